@@ -1,0 +1,45 @@
+"""Stationary laws of Moran models with selection at copying, mate choice or death."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.version import PACKAGE_VERSION
+
+if TYPE_CHECKING:
+    from moran_pipeline.api.law import Law, compare, stationary
+    from moran_pipeline.model.matrix import transition_matrix
+    from moran_pipeline.model.model import Model
+
+__version__ = PACKAGE_VERSION
+__all__ = [
+    "ComputationError",
+    "InputError",
+    "Law",
+    "Model",
+    "compare",
+    "stationary",
+    "transition_matrix",
+]
+
+# Names load on first use, so that `moran --help` and each job import only what they need.
+_SUBMODULES = ("plot", "theory")
+_HOMES = {
+    "Law": "api.law",
+    "Model": "model.model",
+    "compare": "api.law",
+    "stationary": "api.law",
+    "transition_matrix": "model.matrix",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

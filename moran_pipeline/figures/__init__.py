@@ -1,0 +1,1 @@
+"""The figure kinds, a file each, and their common style."""

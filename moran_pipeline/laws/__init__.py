@@ -1,0 +1,1 @@
+"""Stationary laws, closed formulas and simulation, as plain arrays."""

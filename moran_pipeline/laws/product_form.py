@@ -1,0 +1,99 @@
+"""Any number of alleles, with selection at death or none: π(k) ∝ ν(k)·Π S_i^k_i·(α_i)_k_i/k_i!.
+
+Here ν(k) = Σ k_i/S_i. With equal fitnesses this is the neutral, Dirichlet–multinomial law.
+"""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.laws.block import Contrast, LawBlock, shared
+from moran_pipeline.laws.tilt import normalise_tilt
+from moran_pipeline.markov.log_weights import (
+    Normalised,
+    SplitSum,
+    log_quotient,
+    normalise,
+    running_sum,
+)
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.states import all_states
+
+
+def product_form_laws(models: ModelBlock) -> LawBlock:
+    """Return the stationary laws of models that are neutral or under Scheme III."""
+    states = all_states(models.n, models.alleles)
+    neutral = neutral_laws(models)
+    if models.is_neutral.all():
+        law, tilt = neutral, np.zeros_like(neutral.probability)
+    else:
+        anchor = states[neutral.mode]
+        log_fitness, excess = _against_commonest(models, anchor)
+        log_nu = _log_nu_ratio(models, states, anchor, excess)
+        weight = _log_weights(models, log_fitness)
+        law = normalise(SplitSum(weight.coarse, weight.fine + log_nu))
+        for i in range(models.alleles):
+            log_nu += log_fitness[:, [i]] * (states[:, i] - anchor[:, [i]])
+        tilt = normalise_tilt(log_nu, law, neutral)
+    contrast = Contrast(neutral.probability, tilt, neutral.mode)
+    return LawBlock(models, "product_form", law.log_probability, law.probability, contrast)
+
+
+def neutral_laws(models: ModelBlock) -> Normalised:
+    """Return the laws that the models would have without selection."""
+    return normalise(_log_weights(models, np.zeros_like(models.alpha)))
+
+
+@shared
+def contrast_of(laws: LawBlock) -> Contrast:
+    """Return the laws' own contrast, or else the one with the neutral laws."""
+    if laws.contrast is not None:
+        return laws.contrast
+    neutral = neutral_laws(laws.models)
+    tilt = laws.log_probability - neutral.log_probability
+    tilt[laws.models.is_neutral] = 0
+    return Contrast(neutral.probability, tilt, neutral.mode)
+
+
+def _log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
+    """Return Σ_i log[S_i^k_i·(α_i)_k_i/k_i!] for every state, from a table for each allele."""
+    k = np.arange(models.n, dtype=np.float64)
+    alpha = models.alpha[:, :, None]
+    steps = log_quotient(alpha + k, k + 1, alpha - 1) + log_fitness[:, :, None]
+    # One bound for all alleles, so that their coarse parts also add without rounding.
+    tables = running_sum(steps, bound=np.abs(steps).sum(axis=(1, 2), keepdims=True))
+    states = all_states(models.n, models.alleles)
+    totals = SplitSum(np.zeros((len(models), len(states))), np.zeros((len(models), len(states))))
+    for total, table in zip(totals, tables, strict=True):
+        for i in range(models.alleles):
+            total += table[:, i].take(states[:, i], axis=1)
+    return totals
+
+
+def _against_commonest(models: ModelBlock, anchor: Integers) -> tuple[Floats, Floats]:
+    """Return log(S_i/S_c) and S_c/S_i − 1, where c is the commonest allele at `anchor`."""
+    log_fitness, excess = np.empty_like(models.alpha), np.empty_like(models.alpha)
+    commonest = anchor.argmax(axis=1)
+    for c in np.unique(commonest).tolist():
+        rows = commonest == c
+        for i in range(models.alleles):
+            log_fitness[rows, i] = models.log_fitness_ratio(i, c)[rows]
+            excess[rows, i] = models.excess(c, i)[rows]
+    return log_fitness, excess
+
+
+def _log_nu_ratio(models: ModelBlock, states: Integers, anchor: Integers, excess: Floats) -> Floats:
+    """Return log[ν(k)/ν(anchor)] for every state."""
+    frailty = models.fitness[np.arange(len(models)), anchor.argmax(axis=1), None] / models.fitness
+    at_anchor = np.vecdot(frailty, anchor)[:, None]
+    result = np.empty((len(models), len(states)))
+    for part in chunks(len(states)):
+        counts = states[part].T
+        difference = np.zeros_like(result[:, part])
+        for i in range(models.alleles):
+            difference += excess[:, [i]] * (counts[i] - anchor[:, [i]])
+        nu = frailty @ counts
+        near = np.abs(difference) < 0.5 * at_anchor
+        result[:, part] = np.where(
+            near, np.log1p(near * difference / at_anchor), np.log(nu / at_anchor)
+        )
+    return result

@@ -1,0 +1,1 @@
+"""Finite Markov chains, given their rates. This layer knows no genetics."""

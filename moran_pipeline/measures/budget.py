@@ -1,0 +1,55 @@
+"""What a point costs with its measures, and whether it is within every limit."""
+
+from collections.abc import Iterable
+
+import psutil
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.cost import Cost, Shape, law_cost
+from moran_pipeline.measures.registry import Measure
+from moran_pipeline.model.states import check_state_count
+
+# What a process takes with Python, NumPy, Arrow and the compiled solver loaded.
+BASE_MEMORY = 300e6
+
+
+def point_cost(shape: Shape, measures: Iterable[Measure]) -> Cost:
+    """Return the cost of one point. Measures run one after another, beside the law."""
+    law = law_cost(shape)
+    extras = [entry.cost(shape) for entry in measures if entry.cost]
+    return Cost(
+        law.seconds + sum(extra.seconds for extra in extras),
+        law.memory + max((extra.memory for extra in extras), default=0),
+    )
+
+
+def check_point(shape: Shape, measures: Iterable[Measure], memory: float | None = None) -> None:
+    """Refuse a point past a limit. `memory` is in bytes, and by default all of this machine's."""
+    measures = tuple(measures)
+    point = f"scheme={shape.scheme}, n={shape.n} with {shape.alleles} alleles"
+    check_state_count(shape.n, shape.alleles)
+    for entry in measures:
+        if entry.refusal and (reason := entry.refusal(shape)):
+            raise InputError(f"{point}: {reason}")
+    needed = BASE_MEMORY + point_cost(shape, measures).memory
+    limit = machine_memory() if memory is None else memory
+    if needed > limit:
+        holder = "this machine has" if memory is None else "the limit (mem_mb) is"
+        raise InputError(
+            f"{point} needs about {format_bytes(needed)} of memory, "
+            f"and {holder} {format_bytes(limit)}"
+        )
+
+
+def machine_memory() -> float:
+    """Return this machine's physical memory in bytes."""
+    return float(psutil.virtual_memory().total)
+
+
+def format_bytes(size: float) -> str:
+    """Write a size in the decimal unit that suits it."""
+    for unit in ("B", "kB", "MB", "GB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.1f} TB"

@@ -1,0 +1,1 @@
+"""The Moran model: its parameters, its states and its one kernel."""

@@ -1,0 +1,106 @@
+"""Numbers as people type them, and as they would want them written back."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from moran_pipeline.errors import InputError
+
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?[0-9]+)?")
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑﹣－", "-"))
+_WITH_COMMA = re.compile(r"([+-]?[0-9]+)\s*,\s*([0-9]+)")
+
+
+def read_number(value: Any) -> float:
+    """Return a finite double from a number or its text. −0 becomes 0."""
+    if isinstance(value, str):
+        number = _number_from_text(value)
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+    elif getattr(value, "ndim", None) == 0:
+        return read_number(value.item())
+    else:
+        raise InputError(f"a number is needed, not {describe(value)}")
+    if not math.isfinite(number):
+        raise InputError(f"a finite number is needed, not {describe(value)}")
+    return number + 0.0
+
+
+def _number_from_text(text: str) -> float:
+    plain = text.strip().translate(_MINUS_SIGNS)
+    if _NUMBER.fullmatch(plain):
+        return float(plain)
+    if parts := _WITH_COMMA.fullmatch(plain):
+        left, right = parts.groups()
+        if len(right) == 3 and left.strip("+-0"):
+            advice = f"`{left}{right}` without a separator, `{left}.{right}` for a decimal"
+        else:
+            advice = f"`{left}.{right}` for a decimal"
+        raise InputError(
+            f"`{text}` is ambiguous: write {advice} or `[{left}, {right}]` for two values"
+        )
+    advice = "; write several values in brackets, as in [1, 2]" if "," in plain else ""
+    raise InputError(f"a finite number is needed, not {describe(text)}{advice}")
+
+
+def read_integer(value: Any, lowest: int, highest: int) -> int:
+    """Return a whole number within the limits, from any spelling of it such as `1e3`."""
+    number = read_number(value)
+    if not (number.is_integer() and lowest <= number <= highest):
+        raise InputError(
+            f"a whole number from {lowest:,} to {highest:,} is needed, not {describe(value)}"
+        )
+    exact = isinstance(value, int) or (isinstance(value, str) and value.isdecimal())
+    return int(value) if exact else int(number)
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether `value` is a list of values: any iterable but text, a mapping or a 0-d array."""
+    return (
+        isinstance(value, Iterable)
+        and not isinstance(value, str | bytes | Mapping)
+        and getattr(value, "ndim", 1) > 0
+    )
+
+
+def read_vector(value: Any) -> tuple[float, ...]:
+    """Return one number for each allele."""
+    if not is_sequence(value):
+        raise InputError(f"a list with a number for each allele is needed, not {describe(value)}")
+    return tuple(read_number(entry) for entry in value)
+
+
+def describe(value: Any) -> str:
+    """Quote a piece of input in a message, briefly."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return "an empty value"
+    if isinstance(value, Mapping):
+        return "a set of keys"
+    if is_sequence(value):
+        return "a list"
+    text = str(value)
+    return f"`{text if len(text) <= 60 else text[:57] + '...'}`"
+
+
+def format_value(value: Any) -> str:
+    """Write a name, a number or a vector in its shortest exact form: `II`, `2`, `0.5, 20`."""
+    if isinstance(value, str):
+        return str(value)
+    if is_sequence(value):
+        return ", ".join(format_value(entry) for entry in value)
+    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+
+
+def format_parameters(parameters: Mapping[str, Any]) -> str:
+    """Name a point in a message: `scheme=II, n=100, alpha=[0.5, 20]`."""
+    return ", ".join(
+        f"{name}=[{format_value(value)}]" if is_sequence(value) else f"{name}={format_value(value)}"
+        for name, value in parameters.items()
+    )

@@ -1,0 +1,66 @@
+"""The states: all ways to share n individuals among m alleles, in lexicographic order."""
+
+from bisect import bisect_right
+from decimal import Decimal
+from functools import lru_cache
+from math import comb
+
+import numpy as np
+
+from moran_pipeline.arrays import Integers
+from moran_pipeline.errors import InputError
+from moran_pipeline.model import limits
+
+
+def count_states(n: int, alleles: int) -> int:
+    """Return C(n+m−1, m−1)."""
+    return comb(n + alleles - 1, alleles - 1)
+
+
+def largest_n(alleles: int, states: int = limits.MAX_STATES) -> int:
+    """Return the largest n that has at most `states` states."""
+    sizes = range(limits.MAX_N + 1)
+    return bisect_right(sizes, states, key=lambda n: count_states(n, alleles)) - 1
+
+
+def check_state_count(n: int, alleles: int) -> None:
+    """Refuse a state space that is past the limit."""
+    states = count_states(n, alleles)
+    if states > limits.MAX_STATES:
+        about = f"{Decimal(states):.1e}".replace("e+", "·10^")
+        raise InputError(
+            f"n={n} with {alleles} alleles has about {about} states, and the limit is 2·10^7; "
+            f"the largest n that fits is {largest_n(alleles)}"
+        )
+
+
+@lru_cache(maxsize=1)
+def all_states(n: int, alleles: int) -> Integers:
+    """Return the counts as a read-only int32 array (states, m), each column contiguous."""
+    check_state_count(n, alleles)
+    columns: list[Integers] = []
+    left = np.array([n], dtype=np.int32)
+    for _ in range(alleles - 1):
+        choices = left + 1
+        ends = choices.cumsum(dtype=np.int32)
+        taken = np.arange(ends[-1], dtype=np.int32) - np.repeat(ends - choices, choices)
+        columns = [*(np.repeat(column, choices) for column in columns), taken]
+        left = np.repeat(left, choices) - taken
+    states = np.array([*columns, left]).T
+    states.flags.writeable = False
+    return states
+
+
+def state_index(states: Integers, n: int) -> Integers:
+    """Return the row of `all_states` at which each of `states` stands."""
+    alleles = states.shape[-1]
+    # ways[r] counts the ways to share r individuals among the alleles from `allele` on.
+    ways = np.ones(n + 1, dtype=np.int64)
+    index = np.zeros(states.shape[:-1], dtype=np.int64)
+    later = states[..., -1]
+    for allele in range(alleles - 2, -1, -1):
+        ways = ways.cumsum()
+        from_here = later + states[..., allele]
+        index += ways[from_here] - ways[later]
+        later = from_here
+    return index

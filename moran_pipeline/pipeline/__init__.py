@@ -1,0 +1,1 @@
+"""From a configuration to result files: checking, planning, computing and storing."""

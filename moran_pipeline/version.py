@@ -1,0 +1,4 @@
+"""The versions that every result file records."""
+
+PACKAGE_VERSION = "0.1.0"
+FORMAT_VERSION = 1

@@ -1,0 +1,14 @@
+"""The accuracy that the package promises, stated once for every test."""
+
+import pytest
+
+
+def promised(name, exact):
+    """Return what a computed log-probability or measure must equal, given its exact value."""
+    exact = float(exact)
+    if name == "log_probability":
+        return pytest.approx(exact, rel=1e-11, abs=1e-11)
+    if name.startswith(("skewness", "excess_kurtosis")):
+        return pytest.approx(exact, rel=1e-9, abs=1e-9)
+    relative = 1e-6 if name in ("relaxation_time", "entropy_production") else 1e-9
+    return pytest.approx(exact, rel=relative, abs=1e-300 if exact else 1e-25)
