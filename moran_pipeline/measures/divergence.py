@@ -86,6 +86,11 @@ def wasserstein(laws: LawBlock) -> Floats:
     return np.column_stack(areas) / laws.models.n
 
 
+def probability_difference(laws: LawBlock) -> Floats:
+    """Return π − π0, accurate in each state however close the two laws are."""
+    return _sums(laws).difference
+
+
 def _area_between(difference: Floats) -> Floats:
     """Return Σ|F − F0|, taking each gap between the two CDFs from the end that holds less of it."""
     size = np.abs(difference).cumsum(axis=1)

@@ -1,0 +1,123 @@
+"""The law to first order in ε = S1/S2 − 1: π0·[1 + ε·(h − E0[h])].
+
+The terms of h_I and h_II cancel when α is large, so h is summed from its steps h(k+1) − h(k),
+in which nothing does. As in `birth_death`, j = n − 1 − k.
+"""
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.product_form import contrast_of
+from moran_pipeline.markov.log_weights import running_sum
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.states import all_states
+
+
+def weak_selection_h(model: Model) -> Floats:
+    """Return the first-order change h in the weight of each state, in the order of the states.
+
+    With H_r(a) = Σ_(q<r) 1/(a+q), and k copies of allele 1,
+
+        h_I   = k − α1·H_k(α1)/2 + α2·H_(n−k)(α2)/2
+        h_II  = (1 + α0/(n−1))·k − α1·(1 + α1/(n−1))·H_k(α1) + α2·(1 + α2/(n−1))·H_(n−k)(α2)
+        h_III = (1 − 1/n)·k
+
+    A scheme of several stages has the sum of theirs.
+
+    >>> weak_selection_h(Model("III", 4, alpha=2, epsilon=0.01))
+    array([0.  , 0.75, 1.5 , 2.25, 3.  ])
+    """
+    models, n, alpha_2 = _with_expansion(model), model.n, model.alpha[1]
+    factor = model.scheme.at_copying / 2 + model.scheme.at_mating * (1 + alpha_2 / (n - 1))
+    at_zero = factor * np.sum(alpha_2 / (alpha_2 + np.arange(n)))
+    return np.asarray(at_zero + _h_relative_to(models, np.zeros(1, dtype=int))[0])
+
+
+def weak_selection_centring(model: Model) -> float:
+    """Return E0[h], the mean of `weak_selection_h` under the neutral law, in closed form.
+
+    With μ0 = n·α1/α0, the stages add these terms:
+
+        I:   μ0 − (α1 − α2)·H_n(α0)/2
+        II:  (1 + α0/(n−1))·[μ0 − (α1 − α2)·H_n(α0)]
+        III: (1 − 1/n)·μ0
+
+    >>> weak_selection_centring(Model("I", 100, alpha=2, epsilon=0.01))
+    50.0
+    """
+    _with_expansion(model)
+    scheme, n, alpha, alpha_0 = model.scheme, model.n, model.alpha, sum(model.alpha)
+    # μ0 = α1·H_n(α0) + `surplus`, and taking that out beforehand leaves only positive terms.
+    q = np.arange(n)
+    harmonic = np.sum(1 / (alpha_0 + q))
+    surplus = alpha[0] / alpha_0 * np.sum(q / (alpha_0 + q))
+    return float(
+        scheme.at_copying * (surplus + alpha_0 / 2 * harmonic)
+        + scheme.at_mating * (1 + alpha_0 / (n - 1)) * (surplus + alpha[1] * harmonic)
+        + scheme.at_death * (n - 1) * alpha[0] / alpha_0
+    )
+
+
+def weak_selection_law(model: Model) -> Floats:
+    """Return the first-order probabilities π0·[1 + ε·(h − E0[h])], in the order of the states.
+
+    They sum to one and are not clipped, so some are negative when selection is not weak.
+
+    >>> law = weak_selection_law(Model("III", 100, alpha=2, epsilon=0.1))
+    >>> int((law < 0).sum())
+    40
+    """
+    models = _with_expansion(model)
+    neutral = contrast_of(stationary_laws(models))
+    tilt = first_order_tilt(models, neutral.probability, neutral.mode)
+    return np.asarray(neutral.probability[0] * (1 + tilt[0]))
+
+
+def has_expansion(models: ModelBlock) -> Booleans:
+    """Return whether each model has a first-order law."""
+    defined = np.full(len(models), models.alleles == 2 or not _has_harmonic_terms(models))
+    for allele in range(2, models.alleles):
+        defined &= models.excess(allele, 1) == 0
+    return defined
+
+
+def first_order_tilt(models: ModelBlock, neutral: Floats, mode: Integers) -> Floats:
+    """Return ε·(h − E0[h]) of shape (models, states), given the neutral laws and their modes."""
+    h = _h_relative_to(models, mode)
+    h -= np.vecdot(h, neutral)[:, None]
+    h *= models.excess(0, 1)[:, None]
+    return h
+
+
+def _h_relative_to(models: ModelBlock, state: Integers) -> Floats:
+    """Return h in every state, minus h in each row's `state`."""
+    scheme, n = models.scheme, models.n
+    death = scheme.at_death * (n - 1) / n
+    if not _has_harmonic_terms(models):
+        counts = all_states(n, models.alleles)[:, 0]
+        return death * (counts - counts[state, None]).astype(np.float64)
+    steps = np.empty((len(models), n))
+    for part in chunks(n):
+        k = np.arange(part.start, part.stop, dtype=np.float64)
+        j = n - 1 - k
+        mating = scheme.at_mating * k * j / (n - 1)
+        up, down = mating + scheme.at_copying * k / 2, mating + scheme.at_copying * j / 2
+        steps[:, part] = up / (models.alpha[:, :1] + k) + down / (models.alpha[:, 1:] + j) + death
+    return running_sum(steps).relative_to(state)
+
+
+def _has_harmonic_terms(models: ModelBlock) -> bool:
+    return models.scheme.at_copying or models.scheme.at_mating
+
+
+def _with_expansion(model: Model) -> ModelBlock:
+    models = require_model(model).block
+    if not has_expansion(models)[0]:
+        raise InputError(
+            "the first-order law needs two alleles, or else the scheme neutral or III with "
+            f"S2 = … = Sm (at {models.describe(0)})"
+        )
+    return models
