@@ -1,0 +1,100 @@
+"""The Moran chain, built from the update rule in words and from no formula for its kernel."""
+
+from collections import defaultdict
+from fractions import Fraction
+
+STAGES = {"neutral": [], "combined": ["I", "II", "III"]}
+
+
+class Chain:
+    """Takes `Model.parameters`, each at its exact value. Alleles are indexed from 0."""
+
+    def __init__(
+        self,
+        scheme,
+        n,
+        *,
+        alpha=None,
+        u=None,
+        epsilon=None,
+        n_epsilon=None,
+        fitness=None,
+        advantage=None,
+        number=Fraction,
+    ):
+        self.stages = STAGES.get(scheme, scheme.split("+"))
+        self.n, self.number = n, number
+        if u is None:
+            alpha = [number(value) for value in alpha]
+            u = [value / (2 * (n - 1) + sum(alpha)) for value in alpha]
+        self.u = [number(value) for value in u]
+        self.alleles = range(len(u))
+        if fitness is None:
+            epsilon = number(epsilon) if n_epsilon is None else number(n_epsilon) / n
+            advantage = advantage or [allele == 0 for allele in self.alleles]
+            fitness = [1 + epsilon * number(share) for share in advantage]
+        self.fitness = [number(value) for value in fitness]
+
+    @property
+    def alpha(self):
+        return [2 * (self.n - 1) * rate / (1 - sum(self.u)) for rate in self.u]
+
+    @property
+    def states(self):
+        """All vectors of counts, in lexicographic order."""
+        return list(_shares(self.n, len(self.u)))
+
+    def neutral(self):
+        """Return the chain with the same mutation and no selection."""
+        return Chain("neutral", self.n, u=self.u, fitness=self.fitness, number=self.number)
+
+    def who_dies(self, counts):
+        """Anyone alike; under III, in inverse proportion to fitness."""
+        return _chances({a: counts[a] / self._bias("III", a) for a in self.alleles if counts[a]})
+
+    def who_mates(self, counts, dead):
+        """Any of the others alike; under II, in proportion to fitness."""
+        others = {a: counts[a] - (a == dead) for a in self.alleles}
+        return _chances({a: count * self._bias("II", a) for a, count in others.items() if count})
+
+    def who_is_copied(self, dead, mate):
+        """Either parent alike; under I, in proportion to fitness."""
+        return _chances({parent: self._bias("I", parent) for parent in (dead, mate)})
+
+    def what_it_becomes(self, copied):
+        """The offspring mutates to allele a with chance u_a, and otherwise stays as copied."""
+        return [(a, self.u[a] + (1 - sum(self.u) if a == copied else 0)) for a in self.alleles]
+
+    def step(self, counts):
+        """Return {next state: probability} for one update, staying put included."""
+        outcomes = defaultdict(int)
+        for dead, p_dead in self.who_dies(counts):
+            for mate, p_mate in self.who_mates(counts, dead):
+                for copied, p_copied in self.who_is_copied(dead, mate):
+                    for born, p_born in self.what_it_becomes(copied):
+                        after = list(counts)
+                        after[dead] -= 1
+                        after[born] += 1
+                        outcomes[tuple(after)] += p_dead * p_mate * p_copied * p_born
+        return dict(outcomes)
+
+    def matrix(self):
+        """Return {state: {next state: probability}}."""
+        return {state: self.step(state) for state in self.states}
+
+    def _bias(self, stage, allele):
+        return self.fitness[allele] if stage in self.stages else self.number(1)
+
+
+def _chances(weights):
+    total = sum(weights.values())
+    return [(choice, weight / total) for choice, weight in weights.items()]
+
+
+def _shares(n, alleles):
+    if alleles == 1:
+        yield (n,)
+        return
+    for first in range(n + 1):
+        for rest in _shares(n - first, alleles - 1):
+            yield (first, *rest)

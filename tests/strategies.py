@@ -1,0 +1,49 @@
+"""Hypothesis strategies for models over the whole allowed range, its corners included."""
+
+import math
+
+from hypothesis import strategies as st
+
+import moran_pipeline as mp
+
+SCHEMES = ("neutral", "I", "II", "III", "I+II", "I+III", "II+III", "combined")
+
+
+def magnitudes(smallest, largest):
+    """Numbers that are spread evenly in their logarithm, and the two limits."""
+    share = st.integers(0, 10**6).map(lambda step: (step * 0.6180339887498949) % 1)
+    spread = share.map(lambda s: smallest * math.exp(s * math.log(largest / smallest)))
+    return st.one_of(spread, spread, spread, st.sampled_from([smallest, largest]))
+
+
+ALPHAS = st.one_of(magnitudes(1e-20, 1e12), magnitudes(0.01, 100), st.sampled_from([0.5, 1.0, 2.0]))
+EPSILONS = st.one_of(
+    magnitudes(1e-12, 999_999),
+    magnitudes(1e-3, 1),
+    magnitudes(1e-12, 0.5).map(lambda size: -size),
+    magnitudes(1e-6, 1).map(lambda ratio: ratio - 1),
+)
+
+
+def vectors(entries, alleles):
+    return st.lists(entries, min_size=alleles, max_size=alleles)
+
+
+def selections(alleles):
+    """The arguments of `Model` that give selection, weak or strong, in any direction."""
+    advantages = vectors(st.sampled_from([1.0, 0.0, 0.5, 0.25]), alleles)
+    return st.one_of(
+        st.fixed_dictionaries({"epsilon": EPSILONS}),
+        st.fixed_dictionaries({"epsilon": EPSILONS, "advantage": advantages.filter(any)}),
+        st.fixed_dictionaries({"fitness": vectors(magnitudes(1e-3, 1e3), alleles)}),
+        st.fixed_dictionaries({"fitness": vectors(magnitudes(0.5, 2), alleles)}),
+    )
+
+
+@st.composite
+def models(draw, *, schemes=SCHEMES, alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
+    """Models under one of `schemes`. `alleles` and `n` are each (least, most)."""
+    count = draw(st.integers(*alleles))
+    alpha = draw(st.one_of(vectors(alphas, count), vectors(alphas, count), alphas))
+    scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
+    return mp.Model(scheme, size, alpha=alpha, alleles=count, **draw(selections(count)))
