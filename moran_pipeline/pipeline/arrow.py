@@ -1,0 +1,57 @@
+"""Arrow columns made straight from memory, and the footer that every Parquet file carries.
+
+`pyarrow.array` would do, but it imports pandas, which takes longer than many a job's arithmetic.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from moran_pipeline.pipeline.provenance import FOOTER_KEY, VERSIONS
+
+# What reading a missing, truncated, altered or foreign file can raise.
+UNREADABLE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError, IndexError)
+
+
+def numbers(values: NDArray[Any]) -> pa.Array:
+    """Return a column of numbers or booleans."""
+    data = np.packbits(values, bitorder="little") if values.dtype == bool else values
+    buffer = pa.py_buffer(np.ascontiguousarray(data))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
+
+
+def texts(values: Sequence[str]) -> pa.Array:
+    """Return a column of text."""
+    joined = "".join(values)
+    lengths = map(len, values if joined.isascii() else map(str.encode, values))
+    offsets = np.zeros(len(values) + 1, dtype=np.int32)
+    np.cumsum(np.fromiter(lengths, np.int32, len(values)), out=offsets[1:])
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(joined.encode())]
+    return pa.Array.from_buffers(pa.string(), len(values), buffers)
+
+
+def repeated_text(value: str, count: int) -> pa.Array:
+    """Return a column that holds one ASCII text in every row."""
+    offsets = np.arange(0, len(value) * (count + 1), len(value), dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(value.encode() * count)]
+    return pa.Array.from_buffers(pa.string(), count, buffers)
+
+
+def to_numpy(column: pa.ChunkedArray) -> NDArray[Any]:
+    """Return a column of numbers, which has no nulls, as an array of its own."""
+    return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])
+
+
+def footer(record: Mapping[str, Any]) -> dict[str, str]:
+    """Return the key-value metadata that holds `record` and the versions."""
+    return {FOOTER_KEY: json.dumps({**record, **VERSIONS})}
+
+
+def read_footer(file: pq.ParquetFile) -> dict[str, Any]:
+    """Return the record in a file's footer."""
+    return dict(json.loads(file.metadata.metadata[FOOTER_KEY.encode()]))

@@ -1,0 +1,55 @@
+"""A user's file as text, whichever program saved it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from moran_pipeline.errors import InputError
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+
+
+def read_text(path: Path, most_bytes: int = -1) -> str:
+    """Return the file's text with plain newlines, reading no more than `most_bytes`."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(most_bytes)
+            too_large = bool(file.read(1))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if raw.startswith(_WORKBOOK_SIGNATURES) or path.suffix.lower() in _WORKBOOK_SUFFIXES:
+        raise InputError(
+            f"{path}: this is a workbook, not text; save as CSV and name that file under `points`"
+        )
+    if too_large:
+        raise InputError(f"{path}: the file is past the limit of {most_bytes / 1e6:g} MB")
+    text = _decode(raw)
+    if text is None or "\0" in text:
+        raise InputError(f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252")
+    # Old Windows tools end a file with Ctrl-Z.
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def _decode(raw: bytes) -> str | None:
+    marked = [encoding for mark, encoding in _MARKS.items() if raw.startswith(mark)]
+    if marked:
+        candidates = marked[:1]
+    elif b"\0" in raw:
+        candidates = ["utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"]
+    else:
+        candidates = ["utf-8", "cp1252"]
+    for encoding in candidates:
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None
