@@ -39,7 +39,10 @@ def stationary_laws(models: ModelBlock, method: Method | None = None) -> LawBloc
         return birth_death_laws(models)
     if method == "product_form":
         return product_form_laws(models)
-    raise InputError(f"Scheme {models.scheme} has no closed form with {models.alleles} alleles")
+    # Imported here, so that closed forms do not wait for numba.
+    from moran_pipeline.laws.elimination import elimination_laws
+
+    return elimination_laws(models)
 
 
 def _has_product_form(scheme: Scheme, neutral: object) -> bool:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.markov.log_weights import log_quotient
 from moran_pipeline.model.block import ModelBlock
 
 
@@ -46,6 +47,25 @@ def moves(models: ModelBlock, states: Integers | Floats) -> Iterator[Move]:
             if pool is not None:
                 weight = weight * ((n - 1) * fitness[:, [i]]) / pool
             yield Move(i, j, death * models.b * (models.alpha[:, [i]] + weight))
+
+
+def log_birth_bias(model: ModelBlock, states: Integers, born: int, dead: int) -> Floats:
+    """Return log[(α_i + copy·mate·k_i)/(α_i + k_i)] for one model: what I and II do to a move.
+
+    It is built from differences of fitness, and so keeps its digits however weak selection is.
+    """
+    counts = np.asarray(states.T, dtype=np.float64)
+    log_weight = np.zeros(len(states))
+    if model.scheme.at_copying:
+        log_weight -= np.log1p(model.excess(dead, born) / 2)
+    if model.scheme.at_mating:
+        alleles = range(model.alleles)
+        excess = np.column_stack([model.excess(other, born) for other in alleles])
+        pool = _mating_pool(model.fitness / model.fitness[0, born], counts, dead)[0]
+        surplus = _mating_pool(excess, counts, dead)[0]
+        log_weight -= log_quotient(pool, np.array(model.n - 1.0), surplus)
+    alpha, own = model.alpha[0, born], counts[born]
+    return log_quotient(alpha + np.exp(log_weight) * own, alpha + own, np.expm1(log_weight) * own)
 
 
 def _mating_pool(fitness: Floats, counts: Floats, dead: int) -> Floats:

@@ -9,15 +9,14 @@ import moran_pipeline as mp
 from tests.tolerances import promised
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "exact_values.json").read_text())
-CLOSED = [c for c in CASES if len(c["model"]["alpha"]) == 2 or c["model"]["scheme"] == "III"]
 
 
-@pytest.mark.parametrize("case", CLOSED, ids=lambda case: str(case["model"]))
+@pytest.mark.parametrize("case", CASES, ids=lambda case: str(case["model"]))
 def test_law_and_measures_match_exact_values(case):
     law = mp.stationary(mp.Model(**case["model"]))
     by_state = dict(zip(map(tuple, law.states.tolist()), law.log_probability, strict=True))
     for state, exact in case["log_probability"]:
         assert by_state[tuple(state)] == promised("log_probability", exact)
-    summary = law.summary(["moments", "divergence"])
-    for name in case["summary"].keys() & summary.keys():
-        assert summary[name] == promised(name, case["summary"][name]), name
+    summary = law.summary(["moments", "divergence", "dynamics"])
+    for name, exact in case["summary"].items():
+        assert summary[name] == promised(name, exact), name

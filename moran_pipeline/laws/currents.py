@@ -1,0 +1,96 @@
+"""Stationary probability currents, J(x, y) = π(x)Q(x, y) − π(y)Q(y, x).
+
+The affinity of a pair of neighbours is A = log[π(x)Q(x, y) / π(y)Q(y, x)]. Near detailed balance
+the two flows agree to many digits, and A is then worked out as a quantity of its own.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.product_form import product_form_laws
+from moran_pipeline.laws.theory.reversibility import is_reversible
+from moran_pipeline.markov.chain import Edges
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.chain import chain_of, replacements
+from moran_pipeline.model.kernel import log_birth_bias
+from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.states import all_states
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+# A flow below this may have lost digits to underflow, and is taken to be in balance.
+_LEAST_FLOW = 1e-300
+# The rounding error of a ratio of flows. Affinities near its square root keep only 8 digits.
+_ROUNDING = 1e-16
+
+
+class NetFlows(NamedTuple):
+    """The current and the affinity from each edge's source to its target. They share their sign."""
+
+    edges: Edges
+    current: Floats
+    affinity: Floats
+
+
+def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
+    """Return the antisymmetric matrix J of a block of one model; all zeros if reversible."""
+    from scipy.sparse import csr_array
+
+    shape = (laws.probability.shape[1],) * 2
+    if is_reversible(laws.models)[0]:
+        return csr_array(shape, dtype=np.float64)
+    edges, current, _ = net_flows(laws, 0)
+    one_way = csr_array((current, (edges.source, edges.target)), shape=shape)
+    return csr_array(one_way - one_way.T)
+
+
+def net_flows(laws: LawBlock, row: int) -> NetFlows:
+    """Return the currents and affinities of one model, which must not be reversible."""
+    model, law = laws.models[row : row + 1], laws.probability[row]
+    edges = chain_of(model).edges()
+    forward, backward = law[edges.source] * edges.forward, law[edges.target] * edges.backward
+    lost = np.minimum(forward, backward) < _LEAST_FLOW
+    forward[lost] = backward[lost] = 0
+    affinity = np.log(np.divide(forward, backward, out=np.ones_like(forward), where=~lost))
+    if (forward - backward) @ affinity < _ROUNDING * forward.sum():
+        affinity = _small_affinities(model, law, edges, backward)
+    return NetFlows(edges, backward * np.expm1(affinity), affinity)
+
+
+def _small_affinities(model: ModelBlock, law: Floats, edges: Edges, backward: Floats) -> Floats:
+    """Return A as the bias that I and II give each edge, less the rise of T = log(π/π*) along it.
+
+    π* is the law without those stages. The bias has all its digits, and so has its sum around any
+    cycle. An error in T shows as a net inflow to some states, and one Newton step removes it.
+    """
+    from moran_pipeline.markov.elimination import eliminate
+    from moran_pipeline.model.dissection import dissect
+
+    live = backward > 0
+    affinity = _edge_biases(model)
+    # Below that, 0 is a closer guess at T than the computed law gives.
+    if np.abs(affinity).max() > _ROUNDING:
+        unbiased = replace(model, scheme=Scheme.III if model.scheme.at_death else Scheme.NEUTRAL)
+        tilt = np.log(np.where(law > 0, law, 1)) - product_form_laws(unbiased).log_probability[0]
+        affinity -= edges.rise(tilt)
+    affinity *= live
+    dissection = dissect(model.n, model.alleles)
+    factors = eliminate(chain_of(model), dissection, int(law.argmax()), solvable=True)
+    change = factors.solve(edges.inflow(backward * np.expm1(affinity)))
+    correction = np.divide(change, law, out=np.zeros_like(law), where=law > 0)
+    return np.asarray(live * (affinity - edges.rise(correction)))
+
+
+def _edge_biases(model: ModelBlock) -> Floats:
+    """Return the log-bias of each edge's forward move minus that of its backward move."""
+    states = all_states(model.n, model.alleles)
+    biases = [
+        log_birth_bias(model, states[states[:, dead] > 0], born, dead)
+        for born, dead in replacements(model.alleles)
+    ]
+    return np.concatenate(biases[::2]) - np.concatenate(biases[1::2])

@@ -1,0 +1,53 @@
+"""BLAS's matrix product on parts of larger matrices, which numba's own `@` would copy."""
+
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import get_cython_function_address, intrinsic
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.markov.compiled import compiled
+
+# Code that calls BLAS by a name can be cached; code that holds its address cannot.
+_SYMBOL = "moran_pipeline_dgemm"
+binding.add_symbol(_SYMBOL, get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
+
+
+def _type_dgemm(_context: Any, arguments: Any) -> tuple[Any, Any]:
+    """Call dgemm as Fortran would: pass each matrix's address, and a pointer to each number."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        pointer = ir.IntType(8).as_pointer()
+        pointers = [
+            builder.inttoptr(value, pointer)
+            if kind == types.uintp
+            else builder.bitcast(cgutils.alloca_once_value(builder, value), pointer)
+            for kind, value in zip(arguments, cgutils.unpack_tuple(builder, values[0]), strict=True)
+        ]
+        prototype = ir.FunctionType(ir.VoidType(), [pointer] * len(pointers))
+        builder.call(cgutils.get_or_insert_function(builder.module, prototype, _SYMBOL), pointers)
+
+    return types.void(arguments), generate
+
+
+_dgemm = intrinsic(_type_dgemm)
+_AS_IT_IS = ord("N")
+
+
+@compiled
+def multiply(factor: float, left: Floats, right: Floats, keep: float, out: Floats) -> None:
+    """Set out = factor·left·right + keep·out. Each matrix must have contiguous rows."""
+    # BLAS counts by columns, so it sees the transposes and takes them in the other order.
+    # fmt: off
+    _dgemm((
+        types.uint8(_AS_IT_IS), types.uint8(_AS_IT_IS),
+        types.intc(out.shape[1]), types.intc(out.shape[0]), types.intc(left.shape[1]),
+        factor,
+        right.ctypes.data, types.intc(right.strides[0] // 8),
+        left.ctypes.data, types.intc(left.strides[0] // 8),
+        keep,
+        out.ctypes.data, types.intc(out.strides[0] // 8),
+    ))
+    # fmt: on

@@ -1,0 +1,33 @@
+"""The kernel laid out over all states, as the chain that the solvers take."""
+
+from itertools import combinations
+
+import numpy as np
+
+from moran_pipeline.arrays import chunks
+from moran_pipeline.markov.chain import Chain
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import moves
+from moran_pipeline.model.states import all_states
+
+
+def replacements(alleles: int) -> list[tuple[int, int]]:
+    """Return the alleles (born, dead) of each move of a chain."""
+    return [move for i, j in combinations(range(alleles), 2) for move in ((i, j), (j, i))]
+
+
+def chain_of(model: ModelBlock) -> Chain:
+    """Return the chain of a block of one model."""
+    states = all_states(model.n, model.alleles)
+    row = {move: index for index, move in enumerate(replacements(model.alleles))}
+    rates = np.empty((len(row), len(states)))
+    for part in chunks(len(states)):
+        for born, dead, (probability,) in moves(model, states[part]):
+            rates[row[born, dead], part] = probability
+
+    # A move maps the states that hold `dead` onto those that hold `born`, and keeps their order.
+    holding = [np.flatnonzero(counts) for counts in states.T]
+    neighbours = np.full(rates.shape, -1, dtype=np.int32)
+    for (born, dead), index in row.items():
+        neighbours[index][holding[dead]] = holding[born]
+    return Chain(neighbours, rates)
