@@ -10,23 +10,30 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks
 from moran_pipeline.laws.block import Contrast, LawBlock
-from moran_pipeline.laws.tilt import normalise_tilt
+from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import Normalised, log_quotient, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
+
+# Once it has freed a block this large, glibc keeps up to twice as much for reuse. Until then it
+# hands each temporary back to the system, and page faults take half of a sweep's time.
+np.empty(2**24, dtype=np.uint8)
 
 
 def birth_death_laws(models: ModelBlock) -> LawBlock:
     """Return the stationary laws of two-allele models, under any scheme."""
     steps, neutral = _neutral_laws(models)
-    tilt_steps = _tilt_steps(models)
-    steps += tilt_steps
-    raw_tilt = running_sum(tilt_steps).relative_to(neutral.mode)
-    del tilt_steps  # At n = 10^7, each of these arrays takes 80 MB.
-    law = normalise(running_sum(steps))
-    tilt = normalise_tilt(raw_tilt, law, neutral)
+    if models.is_neutral.all():
+        law, tilt = neutral, np.zeros_like(neutral.probability)
+    else:
+        tilt_steps = _tilt_steps(models)
+        steps += tilt_steps
+        law = normalise(running_sum(steps))
+        tilt = find_tilt(
+            law, neutral, lambda rows: running_sum(tilt_steps[rows]).relative_to(neutral.mode[rows])
+        )
     contrast = Contrast(neutral.probability, tilt, neutral.mode, is_monotone=True)
-    return LawBlock(models, "birth_death", law.log_probability, law.probability, contrast)
+    return LawBlock(models, "birth_death", law.log_probability, law.probability, contrast, steps)
 
 
 def _neutral_laws(models: ModelBlock) -> tuple[Floats, Normalised]:
@@ -54,8 +61,6 @@ def _neutral_laws(models: ModelBlock) -> tuple[Floats, Normalised]:
 
 def _tilt_steps(models: ModelBlock) -> Floats:
     """Return T_(k+1) − T_k, worked out with the fitter allele first and then turned back."""
-    if models.is_neutral.all():
-        return np.zeros((len(models), models.n))
     turned = models.excess(0, 1) < 0
     epsilon = np.maximum(models.excess(0, 1), models.excess(1, 0))[:, None]
     alpha = np.where(turned[:, None], models.alpha[:, ::-1], models.alpha)

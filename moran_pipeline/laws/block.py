@@ -27,13 +27,18 @@ class Contrast(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LawBlock:
-    """Stationary laws of shape (models, states). Without a `contrast`, π0 is found when needed."""
+    """Stationary laws of shape (models, states). Without a `contrast`, π0 is found when needed.
+
+    `steps` are the log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail they have more digits
+    than the differences of `log_probability`.
+    """
 
     models: ModelBlock
     method: Method
     log_probability: Floats
     probability: Floats
     contrast: Contrast | None = None
+    steps: Floats | None = None
     derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:

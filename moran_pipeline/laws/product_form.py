@@ -7,7 +7,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.laws.block import Contrast, LawBlock, shared
-from moran_pipeline.laws.tilt import normalise_tilt
+from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import (
     Normalised,
     SplitSum,
@@ -33,7 +33,7 @@ def product_form_laws(models: ModelBlock) -> LawBlock:
         law = normalise(SplitSum(weight.coarse, weight.fine + log_nu))
         for i in range(models.alleles):
             log_nu += log_fitness[:, [i]] * (states[:, i] - anchor[:, [i]])
-        tilt = normalise_tilt(log_nu, law, neutral)
+        tilt = find_tilt(law, neutral, lambda rows: log_nu[rows])
     contrast = Contrast(neutral.probability, tilt, neutral.mode)
     return LawBlock(models, "product_form", law.log_probability, law.probability, contrast)
 

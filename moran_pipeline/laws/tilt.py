@@ -1,28 +1,56 @@
 """The tilt T = log(π/π0), accurate to its last digits however weak selection is."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.arrays import Booleans, Floats, chunks
 from moran_pipeline.markov.log_weights import Normalised
 
-# Laws that overlap less than this are far apart, and their plain log-ratio is accurate.
-_LEAST_OVERLAP = 0.05
+Rows = slice | Booleans
+
+# From this total variation up, plain differences of two laws keep 12 digits in every measure.
+_CLOSE = 0.05
 
 
-def normalise_tilt(raw: Floats, law: Normalised, neutral: Normalised) -> Floats:
-    """Return T, given t = T + c with t = 0 at the neutral mode. Overwrites `raw`.
+def are_close(law: Floats, other: Floats) -> Booleans:
+    """Return whether, in each row, subtracting the two laws would lose digits that matter."""
+    distance = np.zeros(len(law))
+    for part in chunks(law.shape[1]):
+        distance += np.abs(law[:, part] - other[:, part]).sum(axis=1)
+    return distance < 2 * _CLOSE
 
-    With τ = tanh(t/2), π0·(1+τ) = e^c·π·(1−τ) in every state. Summing gives
-    c = log(1 + E0[τ]) − log(1 − E[τ]), which neither overflows nor rounds a tiny c away.
+
+def as_rows(chosen: Booleans) -> Rows:
+    """Return an index for the chosen rows, which copies nothing if they all are."""
+    return slice(None) if chosen.all() else chosen
+
+
+def find_tilt(law: Normalised, neutral: Normalised, raw_tilt: Callable[[Rows], Floats]) -> Floats:
+    """Return T, in the place of the neutral log-probabilities.
+
+    `raw_tilt` is asked for the rows where the laws are close, and gives T + c there, with the
+    constant c that makes it 0 at the neutral mode.
     """
-    under_neutral, under_law = np.zeros(len(raw)), np.zeros(len(raw))
+    tilt = np.subtract(law.log_probability, neutral.log_probability, out=neutral.log_probability)
+    close = are_close(law.probability, neutral.probability)
+    if close.any():
+        rows = as_rows(close)
+        raw = raw_tilt(rows)
+        raw -= _constant(raw, law.probability[rows], neutral.probability[rows])[:, None]
+        tilt[rows] = raw
+    return tilt
+
+
+def _constant(raw: Floats, law: Floats, neutral: Floats) -> Floats:
+    """Return c, given t = T + c, without overflow and without rounding a tiny c away.
+
+    In every state, π0·e^min(t, 0) = e^c·π·e^−max(t, 0). Sum both sides.
+    """
+    under_neutral, under_law = np.zeros((2, len(raw)))
     for part in chunks(raw.shape[1]):
-        tau = np.tanh(0.5 * raw[:, part])
-        under_neutral += np.vecdot(tau, neutral.probability[:, part])
-        under_law -= np.vecdot(tau, law.probability[:, part])
-    far = 1 + np.minimum(under_neutral, under_law) < _LEAST_OVERLAP
-    under_neutral[far] = under_law[far] = 0
-    raw -= (np.log1p(under_neutral) - np.log1p(under_law))[:, None]
-    if far.any():
-        np.subtract(law.log_probability, neutral.log_probability, out=raw, where=far[:, None])
-    return raw
+        loss = np.expm1(-np.abs(raw[:, part]))
+        below = loss * (raw[:, part] < 0)
+        under_neutral += np.vecdot(below, neutral[:, part])
+        under_law += np.vecdot(loss - below, law[:, part])
+    return np.asarray(np.log1p(under_neutral) - np.log1p(under_law))

@@ -40,10 +40,11 @@ def running_sum(steps: Floats, bound: Floats | None = None) -> SplitSum:
     if bound is None:
         bound = np.abs(steps).sum(axis=-1, keepdims=True)
     shape = (*steps.shape[:-1], steps.shape[-1] + 1)
-    coarse, fine = np.zeros(shape), np.zeros(shape)
-    np.add(steps, 4 * bound, out=coarse[..., 1:])
-    coarse[..., 1:] -= 4 * bound
-    np.subtract(steps, coarse[..., 1:], out=fine[..., 1:])
+    fine = np.empty(shape)
+    fine[..., 0], fine[..., 1:] = 0, steps
+    coarse = fine + 4 * bound
+    coarse -= 4 * bound
+    fine -= coarse
     return SplitSum(coarse.cumsum(axis=-1, out=coarse), fine.cumsum(axis=-1, out=fine))
 
 

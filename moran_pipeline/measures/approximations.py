@@ -8,7 +8,7 @@ from moran_pipeline.laws.cost import Cost, Shape
 from moran_pipeline.laws.product_form import contrast_of
 from moran_pipeline.laws.theory.diffusion import diffusion_means
 from moran_pipeline.laws.theory.weak_selection import first_order_tilt, has_expansion
-from moran_pipeline.measures.divergence import probability_difference
+from moran_pipeline.measures.gaps import gaps
 from moran_pipeline.measures.registry import measure
 
 
@@ -57,7 +57,7 @@ def _first_order_sums(laws: LawBlock) -> tuple[Floats, Floats]:
     defined = has_expansion(laws.models)
     error, negative = np.zeros((2, len(laws)))
     if defined.any():
-        neutral, difference = contrast_of(laws), probability_difference(laws)
+        neutral, difference = contrast_of(laws), gaps(laws).difference
         tilt = first_order_tilt(laws.models, neutral.probability, neutral.mode)
         for part in chunks(tilt.shape[1]):
             weight = neutral.probability[:, part]

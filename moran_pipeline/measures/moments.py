@@ -64,11 +64,11 @@ def peaks(laws: LawBlock) -> Integers:
     """The number of local maxima of K_i's law, the ends included. Neighbours that are equal within
     1e-12 relative form one plateau. Under `elimination`, maxima below 1e-280 are not seen.
     """
-    floor = _LOG_FLOOR_OF_ELIMINATION if laws.method == "elimination" else None
-    if laws.models.alleles == 2:
-        return np.column_stack([_count_peaks(laws.log_probability, floor)] * 2)
-    alleles = range(laws.models.alleles)
-    return np.column_stack([_count_peaks(log_marginal(laws, i), floor) for i in alleles])
+    if laws.steps is not None:
+        return np.column_stack([_count_peaks(laws.steps)] * 2)
+    floor = _LOG_FLOOR_OF_ELIMINATION if laws.method == "elimination" else -np.inf
+    logarithms = (np.maximum(log_marginal(laws, i), floor) for i in range(laws.models.alleles))
+    return np.column_stack([_count_peaks(np.diff(logarithm)) for logarithm in logarithms])
 
 
 @measure("covariance", r"\mathrm{Cov}[K_{<i>}, K_{<j>}]", units="individuals^2", per="pair")
@@ -78,12 +78,14 @@ def covariance(laws: LawBlock) -> Floats:
     if alleles == 2:
         return np.multiply.outer(variance(laws)[:, 0], [[1.0, -1.0], [-1.0, 1.0]])
     states = all_states(n, alleles)
-    modes, offsets = zip(*(_centre(law) for law in marginals(laws)), strict=True)
-    mode, offset = np.stack(modes, axis=1), np.stack(offsets, axis=1)
-    result = np.zeros((len(laws), alleles, alleles))
+    origin = np.rint(mean_count(laws))[:, :, None]
+    result, offset = np.zeros((len(laws), alleles, alleles)), np.zeros((len(laws), alleles))
     for part in chunks(len(states)):
-        centred = (states[part].T - mode) - offset
-        result += (centred * laws.probability[:, None, part]) @ centred.transpose(0, 2, 1)
+        distance = states[part].T - origin
+        weighted = distance * laws.probability[:, None, part]
+        offset += weighted.sum(axis=2)
+        result += weighted @ distance.transpose(0, 2, 1)
+    result -= offset[:, :, None] * offset[:, None, :]
     result = np.triu(result, 1) + np.triu(result, 1).transpose(0, 2, 1)
     result[:, np.arange(alleles), np.arange(alleles)] = variance(laws)
     return result
@@ -110,52 +112,48 @@ def entropy(laws: LawBlock) -> Floats:
     return np.asarray(-np.vecdot(laws.probability, logarithm))
 
 
-def _centre(law: Floats) -> tuple[Floats, Floats]:
-    """Return the mean as the mode and an offset from it, which keeps a narrow law's digits."""
-    mode = law.argmax(axis=1)[:, None].astype(np.float64)
-    offset = np.zeros(len(law))
-    for part in chunks(law.shape[1]):
-        offset += np.vecdot(law[:, part], np.arange(part.start, part.stop, 1.0) - mode)
-    return mode, offset[:, None]
-
-
 @shared
 def _central_moments(laws: LawBlock) -> tuple[Floats, Floats, Floats]:
     """Return the second, third and fourth central moments, each of shape (models, m)."""
+    means = mean_count(laws).T
     if laws.models.alleles == 2:
-        moments = _central_moments_of(laws.probability)[:, :, None].repeat(2, axis=2)
+        moments = _central_moments_of(laws.probability, means[0])[:, :, None].repeat(2, axis=2)
         moments[1, :, 1] = 0.0 - moments[1, :, 0]
     else:
-        moments = np.stack([_central_moments_of(law) for law in marginals(laws)], axis=2)
+        moments = np.stack(list(map(_central_moments_of, marginals(laws), means)), axis=2)
     return moments[0], moments[1], moments[2]
 
 
-def _central_moments_of(law: Floats) -> Floats:
-    mode, offset = _centre(law)
-    moments = np.zeros((3, len(law)))
+def _central_moments_of(law: Floats, mean: Floats) -> Floats:
+    """Take the moments about the count nearest the mean, which keeps a narrow law's digits.
+
+    A count's standard deviation is at least its mean's distance from there, so little cancels.
+    """
+    origin = np.rint(mean)[:, None]
+    raw = np.zeros((4, len(law)))
     for part in chunks(law.shape[1]):
-        centred = np.arange(part.start, part.stop, 1.0) - mode
-        centred -= offset
-        weighted = law[:, part].copy()
-        for moment in moments:
-            weighted *= centred
-            moment += np.vecdot(weighted, centred)
-    return moments
+        distance = np.arange(part.start, part.stop, 1.0) - origin
+        square = distance * distance
+        for moments, weight in ((raw[:2], law[:, part]), (raw[2:], law[:, part] * square)):
+            moments += np.vecdot(weight, distance), np.vecdot(weight, square)
+    first, second, third, fourth = raw
+    return np.array(
+        [
+            second - first * first,
+            third - first * (3 * second - 2 * first * first),
+            fourth - first * (4 * third - first * (6 * second - 3 * first * first)),
+        ]
+    )
 
 
-def _count_peaks(log_law: Floats, floor: float | None) -> Integers:
-    if floor is not None:
-        log_law = np.maximum(log_law, floor)
-    steps = log_law[:, 1:] - log_law[:, :-1]
-    # Far out in a tail, a logarithm's own rounding is wider than a plateau.
-    ends = np.abs(log_law[:, [0, -1]])
-    for end, size in zip((0, -1), ends.T, strict=True):
-        steps[np.abs(steps[:, end]) <= 4 * np.spacing(size), end] = 0
-    rising, falling = steps > _PLATEAU, steps < -_PLATEAU
-    count = np.count_nonzero(rising[:, :-1] & falling[:, 1:], axis=1)
-    count += falling[:, 0]
-    count += rising[:, -1]
-    for row in np.flatnonzero(~(rising | falling).all(axis=1)):
-        slope = np.r_[True, rising[row, rising[row] | falling[row]], False]
-        count[row] = np.count_nonzero(slope[:-1] & ~slope[1:])
-    return np.asarray(count)
+def _count_peaks(steps: Floats) -> Integers:
+    """Count each row's turns from rising to falling, given the log-ratios of its neighbours."""
+    # A law rises into its first state and falls out of its last, so the rows can be joined.
+    slope = np.empty((len(steps), steps.shape[1] + 2), dtype=np.int8)
+    slope[:, 0], slope[:, -1] = 1, -1
+    np.subtract(steps > _PLATEAU, steps < -_PLATEAU, out=slope[:, 1:-1], dtype=np.int8)
+    joined = slope.ravel()
+    starts = np.append(0, 1 + np.flatnonzero(joined[1:] != joined[:-1]))
+    starts = starts[joined[starts] != 0]
+    tops = starts[1:][np.diff(joined[starts]) < 0]
+    return np.bincount(tops // slope.shape[1])
