@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 _LEAST_FLOW = 1e-300
 # The rounding error of a ratio of flows. Affinities near its square root keep only 8 digits.
 _ROUNDING = 1e-16
+# Each step gains some 14 digits, and an affinity below 1e-154 has no square.
+_NEWTON_STEPS = 12
 
 
 class NetFlows(NamedTuple):
@@ -66,24 +68,26 @@ def _small_affinities(model: ModelBlock, law: Floats, edges: Edges, backward: Fl
     """Return A as the bias that I and II give each edge, less the rise of T = log(π/π*) along it.
 
     π* is the law without those stages. The bias has all its digits, and so has its sum around any
-    cycle. An error in T shows as a net inflow to some states, and one Newton step removes it.
+    cycle. An error in T shows as a net inflow to some states, and Newton's method removes it.
     """
     from moran_pipeline.markov.elimination import eliminate
     from moran_pipeline.model.dissection import dissect
 
-    live = backward > 0
-    affinity = _edge_biases(model)
-    # Below that, 0 is a closer guess at T than the computed law gives.
-    if np.abs(affinity).max() > _ROUNDING:
-        unbiased = replace(model, scheme=Scheme.III if model.scheme.at_death else Scheme.NEUTRAL)
-        tilt = np.log(np.where(law > 0, law, 1)) - product_form_laws(unbiased).log_probability[0]
-        affinity -= edges.rise(tilt)
-    affinity *= live
-    dissection = dissect(model.n, model.alleles)
-    factors = eliminate(chain_of(model), dissection, int(law.argmax()), solvable=True)
-    change = factors.solve(edges.inflow(backward * np.expm1(affinity)))
-    correction = np.divide(change, law, out=np.zeros_like(law), where=law > 0)
-    return np.asarray(live * (affinity - edges.rise(correction)))
+    mode, live, bias = int(law.argmax()), backward > 0, _edge_biases(model)
+    factors = eliminate(chain_of(model), dissect(model.n, model.alleles), mode, solvable=True)
+    unbiased = replace(model, scheme=Scheme.III if model.scheme.at_death else Scheme.NEUTRAL)
+    divisor = np.where(law > 0, law, 1)
+    tilt = np.log(divisor) - product_form_laws(unbiased).log_probability[0]
+    tilt -= tilt[mode]
+    for _ in range(_NEWTON_STEPS):
+        rough = live * (bias - edges.rise(tilt))
+        correction = factors.solve(edges.inflow(backward * np.expm1(rough))) / divisor
+        affinity: Floats = live * (rough - edges.rise(correction))
+        # If the step cancelled nearly all of A, what is left may be the step's own rounding.
+        if backward @ affinity**2 >= 1e-8 * (backward @ rough**2):
+            break
+        tilt += correction
+    return affinity
 
 
 def _edge_biases(model: ModelBlock) -> Floats:

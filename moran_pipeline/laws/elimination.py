@@ -7,10 +7,9 @@ import numpy as np
 
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.markov.chain import Chain
-from moran_pipeline.markov.stationary import follow_drift, stationary_law
+from moran_pipeline.markov.stationary import guess_mode, stationary_law
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.chain import chain_of, replacements
+from moran_pipeline.model.chain import chain_of
 from moran_pipeline.model.dissection import dissect
 from moran_pipeline.model.states import count_states, state_index
 
@@ -20,10 +19,11 @@ def elimination_laws(models: ModelBlock) -> LawBlock:
     n, alleles = models.n, models.alleles
     dissection = dissect(n, alleles)
     log_probability, probability = np.empty((2, len(models), count_states(n, alleles)))
+    centre = int(state_index((n + np.arange(alleles)) // alleles, n))
     for row in range(len(models)):
         chain = chain_of(models[row : row + 1])
         with naming_failure("the stationary law", models, row):
-            law = stationary_law(chain, dissection, _rest_point(chain, n, alleles))
+            law = stationary_law(chain, dissection, guess_mode(chain, centre))
         log_probability[row], probability[row] = law
     return LawBlock(models, "elimination", log_probability, probability)
 
@@ -36,11 +36,3 @@ def naming_failure(result: str, models: ModelBlock, row: int) -> Iterator[None]:
     except ComputationError as error:
         message = f"{result} cannot be resolved at {models.describe(row)}: {error}"
         raise ComputationError(message) from None
-
-
-def _rest_point(chain: Chain, n: int, alleles: int) -> int:
-    """Return the state to which the mean drift leads from equal counts. The mode is near it."""
-    born, dead = np.transpose(replacements(alleles))
-    displacements = np.eye(alleles)[born] - np.eye(alleles)[dead]
-    centre = int(state_index((n + np.arange(alleles)) // alleles, n))
-    return follow_drift(chain, displacements @ displacements.T, centre, 3 * n)

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats
 
-MOST_STEPS = 200
 _RESIDUAL = 1e-14
 # Eigenvalues within this factor in modulus of the last one wanted are returned with it.
 _RIVAL = 0.9
@@ -21,7 +20,7 @@ def largest_eigenvalues(
     apply: Callable[[Floats], Floats], start: Floats, wanted: int
 ) -> tuple[NDArray[np.complex128], bool]:
     """Return the `wanted` largest in modulus and their close rivals, and whether they converged."""
-    steps = min(MOST_STEPS, len(start))
+    steps = min(500 if len(start) < 50_000 else 200, len(start))
     basis, hessenberg = np.empty((steps + 1, len(start))), np.zeros((steps + 1, steps))
     basis[0] = start / np.linalg.norm(start)
     for size in range(1, steps + 1):
@@ -33,7 +32,7 @@ def largest_eigenvalues(
             hessenberg[:size, size - 1] += overlap
         length = hessenberg[size, size - 1] = np.linalg.norm(vector)
         exhausted = size == steps or length <= _RESIDUAL * np.abs(hessenberg).max()
-        if exhausted or size % (4 if size < 40 else 20) == 0:
+        if exhausted or size % (4 + 8 * (size // 40)) == 0:
             values, converged = _ritz_values(hessenberg[:size, :size], float(length), wanted)
             if converged or exhausted:
                 break

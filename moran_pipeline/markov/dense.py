@@ -19,8 +19,6 @@ from moran_pipeline.markov.compiled import compiled, compiled_in_any_order
 
 _ROOT = 2.0**180
 SCALE = _ROOT**2
-# A state that takes longer than this to leave could make a product overflow.
-LONGEST_STAY = 1e60
 WIDEST_PANEL = 128
 
 
@@ -35,11 +33,8 @@ def panel_width(left: int, size: int) -> int:
 
 
 @compiled
-def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, scratch: Floats) -> int:
-    """Eliminate the states start…stop − 1, leaving G in their block and W in `weights`.
-
-    Return −1, or a state that the chain practically never leaves.
-    """
+def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, scratch: Floats) -> None:
+    """Eliminate the states start…stop − 1, leaving G in their block and W in `weights`."""
     width = stop - start
     block = scratch[: width * (width + 1)].reshape(width, width + 1)
     for i in range(width):
@@ -47,20 +42,17 @@ def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, scrat
         for j in range(width):
             block[i, j] = row[np.uint64(start + j)]
         block[i, width] = _total(row[stop:])
-    trap = _invert(block)
-    if trap >= 0:
-        return start + trap
+    _invert(block)
     for i in range(width):
         for j in range(width):
             front[start + i, np.uint64(start + j)] = block[i, j]
     multiply(1 / SCALE, front[stop:, start:stop], block[:, :width], 0.0, weights[:, :])
     multiply(1 / SCALE, weights[:, :], front[start:stop, stop:], 1.0, front[stop:, stop:])
-    return -1
 
 
 @compiled
-def _invert(block: Floats) -> int:
-    """Turn [F_PP | outflow to R] into G by Gauss–Jordan steps. Return −1, or a trapping state.
+def _invert(block: Floats) -> None:
+    """Turn [F_PP | outflow to R] into G by Gauss–Jordan steps.
 
     Each pivot is the sum of the rates that still leave its row, as Grassmann, Taksar and Heyman
     take it, and not a diagonal entry that has been subtracted from.
@@ -68,8 +60,6 @@ def _invert(block: Floats) -> int:
     width = len(block)
     for k in range(width):
         pivot = _total(block[k, k + 1 :])
-        if not pivot > SCALE / LONGEST_STAY:
-            return k
         block[k, k] = SCALE
         factor = _ROOT / pivot
         for j in range(width + 1):
@@ -82,7 +72,6 @@ def _invert(block: Floats) -> int:
                     block[i, j] += rate * block[k, j]
         for j in range(width + 1):
             block[k, j] *= _ROOT
-    return -1
 
 
 @compiled_in_any_order

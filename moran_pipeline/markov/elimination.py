@@ -6,20 +6,15 @@ Indices are unsigned in the inner loops, which spares numba its check for negati
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL, eliminate_panel, panel_width
 from moran_pipeline.markov.factors import Factors
 from moran_pipeline.markov.fronts import Fronts, plan_fronts
 
-
-class TrapError(ComputationError):
-    """From `state`, the chain practically never reaches the pinned state."""
-
-    def __init__(self, state: int) -> None:
-        super().__init__(f"the chain is trapped in state {state}")
-        self.state = state
+# Every state also jumps to the pinned one at this rate. That changes no digit if the chain gets
+# there within 1e55 steps anyway. If it does not, the leak keeps every number from overflowing.
+_LEAK = 1e-75
 
 
 def eliminate(
@@ -38,9 +33,7 @@ def eliminate(
     scratch = np.empty(WIDEST_PANEL * (WIDEST_PANEL + 1))
     place, targets = np.empty(chain.states, np.int32), np.empty(chain.states, np.uint32)
     workspace = np.empty(fronts.workspace)
-    trap = _eliminate_fronts(chain, fronts, weights, rows, workspace, scratch, place, targets)
-    if trap >= 0:
-        raise TrapError(trap)
+    _eliminate_fronts(chain, fronts, weights, rows, workspace, scratch, place, targets)
     return Factors(chain.states, pinned, fronts.members, panels, weights, rows)
 
 
@@ -67,8 +60,8 @@ def _eliminate_fronts(
     scratch: Floats,
     place: Integers,
     targets: Integers,
-) -> int:
-    """Fill `weights`, and `rows` unless it is empty. Return −1, or a trapping state."""
+) -> None:
+    """Fill `weights`, and `rows` unless it is empty."""
     for node in range(len(fronts.eliminated)):
         members = fronts.members[fronts.starts[node] : fronts.starts[node + 1]]
         size, own = len(members), fronts.eliminated[node]
@@ -88,9 +81,7 @@ def _eliminate_fronts(
         while start < own:
             stop = start + panel_width(own - start, size - start)
             panel = weights[: (size - stop) * (stop - start)].reshape(size - stop, stop - start)
-            trap = eliminate_panel(front, start, stop, panel, scratch)
-            if trap >= 0:
-                return int(members[trap])
+            eliminate_panel(front, start, stop, panel, scratch)
             if len(rows):
                 for i in range(start, stop):
                     for j in range(size - start):
@@ -99,7 +90,6 @@ def _eliminate_fronts(
             start, weights = stop, weights[panel.size :]
         for state in members[:own]:
             place[state] = -1
-    return -1
 
 
 @compiled
@@ -107,6 +97,8 @@ def _set_rates(
     front: Floats, neighbours: Integers, rates: Floats, own: Integers, place: Integers
 ) -> None:
     """Enter the chain's rates between the front's own states and those not yet eliminated."""
+    for i in range(len(own)):
+        front[i, len(own)] = SCALE * _LEAK
     for move in range(len(neighbours)):
         for i in range(len(own)):
             neighbour = neighbours[move, own[i]]

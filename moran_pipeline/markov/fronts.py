@@ -1,7 +1,8 @@
 """Which states each step of the elimination touches, and where its numbers are kept.
 
 The front of a node of the dissection is the dense matrix of rates among its members: first the
-states that it eliminates, then their boundary. Its last block goes to its parent.
+states that it eliminates, then their boundary, which starts with the pinned state. The block of
+rates within the boundary goes to the parent.
 """
 
 from typing import NamedTuple
@@ -84,6 +85,8 @@ def _list_members(
                 end += 1
         eliminated[front] = end - starts[front]
         own = members[starts[front] : end]
+        seen[pinned], members[end] = front, pinned
+        end += 1
         for child in children[front]:
             if child >= 0:
                 for state in members[starts[child] + eliminated[child] : starts[child + 1]]:

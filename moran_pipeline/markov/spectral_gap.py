@@ -9,11 +9,12 @@ A value counts only if runs from different starting vectors agree on it.
 from collections.abc import Callable
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.markov.arnoldi import MOST_STEPS, largest_eigenvalues
+from moran_pipeline.markov.arnoldi import largest_eigenvalues
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.elimination import eliminate
 
@@ -28,12 +29,12 @@ def spectral_gap(chain: Chain, dissection: Dissection, law: Floats) -> float:
     """Return 1 − Re λ2 to six digits or more, given the stationary law."""
     gap, resolved = _confirmed_gap(_group_inverse(chain, dissection, law), chain.states, 0.0)
     if not resolved and gap > _LEAST_PLAIN_GAP * chain.rates.sum(axis=0).max():
-        inverse = _balanced_inverse(chain, dissection, shift=gap)
+        inverse = _balanced_inverse(chain, int(law.argmax()), shift=gap)
         gap, resolved = _confirmed_gap(inverse, chain.states, shift=gap)
     if not resolved:
         raise ComputationError(
             "the second eigenvalue is too sensitive to rounding, or too close to others, "
-            f"for two runs of {MOST_STEPS} Arnoldi steps to agree on it"
+            "for two runs of Arnoldi's iteration to agree on it"
         )
     return gap
 
@@ -64,20 +65,27 @@ def _group_inverse(chain: Chain, dissection: Dissection, law: Floats) -> Operato
     return apply
 
 
-def _balanced_inverse(chain: Chain, dissection: Dissection, shift: float) -> Operator:
-    """Invert a matrix that is similar to (1 + shift)·I − Q, and symmetric if Q is reversible."""
-    potential = _potential(chain, dissection)
-    rise = np.where(chain.neighbours >= 0, potential[chain.neighbours] - potential, 0)
-    balanced = Chain(chain.neighbours, -chain.rates * np.exp(-rise / 2))
-    matrix = balanced.matrix(diagonal=chain.rates.sum(axis=0) + shift)
+def _balanced_inverse(chain: Chain, mode: int, shift: float) -> Operator:
+    """Invert (1 + shift)·I − Q in the scale of √π, in which a reversible chain is symmetric.
+
+    π itself may have underflowed. Its logarithm is guessed from the likeliest path to each state,
+    and corrected by the law of the chain that restarts from the mode at the rate `shift`.
+    """
+    outflow = chain.rates.sum(axis=0) + shift
+    with np.errstate(divide="ignore"):
+        surprise = Chain(chain.neighbours, np.log(outflow / chain.rates))
+    log_visits = -dijkstra(surprise.matrix(diagonal=np.zeros(chain.states)), indices=mode)
+    log_law = log_visits - np.log(outflow)
+    restart = np.zeros(chain.states)
+    restart[mode] = 1
+    correction = _scaled_inverse(chain, log_law, outflow)(restart)
+    return _scaled_inverse(chain, (log_law + np.log(correction)) / 2, outflow)
+
+
+def _scaled_inverse(chain: Chain, log_scale: Floats, diagonal: Floats) -> Operator:
+    """Invert diag(`diagonal`) − rates, for row vectors in units of exp(`log_scale`)."""
+    rise = np.where(chain.neighbours >= 0, log_scale[chain.neighbours] - log_scale, 0)
+    matrix = Chain(chain.neighbours, -chain.rates * np.exp(-rise)).matrix(diagonal)
     options = {"SymmetricMode": True}
     factors = splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
     return lambda vector: np.asarray(factors.solve(vector), dtype=np.float64)
-
-
-def _potential(chain: Chain, dissection: Dissection) -> Floats:
-    """Return the function whose rises fit the log-ratios of opposite rates by least squares."""
-    edges = chain.edges()
-    walk = Chain(chain.neighbours, (chain.neighbours >= 0).astype(np.float64))
-    laplacian = eliminate(walk, dissection, 0, solvable=True)
-    return laplacian.solve(edges.inflow(np.log(edges.forward / edges.backward)))

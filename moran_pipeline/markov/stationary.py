@@ -6,28 +6,29 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled
-from moran_pipeline.markov.dense import LONGEST_STAY, SCALE
-from moran_pipeline.markov.elimination import TrapError, eliminate
+from moran_pipeline.markov.elimination import eliminate
 
-_ATTEMPTS = 20
+# While the mode is at most this much more probable than the pinned state, the leak has no effect.
+_LARGEST_RATIO = 1e15
 
 
 def stationary_law(chain: Chain, dissection: Dissection, guess: int) -> tuple[Floats, Floats]:
-    """Return log π and π, given a guess at the mode. Below the smallest normal double, π is 0.
+    """Return log π and π. Below the smallest normal double, π is 0.
 
-    The guess is eliminated last. If a state turns out to be so much more probable that numbers
-    could overflow, the work starts again from that one.
+    `guess` is eliminated last. If it is far from the mode, the result still shows where the mode
+    is, and a second elimination is pinned there.
     """
-    for _ in range(_ATTEMPTS):
-        try:
-            weights = eliminate(chain, dissection, guess).relative_law()
-        except TrapError as trap:
-            guess = trap.state
-            continue
-        if weights.max() < SCALE * LONGEST_STAY:
+    for _ in range(2):
+        weights = eliminate(chain, dissection, guess).relative_law()
+        if weights.max() < _LARGEST_RATIO * weights[guess]:
             return _normalise(weights)
-        guess = int(np.nanargmax(weights))
-    raise ComputationError(f"elimination overflowed from each of {_ATTEMPTS} guesses at the mode")
+        guess = int(weights.argmax())
+    raise ComputationError("elimination found no state that the chain keeps returning to")
+
+
+def guess_mode(chain: Chain, start: int) -> int:
+    """Return a probable state: where a seeded run of the chain from `start` ends up."""
+    return _run(chain, start, np.random.default_rng(0).random(100 + chain.states // 4))
 
 
 def _normalise(weights: Floats) -> tuple[Floats, Floats]:
@@ -43,21 +44,19 @@ def _normalise(weights: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled
-def follow_drift(chain: Chain, alignment: Floats, state: int, steps: int) -> int:
-    """Take, `steps` times, the move that is best aligned with the mean drift, and return the end.
-
-    `alignment[d, e]` is the scalar product of the displacements of moves d and e.
-    """
-    previous = -1
-    for _ in range(steps):
-        best, fastest = state, 0.0
-        for move in range(len(alignment)):
-            speed = 0.0
-            for other in range(len(alignment)):
-                speed += alignment[move, other] * chain.rates[other, state]
-            if speed > fastest and chain.neighbours[move, state] >= 0:
-                best, fastest = chain.neighbours[move, state], speed
-        if best == previous:
-            break
-        previous, state = state, best
-    return state
+def _run(chain: Chain, state: int, draws: Floats) -> int:
+    """Make a move for each draw. Of the last 20 states, return the one that is slowest to leave."""
+    best, least = state, np.inf
+    for step in range(len(draws)):
+        outflow = 0.0
+        for move in range(len(chain.rates)):
+            outflow += chain.rates[move, state]
+        if step >= len(draws) - 20 and outflow < least:
+            best, least = state, outflow
+        left = draws[step] * outflow
+        for move in range(len(chain.rates)):
+            left -= chain.rates[move, state]
+            if left < 0:
+                state = chain.neighbours[move, state]
+                break
+    return best

@@ -32,8 +32,8 @@ class Move(NamedTuple):
 def moves(models: ModelBlock, states: Integers | Floats) -> Iterator[Move]:
     """Yield the m(m−1) moves out of `states`. No step subtracts, so no digits are lost."""
     scheme, n, fitness = models.scheme, models.n, models.relative_fitness
-    counts = np.asarray(states.T, dtype=np.float64)
-    frailty = 1 / fitness if scheme.at_death else np.ones((1, models.alleles))
+    counts = np.asarray(states.T, dtype=fitness.dtype)  # Doubles, or exact fractions.
+    frailty = 1 / fitness if scheme.at_death else np.ones_like(fitness[:1])
     total_frailty = frailty @ counts if scheme.at_death else n
 
     for j in range(models.alleles):
