@@ -1,6 +1,6 @@
 """How a figure is written in a configuration: one set of keys for each kind."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import (
@@ -17,7 +17,7 @@ from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.model.limits import MAX_ALLELES
 from moran_pipeline.model.numbers import describe, is_sequence, read_integer, read_number
 from moran_pipeline.pipeline.config.keys import canonical_key
-from moran_pipeline.pipeline.config.problems import Findings
+from moran_pipeline.pipeline.config.problems import Findings, Problem
 from moran_pipeline.pipeline.config.section import (
     AnyCase,
     OneOrMore,
@@ -215,7 +215,13 @@ def read_entry(data: Mapping[str, Any]) -> Entry:
     try:
         return KINDS[_kind_of(data)].model_validate(data)
     except ValidationError as error:
-        findings = Findings()
-        for problem in problems_in(error):
-            findings.refuse(*problem)
-        raise InputError("\n".join(findings.errors)) from None
+        problems = list(problems_in(error))
+    raise refusal(problems)
+
+
+def refusal(problems: Iterable[Problem]) -> InputError:
+    """Return one error that lists the problems of an entry that no file holds."""
+    findings = Findings()
+    for problem in problems:
+        findings.refuse(*problem)
+    return InputError("\n".join(findings.errors))

@@ -1,0 +1,45 @@
+"""Writing a figure to files whose bytes depend on nothing but the entry and the results."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from moran_pipeline.figures.kinds import draw
+from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.style import FILE_SETTINGS
+from moran_pipeline.pipeline.figure_plan.entries import read_entry
+from moran_pipeline.pipeline.provenance import VERSIONS
+
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": "moran-pipeline", **{key: str(value) for key, value in VERSIONS.items()}},
+    # A PDF takes only its standard keys. Without None, it would record the time.
+    "pdf": {
+        "Creator": "moran-pipeline",
+        "Keywords": " ".join(f"{key}={value}" for key, value in VERSIONS.items()),
+        "CreationDate": None,
+    },
+}
+
+
+def save_figure(entry_data: Mapping[str, Any], source: Source, targets: Sequence[Path]) -> None:
+    """Draw an entry once, and write each target in the format of its suffix, .png or .pdf."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(FILE_SETTINGS)
+        figure = draw(read_entry(entry_data), source, make_figure=_offscreen_figure).figure
+        # Each further layout would move things a little, so the formats would differ.
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        for target in targets:
+            suffix = target.suffix.removeprefix(".")
+            figure.savefig(target, format=suffix, metadata=_METADATA[suffix])
+
+
+def _offscreen_figure(**options: Any) -> Figure:
+    figure = Figure(dpi=FILE_SETTINGS["savefig.dpi"], **options)
+    FigureCanvasAgg(figure)
+    return figure

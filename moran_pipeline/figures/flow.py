@@ -1,0 +1,107 @@
+"""The stationary current of three alleles, as the closed lines along which it flows.
+
+As much probability enters each state as leaves it. So the current is a sum of loops, one around
+each small triangle of neighbouring states, and the strength ψ of those loops is a stream function:
+the current follows its contours, and the same amount passes between any two neighbouring ones.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.triangle import HEIGHT, position
+from moran_pipeline.model.states import all_states, state_index
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+COLOR = "#111111"
+_LINES = 6
+# With so few states, contours would be too angular to read, and each step has room for an arrow.
+LARGEST_N_WITH_ARROWS = 9
+_ARROW_SPACING = 0.4
+_SHORTEST_LOOP_WITH_ARROW = 0.08
+
+
+def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
+    """Draw an arrow between neighbours, as wide as its current. Return the largest current."""
+    steps = currents.tocoo()
+    places, largest = position(*(all_states(n, 3)[:, :2].T / n)), float(steps.data.max())
+    for source, target, share in zip(steps.row, steps.col, steps.data / largest, strict=True):
+        if share > 0.02:
+            start, step = places[source], places[target] - places[source]
+            look = {"linewidth": 0.2 + 1.4 * share, "mutation_scale": 2.5 + 4.5 * share}
+            _add_arrow(ax, start + 0.12 * step, start + 0.88 * step, **look)
+    return largest
+
+
+def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
+    """Draw evenly spaced contours of ψ with arrows. Return the flow around the strongest eddy."""
+    psi = stream_function(currents, n)
+    strongest = float(np.abs(psi).max())
+    levels = (np.arange(-_LINES, _LINES) + 0.5) / _LINES
+    x, y = np.moveaxis(position(*(np.indices(psi.shape) / n)), -1, 0)
+    contours = ax.contour(
+        x, y, psi / strongest, levels, colors=COLOR, linewidths=0.55, linestyles="solid"
+    )
+    for loops in contours.allsegs:
+        for loop in loops:
+            if len(loop) > 3:
+                _add_heads(ax, _oriented(loop, psi))
+    return strongest
+
+
+def stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
+    """Return ψ[k_1, k_2], the mean of the six loops around a state, positive if anticlockwise.
+
+    It is 0 on the edges of the triangle and beyond them.
+    """
+    bases = all_states(n - 1, 3)
+    # Adding one individual of each allele in turn gives the corners of an upright triangle.
+    top, left, right = (state_index(bases + one, n) for one in np.eye(3, dtype=bases.dtype))
+    rising, falling = np.zeros((2, n, n))
+    rising[bases[:, 0], bases[:, 1]] = currents[right, top]
+    falling[bases[:, 0], bases[:, 1]] = currents[top, left]
+    # The current on a side is the difference of the two loops that share it.
+    inverted = np.cumsum(rising - falling, axis=1)
+    upright = inverted + falling
+    psi = np.zeros((n + 1, n + 1))
+    psi[1:-1, 1:-1] = upright[1:, 1:] + upright[:-1, 1:] + upright[1:, :-1]
+    psi[1:-1, 1:-1] += inverted[:-1, :-1] + inverted[:-1, 1:] + inverted[1:, :-1]
+    psi[np.add.outer(np.arange(n + 1), np.arange(n + 1)) >= n] = 0
+    return psi / 6
+
+
+def _oriented(loop: Floats, psi: Floats) -> Floats:
+    """Return a contour in the direction of the flow, which keeps the higher ψ on its left."""
+    n = len(psi) - 1
+    steps = np.diff(loop, axis=0)
+    middles = loop[:-1] + steps / 2
+    k_1 = n * middles[:, 1] / HEIGHT
+    k_2 = n * (1 - middles[:, 0]) - k_1 / 2
+    i, j = (np.clip(k.astype(int), 0, n - 1) for k in (k_1, k_2))
+    along_1, along_2 = psi[i + 1, j] - psi[i, j], psi[i, j + 1] - psi[i, j]
+    leftward = steps[:, 0] * (along_1 - along_2 / 2) / HEIGHT + steps[:, 1] * along_2
+    return loop if leftward.sum() > 0 else loop[::-1]
+
+
+def _add_heads(ax: Axes, loop: Floats) -> None:
+    distance = np.r_[0, np.hypot(*np.diff(loop, axis=0).T).cumsum()]
+    if (length := distance[-1]) < _SHORTEST_LOOP_WITH_ARROW:
+        return
+    count = int(np.ceil(length / _ARROW_SPACING))
+    for middle in length * (np.arange(count) + 0.5) / count:
+        ends = [np.interp([middle - 0.012, middle + 0.012], distance, side) for side in loop.T]
+        _add_arrow(ax, *np.transpose(ends), linewidth=0, mutation_scale=7.5)
+
+
+def _add_arrow(ax: Axes, start: Floats, end: Floats, **look: Any) -> None:
+    style = "-|>,head_length=0.5,head_width=0.22"
+    arrow = FancyArrowPatch(
+        tuple(start), tuple(end), arrowstyle=style, shrinkA=0, shrinkB=0, color=COLOR, **look
+    )
+    arrow.set(zorder=3, in_layout=False)
+    ax.add_artist(arrow)

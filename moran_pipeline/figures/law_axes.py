@@ -1,0 +1,98 @@
+"""A panel of laws: counts or frequencies along it, and limits that follow the exact laws."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from moran_pipeline.figures.law_curves import Curve
+from moran_pipeline.figures.scales import Ruler
+from moran_pipeline.figures.thinning import thinned
+from moran_pipeline.pipeline.figure_plan.entries import Distribution
+
+_MOST_MARKED_COUNTS = 21
+_MOST_VECTOR_MARKERS = 2000
+# How far below the highest peak a log scale reaches by default.
+_LOG_DEPTH = 1e-100
+# How far an overlay may stretch the scale, in units of the highest peak.
+_OVERLAY_RANGE = (-1.0, 2.0)
+
+
+class LawAxes:
+    """Curves go in as probabilities of counts, and come out in the units that the entry asks for."""
+
+    def __init__(self, ax: Axes, entry: Distribution) -> None:
+        self.ax, self.entry = ax, entry
+        self._laws: list[Line2D] = []
+        self._overlays: list[Line2D] = []
+
+    def add_law(self, curve: Curve, **look: Any) -> Line2D:
+        """Draw an exact law, with a dot at each count if they are few."""
+        if len(curve.counts) <= _MOST_MARKED_COUNTS:
+            look |= {"marker": "o", "markersize": 2.5}
+        self._laws.append(self._add(curve, len(curve.counts) - 1, look))
+        return self._laws[-1]
+
+    def add_overlay(self, curve: Curve, n: int, **look: Any) -> Line2D:
+        """Draw an approximation, which may leave the panel where it fails."""
+        self._overlays.append(self._add(curve, n, look))
+        return self._overlays[-1]
+
+    def finish(self) -> None:
+        """Set the scales, and limits that also hold whatever the axes held before."""
+        ax, entry = self.ax, self.entry
+        across, up = Ruler.of(entry, "x"), Ruler.of(entry, "y")
+        self._extend_limits()
+        for ruler in (across, up):
+            if ruler.scale:
+                ruler.set_scale(ax, ruler.scale)
+        if entry.x == "count" and ax.get_xscale() == "linear":
+            across.use_whole_ticks(ax)
+        # A margin keeps a spike at either end clear of the frame.
+        ax.margins(x=0.015)
+        ax.autoscale_view()
+        across.set_limits(ax)
+        up.set_limits(ax)
+        if ax.get_ylim()[0] < 0:
+            ax.axhline(0, color="0.75", linewidth=0.5, zorder=1)
+
+    def _add(self, curve: Curve, n: int, look: dict[str, Any]) -> Line2D:
+        unit = n if self.entry.x == "frequency" else 1
+        x, y = curve
+        if look.get("linestyle") == "":
+            look = {**look, "rasterized": len(x) > _MOST_VECTOR_MARKERS}
+        else:
+            limits = self.entry.xlim
+            x, y = thinned(x, y, limits and (limits[0] * unit, limits[1] * unit))
+        x, y = x / unit, y * unit
+        if self.entry.yscale == "log":
+            y = np.where(y > 0, y, np.nan)
+        if self.entry.xscale == "log":
+            x, y = x[x > 0], y[x > 0]
+        line = Line2D(x, y, **look)
+        line.sticky_edges.y.append(0)
+        self.ax.add_artist(line)
+        return line
+
+    def _extend_limits(self) -> None:
+        laws, overlays = self._in_view(self._laws), self._in_view(self._overlays)
+        if not len(laws):
+            return
+        peak = laws[:, 1].max()
+        if self.entry.yscale == "log":
+            laws[:, 1] = np.maximum(laws[:, 1], max(peak * _LOG_DEPTH, 1e-300))
+            lowest = laws[:, 1].min()
+        else:
+            self.ax.update_datalim([(laws[0, 0], 0)])
+            lowest = _OVERLAY_RANGE[0] * peak
+        overlays[:, 1] = np.clip(overlays[:, 1], lowest, _OVERLAY_RANGE[1] * peak)
+        self.ax.update_datalim(np.vstack([laws, overlays]))
+        for line in self._laws:
+            self.ax.update_datalim([(x, peak) for x in np.asarray(line.get_xdata())[[0, -1]]])
+
+    def _in_view(self, lines: list[Line2D]) -> Any:
+        """Return the lines' points within `xlim`, one to a row."""
+        points = np.vstack([np.empty((0, 2)), *(line.get_xydata() for line in lines)])
+        low, high = self.entry.xlim or (-np.inf, np.inf)
+        return points[(points[:, 0] >= low) & (points[:, 0] <= high) & np.isfinite(points[:, 1])]

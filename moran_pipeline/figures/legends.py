@@ -1,0 +1,95 @@
+"""Legends that cover no data: in a clear corner of a lone panel, or else beside the panels."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.transforms import Bbox
+
+from moran_pipeline.figures.labels import wrapped
+from moran_pipeline.figures.panels import Panels
+
+_LOOK: dict[str, Any] = {"frameon": False, "fontsize": "small", "columnspacing": 1.4}
+_INSIDE = ("upper left", "upper right", "lower right", "lower left", "upper center", "center left")
+_WIDEST_ENTRY = 48
+_MOST_IN_COLUMN = 14
+# In inches, between a legend and a curve or the edge of the figure.
+_CLEARANCE = 0.05
+
+
+def add_legend(
+    panels: Panels, entries: Mapping[str, Artist], title: str | None = None, *, below: bool = False
+) -> None:
+    """Add one legend for all panels, once the data and the limits are in place.
+
+    `below` says that a colour bar has taken the room beside them.
+    """
+    if not entries:
+        return
+    labels = [wrapped(label, _WIDEST_ENTRY) for label in entries]
+    content = {"handles": list(entries.values()), "labels": labels, **_LOOK}
+    if title:
+        content |= {"title": title, "title_fontsize": "small", "alignment": "left"}
+    if len(panels.axes) == 1 and _fits_inside(panels, content):
+        return
+    if panels.is_ours and (below or panels.abreast > 1):
+        _add_below(panels, content)
+        return
+    if below:
+        panels.axes[-1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, **content)
+        return
+    legend = panels.axes[panels.abreast - 1].legend(
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        borderaxespad=0.2,
+        ncols=math.ceil(len(labels) / _MOST_IN_COLUMN),
+        **content,
+    )
+    panels.grow(width=_inches(legend).width)
+
+
+def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
+    (ax,) = panels.axes
+    if ax.collections or ax.images or ax.texts:
+        return False
+    legend = ax.legend(loc="center", **content)
+    legend.set_in_layout(False)
+    panels.figure.draw_without_rendering()
+    for place in _INSIDE:
+        legend.set_loc(place)
+        box = legend.get_window_extent()
+        is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
+        if is_within and not covers_data(box.padded(_CLEARANCE * ax.figure.dpi), ax):
+            return True
+    legend.remove()
+    return False
+
+
+def covers_data(box: Bbox, ax: Axes) -> bool:
+    """Whether a box, in pixels, holds any part of a panel's curves, markers or bars."""
+    for line in ax.lines:
+        path = line.get_transform().transform_path(line.get_path())
+        if box.count_contains(np.asarray(path.vertices)):
+            return True
+        if line.get_linestyle() != "None" and path.intersects_bbox(box, filled=False):
+            return True
+    return any(box.overlaps(patch.get_window_extent()) for patch in ax.patches)
+
+
+def _add_below(panels: Panels, content: dict[str, Any]) -> None:
+    """Use as few lines as fit the figure's width."""
+    count, figure = len(content["labels"]), panels.figure
+    for columns in sorted({math.ceil(count / lines) for lines in range(1, count + 1)})[::-1]:
+        legend = figure.legend(loc="outside lower center", ncols=columns, **content)
+        if columns == 1 or _inches(legend).width < figure.get_figwidth() - 4 * _CLEARANCE:
+            break
+        legend.remove()
+    panels.grow(height=_inches(legend).height + _CLEARANCE)
+
+
+def _inches(legend: Legend) -> Bbox:
+    return legend.get_window_extent().transformed(legend.figure.dpi_scale_trans.inverted())

@@ -1,0 +1,77 @@
+"""One update after another, as the model is told in words.
+
+Individuals of one allele are interchangeable, so choosing an individual is choosing an allele by
+the total weight of its carriers. That takes the same time at any n and any ratio of fitnesses.
+"""
+
+from typing import NamedTuple
+
+from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.markov.compiled import compiled
+
+
+class Rule(NamedTuple):
+    """For each allele: its weight at each of the three stages, and the chance to mutate to it."""
+
+    death: Floats
+    mating: Floats
+    copying: Floats
+    mutation: Floats
+
+
+@compiled
+def advance(
+    rule: Rule,
+    luck: Floats,
+    counts: Integers,
+    start: int,
+    thin: int,
+    states: Integers,
+    occupancy: Integers,
+) -> None:
+    """Update `counts` from time `start`, once for each row of four uniform numbers in `luck`."""
+    death, mating, copying, mutation = rule
+    any_mutation = mutation.sum()
+    next_record = (start // thin + 1) * thin
+    for step in range(len(luck)):
+        # An individual is chosen to be replaced, and takes a mate from among the others.
+        focal = _choose(counts, death, luck[step, 0])
+        counts[focal] -= 1
+        mate = _choose(counts, mating, luck[step, 1])
+        # Their offspring copies one of the two, and may then mutate.
+        copies_mate = luck[step, 2] * (copying[focal] + copying[mate]) < copying[mate]
+        offspring = mate if copies_mate else focal
+        if luck[step, 3] < any_mutation:
+            offspring = _mutant(mutation, luck[step, 3])
+        counts[offspring] += 1
+
+        for allele in range(len(counts)):
+            occupancy[allele, counts[allele]] += 1
+        if start + step + 1 == next_record:
+            for allele in range(len(counts)):
+                states[next_record // thin, allele] = counts[allele]
+            next_record += thin
+
+
+@compiled
+def _choose(counts: Integers, weights: Floats, luck: float) -> int:
+    """Return the allele of an individual drawn by weight, given `luck` uniform on [0, 1)."""
+    total = 0.0
+    for allele in range(len(counts)):
+        total += counts[allele] * weights[allele]
+    # The same sums in the same order end above `target`, so an absent allele is never chosen.
+    target, running, chosen = luck * total, 0.0, 0
+    for allele in range(len(counts) - 1):
+        running += counts[allele] * weights[allele]
+        chosen += running <= target
+    return chosen
+
+
+@compiled
+def _mutant(mutation: Floats, luck: float) -> int:
+    """Return the allele that a mutation gives, given `luck` uniform below Σu."""
+    running, chosen = 0.0, 0
+    for allele in range(len(mutation) - 1):
+        running += mutation[allele]
+        chosen += running <= luck
+    return chosen
