@@ -1,6 +1,9 @@
 """What a point costs with its measures, and whether it is within every limit."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 import psutil
 
@@ -41,9 +44,13 @@ def check_point(shape: Shape, measures: Iterable[Measure], memory: float | None 
         )
 
 
+@cache
 def machine_memory() -> float:
-    """Return this machine's physical memory in bytes."""
-    return float(psutil.virtual_memory().total)
+    """Return this machine's physical memory in bytes, or its container's limit if that is less."""
+    total = float(psutil.virtual_memory().total)
+    with suppress(OSError, ValueError):
+        return min(total, float(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total
 
 
 def format_bytes(size: float) -> str:

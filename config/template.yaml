@@ -1,0 +1,36 @@
+# One sweep. Check it with `moran plan FILE`, and run it with `moran run FILE`.
+
+# name: sweep          # results go to <outdir>/<name>/; by default this file's name
+# outdir: results
+# alleles: 2           # by default the length of the vectors below, else 2
+# keep_points: true    # false writes no file for each point, for very large sweeps
+
+# Moments and divergence are always computed. Add `approximations`, `dynamics` or single measures.
+measures: []
+
+# Every combination of these axes is a point. An axis is a value, a list or a range.
+# For a spreadsheet of points, replace `grid` with `points: table.csv`.
+grid:
+  # Where fitness acts: I (copying), II (mate choice), III (death), pairs such as I+II,
+  # combined (all three) or neutral.
+  scheme: [I, II, III]
+  n: 100
+  # Mutation, as `alpha` or `u`. A number applies to every allele; [[0.5, 20]] is one vector.
+  alpha: [0.5, 1, 2]
+  # Selection, as `epsilon` (allele 1 has fitness 1 + epsilon), `n_epsilon` or `fitness`.
+  # A range includes its stop. Another form is {start: 0.001, stop: 1, num: 31, scale: log}.
+  epsilon: {start: 0, stop: 0.2, step: 0.02}
+
+# Kinds: distribution, line, heatmap, ranking, simplex.
+# An axis with several values needs a role (x, y, hue, col, row) or one value under `at`.
+figures:
+  laws:
+    kind: distribution
+    hue: scheme
+    at: {alpha: 2, epsilon: 0.1}
+  mean:
+    kind: line
+    measure: mean_frequency
+    x: epsilon
+    hue: scheme
+    col: alpha

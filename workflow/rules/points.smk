@@ -1,0 +1,23 @@
+"""Laws and measures, a batch of points to a job."""
+
+
+rule batch:
+    """Write a file for each point. The batch's summary, its one output, vouches for them."""
+    input:
+        repair_of_batch,
+    output:
+        str(plan.folder.batch("{batch}")),
+    log:
+        os.path.join(LOGS, "batch-{batch}.log"),
+    wildcard_constraints:
+        batch="[0-9a-f-]+",
+    conda:
+        "../envs/moran.yaml"
+    threads: threads_of_batch
+    resources:
+        mem_mb=memory_of_batch,
+        runtime=minutes_of_batch,
+    params:
+        command=command("batch.py"),
+    shell:
+        "{params.command} {log:q} {wildcards.batch}"

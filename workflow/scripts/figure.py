@@ -1,0 +1,18 @@
+"""Draw one figure."""
+
+from contextlib import ExitStack
+
+from moran_pipeline.figures.files import save_figure
+from moran_pipeline.pipeline.job import run_job
+from moran_pipeline.pipeline.run import Run
+from moran_pipeline.pipeline.stored import StoredSweep
+
+
+def draw(run: Run, name: str) -> None:
+    folder = run.plan.folder
+    with ExitStack() as stack:
+        targets = [stack.enter_context(run.publishing(path)) for path in folder.figure(name)]
+        save_figure(run.plan.sweep.figures[name], StoredSweep(folder.path), targets)
+
+
+run_job(draw)
