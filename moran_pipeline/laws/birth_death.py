@@ -36,10 +36,24 @@ def birth_death_laws(models: ModelBlock) -> LawBlock:
     return LawBlock(models, "birth_death", law.log_probability, law.probability, contrast, steps)
 
 
+def log_ratios(models: ModelBlock) -> Floats:
+    """Return log(π_(k+1)/π_k) for k = 0, 1, …, n − 1."""
+    return _neutral_steps(models.n, models.alpha) + _tilt_steps(models)
+
+
 def _neutral_laws(models: ModelBlock) -> tuple[Floats, Normalised]:
     """Return the neutral steps and laws, computed once for each run of rows that share α."""
     is_new = np.r_[True, (models.alpha[1:] != models.alpha[:-1]).any(axis=1)]
-    alpha_1, alpha_2 = models.alpha[is_new].T[:, :, None]
+    steps = _neutral_steps(models.n, models.alpha[is_new])
+    laws = normalise(running_sum(steps))
+    if is_new.all():
+        return steps, laws
+    run = is_new.cumsum() - 1
+    return steps[run], Normalised(laws.log_probability[run], laws.probability[run], laws.mode[run])
+
+
+def _neutral_steps(n: int, alpha: Floats) -> Floats:
+    alpha_1, alpha_2 = alpha[:, :1], alpha[:, 1:]
 
     def step(k: Floats, j: Floats) -> Floats:
         difference = (j + 1) * (alpha_1 - 1) - (k + 1) * (alpha_2 - 1)
@@ -51,16 +65,13 @@ def _neutral_laws(models: ModelBlock) -> tuple[Floats, Normalised]:
             )
         return log_quotient((j + 1) * (k + alpha_1), (k + 1) * (j + alpha_2), difference)
 
-    steps = _over_steps(step, len(alpha_1), models.n)
-    laws = normalise(running_sum(steps))
-    if is_new.all():
-        return steps, laws
-    run = is_new.cumsum() - 1
-    return steps[run], Normalised(laws.log_probability[run], laws.probability[run], laws.mode[run])
+    return _over_steps(step, len(alpha), n)
 
 
 def _tilt_steps(models: ModelBlock) -> Floats:
     """Return T_(k+1) − T_k, worked out with the fitter allele first and then turned back."""
+    if not models.scheme.stages:
+        return np.zeros((len(models), models.n))
     turned = models.excess(0, 1) < 0
     epsilon = np.maximum(models.excess(0, 1), models.excess(1, 0))[:, None]
     alpha = np.where(turned[:, None], models.alpha[:, ::-1], models.alpha)

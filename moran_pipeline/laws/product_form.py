@@ -29,7 +29,7 @@ def product_form_laws(models: ModelBlock) -> LawBlock:
         anchor = states[neutral.mode]
         log_fitness, excess = _against_commonest(models, anchor)
         log_nu = _log_nu_ratio(models, states, anchor, excess)
-        weight = _log_weights(models, log_fitness)
+        weight = log_weights(models, log_fitness)
         law = normalise(SplitSum(weight.coarse, weight.fine + log_nu))
         for i in range(models.alleles):
             log_nu += log_fitness[:, [i]] * (states[:, i] - anchor[:, [i]])
@@ -40,7 +40,7 @@ def product_form_laws(models: ModelBlock) -> LawBlock:
 
 def neutral_laws(models: ModelBlock) -> Normalised:
     """Return the laws that the models would have without selection."""
-    return normalise(_log_weights(models, np.zeros_like(models.alpha)))
+    return normalise(log_weights(models, np.zeros_like(models.alpha)))
 
 
 @shared
@@ -54,7 +54,7 @@ def contrast_of(laws: LawBlock) -> Contrast:
     return Contrast(neutral.probability, tilt, neutral.mode)
 
 
-def _log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
+def log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
     """Return Σ_i log[S_i^k_i·(α_i)_k_i/k_i!] for every state, from a table for each allele."""
     k = np.arange(models.n, dtype=np.float64)
     alpha = models.alpha[:, :, None]

@@ -31,7 +31,6 @@ class Gaps(NamedTuple):
 def gaps(laws: LawBlock) -> Gaps:
     """Return the gaps between the laws and their contrast, accurate however close the two are."""
     contrast = contrast_of(laws)
-    arrays = laws.probability, contrast.probability, contrast.tilt
     difference, sums = np.zeros(laws.probability.shape), np.zeros((4, len(laws)))
     if not contrast.tilt.any():
         return Gaps(difference, *sums)
@@ -40,8 +39,10 @@ def gaps(laws: LawBlock) -> Gaps:
         if chosen.any():
             rows = as_rows(chosen)
             for part in chunks(difference.shape[1]):
-                difference[rows, part], *terms = gaps_of(*(array[rows, part] for array in arrays))
-                sums[:, rows] += terms
+                at = rows, part
+                found = gaps_of(laws.probability[at], contrast.probability[at], contrast.tilt[at])
+                difference[at] = found.difference
+                sums[:, rows] += found[1:]
     return Gaps(difference, *sums)
 
 

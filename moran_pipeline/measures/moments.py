@@ -18,7 +18,7 @@ _LOG_FLOOR_OF_ELIMINATION = np.log(1e-280)
 def mean_count(laws: LawBlock) -> Floats:
     """E[K_i]."""
     k = np.arange(laws.models.n + 1.0)
-    return np.column_stack([np.vecdot(law, k) for law in marginals(laws)])
+    return np.minimum(np.column_stack([np.vecdot(law, k) for law in marginals(laws)]), k[-1])
 
 
 @measure("variance", r"\mathrm{Var}[K_{<i>}]", units="individuals^2", per="allele")
@@ -56,7 +56,7 @@ def monomorphic(laws: LawBlock) -> Floats:
 @measure("probability of absence", r"\mathrm{P}(K_{<i>} = 0)", per="allele")
 def absent(laws: LawBlock) -> Floats:
     """P(K_i = 0)."""
-    return np.column_stack([law[:, 0] for law in marginals(laws)])
+    return np.minimum(np.column_stack([law[:, 0] for law in marginals(laws)]), 1)
 
 
 @measure("number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", per="allele")
@@ -97,10 +97,9 @@ def heterozygosity(laws: LawBlock) -> Floats:
     n = laws.models.n
     k = np.arange(n + 1.0)
     k *= k[::-1] / (n * (n - 1))
-    # The weights are symmetric, so with two alleles both terms are the same.
-    if laws.models.alleles == 2:
-        return np.asarray(2 * np.vecdot(laws.probability, k))
-    return np.asarray(sum(np.vecdot(law, k) for law in marginals(laws)))
+    if laws.models.alleles == 2:  # The weights are symmetric, so both alleles' terms are the same.
+        return np.minimum(2 * np.vecdot(laws.probability, k), 1)
+    return np.minimum(sum(np.vecdot(law, k) for law in marginals(laws)), 1)
 
 
 @measure("entropy", r"-\sum \pi \log \pi", units="nats")

@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from moran_pipeline.arrays import CHUNK, Floats, chunks
 from moran_pipeline.errors import InputError
+from moran_pipeline.laws.theory.two_alleles import two_alleles
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.model import Model, allele_index, require_model
+from moran_pipeline.model.model import Model, allele_index
 
 _STEP = 1 / 32
 # The integrand has at least this many nodes, and up to ten times as many at the smallest α.
@@ -42,11 +43,12 @@ def diffusion_density(model: Model, x: ArrayLike) -> Floats:
     >>> diffusion_density(Model("neutral", 100, alpha=2), [0, 0.25, 0.5]).round(12)
     array([0.   , 1.125, 1.5  ])
     """
-    wright, x = _wright(_with_two_alleles(model)), _frequencies(x)
+    wright, x = _wright(two_alleles(model, "Wright's density")), _frequencies(x)
     alpha_1, alpha_2, sigma, x0, y0 = (float(column[0, 0]) for column in wright)
-    distance = x - x0 if x0 < y0 else y0 - (1 - x)
+    # Of the two ways to subtract, take one that is exact near the origin.
+    distance = x - x0 if x0 < 0.75 else y0 - (1 - x)
     # At α = 1e12 the terms that are linear in the distance cancel to twelve digits.
-    origin = Fraction(x0) if x0 < y0 else 1 - Fraction(y0)
+    origin = Fraction(x0) if x0 < 0.75 else 1 - Fraction(y0)
     slope = (Fraction(alpha_1) - 1) / origin - (Fraction(alpha_2) - 1) / (1 - origin)
     exponent = float(slope + Fraction(sigma)) * distance
     for alpha, ratio, z in (
@@ -66,7 +68,7 @@ def diffusion_mean(model: Model, allele: int = 1) -> float:
     >>> round(diffusion_mean(Model("II", 100, alpha=2, epsilon=0.1)), 10)
     0.8179062002
     """
-    return float(diffusion_means(_with_two_alleles(model))[0, allele_index(allele, 2)])
+    return float(diffusion_means(two_alleles(model, "Wright's mean"))[0, allele_index(allele, 2)])
 
 
 def diffusion_means(models: ModelBlock) -> Floats:
@@ -134,9 +136,3 @@ def _frequencies(x: ArrayLike) -> Floats:
     if not ((frequencies >= 0) & (frequencies <= 1)).all():
         raise InputError("x: a frequency must be from 0 to 1")
     return frequencies
-
-
-def _with_two_alleles(model: Model) -> ModelBlock:
-    if require_model(model).alleles != 2:
-        raise InputError(f"Wright's density needs two alleles, not {model.alleles}")
-    return model.block

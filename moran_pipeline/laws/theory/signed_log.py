@@ -1,0 +1,32 @@
+"""Weights and normalisers, which overflow from n = 200 and can be negative, as logarithms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+
+
+class SignedLog(NamedTuple):
+    """The number sign·exp(log)."""
+
+    sign: int
+    log: float
+
+
+class SignedLogs(NamedTuple):
+    """The numbers sign·exp(log), one for each state. They share their sign."""
+
+    sign: int
+    log: Floats
+
+    def total(self) -> SignedLog:
+        """Return their sum."""
+        from scipy.special import logsumexp
+
+        return SignedLog(self.sign, float(logsumexp(self.log)))
+
+
+def log_rising(a: float, n: int) -> float:
+    """Return log (a)_n for a > 0, as a sum: a difference of log-gammas fails when a is large."""
+    return float(np.log(a + np.arange(n)).sum())

@@ -1,0 +1,43 @@
+"""The stationary law of any small model, in fractions, from the Markov chain tree theorem."""
+
+from fractions import Fraction
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.theory.rational import rational_block, rational_kernel
+from moran_pipeline.markov.tree import in_tree_weights
+from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.states import all_states, count_states, largest_n
+
+# The fractions grow with the number of states, and at this many can have thousands of digits.
+MAX_TREE_STATES = 60
+
+
+def tree_weights(model: Model) -> list[Fraction]:
+    """Return τ(k) for each state: the sum, over spanning trees directed towards k, of Π Q(x, y).
+
+    The model may have up to 60 states. Each parameter is read as the decimal that it prints as.
+
+    >>> tree_weights(Model("neutral", 2, alpha=1))
+    [Fraction(1, 16), Fraction(1, 16), Fraction(1, 16)]
+    """
+    n, alleles = require_model(model).n, model.alleles
+    if count_states(n, alleles) > MAX_TREE_STATES:
+        fits = largest_n(alleles, MAX_TREE_STATES)
+        raise InputError(
+            f"the tree theorem is limited to {MAX_TREE_STATES} states, and n={n} with {alleles} "
+            f"alleles has more; {f'n={fits} fits' if fits > 1 else 'no n fits'}"
+        )
+    states = [tuple(state) for state in all_states(n, alleles).tolist()]
+    weights = in_tree_weights(rational_kernel(rational_block(model.block), states))
+    return [weights[state] for state in states]
+
+
+def tree_law(model: Model) -> list[Fraction]:
+    """Return π(k) = τ(k)/Στ exactly, in the order of the states. See `tree_weights`.
+
+    >>> tree_law(Model("III", 2, alpha=1, epsilon=0.1))
+    [Fraction(20, 63), Fraction(1, 3), Fraction(22, 63)]
+    """
+    weights = tree_weights(model)
+    total = sum(weights)
+    return [weight / total for weight in weights]
