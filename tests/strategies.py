@@ -1,7 +1,5 @@
 """Hypothesis strategies for models over the whole allowed range, its corners included."""
 
-import math
-
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
@@ -12,7 +10,7 @@ SCHEMES = ("neutral", "I", "II", "III", "I+II", "I+III", "II+III", "combined")
 def magnitudes(smallest, largest):
     """Numbers that are spread evenly in their logarithm, and the two limits."""
     share = st.integers(0, 10**6).map(lambda step: (step * 0.6180339887498949) % 1)
-    spread = share.map(lambda s: smallest * math.exp(s * math.log(largest / smallest)))
+    spread = share.map(lambda s: smallest ** (1 - s) * largest**s)
     return st.one_of(spread, spread, spread, st.sampled_from([smallest, largest]))
 
 

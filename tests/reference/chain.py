@@ -31,7 +31,7 @@ class Chain:
         self.alleles = range(len(u))
         if fitness is None:
             epsilon = number(epsilon) if n_epsilon is None else number(n_epsilon) / n
-            advantage = advantage or [allele == 0 for allele in self.alleles]
+            advantage = advantage or [int(allele == 0) for allele in self.alleles]
             fitness = [1 + epsilon * number(share) for share in advantage]
         self.fitness = [number(value) for value in fitness]
 
