@@ -1,8 +1,8 @@
 """The kinds of figure as functions, for a sweep's results or for its dataset.
 
 Each takes the keys of its kind as keyword arguments; all take `at`, `col`, `row` and `title`. It
-draws on `ax`, which is an array of axes if there are several panels, or else on a new pyplot figure.
-It follows matplotlib's present style, and returns the axes.
+draws on `ax`, which is an array of axes if there are several panels, or else on a new pyplot
+figure. It follows matplotlib's present style, and returns the axes.
 """
 
 from typing import TYPE_CHECKING, Any

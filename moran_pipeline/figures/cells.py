@@ -29,7 +29,7 @@ def draw_cells(
         x_edges, x_order = _edges(ax, Ruler.of(entry, "x"), across)
         y_edges, y_order = _edges(ax, Ruler.of(entry, "y"), up)
         # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
-        mesh = ax.pcolormesh(
+        mesh: QuadMesh = ax.pcolormesh(
             x_edges, y_edges, plane[np.ix_(y_order, x_order)], rasterized=True, **colors
         )
         ax.spines[:].set_visible(True)
@@ -48,7 +48,7 @@ def _edges(ax: Axes, ruler: Ruler, dimension: Dimension) -> tuple[Floats, Intege
     dimension = dimension.only(order)
     if not dimension.is_numeric or _suits_equal_cells(ruler, dimension):
         ruler.place_evenly(ax, dimension)
-        return np.arange(len(dimension) + 1) - 0.5, order
+        return np.linspace(-0.5, len(dimension) - 0.5, len(dimension) + 1), order
     values = ruler.place(ax, dimension)
     if ruler.axis(ax).get_scale() == "log":
         values, order = values[values > 0], order[values > 0]

@@ -24,8 +24,9 @@ from moran_pipeline.pipeline.figure_plan.wording import scheme_name
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
 NEUTRAL_ID = "neutral law"
-_BENEATH: dict[str, Any] = {"label": NEUTRAL, "gid": NEUTRAL_ID, "zorder": 1.9}
-_DOTTED: dict[str, Any] = {"linewidth": 1.1, "linestyle": (0, (1, 1.6))}
+# Thin and on top, so that it and a curve without selection can both be seen.
+_NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": NEUTRAL_ID, "linewidth": 1, "zorder": 2.1}
+_DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.8)), "marker": ""}
 _OVERLAYS: dict[Overlay, tuple[str, dict[str, Any]]] = {
     "weak_selection": ("First-order law", {"linewidth": 0.9, "linestyle": (0, (6, 1.5, 1, 1.5))}),
     "diffusion": ("Wright’s density", {"linewidth": 4, "alpha": 0.28, "zorder": 1.8}),
@@ -97,11 +98,13 @@ def draw_neutrals(frame: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist
     if not wanting:
         return {}
     if len({law.background for law in drawn}) == 1:
-        look = {"color": SCHEME_PENS[Scheme.NEUTRAL].color, "linewidth": LINE_WIDTH}
-        return {NEUTRAL: frame.add_law(neutral_curve(wanting[0].background), **_BENEATH, **look)}
+        black = SCHEME_PENS[Scheme.NEUTRAL].color
+        return {
+            NEUTRAL: frame.add_law(neutral_curve(wanting[0].background), color=black, **_NEUTRAL)
+        }
     for law in wanting:
-        frame.add_law(neutral_curve(law.background), color=law.color, **_BENEATH, **_DOTTED)
-    return {"Neutral law of each curve": Line2D([], [], color=GREY, **_DOTTED)}
+        frame.add_law(neutral_curve(law.background), color=law.color, **_NEUTRAL, **_DOTTED)
+    return {"Neutral law of each curve": Line2D([], [], color=GREY, linewidth=1, **_DOTTED)}
 
 
 def _draw_panel(
@@ -118,7 +121,8 @@ def _draw_panel(
     for place in places:
         laws = source.law(int(rows[place]))
         name = hues.names[place] if hues.names else scheme_name(laws.models.scheme)
-        entries[name], law = draw_law(frame, laws, hues.pen(place, laws.models.scheme), name)
+        pen = hues.pens[place] if hues.pens else SCHEME_PENS[laws.models.scheme]
+        entries[name], law = draw_law(frame, laws, pen, name)
         drawn.append(law)
     entries |= draw_neutrals(frame, drawn)
     frame.finish()

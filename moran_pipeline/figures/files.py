@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from moran_pipeline.figures.kinds import draw
 from moran_pipeline.figures.source import Source
@@ -31,12 +32,21 @@ def save_figure(entry_data: Mapping[str, Any], source: Source, targets: Sequence
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(FILE_SETTINGS)
         figure = draw(read_entry(entry_data), source, make_figure=_offscreen_figure).figure
+        _typeset_powers_of_ten(figure)
         # Each further layout would move things a little, so the formats would differ.
         figure.draw_without_rendering()
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         for target in targets:
             suffix = target.suffix.removeprefix(".")
             figure.savefig(target, format=suffix, metadata=_METADATA[suffix])
+
+
+def _typeset_powers_of_ten(figure: Figure) -> None:
+    """Write ×10⁷ for 1e7. Mathtext on every axis would double the time that a figure takes."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_locs(list(axis.get_majorticklocs()))
+            formatter.set_useMathText(bool(formatter.get_offset()))
 
 
 def _offscreen_figure(**options: Any) -> Figure:

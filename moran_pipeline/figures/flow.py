@@ -5,6 +5,8 @@ each small triangle of neighbouring states, and the strength ψ of those loops i
 the current follows its contours, and the same amount passes between any two neighbouring ones.
 """
 
+import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,10 +21,12 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 COLOR = "#111111"
-_LINES = 6
+_LINES = 5
 # With so few states, contours would be too angular to read, and each step has room for an arrow.
 LARGEST_N_WITH_ARROWS = 9
-_ARROW_SPACING = 0.4
+# In units of the triangle's side.
+_ARROW_SPACING = 0.3
+_ARROW_CLEARANCE = 0.07
 _SHORTEST_LOOP_WITH_ARROW = 0.08
 
 
@@ -47,10 +51,14 @@ def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> flo
     contours = ax.contour(
         x, y, psi / strongest, levels, colors=COLOR, linewidths=0.55, linestyles="solid"
     )
-    for loops in contours.allsegs:
-        for loop in loops:
-            if len(loop) > 3:
-                _add_heads(ax, _oriented(loop, psi))
+    loops = [_oriented(loop, psi) for level in contours.allsegs for loop in level if len(loop) > 3]
+    heads: list[Floats] = []
+    # Short loops have the fewest places for an arrow, so they choose first.
+    for loop in sorted(loops, key=len):
+        for tail, head in _arrows_along(loop):
+            if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
+                heads.append(head)
+                _add_arrow(ax, tail, head, linewidth=0, mutation_scale=7.5)
     return strongest
 
 
@@ -88,14 +96,15 @@ def _oriented(loop: Floats, psi: Floats) -> Floats:
     return loop if leftward.sum() > 0 else loop[::-1]
 
 
-def _add_heads(ax: Axes, loop: Floats) -> None:
+def _arrows_along(loop: Floats) -> Iterator[Floats]:
+    """Yield the two ends of short, evenly spaced stretches."""
     distance = np.r_[0, np.hypot(*np.diff(loop, axis=0).T).cumsum()]
     if (length := distance[-1]) < _SHORTEST_LOOP_WITH_ARROW:
         return
     count = int(np.ceil(length / _ARROW_SPACING))
     for middle in length * (np.arange(count) + 0.5) / count:
         ends = [np.interp([middle - 0.012, middle + 0.012], distance, side) for side in loop.T]
-        _add_arrow(ax, *np.transpose(ends), linewidth=0, mutation_scale=7.5)
+        yield np.transpose(ends)
 
 
 def _add_arrow(ax: Axes, start: Floats, end: Floats, **look: Any) -> None:

@@ -69,7 +69,8 @@ def _coloring(measured: Measured, scale: str) -> _Coloring:
     if measured.is_whole and high - low < _MOST_STEPS:
         return _in_steps({value: str(value) for value in range(int(low), int(high) + 1)})
     if ends := padded_if_flat(values):
-        return _Coloring(colors.resampled(3), Normalize(*ends), {high: f"${number(high, 6)}$"})
+        only = ListedColormap([colors(0.5)])
+        return _Coloring(only, Normalize(*ends), {high: f"${number(high, 6)}$"})
     reach = max(-low, high)
     if scale == "log" and low < 0:
         norm = SymLogNorm(linear_below(values), vmin=-reach, vmax=reach)

@@ -1,5 +1,7 @@
 """The pen and the name of each curve, and the key that tells the curves apart."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
@@ -25,12 +27,15 @@ DISTINCT_COLORS = [
 
 
 class Hues:
-    """The curves of a panel: one for each value of `hue`, or else a single one."""
+    """The curves of a panel: one for each value of `hue`, or else a single one.
+
+    Without a `hue`, `names` and `pens` are empty.
+    """
 
     def __init__(self, selection: Selection) -> None:
         self.dimension = selection.roles.get("hue")
         self.names = settings(self.dimension) if self.dimension else []
-        self._pens = _pens(self.dimension) if self.dimension else []
+        self.pens = _pens(self.dimension) if self.dimension else []
 
     @property
     def need_bar(self) -> bool:
@@ -38,11 +43,7 @@ class Hues:
         hue = self.dimension
         return hue is not None and hue.is_numeric and len(hue) > _MOST_IN_LEGEND
 
-    def pen(self, place: int, scheme: str) -> Pen:
-        """Return the pen of a curve. Without a `hue`, it is that of the curve's scheme."""
-        return self._pens[place] if self._pens else SCHEME_PENS[scheme]
-
-    def add_key(self, panels: Panels, entries: dict[str, Artist]) -> None:
+    def add_key(self, panels: Panels, entries: Mapping[str, Artist]) -> None:
         """Add the legend with `entries`, after moving the curves to a colour bar if need be."""
         if self.dimension and self.need_bar:
             self._add_bar(panels, self.dimension)
@@ -55,7 +56,7 @@ class Hues:
 
     def _add_bar(self, panels: Panels, hue: Dimension) -> None:
         order = np.argsort(hue.values)
-        colors = ListedColormap([self._pens[place].color for place in order])
+        colors = ListedColormap([self.pens[place].color for place in order])
         bands = ScalarMappable(Normalize(-0.5, len(hue) - 0.5), colors)
         panels.grow(width=0.7)
         bar = panels.axes[0].figure.colorbar(bands, ax=panels.axes, label=axis_label(hue), pad=0.02)

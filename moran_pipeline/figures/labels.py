@@ -8,7 +8,7 @@ from moran_pipeline.measures.registry import MEASURES
 from moran_pipeline.model.numbers import format_value
 from moran_pipeline.pipeline.figure_plan.dimensions import ROW_NUMBER, Dimension
 from moran_pipeline.pipeline.figure_plan.entries import OfMeasure
-from moran_pipeline.pipeline.figure_plan.wording import scheme_name
+from moran_pipeline.pipeline.figure_plan.wording import scheme_name, shortened
 from moran_pipeline.pipeline.points import form_of
 
 _AXES = {
@@ -34,7 +34,7 @@ def wrapped(label: str, width: float) -> str:
     """Break a label into lines of about `width` visible characters."""
     lines = []
     for paragraph in label.split("\n"):
-        first, *words = paragraph.split(" ")
+        first, *words = re.split(r"(?<!=) (?!=)", paragraph)
         lines.append(first)
         for word in words:
             if visible_length(f"{lines[-1]} {word}") > width:
@@ -114,7 +114,9 @@ def measure_label(entry: OfMeasure) -> str:
     # Without its space, a command would run into a letter that follows it.
     symbol = re.sub(r"(\\[A-Za-z]+) (?=[A-Za-z])", r"\1{}", symbol).replace(" ", "")
     units = "" if measure.units in ("", "1") else f" ({measure.units.replace('^2', '$^2$')})"
-    return f"{measure.long_name[0].upper()}{measure.long_name[1:]} ${symbol}${units}"
+    is_word = re.fullmatch(r"\\mathrm\{[a-z]{4,}\}", symbol)
+    name = measure.long_name[0].upper() + measure.long_name[1:]
+    return name + ("" if is_word else f" ${symbol}$") + units
 
 
 def _symbol(axis_name: str) -> str:
@@ -125,11 +127,5 @@ def _symbol(axis_name: str) -> str:
 
 def _numbers(value: Any, digits: int) -> str:
     if not isinstance(value, list):
-        return f"${_shortened(value, digits)}$"
-    return "$(" + ",$ $".join(_shortened(entry, digits) for entry in value) + ")$"
-
-
-def _shortened(value: float, digits: int) -> str:
-    """Round only what no person typed: a long run of digits that are not mostly zeros."""
-    written = format_value(value).partition("e")[0]
-    return number(value, digits if len(re.findall("[1-9]", written)) > 7 else 17)
+        return f"${number(shortened(value, digits))}$"
+    return "$(" + "$, $".join(number(shortened(entry, digits)) for entry in value) + ")$"

@@ -8,11 +8,11 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.figures.law_curves import Curve
 from moran_pipeline.figures.scales import Ruler
+from moran_pipeline.figures.style import MOST_VECTOR_MARKERS
 from moran_pipeline.figures.thinning import thinned
 from moran_pipeline.pipeline.figure_plan.entries import Distribution
 
 _MOST_MARKED_COUNTS = 21
-_MOST_VECTOR_MARKERS = 2000
 # How far below the highest peak a log scale reaches by default.
 _LOG_DEPTH = 1e-100
 # How far an overlay may stretch the scale, in units of the highest peak.
@@ -20,7 +20,7 @@ _OVERLAY_RANGE = (-1.0, 2.0)
 
 
 class LawAxes:
-    """Curves go in as probabilities of counts, and come out in the units that the entry asks for."""
+    """Takes curves as probabilities of counts, and draws them in the units of the entry."""
 
     def __init__(self, ax: Axes, entry: Distribution) -> None:
         self.ax, self.entry = ax, entry
@@ -30,7 +30,7 @@ class LawAxes:
     def add_law(self, curve: Curve, **look: Any) -> Line2D:
         """Draw an exact law, with a dot at each count if they are few."""
         if len(curve.counts) <= _MOST_MARKED_COUNTS:
-            look |= {"marker": "o", "markersize": 2.5}
+            look = {"marker": "o", "markersize": 2.5} | look
         self._laws.append(self._add(curve, len(curve.counts) - 1, look))
         return self._laws[-1]
 
@@ -61,7 +61,7 @@ class LawAxes:
         unit = n if self.entry.x == "frequency" else 1
         x, y = curve
         if look.get("linestyle") == "":
-            look = {**look, "rasterized": len(x) > _MOST_VECTOR_MARKERS}
+            look = {**look, "rasterized": len(x) > MOST_VECTOR_MARKERS}
         else:
             limits = self.entry.xlim
             x, y = thinned(x, y, limits and (limits[0] * unit, limits[1] * unit))

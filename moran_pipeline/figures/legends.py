@@ -14,7 +14,14 @@ from moran_pipeline.figures.labels import wrapped
 from moran_pipeline.figures.panels import Panels
 
 _LOOK: dict[str, Any] = {"frameon": False, "fontsize": "small", "columnspacing": 1.4}
-_INSIDE = ("upper left", "upper right", "lower right", "lower left", "upper center", "center left")
+_INSIDE: tuple[Any, ...] = (
+    "upper left",
+    "upper right",
+    "lower right",
+    "lower left",
+    "center right",
+    "center left",
+)
 _WIDEST_ENTRY = 48
 _MOST_IN_COLUMN = 14
 # In inches, between a legend and a curve or the edge of the figure.
@@ -54,7 +61,9 @@ def add_legend(
 
 def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
     (ax,) = panels.axes
-    if ax.collections or ax.images or ax.texts:
+    # Among scattered points, a legend's markers would pass for data.
+    is_scatter = all(line.get_linestyle() == "None" for line in ax.lines)
+    if is_scatter or ax.collections or ax.images or ax.texts:
         return False
     legend = ax.legend(loc="center", **content)
     legend.set_in_layout(False)

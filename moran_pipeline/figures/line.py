@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -13,61 +12,67 @@ from moran_pipeline.figures.labels import axis_label, measure_label
 from moran_pipeline.figures.panels import Panels, add_note
 from moran_pipeline.figures.scales import Ruler, linear_below, padded_if_flat
 from moran_pipeline.figures.source import Measured, Source, read_measure
-from moran_pipeline.figures.style import GREY, LINE_WIDTH, SCHEME_PENS, Pen
+from moran_pipeline.figures.style import GREY, LINE_WIDTH, MOST_VECTOR_MARKERS, SCHEME_PENS, Pen
 from moran_pipeline.figures.thinning import thinned
-from moran_pipeline.pipeline.figure_plan.dimensions import ROW_NUMBER
+from moran_pipeline.pipeline.figure_plan.dimensions import ROW_NUMBER, Dimension
 from moran_pipeline.pipeline.figure_plan.entries import Line
 from moran_pipeline.pipeline.figure_plan.selection import NO_ROW, Selection
 
 _MOST_MARKED_POINTS = 15
-_MOST_VECTOR_MARKERS = 2000
 
 
 def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels) -> None:
     """Draw a curve for each `hue`. Points are joined only along an axis of numbers."""
-    measured = read_measure(entry, source, selection.rows)
-    hues = Hues(selection)
+    dimension, rows, hues = selection.roles["x"], selection.rows, Hues(selection)
+    measured = read_measure(entry, source, rows)
+    shown = _places_to_show(entry, dimension, measured.values)
     curves: dict[str, list[Line2D]] = {name: [] for name in hues.names}
-    for (ax, rows), (_, values) in zip(
-        panels.paired(selection.rows), panels.paired(measured.values), strict=True
-    ):
-        for line in _draw_panel(ax, entry, selection, hues, rows, measured._replace(values=values)):
-            curves.get(str(line.get_label()), []).append(line)
-    panels.label(axis_label(selection.roles["x"]), measure_label(entry))
-    entries: dict[str, Artist] = {
-        name + _why_unseen(lines): lines[0] for name, lines in curves.items() if lines
-    }
-    hues.add_key(panels, entries)
+    for ax, own_rows, values in panels.paired(rows[..., shown], measured.values[..., shown]):
+        across = Ruler.of(entry, "x")
+        x = across.place(ax, dimension.only(shown))
+        for place in np.flatnonzero((own_rows != NO_ROW).any(axis=1)).tolist():
+            kept = own_rows[place] != NO_ROW
+            pen = hues.pens[place] if hues.pens else _own_pen(selection, own_rows[place, kept])
+            xs, ys = x[kept], values[place, kept]
+            if dimension.name == "scheme" and not hues.pens:
+                for scheme, *point in zip(dimension.values[kept], xs, ys, strict=True):
+                    ax.plot(*point, **_scattered(SCHEME_PENS[scheme], len(x)))
+            elif dimension.is_numeric and dimension.name != ROW_NUMBER:
+                xs, ys = thinned(xs, ys, entry.xlim)
+                steps = _steps(place, len(own_rows)) if measured.is_whole else {}
+                ax.plot(xs, ys, **(_joined(pen, ys) | steps))
+            else:
+                ax.plot(xs, ys, **_scattered(pen, len(x)))
+            if hues.names:
+                ax.lines[-1].set_label(hues.names[place])
+                curves[hues.names[place]].append(ax.lines[-1])
+        across.set_limits(ax)
+        _scale_measure(ax, entry, measured._replace(values=_in_view(entry, x, values)))
+    panels.label(axis_label(dimension), measure_label(entry))
+    hues.add_key(panels, {name + _why_unseen(lines): lines[0] for name, lines in curves.items()})
 
 
-def _draw_panel(
-    ax: Axes, entry: Line, selection: Selection, hues: Hues, rows: Integers, measured: Measured
-) -> list[Line2D]:
-    dimension, across = selection.roles["x"], Ruler.of(entry, "x")
-    x = across.place(ax, dimension)
-    order = np.argsort(x)
-    is_joined = dimension.is_numeric and dimension.name != ROW_NUMBER
-    lines = []
-    for place, (own_rows, values) in enumerate(zip(rows, measured.values, strict=True)):
-        if not len(kept := order[own_rows[order] != NO_ROW]):
-            continue
-        pen = hues.pen(place, "neutral") if hues.names else _own_pen(selection, own_rows[kept])
-        xs, ys = x[kept], values[kept]
-        if is_joined:
-            xs, ys = thinned(xs, ys, entry.xlim)
-        look = _joined(pen, ys) if is_joined else _scattered(pen, len(x))
-        if is_joined and measured.is_whole:
-            # Whole numbers often coincide, so each curve is narrower than the one beneath it.
-            spare = min(0.9, 5 / len(rows)) * (len(rows) - 1 - place)
-            look |= {"drawstyle": "steps-mid", "linewidth": LINE_WIDTH + spare}
-        lines += ax.plot(xs, ys, label=hues.names[place] if hues.names else None, **look)
-    across.set_limits(ax)
+def _places_to_show(entry: Line, dimension: Dimension, values: Floats) -> Integers:
+    """Return the places along `x` in order, without one at 0 that two log scales leave empty."""
+    if not dimension.is_numeric:
+        return np.arange(len(dimension))
+    order = np.argsort(dimension.values)
+    is_log = entry.yscale == "log" and Ruler.of(entry, "x").is_log(dimension)
+    starts_empty = dimension.values[order[0]] == 0 and not values[..., order[0]].any()
+    return order[1:] if is_log and starts_empty and len(order) > 1 else order
+
+
+def _in_view(entry: Line, x: Floats, values: Floats) -> Floats:
+    """Return the values within `xlim`, or all of them if the limits lie between two points."""
     low, high = entry.xlim or (-np.inf, np.inf)
-    in_view = measured.values[:, (x >= low) & (x <= high)]
-    _scale_measure(
-        ax, entry, measured._replace(values=in_view if in_view.size else measured.values)
-    )
-    return lines
+    within = (x >= low) & (x <= high)
+    return values[:, within] if within.any() else values
+
+
+def _steps(place: int, curves: int) -> dict[str, Any]:
+    """Whole numbers often coincide, so each curve is narrower than the one beneath it."""
+    spare = min(1.1, 6 / curves) * (curves - 1 - place)
+    return {"drawstyle": "steps-mid", "linewidth": LINE_WIDTH + spare}
 
 
 def _own_pen(selection: Selection, rows: Integers) -> Pen:
@@ -88,7 +93,7 @@ def _joined(pen: Pen, values: Floats) -> dict[str, Any]:
 
 def _scattered(pen: Pen, places: int) -> dict[str, Any]:
     look = {"color": pen.color, "linestyle": "", "marker": pen.marker}
-    if places > _MOST_VECTOR_MARKERS:
+    if places > MOST_VECTOR_MARKERS:
         return look | {"markersize": 1.5, "markeredgewidth": 0, "rasterized": True}
     return look | {"markersize": 5 if places <= 50 else 2.5, "markerfacecolor": "none"}
 

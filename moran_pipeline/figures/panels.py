@@ -21,7 +21,9 @@ _ONLY_PANEL = (4.8, 3.5)
 _ONE_OF_TWO = (3.3, 2.6)
 _ONE_OF_MANY = (2.45, 2.2)
 _TITLE_HEIGHT = 0.25
-_MOST_ABREAST = 4
+_USUAL_TICK_WIDTH = 0.5
+_USUAL_TICK_HEIGHT = 0.2
+_MOST_ABREAST = 3
 _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 
 
@@ -38,9 +40,10 @@ class Panels:
         """The figure that holds the panels."""
         return cast(Figure, self.axes[0].get_figure(root=True))
 
-    def paired(self, array: Any) -> Iterator[tuple[Axes, Any]]:
-        """Pair each panel with its part of an array whose first axes are `row` and `col`."""
-        return zip(self.axes, array.reshape(-1, *array.shape[2:]), strict=True)
+    def paired(self, *arrays: Any) -> Iterator[tuple[Any, ...]]:
+        """Yield each panel with its part of arrays whose first two axes are `row` and `col`."""
+        parts = (array.reshape(-1, *array.shape[2:]) for array in arrays)
+        return zip(self.axes, *parts, strict=True)
 
     def label(self, x: str, y: str) -> None:
         """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
@@ -50,6 +53,8 @@ class Panels:
                 ax.set_xlabel(wrapped(x, width))
             if not self.is_ours or place % self.abreast == 0:
                 ax.set_ylabel(wrapped(y, height))
+        if self.is_ours:
+            self._make_room_for_ticks()
 
     def grow(self, width: float = 0, height: float = 0) -> None:
         """Make room for something beside the panels, in inches, if the figure is ours."""
@@ -74,13 +79,24 @@ class Panels:
                 self.figure.suptitle(heading)
         self.grow(height=0.17 * heading.count("\n"))
 
+    def _make_room_for_ticks(self) -> None:
+        """Keep long names along an axis from squeezing the panels."""
+        ax, lines = self.axes[0], math.ceil(len(self.axes) / self.abreast)
+        ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()]
+        sizes = np.array([tick.get_window_extent().size for tick in ticks]) / ax.figure.dpi
+        across = len(ax.get_xticklabels())
+        self.grow(
+            self.abreast * (sizes[across:, 0] - _USUAL_TICK_WIDTH).max(initial=0),
+            lines * (sizes[:across, 1] - _USUAL_TICK_HEIGHT).max(initial=0),
+        )
+
 
 def new_panels(selection: Selection, make_figure: Callable[..., Figure]) -> Panels:
     """Lay out a new figure. Many columns without a `row` wrap onto further lines."""
     rows, abreast = selection.shape[:2]
     count = rows * abreast
     if "row" not in selection.roles and count > _MOST_ABREAST:
-        abreast = max(3, math.ceil(math.sqrt(count)))
+        abreast = math.ceil(math.sqrt(count))
         rows = math.ceil(count / abreast)
     width, height = _ONLY_PANEL if count == 1 else _ONE_OF_TWO if abreast < 3 else _ONE_OF_MANY
     size = (width * abreast, height * rows + _TITLE_HEIGHT * (count > 1))
@@ -105,7 +121,7 @@ def given_panels(selection: Selection, ax: Any) -> Panels:
 
 def room_in(ax: Axes) -> tuple[float, float]:
     """Return about how many characters fit along a panel's width and along its height."""
-    width, height = ax.bbox.size / ax.figure.dpi
+    width, height = np.divide(ax.bbox.size, ax.figure.dpi)
     return _characters_in(1.1 * width), _characters_in(1.05 * height)
 
 
@@ -116,5 +132,5 @@ def add_note(ax: Axes, text: str) -> None:
 
 def _characters_in(inches: float) -> float:
     font = FontProperties()
-    ems = 0.45 if font.get_family()[0] == "STIXGeneral" else 0.55
+    ems = 0.43 if font.get_family()[0] == "STIXGeneral" else 0.55
     return float(72 * inches / (ems * font.get_size_in_points()))

@@ -17,7 +17,9 @@ Side = Literal["x", "y"]
 
 # Values that differ by less than this, relative to their size, differ by rounding.
 _ROUNDING = 1e-13
-_WIDEST_TICK = 24
+# In characters.
+_WIDEST_TICK = 40
+_LINE_HEIGHT = 2.9
 
 
 class Ruler(NamedTuple):
@@ -45,12 +47,16 @@ class Ruler(NamedTuple):
         if limits := self.limits or default:
             (ax.set_xlim if self.side == "x" else ax.set_ylim)(limits)
 
+    def is_log(self, dimension: Dimension) -> bool:
+        """Whether a dimension goes on a log scale, as a log range does by default."""
+        return self.scale == "log" if self.scale else dimension.is_log
+
     def place(self, ax: Axes, dimension: Dimension) -> Floats:
         """Prepare this side for a dimension, and return the coordinate of each of its values."""
         if not dimension.is_numeric:
             return self.place_evenly(ax, dimension)
         values = dimension.values.astype(np.float64)
-        if (self.scale or ("log" if dimension.is_log else "linear")) == "log" and values.any():
+        if self.is_log(dimension) and values.any():
             # A log range may be negative, or have 0 written beside it.
             if (self.limits[0] if self.limits else values.min()) > 0:
                 self.set_scale(ax, "log")
@@ -63,7 +69,8 @@ class Ruler(NamedTuple):
     def place_evenly(self, ax: Axes, dimension: Dimension) -> Floats:
         """Put the values at 0, 1, 2, …, and name as many of them as there is room for."""
         width, height = room_in(ax)
-        most = (width if self.side == "x" else height) / 2.6
+        first = wrapped(value_labels(dimension.only(np.array([0])))[0], _WIDEST_TICK)
+        most = (width if self.side == "x" else height) / (_LINE_HEIGHT * len(first.split("\n")))
         named = np.arange(0, len(dimension), math.ceil(len(dimension) / max(most, 1)))
         labels = [wrapped(label, _WIDEST_TICK) for label in value_labels(dimension.only(named))]
         longest = max(visible_length(line) for label in labels for line in label.split("\n"))

@@ -34,10 +34,7 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
             continue
         laws = source.law(int(row))
         _draw_law(ax, laws, entry.color_scale)
-        if entry.currents:
-            verdict = _draw_currents(ax, laws)
-            ax.text(0.5, 0, verdict, transform=ax.transAxes, ha="center", fontsize="small")
-        frame(ax, laws.models.n)
+        frame(ax, laws.models.n, _draw_currents(ax, laws) if entry.currents else "")
 
 
 def _draw_law(ax: Axes, laws: LawBlock, scale: str) -> None:
@@ -54,7 +51,7 @@ def _draw_law(ax: Axes, laws: LawBlock, scale: str) -> None:
     ax.add_collection(cells)
     is_cut = scale == "log" and least < floor
     bar = ax.figure.colorbar(
-        cells, cax=ax.inset_axes((0.8, 0.56, 0.025, 0.34)), extend="min" if is_cut else "neither"
+        cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend="min" if is_cut else "neither"
     )
     bar.locator = LogLocator(numticks=4) if scale == "log" else MaxNLocator(3)
     bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")

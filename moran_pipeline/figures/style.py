@@ -14,7 +14,6 @@ FILE_SETTINGS: dict[Any, Any] = {
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-4, 5),
     **{
         f"{side}tick.{key}": value
@@ -32,6 +31,8 @@ FILE_SETTINGS: dict[Any, Any] = {
 }
 
 LINE_WIDTH = 1.3
+# Past this many, markers go into a PDF as an image.
+MOST_VECTOR_MARKERS = 2000
 GREY = "#666666"
 SEQUENTIAL = "viridis"
 DIVERGING = "PuOr_r"

@@ -10,7 +10,6 @@ from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.model.states import all_states, count_states, state_index
 
 HEIGHT = math.sqrt(3) / 2
-_CORNERS = np.array([(0.5, HEIGHT), (0, 0), (1, 0)])
 _MOST_CELLS_ALONG_SIDE = 120
 
 
@@ -28,7 +27,7 @@ def hexagons(probability: Floats, n: int) -> tuple[Floats, Floats]:
     size = min(n, _MOST_CELLS_ALONG_SIDE)
     states, values = all_states(n, 3), np.zeros(count_states(size, 3))
     for part in chunks(len(states)):
-        cells = state_index(_nearest_state(states[part] * (size / n), size), size)
+        cells = state_index(_nearest_state(states[part].astype(np.float64) * size / n, size), size)
         np.maximum.at(values, cells, probability[part])
     centres = position(*(all_states(size, 3)[:, :2].T / size))
     angles = np.pi / 6 + np.pi / 3 * np.arange(6)
@@ -36,21 +35,25 @@ def hexagons(probability: Floats, n: int) -> tuple[Floats, Floats]:
     return centres[:, None] + outline, values
 
 
-def frame(ax: Axes, n: int) -> None:
-    """Replace the axes' frame by the names of the corners, clear of the cells there."""
+def frame(ax: Axes, n: int, footnote: str) -> None:
+    """Replace the axes' frame by the names of the corners, clear of the cells, and a footnote."""
     cell = 1 / (math.sqrt(3) * min(n, _MOST_CELLS_ALONG_SIDE))
-    for allele, (x, y) in enumerate(_CORNERS, start=1):
-        side = 1 if allele == 1 else -1
+    for text, x, y, points_above in (
+        ("$k_1=n$", 0.5, HEIGHT + cell, 2),
+        ("$k_2=n$", 0, -cell, -2),
+        ("$k_3=n$", 1, -cell, -2),
+        (footnote, 0.5, -cell, -14),
+    ):
         ax.annotate(
-            f"$k_{allele}=n$",
-            (x, y + side * cell),
-            xytext=(0, 2 * side),
+            text,
+            (x, y),
+            xytext=(0, points_above),
             textcoords="offset points",
             ha="center",
-            va="bottom" if allele == 1 else "top",
+            va="bottom" if points_above > 0 else "top",
             fontsize="small",
         )
-    ax.set(xlim=(-0.09 - cell, 1.09 + cell), ylim=(-0.17 - cell, HEIGHT + 0.09 + cell), aspect=1)
+    ax.set(xlim=(-0.09 - cell, 1.09 + cell), ylim=(-0.14 - cell, HEIGHT + 0.09 + cell), aspect=1)
     ax.set_axis_off()
 
 

@@ -1,5 +1,6 @@
 """The names of schemes and parameters, as captions and figures give them."""
 
+import re
 from typing import Any
 
 from moran_pipeline.model.numbers import format_value, is_sequence
@@ -9,6 +10,7 @@ from moran_pipeline.pipeline.points import form_of
 
 _MECHANISMS = {Scheme.I: "reproduction", Scheme.II: "mate choice", Scheme.III: "death"}
 _SYMBOLS = {"alpha": "α", "epsilon": "ε", "n_epsilon": "nε", "fitness": "S"}
+_MOST_TYPED_DIGITS = 7
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -36,9 +38,18 @@ def plain_symbol(dimension: Dimension) -> str:
     return _SYMBOLS.get(form, form) + dimension.name[len(form) + 1 :].translate(_SUBSCRIPTS)
 
 
+def shortened(value: float, digits: int) -> float:
+    """Round a number to `digits` if it has more than a person would type. Zeros are not counted."""
+    mantissa = format_value(value).partition("e")[0]
+    is_typed = len(re.findall("[1-9]", mantissa)) <= _MOST_TYPED_DIGITS
+    return value if is_typed else float(f"{value:.{digits}g}")
+
+
 def plain_value(value: Any) -> str:
     """Write a name, a number, or a vector in parentheses."""
-    return f"({format_value(value)})" if is_sequence(value) else format_value(value)
+    if is_sequence(value):
+        return f"({', '.join(map(plain_value, value))})"
+    return value if isinstance(value, str) else format_value(shortened(value, 6))
 
 
 def plain_settings(dimensions: list[Dimension]) -> str:
