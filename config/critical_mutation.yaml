@@ -1,0 +1,11 @@
+# yaml-language-server: $schema=../workflow/schemas/config.schema.json
+# Below which mutation rate has the law two peaks? See docs/studies/critical_mutation.md.
+keep_points: false
+grid:
+  scheme: [I, II, III, combined]
+  n: 100
+  # Both alleles mutate alike. Without selection, the critical rate is α = 1.
+  alpha: {start: 0.02, stop: 1.2, step: 0.02}
+  epsilon: {start: 0.04, stop: 2, step: 0.04}
+figures:
+  critical_mutation: {kind: heatmap, measure: peaks, x: epsilon, y: alpha, col: scheme}

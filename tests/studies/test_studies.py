@@ -1,0 +1,78 @@
+"""Each example study's configuration is valid, and gives the numbers that its page reports."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+import moran_pipeline as mp
+from moran_pipeline.pipeline.config.load import load_sweep
+
+CONFIG = Path(__file__).parents[2] / "config"
+SINGLE = ["I", "II", "III"]
+
+
+def study(name):
+    """Return allele 1's measures over the study's grid."""
+    path = CONFIG / f"{name}.yaml"
+    load_sweep(path)
+    given = yaml.safe_load(path.read_text(encoding="utf-8"))
+    dataset = mp.sweep(**given["grid"], measures=given.get("measures", []))
+    return dataset.sel(allele=1).squeeze()
+
+
+def test_mate_choice_can_overtake_reproduction():
+    means = study("scheme_order").mean_frequency
+    at_point = means.sel(scheme=SINGLE, alpha_1=0.5, alpha_2=20).values
+    assert at_point == pytest.approx([0.0412220248, 0.0418982265, 0.0460603384], abs=5e-11)
+    one, two, three = (means.sel(scheme=scheme, drop=True) for scheme in SINGLE)
+    assert (three > np.maximum(one, two)).all()
+    assert (one > two).where(means.alpha_1 >= means.alpha_2, True).all()
+
+
+def test_the_first_order_law_fails_at_the_papers_first_figure():
+    dataset = study("weak_selection").sel(scheme="III")
+    first_order = mp.theory.weak_selection_law(mp.Model("III", 100, alpha=2, epsilon=0.1))
+    assert np.flatnonzero(first_order < 0).tolist() == list(range(40))
+    negative = dataset.weak_selection_negative_mass
+    assert negative.sel(epsilon=0.1) == pytest.approx(-first_order[:40].sum(), rel=1e-12)
+    assert ((negative > 0) == (dataset.epsilon > 2 / 99)).all()
+    error = dataset.weak_selection_error
+    assert error.sel(epsilon=1e-3) / error.sel(epsilon=1e-4) == pytest.approx(100, rel=0.01)
+
+
+def test_the_schemes_converge_on_one_diffusion():
+    dataset = study("diffusion_limit")
+    for means in (dataset.mean_frequency, dataset.diffusion_mean_frequency):
+        # The gap closes as 1/n, so this extrapolation leaves a term in 1/n².
+        limit = (10 * means.sel(n=10**5) - means.sel(n=10**4)) / 9
+        assert limit.values == pytest.approx([0.7149065180] * 3, abs=1e-8)
+    for scheme in SINGLE:
+        summary = mp.stationary(mp.Model(scheme, 100, alpha=2, epsilon=0.1)).summary(
+            "approximations"
+        )
+        assert summary["diffusion_mean_frequency_1"] == pytest.approx(0.8179062002, abs=5e-11)
+
+
+def test_selection_lowers_the_critical_mutation_rate():
+    peaks = study("critical_mutation").peaks
+    copying, death = 2 / (2 + peaks.epsilon), 1 / (1 + peaks.epsilon)
+    for scheme, critical in {
+        "I": copying,
+        "II": 1,
+        "III": death,
+        "combined": copying * death,
+    }.items():
+        below = peaks.alpha < critical - 1e-12
+        assert (peaks.sel(scheme=scheme) == 1 + below).all(), scheme
+
+
+@pytest.mark.parametrize(("epsilon", "distance"), [(0.1, 0.04635929989), (1, 0.3269840893)])
+def test_mate_choice_and_death_move_apart(epsilon, distance):
+    point = study("scheme_distance").sel(epsilon=epsilon)
+    two, three = (
+        mp.stationary(mp.Model(scheme, point.n.item(), alpha=point.alpha.item(), epsilon=epsilon))
+        for scheme in ("II", "III")
+    )
+    assert mp.compare(two, three)["total_variation"] == pytest.approx(distance, rel=2e-10)
