@@ -20,14 +20,15 @@ from moran_pipeline.model.states import all_states, state_index
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-COLOR = "#111111"
+_COLOR = "#111111"
 _LINES = 5
 # With so few states, contours would be too angular to read, and each step has room for an arrow.
 LARGEST_N_WITH_ARROWS = 9
 # In units of the triangle's side.
 _ARROW_SPACING = 0.3
 _ARROW_CLEARANCE = 0.07
-_SHORTEST_LOOP_WITH_ARROW = 0.08
+# A shorter loop would only blot out the peak that it surrounds.
+_SHORTEST_LOOP = 0.1
 
 
 def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
@@ -48,13 +49,14 @@ def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> flo
     strongest = float(np.abs(psi).max())
     levels = (np.arange(-_LINES, _LINES) + 0.5) / _LINES
     x, y = np.moveaxis(position(*(np.indices(psi.shape) / n)), -1, 0)
-    contours = ax.contour(
-        x, y, psi / strongest, levels, colors=COLOR, linewidths=0.55, linestyles="solid"
-    )
-    loops = [_oriented(loop, psi) for level in contours.allsegs for loop in level if len(loop) > 3]
+    contours = ax.contour(x, y, psi / strongest, levels)
+    contours.remove()
+    found = (loop for level in contours.allsegs for loop in level)
+    loops = [_oriented(loop, psi) for loop in found if _distances(loop)[-1] > _SHORTEST_LOOP]
     heads: list[Floats] = []
     # Short loops have the fewest places for an arrow, so they choose first.
     for loop in sorted(loops, key=len):
+        ax.plot(*loop.T, color=_COLOR, linewidth=0.55)
         for tail, head in _arrows_along(loop):
             if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
                 heads.append(head)
@@ -96,11 +98,15 @@ def _oriented(loop: Floats, psi: Floats) -> Floats:
     return loop if leftward.sum() > 0 else loop[::-1]
 
 
+def _distances(loop: Floats) -> Floats:
+    """Return how far along a loop each of its points is."""
+    return np.concatenate([[0], np.hypot(*np.diff(loop, axis=0).T).cumsum()])
+
+
 def _arrows_along(loop: Floats) -> Iterator[Floats]:
     """Yield the two ends of short, evenly spaced stretches."""
-    distance = np.r_[0, np.hypot(*np.diff(loop, axis=0).T).cumsum()]
-    if (length := distance[-1]) < _SHORTEST_LOOP_WITH_ARROW:
-        return
+    distance = _distances(loop)
+    length = distance[-1]
     count = int(np.ceil(length / _ARROW_SPACING))
     for middle in length * (np.arange(count) + 0.5) / count:
         ends = [np.interp([middle - 0.012, middle + 0.012], distance, side) for side in loop.T]
@@ -110,7 +116,7 @@ def _arrows_along(loop: Floats) -> Iterator[Floats]:
 def _add_arrow(ax: Axes, start: Floats, end: Floats, **look: Any) -> None:
     style = "-|>,head_length=0.5,head_width=0.22"
     arrow = FancyArrowPatch(
-        tuple(start), tuple(end), arrowstyle=style, shrinkA=0, shrinkB=0, color=COLOR, **look
+        tuple(start), tuple(end), arrowstyle=style, shrinkA=0, shrinkB=0, color=_COLOR, **look
     )
     arrow.set(zorder=3, in_layout=False)
     ax.add_artist(arrow)

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.figures.law_curves import Curve
 from moran_pipeline.figures.scales import Ruler
-from moran_pipeline.figures.style import MOST_VECTOR_MARKERS
+from moran_pipeline.figures.style import LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.thinning import thinned
 from moran_pipeline.pipeline.figure_plan.entries import Distribution
 
@@ -81,7 +81,7 @@ class LawAxes:
             return
         peak = laws[:, 1].max()
         if self.entry.yscale == "log":
-            laws[:, 1] = np.maximum(laws[:, 1], max(peak * _LOG_DEPTH, 1e-300))
+            laws[:, 1] = np.maximum(laws[:, 1], max(peak * _LOG_DEPTH, LEAST_DRAWN))
             lowest = laws[:, 1].min()
         else:
             self.ax.update_datalim([(laws[0, 0], 0)])

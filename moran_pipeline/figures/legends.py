@@ -26,6 +26,8 @@ _WIDEST_ENTRY = 48
 _MOST_IN_COLUMN = 14
 # In inches, between a legend and a curve or the edge of the figure.
 _CLEARANCE = 0.05
+# What a user goes on to draw in other axes may shrink this one, but not its legend.
+_CLEARANCE_AMONG_OTHERS = 0.3
 
 
 def add_legend(
@@ -68,17 +70,19 @@ def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
     legend = ax.legend(loc="center", **content)
     legend.set_in_layout(False)
     panels.figure.draw_without_rendering()
+    may_shrink = panels.figure.get_layout_engine() and len(panels.figure.axes) > 1
+    clearance = _CLEARANCE_AMONG_OTHERS if may_shrink and not panels.is_ours else _CLEARANCE
     for place in _INSIDE:
         legend.set_loc(place)
         box = legend.get_window_extent()
         is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
-        if is_within and not covers_data(box.padded(_CLEARANCE * ax.figure.dpi), ax):
+        if is_within and not _covers_data(box.padded(clearance * ax.figure.dpi), ax):
             return True
     legend.remove()
     return False
 
 
-def covers_data(box: Bbox, ax: Axes) -> bool:
+def _covers_data(box: Bbox, ax: Axes) -> bool:
     """Whether a box, in pixels, holds any part of a panel's curves, markers or bars."""
     for line in ax.lines:
         path = line.get_transform().transform_path(line.get_path())

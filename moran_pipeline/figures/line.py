@@ -19,6 +19,7 @@ from moran_pipeline.pipeline.figure_plan.entries import Line
 from moran_pipeline.pipeline.figure_plan.selection import NO_ROW, Selection
 
 _MOST_MARKED_POINTS = 15
+_MARKER_SIZE = 3.2
 
 
 def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels) -> None:
@@ -49,7 +50,10 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
         across.set_limits(ax)
         _scale_measure(ax, entry, measured._replace(values=_in_view(entry, x, values)))
     panels.label(axis_label(dimension), measure_label(entry))
-    hues.add_key(panels, {name + _why_unseen(lines): lines[0] for name, lines in curves.items()})
+    entries = {
+        name + _why_unseen(lines): _sample(lines[0]) for name, lines in curves.items() if lines
+    }
+    hues.add_key(panels, entries)
 
 
 def _places_to_show(entry: Line, dimension: Dimension, values: Floats) -> Integers:
@@ -87,7 +91,7 @@ def _joined(pen: Pen, values: Floats) -> dict[str, Any]:
     look = {"color": pen.color, "linestyle": pen.linestyle, "linewidth": LINE_WIDTH}
     finite = np.pad(np.isfinite(values), 1)
     marked = finite[1:-1] & ((len(values) <= _MOST_MARKED_POINTS) | ~(finite[:-2] | finite[2:]))
-    markers = {"marker": pen.marker, "markersize": 3.2, "markevery": marked.tolist()}
+    markers = {"marker": pen.marker, "markersize": _MARKER_SIZE, "markevery": marked.tolist()}
     return look | markers if marked.any() else look
 
 
@@ -122,6 +126,14 @@ def _scale_measure(ax: Axes, entry: Line, measured: Measured) -> None:
         ax.dataLim.intervaly = values.min(), values.max()
         ax.autoscale_view(scalex=False)
     up.set_limits(ax, default)
+
+
+def _sample(line: Line2D) -> Line2D:
+    """Return a curve as the legend shows it, with a marker large enough to have a colour."""
+    sample = Line2D([], [])
+    sample.update_from(line)
+    sample.set_markersize(max(line.get_markersize(), _MARKER_SIZE))
+    return sample
 
 
 def _why_unseen(lines: list[Line2D]) -> str:

@@ -38,7 +38,7 @@ _MECHANISMS = "I: reproduction, II: mate choice, III: death"
 
 def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> None:
     """Colour each cell by its order, and list the orders that occur."""
-    places = order_of(read_measure(entry, source, selection.rows).values)
+    places = order_of(read_measure(entry, source, selection.rows, least=0).values)
     colors = ListedColormap(list(ORDERS.values())).with_extremes(bad="white")
     norm = Normalize(-0.5, len(ORDERS) - 0.5)
     draw_cells(entry, selection, panels, places, cmap=colors, norm=norm)

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.labels import value_labels, visible_length, wrapped
 from moran_pipeline.figures.panels import room_in
+from moran_pipeline.figures.style import LEAST_DRAWN
 from moran_pipeline.pipeline.figure_plan.dimensions import Dimension
 from moran_pipeline.pipeline.figure_plan.entries import Cartesian
 
@@ -89,7 +90,7 @@ class Ruler(NamedTuple):
 def linear_below(values: Floats) -> float:
     """Return the power of ten under which a log scale that passes through 0 turns linear."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    return float(10 ** np.floor(np.log10(max(sizes.min(), 1e-30 * sizes.max(), 1e-300))))
+    return float(10 ** np.floor(np.log10(max(sizes.min(), 1e-30 * sizes.max(), LEAST_DRAWN))))
 
 
 def padded_if_flat(values: Floats) -> tuple[float, float] | None:

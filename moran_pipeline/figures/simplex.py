@@ -7,6 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from moran_pipeline.errors import InputError
 from moran_pipeline.figures.flow import LARGEST_N_WITH_ARROWS, draw_steps, draw_streamlines
 from moran_pipeline.figures.labels import number
 from moran_pipeline.figures.panels import Panels, add_note
@@ -26,6 +27,8 @@ _LOG_DEPTH = 1e-12
 
 def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: Panels) -> None:
     """Draw each law with a colour scale of its own, and say how strong its current is."""
+    if any(cells.get_cmap() is _COLORS for ax in panels.axes for cells in ax.collections):
+        raise InputError("ax: these axes already hold a simplex, which a second one would hide")
     panels.grow(height=0.35 * len(panels.axes) / panels.abreast)
     for ax, row in panels.paired(selection.rows):
         if row == NO_ROW:
@@ -53,8 +56,11 @@ def _draw_law(ax: Axes, laws: LawBlock, scale: str) -> None:
     bar = ax.figure.colorbar(
         cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend="min" if is_cut else "neither"
     )
-    bar.locator = LogLocator(numticks=4) if scale == "log" else MaxNLocator(3)
-    bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")
+    if scale == "log":
+        bar.locator = LogLocator(numticks=4)
+    else:
+        bar.locator = MaxNLocator(3)
+        bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")
     bar.minorlocator = NullLocator()
     bar.ax.tick_params(labelsize="x-small", length=2, pad=1.5)
     bar.ax.set_title(r"$\pi(k)$", fontsize="small", pad=4)

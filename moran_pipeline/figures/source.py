@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.style import LEAST_DRAWN
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.measures.registry import MEASURES, Measure
 from moran_pipeline.pipeline.figure_plan.entries import OfMeasure
@@ -40,11 +41,14 @@ class Measured(NamedTuple):
     is_boolean: bool
 
 
-def read_measure(entry: OfMeasure, source: Source, rows: Integers) -> Measured:
-    """Return the entry's measure at `rows`, in their shape."""
+def read_measure(
+    entry: OfMeasure, source: Source, rows: Integers, least: float = LEAST_DRAWN
+) -> Measured:
+    """Return the entry's measure at `rows`, in their shape. Sizes below `least` become 0."""
     measure = MEASURES[entry.measure]
     alleles = sorted(entry.pair) if measure.per == "pair" else entry.pair[: len(measure.dimensions)]
     column = source.column("_".join([measure.name, *map(str, alleles)]))
     values = column[rows].astype(np.float64)
     values[(rows == NO_ROW) | np.isinf(values)] = np.nan
+    values[np.abs(values) < least] = 0
     return Measured(values, column.dtype.kind in "biu", column.dtype.kind == "b")

@@ -33,6 +33,8 @@ FILE_SETTINGS: dict[Any, Any] = {
 LINE_WIDTH = 1.3
 # Past this many, markers go into a PDF as an image.
 MOST_VECTOR_MARKERS = 2000
+# Nearer to underflow than this, the margins and ticks of a log scale would reach 0.
+LEAST_DRAWN = 1e-250
 GREY = "#666666"
 SEQUENTIAL = "viridis"
 DIVERGING = "PuOr_r"
