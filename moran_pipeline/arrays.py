@@ -22,3 +22,15 @@ def chunks(length: int, size: int = CHUNK) -> Iterator[slice]:
 def at_columns(rows: Floats, columns: Integers) -> Floats:
     """Pick one entry from each row, as a column that broadcasts against `rows`."""
     return rows[np.arange(len(rows)), columns][:, None]
+
+
+def row_dot(left: Floats, right: Floats) -> Floats:
+    """Return the dot product along the last axis, on one thread.
+
+    OpenBLAS shares out a product of over 10,000 terms, which on a busy machine is far slower.
+    """
+    first, *others = chunks(left.shape[-1], 2**13)
+    total: Floats = np.vecdot(left[..., first], right[..., first])
+    for part in others:
+        total += np.vecdot(left[..., part], right[..., part])
+    return total

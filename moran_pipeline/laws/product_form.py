@@ -16,6 +16,7 @@ from moran_pipeline.markov.log_weights import (
     running_sum,
 )
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 
 
@@ -50,7 +51,8 @@ def contrast_of(laws: LawBlock) -> Contrast:
         return laws.contrast
     neutral = neutral_laws(laws.models)
     tilt = laws.log_probability - neutral.log_probability
-    tilt[laws.models.is_neutral] = 0
+    # With two individuals there is no mate to choose, so Scheme II is neutral too.
+    tilt[laws.models.is_neutral | (laws.models.scheme is Scheme.II and laws.models.n == 2)] = 0
     return Contrast(neutral.probability, tilt, neutral.mode)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, chunks
+from moran_pipeline.arrays import Booleans, Floats, chunks, row_dot
 from moran_pipeline.markov.log_weights import Normalised
 
 Rows = slice | Booleans
@@ -51,6 +51,6 @@ def _constant(raw: Floats, law: Floats, neutral: Floats) -> Floats:
     for part in chunks(raw.shape[1]):
         loss = np.expm1(-np.abs(raw[:, part]))
         below = loss * (raw[:, part] < 0)
-        under_neutral += np.vecdot(below, neutral[:, part])
-        under_law += np.vecdot(loss - below, law[:, part])
+        under_neutral += row_dot(below, neutral[:, part])
+        under_law += row_dot(loss - below, law[:, part])
     return np.asarray(np.log1p(under_neutral) - np.log1p(under_law))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
 from moran_pipeline.laws.cost import Cost, Shape
 from moran_pipeline.laws.product_form import contrast_of
@@ -14,11 +14,12 @@ from moran_pipeline.measures.registry import measure
 
 def _first_order_cost(shape: Shape) -> Cost:
     """Return the cost of each of two measures, which share one pass."""
-    return Cost(1.2e-8 * shape.states, 24.0 * shape.states)
+    has_harmonic_terms = shape.scheme.at_copying or shape.scheme.at_mating
+    return Cost((1.8e-8 if has_harmonic_terms else 6e-9) * shape.states, 16.0 * shape.states)
 
 
 def _diffusion_cost(shape: Shape) -> Cost:
-    return Cost(3e-5 if shape.alleles == 2 else 0)
+    return Cost(5e-5 if shape.alleles == 2 else 0)
 
 
 @measure("error of the first-order law", r"d_{\mathrm{TV}}(\pi, \pi_1)", cost=_first_order_cost)
@@ -62,5 +63,5 @@ def _first_order_sums(laws: LawBlock) -> tuple[Floats, Floats]:
         for part in chunks(tilt.shape[1]):
             weight = neutral.probability[:, part]
             error += np.abs(difference[:, part] - weight * tilt[:, part]).sum(axis=1) / 2
-            negative += np.vecdot(weight, np.maximum(-1 - tilt[:, part], 0))
+            negative += row_dot(weight, np.maximum(-1 - tilt[:, part], 0))
     return np.where(defined, error, np.nan), np.where(defined, negative, np.nan)

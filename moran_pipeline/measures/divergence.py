@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
 from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.product_form import contrast_of
@@ -24,12 +24,12 @@ def mean_shift(laws: LawBlock) -> Floats:
     # Counting from the mode of π0 stops the large terms there from cancelling.
     mode = contrast_of(laws).mode[:, None]
     if alleles == 2:
-        shift = np.vecdot(gaps(laws).difference, np.arange(n + 1.0) - mode)
+        shift = row_dot(gaps(laws).difference, np.arange(n + 1.0) - mode)
         return np.column_stack([shift, 0.0 - shift])
     origin = all_states(n, alleles)[mode]
     return np.column_stack(
         [
-            np.vecdot(difference, np.arange(n + 1.0) - origin[..., i])
+            row_dot(difference, np.arange(n + 1.0) - origin[..., i])
             for i, difference in enumerate(_marginal_differences(laws))
         ]
     )

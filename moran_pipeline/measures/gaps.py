@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
 from moran_pipeline.laws.product_form import contrast_of
 from moran_pipeline.laws.tilt import are_close, as_rows
@@ -31,7 +31,8 @@ class Gaps(NamedTuple):
 def gaps(laws: LawBlock) -> Gaps:
     """Return the gaps between the laws and their contrast, accurate however close the two are."""
     contrast = contrast_of(laws)
-    difference, sums = np.zeros(laws.probability.shape), np.zeros((4, len(laws)))
+    difference: Floats = np.zeros(laws.probability.shape)
+    sums = np.zeros((4, len(laws)))
     if not contrast.tilt.any():
         return Gaps(difference, *sums)
     close = are_close(laws.probability, contrast.probability)
@@ -60,15 +61,15 @@ def _from_tilt(law: Floats, other: Floats, tilt: Floats) -> Gaps:
     x_tanh, square = x * tanh, x * x
     # πT − (π − π0) = 2M·(x·tanh x + x − tanh x), plus what clipping took off T.
     cubic = np.where(square < _SERIES**2, x * square * (1 / 3 - 2 / 15 * square), x - tanh)
-    kl = np.vecdot(both, x_tanh + cubic)
+    kl = row_dot(both, x_tanh + cubic)
     if half_tilt.max() > _SATURATED:
-        kl += 2 * np.vecdot(both, np.maximum(half_tilt - _SATURATED, 0))
+        kl += 2 * row_dot(both, np.maximum(half_tilt - _SATURATED, 0))
     return Gaps(
         both * tanh,
         kl,
-        np.vecdot(both, np.abs(tanh)) / 2,
-        np.vecdot(both, cosh_minus_1 * sech) / 2,
-        np.vecdot(both, x_tanh - np.log1p(cosh_minus_1)) / 2,
+        row_dot(both, np.abs(tanh)) / 2,
+        row_dot(both, cosh_minus_1 * sech) / 2,
+        row_dot(both, x_tanh - np.log1p(cosh_minus_1)) / 2,
     )
 
 
@@ -81,8 +82,8 @@ def _by_subtraction(law: Floats, other: Floats, tilt: Floats) -> Gaps:
     spread = np.minimum(np.abs(tilt), _UNDERFLOW)
     return Gaps(
         difference,
-        np.vecdot(law, np.maximum(tilt, -_UNDERFLOW)),
+        row_dot(law, np.maximum(tilt, -_UNDERFLOW)),
         size.sum(axis=1) / 2,
         (both / 2 - np.sqrt(law * other)).sum(axis=1),
-        (np.vecdot(both, above_mixture) - np.vecdot(smaller, spread)) / 2,
+        (row_dot(both, above_mixture) - row_dot(smaller, spread)) / 2,
     )

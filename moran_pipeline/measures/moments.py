@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
 from moran_pipeline.laws.marginals import log_marginal, marginals
 from moran_pipeline.measures.registry import measure
@@ -18,7 +18,7 @@ _LOG_FLOOR_OF_ELIMINATION = np.log(1e-280)
 def mean_count(laws: LawBlock) -> Floats:
     """E[K_i]."""
     k = np.arange(laws.models.n + 1.0)
-    return np.minimum(np.column_stack([np.vecdot(law, k) for law in marginals(laws)]), k[-1])
+    return np.minimum(np.column_stack([row_dot(law, k) for law in marginals(laws)]), laws.models.n)
 
 
 @measure("variance", r"\mathrm{Var}[K_{<i>}]", units="individuals^2", per="allele")
@@ -66,9 +66,8 @@ def peaks(laws: LawBlock) -> Integers:
     """
     if laws.steps is not None:
         return np.column_stack([_count_peaks(laws.steps)] * 2)
-    floor = _LOG_FLOOR_OF_ELIMINATION if laws.method == "elimination" else -np.inf
-    logarithms = (np.maximum(log_marginal(laws, i), floor) for i in range(laws.models.alleles))
-    return np.column_stack([_count_peaks(np.diff(logarithm)) for logarithm in logarithms])
+    alleles = range(laws.models.alleles)
+    return np.column_stack([_count_peaks(_marginal_steps(laws, i)) for i in alleles])
 
 
 @measure("covariance", r"\mathrm{Cov}[K_{<i>}, K_{<j>}]", units="individuals^2", per="pair")
@@ -98,8 +97,8 @@ def heterozygosity(laws: LawBlock) -> Floats:
     k = np.arange(n + 1.0)
     k *= k[::-1] / (n * (n - 1))
     if laws.models.alleles == 2:  # The weights are symmetric, so both alleles' terms are the same.
-        return np.minimum(2 * np.vecdot(laws.probability, k), 1)
-    return np.minimum(sum(np.vecdot(law, k) for law in marginals(laws)), 1)
+        return np.minimum(2 * row_dot(laws.probability, k), 1)
+    return np.minimum(sum(row_dot(law, k) for law in marginals(laws)), 1)
 
 
 @measure("entropy", r"-\sum \pi \log \pi", units="nats")
@@ -108,7 +107,7 @@ def entropy(laws: LawBlock) -> Floats:
     logarithm = laws.log_probability
     if laws.method == "elimination":
         logarithm = np.where(laws.probability > 0, logarithm, 0)
-    return np.asarray(-np.vecdot(laws.probability, logarithm))
+    return -row_dot(laws.probability, logarithm)
 
 
 @shared
@@ -134,7 +133,7 @@ def _central_moments_of(law: Floats, mean: Floats) -> Floats:
         distance = np.arange(part.start, part.stop, 1.0) - origin
         square = distance * distance
         for moments, weight in ((raw[:2], law[:, part]), (raw[2:], law[:, part] * square)):
-            moments += np.vecdot(weight, distance), np.vecdot(weight, square)
+            moments += row_dot(weight, distance), row_dot(weight, square)
     first, second, third, fourth = raw
     return np.array(
         [
@@ -143,6 +142,15 @@ def _central_moments_of(law: Floats, mean: Floats) -> Floats:
             fourth - first * (4 * third - first * (6 * second - 3 * first * first)),
         ]
     )
+
+
+def _marginal_steps(laws: LawBlock, allele: int) -> Floats:
+    """Return the log-ratios of neighbouring counts, with 0 for those that are only rounding."""
+    logarithm = log_marginal(laws, allele)
+    if laws.method == "elimination":
+        logarithm = np.maximum(logarithm, _LOG_FLOOR_OF_ELIMINATION)
+    steps = np.diff(logarithm)
+    return np.where(np.abs(steps) > 4 * np.spacing(-logarithm[:, 1:]), steps, 0)
 
 
 def _count_peaks(steps: Floats) -> Integers:

@@ -40,3 +40,10 @@ def test_a_plateau_counts_once(n, alpha, count):
 def test_equal_rivals_have_the_peaks_of_one(scheme, alpha):
     merged = peaks(scheme, 40, alpha=[alpha, 2 * alpha], epsilon=0.05)
     assert peaks(scheme, 40, alpha=alpha, alleles=3, epsilon=0.05) == merged
+
+
+@pytest.mark.parametrize("n", range(700, 706))
+def test_rounding_in_a_far_tail_makes_no_peak(n):
+    """At the critical rate P(K_1 = 0) = P(K_1 = 1), and both logarithms are about −9,000."""
+    alpha = 2.0**-19
+    assert peaks("III", n, alpha=[alpha, alpha / 2, alpha / 2], fitness=[2**19, 1, 1]) == 1

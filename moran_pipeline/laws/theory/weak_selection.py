@@ -6,7 +6,7 @@ in which nothing does. As in `birth_death`, j = n − 1 − k.
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
+from moran_pipeline.arrays import Booleans, Floats, Integers, chunks, row_dot
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.laws.product_form import contrast_of
@@ -87,7 +87,7 @@ def has_expansion(models: ModelBlock) -> Booleans:
 def first_order_tilt(models: ModelBlock, neutral: Floats, mode: Integers) -> Floats:
     """Return ε·(h − E0[h]) of shape (models, states), given the neutral laws and their modes."""
     h = _h_relative_to(models, mode)
-    h -= np.vecdot(h, neutral)[:, None]
+    h -= row_dot(h, neutral)[:, None]
     h *= models.excess(0, 1)[:, None]
     return h
 
