@@ -18,17 +18,18 @@ from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.style import GREY, LINE_WIDTH, SCHEME_PENS, Pen
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.pipeline.figure_plan.entries import Distribution, Overlay
+from moran_pipeline.pipeline.figure_plan.entries import Distribution
 from moran_pipeline.pipeline.figure_plan.selection import NO_ROW, Selection
+from moran_pipeline.pipeline.figure_plan.values import Overlay
 from moran_pipeline.pipeline.figure_plan.wording import scheme_name
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
 NEUTRAL_ID = "neutral law"
 # Thin and on top, so that it and a curve without selection can both be seen.
-_NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": NEUTRAL_ID, "linewidth": 1, "zorder": 2.1}
-_DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.8)), "marker": ""}
+_NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": NEUTRAL_ID, "linewidth": 0.8, "zorder": 2.1}
+_DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.8)), "linewidth": LINE_WIDTH, "marker": ""}
 _OVERLAYS: dict[Overlay, tuple[str, dict[str, Any]]] = {
-    "weak_selection": ("First-order law", {"linewidth": 0.9, "linestyle": (0, (6, 1.5, 1, 1.5))}),
+    "weak_selection": ("First-order law", {"linewidth": 0.75, "linestyle": (0, (6, 1.5, 1, 1.5))}),
     "diffusion": ("Wright’s density", {"linewidth": 4, "alpha": 0.28, "zorder": 1.8}),
     "simulation": (
         "Simulation",
@@ -103,8 +104,8 @@ def draw_neutrals(frame: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist
             NEUTRAL: frame.add_law(neutral_curve(wanting[0].background), color=black, **_NEUTRAL)
         }
     for law in wanting:
-        frame.add_law(neutral_curve(law.background), color=law.color, **_NEUTRAL, **_DOTTED)
-    return {"Neutral law of each curve": Line2D([], [], color=GREY, linewidth=1, **_DOTTED)}
+        frame.add_law(neutral_curve(law.background), color=law.color, **(_NEUTRAL | _DOTTED))
+    return {"Neutral law of each curve": Line2D([], [], color=GREY, **_DOTTED)}
 
 
 def _draw_panel(

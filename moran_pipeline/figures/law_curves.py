@@ -15,7 +15,8 @@ from moran_pipeline.laws.theory.diffusion import diffusion_density
 from moran_pipeline.laws.theory.weak_selection import weak_selection_law
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model
-from moran_pipeline.pipeline.figure_plan.entries import Distribution, Overlay
+from moran_pipeline.pipeline.figure_plan.entries import Distribution
+from moran_pipeline.pipeline.figure_plan.values import Overlay
 
 _FEWEST_DENSITY_POINTS = 400
 

@@ -30,7 +30,8 @@ FILE_SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 
-LINE_WIDTH = 1.3
+# Thin enough for Schemes I, II and III to be told apart where they nearly agree.
+LINE_WIDTH = 1.05
 # Past this many, markers go into a PDF as an image.
 MOST_VECTOR_MARKERS = 2000
 # Nearer to underflow than this, the margins and ticks of a log scale would reach 0.

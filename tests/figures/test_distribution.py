@@ -59,6 +59,7 @@ def test_figure_2():
     assert_legend_is_clear(axes)
 
 
+@pytest.mark.slow
 def test_a_legend_leaves_a_panel_that_has_no_room():
     points = grid(scheme="I", n=50, alpha=30, epsilon=[-0.9, -0.7, -0.4, 0.6, 2, 9])
     assert_legend_is_clear(drawn(Sweep(points), "distribution", hue="epsilon", ylim=[0, 0.05]))
@@ -117,6 +118,7 @@ def test_limits_zoom_before_a_large_law_is_thinned():
     assert ax.get_ylim()[1] < 1.1 * stats.betabinom.pmf(600, 10**5, 2, 2)
 
 
+@pytest.mark.slow
 def test_many_numbered_curves_get_a_colour_bar():
     (ax,) = drawn(Sweep(paper()), "distribution", hue="epsilon", at={"scheme": 1, "n": 25, "α": 1})
     assert legend_texts(ax) == ["Neutral"]

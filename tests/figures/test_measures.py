@@ -67,6 +67,7 @@ def test_a_log_range_gets_a_scale_that_shows_every_value(epsilon, keys, scale):
     assert low < points.axes[-1].values.min() < points.axes[-1].values.max() < high
 
 
+@pytest.mark.slow
 def test_the_legend_says_why_a_curve_is_not_seen():
     points = grid(scheme=["neutral", "I", "II"], n=10, alpha=1, epsilon=[0.1, 0.2])
     source = Sweep(points, entropy=[0, 5e-324, np.nan, np.nan, 1e-249, 1])
@@ -78,6 +79,7 @@ def test_the_legend_says_why_a_curve_is_not_seen():
     ]
 
 
+@pytest.mark.slow
 def test_rounding_is_not_drawn_as_a_trend():
     values = 0.5 + 2.0**-53 * np.arange(6)
     (ax,) = drawn(Sweep(PLANE, entropy=values), "line", measure="entropy", x="epsilon", hue="alpha")
@@ -85,6 +87,7 @@ def test_rounding_is_not_drawn_as_a_trend():
     assert len(np.unique(heatmap(values)[1].get_facecolor(), axis=0)) == 1
 
 
+@pytest.mark.slow
 def test_a_boolean_is_yes_or_no():
     values = np.arange(6) < 3
     (ax,) = drawn(Sweep(PLANE, entropy=values), "line", measure="entropy", x="epsilon", hue="alpha")

@@ -47,6 +47,7 @@ def test_a_kind_draws_on_given_axes_and_changes_nothing_else(dataset, kind, keys
     assert not pyplot.get_fignums()
 
 
+@pytest.mark.slow
 def test_panels_come_back_as_an_array_of_a_new_figure(dataset):
     axes = mp.plot.line(dataset, measure="entropy", x="epsilon", row="alpha", col="scheme")
     assert axes.shape == (2, 3)
@@ -88,6 +89,7 @@ def test_laws_with_different_mutation_each_get_their_own_neutral_law():
     assert [line.is_dashed() for line in ax.lines] == [False, False, True, True]
 
 
+@pytest.mark.slow
 def test_a_law_refuses_what_it_cannot_show():
     with pytest.raises(mp.InputError, match="needs three alleles"):
         law().plot(kind="simplex")

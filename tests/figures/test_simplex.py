@@ -63,6 +63,7 @@ def test_lines_and_their_arrows_follow_the_current(scheme):
         assert flow @ step > 0.7 * np.linalg.norm(flow) * np.linalg.norm(step)
 
 
+@pytest.mark.slow
 def test_the_stated_circulation_is_the_flow_around_the_strongest_eddy():
     places, currents = net_currents("II", 40)
     # The flow through a horizontal cut, from the triangle's right edge inwards.

@@ -1,63 +1,24 @@
 """How a figure is written in a configuration: one set of keys for each kind."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Discriminator,
-    Field,
-    Tag,
-    ValidationError,
-)
+from pydantic import BeforeValidator, Discriminator, Field, Tag, ValidationError
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
-from moran_pipeline.model.limits import MAX_ALLELES
-from moran_pipeline.model.numbers import describe, is_sequence, read_integer, read_number
+from moran_pipeline.model.numbers import describe
 from moran_pipeline.pipeline.config.keys import canonical_key
 from moran_pipeline.pipeline.config.problems import Findings, Problem
-from moran_pipeline.pipeline.config.section import (
-    AnyCase,
-    OneOrMore,
-    Section,
-    Text,
-    problems_in,
-    tag,
+from moran_pipeline.pipeline.config.section import AnyCase, Section, Text, problems_in, tag
+from moran_pipeline.pipeline.figure_plan.values import (
+    Allele,
+    Limits,
+    Overlays,
+    Picks,
+    Scale,
+    Seed,
+    Updates,
 )
-
-Overlay = Literal["weak_selection", "diffusion", "simulation"]
-
-
-def _whole(lowest: int, highest: int) -> BeforeValidator:
-    return BeforeValidator(lambda value: read_integer(value, lowest, highest))
-
-
-def _read_limits(value: Any) -> tuple[float, float]:
-    ends = [read_number(end) for end in value] if is_sequence(value) else []
-    if len(ends) != 2 or ends[0] >= ends[1]:
-        raise InputError("two numbers are needed, the lower one first, as in [0, 1]")
-    return ends[0], ends[1]
-
-
-def _as_json(value: Any) -> Any:
-    """Turn arrays, tuples and NumPy's numbers into the types that a file would give."""
-    if isinstance(value, Mapping):
-        return {str(key): _as_json(entry) for key, entry in value.items()}
-    if is_sequence(value):
-        return [_as_json(entry) for entry in value]
-    return value.item() if hasattr(value, "item") else value
-
-
-def _in_fixed_order(overlays: list[Overlay]) -> list[Overlay]:
-    return [overlay for overlay in get_args(Overlay) if overlay in overlays]
-
-
-Allele = Annotated[int, _whole(1, MAX_ALLELES)]
-Limits = Annotated[tuple[float, float], BeforeValidator(_read_limits)]
-Scale = Annotated[Literal["linear", "log"], AnyCase]
-Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None else _as_json(at))]
 
 
 class Entry(Section):
@@ -111,15 +72,11 @@ class Distribution(Cartesian):
     x: Annotated[Literal["count", "frequency"], AnyCase] = Field(
         "count", description="`frequency` draws densities, so that sizes can be compared."
     )
-    overlay: Annotated[
-        list[Annotated[Overlay, AnyCase]], OneOrMore, AfterValidator(_in_fixed_order)
-    ] = Field(default_factory=list, description="What to draw over each exact law.")
-    updates: Annotated[int, _whole(1, MAX_UPDATES)] = Field(
+    overlay: Overlays = Field(default_factory=list, description="What to draw over each exact law.")
+    updates: Updates = Field(
         10**7, description="The length of each run of the `simulation` overlay."
     )
-    seed: Annotated[int, _whole(0, MAX_SEED)] = Field(
-        0, description="The seed of each run of the `simulation` overlay."
-    )
+    seed: Seed = Field(0, description="The seed of each run of the `simulation` overlay.")
 
 
 class OfMeasure(Cartesian):
