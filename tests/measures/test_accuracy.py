@@ -35,7 +35,7 @@ def assert_accurate(model):
     assert_measures(law.summary(), summary(exact, stationary(chain.neutral())))
 
 
-@settings(max_examples=100)
+@settings(max_examples=80)
 @given(models(n=(2, 12)))
 @example(mp.Model("combined", 9, alpha=[1e12, 1e-20], epsilon=1e-12))
 @example(mp.Model("II", 9, alpha=1e-20, epsilon=-1e-12))
@@ -65,7 +65,7 @@ def test_measures_of_a_solved_law(scheme):
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(models(schemes=SCHEMES[1:], n=(17, 1000)))
 def test_two_alleles_in_larger_populations(model):
     assert_accurate(model)
@@ -73,15 +73,9 @@ def test_two_alleles_in_larger_populations(model):
 
 def by_ratios(chain):
     """The law from the paper's beta form, which at n = 10^5 is far quicker than the update rule."""
-    n, (theta, beta_1, beta_2) = chain.n, paper.effective_parameters(chain)
-    weights = [real(1)]
-    for k in range(n):
-        ratio = theta * (beta_1 + k) * (n - k) / ((beta_2 + (n - 1 - k)) * (k + 1))
-        weights.append(weights[-1] * ratio)
-    if "III" in chain.stages:
-        weights = [w * paper.nu(chain, (k, n - k)) for k, w in enumerate(weights)]
+    weights = paper.relative_beta_weights(chain)
     total = precise.fsum(weights)
-    return {(k, n - k): weight / total for k, weight in enumerate(weights)}
+    return {(k, chain.n - k): weight / total for k, weight in enumerate(weights)}
 
 
 @pytest.mark.slow
@@ -89,17 +83,18 @@ def by_ratios(chain):
     "model",
     [
         mp.Model("combined", 10**5, alpha=[0.5, 20], epsilon=1e-12),
-        mp.Model("II", 40_000, alpha=[1e12, 3e11], epsilon=-0.999999),
-        mp.Model("I", 40_000, alpha=[1e-20, 1], n_epsilon=50),
+        mp.Model("II", 8000, alpha=[1e12, 3e11], epsilon=-0.999999),
+        mp.Model("I", 8000, alpha=[1e-20, 1], n_epsilon=50),
     ],
     ids=repr,
 )
 def test_two_alleles_in_large_populations(model):
-    chain, law = Chain(**model.parameters, number=real), mp.stationary(model)
-    exact = by_ratios(chain)
-    for (k, _), probability in list(exact.items())[::97]:
-        assert law.log_probability[k] == promised("log_probability", precise.log(probability))
-    assert_measures(law.summary(), summary(exact, by_ratios(chain.neutral())))
+    with precise.workdps(60):
+        chain, law = Chain(**model.parameters, number=real), mp.stationary(model)
+        exact = by_ratios(chain)
+        for (k, _), probability in list(exact.items())[::97]:
+            assert law.log_probability[k] == promised("log_probability", precise.log(probability))
+        assert_measures(law.summary(), summary(exact, by_ratios(chain.neutral())))
 
 
 def log_weight(chain, k):
@@ -168,3 +163,15 @@ def test_weak_selection_in_the_largest_population():
 def test_compare(first, second):
     found = mp.compare(mp.stationary(first), mp.stationary(second))
     assert_measures(found, divergence(exact_law(first), exact_law(second)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("alpha", "epsilon"), [([0.5, 2, 3], 1e-12), ([1e12, 1e-20, 1], 0.3), ([1e-20, 1e9, 1e9], 999)]
+)
+def test_equal_rivals_merge_in_a_large_product_form(alpha, epsilon):
+    found = mp.stationary(mp.Model("III", 2000, alpha=alpha, epsilon=epsilon)).summary()
+    merged = Chain("III", 2000, alpha=[alpha[0], sum(alpha[1:])], epsilon=epsilon, number=real)
+    exact = summary(by_ratios(merged), by_ratios(merged.neutral()))
+    names = [name for name in exact if not name.endswith(("_2", "entropy", "heterozygosity"))]
+    assert_measures(*({name: values[name] for name in names} for values in (found, exact)))

@@ -68,6 +68,18 @@ def beta_weights(chain):
     ]
 
 
+def relative_beta_weights(chain):
+    """The same over (β2)_n and S2^n, each from the one before, which is quick for a large n."""
+    n, (theta, beta1, beta2) = chain.n, effective_parameters(chain)
+    weights = [chain.number(1)]
+    for k in range(n):
+        ratio = theta * (beta1 + k) * (n - k) / ((beta2 + (n - 1 - k)) * (k + 1))
+        weights.append(weights[-1] * ratio)
+    if "III" not in chain.stages:
+        return weights
+    return [weight * nu(chain, (k, n - k)) for k, weight in enumerate(weights)]
+
+
 def multiallelic_weight(chain, counts):
     """Under neutral or III."""
     core = prod(rising(a, k) / factorial(k) for a, k in zip(chain.alpha, counts, strict=True))

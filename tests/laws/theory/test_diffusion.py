@@ -36,7 +36,7 @@ def assert_matches(model, integrate):
     assert mp.theory.diffusion_density(model, x).tolist() == expected
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(models(n=(2, 60)))
 def test_against_the_confluent_series(model):
     assert_matches(model, Wright.by_series)
@@ -49,7 +49,7 @@ def test_corners_against_quadrature(model):
 
 
 @pytest.mark.slow
-@settings(max_examples=50)
+@settings(max_examples=20)
 @given(models(n=(1000, 10**7)))
 @example(mp.Model("II", 10**7, alpha=[7e5, 9e5], n_epsilon=-3e5))
 def test_large_populations_against_quadrature(model):

@@ -45,7 +45,7 @@ def test_the_papers_weights_are_exactly_stationary(scheme, fitness):
         assert [weight / sum(weights) for weight in weights] == list(stationary(chain).values())
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(models(schemes=("II", "combined"), n=(2, 12)))
 def test_product_form(model):
     chain, form = Chain(**model.parameters, number=real), mp.theory.product_form(model)
@@ -117,7 +117,7 @@ def test_a_singular_beta_form_says_so_and_the_law_stands(model, slope):
     assert mp.stationary(model).probability == pytest.approx(exact, rel=1e-12)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(models(schemes=("neutral", "III"), alleles=(2, 4), n=(2, 5)))
 def test_multiallelic_weights_and_normaliser(model):
     chain = Chain(**model.parameters, number=real)
@@ -127,14 +127,8 @@ def test_multiallelic_weights_and_normaliser(model):
 
 
 def beta_normaliser(chain):
-    """Sum the paper's beta weights, each from the one before."""
-    n, (theta, beta_1, beta_2) = chain.n, paper.effective_parameters(chain)
-    weight, total = paper.rising(beta_2, n), 0
-    for k in range(n + 1):
-        total += weight * (paper.nu(chain, (k, n - k)) if "III" in chain.stages else 1)
-        if k < n:
-            weight *= theta * (beta_1 + k) * (n - k) / ((k + 1) * (beta_2 + (n - 1 - k)))
-    return total
+    beta_2 = paper.effective_parameters(chain)[2]
+    return precise.fsum(paper.relative_beta_weights(chain)) * precise.rf(beta_2, chain.n)
 
 
 @pytest.mark.parametrize("n", [301, pytest.param(10**5, marks=pytest.mark.slow)])

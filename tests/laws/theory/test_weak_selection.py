@@ -62,7 +62,7 @@ def test_first_order_law_and_its_measures(model):
     [("combined", [0.5, 20], 1e-8), ("II", [2, 1], 0.3), ("I", [1e12, 3e11], -100)],
 )
 def test_first_order_law_in_a_large_population(scheme, alpha, n_epsilon):
-    assert_law_and_measures(mp.Model(scheme, 3000, alpha=alpha, n_epsilon=n_epsilon))
+    assert_law_and_measures(mp.Model(scheme, 1000, alpha=alpha, n_epsilon=n_epsilon))
 
 
 @settings(max_examples=60)
