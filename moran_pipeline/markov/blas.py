@@ -1,14 +1,20 @@
 """BLAS's matrix product on parts of larger matrices, which numba's own `@` would copy."""
 
-from typing import Any
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from typing import Any, cast
 
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
+from threadpoolctl import ThreadpoolController
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.markov.compiled import subroutine
+
+# On smaller matrices, threads gain little on an idle machine and lose much on a busy one.
+_LEAST_FOR_THREADS = 1500
 
 # Code that calls BLAS by a name can be cached; code that holds its address cannot.
 _SYMBOL = "moran_pipeline_dgemm"
@@ -36,7 +42,7 @@ _dgemm = intrinsic(_type_dgemm)
 _AS_IT_IS = ord("N")
 
 
-@compiled
+@subroutine
 def multiply(factor: float, left: Floats, right: Floats, keep: float, out: Floats) -> None:
     """Set out = factor·left·right + keep·out. Each matrix must have contiguous rows."""
     # BLAS counts by columns, so it sees the transposes and takes them in the other order.
@@ -51,3 +57,15 @@ def multiply(factor: float, left: Floats, right: Floats, keep: float, out: Float
         out.ctypes.data, types.intc(out.strides[0] // 8),
     ))
     # fmt: on
+
+
+def threads_for(size: int) -> AbstractContextManager[object]:
+    """Leave BLAS the threads that it was given for matrices of this size, or hold it to one."""
+    if size >= _LEAST_FOR_THREADS:
+        return nullcontext()
+    return cast(AbstractContextManager[object], _controller().limit(limits=1, user_api="blas"))
+
+
+@cache
+def _controller() -> Any:
+    return ThreadpoolController()

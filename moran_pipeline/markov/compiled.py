@@ -14,9 +14,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 _VERSIONS: dict[str, str] = {}
 
 
@@ -26,29 +28,26 @@ def compiled(function: Function) -> Function:
     The machine code is kept under NUMBA_CACHE_DIR, or else in the user's cache folder. If that
     cannot be written, each process compiles for itself.
     """
-    return _compile(function, {"contract"})
-
-
-def compiled_in_any_order(function: Function) -> Function:
-    """Like `compiled`, but sums may be reordered, which lets them use vector instructions."""
-    return _compile(function, {"contract", "reassoc", "nsz"})
-
-
-def _compile(function: Function, liberties: set[str]) -> Function:
     folder = _cache_folder(_version(function))
     # numba reads this setting while it decorates. Other users of numba keep their own.
     setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        decorate = numba.njit(
-            cache=bool(folder),
-            nogil=True,
-            error_model="numpy",
-            fastmath=liberties,
-            no_cfunc_wrapper=True,
-        )
+        decorate = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
         return cast(Function, decorate(function))
     finally:
         numba.config.CACHE_DIR = setting
+
+
+def subroutine(function: Function, *, any_order: bool = False) -> Function:
+    """Let compiled functions call `function`. With no entry from Python, it compiles faster."""
+    _version(function)
+    liberties = {"fastmath": {"contract", "reassoc", "nsz"}} if any_order else {}
+    return cast(Function, register_jitable(**_OPTIONS | liberties)(function))
+
+
+def summation(function: Function) -> Function:
+    """Make a subroutine whose sums may be reordered, which lets them use vector instructions."""
+    return subroutine(function, any_order=True)
 
 
 def _version(function: Callable[..., Any]) -> str:

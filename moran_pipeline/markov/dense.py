@@ -15,66 +15,70 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.markov.blas import multiply
-from moran_pipeline.markov.compiled import compiled, compiled_in_any_order
+from moran_pipeline.markov.compiled import subroutine, summation
 
 _ROOT = 2.0**180
 SCALE = _ROOT**2
-WIDEST_PANEL = 128
+WIDEST_PANEL = 192
 
 
-@compiled
+@subroutine
 def panel_width(left: int, size: int) -> int:
     """Return how many of the `left` states to eliminate next, from a matrix of `size` states.
 
     Wide panels suit BLAS, but inverting one is slow, so they pay only in a large matrix.
     """
-    panels = -(-left // min(max(size // 10, 24), WIDEST_PANEL))
+    panels = -(-left // min(int(3 * np.sqrt(size)), WIDEST_PANEL))
     return -(-left // panels)
 
 
-@compiled
-def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, scratch: Floats) -> None:
-    """Eliminate the states start…stop − 1, leaving G in their block and W in `weights`."""
+@subroutine
+def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, block: Floats) -> None:
+    """Eliminate the states start…stop − 1, leaving G in their block and W in `weights`.
+
+    `block` is room to work in, with more rows and columns than the panel has states.
+    """
     width = stop - start
-    block = scratch[: width * (width + 1)].reshape(width, width + 1)
     for i in range(width):
         row = front[start + i]
         for j in range(width):
             block[i, j] = row[np.uint64(start + j)]
         block[i, width] = _total(row[stop:])
-    _invert(block)
+    _invert(block, width)
     for i in range(width):
         for j in range(width):
             front[start + i, np.uint64(start + j)] = block[i, j]
-    multiply(1 / SCALE, front[stop:, start:stop], block[:, :width], 0.0, weights[:, :])
+    multiply(1 / SCALE, front[stop:, start:stop], block[:width, :width], 0.0, weights[:, :])
     multiply(1 / SCALE, weights[:, :], front[start:stop, stop:], 1.0, front[stop:, stop:])
 
 
-@compiled
-def _invert(block: Floats) -> None:
-    """Turn [F_PP | outflow to R] into G by Gauss–Jordan steps.
+@subroutine
+def _invert(block: Floats, width: int) -> None:
+    """Turn [F_PP | outflow to R] into G by Gauss–Jordan steps. Row `width` is spare room.
 
     Each pivot is the sum of the rates that still leave its row, as Grassmann, Taksar and Heyman
     take it, and not a diagonal entry that has been subtracted from.
     """
-    width = len(block)
     for k in range(width):
-        pivot = _total(block[k, k + 1 :])
-        block[k, k] = SCALE
-        factor = _ROOT / pivot
+        pivot = 0.0
+        for j in range(k + 1, width + 1):
+            pivot += block[k, np.uint64(j)]
+        # Both factors of each product below are held times √SCALE.
         for j in range(width + 1):
-            block[k, j] *= factor
+            block[width, j] = block[k, j] * (_ROOT / pivot)
+        stay = block[width, k] = SCALE * (_ROOT / pivot)
         for i in range(width):
             rate = block[i, k] * (1 / _ROOT)
             if i != k and rate != 0:
-                block[i, k] = 0
+                row, leaving = block[i], block[width]
                 for j in range(width + 1):
-                    block[i, j] += rate * block[k, j]
+                    row[j] += rate * leaving[j]
+                block[i, k] = rate * stay
         for j in range(width + 1):
-            block[k, j] *= _ROOT
+            block[k, j] = block[width, j] * _ROOT
 
 
-@compiled_in_any_order
+@summation
 def _total(values: Floats) -> float:
     total = 0.0
     for index in range(len(values)):

@@ -1,20 +1,15 @@
-"""Sparse elimination of all states but one: assemble each front, and eliminate its panels.
-
-Indices are unsigned in the inner loops, which spares numba its check for negative ones.
-"""
+"""Sparse elimination of all states but one: assemble each front, and eliminate its panels."""
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.markov.assembly import add_child, set_rates
+from moran_pipeline.markov.blas import threads_for
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled
-from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL, eliminate_panel, panel_width
+from moran_pipeline.markov.dense import WIDEST_PANEL, eliminate_panel, panel_width
 from moran_pipeline.markov.factors import Factors
 from moran_pipeline.markov.fronts import Fronts, plan_fronts
-
-# Every state also jumps to the pinned one at this rate. That changes no digit if the chain gets
-# there within 1e55 steps anyway. If it does not, the leak keeps every number from overflowing.
-_LEAK = 1e-75
 
 
 def eliminate(
@@ -30,10 +25,10 @@ def eliminate(
     start, stop, end = panels.T
     weights = np.empty((stop - start) @ (end - stop))
     rows = np.empty((stop - start) @ (end - start) if solvable else 0)
-    scratch = np.empty(WIDEST_PANEL * (WIDEST_PANEL + 1))
+    workspace, scratch = np.empty(fronts.workspace), np.empty((WIDEST_PANEL + 1,) * 2)
     place, targets = np.empty(chain.states, np.int32), np.empty(chain.states, np.uint32)
-    workspace = np.empty(fronts.workspace)
-    _eliminate_fronts(chain, fronts, weights, rows, workspace, scratch, place, targets)
+    with threads_for(np.diff(fronts.starts).max()):
+        _eliminate_fronts(chain, fronts, weights, rows, workspace, scratch, place, targets)
     return Factors(chain.states, pinned, fronts.members, panels, weights, rows)
 
 
@@ -65,19 +60,16 @@ def _eliminate_fronts(
     for node in range(len(fronts.eliminated)):
         members = fronts.members[fronts.starts[node] : fronts.starts[node + 1]]
         size, own = len(members), fronts.eliminated[node]
-        flat = workspace[fronts.offsets[node] : fronts.offsets[node] + size * size]
-        for index in range(len(flat)):
-            flat[index] = 0
-        front = flat.reshape(size, size)
+        front = workspace[fronts.offsets[node] :][: size * size].reshape(size, size)
         for index in range(size):
             place[members[index]] = index
-        _set_rates(front, chain.neighbours, chain.rates, members[:own], place)
+        set_rates(front, chain, members[:own], place)
         for child in fronts.children[node]:
             if child >= 0:
                 theirs = fronts.members[fronts.starts[child] : fronts.starts[child + 1]]
                 matrix = workspace[fronts.offsets[child] :]
-                _add_child(front, matrix, theirs, fronts.eliminated[child], place, targets)
-        start = 0
+                add_child(front, matrix, theirs, fronts.eliminated[child], place, targets)
+        start = np.intp(0)
         while start < own:
             stop = start + panel_width(own - start, size - start)
             panel = weights[: (size - stop) * (stop - start)].reshape(size - stop, stop - start)
@@ -90,34 +82,3 @@ def _eliminate_fronts(
             start, weights = stop, weights[panel.size :]
         for state in members[:own]:
             place[state] = -1
-
-
-@compiled
-def _set_rates(
-    front: Floats, neighbours: Integers, rates: Floats, own: Integers, place: Integers
-) -> None:
-    """Enter the chain's rates between the front's own states and those not yet eliminated."""
-    for i in range(len(own)):
-        front[i, len(own)] = SCALE * _LEAK
-    for move in range(len(neighbours)):
-        for i in range(len(own)):
-            neighbour = neighbours[move, own[i]]
-            if neighbour >= 0 and place[neighbour] >= 0:
-                j = place[neighbour]
-                front[i, j] = SCALE * rates[move, own[i]]
-                front[j, i] = SCALE * rates[move ^ 1, neighbour]
-
-
-@compiled
-def _add_child(
-    front: Floats, child: Floats, members: Integers, skip: int, place: Integers, targets: Integers
-) -> None:
-    """Add the rates among a child's boundary, which is its `members` after the first `skip`."""
-    size = len(members)
-    for j in range(size - skip):
-        targets[j] = place[members[skip + j]]
-    for i in range(size - skip):
-        at = np.uint64((skip + i) * size + skip)
-        row = targets[i]
-        for j in range(size - skip):
-            front[row, targets[j]] += child[at + np.uint64(j)]

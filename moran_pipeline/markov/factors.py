@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.markov.compiled import compiled, subroutine
 from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL
 
 
@@ -71,7 +71,7 @@ def _substitute_back(
             x[own[j]] += scratch[j]
 
 
-@compiled
+@subroutine
 def _combine_rows(x: Floats, states: Integers, matrix: Floats, stride: int, out: Floats) -> None:
     """Set out = x[states]·matrix/SCALE, where the matrix has a row every `stride` numbers."""
     for j in range(len(out)):

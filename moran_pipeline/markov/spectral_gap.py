@@ -74,7 +74,7 @@ def _balanced_inverse(chain: Chain, mode: int, shift: float) -> Operator:
     outflow = chain.rates.sum(axis=0) + shift
     with np.errstate(divide="ignore"):
         surprise = Chain(chain.neighbours, np.log(outflow / chain.rates))
-    log_visits = -dijkstra(surprise.matrix(diagonal=np.zeros(chain.states)), indices=mode)
+    log_visits = -dijkstra(surprise.matrix(diagonal=np.zeros(chain.states)), indices=[mode])[0]
     log_law = log_visits - np.log(outflow)
     restart = np.zeros(chain.states)
     restart[mode] = 1

@@ -11,21 +11,22 @@ import numpy as np
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.markov.chain import Dissection
-from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.markov.compiled import compiled, subroutine
 from moran_pipeline.model.states import all_states
 
 # Cutting a set this small costs more than it saves.
-_LEAF = 16
+_LEAF = 12
 
 
 @lru_cache(maxsize=1)
 def dissect(n: int, alleles: int) -> Dissection:
     """Return an order of elimination. It depends on no other parameter, so a sweep reuses it."""
     counts = all_states(n, alleles).T
-    heights = np.array([sum(counts[i] for i in group) for group in _groups(alleles)])
-    order = np.arange(counts.shape[1], dtype=np.int32)
+    heights = np.array([sum(counts[i] for i in group) for group in _groups(alleles)], np.uint32)
+    order = np.arange(counts.shape[1], dtype=np.uint32)
     nodes = np.empty((len(order), 4), dtype=np.int32)
-    count = _cut_all(heights, order, nodes, np.zeros(n + 1, dtype=np.int32))
+    exposure, tally = np.zeros(len(order), dtype=np.uint8), np.zeros(n + 1, dtype=np.int64)
+    count = _cut_all(heights, exposure, order, np.empty_like(order), tally, nodes)
     # The nodes were found from the root down, and are eliminated from the leaves up.
     start, depth, *children = nodes[:count][::-1].T
     below = np.column_stack(children)
@@ -48,12 +49,21 @@ def _groups(alleles: int) -> list[tuple[int, ...]]:
 
 
 @compiled
-def _cut_all(heights: Integers, order: Integers, nodes: Integers, tally: Integers) -> int:
-    """Rearrange `order`, fill `nodes` with (start, depth, two children), and count them."""
-    spare = np.empty_like(order)
+def _cut_all(
+    heights: Integers,
+    exposure: Integers,
+    order: Integers,
+    spare: Integers,
+    tally: Integers,
+    nodes: Integers,
+) -> int:
+    """Rearrange `order`, fill `nodes` with (start, depth, two children), and count them.
+
+    A state's `exposure` counts the earlier cuts that it touches.
+    """
     waiting = [(0, len(order), -1, 0)]
     count = 0
-    while waiting:
+    while len(waiting) > 0:
         start, stop, parent, side = waiting.pop()
         nodes[count, 1] = nodes[parent, 1] + 1 if count else 0
         nodes[count, 2] = nodes[count, 3] = -1
@@ -61,9 +71,9 @@ def _cut_all(heights: Integers, order: Integers, nodes: Integers, tally: Integer
             nodes[parent, 2 + side] = count
         if stop - start > _LEAF:
             region = order[start:stop]
-            group, level, below, above = _best_plane(heights, region, tally)
+            group, level, below, above = _best_plane(heights, exposure, region, tally)
             if below:
-                _partition(region, heights[group], level, below, above, spare)
+                _partition(region, heights[group], level, below, above, exposure, spare)
                 waiting.append((start, start + below, count, 0))
                 waiting.append((start + below, start + below + above, count, 1))
                 start += below + above
@@ -72,45 +82,53 @@ def _cut_all(heights: Integers, order: Integers, nodes: Integers, tally: Integer
     return count
 
 
-@compiled
-def _best_plane(heights: Integers, region: Integers, tally: Integers) -> tuple[int, int, int, int]:
+@subroutine
+def _best_plane(
+    heights: Integers, exposure: Integers, region: Integers, tally: Integers
+) -> tuple[int, int, int, int]:
     """Return the group and level of the best cut, and how many states lie below and above it.
 
-    The best has the fewest states for each pair that it separates. `tally` is left as zeros.
+    The best is small and splits the work evenly. Work grows with a side's share of the states and
+    with its share of the boundary; counting both saves a fifth of the arithmetic.
     """
-    best, best_score = (0, 0, 0, 0), 0.0
+    best, best_score, size = (0, 0, 0, 0), 0.0, len(region)
     for group in range(len(heights)):
-        height = heights[group]
-        lowest, highest = len(tally), 0
+        lowest, highest, exposed = np.uint32(len(tally)), np.uint32(0), 0
         for state in region:
-            level = height[np.uint32(state)]
-            tally[np.uint32(level)] += 1
-            lowest, highest = min(lowest, level), max(highest, level)
-        below = 0
-        for level in range(lowest, highest + 1):
-            above = len(region) - below - tally[level]
-            if below * above > best_score * tally[level]:
-                best, best_score = (group, level, below, above), below * above / tally[level]
-            below += tally[level]
-            tally[level] = 0
+            level, touches = heights[group, state], np.int64(exposure[state])
+            # One addition counts both: states in the low 32 bits, and exposure above them.
+            tally[level] += 1 + (touches << 32)
+            lowest, highest, exposed = min(lowest, level), max(highest, level), exposed + touches
+        weight = size / max(2 * exposed, 1)
+        below, work_below, work_above = 0, 0.0, size + weight * exposed
+        for level in range(np.int64(lowest), np.int64(highest) + 1):
+            on = tally[level] & 0xFFFFFFFF
+            work_on, tally[level] = on + weight * (tally[level] >> 32), 0
+            above, work_above = size - below - on, work_above - work_on
+            # The last factor holds back cuts that only peel off the exposed layer.
+            score = work_below * work_above * min(8 * below, 8 * above, size)
+            if score > best_score * max(on, 1):
+                best, best_score = (group, level, below, above), score / max(on, 1)
+            below, work_below = below + on, work_below + work_on
     return best
 
 
-@compiled
+@subroutine
 def _partition(
-    region: Integers, height: Integers, level: int, below: int, above: int, spare: Integers
+    region: Integers,
+    height: Integers,
+    level: int,
+    below: int,
+    above: int,
+    exposure: Integers,
+    spare: Integers,
 ) -> None:
     """Put the states below the plane first, then those above it, then those on it."""
     low, high, on = 0, below, below + above
     for state in region:
-        if height[np.uint32(state)] < level:
-            spare[low] = state
-            low += 1
-        elif height[np.uint32(state)] > level:
-            spare[high] = state
-            high += 1
-        else:
-            spare[on] = state
-            on += 1
+        offset = height[state] - level
+        exposure[state] += abs(offset) == 1
+        spare[np.uint32(low if offset < 0 else high if offset > 0 else on)] = state
+        low, high, on = low + (offset < 0), high + (offset > 0), on + (offset == 0)
     for index in range(len(region)):
         region[index] = spare[index]
