@@ -5,7 +5,7 @@ grid:
   scheme: [I, II, III, combined]
   n: 100
   alpha: 2
-  epsilon: {start: 1e-4, stop: 1, num: 41, scale: log}
+  epsilon: {start: 0.0001, stop: 1, num: 41, scale: log}
 figures:
   # The exact law beside the first-order one, at n·ε = 0.1, 1 and 10.
   weak_selection:

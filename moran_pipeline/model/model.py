@@ -1,5 +1,6 @@
 """One Moran model, checked when it is made."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, cast
 
@@ -145,6 +146,8 @@ class Model:
 
 def read_n(value: Any) -> int:
     """Return a population size within the limits."""
+    if isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", value.strip()):
+        raise InputError(f"`{value}` is ambiguous: write a whole number without a separator")
     return read_integer(value, limits.MIN_N, limits.MAX_N)
 
 

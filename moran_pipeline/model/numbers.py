@@ -11,7 +11,8 @@ from moran_pipeline.errors import InputError
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?[0-9]+)?")
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑﹣－", "-"))
+# The minus signs of PDFs, and the full-width characters of East Asian keyboards.
+_TO_ASCII = str.maketrans("−–‐‑﹣－０１２３４５６７８９．", "------0123456789.")
 _WITH_COMMA = re.compile(r"([+-]?[0-9]+)\s*,\s*([0-9]+)")
 
 
@@ -34,17 +35,14 @@ def read_number(value: Any) -> float:
 
 
 def _number_from_text(text: str) -> float:
-    plain = text.strip().translate(_MINUS_SIGNS)
+    plain = text.strip().translate(_TO_ASCII)
     if _NUMBER.fullmatch(plain):
         return float(plain)
     if parts := _WITH_COMMA.fullmatch(plain):
         left, right = parts.groups()
-        if len(right) == 3 and left.strip("+-0"):
-            advice = f"`{left}{right}` without a separator, `{left}.{right}` for a decimal"
-        else:
-            advice = f"`{left}.{right}` for a decimal"
         raise InputError(
-            f"`{text}` is ambiguous: write {advice} or `[{left}, {right}]` for two values"
+            f"`{text}` is ambiguous: write `{left}.{right}` for a decimal "
+            f"or `[{left}, {right}]` for two values"
         )
     advice = "; write several values in brackets, as in [1, 2]" if "," in plain else ""
     raise InputError(f"a finite number is needed, not {describe(text)}{advice}")

@@ -1,7 +1,6 @@
 """The plan that the rules follow, and the start of a run."""
 
 import atexit
-import json
 import math
 import os
 import shlex
@@ -14,6 +13,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.measures.budget import machine_memory
 from moran_pipeline.pipeline.plan import make_plan
 from moran_pipeline.pipeline.readiness import check_ready
+from moran_pipeline.pipeline.report import ReportText
 from moran_pipeline.pipeline.run import RUN_VARIABLE, Run, begin_run
 from moran_pipeline.pipeline.shipped import PAPER_CONFIG, SCRIPTS
 from moran_pipeline.pipeline.stale import repair_stamps
@@ -27,8 +27,7 @@ def read_sweep():
     """Read the file again with our parser: Snakemake's loses repeated keys and line numbers."""
     from moran_pipeline.pipeline.config.load import load_sweep, module_sweep
 
-    limit = workflow.global_resources.get("mem_mb")
-    memory = None if limit is None else limit.value * 1e6
+    memory = memory_limit()
     if IS_MODULE:
         return module_sweep(config, memory)
     settings = workflow.config_settings
@@ -36,6 +35,12 @@ def read_sweep():
         raise InputError("one file describes one sweep; give one --configfile")
     path = Path(os.path.relpath(settings.configfiles[0])) if settings.configfiles else PAPER_CONFIG
     return load_sweep(path, settings.config_args or (), memory)
+
+
+def memory_limit():
+    """Return the bytes that `--resources mem_mb=` allows, if it is given."""
+    resources = workflow.global_resources
+    return resources["mem_mb"].value * 1e6 if "mem_mb" in set(resources) else None
 
 
 def read_plan():
@@ -78,7 +83,7 @@ def start():
             os.environ[VARIABLE] = str(run.scratch)
         Run(plan, Path(os.environ[VARIABLE])).prepare_folder()
         workflow.iocache.clear()
-        if workflow.local_exec and "mem_mb" not in workflow.global_resources:
+        if workflow.local_exec and memory_limit() is None:
             workflow.register_resource("mem_mb", megabytes(machine_memory()))
     return repair_stamps(plan)
 
@@ -119,4 +124,6 @@ def megabytes(size):
 
 
 plan = read_plan()
+# From here on only the report's templates read `config`.
+config = {"report": ReportText(plan)}
 LOGS = str(plan.folder.logs)

@@ -29,6 +29,7 @@ rule summary:
 
 
 use rule summary as datasets with:
+    localrule: True
     output:
         list(map(str, plan.datasets)),
     log:
