@@ -1,0 +1,10 @@
+---
+alleles: 2
+keep_points: yes
+measures:
+figures:
+grid:
+  scheme: I
+  n: 10
+  alpha: 2
+  epsilon: 0.1

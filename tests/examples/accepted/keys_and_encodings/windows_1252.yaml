@@ -1,0 +1,6 @@
+# été
+grid:
+  scheme: I
+  n: 10
+  alpha: 2
+  epsilon: 0.1

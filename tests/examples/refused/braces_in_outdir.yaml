@@ -1,0 +1,6 @@
+outdir: "out/{x}"
+grid:
+  scheme: I
+  n: 10
+  alpha: 2
+  epsilon: 0.1

@@ -1,0 +1,1 @@
+points: nowhere.csv

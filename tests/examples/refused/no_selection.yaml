@@ -1,0 +1,4 @@
+grid:
+  scheme: I
+  n: 10
+  alpha: 2

@@ -1,0 +1,7 @@
+grid:
+  scheme: I
+  n: 10
+  alpha: 2
+  epsilon: 0.1
+figures:
+  summary_moments: {kind: distribution}

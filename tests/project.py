@@ -1,0 +1,113 @@
+"""A scratch folder in which tests use the real commands as a user would."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+CHECKOUT = Path(__file__).parents[1]
+MORAN = [sys.executable, "-m", "moran_pipeline"]
+SMALL_GRID = {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": [0, 0.1]}
+# Takes a few seconds in several jobs, so that there is time to interfere.
+BUSY_GRID = {
+    "scheme": ["I", "II", "III"],
+    "n": 50,
+    "alpha": [0.5, 1, 2],
+    "epsilon": {"start": 0, "stop": 0.999, "num": 1000},
+}
+
+
+class Project:
+    """A working folder that holds `sweep.yaml`, whose results go to `results/sweep`."""
+
+    def __init__(self, path, environment=None):
+        self.path = path
+        self.environment = os.environ | (environment or {})
+        path.mkdir(parents=True, exist_ok=True)
+
+    @property
+    def results(self):
+        return self.path / "results" / "sweep"
+
+    def configure(self, grid=SMALL_GRID, **keys):
+        data = {"grid": grid, **keys} if grid else keys
+        (self.path / "sweep.yaml").write_text(json.dumps(data, indent=1))
+        return self
+
+    def start(self, command, **options):
+        return subprocess.Popen(
+            list(map(str, command)),
+            cwd=self.path,
+            env=self.environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            **options,
+        )
+
+    def call(self, command, status=0, **options):
+        """Run a command, check its exit status, and return what it printed."""
+        process = self.start(command, **options)
+        output, _ = process.communicate(timeout=1200)
+        assert process.returncode == status, output
+        assert "Traceback" not in output
+        return output
+
+    def moran(self, *arguments, status=0):
+        return self.call([*MORAN, *arguments], status)
+
+    def run(self, *arguments, figures=False, status=0):
+        skip = [] if figures else ["--no-figures"]
+        return self.moran("run", "sweep.yaml", *skip, *arguments, status=status)
+
+    def start_run(self):
+        """Start a run in a process group of its own, as a shell would."""
+        return self.start([*MORAN, "run", "sweep.yaml", "--no-figures"], start_new_session=True)
+
+    def snakemake(self, *arguments, snakefile=CHECKOUT / "Snakefile", status=0):
+        command = [sys.executable, "-m", "snakemake", "-s", snakefile, "--cores", "2", *arguments]
+        return self.call(command, status)
+
+    def jobs_run(self):
+        """Return the rules of the jobs that the last `moran run` started."""
+        log = (self.results / "logs" / "snakemake.log").read_text()
+        return sorted(set(re.findall(r"^(?:local)?rule (\w+):", log, re.M)) - {"all", "stamp"})
+
+    def summary(self):
+        with (self.results / "summary.parquet").open("rb") as file:
+            return pd.read_parquet(file)
+
+    def versions(self, pattern="points/*/*"):
+        """Map files to a value that changes whenever they are written again."""
+        stats = {file.relative_to(self.results): file.stat() for file in self.results.glob(pattern)}
+        return {str(name): (stat.st_ino, stat.st_mtime_ns) for name, stat in stats.items()}
+
+    def wait_for_points(self, process):
+        deadline = time.monotonic() + 120
+        while not any(self.results.glob("points/*/*")):
+            assert process.poll() is None, process.stdout.read()
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+
+def assert_same_results(project, expected):
+    """The summary, the datasets and every byte under points/ are those of `expected`."""
+    pd.testing.assert_frame_equal(project.summary(), expected.summary(), check_exact=True)
+    for dataset in expected.results.glob("*.nc"):
+        found = xr.load_dataset(project.results / dataset.name)
+        xr.testing.assert_identical(found, xr.load_dataset(dataset))
+    assert project.versions().keys() == expected.versions().keys()
+    for name in expected.versions():
+        assert (project.results / name).read_bytes() == (expected.results / name).read_bytes()
+
+
+def flip_bit(path, offset):
+    data = bytearray(path.read_bytes())
+    data[offset] ^= 1
+    path.write_bytes(data)

@@ -1,0 +1,166 @@
+"""What a run does after the configuration, the source or the results have changed."""
+
+import shutil
+
+import pandas as pd
+import pytest
+import xarray as xr
+
+import moran_pipeline as mp
+from tests.project import CHECKOUT, SMALL_GRID, Project, assert_same_results
+
+LAWS = {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}}
+SOLVED_GRID = {"scheme": "II", "n": 8, "alpha": 1, "fitness": [[1.5, 1, 0.7]]}
+
+
+def test_respelling_runs_no_job(finished):
+    (finished.path / "sweep.yaml").write_text(
+        "# the same\ngrid: {ε: [0.10, 0.0], alpha: 2.0, n: 1e1, scheme: [1, death]}\n"
+    )
+    assert "Nothing to be done" in finished.run()
+    assert finished.jobs_run() == []
+
+
+def test_added_value_keeps_the_files_and_going_back_drops_it(finished, small):
+    before = finished.versions()
+    finished.configure(SMALL_GRID | {"epsilon": [0, 0.05, 0.1]}).run()
+    assert len(finished.summary()) == len(finished.versions()) == 6
+    assert finished.versions().items() >= before.items()
+
+    shutil.rmtree(finished.path / ".snakemake")
+    finished.configure().run()
+    assert finished.jobs_run() == ["datasets", "summary"]
+    assert len(finished.versions()) == 6
+    assert "Removed 3 files" in finished.moran("clean", "sweep.yaml")
+    assert_same_results(finished, small)
+
+
+def test_group_is_filled_in_and_dropped(finished):
+    before = finished.versions()
+    finished.configure(measures=["dynamics"]).run()
+    assert finished.summary().relaxation_time.notna().all()
+    assert xr.load_dataset(finished.results / "dynamics.nc").reversible.all()
+    finished.configure().run()
+    assert "relaxation_time" not in finished.summary()
+    assert not (finished.results / "dynamics.nc").exists()
+    assert finished.versions() == before
+
+
+def test_deleted_and_truncated_files_are_restored(finished, small):
+    deleted, truncated, *others = sorted(finished.versions())
+    kept = {name: finished.versions()[name] for name in others}
+    (finished.results / deleted).unlink()
+    (finished.results / truncated).write_bytes((finished.results / truncated).read_bytes()[:100])
+    finished.run()
+    assert_same_results(finished, small)
+    assert finished.versions().items() >= kept.items()
+    assert "Nothing to be done" in finished.run()
+
+
+def test_moved_project_without_snakemakes_records_has_nothing_to_do(finished):
+    shutil.rmtree(finished.path / ".snakemake")
+    moved = Project(finished.path.rename(finished.path.with_name("moved {here}")))
+    assert "Nothing to be done" in moved.run()
+
+
+def test_open_dataset_stays_readable(finished):
+    with xr.open_dataset(finished.results / "moments.nc") as held:
+        finished.configure(SMALL_GRID | {"n": 20}).run()
+        assert held.mean_count.sel(epsilon=0).values.ravel() == pytest.approx([5] * 4)
+    assert xr.load_dataset(finished.results / "moments.nc").n.item() == 20
+
+
+def test_added_row_keeps_the_files_and_labels_stay_in_the_summary(project):
+    table = project.path / "table.csv"
+    table.write_text("scheme,n,alpha,epsilon,note\nIII,100,2,0.1,007\nI,100,2,0.1,NA\n")
+    project.configure(None, points="table.csv").run()
+    before = project.versions()
+    table.write_text(table.read_text() + "II,100,2,0.1,=1+1\nIII,100,2,0.1,$x_$\n")
+    project.run()
+
+    assert len(project.versions()) == 3
+    assert project.versions().items() >= before.items()
+    results = mp.open_results(project.results)
+    assert results.summary.note.tolist() == ["007", "NA", "=1+1", "$x_$"]
+    means = [82.55238586, 81.66614138, 81.22377186, 82.55238586]
+    assert results.summary.mean_count_1.tolist() == pytest.approx(means, abs=5e-9)
+    assert results.dataset.mean_count.dims == ("point", "allele")
+    assert results.dataset.mean_count.sel(allele=1).values == pytest.approx(means, abs=5e-9)
+    assert results.dataset.scheme.values.tolist() == ["III", "I", "II", "III"]
+    assert "note" not in results.dataset.coords
+    assert results.law(note="NA").model.scheme == "I"
+
+
+def test_without_point_files_laws_are_computed(project, small):
+    project.configure(keep_points=False).run()
+    assert not (project.results / "points").exists()
+    assert project.summary().path.isna().all()
+    pd.testing.assert_frame_equal(
+        project.summary().drop(columns="path"), small.summary().drop(columns="path")
+    )
+    pd.testing.assert_frame_equal(
+        mp.open_results(project.results).distribution(scheme="I", epsilon=0.1),
+        mp.open_results(small.results).distribution(scheme="I", epsilon=0.1),
+    )
+
+
+@pytest.mark.slow
+def test_solve_with_a_point_file_is_not_repeated(project):
+    project.configure(SOLVED_GRID).run()
+    before, first = project.versions(), project.summary()
+    # Python then lists each module that a job loads, and the solver is loaded only to solve.
+    watched = Project(project.path, {"PYTHONPROFILEIMPORTTIME": "1"})
+    log = project.results / "logs"
+
+    def solver_was_loaded():
+        return any("laws.elimination" in file.read_text() for file in log.iterdir())
+
+    watched.configure(SOLVED_GRID | {"scheme": ["II", "III"]}).run()
+    assert "batch" in watched.jobs_run()
+    assert not solver_was_loaded()
+    assert project.versions().items() >= before.items()
+    assert project.summary().method.tolist() == ["elimination", "product_form"]
+    pd.testing.assert_frame_equal(project.summary()[:1], first, check_exact=True)
+
+    watched.configure(SOLVED_GRID | {"scheme": ["I", "II"]}).run()
+    assert solver_was_loaded()
+
+
+@pytest.mark.slow
+def test_figures_follow_their_entries(finished):
+    finished.configure(figures={"a": LAWS, "b": LAWS}).run(figures=True)
+    (finished.results / "figures" / "mine.png").touch()
+    before = finished.versions("figures/*")
+
+    finished.configure(figures={"a": LAWS | {"title": "New"}, "b": LAWS}).run(figures=True)
+    assert finished.jobs_run() == ["figure"]
+    redrawn = dict(finished.versions("figures/*").items() - before.items())
+    assert sorted(redrawn) == ["figures/a.pdf", "figures/a.png"]
+
+    finished.configure(figures={"b": LAWS}).snakemake("--configfile", "sweep.yaml")
+    assert finished.versions("figures/*").keys() == before.keys() - redrawn.keys()
+
+    finished.configure(SMALL_GRID | {"n": 20}, figures={"b": LAWS}).run(figures=False)
+    assert list(finished.versions("figures/*")) == ["figures/mine.png"]
+
+
+@pytest.mark.slow
+def test_numerical_source_recomputes_and_other_source_does_not(finished, small, tmp_path):
+    copy = tmp_path / "copy"
+    for part in ("moran_pipeline", "workflow", "config"):
+        shutil.copytree(CHECKOUT / part, copy / part)
+    shutil.copy(CHECKOUT / "Snakefile", copy)
+    edited = Project(finished.path, {"PYTHONPATH": str(copy)})
+
+    def run_after_editing(file):
+        before = edited.versions()
+        with (copy / "moran_pipeline" / file).open("a") as source:
+            source.write("# edited\n")
+        edited.run()
+        return edited.jobs_run(), len(edited.versions().items() - before.items())
+
+    assert run_after_editing("figures/style.py") == ([], 0)
+    assert run_after_editing("measures/moments.py") == (["batch", "datasets", "summary"], 0)
+    assert run_after_editing("laws/birth_death.py") == (["batch", "datasets", "summary"], 4)
+    finished.run()
+    assert_same_results(finished, small)

@@ -1,0 +1,70 @@
+"""Sweeps through a real SLURM, against the same sweeps on this machine."""
+
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.project import BUSY_GRID, CHECKOUT, MORAN, Project, assert_same_results
+from tests.workflow.slurm import PLUGIN_OPTIONS, one_node_cluster
+
+pytestmark = pytest.mark.cluster
+ON_SLURM = ["--profile", "slurm", *PLUGIN_OPTIONS]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    # munged wants a short path, whose every folder all users may enter.
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+        Path(folder).chmod(0o755)
+        with one_node_cluster(Path(folder)) as environment:
+            yield environment
+
+
+def submitted(project):
+    """Return the memory and minutes of each job that SLURM was given from this folder."""
+    records = project.call(["scontrol", "--oneliner", "show", "jobs"]).splitlines()
+    pattern = re.compile(r"TimeLimit=00:(\d+):00 .*TRES=cpu=\d+,mem=(\d+)M")
+    found = (pattern.search(line) for line in records if f"WorkDir={project.path} " in line)
+    return [(int(job[2]), int(job[1])) for job in found]
+
+
+def test_cluster_equals_local_despite_an_edit_and_each_continues_the_other(
+    cluster, tmp_path, undisturbed
+):
+    project = Project(tmp_path / "on a cluster", cluster).configure(BUSY_GRID)
+    process = project.start([*MORAN, "run", "sweep.yaml", "--no-figures", *ON_SLURM, "--jobs=1"])
+    project.wait_for_points(process)
+    (project.path / "sweep.yaml").write_text("grid: [")
+    output, _ = process.communicate(timeout=900)
+    assert process.returncode == 0, output
+    assert_same_results(project, undisturbed)
+    jobs = len(submitted(project))
+    assert jobs == len(list(undisturbed.results.glob("batches/*"))) > 1
+
+    assert "Nothing to be done" in project.configure(BUSY_GRID).run()
+    next(project.results.glob("points/*/*")).unlink()
+    project.run(*ON_SLURM)
+    assert len(submitted(project)) == jobs + 1
+    assert_same_results(project, undisturbed)
+
+
+def test_plain_snakemake_runs_on_the_cluster(cluster, tmp_path, small):
+    project = Project(tmp_path, cluster).configure()
+    targets = [f"results/sweep/{name}" for name in ("summary.parquet", "moments.nc")]
+    options = ["--profile", CHECKOUT / "profiles" / "slurm", *PLUGIN_OPTIONS]
+    snakemake = [sys.executable, "-m", "snakemake", "-s", CHECKOUT / "Snakefile"]
+    project.call([*snakemake, *targets, *options, "--configfile", "sweep.yaml"])
+    assert len(submitted(project)) == 1
+    assert_same_results(project, small)
+
+
+def test_retry_asks_for_twice_the_memory_and_time(cluster, tmp_path, small):
+    project = Project(tmp_path, cluster).configure()
+    (project.results / small.summary().path[0]).mkdir(parents=True)
+    output = project.run(*ON_SLURM, "--retries=1", status=1)
+    assert "the point scheme=I, n=10, alpha=[2, 2], epsilon=0 failed" in output
+    first, second = sorted(submitted(project))
+    assert second == pytest.approx([2 * amount for amount in first], abs=1)

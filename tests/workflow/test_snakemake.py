@@ -1,0 +1,77 @@
+"""The workflow without `moran`: plain Snakemake, and as a module of another workflow."""
+
+import shutil
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.project import CHECKOUT, Project
+
+
+def test_configfile_replaces_the_default_and_is_read_by_our_parser(project):
+    (project.path / "other.yaml").write_text("grid: {scheme: II, N: 010, u: 1e-2, fitness: [2, 1]}")
+    overrides = ["name=007", "grid={n: [010, 20]}"]
+    target = "results/007/summary.parquet"
+    project.snakemake(target, "--configfile", "other.yaml", "--config", *overrides)
+    assert [folder.name for folder in (project.path / "results").iterdir()] == ["007"]
+    summary = pd.read_parquet(project.path / target)
+    assert summary[["scheme", "n", "u", "fitness"]].values.tolist() == [
+        ["II", 10, 0.01, "2, 1"],
+        ["II", 20, 0.01, "2, 1"],
+    ]
+    assert summary.epsilon.isna().all()
+    assert "relaxation_time" not in summary
+
+
+def test_bad_file_is_refused_before_any_job(project):
+    (project.path / "bad.yaml").write_text("grid:\n  n: 10\n  n: 20\n  scheme: I\n  epsilom: 0\n")
+    output = project.snakemake("--configfile", "bad.yaml", status=2)
+    assert "on line 2 and on line 3" in output
+    assert "bad.yaml:5: grid.epsilom: unknown key; did you mean `epsilon`" in output
+    assert not (project.path / "results").exists()
+
+
+def test_dry_run_writes_no_results(project):
+    assert "rule batch" in project.snakemake("--dry-run", "--configfile", "sweep.yaml")
+    assert "rule batch" in project.run("-n")
+    assert not (project.path / "results").exists()
+
+
+def test_another_workflow_uses_two_sweeps_as_modules(project):
+    modules = "".join(
+        f"module {name}:\n"
+        f"    snakefile: {str(CHECKOUT / 'Snakefile')!r}\n"
+        f"    config: dict(name={name!r}, grid=dict(scheme={name!r}, n=100, α=2, ε=0.1))\n"
+        f"use rule * from {name} as {name}_*\n"
+        for name in ("death", "combined")
+    )
+    (project.path / "Snakefile").write_text(
+        'rule all:\n    input: expand("results/{name}/summary.parquet", name=["death", "combined"])'
+        + f"\n{modules}"
+    )
+    project.snakemake(snakefile="Snakefile")
+    for name, mean in (("death", 82.55238586), ("combined", 93.30394164)):
+        summary = pd.read_parquet(project.path / "results" / name / "summary.parquet")
+        assert summary.mean_count_1.item() == pytest.approx(mean, abs=5e-9)
+    assert "Nothing to be done" in project.snakemake(snakefile="Snakefile")
+
+
+@pytest.mark.slow
+def test_checkout_and_names_with_awkward_characters(tmp_path, small):
+    folder = tmp_path / "my café {x} $HOME"
+    for part in ("moran_pipeline", "workflow", "config", "profiles"):
+        shutil.copytree(CHECKOUT / part, folder / part)
+    shutil.copy(CHECKOUT / "Snakefile", folder)
+    figure = {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}, "title": "$x_$ {y}"}
+    outdir = "$(touch x); 'a' \"b\""
+    project = Project(folder, {"PYTHONPATH": str(folder)})
+    project.configure(outdir=outdir, figures={"(a) b": figure})
+
+    project.call([sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", "sweep.yaml"])
+    assert "Nothing to be done" in project.run(figures=True)
+    assert "is sound" in project.moran("verify", "sweep.yaml")
+    assert (folder / outdir / "sweep" / "figures" / "(a) b.pdf").exists()
+    assert not (folder / "x").exists()
+    found = pd.read_parquet((folder / outdir / "sweep" / "summary.parquet").open("rb"))
+    pd.testing.assert_frame_equal(found, small.summary())
