@@ -7,18 +7,31 @@ from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.version import PACKAGE_VERSION
 
 if TYPE_CHECKING:
+    from moran_pipeline import plot, theory
+    from moran_pipeline.api.in_memory import sweep
     from moran_pipeline.api.law import Law, compare, stationary
+    from moran_pipeline.api.results import Results, open_results
+    from moran_pipeline.api.simulation import Trajectory, simulate
     from moran_pipeline.model.matrix import transition_matrix
     from moran_pipeline.model.model import Model
+    from moran_pipeline.pipeline.shipped import SNAKEFILE
 
 __version__ = PACKAGE_VERSION
 __all__ = [
+    "SNAKEFILE",
     "ComputationError",
     "InputError",
     "Law",
     "Model",
+    "Results",
+    "Trajectory",
     "compare",
+    "open_results",
+    "plot",
+    "simulate",
     "stationary",
+    "sweep",
+    "theory",
     "transition_matrix",
 ]
 
@@ -27,8 +40,14 @@ _SUBMODULES = ("plot", "theory")
 _HOMES = {
     "Law": "api.law",
     "Model": "model.model",
+    "Results": "api.results",
+    "SNAKEFILE": "pipeline.shipped",
+    "Trajectory": "api.simulation",
     "compare": "api.law",
+    "open_results": "api.results",
+    "simulate": "api.simulation",
     "stationary": "api.law",
+    "sweep": "api.in_memory",
     "transition_matrix": "model.matrix",
 }
 

@@ -21,6 +21,8 @@ from moran_pipeline.model.states import all_states
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+    from scipy.sparse import csr_array
 
 
 class Law:
@@ -73,6 +75,18 @@ class Law:
         return pd.DataFrame(
             {**counts, "probability": self.probability, "log_probability": self.log_probability}
         )
+
+    def currents(self) -> "csr_array[np.float64]":
+        """Return the net flows π(x)Q(x,y) − π(y)Q(y,x), which vanish for a reversible chain."""
+        from moran_pipeline.laws.currents import stationary_currents
+
+        return stationary_currents(self.block)
+
+    def plot(self, ax: "Axes | None" = None, **keys: Any) -> "Axes":
+        """Draw the law beside the neutral one, or on the triangle with `kind="simplex"`."""
+        from moran_pipeline.figures.single import plot_law
+
+        return plot_law(self.model, self.block, ax, **keys)
 
     def __repr__(self) -> str:
         means = ", ".join(f"{mean:.6g}" for mean in self.summary("mean_count").values())

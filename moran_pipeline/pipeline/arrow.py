@@ -4,7 +4,9 @@
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,11 @@ def texts(values: Sequence[str]) -> pa.Array:
     return pa.Array.from_buffers(pa.string(), len(values), buffers)
 
 
+def column(values: NDArray[Any]) -> pa.Array:
+    """Return a column of text for an array of objects, and otherwise one of numbers."""
+    return texts(values.tolist()) if values.dtype == object else numbers(values)
+
+
 def repeated_text(value: str, count: int) -> pa.Array:
     """Return a column that holds one ASCII text in every row."""
     offsets = np.arange(0, len(value) * (count + 1), len(value), dtype=np.int32)
@@ -47,9 +54,27 @@ def to_numpy(column: pa.ChunkedArray) -> NDArray[Any]:
     return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])
 
 
-def footer(record: Mapping[str, Any]) -> dict[str, str]:
-    """Return the key-value metadata that holds `record` and the versions."""
-    return {FOOTER_KEY: json.dumps({**record, **VERSIONS})}
+@contextmanager
+def open_parquet(path: str | Path) -> Iterator[pq.ParquetFile]:
+    """Open a local file, whatever its path holds, and check its pages as they are read."""
+    with pa.OSFile(str(path)) as source:
+        yield pq.ParquetFile(source, page_checksum_verification=True)
+
+
+@contextmanager
+def parquet_writer(
+    path: str | Path, schema: pa.Schema, record: Mapping[str, Any], **options: Any
+) -> Iterator[pq.ParquetWriter]:
+    """Open a file for writing, with page checksums. Its footer gets `record` and the versions."""
+    options = {"compression": "none", "use_dictionary": False, "write_statistics": False} | options
+    with (
+        pa.OSFile(str(path), "wb") as sink,
+        pq.ParquetWriter(
+            sink, schema, write_page_checksum=True, store_schema=False, **options
+        ) as writer,
+    ):
+        yield writer
+        writer.add_key_value_metadata({FOOTER_KEY: json.dumps({**record, **VERSIONS})})
 
 
 def read_footer(file: pq.ParquetFile) -> dict[str, Any]:

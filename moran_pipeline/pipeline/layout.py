@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FIGURE_FORMATS = ("png", "pdf")
-POINT_PATH = "points/{prefix}/{point}.parquet"
 
 
 def point_path(point: str) -> str:
     """Return the path of a point's file, relative to the results folder."""
-    return POINT_PATH.format(prefix=point[:2], point=point)
+    return f"points/{point[:2]}/{point}.parquet"
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,11 @@ class Folder:
         return self.path / "logs"
 
     @property
+    def engine_log(self) -> Path:
+        """What Snakemake printed during the last `moran run`."""
+        return self.logs / "snakemake.log"
+
+    @property
     def state(self) -> Path:
         """The folder of the workflow's own records. Results open without it."""
         return self.path / ".state"
@@ -52,6 +56,20 @@ class Folder:
     def runs(self) -> Path:
         """The folder of temporary files, with a subfolder for the present run."""
         return self.state / "runs"
+
+    @property
+    def lock(self) -> Path:
+        """The file that names the run that may change this folder."""
+        return self.state / "lock"
+
+    @property
+    def identity(self) -> Path:
+        """The file that records the folder's format and number of alleles."""
+        return self.state / "folder.json"
+
+    def checksum(self, file: Path) -> Path:
+        """Return where the checksum of a summary, dataset or figure is kept."""
+        return self.state / "checksums" / file.relative_to(self.path)
 
     def batch(self, batch: str) -> Path:
         """Return the path of a batch's summary."""

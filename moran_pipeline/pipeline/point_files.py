@@ -7,31 +7,20 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from moran_pipeline.arrays import Floats, chunks
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
 from moran_pipeline.pipeline import arrow
+from moran_pipeline.pipeline.costs import LARGE_FILE_STATES
 from moran_pipeline.pipeline.provenance import law_source
 
-# Compression, dictionaries and statistics cost a small file more time than they save it space.
-_LARGE = 10_000
 _ROW_GROUP = 2**19
-_DISK_BLOCK = 4096
 
 
 class DamagedFileError(Exception):
     """A point file does not hold what was written to it. The message says what is wrong."""
-
-
-def estimated_size(states: Floats, alleles: int) -> Floats:
-    """Return about how many bytes of disk a point file takes."""
-    per_state = np.where(states < _LARGE, 36 + 4 * alleles, 16)
-    return np.asarray(
-        np.ceil((1200 + 200 * alleles + per_state * states) / _DISK_BLOCK) * _DISK_BLOCK
-    )
 
 
 def write_point(path: str, point: str, laws: LawBlock, row: int) -> None:
@@ -41,8 +30,9 @@ def write_point(path: str, point: str, laws: LawBlock, row: int) -> None:
     columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)} | law
     types = {name: pa.float64() if name in law else pa.int32() for name in columns}
     schema = pa.schema({"point": pa.string()} | types)
-    options: dict[str, Any] = {"compression": "none", "use_dictionary": False}
-    if len(states) >= _LARGE:
+    # Compression, dictionaries and statistics cost a small file more time than they save it space.
+    options: dict[str, Any] = {}
+    if len(states) >= LARGE_FILE_STATES:
         encodings = {
             name: "BYTE_STREAM_SPLIT" if name in law else "DELTA_BINARY_PACKED" for name in columns
         }
@@ -54,31 +44,20 @@ def write_point(path: str, point: str, laws: LawBlock, row: int) -> None:
         "source": law_source(),
         "checksum": _checksum(*law.values()),
     }
-    with (
-        pa.OSFile(path, "wb") as file,
-        pq.ParquetWriter(
-            file,
-            schema,
-            write_statistics=False,
-            write_page_checksum=True,
-            store_schema=False,
-            **options,
-        ) as writer,
-    ):
+    with arrow.parquet_writer(path, schema, record, **options) as writer:
         for part in chunks(len(states), _ROW_GROUP):
             arrays = [arrow.numbers(column[part]) for column in columns.values()]
             ids = arrow.repeated_text(point, part.stop - part.start)
             writer.write_table(pa.Table.from_arrays([ids, *arrays], schema=schema))
-        writer.add_key_value_metadata(arrow.footer(record))
 
 
 def is_current(path: str | Path, point: str) -> bool:
     """Whether the file is there, whole, and from the present source. Reads its footer alone."""
-    if not os.path.exists(path):  # noqa: PTH110 (a Path for each of 10^5 points is slow)
+    if not os.path.exists(path):
         return False
     try:
-        with pa.OSFile(str(path)) as file:
-            record = arrow.read_footer(pq.ParquetFile(file))
+        with arrow.open_parquet(path) as file:
+            record = arrow.read_footer(file)
         return bool(record["point"] == point and record["source"] == law_source())
     except arrow.UNREADABLE:
         return False
@@ -88,8 +67,7 @@ def read_point(path: str | Path, point: str, model: ModelBlock) -> LawBlock:
     """Return the law in the file of `point`, whose model is the one row of `model`."""
     states = all_states(model.n, model.alleles)
     try:
-        with pa.OSFile(str(path)) as source:
-            file = pq.ParquetFile(source, page_checksum_verification=True)
+        with arrow.open_parquet(path) as file:
             record, table = arrow.read_footer(file), file.read(use_threads=False)
         probability = arrow.to_numpy(table["probability"])
         log_probability = arrow.to_numpy(table["log_probability"])
@@ -98,6 +76,9 @@ def read_point(path: str | Path, point: str, model: ModelBlock) -> LawBlock:
         expected = {"point": point, **model.parameters(0)}
         if any(record[key] != value for key, value in expected.items()):
             raise DamagedFileError("its footer names another point")
+        ids = arrow.repeated_text(point, len(states))
+        if not table["point"].equals(pa.chunked_array([ids])):
+            raise DamagedFileError("its rows name another point")
         counts = (arrow.to_numpy(table[f"k_{i + 1}"]) for i in range(model.alleles))
         if not all(map(np.array_equal, counts, states.T)):
             raise DamagedFileError("its states are not those of its model")

@@ -1,6 +1,6 @@
 """A point's id. Stored results are named by it, so its recipe never changes.
 
-It is the 8-byte BLAKE2b hash of `<scheme>|<n>|<alleles>|<mutation form>|<selection form>|` in ASCII,
+It is the 8-byte BLAKE2b hash of the text `<scheme>|<n>|<alleles>|<mutation form>|<selection form>|`
 followed by little-endian doubles: mutation for every allele, selection, and, unless selection is
 given as fitness, the advantage of every allele.
 """
@@ -10,6 +10,7 @@ from hashlib import blake2b
 import numpy as np
 
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.pipeline.points import Points
 
 
 def point_ids(models: ModelBlock) -> list[str]:
@@ -24,3 +25,8 @@ def point_ids(models: ModelBlock) -> list[str]:
     doubles = np.ascontiguousarray(np.hstack(columns), dtype="<f8")
     rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()
     return [blake2b(header + row, digest_size=8).hexdigest() for row in rows]
+
+
+def ids_of(points: Points) -> list[str]:
+    """Return the id of each point, in order."""
+    return [point for _, models in points.blocks() for point in point_ids(models)]

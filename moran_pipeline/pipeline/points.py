@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Literal, Self, cast
@@ -10,7 +10,7 @@ from typing import Any, Literal, Self, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
 from moran_pipeline.model.block import ModelBlock, MutationForm, SelectionForm
 from moran_pipeline.model.numbers import format_value
 from moran_pipeline.model.schemes import Scheme
@@ -64,6 +64,18 @@ class Axis:
             return np.array([format_value(vector) for vector in self.values.tolist()], dtype=object)
         return self.values
 
+    @property
+    def outline(self) -> str:
+        """The distinct values in one line, with the middle of a long axis left out."""
+        first = np.unique(self.values, axis=0 if self.holds_vectors else None, return_index=True)[1]
+        distinct = self.values[np.sort(first)].tolist()
+        shown = distinct if len(distinct) <= 8 else [*distinct[:3], "…", distinct[-1]]
+        text = ", ".join(
+            f"[{format_value(value)}]" if isinstance(value, list) else format_value(value)
+            for value in shown
+        )
+        return text if shown is distinct else f"{text} ({len(distinct):,} values)"
+
 
 @dataclass(frozen=True, eq=False)
 class Points(ABC):
@@ -92,6 +104,30 @@ class Points(ABC):
 
     def __len__(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def structure(self) -> dict[str, Any]:
+        """All but the values, as JSON data. With it, the points can be read back from a summary."""
+        return {
+            "layout": "grid" if isinstance(self, Grid) else "table",
+            "alleles": self.alleles,
+            "advantage": self.advantage,
+            "axes": [
+                {"name": a.name, "size": len(a), "vectors": a.holds_vectors, "log": a.is_log}
+                for a in self.axes
+            ],
+            "labels": list(self.labels),
+        }
+
+    def blocks(
+        self, rows_for: Callable[[ModelBlock], int] = len
+    ) -> Iterator[tuple[slice, ModelBlock]]:
+        """Yield the rows and their models in order, in blocks of the size that `rows_for` sets."""
+        for run in self.runs():
+            for start in range(run.start, run.stop, CHUNK):
+                models = self.models(slice(start, min(start + CHUNK, run.stop)))
+                for part in chunks(len(models), rows_for(models)):
+                    yield slice(start + part.start, start + part.stop), models[part]
 
     def models(self, rows: slice) -> ModelBlock:
         """Return the models at consecutive rows that share scheme and n."""
@@ -157,7 +193,7 @@ class Table(Points):
         return replace(self, axes=tuple(axis[rows] for axis in self.axes), labels={})
 
     def distinct(self) -> tuple[Self, Integers]:
-        """Return each model once, sorted so that runs are long, and where each row is among them."""
+        """Return each model once, sorted to make runs long, and where each row is among them."""
         scheme = np.unique(self.axes[0].values, return_inverse=True)[1]
         keys = np.column_stack([scheme, *(axis.values for axis in self.axes[1:])])
         _, first, place = np.unique(keys, axis=0, return_index=True, return_inverse=True)

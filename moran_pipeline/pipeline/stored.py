@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
@@ -16,29 +17,10 @@ from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.measures.registry import MEASURES, Measure
 from moran_pipeline.pipeline import arrow
 from moran_pipeline.pipeline.layout import Folder, point_path
-from moran_pipeline.pipeline.point_files import DamagedFileError, read_point
+from moran_pipeline.pipeline.point_files import DamagedFileError, is_current, read_point
 from moran_pipeline.pipeline.point_ids import point_ids
 from moran_pipeline.pipeline.points import Axis, Grid, Points, Table
 from moran_pipeline.pipeline.provenance import check_format
-
-
-def describe_points(points: Points) -> dict[str, Any]:
-    """Return what the summary's footer must say for `StoredSweep` to find `points` in its columns."""
-    return {
-        "layout": "grid" if isinstance(points, Grid) else "table",
-        "alleles": points.alleles,
-        "advantage": points.advantage,
-        "axes": [
-            {
-                "name": axis.name,
-                "size": len(axis),
-                "vectors": axis.holds_vectors,
-                "log": axis.is_log,
-            }
-            for axis in points.axes
-        ],
-        "labels": list(points.labels),
-    }
 
 
 class StoredSweep:
@@ -58,7 +40,7 @@ class StoredSweep:
                 f"{path} holds no finished sweep, as it has no {summary.name}; {advice}"
             )
         try:
-            self.file = pq.ParquetFile(summary, page_checksum_verification=True)
+            self.file = pq.ParquetFile(pa.OSFile(str(summary)), page_checksum_verification=True)
             self.record = arrow.read_footer(self.file)
         except arrow.UNREADABLE as error:
             raise InputError(
@@ -98,7 +80,7 @@ class StoredSweep:
         model = self.points.models(slice(row, row + 1))
         (point,) = point_ids(model)
         path = self.folder.path / point_path(point)
-        if not (self.config["keep_points"] and path.exists()):
+        if not (path.exists() if self.config["keep_points"] else is_current(path, point)):
             return stationary_laws(model)
         try:
             return read_point(path, point, model)

@@ -59,7 +59,7 @@ class Range(Section):
             return f"has about 10^{len(str(round(steps))) - 1} values, {PAST_THE_LIMIT}"
         if abs(steps - round(steps)) > steps * Fraction(1, 10**9):
             last = _exact(self.start) + math.floor(steps) * _exact(self.step)
-            return f"never reaches `stop` exactly; end it at {format_value(float(last))}, or give `num`"
+            return f"never reaches `stop`; end it at {format_value(float(last))}, or give `num`"
         return None
 
     def _steps(self) -> Fraction:

@@ -1,5 +1,6 @@
 """What all parts of the configuration model share: forgiving keys, strict values, plain errors."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
@@ -10,6 +11,9 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.numbers import describe, is_sequence, read_number
 from moran_pipeline.pipeline.config.keys import canonical_key
 from moran_pipeline.pipeline.config.problems import Problem
+
+# Pydantic's paths also hold the tags of unions, and a mark for a fault in the key itself.
+_NOT_A_KEY = re.compile(r"<\w+>|\[key\]")
 
 
 def _read_text(value: Any) -> str:
@@ -81,7 +85,7 @@ class Section(BaseModel):
 def problems_in(error: ValidationError) -> Iterator[Problem]:
     """Put Pydantic's errors in a user's terms."""
     for details in error.errors(include_url=False):
-        keys = (key for key in details["loc"] if not (str(key)[:1] + str(key)[-1:] == "<>"))
+        keys = (key for key in details["loc"] if not _NOT_A_KEY.fullmatch(str(key)))
         yield Problem(tuple(keys), _cause(details))
 
 

@@ -1,0 +1,58 @@
+"""A sweep that writes no files."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import xarray as xr
+
+from moran_pipeline.api.progress import progress_bar
+from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.measures.budget import format_bytes, machine_memory
+from moran_pipeline.pipeline.batches import summary_row_bytes
+from moran_pipeline.pipeline.config.load import resolve_sweep
+from moran_pipeline.pipeline.config.problems import Findings
+from moran_pipeline.pipeline.datasets import make_dataset
+from moran_pipeline.pipeline.evaluate import Gathered, blocks_of
+
+
+def sweep(
+    *,
+    measures: str | Iterable[str] = (),
+    alleles: int | None = None,
+    advantage: Iterable[float] | None = None,
+    progress: bool | None = None,
+    **axes: Any,
+) -> xr.Dataset:
+    """Return the measures over a grid, whose axes are written as under `grid` in a configuration.
+
+    Moments and divergence are always computed; `measures` adds groups or single measures. By
+    default a progress bar appears in a terminal or notebook once the sweep has taken two seconds.
+
+    >>> dataset = sweep(scheme=["I", "II"], n=100, alpha=2, epsilon=[0, 0.1])
+    >>> dataset.mean_count.sel(scheme="I", epsilon=0.1, allele=1).round(4).item()
+    81.6661
+    """
+    grid = {name: values for name, values in axes.items() if values is not None}
+    given = {"grid": grid, "measures": measures, "alleles": alleles, "advantage": advantage}
+    resolved = resolve_sweep(given | {"keep_points": False}, Findings(), "sweep")
+    points = resolved.points
+    if (size := len(points) * summary_row_bytes(resolved)) > machine_memory():
+        raise InputError(
+            f"the dataset would take about {format_bytes(size)}, "
+            f"and this machine has {format_bytes(machine_memory())} of memory"
+        )
+    for notice in resolved.notices:
+        warnings.warn(notice, stacklevel=2)
+
+    gathered = Gathered(resolved.measures, len(points))
+    with progress_bar(len(points), progress) as report:
+        for rows, models in blocks_of(points):
+            try:
+                gathered.add(rows, stationary_laws(models))
+            except ComputationError as error:
+                error.add_note(f"in the block of points that starts at {models.describe(0)}")
+                raise
+            report(rows.stop)
+    return make_dataset(points, gathered.values, resolved.config)

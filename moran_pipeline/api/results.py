@@ -1,0 +1,123 @@
+"""The results of a sweep, opened from their folder."""
+
+import os
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from moran_pipeline.api.law import Law, stationary
+from moran_pipeline.api.lookup import find_row
+from moran_pipeline.api.progress import progress_bar
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.methods import best_method
+from moran_pipeline.model.model import Model
+from moran_pipeline.pipeline.datasets import dimensions, point_coordinates
+from moran_pipeline.pipeline.point_ids import point_ids
+from moran_pipeline.pipeline.provenance import check_format
+from moran_pipeline.pipeline.stored import StoredSweep
+
+
+class Results:
+    """A finished sweep, as `open_results` returns it."""
+
+    def __init__(self, stored: StoredSweep) -> None:
+        self.stored = stored
+
+    @property
+    def path(self) -> Path:
+        """The results folder."""
+        return self.stored.folder.path
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The resolved configuration, without `figures`, `name` and `outdir`."""
+        return self.stored.config
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each point, with its parameters and measures."""
+        return pd.DataFrame(self.stored.file.read().to_pandas())
+
+    @cached_property
+    def dataset(self) -> xr.Dataset:
+        """All groups of measures in one Dataset, held in memory."""
+        parts = [self._read_group(group) for group in self.stored.record["groups"]]
+        return xr.merge(parts, compat="override", join="exact", combine_attrs="override")
+
+    def distribution(self, **parameters: Any) -> pd.DataFrame:
+        """Return one point's law, with the columns of a point file.
+
+        Name the point by parameters in any form, by a table's labels, or by its id as `point`. An
+        axis with one value may be left out, and a sequence is a vector.
+        """
+        laws = self.stored.law(find_row(self.stored, parameters))
+        frame = Law(Model(**laws.models.parameters(0)), laws).to_frame()
+        frame = frame.astype(dict.fromkeys(frame.columns[:-2], np.int32))
+        frame.insert(0, "point", point_ids(laws.models)[0])
+        return frame
+
+    def law(self, **parameters: Any) -> Law:
+        """Return one point's Law. The point is named as for `distribution`."""
+        return self._law(find_row(self.stored, parameters))
+
+    def apply(self, function: Callable[[Law], Any], progress: bool | None = None) -> xr.DataArray:
+        """Return `function(law)` at every point. If it gives arrays, they add dimensions."""
+        points, values = self.stored.points, []
+        with progress_bar(len(points), progress) as report:
+            for row in range(len(points)):
+                values.append(np.asarray(function(self._law(row))))
+                if values[row].shape != values[0].shape:
+                    raise InputError(
+                        f"the function must give one shape at every point, but gave "
+                        f"{values[0].shape} and then {values[row].shape}"
+                    )
+                report(row + 1)
+        extra = tuple(f"dim_{i}" for i in range(values[0].ndim))
+        name = getattr(function, "__name__", "")
+        return xr.DataArray(
+            np.reshape(values, points.shape + values[0].shape),
+            point_coordinates(points),
+            dimensions(points) + extra,
+            name if name.isidentifier() else None,
+        )
+
+    def __repr__(self) -> str:
+        points = self.stored.points
+        lines = {axis.name: axis.outline for axis in points.axes}
+        if points.labels:
+            lines["labels"] = ", ".join(points.labels)
+        lines["measures"] = ", ".join(self.config["measures"])
+        width = max(map(len, lines))
+        title = f"<Results in {self.path}: {len(points):,} points, {points.alleles} alleles>"
+        return "\n".join([title, *(f"  {key:{width}}  {text}" for key, text in lines.items())])
+
+    def _law(self, row: int) -> Law:
+        """Read a solved law. Compute a closed form, which is faster and keeps its tilt's digits."""
+        model = Model(**self.stored.points.models(slice(row, row + 1)).parameters(0))
+        if best_method(model.scheme, model.alleles) == "elimination":
+            return Law(model, self.stored.law(row))
+        return stationary(model)
+
+    def _read_group(self, group: str) -> xr.Dataset:
+        path = self.stored.folder.dataset(group)
+        try:
+            with path.open("rb") as file:
+                dataset = xr.load_dataset(file, engine="h5netcdf")
+        except (OSError, ValueError, KeyError) as error:
+            raise InputError(
+                f"{path} cannot be read ({error}); `moran verify --repair` restores it"
+            ) from None
+        check_format(dataset.attrs, path)
+        if dataset.attrs["config"] != self.stored.record["config"]:
+            raise InputError(f"{self.path} has changed since it was opened; open it again")
+        return dataset
+
+
+def open_results(path: str | os.PathLike[str]) -> Results:
+    """Open a results folder, such as `results/paper`."""
+    return Results(StoredSweep(Path(path).expanduser()))

@@ -1,0 +1,206 @@
+"""The commands, their options and their help. Each imports its work only when it is called."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.version import PACKAGE_VERSION
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    # Plain help starts twice as fast, and keeps the examples' brackets and line breaks.
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The sweep's configuration.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--config", metavar="KEY=VALUE", help="Set a key as if it were in the file."),
+]
+Resources = Annotated[
+    list[str] | None,
+    typer.Option(metavar="mem_mb=MB", help="The memory that a job may use, if not this machine's."),
+]
+
+
+def _examples(*lines: str) -> str:
+    return "\n".join(
+        ["\b", "Example:" if len(lines) == 1 else "Examples:", *(f"  {x}" for x in lines)]
+    )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"moran-pipeline {PACKAGE_VERSION}")
+        raise typer.Exit
+
+
+@app.callback(
+    epilog=_examples(
+        "moran run                     reproduce the paper in results/paper",
+        "moran init sweep.yaml         start a sweep of your own",
+        "moran run sweep.yaml",
+    )
+)
+def moran(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Parameter sweeps over Moran models with selection at copying, mate choice or death.
+
+    The exit status is 0 for success, 1 for a failed run or damage found, and 2 for bad input.
+    """
+
+
+@app.command(
+    context_settings={"ignore_unknown_options": True},
+    epilog=_examples(
+        "moran run sweep.yaml --cores 4",
+        "moran run sweep.yaml --config name=trial 'grid.n=[10, 20]'",
+        "moran run sweep.yaml --report report.html",
+        "moran run sweep.yaml --profile slurm",
+    ),
+)
+def run(
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE] [SNAKEMAKE OPTIONS]", show_default=False)
+    ] = None,
+    no_figures: Annotated[bool, typer.Option("--no-figures", help="Draw no figures.")] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="HTML", help="Also write a self-contained report.")
+    ] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Show Snakemake's own output instead of progress.")
+    ] = False,
+    unlock: Annotated[
+        bool, typer.Option("--unlock", help="Only clear the lock of a dead run on another host.")
+    ] = False,
+) -> None:
+    """Run a sweep, or finish one that was interrupted.
+
+    Without FILE, this runs the paper's sweep. It uses all cores unless --cores is given. Other
+    options go to Snakemake.
+    """
+    from moran_pipeline.cli.options import read_options
+    from moran_pipeline.cli.run import run_command, unlock_command
+
+    options = read_options(arguments or [])
+    if unlock:
+        unlock_command(options)
+    else:
+        raise typer.Exit(
+            run_command(options, figures=not no_figures, report=report, verbose=verbose)
+        )
+
+
+@app.command(epilog=_examples("moran plan sweep.yaml"))
+def plan(file: File, config: Overrides = None, resources: Resources = None) -> None:
+    """Check a configuration and estimate its cost. Writes nothing."""
+    from moran_pipeline.cli.options import plan_from
+    from moran_pipeline.cli.plan import plan_command
+
+    plan_command(plan_from(file, config, resources))
+
+
+@app.command(
+    epilog=_examples(
+        "moran point --scheme I --n 100 --alpha 2 --epsilon 0.1",
+        "moran point --scheme II --n 30 --alpha 1 --fitness 1.2,1,0.9 --measures dynamics --json",
+    )
+)
+def point(
+    scheme: Annotated[
+        str, typer.Option(metavar="NAME", help="neutral, I, II, III, I+II, … or combined.")
+    ],
+    n: Annotated[str, typer.Option("--n", "-n", metavar="N", help="The population size.")],
+    alpha: Annotated[str | None, typer.Option(metavar="X[,X…]", help="Scaled mutation.")] = None,
+    u: Annotated[
+        str | None, typer.Option(metavar="X[,X…]", help="Mutation, as probabilities.")
+    ] = None,
+    epsilon: Annotated[str | None, typer.Option(metavar="X", help="Selection.")] = None,
+    n_epsilon: Annotated[
+        str | None,
+        typer.Option("--n-epsilon", "--n_epsilon", metavar="X", help="Selection times n."),
+    ] = None,
+    fitness: Annotated[
+        str | None, typer.Option(metavar="X,X…", help="Each allele's fitness.")
+    ] = None,
+    alleles: Annotated[str | None, typer.Option(metavar="M", help="The number of alleles.")] = None,
+    advantage: Annotated[
+        str | None, typer.Option(metavar="X,X…", help="Each allele's share of epsilon.")
+    ] = None,
+    measures: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME[,NAME…]", help="Beside moments and divergence."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with null for NaN.")] = False,
+) -> None:
+    """Print one model's measures. Vectors are comma-separated."""
+    from moran_pipeline.cli.point import point_command
+
+    numbers = {
+        "scheme": scheme,
+        "n": n,
+        "epsilon": epsilon,
+        "n_epsilon": n_epsilon,
+        "alleles": alleles,
+    }
+    vectors = {"alpha": alpha, "u": u, "fitness": fitness, "advantage": advantage}
+    point_command(numbers, vectors, measures or [], as_json)
+
+
+@app.command(epilog=_examples("moran init sweep.yaml"))
+def init(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write.")] = Path(
+        "sweep.yaml"
+    ),
+) -> None:
+    """Write a commented configuration to start from. Never overwrites."""
+    from moran_pipeline.cli.init import init_command
+
+    init_command(file)
+
+
+@app.command(epilog=_examples("moran verify sweep.yaml --repair"))
+def verify(
+    file: File,
+    repair: Annotated[bool, typer.Option("--repair", help="Recompute what is damaged.")] = False,
+    config: Overrides = None,
+    resources: Resources = None,
+) -> None:
+    """Check every result's checksum, normalisation and balance."""
+    from moran_pipeline.cli.options import plan_from
+    from moran_pipeline.cli.upkeep import verify_command
+
+    raise typer.Exit(verify_command(plan_from(file, config, resources), repair, resources or []))
+
+
+@app.command(epilog=_examples("moran clean sweep.yaml"))
+def clean(file: File, config: Overrides = None, resources: Resources = None) -> None:
+    """Remove the files that the present grid no longer names."""
+    from moran_pipeline.cli.options import plan_from
+    from moran_pipeline.cli.upkeep import clean_command
+
+    clean_command(plan_from(file, config, resources))
+
+
+def main() -> None:
+    """Run the command line, and turn the package's errors into messages and exit statuses."""
+    for stream in (sys.stdout, sys.stderr):
+        # A terminal that lacks α should still get the rest of a message.
+        stream.reconfigure(errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
+    try:
+        app(prog_name="moran")
+    except (InputError, ComputationError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

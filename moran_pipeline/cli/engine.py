@@ -1,0 +1,83 @@
+"""Snakemake as a child process, which never outlives `moran`."""
+
+import ctypes
+import os
+import re
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import IO
+
+import psutil
+
+from moran_pipeline.pipeline.run import RUN_VARIABLE, Run
+from moran_pipeline.pipeline.shipped import PROFILES, SCRIPTS, SNAKEFILE
+
+_SETS_PARALLELISM = re.compile(r"--(cores|jobs|executor|profile)(=.*)?|-[cje].*")
+_PR_SET_PDEATHSIG = 1
+_SECONDS_BETWEEN_LOOKS = 0.1
+# Enough for Snakemake to cancel its jobs on a cluster.
+_SECONDS_TO_STOP = 60
+
+
+def call_snakemake(
+    run: Run,
+    options: Sequence[str],
+    *,
+    log: IO[str] | None = None,
+    lock: int | None = None,
+    watch: Callable[[], None] = lambda: None,
+) -> int:
+    """Run the workflow on a frozen plan, calling `watch` meanwhile, and return the exit status."""
+    command = [sys.executable, "-P", "-m", "snakemake", *options, "--snakefile", str(SNAKEFILE)]
+    if not any(option.startswith("--workflow-profile") for option in options):
+        command += ["--workflow-profile", str(PROFILES / "default")]
+    if not (any(map(_SETS_PARALLELISM.fullmatch, options)) or "SNAKEMAKE_PROFILE" in os.environ):
+        command += ["--cores", "all"]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    process = subprocess.Popen(
+        command,
+        env=os.environ | {RUN_VARIABLE: str(run.scratch)},
+        stdin=subprocess.DEVNULL,
+        stdout=log,
+        stderr=log,
+        pass_fds=() if lock is None else (lock,),
+        preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+    )
+    try:
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                return process.wait(_SECONDS_BETWEEN_LOOKS)
+            watch()
+    finally:
+        if process.poll() is None:
+            _stop(process)
+
+
+def _die_with_parent() -> None:
+    """Elsewhere than on Linux, an orphaned Snakemake goes on, and rightly keeps the lock."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """Let Snakemake tidy up. Ctrl-C has reached it already, but a signal sent to us has not."""
+    family = []
+    try:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(1)
+            return
+        with suppress(psutil.NoSuchProcess):
+            family = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        for member in family:
+            with suppress(psutil.NoSuchProcess):
+                # Jobs have nothing to tidy, and one inside the solver would not notice Ctrl-C.
+                if str(SCRIPTS) in " ".join(member.cmdline()):
+                    member.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_SECONDS_TO_STOP)
+    finally:
+        process.kill()
+        process.wait()

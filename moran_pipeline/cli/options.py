@@ -1,0 +1,100 @@
+"""The Snakemake options that `moran` must understand itself, and the plan that they lead to."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.pipeline.config.load import load_sweep
+from moran_pipeline.pipeline.plan import Plan, make_plan
+from moran_pipeline.pipeline.shipped import PAPER_CONFIG, PROFILES
+
+_CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
+_TAKES_A_FILE = ("--profile", "--workflow-profile", "--configfile", "--configfiles")
+# With these, Snakemake only describes the work.
+_DESCRIBES = re.compile(
+    r"-[a-z]*n[a-z]*|-[lSD]|--(dry-?run|(d3)?dag|rulegraph|filegraph|lint|list.*|(detailed-)?summary)"
+)
+_BYTES_IN = {"mem_mb": 1e6, "mem_mib": 2.0**20}
+
+
+class RunOptions(NamedTuple):
+    """What `moran run` was asked. `snakemake` is passed on as it stands."""
+
+    file: Path
+    overrides: list[str]
+    resources: list[str]
+    snakemake: list[str]
+
+    @property
+    def only_describes(self) -> bool:
+        """Whether Snakemake is to print something, and run no job."""
+        return any(_DESCRIBES.fullmatch(option.partition("=")[0]) for option in self.snakemake)
+
+
+def read_options(arguments: Sequence[str]) -> RunOptions:
+    """Sort the arguments of `moran run`, and move to `--directory` if it is given."""
+    is_file = [
+        not argument.startswith("-")
+        and before not in _TAKES_A_FILE
+        and (not before or (argument.lower().endswith(_CONFIG_SUFFIXES) and "=" not in argument))
+        for before, argument in zip(["", *arguments], arguments, strict=False)
+    ]
+    parser = argparse.ArgumentParser(prog="moran run", add_help=False, allow_abbrev=False)
+    for names in (("--config", "-C"), ("--resources", "--res"), ("--configfile", "--configfiles")):
+        parser.add_argument(*names, nargs="+", action="extend", default=[])
+    parser.add_argument("--profile", action="append", default=[])
+    parser.add_argument("--directory", "-d", type=Path)
+    known, others = parser.parse_known_args(
+        [a for a, f in zip(arguments, is_file, strict=True) if not f]
+    )
+
+    files = [a for a, f in zip(arguments, is_file, strict=True) if f] + known.configfile
+    if len(files) > 1:
+        raise InputError(f"one file describes one sweep; give one of {', '.join(files)}")
+    file = Path(files[0]) if files else PAPER_CONFIG
+    for profile in known.profile:
+        others += ["--profile", _find_profile(profile)]
+    if known.directory:
+        file = file.absolute()
+        known.directory.mkdir(parents=True, exist_ok=True)
+        os.chdir(known.directory)
+    return RunOptions(file, known.config, known.resources, others)
+
+
+def plan_from(
+    file: Path, overrides: list[str] | None, resources: list[str] | None, *, figures: bool = True
+) -> Plan:
+    """Check the configuration, print its notices, and return its plan."""
+    sweep = load_sweep(file, overrides or [], _memory_limit(resources or []))
+    for notice in sweep.notices:
+        print(f"Note: {notice}", file=sys.stderr)
+    return make_plan(sweep, draws_figures=figures)
+
+
+def _memory_limit(resources: Sequence[str]) -> float | None:
+    limit = None
+    for name, _, amount in (resource.partition("=") for resource in resources):
+        if name == "mem" or (name in _BYTES_IN and not amount.isdecimal()):
+            raise InputError(
+                f"--resources: write a whole number, as in mem_mb=8000, not {name}={amount}"
+            )
+        if name in _BYTES_IN:
+            limit = int(amount) * _BYTES_IN[name]
+    return limit
+
+
+def _find_profile(name: str) -> str:
+    if Path(name).exists():
+        return str(Path(name).absolute())
+    if name != "slurm":
+        return name
+    from importlib.util import find_spec
+
+    if find_spec("snakemake_executor_plugin_slurm") is None:
+        raise InputError('the profile `slurm` needs the extra of that name: pip install ".[slurm]"')
+    return str(PROFILES / name)

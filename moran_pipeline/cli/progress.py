@@ -1,0 +1,77 @@
+"""How far a run has come: one bar in a terminal, and plain lines elsewhere."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from moran_pipeline.cli.wording import format_seconds
+from moran_pipeline.pipeline.readiness import unfinished_batches
+from moran_pipeline.pipeline.run import Run
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+class _Meter:
+    """Counts in points, but weighs the time left by their cost, which varies widely."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.batches = run, run.plan.batches
+        self.total = sum(len(batch.points) for batch in self.batches.values())
+        self.at_start = {batch.id: 0 for batch in unfinished_batches(run.plan)}
+        self.began: float | None = None
+
+    def read(self) -> tuple[int, str]:
+        """Return the points done, and a note on what is left."""
+        reported = self.run.progress()
+        done, worked, left = self.total, 0.0, 0.0
+        for name, count in (self.at_start | reported).items():
+            batch = self.batches[name]
+            done -= len(batch.points) - count
+            worked += batch.seconds * count / len(batch.points)
+            left += batch.seconds * (1 - count / len(batch.points))
+        if done == self.total:
+            return done, "finishing"
+        if reported and self.began is None:
+            self.began = time.monotonic()
+        # Measured speed replaces the estimate, once there is enough work to measure.
+        pace = (time.monotonic() - self.began + 1) / (worked + 1) if self.began and worked else 1
+        return done, f"about {format_seconds(left * pace)} left"
+
+
+@contextmanager
+def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
+    """Yield a function that shows the run's progress whenever it is called."""
+    meter = _Meter(run)
+    if not sys.stdout.isatty():
+        yield _line_printer(meter)
+        return
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
+
+    words = TextColumn("{task.completed:,.0f}/{task.total:,.0f} points, {task.description}")
+    # Without a thread to refresh it, so that starting Snakemake forks a process of one thread.
+    bar = Progress(
+        SpinnerColumn(finished_text="✓"), BarColumn(), words, auto_refresh=False, transient=True
+    )
+    task = bar.add_task("starting", total=meter.total)
+
+    def show() -> None:
+        done, note = meter.read()
+        bar.update(task, completed=done, description=note, refresh=True)
+
+    with bar:
+        yield show
+
+
+def _line_printer(meter: _Meter) -> Callable[[], None]:
+    shown, when = meter.read()[0], time.monotonic()
+
+    def show() -> None:
+        nonlocal shown, when
+        done, note = meter.read()
+        is_due = done == meter.total or time.monotonic() - when > _SECONDS_BETWEEN_LINES
+        if done != shown and is_due:
+            print(f"{done:,}/{meter.total:,} points, {note}")
+            shown, when = done, time.monotonic()
+
+    return show

@@ -1,0 +1,107 @@
+"""`moran run`."""
+
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import nullcontext
+from pathlib import Path
+
+from moran_pipeline.cli.engine import call_snakemake
+from moran_pipeline.cli.options import RunOptions, plan_from
+from moran_pipeline.cli.progress import showing_progress
+from moran_pipeline.cli.wording import counted, format_seconds, headline
+from moran_pipeline.errors import InputError
+from moran_pipeline.pipeline.lock import locked
+from moran_pipeline.pipeline.plan import Plan
+from moran_pipeline.pipeline.readiness import check_ready
+from moran_pipeline.pipeline.run import Run, begin_run
+
+_INTERRUPTED = 130
+_LINES_OF_LOG = 12
+
+
+def run_command(options: RunOptions, *, figures: bool, report: Path | None, verbose: bool) -> int:
+    """Check and run a sweep, and return the exit status."""
+    if report and report.suffix not in (".html", ".zip"):
+        raise InputError(f"--report: the name must end in .html or .zip, not {report}")
+    plan = plan_from(options.file, options.overrides, options.resources, figures=figures)
+    passed = [*options.snakemake, *with_resources(options.resources)]
+    if options.only_describes:
+        with tempfile.TemporaryDirectory() as scratch:
+            return call_snakemake(Run.freeze(plan, Path(scratch)), passed)
+    return execute(plan, passed, report=report, verbose=verbose)
+
+
+def unlock_command(options: RunOptions) -> None:
+    """Clear a lock from another host. One that is held on this host stays."""
+    folder = plan_from(options.file, options.overrides, options.resources).folder
+    if folder.lock.exists():
+        with locked(folder, despite_other_host=True):
+            pass
+    print(f"{folder.path} is not locked.")
+
+
+def with_resources(resources: Sequence[str]) -> list[str]:
+    """Return the Snakemake option that sets `resources`, if there are any."""
+    return ["--resources", *resources] if resources else []
+
+
+def execute(
+    plan: Plan, options: Sequence[str], *, report: Path | None = None, verbose: bool = False
+) -> int:
+    """Bring the results up to date, say what was made, and return the exit status."""
+    check_ready(plan)
+    began, before = time.monotonic(), _dates(plan)
+    try:
+        with begin_run(plan) as (run, lock):
+            print(headline(plan))
+            plan.folder.logs.mkdir(exist_ok=True)
+            with nullcontext() if verbose else plan.folder.engine_log.open("w") as log:
+                with nullcontext(lambda: None) if verbose else showing_progress(run) as show:
+                    status = call_snakemake(run, options, log=log, lock=lock, watch=show)
+                if report and not status:
+                    report.parent.mkdir(parents=True, exist_ok=True)
+                    status = call_snakemake(
+                        run, [f"--report={report.absolute()}"], log=log, lock=lock
+                    )
+            if status:
+                return _explain_failure(run, status, verbose)
+    except KeyboardInterrupt:
+        print("Interrupted. The same command goes on from here.", file=sys.stderr)
+        return _INTERRUPTED
+    made = [path for path, date in _dates(plan).items() if date != before.get(path)]
+    _list_products(plan, made + ([report] if report else []), time.monotonic() - began)
+    return 0
+
+
+def _dates(plan: Plan) -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns for path in plan.products if path.exists()}
+
+
+def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
+    if not made:
+        print("Nothing to be done: everything is up to date.")
+        return
+    print(f"Done in {format_seconds(seconds)}. Made:")
+    if plan.sweep.keep_points and plan.folder.summary in made:
+        models = sum(len(batch.points) for batch in plan.batches.values())
+        print(f"  {plan.folder.points}/ ({counted(models, 'point')}, a file each)")
+    for path in made:
+        print(f"  {path}")
+
+
+def _explain_failure(run: Run, status: int, verbose: bool) -> int:
+    """Print what the jobs reported, or else the end of the log. Status 2 is a bad option."""
+    log = run.plan.folder.engine_log
+    causes = run.failures()
+    if not (causes or verbose):
+        lines = log.read_text(errors="replace").strip().splitlines()
+        if status == 2 and lines:
+            raise InputError(lines[-1])
+        causes = ["Snakemake stopped with:\n" + "\n".join(lines[-_LINES_OF_LOG:])]
+    for cause in causes:
+        print(f"Error: {cause}", file=sys.stderr)
+    where = "" if verbose else f" Snakemake's log is {log}"
+    print(f"The run failed. Finished points are kept for the next.{where}", file=sys.stderr)
+    return 2 if status == 2 else 1

@@ -1,0 +1,102 @@
+"""Whether a results folder can take a sweep: its format, its number of alleles and its disk."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.measures.budget import format_bytes
+from moran_pipeline.pipeline.batches import Batch, summary_row_bytes
+from moran_pipeline.pipeline.layout import Folder
+from moran_pipeline.pipeline.plan import Plan
+from moran_pipeline.pipeline.provenance import VERSIONS, check_format
+from moran_pipeline.pipeline.sweep import Sweep
+
+
+def check_ready(plan: Plan) -> None:
+    """Refuse a plan that its folder cannot take. Writes nothing."""
+    check_identity(plan.sweep)
+    _check_disk(plan)
+
+
+def check_identity(sweep: Sweep) -> None:
+    """Refuse a folder of a newer format, or one that holds another number of alleles."""
+    record = _identity(sweep.folder)
+    if not record:
+        return
+    check_format(record, sweep.folder.path)
+    if record["alleles"] != sweep.points.alleles and _holds_results(sweep.folder):
+        raise InputError(
+            f"{sweep.source}: {sweep.folder.path} holds results for {record['alleles']} alleles, "
+            f"and this sweep has {sweep.points.alleles}; choose another `name`"
+        )
+
+
+def record_identity(sweep: Sweep, temporary: Path) -> None:
+    """Record what `check_identity` needs, by way of a temporary file."""
+    temporary.write_text(json.dumps({"alleles": sweep.points.alleles, **VERSIONS}))
+    temporary.replace(sweep.folder.identity)
+
+
+def unfinished_batches(plan: Plan) -> list[Batch]:
+    """Return the batches that have no summary yet."""
+    return [batch for batch in plan.batches.values() if not plan.folder.batch(batch.id).exists()]
+
+
+def disk_needed(plan: Plan) -> float:
+    """Return the bytes that the plan has yet to write, if none of its new batches' files exist."""
+    row = summary_row_bytes(plan.sweep)
+    tables = 0 if plan.tables_stamp.exists() else 2 * row * len(plan.sweep.points)
+    return tables + sum(batch.disk + row * len(batch.points) for batch in unfinished_batches(plan))
+
+
+def disk_free(folder: Folder) -> tuple[int, int | None]:
+    """Return the free bytes, and the free inodes where their number is fixed."""
+    path = folder.path.absolute()
+    usage = os.statvfs(next(place for place in (path, *path.parents) if place.exists()))
+    return usage.f_bavail * usage.f_frsize, usage.f_favail if usage.f_files else None
+
+
+def _check_disk(plan: Plan) -> None:
+    needed, (free, inodes) = disk_needed(plan), disk_free(plan.folder)
+    files = plan.sweep.keep_points * sum(len(batch.points) for batch in unfinished_batches(plan))
+    if needed > free or (inodes is not None and files > inodes):
+        # A grown grid has new batches, most of whose files are there already.
+        sizes = [file.stat().st_blocks * 512 for file in plan.folder.points.glob("*/*.parquet")]
+        needed, files = needed - sum(sizes), files - len(sizes)
+    advice = "; free some space or choose another `outdir`"
+    if plan.sweep.keep_points:
+        advice += ", or set `keep_points: false`"
+    place = f"{plan.sweep.source}: the results in {plan.folder.path}"
+    if needed > free:
+        raise InputError(
+            f"{place} need about {format_bytes(needed)} of disk, "
+            f"and {format_bytes(free)} is free{advice}"
+        )
+    if inodes is not None and files > inodes:
+        raise InputError(
+            f"{place} need {files:,} files, and the disk has room for {inodes:,}{advice}"
+        )
+
+
+def _identity(folder: Folder) -> dict[str, Any]:
+    """Return the folder's record; failing that its summary's, as a copy may lack hidden files."""
+    try:
+        return dict(json.loads(folder.identity.read_text()))
+    except (OSError, ValueError):
+        if not folder.summary.exists():
+            return {}
+    from moran_pipeline.pipeline import arrow
+
+    try:
+        with arrow.open_parquet(folder.summary) as file:
+            return arrow.read_footer(file)
+    except arrow.UNREADABLE:
+        return {}
+
+
+def _holds_results(folder: Folder) -> bool:
+    return (
+        folder.summary.exists() or any(folder.batches.glob("*")) or any(folder.points.glob("*/*"))
+    )
