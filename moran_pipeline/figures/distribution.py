@@ -115,6 +115,7 @@ def _draw_panel(
     places = np.flatnonzero(rows != NO_ROW).tolist()
     if not places:
         add_note(ax, "No such row")
+        ax.set(xticks=[], yticks=[])
         return {}
     frame = LawAxes(ax, entry)
     entries: dict[str, Artist] = {}

@@ -83,7 +83,8 @@ class Panels:
         """Keep long names along an axis from squeezing the panels."""
         ax, lines = self.axes[0], math.ceil(len(self.axes) / self.abreast)
         ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()]
-        sizes = np.array([tick.get_window_extent().size for tick in ticks]) / ax.figure.dpi
+        sizes = np.array([tick.get_window_extent().size for tick in ticks]).reshape(-1, 2)
+        sizes /= ax.figure.dpi
         across = len(ax.get_xticklabels())
         self.grow(
             self.abreast * (sizes[across:, 0] - _USUAL_TICK_WIDTH).max(initial=0),

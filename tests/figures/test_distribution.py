@@ -130,3 +130,10 @@ def test_a_users_text_stays_text():
     points = table({"$s_": labels}, scheme=[1] * 5, n=[9] * 5, alpha=[1] * 5, epsilon=range(5))
     (ax,) = drawn(Sweep(points), "distribution", hue="$s_", title="$a^$ 100%")
     assert {"$a^$ 100%", *(f"$s_: {label}" for label in labels)} <= set(shown_texts(ax.figure))
+
+
+def test_a_panel_without_a_row_says_so_and_has_no_scale():
+    points = table(scheme=[1, 1], n=[5, 9], alpha=[2, 1], epsilon=[0, 0])
+    empty, filled, *_ = drawn(Sweep(points), "distribution", row="n", col="alpha")
+    assert [text.get_text() for text in empty.texts] == ["No such row"]
+    assert (len(empty.get_yticks()), len(filled.lines)) == (0, 2)
