@@ -64,8 +64,8 @@ class Plan:
 
     @property
     def figure_memory(self) -> float:
-        """The bytes that a job needs to draw a figure, which may have to compute a law."""
-        return max(batch.memory for batch in self.batches.values())
+        """The bytes that a job needs to draw a figure, which may compute a law and its currents."""
+        return 2 * max(batch.memory for batch in self.batches.values())
 
 
 def make_plan(sweep: Sweep, *, draws_figures: bool = True) -> Plan:
@@ -75,8 +75,9 @@ def make_plan(sweep: Sweep, *, draws_figures: bool = True) -> Plan:
     rows = points.distinct()[1].tolist() if isinstance(points, Table) else []
     labels = [column.tolist() for column in points.labels.values()]
     tables = digest(VERSIONS, list(batches), sweep.config, points.structure, rows, labels)
+    drawing = source_hash("figures", "pipeline/figure_plan")
     figure_stamps = {
-        name: stamps / f"figure-{digest(tables, source_hash('figures'), entry)}-{name}"
+        name: stamps / f"figure-{digest(tables, drawing, entry)}-{name}"
         for name, entry in sweep.figures.items()
     }
     return Plan(sweep, batches, stamps / f"tables-{tables}", figure_stamps, draws_figures)

@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,15 +24,13 @@ def check_ready(plan: Plan) -> None:
 
 def check_identity(sweep: Sweep) -> None:
     """Refuse a folder of a newer format, or one that holds another number of alleles."""
-    record = _identity(sweep.folder)
-    if not record:
-        return
-    check_format(record, sweep.folder.path)
-    if record["alleles"] != sweep.points.alleles and _holds_results(sweep.folder):
-        raise InputError(
-            f"{sweep.source}: {sweep.folder.path} holds results for {record['alleles']} alleles, "
-            f"and this sweep has {sweep.points.alleles}; choose another `name`"
-        )
+    for record in list(_records(sweep.folder)):
+        check_format(record, sweep.folder.path)
+        if record["alleles"] != sweep.points.alleles and _holds_results(sweep.folder):
+            raise InputError(
+                f"{sweep.source}: {sweep.folder.path} holds results for {record['alleles']} "
+                f"alleles, and this sweep has {sweep.points.alleles}; choose another `name`"
+            )
 
 
 def record_identity(sweep: Sweep, temporary: Path) -> None:
@@ -80,20 +80,15 @@ def _check_disk(plan: Plan) -> None:
         )
 
 
-def _identity(folder: Folder) -> dict[str, Any]:
-    """Return the folder's record; failing that its summary's, as a copy may lack hidden files."""
-    try:
-        return dict(json.loads(folder.identity.read_text()))
-    except (OSError, ValueError):
-        if not folder.summary.exists():
-            return {}
-    from moran_pipeline.pipeline import arrow
+def _records(folder: Folder) -> Iterator[dict[str, Any]]:
+    """Yield the folder's own record, and its summary's, as a copy may lack hidden files."""
+    with suppress(OSError, ValueError):
+        yield dict(json.loads(folder.identity.read_text()))
+    if folder.summary.exists():
+        from moran_pipeline.pipeline import arrow
 
-    try:
-        with arrow.open_parquet(folder.summary) as file:
-            return arrow.read_footer(file)
-    except arrow.UNREADABLE:
-        return {}
+        with suppress(*arrow.UNREADABLE), arrow.open_parquet(folder.summary) as file:
+            yield arrow.read_footer(file)
 
 
 def _holds_results(folder: Folder) -> bool:

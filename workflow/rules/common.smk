@@ -15,9 +15,10 @@ from moran_pipeline.pipeline.plan import make_plan
 from moran_pipeline.pipeline.readiness import check_ready
 from moran_pipeline.pipeline.report import ReportText
 from moran_pipeline.pipeline.run import RUN_VARIABLE, Run, begin_run
-from moran_pipeline.pipeline.shipped import PAPER_CONFIG, SCRIPTS
+from moran_pipeline.pipeline.shipped import SCRIPTS
 from moran_pipeline.pipeline.stale import repair_stamps
 
+DEFAULT_CONFIG = Path("config/config.yaml")
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 # A workflow may hold several sweeps as modules, each with a run of its own.
 VARIABLE = RUN_VARIABLE + ("_" + str(config.get("name")).encode().hex() if IS_MODULE else "")
@@ -33,7 +34,8 @@ def read_sweep():
     settings = workflow.config_settings
     if len(settings.configfiles) > 1:
         raise InputError("one file describes one sweep; give one --configfile")
-    path = Path(os.path.relpath(settings.configfiles[0])) if settings.configfiles else PAPER_CONFIG
+    default = DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else Path(workflow.basedir, DEFAULT_CONFIG)
+    path = Path(os.path.relpath(*settings.configfiles or [default]))
     return load_sweep(path, settings.config_args or (), memory)
 
 

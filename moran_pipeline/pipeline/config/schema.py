@@ -77,11 +77,10 @@ def _describe_allele_axes(schema: dict[str, Any]) -> None:
         axis.pop("default")
 
 
+# The schema has one pattern for the 60 axes of single alleles.
+_UNLISTED: Any = SkipJsonSchema
 _AXIS_FIELDS: dict[str, Any] = {
-    name: (
-        axis_type(name) if name in PLAIN_AXES else Annotated[NUMBER_AXIS, SkipJsonSchema()],
-        None,
-    )
+    name: (axis_type(name) if name in PLAIN_AXES else _UNLISTED[NUMBER_AXIS], None)
     for name in AXIS_NAMES
 }
 GridConfig: Any = create_model(

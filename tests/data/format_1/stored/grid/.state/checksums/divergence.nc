@@ -1,0 +1,1 @@
+dd8dddfb

@@ -1,0 +1,107 @@
+"""Results that a release stored stay readable. Never regenerate tests/data/format_1."""
+
+import hashlib
+import json
+import shutil
+import struct
+from pathlib import Path
+
+import h5netcdf
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+import xarray as xr
+
+import moran_pipeline as mp
+from moran_pipeline.pipeline.point_ids import point_ids
+from tests.project import Project
+from tests.tolerances import promised
+
+DATA = Path(__file__).parent / "data"
+FORMAT_1 = DATA / "format_1"
+EXACT = {
+    mp.Model(**case["model"]): case["summary"]
+    for case in json.loads((DATA / "exact_values.json").read_text())
+}
+
+
+@pytest.mark.parametrize(("name", "rows", "variables"), [("grid", 2, 25), ("table", 3, 17)])
+def test_format_1_opens_whole(name, rows, variables):
+    results = mp.open_results(FORMAT_1 / "stored" / name)
+    assert (len(results.summary), len(results.dataset.data_vars)) == (rows, variables)
+    means = results.dataset.mean_count.sel(allele=1)
+    xr.testing.assert_allclose(
+        results.apply(lambda law: law.states[:, 0] @ law.probability).variable, means.variable
+    )
+    for (_, row), mean in zip(results.summary.iterrows(), means.values.ravel(), strict=True):
+        exact = EXACT[results.law(point=row.point).model]
+        for column in exact.keys() & row.keys():
+            assert row[column] == promised(column, exact[column]), column
+        law = results.distribution(point=row.point)
+        pd.testing.assert_frame_equal(law, pd.read_parquet(results.path / row.path))
+        assert [mean, law.k_1 @ law.probability] == [promised("mean", exact["mean_count_1"])] * 2
+
+
+def test_format_1_keeps_its_labels():
+    assert mp.open_results(FORMAT_1 / "stored/table").summary.site.tolist() == [
+        "007",
+        "NA",
+        "again",
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["grid", "table"])
+def test_configuration_of_format_1_still_runs_in_its_folder(name, tmp_path):
+    project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
+    project.moran("run", f"{name}.yaml", "--no-figures", "--forceall")
+    old, new = (
+        mp.open_results(root / "stored" / name).summary for root in (FORMAT_1, project.path)
+    )
+    pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-9, atol=1e-25)
+
+
+def test_newer_format_is_refused(tmp_path):
+    project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
+    folder = project.path / "stored" / "grid"
+    with h5netcdf.File(folder / "moments.nc", "a") as file:
+        file.attrs["format_version"] = 2
+    with pytest.raises(mp.InputError, match=r"moments.nc has format 2.*upgrade"):
+        _ = mp.open_results(folder).dataset
+
+    table = pq.read_table(folder / "summary.parquet")
+    record = json.loads(table.schema.metadata[b"moran_pipeline"]) | {"format_version": 2}
+    newer = table.replace_schema_metadata({"moran_pipeline": json.dumps(record)})
+    pq.write_table(newer, folder / "summary.parquet")
+    with pytest.raises(mp.InputError, match=r"summary.parquet has format 2.*upgrade"):
+        mp.open_results(folder)
+    assert "has format 2" in project.moran("run", "grid.yaml", status=2)
+
+
+@pytest.mark.parametrize(
+    ("model", "header", "doubles", "pinned"),
+    [
+        (
+            mp.Model("II", 100, alpha=2, epsilon=0.1),
+            b"II|100|2|alpha|epsilon|",
+            (2, 2, 0.1, 1, 0),
+            "da53491990cb0176",
+        ),
+        (
+            mp.Model("I+III", 7, u=[0.1, 0.2], n_epsilon=-0.0, advantage=[1, -1]),
+            b"I+III|7|2|u|n_epsilon|",
+            (0.1, 0.2, 0, 1, -1),
+            "e69ee1344bafedb1",
+        ),
+        (
+            mp.Model("combined", 3, alpha=0.5, fitness=np.array([1.5, 1, 0.7])),
+            b"combined|3|3|alpha|fitness|",
+            (0.5, 0.5, 0.5, 1.5, 1, 0.7),
+            "cedee739b4d2581f",
+        ),
+    ],
+)
+def test_point_ids_never_change(model, header, doubles, pinned):
+    by_recipe = hashlib.blake2b(header + struct.pack(f"<{len(doubles)}d", *doubles), digest_size=8)
+    assert point_ids(model.block) == [pinned] == [by_recipe.hexdigest()]
