@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -68,7 +69,12 @@ class Project:
 
     def start_run(self):
         """Start a run in a process group of its own, as a shell would."""
-        return self.start([*MORAN, "run", "sweep.yaml", "--no-figures"], start_new_session=True)
+        return self.start(
+            [*MORAN, "run", "sweep.yaml", "--no-figures"],
+            start_new_session=True,
+            # Tests that run in the background would pass on their deafness to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
 
     def snakemake(self, *arguments, snakefile=CHECKOUT / "Snakefile", status=0):
         command = [sys.executable, "-m", "snakemake", "-s", snakefile, "--cores", "2", *arguments]

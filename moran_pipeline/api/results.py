@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import xarray as xr
 
 from moran_pipeline.api.law import Law, stationary
@@ -27,6 +28,10 @@ class Results:
 
     def __init__(self, stored: StoredSweep) -> None:
         self.stored = stored
+        # Opened now, so that a later run, which replaces the files, cannot mix two sweeps here.
+        self._files = {}
+        for path in map(stored.folder.dataset, stored.record["groups"]):
+            self._files[path] = pa.OSFile(str(path)) if path.is_file() else None
 
     @property
     def path(self) -> Path:
@@ -46,7 +51,7 @@ class Results:
     @cached_property
     def dataset(self) -> xr.Dataset:
         """All groups of measures in one Dataset, held in memory."""
-        parts = [self._read_group(group) for group in self.stored.record["groups"]]
+        parts = [_read_dataset(path, file) for path, file in self._files.items()]
         return xr.merge(parts, compat="override", join="exact", combine_attrs="override")
 
     def distribution(self, **parameters: Any) -> pd.DataFrame:
@@ -86,6 +91,9 @@ class Results:
             name if name.isidentifier() else None,
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return open_results, (self.path.absolute(),)
+
     def __repr__(self) -> str:
         points = self.stored.points
         lines = {axis.name: axis.outline for axis in points.axes}
@@ -103,19 +111,18 @@ class Results:
             return Law(model, self.stored.law(row))
         return stationary(model)
 
-    def _read_group(self, group: str) -> xr.Dataset:
-        path = self.stored.folder.dataset(group)
-        try:
-            with path.open("rb") as file:
-                dataset = xr.load_dataset(file, engine="h5netcdf")
-        except (OSError, ValueError, KeyError) as error:
-            raise InputError(
-                f"{path} cannot be read ({error}); `moran verify --repair` restores it"
-            ) from None
-        check_format(dataset.attrs, path)
-        if dataset.attrs["config"] != self.stored.record["config"]:
-            raise InputError(f"{self.path} has changed since it was opened; open it again")
-        return dataset
+
+def _read_dataset(path: Path, file: pa.OSFile | None) -> xr.Dataset:
+    advice = "`moran verify --repair` restores it"
+    if file is None:
+        raise InputError(f"{path} is missing; {advice}")
+    try:
+        file.seek(0)
+        dataset = xr.load_dataset(file, engine="h5netcdf")
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(f"{path} cannot be read ({error}); {advice}") from None
+    check_format(dataset.attrs, path)
+    return dataset
 
 
 def open_results(path: str | os.PathLike[str]) -> Results:

@@ -31,9 +31,10 @@ class DatasetSource:
             )
         config = json.loads(dataset.attrs["config"])
         alleles, is_grid = config["alleles"], "grid" in config
-        if dataset.sizes.get("allele") != alleles:
+        if any(dataset[d].size != alleles for d in _ALLELE_DIMENSIONS if d in dataset.coords):
             raise InputError("pass the Dataset with all its alleles, and choose one with `allele=`")
         self.dimensions = names if is_grid else ["point"]
+        dataset = dataset.sortby([d for d in _ALLELE_DIMENSIONS if d in dataset.dims])
         self.dataset = dataset.expand_dims([d for d in self.dimensions if d not in dataset.dims])
         self.measures = tuple(entry for entry in MEASURES.values() if entry.name in dataset)
         axes = tuple(self._axis(name, config.get("grid", {}).get(name, [])) for name in names)

@@ -14,6 +14,7 @@ from moran_pipeline.pipeline.plan import Plan, make_plan
 from moran_pipeline.pipeline.shipped import PAPER_CONFIG, PROFILES
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
+_RESULT_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")
 _TAKES_A_FILE = ("--profile", "--workflow-profile", "--configfile", "--configfiles")
 # With these, Snakemake only describes the work.
 _DESCRIBES = re.compile(
@@ -38,12 +39,7 @@ class RunOptions(NamedTuple):
 
 def read_options(arguments: Sequence[str]) -> RunOptions:
     """Sort the arguments of `moran run`, and move to `--directory` if it is given."""
-    is_file = [
-        not argument.startswith("-")
-        and before not in _TAKES_A_FILE
-        and (not before or (argument.lower().endswith(_CONFIG_SUFFIXES) and "=" not in argument))
-        for before, argument in zip(["", *arguments], arguments, strict=False)
-    ]
+    is_file = list(map(_is_configuration, arguments, ["", *arguments]))
     parser = argparse.ArgumentParser(prog="moran run", add_help=False, allow_abbrev=False)
     for names in (("--config", "-C"), ("--resources", "--res"), ("--configfile", "--configfiles")):
         parser.add_argument(*names, nargs="+", action="extend", default=[])
@@ -74,6 +70,18 @@ def plan_from(
     for notice in sweep.notices:
         print(f"Note: {notice}", file=sys.stderr)
     return make_plan(sweep, draws_figures=figures)
+
+
+def _is_configuration(argument: str, before: str) -> bool:
+    """Whether an argument is FILE, and not an option, an option's value or a target."""
+    if argument.startswith("-") or before in _TAKES_A_FILE:
+        return False
+    suffix = Path(argument).suffix.lower()
+    if not before or (suffix in _CONFIG_SUFFIXES and "=" not in argument):
+        return True
+    return (
+        os.path.isfile(argument) and suffix not in _RESULT_SUFFIXES and not before.startswith("-")
+    )
 
 
 def _memory_limit(resources: Sequence[str]) -> float | None:

@@ -1,11 +1,13 @@
 """`moran run`."""
 
+import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
+from typing import IO
 
 from moran_pipeline.cli.engine import call_snakemake
 from moran_pipeline.cli.options import RunOptions, plan_from
@@ -61,10 +63,7 @@ def execute(
                 with nullcontext(lambda: None) if verbose else showing_progress(run) as show:
                     status = call_snakemake(run, options, log=log, lock=lock, watch=show)
                 if report and not status:
-                    report.parent.mkdir(parents=True, exist_ok=True)
-                    status = call_snakemake(
-                        run, [f"--report={report.absolute()}"], log=log, lock=lock
-                    )
+                    status = _write_report(run, report, log)
             if status:
                 return _explain_failure(run, status, verbose)
     except KeyboardInterrupt:
@@ -75,13 +74,27 @@ def execute(
     return 0
 
 
+def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
+    """Go by way of a plain path, because Snakemake would expand a `$` in the user's."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "report").with_suffix(report.suffix)
+        status = call_snakemake(run, [f"--report={draft}"], log=log)
+        if not status:
+            report.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(draft, report)
+    return status
+
+
 def _dates(plan: Plan) -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns for path in plan.products if path.exists()}
 
 
 def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
-    if not made:
+    if lacking := sum(not path.exists() for path in plan.products):
+        print(f"Stopped where Snakemake was asked to, with {counted(lacking, 'file')} yet to make.")
+    elif not made:
         print("Nothing to be done: everything is up to date.")
+    if not made:
         return
     print(f"Done in {format_seconds(seconds)}. Made:")
     if plan.sweep.keep_points and plan.folder.summary in made:

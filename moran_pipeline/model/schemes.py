@@ -55,6 +55,8 @@ _STAGES: dict[Scheme, tuple[Scheme, ...]] = {
     Scheme.COMBINED: (Scheme.I, Scheme.II, Scheme.III),
 }
 _BY_STAGES = {frozenset(stages): scheme for scheme, stages in _STAGES.items()}
+# No other gap may go, or `I II` would become `III`.
+_FILLER = re.compile(r"^scheme[\s_-]*|(?<=mate)[\s_-]+")
 _STAGE_NAMES = {
     **dict.fromkeys(("i", "1", "1.0", "reproduction"), Scheme.I),
     **dict.fromkeys(("ii", "2", "2.0", "matechoice"), Scheme.II),
@@ -66,7 +68,7 @@ def read_scheme(value: Any) -> Scheme:
     """Return the scheme that a person means by `II`, `2`, `mate choice` or `Scheme II`."""
     if isinstance(value, bool) or not isinstance(value, str | Real):
         raise InputError(f"a scheme is a name such as I, II, III or combined, not {value!r}")
-    words = [re.sub(r"[\s_-]|scheme", "", word) for word in str(value).lower().split("+")]
+    words = [_FILLER.sub("", word.strip()) for word in str(value).lower().split("+")]
     if words in (["neutral"], ["combined"]):
         return Scheme(words[0])
     stages = frozenset(_STAGE_NAMES[word] for word in words if word in _STAGE_NAMES)

@@ -18,6 +18,10 @@ from moran_pipeline.pipeline.sweep import Sweep
 
 def check_ready(plan: Plan) -> None:
     """Refuse a plan that its folder cannot take. Writes nothing."""
+    if not (nearest := _nearest_existing(plan.folder)).is_dir():
+        raise InputError(
+            f"{plan.sweep.source}: {nearest} is a file; choose another `outdir` or `name`"
+        )
     check_identity(plan.sweep)
     _check_disk(plan)
 
@@ -53,9 +57,12 @@ def disk_needed(plan: Plan) -> float:
 
 def disk_free(folder: Folder) -> tuple[int, int | None]:
     """Return the free bytes, and the free inodes where their number is fixed."""
-    path = folder.path.absolute()
-    usage = os.statvfs(next(place for place in (path, *path.parents) if place.exists()))
+    usage = os.statvfs(_nearest_existing(folder))
     return usage.f_bavail * usage.f_frsize, usage.f_favail if usage.f_files else None
+
+
+def _nearest_existing(folder: Folder) -> Path:
+    return next(place for place in (folder.path, *folder.path.parents) if os.path.exists(place))
 
 
 def _check_disk(plan: Plan) -> None:

@@ -67,3 +67,9 @@ def test_errors_name_the_arguments():
         "epsilom: unknown key; did you mean `epsilon`?",
         "n: a whole number from 2 to 10,000,000 is needed, not `1`",
     ]
+
+
+def test_plot_finds_an_allele_by_its_label():
+    dataset = mp.sweep(scheme="neutral", n=[4, 8], alpha=[[1, 3]]).sel(allele=[2, 1])
+    ax = mp.plot.line(dataset, measure="mean_count", x="n", allele=1)
+    assert ax.lines[0].get_ydata() == pytest.approx([1, 2])

@@ -57,6 +57,12 @@ def test_deleted_and_truncated_files_are_restored(finished, small):
     assert "Nothing to be done" in finished.run()
 
 
+def test_points_that_were_cleaned_away_come_back_with_their_grid(finished, small):
+    finished.moran("clean", "sweep.yaml", "--config", "grid.epsilon=0")
+    finished.run()
+    assert_same_results(finished, small)
+
+
 def test_moved_project_without_snakemakes_records_has_nothing_to_do(finished):
     shutil.rmtree(finished.path / ".snakemake")
     moved = Project(finished.path.rename(finished.path.with_name("moved {here}")))
@@ -64,10 +70,12 @@ def test_moved_project_without_snakemakes_records_has_nothing_to_do(finished):
 
 
 def test_open_dataset_stays_readable(finished):
+    results = mp.open_results(finished.results)
     with xr.open_dataset(finished.results / "moments.nc") as held:
         finished.configure(SMALL_GRID | {"n": 20}).run()
         assert held.mean_count.sel(epsilon=0).values.ravel() == pytest.approx([5] * 4)
     assert xr.load_dataset(finished.results / "moments.nc").n.item() == 20
+    assert results.dataset.n.item() == results.summary.n[0] == 10
 
 
 def test_added_row_keeps_the_files_and_labels_stay_in_the_summary(project):

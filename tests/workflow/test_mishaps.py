@@ -44,6 +44,7 @@ def test_refusals_leave_earlier_results_untouched(finished):
     finished.configure(SMALL_GRID | {"n": 10**7})
     assert "the limit (mem_mb) is 500 MB" in finished.run("--resources", "mem_mb=500", status=2)
     assert "--coers" in finished.run("--coers", "2", status=2)
+    assert "is a file" in finished.configure(outdir="sweep.yaml").run(status=2)
     huge = SMALL_GRID | {"n": 10**7, "epsilon": {"start": 0, "stop": 1, "num": 10**6}}
     assert "keep_points: false" in finished.configure(huge).run(status=2)
     assert finished.versions("**/*.[pn]*") == before

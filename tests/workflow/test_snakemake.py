@@ -70,6 +70,8 @@ def test_checkout_and_names_with_awkward_characters(tmp_path, small):
 
     project.call([sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", "sweep.yaml"])
     assert "Nothing to be done" in project.run(figures=True)
+    project.run("--report", "a report.html", figures=True)
+    assert (folder / "a report.html").exists()
     assert "is sound" in project.moran("verify", "sweep.yaml")
     assert (folder / outdir / "sweep" / "figures" / "(a) b.pdf").exists()
     assert not (folder / "x").exists()

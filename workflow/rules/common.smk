@@ -15,13 +15,15 @@ from moran_pipeline.pipeline.plan import make_plan
 from moran_pipeline.pipeline.readiness import check_ready
 from moran_pipeline.pipeline.report import ReportText
 from moran_pipeline.pipeline.run import RUN_VARIABLE, Run, begin_run
-from moran_pipeline.pipeline.shipped import SCRIPTS
+from moran_pipeline.pipeline.shipped import ENVIRONMENT, SCRIPTS
 from moran_pipeline.pipeline.stale import repair_stamps
 
 DEFAULT_CONFIG = Path("config/config.yaml")
+# Snakemake would take braces in the name of a folder for wildcards.
+CONDA_ENVIRONMENT = str(ENVIRONMENT).replace("{", "{{").replace("}", "}}")
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 # A workflow may hold several sweeps as modules, each with a run of its own.
-VARIABLE = RUN_VARIABLE + ("_" + str(config.get("name")).encode().hex() if IS_MODULE else "")
+VARIABLE = f"{RUN_VARIABLE}_{str(config.get('name')).encode().hex()}" if IS_MODULE else RUN_VARIABLE
 
 
 def read_sweep():
@@ -105,8 +107,9 @@ def repair_of_batch(wildcards):
 
 
 def everything(wildcards):
-    """Ask for the stamps too, because Snakemake does not remake an input that nothing lacks."""
-    return list(map(str, [*start().values(), *plan.stamps, *plan.products]))
+    """Ask for stamps and batches too: Snakemake remakes no input of a product that exists."""
+    repairs = start().values()
+    return list(map(str, [*repairs, *plan.stamps, *plan.batch_summaries, *plan.products]))
 
 
 def command(script):

@@ -19,7 +19,7 @@ rule figure:
     log:
         os.path.join(LOGS, "figure-{figure}.log"),
     conda:
-        "../envs/moran.yaml"
+        CONDA_ENVIRONMENT
     resources:
         mem_mb=megabytes(plan.figure_memory),
     params:

@@ -12,7 +12,7 @@ rule batch:
     wildcard_constraints:
         batch="[0-9a-f-]+",
     conda:
-        "../envs/moran.yaml"
+        CONDA_ENVIRONMENT
     threads: threads_of_batch
     resources:
         mem_mb=memory_of_batch,

@@ -19,7 +19,7 @@ rule summary:
     log:
         os.path.join(LOGS, "summary.log"),
     conda:
-        "../envs/moran.yaml"
+        CONDA_ENVIRONMENT
     resources:
         mem_mb=megabytes(plan.table_memory),
     params:

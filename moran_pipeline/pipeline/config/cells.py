@@ -86,7 +86,10 @@ class CellReader:
         if len(entries) == 1:
             raise InputError(f"a number for each allele is needed, as in [1.1, 1], not `{text}`")
         if ";" not in inner and "," not in self.marks and any("," in entry for entry in entries):
-            entries = [part for entry in entries for part in entry.split(",")]
+            raise InputError(
+                f"`{text}` is ambiguous: use decimal points, and one kind of separator, "
+                "as in [1.1, 1]"
+            )
         return tuple(read_number(entry.replace(",", ".")) for entry in entries)
 
 

@@ -7,6 +7,7 @@ because only the configuration model knows what each key needs.
 import json
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import yaml
@@ -21,7 +22,6 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
-_DECIMAL_COMMA = re.compile(r"(?<![\w.])0,[0-9]+(?![\w.])")
 
 
 class Document(NamedTuple):
@@ -36,8 +36,8 @@ def parse_document(text: str, source: str) -> Document:
     """Read one YAML or JSON document. `source` names it in messages."""
     # Pasting from a web page brings no-break spaces; JSON writers split rare characters in two.
     text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\xa0", " "))
-    reader = _Reader(text, source)
     try:
+        reader = _Reader(text, source)
         return Document(reader.read(), reader.origins, reader.errors)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
@@ -48,7 +48,7 @@ def parse_document(text: str, source: str) -> Document:
         if "\t" in "".join(text.split("\n")[line - 1 : line]):
             cause += "; indent with spaces, not tabs"
         raise InputError(f"{source}:{line}: this is not valid YAML or JSON: {cause}") from None
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"{source}: this is not valid YAML or JSON: {error}") from None
 
 
@@ -56,7 +56,7 @@ class _Reader:
     """Builds data from the parser's events, counting what aliases would expand to as it goes."""
 
     def __init__(self, text: str, source: str) -> None:
-        self.text, self.source = text, source
+        self.source = source
         self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.size = 0
@@ -98,24 +98,18 @@ class _Reader:
 
     def sequence(self, start: Any, place: Place) -> list[Any]:
         items: list[Any] = []
+        events = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             if event.start_mark.line != start.start_mark.line:
                 self.origins[(*place, len(items))] = self.origin(event)
             items.append(self.node(event, (*place, len(items))))
-        if start.flow_style and all(isinstance(item, str) for item in items):
-            self.check_commas(start, event)
-        return items
-
-    def check_commas(self, start: Any, end: Any) -> None:
-        """Refuse [0,1, 0,2] and [0,05], which YAML would read as twice as many whole numbers."""
-        written = self.text[start.start_mark.index : end.start_mark.index]
-        found = _DECIMAL_COMMA.search(written)
-        if found and "." not in written and re.search(r"[,;]\s|,0[0-9]", written):
+            events.append(event)
+        if start.flow_style and (pair := _split_number(events)):
             self.errors.append(
-                f"{self.origin(start)}: `{found[0]}` is ambiguous: write "
-                f"`{found[0].replace(',', '.')}` for a decimal or "
-                f"`{found[0].replace(',', ', ')}` for two values"
+                f"{self.origin(start)}: `{','.join(pair)}` is ambiguous: write `{'.'.join(pair)}` "
+                f"for a decimal, `{', '.join(pair)}` for two values, and no thousands separators"
             )
+        return items
 
     def mapping(self, place: Place) -> dict[str, Any]:
         entries: dict[str, Any] = {}
@@ -154,3 +148,24 @@ class _Reader:
 
     def fault(self, event: Any, cause: str) -> InputError:
         return InputError(f"{self.origin(event)}: {cause}")
+
+
+def _split_number(events: list[Any]) -> tuple[str, str] | None:
+    """Return two entries of a list that look like one number, cut in two at a decimal comma.
+
+    [1,05] and [1,5, 2,5] do. [1,2,5] has one style of comma, and [10,20, 50] merely lacks a space.
+    """
+    texts = [getattr(event, "value", "") for event in events]
+    tight = [a.end_mark.index + 1 == b.start_mark.index for a, b in pairwise(events)]
+    pairs = [
+        pair
+        for pair, is_tight in zip(pairwise(texts), tight, strict=True)
+        if is_tight and pair[0].lstrip("+-−").isdecimal() and pair[1].isdecimal()
+    ]
+    is_mixed = not all(tight) and not any(a and b for a, b in pairwise(tight))
+    wholes = [int(text) for text in texts if text.isdecimal() and len(text) < 20]
+    ascends = all(a < b for a, b in pairwise(wholes))
+    for left, right in pairs:
+        if re.match("0[0-9]", right) or (is_mixed and (left.strip("+-−") == "0" or not ascends)):
+            return left, right
+    return None

@@ -57,9 +57,7 @@ def build_grid(
             findings.refuse(("grid", name), str(error))
             faulty.add(kind_of(name))
     axes = [axis for axis in axes if kind_of(axis.name) not in faulty]
-    constants = settle_constants(
-        axes, given, findings, ("grid", *[axis.name for axis in axes][-1:])
-    )
+    constants = settle_constants(axes, given, findings, ("grid",))
     if constants is None:
         return None
     grid = Grid(tuple(axes), *constants)

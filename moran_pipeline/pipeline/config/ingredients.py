@@ -62,6 +62,9 @@ def settle_constants(
     try:
         alleles = agreed_alleles(counts)
     except InputError as error:
-        findings.refuse(place, str(error))
+        last = list(counts)[-1].removesuffix(" …")
+        if last in Constants._fields:
+            place = (last,)
+        findings.refuse((*place, last) if place == ("grid",) else place, str(error))
         return None
     return alleles, given.advantage or default_advantage(alleles)

@@ -39,7 +39,7 @@ def read_sheet(path: Path) -> Sheet:
     declared = _DECLARED_DELIMITER.match(text)
     try:
         candidates = [
-            (_likeness_to_header(row), delimiter, row)
+            (_likeness_to_header(row, delimiter), delimiter, _uncommented(row, delimiter))
             for delimiter in (declared[1] if declared else _DELIMITERS)
             for row in islice(_rows(text, delimiter), _ROWS_SEARCHED)
         ]
@@ -51,7 +51,8 @@ def read_sheet(path: Path) -> Sheet:
                 f"{path}: {'no header was found' if candidates else 'the file is empty'}; "
                 "a table needs a row of column names, such as scheme,n,alpha,epsilon"
             )
-        rows = [row for row in _rows(text, delimiter) if row.line > header.line]
+        below = (row for row in _rows(text, delimiter) if row.line > header.line)
+        rows = [row for row in below if not _is_comment(row, header, delimiter)]
     except csv.Error as error:
         raise InputError(f"{path}: this cannot be read as a table: {error}") from None
     for row in rows:
@@ -64,22 +65,32 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     for cells in reader:
-        filled = [cell for cell in map(str.strip, cells) if cell]
-        is_comment = (
-            filled
-            and filled[0].startswith("#")
-            and (len(filled) == 1 or filled[0].startswith("# ") or filled[0] == "#")
-        )
-        if filled and not is_comment:
-            yield Row(line, [cell.strip() for cell in cells])
+        if any(stripped := [cell.strip() for cell in cells]):
+            yield Row(line, stripped)
         line = reader.line_num + 1
 
 
-def _likeness_to_header(row: Row) -> float:
-    names = [canonical_key(cell) for cell in row.cells if len(cell) < 20]
+def _uncommented(row: Row, delimiter: str) -> Row:
+    """Return a header without the `# ` that NumPy writes before it. A lone `#` is a column."""
+    first, *others = row.cells
+    if first == "#":
+        return Row(row.line, others) if delimiter == " " else row
+    return Row(row.line, [first.removeprefix("#").strip(), *others])
+
+
+def _is_comment(row: Row, header: Row, delimiter: str) -> bool:
+    """Whether a row that starts with `#` is no data. In a column of labels, `# 1` is a label."""
+    is_under_label = canonical_key(header.cells[0]) not in AXIS_NAMES and delimiter != " "
+    return row.cells[0].startswith("#") and not (is_under_label and any(row.cells[1:]))
+
+
+def _likeness_to_header(row: Row, delimiter: str) -> float:
+    names = [canonical_key(cell) for cell in _uncommented(row, delimiter).cells if len(cell) < 20]
     exact = {name for name in names if name in AXIS_NAMES}
     near = {name for name in names if get_close_matches(name, PLAIN_AXES, cutoff=0.75)} - exact
-    return len(exact) + len(near) / 2
+    likeness = len(exact) + len(near) / 2
+    # A comment above the header may well name the same columns.
+    return likeness / 2 if row.cells[0].startswith("#") else likeness
 
 
 def _check_quotes(row: Row, text: str, delimiter: str, path: Path) -> None:

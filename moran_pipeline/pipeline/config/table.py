@@ -83,9 +83,22 @@ def _sort_columns(sheet: Sheet) -> tuple[dict[str, int], dict[str, int], list[st
     for label in labels:
         if canonical_key(label) in results:
             causes.append(f"the label column `{label}` is named like a result; rename it")
+        elif form := _form_resembled(canonical_key(label), parameters):
+            causes.append(
+                f"the column `{label}` would be a label; if it is an allele's {form}, number those "
+                f"from `{form}_1`, and otherwise rename it"
+            )
         elif canonical_key(label) in Constants._fields:
             causes.append(f"`{label}` is a key of the configuration; move it there, or rename it")
     return parameters, labels, causes
+
+
+def _form_resembled(label: str, parameters: Mapping[str, int]) -> str | None:
+    """Return `fitness` for `fitness_0` or `fitnes_3` beside `fitness_1`: a lost allele."""
+    forms = {form_of(name) for name in parameters if name != form_of(name)}
+    stem = label.rstrip("0123456789")
+    near = get_close_matches(stem.rstrip("_"), forms, n=1, cutoff=0.7) if stem != label else []
+    return near[0] if near else None
 
 
 def _read_rows(

@@ -1,0 +1,5 @@
+grid:
+  scheme: I
+  n: 10
+  alpha: 2
+  epsilon: [0,5, 0.1]

@@ -1,0 +1,5 @@
+grid:
+  scheme: I
+  n: [2,500, 5,500]
+  alpha: 2
+  epsilon: 0.1
