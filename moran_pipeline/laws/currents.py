@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.laws.product_form import product_form_laws
 from moran_pipeline.laws.theory.reversibility import is_reversible
@@ -59,7 +59,7 @@ def net_flows(laws: LawBlock, row: int) -> NetFlows:
     lost = np.minimum(forward, backward) < _LEAST_FLOW
     forward[lost] = backward[lost] = 0
     affinity = np.log(np.divide(forward, backward, out=np.ones_like(forward), where=~lost))
-    if (forward - backward) @ affinity < _ROUNDING * forward.sum():
+    if row_dot(forward - backward, affinity) < _ROUNDING * forward.sum():
         affinity = _small_affinities(model, law, edges, backward)
     return NetFlows(edges, backward * np.expm1(affinity), affinity)
 
@@ -84,7 +84,7 @@ def _small_affinities(model: ModelBlock, law: Floats, edges: Edges, backward: Fl
         correction = factors.solve(edges.inflow(backward * np.expm1(rough))) / divisor
         affinity: Floats = live * (rough - edges.rise(correction))
         # If the step cancelled nearly all of A, what is left may be the step's own rounding.
-        if backward @ affinity**2 >= 1e-8 * (backward @ rough**2):
+        if row_dot(backward, affinity**2) >= 1e-8 * row_dot(backward, rough**2):
             break
         tilt += correction
     return affinity

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import moves
@@ -64,6 +64,6 @@ def _contest(models: ModelBlock, epsilon: Floats) -> tuple[Floats, Floats, Float
         before = plain[:, part] + slope * weighted[:, part]
         after = plain[:, -2::-1][:, part] + slope / (1 + slope * k) * weighted[:, -2::-1][:, part]
         (up,) = (m.probability for m in moves(pair, np.column_stack([k, n - k])) if m.born == 0)
-        time += np.vecdot(before, after / up)
+        time += row_dot(before, after / up)
     log_last = (n - 1) * log_decay + np.log1p((n - 1) * slope)
     return 1 / total, np.exp(log_last[:, 0]) / total, time / total

@@ -10,21 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import ComputationError
 
 _RESIDUAL = 1e-14
 # Eigenvalues within this factor in modulus of the last one wanted are returned with it.
 _RIVAL = 0.9
+_RIVAL_RESIDUAL = 1e-10
 
 
 def largest_eigenvalues(
     apply: Callable[[Floats], Floats], start: Floats, wanted: int
 ) -> tuple[NDArray[np.complex128], bool]:
     """Return the `wanted` largest in modulus and their close rivals, and whether they converged."""
+    # The basis is kept whole, so a large map gets fewer steps.
     steps = min(500 if len(start) < 50_000 else 200, len(start))
     basis, hessenberg = np.empty((steps + 1, len(start))), np.zeros((steps + 1, steps))
     basis[0] = start / np.linalg.norm(start)
     for size in range(1, steps + 1):
         vector = apply(basis[size - 1])
+        if not np.abs(vector).max() < 1e100:
+            raise ComputationError("the inverse of the kernel overflows")
         # The second pass removes what rounding left after the first.
         for _ in range(2):
             overlap = basis[:size] @ vector
@@ -47,7 +52,7 @@ def _ritz_values(
     order = np.argsort(-np.abs(values))
     least = np.abs(values[order[:wanted]]).min()
     chosen = order[np.abs(values[order]) >= _RIVAL * least]
-    residuals = length * np.abs(vectors[-1, order[:wanted]])
-    rivals = length * np.abs(vectors[-1, chosen])
-    found = chosen[rivals <= max(residuals.max(), 1e-10 * least)]
-    return values[found].astype(np.complex128), bool(residuals.max() <= _RESIDUAL * least)
+    residuals = length * np.abs(vectors[-1])
+    worst = residuals[order[:wanted]].max()
+    found = chosen[residuals[chosen] <= max(worst, _RIVAL_RESIDUAL * least)]
+    return values[found].astype(np.complex128), bool(worst <= _RESIDUAL * least)

@@ -61,8 +61,11 @@ def multiply(factor: float, left: Floats, right: Floats, keep: float, out: Float
 
 def threads_for(size: int) -> AbstractContextManager[object]:
     """Leave BLAS the threads that it was given for matrices of this size, or hold it to one."""
-    if size >= _LEAST_FOR_THREADS:
-        return nullcontext()
+    return nullcontext() if size >= _LEAST_FOR_THREADS else one_thread()
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Hold BLAS to one thread."""
     return cast(AbstractContextManager[object], _controller().limit(limits=1, user_api="blas"))
 
 

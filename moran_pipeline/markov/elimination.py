@@ -69,7 +69,7 @@ def _eliminate_fronts(
                 theirs = fronts.members[fronts.starts[child] : fronts.starts[child + 1]]
                 matrix = workspace[fronts.offsets[child] :]
                 add_child(front, matrix, theirs, fronts.eliminated[child], place, targets)
-        start = np.intp(0)
+        start = own - own  # Given a literal 0, numba would compile the panel's code twice.
         while start < own:
             stop = start + panel_width(own - start, size - start)
             panel = weights[: (size - stop) * (stop - start)].reshape(size - stop, stop - start)

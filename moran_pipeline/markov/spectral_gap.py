@@ -15,6 +15,7 @@ from scipy.sparse.linalg import splu
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.arnoldi import largest_eigenvalues
+from moran_pipeline.markov.blas import one_thread
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.elimination import eliminate
 
@@ -46,7 +47,8 @@ def _confirmed_gap(inverse: Operator, states: int, shift: float) -> tuple[float,
     gaps = []
     for seed in (0, 1):
         start = np.random.default_rng(seed).standard_normal(states)
-        values, converged = largest_eigenvalues(inverse, start, known + 1)
+        with one_thread():
+            values, converged = largest_eigenvalues(inverse, start, known + 1)
         rates = 1 / values[known:] - shift
         if not converged:
             return float(np.abs(rates[0])), False
@@ -79,7 +81,9 @@ def _balanced_inverse(chain: Chain, mode: int, shift: float) -> Operator:
     restart = np.zeros(chain.states)
     restart[mode] = 1
     correction = _scaled_inverse(chain, log_law, outflow)(restart)
-    return _scaled_inverse(chain, (log_law + np.log(correction)) / 2, outflow)
+    if np.isfinite(correction).all() and correction.min() > 0:
+        log_law += np.log(correction)
+    return _scaled_inverse(chain, log_law / 2, outflow)
 
 
 def _scaled_inverse(chain: Chain, log_scale: Floats, diagonal: Floats) -> Operator:

@@ -4,9 +4,9 @@ from math import comb
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.arrays import Booleans, Floats, row_dot
 from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.laws.cost import Cost, Shape, law_cost
+from moran_pipeline.laws.cost import Cost, Shape, elimination_cost
 from moran_pipeline.laws.currents import net_flows
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.relaxation import spectral_gaps
@@ -23,7 +23,7 @@ _RELAXATION_STATES_BEYOND = 25_000
 def _entropy_production_cost(shape: Shape) -> Cost:
     if shape.alleles == 2 or shape.method != "elimination":
         return Cost()
-    return law_cost(shape)
+    return elimination_cost(shape)
 
 
 def _relaxation_cost(shape: Shape) -> Cost:
@@ -31,8 +31,8 @@ def _relaxation_cost(shape: Shape) -> Cost:
         return Cost()
     if shape.alleles == 2:
         return Cost(5e-5 + 2e-6 * shape.n, 130.0 * shape.n)
-    law = law_cost(shape._replace(method="elimination"))
-    return Cost(10 * law.seconds, 3 * law.memory)
+    solve = elimination_cost(shape)
+    return Cost(0.03 + 2 * solve.seconds + 5e-6 * shape.states, solve.memory + 800.0 * shape.states)
 
 
 def _relaxation_refusal(shape: Shape) -> str | None:
@@ -57,7 +57,7 @@ def entropy_production(laws: LawBlock) -> Floats:
     production = np.zeros(len(laws))
     for row in np.flatnonzero(~is_reversible(laws.models)).tolist():
         flows = net_flows(laws, row)
-        production[row] = flows.current @ flows.affinity
+        production[row] = row_dot(flows.current, flows.affinity)
     return production
 
 

@@ -95,7 +95,7 @@ def _best_plane(
     for group in range(len(heights)):
         lowest, highest, exposed = np.uint32(len(tally)), np.uint32(0), 0
         for state in region:
-            level, touches = heights[group, state], np.int64(exposure[state])
+            level, touches = heights[group, state], int(exposure[state])
             # One addition counts both: states in the low 32 bits, and exposure above them.
             tally[level] += 1 + (touches << 32)
             lowest, highest, exposed = min(lowest, level), max(highest, level), exposed + touches
