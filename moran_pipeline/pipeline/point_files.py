@@ -2,6 +2,7 @@
 
 import os
 import zlib
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,30 +26,41 @@ class DamagedFileError(Exception):
 
 def write_point(path: str, point: str, laws: LawBlock, row: int) -> None:
     """Write one row of a block of laws."""
-    states = all_states(laws.models.n, laws.models.alleles)
-    law = {"probability": laws.probability[row], "log_probability": laws.log_probability[row]}
-    columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)} | law
-    types = {name: pa.float64() if name in law else pa.int32() for name in columns}
-    schema = pa.schema({"point": pa.string()} | types)
-    # Compression, dictionaries and statistics cost a small file more time than they save it space.
-    options: dict[str, Any] = {}
-    if len(states) >= LARGE_FILE_STATES:
-        encodings = {
-            name: "BYTE_STREAM_SPLIT" if name in law else "DELTA_BINARY_PACKED" for name in columns
-        }
-        options = {"compression": "zstd", "use_dictionary": ["point"], "column_encoding": encodings}
+    schema, options, counts = _common_parts(laws.models.n, laws.models.alleles)
+    law = laws.probability[row], laws.log_probability[row]
     record = {
         "point": point,
         **laws.models.parameters(row),
         "method": laws.method,
         "source": law_source(),
-        "checksum": _checksum(*law.values()),
+        "checksum": _checksum(*law),
     }
+    columns = [*counts, *map(arrow.numbers, law)]
     with arrow.parquet_writer(path, schema, record, **options) as writer:
-        for part in chunks(len(states), _ROW_GROUP):
-            arrays = [arrow.numbers(column[part]) for column in columns.values()]
+        for part in chunks(len(law[0]), _ROW_GROUP):
             ids = arrow.repeated_text(point, part.stop - part.start)
-            writer.write_table(pa.Table.from_arrays([ids, *arrays], schema=schema))
+            group = columns if len(ids) == len(law[0]) else [column[part] for column in columns]
+            writer.write_table(pa.Table.from_arrays([ids, *group], schema=schema))
+
+
+@lru_cache(maxsize=1)
+def _common_parts(n: int, alleles: int) -> tuple[pa.Schema, dict[str, Any], list[pa.Array]]:
+    """Return the schema, the writer's options and the columns of counts."""
+    states = all_states(n, alleles)
+    counts = {f"k_{i + 1}": pa.int32() for i in range(alleles)}
+    law = dict.fromkeys(("probability", "log_probability"), pa.float64())
+    options = {}
+    # Compression and dictionaries cost a small file more time than they save it space.
+    if len(states) >= LARGE_FILE_STATES:
+        encodings = dict.fromkeys(counts, "DELTA_BINARY_PACKED") | dict.fromkeys(
+            law, "BYTE_STREAM_SPLIT"
+        )
+        options = {"compression": "zstd", "use_dictionary": ["point"], "column_encoding": encodings}
+    return (
+        pa.schema({"point": pa.string()} | counts | law),
+        options,
+        list(map(arrow.numbers, states.T)),
+    )
 
 
 def is_current(path: str | Path, point: str) -> bool:

@@ -24,7 +24,13 @@ def point_ids(models: ModelBlock) -> list[str]:
         columns.append(np.broadcast_to(models.advantage, models.mutation.shape))
     doubles = np.ascontiguousarray(np.hstack(columns), dtype="<f8")
     rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()
-    return [blake2b(header + row, digest_size=8).hexdigest() for row in rows]
+    # Copying a hasher that has seen the header is faster than making a new one.
+    start, ids = blake2b(header, digest_size=8), []
+    for row in rows:
+        hasher = start.copy()
+        hasher.update(row)
+        ids.append(hasher.hexdigest())
+    return ids
 
 
 def ids_of(points: Points) -> list[str]:

@@ -45,9 +45,9 @@ def test_report_holds_figures_captions_and_configuration(project, tmp_path):
     assert TITLE in text
     assert "scheme: [I, III]" in text
     assert "Braha" in text
+    assert shown.count('<img src="data:image/png') == 3
+    assert "The stationary law of the count of allele 1" in text
+    assert "Kullback" in text
 
     source = report.read_text(encoding="utf-8")
-    assert source.count("data:image/png") >= 3
-    for caption in ("The stationary law of the count of allele 1", "Kullback"):
-        assert caption in source
     assert not re.findall(r'<(?:script|link|img)[^>]+(?:src|href)="https?:', source)
