@@ -37,7 +37,7 @@ class Cost:
 def law_cost(shape: Shape) -> Cost:
     """Return the cost of one stationary law with its moments and divergence."""
     if shape.method == "birth_death":
-        return Cost(2e-6 + 1.5e-7 * shape.states, 72.0 * shape.states)
+        return Cost(2e-6 + 2e-7 * shape.states, 72.0 * shape.states)
     if shape.method == "elimination":
         return elimination_cost(shape)
     per_state = 1.2e-7 + 1.1e-7 * shape.alleles
@@ -56,6 +56,6 @@ def elimination_cost(shape: Shape) -> Cost:
     arithmetic = (0.3 + 9.9 / dimension**2.7) * face**3
     numbers = (1.2 + 12 / dimension**2) * face**2
     return Cost(
-        2e-3 + 3e-5 * moves + arithmetic / 13e9 + 2e-8 * numbers + (1e-6 + 3e-8 * moves) * states,
+        3e-3 + 3e-5 * moves + arithmetic / 13e9 + 2e-8 * numbers + (1e-6 + 3e-8 * moves) * states,
         8 * numbers + (380 + 12 * moves) * states,
     )

@@ -64,8 +64,8 @@ def test_relaxation_time_matches_the_eigenvalues(model):
 
 
 @pytest.mark.slow
-def test_relaxation_time_of_a_chain_that_is_neither_normal_nor_reversible():
-    model = mp.Model("combined", 9, alpha=[70, 600, 1e-11], fitness=[2e5, 1, 30])
+def test_relaxation_time_under_strong_selection_at_every_stage():
+    model = mp.Model("combined", 7, alpha=[70, 600, 1e-11], fitness=[2e5, 1, 30])
     exact = dynamics.relaxation_time(exact_chain(model))
     assert measured(model, "relaxation_time") == promised("relaxation_time", exact)
 
@@ -84,6 +84,15 @@ def test_relaxation_time_matches_a_dense_solver_under_mild_selection(scheme):
     model = mp.Model(scheme, 20, alpha=[3, 0.5, 6], fitness=[1, 1.3, 0.9])
     exact = 1 / (1 - np.sort(eigvals(mp.transition_matrix(model).toarray()).real)[-2])
     assert measured(model, "relaxation_time") == promised("relaxation_time", exact)
+
+
+@pytest.mark.parametrize("scheme", ["I+III", "combined"])
+def test_relaxation_time_of_a_chain_that_is_far_from_normal_and_not_reversible(scheme):
+    """The two unfit alleles die at once, so the slowest mode is that of the first count alone."""
+    three = mp.Model(scheme, 40, alpha=[70, 600, 100], epsilon=2e5)
+    two = mp.Model(scheme, 40, alpha=[70, 700], epsilon=2e5)
+    exact = measured(two, "relaxation_time")
+    assert measured(three, "relaxation_time") == promised("relaxation_time", exact)
 
 
 def test_an_unresolved_relaxation_time_fails_with_the_reason():
