@@ -11,7 +11,6 @@ import shutil
 import sys
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 
 import moran_pipeline as mp
@@ -59,7 +58,6 @@ def test_examples_work(page, tmp_path, monkeypatch, paper):
             names = example.globs
         elif language == "python":
             exec(code, names)
-    plt.close("all")
 
 
 def test_adding_a_measure_takes_one_file(tmp_path):

@@ -5,6 +5,7 @@ import os
 import pty
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
@@ -79,6 +80,7 @@ def test_clean_removes_nothing_else(finished):
     assert all(file.exists() for file in (*notes, finished.results / "summary.parquet"))
 
 
+@pytest.mark.slow
 def test_run_shows_a_bar_in_a_terminal_and_lines_elsewhere(project):
     screen, terminal = pty.openpty()
     environment = project.environment | {"TERM": "xterm"}
@@ -86,9 +88,10 @@ def test_run_shows_a_bar_in_a_terminal_and_lines_elsewhere(project):
     with subprocess.Popen(command, cwd=project.path, env=environment, stdout=terminal) as process:
         os.close(terminal)
         shown = b""
-        with open(screen, "rb", buffering=0) as reader:
-            while b"divergence.nc" not in shown:
-                shown += reader.read(4096)
+        # On Linux, a terminal's end is an error.
+        with open(screen, "rb", buffering=0) as reader, suppress(OSError):
+            while more := reader.read(4096):
+                shown += more
     assert process.returncode == 0
     assert "━" in shown.decode()
     assert "0/4 points, about" in shown.decode()

@@ -13,6 +13,8 @@ import pytest
 
 from tests.project import BUSY_GRID, MORAN, SMALL_GRID, Project, assert_same_results
 
+pytestmark = pytest.mark.slow
+
 
 def assert_no_half_written_file(project, undisturbed):
     for name in project.versions():
@@ -59,7 +61,6 @@ def test_lock_from_another_host_is_never_broken(finished):
     assert "Nothing to be done" in finished.run()
 
 
-@pytest.mark.slow
 def test_second_run_is_refused_and_edits_do_not_reach_the_first(project, undisturbed):
     first = project.configure(BUSY_GRID).start_run()
     project.wait_for_points(first)
@@ -77,7 +78,6 @@ def test_second_run_is_refused_and_edits_do_not_reach_the_first(project, undistu
     assert_same_results(project, undisturbed)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["group", "moran alone"])
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_same_command_finishes_after_a_signal(project, undisturbed, send, stop):
@@ -95,7 +95,6 @@ def test_same_command_finishes_after_a_signal(project, undisturbed, send, stop):
     assert not any((project.results / ".state" / "runs").iterdir())
 
 
-@pytest.mark.slow
 def test_twenty_kills_at_random_moments(tmp_path):
     grid = BUSY_GRID | {"epsilon": {"start": 0, "stop": 0.99, "num": 400}}
     undisturbed = Project(tmp_path / "undisturbed").configure(grid)
@@ -115,7 +114,6 @@ def test_twenty_kills_at_random_moments(tmp_path):
         shutil.rmtree(project.path)
 
 
-@pytest.mark.slow
 def test_same_command_finishes_after_writes_have_failed(project, undisturbed):
     """A limit on file sizes makes writes fail part-way, as a full disk does, and needs no root."""
 

@@ -32,12 +32,14 @@ def test_bad_file_is_refused_before_any_job(project):
     assert not (project.path / "results").exists()
 
 
+@pytest.mark.slow
 def test_dry_run_writes_no_results(project):
     assert "rule batch" in project.snakemake("--dry-run", "--configfile", "sweep.yaml")
     assert "rule batch" in project.run("-n")
     assert not (project.path / "results").exists()
 
 
+@pytest.mark.slow
 def test_another_workflow_uses_two_sweeps_as_modules(project):
     modules = "".join(
         f"module {name}:\n"
