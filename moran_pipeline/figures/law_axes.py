@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.figures.law_curves import Curve
 from moran_pipeline.figures.scales import Ruler
-from moran_pipeline.figures.style import LEAST_DRAWN, MOST_VECTOR_MARKERS
+from moran_pipeline.figures.style import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.thinning import thinned
 from moran_pipeline.pipeline.figure_plan.entries import Distribution
 
@@ -36,8 +36,15 @@ class LawAxes:
 
     def add_overlay(self, curve: Curve, n: int, **look: Any) -> Line2D:
         """Draw an approximation, which may leave the panel where it fails."""
-        self._overlays.append(self._add(curve, n, look))
-        return self._overlays[-1]
+        line = self._add(curve, n, look)
+        for other in self._overlays:
+            # Schemes I, II and III share one diffusion. Stacked, its colours would mix.
+            if np.array_equal(other.get_xydata(), line.get_xydata(), equal_nan=True):
+                line.remove()
+                other.set_color(GREY)
+                return other
+        self._overlays.append(line)
+        return line
 
     def finish(self) -> None:
         """Set the scales, and limits that also hold whatever the axes held before."""

@@ -94,6 +94,12 @@ def test_overlays(allele):
     assert share.sum() == pytest.approx(1)
 
 
+def test_a_diffusion_that_schemes_share_is_drawn_once():
+    points = grid(scheme=["I", "II", "III", "combined"], **FIGURE_1)
+    (ax,) = drawn(Sweep(points), "distribution", hue="scheme", overlay="diffusion")
+    assert [line.get_label() for line in ax.lines].count("Wright’s density") == 2
+
+
 def test_an_overlay_that_fails_does_not_flatten_the_law():
     points = grid(scheme="I", n=100, alpha=0.5, epsilon=50)
     (ax,) = drawn(Sweep(points), "distribution", overlay=["weak_selection", "diffusion"])
