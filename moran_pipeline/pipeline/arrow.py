@@ -1,6 +1,6 @@
-"""Arrow columns made straight from memory, and the footer that every Parquet file carries.
+"""Arrow columns to and from NumPy, and the footer that every Parquet file carries.
 
-`pyarrow.array` would do, but it imports pandas, which takes longer than many a job's arithmetic.
+Arrow's own conversions import pandas, which takes longer than many a job's arithmetic.
 """
 
 import json
@@ -50,7 +50,9 @@ def repeated_text(value: str, count: int) -> pa.Array:
 
 
 def to_numpy(column: pa.ChunkedArray) -> NDArray[Any]:
-    """Return a column of numbers, which has no nulls, as an array of its own."""
+    """Return a column as an array of its own. A column of numbers must have no nulls."""
+    if column.type in (pa.string(), pa.bool_()):
+        return np.array(column.to_pylist(), dtype=bool if column.type == pa.bool_() else object)
     return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])
 
 

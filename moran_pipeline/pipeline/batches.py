@@ -81,13 +81,14 @@ def _cut_grid(
 
 
 def _pack(seconds: Floats, target: float) -> Iterator[slice]:
-    """Join neighbours into even parts of `target` or more. What takes that long stands alone."""
+    """Join neighbours into equal parts of `target` or more. What takes that long stands alone."""
     heavy = np.flatnonzero(seconds >= target).tolist()
     start = 0
     for stop in [*heavy, len(seconds)]:
         if start < stop:
             elapsed = seconds[start:stop].cumsum()
-            parts = max(1, int(elapsed[-1] // target))
+            # An even number, or the last job would leave one of two cores idle.
+            parts = max(1, 2 * int(elapsed[-1] // (2 * target)))
             cuts = start + 1 + elapsed.searchsorted(elapsed[-1] * np.arange(1, parts) / parts)
             ends = np.unique([start, *cuts, stop]).tolist()
             yield from map(slice, ends, ends[1:])

@@ -73,7 +73,7 @@ class StoredSweep:
 
     def column(self, name: str) -> NDArray[Any]:
         """Return a column of the summary, such as `mean_count_1`."""
-        return np.asarray(self.file.read([name]).column(0))
+        return arrow.to_numpy(self.file.read([name]).column(0))
 
     def law(self, row: int) -> LawBlock:
         """Return one point's law: from its file if there is one, and otherwise computed."""

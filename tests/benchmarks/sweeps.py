@@ -59,7 +59,7 @@ def moran_run(folder, *arguments, cores=1):
 
     def watch():
         nonlocal peak
-        while not ended.wait(0.2):
+        while not ended.wait(0.5):
             with suppress(psutil.NoSuchProcess):
                 family = psutil.Process().children(recursive=True)
                 peak = max(peak, sum(member.memory_info().rss for member in family))
@@ -75,6 +75,12 @@ def moran_run(folder, *arguments, cores=1):
 def sweep_run(folder, name, points, *, cores=1, **keys):
     (folder / f"{name}.json").write_text(json.dumps({"grid": grid(points), **keys}))
     return moran_run(folder, f"{name}.json", cores=cores)
+
+
+def without_files(folder, cores):
+    shutil.rmtree(folder / "results", ignore_errors=True)
+    os.sync()
+    return sweep_run(folder, "million", 10**6, cores=cores, keep_points=False)
 
 
 def idle_run(folder, *arguments):
@@ -141,11 +147,12 @@ def measure(folder):
     os.sync()
     runs["plain loop"] = size(LOOP_POINTS), on_one_core(plain_loop, LOOP_POINTS)
     runs["mp.sweep"] = size(10**6), on_one_core(in_memory, 10**6)
-    runs["no files"] = size(10**6), sweep_run(folder, "one", 10**6, keep_points=False)
-    runs["no files, two cores"] = (
-        size(10**6),
-        sweep_run(folder, "two", 10**6, cores=2, keep_points=False),
-    )
+    # The two take turns and keep their faster run, because a shared machine's speed drifts.
+    turns = [[without_files(folder, cores) for cores in (1, 2)] for _ in range(2)]
+    for name, usages in zip(
+        ("no files", "no files, two cores"), zip(*turns, strict=True), strict=True
+    ):
+        runs[name] = size(10**6), min(usages)
     return runs
 
 
