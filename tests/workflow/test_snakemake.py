@@ -1,7 +1,9 @@
 """The workflow without `moran`: plain Snakemake, and as a module of another workflow."""
 
+import re
 import shutil
 import sys
+from itertools import accumulate
 
 import pandas as pd
 import pytest
@@ -79,3 +81,17 @@ def test_checkout_and_names_with_awkward_characters(tmp_path, small):
     assert not (folder / "x").exists()
     found = pd.read_parquet((folder / outdir / "sweep" / "summary.parquet").open("rb"))
     pd.testing.assert_frame_equal(found, small.summary())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("megabytes", "together"), [(2000, False), (4000, True)])
+def test_heavy_jobs_run_together_only_if_they_fit(project, megabytes, together):
+    grid = {"scheme": ["I", "III"], "n": 10**7, "alpha": 2, "n_epsilon": [5, 6]}
+    project.configure(grid, keep_points=False)
+    project.run("--cores", "2", "--resources", f"mem_mb={megabytes}")
+    log = project.results.joinpath("logs", "snakemake.log").read_text()
+    steps = [
+        1 if start else -1
+        for start in re.findall(r"^(localrule batch:)|\(Rule: batch\)", log, re.M)
+    ]
+    assert max(accumulate(steps)) == (2 if together else 1)
