@@ -8,7 +8,7 @@ Data flows one way: configuration → plan → point files and batch summaries �
 
 from snakemake.utils import min_version
 
-min_version("9.13")
+min_version("9.27")
 
 
 include: "workflow/rules/common.smk"

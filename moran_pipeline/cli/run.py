@@ -16,11 +16,12 @@ from moran_pipeline.cli.wording import counted, format_seconds, headline
 from moran_pipeline.errors import InputError
 from moran_pipeline.pipeline.lock import locked
 from moran_pipeline.pipeline.plan import Plan
-from moran_pipeline.pipeline.readiness import check_ready
+from moran_pipeline.pipeline.readiness import check_ready, disk_free
 from moran_pipeline.pipeline.run import Run, begin_run
 
 _INTERRUPTED = 130
 _LINES_OF_LOG = 12
+_FULL_DISK = 10**6
 
 
 def run_command(options: RunOptions, *, figures: bool, report: Path | None, verbose: bool) -> int:
@@ -108,6 +109,9 @@ def _explain_failure(run: Run, status: int, verbose: bool) -> int:
     """Print what the jobs reported, or else the end of the log. Status 2 is a bad option."""
     log = run.plan.folder.engine_log
     causes = run.failures()
+    # Then the jobs had no room to say so.
+    if disk_free(run.plan.folder)[0] < _FULL_DISK:
+        causes.append(f"no space is left on the disk that holds {run.plan.folder.path}")
     if not (causes or verbose):
         lines = log.read_text(errors="replace").strip().splitlines()
         if status == 2 and lines:
