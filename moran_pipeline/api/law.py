@@ -12,7 +12,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.block import Contrast, LawBlock, Method
 from moran_pipeline.laws.cost import Shape
 from moran_pipeline.laws.marginals import sum_by_count
-from moran_pipeline.laws.methods import best_method, check_method, stationary_laws
+from moran_pipeline.laws.methods import check_method, method_for, stationary_laws
 from moran_pipeline.laws.product_form import contrast_of
 from moran_pipeline.measures.budget import check_point
 from moran_pipeline.measures.registry import DEFAULT_GROUPS, Measure, as_columns, select_measures
@@ -100,7 +100,7 @@ def stationary(model: Model, method: Method | None = None) -> Law:
     """Return the stationary law of `model`, by the best method unless one is named."""
     models = require_model(model).block
     if method is None:
-        method = best_method(model.scheme, model.alleles, neutral=bool(models.is_neutral[0]))
+        method = method_for(models)
     check_method(models, method)
     check_point(_shape(model, method), ())
     return Law(model, stationary_laws(models, method))

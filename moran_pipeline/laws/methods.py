@@ -17,6 +17,11 @@ def best_method(scheme: Scheme, alleles: int, *, neutral: bool = False) -> Metho
     return "product_form" if _has_product_form(scheme, neutral) else "elimination"
 
 
+def method_for(models: ModelBlock) -> Method:
+    """Return the best method that suits every row of a block."""
+    return best_method(models.scheme, models.alleles, neutral=bool(models.is_neutral.all()))
+
+
 def check_method(models: ModelBlock, method: str) -> None:
     """Refuse a method that does not exist, or does not apply to the models."""
     if method not in get_args(Method):
@@ -33,8 +38,7 @@ def check_method(models: ModelBlock, method: str) -> None:
 
 def stationary_laws(models: ModelBlock, method: Method | None = None) -> LawBlock:
     """Return the stationary laws of a block, by `method` or by the best that suits every row."""
-    neutral = bool(models.is_neutral.all())
-    method = method or best_method(models.scheme, models.alleles, neutral=neutral)
+    method = method or method_for(models)
     if method == "birth_death":
         return birth_death_laws(models)
     if method == "product_form":

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.laws.methods import best_method, stationary_laws
+from moran_pipeline.laws.methods import method_for, stationary_laws
 from moran_pipeline.measures.registry import as_columns
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.pipeline import arrow
@@ -110,18 +110,14 @@ class _BatchJob:
 
     def _laws(self, rows: slice, models: ModelBlock) -> LawBlock:
         """Read a solved law back. A closed form is faster to compute, and comes with its tilt."""
-        neutral = bool(models.is_neutral.all())
-        if best_method(models.scheme, models.alleles, neutral=neutral) != "elimination":
-            return stationary_laws(models)
         point = self.ids[rows.start]
-        if is_current(path := self.prefix + point_path(point), point):
+        path = self.prefix + point_path(point)
+        if method_for(models) == "elimination" and is_current(path, point):
             try:
                 return read_point(path, point, models)
             except DamagedFileError:
                 os.unlink(path)
-        solved = stationary_laws(models)
-        # Only what the file will hold, so that the measures are the same when it is read back.
-        return LawBlock(models, solved.method, solved.log_probability, solved.probability)
+        return stationary_laws(models)
 
     def _keep(self, row: int, laws: LawBlock, offset: int) -> None:
         point = self.ids[row]
