@@ -37,7 +37,7 @@ bench: $(VENV)/.with-bench
 
 generated: $(VENV)/.with-test
 	$(RUN) moran_pipeline.measures.reference_page > docs/measures.md
-	$(RUN) moran_pipeline.pipeline.config.schema > workflow/schemas/config.schema.json
+	$(RUN) moran_pipeline.config.schema > workflow/schemas/config.schema.json
 
 $(BUILT_HERE):
 	$(if $(PYTHON),,$(error Python 3.11 or later is needed; name it with PYTHON=))

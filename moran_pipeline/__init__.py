@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from moran_pipeline.api.law import Law, compare, stationary
     from moran_pipeline.api.results import Results, open_results
     from moran_pipeline.api.simulation import Trajectory, simulate
-    from moran_pipeline.model.matrix import transition_matrix
+    from moran_pipeline.model.chain import transition_matrix
     from moran_pipeline.model.model import Model
-    from moran_pipeline.pipeline.shipped import SNAKEFILE
+    from moran_pipeline.run.shipped import SNAKEFILE
 
 __version__ = PACKAGE_VERSION
 __all__ = [
@@ -41,14 +41,14 @@ _HOMES = {
     "Law": "api.law",
     "Model": "model.model",
     "Results": "api.results",
-    "SNAKEFILE": "pipeline.shipped",
+    "SNAKEFILE": "run.shipped",
     "Trajectory": "api.simulation",
     "compare": "api.law",
     "open_results": "api.results",
     "simulate": "api.simulation",
     "stationary": "api.law",
     "sweep": "api.in_memory",
-    "transition_matrix": "model.matrix",
+    "transition_matrix": "model.chain",
 }
 
 

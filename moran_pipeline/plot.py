@@ -11,8 +11,8 @@ import numpy as np
 
 from moran_pipeline.api.sources import as_source
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.entries import read_entry
 from moran_pipeline.figures.kinds import draw
-from moran_pipeline.pipeline.figure_plan.entries import read_entry
 
 if TYPE_CHECKING:
     from xarray import Dataset

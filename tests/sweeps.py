@@ -5,8 +5,8 @@ import numpy as np
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.measures.registry import MEASURES, as_columns
 from moran_pipeline.model.block import default_advantage
-from moran_pipeline.pipeline.config.axes import read_axis
-from moran_pipeline.pipeline.points import Grid, Table
+from moran_pipeline.sweeps.axes import read_axis
+from moran_pipeline.sweeps.points import Grid, Table
 
 
 def grid(alleles=2, **axes):

@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.config.load import load_sweep
 from moran_pipeline.measures.reference_page import reference_page
-from moran_pipeline.pipeline.config.load import load_sweep
 from tests.project import CHECKOUT, MORAN, Project
 
 PAGES = sorted(

@@ -7,14 +7,14 @@ from typing import Any
 import xarray as xr
 
 from moran_pipeline.api.progress import progress_bar
+from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.measures.budget import format_bytes, machine_memory
-from moran_pipeline.pipeline.batches import summary_row_bytes
-from moran_pipeline.pipeline.config.load import resolve_sweep
-from moran_pipeline.pipeline.config.problems import Findings
-from moran_pipeline.pipeline.datasets import make_dataset
-from moran_pipeline.pipeline.evaluate import Gathered, blocks_of
+from moran_pipeline.run.batches import summary_row_bytes
+from moran_pipeline.sweeps.datasets import make_dataset
+from moran_pipeline.sweeps.evaluate import Gathered, blocks_of
+from moran_pipeline.sweeps.keys import Findings
 
 
 def sweep(

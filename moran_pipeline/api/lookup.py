@@ -15,8 +15,8 @@ from moran_pipeline.model.numbers import (
     read_vector,
 )
 from moran_pipeline.model.schemes import read_scheme
-from moran_pipeline.pipeline.config.keys import PLAIN_AXES, canonical_key
-from moran_pipeline.pipeline.stored import StoredSweep
+from moran_pipeline.store.stored import StoredSweep
+from moran_pipeline.sweeps.spelling import PLAIN_AXES, canonical_key
 
 _VECTORS = ("alpha", "u", "fitness")
 # Ranges are rounded to 12 digits, and a value derived from another form is off by rounding.

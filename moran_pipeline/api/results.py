@@ -17,10 +17,10 @@ from moran_pipeline.api.progress import progress_bar
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.methods import best_method
 from moran_pipeline.model.model import Model
-from moran_pipeline.pipeline.datasets import dimensions, point_coordinates
-from moran_pipeline.pipeline.point_ids import point_ids
-from moran_pipeline.pipeline.provenance import check_format
-from moran_pipeline.pipeline.stored import StoredSweep
+from moran_pipeline.store.provenance import check_format
+from moran_pipeline.store.stored import StoredSweep
+from moran_pipeline.sweeps.datasets import dimensions, point_coordinates
+from moran_pipeline.sweeps.point_ids import point_ids
 
 
 class Results:

@@ -13,9 +13,9 @@ from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.measures.registry import MEASURES
 from moran_pipeline.model.block import default_advantage
-from moran_pipeline.pipeline.datasets import AXES_ATTRIBUTE
-from moran_pipeline.pipeline.points import Axis, Grid, Table
-from moran_pipeline.pipeline.stored import StoredSweep
+from moran_pipeline.store.stored import StoredSweep
+from moran_pipeline.sweeps.datasets import AXES_ATTRIBUTE
+from moran_pipeline.sweeps.points import Axis, Grid, Table
 
 _ALLELE_DIMENSIONS = ("allele", "other_allele")
 

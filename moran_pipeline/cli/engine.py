@@ -12,8 +12,8 @@ from typing import IO
 
 import psutil
 
-from moran_pipeline.pipeline.run import RUN_VARIABLE, Run
-from moran_pipeline.pipeline.shipped import PROFILES, SCRIPTS, SNAKEFILE
+from moran_pipeline.run.run import RUN_VARIABLE, Run
+from moran_pipeline.run.shipped import PROFILES, SCRIPTS, SNAKEFILE
 
 _SETS_PARALLELISM = re.compile(r"--(cores|jobs|executor|profile)(=.*)?|-[cje].*")
 _PR_SET_PDEATHSIG = 1

@@ -4,7 +4,7 @@ import shlex
 from pathlib import Path
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.pipeline.shipped import TEMPLATE_CONFIG
+from moran_pipeline.run.shipped import TEMPLATE_CONFIG
 
 
 def init_command(file: Path) -> None:

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from moran_pipeline.config.load import load_sweep
 from moran_pipeline.errors import InputError
-from moran_pipeline.pipeline.config.load import load_sweep
-from moran_pipeline.pipeline.plan import Plan, make_plan
-from moran_pipeline.pipeline.shipped import PAPER_CONFIG, PROFILES
+from moran_pipeline.run.plan import Plan, make_plan
+from moran_pipeline.run.shipped import PAPER_CONFIG, PROFILES
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
 _RESULT_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")

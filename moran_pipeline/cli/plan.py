@@ -5,10 +5,10 @@ import os
 
 from moran_pipeline.cli.wording import format_seconds, headline
 from moran_pipeline.measures.budget import format_bytes
-from moran_pipeline.pipeline.plan import Plan
-from moran_pipeline.pipeline.points import Table
-from moran_pipeline.pipeline.readiness import check_ready, disk_free, disk_needed
-from moran_pipeline.pipeline.status import points_done
+from moran_pipeline.run.plan import Plan
+from moran_pipeline.run.readiness import check_ready, disk_free, disk_needed
+from moran_pipeline.run.status import points_done
+from moran_pipeline.sweeps.points import Table
 
 # Starting Python and its libraries, which is most of the time of a small sweep.
 _SECONDS_FOR_A_JOB = {"batch": 0.5, "table": 1.0, "figure": 2.0}

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from moran_pipeline.cli.wording import format_seconds
-from moran_pipeline.pipeline.readiness import unfinished_batches
-from moran_pipeline.pipeline.run import Run
+from moran_pipeline.run.readiness import unfinished_batches
+from moran_pipeline.run.run import Run
 
 _SECONDS_BETWEEN_LINES = 10
 

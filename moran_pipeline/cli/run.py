@@ -14,10 +14,10 @@ from moran_pipeline.cli.options import RunOptions, plan_from
 from moran_pipeline.cli.progress import showing_progress
 from moran_pipeline.cli.wording import counted, format_seconds, headline
 from moran_pipeline.errors import InputError
-from moran_pipeline.pipeline.lock import locked
-from moran_pipeline.pipeline.plan import Plan
-from moran_pipeline.pipeline.readiness import check_ready, disk_free
-from moran_pipeline.pipeline.run import Run, begin_run
+from moran_pipeline.run.plan import Plan
+from moran_pipeline.run.readiness import check_ready, disk_free
+from moran_pipeline.run.run import Run, begin_run
+from moran_pipeline.store.lock import locked
 
 _INTERRUPTED = 130
 _LINES_OF_LOG = 12

@@ -8,11 +8,11 @@ from moran_pipeline.cli.run import execute, with_resources
 from moran_pipeline.cli.wording import counted
 from moran_pipeline.errors import InputError
 from moran_pipeline.measures.budget import format_bytes
-from moran_pipeline.pipeline.clean import clean
-from moran_pipeline.pipeline.lock import locked
-from moran_pipeline.pipeline.plan import Plan
-from moran_pipeline.pipeline.readiness import check_identity, unfinished_batches
-from moran_pipeline.pipeline.verify import find_damage
+from moran_pipeline.run.clean import clean
+from moran_pipeline.run.plan import Plan
+from moran_pipeline.run.readiness import check_identity, unfinished_batches
+from moran_pipeline.run.verify import find_damage
+from moran_pipeline.store.lock import locked
 
 
 def verify_command(plan: Plan, repair: bool, resources: Sequence[str]) -> int:

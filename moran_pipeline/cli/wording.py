@@ -1,6 +1,6 @@
 """Counts and durations in the words of a message."""
 
-from moran_pipeline.pipeline.plan import Plan
+from moran_pipeline.run.plan import Plan
 
 
 def headline(plan: Plan) -> str:

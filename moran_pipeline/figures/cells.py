@@ -8,12 +8,12 @@ from matplotlib.collections import QuadMesh
 from matplotlib.patches import Patch
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.entries import OverPlane
 from moran_pipeline.figures.labels import axis_label, value_labels
 from moran_pipeline.figures.panels import Panels
 from moran_pipeline.figures.scales import Ruler
-from moran_pipeline.pipeline.figure_plan.dimensions import Dimension
-from moran_pipeline.pipeline.figure_plan.entries import OverPlane
-from moran_pipeline.pipeline.figure_plan.selection import Selection
+from moran_pipeline.figures.selection import Selection
+from moran_pipeline.sweeps.dimensions import Dimension
 
 NO_VALUE = "No finite value"
 _MOST_NAMED_CELLS = 12

@@ -9,19 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Integers
+from moran_pipeline.figures.entries import Distribution
 from moran_pipeline.figures.hues import Hues
 from moran_pipeline.figures.labels import number
 from moran_pipeline.figures.law_axes import LawAxes
 from moran_pipeline.figures.law_curves import Background, exact_curve, neutral_curve, overlay_curve
 from moran_pipeline.figures.panels import Panels, add_note
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.style import GREY, LINE_WIDTH, SCHEME_PENS, Pen
+from moran_pipeline.figures.values import Overlay
+from moran_pipeline.figures.wording import scheme_name
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.pipeline.figure_plan.entries import Distribution
-from moran_pipeline.pipeline.figure_plan.selection import NO_ROW, Selection
-from moran_pipeline.pipeline.figure_plan.values import Overlay
-from moran_pipeline.pipeline.figure_plan.wording import scheme_name
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
 NEUTRAL_ID = "neutral law"

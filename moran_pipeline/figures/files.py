@@ -9,11 +9,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
+from moran_pipeline.figures.entries import read_entry
 from moran_pipeline.figures.kinds import draw
 from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.style import FILE_SETTINGS
-from moran_pipeline.pipeline.figure_plan.entries import read_entry
-from moran_pipeline.pipeline.provenance import VERSIONS
+from moran_pipeline.version import VERSIONS
 
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {"Software": "moran-pipeline", **{key: str(value) for key, value in VERSIONS.items()}},

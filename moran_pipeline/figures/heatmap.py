@@ -9,14 +9,14 @@ from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, LogNorm, N
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.cells import NO_VALUE, draw_cells, swatch
+from moran_pipeline.figures.entries import Heatmap
 from moran_pipeline.figures.labels import measure_label, number, wrapped
 from moran_pipeline.figures.legends import add_legend
 from moran_pipeline.figures.panels import Panels, add_note, room_in
 from moran_pipeline.figures.scales import linear_below, padded_if_flat
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Measured, Source, read_measure
 from moran_pipeline.figures.style import DIVERGING, SEQUENTIAL
-from moran_pipeline.pipeline.figure_plan.entries import Heatmap
-from moran_pipeline.pipeline.figure_plan.selection import Selection
 
 _MOST_STEPS = 12
 _NO_VALUE_COLOR = "0.8"

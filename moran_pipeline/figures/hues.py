@@ -11,9 +11,9 @@ from matplotlib.colors import ListedColormap, Normalize
 from moran_pipeline.figures.labels import axis_label, settings, value_labels
 from moran_pipeline.figures.legends import add_legend
 from moran_pipeline.figures.panels import Panels
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.style import SCHEME_PENS, SEQUENTIAL, Pen
-from moran_pipeline.pipeline.figure_plan.dimensions import Dimension
-from moran_pipeline.pipeline.figure_plan.selection import Selection
+from moran_pipeline.sweeps.dimensions import Dimension
 
 _MOST_IN_LEGEND = 10
 _TICKS_ON_BAR = 6

@@ -5,16 +5,16 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from moran_pipeline.figures.checks import figure_problems
 from moran_pipeline.figures.distribution import draw_distribution
+from moran_pipeline.figures.entries import Entry, refusal
 from moran_pipeline.figures.heatmap import draw_heatmap
 from moran_pipeline.figures.line import draw_line
 from moran_pipeline.figures.panels import Panels, given_panels, new_panels
 from moran_pipeline.figures.ranking import draw_ranking
+from moran_pipeline.figures.selection import Selection, select
 from moran_pipeline.figures.simplex import draw_simplex
 from moran_pipeline.figures.source import Source
-from moran_pipeline.pipeline.figure_plan.checks import figure_problems
-from moran_pipeline.pipeline.figure_plan.entries import Entry, refusal
-from moran_pipeline.pipeline.figure_plan.selection import Selection, select
 
 _DRAWERS: dict[str, Callable[[Any, Selection, Source, Panels], None]] = {
     "distribution": draw_distribution,

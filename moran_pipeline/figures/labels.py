@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from moran_pipeline.figures.entries import OfMeasure
+from moran_pipeline.figures.wording import scheme_name, shortened
 from moran_pipeline.measures.registry import MEASURES
 from moran_pipeline.model.numbers import format_value
-from moran_pipeline.pipeline.figure_plan.dimensions import ROW_NUMBER, Dimension
-from moran_pipeline.pipeline.figure_plan.entries import OfMeasure
-from moran_pipeline.pipeline.figure_plan.wording import scheme_name, shortened
-from moran_pipeline.pipeline.points import form_of
+from moran_pipeline.sweeps.dimensions import ROW_NUMBER, Dimension
+from moran_pipeline.sweeps.points import form_of
 
 _AXES = {
     "n": ("Population size", "n"),

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from moran_pipeline.figures.entries import Distribution
 from moran_pipeline.figures.law_curves import Curve
 from moran_pipeline.figures.scales import Ruler
 from moran_pipeline.figures.style import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.thinning import thinned
-from moran_pipeline.pipeline.figure_plan.entries import Distribution
 
 _MOST_MARKED_COUNTS = 21
 # How far below the highest peak a log scale reaches by default.

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.entries import Distribution
+from moran_pipeline.figures.values import Overlay
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.laws.simulation import simulate_run
-from moran_pipeline.laws.theory.diffusion import diffusion_density
-from moran_pipeline.laws.theory.weak_selection import weak_selection_law
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model
-from moran_pipeline.pipeline.figure_plan.entries import Distribution
-from moran_pipeline.pipeline.figure_plan.values import Overlay
+from moran_pipeline.theory.diffusion import diffusion_density
+from moran_pipeline.theory.weak_selection import weak_selection_law
 
 _FEWEST_DENSITY_POINTS = 400
 

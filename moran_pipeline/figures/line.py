@@ -7,16 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.entries import Line
 from moran_pipeline.figures.hues import Hues
 from moran_pipeline.figures.labels import axis_label, measure_label
 from moran_pipeline.figures.panels import Panels, add_note
 from moran_pipeline.figures.scales import Ruler, linear_below, padded_if_flat
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.figures.source import Measured, Source, read_measure
 from moran_pipeline.figures.style import GREY, LINE_WIDTH, MOST_VECTOR_MARKERS, SCHEME_PENS, Pen
 from moran_pipeline.figures.thinning import thinned
-from moran_pipeline.pipeline.figure_plan.dimensions import ROW_NUMBER, Dimension
-from moran_pipeline.pipeline.figure_plan.entries import Line
-from moran_pipeline.pipeline.figure_plan.selection import NO_ROW, Selection
+from moran_pipeline.sweeps.dimensions import ROW_NUMBER, Dimension
 
 _MOST_MARKED_POINTS = 15
 _MARKER_SIZE = 3.2

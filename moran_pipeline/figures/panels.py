@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.labels import fixed_settings, settings, verbatim, wrapped
-from moran_pipeline.pipeline.figure_plan.selection import Selection
+from moran_pipeline.figures.selection import Selection
 
 # In inches, with the panel's labels. Three panels fill the width of a journal's page.
 _ONLY_PANEL = (4.8, 3.5)

@@ -8,13 +8,13 @@ from matplotlib.colors import ListedColormap, Normalize
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.cells import NO_VALUE, draw_cells, swatch
+from moran_pipeline.figures.entries import Ranking
 from moran_pipeline.figures.labels import measure_label, wrapped
 from moran_pipeline.figures.legends import add_legend
 from moran_pipeline.figures.panels import Panels
+from moran_pipeline.figures.selection import RANKED, Selection
 from moran_pipeline.figures.source import Source, read_measure
 from moran_pipeline.figures.style import SCHEME_PENS
-from moran_pipeline.pipeline.figure_plan.entries import Ranking
-from moran_pipeline.pipeline.figure_plan.selection import RANKED, Selection
 
 TIE = 1e-9
 # An order has a shade of its leader's colour. A shared lead has a colour that no leader has.

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.entries import Cartesian
 from moran_pipeline.figures.labels import value_labels, visible_length, wrapped
 from moran_pipeline.figures.panels import room_in
 from moran_pipeline.figures.style import LEAST_DRAWN
-from moran_pipeline.pipeline.figure_plan.dimensions import Dimension
-from moran_pipeline.pipeline.figure_plan.entries import Cartesian
+from moran_pipeline.sweeps.dimensions import Dimension
 
 Side = Literal["x", "y"]
 

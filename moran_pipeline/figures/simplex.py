@@ -8,16 +8,15 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.entries import Simplex
 from moran_pipeline.figures.flow import LARGEST_N_WITH_ARROWS, draw_steps, draw_streamlines
 from moran_pipeline.figures.labels import number
 from moran_pipeline.figures.panels import Panels, add_note
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.triangle import frame, hexagons
 from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.laws.currents import stationary_currents
-from moran_pipeline.laws.theory.reversibility import is_reversible
-from moran_pipeline.pipeline.figure_plan.entries import Simplex
-from moran_pipeline.pipeline.figure_plan.selection import NO_ROW, Selection
+from moran_pipeline.laws.currents import are_reversible, stationary_currents
 
 # Light enough throughout for black lines to show on it.
 _COLORS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))
@@ -68,7 +67,7 @@ def _draw_law(ax: Axes, laws: LawBlock, scale: str) -> None:
 
 def _draw_currents(ax: Axes, laws: LawBlock) -> str:
     """Return a line of text on the current that was drawn."""
-    if is_reversible(laws.models)[0]:
+    if are_reversible(laws.models)[0]:
         return "No net current: reversible"
     currents, n = stationary_currents(laws), laws.models.n
     if not currents.count_nonzero():

@@ -15,6 +15,7 @@ from moran_pipeline.figures.distribution import (
     draw_neutrals,
     overlay_key,
 )
+from moran_pipeline.figures.entries import Distribution, read_entry
 from moran_pipeline.figures.hues import DISTINCT_COLORS
 from moran_pipeline.figures.kinds import draw, prepare
 from moran_pipeline.figures.labels import settings, verbatim, wrapped
@@ -24,9 +25,8 @@ from moran_pipeline.figures.panels import Panels, room_in
 from moran_pipeline.figures.style import SCHEME_PENS, Pen
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.model.model import Model
-from moran_pipeline.pipeline.config.axes import read_axis
-from moran_pipeline.pipeline.figure_plan.entries import Distribution, read_entry
-from moran_pipeline.pipeline.points import Grid
+from moran_pipeline.sweeps.axes import read_axis
+from moran_pipeline.sweeps.points import Grid
 
 # A law's line carries its record, so that the record goes when the Axes are cleared.
 _RECORD = "_moran_record"

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.entries import OfMeasure
+from moran_pipeline.figures.selection import NO_ROW
 from moran_pipeline.figures.style import LEAST_DRAWN
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.measures.registry import MEASURES, Measure
-from moran_pipeline.pipeline.figure_plan.entries import OfMeasure
-from moran_pipeline.pipeline.figure_plan.selection import NO_ROW
-from moran_pipeline.pipeline.points import Points
+from moran_pipeline.sweeps.points import Points
 
 
 class Source(Protocol):

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, row_dot
+from moran_pipeline.arrays import Booleans, Floats, row_dot
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.laws.product_form import product_form_laws
-from moran_pipeline.laws.theory.reversibility import is_reversible
 from moran_pipeline.markov.chain import Edges
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.chain import chain_of, replacements
@@ -44,7 +43,7 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
     from scipy.sparse import csr_array
 
     shape = (laws.probability.shape[1],) * 2
-    if is_reversible(laws.models)[0]:
+    if are_reversible(laws.models)[0]:
         return csr_array(shape, dtype=np.float64)
     edges, current, _ = net_flows(laws, 0)
     one_way = csr_array((current, (edges.source, edges.target)), shape=shape)
@@ -98,3 +97,16 @@ def _edge_biases(model: ModelBlock) -> Floats:
         for born, dead in replacements(model.alleles)
     ]
     return np.concatenate(biases[::2]) - np.concatenate(biases[1::2])
+
+
+def are_reversible(models: ModelBlock) -> Booleans:
+    """Return whether each model satisfies detailed balance, from the form of its kernel.
+
+    Two alleles make a birth–death chain. With more, selection at death keeps detailed balance and
+    selection at the other stages breaks it, except that at n = 2 there is no mate to choose.
+    """
+    scheme = models.scheme
+    drives_currents = scheme.at_copying or (scheme.at_mating and models.n > 2)
+    if models.alleles > 2 and drives_currents:
+        return models.is_neutral.copy()
+    return np.ones(len(models), dtype=bool)

@@ -6,10 +6,10 @@ from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
 from moran_pipeline.laws.cost import Cost, Shape
 from moran_pipeline.laws.product_form import contrast_of
-from moran_pipeline.laws.theory.diffusion import diffusion_means
-from moran_pipeline.laws.theory.weak_selection import first_order_tilt, has_expansion
 from moran_pipeline.measures.gaps import gaps
 from moran_pipeline.measures.registry import measure
+from moran_pipeline.theory.diffusion import diffusion_means
+from moran_pipeline.theory.weak_selection import first_order_tilt, has_expansion
 
 
 def _first_order_cost(shape: Shape) -> Cost:

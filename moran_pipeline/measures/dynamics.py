@@ -7,10 +7,9 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, row_dot
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.laws.cost import Cost, Shape, elimination_cost
-from moran_pipeline.laws.currents import net_flows
+from moran_pipeline.laws.currents import are_reversible, net_flows
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.relaxation import spectral_gaps
-from moran_pipeline.laws.theory.reversibility import is_reversible
 from moran_pipeline.measures.registry import measure
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import largest_n
@@ -55,7 +54,7 @@ def _fixation_cost(shape: Shape) -> Cost:
 def entropy_production(laws: LawBlock) -> Floats:
     """Σ π(x)Q(x,y) log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain."""
     production = np.zeros(len(laws))
-    for row in np.flatnonzero(~is_reversible(laws.models)).tolist():
+    for row in np.flatnonzero(~are_reversible(laws.models)).tolist():
         flows = net_flows(laws, row)
         production[row] = row_dot(flows.current, flows.affinity)
     return production
@@ -64,7 +63,7 @@ def entropy_production(laws: LawBlock) -> Floats:
 @measure("reversibility", r"\mathrm{reversible}")
 def reversible(laws: LawBlock) -> Booleans:
     """Whether the chain satisfies detailed balance, decided from the form of the kernel."""
-    return is_reversible(laws.models)
+    return are_reversible(laws.models)
 
 
 @measure(

@@ -1,6 +1,7 @@
-"""The kernel laid out over all states, as the chain that the solvers take."""
+"""The kernel laid out over all states: as the chain that the solvers take, and as a matrix."""
 
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,7 +9,11 @@ from moran_pipeline.arrays import chunks
 from moran_pipeline.markov.chain import Chain
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import moves
+from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 def replacements(alleles: int) -> list[tuple[int, int]]:
@@ -31,3 +36,9 @@ def chain_of(model: ModelBlock) -> Chain:
     for (born, dead), index in row.items():
         neighbours[index][holding[dead]] = holding[born]
     return Chain(neighbours, rates)
+
+
+def transition_matrix(model: Model) -> "csr_array[np.float64]":
+    """Return the one-update transition probabilities, in the order of `Law.states`."""
+    chain = chain_of(require_model(model).block)
+    return chain.matrix(diagonal=np.maximum(1 - chain.rates.sum(axis=0), 0))

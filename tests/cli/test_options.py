@@ -4,7 +4,7 @@ import pytest
 
 from moran_pipeline import InputError
 from moran_pipeline.cli.options import read_options
-from moran_pipeline.pipeline.shipped import PAPER_CONFIG
+from moran_pipeline.run.shipped import PAPER_CONFIG
 
 
 @pytest.mark.parametrize(

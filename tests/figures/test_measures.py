@@ -8,13 +8,13 @@ from matplotlib.colors import LogNorm
 from matplotlib.mathtext import MathTextParser
 
 import moran_pipeline as mp
+from moran_pipeline.figures.entries import read_entry
 from moran_pipeline.figures.labels import measure_label, value_labels
 from moran_pipeline.figures.ranking import ORDERS, order_of
 from moran_pipeline.figures.style import SCHEME_PENS
+from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.measures.registry import MEASURES
-from moran_pipeline.pipeline.figure_plan.dimensions import Dimension
-from moran_pipeline.pipeline.figure_plan.entries import read_entry
-from moran_pipeline.pipeline.figure_plan.summaries import summary_figures
+from moran_pipeline.sweeps.dimensions import Dimension
 from tests.figures.drawing import drawn, legend_texts, shown_texts
 from tests.sweeps import Sweep, grid, log_range, table
 

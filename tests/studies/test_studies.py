@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 import moran_pipeline as mp
-from moran_pipeline.pipeline.config.load import load_sweep
+from moran_pipeline.config.load import load_sweep
 
 CONFIG = Path(__file__).parents[2] / "config"
 SINGLE = ["I", "II", "III"]

@@ -11,12 +11,12 @@ from pathlib import Path
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.measures.budget import machine_memory
-from moran_pipeline.pipeline.plan import make_plan
-from moran_pipeline.pipeline.readiness import check_ready
-from moran_pipeline.pipeline.report import ReportText
-from moran_pipeline.pipeline.run import RUN_VARIABLE, Run, begin_run
-from moran_pipeline.pipeline.shipped import ENVIRONMENT, SCRIPTS
-from moran_pipeline.pipeline.stale import repair_stamps
+from moran_pipeline.run.plan import make_plan
+from moran_pipeline.run.readiness import check_ready
+from moran_pipeline.run.report import ReportText
+from moran_pipeline.run.run import RUN_VARIABLE, Run, begin_run
+from moran_pipeline.run.shipped import ENVIRONMENT, SCRIPTS
+from moran_pipeline.run.stale import repair_stamps
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 # Snakemake would take braces in the name of a folder for wildcards.
@@ -28,7 +28,7 @@ VARIABLE = f"{RUN_VARIABLE}_{str(config.get('name')).encode().hex()}" if IS_MODU
 
 def read_sweep():
     """Read the file again with our parser: Snakemake's loses repeated keys and line numbers."""
-    from moran_pipeline.pipeline.config.load import load_sweep, module_sweep
+    from moran_pipeline.config.load import load_sweep, module_sweep
 
     memory = memory_limit()
     if IS_MODULE:

@@ -3,9 +3,9 @@
 from contextlib import ExitStack
 
 from moran_pipeline.figures.files import save_figure
-from moran_pipeline.pipeline.job import run_job
-from moran_pipeline.pipeline.run import Run
-from moran_pipeline.pipeline.stored import StoredSweep
+from moran_pipeline.run.job import run_job
+from moran_pipeline.run.run import Run
+from moran_pipeline.store.stored import StoredSweep
 
 
 def draw(run: Run, name: str) -> None:

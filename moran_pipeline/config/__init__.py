@@ -1,0 +1,1 @@
+"""From a configuration file and its table of points to a checked sweep."""

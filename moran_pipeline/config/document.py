@@ -1,0 +1,205 @@
+"""YAML or JSON as lists, mappings and text, with the line of every entry.
+
+Scalars stay text. YAML's own guesses (`010` is 8, `1e-3` is a word, `no` is false) are never made,
+because only the configuration model knows what each key needs.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import yaml
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.sweeps.keys import Place
+from moran_pipeline.sweeps.spelling import canonical_key
+
+MAX_BYTES = 10**6
+_MAX_DEPTH = 20
+_OVERRIDE = "--config"
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_NULLS = ("", "~", "null", "Null", "NULL")
+_PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
+_SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+
+
+class Document(NamedTuple):
+    """What a file holds, where each place was written, and faults that did not stop the reading."""
+
+    data: Any
+    origins: dict[Place, str]
+    errors: list[str]
+
+
+def parse_document(text: str, source: str) -> Document:
+    """Read one YAML or JSON document. `source` names it in messages."""
+    # Pasting from a web page brings no-break spaces; JSON writers split rare characters in two.
+    text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\xa0", " "))
+    try:
+        reader = _Reader(text, source)
+        return Document(reader.read(), reader.origins, reader.errors)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        line = mark.line + 1 if mark else 1
+        cause = ", ".join(filter(None, [error.context, error.problem]))
+        if error.context_mark and error.context_mark.line + 1 != line:
+            cause += f" (from line {error.context_mark.line + 1})"
+        if "\t" in "".join(text.split("\n")[line - 1 : line]):
+            cause += "; indent with spaces, not tabs"
+        raise InputError(f"{source}:{line}: this is not valid YAML or JSON: {cause}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"{source}: this is not valid YAML or JSON: {error}") from None
+
+
+class _Reader:
+    """Builds data from the parser's events, counting what aliases would expand to as it goes."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self.source = source
+        self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.size = 0
+        self.origins: dict[Place, str] = {}
+        self.errors: list[str] = []
+
+    def read(self) -> Any:
+        data = None
+        for event in self.events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                document = self.node(next(self.events), ())
+                if data is not None and document is not None:
+                    raise self.fault(event, "a second document starts here; one file is one sweep")
+                data = document if data is None else data
+        return data
+
+    def node(self, event: Any, place: Place) -> Any:
+        if len(place) > _MAX_DEPTH:
+            raise self.fault(event, f"entries are nested past the limit of {_MAX_DEPTH} levels")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.fault(event, f"the alias *{event.anchor} is not defined before its use")
+            value, size = self.anchors[str(event.anchor)]
+            self.grow(event, size)
+            return value
+        if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
+            raise self.fault(event, f"the tag {event.tag} has no meaning here")
+        before = self.size
+        self.grow(event, 1 + len(getattr(event, "value", "")))
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if not event.style and event.value in _NULLS else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self.sequence(event, place)
+        else:
+            value = self.mapping(place)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.size - before
+        return value
+
+    def sequence(self, start: Any, place: Place) -> list[Any]:
+        items: list[Any] = []
+        events = []
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            if event.start_mark.line != start.start_mark.line:
+                self.origins[(*place, len(items))] = self.origin(event)
+            items.append(self.node(event, (*place, len(items))))
+            events.append(event)
+        if start.flow_style and (pair := _split_number(events)):
+            self.errors.append(
+                f"{self.origin(start)}: `{','.join(pair)}` is ambiguous: write `{'.'.join(pair)}` "
+                f"for a decimal, `{', '.join(pair)}` for two values, and no thousands separators"
+            )
+        return items
+
+    def mapping(self, place: Place) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            key = self.node(event, (*place, 0))
+            if not isinstance(key, str):
+                raise self.fault(event, "a key must be a plain name")
+            name, line = canonical_key(key), event.start_mark.line + 1
+            value = self.node(next(self.events), (*place, name))
+            if key == "<<":
+                for other in reversed(value) if isinstance(value, list) else [value]:
+                    if not isinstance(other, dict):
+                        raise self.fault(
+                            event, "`<<` merges a set of keys, such as an alias of one"
+                        )
+                    merged |= other
+            elif name in lines:
+                self.errors.append(
+                    f"{self.origin(event)}: the key `{key}` is given twice, "
+                    f"on line {lines[name]} and on line {line}"
+                )
+            else:
+                entries[key], lines[name] = value, line
+                self.origins[(*place, name)] = self.origin(event)
+        return {key: merged[key] for key in merged if canonical_key(key) not in lines} | entries
+
+    def grow(self, event: Any, size: int) -> None:
+        self.size += size
+        if self.size > MAX_BYTES:
+            raise self.fault(event, "with its aliases expanded, the file is past the limit of 1 MB")
+
+    def origin(self, event: Any) -> str:
+        return f"{self.source}:{event.start_mark.line + 1}"
+
+    def fault(self, event: Any, cause: str) -> InputError:
+        return InputError(f"{self.origin(event)}: {cause}")
+
+
+def _split_number(events: list[Any]) -> tuple[str, str] | None:
+    """Return two entries of a list that look like one number, cut in two at a decimal comma.
+
+    [1,05] and [1,5, 2,5] do. [1,2,5] has one style of comma, and [10,20, 50] merely lacks a space.
+    """
+    texts = [getattr(event, "value", "") for event in events]
+    tight = [a.end_mark.index + 1 == b.start_mark.index for a, b in pairwise(events)]
+    pairs = [
+        pair
+        for pair, is_tight in zip(pairwise(texts), tight, strict=True)
+        if is_tight and pair[0].lstrip("+-−").isdecimal() and pair[1].isdecimal()
+    ]
+    is_mixed = not all(tight) and not any(a and b for a, b in pairwise(tight))
+    wholes = [int(text) for text in texts if text.isdecimal() and len(text) < 20]
+    ascends = all(a < b for a, b in pairwise(wholes))
+    for left, right in pairs:
+        if re.match("0[0-9]", right) or (is_mixed and (left.strip("+-−") == "0" or not ascends)):
+            return left, right
+    return None
+
+
+def with_overrides(document: Document, settings: Iterable[str]) -> Document:
+    """Return the document after each `key=value`, whose key may be dotted, as in `grid.n=50`."""
+    data, origins, errors = document.data, dict(document.origins), list(document.errors)
+    for setting in settings:
+        keys, equals, text = setting.partition("=")
+        if not (keys and equals):
+            raise InputError(f"{_OVERRIDE}: write key=value, not `{setting}`")
+        parsed = parse_document(text, _OVERRIDE)
+        errors += parsed.errors
+        value = parsed.data
+        for key in reversed(keys.split(".")):
+            value = {key: value}
+        data = _merged(data, value, (), origins)
+    return Document(data, origins, errors)
+
+
+def _merged(old: Any, new: Any, place: Place, origins: dict[Place, str]) -> Any:
+    # A whole range replaces the old one, whose `step` could clash with its `num`.
+    if not (isinstance(old, dict) and isinstance(new, dict)) or {"start", "stop"} <= new.keys():
+        for inner in [known for known in origins if known[: len(place)] == place]:
+            del origins[inner]
+        origins[place] = _OVERRIDE
+        return new
+    merged = dict(old)
+    spelling = {canonical_key(key): key for key in old}
+    for key, value in new.items():
+        name = canonical_key(key)
+        merged[spelling.get(name, key)] = _merged(
+            old.get(spelling.get(name)), value, (*place, name), origins
+        )
+    return merged

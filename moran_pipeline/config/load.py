@@ -1,0 +1,144 @@
+"""From a configuration, in a file or in memory, to a checked Sweep."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
+from moran_pipeline.config.grid import build_grid
+from moran_pipeline.config.ingredients import Constants
+from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, salvage
+from moran_pipeline.config.table import build_table
+from moran_pipeline.config.text import read_text
+from moran_pipeline.errors import InputError
+from moran_pipeline.figures.checks import figure_problems, resolved_entry
+from moran_pipeline.figures.summaries import summary_figures
+from moran_pipeline.measures.budget import check_point
+from moran_pipeline.measures.registry import DEFAULT_GROUPS, Measure, groups, select_measures
+from moran_pipeline.model.numbers import describe
+from moran_pipeline.sweeps.axes import Range
+from moran_pipeline.sweeps.evaluate import largest_shapes
+from moran_pipeline.sweeps.keys import Findings, Place
+from moran_pipeline.sweeps.points import Axis, Points, form_of
+from moran_pipeline.sweeps.spelling import AXIS_NAMES, canonical_key
+from moran_pipeline.sweeps.sweep import Sweep
+
+_NEEDED = "a configuration needs `grid`, with scheme, n, alpha and epsilon, or a table as `points`"
+
+
+def load_sweep(path: Path, overrides: Iterable[str] = (), memory: float | None = None) -> Sweep:
+    """Read and check a file. A point may take `memory` bytes, by default all there are."""
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(
+            f"{path}: this is a table; name it in a configuration file, as `points: {path.name}`"
+        )
+    document = parse_document(read_text(path, MAX_BYTES), str(path))
+    if not isinstance(document.data, dict):
+        found = "is empty" if document.data is None else f"holds only {describe(document.data)}"
+        raise InputError(f"{path}: the file {found}; {_NEEDED}")
+    data, origins, errors = with_overrides(document, overrides)
+    stem = re.sub(rf"[^{NAME_CHARACTERS}]", "_", path.stem).strip(". ") or "sweep"
+    return resolve_sweep(data, Findings(str(path), origins, errors), stem, path.parent, memory)
+
+
+def module_sweep(config: Mapping[str, Any], memory: float | None = None) -> Sweep:
+    """Check the configuration that another workflow gives to this one as a module."""
+    findings = Findings("the module's config")
+    if "name" not in map(canonical_key, map(str, config)):
+        findings.refuse(
+            ("name",), "this key is needed, as there is no file to name the sweep after"
+        )
+    return resolve_sweep(config, findings, "module", memory=memory)
+
+
+def resolve_sweep(
+    data: Mapping[str, Any],
+    findings: Findings,
+    default_name: str,
+    base: Path = Path(),
+    memory: float | None = None,
+) -> Sweep:
+    """Check a configuration, and raise all its errors at once. A table's path starts at `base`."""
+    config, left_out = salvage(data, findings)
+    measures = select_measures([*DEFAULT_GROUPS, *config.measures])
+    points = _points(config, left_out, base, findings)
+    if points is not None:
+        _check_limits(points, measures, memory, findings)
+    available = select_measures(groups()) if ("measures",) in left_out else measures
+    for name, entry in config.figures.items():
+        for place, cause in figure_problems(entry, points, available):
+            findings.refuse(("figures", name, *place), cause)
+    findings.raise_errors()
+    assert points is not None
+
+    name = config.name or default_name
+    figures = {key: resolved_entry(entry, points) for key, entry in config.figures.items()}
+    return Sweep(
+        findings.source,
+        name,
+        Path(os.path.expanduser(config.outdir)) / name,
+        points,
+        tuple(entry.name for entry in measures),
+        config.keep_points,
+        figures | summary_figures(points),
+        json.dumps(_resolved(config, points, measures)),
+        tuple(findings.notices),
+    )
+
+
+def _points(
+    config: SweepConfig, left_out: set[Place], base: Path, findings: Findings
+) -> Points | None:
+    given = Constants(config.alleles, config.advantage)
+    points: Points | None = None
+    if config.grid is not None and config.points is not None:
+        findings.refuse(("points",), "`grid` and `points` each list the points; give one")
+    elif config.points is not None:
+        table = os.path.expanduser(config.points)
+        points = build_table(base / table, given, findings)
+    elif config.grid is not None:
+        written = {name: entries for name, entries in config.grid if entries is not None}
+        refused = [
+            name for name in AXIS_NAMES if ("grid", name) in left_out and name not in written
+        ]
+        points = build_grid(written, refused, given, findings)
+    elif not left_out & {("grid",), ("points",)}:
+        findings.refuse((), _NEEDED)
+    return None if left_out & {("alleles",), ("advantage",)} else points
+
+
+def _check_limits(
+    points: Points, measures: Sequence[Measure], memory: float | None, findings: Findings
+) -> None:
+    for shape in largest_shapes(points):
+        try:
+            check_point(shape, measures, memory)
+        except InputError as error:
+            findings.refuse(("grid", "n") if len(points.shape) > 1 else ("points",), str(error))
+
+
+def _resolved(config: SweepConfig, points: Points, measures: Sequence[Measure]) -> dict[str, Any]:
+    """Return the configuration with its defaults filled in, the same however it was spelt."""
+    whole = [group for group in groups() if set(select_measures(group)) <= set(measures)]
+    resolved: dict[str, Any] = {"alleles": points.alleles}
+    if form_of(points.axes[-1].name) != "fitness":
+        resolved["advantage"] = points.advantage
+    resolved["measures"] = whole + [entry.name for entry in measures if entry.group not in whole]
+    resolved["keep_points"] = config.keep_points
+    if config.grid is None:
+        return resolved | {"points": config.points}
+    axes = {axis.name: _as_written(axis, getattr(config.grid, axis.name)) for axis in points.axes}
+    return resolved | {"grid": axes}
+
+
+def _as_written(axis: Axis, entries: list[Any] | None) -> list[Any]:
+    """Return an axis's values, but keep its ranges, which may stand for millions."""
+    if not (entries and any(isinstance(entry, Range) for entry in entries)):
+        return list(axis.values.tolist())
+    return [
+        entry.model_dump(exclude_none=True) if isinstance(entry, Range) else entry
+        for entry in entries
+    ]

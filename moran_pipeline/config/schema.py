@@ -1,0 +1,193 @@
+"""The configuration model. `python -m` on this module prints its JSON Schema."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from difflib import get_close_matches
+from typing import Annotated, Any, ClassVar
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+)
+from pydantic.json_schema import SkipJsonSchema
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.figures.entries import FigureEntry
+from moran_pipeline.figures.summaries import RESERVED_NAMES
+from moran_pipeline.measures.registry import select_measures
+from moran_pipeline.model.model import read_alleles
+from moran_pipeline.sweeps.axes import NUMBER_AXIS, Vector, axis_type
+from moran_pipeline.sweeps.keys import (
+    Findings,
+    OneOrMore,
+    Place,
+    Problem,
+    Section,
+    Text,
+    canonical_place,
+    problems_in,
+)
+from moran_pipeline.sweeps.spelling import AXIS_NAMES, PLAIN_AXES, canonical_key
+
+# Snakemake reads braces and angle brackets in a path as placeholders.
+NAME_CHARACTERS = r"\w .,+=()\u0300-\u036f-"
+_NAME = re.compile(rf"(?![. ])[{NAME_CHARACTERS}]{{1,100}}(?<! )")
+_PATH = re.compile(r"[^{}<>\x00-\x1f]+")
+
+
+def _check_name(name: str) -> str:
+    if not _NAME.fullmatch(name) or len(name.encode()) > 200:
+        raise InputError(
+            f"`{name}` names a file, so it may hold up to 100 letters, digits, spaces and the "
+            "characters _ - . , + = ( ), and may not start with a dot"
+        )
+    return name
+
+
+def _check_figure_name(name: str) -> str:
+    if name.lower() in RESERVED_NAMES:
+        raise InputError(f"the name `{name}` is reserved for a figure that every sweep gets")
+    return _check_name(name)
+
+
+def _check_outdir(path: str) -> str:
+    if not _PATH.fullmatch(path) or "://" in path:
+        raise InputError(
+            f"`{path}` must be a local path, which may hold any characters but {{ }} < > "
+            "and control characters"
+        )
+    return path
+
+
+def _check_measure(name: str) -> str:
+    select_measures([name])
+    return name
+
+
+def _empty_as(default: Callable[[], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: default() if value is None else value)
+
+
+class _GridKeys(Section):
+    """The axes, which are crossed: `scheme`, `n`, one form of mutation and one of selection."""
+
+    misplaced: ClassVar = dict.fromkeys(
+        ("name", "outdir", "alleles", "advantage", "measures", "keep_points", "figures"),
+        "it belongs at the top level, not under `grid`",
+    )
+
+    @classmethod
+    def suggested_keys(cls) -> list[str]:
+        return [*PLAIN_AXES, "alpha_1", "u_1", "fitness_1"]
+
+
+def _describe_allele_axes(schema: dict[str, Any]) -> None:
+    schema["patternProperties"] = {
+        "^(alpha|u|fitness)_[0-9]+$": {"$ref": schema["properties"]["epsilon"]["$ref"]}
+    }
+    for axis in schema["properties"].values():
+        axis.pop("default")
+
+
+# The schema has one pattern for the 60 axes of single alleles.
+_UNLISTED: Any = SkipJsonSchema
+_AXIS_FIELDS: dict[str, Any] = {
+    name: (axis_type(name) if name in PLAIN_AXES else _UNLISTED[NUMBER_AXIS], None)
+    for name in AXIS_NAMES
+}
+GridConfig: Any = create_model(
+    "Grid",
+    __base__=_GridKeys,
+    __doc__=_GridKeys.__doc__,
+    __cls_kwargs__={"json_schema_extra": _describe_allele_axes},
+    **_AXIS_FIELDS,
+)
+
+
+class SweepConfig(Section):
+    """One sweep of moran-pipeline."""
+
+    model_config = ConfigDict(title="moran-pipeline configuration")
+    misplaced: ClassVar = dict.fromkeys(AXIS_NAMES, "an axis belongs under `grid`, indented")
+
+    name: Annotated[Text, AfterValidator(_check_name)] | None = Field(
+        None, description="Results go to <outdir>/<name>. The default is the file's stem."
+    )
+    outdir: Annotated[Text, AfterValidator(_check_outdir)] = Field(
+        "results", description="Relative to the working directory."
+    )
+    alleles: Annotated[int, BeforeValidator(read_alleles)] | None = Field(
+        None, description="The default is the length of the vectors given, else 2."
+    )
+    advantage: Vector | None = Field(
+        None, description="Fitness is 1 + epsilon·advantage. The default is 1, 0, …, 0."
+    )
+    measures: Annotated[
+        list[Annotated[Text, AfterValidator(_check_measure)]],
+        BeforeValidator(OneOrMore.func, json_schema_input_type=list[str] | str),
+    ] = Field([], description="Groups or single measures, beside moments and divergence.")
+    keep_points: bool = Field(True, description="Whether to write a file for each point.")
+    grid: GridConfig | None = Field(None, description="The axes. Give this or `points`.")
+    points: Text | None = Field(None, description="A table of points, relative to this file.")
+    figures: Annotated[
+        dict[Annotated[Text, AfterValidator(_check_figure_name)], FigureEntry], _empty_as(dict)
+    ] = Field({}, description="The figures to draw, by name.")
+
+
+def salvage(data: Mapping[str, Any], findings: Findings) -> tuple[SweepConfig, set[Place]]:
+    """Record every error, and return what is valid with the places that were left out.
+
+    A misspelt key counts as the one that was meant, so that it is not also reported as missing.
+    """
+    left_out: set[Place] = set()
+    while True:
+        try:
+            return SweepConfig.model_validate(data), left_out
+        except ValidationError as error:
+            before = len(left_out)
+            for problem in problems_in(error):
+                findings.refuse(*problem)
+                if place := _unit_of(problem):
+                    data = _without(data, place)
+                    left_out |= {canonical_place(place), _as_meant(canonical_place(place))}
+            if len(left_out) == before:
+                findings.raise_errors()
+
+
+def _unit_of(problem: Problem) -> Place:
+    """Return the place to leave out: a top-level key, an axis, a figure or its unknown key."""
+    section = problem.place[0] if problem.place else None
+    if section == "figures" and problem.cause.startswith("unknown key"):
+        return problem.place[:3]
+    return problem.place[: 2 if section in ("grid", "figures") else 1]
+
+
+def _without(data: Any, place: Place) -> Any:
+    if not isinstance(data, Mapping):
+        return data
+    name = canonical_key(str(place[0]))
+    return {
+        key: _without(value, place[1:]) if canonical_key(str(key)) == name else value
+        for key, value in data.items()
+        if len(place) > 1 or canonical_key(str(key)) != name
+    }
+
+
+def _as_meant(place: Place) -> Place:
+    known = list(SweepConfig.model_fields) if len(place) == 1 else AXIS_NAMES
+    meant = get_close_matches(str(place[-1]), known, n=1, cutoff=0.7)
+    return (*place[:-1], *(meant or place[-1:]))
+
+
+def json_schema() -> str:
+    """Return the JSON Schema, with which an editor completes and checks a configuration."""
+    return json.dumps(SweepConfig.model_json_schema(), indent=1, ensure_ascii=False)
+
+
+if __name__ == "__main__":
+    print(json_schema())

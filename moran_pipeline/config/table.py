@@ -1,0 +1,157 @@
+"""From a table of points to a Table whose every row is a valid model."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from moran_pipeline.config.cells import CellReader
+from moran_pipeline.config.ingredients import Constants, clashes, missing_kinds, settle_constants
+from moran_pipeline.config.sheet import Row, Sheet, read_sheet
+from moran_pipeline.errors import InputError
+from moran_pipeline.measures.registry import MEASURES
+from moran_pipeline.model.limits import MAX_ALLELES
+from moran_pipeline.model.validity import faults
+from moran_pipeline.sweeps.axes import MAX_POINTS, PAST_THE_LIMIT, expand
+from moran_pipeline.sweeps.keys import Findings
+from moran_pipeline.sweeps.points import FORMS, Table, form_of, kind_of
+from moran_pipeline.sweeps.spelling import AXIS_NAMES, canonical_key
+
+
+def build_table(path: Path, given: Constants, findings: Findings) -> Table | None:
+    """Return the table at `path`, or None after recording every fault."""
+    try:
+        sheet = read_sheet(path)
+    except InputError as error:
+        findings.errors.append(str(error))
+        return None
+    errors = len(findings.errors)
+    parameters, labels, header_faults = _sort_columns(sheet)
+    findings.errors += [f"{path}:{sheet.header.line}: {cause}" for cause in header_faults]
+    if not sheet.rows:
+        findings.errors.append(f"{path}: the table has a header but no rows")
+    if len(sheet.rows) > MAX_POINTS:
+        findings.errors.append(f"{path}: {len(sheet.rows):,} rows are {PAST_THE_LIMIT}")
+        return None
+    rows, values = _read_rows(sheet, parameters, path, findings)
+    if not rows or any(missing_kinds(parameters)) or any(clashes(parameters)):
+        return None
+
+    axes = tuple(expand(name, column) for name, column in values.items())
+    if (constants := settle_constants(axes, given, findings, ("points",))) is None:
+        return None
+    table = Table(axes, *constants)
+    _check_values(table, rows, path, findings)
+    if len(findings.errors) > errors:
+        return None
+    texts = {name: [_cell(row, column) for row in rows] for name, column in labels.items()}
+    return replace(table, labels={name: np.array(texts[name], dtype=object) for name in texts})
+
+
+def _sort_columns(sheet: Sheet) -> tuple[dict[str, int], dict[str, int], list[str]]:
+    """Return the positions of the parameters and of the labels, and the header's faults."""
+    headers = list(sheet.header.cells)
+    # pandas and R write the rows' own names under an empty first header.
+    if not headers[0] and any(row.cells[0] for row in sheet.rows):
+        headers[0] = "row_name"
+    position = {canonical_key(header): i for i, header in enumerate(headers) if header}
+    parameters = {name: position[name] for name in AXIS_NAMES if name in position}
+    labels = {headers[i]: i for name, i in position.items() if name not in parameters}
+
+    counts = Counter(canonical_key(header) for header in headers if header)
+    causes = [f"the column `{name}` is given twice" for name in counts if counts[name] > 1]
+    for kind, needed in missing_kinds(parameters):
+        near = [
+            f"; did you mean `{match}` by `{label}`?"
+            for label in labels
+            for match in get_close_matches(canonical_key(label), FORMS[kind], n=1, cutoff=0.7)
+        ]
+        causes.append(f"a column is needed for {needed}{''.join(near[:1])}")
+    causes += [cause for _, cause in clashes(parameters)]
+    results = {"point", "path", "method", *MEASURES}
+    results |= {name for entry in MEASURES.values() for name in entry.columns(MAX_ALLELES)}
+    for label in labels:
+        if canonical_key(label) in results:
+            causes.append(f"the label column `{label}` is named like a result; rename it")
+        elif form := _form_resembled(canonical_key(label), parameters):
+            causes.append(
+                f"the column `{label}` would be a label; if it is an allele's {form}, number those "
+                f"from `{form}_1`, and otherwise rename it"
+            )
+        elif canonical_key(label) in Constants._fields:
+            causes.append(f"`{label}` is a key of the configuration; move it there, or rename it")
+    return parameters, labels, causes
+
+
+def _form_resembled(label: str, parameters: Mapping[str, int]) -> str | None:
+    """Return `fitness` for `fitness_0` or `fitnes_3` beside `fitness_1`: a lost allele."""
+    forms = {form_of(name) for name in parameters if name != form_of(name)}
+    stem = label.rstrip("0123456789")
+    near = get_close_matches(stem.rstrip("_"), forms, n=1, cutoff=0.7) if stem != label else []
+    return near[0] if near else None
+
+
+def _read_rows(
+    sheet: Sheet, parameters: Mapping[str, int], path: Path, findings: Findings
+) -> tuple[list[Row], dict[str, list[Any]]]:
+    """Return the rows whose parameters can all be read, and those parameters by column."""
+    cells = {(name, _cell(row, i)) for name, i in parameters.items() for row in sheet.rows}
+    reader = CellReader.for_table(cells, sheet.delimiter)
+    readings: dict[tuple[str, str], Any] = {}
+    for cell in cells:
+        try:
+            readings[cell] = reader.read(*cell)
+        except InputError as error:
+            readings[cell] = error
+
+    rows: list[Row] = []
+    values: dict[str, list[Any]] = {name: [] for name in parameters}
+    lengths: dict[str, int] = {}
+    for row in sheet.rows:
+        read = {name: readings[name, _cell(row, i)] for name, i in parameters.items()}
+        causes = _stray_cells(row, sheet)
+        for name, value in read.items():
+            if isinstance(value, InputError):
+                causes.append(f"column `{name}`: {value}")
+            elif isinstance(value, tuple) and lengths.setdefault(name, len(value)) != len(value):
+                causes.append(
+                    f"column `{name}`: {len(value)} alleles against {lengths[name]} above"
+                )
+        findings.errors += [f"{path}:{row.line}: row {row.line}, {cause}" for cause in causes]
+        if not causes:
+            rows.append(row)
+            for name, value in read.items():
+                values[name].append(value)
+    return rows, values
+
+
+def _stray_cells(row: Row, sheet: Sheet) -> list[str]:
+    advice = "; a decimal comma must be a point here" if sheet.delimiter == "," else ""
+    return [
+        f"column {i + 1}: `{cell}` has no header{advice}"
+        for i, cell in enumerate(row.cells)
+        if i and cell and not _cell(sheet.header, i)
+    ][:1]
+
+
+def _check_values(table: Table, rows: list[Row], path: Path, findings: Findings) -> None:
+    distinct, place = table.distinct()
+    causes: dict[int, list[str]] = {}
+    for run in distinct.runs():
+        for fault in faults(distinct.models(run)):
+            name = next(axis.name for axis in table.axes if kind_of(axis.name) == fault.kind)
+            column = name if name == form_of(name) else f"{name} …"
+            for index in np.flatnonzero(fault.rows).tolist():
+                causes.setdefault(run.start + index, []).append(f"column `{column}`: {fault.cause}")
+    for row, index in zip(rows, place.tolist(), strict=True):
+        findings.errors += [
+            f"{path}:{row.line}: row {row.line}, {cause}" for cause in causes.get(index, [])
+        ]
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""

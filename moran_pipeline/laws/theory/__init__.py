@@ -1,1 +1,0 @@
-"""The paper's formulas, one topic to a file. `moran_pipeline.theory` is their public face."""

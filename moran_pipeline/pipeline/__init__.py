@@ -1,1 +1,0 @@
-"""From a configuration to result files: checking, planning, computing and storing."""

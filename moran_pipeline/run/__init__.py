@@ -1,0 +1,1 @@
+"""From a sweep to jobs: the plan, the jobs themselves, and Snakemake."""

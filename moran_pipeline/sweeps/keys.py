@@ -1,0 +1,156 @@
+"""Everything that is wrong with a configuration, gathered so that it is reported at once."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails, InitErrorDetails
+
+from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.model.numbers import describe, is_sequence, read_number
+from moran_pipeline.sweeps.spelling import canonical_key
+
+Place = tuple[str | int, ...]
+
+_MOST_SHOWN = 50
+
+
+class Problem(NamedTuple):
+    """A cause, and the keys that lead to it, as in ("grid", "alpha", 0)."""
+
+    place: Place
+    cause: str
+
+
+def canonical_place(place: Place) -> Place:
+    """Return `place` whatever the spelling of its keys."""
+    return tuple(canonical_key(key) if isinstance(key, str) else key for key in place)
+
+
+@dataclass
+class Findings:
+    """Errors and notices about one source. `origins` says where each place was written."""
+
+    source: str = ""
+    origins: Mapping[Place, str] = field(default_factory=dict)
+    errors: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def refuse(self, place: Place, cause: str) -> None:
+        """Record an error at a place in the configuration."""
+        self.errors.append(self._located(place, cause))
+
+    def notice(self, place: Place, remark: str) -> None:
+        """Record how something was read, where another reading was possible."""
+        self.notices.append(self._located(place, remark))
+
+    def raise_errors(self) -> None:
+        """Raise one InputError that lists every error, if there is any."""
+        errors = list(dict.fromkeys(self.errors))
+        if len(errors) > _MOST_SHOWN:
+            errors[_MOST_SHOWN:] = [f"and {len(errors) - _MOST_SHOWN:,} more"]
+        if errors:
+            raise InputError("\n".join(errors))
+
+    def _located(self, place: Place, text: str) -> str:
+        known = canonical_place(place)
+        while known and known not in self.origins:
+            known = known[:-1]
+        # Without a file, the axes were arguments of a function, with no `grid` around them.
+        shown = place if self.source or place[:1] != ("grid",) else place[1:]
+        keys = ".".join(key for key in shown if isinstance(key, str))
+        return ": ".join(filter(None, [self.origins.get(known, self.source), keys, text]))
+
+
+# Pydantic's paths also hold the tags of unions, and a mark for a fault in the key itself.
+_NOT_A_KEY = re.compile(r"<\w+>|\[key\]")
+
+
+def _read_text(value: Any) -> str:
+    if isinstance(value, Mapping) or is_sequence(value) or value is None:
+        raise InputError(f"text is needed, not {describe(value)}")
+    return str(value)
+
+
+def _read_word(value: Any) -> Any:
+    return canonical_key(value) if isinstance(value, str) else value
+
+
+def _read_list(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if is_sequence(value) else [value]
+
+
+Number = Annotated[float, BeforeValidator(read_number)]
+Text = Annotated[str, BeforeValidator(_read_text)]
+# For `Annotated`: a choice in any letter case, and a list that may be written as its one entry.
+AnyCase = BeforeValidator(_read_word)
+OneOrMore = BeforeValidator(_read_list)
+
+
+def tag(name: str) -> str:
+    """Name a branch of a union, so that the name stays out of messages."""
+    return f"<{name}>"
+
+
+class Section(BaseModel):
+    """A set of keys. Any spelling of a key is accepted, and an unknown one is refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    # Advice for keys that are known, but belong elsewhere.
+    misplaced: ClassVar[Mapping[str, str]] = {}
+
+    @classmethod
+    def suggested_keys(cls) -> list[str]:
+        """Return the keys to offer in place of an unknown one."""
+        return list(cls.model_fields)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _use_canonical_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        entries: dict[str, Any] = {}
+        errors: list[InitErrorDetails] = []
+        for key, value in data.items():
+            name = canonical_key(str(key))
+            if name in cls.model_fields and name not in entries:
+                entries[name] = value
+                continue
+            cause = f"`{name}` is given twice" if name in entries else cls._unknown(str(key))
+            context = {"error": InputError(cause)}
+            errors.append({"type": "value_error", "loc": (key,), "input": value, "ctx": context})
+        if errors:
+            raise ValidationError.from_exception_data(cls.__name__, errors)
+        return entries
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        name = canonical_key(key)
+        if name.isdecimal():
+            return "unknown key; if it follows a decimal comma, write a point instead"
+        return f"unknown key; {cls.misplaced.get(name) or did_you_mean(name, cls.suggested_keys())}"
+
+
+def problems_in(error: ValidationError) -> Iterator[Problem]:
+    """Put Pydantic's errors in a user's terms."""
+    for details in error.errors(include_url=False):
+        keys = (key for key in details["loc"] if not _NOT_A_KEY.fullmatch(str(key)))
+        yield Problem(tuple(keys), _cause(details))
+
+
+def _cause(details: ErrorDetails) -> str:
+    kind, given = details["type"], describe(details["input"])
+    if kind == "value_error":
+        return str(details["ctx"]["error"])
+    if kind == "missing":
+        return "this key is needed"
+    if kind in ("model_type", "dict_type", "model_attributes_type"):
+        return f"a set of keys is needed, not {given}"
+    if kind in ("bool_parsing", "bool_type"):
+        return f"true or false is needed, not {given}"
+    if kind == "literal_error":
+        return f"{details['ctx']['expected']} is needed, not {given}"
+    return details["msg"]

@@ -1,0 +1,81 @@
+"""Numbers that a double cannot hold: the model as exact fractions, and weights as logarithms."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import moves
+from moran_pipeline.model.model import Model
+
+State = tuple[int, ...]
+
+
+def _as_typed(value: float) -> Fraction:
+    """Return the decimal that a double prints as: 1/10 for 0.1."""
+    return Fraction(repr(float(value)))
+
+
+def rational_block(models: ModelBlock, read: Callable[[float], Fraction] = _as_typed) -> ModelBlock:
+    """Return the block with fractions for parameters, so that all that it derives is exact."""
+    exact = np.vectorize(read, otypes=[object])
+    return replace(
+        models,
+        mutation=exact(models.mutation),
+        selection=exact(models.selection),
+        advantage=tuple(exact(models.advantage)),
+    )
+
+
+def rational_kernel(
+    model: ModelBlock, states: Sequence[State]
+) -> dict[State, dict[State, Fraction]]:
+    """Return the probability of each move out of `states`, for one row of a `rational_block`."""
+    kernel: dict[State, dict[State, Fraction]] = {state: {} for state in states}
+    counts = np.array([[Fraction(count) for count in state] for state in states])
+    for born, dead, (probabilities,) in moves(model, counts):
+        for state, probability in zip(states, probabilities, strict=True):
+            if state[dead]:
+                after = tuple(k + (i == born) - (i == dead) for i, k in enumerate(state))
+                kernel[state][after] = probability
+    return kernel
+
+
+def log_of(value: Fraction) -> float:
+    """Return the logarithm of a positive fraction, with all its digits when it is near 1."""
+    return math.log1p(value - 1) if value > 0.5 else math.log(value)
+
+
+def exact_fitness(model: Model) -> list[Fraction]:
+    """Return the fitness of each allele, with all the digits of a small ε."""
+    return list(rational_block(model.block, Fraction).fitness[0])
+
+
+class SignedLog(NamedTuple):
+    """The number sign·exp(log)."""
+
+    sign: int
+    log: float
+
+
+class SignedLogs(NamedTuple):
+    """The numbers sign·exp(log), one for each state. They share their sign."""
+
+    sign: int
+    log: Floats
+
+    def total(self) -> SignedLog:
+        """Return their sum."""
+        from scipy.special import logsumexp
+
+        return SignedLog(self.sign, float(logsumexp(self.log)))
+
+
+def log_rising(a: float, n: int) -> float:
+    """Return log (a)_n for a > 0, as a sum: a difference of log-gammas fails when a is large."""
+    return float(np.log(a + np.arange(n)).sum())

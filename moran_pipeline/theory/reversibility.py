@@ -1,0 +1,91 @@
+"""Which models satisfy detailed balance, and a cycle that proves it of those that do not."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from math import prod
+from typing import NamedTuple
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.currents import are_reversible
+from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.numbers import describe, is_sequence, read_integer, read_vector
+from moran_pipeline.theory.exact import State, rational_block, rational_kernel
+
+
+class Cycle(NamedTuple):
+    """States that the chain can visit in turn and return from, and their `kolmogorov_ratio`."""
+
+    states: tuple[State, ...]
+    ratio: Fraction
+
+
+def is_reversible(model: Model) -> bool:
+    """Return whether the model satisfies detailed balance.
+
+    It does with two alleles, with equal fitnesses, under neutral and III, and under II and II+III
+    at n = 2. For any other model, `witness_cycle` proves that it does not.
+
+    >>> [is_reversible(Model(scheme, 10, alpha=1, fitness=[1, 2, 3])) for scheme in ("I", "III")]
+    [False, True]
+    """
+    return bool(are_reversible(require_model(model).block)[0])
+
+
+def witness_cycle(model: Model) -> Cycle | None:
+    """Return three states whose Kolmogorov ratio is not 1, or None if the model is reversible.
+
+    With alleles j and l of unequal fitness and a third allele i, the cycle starts from k_i = n − 2
+    and k_j = k_l = 1, which at n = 3 is the paper's. Where that one does not exist or has the ratio
+    1, the cycle starts from k_i = n.
+
+    >>> witness_cycle(Model("I", 3, alpha=1, fitness=[1, 2, 3]))
+    Cycle(states=((1, 1, 1), (0, 1, 2), (1, 0, 2)), ratio=Fraction(25, 22))
+    """
+    models, n = require_model(model).block, model.n
+    if are_reversible(models)[0]:
+        return None
+    unequal = next(allele for allele in range(1, model.alleles) if models.excess(allele, 0)[0])
+    j, l = 0, unequal  # noqa: E741
+    i = 2 if unequal == 1 else 1
+
+    def state(counts: tuple[int, int, int]) -> State:
+        by_allele = dict(zip((i, j, l), counts, strict=True))
+        return tuple(by_allele.get(allele, 0) for allele in range(model.alleles))
+
+    one_j, one_l = state((n - 1, 1, 0)), state((n - 1, 0, 1))
+    if n > 2:
+        cycle = (state((n - 2, 1, 1)), one_l, one_j)
+        if (ratio := kolmogorov_ratio(model, cycle)) != 1:
+            return Cycle(cycle, ratio)
+    cycle = (state((n, 0, 0)), one_j, one_l)
+    return Cycle(cycle, kolmogorov_ratio(model, cycle))
+
+
+def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
+    """Return the probability of going round a cycle of states, over that of going round backwards.
+
+    A model is reversible if and only if this is 1 for every cycle. The result is exact, with each
+    parameter read as the decimal that it prints as.
+
+    >>> kolmogorov_ratio(Model("II", 3, alpha=1, fitness=[1, 2, 3]), [(1,1,1), (2,0,1), (2,1,0)])
+    Fraction(9, 10)
+    """
+    states = _read_cycle(require_model(model), cycle)
+    kernel = rational_kernel(rational_block(model.block), states)
+    edges = list(zip(states, [*states[1:], states[0]], strict=True))
+    for x, y in edges:
+        if x != y and y not in kernel[x]:
+            raise InputError(f"cycle: one update cannot lead from {x} to {y}")
+    return prod((kernel[x][y] / kernel[y][x] for x, y in edges if x != y), start=Fraction(1))
+
+
+def _read_cycle(model: Model, cycle: Iterable[Iterable[int]]) -> list[State]:
+    if not (is_sequence(cycle) and (rows := list(cycle))):
+        raise InputError(f"cycle: a list of one or more states is needed, not {describe(cycle)}")
+    states = [tuple(read_integer(count, 0, model.n) for count in read_vector(row)) for row in rows]
+    for state in states:
+        if len(state) != model.alleles or sum(state) != model.n:
+            raise InputError(
+                f"cycle: a state is {model.alleles} counts that sum to {model.n}, not {state}"
+            )
+    return states

@@ -1,0 +1,68 @@
+"""The stationary law of any small model, in fractions, from the Markov chain tree theorem."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.states import all_states, count_states, largest_n
+from moran_pipeline.theory.exact import State, rational_block, rational_kernel
+
+# The fractions grow with the number of states, and at this many can have thousands of digits.
+MAX_TREE_STATES = 60
+
+
+def tree_weights(model: Model) -> list[Fraction]:
+    """Return τ(k) for each state: the sum, over spanning trees directed towards k, of Π Q(x, y).
+
+    The model may have up to 60 states. Each parameter is read as the decimal that it prints as.
+
+    >>> tree_weights(Model("neutral", 2, alpha=1))
+    [Fraction(1, 16), Fraction(1, 16), Fraction(1, 16)]
+    """
+    n, alleles = require_model(model).n, model.alleles
+    if count_states(n, alleles) > MAX_TREE_STATES:
+        fits = largest_n(alleles, MAX_TREE_STATES)
+        raise InputError(
+            f"the tree theorem is limited to {MAX_TREE_STATES} states, and n={n} with {alleles} "
+            f"alleles has more; {f'n={fits} fits' if fits > 1 else 'no n fits'}"
+        )
+    states = [tuple(state) for state in all_states(n, alleles).tolist()]
+    weights = _in_tree_weights(rational_kernel(rational_block(model.block), states))
+    return [weights[state] for state in states]
+
+
+def tree_law(model: Model) -> list[Fraction]:
+    """Return π(k) = τ(k)/Στ exactly, in the order of the states. See `tree_weights`.
+
+    >>> tree_law(Model("III", 2, alpha=1, epsilon=0.1))
+    [Fraction(20, 63), Fraction(1, 3), Fraction(22, 63)]
+    """
+    weights = tree_weights(model)
+    total = sum(weights)
+    return [weight / total for weight in weights]
+
+
+def _in_tree_weights(rates: Mapping[State, Mapping[State, Fraction]]) -> dict[State, Fraction]:
+    """Return τ(x) for each state of an irreducible chain, given its rates between distinct states.
+
+    τ(x) sums, over the spanning trees directed towards x, the product of each tree's rates. The
+    trees are not listed: τ(x) is the determinant of the Laplacian without x, which for the state
+    eliminated last is the product of the pivots, and the others follow since τ is stationary.
+    """
+    left = {state: dict(row) for state, row in rates.items()}
+    determinant, eliminated = Fraction(1), []
+    while len(left) > 1:
+        state, row = left.popitem()
+        pivot = sum(row.values(), Fraction(0))
+        determinant *= pivot
+        shares = {x: left[x].pop(state) / pivot for x in left if state in left[x]}
+        for x, share in shares.items():
+            for y in row.keys() - {x}:
+                left[x][y] = left[x].get(y, 0) + share * row[y]
+        eliminated.append((state, shares))
+
+    weights = dict.fromkeys(left, determinant)
+    for state, shares in reversed(eliminated):
+        weights[state] = sum((weights[x] * share for x, share in shares.items()), Fraction(0))
+    return weights

@@ -1,0 +1,204 @@
+"""Two alleles: the birth–death chain, and its law in product, beta and hypergeometric form.
+
+Here k counts allele 1, and ν_k = k/S1 + (n−k)/S2. A factor in [brackets] is present only where
+selection acts at death.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.birth_death import log_ratios
+from moran_pipeline.markov.log_weights import running_sum
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import moves
+from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.states import all_states
+from moran_pipeline.theory.exact import (
+    SignedLog,
+    SignedLogs,
+    exact_fitness,
+    log_of,
+    log_rising,
+    rational_block,
+)
+
+# A slope that cancels to this share of its terms is zero, but for the rounding of the parameters.
+_SINGULAR = Fraction(1, 10**15)
+
+
+class BirthDeath(NamedTuple):
+    """λ_k = Q(k, k+1) and μ_k = Q(k, k−1), for k = 0, 1, …, n."""
+
+    birth: Floats
+    death: Floats
+
+
+def birth_death_probabilities(model: Model) -> BirthDeath:
+    """Return the chances that one update raises and lowers the count of allele 1.
+
+    >>> birth_death_probabilities(Model("neutral", 2, alpha=1))
+    BirthDeath(birth=array([0.25, 0.25, 0.  ]), death=array([0.  , 0.25, 0.25]))
+    """
+    models = two_alleles(model, "a birth–death chain")
+    by_born = {move.born: move.probability[0] for move in moves(models, all_states(model.n, 2))}
+    return BirthDeath(by_born[0], by_born[1])
+
+
+def two_alleles(model: Model, subject: str) -> ModelBlock:
+    """Return the model's block, or refuse more alleles in the name of `subject`."""
+    if require_model(model).alleles != 2:
+        raise InputError(f"{subject} needs two alleles, not {model.alleles}")
+    return model.block
+
+
+class ProductForm(NamedTuple):
+    """The coefficients, weights and normaliser that `product_form` returns."""
+
+    a_plus: float
+    b_plus: float
+    a_minus: float
+    b_minus: float
+    weights: SignedLogs
+    normaliser: SignedLog
+
+
+class BetaForm(NamedTuple):
+    """The effective parameters, weights and normaliser that `beta_form` returns."""
+
+    theta: float
+    beta_1: float
+    beta_2: float
+    weights: SignedLogs
+    normaliser: SignedLog
+
+
+class HypergeometricForm(NamedTuple):
+    """F = 2F1(a, b; c; z), its derivative in z, and the normaliser of `beta_form`."""
+
+    a: int
+    b: float
+    c: float
+    z: float
+    value: SignedLog
+    derivative: SignedLog
+    normaliser: SignedLog
+
+
+def product_form(model: Model) -> ProductForm:
+    """Return π_k = [ν_k·(S1/S2)^k]·C(n,k)·Π_(r<k) (a₊ + b₊·r)/(a₋ − b₋·r) / Z, for any scheme.
+
+    Under II, the coefficients are the paper's A1, B1, C2 and D2, and Z is its Z_II in product form.
+    Under combined, Z is its Z_C.
+
+    >>> product_form(Model("II", 3, u=0.25, fitness=[2, 1]))[:4]
+    (0.5, 0.75, 1.0, 0.0)
+    """
+    steps = log_ratios(two_alleles(model, "the product form"))[0]
+    coarse, fine = running_sum(steps)
+    log_nu_0 = log_of(model.n / exact_fitness(model)[1]) if model.scheme.at_death else 0
+    weights = SignedLogs(1, coarse + (fine + log_nu_0))
+    a_plus, b_plus, a_minus, b_minus = map(float, _coefficients(model)[:4])
+    return ProductForm(a_plus, b_plus, a_minus, b_minus, weights, weights.total())
+
+
+def beta_form(model: Model) -> BetaForm:
+    """Return π_k = [ν_k]·C(n,k)·θ^k·(β1)_k·(β2)_(n−k) / Z, for any scheme.
+
+    θ = [S1/S2]·b₊/b₋, β1 = a₊/b₊ and β2 = a₋/b₋ − (n−1). In the paper, (θ, β1, β2; Z) are
+
+        neutral   (1, α1, α2; Z_0)
+        I         (S1/S2, α̃1, α̃2; Z_I)
+        II        (θ_II, β1, β2; Z_II)
+        III       (S1/S2, α1, α2; Z_III), whose weights have the further factor S2^n
+        combined  (θ_C, β₊, β₋; Z̃_C)
+
+    Raises `InputError` where b₊ or b₋ is zero, as under II at ε = (n−1)/α2. Past that point θ and
+    β2 are negative, and so is Z if n is odd.
+
+    >>> beta_form(Model("I", 100, alpha=2, fitness=[4, 1]))[:3]
+    (4.0, 1.25, 5.0)
+    """
+    two_alleles(model, "the beta form")
+    theta, beta_1, beta_2 = _effective_parameters(model)
+    sign, log_factor = _rising(beta_2, model.n)
+    if model.scheme is Scheme.III:
+        log_factor += model.n * log_of(exact_fitness(model)[1])
+    weights = SignedLogs(sign, product_form(model).weights.log + log_factor)
+    return BetaForm(float(theta), float(beta_1), float(beta_2), weights, weights.total())
+
+
+def hypergeometric_form(model: Model) -> HypergeometricForm:
+    """Return the terminating series F = 2F1(−n, β1; 1−n−β2; θ), which gives `beta_form`'s Z.
+
+    Without selection at death, Z = (β2)_n·F. With it, Z = (β2)_n·(n·F/S2 + (1/S1 − 1/S2)·θ·F′),
+    times S2^n under III. The terms of F are all positive, and are summed as logarithms.
+
+    >>> hypergeometric_form(Model("I", 100, alpha=2, fitness=[4, 1]))[:4]
+    (-100, 1.25, -104.0, 4.0)
+    """
+    n, beta = two_alleles(model, "the hypergeometric form").n, beta_form(model)
+    terms = product_form(model).weights.log - _log_nu(model)
+    value = SignedLogs(1, terms).total()
+    slopes = terms[1:] + np.log(np.arange(1, n + 1) / abs(beta.theta))
+    derivative = SignedLogs(1 if beta.theta > 0 else -1, slopes).total()
+    c = float(1 - n - _effective_parameters(model)[2])
+    return HypergeometricForm(-n, beta.beta_1, c, beta.theta, value, derivative, beta.normaliser)
+
+
+def _rising(beta: Fraction, n: int) -> SignedLog:
+    """Return (β)_n. In a beta form, its n factors have one sign."""
+    if beta > 0:
+        return SignedLog(1, log_rising(float(beta), n))
+    return SignedLog(-1 if n % 2 else 1, log_rising(float(1 - n - beta), n))
+
+
+def _log_nu(model: Model) -> Floats:
+    k = np.arange(model.n + 1.0)
+    if not model.scheme.at_death:
+        return np.zeros_like(k)
+    return np.asarray(np.log(k / model.fitness[0] + k[::-1] / model.fitness[1]))
+
+
+class _Coefficients(NamedTuple):
+    """The four coefficients, and the slopes that b₊ and b₋ would be without mutation's term."""
+
+    a_plus: Fraction
+    b_plus: Fraction
+    a_minus: Fraction
+    b_minus: Fraction
+    copying_plus: Fraction
+    copying_minus: Fraction
+
+
+def _coefficients(model: Model) -> _Coefficients:
+    """Return the linear factors a₊ + b₊·k and a₋ − b₋·k of births and deaths.
+
+    They are worked out in fractions, since b₊ and b₋ are differences that can cancel to nothing.
+    """
+    n, (u_1, u_2) = model.n, rational_block(model.block, Fraction).u[0]
+    fitness, equal = exact_fitness(model), [Fraction(1), Fraction(1)]
+    copy_1, copy_2 = fitness if model.scheme.at_copying else equal
+    mate_1, mate_2 = fitness if model.scheme.at_mating else equal
+    eta, delta = (1 - u_1 - u_2) / (copy_1 + copy_2), mate_1 - mate_2
+    plus, minus = eta * copy_1 * mate_1, eta * copy_2 * mate_2
+    a_plus, a_minus = (n - 1) * u_1 * mate_2, (n - 1) * (u_2 * mate_2 + minus)
+    return _Coefficients(a_plus, plus + u_1 * delta, a_minus, minus - u_2 * delta, plus, minus)
+
+
+def _effective_parameters(model: Model) -> tuple[Fraction, Fraction, Fraction]:
+    """Return θ, β1 and β2 of `beta_form`, or refuse a model that has none."""
+    a_plus, b_plus, a_minus, b_minus, plus, minus = _coefficients(model)
+    for name, slope, scale in (("b₊", b_plus, plus), ("b₋", b_minus, minus)):
+        if abs(slope) <= _SINGULAR * scale:
+            raise InputError(
+                f"the beta form is singular, since {name} = 0 (at {model.block.describe(0)}); "
+                "`product_form` and `stationary` still apply"
+            )
+    fitness_1, fitness_2 = exact_fitness(model)
+    theta = b_plus / b_minus * (fitness_1 / fitness_2 if model.scheme.at_death else 1)
+    return theta, a_plus / b_plus, a_minus / b_minus - (model.n - 1)

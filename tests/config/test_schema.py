@@ -1,0 +1,29 @@
+"""The JSON Schema is the configuration model's, and agrees with the shipped configurations."""
+
+import json
+
+import jsonschema
+import pytest
+import yaml
+
+from moran_pipeline.config.load import load_sweep
+from moran_pipeline.config.schema import json_schema
+from tests.project import CHECKOUT, SMALL_GRID
+
+SCHEMA = json.loads((CHECKOUT / "workflow/schemas/config.schema.json").read_text(encoding="utf-8"))
+
+
+def test_schema_has_not_drifted():
+    assert json.loads(json_schema()) == SCHEMA, "run `make generated`"
+
+
+@pytest.mark.parametrize("file", sorted(CHECKOUT.glob("config/*.yaml")), ids=lambda file: file.name)
+def test_shipped_configuration_is_valid(file):
+    jsonschema.validate(yaml.safe_load(file.read_text(encoding="utf-8")), SCHEMA)
+    assert load_sweep(file).notices == ()
+
+
+def test_schema_knows_the_axes_of_single_alleles_and_no_others():
+    jsonschema.validate({"grid": SMALL_GRID | {"u_12": [0.1]}}, SCHEMA)
+    with pytest.raises(jsonschema.ValidationError, match="epsilom"):
+        jsonschema.validate({"grid": SMALL_GRID | {"epsilom": 0}}, SCHEMA)
