@@ -12,7 +12,6 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/resources.smk"
 include: "workflow/rules/points.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
@@ -22,7 +21,10 @@ report: "workflow/report/workflow.rst"
 
 
 rule all:
-    default_target: workflow.modifier.is_main_snakefile()
+    default_target: adapter.is_main
     localrule: True
     input:
-        everything,
+        plan.products,
+        # Snakemake makes no missing input of a product that exists, unless it is asked for.
+        plan.stamps,
+        contents.batch_summaries,

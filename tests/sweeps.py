@@ -1,21 +1,23 @@
 """Small sweeps in memory, for tests of figures and of their planning."""
 
+from functools import partial
+
 import numpy as np
 
 from moran_pipeline.laws.methods import stationary_laws
-from moran_pipeline.measures.registry import MEASURES, as_columns
+from moran_pipeline.measures.declaration import MEASURES, compute_measures
 from moran_pipeline.model.block import default_advantage
 from moran_pipeline.sweeps.axes import read_axis
-from moran_pipeline.sweeps.points import Grid, Table
+from moran_pipeline.sweeps.points import Points
 
 
 def grid(alleles=2, **axes):
-    return Grid(_axes(axes), alleles, default_advantage(alleles))
+    return Points(_axes(axes), default_advantage(alleles))
 
 
 def table(labels=(), alleles=2, **columns):
     texts = {name: np.array(values, dtype=object) for name, values in dict(labels).items()}
-    return Table(_axes(columns), alleles, default_advantage(alleles), texts)
+    return Points(_axes(columns), default_advantage(alleles), is_table=True, labels=texts)
 
 
 def log_range(start, stop, num):
@@ -37,18 +39,18 @@ class Sweep:
     def __init__(self, points, **columns):
         self.points, self.measures, self.columns = points, tuple(MEASURES.values()), columns
 
-    def column(self, name):
-        if name in self.columns:
-            return np.asarray(self.columns[name])
-        alleles = self.points.alleles
-        (measure,) = (entry for entry in self.measures if name in entry.columns(alleles))
-        blocks = (stationary_laws(self.points.models(rows)) for rows in self.points.runs())
-        values = np.concatenate([measure.compute(laws) for laws in blocks])
-        return as_columns({measure.name: values}, alleles)[name]
+    def values(self, measure, alleles):
+        if measure.column(alleles) in self.columns:
+            return np.asarray(self.columns[measure.column(alleles)])
+        blocks = [
+            compute_measures([measure], models, partial(stationary_laws, models))[measure.name]
+            for _, models in self.points.blocks()
+        ]
+        return np.concatenate(blocks)[:, *alleles]
 
     def law(self, row):
-        return stationary_laws(self.points.models(slice(row, row + 1)))
+        return stationary_laws(self.points.model(row))
 
 
 def _axes(written):
-    return tuple(read_axis(name, values) for name, values in written.items())
+    return {name: read_axis(name, values) for name, values in written.items()}

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
-from moran_pipeline.sweeps.point_ids import point_ids
+from moran_pipeline.sweeps.points import point_ids
 from tests.project import Project
 from tests.tolerances import promised
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -11,10 +12,10 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.measures.budget import format_bytes, machine_memory
-from moran_pipeline.run.batches import summary_row_bytes
+from moran_pipeline.measures.declaration import Values, compute_measures
 from moran_pipeline.sweeps.datasets import make_dataset
-from moran_pipeline.sweeps.evaluate import Gathered, blocks_of
 from moran_pipeline.sweeps.keys import Findings
+from moran_pipeline.sweeps.sweep import blocks_of, fill_rows
 
 
 def sweep(
@@ -38,7 +39,7 @@ def sweep(
     given = {"grid": grid, "measures": measures, "alleles": alleles, "advantage": advantage}
     resolved = resolve_sweep(given | {"keep_points": False}, Findings(), "sweep")
     points = resolved.points
-    if (size := len(points) * summary_row_bytes(resolved)) > machine_memory():
+    if (size := len(points) * resolved.row_bytes) > machine_memory():
         raise InputError(
             f"the dataset would take about {format_bytes(size)}, "
             f"and this machine has {format_bytes(machine_memory())} of memory"
@@ -46,13 +47,16 @@ def sweep(
     for notice in resolved.notices:
         warnings.warn(notice, stacklevel=2)
 
-    gathered = Gathered(resolved.measures, len(points))
+    arrays: dict[str, Values] = {}
     with progress_bar(len(points), progress) as report:
         for rows, models in blocks_of(points):
             try:
-                gathered.add(rows, stationary_laws(models))
+                values = compute_measures(
+                    resolved.measures, models, partial(stationary_laws, models)
+                )
             except ComputationError as error:
                 error.add_note(f"in the block of points that starts at {models.describe(0)}")
                 raise
+            fill_rows(arrays, len(points), rows, values)
             report(rows.stop)
-    return make_dataset(points, gathered.values, resolved.config)
+    return make_dataset(resolved, arrays)

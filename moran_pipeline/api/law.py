@@ -9,13 +9,18 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.block import Contrast, LawBlock, Method
-from moran_pipeline.laws.cost import Shape
+from moran_pipeline.laws.block import Baseline, LawBlock, Workload
 from moran_pipeline.laws.marginals import sum_by_count
-from moran_pipeline.laws.methods import check_method, method_for, stationary_laws
-from moran_pipeline.laws.product_form import contrast_of
-from moran_pipeline.measures.budget import check_point
-from moran_pipeline.measures.registry import DEFAULT_GROUPS, Measure, as_columns, select_measures
+from moran_pipeline.laws.methods import named_method
+from moran_pipeline.laws.product_form import baseline_of
+from moran_pipeline.measures.budget import affordable_laws, check_point
+from moran_pipeline.measures.declaration import (
+    DEFAULT_GROUPS,
+    Measure,
+    as_columns,
+    compute_measures,
+    select_measures,
+)
 from moran_pipeline.model.model import Model, allele_index, require_model
 from moran_pipeline.model.states import all_states
 
@@ -51,9 +56,9 @@ class Law:
         return np.asarray(self.block.log_probability[0])
 
     @property
-    def method(self) -> Method:
+    def method(self) -> str:
         """How the law was computed: `birth_death`, `product_form` or `elimination`."""
-        return self.block.method
+        return self.block.method.name
 
     def marginal(self, allele: int = 1) -> Floats:
         """Return the probabilities of 0, 1, …, n copies of an allele."""
@@ -64,7 +69,7 @@ class Law:
     def summary(self, measures: str | Iterable[str] = DEFAULT_GROUPS) -> dict[str, Any]:
         """Return the named groups and measures, keyed like the columns of `summary.parquet`."""
         chosen = select_measures(measures)
-        check_point(_shape(self.model, self.method), chosen)
+        check_point(Workload.of(self.model.block), chosen, method=self.block.method)
         return _evaluate(self.block, chosen)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -84,7 +89,7 @@ class Law:
 
     def plot(self, ax: "Axes | None" = None, **keys: Any) -> "Axes":
         """Draw the law beside the neutral one, or on the triangle with `kind="simplex"`."""
-        from moran_pipeline.figures.single import plot_law
+        from moran_pipeline.figures.drawing.single import plot_law
 
         return plot_law(self.model, self.block, ax, **keys)
 
@@ -96,14 +101,11 @@ class Law:
         )
 
 
-def stationary(model: Model, method: Method | None = None) -> Law:
+def stationary(model: Model, method: str | None = None) -> Law:
     """Return the stationary law of `model`, by the best method unless one is named."""
     models = require_model(model).block
-    if method is None:
-        method = method_for(models)
-    check_method(models, method)
-    check_point(_shape(model, method), ())
-    return Law(model, stationary_laws(models, method))
+    chosen = None if method is None else named_method(method, Workload.of(models))
+    return Law(model, affordable_laws(models, chosen))
 
 
 def compare(law: Law, other: Law) -> dict[str, Any]:
@@ -122,8 +124,8 @@ def compare(law: Law, other: Law) -> dict[str, Any]:
             f"{law.model.alleles} alleles, the other n={other.model.n} and {other.model.alleles}"
         )
     reference = other.block.probability
-    contrast = Contrast(reference, _log_ratio(law, other), reference.argmax(axis=1))
-    return _evaluate(replace(law.block, contrast=contrast), select_measures("divergence"))
+    baseline = Baseline(reference, _log_ratio(law, other), reference.argmax(axis=1))
+    return _evaluate(replace(law.block, baseline=baseline), select_measures("divergence"))
 
 
 def _log_ratio(law: Law, other: Law) -> Floats:
@@ -132,19 +134,15 @@ def _log_ratio(law: Law, other: Law) -> Floats:
     with np.errstate(invalid="ignore"):
         ratio = first - second
         if law.model.alpha == other.model.alpha:
-            tilt, other_tilt = contrast_of(law.block).tilt, contrast_of(other.block).tilt
+            tilt, other_tilt = baseline_of(law.block).tilt, baseline_of(other.block).tilt
             smaller = np.abs(tilt) + np.abs(other_tilt) < 1 - first - second
             ratio = np.where(smaller, tilt - other_tilt, ratio)
     # A state that both laws have lost to underflow adds nothing.
     return np.where(law.block.probability + other.block.probability > 0, ratio, 0)
 
 
-def _shape(model: Model, method: Method) -> Shape:
-    return Shape(model.scheme, model.n, model.alleles, method)
-
-
 def _evaluate(block: LawBlock, measures: Iterable[Measure]) -> dict[str, Any]:
-    values = {entry.name: entry.compute(block) for entry in measures}
+    values = compute_measures(measures, block.models, lambda: block)
     return {
         name: column.item() for name, column in as_columns(values, block.models.alleles).items()
     }

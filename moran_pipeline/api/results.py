@@ -11,16 +11,16 @@ import pandas as pd
 import pyarrow as pa
 import xarray as xr
 
-from moran_pipeline.api.law import Law, stationary
-from moran_pipeline.api.lookup import find_row
+from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress import progress_bar
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.methods import best_method
 from moran_pipeline.model.model import Model
-from moran_pipeline.store.provenance import check_format
+from moran_pipeline.model.numbers import aligned
 from moran_pipeline.store.stored import StoredSweep
-from moran_pipeline.sweeps.datasets import dimensions, point_coordinates
-from moran_pipeline.sweeps.point_ids import point_ids
+from moran_pipeline.sweeps.datasets import point_coordinates
+from moran_pipeline.sweeps.points import point_ids
+from moran_pipeline.sweeps.selection import find_row
+from moran_pipeline.version import check_format
 
 
 class Results:
@@ -60,15 +60,15 @@ class Results:
         Name the point by parameters in any form, by a table's labels, or by its id as `point`. An
         axis with one value may be left out, and a sequence is a vector.
         """
-        laws = self.stored.law(find_row(self.stored, parameters))
-        frame = Law(Model(**laws.models.parameters(0)), laws).to_frame()
+        law = self._law(self._row(parameters), for_measures=False)
+        frame = law.to_frame()
         frame = frame.astype(dict.fromkeys(frame.columns[:-2], np.int32))
-        frame.insert(0, "point", point_ids(laws.models)[0])
+        frame.insert(0, "point", point_ids(law.model.block)[0])
         return frame
 
     def law(self, **parameters: Any) -> Law:
         """Return one point's Law. The point is named as for `distribution`."""
-        return self._law(find_row(self.stored, parameters))
+        return self._law(self._row(parameters))
 
     def apply(self, function: Callable[[Law], Any], progress: bool | None = None) -> xr.DataArray:
         """Return `function(law)` at every point. If it gives arrays, they add dimensions."""
@@ -87,7 +87,7 @@ class Results:
         return xr.DataArray(
             np.reshape(values, points.shape + values[0].shape),
             point_coordinates(points),
-            dimensions(points) + extra,
+            (*points.sizes, *extra),
             name if name.isidentifier() else None,
         )
 
@@ -96,20 +96,16 @@ class Results:
 
     def __repr__(self) -> str:
         points = self.stored.points
-        lines = {axis.name: axis.outline for axis in points.axes}
-        if points.labels:
-            lines["labels"] = ", ".join(points.labels)
-        lines["measures"] = ", ".join(self.config["measures"])
-        width = max(map(len, lines))
+        lines = points.outline | {"measures": ", ".join(self.config["measures"])}
         title = f"<Results in {self.path}: {len(points):,} points, {points.alleles} alleles>"
-        return "\n".join([title, *(f"  {key:{width}}  {text}" for key, text in lines.items())])
+        return f"{title}\n{aligned(lines)}"
 
-    def _law(self, row: int) -> Law:
-        """Read a solved law. Compute a closed form, which is faster and keeps its tilt's digits."""
-        model = Model(**self.stored.points.models(slice(row, row + 1)).parameters(0))
-        if best_method(model.scheme, model.alleles) == "elimination":
-            return Law(model, self.stored.law(row))
-        return stationary(model)
+    def _row(self, parameters: dict[str, Any]) -> int:
+        return find_row(self.stored.points, self.stored.column, parameters)
+
+    def _law(self, row: int, *, for_measures: bool = True) -> Law:
+        laws = self.stored.law(row, for_measures=for_measures)
+        return Law(Model(**laws.models.parameters(0)), laws)
 
 
 def _read_dataset(path: Path, file: pa.OSFile | None) -> xr.Dataset:

@@ -8,9 +8,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES, Run, simulate_run
+from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES, Recording, simulate_run
 from moran_pipeline.model.model import Model, allele_index, require_model
-from moran_pipeline.model.numbers import describe, is_sequence, read_integer
+from moran_pipeline.model.numbers import is_sequence, quoted, read_argument, read_integer
 
 _DEFAULT_RECORDS = 10_000
 _MOST_RECORDED_COUNTS = 2 * 10**8
@@ -22,7 +22,7 @@ class Trajectory:
     `times` are 0, thin, 2·thin, … up to `updates`, and `states` has a row of counts for each.
     """
 
-    def __init__(self, model: Model, updates: int, seed: int, thin: int, run: Run) -> None:
+    def __init__(self, model: Model, updates: int, seed: int, thin: int, run: Recording) -> None:
         self.model, self.updates, self.seed, self.thin = model, updates, seed, thin
         self.times: Integers = np.arange(0, updates + 1, thin)
         self.states: Integers = run.states
@@ -62,10 +62,10 @@ def simulate(
     ([0, 500, 1000], [50, 50])
     """
     model = require_model(model)
-    updates = _whole("updates", updates, 1, MAX_UPDATES)
-    seed = _whole("seed", seed, 0, MAX_SEED)
+    updates = read_argument("updates", read_integer, updates, 1, MAX_UPDATES)
+    seed = read_argument("seed", read_integer, seed, 0, MAX_SEED)
     thin = math.ceil(updates / _DEFAULT_RECORDS) if thin is None else thin
-    thin = _whole("thin", thin, 1, MAX_UPDATES)
+    thin = read_argument("thin", read_integer, thin, 1, MAX_UPDATES)
     if thin < (least := math.ceil(updates * model.alleles / _MOST_RECORDED_COUNTS)):
         raise InputError(
             f"thin: {updates // thin + 1:,} states are past the limit of 2·10^8 counts in all; "
@@ -79,15 +79,8 @@ def simulate(
 def _read_start(start: Any, model: Model) -> Integers:
     needed = f"start: {model.alleles} counts that sum to n={model.n} are needed"
     if not is_sequence(start):
-        raise InputError(f"{needed}, not {describe(start)}")
-    counts = [_whole("start", count, 0, model.n) for count in start]
+        raise InputError(f"{needed}, not {quoted(start)}")
+    counts = [read_argument("start", read_integer, count, 0, model.n) for count in start]
     if len(counts) != model.alleles or sum(counts) != model.n:
         raise InputError(f"{needed}, not {len(counts)} that sum to {sum(counts)}")
     return np.array(counts)
-
-
-def _whole(name: str, value: Any, lowest: int, highest: int) -> int:
-    try:
-        return read_integer(value, lowest, highest)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None

@@ -1,12 +1,17 @@
 """The commands, their options and their help. Each imports its work only when it is called."""
 
+import inspect
+import shlex
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.model.parameters import FORMS, PARAMETERS
+from moran_pipeline.run.shipped import TEMPLATE_CONFIG
 from moran_pipeline.version import PACKAGE_VERSION
 
 app = typer.Typer(
@@ -112,51 +117,41 @@ def plan(file: File, config: Overrides = None, resources: Resources = None) -> N
     plan_command(plan_from(file, config, resources))
 
 
+def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command an option for each parameter of a model, in place of its `**parameters`."""
+    options = []
+    for name, parameter in PARAMETERS.items():
+        flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}", *["-n"] * (name == "n")])
+        option = typer.Option(*flags, metavar=parameter.usage[0], help=parameter.usage[1])
+        default = inspect.Parameter.empty if name in FORMS else None
+        annotation = Annotated[str | None, option]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        options.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
+    *own, _ = inspect.signature(command).parameters.values()
+    vars(command)["__signature__"] = inspect.Signature(options + own)
+    return command
+
+
 @app.command(
     epilog=_examples(
         "moran point --scheme I --n 100 --alpha 2 --epsilon 0.1",
         "moran point --scheme II --n 30 --alpha 1 --fitness 1.2,1,0.9 --measures dynamics --json",
     )
 )
+@_with_model_options
 def point(
-    scheme: Annotated[
-        str, typer.Option(metavar="NAME", help="neutral, I, II, III, I+II, … or combined.")
-    ],
-    n: Annotated[str, typer.Option("--n", "-n", metavar="N", help="The population size.")],
-    alpha: Annotated[str | None, typer.Option(metavar="X[,X…]", help="Scaled mutation.")] = None,
-    u: Annotated[
-        str | None, typer.Option(metavar="X[,X…]", help="Mutation, as probabilities.")
-    ] = None,
-    epsilon: Annotated[str | None, typer.Option(metavar="X", help="Selection.")] = None,
-    n_epsilon: Annotated[
-        str | None,
-        typer.Option("--n-epsilon", "--n_epsilon", metavar="X", help="Selection times n."),
-    ] = None,
-    fitness: Annotated[
-        str | None, typer.Option(metavar="X,X…", help="Each allele's fitness.")
-    ] = None,
-    alleles: Annotated[str | None, typer.Option(metavar="M", help="The number of alleles.")] = None,
-    advantage: Annotated[
-        str | None, typer.Option(metavar="X,X…", help="Each allele's share of epsilon.")
-    ] = None,
+    *,
     measures: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME[,NAME…]", help="Beside moments and divergence."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with null for NaN.")] = False,
+    **parameters: str | None,
 ) -> None:
     """Print one model's measures. Vectors are comma-separated."""
     from moran_pipeline.cli.point import point_command
 
-    numbers = {
-        "scheme": scheme,
-        "n": n,
-        "epsilon": epsilon,
-        "n_epsilon": n_epsilon,
-        "alleles": alleles,
-    }
-    vectors = {"alpha": alpha, "u": u, "fitness": fitness, "advantage": advantage}
-    point_command(numbers, vectors, measures or [], as_json)
+    point_command(parameters, measures or [], as_json)
 
 
 @app.command(epilog=_examples("moran init sweep.yaml"))
@@ -166,9 +161,15 @@ def init(
     ),
 ) -> None:
     """Write a commented configuration to start from. Never overwrites."""
-    from moran_pipeline.cli.init import init_command
-
-    init_command(file)
+    if file.suffix.lower() == ".json":
+        raise InputError(f"{file}: JSON has no comments; choose a name that ends in .yaml")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("xb") as target:
+            target.write(TEMPLATE_CONFIG.read_bytes())
+    except FileExistsError as error:
+        raise InputError(f"{error.filename} already exists; choose another name") from None
+    print(f"Wrote {file}. Edit it, then: moran run {shlex.quote(str(file))}")
 
 
 @app.command(epilog=_examples("moran verify sweep.yaml --repair"))

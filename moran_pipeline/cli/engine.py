@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -13,9 +12,8 @@ from typing import IO
 import psutil
 
 from moran_pipeline.run.run import RUN_VARIABLE, Run
-from moran_pipeline.run.shipped import PROFILES, SCRIPTS, SNAKEFILE
+from moran_pipeline.run.shipped import SCRIPTS
 
-_SETS_PARALLELISM = re.compile(r"--(cores|jobs|executor|profile)(=.*)?|-[cje].*")
 _PR_SET_PDEATHSIG = 1
 _SECONDS_BETWEEN_LOOKS = 0.1
 # Enough for Snakemake to cancel its jobs on a cluster.
@@ -31,15 +29,10 @@ def call_snakemake(
     watch: Callable[[], None] = lambda: None,
 ) -> int:
     """Run the workflow on a frozen plan, calling `watch` meanwhile, and return the exit status."""
-    command = [sys.executable, "-P", "-m", "snakemake", *options, "--snakefile", str(SNAKEFILE)]
-    if not any(option.startswith("--workflow-profile") for option in options):
-        command += ["--workflow-profile", str(PROFILES / "default")]
-    if not (any(map(_SETS_PARALLELISM.fullmatch, options)) or "SNAKEMAKE_PROFILE" in os.environ):
-        command += ["--cores", "all"]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     process = subprocess.Popen(
-        command,
-        env=os.environ | {RUN_VARIABLE: str(run.scratch)},
+        [sys.executable, "-P", "-m", "snakemake", *options],
+        env=os.environ | {RUN_VARIABLE: str(run.scratch.path)},
         stdin=subprocess.DEVNULL,
         stdout=log,
         stderr=log,

@@ -11,15 +11,12 @@ from typing import NamedTuple
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.errors import InputError
 from moran_pipeline.run.plan import Plan, make_plan
-from moran_pipeline.run.shipped import PAPER_CONFIG, PROFILES
+from moran_pipeline.run.shipped import PAPER_CONFIG, PROFILES, SNAKEFILE
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
 _RESULT_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")
 _TAKES_A_FILE = ("--profile", "--workflow-profile", "--configfile", "--configfiles")
-# With these, Snakemake only describes the work.
-_DESCRIBES = re.compile(
-    r"-[a-z]*n[a-z]*|-[lSD]|--(dry-?run|(d3)?dag|rulegraph|filegraph|lint|list.*|(detailed-)?summary)"
-)
+_ONLY_CORES = re.compile(r"((--cores[ =]|-c ?)([0-9]+|all))?")
 _BYTES_IN = {"mem_mb": 1e6, "mem_mib": 2.0**20}
 
 
@@ -30,11 +27,6 @@ class RunOptions(NamedTuple):
     overrides: list[str]
     resources: list[str]
     snakemake: list[str]
-
-    @property
-    def only_describes(self) -> bool:
-        """Whether Snakemake is to print something, and run no job."""
-        return any(_DESCRIBES.fullmatch(option.partition("=")[0]) for option in self.snakemake)
 
 
 def read_options(arguments: Sequence[str]) -> RunOptions:
@@ -62,11 +54,33 @@ def read_options(arguments: Sequence[str]) -> RunOptions:
     return RunOptions(file, known.config, known.resources, others)
 
 
+def snakemake_options(
+    options: Sequence[str], resources: Sequence[str]
+) -> tuple[list[str], bool, float | None]:
+    """Return the options with our defaults, whether they only describe, and their memory limit."""
+    command = [*options, "--snakefile", str(SNAKEFILE)]
+    if not any(option.startswith("--workflow-profile") for option in options):
+        command += ["--workflow-profile", str(PROFILES / "default")]
+    # Importing Snakemake takes a second or two, so it is not asked about our own options.
+    only_describes, sets_cores, memory = False, bool(options), None
+    if "SNAKEMAKE_PROFILE" in os.environ or not _ONLY_CORES.fullmatch(" ".join(options)):
+        from moran_pipeline.run.adapter import read_intent
+
+        only_describes, sets_cores, memory = read_intent(command)
+    command += ["--cores", "all"] * (not sets_cores) + ["--resources", *resources] * bool(resources)
+    return command, only_describes, memory
+
+
 def plan_from(
-    file: Path, overrides: list[str] | None, resources: list[str] | None, *, figures: bool = True
+    file: Path,
+    overrides: list[str] | None,
+    resources: list[str] | None,
+    *,
+    figures: bool = True,
+    memory: float | None = None,
 ) -> Plan:
     """Check the configuration, print its notices, and return its plan."""
-    sweep = load_sweep(file, overrides or [], _memory_limit(resources or []))
+    sweep = load_sweep(file, overrides or [], _memory_limit(resources or [], memory))
     for notice in sweep.notices:
         print(f"Note: {notice}", file=sys.stderr)
     return make_plan(sweep, draws_figures=figures)
@@ -84,8 +98,7 @@ def _is_configuration(argument: str, before: str) -> bool:
     )
 
 
-def _memory_limit(resources: Sequence[str]) -> float | None:
-    limit = None
+def _memory_limit(resources: Sequence[str], limit: float | None) -> float | None:
     for name, _, amount in (resource.partition("=") for resource in resources):
         if name == "mem" or (name in _BYTES_IN and not amount.isdecimal()):
             raise InputError(

@@ -2,13 +2,15 @@
 
 import json
 import os
+from collections import Counter, defaultdict
 
-from moran_pipeline.cli.wording import format_seconds, headline
+from moran_pipeline.cli.progress import format_seconds, headline
 from moran_pipeline.measures.budget import format_bytes
+from moran_pipeline.model.numbers import aligned
 from moran_pipeline.run.plan import Plan
-from moran_pipeline.run.readiness import check_ready, disk_free, disk_needed
-from moran_pipeline.run.status import points_done
-from moran_pipeline.sweeps.points import Table
+from moran_pipeline.store.contents import Reason, Status
+from moran_pipeline.store.point_files import FileState
+from moran_pipeline.store.status import count_files
 
 # Starting Python and its libraries, which is most of the time of a small sweep.
 _SECONDS_FOR_A_JOB = {"batch": 0.5, "table": 1.0, "figure": 2.0}
@@ -16,42 +18,52 @@ _SECONDS_FOR_A_JOB = {"batch": 0.5, "table": 1.0, "figure": 2.0}
 
 def plan_command(plan: Plan) -> None:
     """Print what a run would do."""
-    check_ready(plan)
-    sweep = plan.sweep
-    print(headline(plan))
-    lines = {axis.name: axis.outline for axis in sweep.points.axes}
-    if isinstance(sweep.points, Table) and sweep.points.labels:
-        lines["labels"] = ", ".join(sweep.points.labels)
-    lines["alleles"] = str(sweep.points.alleles)
-    lines["measures"] = ", ".join(json.loads(sweep.config)["measures"])
-    lines["figures"] = ", ".join(sweep.figures)
-    lines |= _work(plan)
-    width = max(map(len, lines))
-    for key, text in lines.items():
-        print(f"  {key:{width}}  {text}")
-
-
-def _work(plan: Plan) -> dict[str, str]:
-    done = {batch: points_done(plan, batch) for batch in plan.batches.values()}
-    left = {batch: len(batch.points) - count for batch, count in done.items() if count is not None}
-    has_tables = not left and all(
-        path.exists() for path in (plan.tables_stamp, plan.folder.summary, *plan.datasets)
-    )
-    figures = sum(
-        not (has_tables and all(path.exists() for path in (stamp, *plan.folder.figure(name))))
-        for name, stamp in plan.figure_stamps.items()
-    )
-    jobs = {"batch": len(left), "table": 0 if has_tables else 2, "figure": figures}
-    seconds = sum(batch.seconds * count / len(batch.points) for batch, count in left.items())
-    seconds += sum(_SECONDS_FOR_A_JOB[kind] * count for kind, count in jobs.items())
-    memory = max([plan.table_memory, *(batch.memory for batch in left)])
-    total, to_do = sum(len(batch.points) for batch in done), sum(left.values())
-    cores = os.cpu_count()
-    return {
-        "points": f"{total - to_do:,} done, {to_do:,} to do",
-        "jobs": f"{jobs['batch']:,} for points, {jobs['table']} for tables, {figures} for figures",
-        "time": f"about {format_seconds(seconds)} on one core; this machine has {cores}",
-        "memory": f"about {format_bytes(memory)} for the largest job",
-        "disk": f"about {format_bytes(disk_needed(plan))} more; "
-        f"{format_bytes(disk_free(plan.folder)[0])} is free",
+    status, sweep = plan.check_folder(), plan.sweep
+    lines = sweep.points.outline | {
+        "alleles": str(sweep.points.alleles),
+        "measures": ", ".join(json.loads(sweep.config)["measures"]),
+        "figures": ", ".join(sweep.figures),
     }
+    print(headline(plan), aligned(lines | _work(plan, status)), sep="\n")
+
+
+def _work(plan: Plan, status: Status) -> dict[str, str]:
+    files = {batch: count_files(plan.contents, batch) for batch in status.batches}
+    left = [
+        (plan.batches[b], len(plan.batches[b].points) - files[b][FileState.CURRENT]) for b in files
+    ]
+    jobs = {"batch": len(left), "table": 2 * bool(status.tables), "figure": len(status.figures)}
+    seconds = sum(batch.seconds * count / len(batch.points) for batch, count in left)
+    seconds += sum(_SECONDS_FOR_A_JOB[kind] * count for kind, count in jobs.items())
+    memory = max([plan.table_memory, *(batch.memory for batch, _ in left)])
+    to_do, unchecked = (
+        sum(count for _, count in left),
+        sum(files.values(), Counter())[FileState.UNCHECKED],
+    )
+    for_each = f"{len(left):,} for points, {jobs['table']} for tables, {jobs['figure']} for figures"
+    lines = {
+        "points": f"{plan.contents.models - to_do:,} done, {to_do:,} to do",
+        "solves": unchecked and f"{unchecked:,} stored by other code, and kept if they balance",
+        "jobs": for_each,
+        "why": _reasons(status),
+        "time": f"about {format_seconds(seconds)} on one core; this machine has {os.cpu_count()}",
+        "memory": f"about {format_bytes(memory)} for the largest job",
+        "disk": f"about {format_bytes(plan.disk_needed(status))} more; "
+        f"{format_bytes(plan.disk_free()[0])} is free",
+    }
+    return {key: str(text) for key, text in lines.items() if text}
+
+
+def _reasons(status: Status) -> str:
+    """Say why work is to be done again. Work that was never done needs no reason."""
+    affected = defaultdict(list)
+    work = {
+        "points": status.batches.values(),
+        "tables": [status.tables],
+        "figures": status.figures.values(),
+    }
+    for name, reasons in work.items():
+        for reason in dict.fromkeys(reasons):
+            if reason not in (None, Reason.NEW):
+                affected[reason].append(name)
+    return "; ".join(f"{reason} ({', '.join(names)})" for reason, names in affected.items())

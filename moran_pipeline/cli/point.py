@@ -6,19 +6,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from moran_pipeline.api.law import stationary
-from moran_pipeline.measures.registry import DEFAULT_GROUPS, select_measures
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, select_measures
 from moran_pipeline.model.model import Model
+from moran_pipeline.model.numbers import aligned
+from moran_pipeline.model.parameters import PARAMETERS
 
 
 def point_command(
-    numbers: Mapping[str, Any],
-    vectors: Mapping[str, str | None],
-    measures: Sequence[str],
-    as_json: bool,
+    parameters: Mapping[str, str | None], measures: Sequence[str], as_json: bool
 ) -> None:
     """Print one model's measures, under the names of the summary's columns."""
-    given = {name: _split(text) for name, text in vectors.items() if text is not None}
-    model = Model(**numbers, **given)
+    model = Model(**{name: _split(name, text) for name, text in parameters.items()})
     names = [*DEFAULT_GROUPS, *(name for text in measures for name in text.split(","))]
     select_measures(names)  # A misspelt name should not wait for a long solve.
     law = stationary(model)
@@ -31,11 +29,11 @@ def point_command(
         print(json.dumps(model.parameters | plain, indent=2))
         return
     print(model)
-    width = max(map(len, values))
-    for name, value in values.items():
-        print(f"  {name:{width}}  {format(value, '.10g') if isinstance(value, float) else value}")
+    print(aligned({k: format(v, ".10g") if isinstance(v, float) else v for k, v in values.items()}))
 
 
-def _split(text: str) -> Any:
+def _split(name: str, text: str | None) -> Any:
+    if text is None or not PARAMETERS[name].per_allele:
+        return text
     entries = text.strip("[]() ").split(",")
     return entries if len(entries) > 1 else entries[0]

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from moran_pipeline.cli.wording import format_seconds
-from moran_pipeline.run.readiness import unfinished_batches
+from moran_pipeline.model.numbers import counted
+from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 
 _SECONDS_BETWEEN_LINES = 10
@@ -17,8 +17,8 @@ class _Meter:
 
     def __init__(self, run: Run) -> None:
         self.run, self.batches = run, run.plan.batches
-        self.total = sum(len(batch.points) for batch in self.batches.values())
-        self.at_start = {batch.id: 0 for batch in unfinished_batches(run.plan)}
+        self.total = run.plan.contents.models
+        self.at_start = dict.fromkeys(run.status.batches, 0)
         self.began: float | None = None
 
     def read(self) -> tuple[int, str]:
@@ -75,3 +75,16 @@ def _line_printer(meter: _Meter) -> Callable[[], None]:
             shown, when = done, time.monotonic()
 
     return show
+
+
+def headline(plan: Plan) -> str:
+    """Return the first line of a command's output."""
+    return f"{plan.sweep.name}: {counted(len(plan.sweep.points), 'point')} in {plan.folder.path}"
+
+
+def format_seconds(seconds: float) -> str:
+    """Write a duration as roughly as an estimate deserves."""
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"

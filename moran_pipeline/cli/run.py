@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import IO
 
 from moran_pipeline.cli.engine import call_snakemake
-from moran_pipeline.cli.options import RunOptions, plan_from
-from moran_pipeline.cli.progress import showing_progress
-from moran_pipeline.cli.wording import counted, format_seconds, headline
+from moran_pipeline.cli.options import RunOptions, plan_from, snakemake_options
+from moran_pipeline.cli.progress import format_seconds, headline, showing_progress
 from moran_pipeline.errors import InputError
+from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
-from moran_pipeline.run.readiness import check_ready, disk_free
-from moran_pipeline.run.run import Run, begin_run
-from moran_pipeline.store.lock import locked
+from moran_pipeline.run.run import Run
+from moran_pipeline.store.status import find_status
+from moran_pipeline.store.writing import Scratch, locked
 
 _INTERRUPTED = 130
 _LINES_OF_LOG = 12
@@ -28,11 +28,15 @@ def run_command(options: RunOptions, *, figures: bool, report: Path | None, verb
     """Check and run a sweep, and return the exit status."""
     if report and report.suffix not in (".html", ".zip"):
         raise InputError(f"--report: the name must end in .html or .zip, not {report}")
-    plan = plan_from(options.file, options.overrides, options.resources, figures=figures)
-    passed = [*options.snakemake, *with_resources(options.resources)]
-    if options.only_describes:
+    passed, only_describes, memory = snakemake_options(options.snakemake, options.resources)
+    plan = plan_from(
+        options.file, options.overrides, options.resources, figures=figures, memory=memory
+    )
+    if only_describes:
         with tempfile.TemporaryDirectory() as scratch:
-            return call_snakemake(Run.freeze(plan, Path(scratch)), passed)
+            run = Run(plan, find_status(plan.contents), Scratch(plan.folder, Path(scratch)))
+            run.freeze()
+            return call_snakemake(run, passed)
     return execute(plan, passed, report=report, verbose=verbose)
 
 
@@ -45,19 +49,14 @@ def unlock_command(options: RunOptions) -> None:
     print(f"{folder.path} is not locked.")
 
 
-def with_resources(resources: Sequence[str]) -> list[str]:
-    """Return the Snakemake option that sets `resources`, if there are any."""
-    return ["--resources", *resources] if resources else []
-
-
 def execute(
     plan: Plan, options: Sequence[str], *, report: Path | None = None, verbose: bool = False
 ) -> int:
     """Bring the results up to date, say what was made, and return the exit status."""
-    check_ready(plan)
+    run = Run(plan, plan.check_folder(), Scratch.new(plan.folder))
     began, before = time.monotonic(), _dates(plan)
     try:
-        with begin_run(plan) as (run, lock):
+        with run.under_way() as lock:
             print(headline(plan))
             plan.folder.logs.mkdir(exist_ok=True)
             with nullcontext() if verbose else plan.folder.engine_log.open("w") as log:
@@ -79,7 +78,7 @@ def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
     """Go by way of a plain path, because Snakemake would expand a `$` in the user's."""
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "report").with_suffix(report.suffix)
-        status = call_snakemake(run, [f"--report={draft}"], log=log)
+        status = call_snakemake(run, [*snakemake_options([], [])[0], f"--report={draft}"], log=log)
         if not status:
             report.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(draft, report)
@@ -99,8 +98,7 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
         return
     print(f"Done in {format_seconds(seconds)}. Made:")
     if plan.sweep.keep_points and plan.folder.summary in made:
-        models = sum(len(batch.points) for batch in plan.batches.values())
-        print(f"  {plan.folder.points}/ ({counted(models, 'point')}, a file each)")
+        print(f"  {plan.folder.points}/ ({counted(plan.contents.models, 'point')}, a file each)")
     for path in made:
         print(f"  {path}")
 
@@ -110,7 +108,7 @@ def _explain_failure(run: Run, status: int, verbose: bool) -> int:
     log = run.plan.folder.engine_log
     causes = run.failures()
     # Then the jobs had no room to say so.
-    if disk_free(run.plan.folder)[0] < _FULL_DISK:
+    if run.plan.disk_free()[0] < _FULL_DISK:
         causes.append(f"no space is left on the disk that holds {run.plan.folder.path}")
     if not (causes or verbose):
         lines = log.read_text(errors="replace").strip().splitlines()

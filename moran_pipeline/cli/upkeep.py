@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from moran_pipeline.api.progress import progress_bar
-from moran_pipeline.cli.run import execute, with_resources
-from moran_pipeline.cli.wording import counted
+from moran_pipeline.cli.options import snakemake_options
+from moran_pipeline.cli.run import execute
 from moran_pipeline.errors import InputError
 from moran_pipeline.measures.budget import format_bytes
-from moran_pipeline.run.clean import clean
+from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
-from moran_pipeline.run.readiness import check_identity, unfinished_batches
-from moran_pipeline.run.verify import find_damage
-from moran_pipeline.store.lock import locked
+from moran_pipeline.store.contents import Reason
+from moran_pipeline.store.status import check_identity, find_status
+from moran_pipeline.store.upkeep import find_damage, remove_unnamed
+from moran_pipeline.store.writing import locked
 
 
 def verify_command(plan: Plan, repair: bool, resources: Sequence[str]) -> int:
@@ -21,12 +22,12 @@ def verify_command(plan: Plan, repair: bool, resources: Sequence[str]) -> int:
     if not folder.path.is_dir():
         raise InputError(f"{folder.path} does not exist; `moran run` makes it")
     check_identity(plan.sweep)
-    points = sum(len(batch.points) for batch in plan.batches.values())
+    points, status = plan.contents.models, find_status(plan.contents)
     with progress_bar(points, None) as report:
-        damage = list(find_damage(plan, report))
+        damage = list(find_damage(plan.contents, report))
     for path, cause in damage:
         print(f"{path}: {cause}")
-    is_finished = plan.tables_stamp.exists() and not unfinished_batches(plan)
+    is_finished = {status.tables, *status.batches.values()} <= {None, Reason.DAMAGE}
     if not is_finished:
         print(f"{folder.path} is not up to date with {plan.sweep.source} and this package.")
     if is_finished and not damage:
@@ -40,11 +41,11 @@ def verify_command(plan: Plan, repair: bool, resources: Sequence[str]) -> int:
     with locked(folder):
         for path, _ in damage:
             path.unlink(missing_ok=True)
-    had_figures = any(stamp.exists() for stamp in plan.figure_stamps.values())
-    return execute(replace(plan, draws_figures=had_figures), with_resources(resources))
+    had_figures = any(stamp.exists() for stamp in plan.contents.figure_stamps.values())
+    return execute(replace(plan, draws_figures=had_figures), snakemake_options([], resources)[0])
 
 
 def clean_command(plan: Plan) -> None:
     """Remove what the plan does not name, and say how much that was."""
-    files, size = clean(plan)
+    files, size = remove_unnamed(plan.contents)
     print(f"Removed {counted(files, 'file')} ({format_bytes(size)}) from {plan.folder.path}.")

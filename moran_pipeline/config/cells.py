@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.model import read_n
-from moran_pipeline.model.numbers import read_number
+from moran_pipeline.model.numbers import read_number, read_vector
+from moran_pipeline.model.parameters import AXES, PER_ALLELE, read_n, read_rates
 from moran_pipeline.model.schemes import read_scheme
-from moran_pipeline.sweeps.points import FORMS
 
 _SIGN = r"[+\-−–]?"
 _THOUSANDS = re.compile(rf"{_SIGN}[1-9][0-9]{{0,2}}([.,])[0-9]{{3}}(?:\1[0-9]{{3}})*")
@@ -31,7 +30,7 @@ class CellReader:
         marks = set()
         for column, text in cells:
             found = _DECIMAL.fullmatch(text)
-            may_be_vector = column in (*FORMS["mutation"], "fitness") and text[:1] not in "0"
+            may_be_vector = column in PER_ALLELE and text[:1] not in "0"
             if found and not _THOUSANDS.fullmatch(text) and not (found[1] == "," and may_be_vector):
                 marks.add(found[1])
         # Spreadsheets write semicolons where the comma is the decimal mark.
@@ -41,11 +40,12 @@ class CellReader:
         """Return the value of a cell in the column of an axis."""
         if not text:
             raise InputError("the cell is empty")
-        if column == "scheme":
+        read = AXES[column].read if column in AXES else read_number
+        if read is read_scheme:
             return read_scheme(text).value
-        if column == "n":
+        if read is read_n:
             return self._size(text)
-        if column == "fitness" or (column in FORMS["mutation"] and self._is_vector(text)):
+        if read is read_vector or (read is read_rates and self._is_vector(text)):
             return self._vector(text)
         return self._number(text)
 

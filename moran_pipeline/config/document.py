@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.sweeps.keys import Place
-from moran_pipeline.sweeps.spelling import canonical_key
 
 MAX_BYTES = 10**6
 _MAX_DEPTH = 20

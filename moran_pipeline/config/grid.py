@@ -1,4 +1,4 @@
-"""From the `grid` section to a Grid whose every point is a valid model."""
+"""From the `grid` section to points that are all valid models."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -6,20 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from moran_pipeline.config.ingredients import Constants, clashes, missing_kinds, settle_constants
+from moran_pipeline.config.forms import Constants, clashes, missing_kinds, settle_advantage
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.numbers import format_parameters, format_value
+from moran_pipeline.model.parameters import FORMS, Kind, parameter_of
 from moran_pipeline.model.validity import faults
-from moran_pipeline.sweeps.axes import (
-    MAX_POINTS,
-    PAST_THE_LIMIT,
-    Entry,
-    count_values,
-    expand,
-    without_repeats,
-)
+from moran_pipeline.sweeps.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
 from moran_pipeline.sweeps.keys import Findings
-from moran_pipeline.sweeps.points import FORMS, Axis, Grid, Kind, kind_of
+from moran_pipeline.sweeps.points import Axis, Points
 
 # Valid with any other axis, so that one kind can be checked while another is absent or faulty.
 _STAND_INS: dict[Kind, Axis] = {
@@ -31,11 +25,11 @@ _STAND_INS: dict[Kind, Axis] = {
 
 
 def build_grid(
-    written: Mapping[str, list[Entry]],
+    written: Mapping[str, list[AxisItem]],
     refused: Collection[str],
     given: Constants,
     findings: Findings,
-) -> Grid | None:
+) -> Points | None:
     """Return the grid, or None after recording every fault. `refused` axes are already reported."""
     errors = len(findings.errors)
     names = [*written, *refused]
@@ -43,32 +37,31 @@ def build_grid(
         written, names = {**written, "epsilon": [0.0]}, [*names, "epsilon"]
     for _, needed in missing_kinds(names):
         findings.refuse(("grid",), f"an axis is needed for {needed}")
-    faulty = {kind_of(name) for name in refused}
+    faulty = {parameter_of(name).kind for name in refused}
     for name, cause in clashes(names):
         findings.refuse(("grid", name), cause)
-        faulty.add(kind_of(name))
+        faulty.add(parameter_of(name).kind)
     if _is_too_large(written, findings):
         return None
 
-    axes = []
+    axes = {}
     for name, entries in written.items():
         try:
-            axes.append(_distinct_values(name, entries, findings))
+            axes[name] = _distinct_values(name, entries, findings)
         except InputError as error:
             findings.refuse(("grid", name), str(error))
-            faulty.add(kind_of(name))
-    axes = [axis for axis in axes if kind_of(axis.name) not in faulty]
-    constants = settle_constants(axes, given, findings, ("grid",))
-    if constants is None:
+            faulty.add(parameter_of(name).kind)
+    axes = {name: axes[name] for name in axes if parameter_of(name).kind not in faulty}
+    if (advantage := settle_advantage(axes.values(), given, findings, ("grid",))) is None:
         return None
-    grid = Grid(tuple(axes), *constants)
+    grid = Points(axes, advantage)
     _check_values(grid, "mutation", findings)
     _check_values(grid, "selection", findings)
     _notice_flat_lists(written, grid.alleles, findings)
     return None if refused or len(findings.errors) > errors else grid
 
 
-def _is_too_large(written: Mapping[str, list[Entry]], findings: Findings) -> bool:
+def _is_too_large(written: Mapping[str, list[AxisItem]], findings: Findings) -> bool:
     counts = {name: count_values(entries) for name, entries in written.items()}
     if (total := math.prod(counts.values())) > MAX_POINTS:
         factors = " × ".join(f"{count:,} ({name})" for name, count in counts.items() if count > 1)
@@ -76,9 +69,9 @@ def _is_too_large(written: Mapping[str, list[Entry]], findings: Findings) -> boo
     return total > MAX_POINTS
 
 
-def _distinct_values(name: str, entries: list[Entry], findings: Findings) -> Axis:
+def _distinct_values(name: str, entries: list[AxisItem], findings: Findings) -> Axis:
     axis = expand(name, entries)
-    distinct = without_repeats(axis)
+    distinct = axis.distinct()[0]
     if repeats := len(axis) - len(distinct):
         values = "value was" if repeats == 1 else "values were"
         findings.notice(("grid", name), f"{repeats:,} repeated {values} merged")
@@ -86,7 +79,7 @@ def _distinct_values(name: str, entries: list[Entry], findings: Findings) -> Axi
 
 
 def _notice_flat_lists(
-    written: Mapping[str, list[Entry]], alleles: int, findings: Findings
+    written: Mapping[str, list[AxisItem]], alleles: int, findings: Findings
 ) -> None:
     for name in FORMS["mutation"]:
         entries = written.get(name, [])
@@ -99,15 +92,14 @@ def _notice_flat_lists(
             )
 
 
-def _check_values(grid: Grid, kind: Kind, findings: Findings) -> None:
+def _check_values(grid: Points, kind: Kind, findings: Findings) -> None:
     """Check one kind's values at the smallest and largest n; every rule is monotone in n."""
-    own = [axis for axis in grid.axes if kind_of(axis.name) == kind]
-    if not own:
+    if not (own := grid.of_kind(kind)):
         return
     parts = {other: [axis] for other, axis in _STAND_INS.items()} | {kind: own}
-    sizes = [axis[np.unique([0, len(axis) - 1])] for axis in grid.axes if axis.name == "n"]
+    sizes = [axis[np.unique([0, len(axis) - 1])] for axis in grid.of_kind("n")]
     parts["n"] = sizes or parts["n"]
-    probe = replace(grid, axes=tuple(axis for axes in parts.values() for axis in axes))
+    probe = replace(grid, axes={axis.name: axis for axes in parts.values() for axis in axes})
     reported = set()
     for _, models in probe.blocks():
         for fault in faults(models):

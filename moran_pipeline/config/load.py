@@ -8,23 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
+from moran_pipeline.config.forms import Constants
 from moran_pipeline.config.grid import build_grid
-from moran_pipeline.config.ingredients import Constants
-from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, salvage
+from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, validate_sound_parts
 from moran_pipeline.config.table import build_table
 from moran_pipeline.config.text import read_text
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.checks import figure_problems, resolved_entry
 from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.measures.budget import check_point
-from moran_pipeline.measures.registry import DEFAULT_GROUPS, Measure, groups, select_measures
-from moran_pipeline.model.numbers import describe
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, groups, select_measures
+from moran_pipeline.model.numbers import quoted
+from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.sweeps.axes import Range
-from moran_pipeline.sweeps.evaluate import largest_shapes
 from moran_pipeline.sweeps.keys import Findings, Place
-from moran_pipeline.sweeps.points import Axis, Points, form_of
-from moran_pipeline.sweeps.spelling import AXIS_NAMES, canonical_key
-from moran_pipeline.sweeps.sweep import Sweep
+from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.sweep import Sweep, workloads
 
 _NEEDED = "a configuration needs `grid`, with scheme, n, alpha and epsilon, or a table as `points`"
 
@@ -37,7 +35,7 @@ def load_sweep(path: Path, overrides: Iterable[str] = (), memory: float | None =
         )
     document = parse_document(read_text(path, MAX_BYTES), str(path))
     if not isinstance(document.data, dict):
-        found = "is empty" if document.data is None else f"holds only {describe(document.data)}"
+        found = "is empty" if document.data is None else f"holds only {quoted(document.data)}"
         raise InputError(f"{path}: the file {found}; {_NEEDED}")
     data, origins, errors = with_overrides(document, overrides)
     stem = re.sub(rf"[^{NAME_CHARACTERS}]", "_", path.stem).strip(". ") or "sweep"
@@ -62,20 +60,20 @@ def resolve_sweep(
     memory: float | None = None,
 ) -> Sweep:
     """Check a configuration, and raise all its errors at once. A table's path starts at `base`."""
-    config, left_out = salvage(data, findings)
+    config, left_out = validate_sound_parts(data, findings)
     measures = select_measures([*DEFAULT_GROUPS, *config.measures])
     points = _points(config, left_out, base, findings)
     if points is not None:
         _check_limits(points, measures, memory, findings)
     available = select_measures(groups()) if ("measures",) in left_out else measures
     for name, entry in config.figures.items():
-        for place, cause in figure_problems(entry, points, available):
+        for place, cause in entry.problems(points, available):
             findings.refuse(("figures", name, *place), cause)
     findings.raise_errors()
     assert points is not None
 
     name = config.name or default_name
-    figures = {key: resolved_entry(entry, points) for key, entry in config.figures.items()}
+    figures = {key: entry.resolved(points) for key, entry in config.figures.items()}
     return Sweep(
         findings.source,
         name,
@@ -107,30 +105,30 @@ def _points(
         points = build_grid(written, refused, given, findings)
     elif not left_out & {("grid",), ("points",)}:
         findings.refuse((), _NEEDED)
-    return None if left_out & {("alleles",), ("advantage",)} else points
+    return None if left_out & {(name,) for name in CONSTANTS} else points
 
 
 def _check_limits(
     points: Points, measures: Sequence[Measure], memory: float | None, findings: Findings
 ) -> None:
-    for shape in largest_shapes(points):
+    for _, largest in workloads(points):
         try:
-            check_point(shape, measures, memory)
+            check_point(largest, measures, memory)
         except InputError as error:
-            findings.refuse(("grid", "n") if len(points.shape) > 1 else ("points",), str(error))
+            findings.refuse(("points",) if points.is_table else ("grid", "n"), str(error))
 
 
 def _resolved(config: SweepConfig, points: Points, measures: Sequence[Measure]) -> dict[str, Any]:
     """Return the configuration with its defaults filled in, the same however it was spelt."""
     whole = [group for group in groups() if set(select_measures(group)) <= set(measures)]
     resolved: dict[str, Any] = {"alleles": points.alleles}
-    if form_of(points.axes[-1].name) != "fitness":
+    if points.model(0).uses_advantage:
         resolved["advantage"] = points.advantage
     resolved["measures"] = whole + [entry.name for entry in measures if entry.group not in whole]
     resolved["keep_points"] = config.keep_points
     if config.grid is None:
         return resolved | {"points": config.points}
-    axes = {axis.name: _as_written(axis, getattr(config.grid, axis.name)) for axis in points.axes}
+    axes = {name: _as_written(a, getattr(config.grid, name)) for name, a in points.axes.items()}
     return resolved | {"grid": axes}
 
 

@@ -17,11 +17,18 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import FigureEntry
+from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.summaries import RESERVED_NAMES
-from moran_pipeline.measures.registry import select_measures
-from moran_pipeline.model.model import read_alleles
-from moran_pipeline.sweeps.axes import NUMBER_AXIS, Vector, axis_type
+from moran_pipeline.measures.declaration import select_measures
+from moran_pipeline.model.parameters import (
+    AXES,
+    AXIS_NAMES,
+    CONSTANTS,
+    PER_ALLELE,
+    canonical_key,
+    read_alleles,
+)
+from moran_pipeline.sweeps.axes import Vector, axis_type
 from moran_pipeline.sweeps.keys import (
     Findings,
     OneOrMore,
@@ -32,7 +39,6 @@ from moran_pipeline.sweeps.keys import (
     canonical_place,
     problems_in,
 )
-from moran_pipeline.sweeps.spelling import AXIS_NAMES, PLAIN_AXES, canonical_key
 
 # Snakemake reads braces and angle brackets in a path as placeholders.
 NAME_CHARACTERS = r"\w .,+=()\u0300-\u036f-"
@@ -77,18 +83,18 @@ class _GridKeys(Section):
     """The axes, which are crossed: `scheme`, `n`, one form of mutation and one of selection."""
 
     misplaced: ClassVar = dict.fromkeys(
-        ("name", "outdir", "alleles", "advantage", "measures", "keep_points", "figures"),
+        ("name", "outdir", *CONSTANTS, "measures", "keep_points", "figures"),
         "it belongs at the top level, not under `grid`",
     )
 
     @classmethod
     def suggested_keys(cls) -> list[str]:
-        return [*PLAIN_AXES, "alpha_1", "u_1", "fitness_1"]
+        return [*AXES, *(f"{form}_1" for form in PER_ALLELE)]
 
 
 def _describe_allele_axes(schema: dict[str, Any]) -> None:
     schema["patternProperties"] = {
-        "^(alpha|u|fitness)_[0-9]+$": {"$ref": schema["properties"]["epsilon"]["$ref"]}
+        f"^({'|'.join(PER_ALLELE)})_[0-9]+$": {"$ref": schema["properties"]["epsilon"]["$ref"]}
     }
     for axis in schema["properties"].values():
         axis.pop("default")
@@ -97,7 +103,7 @@ def _describe_allele_axes(schema: dict[str, Any]) -> None:
 # The schema has one pattern for the 60 axes of single alleles.
 _UNLISTED: Any = SkipJsonSchema
 _AXIS_FIELDS: dict[str, Any] = {
-    name: (axis_type(name) if name in PLAIN_AXES else _UNLISTED[NUMBER_AXIS], None)
+    name: (axis_type(name) if name in AXES else _UNLISTED[axis_type(name)], None)
     for name in AXIS_NAMES
 }
 GridConfig: Any = create_model(
@@ -135,11 +141,13 @@ class SweepConfig(Section):
     grid: GridConfig | None = Field(None, description="The axes. Give this or `points`.")
     points: Text | None = Field(None, description="A table of points, relative to this file.")
     figures: Annotated[
-        dict[Annotated[Text, AfterValidator(_check_figure_name)], FigureEntry], _empty_as(dict)
+        dict[Annotated[Text, AfterValidator(_check_figure_name)], AnyEntry], _empty_as(dict)
     ] = Field({}, description="The figures to draw, by name.")
 
 
-def salvage(data: Mapping[str, Any], findings: Findings) -> tuple[SweepConfig, set[Place]]:
+def validate_sound_parts(
+    data: Mapping[str, Any], findings: Findings
+) -> tuple[SweepConfig, set[Place]]:
     """Record every error, and return what is valid with the places that were left out.
 
     A misspelt key counts as the one that was meant, so that it is not also reported as missing.

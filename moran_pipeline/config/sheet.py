@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from moran_pipeline.config.text import read_text
 from moran_pipeline.errors import InputError
-from moran_pipeline.sweeps.spelling import AXIS_NAMES, PLAIN_AXES, canonical_key
+from moran_pipeline.model.parameters import AXES, AXIS_NAMES, canonical_key
 
 _DELIMITERS = ",;\t| "
 _ROWS_SEARCHED = 100
@@ -87,7 +87,7 @@ def _is_comment(row: Row, header: Row, delimiter: str) -> bool:
 def _likeness_to_header(row: Row, delimiter: str) -> float:
     names = [canonical_key(cell) for cell in _uncommented(row, delimiter).cells if len(cell) < 20]
     exact = {name for name in names if name in AXIS_NAMES}
-    near = {name for name in names if get_close_matches(name, PLAIN_AXES, cutoff=0.75)} - exact
+    near = {name for name in names if get_close_matches(name, AXES, cutoff=0.75)} - exact
     likeness = len(exact) + len(near) / 2
     # A comment above the header may well name the same columns.
     return likeness / 2 if row.cells[0].startswith("#") else likeness

@@ -1,4 +1,4 @@
-"""From a table of points to a Table whose every row is a valid model."""
+"""From a table of points to rows that are all valid models."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -10,19 +10,26 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.config.cells import CellReader
-from moran_pipeline.config.ingredients import Constants, clashes, missing_kinds, settle_constants
+from moran_pipeline.config.forms import Constants, clashes, missing_kinds, settle_advantage
 from moran_pipeline.config.sheet import Row, Sheet, read_sheet
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.registry import MEASURES
-from moran_pipeline.model.limits import MAX_ALLELES
+from moran_pipeline.measures.declaration import MEASURES
+from moran_pipeline.model.parameters import (
+    AXES,
+    AXIS_NAMES,
+    CONSTANTS,
+    FORMS,
+    MAX_ALLELES,
+    canonical_key,
+    parameter_of,
+)
 from moran_pipeline.model.validity import faults
 from moran_pipeline.sweeps.axes import MAX_POINTS, PAST_THE_LIMIT, expand
 from moran_pipeline.sweeps.keys import Findings
-from moran_pipeline.sweeps.points import FORMS, Table, form_of, kind_of
-from moran_pipeline.sweeps.spelling import AXIS_NAMES, canonical_key
+from moran_pipeline.sweeps.points import Points
 
 
-def build_table(path: Path, given: Constants, findings: Findings) -> Table | None:
+def build_table(path: Path, given: Constants, findings: Findings) -> Points | None:
     """Return the table at `path`, or None after recording every fault."""
     try:
         sheet = read_sheet(path)
@@ -41,10 +48,10 @@ def build_table(path: Path, given: Constants, findings: Findings) -> Table | Non
     if not rows or any(missing_kinds(parameters)) or any(clashes(parameters)):
         return None
 
-    axes = tuple(expand(name, column) for name, column in values.items())
-    if (constants := settle_constants(axes, given, findings, ("points",))) is None:
+    axes = {name: expand(name, column) for name, column in values.items()}
+    if (advantage := settle_advantage(axes.values(), given, findings, ("points",))) is None:
         return None
-    table = Table(axes, *constants)
+    table = Points(axes, advantage, is_table=True)
     _check_values(table, rows, path, findings)
     if len(findings.errors) > errors:
         return None
@@ -82,14 +89,14 @@ def _sort_columns(sheet: Sheet) -> tuple[dict[str, int], dict[str, int], list[st
                 f"the column `{label}` would be a label; if it is an allele's {form}, number those "
                 f"from `{form}_1`, and otherwise rename it"
             )
-        elif canonical_key(label) in Constants._fields:
+        elif canonical_key(label) in CONSTANTS:
             causes.append(f"`{label}` is a key of the configuration; move it there, or rename it")
     return parameters, labels, causes
 
 
 def _form_resembled(label: str, parameters: Mapping[str, int]) -> str | None:
     """Return `fitness` for `fitness_0` or `fitnes_3` beside `fitness_1`: a lost allele."""
-    forms = {form_of(name) for name in parameters if name != form_of(name)}
+    forms = {parameter_of(name).name for name in parameters if name not in AXES}
     stem = label.rstrip("0123456789")
     near = get_close_matches(stem.rstrip("_"), forms, n=1, cutoff=0.7) if stem != label else []
     return near[0] if near else None
@@ -138,13 +145,14 @@ def _stray_cells(row: Row, sheet: Sheet) -> list[str]:
     ][:1]
 
 
-def _check_values(table: Table, rows: list[Row], path: Path, findings: Findings) -> None:
+def _check_values(table: Points, rows: list[Row], path: Path, findings: Findings) -> None:
     distinct, place = table.distinct()
+    assert place is not None
     causes: dict[int, list[str]] = {}
-    for run in distinct.runs():
-        for fault in faults(distinct.models(run)):
-            name = next(axis.name for axis in table.axes if kind_of(axis.name) == fault.kind)
-            column = name if name == form_of(name) else f"{name} …"
+    for run, models in distinct.blocks():
+        for fault in faults(models):
+            name = table.of_kind(fault.kind)[0].name
+            column = name if name in AXES else f"{name} …"
             for index in np.flatnonzero(fault.rows).tolist():
                 causes.setdefault(run.start + index, []).append(f"column `{column}`: {fault.cause}")
     for row, index in zip(rows, place.tolist(), strict=True):

@@ -1,1 +1,4 @@
-"""The figure kinds, a file each, and their common style."""
+"""Figures: how they are written and checked, and in `drawing` how they are drawn.
+
+Every run plans its figures, so only `drawing` imports matplotlib.
+"""

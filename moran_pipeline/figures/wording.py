@@ -4,12 +4,10 @@ import re
 from typing import Any
 
 from moran_pipeline.model.numbers import format_value, is_sequence
-from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.dimensions import ROW_NUMBER, Dimension
-from moran_pipeline.sweeps.points import form_of
+from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.model.schemes import MECHANISMS, Scheme
+from moran_pipeline.sweeps.points import ROW, Axis
 
-_MECHANISMS = {Scheme.I: "reproduction", Scheme.II: "mate choice", Scheme.III: "death"}
-_SYMBOLS = {"alpha": "α", "epsilon": "ε", "n_epsilon": "nε", "fitness": "S"}
 _MOST_TYPED_DIGITS = 7
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -25,17 +23,17 @@ def scheme_name(name: str) -> str:
         return "Neutral"
     if scheme is Scheme.COMBINED:
         return "Combined (I+II+III)"
-    return f"Scheme {scheme} ({', '.join(_MECHANISMS[stage] for stage in scheme.stages)})"
+    return f"Scheme {scheme} ({', '.join(MECHANISMS[stage] for stage in scheme.stages)})"
 
 
-def plain_symbol(dimension: Dimension) -> str:
+def plain_symbol(axis: Axis) -> str:
     """Return `α₂` for the axis `alpha_2`, and a label column's own name."""
-    if dimension.is_label:
-        return dimension.name
-    if dimension.name == ROW_NUMBER:
+    if axis.is_label:
+        return axis.name
+    if axis.name == ROW:
         return "row"
-    form = form_of(dimension.name)
-    return _SYMBOLS.get(form, form) + dimension.name[len(form) + 1 :].translate(_SUBSCRIPTS)
+    parameter = parameter_of(axis.name)
+    return (parameter.symbol or parameter.name) + allele_of(axis.name).translate(_SUBSCRIPTS)
 
 
 def shortened(value: float, digits: int) -> float:
@@ -52,11 +50,16 @@ def plain_value(value: Any) -> str:
     return value if isinstance(value, str) else format_value(shortened(value, 6))
 
 
-def plain_settings(dimensions: list[Dimension]) -> str:
-    """List dimensions that have one value each: `Scheme III (death), n = 100, α = 2`."""
+def plain_settings(axes: list[Axis]) -> str:
+    """List axes that have one value each: `Scheme III (death), n = 100, α = 2`."""
     return ", ".join(
-        scheme_name(dimension.values[0])
-        if dimension.name == "scheme"
-        else f"{plain_symbol(dimension)} = {plain_value(dimension.values[0])}"
-        for dimension in dimensions
+        scheme_name(axis.values[0])
+        if axis.name == "scheme"
+        else f"{plain_symbol(axis)} = {plain_value(axis.values[0])}"
+        for axis in axes
     )
+
+
+def listed(parts: list[str]) -> str:
+    """Return `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -1,48 +1,62 @@
-"""Whether given numbers are a model's stationary law, judged by the kernel alone."""
+"""Whether given numbers are a model's stationary law, judged by the kernel alone.
+
+As much probability must enter each state as leaves it. That cannot see the weights of regions
+which rare mutations nearly cut apart, so as much must also cross each plane k_i = c either way.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, chunks
+from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import moves
 from moran_pipeline.model.states import all_states, state_index
 
-_TOLERANCE = 1e-9
-# Flows smaller than this may have lost their digits to underflow.
-_NEGLIGIBLE = 1e-270
+# Below 1e-290 no method promises a probability's digits.
+_NEGLIGIBLE = 1e-289
 
 
-def law_faults(
-    models: ModelBlock, probability: Floats, logarithm: Floats
-) -> Iterator[tuple[int, str]]:
+def law_faults(laws: LawBlock) -> Iterator[tuple[int, str]]:
     """Yield each row that is not its model's stationary law, with the first test that it fails."""
+
+    def agree(first: Floats, second: Floats | int) -> Booleans:
+        is_close = np.abs(first - second) <= laws.method.tolerance * second + _NEGLIGIBLE
+        return np.asarray(is_close.reshape(len(laws), -1).all(axis=1))
+
     with np.errstate(all="ignore"):
+        entering, leaving, rising, falling = _flows(laws.models, laws.probability)
         tests = {
-            "its probabilities do not sum to 1": np.abs(probability.sum(axis=1) - 1) <= _TOLERANCE,
-            "its two columns disagree": _agree(probability, np.exp(logarithm)),
-            "it is not in balance under the kernel": _agree(*_flows(models, probability)),
+            "its probabilities do not sum to 1": agree(laws.probability.sum(axis=1), 1),
+            "its two columns disagree": agree(laws.probability, np.exp(laws.log_probability)),
+            "it is not in balance under the kernel": agree(entering, leaving)
+            & agree(rising[..., :-1], falling[..., 1:]),
         }
     for row in np.flatnonzero(~np.all(list(tests.values()), axis=0)).tolist():
         yield row, next(cause for cause, passed in tests.items() if not passed[row])
 
 
-def _agree(first: Floats, second: Floats) -> Booleans:
-    return np.asarray((np.abs(first - second) <= _TOLERANCE * second + _NEGLIGIBLE).all(axis=1))
+def _flows(models: ModelBlock, probability: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the flows of one update into and out of each state, and up and down from each plane.
 
-
-def _flows(models: ModelBlock, probability: Floats) -> tuple[Floats, Floats]:
-    """Return the probability that enters and that leaves each state in one update."""
+    The planes' flows are at [model, i, c].
+    """
     states = all_states(models.n, models.alleles)
-    entering, leaving = np.zeros_like(probability), np.zeros_like(probability)
+    entering, leaving = np.zeros((2, *probability.shape))
+    # The last allele of two has the same planes as the first.
+    alleles = models.alleles if models.alleles > 2 else 1
+    rising, falling = np.zeros((2, len(models), alleles, models.n + 1))
     for part in chunks(len(states), max(2**18, models.n // 8)):
-        for born, dead, rate in moves(models, states[part]):
+        for born, dead, rate in models.kernel.moves(states[part]):
             flow = probability[:, part] * rate
             leaving[:, part] += flow
+            for planes, allele in ((rising, born), (falling, dead)):
+                if allele < alleles:
+                    for sums, row in zip(planes[:, allele], flow, strict=True):
+                        np.add.at(sums, states[part, allele], row)
             can_die = states[part, dead] > 0
             targets = states[part][can_die]
             targets[:, born] += 1
             targets[:, dead] -= 1
             entering[:, state_index(targets, models.n)] += flow[:, can_die]
-    return entering, leaving
+    return entering, leaving, rising, falling

@@ -9,31 +9,39 @@ from collections.abc import Callable
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks
-from moran_pipeline.laws.block import Contrast, LawBlock
+from moran_pipeline.laws.block import Baseline, Cost, LawBlock, Method, Workload
 from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import Normalised, log_quotient, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.schemes import Scheme
-
-# Once it has freed a block this large, glibc keeps up to twice as much for reuse. Until then it
-# hands each temporary back to the system, and page faults take half of a sweep's time.
-np.empty(2**24, dtype=np.uint8)
+from moran_pipeline.model.kernel import Kernel
 
 
-def birth_death_laws(models: ModelBlock) -> LawBlock:
-    """Return the stationary laws of two-allele models, under any scheme."""
-    steps, neutral = _neutral_laws(models)
-    if models.is_neutral.all():
-        law, tilt = neutral, np.zeros_like(neutral.probability)
-    else:
-        tilt_steps = _tilt_steps(models)
-        steps += tilt_steps
-        law = normalise(running_sum(steps))
-        tilt = find_tilt(
-            law, neutral, lambda rows: running_sum(tilt_steps[rows]).relative_to(neutral.mode[rows])
-        )
-    contrast = Contrast(neutral.probability, tilt, neutral.mode, is_monotone=True)
-    return LawBlock(models, "birth_death", law.log_probability, law.probability, contrast, steps)
+class BirthDeath(Method):
+    """The closed form for two alleles, under any scheme."""
+
+    name = "birth_death"
+
+    def refusal(self, workload: Workload) -> str | None:
+        return None if workload.alleles == 2 else f"two alleles, not {workload.alleles}"
+
+    def cost(self, workload: Workload) -> Cost:
+        return Cost(2e-6 + 2e-7 * workload.states, 72.0 * workload.states)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        steps, neutral = _neutral_laws(models)
+        if models.is_neutral.all():
+            law, tilt = neutral, np.zeros_like(neutral.probability)
+        else:
+            tilt_steps = _tilt_steps(models)
+            steps += tilt_steps
+            law = normalise(running_sum(steps))
+            tilt = find_tilt(
+                law,
+                neutral,
+                lambda rows: running_sum(tilt_steps[rows]).relative_to(neutral.mode[rows]),
+            )
+        baseline = Baseline(neutral.probability, tilt, neutral.mode, is_monotone=True)
+        return LawBlock(models, self, law.log_probability, law.probability, baseline, steps)
 
 
 def log_ratios(models: ModelBlock) -> Floats:
@@ -70,40 +78,36 @@ def _neutral_steps(n: int, alpha: Floats) -> Floats:
 
 def _tilt_steps(models: ModelBlock) -> Floats:
     """Return T_(k+1) − T_k, worked out with the fitter allele first and then turned back."""
-    if not models.scheme.stages:
+    if not any(models.stages):
         return np.zeros((len(models), models.n))
-    turned = models.excess(0, 1) < 0
-    epsilon = np.maximum(models.excess(0, 1), models.excess(1, 0))[:, None]
-    alpha = np.where(turned[:, None], models.alpha[:, ::-1], models.alpha)
-    steps = _over_steps(
-        lambda k, j: np.log1p(_gain(models.scheme, epsilon, alpha, k, j)), len(models), models.n
-    )
+    turned, kernel = models.kernel.fitter_first(0, 1)
+    steps = _over_steps(lambda k, j: np.log1p(_gain(kernel, k, j)), len(models), models.n)
     if turned.any():
         steps[turned] = -steps[turned, ::-1]
     return steps
 
 
-def _gain(scheme: Scheme, epsilon: Floats, alpha: Floats, k: Floats, j: Floats) -> Floats:
-    """Return g ≥ 0 such that selection multiplies π_(k+1)/π_k by 1 + g, for S = (1+ε, 1), ε ≥ 0.
+def _gain(kernel: Kernel, k: Floats, j: Floats) -> Floats:
+    """Return g such that selection multiplies π_(k+1)/π_k by 1 + g, for S = (1+ε, 1) at each stage.
 
     The kernel's copy·mate is 1 + `up` for a birth of allele 1, and 1/(1 + `down`) for one of
     allele 2. Death contributes (1+ε)·ν_(k+1)/ν_k, where ν_k = k/(1+ε) + n − k.
     """
-    gains = []
-    if scheme.at_copying or scheme.at_mating:
-        ups, downs = [], []
-        if scheme.at_copying:
-            ups.append(epsilon / (2 + epsilon))
-            downs.append(epsilon / 2)
-        if scheme.at_mating:
-            ups.append(epsilon * j / ((1 + epsilon) * k + j))
-            downs.append(epsilon * (k / (k + j)))
+    copying, mating, death = (s.excess(0, 1)[:, None] if s else None for s in kernel.stages)
+    gains, ups, downs = [], [], []
+    if copying is not None:
+        ups.append(copying / (2 + copying))
+        downs.append(copying / 2)
+    if mating is not None:
+        ups.append(mating * j / ((1 + mating) * k + j))
+        downs.append(mating * (k / (k + j)))
+    if ups:
         up, down = _compound(ups), _compound(downs)
-        gains.append(up * k / (alpha[:, :1] + k))
-        gains.append(down * j / (alpha[:, 1:] * (1 + down) + j))
-    if scheme.at_death:
-        rest = (1 + epsilon) * j + k
-        gains.append(epsilon * rest / (rest + (1 + epsilon)))
+        gains.append(up * k / (kernel.alpha[:, :1] + k))
+        gains.append(down * j / (kernel.alpha[:, 1:] * (1 + down) + j))
+    if death is not None:
+        rest = (1 + death) * j + k
+        gains.append(death * rest / (rest + (1 + death)))
     return _compound(gains)
 
 

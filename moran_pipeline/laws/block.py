@@ -1,18 +1,90 @@
-"""The laws of a block of models, and what is derived from them once and shared."""
+"""What every method takes and gives: a workload and its cost, and the laws of a block of models.
 
+Estimates of cost were fitted on one 2 GHz core. They are fixed, not measured at run time, because
+every machine must cut a sweep into the same batches.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import wraps
-from typing import Any, Literal, NamedTuple, TypeVar, cast
+from typing import NamedTuple, Self, TypeVar, cast
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.states import count_states
 
-Method = Literal["birth_death", "product_form", "elimination"]
+Block = TypeVar("Block")
 T = TypeVar("T")
 
 
-class Contrast(NamedTuple):
+class Workload(NamedTuple):
+    """All that a point's method and cost depend on. `is_neutral` says that fitnesses are equal."""
+
+    scheme: Scheme
+    n: int
+    alleles: int
+    is_neutral: bool = False
+
+    @classmethod
+    def of(cls, models: ModelBlock) -> Self:
+        """Return a workload that suits every row of a block."""
+        return cls(models.scheme, models.n, models.alleles, bool(models.is_neutral.all()))
+
+    @property
+    def states(self) -> int:
+        """The number of states."""
+        return count_states(self.n, self.alleles)
+
+    @property
+    def selects_parents(self) -> bool:
+        """Whether fitness acts at copying or at mate choice."""
+        return not (self.is_neutral or self.scheme in (Scheme.NEUTRAL, Scheme.III))
+
+
+class Cost(NamedTuple):
+    """Seconds on one core, and peak bytes beyond what Python and its libraries take."""
+
+    seconds: float = 0.0
+    memory: float = 0.0
+
+
+class Method(ABC):
+    """A way to find stationary laws. `methods.METHODS` lists them.
+
+    Attributes
+    ----------
+    name
+        What users and files call it.
+    tolerance
+        How closely, relative to their size, the flows of its laws balance.
+    is_costly
+        Whether a law is worth reading back from its file. Such a law is a block of its own.
+    uses_threads
+        Whether a long solve gains from several cores.
+    underflows
+        Whether `log_probability` is −inf where `probability` is 0.
+    """
+
+    name: str
+    tolerance = 1e-9
+    is_costly = uses_threads = underflows = False
+
+    def refusal(self, workload: Workload) -> str | None:
+        """Return what the method needs and the workload lacks, or None if it applies."""
+        return None
+
+    @abstractmethod
+    def cost(self, workload: Workload) -> Cost:
+        """Return the cost of one law with its moments and divergence."""
+
+    @abstractmethod
+    def solve(self, models: ModelBlock) -> "LawBlock":
+        """Return the stationary laws of a block."""
+
+
+class Baseline(NamedTuple):
     """The laws π0 that π is compared with, and the tilt log(π/π0), each (models, states).
 
     The tilt is a quantity of its own: under weak selection, subtracting two log-probabilities
@@ -27,7 +99,7 @@ class Contrast(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LawBlock:
-    """Stationary laws of shape (models, states). Without a `contrast`, π0 is found when needed.
+    """Stationary laws of shape (models, states). Without a `baseline`, π0 is found when needed.
 
     `steps` are the log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail they have more digits
     than the differences of `log_probability`.
@@ -37,21 +109,21 @@ class LawBlock:
     method: Method
     log_probability: Floats
     probability: Floats
-    contrast: Contrast | None = None
+    baseline: Baseline | None = None
     steps: Floats | None = None
-    derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.models)
 
 
-def shared(function: Callable[[LawBlock], T]) -> Callable[[LawBlock], T]:
+def shared(function: Callable[[Block], T]) -> Callable[[Block], T]:
     """Compute `function` once for each block, and keep the result as long as the block lives."""
+    key = f"{function.__module__}.{function.__name__}"
 
     @wraps(function)
-    def remembered(laws: LawBlock) -> T:
-        if remembered not in laws.derived:
-            laws.derived[remembered] = function(laws)
-        return cast(T, laws.derived[remembered])
+    def remembered(block: Block) -> T:
+        if key not in vars(block):
+            vars(block)[key] = function(block)
+        return cast(T, vars(block)[key])
 
     return remembered

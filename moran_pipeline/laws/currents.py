@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, row_dot
+from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.laws.product_form import product_form_laws
+from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.markov.chain import Edges
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.chain import chain_of, replacements
-from moran_pipeline.model.kernel import log_birth_bias
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 
@@ -43,7 +42,7 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
     from scipy.sparse import csr_array
 
     shape = (laws.probability.shape[1],) * 2
-    if are_reversible(laws.models)[0]:
+    if laws.models.is_reversible[0]:
         return csr_array(shape, dtype=np.float64)
     edges, current, _ = net_flows(laws, 0)
     one_way = csr_array((current, (edges.source, edges.target)), shape=shape)
@@ -74,9 +73,9 @@ def _small_affinities(model: ModelBlock, law: Floats, edges: Edges, backward: Fl
 
     mode, live, bias = int(law.argmax()), backward > 0, _edge_biases(model)
     factors = eliminate(chain_of(model), dissect(model.n, model.alleles), mode, solvable=True)
-    unbiased = replace(model, scheme=Scheme.III if model.scheme.at_death else Scheme.NEUTRAL)
+    unbiased = replace(model, scheme=Scheme.III if model.stages.death else Scheme.NEUTRAL)
     divisor = np.where(law > 0, law, 1)
-    tilt = np.log(divisor) - product_form_laws(unbiased).log_probability[0]
+    tilt = np.log(divisor) - stationary_laws(unbiased).log_probability[0]
     tilt -= tilt[mode]
     for _ in range(_NEWTON_STEPS):
         rough = live * (bias - edges.rise(tilt))
@@ -93,20 +92,7 @@ def _edge_biases(model: ModelBlock) -> Floats:
     """Return the log-bias of each edge's forward move minus that of its backward move."""
     states = all_states(model.n, model.alleles)
     biases = [
-        log_birth_bias(model, states[states[:, dead] > 0], born, dead)
+        model.kernel.log_birth_bias(states[states[:, dead] > 0], born, dead)
         for born, dead in replacements(model.alleles)
     ]
     return np.concatenate(biases[::2]) - np.concatenate(biases[1::2])
-
-
-def are_reversible(models: ModelBlock) -> Booleans:
-    """Return whether each model satisfies detailed balance, from the form of its kernel.
-
-    Two alleles make a birth–death chain. With more, selection at death keeps detailed balance and
-    selection at the other stages breaks it, except that at n = 2 there is no mate to choose.
-    """
-    scheme = models.scheme
-    drives_currents = scheme.at_copying or (scheme.at_mating and models.n > 2)
-    if models.alleles > 2 and drives_currents:
-        return models.is_neutral.copy()
-    return np.ones(len(models), dtype=bool)

@@ -1,53 +1,45 @@
 """Choosing the method for a model, and running it."""
 
-from typing import get_args
+from functools import cache
+
+import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.laws.birth_death import birth_death_laws
-from moran_pipeline.laws.block import LawBlock, Method
-from moran_pipeline.laws.product_form import product_form_laws
+from moran_pipeline.laws.birth_death import BirthDeath
+from moran_pipeline.laws.block import LawBlock, Method, Workload
+from moran_pipeline.laws.elimination import Elimination
+from moran_pipeline.laws.product_form import ProductForm
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.schemes import Scheme
+
+# In order of preference.
+METHODS = {method.name: method for method in (BirthDeath(), ProductForm(), Elimination())}
 
 
-def best_method(scheme: Scheme, alleles: int, *, neutral: bool = False) -> Method:
-    """Return the method for a model; `neutral` says that its fitnesses are all equal."""
-    if alleles == 2:
-        return "birth_death"
-    return "product_form" if _has_product_form(scheme, neutral) else "elimination"
+def best_method(workload: Workload) -> Method:
+    """Return the first method that applies."""
+    return next(method for method in METHODS.values() if not method.refusal(workload))
 
 
-def method_for(models: ModelBlock) -> Method:
-    """Return the best method that suits every row of a block."""
-    return best_method(models.scheme, models.alleles, neutral=bool(models.is_neutral.all()))
-
-
-def check_method(models: ModelBlock, method: str) -> None:
-    """Refuse a method that does not exist, or does not apply to the models."""
-    if method not in get_args(Method):
-        raise InputError(
-            f"unknown method `{method}`; {did_you_mean(str(method), get_args(Method))}"
-        )
-    if method == "birth_death" and models.alleles != 2:
-        raise InputError(f"the method birth_death needs two alleles, not {models.alleles}")
-    if method == "product_form" and not _has_product_form(models.scheme, models.is_neutral.all()):
-        raise InputError(
-            f"the method product_form needs Scheme III or no selection, not Scheme {models.scheme}"
-        )
+def named_method(name: str, workload: Workload) -> Method:
+    """Return the method that a user asks for, or refuse it."""
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"unknown method `{name}`; {did_you_mean(str(name), METHODS)}")
+    if needed := METHODS[name].refusal(workload):
+        raise InputError(f"the method {name} needs {needed}")
+    return METHODS[name]
 
 
 def stationary_laws(models: ModelBlock, method: Method | None = None) -> LawBlock:
     """Return the stationary laws of a block, by `method` or by the best that suits every row."""
-    method = method or method_for(models)
-    if method == "birth_death":
-        return birth_death_laws(models)
-    if method == "product_form":
-        return product_form_laws(models)
-    # Imported here, so that closed forms do not wait for numba.
-    from moran_pipeline.laws.elimination import elimination_laws
-
-    return elimination_laws(models)
+    _reuse_freed_memory()
+    return (method or best_method(Workload.of(models))).solve(models)
 
 
-def _has_product_form(scheme: Scheme, neutral: object) -> bool:
-    return bool(neutral) or scheme in (Scheme.NEUTRAL, Scheme.III)
+@cache
+def _reuse_freed_memory() -> None:
+    """Once it has freed a block this large, glibc keeps up to twice as much for reuse.
+
+    Until then it hands each of a law's temporary arrays back to the system, and page faults take
+    half of a sweep's time.
+    """
+    np.empty(2**24, dtype=np.uint8)

@@ -6,7 +6,7 @@ Here ν(k) = Σ k_i/S_i. With equal fitnesses this is the neutral, Dirichlet–m
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks
-from moran_pipeline.laws.block import Contrast, LawBlock, shared
+from moran_pipeline.laws.block import Baseline, Cost, LawBlock, Method, Workload, shared
 from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import (
     Normalised,
@@ -16,27 +16,39 @@ from moran_pipeline.markov.log_weights import (
     running_sum,
 )
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.kernel import Fitness
 from moran_pipeline.model.states import all_states
 
 
-def product_form_laws(models: ModelBlock) -> LawBlock:
-    """Return the stationary laws of models that are neutral or under Scheme III."""
-    states = all_states(models.n, models.alleles)
-    neutral = neutral_laws(models)
-    if models.is_neutral.all():
-        law, tilt = neutral, np.zeros_like(neutral.probability)
-    else:
-        anchor = states[neutral.mode]
-        log_fitness, excess = _against_commonest(models, anchor)
-        log_nu = _log_nu_ratio(models, states, anchor, excess)
-        weight = log_weights(models, log_fitness)
-        law = normalise(SplitSum(weight.coarse, weight.fine + log_nu))
-        for i in range(models.alleles):
-            log_nu += log_fitness[:, [i]] * (states[:, i] - anchor[:, [i]])
-        tilt = find_tilt(law, neutral, lambda rows: log_nu[rows])
-    contrast = Contrast(neutral.probability, tilt, neutral.mode)
-    return LawBlock(models, "product_form", law.log_probability, law.probability, contrast)
+class ProductForm(Method):
+    """The closed form for selection at death, or none."""
+
+    name = "product_form"
+
+    def refusal(self, workload: Workload) -> str | None:
+        needed = f"Scheme III or no selection, not Scheme {workload.scheme}"
+        return needed if workload.selects_parents else None
+
+    def cost(self, workload: Workload) -> Cost:
+        m, states = workload.alleles, workload.states
+        return Cost(1e-5 + (1.2e-7 + 1.1e-7 * m) * states, (60.0 + 8 * m) * states)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        states, death = all_states(models.n, models.alleles), models.stages.death
+        neutral = neutral_laws(models)
+        if death is None or models.is_neutral.all():
+            law, tilt = neutral, np.zeros_like(neutral.probability)
+        else:
+            anchor = states[neutral.mode]
+            log_fitness, excess = _against_commonest(death, anchor)
+            log_nu = _log_nu_ratio(death.values, states, anchor, excess)
+            weight = log_weights(models, log_fitness)
+            law = normalise(SplitSum(weight.coarse, weight.fine + log_nu))
+            for i in range(models.alleles):
+                log_nu += log_fitness[:, [i]] * (states[:, i] - anchor[:, [i]])
+            tilt = find_tilt(law, neutral, lambda rows: log_nu[rows])
+        baseline = Baseline(neutral.probability, tilt, neutral.mode)
+        return LawBlock(models, self, law.log_probability, law.probability, baseline)
 
 
 def neutral_laws(models: ModelBlock) -> Normalised:
@@ -45,15 +57,14 @@ def neutral_laws(models: ModelBlock) -> Normalised:
 
 
 @shared
-def contrast_of(laws: LawBlock) -> Contrast:
-    """Return the laws' own contrast, or else the one with the neutral laws."""
-    if laws.contrast is not None:
-        return laws.contrast
+def baseline_of(laws: LawBlock) -> Baseline:
+    """Return the laws' own baseline, or else the neutral laws."""
+    if laws.baseline is not None:
+        return laws.baseline
     neutral = neutral_laws(laws.models)
     tilt = laws.log_probability - neutral.log_probability
-    # With two individuals there is no mate to choose, so Scheme II is neutral too.
-    tilt[laws.models.is_neutral | (laws.models.scheme is Scheme.II and laws.models.n == 2)] = 0
-    return Contrast(neutral.probability, tilt, neutral.mode)
+    tilt[laws.models.has_neutral_law] = 0
+    return Baseline(neutral.probability, tilt, neutral.mode)
 
 
 def log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
@@ -71,29 +82,29 @@ def log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
     return totals
 
 
-def _against_commonest(models: ModelBlock, anchor: Integers) -> tuple[Floats, Floats]:
+def _against_commonest(fitness: Fitness, anchor: Integers) -> tuple[Floats, Floats]:
     """Return log(S_i/S_c) and S_c/S_i − 1, where c is the commonest allele at `anchor`."""
-    log_fitness, excess = np.empty_like(models.alpha), np.empty_like(models.alpha)
+    log_fitness, excess = np.empty((2, *anchor.shape))
     commonest = anchor.argmax(axis=1)
     for c in np.unique(commonest).tolist():
         rows = commonest == c
-        for i in range(models.alleles):
-            log_fitness[rows, i] = models.log_fitness_ratio(i, c)[rows]
-            excess[rows, i] = models.excess(c, i)[rows]
+        for i in range(anchor.shape[1]):
+            log_fitness[rows, i] = fitness.log_ratio(i, c)[rows]
+            excess[rows, i] = fitness.excess(c, i)[rows]
     return log_fitness, excess
 
 
-def _log_nu_ratio(models: ModelBlock, states: Integers, anchor: Integers, excess: Floats) -> Floats:
+def _log_nu_ratio(fitness: Floats, states: Integers, anchor: Integers, excess: Floats) -> Floats:
     """Return log[ν(k)/ν(anchor)] for every state."""
-    frailty = models.fitness[np.arange(len(models)), anchor.argmax(axis=1), None] / models.fitness
-    at_anchor = np.vecdot(frailty, anchor)[:, None]
-    result = np.empty((len(models), len(states)))
+    mortality = fitness[np.arange(len(anchor)), anchor.argmax(axis=1), None] / fitness
+    at_anchor = np.vecdot(mortality, anchor)[:, None]
+    result = np.empty((len(anchor), len(states)))
     for part in chunks(len(states)):
         counts = states[part].T
         difference = np.zeros_like(result[:, part])
-        for i in range(models.alleles):
+        for i in range(anchor.shape[1]):
             difference += excess[:, [i]] * (counts[i] - anchor[:, [i]])
-        nu = frailty @ counts
+        nu = mortality @ counts
         near = np.abs(difference) < 0.5 * at_anchor
         result[:, part] = np.where(
             near, np.log1p(near * difference / at_anchor), np.log(nu / at_anchor)

@@ -4,9 +4,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks
 from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.elimination import naming_failure
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.chain import chain_of
-from moran_pipeline.model.kernel import moves
 
 
 def spectral_gaps(laws: LawBlock) -> Floats:
@@ -26,7 +26,7 @@ def _root_rates(models: ModelBlock) -> Floats:
     rates = np.empty((len(models), models.n + 1, 2))
     for part in chunks(models.n + 1):
         k = np.arange(part.start, part.stop, dtype=np.float64)
-        for move in moves(models, np.column_stack([k, models.n - k])):
+        for move in models.kernel.moves(np.column_stack([k, models.n - k])):
             rates[:, part, move.dead] = np.sqrt(move.probability)
     return rates.reshape(len(models), -1)[:, 1:-1]
 
@@ -52,7 +52,6 @@ def _bidiagonal_gap(entries: Floats) -> float:
 
 
 def _solved_gap(laws: LawBlock, row: int) -> float:
-    from moran_pipeline.laws.elimination import naming_failure
     from moran_pipeline.markov.spectral_gap import spectral_gap
     from moran_pipeline.model.dissection import dissect
 

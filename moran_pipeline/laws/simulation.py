@@ -13,7 +13,7 @@ MAX_SEED = 2**64
 _UPDATES_PER_CALL = 2**13
 
 
-class Run(NamedTuple):
+class Recording(NamedTuple):
     """The counts at times 0, thin, 2·thin, …, and how long each allele spent at each count.
 
     `occupancy[i, k]` is the number of updates that left k copies of allele i.
@@ -25,18 +25,13 @@ class Run(NamedTuple):
 
 def simulate_run(
     models: ModelBlock, updates: int, seed: int, thin: int, start: Integers | None = None
-) -> Run:
+) -> Recording:
     """Run a block's one model from `start`, or else from counts that are as equal as can be."""
     from moran_pipeline.laws.update_rule import Rule, advance
 
-    n, alleles, scheme = models.n, models.alleles, models.scheme
-    fitness, indifferent = models.relative_fitness[0], np.ones(alleles)
-    rule = Rule(
-        death=1 / fitness if scheme.at_death else indifferent,
-        mating=fitness if scheme.at_mating else indifferent,
-        copying=fitness if scheme.at_copying else indifferent,
-        mutation=np.array(models.u[0]),
-    )
+    n, alleles = models.n, models.alleles
+    copying, mating, death = (s.relative[0] if s else np.ones(alleles) for s in models.stages)
+    rule = Rule(1 / death, mating, copying, np.array(models.u[0]))
     even = n // alleles + (np.arange(alleles) < n % alleles)
     counts = np.array(even if start is None else start, dtype=np.int64)
     states = np.empty((updates // thin + 1, alleles), dtype=np.int64)
@@ -44,6 +39,6 @@ def simulate_run(
     occupancy = np.zeros((alleles, n + 1), dtype=np.int64)
     generator = np.random.Generator(np.random.PCG64(seed))
     for part in chunks(updates, _UPDATES_PER_CALL):
-        luck = generator.random((part.stop - part.start, 4))
-        advance(rule, luck, counts, part.start, thin, states, occupancy)
-    return Run(states, occupancy)
+        draws = generator.random((part.stop - part.start, 4))
+        advance(rule, draws, counts, part.start, thin, states, occupancy)
+    return Recording(states, occupancy)

@@ -22,27 +22,27 @@ class Rule(NamedTuple):
 @compiled
 def advance(
     rule: Rule,
-    luck: Floats,
+    draws: Floats,
     counts: Integers,
     start: int,
     thin: int,
     states: Integers,
     occupancy: Integers,
 ) -> None:
-    """Update `counts` from time `start`, once for each row of four uniform numbers in `luck`."""
+    """Update `counts` from time `start`, once for each row of four uniform numbers in `draws`."""
     death, mating, copying, mutation = rule
     any_mutation = mutation.sum()
     next_record = (start // thin + 1) * thin
-    for step in range(len(luck)):
+    for step in range(len(draws)):
         # An individual is chosen to be replaced, and takes a mate from among the others.
-        focal = _choose(counts, death, luck[step, 0])
+        focal = _choose(counts, death, draws[step, 0])
         counts[focal] -= 1
-        mate = _choose(counts, mating, luck[step, 1])
+        mate = _choose(counts, mating, draws[step, 1])
         # Their offspring copies one of the two, and may then mutate.
-        copies_mate = luck[step, 2] * (copying[focal] + copying[mate]) < copying[mate]
+        copies_mate = draws[step, 2] * (copying[focal] + copying[mate]) < copying[mate]
         offspring = mate if copies_mate else focal
-        if luck[step, 3] < any_mutation:
-            offspring = _mutant(mutation, luck[step, 3])
+        if draws[step, 3] < any_mutation:
+            offspring = _mutant(mutation, draws[step, 3])
         counts[offspring] += 1
 
         for allele in range(len(counts)):
@@ -54,13 +54,13 @@ def advance(
 
 
 @compiled
-def _choose(counts: Integers, weights: Floats, luck: float) -> int:
-    """Return the allele of an individual drawn by weight, given `luck` uniform on [0, 1)."""
+def _choose(counts: Integers, weights: Floats, draw: float) -> int:
+    """Return the allele of an individual drawn by weight, given a uniform `draw` in [0, 1)."""
     total = 0.0
     for allele in range(len(counts)):
         total += counts[allele] * weights[allele]
     # The same sums in the same order end above `target`, so an absent allele is never chosen.
-    target, running, chosen = luck * total, 0.0, 0
+    target, running, chosen = draw * total, 0.0, 0
     for allele in range(len(counts) - 1):
         running += counts[allele] * weights[allele]
         chosen += running <= target
@@ -68,10 +68,10 @@ def _choose(counts: Integers, weights: Floats, luck: float) -> int:
 
 
 @compiled
-def _mutant(mutation: Floats, luck: float) -> int:
-    """Return the allele that a mutation gives, given `luck` uniform below Σu."""
+def _mutant(mutation: Floats, draw: float) -> int:
+    """Return the allele that a mutation gives, given a `draw` that is uniform below Σu."""
     running, chosen = 0.0, 0
     for allele in range(len(mutation) - 1):
         running += mutation[allele]
-        chosen += running <= luck
+        chosen += running <= draw
     return chosen

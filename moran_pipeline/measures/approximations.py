@@ -3,26 +3,34 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
-from moran_pipeline.laws.block import LawBlock, shared
-from moran_pipeline.laws.cost import Cost, Shape
-from moran_pipeline.laws.product_form import contrast_of
-from moran_pipeline.measures.gaps import gaps
-from moran_pipeline.measures.registry import measure
+from moran_pipeline.laws.block import Cost, LawBlock, Workload, shared
+from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.product_form import baseline_of
+from moran_pipeline.measures.declaration import Group
+from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.theory.diffusion import diffusion_means
 from moran_pipeline.theory.weak_selection import first_order_tilt, has_expansion
 
+measure = Group("approximations").measure
 
-def _first_order_cost(shape: Shape) -> Cost:
+
+def _first_order_cost(workload: Workload) -> Cost:
     """Return the cost of each of two measures, which share one pass."""
-    has_harmonic_terms = shape.scheme.at_copying or shape.scheme.at_mating
-    return Cost((1.8e-8 if has_harmonic_terms else 6e-9) * shape.states, 16.0 * shape.states)
+    return Cost(
+        (1.8e-8 if workload.selects_parents else 6e-9) * workload.states, 16.0 * workload.states
+    )
 
 
-def _diffusion_cost(shape: Shape) -> Cost:
-    return Cost(5e-5 if shape.alleles == 2 else 0)
+def _diffusion_cost(workload: Workload) -> Cost:
+    return Cost(5e-5 if workload.alleles == 2 else 0)
 
 
-@measure("error of the first-order law", r"d_{\mathrm{TV}}(\pi, \pi_1)", cost=_first_order_cost)
+@measure(
+    "error of the first-order law",
+    r"d_{\mathrm{TV}}(\pi, \pi_1)",
+    needs="joint",
+    cost=_first_order_cost,
+)
 def weak_selection_error(laws: LawBlock) -> Floats:
     """The total variation between π and the unclipped first-order law in ε = S1/S2 − 1. Defined
     for two alleles, and for the schemes neutral and III where S2 = … = Sm; otherwise NaN.
@@ -30,7 +38,12 @@ def weak_selection_error(laws: LawBlock) -> Floats:
     return _first_order_sums(laws)[0]
 
 
-@measure("negative mass of the first-order law", r"\sum \max(-\pi_1, 0)", cost=_first_order_cost)
+@measure(
+    "negative mass of the first-order law",
+    r"\sum \max(-\pi_1, 0)",
+    needs="joint",
+    cost=_first_order_cost,
+)
 def weak_selection_negative_mass(laws: LawBlock) -> Floats:
     """How much probability the first-order law puts below zero, as a positive number. NaN where
     `weak_selection_error` is.
@@ -41,16 +54,17 @@ def weak_selection_negative_mass(laws: LawBlock) -> Floats:
 @measure(
     "mean frequency in the diffusion",
     r"\mathrm{E}_{\mathrm{W}}[x_{<i>}]",
+    needs="model",
     per="allele",
     cost=_diffusion_cost,
 )
-def diffusion_mean_frequency(laws: LawBlock) -> Floats:
+def diffusion_mean_frequency(models: ModelBlock) -> Floats:
     """The mean under Wright's density x^(α1−1) (1−x)^(α2−1) e^(σx), where
     σ = (number of stages)·n·log(S1/S2). NaN with more than two alleles.
     """
-    if laws.models.alleles > 2:
-        return np.full(laws.models.alpha.shape, np.nan)
-    return diffusion_means(laws.models)
+    if models.alleles > 2:
+        return np.full(models.alpha.shape, np.nan)
+    return diffusion_means(models)
 
 
 @shared
@@ -58,7 +72,7 @@ def _first_order_sums(laws: LawBlock) -> tuple[Floats, Floats]:
     defined = has_expansion(laws.models)
     error, negative = np.zeros((2, len(laws)))
     if defined.any():
-        neutral, difference = contrast_of(laws), gaps(laws).difference
+        neutral, difference = baseline_of(laws), divergences(laws).difference
         tilt = first_order_tilt(laws.models, neutral.probability, neutral.mode)
         for part in chunks(tilt.shape[1]):
             weight = neutral.probability[:, part]

@@ -1,6 +1,6 @@
 """What a point costs with its measures, and whether it is within every limit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -8,33 +8,41 @@ from pathlib import Path
 import psutil
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.cost import Cost, Shape, law_cost
-from moran_pipeline.measures.registry import Measure
+from moran_pipeline.laws.block import Cost, LawBlock, Method, Workload
+from moran_pipeline.laws.methods import best_method, stationary_laws
+from moran_pipeline.measures.declaration import Measure
+from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import check_state_count
 
 # What a process takes with Python, NumPy, Arrow and the compiled solver loaded.
 BASE_MEMORY = 300e6
 
 
-def point_cost(shape: Shape, measures: Iterable[Measure]) -> Cost:
+def point_cost(
+    workload: Workload, measures: Iterable[Measure], method: Method | None = None
+) -> Cost:
     """Return the cost of one point. Measures run one after another, beside the law."""
-    law = law_cost(shape)
-    extras = [entry.cost(shape) for entry in measures if entry.cost]
+    law = (method or best_method(workload)).cost(workload)
+    extras = [entry.cost(workload) for entry in measures]
     return Cost(
         law.seconds + sum(extra.seconds for extra in extras),
         law.memory + max((extra.memory for extra in extras), default=0),
     )
 
 
-def check_point(shape: Shape, measures: Iterable[Measure], memory: float | None = None) -> None:
+def check_point(
+    workload: Workload,
+    measures: Sequence[Measure],
+    memory: float | None = None,
+    method: Method | None = None,
+) -> None:
     """Refuse a point past a limit. `memory` is in bytes, and by default all of this machine's."""
-    measures = tuple(measures)
-    point = f"scheme={shape.scheme}, n={shape.n} with {shape.alleles} alleles"
-    check_state_count(shape.n, shape.alleles)
+    point = f"scheme={workload.scheme}, n={workload.n} with {workload.alleles} alleles"
+    check_state_count(workload.n, workload.alleles)
     for entry in measures:
-        if entry.refusal and (reason := entry.refusal(shape)):
+        if reason := entry.refusal(workload):
             raise InputError(f"{point}: {reason}")
-    needed = BASE_MEMORY + point_cost(shape, measures).memory
+    needed = BASE_MEMORY + point_cost(workload, measures, method).memory
     limit = machine_memory() if memory is None else memory
     if needed > limit:
         holder = "this machine has" if memory is None else "the limit (mem_mb) is"
@@ -60,3 +68,9 @@ def format_bytes(size: float) -> str:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:,.1f} TB"
+
+
+def affordable_laws(models: ModelBlock, method: Method | None = None) -> LawBlock:
+    """Return the laws of a block that no plan has checked, or refuse one past a limit."""
+    check_point(Workload.of(models), (), method=method)
+    return stationary_laws(models, method)

@@ -4,16 +4,19 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
+from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.laws.marginals import sum_by_count
-from moran_pipeline.laws.product_form import contrast_of
-from moran_pipeline.measures.gaps import gaps
-from moran_pipeline.measures.registry import measure
+from moran_pipeline.laws.product_form import baseline_of
+from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.states import all_states
+
+measure = Group("divergence").measure
 
 
 @measure(
     "shift of the mean",
     r"\mathrm{E}[K_{<i>}] - \mathrm{E}_0[K_{<i>}]",
+    needs="joint",
     units="individuals",
     per="allele",
 )
@@ -22,9 +25,9 @@ def mean_shift(laws: LawBlock) -> Floats:
     """E[K_i] − E0[K_i]."""
     n, alleles = laws.models.n, laws.models.alleles
     # Counting from the mode of π0 stops the large terms there from cancelling.
-    mode = contrast_of(laws).mode[:, None]
+    mode = baseline_of(laws).mode[:, None]
     if alleles == 2:
-        shift = row_dot(gaps(laws).difference, np.arange(n + 1.0) - mode)
+        shift = row_dot(divergences(laws).difference, np.arange(n + 1.0) - mode)
         return np.column_stack([shift, 0.0 - shift])
     origin = all_states(n, alleles)[mode]
     return np.column_stack(
@@ -35,37 +38,42 @@ def mean_shift(laws: LawBlock) -> Floats:
     )
 
 
-@measure("Kullback–Leibler divergence", r"D_{\mathrm{KL}}(\pi \,\Vert\, \pi_0)", units="nats")
+@measure(
+    "Kullback–Leibler divergence",
+    r"D_{\mathrm{KL}}(\pi \,\Vert\, \pi_0)",
+    needs="joint",
+    units="nats",
+)
 def kl_divergence(laws: LawBlock) -> Floats:
     """Σ π log(π/π0)."""
-    return gaps(laws).kl_divergence
+    return divergences(laws).kl_divergence
 
 
-@measure("total variation", r"d_{\mathrm{TV}}(\pi, \pi_0)")
+@measure("total variation", r"d_{\mathrm{TV}}(\pi, \pi_0)", needs="joint")
 def total_variation(laws: LawBlock) -> Floats:
     """½ Σ |π − π0|."""
-    return np.minimum(gaps(laws).total_variation, 1)
+    return np.minimum(divergences(laws).total_variation, 1)
 
 
-@measure("Hellinger distance", r"d_{\mathrm{H}}(\pi, \pi_0)")
+@measure("Hellinger distance", r"d_{\mathrm{H}}(\pi, \pi_0)", needs="joint")
 def hellinger(laws: LawBlock) -> Floats:
     """√(½ Σ (√π − √π0)²)."""
-    return np.sqrt(np.minimum(gaps(laws).squared_hellinger, 1))
+    return np.sqrt(np.minimum(divergences(laws).squared_hellinger, 1))
 
 
-@measure("Jensen–Shannon divergence", r"D_{\mathrm{JS}}(\pi, \pi_0)", units="nats")
+@measure("Jensen–Shannon divergence", r"D_{\mathrm{JS}}(\pi, \pi_0)", needs="joint", units="nats")
 def jensen_shannon(laws: LawBlock) -> Floats:
     """The mean of KL(π ‖ M) and KL(π0 ‖ M), where M = (π + π0)/2; not its square root."""
-    return np.minimum(gaps(laws).jensen_shannon, np.log(2))
+    return np.minimum(divergences(laws).jensen_shannon, np.log(2))
 
 
-@measure("Wasserstein distance", r"W_1[K_{<i>}/n]", per="allele")
+@measure("Wasserstein distance", r"W_1[K_{<i>}/n]", needs="joint", per="allele")
 def wasserstein(laws: LawBlock) -> Floats:
     """W1 between the laws of K_i/n under π and π0. With two alleles it is |`mean_shift`|/n."""
-    if contrast_of(laws).is_monotone:
+    if baseline_of(laws).is_monotone:
         return np.abs(mean_shift(laws)) / laws.models.n
     n, alleles = laws.models.n, laws.models.alleles
-    size = np.abs(gaps(laws).difference)
+    size = np.abs(divergences(laws).difference)
     areas = [
         _area_between(difference, sum_by_count(size, n, alleles, i))
         for i, difference in enumerate(_marginal_differences(laws))
@@ -88,4 +96,4 @@ def _area_between(difference: Floats, size: Floats) -> Floats:
 @shared
 def _marginal_differences(laws: LawBlock) -> list[Floats]:
     n, alleles = laws.models.n, laws.models.alleles
-    return [sum_by_count(gaps(laws).difference, n, alleles, i) for i in range(alleles)]
+    return [sum_by_count(divergences(laws).difference, n, alleles, i) for i in range(alleles)]

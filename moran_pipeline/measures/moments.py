@@ -4,80 +4,90 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
-from moran_pipeline.laws.marginals import log_marginal, marginals
-from moran_pipeline.measures.registry import measure
+from moran_pipeline.laws.marginals import MarginalBlock, marginals_of
+from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.states import all_states
 
+measure = Group("moments").measure
+
 _PLATEAU = 1e-12
-# Elimination loses states near the smallest double, which would make false peaks down there.
-_LOG_FLOOR_OF_ELIMINATION = np.log(1e-280)
 
 
-@measure("mean count", r"\mathrm{E}[K_{<i>}]", units="individuals", per="allele")
+@measure("mean count", r"\mathrm{E}[K_{<i>}]", needs="marginals", units="individuals", per="allele")
 @shared
-def mean_count(laws: LawBlock) -> Floats:
+def mean_count(marginals: MarginalBlock) -> Floats:
     """E[K_i]."""
-    k = np.arange(laws.models.n + 1.0)
-    return np.minimum(np.column_stack([row_dot(law, k) for law in marginals(laws)]), laws.models.n)
+    k = np.arange(marginals.models.n + 1.0)
+    return np.minimum(
+        np.column_stack([row_dot(law, k) for law in marginals.probability]), marginals.models.n
+    )
 
 
-@measure("variance", r"\mathrm{Var}[K_{<i>}]", units="individuals^2", per="allele")
-def variance(laws: LawBlock) -> Floats:
+@measure(
+    "variance", r"\mathrm{Var}[K_{<i>}]", needs="marginals", units="individuals^2", per="allele"
+)
+def variance(marginals: MarginalBlock) -> Floats:
     """The variance of K_i."""
-    return _central_moments(laws)[0]
+    return _central_moments(marginals)[0]
 
 
-@measure("skewness", r"\gamma_1[K_{<i>}]", per="allele")
-def skewness(laws: LawBlock) -> Floats:
+@measure("skewness", r"\gamma_1[K_{<i>}]", needs="marginals", per="allele")
+def skewness(marginals: MarginalBlock) -> Floats:
     """The third central moment of K_i over the cube of its standard deviation."""
-    second, third, _ = _central_moments(laws)
+    second, third, _ = _central_moments(marginals)
     return third / (second * np.sqrt(second))
 
 
-@measure("excess kurtosis", r"\gamma_2[K_{<i>}]", per="allele")
-def excess_kurtosis(laws: LawBlock) -> Floats:
+@measure("excess kurtosis", r"\gamma_2[K_{<i>}]", needs="marginals", per="allele")
+def excess_kurtosis(marginals: MarginalBlock) -> Floats:
     """The fourth central moment of K_i over its squared variance, minus 3."""
-    second, _, fourth = _central_moments(laws)
+    second, _, fourth = _central_moments(marginals)
     return fourth / second**2 - 3
 
 
-@measure("mean frequency", r"\mathrm{E}[K_{<i>}]/n", per="allele")
-def mean_frequency(laws: LawBlock) -> Floats:
+@measure("mean frequency", r"\mathrm{E}[K_{<i>}]/n", needs="marginals", per="allele")
+def mean_frequency(marginals: MarginalBlock) -> Floats:
     """E[K_i]/n."""
-    return mean_count(laws) / laws.models.n
+    return mean_count(marginals) / marginals.models.n
 
 
-@measure("probability of monomorphism", r"\mathrm{P}(K_{<i>} = n)", per="allele")
-def monomorphic(laws: LawBlock) -> Floats:
+@measure("probability of monomorphism", r"\mathrm{P}(K_{<i>} = n)", needs="marginals", per="allele")
+def monomorphic(marginals: MarginalBlock) -> Floats:
     """P(K_i = n)."""
-    return np.column_stack([law[:, -1] for law in marginals(laws)])
+    return np.column_stack([law[:, -1] for law in marginals.probability])
 
 
-@measure("probability of absence", r"\mathrm{P}(K_{<i>} = 0)", per="allele")
-def absent(laws: LawBlock) -> Floats:
+@measure("probability of absence", r"\mathrm{P}(K_{<i>} = 0)", needs="marginals", per="allele")
+def absent(marginals: MarginalBlock) -> Floats:
     """P(K_i = 0)."""
-    return np.minimum(np.column_stack([law[:, 0] for law in marginals(laws)]), 1)
+    return np.minimum(np.column_stack([law[:, 0] for law in marginals.probability]), 1)
 
 
-@measure("number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", per="allele")
-def peaks(laws: LawBlock) -> Integers:
+@measure("number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", needs="marginals", per="allele")
+def peaks(marginals: MarginalBlock) -> Integers:
     """The number of local maxima of K_i's law, the ends included. Neighbours that are equal within
     1e-12 relative form one plateau. Under `elimination`, maxima below 1e-280 are not seen.
     """
-    if laws.steps is not None:
-        return np.column_stack([_count_peaks(laws.steps)] * 2)
-    alleles = range(laws.models.alleles)
-    return np.column_stack([_count_peaks(_marginal_steps(laws, i)) for i in alleles])
+    if marginals.models.alleles == 2:
+        return np.column_stack([_count_peaks(marginals.log_ratios(0))] * 2)
+    alleles = range(marginals.models.alleles)
+    return np.column_stack([_count_peaks(marginals.log_ratios(i)) for i in alleles])
 
 
-@measure("covariance", r"\mathrm{Cov}[K_{<i>}, K_{<j>}]", units="individuals^2", per="pair")
+@measure(
+    "covariance",
+    r"\mathrm{Cov}[K_{<i>}, K_{<j>}]",
+    needs="joint",
+    units="individuals^2",
+    per="pair",
+)
 def covariance(laws: LawBlock) -> Floats:
     """The covariance of K_i and K_j."""
-    n, alleles = laws.models.n, laws.models.alleles
+    n, alleles, marginals = laws.models.n, laws.models.alleles, marginals_of(laws)
     if alleles == 2:
-        return np.multiply.outer(variance(laws)[:, 0], [[1.0, -1.0], [-1.0, 1.0]])
+        return np.multiply.outer(variance(marginals)[:, 0], [[1.0, -1.0], [-1.0, 1.0]])
     states = all_states(n, alleles)
-    origin = np.rint(mean_count(laws))[:, :, None]
+    origin = np.rint(mean_count(marginals))[:, :, None]
     result, offset = np.zeros((len(laws), alleles, alleles)), np.zeros((len(laws), alleles))
     for part in chunks(len(states)):
         distance = states[part].T - origin
@@ -86,39 +96,42 @@ def covariance(laws: LawBlock) -> Floats:
         result += weighted @ distance.transpose(0, 2, 1)
     result -= offset[:, :, None] * offset[:, None, :]
     result = np.triu(result, 1) + np.triu(result, 1).transpose(0, 2, 1)
-    result[:, np.arange(alleles), np.arange(alleles)] = variance(laws)
+    result[:, np.arange(alleles), np.arange(alleles)] = variance(marginals)
     return result
 
 
-@measure("heterozygosity", "H")
-def heterozygosity(laws: LawBlock) -> Floats:
+@measure("heterozygosity", "H", needs="marginals")
+def heterozygosity(marginals: MarginalBlock) -> Floats:
     """The chance that two distinct individuals carry different alleles."""
-    n = laws.models.n
+    n = marginals.models.n
     k = np.arange(n + 1.0)
     k *= k[::-1] / (n * (n - 1))
-    if laws.models.alleles == 2:  # The weights are symmetric, so both alleles' terms are the same.
-        return np.minimum(2 * row_dot(laws.probability, k), 1)
-    return np.minimum(sum(row_dot(law, k) for law in marginals(laws)), 1)
+    # The weights are symmetric, so two alleles have the same term.
+    if marginals.models.alleles == 2:
+        return np.minimum(2 * row_dot(marginals.probability[0], k), 1)
+    return np.minimum(sum(row_dot(law, k) for law in marginals.probability), 1)
 
 
-@measure("entropy", r"-\sum \pi \log \pi", units="nats")
+@measure("entropy", r"-\sum \pi \log \pi", needs="joint", units="nats")
 def entropy(laws: LawBlock) -> Floats:
     """−Σ π log π, over all states."""
     logarithm = laws.log_probability
-    if laws.method == "elimination":
+    if laws.method.underflows:
         logarithm = np.where(laws.probability > 0, logarithm, 0)
     return -row_dot(laws.probability, logarithm)
 
 
 @shared
-def _central_moments(laws: LawBlock) -> tuple[Floats, Floats, Floats]:
+def _central_moments(marginals: MarginalBlock) -> tuple[Floats, Floats, Floats]:
     """Return the second, third and fourth central moments, each of shape (models, m)."""
-    means = mean_count(laws).T
-    if laws.models.alleles == 2:
-        moments = _central_moments_of(laws.probability, means[0])[:, :, None].repeat(2, axis=2)
+    means = mean_count(marginals).T
+    if marginals.models.alleles == 2:
+        moments = _central_moments_of(marginals.probability[0], means[0])[:, :, None].repeat(
+            2, axis=2
+        )
         moments[1, :, 1] = 0.0 - moments[1, :, 0]
     else:
-        moments = np.stack(list(map(_central_moments_of, marginals(laws), means)), axis=2)
+        moments = np.stack(list(map(_central_moments_of, marginals.probability, means)), axis=2)
     return moments[0], moments[1], moments[2]
 
 
@@ -142,15 +155,6 @@ def _central_moments_of(law: Floats, mean: Floats) -> Floats:
             fourth - first * (4 * third - first * (6 * second - 3 * first * first)),
         ]
     )
-
-
-def _marginal_steps(laws: LawBlock, allele: int) -> Floats:
-    """Return the log-ratios of neighbouring counts, with 0 for those that are only rounding."""
-    logarithm = log_marginal(laws, allele)
-    if laws.method == "elimination":
-        logarithm = np.maximum(logarithm, _LOG_FLOOR_OF_ELIMINATION)
-    steps = np.diff(logarithm)
-    return np.where(np.abs(steps) > 4 * np.spacing(-logarithm[:, 1:]), steps, 0)
 
 
 def _count_peaks(steps: Floats) -> Integers:

@@ -1,6 +1,6 @@
 """The manual's page of measures, from their declarations. `python -m` on this module prints it."""
 
-from moran_pipeline.measures.registry import Measure, groups, select_measures
+from moran_pipeline.measures.declaration import Measure, groups, select_measures
 
 _INTRODUCTION = """\
 # Measures
@@ -30,7 +30,7 @@ def reference_page() -> str:
 
 def _row(entry: Measure) -> str:
     indices = ("", " (i)", " (i, j)")[len(entry.dimensions)]
-    definition = entry.definition.replace("|", r"\|")
+    definition = " ".join((entry.compute.__doc__ or "").split()).replace("|", r"\|")
     return f"| `{entry.name}`{indices} | {entry.units} | {definition} |"
 
 

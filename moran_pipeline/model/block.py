@@ -1,17 +1,17 @@
 """Many models of one scheme and size, as arrays, so that they are computed together."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.model.kernel import Fitness, Kernel, Stages
 from moran_pipeline.model.numbers import format_parameters
-from moran_pipeline.model.schemes import Scheme
-
-MutationForm = Literal["alpha", "u"]
-SelectionForm = Literal["epsilon", "n_epsilon", "fitness"]
+from moran_pipeline.model.parameters import PARAMETERS, PER_ALLELE
+from moran_pipeline.model.schemes import MECHANISMS, Scheme
 
 
 def default_advantage(alleles: int) -> tuple[float, ...]:
@@ -21,107 +21,120 @@ def default_advantage(alleles: int) -> tuple[float, ...]:
 
 @dataclass(frozen=True, eq=False)
 class ModelBlock:
-    """Models that share a scheme and n, one to a row, with parameters in the form given.
+    """Models that share a scheme and n, one to a row.
 
-    `mutation` has a column for each allele. So has `selection` when it is `fitness`; otherwise it
-    has one column. Alleles are indexed from 0 here, as everywhere below the public functions.
+    `given` holds mutation and selection in the forms given, by name: a column for each allele, or
+    one column. Every form is also an attribute, which is NaN where it has no value. Alleles are
+    indexed from 0 here, as everywhere below the public functions.
     """
 
     scheme: Scheme
     n: int
-    mutation_form: MutationForm
-    mutation: Floats
-    selection_form: SelectionForm
-    selection: Floats
+    given: Mapping[str, Floats]
     advantage: tuple[float, ...]
 
     def __len__(self) -> int:
-        return len(self.mutation)
+        return len(next(iter(self.given.values())))
 
     def __getitem__(self, rows: slice | Integers | Booleans) -> "ModelBlock":
-        return replace(self, mutation=self.mutation[rows], selection=self.selection[rows])
+        return replace(self, given={name: values[rows] for name, values in self.given.items()})
 
     @property
     def alleles(self) -> int:
         """The number of alleles, m."""
-        return int(self.mutation.shape[1])
+        return len(self.advantage)
+
+    @property
+    def uses_advantage(self) -> bool:
+        """Whether selection is given in a form that scales `advantage`."""
+        return any(PARAMETERS[name].scales_advantage for name in self.given)
 
     @cached_property
     def alpha(self) -> Floats:
         """α_i = 2(n−1)u_i/(1−Σu), of shape (models, m)."""
-        if self.mutation_form == "alpha":
-            return self.mutation
-        faithful: Floats = 1 - self.mutation.sum(axis=1, keepdims=True)
-        return 2 * (self.n - 1) * self.mutation / faithful
-
-    @cached_property
-    def b(self) -> Floats:
-        """b = (1−Σu)/(2(n−1)) = 1/(2(n−1) + Σα), of shape (models, 1)."""
-        total: Floats = self.alpha.sum(axis=1, keepdims=True)
-        return 1 / (2 * (self.n - 1) + total)
+        if "alpha" in self.given:
+            return self.given["alpha"]
+        faithful: Floats = 1 - self.u.sum(axis=1, keepdims=True)
+        return 2 * (self.n - 1) * self.u / faithful
 
     @cached_property
     def u(self) -> Floats:
         """u_i = b·α_i, of shape (models, m)."""
-        return self.mutation if self.mutation_form == "u" else self.b * self.alpha
+        return self.given["u"] if "u" in self.given else self.kernel.b * self.alpha
 
     @cached_property
     def epsilon(self) -> Floats:
-        """ε, of shape (models,). NaN where selection was given as fitness."""
-        if self.selection_form == "fitness":
-            return np.full(len(self), np.nan)
-        return self.selection[:, 0] / (self.n if self.selection_form == "n_epsilon" else 1)
+        """ε, of shape (models,)."""
+        if "n_epsilon" in self.given:
+            return self.n_epsilon / self.n
+        return (
+            self.given["epsilon"][:, 0] if "epsilon" in self.given else np.full(len(self), np.nan)
+        )
 
     @cached_property
     def n_epsilon(self) -> Floats:
-        """n·ε, of shape (models,). NaN where selection was given as fitness."""
-        return self.selection[:, 0] if self.selection_form == "n_epsilon" else self.n * self.epsilon
+        """n·ε, of shape (models,)."""
+        return self.given["n_epsilon"][:, 0] if "n_epsilon" in self.given else self.n * self.epsilon
 
-    @cached_property
+    @property
     def fitness(self) -> Floats:
         """S as given, or 1 + ε·advantage, of shape (models, m)."""
-        if self.selection_form == "fitness":
-            return self.selection
-        return 1 + np.outer(self.epsilon, self.advantage)
+        return self.selection.values
 
     @cached_property
-    def relative_fitness(self) -> Floats:
-        """S over its largest entry. Only ratios matter, and these cannot overflow."""
-        largest: Floats = self.fitness.max(axis=1, keepdims=True)
-        return self.fitness / largest
+    def selection(self) -> Fitness:
+        """The one fitness that was given, whether or not a stage uses it."""
+        if "fitness" in self.given:
+            return Fitness(self.given["fitness"], 1, self.given["fitness"])
+        return Fitness.from_epsilon(self.epsilon, self.advantage)
 
-    def excess(self, i: int, j: int) -> Floats:
-        """Return S_i/S_j − 1, of shape (models,), with all its digits however small ε is."""
-        if self.selection_form == "fitness":
-            return (self.fitness[:, i] - self.fitness[:, j]) / self.fitness[:, j]
-        return self.epsilon * (self.advantage[i] - self.advantage[j]) / self.fitness[:, j]
+    @cached_property
+    def stages(self) -> Stages:
+        """The fitness at each stage. All that the scheme does is to fill these in."""
+        selected = self.scheme.stages
+        return Stages(*(self.selection if stage in selected else None for stage in MECHANISMS))
 
-    def log_fitness_ratio(self, i: int, j: int) -> Floats:
-        """Return log(S_i/S_j), of shape (models,), with all its digits."""
-        forward, backward = self.excess(i, j), self.excess(j, i)
-        return np.copysign(np.log1p(np.maximum(forward, backward)), forward)
+    @cached_property
+    def kernel(self) -> Kernel:
+        """The transition kernel."""
+        return Kernel(self.n, self.alpha, self.stages)
 
     @cached_property
     def is_neutral(self) -> Booleans:
-        """Whether fitness has no effect, because no stage uses it or all alleles share it."""
-        equal = np.ones(len(self), dtype=bool)
-        if self.scheme.stages:
-            for allele in range(1, self.alleles):
-                equal &= self.excess(allele, 0) == 0
-        return equal
+        """Whether all alleles are equally fit at every stage."""
+        return self._are_equal_at(*self.stages)
+
+    @property
+    def has_neutral_law(self) -> Booleans:
+        """Whether fitness has no effect. With two individuals there is no mate to choose."""
+        copying, mating, death = self.stages
+        return self._are_equal_at(copying, mating if self.n > 2 else None, death)
+
+    @property
+    def is_reversible(self) -> Booleans:
+        """Whether each model satisfies detailed balance, from the form of its kernel.
+
+        Two alleles make a birth–death chain. With more, selection at death keeps detailed balance,
+        and any effect of selection at the other stages breaks it.
+        """
+        copying, mating, _ = self.stages
+        return self._are_equal_at(copying, mating if self.n > 2 else None) | (self.alleles == 2)
 
     def parameters(self, row: int) -> dict[str, Any]:
         """Return the arguments of `Model` that give one row."""
-        given: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
-        given[self.mutation_form] = self.mutation[row].tolist()
-        if self.selection_form == "fitness":
-            given["fitness"] = self.selection[row].tolist()
-        else:
-            given[self.selection_form] = float(self.selection[row, 0])
-            if self.advantage != default_advantage(self.alleles):
-                given["advantage"] = list(self.advantage)
-        return given
+        arguments: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
+        for name, values in self.given.items():
+            arguments[name] = values[row].tolist() if name in PER_ALLELE else values[row].item()
+        if self.uses_advantage and self.advantage != default_advantage(self.alleles):
+            arguments["advantage"] = list(self.advantage)
+        return arguments
 
     def describe(self, row: int) -> str:
         """Name one row in a message."""
         return format_parameters(self.parameters(row))
+
+    def _are_equal_at(self, *stages: Fitness | None) -> Booleans:
+        equal = np.ones(len(self), dtype=bool)
+        for fitness in filter(None, stages):
+            equal &= ~fitness.varies
+        return equal

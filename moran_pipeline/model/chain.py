@@ -8,7 +8,6 @@ import numpy as np
 from moran_pipeline.arrays import chunks
 from moran_pipeline.markov.chain import Chain
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import moves
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
 
@@ -27,7 +26,7 @@ def chain_of(model: ModelBlock) -> Chain:
     row = {move: index for index, move in enumerate(replacements(model.alleles))}
     rates = np.empty((len(row), len(states)))
     for part in chunks(len(states)):
-        for born, dead, (probability,) in moves(model, states[part]):
+        for born, dead, (probability,) in model.kernel.moves(states[part]):
             rates[row[born, dead], part] = probability
 
     # A move maps the states that hold `dead` onto those that hold `born`, and keeps their order.

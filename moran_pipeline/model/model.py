@@ -1,19 +1,16 @@
 """One Moran model, checked when it is made."""
 
-import re
-from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, cast
+from collections.abc import Collection, Iterable
+from typing import Any
 
 import numpy as np
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model import limits
-from moran_pipeline.model.block import ModelBlock, MutationForm, SelectionForm, default_advantage
-from moran_pipeline.model.numbers import is_sequence, read_integer, read_number, read_vector
+from moran_pipeline.model.block import ModelBlock, default_advantage
+from moran_pipeline.model.numbers import read_argument, read_integer
+from moran_pipeline.model.parameters import CONSTANTS, FORMS, PARAMETERS, PER_ALLELE, read_n
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.model.validity import agreed_alleles, faults
-
-T = TypeVar("T")
 
 
 class Model:
@@ -42,37 +39,26 @@ class Model:
         alleles: int | None = None,
         advantage: Iterable[float] | None = None,
     ) -> None:
-        scheme = read_scheme(scheme)
-        n = _named("n", read_n, n)
-        if scheme is Scheme.NEUTRAL and epsilon is None and n_epsilon is None and fitness is None:
-            epsilon = 0.0
+        written = {name: value for name, value in locals().items() if value is not None}
+        scheme, n = read_scheme(scheme), read_argument("n", read_n, n)
+        if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
+            written["epsilon"] = 0.0
         if fitness is not None and advantage is not None:
             raise InputError("`advantage` scales `epsilon` and has no meaning beside `fitness`")
-        mutation_form, mutation = _one_of(alpha=alpha, u=u)
-        selection_form, selection = _one_of(epsilon=epsilon, n_epsilon=n_epsilon, fitness=fitness)
+        forms = [_one_of(FORMS[kind], written) for kind in ("mutation", "selection")]
 
-        given: dict[str, Any] = {
-            name: _named(name, read_vector if is_vector else read_number, value)
-            for name, value, is_vector in (
-                (mutation_form, mutation, is_sequence(mutation)),
-                (selection_form, selection, selection_form == "fitness"),
-                ("advantage", advantage, True),
-            )
-            if value is not None
+        values = {
+            name: read_argument(name, PARAMETERS[name].read, written[name])
+            for name in (*forms, *CONSTANTS)
+            if name in written
         }
-        counts = {name: len(value) for name, value in given.items() if isinstance(value, tuple)}
-        if alleles is not None:
-            counts["alleles"] = _named("alleles", read_alleles, alleles)
-        alleles = agreed_alleles(counts)
-
+        counts = {name: len(value) for name, value in values.items() if isinstance(value, tuple)}
+        alleles = agreed_alleles(counts, values.get("alleles"))
+        given = {
+            name: np.full((1, alleles if name in PER_ALLELE else 1), values[name]) for name in forms
+        }
         self._block = ModelBlock(
-            scheme,
-            n,
-            cast(MutationForm, mutation_form),
-            np.full((1, alleles), given[mutation_form]),
-            cast(SelectionForm, selection_form),
-            np.array(given[selection_form], ndmin=2),
-            given.get("advantage", default_advantage(alleles)),
+            scheme, n, given, values.get("advantage", default_advantage(alleles))
         )
         if found := faults(self._block):
             causes = "; ".join(fault.cause for fault in found)
@@ -144,21 +130,9 @@ class Model:
         return hash(repr(self))
 
 
-def read_n(value: Any) -> int:
-    """Return a population size within the limits."""
-    if isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", value.strip()):
-        raise InputError(f"`{value}` is ambiguous: write a whole number without a separator")
-    return read_integer(value, limits.MIN_N, limits.MAX_N)
-
-
-def read_alleles(value: Any) -> int:
-    """Return a number of alleles within the limits."""
-    return read_integer(value, limits.MIN_ALLELES, limits.MAX_ALLELES)
-
-
 def allele_index(allele: Any, alleles: int) -> int:
     """Return the index from 0 of an allele that a user numbers from 1."""
-    return _named("allele", lambda value: read_integer(value, 1, alleles), allele) - 1
+    return read_argument("allele", read_integer, allele, 1, alleles) - 1
 
 
 def require_model(model: Any) -> Model:
@@ -168,16 +142,9 @@ def require_model(model: Any) -> Model:
     return model
 
 
-def _named(name: str, read: Callable[[Any], T], value: Any) -> T:
-    try:
-        return read(value)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _one_of(**options: Any) -> tuple[str, Any]:
-    given = [(name, value) for name, value in options.items() if value is not None]
+def _one_of(forms: list[str], written: Collection[str]) -> str:
+    given = [name for name in forms if name in written]
     if len(given) != 1:
-        found = " and ".join(f"`{name}`" for name, _ in given) or "none"
-        raise InputError(f"give one of {', '.join(f'`{name}`' for name in options)}; found {found}")
+        found = " and ".join(f"`{name}`" for name in given) or "none"
+        raise InputError(f"give one of {', '.join(f'`{name}`' for name in forms)}; found {found}")
     return given[0]

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from moran_pipeline.errors import InputError
+
+T = TypeVar("T")
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?[0-9]+)?")
@@ -28,9 +30,9 @@ def read_number(value: Any) -> float:
     elif getattr(value, "ndim", None) == 0:
         return read_number(value.item())
     else:
-        raise InputError(f"a number is needed, not {describe(value)}")
+        raise InputError(f"a number is needed, not {quoted(value)}")
     if not math.isfinite(number):
-        raise InputError(f"a finite number is needed, not {describe(value)}")
+        raise InputError(f"a finite number is needed, not {quoted(value)}")
     return number + 0.0
 
 
@@ -45,7 +47,7 @@ def _number_from_text(text: str) -> float:
             f"or `[{left}, {right}]` for two values"
         )
     advice = "; write several values in brackets, as in [1, 2]" if "," in plain else ""
-    raise InputError(f"a finite number is needed, not {describe(text)}{advice}")
+    raise InputError(f"a finite number is needed, not {quoted(text)}{advice}")
 
 
 def read_integer(value: Any, lowest: int, highest: int) -> int:
@@ -53,7 +55,7 @@ def read_integer(value: Any, lowest: int, highest: int) -> int:
     number = read_number(value)
     if not (number.is_integer() and lowest <= number <= highest):
         raise InputError(
-            f"a whole number from {lowest:,} to {highest:,} is needed, not {describe(value)}"
+            f"a whole number from {lowest:,} to {highest:,} is needed, not {quoted(value)}"
         )
     exact = isinstance(value, int) or (isinstance(value, str) and value.isdecimal())
     return int(value) if exact else int(number)
@@ -71,11 +73,11 @@ def is_sequence(value: Any) -> bool:
 def read_vector(value: Any) -> tuple[float, ...]:
     """Return one number for each allele."""
     if not is_sequence(value):
-        raise InputError(f"a list with a number for each allele is needed, not {describe(value)}")
+        raise InputError(f"a list with a number for each allele is needed, not {quoted(value)}")
     return tuple(read_number(entry) for entry in value)
 
 
-def describe(value: Any) -> str:
+def quoted(value: Any) -> str:
     """Quote a piece of input in a message, briefly."""
     if value is None or (isinstance(value, str) and not value.strip()):
         return "an empty value"
@@ -96,9 +98,30 @@ def format_value(value: Any) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
 
 
+def format_bracketed(value: Any) -> str:
+    """Write a value as in a configuration, where a vector is `[0.5, 20]`."""
+    return f"[{format_value(value)}]" if is_sequence(value) else format_value(value)
+
+
 def format_parameters(parameters: Mapping[str, Any]) -> str:
     """Name a point in a message: `scheme=II, n=100, alpha=[0.5, 20]`."""
-    return ", ".join(
-        f"{name}=[{format_value(value)}]" if is_sequence(value) else f"{name}={format_value(value)}"
-        for name, value in parameters.items()
-    )
+    return ", ".join(f"{name}={format_bracketed(value)}" for name, value in parameters.items())
+
+
+def read_argument(name: str, read: Callable[..., T], value: Any, *limits: int) -> T:
+    """Return `read(value, *limits)`, and name the argument in a refusal."""
+    try:
+        return read(value, *limits)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def counted(count: int, noun: str) -> str:
+    """Return `1 point` or `1,260 points`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def aligned(lines: Mapping[str, Any]) -> str:
+    """Write names and their values in two indented columns."""
+    width = max(map(len, lines))
+    return "\n".join(f"  {name:{width}}  {text}" for name, text in lines.items())

@@ -26,35 +26,14 @@ class Scheme(StrEnum):
     @property
     def stages(self) -> tuple["Scheme", ...]:
         """The one-stage schemes of which this one is made."""
-        return _STAGES[self]
-
-    @property
-    def at_copying(self) -> bool:
-        """Whether the fitter parent is more likely to be copied."""
-        return Scheme.I in self.stages
-
-    @property
-    def at_mating(self) -> bool:
-        """Whether fitter individuals are more likely to be the second parent."""
-        return Scheme.II in self.stages
-
-    @property
-    def at_death(self) -> bool:
-        """Whether fitter individuals are less likely to be replaced."""
-        return Scheme.III in self.stages
+        if self is Scheme.COMBINED:
+            return tuple(MECHANISMS)
+        return () if self is Scheme.NEUTRAL else tuple(map(Scheme, self.split("+")))
 
 
-_STAGES: dict[Scheme, tuple[Scheme, ...]] = {
-    Scheme.NEUTRAL: (),
-    Scheme.I: (Scheme.I,),
-    Scheme.II: (Scheme.II,),
-    Scheme.III: (Scheme.III,),
-    Scheme.I_II: (Scheme.I, Scheme.II),
-    Scheme.I_III: (Scheme.I, Scheme.III),
-    Scheme.II_III: (Scheme.II, Scheme.III),
-    Scheme.COMBINED: (Scheme.I, Scheme.II, Scheme.III),
-}
-_BY_STAGES = {frozenset(stages): scheme for scheme, stages in _STAGES.items()}
+# The stages of an update, in the order in which `model.kernel.Stages` holds them.
+MECHANISMS = {Scheme.I: "reproduction", Scheme.II: "mate choice", Scheme.III: "death"}
+_BY_STAGES = {frozenset(scheme.stages): scheme for scheme in Scheme}
 # No other gap may go, or `I II` would become `III`.
 _FILLER = re.compile(r"^scheme[\s_-]*|(?<=mate)[\s_-]+")
 _STAGE_NAMES = {

@@ -9,7 +9,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.model import limits
+from moran_pipeline.model.parameters import MAX_N
+
+MAX_STATES = 2 * 10**7
 
 
 def count_states(n: int, alleles: int) -> int:
@@ -17,16 +19,16 @@ def count_states(n: int, alleles: int) -> int:
     return comb(n + alleles - 1, alleles - 1)
 
 
-def largest_n(alleles: int, states: int = limits.MAX_STATES) -> int:
+def largest_n(alleles: int, states: int = MAX_STATES) -> int:
     """Return the largest n that has at most `states` states."""
-    sizes = range(limits.MAX_N + 1)
+    sizes = range(MAX_N + 1)
     return bisect_right(sizes, states, key=lambda n: count_states(n, alleles)) - 1
 
 
 def check_state_count(n: int, alleles: int) -> None:
     """Refuse a state space that is past the limit."""
     states = count_states(n, alleles)
-    if states > limits.MAX_STATES:
+    if states > MAX_STATES:
         about = f"{Decimal(states):.1e}".replace("e+", "·10^")
         raise InputError(
             f"n={n} with {alleles} alleles has about {about} states, and the limit is 2·10^7; "

@@ -1,20 +1,32 @@
 """Which values of mutation and selection make a model, checked a block at a time."""
 
 from collections.abc import Iterator, Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError
-from moran_pipeline.model import limits
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.numbers import counted
+from moran_pipeline.model.parameters import (
+    FORMS,
+    MAX_ALLELES,
+    MAX_ALPHA,
+    MAX_FITNESS_RATIO,
+    MIN_ALLELES,
+    MIN_ALPHA,
+    Kind,
+)
+
+# A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
+_ROUNDING = 1 + 1e-9
 
 
 class Fault(NamedTuple):
     """A rule, and the rows of a block that break it."""
 
-    kind: Literal["mutation", "selection"]
+    kind: Kind
     cause: str
     rows: Booleans
 
@@ -36,7 +48,7 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
     def rule(cause: str, broken: Booleans) -> Fault:
         return Fault("mutation", cause, np.asarray(broken.any(axis=1)))
 
-    form, given = models.mutation_form, models.mutation
+    ((form, given),) = (item for item in models.given.items() if item[0] in FORMS["mutation"])
     yield rule(f"{form} must be positive", given < 0)
     yield rule(
         f"{form} must be positive: without mutation there is no unique stationary law; "
@@ -51,37 +63,29 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
     yield rule(
         ("alpha = 2(n−1)u/(1−Σu)" if form == "u" else "alpha")
         + " must be within the limits 1e-20 to 1e12",
-        (models.alpha < limits.MIN_ALPHA / limits.ROUNDING_ALLOWANCE)
-        | (models.alpha > limits.MAX_ALPHA * limits.ROUNDING_ALLOWANCE),
+        (models.alpha < MIN_ALPHA / _ROUNDING) | (models.alpha > MAX_ALPHA * _ROUNDING),
     )
 
 
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
     smallest, largest = models.fitness.min(axis=1), models.fitness.max(axis=1)
-    formula = "" if models.selection_form == "fitness" else ", and 1 + ε·advantage is not"
+    formula = ", and 1 + ε·advantage is not" if models.uses_advantage else ""
     yield Fault("selection", f"fitness must be positive{formula}", smallest <= 0)
     yield Fault(
         "selection",
         "the largest fitness over the smallest is past the limit of 1e6",
-        ~(largest / smallest <= limits.MAX_FITNESS_RATIO * limits.ROUNDING_ALLOWANCE),
+        ~(largest / smallest <= MAX_FITNESS_RATIO * _ROUNDING),
     )
 
 
-def agreed_alleles(counts: Mapping[str, int]) -> int:
-    """Return the number of alleles that every named input implies, or 2 if there is none."""
-    (first, alleles), *others = counts.items() or [("", limits.MIN_ALLELES)]
+def agreed_alleles(lengths: Mapping[str, int], stated: int | None) -> int:
+    """Return the number of alleles on which the vectors and `alleles` agree, by default 2."""
+    counts = lengths if stated is None else {**lengths, "alleles": stated}
+    (first, alleles), *others = counts.items() or [("", MIN_ALLELES)]
+    gives = f"`{first}` gives {counted(alleles, 'allele')}"
     for name, count in others:
         if count != alleles:
-            raise InputError(
-                f"`{first}` gives {_in_words(alleles)} against {_in_words(count)} in `{name}`"
-            )
-    if not limits.MIN_ALLELES <= alleles <= limits.MAX_ALLELES:
-        raise InputError(
-            f"`{first}` gives {_in_words(alleles)}; "
-            f"the limits are {limits.MIN_ALLELES} to {limits.MAX_ALLELES}"
-        )
+            raise InputError(f"{gives} against {counted(count, 'allele')} in `{name}`")
+    if not MIN_ALLELES <= alleles <= MAX_ALLELES:
+        raise InputError(f"{gives}; the limits are {MIN_ALLELES} to {MAX_ALLELES}")
     return alleles
-
-
-def _in_words(alleles: int) -> str:
-    return f"{alleles} allele{'' if alleles == 1 else 's'}"

@@ -1,34 +1,38 @@
-"""Cutting a sweep into batches of consecutive points, a job each."""
+"""Cutting a sweep into batches of consecutive points, a job each, by their estimated cost.
+
+Costs are found for each scheme and n of a grid, without visiting its points, or for a table's rows.
+"""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.measures.budget import BASE_MEMORY
-from moran_pipeline.run.costs import PointCosts, point_costs
-from moran_pipeline.store.provenance import digest, law_source, source_hash
-from moran_pipeline.sweeps.evaluate import largest_shapes
-from moran_pipeline.sweeps.points import Grid, Points, Table
-from moran_pipeline.sweeps.sweep import Sweep
+from moran_pipeline.laws.block import Workload
+from moran_pipeline.laws.methods import best_method
+from moran_pipeline.measures.budget import BASE_MEMORY, point_cost
+from moran_pipeline.store.layout import LARGE_FILE_STATES
+from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.sweep import Sweep, workloads
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
 _JOBS = 16
 _SHORTEST_JOB, _LONGEST_JOB = 2.0, 512.0
-# Only the solver can use threads, and only on a point that takes at least this many seconds.
+# A method that can use threads gets them only for a point that takes at least this many seconds.
 _SECONDS_FOR_THREADS, _THREADS = 20.0, 4
+# Beyond this many values of n, costs are interpolated between them.
+_SIZES_ESTIMATED = 64
+_SECONDS_FOR_A_BLOCK = 1e-3
+_SECONDS_FOR_A_FILE = 5e-4
+_SECONDS_TO_WRITE_A_STATE = 1.5e-7
+_DISK_BLOCK = 4096
 
 
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """Some points with their estimated seconds, peak bytes of memory and bytes of point files.
+class Batch(NamedTuple):
+    """Some points with their estimated seconds, peak bytes of memory and bytes of point files."""
 
-    The id changes whenever the batch's results could, and begins with `source_prefix()`.
-    """
-
-    id: str
     points: Points
     seconds: float
     memory: float
@@ -36,47 +40,77 @@ class Batch:
     threads: int
 
 
-def source_prefix() -> str:
-    """Return how the ids of batches from the present numerical source begin."""
-    return law_source()[:8]
+class _Costs(NamedTuple):
+    """The cost of one point, over the dimensions up to that of n."""
+
+    seconds: Floats
+    memory: Floats
+    disk: Floats
+    uses_threads: Floats
 
 
-def summary_row_bytes(sweep: Sweep) -> int:
-    """Return about how many bytes a point takes in a summary."""
-    alleles = sweep.points.alleles
-    columns = sum(len(entry.columns(alleles)) for entry in sweep.measures) + 3 * alleles + 4
-    return 8 * columns + 100
-
-
-def cut_into_batches(sweep: Sweep) -> tuple[Batch, ...]:
-    """Return batches that cover the sweep in order. A table's cover its distinct models."""
-    points = sweep.points.distinct()[0] if isinstance(sweep.points, Table) else sweep.points
-    costs = point_costs(points, sweep.measures, sweep.keep_points)
+def cut_into_batches(sweep: Sweep) -> list[Batch]:
+    """Return batches that cover the sweep's distinct models in order."""
+    points = sweep.points.distinct()[0]
+    costs = _point_costs(points, sweep)
     # A power of two, so that a small change to the grid seldom moves the cuts.
     wanted = 2.0 ** round(math.log2(_total(costs.seconds, points) / _JOBS))
     target = min(max(wanted, _SHORTEST_JOB), _LONGEST_JOB)
-    if isinstance(points, Table):
-        return tuple(
-            _batch(sweep, points.take(rows), PointCosts(*(cost[rows] for cost in costs)))
-            for rows in _pack(costs.seconds, target)
+    return [
+        Batch(
+            part,
+            _total(seconds, part),
+            BASE_MEMORY + float(memory.max()) + 2 * len(part) * sweep.row_bytes,
+            _total(disk, part),
+            _THREADS if (seconds * uses_threads).max() >= _SECONDS_FOR_THREADS else 1,
         )
-    assert isinstance(points, Grid)
-    return tuple(_batch(sweep, *piece) for piece in _cut_grid(points, costs, target, axis=0))
+        for part, (seconds, memory, disk, uses_threads) in _cut(points, costs, target, depth=0)
+    ]
 
 
-def _cut_grid(
-    grid: Grid, costs: PointCosts, target: float, axis: int
-) -> Iterator[tuple[Grid, PointCosts]]:
-    """Cut along one axis, and along the next wherever a single value is still too much."""
-    if axis < 2:
-        per_value = costs.seconds.sum(axis=1 - axis) * math.prod(grid.shape[2:])
+def _point_costs(points: Points, sweep: Sweep) -> _Costs:
+    all_sizes, along = points.at("n", points.size_rows).values, points.dimension_of("n")
+    costs = np.zeros((len(_Costs._fields), len(all_sizes)))
+    for where, largest in workloads(points):
+        known = np.unique(sizes := all_sizes[where])
+        if len(known) > _SIZES_ESTIMATED:
+            known = np.unique(np.geomspace(known[0], known[-1], _SIZES_ESTIMATED).round())
+        samples = [_cost(largest._replace(n=int(n)), sweep) for n in known]
+        for cost, sampled in zip(costs, zip(*samples, strict=True), strict=True):
+            cost[where] = np.interp(sizes, known, sampled)
+    costs[0, points.run_starts // points.stride(along)] += _SECONDS_FOR_A_BLOCK / points.stride(
+        along
+    )
+    return _Costs(*costs.reshape(-1, *points.shape[: list(points.sizes).index(along) + 1]))
+
+
+def _cost(workload: Workload, sweep: Sweep) -> tuple[float, ...]:
+    (seconds, memory), size = point_cost(workload, sweep.measures), 0
+    if sweep.keep_points:
+        alleles, states = workload.alleles, workload.states
+        seconds = seconds + _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * states
+        size = (
+            1000 + 200 * alleles + states * (36 + 4 * alleles if states < LARGE_FILE_STATES else 16)
+        )
+    disk = math.ceil(size / _DISK_BLOCK) * _DISK_BLOCK
+    return seconds, memory, disk, best_method(workload).uses_threads
+
+
+def _cut(
+    points: Points, costs: _Costs, target: float, depth: int
+) -> Iterator[tuple[Points, _Costs]]:
+    """Cut along one dimension, and along the next wherever a single value is still too much."""
+    (dimension, size), known = list(points.sizes.items())[depth], costs.seconds.ndim
+    if depth < known:
+        others = tuple(axis for axis in range(known) if axis != depth)
+        per_value = costs.seconds.sum(axis=others) * math.prod(points.shape[known:])
     else:
-        per_value = np.full(grid.shape[axis], _total(costs.seconds, grid) / grid.shape[axis])
+        per_value = np.full(size, _total(costs.seconds, points) / size)
     for part in _pack(per_value, target):
-        index = ((slice(None),) * axis + (part,))[:2]
-        piece = grid.narrowed(axis, part), PointCosts(*(cost[index] for cost in costs))
-        if per_value[part.start] > 2 * target and axis + 1 < len(grid.axes):
-            yield from _cut_grid(*piece, target, axis + 1)
+        index = ((slice(None),) * depth + (part,))[:known]
+        piece = points.take(dimension, part), _Costs(*(cost[index] for cost in costs))
+        if per_value[part.start] > 2 * target and depth + 1 < len(points.sizes):
+            yield from _cut(*piece, target, depth + 1)
         else:
             yield piece
 
@@ -100,24 +134,3 @@ def _pack(seconds: Floats, target: float) -> Iterator[slice]:
 
 def _total(cost: Floats, points: Points) -> float:
     return float(cost.mean()) * len(points)
-
-
-def _batch(sweep: Sweep, points: Points, costs: PointCosts) -> Batch:
-    schemes, *numeric = points.axes
-    content = digest(
-        source_hash("measures"),
-        sweep.measure_names,
-        sweep.keep_points,
-        [points.shape, points.alleles, points.advantage, schemes.values.tolist()],
-        [[axis.name, axis.values.shape] for axis in numeric],
-        *(axis.values.astype("<f8").tobytes() for axis in numeric),
-    )
-    solves = any(shape.method == "elimination" for shape in largest_shapes(points))
-    return Batch(
-        id=f"{source_prefix()}-{content}",
-        points=points,
-        seconds=_total(costs.seconds, points),
-        memory=BASE_MEMORY + float(costs.memory.max()) + 2 * len(points) * summary_row_bytes(sweep),
-        disk=_total(costs.disk, points),
-        threads=_THREADS if solves and costs.seconds.max() >= _SECONDS_FOR_THREADS else 1,
-    )

@@ -27,14 +27,15 @@ class ReportText:
 
     def caption(self, figure: str) -> str:
         """Return what a figure shows."""
-        from moran_pipeline.figures.captions import caption
+        from moran_pipeline.figures.kinds import read_entry
 
-        return html.escape(caption(self.plan.sweep.figures[figure], self.plan.sweep.points))
+        sweep = self.plan.sweep
+        return html.escape(read_entry(sweep.figures[figure]).caption(sweep.points, sweep.measures))
 
     def figures(self) -> str:
         """Return every figure with its caption, so that the first page shows them all."""
         parts = []
-        for name in self.plan.figures:
+        for name in self.plan.sweep.figures if self.plan.draws_figures else ():
             # In short lines, because docutils refuses long ones.
             image = base64.encodebytes(self.plan.folder.figure(name)[0].read_bytes()).decode()
             parts.append(

@@ -14,9 +14,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from moran_pipeline.store.provenance import FOOTER_KEY
 from moran_pipeline.version import VERSIONS
 
+_FOOTER_KEY = "moran_pipeline"
 # What reading a missing, truncated, altered or foreign file can raise.
 UNREADABLE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError, IndexError)
 
@@ -50,8 +50,9 @@ def repeated_text(value: str, count: int) -> pa.Array:
     return pa.Array.from_buffers(pa.string(), count, buffers)
 
 
-def to_numpy(column: pa.ChunkedArray) -> NDArray[Any]:
+def to_numpy(table: pa.Table, name: str) -> NDArray[Any]:
     """Return a column as an array of its own. A column of numbers must have no nulls."""
+    column = table[name]
     if column.type in (pa.string(), pa.bool_()):
         return np.array(column.to_pylist(), dtype=bool if column.type == pa.bool_() else object)
     return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])
@@ -77,9 +78,9 @@ def parquet_writer(
         ) as writer,
     ):
         yield writer
-        writer.add_key_value_metadata({FOOTER_KEY: json.dumps({**record, **VERSIONS})})
+        writer.add_key_value_metadata({_FOOTER_KEY: json.dumps({**record, **VERSIONS})})
 
 
 def read_footer(file: pq.ParquetFile) -> dict[str, Any]:
     """Return the record in a file's footer."""
-    return dict(json.loads(file.metadata.metadata[FOOTER_KEY.encode()]))
+    return dict(json.loads(file.metadata.metadata[_FOOTER_KEY.encode()]))

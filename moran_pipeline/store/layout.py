@@ -1,11 +1,13 @@
 """Where each file of a results folder lies."""
 
-from dataclasses import dataclass
+import re
+import zlib
 from pathlib import Path
 
 FIGURE_FORMATS = ("png", "pdf")
 # From this many states, a point file is compressed.
 LARGE_FILE_STATES = 10_000
+_BATCH_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}")
 
 
 def point_path(point: str) -> str:
@@ -13,65 +15,26 @@ def point_path(point: str) -> str:
     return f"points/{point[:2]}/{point}.parquet"
 
 
-@dataclass(frozen=True)
 class Folder:
-    """The results of one sweep, in `<outdir>/<name>`."""
+    """The results of one sweep, in `<outdir>/<name>`. They open without anything under `state`."""
 
-    path: Path
-
-    @property
-    def summary(self) -> Path:
-        """The table with a row for each point."""
-        return self.path / "summary.parquet"
-
-    @property
-    def points(self) -> Path:
-        """The folder of point files, which holds nothing else."""
-        return self.path / "points"
-
-    @property
-    def batches(self) -> Path:
-        """The folder of batch summaries."""
-        return self.path / "batches"
-
-    @property
-    def logs(self) -> Path:
-        """The folder of logs."""
-        return self.path / "logs"
-
-    @property
-    def engine_log(self) -> Path:
-        """What Snakemake printed during the last `moran run`."""
-        return self.logs / "snakemake.log"
-
-    @property
-    def state(self) -> Path:
-        """The folder of the workflow's own records. Results open without it."""
-        return self.path / ".state"
-
-    @property
-    def stamps(self) -> Path:
-        """The folder of empty files whose names say what the tables and figures were made from."""
-        return self.state / "stamps"
-
-    @property
-    def runs(self) -> Path:
-        """The folder of temporary files, with a subfolder for the present run."""
-        return self.state / "runs"
-
-    @property
-    def lock(self) -> Path:
-        """The file that names the run that may change this folder."""
-        return self.state / "lock"
-
-    @property
-    def identity(self) -> Path:
-        """The file that records the folder's format and number of alleles."""
-        return self.state / "folder.json"
-
-    def checksum(self, file: Path) -> Path:
-        """Return where the checksum of a summary, dataset or figure is kept."""
-        return self.state / "checksums" / file.relative_to(self.path)
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.summary = path / "summary.parquet"
+        self.points = path / "points"
+        self.batches = path / "batches"
+        self.logs = path / "logs"
+        self.engine_log = self.logs / "snakemake.log"
+        self.state = path / ".state"
+        # Empty files, whose names say what the tables and figures were made from.
+        self.stamps = self.state / "stamps"
+        # Empty files, whose names say which older solves balance under the present code.
+        self.balanced = self.state / "balanced"
+        # Temporary files, with a subfolder for the present run.
+        self.runs = self.state / "runs"
+        self.lock = self.state / "lock"
+        # The folder's format and number of alleles.
+        self.identity = self.state / "folder.json"
 
     def batch(self, batch: str) -> Path:
         """Return the path of a batch's summary."""
@@ -84,3 +47,36 @@ class Folder:
     def figure(self, name: str) -> list[Path]:
         """Return the paths of a figure, one for each format."""
         return [self.path / "figures" / f"{name}.{suffix}" for suffix in FIGURE_FORMATS]
+
+    def checksum(self, file: Path) -> Path:
+        """Return where the checksum of a summary, dataset or figure is kept."""
+        return self.state / "checksums" / file.relative_to(self.path)
+
+    def stored_batches(self) -> list[str]:
+        """Return the batches that have a summary. A file of another name is a user's."""
+        names = (file.stem for file in self.batches.glob("*.parquet"))
+        return sorted(filter(_BATCH_ID.fullmatch, names))
+
+    def damage_to(self, file: Path) -> str | None:
+        """Return how a summary, dataset or figure differs from what was written, if it does."""
+        if not file.is_file():
+            return "it is missing"
+        if not self.checksum(file).exists():
+            return "its checksum is lost"
+        is_same = self.checksum(file).read_bytes() == file_checksum(file).encode()
+        return None if is_same else "it does not match its checksum"
+
+    def remove(self, *files: Path) -> None:
+        """Remove files with their checksums."""
+        for file in files:
+            file.unlink(missing_ok=True)
+            self.checksum(file).unlink(missing_ok=True)
+
+
+def file_checksum(path: Path) -> str:
+    """Return the CRC-32 of a file."""
+    crc = 0
+    with path.open("rb") as file:
+        while data := file.read(2**20):
+            crc = zlib.crc32(data, crc)
+    return f"{crc:08x}"

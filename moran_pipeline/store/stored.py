@@ -13,14 +13,13 @@ from numpy.typing import NDArray
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.laws.methods import stationary_laws
-from moran_pipeline.measures.registry import MEASURES, Measure
+from moran_pipeline.measures.budget import affordable_laws
+from moran_pipeline.measures.declaration import MEASURES, Description, Values
 from moran_pipeline.store import arrow
-from moran_pipeline.store.layout import Folder, point_path
-from moran_pipeline.store.point_files import DamagedFileError, is_current, read_point
-from moran_pipeline.store.provenance import check_format
-from moran_pipeline.sweeps.point_ids import point_ids
-from moran_pipeline.sweeps.points import Axis, Grid, Points, Table
+from moran_pipeline.store.layout import Folder
+from moran_pipeline.store.point_files import DamagedFileError, PointFiles
+from moran_pipeline.sweeps.points import Axis, Points, point_ids
+from moran_pipeline.version import check_format
 
 
 class StoredSweep:
@@ -54,40 +53,44 @@ class StoredSweep:
         return dict(json.loads(self.record["config"]))
 
     @cached_property
-    def measures(self) -> tuple[Measure, ...]:
-        """The measures that were computed, as far as this package knows them."""
+    def measures(self) -> tuple[Description, ...]:
+        """The measures that were computed. A summary may give our own by their names alone."""
+        if "descriptions" in self.record:
+            return tuple(Description(**keys) for keys in self.record["descriptions"])
         return tuple(MEASURES[name] for name in self.record["measures"] if name in MEASURES)
 
     @cached_property
     def points(self) -> Points:
         """The points, in the order of the summary's rows."""
-        record, axes = self.record, []
-        is_grid = record["layout"] == "grid"
-        stride = self.file.metadata.num_rows
+        record, axes = self.record, {}
+        is_table, stride = record["layout"] == "table", self.file.metadata.num_rows
         for axis in record["axes"]:
-            stride = stride // axis["size"] if is_grid else 1
-            axes.append(self._axis(axis, slice(0, stride * axis["size"], stride)))
+            stride = 1 if is_table else stride // axis["size"]
+            axes[axis["name"]] = self._axis(axis, slice(0, stride * axis["size"], stride))
         labels = {name: self.column(name) for name in record["labels"]}
-        layout = Grid if is_grid else Table
-        return layout(tuple(axes), record["alleles"], tuple(record["advantage"]), labels)
+        return Points(axes, tuple(record["advantage"]), is_table, labels)
 
     def column(self, name: str) -> NDArray[Any]:
         """Return a column of the summary, such as `mean_count_1`."""
-        return arrow.to_numpy(self.file.read([name]).column(0))
+        return arrow.to_numpy(self.file.read([name]), name)
 
-    def law(self, row: int) -> LawBlock:
-        """Return one point's law: from its file if there is one, and otherwise computed."""
-        model = self.points.models(slice(row, row + 1))
-        (point,) = point_ids(model)
-        path = self.folder.path / point_path(point)
-        if not (path.exists() if self.config["keep_points"] else is_current(path, point)):
-            return stationary_laws(model)
+    def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
+        """Return a measure in each row, for the alleles at these indices."""
+        return self.column(measure.column(alleles))
+
+    def law(self, row: int, *, for_measures: bool = False) -> LawBlock:
+        """Return one point's law, from its file or computed as `PointFiles.stored_law` decides."""
+        model, files = self.points.model(row), PointFiles(self.folder)
         try:
-            return read_point(path, point, model)
+            laws = files.stored_law(
+                model, trusted=self.config["keep_points"], for_measures=for_measures
+            )
         except DamagedFileError as error:
+            path = files.path(*point_ids(model))
             raise InputError(
                 f"{path} is damaged: {error}; `moran verify --repair` restores it"
             ) from None
+        return laws or affordable_laws(model)
 
     def _axis(self, axis: Mapping[str, Any], rows: slice) -> Axis:
         name, alleles = axis["name"], range(1, self.record["alleles"] + 1)

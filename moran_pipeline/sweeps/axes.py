@@ -1,4 +1,7 @@
-"""Ranges, whose values are the decimals that a person would type."""
+"""How an axis is written, and the values that this stands for.
+
+A range's values are the decimals that a person would type.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -19,8 +22,6 @@ from pydantic import (
 from typing_extensions import TypeAliasType
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.limits import MAX_N, MIN_N
-from moran_pipeline.model.model import read_n
 from moran_pipeline.model.numbers import (
     format_value,
     is_sequence,
@@ -28,6 +29,7 @@ from moran_pipeline.model.numbers import (
     read_number,
     read_vector,
 )
+from moran_pipeline.model.parameters import AXES, MAX_N, MIN_N, read_n, read_rates
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.sweeps.keys import AnyCase, Number, Section, problems_in, tag
 from moran_pipeline.sweeps.points import Axis
@@ -115,7 +117,7 @@ def _exact(value: float) -> Fraction:
     return Fraction(repr(value))
 
 
-Entry = Scheme | int | float | tuple[float, ...] | Range
+AxisItem = Scheme | int | float | tuple[float, ...] | Range
 
 
 def _as_entries(value: Any) -> list[Any]:
@@ -158,7 +160,7 @@ _SIZE = Annotated[int, BeforeValidator(read_n), Tag(tag("value"))]
 _VECTOR = Annotated[Vector, Tag(tag("vector"))]
 _SCHEME = Annotated[Scheme, BeforeValidator(read_scheme, json_schema_input_type=str | int)]
 
-NUMBER_AXIS = _axis_of(
+_NUMBER_AXIS = _axis_of(
     "NumberAxis", Annotated[_NUMBER | _RANGE, Discriminator(_branch(vectors=False))]
 )
 _MUTATION_AXIS = _axis_of(
@@ -166,26 +168,26 @@ _MUTATION_AXIS = _axis_of(
     Annotated[_NUMBER | _RANGE | _VECTOR, Discriminator(_branch(vectors=True))],
     one=float | Range,
 )
-_AXIS_TYPES = {
-    "scheme": _axis_of("SchemeAxis", _SCHEME),
-    "n": _axis_of("SizeAxis", Annotated[_SIZE | _RANGE, Discriminator(_branch(vectors=False))]),
-    "alpha": _MUTATION_AXIS,
-    "u": _MUTATION_AXIS,
-    "fitness": _axis_of("FitnessAxis", Vector, _as_vectors),
+# By how one value of the parameter is read.
+_AXIS_TYPES: dict[Any, Any] = {
+    read_scheme: _axis_of("SchemeAxis", _SCHEME),
+    read_n: _axis_of("SizeAxis", Annotated[_SIZE | _RANGE, Discriminator(_branch(vectors=False))]),
+    read_rates: _MUTATION_AXIS,
+    read_vector: _axis_of("FitnessAxis", Vector, _as_vectors),
 }
 
 
 def axis_type(name: str) -> Any:
     """Return the Pydantic type of the axis called `name`."""
-    return _AXIS_TYPES.get(name, NUMBER_AXIS)
+    return _AXIS_TYPES.get(name in AXES and AXES[name].read, _NUMBER_AXIS)
 
 
-def count_values(entries: list[Entry]) -> int:
+def count_values(entries: list[AxisItem]) -> int:
     """Return how many values the entries stand for, without making them."""
     return sum(entry.size if isinstance(entry, Range) else 1 for entry in entries)
 
 
-def expand(name: str, entries: list[Entry]) -> Axis:
+def expand(name: str, entries: list[AxisItem]) -> Axis:
     """Return the values of the entries, in the order written and with any repeats."""
     if (count := count_values(entries)) > MAX_POINTS:
         raise InputError(f"{count:,} values are {PAST_THE_LIMIT}")
@@ -213,14 +215,8 @@ def read_axis(name: str, written: Any) -> Axis:
         raise InputError("; ".join(problem.cause for problem in problems_in(error))) from None
 
 
-def without_repeats(axis: Axis) -> Axis:
-    """Keep each value once. Numbers ascend; schemes and vectors stay in the order written."""
-    _, first = np.unique(axis.values, axis=0 if axis.holds_vectors else None, return_index=True)
-    return axis[np.sort(first) if axis.holds_vectors or axis.name == "scheme" else first]
-
-
 @cache
-def _adapter(name: str) -> TypeAdapter[list[Entry]]:
+def _adapter(name: str) -> TypeAdapter[list[AxisItem]]:
     return TypeAdapter(axis_type(name))
 
 

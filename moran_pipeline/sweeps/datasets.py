@@ -1,76 +1,117 @@
-"""Measures over the points of a sweep, as a labelled xarray Dataset."""
+"""The measures of a sweep as a labelled xarray Dataset, and such a Dataset read back."""
 
-import re
+import json
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from moran_pipeline.measures.registry import MEASURES, Values
-from moran_pipeline.sweeps.parameter_columns import parameter_columns
-from moran_pipeline.sweeps.point_ids import ids_of
-from moran_pipeline.sweeps.points import Grid, Points, form_of
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Description, Values
+from moran_pipeline.model.block import default_advantage
+from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.sweeps.points import ROW, Axis, Points
+from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.version import VERSIONS
 
 # Names the parameters that were given, which a table's coordinates alone would not tell.
-AXES_ATTRIBUTE = "parameters"
-_LONG_NAMES = {
-    "point": "id of the point",
-    "scheme": "selection scheme",
-    "n": "population size",
-    "alpha": "scaled mutation rate",
-    "u": "mutation probability",
-    "epsilon": "selection coefficient",
-    "n_epsilon": "selection coefficient times population size",
-    "fitness": "fitness",
-    "allele": "allele",
-    "other_allele": "other allele",
-}
+_AXES_ATTRIBUTE = "parameters"
+_LONG_NAMES = {ROW: "id of the point", "allele": "allele", "other_allele": "other allele"}
 
 
-def dimensions(points: Points) -> tuple[str, ...]:
-    """Return the dimensions of a measure that has one value for each point."""
-    return tuple(axis.name for axis in points.axes) if isinstance(points, Grid) else ("point",)
-
-
-def make_dataset(points: Points, values: Mapping[str, Values], config: str) -> xr.Dataset:
+def make_dataset(sweep: Sweep, values: Mapping[str, Values]) -> xr.Dataset:
     """Return the measures in `values`, which have a row for each point, without copying them."""
+    points = sweep.points
+    measures = [entry for entry in sweep.measures if entry.name in values]
     variables = {
-        name: xr.Variable(
-            dimensions(points) + MEASURES[name].dimensions,
-            array.reshape(points.shape + array.shape[1:]),
-            {"long_name": MEASURES[name].long_name, "units": MEASURES[name].units},
+        entry.name: xr.Variable(
+            (*points.sizes, *entry.dimensions),
+            values[entry.name].reshape(points.shape + values[entry.name].shape[1:]),
+            {"long_name": entry.long_name, "units": entry.units},
         )
-        for name, array in values.items()
+        for entry in measures
     }
-    used = {dimension for variable in variables.values() for dimension in variable.dims}
     coordinates = point_coordinates(points)
-    for dimension in ("allele", "other_allele"):
-        if dimension == "allele" or dimension in used:
-            coordinates[dimension] = _coordinate(
-                dimension, dimension, np.arange(points.alleles) + 1
-            )
-    for axis, dimension in zip(points.axes, dimensions(points) * len(points.axes), strict=False):
+    for name in max([("allele",), *(entry.dimensions for entry in measures)], key=len):
+        coordinates[name] = _coordinate(name, name, np.arange(points.alleles) + 1)
+    for name, axis in points.axes.items():
         if axis.holds_vectors:
-            name = f"{axis.name}_by_allele"
-            coordinates[name] = _coordinate(name, (dimension, "allele"), axis.values)
-    given = " ".join(axis.name for axis in points.axes)
-    return xr.Dataset(variables, coordinates, {**VERSIONS, "config": config, AXES_ATTRIBUTE: given})
+            along = (points.dimension_of(name), "allele")
+            coordinates[f"{name}_by_allele"] = _coordinate(name, along, axis.values)
+    attributes = {**VERSIONS, "config": sweep.config, _AXES_ATTRIBUTE: " ".join(points.axes)}
+    return xr.Dataset(variables, coordinates, attributes)
 
 
 def point_coordinates(points: Points) -> dict[str, xr.Variable]:
     """Return a grid's axes, or a table's ids and parameters."""
-    if isinstance(points, Grid):
-        return {a.name: _coordinate(a.name, a.name, a.coordinate) for a in points.axes}
-    columns = {"point": np.array(ids_of(points), dtype=object), **parameter_columns(points)}
-    return {name: _coordinate(name, "point", column) for name, column in columns.items()}
+    if points.is_table:
+        columns = {ROW: np.array(points.ids(), dtype=object), **points.columns()}
+    else:
+        columns = {name: axis.coordinate for name, axis in points.axes.items()}
+    return {name: _coordinate(name, points.dimension_of(name), columns[name]) for name in columns}
 
 
 def _coordinate(name: str, dimension: str | tuple[str, ...], values: Any) -> xr.Variable:
-    plain = name.removesuffix("_by_allele")
-    long_name = _LONG_NAMES[form_of(plain)] + re.sub(
-        r"^_", " of allele ", plain.removeprefix(form_of(plain))
-    )
-    units = {"units": "individuals" if name == "n" else "1"} if values.dtype != object else {}
-    return xr.Variable(dimension, values, {"long_name": long_name, **units})
+    if name in _LONG_NAMES:
+        attributes = {"long_name": _LONG_NAMES[name], "units": "1"}
+    else:
+        parameter, allele = parameter_of(name), allele_of(name)
+        long_name = parameter.long_name + (allele and f" of allele {allele}")
+        attributes = {"long_name": long_name, "units": parameter.units}
+    if values.dtype == object:
+        del attributes["units"]
+    return xr.Variable(dimension, values, attributes)
+
+
+class DatasetSweep:
+    """The points and measures of a Dataset, whole or after `sel`. Laws are computed when needed."""
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        names = dataset.attrs.get(_AXES_ATTRIBUTE, "").split()
+        if not names or any(name not in dataset.coords for name in names):
+            raise InputError(
+                "the Dataset must come from a sweep, with its coordinates and attributes"
+            )
+        config = json.loads(dataset.attrs["config"])
+        alleles, grid = config["alleles"], config.get("grid", {})
+        if any(dataset[d].size != alleles for d in ALLELE_DIMENSIONS if d in dataset.coords):
+            raise InputError("pass the Dataset with all its alleles, and choose one with `allele=`")
+        axes = {name: _read_axis(dataset, name, grid.get(name, [])) for name in names}
+        advantage = tuple(config.get("advantage", default_advantage(alleles)))
+        self.points = Points(axes, advantage, is_table=not grid)
+        dataset = dataset.sortby([d for d in ALLELE_DIMENSIONS if d in dataset.dims])
+        self.dataset = dataset.expand_dims([d for d in self.points.sizes if d not in dataset.dims])
+        self.measures = tuple(filter(None, map(self._describe, self.dataset.values())))
+
+    def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
+        """Return a measure in each row, for the alleles at these indices."""
+        array = self.dataset[measure.name].isel(dict(zip(ALLELE_DIMENSIONS, alleles, strict=False)))
+        return array.transpose(*self.points.sizes).to_numpy().ravel()
+
+    def law(self, row: int) -> LawBlock:
+        """Return one point's law."""
+        return stationary_laws(self.points.model(row))
+
+    def _describe(self, variable: xr.DataArray) -> Description | None:
+        """Describe a variable by its attributes. Only our own measures have a symbol."""
+        name = str(variable.name)
+        if name in MEASURES:
+            return MEASURES[name]
+        label, units = variable.attrs.get("long_name", ""), variable.attrs.get("units", "1")
+        for per in ("point", "allele", "ordered_pair"):
+            found = Description(name, "", label, "", units, per)
+            if label and set(variable.dims) == {*self.points.sizes, *found.dimensions}:
+                return found
+        return None
+
+
+def _read_axis(dataset: xr.Dataset, name: str, written: list[Any]) -> Axis:
+    if (vectors := f"{name}_by_allele") in dataset.coords:
+        by_allele = dataset[vectors].sortby("allele").transpose(..., "allele")
+        return Axis(name, np.atleast_2d(by_allele))
+    values = np.atleast_1d(dataset[name])
+    is_log = any(isinstance(entry, dict) and entry["scale"] == "log" for entry in written)
+    return Axis(name, values.astype(object) if name == "scheme" else values, is_log)

@@ -1,4 +1,4 @@
-"""Everything that is wrong with a configuration, gathered so that it is reported at once."""
+"""Sets of keys as users write them: forgiving spellings, strict values, and all errors at once."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -9,12 +9,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from pydantic_core import ErrorDetails, InitErrorDetails
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.numbers import describe, is_sequence, read_number
-from moran_pipeline.sweeps.spelling import canonical_key
+from moran_pipeline.model.numbers import is_sequence, quoted, read_number
+from moran_pipeline.model.parameters import canonical_key
 
 Place = tuple[str | int, ...]
 
 _MOST_SHOWN = 50
+# Pydantic's paths also hold the tags of unions, and a mark for a fault in the key itself.
+_NOT_A_KEY = re.compile(r"<\w+>|\[key\]")
 
 
 class Problem(NamedTuple):
@@ -64,13 +66,9 @@ class Findings:
         return ": ".join(filter(None, [self.origins.get(known, self.source), keys, text]))
 
 
-# Pydantic's paths also hold the tags of unions, and a mark for a fault in the key itself.
-_NOT_A_KEY = re.compile(r"<\w+>|\[key\]")
-
-
 def _read_text(value: Any) -> str:
     if isinstance(value, Mapping) or is_sequence(value) or value is None:
-        raise InputError(f"text is needed, not {describe(value)}")
+        raise InputError(f"text is needed, not {quoted(value)}")
     return str(value)
 
 
@@ -142,7 +140,7 @@ def problems_in(error: ValidationError) -> Iterator[Problem]:
 
 
 def _cause(details: ErrorDetails) -> str:
-    kind, given = details["type"], describe(details["input"])
+    kind, given = details["type"], quoted(details["input"])
     if kind == "value_error":
         return str(details["ctx"]["error"])
     if kind == "missing":

@@ -1,50 +1,41 @@
-"""The points of a sweep: a grid that crosses its axes, or a table that lists its rows."""
+"""The points of a sweep, and their ids.
+
+Points are every combination of the positions along some dimensions. In a grid, each axis is a
+dimension of its own. In a table, all axes run along one dimension, its rows.
+"""
 
 import math
-from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from hashlib import blake2b
 from itertools import pairwise
-from typing import Any, Literal, Self, cast
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
-from moran_pipeline.model.block import ModelBlock, MutationForm, SelectionForm
-from moran_pipeline.model.numbers import format_value
+from moran_pipeline.arrays import CHUNK, Integers, chunks
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.numbers import format_bracketed, format_value
+from moran_pipeline.model.parameters import FORMS, PER_ALLELE, Kind, parameter_of
 from moran_pipeline.model.schemes import Scheme
 
-Kind = Literal["scheme", "n", "mutation", "selection"]
-FORMS: dict[Kind, tuple[str, ...]] = {
-    "scheme": ("scheme",),
-    "n": ("n",),
-    "mutation": ("alpha", "u"),
-    "selection": ("epsilon", "n_epsilon", "fitness"),
-}
-
-
-def form_of(axis_name: str) -> str:
-    """Return an axis's name without its allele: `alpha` for both `alpha` and `alpha_2`."""
-    form, _, allele = axis_name.rpartition("_")
-    return form if allele.isdecimal() else axis_name
-
-
-def kind_of(axis_name: str) -> Kind:
-    """Return which of a model's four ingredients an axis sets."""
-    return next(kind for kind, forms in FORMS.items() if form_of(axis_name) in forms)
+ROW = "point"
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """The values of one parameter: names, numbers, or vectors in the rows of a 2-d array.
+    """The values of one parameter or label: names, numbers, or vectors in the rows of a 2-d array.
 
-    `is_log` says that they came from a log range.
+    `is_log` says that they came from a log range, and `is_label` that name and values are a user's.
     """
 
     name: str
     values: NDArray[Any]
     is_log: bool = False
+    is_label: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
@@ -65,140 +56,192 @@ class Axis:
         return self.values
 
     @property
+    def is_numeric(self) -> bool:
+        """Whether the values have places on a number line."""
+        return self.values.dtype.kind in "iuf" and not self.holds_vectors
+
+    @property
+    def keys(self) -> list[Any]:
+        """The values as plain objects, with a tuple for a vector."""
+        values: list[Any] = self.values.tolist()
+        return list(map(tuple, values)) if self.holds_vectors else values
+
+    def distinct(self) -> tuple["Axis", Integers]:
+        """Return each value once, and each position's place among them. Only numbers are sorted."""
+        if self.is_numeric:
+            values, places = np.unique(self.values, return_inverse=True)
+            return replace(self, values=values), places
+        seen: dict[Any, int] = {}
+        places = np.array([seen.setdefault(key, len(seen)) for key in self.keys], dtype=int)
+        return self[np.unique(places, return_index=True)[1]], places
+
+    @property
     def outline(self) -> str:
         """The distinct values in one line, with the middle of a long axis left out."""
-        first = np.unique(self.values, axis=0 if self.holds_vectors else None, return_index=True)[1]
-        distinct = self.values[np.sort(first)].tolist()
+        distinct = list(dict.fromkeys(self.keys))
         shown = distinct if len(distinct) <= 8 else [*distinct[:3], "…", distinct[-1]]
-        text = ", ".join(
-            f"[{format_value(value)}]" if isinstance(value, list) else format_value(value)
-            for value in shown
-        )
+        text = ", ".join(map(format_bracketed, shown))
         return text if shown is distinct else f"{text} ({len(distinct):,} values)"
 
 
 @dataclass(frozen=True, eq=False)
-class Points(ABC):
-    """Points numbered from 0, with axes in the order scheme, n, mutation, selection.
+class Points:
+    """Points numbered from 0 in C order, with their axes in the order of `AXIS_NAMES`.
 
     The values of the `scheme` axis are plain `str`. `labels` are a table's other columns, as text.
     """
 
-    axes: tuple[Axis, ...]
-    alleles: int
+    axes: Mapping[str, Axis]
     advantage: tuple[float, ...]
+    is_table: bool = False
     labels: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
-
-    @property
-    @abstractmethod
-    def shape(self) -> tuple[int, ...]:
-        """The shape of a measure over these points. Rows run through it in C order."""
-
-    @abstractmethod
-    def positions(self, rows: Integers) -> tuple[Integers, ...]:
-        """Return, for each axis, the position of its value at each of `rows`."""
-
-    @abstractmethod
-    def runs(self) -> Iterator[slice]:
-        """Cover the rows with slices in which scheme and n do not change."""
 
     def __len__(self) -> int:
         return math.prod(self.shape)
 
     @property
-    def structure(self) -> dict[str, Any]:
-        """All but the values, as JSON data. With it, the points can be read back from a summary."""
-        return {
-            "layout": "grid" if isinstance(self, Grid) else "table",
-            "alleles": self.alleles,
-            "advantage": self.advantage,
-            "axes": [
-                {"name": a.name, "size": len(a), "vectors": a.holds_vectors, "log": a.is_log}
-                for a in self.axes
-            ],
-            "labels": list(self.labels),
-        }
+    def alleles(self) -> int:
+        """The number of alleles, m."""
+        return len(self.advantage)
+
+    def dimension_of(self, name: str) -> str:
+        """Return the dimension along which an axis or a label runs."""
+        return ROW if self.is_table else name
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """The length of each dimension."""
+        return {self.dimension_of(name): len(axis) for name, axis in self.axes.items()}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of a measure over these points."""
+        return tuple(self.sizes.values())
+
+    def stride(self, dimension: str) -> int:
+        """Return how many rows lie between neighbouring positions along a dimension."""
+        return math.prod(self.shape[list(self.sizes).index(dimension) + 1 :])
+
+    def of_kind(self, kind: Kind) -> list[Axis]:
+        """Return the axes that set mutation, say."""
+        return [axis for name, axis in self.axes.items() if parameter_of(name).kind == kind]
+
+    def at(self, name: str, rows: Integers) -> Axis:
+        """Return an axis's value in each of `rows`."""
+        return self.axes[name][self.positions(name, rows)]
+
+    def positions(self, name: str, rows: Integers) -> Integers:
+        """Return where along an axis each of `rows` lies."""
+        return rows // self.stride(self.dimension_of(name)) % len(self.axes[name])
+
+    def take(self, dimension: str, positions: slice | Integers) -> Self:
+        """Return the points at some positions along one dimension, without their labels."""
+        along = [name for name in self.axes if self.dimension_of(name) == dimension]
+        taken = {name: self.axes[name][positions] for name in along}
+        return replace(self, axes={**self.axes, **taken}, labels={})
+
+    def distinct(self) -> tuple[Self, Integers | None]:
+        """Return each model once. A table's are sorted, with each row's place among them."""
+        if not self.is_table:
+            return self, None
+        scheme = np.unique(self.axes["scheme"].values, return_inverse=True)[1]
+        numbers = (axis.values for name, axis in self.axes.items() if name != "scheme")
+        keys = np.column_stack([scheme, *numbers])
+        _, first, place = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        return self.take(ROW, first), place
+
+    @property
+    def size_rows(self) -> Integers:
+        """The rows at which scheme or n may change: one for each position of their dimensions."""
+        return np.arange(0, len(self), self.stride(self.dimension_of("n")))
+
+    @property
+    def run_starts(self) -> Integers:
+        """The first row of each stretch in which scheme and n do not change."""
+        rows = self.size_rows
+        scheme, n = self.at("scheme", rows).values, self.at("n", rows).values
+        return rows[np.r_[True, (scheme[1:] != scheme[:-1]) | (n[1:] != n[:-1])]]
 
     def blocks(
         self, rows_for: Callable[[ModelBlock], int] = len
     ) -> Iterator[tuple[slice, ModelBlock]]:
         """Yield the rows and their models in order, in blocks of the size that `rows_for` sets."""
-        for run in self.runs():
-            for start in range(run.start, run.stop, CHUNK):
-                models = self.models(slice(start, min(start + CHUNK, run.stop)))
+        for first, stop in pairwise([*self.run_starts.tolist(), len(self)]):
+            for start in range(first, stop, CHUNK):
+                models = self.models(slice(start, min(start + CHUNK, stop)))
                 for part in chunks(len(models), rows_for(models)):
                     yield slice(start + part.start, start + part.stop), models[part]
 
+    def model(self, row: int) -> ModelBlock:
+        """Return one row's model."""
+        return self.models(slice(row, row + 1))
+
     def models(self, rows: slice) -> ModelBlock:
-        """Return the models at consecutive rows that share scheme and n."""
-        positions = self.positions(np.arange(rows.start, rows.stop))
-        return self.models_at(positions)
+        """Return the models at consecutive rows, with the scheme and n of the first."""
+        numbers, forms = np.arange(rows.start, rows.stop), defaultdict(list)
+        for name, axis in self.axes.items():
+            forms[parameter_of(name).name].append(axis.values[self.positions(name, numbers)])
+        scheme, n = Scheme(forms.pop("scheme")[0][0]), int(forms.pop("n")[0][0])
+        given = {form: np.column_stack(columns) for form, columns in forms.items()}
+        for form in given.keys() & PER_ALLELE:
+            given[form] = np.broadcast_to(given[form], (len(numbers), self.alleles)).copy()
+        return ModelBlock(scheme, n, given, self.advantage)
 
-    def models_at(self, positions: tuple[Integers, ...]) -> ModelBlock:
-        """Return the models at a position along each axis, with the first's scheme and n."""
-        scheme, n, *others = (axis[at] for axis, at in zip(self.axes, positions, strict=True))
-        mutation = [axis for axis in others if kind_of(axis.name) == "mutation"]
-        selection = others[len(mutation) :]
-        rates = _side_by_side(mutation)
-        return ModelBlock(
-            Scheme(scheme.values[0]),
-            int(n.values[0]),
-            cast(MutationForm, form_of(mutation[0].name)),
-            np.ascontiguousarray(np.broadcast_to(rates, (len(rates), self.alleles))),
-            cast(SelectionForm, form_of(selection[0].name)),
-            _side_by_side(selection),
-            self.advantage,
-        )
+    def ids(self) -> list[str]:
+        """Return the id of each point."""
+        return [point for _, models in self.blocks() for point in point_ids(models)]
 
-
-class Grid(Points):
-    """Every combination of the axes' values. The last axis varies fastest."""
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(len(axis) for axis in self.axes)
-
-    def positions(self, rows: Integers) -> tuple[Integers, ...]:
-        # Axes with one value are left out because NumPy unravels at most 32 dimensions.
-        varying = iter(np.unravel_index(rows, [size for size in self.shape if size > 1] or [1]))
-        return tuple(next(varying) if size > 1 else np.zeros_like(rows) for size in self.shape)
-
-    def runs(self) -> Iterator[slice]:
-        length = math.prod(self.shape[2:])
-        return (slice(start, start + length) for start in range(0, len(self), length))
-
-    def narrowed(self, axis: int, positions: slice) -> Self:
-        """Return the grid with only some values of one axis."""
-        axes = (*self.axes[:axis], self.axes[axis][positions], *self.axes[axis + 1 :])
-        return replace(self, axes=axes)
-
-
-class Table(Points):
-    """A point for each row. Every axis is a column, so its values may repeat."""
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Return the columns that say which model each row is: the axes, then every form."""
+        rows = np.arange(len(self))
+        axes = {name: a.coordinate[self.positions(name, rows)] for name, a in self.axes.items()}
+        vectors = {form: np.empty((self.alleles, len(self))) for form in PER_ALLELE}
+        forms = FORMS["mutation"] + FORMS["selection"]
+        numbers = {form: np.empty(len(self)) for form in forms if form not in vectors}
+        for part, models in self.blocks():
+            for form, columns in (vectors | numbers).items():
+                columns[..., part] = getattr(models, form).T
+        spread = {f"{form}_{i + 1}": row for form in vectors for i, row in enumerate(vectors[form])}
+        return axes | spread | numbers
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        return (len(self.axes[0]),)
+    def structure(self) -> dict[str, Any]:
+        """All but the values, as JSON data. With it, the points can be read back from a summary."""
+        return {
+            "layout": "table" if self.is_table else "grid",
+            "alleles": self.alleles,
+            "advantage": self.advantage,
+            "axes": [
+                {"name": name, "size": len(a), "vectors": a.holds_vectors, "log": a.is_log}
+                for name, a in self.axes.items()
+            ],
+            "labels": list(self.labels),
+        }
 
-    def positions(self, rows: Integers) -> tuple[Integers, ...]:
-        return (rows,) * len(self.axes)
-
-    def runs(self) -> Iterator[slice]:
-        scheme, n = self.axes[0].values, self.axes[1].values
-        changes = np.flatnonzero((scheme[1:] != scheme[:-1]) | (n[1:] != n[:-1])) + 1
-        return (slice(*ends) for ends in pairwise([0, *changes.tolist(), len(self)]))
-
-    def take(self, rows: slice | Integers) -> Self:
-        """Return some rows, without their labels."""
-        return replace(self, axes=tuple(axis[rows] for axis in self.axes), labels={})
-
-    def distinct(self) -> tuple[Self, Integers]:
-        """Return each model once, sorted to make runs long, and where each row is among them."""
-        scheme = np.unique(self.axes[0].values, return_inverse=True)[1]
-        keys = np.column_stack([scheme, *(axis.values for axis in self.axes[1:])])
-        _, first, place = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        return self.take(first), place
+    @property
+    def outline(self) -> dict[str, str]:
+        """A line on each axis, and one on the labels."""
+        lines = {name: axis.outline for name, axis in self.axes.items()}
+        return lines | ({"labels": ", ".join(self.labels)} if self.labels else {})
 
 
-def _side_by_side(axes: list[Axis]) -> Floats:
-    return np.column_stack([axis.values for axis in axes])
+def point_ids(models: ModelBlock) -> list[str]:
+    """Return each model's id. Stored results are named by it, so its recipe never changes.
+
+    It is the 8-byte BLAKE2b hash, in hexadecimal, of the text
+    `<scheme>|<n>|<alleles>|<mutation form>|<selection form>|` followed by little-endian doubles:
+    mutation for every allele, selection, and the advantage of every allele if selection scales it.
+    """
+    header = "|".join(map(str, [models.scheme, models.n, models.alleles, *models.given, ""]))
+    columns = list(models.given.values())
+    if models.uses_advantage:
+        columns.append(np.tile(models.advantage, (len(models), 1)))
+    doubles = np.ascontiguousarray(np.hstack(columns), dtype="<f8")
+    rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()
+    # Copying a hasher that has seen the header is faster than making a new one.
+    start, ids = blake2b(header.encode(), digest_size=8), []
+    for row in rows:
+        hasher = start.copy()
+        hasher.update(row)
+        ids.append(hasher.hexdigest())
+    return ids

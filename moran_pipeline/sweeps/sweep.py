@@ -1,12 +1,23 @@
-"""A sweep, as a checked configuration resolves to it."""
+"""A sweep, and its evaluation a block of points at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from moran_pipeline.measures.registry import MEASURES, Measure
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, chunks
+from moran_pipeline.laws.block import Workload
+from moran_pipeline.laws.methods import best_method
+from moran_pipeline.measures.declaration import MEASURES, Measure, Values
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Points
+
+# Fewer, and the calls cost more than their arithmetic; more, and the arrays outgrow the cache.
+_STATES_IN_A_BLOCK = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,3 +48,50 @@ class Sweep:
     def groups(self) -> list[str]:
         """The groups that get a dataset."""
         return list(dict.fromkeys(entry.group for entry in self.measures))
+
+    @property
+    def row_bytes(self) -> int:
+        """About how many bytes a point takes in a summary."""
+        alleles = self.points.alleles
+        return 8 * (sum(len(m.columns(alleles)) for m in self.measures) + 3 * alleles + 4) + 100
+
+
+def workloads(points: Points) -> Iterator[tuple[Booleans, Workload]]:
+    """Yield the largest workload of each scheme and method, and which `size_rows` share these.
+
+    This works on the axes, and does not visit the points of a grid.
+    """
+    selections = points
+    for dimension in points.sizes.keys() - {
+        points.dimension_of(a.name) for a in points.of_kind("selection")
+    }:
+        selections = selections.take(dimension, slice(1))
+    varies = np.concatenate(
+        [selections.models(part).selection.varies for part in chunks(len(selections))]
+    )
+    neutral = ~varies if points.is_table else ~varies.any()
+    schemes, sizes = (points.at(name, points.size_rows).values for name in ("scheme", "n"))
+    for scheme, is_neutral in product(dict.fromkeys(points.axes["scheme"].keys), (False, True)):
+        if (rows := (schemes == scheme) & (neutral == is_neutral)).any():
+            yield rows, Workload(Scheme(scheme), int(sizes[rows].max()), points.alleles, is_neutral)
+
+
+def blocks_of(points: Points) -> Iterator[tuple[slice, ModelBlock]]:
+    """Yield the points in blocks that fit the processor's cache. A solve is a block of its own."""
+
+    def rows_for(models: ModelBlock) -> int:
+        workload = Workload(models.scheme, models.n, models.alleles)
+        states = workload.states
+        return 1 if best_method(workload).is_costly else max(1, _STATES_IN_A_BLOCK // states)
+
+    return points.blocks(rows_for)
+
+
+def fill_rows(
+    arrays: dict[str, Values], size: int, rows: slice, values: Mapping[str, Values]
+) -> None:
+    """Put a block's values into arrays of `size` rows, each made when its first block arrives."""
+    for name, block in values.items():
+        if name not in arrays:
+            arrays[name] = np.empty((size, *block.shape[1:]), block.dtype)
+        arrays[name][rows] = block

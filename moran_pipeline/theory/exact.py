@@ -10,7 +10,6 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import moves
 from moran_pipeline.model.model import Model
 
 State = tuple[int, ...]
@@ -24,12 +23,8 @@ def _as_typed(value: float) -> Fraction:
 def rational_block(models: ModelBlock, read: Callable[[float], Fraction] = _as_typed) -> ModelBlock:
     """Return the block with fractions for parameters, so that all that it derives is exact."""
     exact = np.vectorize(read, otypes=[object])
-    return replace(
-        models,
-        mutation=exact(models.mutation),
-        selection=exact(models.selection),
-        advantage=tuple(exact(models.advantage)),
-    )
+    given = {name: exact(values) for name, values in models.given.items()}
+    return replace(models, given=given, advantage=tuple(exact(models.advantage)))
 
 
 def rational_kernel(
@@ -38,7 +33,7 @@ def rational_kernel(
     """Return the probability of each move out of `states`, for one row of a `rational_block`."""
     kernel: dict[State, dict[State, Fraction]] = {state: {} for state in states}
     counts = np.array([[Fraction(count) for count in state] for state in states])
-    for born, dead, (probabilities,) in moves(model, counts):
+    for born, dead, (probabilities,) in model.kernel.moves(counts):
         for state, probability in zip(states, probabilities, strict=True):
             if state[dead]:
                 after = tuple(k + (i == born) - (i == dead) for i, k in enumerate(state))

@@ -6,9 +6,8 @@ from math import prod
 from typing import NamedTuple
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.currents import are_reversible
 from moran_pipeline.model.model import Model, require_model
-from moran_pipeline.model.numbers import describe, is_sequence, read_integer, read_vector
+from moran_pipeline.model.numbers import is_sequence, quoted, read_integer, read_vector
 from moran_pipeline.theory.exact import State, rational_block, rational_kernel
 
 
@@ -28,7 +27,7 @@ def is_reversible(model: Model) -> bool:
     >>> [is_reversible(Model(scheme, 10, alpha=1, fitness=[1, 2, 3])) for scheme in ("I", "III")]
     [False, True]
     """
-    return bool(are_reversible(require_model(model).block)[0])
+    return bool(require_model(model).block.is_reversible[0])
 
 
 def witness_cycle(model: Model) -> Cycle | None:
@@ -42,9 +41,9 @@ def witness_cycle(model: Model) -> Cycle | None:
     Cycle(states=((1, 1, 1), (0, 1, 2), (1, 0, 2)), ratio=Fraction(25, 22))
     """
     models, n = require_model(model).block, model.n
-    if are_reversible(models)[0]:
+    if models.is_reversible[0]:
         return None
-    unequal = next(allele for allele in range(1, model.alleles) if models.excess(allele, 0)[0])
+    unequal = next(i for i in range(1, model.alleles) if models.selection.excess(i, 0)[0])
     j, l = 0, unequal  # noqa: E741
     i = 2 if unequal == 1 else 1
 
@@ -81,7 +80,7 @@ def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
 
 def _read_cycle(model: Model, cycle: Iterable[Iterable[int]]) -> list[State]:
     if not (is_sequence(cycle) and (rows := list(cycle))):
-        raise InputError(f"cycle: a list of one or more states is needed, not {describe(cycle)}")
+        raise InputError(f"cycle: a list of one or more states is needed, not {quoted(cycle)}")
     states = [tuple(read_integer(count, 0, model.n) for count in read_vector(row)) for row in rows]
     for state in states:
         if len(state) != model.alleles or sum(state) != model.n:

@@ -14,7 +14,6 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.birth_death import log_ratios
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import moves
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
@@ -45,7 +44,9 @@ def birth_death_probabilities(model: Model) -> BirthDeath:
     BirthDeath(birth=array([0.25, 0.25, 0.  ]), death=array([0.  , 0.25, 0.25]))
     """
     models = two_alleles(model, "a birth–death chain")
-    by_born = {move.born: move.probability[0] for move in moves(models, all_states(model.n, 2))}
+    by_born = {
+        move.born: move.probability[0] for move in models.kernel.moves(all_states(model.n, 2))
+    }
     return BirthDeath(by_born[0], by_born[1])
 
 
@@ -100,7 +101,7 @@ def product_form(model: Model) -> ProductForm:
     """
     steps = log_ratios(two_alleles(model, "the product form"))[0]
     coarse, fine = running_sum(steps)
-    log_nu_0 = log_of(model.n / exact_fitness(model)[1]) if model.scheme.at_death else 0
+    log_nu_0 = log_of(model.n / exact_fitness(model)[1]) if model.block.stages.death else 0
     weights = SignedLogs(1, coarse + (fine + log_nu_0))
     a_plus, b_plus, a_minus, b_minus = map(float, _coefficients(model)[:4])
     return ProductForm(a_plus, b_plus, a_minus, b_minus, weights, weights.total())
@@ -159,7 +160,7 @@ def _rising(beta: Fraction, n: int) -> SignedLog:
 
 def _log_nu(model: Model) -> Floats:
     k = np.arange(model.n + 1.0)
-    if not model.scheme.at_death:
+    if not model.block.stages.death:
         return np.zeros_like(k)
     return np.asarray(np.log(k / model.fitness[0] + k[::-1] / model.fitness[1]))
 
@@ -180,10 +181,9 @@ def _coefficients(model: Model) -> _Coefficients:
 
     They are worked out in fractions, since b₊ and b₋ are differences that can cancel to nothing.
     """
-    n, (u_1, u_2) = model.n, rational_block(model.block, Fraction).u[0]
-    fitness, equal = exact_fitness(model), [Fraction(1), Fraction(1)]
-    copy_1, copy_2 = fitness if model.scheme.at_copying else equal
-    mate_1, mate_2 = fitness if model.scheme.at_mating else equal
+    exact = rational_block(model.block, Fraction)
+    n, (u_1, u_2) = model.n, exact.u[0]
+    (copy_1, copy_2), (mate_1, mate_2) = (s.values[0] if s else (1, 1) for s in exact.stages[:2])
     eta, delta = (1 - u_1 - u_2) / (copy_1 + copy_2), mate_1 - mate_2
     plus, minus = eta * copy_1 * mate_1, eta * copy_2 * mate_2
     a_plus, a_minus = (n - 1) * u_1 * mate_2, (n - 1) * (u_2 * mate_2 + minus)
@@ -200,5 +200,5 @@ def _effective_parameters(model: Model) -> tuple[Fraction, Fraction, Fraction]:
                 "`product_form` and `stationary` still apply"
             )
     fitness_1, fitness_2 = exact_fitness(model)
-    theta = b_plus / b_minus * (fitness_1 / fitness_2 if model.scheme.at_death else 1)
+    theta = b_plus / b_minus * (fitness_1 / fitness_2 if model.block.stages.death else 1)
     return theta, a_plus / b_plus, a_minus / b_minus - (model.n - 1)

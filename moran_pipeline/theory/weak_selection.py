@@ -9,7 +9,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks, row_dot
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.methods import stationary_laws
-from moran_pipeline.laws.product_form import contrast_of
+from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model, require_model
@@ -31,7 +31,8 @@ def weak_selection_h(model: Model) -> Floats:
     array([0.  , 0.75, 1.5 , 2.25, 3.  ])
     """
     models, n, alpha_2 = _with_expansion(model), model.n, model.alpha[1]
-    factor = model.scheme.at_copying / 2 + model.scheme.at_mating * (1 + alpha_2 / (n - 1))
+    copying, mating, _ = map(bool, models.stages)
+    factor = copying / 2 + mating * (1 + alpha_2 / (n - 1))
     at_zero = factor * np.sum(alpha_2 / (alpha_2 + np.arange(n)))
     return np.asarray(at_zero + _h_relative_to(models, np.zeros(1, dtype=int))[0])
 
@@ -48,16 +49,16 @@ def weak_selection_centring(model: Model) -> float:
     >>> weak_selection_centring(Model("I", 100, alpha=2, epsilon=0.01))
     50.0
     """
-    _with_expansion(model)
-    scheme, n, alpha, alpha_0 = model.scheme, model.n, model.alpha, sum(model.alpha)
+    copying, mating, death = map(bool, _with_expansion(model).stages)
+    n, alpha, alpha_0 = model.n, model.alpha, sum(model.alpha)
     # μ0 = α1·H_n(α0) + `surplus`, and taking that out beforehand leaves only positive terms.
     q = np.arange(n)
     harmonic = np.sum(1 / (alpha_0 + q))
     surplus = alpha[0] / alpha_0 * np.sum(q / (alpha_0 + q))
     return float(
-        scheme.at_copying * (surplus + alpha_0 / 2 * harmonic)
-        + scheme.at_mating * (1 + alpha_0 / (n - 1)) * (surplus + alpha[1] * harmonic)
-        + scheme.at_death * (n - 1) * alpha[0] / alpha_0
+        copying * (surplus + alpha_0 / 2 * harmonic)
+        + mating * (1 + alpha_0 / (n - 1)) * (surplus + alpha[1] * harmonic)
+        + death * (n - 1) * alpha[0] / alpha_0
     )
 
 
@@ -71,7 +72,7 @@ def weak_selection_law(model: Model) -> Floats:
     40
     """
     models = _with_expansion(model)
-    neutral = contrast_of(stationary_laws(models))
+    neutral = baseline_of(stationary_laws(models))
     tilt = first_order_tilt(models, neutral.probability, neutral.mode)
     return np.asarray(neutral.probability[0] * (1 + tilt[0]))
 
@@ -80,7 +81,7 @@ def has_expansion(models: ModelBlock) -> Booleans:
     """Return whether each model has a first-order law."""
     defined = np.full(len(models), models.alleles == 2 or not _has_harmonic_terms(models))
     for allele in range(2, models.alleles):
-        defined &= models.excess(allele, 1) == 0
+        defined &= models.selection.excess(allele, 1) == 0
     return defined
 
 
@@ -88,14 +89,14 @@ def first_order_tilt(models: ModelBlock, neutral: Floats, mode: Integers) -> Flo
     """Return ε·(h − E0[h]) of shape (models, states), given the neutral laws and their modes."""
     h = _h_relative_to(models, mode)
     h -= row_dot(h, neutral)[:, None]
-    h *= models.excess(0, 1)[:, None]
+    h *= models.selection.excess(0, 1)[:, None]
     return h
 
 
 def _h_relative_to(models: ModelBlock, state: Integers) -> Floats:
     """Return h in every state, minus h in each row's `state`."""
-    scheme, n = models.scheme, models.n
-    death = scheme.at_death * (n - 1) / n
+    n, (copying, mating, dying) = models.n, map(bool, models.stages)
+    death = dying * (n - 1) / n
     if not _has_harmonic_terms(models):
         counts = all_states(n, models.alleles)[:, 0]
         return death * (counts - counts[state, None]).astype(np.float64)
@@ -103,14 +104,14 @@ def _h_relative_to(models: ModelBlock, state: Integers) -> Floats:
     for part in chunks(n):
         k = np.arange(part.start, part.stop, dtype=np.float64)
         j = n - 1 - k
-        mating = scheme.at_mating * k * j / (n - 1)
-        up, down = mating + scheme.at_copying * k / 2, mating + scheme.at_copying * j / 2
+        both = mating * k * j / (n - 1)
+        up, down = both + copying * k / 2, both + copying * j / 2
         steps[:, part] = up / (models.alpha[:, :1] + k) + down / (models.alpha[:, 1:] + j) + death
     return running_sum(steps).relative_to(state)
 
 
 def _has_harmonic_terms(models: ModelBlock) -> bool:
-    return models.scheme.at_copying or models.scheme.at_mating
+    return bool(models.stages.copying or models.stages.mating)
 
 
 def _with_expansion(model: Model) -> ModelBlock:

@@ -39,7 +39,7 @@ def test_no_measure_hides_an_attribute_of_a_table_or_dataset():
     import pandas as pd
     import xarray as xr
 
-    from moran_pipeline.measures.registry import MEASURES
+    from moran_pipeline.measures.declaration import MEASURES
 
     assert MEASURES.keys().isdisjoint([*dir(pd.DataFrame), *dir(xr.Dataset)])
 

@@ -5,10 +5,10 @@ docs/solver.md; on another, their ratios should all be off by the same factor.
 """
 
 import moran_pipeline as mp
-from moran_pipeline.laws.cost import Shape
+from moran_pipeline.laws.block import Workload
 from moran_pipeline.laws.methods import best_method
 from moran_pipeline.measures.budget import point_cost
-from moran_pipeline.measures.registry import DEFAULT_GROUPS, select_measures
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, select_measures
 from moran_pipeline.model.schemes import Scheme
 from tests.benchmarks.harness import describe_machine, print_table, run_function, timed
 
@@ -43,12 +43,12 @@ def main():
     rows = []
     for scheme, alleles, n, extra in POINTS:
         names = [*DEFAULT_GROUPS, *filter(None, [extra])]
-        shape = Shape(Scheme(scheme), n, alleles, best_method(Scheme(scheme), alleles))
-        cost = point_cost(shape, select_measures(names))
+        workload = Workload(Scheme(scheme), n, alleles)
+        cost = point_cost(workload, select_measures(names))
         seconds, memory = run_function(measure, scheme, alleles, n, names, threads=1).result
         taken = [f"{seconds:.3g}", f"{cost.seconds:.3g}"]
         held = [f"{memory / 1e6:.0f}", f"{cost.memory / 1e6:.0f}"]
-        rows.append([shape.method, alleles, n, extra or "", *taken, *held])
+        rows.append([best_method(workload).name, alleles, n, extra or "", *taken, *held])
     print_table(["Method", "m", "n", "With", "CPU s", "Estimate", "MB", "Estimate"], rows)
 
 

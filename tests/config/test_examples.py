@@ -31,7 +31,7 @@ def load(tmp_path):
 
 def meaning(sweep):
     return {
-        "axes": {axis.name: axis.values.tolist() for axis in sweep.points.axes},
+        "axes": {name: axis.values.tolist() for name, axis in sweep.points.axes.items()},
         "labels": {name: texts.tolist() for name, texts in sweep.points.labels.items()},
         "batches": list(make_plan(sweep).batches),
     }

@@ -3,8 +3,8 @@
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 
-from moran_pipeline.figures.entries import read_entry
-from moran_pipeline.figures.kinds import draw
+from moran_pipeline.figures.drawing.figure import draw
+from moran_pipeline.figures.kinds import read_entry
 
 
 def drawn(source, kind, **keys):

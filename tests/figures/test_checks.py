@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
-from moran_pipeline.figures.checks import figure_problems
-from moran_pipeline.figures.entries import read_entry
-from moran_pipeline.figures.selection import NO_ROW, select
+from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.figures.summaries import RESERVED_NAMES, summary_figures
-from moran_pipeline.measures.registry import select_measures
+from moran_pipeline.measures.declaration import select_measures
+from moran_pipeline.sweeps.selection import NO_ROW
 from tests.sweeps import grid, log_range, paper, table
 
 MEASURES = select_measures(["moments", "divergence", "fixation_time"])
@@ -26,7 +25,7 @@ SITES = table(
 
 
 def problems(data, points):
-    return list(figure_problems(read_entry(data), points, MEASURES))
+    return list(read_entry(data).problems(points, MEASURES))
 
 
 def one(**axes):
@@ -111,10 +110,10 @@ def test_the_first_order_law_of_scheme_iii_takes_three_alleles():
 def test_a_grid_gives_rows_in_the_order_written():
     at = {"scheme": "II", "n": 100, "alpha": [2, 0.5], "epsilon": [0.1, 0.02, 0.05]}
     points = paper()
-    rows = select(read_entry({**LAW, "hue": "epsilon", "col": "alpha", "at": at}), points).rows
+    rows = read_entry({**LAW, "hue": "epsilon", "col": "alpha", "at": at}).select(points).rows
     assert rows.shape == (1, 2, 3)
     for (_, column, hue), row in np.ndenumerate(rows):
-        assert points.models(slice(row, row + 1)).parameters(0) == {
+        assert points.model(row).parameters(0) == {
             **at,
             "alpha": [at["alpha"][column]] * 2,
             "epsilon": at["epsilon"][hue],
@@ -124,7 +123,7 @@ def test_a_grid_gives_rows_in_the_order_written():
 def test_labels_of_a_table_take_roles_and_may_leave_gaps():
     data = {**LAW, "hue": "site", "col": "Year", "at": {"Year": ["2", 1]}}
     assert not problems(data, SITES)
-    selection = select(read_entry(data), SITES)
+    selection = read_entry(data).select(SITES)
     assert selection.roles["hue"].values.tolist() == ["007", "$x_$", "_a"]
     assert selection.rows.tolist() == [[[2, NO_ROW, 3], [0, 1, NO_ROW]]]
 

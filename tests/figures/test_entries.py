@@ -9,13 +9,13 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from moran_pipeline import InputError
-from moran_pipeline.figures.captions import caption
-from moran_pipeline.figures.checks import resolved_entry
-from moran_pipeline.figures.entries import KINDS, FigureEntry, read_entry
+from moran_pipeline.figures.entries import KINDS
+from moran_pipeline.figures.kinds import AnyEntry, read_entry
+from moran_pipeline.measures.declaration import select_measures
 from moran_pipeline.sweeps.keys import problems_in
 from tests.sweeps import grid, paper
 
-ADAPTER = TypeAdapter(FigureEntry)
+ADAPTER = TypeAdapter(AnyEntry)
 PLANE = {"measure": "entropy", "x": "n", "y": "alpha"}
 
 
@@ -72,23 +72,23 @@ def test_spelling_does_not_change_a_resolved_entry():
         "at": {"ε": [0.1 * 0.3, "-0.0", "3e-2"], "α": [["1.0", 1]], "N": ["1e2"], "Scheme": 2},
     }
     first, second = (
-        resolved_entry(read_entry({"kind": "distribution", **keys}), paper())
-        for keys in (clean, odd)
+        read_entry({"kind": "distribution", **keys}).resolved(paper()) for keys in (clean, odd)
     )
     assert json.dumps(first) == json.dumps(second)
     assert first["at"]["epsilon"] == [0.03, 0]
-    assert resolved_entry(read_entry(first), paper()) == first
+    assert read_entry(first).resolved(paper()) == first
 
 
 def test_a_number_picks_the_vector_that_repeats_it():
     points = grid(scheme="I", n=10, alpha=[[0.5, 20], 2], fitness=[[1.1, 1], [1, 1]])
     entry = read_entry({"kind": "distribution", "at": {"alpha": 2, "fitness": [1.1, 1]}})
-    assert resolved_entry(entry, points)["at"] == {"alpha": [[2, 2]], "fitness": [[1.1, 1]]}
+    assert entry.resolved(points)["at"] == {"alpha": [[2, 2]], "fitness": [[1.1, 1]]}
 
 
 def test_a_caption_says_what_is_drawn_and_what_is_fixed():
     entry = {"kind": "line", "measure": "covariance", "x": "epsilon", "hue": "n"}
-    assert caption({**entry, "at": {"scheme": "II", "alpha": 2}}, paper()) == (
+    entry = read_entry({**entry, "at": {"scheme": "II", "alpha": 2}})
+    assert entry.caption(paper(), select_measures("moments")) == (
         "The covariance (alleles 1 and 2) against ε; a curve for each n. "
         "Held fixed: Scheme II (mate choice), α = 2."
     )
@@ -96,7 +96,7 @@ def test_a_caption_says_what_is_drawn_and_what_is_fixed():
 
 def test_planning_imports_no_heavy_library():
     code = (
-        "import sys; from moran_pipeline.figures import captions, summaries;"
+        "import sys; import moran_pipeline.config.load, moran_pipeline.run.plan;"
         "print({'matplotlib', 'pandas', 'xarray', 'scipy', 'pyarrow', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -9,14 +9,14 @@ import pytest
 from PIL import Image
 
 from moran_pipeline import __version__
-from moran_pipeline.figures.files import save_figure
+from moran_pipeline.figures.drawing.figure import save_figure
 from tests.sweeps import Sweep, paper
 
 ENTRY = {"kind": "distribution", "hue": "scheme", "at": {"n": 25, "alpha": 2, "epsilon": 0.1}}
 JOB = f"""
 import sys
 from pathlib import Path
-from moran_pipeline.figures.files import save_figure
+from moran_pipeline.figures.drawing.figure import save_figure
 from tests.sweeps import Sweep, paper
 save_figure({ENTRY}, Sweep(paper()), [Path("figure.pdf"), Path("figure.png")])
 assert not {{"matplotlib.pyplot", "numba", "pandas", "scipy"}} & set(sys.modules)

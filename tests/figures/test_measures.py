@@ -8,13 +8,12 @@ from matplotlib.colors import LogNorm
 from matplotlib.mathtext import MathTextParser
 
 import moran_pipeline as mp
-from moran_pipeline.figures.entries import read_entry
-from moran_pipeline.figures.labels import measure_label, value_labels
-from moran_pipeline.figures.ranking import ORDERS, order_of
-from moran_pipeline.figures.style import SCHEME_PENS
+from moran_pipeline.figures.drawing.labels import measure_label, value_labels
+from moran_pipeline.figures.drawing.ranking import ORDERS, order_of
+from moran_pipeline.figures.drawing.style import SCHEME_STYLES
 from moran_pipeline.figures.summaries import summary_figures
-from moran_pipeline.measures.registry import MEASURES
-from moran_pipeline.sweeps.dimensions import Dimension
+from moran_pipeline.measures.declaration import MEASURES
+from moran_pipeline.sweeps.points import Axis
 from tests.figures.drawing import drawn, legend_texts, shown_texts
 from tests.sweeps import Sweep, grid, log_range, table
 
@@ -64,7 +63,7 @@ def test_a_log_range_gets_a_scale_that_shows_every_value(epsilon, keys, scale):
     (ax,) = drawn(Sweep(points), "line", measure="entropy", x="epsilon", **keys)
     low, high = ax.get_xlim()
     assert ax.get_xscale() == scale
-    assert low < points.axes[-1].values.min() < points.axes[-1].values.max() < high
+    assert low < points.axes["epsilon"].values.min() < points.axes["epsilon"].values.max() < high
 
 
 @pytest.mark.slow
@@ -105,7 +104,7 @@ def test_a_tables_summary_runs_against_its_rows_from_1():
 def test_schemes_keep_their_colours_along_an_axis():
     points = grid(scheme=["III", "I"], n=5, alpha=1, epsilon=0.1)
     (ax,) = drawn(Sweep(points), **summary_figures(points)["summary_divergence"])
-    assert [line.get_color() for line in ax.lines] == [SCHEME_PENS[s].color for s in ("III", "I")]
+    assert [line.get_color() for line in ax.lines] == [SCHEME_STYLES[s].color for s in ("III", "I")]
 
 
 def test_a_heatmap_has_each_value_in_a_cell_around_its_point():
@@ -161,8 +160,8 @@ def test_a_ranking_finds_where_the_papers_order_fails():
 
 
 def test_every_measure_has_a_label_that_can_be_typeset():
-    for name in MEASURES:
-        label = measure_label(read_entry({"kind": "line", "measure": name, "x": "n"}))
+    for measure in MEASURES.values():
+        label = measure_label(measure, 1, 2)
         assert "<" not in label
         assert MathTextParser("path").parse(label).width > 0
 
@@ -170,4 +169,4 @@ def test_every_measure_has_a_label_that_can_be_typeset():
 def test_values_are_as_short_as_keeps_them_apart():
     values = np.array([1e-7, 0.0316227766017, 0.0316237766017, 1 + 1e-12])
     labels = ["$10^{-7}$", "$0.031623$", "$0.031624$", "$1.000000000001$"]
-    assert value_labels(Dimension("alpha", values)) == labels
+    assert value_labels(Axis("alpha", values)) == labels

@@ -110,7 +110,7 @@ def test_a_nearly_monomorphic_law_keeps_its_entropy():
 
 def test_a_block_solves_each_row_with_one_ordering():
     alpha, epsilon = np.array([[0.5, 1, 2], [3, 1e-9, 1]]), np.array([[0.2], [-0.9]])
-    block = ModelBlock(Scheme.II, 23, "alpha", alpha, "epsilon", epsilon, (1.0, 0.5, 0.0))
+    block = ModelBlock(Scheme.II, 23, {"alpha": alpha, "epsilon": epsilon}, (1.0, 0.5, 0.0))
     dissect.cache_clear()
     together = stationary_laws(block).probability
     singly = [mp.stationary(mp.Model(**block.parameters(row))).probability for row in range(2)]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import moran_pipeline as mp
 from moran_pipeline.laws.methods import stationary_laws
-from moran_pipeline.measures.registry import select_measures
+from moran_pipeline.measures.declaration import compute_measures, select_measures
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
 from tests.strategies import magnitudes, models
@@ -107,10 +107,14 @@ def test_a_block_gives_each_row_what_it_would_get_alone(scheme, alleles):
     epsilon = np.tile([0, 1e-9, 0.5, -1e-3, -0.9, 30], 4)[:, None]
     alpha = np.repeat([[2, 2, 2], [1e-9, 0.1, 5], [1, 1, 1], [2, 2, 2]], 6, axis=0)[:, :alleles]
     advantage = (1.0,) + (0.0,) * (alleles - 1)
-    block = ModelBlock(Scheme(scheme), 20, "alpha", alpha, "epsilon", epsilon, advantage)
+    block = ModelBlock(Scheme(scheme), 20, {"alpha": alpha, "epsilon": epsilon}, advantage)
     together = stationary_laws(block)
     alone = [stationary_laws(block[row : row + 1]) for row in range(len(block))]
+
+    def values(measure, laws):
+        return compute_measures([measure], laws.models, lambda: laws)[measure.name]
+
     for measure in select_measures(["moments", "divergence", "approximations"]):
-        expected = np.concatenate([measure.compute(laws) for laws in alone])
+        expected = np.concatenate([values(measure, laws) for laws in alone])
         floor = 1e-12 if measure.name == "skewness" else 0
-        np.testing.assert_allclose(measure.compute(together), expected, rtol=1e-12, atol=floor)
+        np.testing.assert_allclose(values(measure, together), expected, rtol=1e-12, atol=floor)

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy.linalg import eigvals, eigvalsh
 
 import moran_pipeline as mp
-from moran_pipeline.laws.cost import Shape
+from moran_pipeline.laws.block import Workload
 from moran_pipeline.measures.budget import check_point
-from moran_pipeline.measures.registry import select_measures
+from moran_pipeline.measures.declaration import select_measures
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
 from tests.reference import dynamics
@@ -104,9 +104,9 @@ def test_an_unresolved_relaxation_time_fails_with_the_reason():
 @pytest.mark.parametrize(("alleles", "largest"), [(3, 1000), (4, 80), (5, 25), (20, 4)])
 def test_planning_enforces_the_size_limit_of_the_relaxation_time(alleles, largest):
     chosen = select_measures("dynamics")
-    check_point(Shape(Scheme.I, largest, alleles, "elimination"), chosen, memory=1e12)
+    check_point(Workload(Scheme.I, largest, alleles), chosen, memory=1e12)
     with pytest.raises(mp.InputError, match=f"`relaxation_time` is limited to n ≤ {largest} "):
-        check_point(Shape(Scheme.I, largest + 1, alleles, "elimination"), chosen, memory=1e12)
+        check_point(Workload(Scheme.I, largest + 1, alleles), chosen, memory=1e12)
 
 
 @settings(max_examples=40)

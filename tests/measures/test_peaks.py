@@ -14,7 +14,7 @@ def peaks(*arguments, **parameters):
 
 def critical_alpha(scheme, epsilon):
     scheme = mp.Model(scheme, 2, alpha=1, epsilon=0).scheme
-    return (2 / (2 + epsilon)) ** scheme.at_copying / (1 + epsilon) ** scheme.at_death
+    return (2 / (2 + epsilon)) ** ("I" in scheme.stages) / (1 + epsilon) ** ("III" in scheme.stages)
 
 
 @given(st.sampled_from(SCHEMES), st.integers(2, 3000), magnitudes(1e-6, 1e3))

@@ -7,7 +7,6 @@ import pytest
 from moran_pipeline import InputError
 from moran_pipeline.config.load import load_sweep, module_sweep
 from moran_pipeline.run.plan import make_plan
-from moran_pipeline.sweeps.point_ids import ids_of
 
 WIDE = {"start": 0, "stop": 1, "num": 5000}
 HEAVY = {"scheme": ["I", "III"], "n": [10, 5000], "alpha": 1, "epsilon": [0.1, 0.2]}
@@ -29,17 +28,17 @@ def plan_of(grid, **keys):
 def test_batches_cover_the_points_once_and_in_order(grid):
     plan = plan_of(grid)
     assert 1 < len(plan.batches) <= 48
-    in_batches = [point for batch in plan.batches.values() for point in ids_of(batch.points)]
-    assert in_batches == ids_of(plan.sweep.points)
+    in_batches = [point for batch in plan.batches.values() for point in batch.points.ids()]
+    assert in_batches == plan.sweep.points.ids()
 
 
 def test_heavy_point_has_a_job_of_its_own_that_survives_a_longer_axis():
     def heavy_batches(grid):
-        batches = plan_of(grid, alleles=3).batches.values()
+        batches = plan_of(grid, alleles=3).contents.batches
         return {
-            batch.id: len(batch.points)
-            for batch in batches
-            if batch.points.axes[0].values[0] == "I" and 5000 in batch.points.axes[1].values
+            batch: len(points)
+            for batch, points in batches.items()
+            if points.axes["scheme"].values[0] == "I" and 5000 in points.axes["n"].values
         }
 
     before, after = heavy_batches(HEAVY), heavy_batches(HEAVY | {"epsilon": [0.1, 0.2, 0.3]})
@@ -59,8 +58,8 @@ def test_batches_of_a_table_hold_each_model_once(tmp_path):
     (tmp_path / "t.csv").write_text("\n".join(["scheme,n,alpha,epsilon", *rows]))
     (tmp_path / "t.yaml").write_text("points: t.csv")
     plan = make_plan(load_sweep(tmp_path / "t.yaml"))
-    in_batches = [point for batch in plan.batches.values() for point in ids_of(batch.points)]
-    assert sorted(in_batches) == sorted(set(ids_of(plan.sweep.points)))
+    in_batches = [point for batch in plan.batches.values() for point in batch.points.ids()]
+    assert sorted(in_batches) == sorted(set(plan.sweep.points.ids()))
     assert (len(in_batches), len(plan.batches) > 1) == (6, True)
 
 
@@ -71,7 +70,7 @@ def test_overrides_are_as_if_written_in_the_file(tmp_path):
     assert load_sweep(file).name == "a b_"
 
     def axes(*overrides):
-        return [axis.values.tolist() for axis in load_sweep(file, overrides).points.axes]
+        return [axis.values.tolist() for axis in load_sweep(file, overrides).points.axes.values()]
 
     assert axes("grid={N: [1e2, '20']}", "grid.epsilon.stop=0.5") == [
         ["I"],
@@ -88,7 +87,7 @@ def test_resolved_configuration_gives_the_same_sweep():
     grid = {"scheme": [3, 1], "n": [20, 10], "u": [[0.1, 0.2], 0.1], "n_epsilon": [WIDE, 5]}
     first = plan_of(grid, advantage=[1, -1], measures="reversible")
     again = make_plan(module_sweep({"name": "x", **json.loads(first.sweep.config)}))
-    assert again.tables_stamp == first.tables_stamp
+    assert again.contents.tables_stamp == first.contents.tables_stamp
 
 
 def test_module_needs_a_name():

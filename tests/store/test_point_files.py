@@ -6,6 +6,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws.balance import law_faults
+from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.store.point_files import DamagedFileError, read_point, write_point
 from tests.project import flip_bit
 
@@ -15,7 +16,7 @@ POINT = "0123456789abcdef"
 @pytest.mark.parametrize(("n", "alleles"), [(10, 2), (600_000, 2), (5, 4)])
 def test_pandas_reads_what_was_written(tmp_path, n, alleles):
     law = mp.stationary(mp.Model("III", n, alpha=2, n_epsilon=1, alleles=alleles))
-    write_point(str(tmp_path / "p"), POINT, law.block, 0)
+    write_point(str(tmp_path / "p"), POINT, law.block, 0, code="")
     frame = pd.read_parquet(tmp_path / "p")
     pd.testing.assert_frame_equal(frame.drop(columns="point"), law.to_frame(), check_dtype=False)
     read = read_point(tmp_path / "p", POINT, law.model.block)
@@ -24,7 +25,7 @@ def test_pandas_reads_what_was_written(tmp_path, n, alleles):
 
 def test_no_flipped_bit_changes_the_data_unnoticed(tmp_path):
     law, file = mp.stationary(mp.Model("I", 5, alpha=2, epsilon=0.1)), tmp_path / "p"
-    write_point(str(file), POINT, law.block, 0)
+    write_point(str(file), POINT, law.block, 0, code="")
     sound, noticed = pd.read_parquet(file), 0
     footer = int.from_bytes(file.read_bytes()[-8:-4], "little") + 8
     for offset in range(file.stat().st_size - footer):
@@ -45,7 +46,8 @@ def test_only_the_models_own_law_is_in_balance(alleles):
     )
     laws = np.array([own.probability, other.probability, 1.01 * own.probability, own.probability])
     logarithms = np.log([*laws[:3], other.probability])
-    assert dict(law_faults(own.model.block[np.zeros(4, int)], laws, logarithms)) == {
+    block = LawBlock(own.model.block[np.zeros(4, int)], own.block.method, logarithms, laws)
+    assert dict(law_faults(block)) == {
         1: "it is not in balance under the kernel",
         2: "its probabilities do not sum to 1",
         3: "its two columns disagree",

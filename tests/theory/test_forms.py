@@ -70,7 +70,7 @@ def test_beta_and_hypergeometric_forms(model):
     value = paper.terminating_2f1(a, b, c, theta)
     derivative = a * b / c * paper.terminating_2f1(a + 1, b + 1, c + 1, theta)
     assert (series.value, series.derivative) == (signed_log(value), signed_log(derivative))
-    if model.scheme.at_death:
+    if "III" in model.scheme.stages:
         s1, s2 = chain.fitness
         value = model.n / s2 * value + (1 / s1 - 1 / s2) * theta * derivative
         value *= s2**model.n if model.scheme == "III" else 1
@@ -82,10 +82,11 @@ def test_the_parameters_of_every_scheme_give_its_law(scheme):
     model = mp.Model(scheme, 6, alpha=[0.5, 3], fitness=[1.5, 0.75])
     exact = [float(p) for p in stationary(Chain(**model.parameters)).values()]
     k = np.arange(7)
-    common = np.array([math.comb(6, r) for r in k]) * (k + 2 * (6 - k)) ** model.scheme.at_death
+    at_death = "III" in model.scheme.stages
+    common = np.array([math.comb(6, r) for r in k]) * (k + 2 * (6 - k)) ** at_death
 
     a_plus, b_plus, a_minus, b_minus, *_ = mp.theory.product_form(model)
-    ratios = 2**model.scheme.at_death * (a_plus + b_plus * k[:-1]) / (a_minus - b_minus * k[:-1])
+    ratios = 2**at_death * (a_plus + b_plus * k[:-1]) / (a_minus - b_minus * k[:-1])
     theta, beta_1, beta_2, *_ = mp.theory.beta_form(model)
     beta = [theta**r * paper.rising(beta_1, r) * paper.rising(beta_2, 6 - r) for r in k]
     for weights in (common * np.r_[1, ratios.cumprod()], common * beta):

@@ -1,13 +1,13 @@
 """The figures, a job each, so that editing one entry draws one figure."""
 
-PNG, PDF = map(str, plan.folder.figure("{figure}"))
+PNG, PDF = map(str, folder.figure("{figure}"))
 
 
 rule figure:
     localrule: True
     input:
-        after_start(plan.folder.summary),
-        stamp=lambda wildcards: str(plan.figure_stamps[wildcards.figure]),
+        folder.summary,
+        stamp=stamp_of_figure,
     output:
         report(
             PNG,
@@ -17,12 +17,12 @@ rule figure:
         ),
         PDF,
     log:
-        os.path.join(LOGS, "figure-{figure}.log"),
+        folder.logs / "figure-{figure}.log",
     conda:
         CONDA_ENVIRONMENT
     resources:
         mem_mb=megabytes(plan.figure_memory),
     params:
-        command=command("figure.py"),
+        command=adapter.command("figure.py"),
     shell:
         "{params.command} {log:q} {wildcards.figure:q}"

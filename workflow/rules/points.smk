@@ -3,12 +3,10 @@
 
 rule batch:
     """Write a file for each point. The batch's summary, its one output, vouches for them."""
-    input:
-        repair_of_batch,
     output:
-        str(plan.folder.batch("{batch}")),
+        folder.batch("{batch}"),
     log:
-        os.path.join(LOGS, "batch-{batch}.log"),
+        folder.logs / "batch-{batch}.log",
     wildcard_constraints:
         batch="[0-9a-f-]+",
     conda:
@@ -18,6 +16,6 @@ rule batch:
         mem_mb=memory_of_batch,
         runtime=minutes_of_batch,
     params:
-        command=command("batch.py"),
+        command=adapter.command("batch.py"),
     shell:
         "{params.command} {log:q} {wildcards.batch}"

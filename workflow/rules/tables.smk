@@ -4,26 +4,25 @@
 rule stamp:
     """Mark what a product is to be made from. A new stamp makes its product out of date."""
     localrule: True
-    input:
-        after_start(),
     output:
-        touch(os.path.join(plan.folder.stamps, "{stamp}")),
+        touch(folder.stamps / "{stamp}"),
 
 
 rule summary:
     localrule: True
     input:
-        after_start(plan.tables_stamp, *plan.batch_summaries),
+        contents.tables_stamp,
+        contents.batch_summaries,
     output:
-        str(plan.folder.summary),
+        folder.summary,
     log:
-        os.path.join(LOGS, "summary.log"),
+        folder.logs / "summary.log",
     conda:
         CONDA_ENVIRONMENT
     resources:
         mem_mb=megabytes(plan.table_memory),
     params:
-        command=command("summary.py"),
+        command=adapter.command("summary.py"),
     shell:
         "{params.command} {log:q}"
 
@@ -31,8 +30,8 @@ rule summary:
 use rule summary as datasets with:
     localrule: True
     output:
-        list(map(str, plan.datasets)),
+        contents.datasets,
     log:
-        os.path.join(LOGS, "datasets.log"),
+        folder.logs / "datasets.log",
     params:
-        command=command("datasets.py"),
+        command=adapter.command("datasets.py"),

@@ -1,6 +1,6 @@
 """Compute one batch of points."""
 
 from moran_pipeline.run.batch_job import compute_batch
-from moran_pipeline.run.job import run_job
+from moran_pipeline.run.run import run_job
 
 run_job(compute_batch)

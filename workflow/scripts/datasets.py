@@ -1,6 +1,6 @@
 """Join the batches into a netCDF file for each group of measures."""
 
-from moran_pipeline.run.datasets_job import write_datasets
-from moran_pipeline.run.job import run_job
+from moran_pipeline.run.run import run_job
+from moran_pipeline.store.tables import write_datasets
 
-run_job(write_datasets)
+run_job(lambda run: write_datasets(run.plan.contents, run.scratch))

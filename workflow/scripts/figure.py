@@ -2,16 +2,17 @@
 
 from contextlib import ExitStack
 
-from moran_pipeline.figures.files import save_figure
-from moran_pipeline.run.job import run_job
-from moran_pipeline.run.run import Run
+from moran_pipeline.figures.drawing.figure import save_figure
+from moran_pipeline.run.run import Run, run_job
 from moran_pipeline.store.stored import StoredSweep
 
 
 def draw(run: Run, name: str) -> None:
     folder = run.plan.folder
     with ExitStack() as stack:
-        targets = [stack.enter_context(run.publishing(path)) for path in folder.figure(name)]
+        targets = [
+            stack.enter_context(run.scratch.publishing(path)) for path in folder.figure(name)
+        ]
         save_figure(run.plan.sweep.figures[name], StoredSweep(folder.path), targets)
 
 

@@ -1,6 +1,6 @@
 """Join the batches into summary.parquet."""
 
-from moran_pipeline.run.job import run_job
-from moran_pipeline.run.summary_job import write_summary
+from moran_pipeline.run.run import run_job
+from moran_pipeline.store.tables import write_summary
 
-run_job(write_summary)
+run_job(lambda run: write_summary(run.plan.contents, run.scratch))

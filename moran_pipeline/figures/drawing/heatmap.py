@@ -1,0 +1,92 @@
+"""The `heatmap` figure: a measure over two axes, with one colour scale for all panels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
+from moran_pipeline.figures.drawing.labels import number, wrapped
+from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.panels import Panels, add_note, room_in
+from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
+from moran_pipeline.figures.drawing.source import Measured, Source, read_measure
+from moran_pipeline.figures.drawing.style import DIVERGING, SEQUENTIAL
+from moran_pipeline.figures.kinds import Heatmap
+from moran_pipeline.sweeps.selection import Selection
+
+_MOST_STEPS = 12
+_NO_VALUE_COLOR = "0.8"
+_ZERO_COLOR = "white"
+# A negative value this much smaller than the largest is a zero with its rounding error.
+_NEGLIGIBLE = 1e-12
+
+
+class _Coloring(NamedTuple):
+    """Colours for values. `steps` names the only values that occur, if they are few."""
+
+    colors: Colormap
+    norm: Normalize
+    steps: dict[float, str] | None = None
+
+
+def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: Panels) -> None:
+    """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
+    measured = read_measure(entry, source, selection.rows)
+    values = measured.values
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        draw_cells(entry, selection, panels, values, vmin=0, vmax=1)
+        for ax in panels.axes:
+            add_note(ax, NO_VALUE)
+        return
+    colors, norm, steps = _coloring(measured._replace(values=finite), entry.color_scale)
+    colors = colors.with_extremes(bad=_NO_VALUE_COLOR)
+    legend: dict[str, Artist] = {}
+    if isinstance(norm, LogNorm) and not finite.all():
+        values = np.where(values == 0, finite[finite > 0].min() / 2, values)
+        colors = colors.with_extremes(under=_ZERO_COLOR)
+        legend["0"] = swatch(_ZERO_COLOR)
+    if len(finite) < values.size:
+        legend[NO_VALUE] = swatch(_NO_VALUE_COLOR)
+    mesh = draw_cells(entry, selection, panels, values, cmap=colors, norm=norm)
+    label = wrapped(measured.label, room_in(panels.axes[0])[1] * selection.shape[0])
+    panels.grow(width=0.6 * (len(panels.axes) > 1))
+    bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02)
+    if steps:
+        bar.set_ticks(list(steps), labels=list(steps.values()))
+    add_legend(panels, legend, below=True)
+
+
+def _coloring(measured: Measured, scale: str) -> _Coloring:
+    values, colors = measured.values, colormaps[SEQUENTIAL]
+    low, high = float(values.min()), float(values.max())
+    if measured.is_boolean:
+        return _in_steps({0: "no", 1: "yes"})
+    if measured.is_whole and high - low < _MOST_STEPS:
+        return _in_steps({value: str(value) for value in range(int(low), int(high) + 1)})
+    if ends := padded_if_flat(values):
+        only = ListedColormap([colors(0.5)])
+        return _Coloring(only, Normalize(*ends), {high: f"${number(high, 6)}$"})
+    reach = max(-low, high)
+    if scale == "log" and low < 0:
+        norm = SymLogNorm(linear_below(values), vmin=-reach, vmax=reach)
+        return _Coloring(colormaps[DIVERGING], norm)
+    if scale == "log":
+        return _Coloring(colors, LogNorm(*_positive_range(values)))
+    if min(-low, high) > _NEGLIGIBLE * reach:
+        return _Coloring(colormaps[DIVERGING], CenteredNorm(halfrange=reach))
+    return _Coloring(colors, Normalize(low, high))
+
+
+def _in_steps(steps: dict[float, str]) -> _Coloring:
+    colors = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0.2, 0.9, len(steps))))
+    return _Coloring(colors, Normalize(min(steps) - 0.5, max(steps) + 0.5), steps)
+
+
+def _positive_range(values: Floats) -> tuple[float, float]:
+    positive = values[values > 0]
+    return padded_if_flat(positive) or (float(positive.min()), float(positive.max()))

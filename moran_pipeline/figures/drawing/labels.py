@@ -1,0 +1,121 @@
+"""Labels in matplotlib's mathtext. A formula holds no space, so a label may break at any space."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from moran_pipeline.figures.wording import scheme_name, shortened
+from moran_pipeline.measures.declaration import Description
+from moran_pipeline.model.numbers import format_value
+from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.sweeps.points import ROW, Axis
+
+_LONGEST_WORD = 60
+_FORMULA = re.compile(r"(?<!\\)\$(.*?)\$")
+
+
+def verbatim(text: str) -> str:
+    """Return a label that shows a user's text as it is, but for the middle of an endless word."""
+    printable = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", text)
+    half = _LONGEST_WORD // 2
+    return re.sub(rf"(\S{{{half}}})\S{{2,}}(\S{{{half}}})", r"\1…\2", printable).replace("$", r"\$")
+
+
+def wrapped(label: str, width: float) -> str:
+    """Break a label into lines of about `width` visible characters."""
+    lines = []
+    for paragraph in label.split("\n"):
+        first, *words = re.split(r"(?<!=) (?!=)", paragraph)
+        lines.append(first)
+        for word in words:
+            if visible_length(f"{lines[-1]} {word}") > width:
+                lines.append(word)
+            else:
+                lines[-1] += f" {word}"
+    return "\n".join(lines)
+
+
+def visible_length(label: str) -> int:
+    """Estimate how many characters wide a label is."""
+
+    def glyphs(formula: re.Match[str]) -> str:
+        bare = re.sub(r"\\mathrm|[{}^_]|\\,", "", formula[1])
+        return re.sub(r"\\[A-Za-z]+", "x", bare).replace("=", " = ")
+
+    return len(_FORMULA.sub(glyphs, label))
+
+
+def number(value: float, digits: int = 17) -> str:
+    """Write a number in TeX, to at most `digits` significant digits.
+
+    >>> number(2.5e-7), number(1e6), number(1 / 3, 4)
+    ('2.5{\\\\times}10^{-7}', '10^{6}', '0.3333')
+    """
+    text = format_value(float(f"{value:.{digits}g}"))
+    if re.fullmatch(r"-?[1-9]{1,3}0{5,}", text):
+        text = re.sub(r"\.?0*e\+0*", "e", f"{float(text):.3e}")
+    mantissa, _, exponent = text.partition("e")
+    if not exponent:
+        return text
+    factor = mantissa[:-1] if mantissa in ("1", "-1") else mantissa + r"{\times}"
+    return f"{factor}10^{{{exponent}}}"
+
+
+def value_labels(axis: Axis) -> list[str]:
+    """Return the values as tick labels. Endless decimals are cut as short as keeps them apart."""
+    values = axis.values.tolist()
+    if axis.values.dtype.kind not in "iuf":
+        return [verbatim(value) for value in values]
+    for digits in range(4, 18):
+        labels = [_numbers(value, digits) for value in values]
+        if len(set(labels)) == len(labels):
+            break
+    return labels
+
+
+def settings(axis: Axis) -> list[str]:
+    """Return each value with its name, for a legend or a title: `ε = 0.1`."""
+    if axis.name == "scheme":
+        return [scheme_name(name) for name in axis.values]
+    if axis.is_label:
+        return [f"{verbatim(axis.name)}: {label}" for label in value_labels(axis)]
+    if axis.name == ROW:
+        return [f"Row {row}" for row in axis.values]
+    return [f"${_symbol(axis.name)}={label[1:]}" for label in value_labels(axis)]
+
+
+def fixed_settings(axes: Iterable[Axis]) -> str:
+    """List axes that have one value each."""
+    return ", ".join(settings(axis)[0] for axis in axes)
+
+
+def axis_label(axis: Axis) -> str:
+    """Return the label of a side of a panel along which an axis runs."""
+    if axis.is_label:
+        return verbatim(axis.name)
+    if axis.name == ROW:
+        return "Row of the table"
+    symbol = _symbol(axis.name)
+    return parameter_of(axis.name).label + (symbol and f" ${symbol}$")
+
+
+def measure_label(measure: Description, i: int, j: int) -> str:
+    """Return a measure's name, its symbol for alleles i and j, and its units."""
+    symbol = measure.symbol.replace("<i>", str(i)).replace("<j>", str(j))
+    # Without its space, a command would run into a letter that follows it.
+    symbol = re.sub(r"(\\[A-Za-z]+) (?=[A-Za-z])", r"\1{}", symbol).replace(" ", "")
+    units = "" if measure.units in ("", "1") else f" ({measure.units.replace('^2', '$^2$')})"
+    is_word = re.fullmatch(r"\\mathrm\{[a-z]{4,}\}", symbol)
+    name = measure.long_name[0].upper() + measure.long_name[1:]
+    return name + ("" if is_word or not symbol else f" ${symbol}$") + units
+
+
+def _symbol(axis_name: str) -> str:
+    allele = allele_of(axis_name)
+    return parameter_of(axis_name).tex + (allele and f"_{{{allele}}}")
+
+
+def _numbers(value: Any, digits: int) -> str:
+    if not isinstance(value, list):
+        return f"${number(shortened(value, digits))}$"
+    return "$(" + "$, $".join(number(shortened(entry, digits)) for entry in value) + ")$"

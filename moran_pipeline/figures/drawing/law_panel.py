@@ -1,0 +1,175 @@
+"""A panel of laws: the curves of each, as probabilities of counts, and limits that follow them."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.drawing.scales import AxisScale, thinned
+from moran_pipeline.figures.drawing.style import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
+from moran_pipeline.figures.kinds import Distribution, Overlay
+from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.marginals import sum_by_count
+from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.simulation import simulate_run
+from moran_pipeline.model.block import ModelBlock, default_advantage
+from moran_pipeline.model.model import Model
+from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.theory.diffusion import diffusion_density
+from moran_pipeline.theory.weak_selection import weak_selection_law
+
+_FEWEST_DENSITY_POINTS = 400
+_MOST_MARKED_COUNTS = 21
+# How far below the highest peak a log scale reaches by default.
+_LOG_DEPTH = 1e-100
+# How far an overlay may stretch the scale, in units of the highest peak.
+_OVERLAY_RANGE = (-1.0, 2.0)
+
+
+class Curve(NamedTuple):
+    """Heights over counts that ascend, scaled so that they compare with probabilities."""
+
+    counts: Floats
+    heights: Floats
+
+
+class NeutralLaw(NamedTuple):
+    """All that the neutral law of one allele's count depends on."""
+
+    n: int
+    own_alpha: float
+    other_alpha: float
+
+    @classmethod
+    def of(cls, models: ModelBlock, allele: int) -> "NeutralLaw":
+        """Lump the other alleles, which without selection act as one."""
+        alpha = models.alpha[0]
+        return cls(models.n, float(alpha[allele - 1]), float(np.delete(alpha, allele - 1).sum()))
+
+
+def exact_curve(laws: LawBlock, allele: int) -> Curve:
+    """Return the law of an allele's count."""
+    return _marginal(laws.probability[0], laws.models, allele)
+
+
+def neutral_curve(neutral: NeutralLaw) -> Curve:
+    """Return the law of the allele's count without selection."""
+    n, *alpha = neutral
+    # The lumped α may be past the limit that `Model` puts on a single allele's.
+    models = ModelBlock(Scheme.NEUTRAL, n, {"alpha": np.array([alpha])}, default_advantage(2))
+    return exact_curve(stationary_laws(models), 1)
+
+
+def overlay_curve(overlay: Overlay, models: ModelBlock, entry: Distribution) -> Curve:
+    """Return an approximation to the law of the entry's allele."""
+    model = Model(**models.parameters(0))
+    if overlay == "weak_selection":
+        return _marginal(weak_selection_law(model), models, entry.allele)
+    if overlay == "diffusion":
+        return _wright(model, entry.allele)
+    run = simulate_run(models, entry.updates, entry.seed, thin=entry.updates)
+    visited = np.flatnonzero(visits := run.occupancy[entry.allele - 1])
+    return Curve(visited.astype(np.float64), visits[visited] / entry.updates)
+
+
+def _marginal(law: Floats, models: ModelBlock, allele: int) -> Curve:
+    sums = sum_by_count(law[None], models.n, models.alleles, allele - 1)[0]
+    return Curve(np.arange(models.n + 1, dtype=np.float64), sums)
+
+
+def _wright(model: Model, allele: int) -> Curve:
+    """Stop half an individual short of an end at which the density is infinite."""
+    n = model.n
+    counts = np.linspace(0, n, n * math.ceil(_FEWEST_DENSITY_POINTS / n) + 1)
+    counts = counts[(counts >= (model.alpha[0] < 1) / 2) & (n - counts >= (model.alpha[1] < 1) / 2)]
+    heights = diffusion_density(model, counts / n) / n
+    return Curve(counts, heights) if allele == 1 else Curve(n - counts[::-1], heights[::-1])
+
+
+class LawAxes:
+    """Takes curves as probabilities of counts, and draws them in the units of the entry."""
+
+    def __init__(self, ax: Axes, entry: Distribution) -> None:
+        self.ax, self.entry = ax, entry
+        self._laws: list[Line2D] = []
+        self._overlays: list[Line2D] = []
+
+    def add_law(self, curve: Curve, **look: Any) -> Line2D:
+        """Draw an exact law, with a dot at each count if they are few."""
+        if len(curve.counts) <= _MOST_MARKED_COUNTS:
+            look = {"marker": "o", "markersize": 2.5} | look
+        self._laws.append(self._add(curve, len(curve.counts) - 1, look))
+        return self._laws[-1]
+
+    def add_overlay(self, curve: Curve, n: int, **look: Any) -> Line2D:
+        """Draw an approximation, which may leave the panel where it fails."""
+        line = self._add(curve, n, look)
+        for other in self._overlays:
+            # Schemes I, II and III share one diffusion. Stacked, its colours would mix.
+            if np.array_equal(other.get_xydata(), line.get_xydata(), equal_nan=True):
+                line.remove()
+                other.set_color(GREY)
+                return other
+        self._overlays.append(line)
+        return line
+
+    def finish(self) -> None:
+        """Set the scales, and limits that also hold whatever the axes held before."""
+        ax, entry = self.ax, self.entry
+        across, up = AxisScale.of(entry, "x"), AxisScale.of(entry, "y")
+        self._extend_limits()
+        for side in (across, up):
+            if side.scale:
+                side.set_scale(ax, side.scale)
+        if entry.x == "count" and ax.get_xscale() == "linear":
+            across.use_whole_ticks(ax)
+        # A margin keeps a spike at either end clear of the frame.
+        ax.margins(x=0.015)
+        ax.autoscale_view()
+        across.set_limits(ax)
+        up.set_limits(ax)
+        if ax.get_ylim()[0] < 0:
+            ax.axhline(0, color="0.75", linewidth=0.5, zorder=1)
+
+    def _add(self, curve: Curve, n: int, look: dict[str, Any]) -> Line2D:
+        unit = n if self.entry.x == "frequency" else 1
+        x, y = curve
+        if look.get("linestyle") == "":
+            look = {**look, "rasterized": len(x) > MOST_VECTOR_MARKERS}
+        else:
+            limits = self.entry.xlim
+            x, y = thinned(x, y, limits and (limits[0] * unit, limits[1] * unit))
+        x, y = x / unit, y * unit
+        if self.entry.yscale == "log":
+            y = np.where(y > 0, y, np.nan)
+        if self.entry.xscale == "log":
+            x, y = x[x > 0], y[x > 0]
+        line = Line2D(x, y, **look)
+        line.sticky_edges.y.append(0)
+        self.ax.add_artist(line)
+        return line
+
+    def _extend_limits(self) -> None:
+        laws, overlays = self._in_view(self._laws), self._in_view(self._overlays)
+        if not len(laws):
+            return
+        peak = laws[:, 1].max()
+        if self.entry.yscale == "log":
+            laws[:, 1] = np.maximum(laws[:, 1], max(peak * _LOG_DEPTH, LEAST_DRAWN))
+            lowest = laws[:, 1].min()
+        else:
+            self.ax.update_datalim([(laws[0, 0], 0)])
+            lowest = _OVERLAY_RANGE[0] * peak
+        overlays[:, 1] = np.clip(overlays[:, 1], lowest, _OVERLAY_RANGE[1] * peak)
+        self.ax.update_datalim(np.vstack([laws, overlays]))
+        for line in self._laws:
+            self.ax.update_datalim([(x, peak) for x in np.asarray(line.get_xdata())[[0, -1]]])
+
+    def _in_view(self, lines: list[Line2D]) -> Any:
+        """Return the lines' points within `xlim`, one to a row."""
+        points = np.vstack([np.empty((0, 2)), *(line.get_xydata() for line in lines)])
+        low, high = self.entry.xlim or (-np.inf, np.inf)
+        return points[(points[:, 0] >= low) & (points[:, 0] <= high) & np.isfinite(points[:, 1])]

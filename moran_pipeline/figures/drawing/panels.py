@@ -1,0 +1,137 @@
+"""The panels of a figure: making or taking their axes, and what is written around them."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from string import ascii_lowercase
+from typing import Any, cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.figures.drawing.labels import fixed_settings, settings, verbatim, wrapped
+from moran_pipeline.sweeps.selection import Selection
+
+# In inches, with the panel's labels. Three panels fill the width of a journal's page.
+_ONLY_PANEL = (4.8, 3.5)
+_ONE_OF_TWO = (3.3, 2.6)
+_ONE_OF_MANY = (2.45, 2.2)
+_TITLE_HEIGHT = 0.25
+_USUAL_TICK_WIDTH = 0.5
+_USUAL_TICK_HEIGHT = 0.2
+_MOST_COLUMNS = 3
+_LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Axes in reading order, `columns` to a line. `is_ours` unless the figure is a user's."""
+
+    axes: list[Axes]
+    columns: int
+    is_ours: bool
+
+    @property
+    def figure(self) -> Figure:
+        """The figure that holds the panels."""
+        return cast(Figure, self.axes[0].get_figure(root=True))
+
+    def paired(self, *arrays: Any) -> Iterator[tuple[Any, ...]]:
+        """Yield each panel with its part of arrays whose first two axes are `row` and `col`."""
+        parts = (array.reshape(-1, *array.shape[2:]) for array in arrays)
+        return zip(self.axes, *parts, strict=True)
+
+    def label(self, x: str, y: str) -> None:
+        """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
+        for place, ax in enumerate(self.axes):
+            width, height = room_in(ax)
+            if not self.is_ours or place + self.columns >= len(self.axes):
+                ax.set_xlabel(wrapped(x, width))
+            if not self.is_ours or place % self.columns == 0:
+                ax.set_ylabel(wrapped(y, height))
+        if self.is_ours:
+            self._make_room_for_ticks()
+
+    def grow(self, width: float = 0, height: float = 0) -> None:
+        """Make room for something beside the panels, in inches, if the figure is ours."""
+        if self.is_ours:
+            old_width, old_height = self.figure.get_size_inches()
+            self.figure.set_size_inches(old_width + width, old_height + height)
+
+    def add_titles(self, selection: Selection, title: str | None) -> None:
+        """Letter and name the panels, under the user's title or else the fixed parameters."""
+        heading = fixed_settings(selection.fixed) if title is None else verbatim(title)
+        named = [settings(selection.roles[key]) for key in ("row", "col") if key in selection.roles]
+        names = [", ".join(parts) for parts in product(*named)]
+        if len(self.axes) == 1:
+            heading = ", ".join(filter(None, [heading, names[0]]))
+            heading = wrapped(heading, room_in(self.axes[0])[0])
+            self.axes[0].set_title(heading)
+        else:
+            for ax, letter, name in zip(self.axes, _LETTERS, names, strict=False):
+                ax.set_title(wrapped(f"({letter}) {name}", room_in(ax)[0]), loc="left")
+            if heading and (self.is_ours or title):
+                heading = wrapped(heading, _characters_in(0.9 * self.figure.get_figwidth()))
+                self.figure.suptitle(heading)
+        self.grow(height=0.17 * heading.count("\n"))
+
+    def _make_room_for_ticks(self) -> None:
+        """Keep long names along an axis from squeezing the panels."""
+        ax, lines = self.axes[0], math.ceil(len(self.axes) / self.columns)
+        ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()]
+        sizes = np.array([tick.get_window_extent().size for tick in ticks]).reshape(-1, 2)
+        sizes /= ax.figure.dpi
+        across = len(ax.get_xticklabels())
+        self.grow(
+            self.columns * (sizes[across:, 0] - _USUAL_TICK_WIDTH).max(initial=0),
+            lines * (sizes[:across, 1] - _USUAL_TICK_HEIGHT).max(initial=0),
+        )
+
+
+def new_panels(selection: Selection, make_figure: Callable[..., Figure]) -> Panels:
+    """Lay out a new figure. Many columns without a `row` wrap onto further lines."""
+    rows, columns = selection.shape[:2]
+    count = rows * columns
+    if "row" not in selection.roles and count > _MOST_COLUMNS:
+        columns = math.ceil(math.sqrt(count))
+        rows = math.ceil(count / columns)
+    width, height = _ONLY_PANEL if count == 1 else _ONE_OF_TWO if columns < 3 else _ONE_OF_MANY
+    size = (width * columns, height * rows + _TITLE_HEIGHT * (count > 1))
+    figure = make_figure(figsize=size, layout="constrained")
+    grid = figure.add_gridspec(rows, columns)
+    return Panels([figure.add_subplot(grid[place]) for place in range(count)], columns, True)
+
+
+def given_panels(selection: Selection, ax: Any) -> Panels:
+    """Take a user's axes: one, or an array with one for each panel."""
+    axes = np.asarray(ax, dtype=object).ravel().tolist()
+    if strangers := [entry for entry in axes if not isinstance(entry, Axes)]:
+        raise InputError(f"ax: matplotlib axes are needed, not a {type(strangers[0]).__name__}")
+    rows, columns = selection.shape[:2]
+    if len(axes) != rows * columns:
+        raise InputError(
+            f"ax: the figure has {rows} by {columns} panels, so it needs "
+            f"{rows * columns} axes, not {len(axes)}"
+        )
+    return Panels(axes, columns, False)
+
+
+def room_in(ax: Axes) -> tuple[float, float]:
+    """Return about how many characters fit along a panel's width and along its height."""
+    width, height = np.divide(ax.bbox.size, ax.figure.dpi)
+    return _characters_in(1.1 * width), _characters_in(1.05 * height)
+
+
+def add_note(ax: Axes, text: str) -> None:
+    """Say why a panel is empty."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", style="italic")
+
+
+def _characters_in(inches: float) -> float:
+    font = FontProperties()
+    ems = 0.43 if font.get_family()[0] == "STIXGeneral" else 0.55
+    return float(72 * inches / (ems * font.get_size_in_points()))

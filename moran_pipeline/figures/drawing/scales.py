@@ -1,0 +1,128 @@
+"""Where values lie along an axis: scales, limits, named places, and which of millions to draw."""
+
+import math
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.drawing.labels import value_labels, visible_length, wrapped
+from moran_pipeline.figures.drawing.panels import room_in
+from moran_pipeline.figures.drawing.style import LEAST_DRAWN
+from moran_pipeline.figures.entries import Cartesian
+from moran_pipeline.sweeps.points import Axis
+
+Side = Literal["x", "y"]
+
+# Values that differ by less than this, relative to their size, differ by rounding.
+_ROUNDING = 1e-13
+# In characters.
+_WIDEST_TICK = 40
+_LINE_HEIGHT = 2.9
+_STRETCHES = 1000
+_MOST_UNTHINNED = 4 * _STRETCHES
+
+
+class AxisScale(NamedTuple):
+    """What an entry asks of its horizontal or its vertical axis."""
+
+    side: Side
+    scale: str | None
+    limits: tuple[float, float] | None
+
+    @classmethod
+    def of(cls, entry: Cartesian, side: Side) -> "AxisScale":
+        """Read `xscale` and `xlim`, or `yscale` and `ylim`."""
+        return cls(side, getattr(entry, f"{side}scale"), getattr(entry, f"{side}lim"))
+
+    def axis(self, ax: Axes) -> Any:
+        """Return matplotlib's axis on this side."""
+        return ax.xaxis if self.side == "x" else ax.yaxis
+
+    def set_scale(self, ax: Axes, name: str, **options: Any) -> None:
+        """Set the scale of this side."""
+        (ax.set_xscale if self.side == "x" else ax.set_yscale)(name, **options)
+
+    def set_limits(self, ax: Axes, default: tuple[float, float] | None = None) -> None:
+        """Apply the entry's limits, or else `default` if there is one."""
+        if limits := self.limits or default:
+            (ax.set_xlim if self.side == "x" else ax.set_ylim)(limits)
+
+    def is_log(self, along: Axis) -> bool:
+        """Whether an axis goes on a log scale, as a log range does by default."""
+        return self.scale == "log" if self.scale else along.is_log
+
+    def place(self, ax: Axes, along: Axis) -> Floats:
+        """Prepare this side for an axis, and return the coordinate of each of its values."""
+        if not along.is_numeric:
+            return self.place_evenly(ax, along)
+        values = along.values.astype(np.float64)
+        if self.is_log(along) and values.any():
+            # A log range may be negative, or have 0 written beside it.
+            if (self.limits[0] if self.limits else values.min()) > 0:
+                self.set_scale(ax, "log")
+            else:
+                self.set_scale(ax, "symlog", linthresh=linear_below(values), linscale=0.7)
+        elif along.values.dtype.kind == "i":
+            self.use_whole_ticks(ax)
+        return values
+
+    def place_evenly(self, ax: Axes, along: Axis) -> Floats:
+        """Put the values at 0, 1, 2, …, and name as many of them as there is room for."""
+        width, height = room_in(ax)
+        first = wrapped(value_labels(along[np.array([0])])[0], _WIDEST_TICK)
+        most = (width if self.side == "x" else height) / (_LINE_HEIGHT * len(first.split("\n")))
+        named = np.arange(0, len(along), math.ceil(len(along) / max(most, 1)))
+        labels = [wrapped(label, _WIDEST_TICK) for label in value_labels(along[named])]
+        longest = max(visible_length(line) for label in labels for line in label.split("\n"))
+        slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+        is_crowded = self.side == "x" and (longest + 1) * len(labels) > width
+        self.axis(ax).set_ticks(named, labels, **(slanted if is_crowded else {}))
+        self.set_limits(ax, (-0.5, len(along) - 0.5))
+        return np.arange(len(along), dtype=np.float64)
+
+    def use_whole_ticks(self, ax: Axes) -> None:
+        """Keep the ticks of a linear axis at whole numbers."""
+        locator = MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=True, min_n_ticks=1)
+        self.axis(ax).set_major_locator(locator)
+
+
+def linear_below(values: Floats) -> float:
+    """Return the power of ten under which a log scale that passes through 0 turns linear."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return float(10 ** np.floor(np.log10(max(sizes.min(), 1e-30 * sizes.max(), LEAST_DRAWN))))
+
+
+def padded_if_flat(values: Floats) -> tuple[float, float] | None:
+    """Return limits around values that are all equal, so that rounding is not drawn as a trend."""
+    finite = values[np.isfinite(values)]
+    if not len(finite) or np.ptp(finite) > _ROUNDING * np.abs(finite).max():
+        return None
+    level = float(finite[0])
+    margin = 0.1 * abs(level) or 1
+    return level - margin, level + margin
+
+
+def thinned(x: Floats, y: Floats, limits: tuple[float, float] | None) -> tuple[Floats, Floats]:
+    """Keep the lowest and highest point of each short stretch within `limits`. `x` ascends."""
+    if len(x) <= _MOST_UNTHINNED:
+        return x, y
+    if limits:
+        low, high = np.searchsorted(x, limits)
+        x, y = x[max(low - 1, 0) : high + 1], y[max(low - 1, 0) : high + 1]
+    # Stretches also shrink towards the start, which a log scale magnifies.
+    cuts = np.union1d(
+        np.linspace(0, len(x), _STRETCHES + 1).astype(int),
+        np.geomspace(1, len(x), _STRETCHES // 2).astype(int),
+    )
+    kept = {0, len(x) - 1}
+    for start, stop in pairwise(cuts.tolist()):
+        stretch = y[start:stop]
+        missing = np.isnan(stretch)
+        kept.add(start + int(np.where(missing, np.inf, stretch).argmin()))
+        kept.add(start + int(np.where(missing, -np.inf, stretch).argmax()))
+    places = sorted(kept)
+    return x[places], y[places]

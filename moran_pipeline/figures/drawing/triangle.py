@@ -1,0 +1,176 @@
+"""The triangle of three-allele states, with allele 1 at the top, 2 on the left and 3 on the right.
+
+As much probability enters each state as leaves it. So the current is a sum of loops, one around
+each small triangle of neighbouring states, and the strength ψ of those loops is a stream function:
+the current follows its contours, and the same amount passes between any two neighbouring ones.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch
+from numpy.typing import ArrayLike
+
+from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.model.states import all_states, count_states, state_index
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_COLOR = "#111111"
+_LINES = 5
+# With so few states, contours would be too angular to read, and each step has room for an arrow.
+LARGEST_N_WITH_ARROWS = 9
+# In units of the triangle's side.
+_ARROW_SPACING = 0.3
+_ARROW_CLEARANCE = 0.07
+# A shorter loop would only blot out the peak that it surrounds.
+_SHORTEST_LOOP = 0.1
+HEIGHT = math.sqrt(3) / 2
+_MOST_CELLS_ALONG_SIDE = 120
+
+
+def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
+    """Draw an arrow between neighbours, as wide as its current. Return the largest current."""
+    steps = currents.tocoo()
+    places, largest = position(*(all_states(n, 3)[:, :2].T / n)), float(steps.data.max())
+    for source, target, share in zip(steps.row, steps.col, steps.data / largest, strict=True):
+        if share > 0.02:
+            start, step = places[source], places[target] - places[source]
+            look = {"linewidth": 0.2 + 1.4 * share, "mutation_scale": 2.5 + 4.5 * share}
+            _add_arrow(ax, start + 0.12 * step, start + 0.88 * step, **look)
+    return largest
+
+
+def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
+    """Draw evenly spaced contours of ψ with arrows. Return the flow around the strongest eddy."""
+    psi = stream_function(currents, n)
+    strongest = float(np.abs(psi).max())
+    levels = (np.arange(-_LINES, _LINES) + 0.5) / _LINES
+    x, y = np.moveaxis(position(*(np.indices(psi.shape) / n)), -1, 0)
+    contours = ax.contour(x, y, psi / strongest, levels)
+    contours.remove()
+    found = (loop for level in contours.allsegs for loop in level)
+    loops = [_oriented(loop, psi) for loop in found if _distances(loop)[-1] > _SHORTEST_LOOP]
+    heads: list[Floats] = []
+    # Short loops have the fewest places for an arrow, so they choose first.
+    for loop in sorted(loops, key=len):
+        ax.plot(*loop.T, color=_COLOR, linewidth=0.55)
+        for tail, head in _arrows_along(loop):
+            if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
+                heads.append(head)
+                _add_arrow(ax, tail, head, linewidth=0, mutation_scale=7.5)
+    return strongest
+
+
+def stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
+    """Return ψ[k_1, k_2], the mean of the six loops around a state, positive if anticlockwise.
+
+    It is 0 on the edges of the triangle and beyond them.
+    """
+    bases = all_states(n - 1, 3)
+    # Adding one individual of each allele in turn gives the corners of an upright triangle.
+    top, left, right = (state_index(bases + one, n) for one in np.eye(3, dtype=bases.dtype))
+    rising, falling = np.zeros((2, n, n))
+    rising[bases[:, 0], bases[:, 1]] = currents[right, top]
+    falling[bases[:, 0], bases[:, 1]] = currents[top, left]
+    # The current on a side is the difference of the two loops that share it.
+    inverted = np.cumsum(rising - falling, axis=1)
+    upright = inverted + falling
+    psi = np.zeros((n + 1, n + 1))
+    psi[1:-1, 1:-1] = upright[1:, 1:] + upright[:-1, 1:] + upright[1:, :-1]
+    psi[1:-1, 1:-1] += inverted[:-1, :-1] + inverted[:-1, 1:] + inverted[1:, :-1]
+    psi[np.add.outer(np.arange(n + 1), np.arange(n + 1)) >= n] = 0
+    return psi / 6
+
+
+def _oriented(loop: Floats, psi: Floats) -> Floats:
+    """Return a contour in the direction of the flow, which keeps the higher ψ on its left."""
+    n = len(psi) - 1
+    steps = np.diff(loop, axis=0)
+    middles = loop[:-1] + steps / 2
+    k_1 = n * middles[:, 1] / HEIGHT
+    k_2 = n * (1 - middles[:, 0]) - k_1 / 2
+    i, j = (np.clip(k.astype(int), 0, n - 1) for k in (k_1, k_2))
+    along_1, along_2 = psi[i + 1, j] - psi[i, j], psi[i, j + 1] - psi[i, j]
+    leftward = steps[:, 0] * (along_1 - along_2 / 2) / HEIGHT + steps[:, 1] * along_2
+    return loop if leftward.sum() > 0 else loop[::-1]
+
+
+def _distances(loop: Floats) -> Floats:
+    """Return how far along a loop each of its points is."""
+    return np.concatenate([[0], np.hypot(*np.diff(loop, axis=0).T).cumsum()])
+
+
+def _arrows_along(loop: Floats) -> Iterator[Floats]:
+    """Yield the two ends of short, evenly spaced stretches."""
+    distance = _distances(loop)
+    length = distance[-1]
+    count = int(np.ceil(length / _ARROW_SPACING))
+    for middle in length * (np.arange(count) + 0.5) / count:
+        ends = [np.interp([middle - 0.012, middle + 0.012], distance, side) for side in loop.T]
+        yield np.transpose(ends)
+
+
+def _add_arrow(ax: Axes, start: Floats, end: Floats, **look: Any) -> None:
+    style = "-|>,head_length=0.5,head_width=0.22"
+    arrow = FancyArrowPatch(
+        tuple(start), tuple(end), arrowstyle=style, shrinkA=0, shrinkB=0, color=_COLOR, **look
+    )
+    arrow.set(zorder=3, in_layout=False)
+    ax.add_artist(arrow)
+
+
+def position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
+    """Return where the frequencies of alleles 1 and 2 lie, with (x, y) along the last axis."""
+    x_1, x_2 = np.asarray(x_1), np.asarray(x_2)
+    return np.stack([1 - x_2 - x_1 / 2, HEIGHT * x_1], axis=-1)
+
+
+def hexagons(probability: Floats, n: int) -> tuple[Floats, Floats]:
+    """Return the corners and the value of each cell.
+
+    A cell is a state. Where states would be too small to see, it is the likeliest of several.
+    """
+    size = min(n, _MOST_CELLS_ALONG_SIDE)
+    states, values = all_states(n, 3), np.zeros(count_states(size, 3))
+    for part in chunks(len(states)):
+        cells = state_index(_nearest_state(states[part].astype(np.float64) * size / n, size), size)
+        np.maximum.at(values, cells, probability[part])
+    centres = position(*(all_states(size, 3)[:, :2].T / size))
+    angles = np.pi / 6 + np.pi / 3 * np.arange(6)
+    outline = np.column_stack([np.cos(angles), np.sin(angles)]) / (math.sqrt(3) * size)
+    return centres[:, None] + outline, values
+
+
+def frame(ax: Axes, n: int, footnote: str) -> None:
+    """Replace the axes' frame by the names of the corners, clear of the cells, and a footnote."""
+    cell = 1 / (math.sqrt(3) * min(n, _MOST_CELLS_ALONG_SIDE))
+    for text, x, y, points_above in (
+        ("$k_1=n$", 0.5, HEIGHT + cell, 2),
+        ("$k_2=n$", 0, -cell, -2),
+        ("$k_3=n$", 1, -cell, -2),
+        (footnote, 0.5, -cell, -14),
+    ):
+        ax.annotate(
+            text,
+            (x, y),
+            xytext=(0, points_above),
+            textcoords="offset points",
+            ha="center",
+            va="bottom" if points_above > 0 else "top",
+            fontsize="small",
+        )
+    ax.set(xlim=(-0.09 - cell, 1.09 + cell), ylim=(-0.14 - cell, HEIGHT + 0.09 + cell), aspect=1)
+    ax.set_axis_off()
+
+
+def _nearest_state(counts: Floats, size: int) -> Integers:
+    """Round each count, and let the one that moved furthest restore their sum."""
+    rounded = np.rint(counts).astype(np.int64)
+    furthest = np.abs(rounded - counts).argmax(axis=1)
+    rounded[np.arange(len(rounded)), furthest] += size - rounded.sum(axis=1)
+    return rounded

@@ -1,0 +1,173 @@
+"""The table of a model's parameters, from which keys, columns, options and labels all derive.
+
+The limits are the range that the package accepts, and over which its accuracy is tested.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.model.numbers import is_sequence, read_integer, read_number, read_vector
+from moran_pipeline.model.schemes import read_scheme
+
+MIN_N, MAX_N = 2, 10**7
+MIN_ALLELES, MAX_ALLELES = 2, 20
+MIN_ALPHA, MAX_ALPHA = 1e-20, 1e12
+MAX_FITNESS_RATIO = 1e6
+
+Kind = Literal["scheme", "n", "mutation", "selection", "constant"]
+
+
+def read_n(value: Any) -> int:
+    """Return a population size within the limits."""
+    if isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", value.strip()):
+        raise InputError(f"`{value}` is ambiguous: write a whole number without a separator")
+    return read_integer(value, MIN_N, MAX_N)
+
+
+def read_alleles(value: Any) -> int:
+    """Return a number of alleles within the limits."""
+    return read_integer(value, MIN_ALLELES, MAX_ALLELES)
+
+
+def read_rates(value: Any) -> float | tuple[float, ...]:
+    """Return one number for all alleles, or one for each."""
+    return read_vector(value) if is_sequence(value) else read_number(value)
+
+
+class Parameter(NamedTuple):
+    """One argument of a model.
+
+    Parameters of one `kind` are forms of the same thing, and a model takes one of them. All but the
+    constants can be axes of a sweep. `read` checks a value as a person writes it. `usage` is its
+    placeholder and help in `moran point`, `long_name` describes it in a dataset, and `label` and
+    `tex` name it in a figure. `symbol` is how it is written in plain text, if not by its name.
+    """
+
+    name: str
+    kind: Kind
+    read: Callable[[Any], Any]
+    usage: tuple[str, str]
+    long_name: str = ""
+    label: str = ""
+    symbol: str = ""
+    tex: str = ""
+    units: str = "1"
+    scales_advantage: bool = False
+
+    @property
+    def per_allele(self) -> bool:
+        """Whether it has a number for each allele, and so has axes such as `alpha_2`."""
+        return self.read in (read_rates, read_vector)
+
+
+# In the order of a dataset's dimensions, and of the numbers in a point's id.
+_TABLE = (
+    Parameter(
+        "scheme",
+        "scheme",
+        read_scheme,
+        usage=("NAME", "neutral, I, II, III, I+II, … or combined."),
+        long_name="selection scheme",
+        label="Scheme",
+    ),
+    Parameter(
+        "n",
+        "n",
+        read_n,
+        usage=("N", "The population size."),
+        long_name="population size",
+        label="Population size",
+        tex="n",
+        units="individuals",
+    ),
+    Parameter(
+        "alpha",
+        "mutation",
+        read_rates,
+        usage=("X[,X…]", "Scaled mutation."),
+        long_name="scaled mutation rate",
+        label="Scaled mutation rate",
+        symbol="α",
+        tex=r"\alpha",
+    ),
+    Parameter(
+        "u",
+        "mutation",
+        read_rates,
+        usage=("X[,X…]", "Mutation, as probabilities."),
+        long_name="mutation probability",
+        label="Mutation probability",
+        tex="u",
+    ),
+    Parameter(
+        "epsilon",
+        "selection",
+        read_number,
+        usage=("X", "Selection."),
+        long_name="selection coefficient",
+        label="Selection strength",
+        symbol="ε",
+        tex=r"\varepsilon",
+        scales_advantage=True,
+    ),
+    Parameter(
+        "n_epsilon",
+        "selection",
+        read_number,
+        usage=("X", "Selection times n."),
+        long_name="selection coefficient times population size",
+        label="Scaled selection strength",
+        symbol="nε",
+        tex=r"n\varepsilon",
+        scales_advantage=True,
+    ),
+    Parameter(
+        "fitness",
+        "selection",
+        read_vector,
+        usage=("X,X…", "Each allele's fitness."),
+        long_name="fitness",
+        label="Fitness",
+        symbol="S",
+        tex="S",
+    ),
+    Parameter("alleles", "constant", read_alleles, usage=("M", "The number of alleles.")),
+    Parameter(
+        "advantage", "constant", read_vector, usage=("X,X…", "Each allele's share of epsilon.")
+    ),
+)
+PARAMETERS = {parameter.name: parameter for parameter in _TABLE}
+AXES = {parameter.name: parameter for parameter in _TABLE if parameter.kind != "constant"}
+CONSTANTS = tuple(name for name in PARAMETERS if name not in AXES)
+FORMS: dict[Kind, list[str]] = {
+    parameter.kind: [form.name for form in _TABLE if form.kind == parameter.kind]
+    for parameter in AXES.values()
+}
+PER_ALLELE = tuple(name for name, parameter in AXES.items() if parameter.per_allele)
+AXIS_NAMES = tuple(
+    name
+    for form in AXES
+    for name in [form, *(f"{form}_{i + 1}" for i in range(MAX_ALLELES) if form in PER_ALLELE)]
+)
+_SYNONYMS = {"nepsilon": "n_epsilon", "colour_scale": "color_scale"}
+
+
+def parameter_of(axis_name: str) -> Parameter:
+    """Return the parameter that an axis sets: `alpha` for both `alpha` and `alpha_2`."""
+    return PARAMETERS[axis_name.rstrip("0123456789").removesuffix("_")]
+
+
+def allele_of(axis_name: str) -> str:
+    """Return `2` for the axis `alpha_2`, and nothing for one that sets all alleles."""
+    return axis_name[len(parameter_of(axis_name).name) + 1 :]
+
+
+def canonical_key(key: str) -> str:
+    """Return the name meant by `Alpha`, `α₁`, `Nε` or `keep-points`."""
+    plain = unicodedata.normalize("NFKC", key).replace("\u200b", "").strip().lower()
+    plain = re.sub(r"[\s*·-]+", "_", plain.replace("α", "alpha").replace("ε", "epsilon"))
+    plain = re.sub(rf"^({'|'.join(PER_ALLELE)})([0-9]+)$", r"\1_\2", plain)
+    return _SYNONYMS.get(plain, plain)

@@ -1,0 +1,121 @@
+"""Digests of the code that results depend on, so that no change of code leaves a stale number.
+
+A result depends on the modules that write it and on all that they import. Those are found from
+the import statements, so there is no list to keep. Only their syntax counts: comments, docstrings
+and layout change nothing, and nor does the version of Python.
+"""
+
+import ast
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, Self
+
+_PACKAGE = Path(__file__).parents[1]
+# The modules that write each kind of result.
+WRITERS = {
+    "laws": ("store.point_files",),
+    "measures": ("run.batch_job",),
+    "tables": ("store.tables",),
+    "figures": ("figures.drawing.figure", "store.stored"),
+}
+
+
+def digest(*parts: Any) -> str:
+    """Return 16 hexadecimal digits that change when any part does. Parts are bytes, or JSON."""
+    hasher = hashlib.blake2b(digest_size=8)
+    for part in parts:
+        data = part if isinstance(part, bytes) else json.dumps(part, sort_keys=True).encode()
+        hasher.update(len(data).to_bytes(8, "little"))
+        hasher.update(data)
+    return hasher.hexdigest()
+
+
+@dataclass(frozen=True)
+class Code:
+    """A digest for each kind of result, and one of the bytes of each module behind the measures."""
+
+    digests: Mapping[str, str]
+    sources: Mapping[str, str]
+
+    @classmethod
+    def read(cls) -> Self:
+        """Return the digests of the source as it is now."""
+        read = cache(_read_module)
+        used = {kind: dependencies(writers, read) for kind, writers in WRITERS.items()}
+        return cls(
+            {kind: digest([(name, read(name)[0]) for name in used[kind]]) for kind in used},
+            {name: digest(_source(name)) for name in used["measures"]},
+        )
+
+    def is_unchanged(self) -> bool:
+        """Whether measures would still come from this code. Comparing bytes first saves parsing."""
+        same = all(digest(_source(name)) == known for name, known in self.sources.items())
+        return same or self.read().digests["measures"] == self.digests["measures"]
+
+
+def read_syntax(source: str | bytes) -> tuple[str, set[str]]:
+    """Return a digest of some source's syntax, and the names that it imports from this package."""
+    words: list[str] = []
+    imported: set[str] = set()
+
+    def visit(node: ast.AST) -> None:
+        if isinstance(node, ast.ImportFrom):
+            imported.update(f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            imported.update(alias.name for alias in node.names)
+        words.append(type(node).__name__)
+        for field in node._fields:
+            value = getattr(node, field, None)
+            # Later versions of Python add fields, which are empty for older syntax.
+            for child in value if isinstance(value, list) else () if value is None else (value,):
+                if not isinstance(child, ast.AST):
+                    words.append(f"{field}={child!a}")
+                elif not _is_idle(child, node):
+                    words.append(field)
+                    visit(child)
+        words.append(";")
+
+    visit(ast.parse(source))
+    prefix = f"{_PACKAGE.name}."
+    own = {name.removeprefix(prefix) for name in imported if name.startswith(prefix)}
+    return digest(" ".join(words).encode()), own
+
+
+def _is_idle(node: ast.AST, parent: ast.AST) -> bool:
+    """Whether a node is a docstring, or the empty text that some versions put in an f-string."""
+    if isinstance(node, ast.Expr):
+        return isinstance(node.value, ast.Constant) and isinstance(node.value.value, str)
+    return isinstance(parent, ast.JoinedStr) and isinstance(node, ast.Constant) and not node.value
+
+
+def _read_module(name: str) -> tuple[str, set[str]]:
+    return read_syntax(_source(name))
+
+
+def dependencies(
+    modules: Iterable[str], read: Callable[[str], tuple[str, set[str]]] = _read_module
+) -> list[str]:
+    """Return some modules with all that they import, inside functions too, and their packages."""
+    found: set[str] = set()
+    seen, waiting = {""}, set(modules)
+    while waiting := waiting - seen:
+        seen.add(name := waiting.pop())
+        waiting.add(name.rpartition(".")[0])
+        # On a file system that ignores case, the class `model.Model` would pass for a module.
+        if name.islower() and _path(name).is_file():
+            found.add(name)
+            waiting |= read(name)[1]
+    return sorted(found)
+
+
+def _path(module: str) -> Path:
+    path = _PACKAGE.joinpath(*module.split("."))
+    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+
+
+def _source(module: str) -> bytes:
+    return _path(module).read_bytes() if _path(module).is_file() else b""

@@ -1,0 +1,268 @@
+"""Selecting points by their values: those that a figure shows, or the one that a user names."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from functools import cached_property, reduce
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.measures.declaration import Values
+from moran_pipeline.model.numbers import (
+    format_bracketed,
+    format_parameters,
+    format_value,
+    is_sequence,
+    quoted,
+    read_number,
+)
+from moran_pipeline.model.parameters import (
+    AXES,
+    PER_ALLELE,
+    canonical_key,
+    parameter_of,
+    read_rates,
+)
+from moran_pipeline.model.schemes import read_scheme
+from moran_pipeline.sweeps.axes import read_axis
+from moran_pipeline.sweeps.points import ROW, Axis, Points
+
+NO_ROW = -1
+# A value that Python computed, such as 0.1 + 0.2, still finds the one that was typed. So does one
+# from a range, which is rounded to 12 digits, or from another form of its parameter.
+_SAME_WITHIN = 1e-11
+_MOST_REPORTED = 5
+
+
+class Selection:
+    """The points that `at` leaves, arranged by role.
+
+    `at` maps the name of an axis or column to the values to keep, as they are written in a grid.
+    `roles` maps a key such as `hue` to such a name, or to None if the role is not given.
+    """
+
+    def __init__(
+        self, points: Points, at: Mapping[str, Any], roles: Mapping[str, str | None]
+    ) -> None:
+        self.points, self._keys = points, list(roles)
+        self._names = {
+            key: find_name(name, points) for key, name in roles.items() if name is not None
+        }
+        self._kept = {dimension: np.arange(size) for dimension, size in points.sizes.items()}
+        self._picked: dict[str, tuple[Axis, Integers]] = {}
+        for name, written in at.items():
+            values, places = pick(points, name, written)
+            self._picked[values.name] = values, places
+            self.keep(values.name, places != NO_ROW)
+
+    def keep(self, name: str, chosen: Booleans) -> None:
+        """Keep only the chosen positions of an axis or column."""
+        dimension = self.points.dimension_of(name)
+        self._kept[dimension] = self._kept[dimension][chosen[self._kept[dimension]]]
+
+    @cached_property
+    def roles(self) -> dict[str, Axis]:
+        """The values in each role that is given, in the order to draw."""
+        return {key: self.shown(name) for key, name in self._names.items()}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values in each role: 1 where it is not given."""
+        return tuple(len(self.roles[key]) if key in self.roles else 1 for key in self._keys)
+
+    @cached_property
+    def rows(self) -> Integers:
+        """The row of each point, in an array of `shape`. NO_ROW marks an empty cell."""
+        offsets = (kept * self.points.stride(along) for along, kept in self._kept.items())
+        rows = np.full(math.prod(self.shape), NO_ROW)
+        rows[_all_sums(map(self._cells, self._kept))] = _all_sums(offsets)
+        return rows.reshape(self.shape)
+
+    @property
+    def fixed(self) -> list[Axis]:
+        """The parameters, and the labels under `at`, that have one value and no role."""
+        names = dict.fromkeys([*self.points.axes, *self._picked])
+        others = (self.shown(name) for name in names if name not in self._names.values())
+        return [axis for axis in others if len(axis) == 1]
+
+    def shown(self, name: str) -> Axis:
+        """Return the values of an axis or column that are left, in the order to draw."""
+        return self._column(name)[0]
+
+    def undecided(self) -> Iterator[str]:
+        """Yield the parameters whose value the roles leave open."""
+        for name, axis in self.points.axes.items():
+            dimension = self.points.dimension_of(name)
+            if name not in self._names.values():
+                _, first, cell = np.unique(
+                    self._cells(dimension), return_index=True, return_inverse=True
+                )
+                values = axis.values[self._kept[dimension]]
+                if (values != values[first[cell]]).any():
+                    yield name
+
+    def _column(self, name: str) -> tuple[Axis, Integers]:
+        """Return the values that are left, and the place among them of each position kept."""
+        kept = self._kept[self.points.dimension_of(name)]
+        if name not in self._picked:
+            return _distinct(self.points, _column_of(self.points, name)[kept])
+        values, places = self._picked[name]
+        present, places = np.unique(places[kept], return_inverse=True)
+        return values[present], places
+
+    def _cells(self, dimension: str) -> Integers:
+        """Return what each position kept along a dimension adds to the number of a cell."""
+        cells = np.zeros_like(self._kept[dimension])
+        for key, name in self._names.items():
+            if self.points.dimension_of(name) == dimension:
+                cells += self._column(name)[1] * math.prod(self.shape[self._keys.index(key) + 1 :])
+        return cells
+
+
+def find_name(written: str, points: Points) -> str:
+    """Return the axis, label or row number that is meant by any spelling of its name."""
+    names = [*points.axes, *points.labels, *[ROW] * points.is_table]
+    for name in [written] if written in names else names:
+        if canonical_key(name) == canonical_key(written):
+            return name
+    holder = "the table has no column" if points.is_table else "the grid has no axis"
+    raise InputError(f"{holder} {quoted(written)}; {did_you_mean(written, names)}")
+
+
+def pick(points: Points, name: str, written: Any) -> tuple[Axis, Integers]:
+    """Return the values written, each once, and each position's place among them or NO_ROW."""
+    values, places = _distinct(points, _column_of(points, find_name(name, points)))
+    exact = {key: place for place, key in enumerate(values.keys)}
+    found: list[int] = []
+    causes: list[str] = []
+    for key in _read_keys(written, values):
+        if key in exact:
+            found.append(exact[key])
+        elif _matching(values, key).any():
+            found.append(int(_distance(values, key).argmin()))
+        elif len(causes := [*causes, _absent(key, values)]) == _MOST_REPORTED:
+            break
+    if causes and values.holds_vectors and parameter_of(values.name).read is read_rates:
+        causes.append(f"one vector is written [{format_bracketed(values.values[0])}]")
+    if causes:
+        raise InputError("; ".join(causes))
+    chosen = np.array(list(dict.fromkeys(found)))
+    order = np.full(len(values), NO_ROW)
+    order[chosen] = np.arange(len(chosen))
+    return values[chosen], order[places]
+
+
+def find_row(points: Points, column: Callable[[str], Values], parameters: Mapping[str, Any]) -> int:
+    """Return the row of the one model that has these parameters, in any form, or these labels.
+
+    `column` gives a column of the points' summary.
+    """
+    rows = np.arange(len(points))
+    table = replace(
+        points, axes={name: points.at(name, rows) for name in points.axes}, is_table=True
+    )
+    selection, chosen = Selection(table, {}, {}), np.ones(len(points), dtype=bool)
+    for name, value in parameters.items():
+        chosen &= _rows_with(points, column, name, value)
+    if not chosen.any():
+        raise InputError(f"no one point has all of {format_parameters(parameters)}")
+    selection.keep(ROW, chosen)
+    if undecided := ", ".join(f"`{name}`" for name in selection.undecided()):
+        raise InputError(f"{chosen.sum():,} points match; also give {undecided}")
+    return int(chosen.argmax())
+
+
+def _rows_with(points: Points, column: Callable[[str], Values], key: str, value: Any) -> Booleans:
+    name = key if key in points.labels else canonical_key(key)
+    if name in ("scheme", ROW, *points.labels):
+        text = read_scheme(value).value if name == "scheme" else str(value)
+        values = Axis(name, column(name))
+        if not (rows := _matching(values, text)).any():
+            advice = did_you_mean(text, list(dict.fromkeys(values.keys))[:20])
+            raise InputError(f"no point has {name}={text}; {advice}")
+        return rows
+    spread = {form: [f"{form}_{i + 1}" for i in range(points.alleles)] for form in PER_ALLELE}
+    if name not in (known := [*AXES, *chain(*spread.values()), *points.labels]):
+        raise InputError(f"unknown parameter `{key}`; {did_you_mean(key, known)}")
+    if name in spread and isinstance(value, str) and "," in value:
+        value = value.split(",")
+    wanted = read_rates(value) if name in spread else read_number(value)
+    if isinstance(wanted, tuple) and len(wanted) != points.alleles:
+        raise InputError(
+            f"`{name}` gives {len(wanted)} alleles against {points.alleles} in the results"
+        )
+    values = Axis(name, np.column_stack(list(map(column, spread.get(name, [name])))))
+    if not (rows := _matching(values, wanted)).any():
+        nearest = values.values[_distance(values, wanted).argmin()]
+        shown = format_value(nearest[0] if len(set(nearest)) == 1 else nearest)
+        raise InputError(
+            f"no point has {format_parameters({name: wanted})}; the nearest is {shown}"
+        )
+    return rows
+
+
+def _matching(axis: Axis, key: Any) -> Booleans:
+    """Return where an axis has a value, or else has it but for rounding."""
+    if axis.values.dtype == object:
+        return np.asarray(axis.values == key)
+    values = axis.values.reshape(len(axis), -1)
+    if np.size(key) not in (1, values.shape[1]):
+        return np.zeros(len(axis), dtype=bool)
+    exact: Booleans = (values == key).all(axis=1)
+    return exact if exact.any() else np.asarray(np.isclose(values, key, _SAME_WITHIN, 0).all(1))
+
+
+def _distance(axis: Axis, key: Any) -> Floats:
+    distance = np.abs(axis.values.reshape(len(axis), -1) - key).sum(axis=1)
+    return np.asarray(np.nan_to_num(distance, nan=np.inf))
+
+
+def _column_of(points: Points, name: str) -> Axis:
+    if name in points.labels:
+        texts = [text or "" for text in points.labels[name].tolist()]
+        return Axis(name, np.array(texts, dtype=object), is_label=True)
+    return points.axes[name] if name in points.axes else Axis(name, np.arange(1, len(points) + 1))
+
+
+def _distinct(points: Points, axis: Axis) -> tuple[Axis, Integers]:
+    """A grid's axis has no repeats, and keeps its order."""
+    return axis.distinct() if points.is_table else (axis, np.arange(len(axis)))
+
+
+def _all_sums(terms: Iterable[Integers]) -> Integers:
+    return reduce(lambda first, second: np.add.outer(first, second).ravel(), terms)
+
+
+def _read_keys(written: Any, axis: Axis) -> list[Any]:
+    """Return the values written, in the form of the axis's own."""
+    if axis.is_label:
+        labels = list(written) if is_sequence(written) else [written]
+        if not labels or any(isinstance(label, list | dict) for label in labels):
+            raise InputError("a label, or a list of labels, is needed")
+        return ["" if label is None else str(label) for label in labels]
+    wanted = read_axis(axis.name, written)
+    if wanted.holds_vectors == axis.holds_vectors:
+        return wanted.keys
+    if axis.holds_vectors:
+        return [(key,) * axis.values.shape[1] for key in wanted.keys]
+    if any(len(set(key)) > 1 for key in wanted.keys):
+        raise InputError("this axis holds single numbers, so a vector is not on it")
+    return [key[0] for key in wanted.keys]
+
+
+def _absent(key: Any, axis: Axis) -> str:
+    values = axis.values
+    if axis.is_numeric:
+        nearest = [*np.sort(values[values < key])[-1:], *np.sort(values[values > key])[:1]]
+    elif axis.holds_vectors:
+        nearest = [values[_distance(axis, key).argmin() if len(key) == values.shape[1] else 0]]
+    else:
+        nearest = get_close_matches(key, values[:10_000].tolist(), n=3, cutoff=0)
+    shown = [f"`{v}`" if isinstance(v, str) else format_bracketed(v) for v in (key, *nearest)]
+    verb, listed = "is" if len(nearest) == 1 else "are", " and ".join(shown[1:])
+    return f"{shown[0]} is not among the sweep's values; the nearest {verb} {listed}"
