@@ -5,11 +5,43 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A parameter, configuration or file that cannot be used. The message names the cause."""
+    """A parameter, configuration or file that cannot be used. The message names the cause.
+
+    Parameters
+    ----------
+    message : str
+        The cause, and what to write instead.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> try:
+    ...     mp.Model("I", 1, alpha=2, epsilon=0.1)
+    ... except mp.InputError as error:
+    ...     print(error)
+    n: a whole number from 2 to 10,000,000 is needed, not `1`
+    """
 
 
 class ComputationError(RuntimeError):
-    """A valid model whose result could not be computed to the stated accuracy."""
+    """A valid model whose result could not be computed to the stated accuracy.
+
+    Parameters
+    ----------
+    message : str
+        What could not be computed, for which model, and why.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> def relaxation_time_or_none(model):
+    ...     try:
+    ...         return mp.stationary(model).summary("relaxation_time")["relaxation_time"]
+    ...     except mp.ComputationError:
+    ...         return None
+    >>> round(relaxation_time_or_none(mp.Model("neutral", 100, alpha=2)))
+    5050
+    """
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -1,9 +1,4 @@
-"""The kinds of figure as functions, for a sweep's results or for its dataset.
-
-Each takes the keys of its kind as keyword arguments; all take `at`, `col`, `row` and `title`. It
-draws on `ax`, which is an array of axes if there are several panels, or else on a new pyplot
-figure. It follows matplotlib's present style, and returns the axes.
-"""
+"""The kinds of figure as functions, which follow matplotlib's present style."""
 
 from typing import Any
 
@@ -22,32 +17,119 @@ __all__ = ["distribution", "heatmap", "line", "ranking", "simplex"]
 def distribution(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
     """Draw the law of one allele's count, with the neutral law.
 
-    Keys: `hue`, `allele`, `x` ("count" or "frequency"), `overlay` (any of "weak_selection",
-    "diffusion" and "simulation"), `updates`, `seed`, `xscale`, `yscale`, `xlim` and `ylim`.
+    Parameters
+    ----------
+    results : Results or xarray.Dataset
+        A sweep, from `open_results` or `sweep`.
+    ax : matplotlib.axes.Axes or array of them, optional
+        One for each panel. The default is a new pyplot figure.
+    **keys
+        `hue` names the axis that gets a curve for each value, `allele` picks the allele, and `x` is
+        "count" or "frequency". `overlay` is any of "weak_selection", "diffusion" and "simulation",
+        the last with `updates` and `seed`. `xscale`, `yscale`, `xlim` and `ylim` set the scales.
+        `at` picks values, `col` and `row` name the axes that get panels, and `title` replaces the
+        title.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        The panels.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> dataset = mp.sweep(scheme=["I", "II", "III"], n=50, alpha=2, epsilon=0.1)
+    >>> [line.get_label() for line in mp.plot.distribution(dataset, hue="scheme").lines]
+    ['Scheme I (reproduction)', 'Scheme II (mate choice)', 'Scheme III (death)', 'Neutral']
     """
     return _plot("distribution", results, ax, keys)
 
 
 def line(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw `measure` along the axis `x`.
+    """Draw a measure along one axis.
 
-    Further keys: `hue`, `allele`, `other_allele`, `xscale`, `yscale`, `xlim` and `ylim`.
+    Parameters
+    ----------
+    results : Results or xarray.Dataset
+        A sweep, from `open_results` or `sweep`.
+    ax : matplotlib.axes.Axes or array of them, optional
+        One for each panel. The default is a new pyplot figure.
+    **keys
+        `measure` and the axis `x` are needed. `hue` names the axis that gets a curve for each
+        value. `allele` and `other_allele` pick alleles. `xscale`, `yscale`, `xlim` and `ylim` set
+        the scales. `at` picks values, `col` and `row` name the axes that get panels, and `title`
+        replaces the title.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        The panels.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> dataset = mp.sweep(scheme=["I", "II", "III"], n=50, alpha=2, epsilon=[0, 0.05, 0.1])
+    >>> len(mp.plot.line(dataset, measure="mean_frequency", x="epsilon", hue="scheme").lines)
+    3
     """
     return _plot("line", results, ax, keys)
 
 
 def heatmap(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw `measure` as colours over the axes `x` and `y`.
+    """Draw a measure as colours over two axes.
 
-    Further keys: `color_scale`, `allele`, `other_allele`, `xscale`, `yscale`, `xlim` and `ylim`.
+    Parameters
+    ----------
+    results : Results or xarray.Dataset
+        A sweep, from `open_results` or `sweep`.
+    ax : matplotlib.axes.Axes or array of them, optional
+        One for each panel. The default is a new pyplot figure.
+    **keys
+        `measure` and the axes `x` and `y` are needed. `color_scale` is "linear" or "log". `allele`
+        and `other_allele` pick alleles. `xscale`, `yscale`, `xlim` and `ylim` set the scales. `at`
+        picks values, `col` and `row` name the axes that get panels, and `title` replaces the title.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        The panels.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> dataset = mp.sweep(scheme=["I", "II", "III"], n=50, alpha=[1, 2, 3], epsilon=[0, 0.1])
+    >>> mp.plot.heatmap(dataset, measure="entropy", x="epsilon", y="alpha", col="scheme").shape
+    (3,)
     """
     return _plot("heatmap", results, ax, keys)
 
 
 def ranking(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw the order of Schemes I, II and III by `measure`, over the axes `x` and `y`.
+    """Draw the order of Schemes I, II and III by a measure, over two axes.
 
-    Further keys: `allele`, `other_allele`, `xscale`, `yscale`, `xlim` and `ylim`.
+    Parameters
+    ----------
+    results : Results or xarray.Dataset
+        A sweep, from `open_results` or `sweep`.
+    ax : matplotlib.axes.Axes or array of them, optional
+        One for each panel. The default is a new pyplot figure.
+    **keys
+        `measure` and the axes `x` and `y` are needed. `allele` and `other_allele` pick alleles.
+        `xscale`, `yscale`, `xlim` and `ylim` set the scales. `at` picks values, `col` and `row`
+        name the axes that get panels, and `title` replaces the title.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        The panels.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> dataset = mp.sweep(scheme=["I", "II", "III"], n=50, alpha=[1, 2, 3], epsilon=[0.1, 0.2])
+    >>> ax = mp.plot.ranking(dataset, measure="mean_frequency", x="epsilon", y="alpha")
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['III > I > II']
     """
     return _plot("ranking", results, ax, keys)
 
@@ -55,7 +137,27 @@ def ranking(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
 def simplex(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
     """Draw a three-allele law on the triangle, with its probability currents.
 
-    Keys: `color_scale` and `currents`.
+    Parameters
+    ----------
+    results : Results or xarray.Dataset
+        A sweep, from `open_results` or `sweep`.
+    ax : matplotlib.axes.Axes or array of them, optional
+        One for each panel. The default is a new pyplot figure.
+    **keys
+        `color_scale` is "linear" or "log", and `currents=False` leaves those out. `at` picks
+        values, `col` and `row` name the axes that get panels, and `title` replaces the title.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        The panels.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> dataset = mp.sweep(scheme=["I", "III"], n=12, alpha=2, fitness=[1.5, 1, 0.7])
+    >>> mp.plot.simplex(dataset, col="scheme").shape
+    (2,)
     """
     return _plot("simplex", results, ax, keys)
 

@@ -26,12 +26,32 @@ def sweep(
     progress: bool | None = None,
     **axes: Any,
 ) -> xr.Dataset:
-    """Return the measures over a grid, whose axes are written as under `grid` in a configuration.
+    """Compute measures over a grid of models, without writing any file.
 
-    Moments and divergence are always computed; `measures` adds groups or single measures. By
-    default a progress bar appears in a terminal or notebook once the sweep has taken two seconds.
+    Parameters
+    ----------
+    measures : str or sequence of str, optional
+        Groups or single measures, beside moments and divergence.
+    alleles : int, optional
+        The number of alleles, as for `Model`.
+    advantage : sequence of float, optional
+        Each allele's share of ε, as for `Model`.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or notebook once the
+        work has taken two seconds.
+    **axes
+        `scheme`, `n`, a form of mutation and one of selection, written as under `grid` in a
+        configuration: a value, a range such as `{"start": 0, "stop": 1, "num": 5}`, or a list.
 
-    >>> dataset = sweep(scheme=["I", "II"], n=100, alpha=2, epsilon=[0, 0.1])
+    Returns
+    -------
+    xarray.Dataset
+        A variable for each measure, with a dimension for each axis.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> dataset = mp.sweep(scheme=["I", "II"], n=100, alpha=2, epsilon=[0, 0.1])
     >>> dataset.mean_count.sel(scheme="I", epsilon=0.1, allele=1).round(4).item()
     81.6661
     """

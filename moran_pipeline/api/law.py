@@ -31,7 +31,31 @@ if TYPE_CHECKING:
 
 
 class Law:
-    """The stationary law of a model, as `stationary` returns it. Its arrays are read-only."""
+    """A model's stationary law: the probability of each state in the long run.
+
+    A state is a count for each allele. `stationary` and `Results.law` make a Law, and its arrays
+    are read-only.
+
+    Attributes
+    ----------
+    model : Model
+        What was solved.
+    method : str
+        How it was solved.
+    states : ndarray of shape (states, m)
+        The counts, in lexicographic order.
+    probability, log_probability : ndarray of shape (states,)
+        The probability of each state, and its natural logarithm.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> law = mp.stationary(mp.Model("neutral", 3, alpha=1))
+    >>> law.states.tolist()
+    [[0, 3], [1, 2], [2, 1], [3, 0]]
+    >>> law.probability
+    array([0.25, 0.25, 0.25, 0.25])
+    """
 
     def __init__(self, model: Model, block: LawBlock) -> None:
         self.model = model
@@ -61,19 +85,72 @@ class Law:
         return self.block.method.name
 
     def marginal(self, allele: int = 1) -> Floats:
-        """Return the probabilities of 0, 1, …, n copies of an allele."""
+        """Return the law of one allele's count.
+
+        Parameters
+        ----------
+        allele : int, default 1
+            The allele, numbered from 1.
+
+        Returns
+        -------
+        ndarray of shape (n + 1,)
+            The probabilities of 0, 1, …, n copies.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> mp.stationary(mp.Model("neutral", 3, alpha=1, alleles=3)).marginal(allele=2)
+        array([0.4, 0.3, 0.2, 0.1])
+        """
         n, alleles = self.model.n, self.model.alleles
         sums = sum_by_count(self.block.probability, n, alleles, allele_index(allele, alleles))
         return np.array(sums[0])
 
     def summary(self, measures: str | Iterable[str] = DEFAULT_GROUPS) -> dict[str, Any]:
-        """Return the named groups and measures, keyed like the columns of `summary.parquet`."""
+        """Compute measures of the law.
+
+        Parameters
+        ----------
+        measures : str or sequence of str, optional
+            Groups or single measures. The default is moments and divergence.
+
+        Returns
+        -------
+        dict
+            The values, keyed like the columns of a sweep's summary.
+
+        Raises
+        ------
+        ComputationError
+            If a measure cannot be computed to its stated accuracy.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> law = mp.stationary(mp.Model("neutral", 3, alpha=1))
+        >>> law.summary("mean_count")
+        {'mean_count_1': 1.5, 'mean_count_2': 1.5}
+        """
         chosen = select_measures(measures)
         check_point(Workload.of(self.model.block), chosen, method=self.block.method)
         return _evaluate(self.block, chosen)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return a row for each state: `k_1` … `k_m`, `probability` and `log_probability`."""
+        """Return the law as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each state, with `k_1` … `k_m`, `probability` and `log_probability`.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> law = mp.stationary(mp.Model("neutral", 3, alpha=1))
+        >>> law.to_frame().query("k_1 == 3").probability.item()
+        0.25
+        """
         import pandas as pd
 
         counts = {f"k_{i + 1}": column for i, column in enumerate(self.states.T)}
@@ -82,13 +159,46 @@ class Law:
         )
 
     def currents(self) -> "csr_array[np.float64]":
-        """Return the net flows π(x)Q(x,y) − π(y)Q(y,x), which vanish for a reversible chain."""
+        """Return the net flows J(x, y) = π(x)Q(x, y) − π(y)Q(y, x) between states.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            J, in the order of `states`. It is all zeros for a reversible model.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> laws = [mp.stationary(mp.Model(s, 5, alpha=1, fitness=[1, 2, 3])) for s in ("I", "III")]
+        >>> [law.currents().nnz > 0 for law in laws]
+        [True, False]
+        """
         from moran_pipeline.laws.currents import stationary_currents
 
         return stationary_currents(self.block)
 
     def plot(self, ax: "Axes | None" = None, **keys: Any) -> "Axes":
-        """Draw the law beside the neutral one, or on the triangle with `kind="simplex"`."""
+        """Draw the law beside the neutral one. Laws on the same axes share a legend.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new pyplot figure.
+        **keys
+            The keys of `plot.distribution`, or `kind="simplex"` with those of `plot.simplex`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> model = mp.Model("II", 100, alpha=2, epsilon=0.1)
+        >>> mp.stationary(model).plot(yscale="log").get_yscale()
+        'log'
+        """
         from moran_pipeline.figures.drawing.single import plot_law
 
         return plot_law(self.model, self.block, ax, **keys)
@@ -102,7 +212,33 @@ class Law:
 
 
 def stationary(model: Model, method: str | None = None) -> Law:
-    """Return the stationary law of `model`, by the best method unless one is named."""
+    """Compute the stationary law π of a model, which solves πQ = π.
+
+    Parameters
+    ----------
+    model : Model
+        Any model.
+    method : {"birth_death", "product_form", "elimination"}, optional
+        The default is the first of these that applies.
+
+    Returns
+    -------
+    Law
+        The probability of every state.
+
+    Raises
+    ------
+    InputError
+        If the method does not apply, or the model is too large for this machine.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("II", 100, alpha=2, epsilon=0.1)
+    >>> law = mp.stationary(model)
+    >>> law.method, round(law.summary()["mean_count_1"], 4)
+    ('birth_death', 81.2238)
+    """
     models = require_model(model).block
     chosen = None if method is None else named_method(method, Workload.of(models))
     return Law(model, affordable_laws(models, chosen))
@@ -111,7 +247,23 @@ def stationary(model: Model, method: str | None = None) -> Law:
 def compare(law: Law, other: Law) -> dict[str, Any]:
     """Return the divergence measures of `law`, with `other` in place of the neutral law.
 
-    `kl_divergence` is infinite if elimination underflowed in `other` where `law` has mass.
+    Parameters
+    ----------
+    law, other : Law
+        Two laws with the same n and number of alleles.
+
+    Returns
+    -------
+    dict
+        The values, keyed as by `Law.summary`. `kl_divergence` is infinite if the solver underflowed
+        in `other` where `law` has mass.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> laws = [mp.stationary(mp.Model(s, 100, alpha=2, epsilon=0.1)) for s in ("II", "III")]
+    >>> round(mp.compare(*laws)["total_variation"], 6)
+    0.046359
     """
     for given in (law, other):
         if not isinstance(given, Law):

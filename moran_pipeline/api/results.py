@@ -24,7 +24,26 @@ from moran_pipeline.version import check_format
 
 
 class Results:
-    """A finished sweep, as `open_results` returns it."""
+    """A finished sweep, as it was when `open_results` opened it.
+
+    Attributes
+    ----------
+    path : pathlib.Path
+        The results folder.
+    config : dict
+        The configuration, with its defaults filled in.
+    summary : pandas.DataFrame
+        A row for each point.
+    dataset : xarray.Dataset
+        A variable for each measure.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> results = mp.open_results("results/paper")
+    >>> results.dataset.entropy.dims
+    ('scheme', 'n', 'alpha', 'epsilon')
+    """
 
     def __init__(self, stored: StoredSweep) -> None:
         self.stored = stored
@@ -55,10 +74,26 @@ class Results:
         return xr.merge(parts, compat="override", join="exact", combine_attrs="override")
 
     def distribution(self, **parameters: Any) -> pd.DataFrame:
-        """Return one point's law, with the columns of a point file.
+        """Return one point's law as a table.
 
-        Name the point by parameters in any form, by a table's labels, or by its id as `point`. An
-        axis with one value may be left out, and a sequence is a vector.
+        Parameters
+        ----------
+        **parameters
+            One point, named by parameters in any form, by a table's labels, or by its id as
+            `point`. An axis with one value may be left out, and a sequence is a vector.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each state, with the columns of a point file.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> results = mp.open_results("results/paper")
+        >>> table = results.distribution(scheme="I", n=100, alpha=2, epsilon=0.1)
+        >>> int(table.k_1[table.probability.idxmax()])
+        91
         """
         law = self._law(self._row(parameters), for_measures=False)
         frame = law.to_frame()
@@ -67,11 +102,51 @@ class Results:
         return frame
 
     def law(self, **parameters: Any) -> Law:
-        """Return one point's Law. The point is named as for `distribution`."""
+        """Return one point's law. A solved one is read from its file, if there is one.
+
+        Parameters
+        ----------
+        **parameters
+            One point, named as for `distribution`.
+
+        Returns
+        -------
+        Law
+            The law, with its model.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> results = mp.open_results("results/paper")
+        >>> results.law(scheme="death", n=100, alpha=2, n_epsilon=10).model
+        Model(scheme='III', n=100, alpha=[2.0, 2.0], epsilon=0.1)
+        """
         return self._law(self._row(parameters))
 
     def apply(self, function: Callable[[Law], Any], progress: bool | None = None) -> xr.DataArray:
-        """Return `function(law)` at every point. If it gives arrays, they add dimensions."""
+        """Evaluate a function of the law at every point.
+
+        Parameters
+        ----------
+        function : callable
+            Takes a `Law`, and returns a number or an array of one shape.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or notebook once
+            the work has taken two seconds.
+
+        Returns
+        -------
+        xarray.DataArray
+            The values over the sweep's dimensions. An array adds `dim_0` and so on.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> results = mp.open_results("results/paper")
+        >>> tail = results.apply(lambda law: law.marginal()[90:].sum())
+        >>> tail.sel(scheme="I", n=100, alpha=2, epsilon=0.1).round(4).item()
+        0.3191
+        """
         points, values = self.stored.points, []
         with progress_bar(len(points), progress) as report:
             for row in range(len(points)):
@@ -122,5 +197,27 @@ def _read_dataset(path: Path, file: pa.OSFile | None) -> xr.Dataset:
 
 
 def open_results(path: str | os.PathLike[str]) -> Results:
-    """Open a results folder, such as `results/paper`."""
+    """Open the results of a sweep.
+
+    Parameters
+    ----------
+    path : str or path
+        The results folder, such as `results/paper`.
+
+    Returns
+    -------
+    Results
+        Its tables and laws, which are read when they are first used.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no finished sweep, or one in a newer format.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> len(mp.open_results("results/paper").summary)
+    1260
+    """
     return Results(StoredSweep(Path(path).expanduser()))

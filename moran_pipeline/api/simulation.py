@@ -17,9 +17,24 @@ _MOST_RECORDED_COUNTS = 2 * 10**8
 
 
 class Trajectory:
-    """A run, as `simulate` returns it. Its arrays are read-only.
+    """One simulated run, as `simulate` returns it. Its arrays are read-only.
 
-    `times` are 0, thin, 2·thin, … up to `updates`, and `states` has a row of counts for each.
+    Attributes
+    ----------
+    model, updates, seed, thin
+        The arguments of `simulate`.
+    times : ndarray
+        0, thin, 2·thin, … up to `updates`.
+    states : ndarray of shape (times, m)
+        The counts at those times.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("II", 100, alpha=2, epsilon=0.1)
+    >>> run = mp.simulate(model, updates=1000, seed=1, thin=500)
+    >>> run.times.tolist(), run.states[0].tolist()
+    ([0, 500, 1000], [50, 50])
     """
 
     def __init__(self, model: Model, updates: int, seed: int, thin: int, run: Recording) -> None:
@@ -30,9 +45,25 @@ class Trajectory:
         self._occupancy = run.occupancy
 
     def marginal(self, allele: int = 1) -> Floats:
-        """Return the share of updates that left 0, 1, …, n copies of an allele.
+        """Return how long an allele spent at each count, whatever `thin` is.
 
-        Every update counts, whatever `thin` is.
+        Parameters
+        ----------
+        allele : int, default 1
+            The allele, numbered from 1.
+
+        Returns
+        -------
+        ndarray of shape (n + 1,)
+            The share of all updates that left 0, 1, …, n copies.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> model = mp.Model("II", 100, alpha=2, epsilon=0.1)
+        >>> run = mp.simulate(model, updates=1000, seed=1, thin=500)
+        >>> round(float(run.marginal().sum()), 12)
+        1.0
         """
         return np.asarray(self._occupancy[allele_index(allele, self.model.alleles)] / self.updates)
 
@@ -53,13 +84,30 @@ def simulate(
 ) -> Trajectory:
     """Run the update rule: choose who is replaced, their mate, who is copied, and any mutation.
 
-    `start` has a count for each allele; by default they are as equal as can be. The state is kept
-    after every `thin` updates, by default so that at most 10,001 are kept. The run itself depends
-    on the seed and not on `thin`, and a longer run begins with the shorter one.
+    Parameters
+    ----------
+    model : Model
+        Any model.
+    updates : int
+        How many individuals are replaced, one after another.
+    seed : int
+        With the model and `start`, this decides the run. A longer run begins with the shorter one.
+    start : sequence of int, optional
+        A count for each allele. By default they are as equal as can be.
+    thin : int, optional
+        The state is kept after every `thin` updates, by default so that at most 10,001 are kept.
 
-    >>> run = simulate(Model("II", 100, alpha=2, epsilon=0.1), updates=1000, seed=1, thin=500)
-    >>> run.times.tolist(), run.states[0].tolist()
-    ([0, 500, 1000], [50, 50])
+    Returns
+    -------
+    Trajectory
+        The states that were kept, and the time spent at each count.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("II", 100, alpha=2, epsilon=0.1)
+    >>> mp.simulate(model, updates=10**6, seed=1, start=[0, 100], thin=1000).states.shape
+    (1001, 2)
     """
     model = require_model(model)
     updates = read_argument("updates", read_integer, updates, 1, MAX_UPDATES)

@@ -38,6 +38,25 @@ def chain_of(model: ModelBlock) -> Chain:
 
 
 def transition_matrix(model: Model) -> "csr_array[np.float64]":
-    """Return the one-update transition probabilities, in the order of `Law.states`."""
+    """Return the probabilities of one update, Q(x, y).
+
+    Parameters
+    ----------
+    model : Model
+        Any model.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        A row for each state x and a column for each y, in the order of `Law.states`.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> mp.transition_matrix(mp.Model("neutral", 2, alpha=1)).toarray()
+    array([[0.75, 0.25, 0.  ],
+           [0.25, 0.5 , 0.25],
+           [0.  , 0.25, 0.75]])
+    """
     chain = chain_of(require_model(model).block)
     return chain.matrix(diagonal=np.maximum(1 - chain.rates.sum(axis=0), 0))

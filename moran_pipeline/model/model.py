@@ -16,11 +16,40 @@ from moran_pipeline.model.validity import agreed_alleles, faults
 class Model:
     """A population of `n` haploid individuals under mutation and one scheme of selection.
 
-    Give mutation as `alpha` or `u`: one number for all alleles, or one for each. Give selection as
-    `epsilon` (fitness is 1 + ε·advantage), `n_epsilon` (n·ε) or `fitness`; the neutral scheme needs
-    none. `advantage` defaults to 1, 0, …, 0, and `alleles` to the length of the vectors, else 2.
+    Give mutation in one form and selection in one form; the neutral scheme needs no selection.
+    Every form is then an attribute. A model cannot be changed, and equal models compare equal.
 
-    >>> Model(scheme="mate choice", n=100, alpha=2, epsilon=0.1)
+    Parameters
+    ----------
+    scheme : str or int
+        Where fitness acts: "I" (copying), "II" (mate choice), "III" (death), two of them as in
+        "I+III", "combined" (all three) or "neutral".
+    n : int
+        The number of individuals, from 2 to 10^7.
+    alpha : float or sequence of float, optional
+        Mutation, scaled: α_i = 2(n−1)u_i/(1−Σu). One number serves all alleles.
+    u : float or sequence of float, optional
+        Mutation, as the chance that an offspring becomes allele i.
+    epsilon : float, optional
+        Selection, as ε in the fitness S = 1 + ε·advantage.
+    n_epsilon : float, optional
+        Selection, as n·ε.
+    fitness : sequence of float, optional
+        Selection, as S itself.
+    alleles : int, optional
+        The number of alleles, m. The default is the length of the vectors given, else 2.
+    advantage : sequence of float, optional
+        Each allele's share of ε. The default is 1, 0, …, 0.
+
+    Raises
+    ------
+    InputError
+        If a value is past its limits, or the values do not fit together.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> mp.Model(scheme="mate choice", n=100, alpha=2, epsilon=0.1)
     Model(scheme='II', n=100, alpha=[2.0, 2.0], epsilon=0.1)
     """
 

@@ -40,7 +40,23 @@ def diffusion_density(model: Model, x: ArrayLike) -> Floats:
 
     It is proportional to x^(α1−1)·(1−x)^(α2−1)·e^(σx), where σ = (number of stages)·n·log(S1/S2).
 
-    >>> diffusion_density(Model("neutral", 100, alpha=2), [0, 0.25, 0.5]).round(12)
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles.
+    x : float or array
+        Frequencies, from 0 to 1.
+
+    Returns
+    -------
+    ndarray
+        The density, in the shape of `x`.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("neutral", 100, alpha=2)
+    >>> mp.theory.diffusion_density(model, [0, 0.25, 0.5]).round(12)
     array([0.   , 1.125, 1.5  ])
     """
     wright, x = _wright(two_alleles(model, "Wright's density")), _frequencies(x)
@@ -65,7 +81,23 @@ def diffusion_density(model: Model, x: ArrayLike) -> Floats:
 def diffusion_mean(model: Model, allele: int = 1) -> float:
     """Return an allele's mean frequency under `diffusion_density`.
 
-    >>> round(diffusion_mean(Model("II", 100, alpha=2, epsilon=0.1)), 10)
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles.
+    allele : int, default 1
+        The allele, numbered from 1.
+
+    Returns
+    -------
+    float
+        The mean frequency.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("II", 100, alpha=2, epsilon=0.1)
+    >>> round(mp.theory.diffusion_mean(model), 10)
     0.8179062002
     """
     return float(diffusion_means(two_alleles(model, "Wright's mean"))[0, allele_index(allele, 2)])

@@ -18,7 +18,22 @@ def multiallelic_weights(model: Model) -> SignedLogs:
         neutral  n!·Π (α_i)_k_i/k_i!
         III      ν(k)·Π S_i^k_i·(α_i)_k_i/k_i!, where ν(k) = Σ k_i/S_i
 
-    >>> np.exp(multiallelic_weights(Model("III", 2, alpha=1, fitness=[3, 1])).log)
+    Parameters
+    ----------
+    model : Model
+        A model under the scheme neutral or III.
+
+    Returns
+    -------
+    SignedLogs
+        Each weight is `sign`·exp(`log`).
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> import numpy as np
+    >>> model = mp.Model("III", 2, alpha=1, fitness=[3, 1])
+    >>> np.exp(mp.theory.multiallelic_weights(model).log)
     array([2., 4., 6.])
     """
     is_neutral, states = _is_neutral(model), all_states(model.n, model.alleles)
@@ -37,7 +52,22 @@ def multiallelic_normaliser(model: Model) -> SignedLog:
     It takes n·m steps and visits no states, so there may be any number of those. With two alleles,
     this Z_III is that of `beta_form` over n!.
 
-    >>> round(math.exp(multiallelic_normaliser(Model("III", 2, alpha=1, fitness=[3, 1])).log), 9)
+    Parameters
+    ----------
+    model : Model
+        A model under the scheme neutral or III.
+
+    Returns
+    -------
+    SignedLog
+        The sum is `sign`·exp(`log`).
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> import math
+    >>> model = mp.Model("III", 2, alpha=1, fitness=[3, 1])
+    >>> round(math.exp(mp.theory.multiallelic_normaliser(model).log), 9)
     12.0
     """
     if _is_neutral(model):

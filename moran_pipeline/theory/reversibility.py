@@ -24,7 +24,21 @@ def is_reversible(model: Model) -> bool:
     It does with two alleles, with equal fitnesses, under neutral and III, and under II and II+III
     at n = 2. For any other model, `witness_cycle` proves that it does not.
 
-    >>> [is_reversible(Model(scheme, 10, alpha=1, fitness=[1, 2, 3])) for scheme in ("I", "III")]
+    Parameters
+    ----------
+    model : Model
+        Any model.
+
+    Returns
+    -------
+    bool
+        Whether π(x)Q(x, y) = π(y)Q(y, x) for all states x and y.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> models = [mp.Model(scheme, 10, alpha=1, fitness=[1, 2, 3]) for scheme in ("I", "III")]
+    >>> [mp.theory.is_reversible(model) for model in models]
     [False, True]
     """
     return bool(require_model(model).block.is_reversible[0])
@@ -37,7 +51,21 @@ def witness_cycle(model: Model) -> Cycle | None:
     and k_j = k_l = 1, which at n = 3 is the paper's. Where that one does not exist or has the ratio
     1, the cycle starts from k_i = n.
 
-    >>> witness_cycle(Model("I", 3, alpha=1, fitness=[1, 2, 3]))
+    Parameters
+    ----------
+    model : Model
+        Any model.
+
+    Returns
+    -------
+    Cycle or None
+        The `states` and their `ratio`.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("I", 3, alpha=1, fitness=[1, 2, 3])
+    >>> mp.theory.witness_cycle(model)
     Cycle(states=((1, 1, 1), (0, 1, 2), (1, 0, 2)), ratio=Fraction(25, 22))
     """
     models, n = require_model(model).block, model.n
@@ -66,7 +94,23 @@ def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
     A model is reversible if and only if this is 1 for every cycle. The result is exact, with each
     parameter read as the decimal that it prints as.
 
-    >>> kolmogorov_ratio(Model("II", 3, alpha=1, fitness=[1, 2, 3]), [(1,1,1), (2,0,1), (2,1,0)])
+    Parameters
+    ----------
+    model : Model
+        Any model.
+    cycle : sequence of states
+        Each has a count for each allele, and is one update away from the next.
+
+    Returns
+    -------
+    fractions.Fraction
+        The ratio.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("II", 3, alpha=1, fitness=[1, 2, 3])
+    >>> mp.theory.kolmogorov_ratio(model, [(1,1,1), (2,0,1), (2,1,0)])
     Fraction(9, 10)
     """
     states = _read_cycle(require_model(model), cycle)

@@ -15,9 +15,23 @@ MAX_TREE_STATES = 60
 def tree_weights(model: Model) -> list[Fraction]:
     """Return τ(k) for each state: the sum, over spanning trees directed towards k, of Π Q(x, y).
 
-    The model may have up to 60 states. Each parameter is read as the decimal that it prints as.
+    Each parameter is read as the decimal that it prints as.
 
-    >>> tree_weights(Model("neutral", 2, alpha=1))
+    Parameters
+    ----------
+    model : Model
+        A model with up to 60 states.
+
+    Returns
+    -------
+    list of fractions.Fraction
+        τ, in the order of the states.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("neutral", 2, alpha=1)
+    >>> mp.theory.tree_weights(model)
     [Fraction(1, 16), Fraction(1, 16), Fraction(1, 16)]
     """
     n, alleles = require_model(model).n, model.alleles
@@ -33,9 +47,23 @@ def tree_weights(model: Model) -> list[Fraction]:
 
 
 def tree_law(model: Model) -> list[Fraction]:
-    """Return π(k) = τ(k)/Στ exactly, in the order of the states. See `tree_weights`.
+    """Return π(k) = τ(k)/Στ exactly, with the τ of `tree_weights`.
 
-    >>> tree_law(Model("III", 2, alpha=1, epsilon=0.1))
+    Parameters
+    ----------
+    model : Model
+        A model with up to 60 states.
+
+    Returns
+    -------
+    list of fractions.Fraction
+        π, in the order of the states.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("III", 2, alpha=1, epsilon=0.1)
+    >>> mp.theory.tree_law(model)
     [Fraction(20, 63), Fraction(1, 3), Fraction(22, 63)]
     """
     weights = tree_weights(model)

@@ -40,7 +40,21 @@ class BirthDeath(NamedTuple):
 def birth_death_probabilities(model: Model) -> BirthDeath:
     """Return the chances that one update raises and lowers the count of allele 1.
 
-    >>> birth_death_probabilities(Model("neutral", 2, alpha=1))
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles.
+
+    Returns
+    -------
+    BirthDeath
+        The arrays `birth` and `death`, for 0, 1, …, n copies.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("neutral", 2, alpha=1)
+    >>> mp.theory.birth_death_probabilities(model)
     BirthDeath(birth=array([0.25, 0.25, 0.  ]), death=array([0.  , 0.25, 0.25]))
     """
     models = two_alleles(model, "a birth–death chain")
@@ -96,7 +110,22 @@ def product_form(model: Model) -> ProductForm:
     Under II, the coefficients are the paper's A1, B1, C2 and D2, and Z is its Z_II in product form.
     Under combined, Z is its Z_C.
 
-    >>> product_form(Model("II", 3, u=0.25, fitness=[2, 1]))[:4]
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles.
+
+    Returns
+    -------
+    ProductForm
+        `a_plus`, `b_plus`, `a_minus` and `b_minus`; then the `weights` and their sum Z as
+        `normaliser`, each with a `sign` and a `log`.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("II", 3, u=0.25, fitness=[2, 1])
+    >>> mp.theory.product_form(model)[:4]
     (0.5, 0.75, 1.0, 0.0)
     """
     steps = log_ratios(two_alleles(model, "the product form"))[0]
@@ -118,10 +147,28 @@ def beta_form(model: Model) -> BetaForm:
         III       (S1/S2, α1, α2; Z_III), whose weights have the further factor S2^n
         combined  (θ_C, β₊, β₋; Z̃_C)
 
-    Raises `InputError` where b₊ or b₋ is zero, as under II at ε = (n−1)/α2. Past that point θ and
-    β2 are negative, and so is Z if n is odd.
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles.
 
-    >>> beta_form(Model("I", 100, alpha=2, fitness=[4, 1]))[:3]
+    Returns
+    -------
+    BetaForm
+        `theta`, `beta_1` and `beta_2`; then the `weights` and their sum Z as `normaliser`, each
+        with a `sign` and a `log`.
+
+    Raises
+    ------
+    InputError
+        Where b₊ or b₋ is zero, as under II at ε = (n−1)/α2. Past that point θ and β2 are negative,
+        and so is Z if n is odd.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("I", 100, alpha=2, fitness=[4, 1])
+    >>> mp.theory.beta_form(model)[:3]
     (4.0, 1.25, 5.0)
     """
     two_alleles(model, "the beta form")
@@ -139,7 +186,22 @@ def hypergeometric_form(model: Model) -> HypergeometricForm:
     Without selection at death, Z = (β2)_n·F. With it, Z = (β2)_n·(n·F/S2 + (1/S1 − 1/S2)·θ·F′),
     times S2^n under III. The terms of F are all positive, and are summed as logarithms.
 
-    >>> hypergeometric_form(Model("I", 100, alpha=2, fitness=[4, 1]))[:4]
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles.
+
+    Returns
+    -------
+    HypergeometricForm
+        The arguments `a`, `b`, `c` and `z`; then F as `value`, its `derivative` in z and Z as
+        `normaliser`, each with a `sign` and a `log`.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("I", 100, alpha=2, fitness=[4, 1])
+    >>> mp.theory.hypergeometric_form(model)[:4]
     (-100, 1.25, -104.0, 4.0)
     """
     n, beta = two_alleles(model, "the hypergeometric form").n, beta_form(model)

@@ -27,7 +27,21 @@ def weak_selection_h(model: Model) -> Floats:
 
     A scheme of several stages has the sum of theirs.
 
-    >>> weak_selection_h(Model("III", 4, alpha=2, epsilon=0.01))
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles, or under the scheme neutral or III with S2 = … = Sm.
+
+    Returns
+    -------
+    ndarray of shape (states,)
+        h.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("III", 4, alpha=2, epsilon=0.01)
+    >>> mp.theory.weak_selection_h(model)
     array([0.  , 0.75, 1.5 , 2.25, 3.  ])
     """
     models, n, alpha_2 = _with_expansion(model), model.n, model.alpha[1]
@@ -46,7 +60,21 @@ def weak_selection_centring(model: Model) -> float:
         II:  (1 + α0/(n−1))·[μ0 − (α1 − α2)·H_n(α0)]
         III: (1 − 1/n)·μ0
 
-    >>> weak_selection_centring(Model("I", 100, alpha=2, epsilon=0.01))
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles, or under the scheme neutral or III with S2 = … = Sm.
+
+    Returns
+    -------
+    float
+        E0[h].
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("I", 100, alpha=2, epsilon=0.01)
+    >>> mp.theory.weak_selection_centring(model)
     50.0
     """
     copying, mating, death = map(bool, _with_expansion(model).stages)
@@ -67,7 +95,21 @@ def weak_selection_law(model: Model) -> Floats:
 
     They sum to one and are not clipped, so some are negative when selection is not weak.
 
-    >>> law = weak_selection_law(Model("III", 100, alpha=2, epsilon=0.1))
+    Parameters
+    ----------
+    model : Model
+        A model with two alleles, or under the scheme neutral or III with S2 = … = Sm.
+
+    Returns
+    -------
+    ndarray of shape (states,)
+        The probabilities.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("III", 100, alpha=2, epsilon=0.1)
+    >>> law = mp.theory.weak_selection_law(model)
     >>> int((law < 0).sum())
     40
     """
