@@ -1,14 +1,10 @@
 """Laws and measures against values from the update rule in rational or 60-digit arithmetic."""
 
-import json
-from pathlib import Path
-
 import pytest
 
 import moran_pipeline as mp
+from tests.reference.exact_values import CASES, answered
 from tests.tolerances import promised
-
-CASES = json.loads((Path(__file__).parents[1] / "data" / "exact_values.json").read_text())
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: str(case["model"]))
@@ -20,3 +16,14 @@ def test_law_and_measures_match_exact_values(case):
     summary = law.summary(["moments", "divergence", "dynamics"])
     for name, exact in case["summary"].items():
         assert summary[name] == promised(name, exact), name
+
+
+def _with_length(case):
+    n, alleles = case["model"]["n"], len(case["model"]["alpha"])
+    mark = pytest.mark.slow if n <= {2: 50}.get(alleles, 3) else pytest.mark.soak
+    return pytest.param(case, marks=mark, id=str(case["model"]))
+
+
+@pytest.mark.parametrize("case", list(map(_with_length, CASES)))
+def test_generator_gives_the_stored_values(case):
+    assert answered(case) == case
