@@ -10,20 +10,23 @@ RUN := $(VENV)/bin/python -m
 # An environment holds absolute paths, so it is rebuilt when the checkout has moved.
 BUILT_HERE := $(VENV)/.built-$(firstword $(shell pwd -P | cksum))
 
-.PHONY: run test test-slow test-cluster lint bench generated
+.PHONY: run test test-slow test-cluster soak lint bench generated
 .PRECIOUS: $(VENV)/.with-%
 
 run: $(VENV)/.with-slurm
 	@$(RUN) moran_pipeline run '$(subst ','\'',$(value CONFIG))'
 
 test: $(VENV)/.with-test
-	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'not slow and not cluster'
+	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'not (slow or cluster or soak)'
 
 test-slow: $(VENV)/.with-test
 	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow
 
 test-cluster: $(VENV)/.with-test $(VENV)/.with-slurm
 	$(RUN) pytest -q -m cluster
+
+soak: $(VENV)/.with-test
+	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m soak
 
 lint: $(VENV)/.with-lint
 	$(RUN) ruff check

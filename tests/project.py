@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -117,3 +118,11 @@ def flip_bit(path, offset):
     data = bytearray(path.read_bytes())
     data[offset] ^= 1
     path.write_bytes(data)
+
+
+def copy_checkout(folder):
+    """Copy all that a run needs. With this folder as PYTHONPATH, commands use the copy."""
+    for part in ("moran_pipeline", "workflow", "config", "profiles"):
+        shutil.copytree(CHECKOUT / part, folder / part)
+    shutil.copy(CHECKOUT / "Snakefile", folder)
+    return folder

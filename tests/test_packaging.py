@@ -4,7 +4,6 @@ import shutil
 import subprocess
 import sys
 
-import pandas as pd
 import pytest
 
 from tests.project import CHECKOUT, Project
@@ -16,7 +15,11 @@ def files_in(folder):
     return {file: file.stat().st_mtime_ns for file in folder.rglob("*") if file.is_file()}
 
 
-def test_wheel_and_git_url_reproduce_the_paper_and_leave_the_installation_alone(tmp_path):
+def sources_in(folder):
+    return {file: file.read_bytes() for file in files_in(folder) if file.suffix != ".pyc"}
+
+
+def test_wheel_reproduces_the_paper_and_a_git_url_installs_the_same(tmp_path, paper):
     shell = Project(tmp_path, {"PYTHONPATH": "", "XDG_CACHE_HOME": str(tmp_path / "cache")})
     environment, repository = tmp_path / "an environment", tmp_path / "repository"
     pip = [environment / "bin" / "python", "-m", "pip", "--quiet"]
@@ -31,19 +34,26 @@ def test_wheel_and_git_url_reproduce_the_paper_and_leave_the_installation_alone(
     shell.call([*pip, "wheel", "--no-deps", "--wheel-dir", "dist", repository])
     (wheel,) = (tmp_path / "dist").iterdir()
 
-    for name, source in (("wheel", wheel), ("git", f"git+{repository.as_uri()}")):
-        shell.call([*pip, "install", "-c", CHECKOUT / "constraints.txt", source])
-        installed = files_in(environment)
-        assert any(file.match("moran_pipeline/py.typed") for file in installed)
+    install = [*pip, "install", "-c", CHECKOUT / "constraints.txt"]
+    shell.call([*install, wheel])
+    installed = files_in(environment)
+    (package,) = environment.glob("lib/*/site-packages/moran_pipeline")
+    assert (package / "py.typed").exists()
 
-        user = Project(tmp_path / name, shell.environment)
-        moran = environment / "bin" / "moran"
-        assert "results/paper/figures/figure2.pdf" in user.call([moran, "run"])
-        summary = pd.read_parquet(user.path / "results/paper/summary.parquet")
-        point = summary.query("scheme == 'I' and n == 100 and alpha == 2 and epsilon == 0.1")
-        assert point.mean_count_1.item() == pytest.approx(81.66614138, abs=5e-9)
-        solve = ["point", "--scheme", "I", "--n", "5", "--alpha", "1", "--fitness", "2,1,1"]
-        assert "elimination" in user.call([moran, *solve])
-        user.call([moran, "init"])
-        assert files_in(environment) == installed
-        shell.call([*pip, "uninstall", "--yes", "moran-pipeline"])
+    user, moran = Project(tmp_path / "user", shell.environment), environment / "bin" / "moran"
+    output = user.call([moran, "run"])
+    figures = list(paper.glob("figures/*"))
+    assert len(figures) == 8
+    for file in (paper / "summary.parquet", *figures):
+        name = f"results/paper/{file.relative_to(paper)}"
+        assert name in output
+        assert (user.path / name).read_bytes() == file.read_bytes()
+    solve = ["point", "--scheme", "I", "--n", "5", "--alpha", "1", "--fitness", "2,1,1"]
+    assert "elimination" in user.call([moran, *solve])
+    user.call([moran, "init"])
+    assert files_in(environment) == installed
+
+    from_wheel = sources_in(package)
+    shell.call([*pip, "uninstall", "--yes", "moran-pipeline"])
+    shell.call([*install, f"git+{repository.as_uri()}"])
+    assert sources_in(package) == from_wheel

@@ -100,3 +100,14 @@ def test_run_shows_a_bar_in_a_terminal_and_lines_elsewhere(project):
     assert lines[:2] == ["plain: 4 points in results/plain", "4/4 points, finishing"]
     assert lines[-1] == "  results/plain/divergence.nc"
     assert "Building DAG" in project.run("--verbose")
+
+
+def test_plan_says_why_work_is_to_be_done_again(finished):
+    def why(*options):
+        lines = finished.moran("plan", "sweep.yaml", *options).splitlines()
+        return [line.split(maxsplit=1)[1] for line in lines if line.startswith("  why")]
+
+    assert why() == []
+    assert why("--config", "grid.n=11") == ["the configuration has changed (points, tables)"]
+    (finished.results / "moments.nc").unlink()
+    assert why() == ["a file is missing or damaged (tables)"]

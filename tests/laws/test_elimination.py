@@ -1,5 +1,7 @@
 """Elimination against exact arithmetic, Scheme III's closed form and the two-allele laws."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,6 +14,7 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.dissection import dissect
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
+from tests.series import few_in_ci
 from tests.strategies import ALPHAS, EPSILONS, SCHEMES, models, vectors
 from tests.tolerances import promised
 
@@ -65,32 +68,42 @@ def test_the_first_count_follows_the_two_allele_law(scheme, n, alpha, epsilon):
     assert_lumps_to_two_alleles(scheme, n, alpha, epsilon)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "fitness"),
-    [
-        (2, [0.7, 1, 1]),
-        (1e-20, [0.7, 1, 1]),
-        (1e12, [0.7, 1, 1]),
-        (1e-20, [1e6, 1, 1e3]),
-        (2, [1, 1e6, 1e6]),
-        (1e12, [1, 1e3, 1e6]),
-        ([1e-20, 1, 1e12], [1e6, 1e3, 1]),
-        ([1e-20, 1, 1e-20], [1.9, 1, 0.99]),
-    ],
+    few_in_ci(
+        [
+            (2, [0.7, 1, 1]),
+            (1e-20, [0.7, 1, 1]),
+            (1e12, [0.7, 1, 1]),
+            (1e-20, [1e6, 1, 1e3]),
+            (2, [1, 1e6, 1e6]),
+            (1e12, [1, 1e3, 1e6]),
+            ([1e-20, 1, 1e12], [1e6, 1e3, 1]),
+            ([1e-20, 1, 1e-20], [1.9, 1, 0.99]),
+        ],
+        chosen={3, 7},
+    ),
 )
 def test_half_a_million_states_match_the_closed_form(alpha, fitness):
     assert_matches_closed_form(mp.Model("III", 1000, alpha=alpha, fitness=fitness))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("scheme", ["I", "II", "I+II", "I+III", "II+III", "combined"])
 @pytest.mark.parametrize(
-    ("alpha", "epsilon"),
-    [([2, 2, 2], -0.3), ([1e-20, 1e-20, 1e-20], 999_999), ([1e12, 1e-20, 5e11], -0.999_999)],
+    ("scheme", "extremes"),
+    few_in_ci(
+        product(
+            ["I", "II", "I+II", "I+III", "II+III", "combined"],
+            [
+                ([2, 2, 2], -0.3),
+                ([1e-20, 1e-20, 1e-20], 999_999),
+                ([1e12, 1e-20, 5e11], -0.999_999),
+            ],
+        ),
+        chosen={0, 5, 16},
+    ),
 )
-def test_half_a_million_states_lump_to_two_alleles(scheme, alpha, epsilon):
-    assert_lumps_to_two_alleles(scheme, 1000, alpha, epsilon)
+def test_half_a_million_states_lump_to_two_alleles(scheme, extremes):
+    assert_lumps_to_two_alleles(scheme, 1000, *extremes)
 
 
 @pytest.mark.slow

@@ -95,12 +95,6 @@ def test_relaxation_time_of_a_chain_that_is_far_from_normal_and_not_reversible(s
     assert measured(three, "relaxation_time") == promised("relaxation_time", exact)
 
 
-def test_an_unresolved_relaxation_time_fails_with_the_reason():
-    model = mp.Model("combined", 40, alpha=[0.16, 56.6, 64.6], fitness=[9.2, 1.9, 2000])
-    with pytest.raises(mp.ComputationError, match=r"relaxation time .* n=40.* sensitive to round"):
-        measured(model, "relaxation_time")
-
-
 @pytest.mark.parametrize(("alleles", "largest"), [(3, 1000), (4, 80), (5, 25), (20, 4)])
 def test_planning_enforces_the_size_limit_of_the_relaxation_time(alleles, largest):
     chosen = select_measures("dynamics")

@@ -1,5 +1,7 @@
 """Point files: what they hold, and that damage to them is noticed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.laws.balance import law_faults
 from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.model.states import all_states
 from moran_pipeline.store.point_files import DamagedFileError, read_point, write_point
 from tests.project import flip_bit
 
@@ -52,3 +55,18 @@ def test_only_the_models_own_law_is_in_balance(alleles):
         2: "its probabilities do not sum to 1",
         3: "its two columns disagree",
     }
+
+
+def test_planes_show_a_wrong_weight_between_regions_that_every_state_hides():
+    """Alleles 1 and 2 seldom meet, so a smooth error in their shares leaves each state balanced."""
+    law = mp.stationary(mp.Model("III", 60, alpha=[1e-20, 1e-20, 1], fitness=[1, 1, 1e-6])).block
+    k_1, k_2, _ = all_states(60, 3).T
+    wrong = law.probability * (1 + k_1 / np.maximum(k_1 + k_2, 1))
+    wrong /= wrong.sum()
+    matrix = mp.transition_matrix(mp.Model(**law.models.parameters(0))).toarray()
+    np.fill_diagonal(matrix, 0)
+    np.testing.assert_allclose(wrong @ matrix, wrong * matrix.sum(axis=1), rtol=1e-9, atol=1e-289)
+    assert not any(law_faults(law))
+    with np.errstate(divide="ignore"):
+        false = replace(law, probability=wrong, log_probability=np.log(wrong))
+    assert dict(law_faults(false)) == {0: "it is not in balance under the kernel"}

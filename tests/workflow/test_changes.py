@@ -1,4 +1,4 @@
-"""What a run does after the configuration, the source or the results have changed."""
+"""What a run does after the configuration or the results have changed."""
 
 import shutil
 
@@ -7,10 +7,9 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
-from tests.project import CHECKOUT, SMALL_GRID, Project, assert_same_results
+from tests.project import SMALL_GRID, Project, assert_same_results
 
 LAWS = {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}}
-SOLVED_GRID = {"scheme": "II", "n": 8, "alpha": 1, "fitness": [[1.5, 1, 0.7]]}
 
 
 def test_respelling_runs_no_job(finished):
@@ -120,28 +119,6 @@ def test_without_point_files_laws_are_computed(project, small):
 
 
 @pytest.mark.slow
-def test_solve_with_a_point_file_is_not_repeated(project):
-    project.configure(SOLVED_GRID).run()
-    before, first = project.versions(), project.summary()
-    # Python then lists each module that a job loads, and the solver is loaded only to solve.
-    watched = Project(project.path, {"PYTHONPROFILEIMPORTTIME": "1"})
-    log = project.results / "logs"
-
-    def solver_was_loaded():
-        return any("laws.elimination" in file.read_text() for file in log.iterdir())
-
-    watched.configure(SOLVED_GRID | {"scheme": ["II", "III"]}).run()
-    assert "batch" in watched.jobs_run()
-    assert not solver_was_loaded()
-    assert project.versions().items() >= before.items()
-    assert project.summary().method.tolist() == ["elimination", "product_form"]
-    pd.testing.assert_frame_equal(project.summary()[:1], first, check_exact=True)
-
-    watched.configure(SOLVED_GRID | {"scheme": ["I", "II"]}).run()
-    assert solver_was_loaded()
-
-
-@pytest.mark.slow
 def test_figures_follow_their_entries(finished):
     finished.configure(figures={"a": LAWS, "b": LAWS}).run(figures=True)
     (finished.results / "figures" / "mine.png").touch()
@@ -157,25 +134,3 @@ def test_figures_follow_their_entries(finished):
 
     finished.configure(SMALL_GRID | {"n": 20}, figures={"b": LAWS}).run(figures=False)
     assert list(finished.versions("figures/*")) == ["figures/mine.png"]
-
-
-@pytest.mark.slow
-def test_numerical_source_recomputes_and_other_source_does_not(finished, small, tmp_path):
-    copy = tmp_path / "copy"
-    for part in ("moran_pipeline", "workflow", "config"):
-        shutil.copytree(CHECKOUT / part, copy / part)
-    shutil.copy(CHECKOUT / "Snakefile", copy)
-    edited = Project(finished.path, {"PYTHONPATH": str(copy)})
-
-    def run_after_editing(file):
-        before = edited.versions()
-        with (copy / "moran_pipeline" / file).open("a") as source:
-            source.write("# edited\n")
-        edited.run()
-        return edited.jobs_run(), len(edited.versions().items() - before.items())
-
-    assert run_after_editing("figures/style.py") == ([], 0)
-    assert run_after_editing("measures/moments.py") == (["batch", "datasets", "summary"], 0)
-    assert run_after_editing("laws/birth_death.py") == (["batch", "datasets", "summary"], 4)
-    finished.run()
-    assert_same_results(finished, small)

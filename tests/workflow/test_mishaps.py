@@ -7,13 +7,13 @@ import resource
 import shutil
 import signal
 import time
+from itertools import product
 
 import psutil
 import pytest
 
 from tests.project import BUSY_GRID, MORAN, SMALL_GRID, Project, assert_same_results
-
-pytestmark = pytest.mark.slow
+from tests.series import few_in_ci
 
 
 def assert_no_half_written_file(project, undisturbed):
@@ -25,6 +25,7 @@ def assert_no_half_written_file(project, undisturbed):
             assert table.read_bytes() == expected.read_bytes()
 
 
+@pytest.mark.slow
 def test_failed_point_is_named_and_the_others_are_kept(project, small):
     (failing,) = small.summary().query("scheme == 'I' and epsilon == 0").path
     (project.results / failing).mkdir(parents=True)
@@ -39,6 +40,7 @@ def test_failed_point_is_named_and_the_others_are_kept(project, small):
     assert_same_results(project, small)
 
 
+@pytest.mark.slow
 def test_refusals_leave_earlier_results_untouched(finished):
     before = finished.versions("**/*.[pn]*")
     assert "choose another `name`" in finished.configure(alleles=3).run(status=2)
@@ -52,6 +54,7 @@ def test_refusals_leave_earlier_results_untouched(finished):
     assert finished.versions("**/*.[pn]*") == before
 
 
+@pytest.mark.slow
 def test_lock_from_another_host_is_never_broken(finished):
     lock = finished.results / ".state" / "lock"
     lock.write_text(json.dumps({"host": "elsewhere", "pid": 1, "started": 0}))
@@ -61,6 +64,7 @@ def test_lock_from_another_host_is_never_broken(finished):
     assert "Nothing to be done" in finished.run()
 
 
+@pytest.mark.slow
 def test_second_run_is_refused_and_edits_do_not_reach_the_first(project, undisturbed):
     first = project.configure(BUSY_GRID).start_run()
     project.wait_for_points(first)
@@ -78,8 +82,13 @@ def test_second_run_is_refused_and_edits_do_not_reach_the_first(project, undistu
     assert_same_results(project, undisturbed)
 
 
-@pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["group", "moran alone"])
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize(
+    ("send", "stop"),
+    few_in_ci(
+        product([os.killpg, os.kill], [signal.SIGINT, signal.SIGTERM, signal.SIGKILL]),
+        chosen={0, 4, 5},
+    ),
+)
 def test_same_command_finishes_after_a_signal(project, undisturbed, send, stop):
     process = project.configure(BUSY_GRID).start_run()
     project.wait_for_points(process)
@@ -95,17 +104,18 @@ def test_same_command_finishes_after_a_signal(project, undisturbed, send, stop):
     assert not any((project.results / ".state" / "runs").iterdir())
 
 
-def test_twenty_kills_at_random_moments(tmp_path):
+@pytest.mark.parametrize("kills", few_in_ci([[3], [40]], chosen={0}))
+def test_kills_at_random_moments(tmp_path, kills):
     grid = BUSY_GRID | {"epsilon": {"start": 0, "stop": 0.99, "num": 400}}
     undisturbed = Project(tmp_path / "undisturbed").configure(grid)
     began = time.monotonic()
     undisturbed.run()
     duration, moments = time.monotonic() - began, random.Random(1)
-    for kill in range(20):
+    for kill in range(kills):
         project = Project(tmp_path / "killed").configure(grid)
         process = project.start_run()
-        # One moment in each twentieth of the run, so that every stage is hit.
-        time.sleep(duration * (kill + moments.random()) / 20)
+        # One moment in each equal part of the run, so that every stage is hit.
+        time.sleep(duration * (kill + moments.random()) / kills)
         os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
         assert_no_half_written_file(project, undisturbed)
@@ -114,6 +124,7 @@ def test_twenty_kills_at_random_moments(tmp_path):
         shutil.rmtree(project.path)
 
 
+@pytest.mark.slow
 def test_same_command_finishes_after_writes_have_failed(project, undisturbed):
     """A limit on file sizes makes writes fail part-way, as a full disk does, and needs no root."""
 

@@ -14,7 +14,6 @@ from tests.project import Project
 FIGURE_1 = {"n": 100, "alpha": 2, "epsilon": 0.1}
 MEAN_COUNTS = {"I": 81.66614138, "II": 81.22377186, "III": 82.55238586, "combined": 93.30394164}
 GROUPS = ("moments", "divergence", "approximations", "dynamics")
-FIGURES = ("figure1", "figure2", "summary_moments", "summary_divergence")
 
 
 def test_datasets_hold_the_exact_values(paper):
@@ -79,11 +78,3 @@ def test_pandas_reads_the_whole_folder_of_points(paper):
 
 def test_second_run_has_nothing_to_do(paper):
     assert "Nothing to be done" in Project(paper.parents[1]).snakemake()
-
-
-def test_two_runs_draw_identical_figures(paper, project):
-    output = project.moran("run")
-    for file in (f"{name}.{suffix}" for name in FIGURES for suffix in ("png", "pdf")):
-        assert f"results/paper/figures/{file}" in output
-        again = project.path / "results" / "paper" / "figures" / file
-        assert again.read_bytes() == (paper / "figures" / file).read_bytes()

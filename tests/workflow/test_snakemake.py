@@ -1,14 +1,13 @@
 """The workflow without `moran`: plain Snakemake, and as a module of another workflow."""
 
 import re
-import shutil
 import sys
 from itertools import accumulate
 
 import pandas as pd
 import pytest
 
-from tests.project import CHECKOUT, Project
+from tests.project import CHECKOUT, Project, copy_checkout
 
 
 def test_configfile_replaces_the_default_and_is_read_by_our_parser(project):
@@ -63,10 +62,7 @@ def test_another_workflow_uses_two_sweeps_as_modules(project):
 
 @pytest.mark.slow
 def test_checkout_and_names_with_awkward_characters(tmp_path, small):
-    folder = tmp_path / "my café {x} $HOME"
-    for part in ("moran_pipeline", "workflow", "config", "profiles"):
-        shutil.copytree(CHECKOUT / part, folder / part)
-    shutil.copy(CHECKOUT / "Snakefile", folder)
+    folder = copy_checkout(tmp_path / "my café {x} $HOME")
     figure = {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}, "title": "$x_$ {y}"}
     outdir = "$(touch x); 'a' \"b\""
     project = Project(folder, {"PYTHONPATH": str(folder)})
@@ -95,3 +91,48 @@ def test_heavy_jobs_run_together_only_if_they_fit(project, megabytes, together):
         for start in re.findall(r"^(localrule batch:)|\(Rule: batch\)", log, re.M)
     ]
     assert max(accumulate(steps)) == (2 if together else 1)
+
+
+MODULE = f"""
+module moran:
+    snakefile: {str(CHECKOUT / "Snakefile")!r}
+    config: dict(name="sweep", grid=dict(scheme="III", n=N, alpha=2, epsilon=0.1))
+use rule * from moran as moran_*
+"""
+
+
+@pytest.mark.slow
+def test_bad_input_in_a_module_is_an_error_that_its_parent_can_catch(project):
+    (project.path / "Snakefile").write_text(f"N = 1\n{MODULE}")
+    assert "grid.n: a whole number" in project.snakemake(snakefile="Snakefile", status=1)
+    program = """
+from pathlib import Path
+from snakemake.api import ResourceSettings, SnakemakeApi
+import moran_pipeline as mp
+try:
+    with SnakemakeApi() as api:
+        api.workflow(ResourceSettings(cores=1), snakefile=Path("Snakefile")).dag().printdag()
+except mp.InputError as error:
+    print("caught", error)
+"""
+    assert "caught the module's config: grid.n" in project.call([sys.executable, "-c", program])
+
+
+@pytest.mark.slow
+def test_module_runs_only_when_wanted_even_behind_a_checkpoint(project):
+    (project.path / "Snakefile").write_text(
+        """N = 100
+rule all:
+    input: lambda _: checkpoints.choose.get().output[0] and "results/sweep/summary.parquet"
+checkpoint choose:
+    output: touch("chosen")
+rule other:
+    output: touch("other")
+"""
+        + MODULE
+    )
+    project.snakemake("other", snakefile="Snakefile")
+    assert not project.results.exists()
+    project.snakemake(snakefile="Snakefile")
+    assert project.summary().mean_count_1.item() == pytest.approx(82.55238586, abs=5e-9)
+    assert not any((project.results / ".state" / "runs").iterdir())
