@@ -1,12 +1,14 @@
 """The spectral gap 1 − Re λ2 of a chain, by Arnoldi's iteration on an inverse of I − Q.
 
 Two things spoil the usual methods. Rare moves make the gap smaller than the rounding of Q's
-diagonal; the inverse from elimination has no such rounding. A strong, even drift makes Q so far
-from normal that rounding moves its eigenvalues; a diagonal similarity then restores near-symmetry.
-A value counts only if runs from different starting vectors agree on it.
+diagonal; the inverse from elimination has no such rounding. A strong drift puts the left and right
+eigenvectors of λ2 on different states, and rounding then moves λ2 by the reciprocal of their
+overlap; a diagonal similarity that makes them equal in modulus removes that sensitivity.
 """
 
 from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,43 +23,78 @@ from moran_pipeline.markov.elimination import eliminate
 
 Operator = Callable[[Floats], Floats]
 
-_AGREEMENT = 2e-8
+_ERROR = 2e-8
+# Two runs that are both wrong can agree to _ERROR by chance, so two alone must agree to this.
+_CLOSE_AGREEMENT = 1e-11
+_RUNS = 4
+_RESCALINGS = 8
+_ROUNDING = float(np.finfo(np.float64).eps)
 # An ordinary factorisation resolves gaps down to this fraction of the largest outflow.
 _LEAST_PLAIN_GAP = 1e-8
 _RESIDUAL = 1e-14
-# Eigenvalues within this factor in modulus of the last one wanted are returned with it.
-_RIVAL = 0.9
-_RIVAL_RESIDUAL = 1e-10
+# A complex λ2 need not be the eigenvalue nearest to 1. Eigenvalues of the inverse down to this
+# fraction of the nearest one's are its rivals, once their relative residual is this small.
+_RIVAL = 0.1
+_RIVAL_RESIDUAL = 1e-2
+
+
+class _Mode(NamedTuple):
+    """An estimate of 1 − λ2, and of its eigenvector at unit length."""
+
+    rate: complex
+    vector: NDArray[np.complex128]
+    converged: bool
 
 
 def spectral_gap(chain: Chain, dissection: Dissection, law: Floats) -> float:
     """Return 1 − Re λ2 to six digits or more, given the stationary law."""
-    gap, resolved = _confirmed_gap(_group_inverse(chain, dissection, law), chain.states, 0.0)
-    if not resolved and gap > _LEAST_PLAIN_GAP * chain.rates.sum(axis=0).max():
-        inverse = _balanced_inverse(chain, int(law.argmax()), shift=gap)
-        gap, resolved = _confirmed_gap(inverse, chain.states, shift=gap)
-    if not resolved:
+    gap, confirmed = _unscaled_gap(chain, dissection, law)
+    if not confirmed and gap > _LEAST_PLAIN_GAP * chain.rates.sum(axis=0).max():
+        with one_thread():
+            gap, confirmed = _rescaled_gap(chain, int(law.argmax()), shift=gap)
+    if not confirmed:
         raise ComputationError(
             "the second eigenvalue is too sensitive to rounding, or too close to others, "
-            "for two runs of Arnoldi's iteration to agree on it"
+            "for Arnoldi's iteration to confirm six digits of it"
         )
     return gap
 
 
-def _confirmed_gap(inverse: Operator, states: int, shift: float) -> tuple[float, bool]:
-    """Return the gap, given an inverse of (1 + shift)·I − Q, and whether it can be trusted."""
-    # With a shift, the largest eigenvalue belongs to the stationary law.
-    known = 1 if shift else 0
-    gaps = []
-    for seed in (0, 1):
-        start = np.random.default_rng(seed).standard_normal(states)
+def _unscaled_gap(chain: Chain, dissection: Dissection, law: Floats) -> tuple[float, bool]:
+    """Return the gap, and whether runs from different starting vectors confirm it."""
+    inverse, gaps = _group_inverse(chain, dissection, law), []
+    for seed in range(_RUNS):
         with one_thread():
-            values, converged = _largest_eigenvalues(inverse, start, known + 1)
-        rates = 1 / values[known:] - shift
-        if not converged:
-            return float(np.abs(rates[0])), False
-        gaps.append(float(rates.real.min()))
-    return abs(gaps[0]), abs(gaps[0] - gaps[1]) < _AGREEMENT * gaps[0]
+            rate, _, converged = _slowest_mode(inverse, chain.states, seed, shift=0)
+        gaps.append(rate.real)
+        if not (converged and np.ptp(gaps) < _ERROR * gaps[0]):
+            return abs(rate), False
+        if seed and np.ptp(gaps) < _CLOSE_AGREEMENT * gaps[0]:
+            break
+    return gaps[0], True
+
+
+def _rescaled_gap(chain: Chain, likeliest: int, shift: float) -> tuple[float, bool]:
+    """Return the gap and whether it is confirmed, given a rough value of it as `shift`.
+
+    The first scale is √π, in which a reversible chain is symmetric. Each later one is fitted to the
+    eigenvectors that were found in the last, however inexact they were.
+    """
+    outflow = chain.rates.sum(axis=0) + shift
+    log_scale = _rough_log_law(chain, likeliest, outflow) / 2
+    for _ in range(_RESCALINGS):
+        left, right = (
+            _slowest_mode(inverse, chain.states, seed, shift)
+            for seed, inverse in enumerate(_scaled_inverses(chain, log_scale, outflow))
+        )
+        gap, overlap = left.rate.real, abs(left.vector @ right.vector)
+        # To first order, a change in the matrix moves the eigenvalue by its size over the overlap.
+        change = _RESIDUAL * abs(left.rate + shift) + _ROUNDING * outflow.max() / 2
+        agreed = left.converged and right.converged and abs(left.rate - right.rate) < _ERROR * gap
+        if agreed and change < _ERROR * gap * overlap:
+            return gap, True
+        log_scale += np.log((abs(left.vector) + _RESIDUAL) / (abs(right.vector) + _RESIDUAL)) / 2
+    return gap, False
 
 
 def _group_inverse(chain: Chain, dissection: Dissection, law: Floats) -> Operator:
@@ -71,48 +108,48 @@ def _group_inverse(chain: Chain, dissection: Dissection, law: Floats) -> Operato
     return apply
 
 
-def _balanced_inverse(chain: Chain, mode: int, shift: float) -> Operator:
-    """Invert (1 + shift)·I − Q in the scale of √π, in which a reversible chain is symmetric.
+def _rough_log_law(chain: Chain, likeliest: int, outflow: Floats) -> Floats:
+    """Return roughly log π, up to a constant, even where π itself has underflowed.
 
-    π itself may have underflowed. Its logarithm is guessed from the likeliest path to each state,
-    and corrected by the law of the chain that restarts from the mode at the rate `shift`.
+    It is guessed from the likeliest path to each state, and corrected by the law of the chain that
+    restarts from `likeliest` at the rate by which `outflow` exceeds the moves.
     """
-    outflow = chain.rates.sum(axis=0) + shift
     with np.errstate(divide="ignore"):
         surprise = Chain(chain.neighbours, np.log(outflow / chain.rates))
-    log_visits = -dijkstra(surprise.matrix(diagonal=np.zeros(chain.states)), indices=[mode])[0]
-    log_law = log_visits - np.log(outflow)
+    distance = dijkstra(surprise.matrix(diagonal=np.zeros(chain.states)), indices=[likeliest])[0]
+    log_law: Floats = -distance - np.log(outflow)
     restart = np.zeros(chain.states)
-    restart[mode] = 1
-    correction = _scaled_inverse(chain, log_law, outflow)(restart)
+    restart[likeliest] = 1
+    correction = _scaled_inverses(chain, log_law, outflow)[0](restart)
     if np.isfinite(correction).all() and correction.min() > 0:
         log_law += np.log(correction)
-    return _scaled_inverse(chain, log_law / 2, outflow)
+    return log_law
 
 
-def _scaled_inverse(chain: Chain, log_scale: Floats, diagonal: Floats) -> Operator:
-    """Invert diag(`diagonal`) − rates, for row vectors in units of exp(`log_scale`)."""
+def _scaled_inverses(
+    chain: Chain, log_scale: Floats, diagonal: Floats
+) -> tuple[Operator, Operator]:
+    """Invert diag(`diagonal`) − rates, for rows in units of exp(`log_scale`) and for columns."""
     rise = np.where(chain.neighbours >= 0, log_scale[chain.neighbours] - log_scale, 0)
     matrix = Chain(chain.neighbours, -chain.rates * np.exp(-rise)).matrix(diagonal)
     options = {"SymmetricMode": True}
     factors = splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-    return lambda vector: np.asarray(factors.solve(vector), dtype=np.float64)
+    return factors.solve, partial(factors.solve, trans="T")
 
 
-def _largest_eigenvalues(
-    apply: Callable[[Floats], Floats], start: Floats, wanted: int
-) -> tuple[NDArray[np.complex128], bool]:
-    """Return the `wanted` largest in modulus and their close rivals, and whether they converged.
+def _slowest_mode(inverse: Operator, states: int, seed: int, shift: float) -> _Mode:
+    """Find λ2 from a random starting vector, given an inverse of (1 + shift)·I − Q.
 
     ARPACK wants a fixed number of eigenvalues, each to its own relative accuracy. Here those after
     the first may be 10^20 times smaller, and are then mere rounding that never converges.
     """
     # The basis is kept whole, so a large map gets fewer steps.
-    steps = min(500 if len(start) < 50_000 else 200, len(start))
-    basis, hessenberg = np.empty((steps + 1, len(start))), np.zeros((steps + 1, steps))
+    steps = min(500 if states < 50_000 else 200, states)
+    basis, hessenberg = np.empty((steps + 1, states)), np.zeros((steps + 1, steps))
+    start = np.random.default_rng(seed).standard_normal(states)
     basis[0] = start / np.linalg.norm(start)
     for size in range(1, steps + 1):
-        vector = apply(basis[size - 1])
+        vector = inverse(basis[size - 1])
         if not np.abs(vector).max() < 1e100:
             raise ComputationError("the inverse of the kernel overflows")
         # The second pass removes what rounding left after the first.
@@ -120,24 +157,29 @@ def _largest_eigenvalues(
             overlap = basis[:size] @ vector
             vector -= overlap @ basis[:size]
             hessenberg[:size, size - 1] += overlap
-        length = hessenberg[size, size - 1] = np.linalg.norm(vector)
-        exhausted = size == steps or length <= _RESIDUAL * np.abs(hessenberg).max()
+        length = hessenberg[size, size - 1] = float(np.linalg.norm(vector))
+        exhausted = size == steps or length <= _ROUNDING * np.abs(hessenberg[:size, :size]).max()
         if exhausted or size % (4 + 8 * (size // 40)) == 0:
-            values, converged = _ritz_values(hessenberg[:size, :size], float(length), wanted)
+            rate, weights, converged = _ritz_mode(hessenberg[:size, :size], length, shift)
             if converged or exhausted:
                 break
         basis[size] = vector / length
-    return values, converged
+    return _Mode(rate, weights.real @ basis[:size] + 1j * (weights.imag @ basis[:size]), converged)
 
 
-def _ritz_values(
-    hessenberg: Floats, length: float, wanted: int
-) -> tuple[NDArray[np.complex128], bool]:
+def _ritz_mode(hessenberg: Floats, length: float, shift: float) -> _Mode:
+    """Return the slowest mode that Arnoldi's basis shows so far, with its vector in that basis."""
     values, vectors = np.linalg.eig(hessenberg)
-    order = np.argsort(-np.abs(values))
-    least = np.abs(values[order[:wanted]]).min()
-    chosen = order[np.abs(values[order]) >= _RIVAL * least]
-    residuals = length * np.abs(vectors[-1])
-    worst = residuals[order[:wanted]].max()
-    found = chosen[residuals[chosen] <= max(worst, _RIVAL_RESIDUAL * least)]
-    return values[found].astype(np.complex128), bool(worst <= _RESIDUAL * least)
+    sizes, residuals = np.abs(values), length * np.abs(vectors[-1])
+    # With a shift, the largest eigenvalue belongs to the stationary law.
+    order = np.argsort(-sizes)[1 if shift else 0 :]
+    nearest = order[0]
+    credible = (sizes > _RIVAL * sizes[nearest]) & (residuals < _RIVAL_RESIDUAL * sizes)
+    rivals = np.r_[nearest, order[credible[order]]]
+    slowest = rivals[(1 / values[rivals]).real.argmin()]
+    converged = bool((residuals <= _RESIDUAL * sizes)[[nearest, slowest]].all())
+    rate, vector = complex(1 / values[slowest] - shift), vectors[:, slowest].astype(np.complex128)
+    # Of a conjugate pair, every run must take the same one.
+    if rate.imag < 0:
+        return _Mode(rate.conjugate(), vector.conj(), converged)
+    return _Mode(rate, vector, converged)

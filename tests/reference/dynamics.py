@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from tests.reference.chain import Chain
 from tests.reference.laws import stationary
 from tests.reference.reals import precise, real
@@ -25,6 +27,45 @@ def relaxation_time(chain):
     dense = precise.matrix([[matrix[x].get(y, 0) for y in matrix] for x in matrix])
     real_parts = sorted(value.real for value in precise.eig(dense, right=False))
     return 1 / (1 - real_parts[-2])
+
+
+def relaxation_time_near(chain, guess):
+    """Return the relaxation time of a chain too large for the above, given six digits of it.
+
+    Inverse iteration finds the real eigenvalue nearest to the guess, to 20 digits. A dense solver
+    in doubles then shows that it is λ2, in the scale that gives it the condition number 1.
+    """
+    rows = chain.matrix()
+    matrix = np.array([[(x == y) - rows[x].get(y, 0) for y in rows] for x in rows], dtype=object)
+    shift = (1 - real(1e-9)) / guess
+    shifted = matrix - np.diag([shift] * len(rows))
+    (rest, right), (_, left) = _least_eigenpair(shifted), _least_eigenpair(shifted.T)
+    scale = abs(right / left) ** 0.5
+    rates = np.linalg.eigvals((matrix * scale / scale[:, None]).astype(float))
+    assert abs(np.sort(rates.real)[1] / (shift + rest) - 1) < 1e-7, "the guess is not near λ2"
+    return 1 / (shift + rest)
+
+
+def _least_eigenpair(matrix):
+    """Return the eigenvalue nearest to 0 and its vector, by elimination within the band."""
+    size, factors = len(matrix), matrix.copy()
+    band = np.abs(np.subtract(*np.nonzero(matrix))).max()
+    after = [slice(k + 1, k + 1 + band) for k in range(size)]
+    for k, rest in enumerate(after):
+        factors[rest, k] /= factors[k, k]
+        factors[rest, rest] -= np.outer(factors[rest, k], factors[k, rest])
+    vector, value = np.array([real(x) for x in np.random.default_rng(0).normal(size=size)]), 0
+    for _ in range(50):
+        image = vector.copy()
+        for k, rest in enumerate(after):
+            image[rest] -= factors[rest, k] * image[k]
+        for k in reversed(range(size)):
+            image[k] = (image[k] - factors[k, after[k]] @ image[after[k]]) / factors[k, k]
+        last, value = value, (vector @ image) / (image @ image)
+        vector = image * value
+        if abs(value - last) < 1e-20 * abs(value):
+            return value, vector
+    raise AssertionError("no real eigenvalue is near the guess")
 
 
 def fixation(chain, invader, resident):
