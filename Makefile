@@ -7,6 +7,9 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 	&& echo $$python && break; done)
 
 RUN := $(VENV)/bin/python -m
+# These take hours to build from source, if they build at all.
+INSTALL := $(RUN) pip install --quiet --disable-pip-version-check --prefer-binary \
+	--only-binary numba,llvmlite,numpy,scipy,pandas,pyarrow,h5py,matplotlib
 # An environment holds absolute paths, so it is rebuilt when the checkout has moved.
 BUILT_HERE := $(VENV)/.built-$(firstword $(shell pwd -P | cksum))
 
@@ -49,5 +52,7 @@ $(BUILT_HERE):
 
 $(VENV)/.with-%: $(BUILT_HERE) pyproject.toml constraints.txt
 	@echo "Installing into $(VENV). The first time, this takes a few minutes."
-	$(RUN) pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	@$(INSTALL) -c constraints.txt -e '.[$*]' || { \
+		echo "The pinned versions do not install here. Trying the newest that have wheels."; \
+		$(INSTALL) -e '.[$*]'; }
 	@touch $@

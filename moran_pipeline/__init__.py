@@ -3,20 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.version import PACKAGE_VERSION
-
 if TYPE_CHECKING:
     from moran_pipeline import plot, theory
     from moran_pipeline.api.in_memory import sweep
     from moran_pipeline.api.law import Law, compare, stationary
     from moran_pipeline.api.results import Results, open_results
     from moran_pipeline.api.simulation import Trajectory, simulate
+    from moran_pipeline.errors import ComputationError, InputError
     from moran_pipeline.model.chain import transition_matrix
     from moran_pipeline.model.model import Model
     from moran_pipeline.run.shipped import SNAKEFILE
 
-__version__ = PACKAGE_VERSION
+__version__: str
 __all__ = [
     "SNAKEFILE",
     "ComputationError",
@@ -38,6 +36,8 @@ __all__ = [
 # Names load on first use, so that `moran --help` and each job import only what they need.
 _SUBMODULES = ("plot", "theory")
 _HOMES = {
+    "ComputationError": "errors",
+    "InputError": "errors",
     "Law": "api.law",
     "Model": "model.model",
     "Results": "api.results",
@@ -53,6 +53,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module(f"{__name__}.version").PACKAGE_VERSION
     if name in _SUBMODULES:
         return import_module(f"{__name__}.{name}")
     if name in _HOMES:

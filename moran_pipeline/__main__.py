@@ -1,6 +1,18 @@
-"""`python -m moran_pipeline` is the `moran` command."""
+"""The `moran` command, which is also `python -m moran_pipeline`."""
 
-from moran_pipeline.cli.app import main
+import sys
+
+
+def main() -> None:
+    """Run the command line. Ctrl-C may come at any time, even while it is being imported."""
+    try:
+        from moran_pipeline.cli import app
+
+        app.main()
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(130)
+
 
 if __name__ == "__main__":
     main()

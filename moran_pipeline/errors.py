@@ -1,6 +1,8 @@
 """The errors that the package raises on purpose."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -51,3 +53,21 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     if close:
         return f"did you mean `{by_lower_case[close[0]]}`?"
     return "choose from " + ", ".join(by_lower_case.values())
+
+
+def error_text(error: BaseException) -> str:
+    """Return an error's message, with its type unless it was written for users."""
+    if isinstance(error, InputError | ComputationError | OSError):
+        return str(error)
+    return ": ".join(filter(None, [type(error).__name__, str(error)]))
+
+
+@contextmanager
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Give a path to the system's errors that have none, as that of a failed write has not."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename or not error.errno:
+            raise
+        raise OSError(error.errno, os.strerror(error.errno), str(path)) from None

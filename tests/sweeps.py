@@ -1,14 +1,16 @@
 """Small sweeps in memory, for tests of figures and of their planning."""
 
-from functools import partial
-
 import numpy as np
 
 from moran_pipeline.laws.methods import stationary_laws
-from moran_pipeline.measures.declaration import MEASURES, compute_measures
+from moran_pipeline.measures.declaration import MEASURES
+from moran_pipeline.memory import requested_limit
 from moran_pipeline.model.block import default_advantage
 from moran_pipeline.sweeps.axes import read_axis
 from moran_pipeline.sweeps.points import Points
+
+# So that no test of planning depends on the machine.
+AMPLE_MEMORY = requested_limit(1e12, on_cluster=False)
 
 
 def grid(alleles=2, **axes):
@@ -36,16 +38,15 @@ def paper():
 class Sweep:
     """A source for figures that computes what it is asked for, unless `columns` holds it."""
 
+    failed_laws = ()
+
     def __init__(self, points, **columns):
         self.points, self.measures, self.columns = points, tuple(MEASURES.values()), columns
 
     def values(self, measure, alleles):
         if measure.column(alleles) in self.columns:
             return np.asarray(self.columns[measure.column(alleles)])
-        blocks = [
-            compute_measures([measure], models, partial(stationary_laws, models))[measure.name]
-            for _, models in self.points.blocks()
-        ]
+        blocks = [measure.of(models, stationary_laws(models)) for _, models in self.points.blocks()]
         return np.concatenate(blocks)[:, *alleles]
 
     def law(self, row):

@@ -2,20 +2,18 @@
 
 import warnings
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 import xarray as xr
 
 from moran_pipeline.api.progress import progress_bar
+from moran_pipeline.arrays import Integers
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.methods import stationary_laws
-from moran_pipeline.measures.budget import format_bytes, machine_memory
-from moran_pipeline.measures.declaration import Values, compute_measures
+from moran_pipeline.memory import memory_refusal
 from moran_pipeline.sweeps.datasets import make_dataset
+from moran_pipeline.sweeps.evaluation import Evaluation, describe_failures
 from moran_pipeline.sweeps.keys import Findings
-from moran_pipeline.sweeps.sweep import blocks_of, fill_rows
 
 
 def sweep(
@@ -24,6 +22,7 @@ def sweep(
     alleles: int | None = None,
     advantage: Iterable[float] | None = None,
     progress: bool | None = None,
+    keep_going: bool = False,
     **axes: Any,
 ) -> xr.Dataset:
     """Compute measures over a grid of models, without writing any file.
@@ -39,6 +38,9 @@ def sweep(
     progress : bool, optional
         Whether to show a progress bar. By default one appears in a terminal or notebook once the
         work has taken two seconds.
+    keep_going : bool, default False
+        Give NaN and one warning where a law or measure cannot be computed, in place of a
+        `ComputationError`.
     **axes
         `scheme`, `n`, a form of mutation and one of selection, written as under `grid` in a
         configuration: a value, a range such as `{"start": 0, "stop": 1, "num": 5}`, or a list.
@@ -59,24 +61,25 @@ def sweep(
     given = {"grid": grid, "measures": measures, "alleles": alleles, "advantage": advantage}
     resolved = resolve_sweep(given | {"keep_points": False}, Findings(), "sweep")
     points = resolved.points
-    if (size := len(points) * resolved.row_bytes) > machine_memory():
-        raise InputError(
-            f"the dataset would take about {format_bytes(size)}, "
-            f"and this machine has {format_bytes(machine_memory())} of memory"
-        )
+    if cause := memory_refusal(len(points) * resolved.row_bytes):
+        raise InputError(f"the dataset {cause}")
     for notice in resolved.notices:
         warnings.warn(notice, stacklevel=2)
 
-    arrays: dict[str, Values] = {}
+    cells = (Evaluation if keep_going else _StrictEvaluation)(points, resolved.measures)
     with progress_bar(len(points), progress) as report:
-        for rows, models in blocks_of(points):
-            try:
-                values = compute_measures(
-                    resolved.measures, models, partial(stationary_laws, models)
-                )
-            except ComputationError as error:
-                error.add_note(f"in the block of points that starts at {models.describe(0)}")
-                raise
-            fill_rows(arrays, len(points), rows, values)
-            report(rows.stop)
-    return make_dataset(resolved, arrays)
+        for done in cells.run():
+            report(done)
+    if cells.failures:
+        warnings.warn(describe_failures(points, cells.failures), stacklevel=2)
+    return make_dataset(resolved, cells.with_nan(), len(cells.failures))
+
+
+class _StrictEvaluation(Evaluation):
+    """Stops at the first failure."""
+
+    def caught(self, error: Exception, rows: Integers, step: str) -> None:
+        super().caught(error, rows, step)
+        if self.failures:
+            cause = describe_failures(self.points, self.failures)
+            raise ComputationError(f"{cause}\nPass keep_going=True to get NaN there.") from error

@@ -13,12 +13,11 @@ from moran_pipeline.laws.block import Baseline, LawBlock, Workload
 from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.methods import named_method
 from moran_pipeline.laws.product_form import baseline_of
-from moran_pipeline.measures.budget import affordable_laws, check_point
+from moran_pipeline.measures.budget import affordable_laws, check_models, naming_failure
 from moran_pipeline.measures.declaration import (
     DEFAULT_GROUPS,
     Measure,
     as_columns,
-    compute_measures,
     select_measures,
 )
 from moran_pipeline.model.model import Model, allele_index, require_model
@@ -133,7 +132,7 @@ class Law:
         {'mean_count_1': 1.5, 'mean_count_2': 1.5}
         """
         chosen = select_measures(measures)
-        check_point(Workload.of(self.model.block), chosen, method=self.block.method)
+        check_models(self.model.block, chosen, self.block.method)
         return _evaluate(self.block, chosen)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -293,8 +292,9 @@ def _log_ratio(law: Law, other: Law) -> Floats:
     return np.where(law.block.probability + other.block.probability > 0, ratio, 0)
 
 
-def _evaluate(block: LawBlock, measures: Iterable[Measure]) -> dict[str, Any]:
-    values = compute_measures(measures, block.models, lambda: block)
-    return {
-        name: column.item() for name, column in as_columns(values, block.models.alleles).items()
-    }
+def _evaluate(laws: LawBlock, measures: Iterable[Measure]) -> dict[str, Any]:
+    columns = {}
+    for entry in measures:
+        with naming_failure(entry.name, laws.models):
+            columns |= as_columns(entry, entry.of(laws.models, laws))
+    return {name: column.item() for name, column in columns.items()}

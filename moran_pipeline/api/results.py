@@ -1,8 +1,11 @@
 """The results of a sweep, opened from their folder."""
 
+import io
 import os
+import warnings
 from collections.abc import Callable
 from functools import cached_property
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,7 @@ from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress import progress_bar
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.model import Model
-from moran_pipeline.model.numbers import aligned
+from moran_pipeline.model.numbers import aligned, counted
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates
 from moran_pipeline.sweeps.points import point_ids
@@ -36,6 +39,8 @@ class Results:
         A row for each point.
     dataset : xarray.Dataset
         A variable for each measure.
+    failures : pandas.DataFrame
+        The cells that could not be computed, and why. It is empty if there are none.
 
     Examples
     --------
@@ -48,9 +53,10 @@ class Results:
     def __init__(self, stored: StoredSweep) -> None:
         self.stored = stored
         # Opened now, so that a later run, which replaces the files, cannot mix two sweeps here.
-        self._files = {}
-        for path in map(stored.folder.dataset, stored.record["groups"]):
-            self._files[path] = pa.OSFile(str(path)) if path.is_file() else None
+        self._files = {
+            path: _opened(path) for path in map(stored.folder.dataset, stored.record["groups"])
+        }
+        self._failures = _opened(stored.folder.failures)
 
     @property
     def path(self) -> Path:
@@ -72,6 +78,17 @@ class Results:
         """All groups of measures in one Dataset, held in memory."""
         parts = [_read_dataset(path, file) for path, file in self._files.items()]
         return xr.merge(parts, compat="override", join="exact", combine_attrs="override")
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """A row for each cell that failed, with `measure` empty if it was the law."""
+        text = dict.fromkeys(("point", "scheme", "measure", "reason"), str)
+        if not self.stored.record.get("failures"):
+            return pd.DataFrame(columns=["point", *self.stored.points.axes, "measure", "reason"])
+        if self._failures is None:
+            raise InputError(f"{self.stored.folder.failures} is missing; `moran run` restores it")
+        listed = io.BytesIO(self._failures.read_at(self._failures.size(), 0))
+        return pd.read_csv(listed, dtype=text, keep_default_na=False, float_precision="round_trip")
 
     def distribution(self, **parameters: Any) -> pd.DataFrame:
         """Return one point's law as a table.
@@ -124,7 +141,7 @@ class Results:
         return self._law(self._row(parameters))
 
     def apply(self, function: Callable[[Law], Any], progress: bool | None = None) -> xr.DataArray:
-        """Evaluate a function of the law at every point.
+        """Evaluate a function of the law at every point. It is NaN where the law failed.
 
         Parameters
         ----------
@@ -147,20 +164,22 @@ class Results:
         >>> tail.sel(scheme="I", n=100, alpha=2, epsilon=0.1).round(4).item()
         0.3191
         """
-        points, values = self.stored.points, []
+        points, values, first = self.stored.points, {}, np.array(np.nan)
         with progress_bar(len(points), progress) as report:
-            for row in range(len(points)):
-                values.append(np.asarray(function(self._law(row))))
-                if values[row].shape != values[0].shape:
+            for row in filterfalse(self.stored.failed_laws.__contains__, range(len(points))):
+                values[row] = np.asarray(function(self._law(row)))
+                if values[row].shape != (first := next(iter(values.values()))).shape:
                     raise InputError(
                         f"the function must give one shape at every point, but gave "
-                        f"{values[0].shape} and then {values[row].shape}"
+                        f"{first.shape} and then {values[row].shape}"
                     )
                 report(row + 1)
-        extra = tuple(f"dim_{i}" for i in range(values[0].ndim))
+        missing = np.full(first.shape, np.nan)
+        stacked = np.array([values.get(row, missing) for row in range(len(points))])
+        extra = tuple(f"dim_{i}" for i in range(first.ndim))
         name = getattr(function, "__name__", "")
         return xr.DataArray(
-            np.reshape(values, points.shape + values[0].shape),
+            stacked.reshape(points.shape + first.shape),
             point_coordinates(points),
             (*points.sizes, *extra),
             name if name.isidentifier() else None,
@@ -183,6 +202,10 @@ class Results:
         return Law(Model(**laws.models.parameters(0)), laws)
 
 
+def _opened(path: Path) -> pa.OSFile | None:
+    return pa.OSFile(str(path)) if path.is_file() else None
+
+
 def _read_dataset(path: Path, file: pa.OSFile | None) -> xr.Dataset:
     advice = "`moran verify --repair` restores it"
     if file is None:
@@ -197,7 +220,7 @@ def _read_dataset(path: Path, file: pa.OSFile | None) -> xr.Dataset:
 
 
 def open_results(path: str | os.PathLike[str]) -> Results:
-    """Open the results of a sweep.
+    """Open the results of a sweep, with a warning if any of its cells failed.
 
     Parameters
     ----------
@@ -220,4 +243,11 @@ def open_results(path: str | os.PathLike[str]) -> Results:
     >>> len(mp.open_results("results/paper").summary)
     1260
     """
-    return Results(StoredSweep(Path(path).expanduser()))
+    stored = StoredSweep(Path(path).expanduser())
+    if count := stored.record.get("failures"):
+        warnings.warn(
+            f"{counted(count, 'cell')} could not be computed, and NaN stands there; "
+            f"see `results.failures` or {stored.folder.failures}",
+            stacklevel=2,
+        )
+    return Results(stored)

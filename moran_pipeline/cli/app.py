@@ -32,6 +32,9 @@ Resources = Annotated[
     list[str] | None,
     typer.Option(metavar="mem_mb=MB", help="The memory that a job may use, if not this machine's."),
 ]
+Profile = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Snakemake's profile, as for `moran run`.")
+]
 
 
 def _examples(*lines: str) -> str:
@@ -54,6 +57,7 @@ def _print_version(wanted: bool) -> None:
     )
 )
 def moran(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option(
@@ -65,6 +69,10 @@ def moran(
 
     The exit status is 0 for success, 1 for a failed run or damage found, and 2 for bad input.
     """
+    if sys.platform == "win32" and context.invoked_subcommand not in ("point", "init"):
+        raise InputError(
+            "workflows need Linux or macOS; on Windows, use WSL, or `mp.sweep` in Python"
+        )
 
 
 @app.command(
@@ -99,22 +107,24 @@ def run(
     from moran_pipeline.cli.options import read_options
     from moran_pipeline.cli.run import run_command, unlock_command
 
-    options = read_options(arguments or [])
+    request = read_options(arguments or [])
     if unlock:
-        unlock_command(options)
+        unlock_command(request)
     else:
         raise typer.Exit(
-            run_command(options, figures=not no_figures, report=report, verbose=verbose)
+            run_command(request, figures=not no_figures, report=report, verbose=verbose)
         )
 
 
 @app.command(epilog=_examples("moran plan sweep.yaml"))
-def plan(file: File, config: Overrides = None, resources: Resources = None) -> None:
+def plan(
+    file: File, config: Overrides = None, resources: Resources = None, profile: Profile = None
+) -> None:
     """Check a configuration and estimate its cost. Writes nothing."""
-    from moran_pipeline.cli.options import plan_from
+    from moran_pipeline.cli.options import request_from
     from moran_pipeline.cli.plan import plan_command
 
-    plan_command(plan_from(file, config, resources))
+    plan_command(request_from(file, config, resources, profile).plan())
 
 
 def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -178,21 +188,24 @@ def verify(
     repair: Annotated[bool, typer.Option("--repair", help="Recompute what is damaged.")] = False,
     config: Overrides = None,
     resources: Resources = None,
+    profile: Profile = None,
 ) -> None:
     """Check every result's checksum, normalisation and balance."""
-    from moran_pipeline.cli.options import plan_from
+    from moran_pipeline.cli.options import request_from
     from moran_pipeline.cli.upkeep import verify_command
 
-    raise typer.Exit(verify_command(plan_from(file, config, resources), repair, resources or []))
+    raise typer.Exit(verify_command(request_from(file, config, resources, profile), repair))
 
 
 @app.command(epilog=_examples("moran clean sweep.yaml"))
-def clean(file: File, config: Overrides = None, resources: Resources = None) -> None:
+def clean(
+    file: File, config: Overrides = None, resources: Resources = None, profile: Profile = None
+) -> None:
     """Remove the files that the present grid no longer names."""
-    from moran_pipeline.cli.options import plan_from
+    from moran_pipeline.cli.options import request_from
     from moran_pipeline.cli.upkeep import clean_command
 
-    clean_command(plan_from(file, config, resources))
+    clean_command(request_from(file, config, resources, profile).plan())
 
 
 def main() -> None:

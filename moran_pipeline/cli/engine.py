@@ -1,20 +1,19 @@
 """Snakemake as a child process, which never outlives `moran`."""
 
-import ctypes
 import os
 import signal
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import IO
 
 import psutil
 
-from moran_pipeline.run.run import RUN_VARIABLE, Run
+from moran_pipeline.run.run import RUN_VARIABLE, Run, die_with_parent
 from moran_pipeline.run.shipped import SCRIPTS
 
-_PR_SET_PDEATHSIG = 1
 _SECONDS_BETWEEN_LOOKS = 0.1
 # Enough for Snakemake to cancel its jobs on a cluster.
 _SECONDS_TO_STOP = 60
@@ -37,7 +36,8 @@ def call_snakemake(
         stdout=log,
         stderr=log,
         pass_fds=() if lock is None else (lock,),
-        preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+        # Elsewhere than on Linux, an orphaned Snakemake goes on, and rightly keeps the lock.
+        preexec_fn=partial(die_with_parent, os.getpid()),
     )
     try:
         while True:
@@ -47,11 +47,6 @@ def call_snakemake(
     finally:
         if process.poll() is None:
             _stop(process)
-
-
-def _die_with_parent() -> None:
-    """Elsewhere than on Linux, an orphaned Snakemake goes on, and rightly keeps the lock."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

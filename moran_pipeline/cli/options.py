@@ -5,12 +5,15 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.errors import InputError
+from moran_pipeline.memory import requested_limit
 from moran_pipeline.run.plan import Plan, make_plan
+from moran_pipeline.run.run import Intent
 from moran_pipeline.run.shipped import PAPER_CONFIG, PROFILES, SNAKEFILE
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
@@ -20,16 +23,58 @@ _ONLY_CORES = re.compile(r"((--cores[ =]|-c ?)([0-9]+|all))?")
 _BYTES_IN = {"mem_mb": 1e6, "mem_mib": 2.0**20}
 
 
-class RunOptions(NamedTuple):
-    """What `moran run` was asked. `snakemake` is passed on as it stands."""
+@dataclass(frozen=True)
+class Request:
+    """What a command was asked. `passed_on` are the options that only Snakemake understands."""
 
     file: Path
-    overrides: list[str]
-    resources: list[str]
-    snakemake: list[str]
+    overrides: Sequence[str] = ()
+    resources: Sequence[str] = ()
+    passed_on: Sequence[str] = ()
+
+    @cached_property
+    def intent(self) -> Intent:
+        """What the options ask of Snakemake."""
+        memory = _memory_limit(self.resources)
+        # Importing Snakemake takes a second or two, so it is not asked about our own options.
+        if "SNAKEMAKE_PROFILE" not in os.environ and _ONLY_CORES.fullmatch(
+            " ".join(self.passed_on)
+        ):
+            return Intent(sets_cores=bool(self.passed_on), memory=memory)
+        from moran_pipeline.run.adapter import read_intent
+
+        intent = read_intent(self._options())
+        return intent._replace(memory=memory or intent.memory)
+
+    @property
+    def snakemake_options(self) -> list[str]:
+        """Snakemake's whole command line."""
+        return self._options() + ["--cores", "all"] * (not self.intent.sets_cores)
+
+    def plan(self, *, figures: bool = True) -> Plan:
+        """Check the configuration, print its notices, and return its plan."""
+        memory = requested_limit(self.intent.memory, on_cluster=self.intent.on_cluster)
+        sweep = load_sweep(self.file, self.overrides, memory)
+        for notice in sweep.notices:
+            print(f"Note: {notice}", file=sys.stderr)
+        return make_plan(sweep, draws_figures=figures)
+
+    def _options(self) -> list[str]:
+        options = [*self.passed_on, "--snakefile", str(SNAKEFILE)]
+        if not any(option.startswith("--workflow-profile") for option in options):
+            options += ["--workflow-profile", str(PROFILES / "default")]
+        return options + ["--resources", *self.resources] * bool(self.resources)
 
 
-def read_options(arguments: Sequence[str]) -> RunOptions:
+def request_from(
+    file: Path, overrides: list[str] | None, resources: list[str] | None, profile: str | None
+) -> Request:
+    """Return the request of a command other than `moran run`."""
+    passed_on = ["--profile", _find_profile(profile)] if profile else []
+    return Request(file, overrides or (), resources or (), passed_on)
+
+
+def read_options(arguments: Sequence[str]) -> Request:
     """Sort the arguments of `moran run`, and move to `--directory` if it is given."""
     is_file = list(map(_is_configuration, arguments, ["", *arguments]))
     parser = argparse.ArgumentParser(prog="moran run", add_help=False, allow_abbrev=False)
@@ -51,39 +96,7 @@ def read_options(arguments: Sequence[str]) -> RunOptions:
         file = file.absolute()
         known.directory.mkdir(parents=True, exist_ok=True)
         os.chdir(known.directory)
-    return RunOptions(file, known.config, known.resources, others)
-
-
-def snakemake_options(
-    options: Sequence[str], resources: Sequence[str]
-) -> tuple[list[str], bool, float | None]:
-    """Return the options with our defaults, whether they only describe, and their memory limit."""
-    command = [*options, "--snakefile", str(SNAKEFILE)]
-    if not any(option.startswith("--workflow-profile") for option in options):
-        command += ["--workflow-profile", str(PROFILES / "default")]
-    # Importing Snakemake takes a second or two, so it is not asked about our own options.
-    only_describes, sets_cores, memory = False, bool(options), None
-    if "SNAKEMAKE_PROFILE" in os.environ or not _ONLY_CORES.fullmatch(" ".join(options)):
-        from moran_pipeline.run.adapter import read_intent
-
-        only_describes, sets_cores, memory = read_intent(command)
-    command += ["--cores", "all"] * (not sets_cores) + ["--resources", *resources] * bool(resources)
-    return command, only_describes, memory
-
-
-def plan_from(
-    file: Path,
-    overrides: list[str] | None,
-    resources: list[str] | None,
-    *,
-    figures: bool = True,
-    memory: float | None = None,
-) -> Plan:
-    """Check the configuration, print its notices, and return its plan."""
-    sweep = load_sweep(file, overrides or [], _memory_limit(resources or [], memory))
-    for notice in sweep.notices:
-        print(f"Note: {notice}", file=sys.stderr)
-    return make_plan(sweep, draws_figures=figures)
+    return Request(file, known.config, known.resources, others)
 
 
 def _is_configuration(argument: str, before: str) -> bool:
@@ -91,14 +104,15 @@ def _is_configuration(argument: str, before: str) -> bool:
     if argument.startswith("-") or before in _TAKES_A_FILE:
         return False
     suffix = Path(argument).suffix.lower()
+    if suffix in _RESULT_SUFFIXES:
+        return False
     if not before or (suffix in _CONFIG_SUFFIXES and "=" not in argument):
         return True
-    return (
-        os.path.isfile(argument) and suffix not in _RESULT_SUFFIXES and not before.startswith("-")
-    )
+    return os.path.isfile(argument) and not before.startswith("-")
 
 
-def _memory_limit(resources: Sequence[str], limit: float | None) -> float | None:
+def _memory_limit(resources: Sequence[str]) -> float | None:
+    limit = None
     for name, _, amount in (resource.partition("=") for resource in resources):
         if name == "mem" or (name in _BYTES_IN and not amount.isdecimal()):
             raise InputError(

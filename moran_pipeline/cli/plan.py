@@ -1,19 +1,18 @@
 """`moran plan`."""
 
 import json
+import math
 import os
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from moran_pipeline.cli.progress import format_seconds, headline
-from moran_pipeline.measures.budget import format_bytes
+from moran_pipeline.memory import format_bytes
 from moran_pipeline.model.numbers import aligned
+from moran_pipeline.run.estimate import estimate
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.contents import Reason, Status
-from moran_pipeline.store.point_files import FileState
-from moran_pipeline.store.status import count_files
-
-# Starting Python and its libraries, which is most of the time of a small sweep.
-_SECONDS_FOR_A_JOB = {"batch": 0.5, "table": 1.0, "figure": 2.0}
+from moran_pipeline.store.status import note_on_failures
+from moran_pipeline.store.takeover import note_on_previous
 
 
 def plan_command(plan: Plan) -> None:
@@ -25,31 +24,23 @@ def plan_command(plan: Plan) -> None:
         "figures": ", ".join(sweep.figures),
     }
     print(headline(plan), aligned(lines | _work(plan, status)), sep="\n")
+    for note in filter(None, [note_on_failures(plan.contents), note_on_previous(plan.folder)]):
+        print(note)
 
 
 def _work(plan: Plan, status: Status) -> dict[str, str]:
-    files = {batch: count_files(plan.contents, batch) for batch in status.batches}
-    left = [
-        (plan.batches[b], len(plan.batches[b].points) - files[b][FileState.CURRENT]) for b in files
-    ]
-    jobs = {"batch": len(left), "table": 2 * bool(status.tables), "figure": len(status.figures)}
-    seconds = sum(batch.seconds * count / len(batch.points) for batch, count in left)
-    seconds += sum(_SECONDS_FOR_A_JOB[kind] * count for kind, count in jobs.items())
-    memory = max([plan.table_memory, *(batch.memory for batch, _ in left)])
-    to_do, unchecked = (
-        sum(count for _, count in left),
-        sum(files.values(), Counter())[FileState.UNCHECKED],
-    )
-    for_each = f"{len(left):,} for points, {jobs['table']} for tables, {jobs['figure']} for figures"
+    to_do, unchecked, seconds, memory = estimate(plan, status)
+    jobs = [len(status.batches), 2 * bool(status.tables), len(status.figures)]
+    free = plan.disk_free()[0]
     lines = {
-        "points": f"{plan.contents.models - to_do:,} done, {to_do:,} to do",
+        "points": f"{len(plan.contents.distinct) - to_do:,} done, {to_do:,} to do",
         "solves": unchecked and f"{unchecked:,} stored by other code, and kept if they balance",
-        "jobs": for_each,
+        "jobs": "{:,} for points, {} for tables, {} for figures".format(*jobs),
         "why": _reasons(status),
         "time": f"about {format_seconds(seconds)} on one core; this machine has {os.cpu_count()}",
         "memory": f"about {format_bytes(memory)} for the largest job",
-        "disk": f"about {format_bytes(plan.disk_needed(status))} more; "
-        f"{format_bytes(plan.disk_free()[0])} is free",
+        "disk": f"about {format_bytes(plan.disk_needed(status))} more"
+        + (f"; {format_bytes(free)} is free" if math.isfinite(free) else ""),
     }
     return {key: str(text) for key, text in lines.items() if text}
 

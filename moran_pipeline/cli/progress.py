@@ -1,5 +1,6 @@
 """How far a run has come: one bar in a terminal, and plain lines elsewhere."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,6 +11,8 @@ from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 
 _SECONDS_BETWEEN_LINES = 10
+# Counting opens a file for each job, which is dear on a shared file system.
+_SECONDS_BETWEEN_COUNTS = 1
 
 
 class _Meter:
@@ -17,15 +20,18 @@ class _Meter:
 
     def __init__(self, run: Run) -> None:
         self.run, self.batches = run, run.plan.batches
-        self.total = run.plan.contents.models
-        self.at_start = dict.fromkeys(run.status.batches, 0)
+        self.total = len(run.plan.contents.distinct)
+        self.counts, self.counted_at = dict.fromkeys(run.status.batches, 0), -math.inf
         self.began: float | None = None
 
     def read(self) -> tuple[int, str]:
         """Return the points done, and a note on what is left."""
-        reported = self.run.progress()
+        reported = {}
+        if time.monotonic() - self.counted_at > _SECONDS_BETWEEN_COUNTS:
+            reported, self.counted_at = self.run.progress(), time.monotonic()
+        self.counts |= reported
         done, worked, left = self.total, 0.0, 0.0
-        for name, count in (self.at_start | reported).items():
+        for name, count in self.counts.items():
             batch = self.batches[name]
             done -= len(batch.points) - count
             worked += batch.seconds * count / len(batch.points)
@@ -44,7 +50,9 @@ def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
     """Yield a function that shows the run's progress whenever it is called."""
     meter = _Meter(run)
     if not sys.stdout.isatty():
-        yield _line_printer(meter)
+        yield (print_line := _line_printer(meter))
+        meter.counted_at = -math.inf
+        print_line()
         return
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import IO
 
 from moran_pipeline.cli.engine import call_snakemake
-from moran_pipeline.cli.options import RunOptions, plan_from, snakemake_options
+from moran_pipeline.cli.options import Request
 from moran_pipeline.cli.progress import format_seconds, headline, showing_progress
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
-from moran_pipeline.store.status import find_status
+from moran_pipeline.store.status import find_status, note_on_failures
+from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.store.writing import Scratch, locked
 
 _INTERRUPTED = 130
@@ -24,15 +25,12 @@ _LINES_OF_LOG = 12
 _FULL_DISK = 10**6
 
 
-def run_command(options: RunOptions, *, figures: bool, report: Path | None, verbose: bool) -> int:
+def run_command(request: Request, *, figures: bool, report: Path | None, verbose: bool) -> int:
     """Check and run a sweep, and return the exit status."""
     if report and report.suffix not in (".html", ".zip"):
         raise InputError(f"--report: the name must end in .html or .zip, not {report}")
-    passed, only_describes, memory = snakemake_options(options.snakemake, options.resources)
-    plan = plan_from(
-        options.file, options.overrides, options.resources, figures=figures, memory=memory
-    )
-    if only_describes:
+    plan, passed = request.plan(figures=figures), request.snakemake_options
+    if request.intent.only_describes:
         with tempfile.TemporaryDirectory() as scratch:
             run = Run(plan, find_status(plan.contents), Scratch(plan.folder, Path(scratch)))
             run.freeze()
@@ -40,9 +38,9 @@ def run_command(options: RunOptions, *, figures: bool, report: Path | None, verb
     return execute(plan, passed, report=report, verbose=verbose)
 
 
-def unlock_command(options: RunOptions) -> None:
+def unlock_command(request: Request) -> None:
     """Clear a lock from another host. One that is held on this host stays."""
-    folder = plan_from(options.file, options.overrides, options.resources).folder
+    folder = request.plan().folder
     if folder.lock.exists():
         with locked(folder, despite_other_host=True):
             pass
@@ -69,16 +67,22 @@ def execute(
     except KeyboardInterrupt:
         print("Interrupted. The same command goes on from here.", file=sys.stderr)
         return _INTERRUPTED
+    finally:
+        if note := note_on_previous(plan.folder):
+            print(note, file=sys.stderr)
     made = [path for path, date in _dates(plan).items() if date != before.get(path)]
     _list_products(plan, made + ([report] if report else []), time.monotonic() - began)
-    return 0
+    if note := note_on_failures(plan.contents):
+        print(f"Error: {note}", file=sys.stderr)
+    return 1 if note else 0
 
 
 def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
     """Go by way of a plain path, because Snakemake would expand a `$` in the user's."""
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "report").with_suffix(report.suffix)
-        status = call_snakemake(run, [*snakemake_options([], [])[0], f"--report={draft}"], log=log)
+        options = Request(Path(run.plan.sweep.source)).snakemake_options
+        status = call_snakemake(run, [*options, f"--report={draft}"], log=log)
         if not status:
             report.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(draft, report)
@@ -98,7 +102,8 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
         return
     print(f"Done in {format_seconds(seconds)}. Made:")
     if plan.sweep.keep_points and plan.folder.summary in made:
-        print(f"  {plan.folder.points}/ ({counted(plan.contents.models, 'point')}, a file each)")
+        points = counted(len(plan.contents.distinct), "point")
+        print(f"  {plan.folder.points}/ ({points}, a file each)")
     for path in made:
         print(f"  {path}")
 
@@ -106,7 +111,7 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
 def _explain_failure(run: Run, status: int, verbose: bool) -> int:
     """Print what the jobs reported, or else the end of the log. Status 2 is a bad option."""
     log = run.plan.folder.engine_log
-    causes = run.failures()
+    causes = list(dict.fromkeys(run.failures().values()))
     # Then the jobs had no room to say so.
     if run.plan.disk_free()[0] < _FULL_DISK:
         causes.append(f"no space is left on the disk that holds {run.plan.folder.path}")

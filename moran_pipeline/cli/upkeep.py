@@ -1,48 +1,48 @@
 """`moran verify` and `moran clean`."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from moran_pipeline.api.progress import progress_bar
-from moran_pipeline.cli.options import snakemake_options
+from moran_pipeline.cli.options import Request
 from moran_pipeline.cli.run import execute
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.budget import format_bytes
+from moran_pipeline.memory import format_bytes
 from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.contents import Reason
-from moran_pipeline.store.status import check_identity, find_status
+from moran_pipeline.store.status import check_identity, find_status, note_on_failures
 from moran_pipeline.store.upkeep import find_damage, remove_unnamed
 from moran_pipeline.store.writing import locked
 
 
-def verify_command(plan: Plan, repair: bool, resources: Sequence[str]) -> int:
+def verify_command(request: Request, repair: bool) -> int:
     """List what is damaged or not yet computed, recompute it if asked, and return the status."""
-    folder = plan.folder
+    folder = (plan := request.plan()).folder
     if not folder.path.is_dir():
         raise InputError(f"{folder.path} does not exist; `moran run` makes it")
     check_identity(plan.sweep)
-    points, status = plan.contents.models, find_status(plan.contents)
+    points, status = len(plan.contents.distinct), find_status(plan.contents)
     with progress_bar(points, None) as report:
         damage = list(find_damage(plan.contents, report))
     for path, cause in damage:
         print(f"{path}: {cause}")
-    is_finished = {status.tables, *status.batches.values()} <= {None, Reason.DAMAGE}
+    is_finished = {status.tables, *status.batches.values()} <= {None, Reason.DAMAGE, Reason.FAILURE}
     if not is_finished:
         print(f"{folder.path} is not up to date with {plan.sweep.source} and this package.")
-    if is_finished and not damage:
+    if failures := note_on_failures(plan.contents):
+        print(failures)
+    if is_finished and not (damage or failures):
         print(f"{folder.path} is sound: {counted(points, 'point')} checked.")
         return 0
     if not repair:
-        print(
-            f"{counted(len(damage), 'file')} damaged. With --repair, what is lacking is recomputed."
-        )
+        damaged = f"{counted(len(damage), 'file')} damaged. " * bool(damage)
+        print(f"{damaged}With --repair, what is lacking is recomputed.")
         return 1
     with locked(folder):
         for path, _ in damage:
             path.unlink(missing_ok=True)
     had_figures = any(stamp.exists() for stamp in plan.contents.figure_stamps.values())
-    return execute(replace(plan, draws_figures=had_figures), snakemake_options([], resources)[0])
+    return execute(replace(plan, draws_figures=had_figures), request.snakemake_options)
 
 
 def clean_command(plan: Plan) -> None:

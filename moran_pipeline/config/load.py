@@ -4,8 +4,11 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
 from moran_pipeline.config.forms import Constants
@@ -14,11 +17,14 @@ from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, validate_
 from moran_pipeline.config.table import build_table
 from moran_pipeline.config.text import read_text
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.figures.summaries import summary_figures
-from moran_pipeline.measures.budget import check_point
+from moran_pipeline.measures.budget import check_workloads
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, groups, select_measures
+from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.numbers import quoted
 from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
+from moran_pipeline.model.validity import faults
 from moran_pipeline.sweeps.axes import Range
 from moran_pipeline.sweeps.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
@@ -27,8 +33,10 @@ from moran_pipeline.sweeps.sweep import Sweep, workloads
 _NEEDED = "a configuration needs `grid`, with scheme, n, alpha and epsilon, or a table as `points`"
 
 
-def load_sweep(path: Path, overrides: Iterable[str] = (), memory: float | None = None) -> Sweep:
-    """Read and check a file. A point may take `memory` bytes, by default all there are."""
+def load_sweep(
+    path: Path, overrides: Iterable[str] = (), memory: MemoryLimit | None = None
+) -> Sweep:
+    """Read and check a file. `memory` limits a job, in place of this machine's."""
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(
             f"{path}: this is a table; name it in a configuration file, as `points: {path.name}`"
@@ -42,7 +50,7 @@ def load_sweep(path: Path, overrides: Iterable[str] = (), memory: float | None =
     return resolve_sweep(data, Findings(str(path), origins, errors), stem, path.parent, memory)
 
 
-def module_sweep(config: Mapping[str, Any], memory: float | None = None) -> Sweep:
+def module_sweep(config: Mapping[str, Any], memory: MemoryLimit | None = None) -> Sweep:
     """Check the configuration that another workflow gives to this one as a module."""
     findings = Findings("the module's config")
     if "name" not in map(canonical_key, map(str, config)):
@@ -57,7 +65,7 @@ def resolve_sweep(
     findings: Findings,
     default_name: str,
     base: Path = Path(),
-    memory: float | None = None,
+    memory: MemoryLimit | None = None,
 ) -> Sweep:
     """Check a configuration, and raise all its errors at once. A table's path starts at `base`."""
     config, left_out = validate_sound_parts(data, findings)
@@ -74,6 +82,12 @@ def resolve_sweep(
 
     name = config.name or default_name
     figures = {key: entry.resolved(points) for key, entry in config.figures.items()}
+    figures |= summary_figures(points)
+    costs = {key: read_entry(figures[key]).cost(points, config.keep_points) for key in figures}
+    for key in config.figures:
+        if cause := memory_refusal(costs[key].memory, memory):
+            findings.refuse(("figures", key), f"drawing it {cause}")
+    findings.raise_errors()
     return Sweep(
         findings.source,
         name,
@@ -81,7 +95,8 @@ def resolve_sweep(
         points,
         tuple(entry.name for entry in measures),
         config.keep_points,
-        figures | summary_figures(points),
+        figures,
+        costs,
         json.dumps(_resolved(config, points, measures)),
         tuple(findings.notices),
     )
@@ -109,13 +124,19 @@ def _points(
 
 
 def _check_limits(
-    points: Points, measures: Sequence[Measure], memory: float | None, findings: Findings
+    points: Points, measures: Sequence[Measure], memory: MemoryLimit | None, findings: Findings
 ) -> None:
-    for _, largest in workloads(points):
-        try:
-            check_point(largest, measures, memory)
-        except InputError as error:
-            findings.refuse(("points",) if points.is_table else ("grid", "n"), str(error))
+    def is_valid(n: int) -> bool:
+        sizes = Axis("n", np.minimum(points.axes["n"].values, n))
+        smaller = replace(points, axes={**points.axes, "n": sizes}).distinct()[0]
+        return not any(faults(models) for _, models in smaller.blocks())
+
+    try:
+        largest = [workload for _, workload in workloads(points)]
+        check_workloads(largest, measures, memory, is_valid=is_valid)
+    except InputError as error:
+        for cause in str(error).splitlines():
+            findings.refuse(("points",) if points.is_table else ("grid", "n"), cause)
 
 
 def _resolved(config: SweepConfig, points: Points, measures: Sequence[Measure]) -> dict[str, Any]:

@@ -14,6 +14,8 @@ from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.wording import listed, plain_settings, plain_symbol
+from moran_pipeline.laws.block import Cost, Workload
+from moran_pipeline.laws.methods import best_method
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Description, groups
 from moran_pipeline.model.numbers import (
     format_value,
@@ -39,6 +41,10 @@ _MOST_NUMBERED_CURVES = 200
 _MOST_NAMED_CURVES = 20
 # A table is a plane of cells only if it fills this share of them.
 _LEAST_FILLED = 0.05
+# For the core of `laws.block`.
+_SECONDS_TO_START, _SECONDS_FOR_A_PANEL, _SECONDS_FOR_A_CURVE = 2.5, 0.5, 4e-3
+_SECONDS_FOR_A_VALUE, _SECONDS_TO_READ_A_STATE = 2e-6, 2e-7
+_BYTES_FOR_A_PANEL, _BYTES_FOR_A_VALUE = 1e7, 100
 _REPEATS = {"hue": "a curve", "col": "a panel", "row": "a row of panels"}
 
 # Filled by `kinds`.
@@ -78,6 +84,8 @@ class FigureEntry(Section):
     role_keys: ClassVar[tuple[str, ...]] = ("row", "col")
     # An axis that the kind itself gives a role, and what messages call that role.
     reserved: ClassVar[Mapping[str, str]] = {}
+    # Whether it draws the laws themselves, and not their measures.
+    shows_laws: ClassVar[bool] = False
 
     kind: str
     at: Picks = Field(
@@ -125,6 +133,34 @@ class FigureEntry(Section):
     @abstractmethod
     def draw(self, selection: Selection, source: "Source", panels: "Panels") -> None:
         """Fill the panels. This imports the kind's drawing, and with it matplotlib."""
+
+    def cost(self, points: Points, keep_points: bool) -> Cost:
+        """Return the cost of a job that draws a sound entry."""
+        selection = self.select(points)
+        panels, curves = math.prod(selection.shape[:2]), len(selection.roles.get("hue", [None]))
+        seconds = _SECONDS_TO_START + panels * (
+            _SECONDS_FOR_A_PANEL + curves * _SECONDS_FOR_A_CURVE
+        )
+        memory = _BYTES_FOR_A_PANEL * panels + _BYTES_FOR_A_VALUE * (
+            selection.rows.size + len(points)
+        )
+        seconds += _SECONDS_FOR_A_VALUE * selection.rows.size
+        if not self.shows_laws:
+            return Cost(seconds, memory)
+        rows, peak = selection.rows[selection.rows != NO_ROW], 0.0
+        for part, models in points.rows(rows).distinct()[0].blocks():
+            workload = Workload.of(models)
+            method = best_method(workload)
+            law, more = method.cost(workload), self._cost_beside_law(workload)
+            if keep_points and method.is_costly:
+                law = Cost(_SECONDS_TO_READ_A_STATE * workload.states, 150.0 * workload.states)
+            seconds += (part.stop - part.start) * (law.seconds + more.seconds)
+            peak = max(peak, law.memory + more.memory)
+        return Cost(seconds, memory + peak)
+
+    def _cost_beside_law(self, workload: Workload) -> Cost:
+        """Return what drawing one law takes, once it is at hand."""
+        return Cost()
 
     def problems(self, points: Points | None, measures: Sequence[Description]) -> Iterator[Problem]:
         """Yield all that is wrong. Without `points`, only what needs none is checked."""

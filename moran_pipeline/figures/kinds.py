@@ -20,6 +20,7 @@ from moran_pipeline.figures.entries import (
     whole_number,
 )
 from moran_pipeline.figures.wording import listed
+from moran_pipeline.laws.block import Cost, Workload
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.numbers import quoted
@@ -52,6 +53,7 @@ class Distribution(Cartesian):
     """The law of one allele's count, with the neutral law."""
 
     role_keys = ("row", "col", "hue")
+    shows_laws = True
 
     kind: Annotated[Literal["distribution"], AnyCase] = Field(description="The kind of figure.")
     hue: Text | None = Field(None, description="The axis that has a curve for each value.")
@@ -76,6 +78,14 @@ class Distribution(Cartesian):
         overlays = [_OVERLAYS[name].format_map(dict(self)) for name in self.overlay]
         beside = listed(["the neutral law", *overlays])
         return f"The stationary law of the {self.x} of allele {self.allele}, with {beside}"
+
+    def _cost_beside_law(self, workload: Workload) -> Cost:
+        # The neutral law and each overlay are a curve too, which is thinned if it is long.
+        curves, n = 2 + len(self.overlay), workload.n
+        seconds = curves * (2e-3 + 2e-7 * n + 0.03 * (n > 4000))
+        if "simulation" in self.overlay:
+            seconds += self.updates * (3e-8 + 8e-9 * workload.alleles)
+        return Cost(seconds, 50.0 * curves * n)
 
     def _allele_problems(self, alleles: int) -> Iterator[Problem]:
         yield from super()._allele_problems(alleles)
@@ -182,6 +192,8 @@ def _missing_schemes(schemes: Axis, holder: str) -> Iterator[Problem]:
 class Simplex(FigureEntry):
     """A three-allele law on the triangle, with its probability currents."""
 
+    shows_laws = True
+
     kind: Annotated[Literal["simplex"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How probabilities map to colours.")
     currents: bool = Field(True, description="Whether to draw the lines of the net current.")
@@ -194,6 +206,10 @@ class Simplex(FigureEntry):
     def _subject(self, symbols: Mapping[str, str], measures: Sequence[Description]) -> str:
         flow = ", with the lines along which probability circulates"
         return "The stationary law of three alleles" + flow * self.currents
+
+    def _cost_beside_law(self, workload: Workload) -> Cost:
+        flows = self.currents and workload.selects_parents
+        return Cost(0.5 + 3e-6 * flows * workload.states, (100.0 + 400 * flows) * workload.states)
 
     def _allele_problems(self, alleles: int) -> Iterator[Problem]:
         if alleles != 3:

@@ -3,12 +3,8 @@
 The solver is imported where it is used, so that closed forms do not wait for numba.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
-from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.block import Cost, LawBlock, Method, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.chain import chain_of
@@ -53,17 +49,6 @@ class Elimination(Method):
         centre = int(state_index((n + np.arange(alleles)) // alleles, n))
         for row in range(len(models)):
             chain = chain_of(models[row : row + 1])
-            with naming_failure("the stationary law", models, row):
-                law = stationary_law(chain, dissection, guess_mode(chain, centre))
+            law = stationary_law(chain, dissection, guess_mode(chain, centre))
             log_probability[row], probability[row] = law
         return LawBlock(models, self, log_probability, probability)
-
-
-@contextmanager
-def naming_failure(result: str, models: ModelBlock, row: int) -> Iterator[None]:
-    """Add to a solver's error what it was computing, and for which model."""
-    try:
-        yield
-    except ComputationError as error:
-        message = f"{result} cannot be resolved at {models.describe(row)}: {error}"
-        raise ComputationError(message) from None

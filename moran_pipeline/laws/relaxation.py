@@ -4,7 +4,6 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks
 from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.laws.elimination import naming_failure
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.chain import chain_of
 
@@ -57,5 +56,4 @@ def _solved_gap(laws: LawBlock, row: int) -> float:
 
     models = laws.models
     chain, dissection = chain_of(models[row : row + 1]), dissect(models.n, models.alleles)
-    with naming_failure("the relaxation time", models, row):
-        return spectral_gap(chain, dissection, laws.probability[row])
+    return spectral_gap(chain, dissection, laws.probability[row])

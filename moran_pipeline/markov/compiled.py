@@ -9,6 +9,7 @@ import inspect
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,14 +27,17 @@ def compiled(function: Function) -> Function:
     """Compile `function` on its first call. Division by zero gives inf or NaN, as in NumPy.
 
     The machine code is kept under NUMBA_CACHE_DIR, or else in the user's cache folder. If that
-    cannot be written, each process compiles for itself.
+    cannot be written or read, each process compiles for itself.
     """
     folder = _cache_folder(_version(function))
     # numba reads this setting while it decorates. Other users of numba keep their own.
     setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
         decorate = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(Function, decorate(function))
+        dispatcher = decorate(function)
+        # With a full disk or a damaged file, numba then compiles as if it had no cache.
+        dispatcher._cache._guard_against_spurious_io_errors = lambda: suppress(Exception)
+        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = setting
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations_with_replacement, permutations
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -66,15 +65,22 @@ class Measure(Description):
     """A measure that can be computed.
 
     `compute` takes what the measure `needs`: a `ModelBlock`, a `MarginalBlock` or a `LawBlock`. It
-    returns an array of shape (models,), (models, m) or (models, m, m), as `per` says. `cost` is
-    what the measure adds to that of the law, and `refusal` gives the reason why a point is past
-    the measure's own limit, if it is.
+    returns an array of `dtype` and of shape (models,), (models, m) or (models, m, m), as `per`
+    says. `cost` is what the measure adds to that of the law, and `refusal` gives the reason why a
+    point is past the measure's own limit, if it is.
     """
 
     needs: Needs
     compute: Callable[[Any], Values]
+    dtype: type = np.float64
     cost: Callable[[Workload], Cost] = lambda _: Cost()
     refusal: Callable[[Workload], str | None] = lambda _: None
+
+    def of(self, models: ModelBlock, laws: LawBlock | None) -> Values:
+        """Return the measure of a block. Its `laws` may be None if only the model is needed."""
+        if self.needs == "model" or laws is None:
+            return self.compute(models)
+        return self.compute(marginals_of(laws) if self.needs == "marginals" else laws)
 
 
 MEASURES: dict[str, Measure] = {}
@@ -93,13 +99,13 @@ class Group(NamedTuple):
         needs: Needs,
         units: str = "1",
         per: Per = "point",
-        **limits: Callable[[Workload], Any],
+        **others: Any,
     ) -> Callable[[Compute], Compute]:
         """Declare a function as the measure of its name. Its docstring is the definition."""
 
         def declare(compute: Compute) -> Compute:
             MEASURES[compute.__name__] = Measure(
-                compute.__name__, self.name, long_name, symbol, units, per, needs, compute, **limits
+                compute.__name__, self.name, long_name, symbol, units, per, needs, compute, **others
             )
             return compute
 
@@ -124,16 +130,6 @@ def select_measures(names: str | Iterable[str]) -> tuple[Measure, ...]:
     return tuple(entry for entry in MEASURES.values() if wanted & {entry.name, entry.group})
 
 
-def compute_measures(
-    measures: Iterable[Measure], models: ModelBlock, find_laws: Callable[[], LawBlock]
-) -> dict[str, Values]:
-    """Return the measures of a block, by name. `find_laws` is called only if one needs them."""
-    laws = cache(find_laws)
-    inputs: dict[Needs, Callable[[], Any]]
-    inputs = {"model": lambda: models, "marginals": lambda: marginals_of(laws()), "joint": laws}
-    return {entry.name: entry.compute(inputs[entry.needs]()) for entry in measures}
-
-
 def from_columns(measure: Description, column: Callable[[str], Values], alleles: int) -> Values:
     """Fold a measure's table columns back into an array with its allele dimensions."""
     columns = {index: column(name) for name, index in measure.columns(alleles).items()}
@@ -146,10 +142,7 @@ def from_columns(measure: Description, column: Callable[[str], Values], alleles:
     return array
 
 
-def as_columns(values: dict[str, Values], alleles: int) -> dict[str, Values]:
-    """Spread measures with allele dimensions over table columns such as `covariance_1_2`."""
-    return {
-        column: np.moveaxis(array, 0, -1)[index]
-        for name, array in values.items()
-        for column, index in MEASURES[name].columns(alleles).items()
-    }
+def as_columns(measure: Description, values: Values) -> dict[str, Values]:
+    """Spread a measure's allele dimensions over table columns such as `covariance_1_2`."""
+    columns = measure.columns(values.shape[-1])
+    return {name: np.moveaxis(values, 0, -1)[index] for name, index in columns.items()}

@@ -13,7 +13,6 @@ from moran_pipeline.laws.relaxation import spectral_gaps
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.states import largest_n
 
 measure = Group("dynamics").measure
 
@@ -46,8 +45,8 @@ def _relaxation_refusal(workload: Workload) -> str | None:
     if workload.states <= limit:
         return None
     return (
-        f"`relaxation_time` is limited to n ≤ {largest_n(workload.alleles, limit)} with "
-        f"{workload.alleles} alleles; name the other measures of `dynamics` singly to leave it out"
+        f"`relaxation_time` is limited to {limit:,} states, and can be left out by naming the "
+        "other measures of `dynamics` singly"
     )
 
 
@@ -71,7 +70,7 @@ def entropy_production(laws: LawBlock) -> Floats:
     return production
 
 
-@measure("reversibility", r"\mathrm{reversible}", needs="model")
+@measure("reversibility", r"\mathrm{reversible}", needs="model", dtype=bool)
 def reversible(models: ModelBlock) -> Booleans:
     """Whether the chain satisfies detailed balance, decided from the form of the kernel."""
     return models.is_reversible

@@ -63,7 +63,9 @@ def absent(marginals: MarginalBlock) -> Floats:
     return np.minimum(np.column_stack([law[:, 0] for law in marginals.probability]), 1)
 
 
-@measure("number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", needs="marginals", per="allele")
+@measure(
+    "number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", needs="marginals", per="allele", dtype=int
+)
 def peaks(marginals: MarginalBlock) -> Integers:
     """The number of local maxima of K_i's law, the ends included. Neighbours that are equal within
     1e-12 relative form one plateau. Under `elimination`, maxima below 1e-280 are not seen.

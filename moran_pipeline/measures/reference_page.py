@@ -15,7 +15,8 @@ A measure marked (i) has the dimension `allele` in a dataset, and the columns `v
 `covariance_1_2`: for i ≤ j if it is symmetric, and otherwise for i ≠ j.
 
 Moments and divergence are always computed. Ask for others under `measures`, by group or by name.
-NaN means that a measure is not defined for a model, and never that a computation failed."""
+NaN means that a measure is not defined for a model, unless the cell is listed as a
+[failure](results.md#failures)."""
 
 
 def reference_page() -> str:

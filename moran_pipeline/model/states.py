@@ -19,27 +19,25 @@ def count_states(n: int, alleles: int) -> int:
     return comb(n + alleles - 1, alleles - 1)
 
 
-def largest_n(alleles: int, states: int = MAX_STATES) -> int:
+def largest_n(alleles: int, states: int) -> int:
     """Return the largest n that has at most `states` states."""
     sizes = range(MAX_N + 1)
     return bisect_right(sizes, states, key=lambda n: count_states(n, alleles)) - 1
 
 
-def check_state_count(n: int, alleles: int) -> None:
-    """Refuse a state space that is past the limit."""
-    states = count_states(n, alleles)
-    if states > MAX_STATES:
-        about = f"{Decimal(states):.1e}".replace("e+", "·10^")
-        raise InputError(
-            f"n={n} with {alleles} alleles has about {about} states, and the limit is 2·10^7; "
-            f"the largest n that fits is {largest_n(alleles)}"
-        )
+def too_many_states(n: int, alleles: int) -> str | None:
+    """Return a message if the states are past the limit."""
+    if (states := count_states(n, alleles)) <= MAX_STATES:
+        return None
+    about = f"{Decimal(states):.1e}".replace("e+", "·10^")
+    return f"n={n} with {alleles} alleles has about {about} states, and the limit is 2·10^7"
 
 
 @lru_cache(maxsize=1)
 def all_states(n: int, alleles: int) -> Integers:
     """Return the counts as a read-only int32 array (states, m), each column contiguous."""
-    check_state_count(n, alleles)
+    if cause := too_many_states(n, alleles):
+        raise InputError(cause)
     columns: list[Integers] = []
     left = np.array([n], dtype=np.int32)
     for _ in range(alleles - 1):

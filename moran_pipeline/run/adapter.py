@@ -1,8 +1,9 @@
 """All that touches Snakemake's insides. `pyproject.toml` bounds the versions that it suits.
 
-The rules declare files and nothing else. Three things are added around them here: stale files are
-marked for Snakemake to make again, the run begins once a job of this sweep is wanted, and it ends
-when Snakemake has finished. `onstart` would not do, as a module has none.
+The rules declare files and nothing else. Four things are added around them here. Stale files are
+marked for Snakemake to make again. The run begins once a job of this sweep is wanted; `onstart`
+would not do, as a module has none. A job that is killed starts again without the cell that it was
+at. And the run ends when Snakemake has finished.
 """
 
 import io
@@ -15,21 +16,28 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.budget import machine_memory
+from moran_pipeline.memory import machine_memory, requested_limit
+from moran_pipeline.run.endings import explain_ending
 from moran_pipeline.run.plan import make_plan
-from moran_pipeline.run.run import RUN_VARIABLE, Run
-from moran_pipeline.run.shipped import PAPER_CONFIG, SCRIPTS
+from moran_pipeline.run.run import RUN_VARIABLE, Intent, Run
+from moran_pipeline.run.shipped import PACKAGE, PAPER_CONFIG, SCRIPTS
+from moran_pipeline.store.takeover import note_on_previous, remove_replaced, take_over
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.sweep import Sweep
 
 _DEFAULT_CONFIG = Path("config/config.yaml")
 # With any of these, Snakemake only describes the work.
 _DESCRIBING = re.compile(r"dryrun|lint|list_.*|(d3)?dag|(rule|file)graph|(detailed_)?summary")
+# Arrow's own allocator reserves a gigabyte of addresses, which `ulimit -v` counts. HDF5 would lock
+# a file that no other process can see, and fail where the file system has no locks.
+_JOB_ENVIRONMENT = ("ARROW_DEFAULT_MEMORY_POOL=system", "HDF5_USE_FILE_LOCKING=FALSE")
 
 
 class SweepError(WorkflowError, InputError):  # type: ignore[misc]
@@ -45,7 +53,9 @@ class Adapter:
         # A workflow may hold several sweeps as modules, each with a run of its own.
         suffix = "" if self.is_main else f"_{str(config.get('name')).encode().hex()}"
         self._variable = RUN_VARIABLE + suffix
-        if self._variable in os.environ:
+        # Otherwise `moran` began the run, or this is one of its jobs on a cluster.
+        self._owns_run = self._variable not in os.environ
+        if not self._owns_run:
             self._run = Run.join(os.environ[self._variable])
         else:
             with self._refusing():
@@ -53,7 +63,7 @@ class Adapter:
                 self._run = Run(plan, plan.check_folder(), Scratch.new(plan.folder))
             for notice in plan.sweep.notices:
                 print(f"Note: {notice}", file=sys.stderr)
-        self.plan = self._run.plan
+        self.plan, self._last_error = self._run.plan, ""
         if workflow.is_main_process:
             workflow.execute = partial(self._execute, workflow.execute)
             workflow._build_dag = partial(self._build_dag, workflow._build_dag)
@@ -65,15 +75,32 @@ class Adapter:
         folder with a space, and imports Snakemake again in every job. Taking `input` makes this a
         derived parameter, whose change reruns nothing.
         """
-        words = [sys.executable, str(SCRIPTS / script), str(self._run.scratch.path)]
-        return lambda wildcards, input: shlex.join(words)
+        scratch, python = self._run.scratch.path, [sys.executable]
+        if self._uses_conda:
+            python = [f"PYTHONPATH={scratch.absolute()}", "python"]
+        start = shlex.join(["exec", "env", *_JOB_ENVIRONMENT, *python, str(SCRIPTS / script)])
+        return lambda wildcards, input: f"{start} $PPID {shlex.quote(str(scratch))}"
+
+    @property
+    def _uses_conda(self) -> bool:
+        settings = self._workflow.deployment_settings
+        return bool(settings) and any(way.name == "CONDA" for way in settings.deployment_method)
 
     def _read_sweep(self, config: Mapping[str, Any]) -> Sweep:
         """Read the file again with our parser: Snakemake's loses repeated keys and line numbers."""
         from moran_pipeline.config.load import load_sweep, module_sweep
 
-        memory = _memory_limit(self._workflow.global_resources)
+        size = _memory_limit(self._workflow.global_resources)
+        on_cluster = self._workflow.resource_settings.nodes not in (None, self._workflow._cores)
+        memory = requested_limit(size, on_cluster=on_cluster)
         if not self.is_main:
+            paths = self._workflow.modifier.path_modifier
+            while paths and not (paths.prefix or paths._prefix_replacements):
+                paths = paths.inner_modifier
+            if paths:
+                raise InputError(
+                    "a module's `prefix` cannot move these results; set `outdir` in its config"
+                )
             return module_sweep(config, memory)
         settings = self._workflow.config_settings
         if len(settings.configfiles) > 1:
@@ -95,7 +122,13 @@ class Adapter:
 
     def _execute(self, execute: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         with self._ending:
-            return execute(*arguments, **options)
+            result = execute(*arguments, **options)
+        if self._has_begun and self._owns_run:
+            from moran_pipeline.store.status import note_on_failures
+
+            if note := note_on_failures(self.plan.contents):
+                raise WorkflowError(note)
+        return result
 
     def _build_dag(self, build_dag: Callable[[], None]) -> None:
         workflow, contents = self._workflow, self.plan.contents
@@ -114,21 +147,51 @@ class Adapter:
         if self._has_begun or all(ours.isdisjoint(job.output) for job in self._workflow.dag.jobs):
             return
         self._has_begun = True
-        if self._variable not in os.environ:
-            with self._refusing():
-                self._ending.enter_context(self._run.under_way())
-            # A job on a cluster parses the Snakefile again, and inherits the environment.
-            os.environ[self._variable] = str(self._run.scratch.path)
-            self._ending.callback(os.environ.pop, self._variable)
-        self.plan.contents.take_over(self._run.scratch)
+        run, jobs = self._run, self._workflow.dag.needrun_jobs()
+        with self._refusing():
+            if self._owns_run:
+                self._ending.enter_context(run.under_way())
+                self._ending.callback(self._print_endings)
+                # A job on a cluster parses the Snakefile again, and inherits the environment.
+                os.environ[self._variable] = str(run.scratch.path)
+                self._ending.callback(os.environ.pop, self._variable)
+            to_make = {Path(file) for job in jobs for file in job.output}
+            take_over(self.plan.contents, run.status, run.scratch, to_make)
+        self._ending.callback(remove_replaced, self.plan.contents)
+        logger.addFilter(self._hear)
+        self._ending.callback(logger.removeFilter, self._hear)
+        if self._uses_conda:
+            # The environment gets this package, and none of those that are installed beside it.
+            (run.scratch.path / PACKAGE.name).symlink_to(PACKAGE)
 
+    def _hear(self, record: Any) -> bool:
+        """Listen to Snakemake's log, which tells of a failed job before it decides on a retry."""
+        if getattr(record, "event", None) == LogEvent.JOB_ERROR:
+            for job in self._workflow.dag.jobs:
+                is_ours = job.log and Path(job.log[0]).parent == self.plan.folder.logs
+                if is_ours and self._workflow.dag.jobid(job) == record.jobid:
+                    logs = [log for log in record.log if log not in job.log]
+                    self._job_failed(job, explain_ending(record.rule_msg or self._last_error, logs))
+        elif record.levelname == "ERROR":
+            self._last_error = record.getMessage()
+        return True
 
-class Intent(NamedTuple):
-    """What some options ask of Snakemake, profiles included. `memory` is in bytes."""
+    def _job_failed(self, job: Any, reason: str) -> None:
+        name, batch = Path(job.log[0]).stem, job.wildcards.get("batch")
+        work = batch and self._run.take_work(batch)
+        if job.attempt <= job.restart_times:
+            return
+        # A job that someone cancelled says nothing about its points.
+        if work and ("CANCELLED" not in reason or "memory" in reason):
+            self._run.report_kill(batch, work, reason)
+            job.attempt -= 1
+        elif name not in self._run.failures():
+            self._run.report_failure(name, reason if batch else f"{name} failed: {reason}")
 
-    only_describes: bool
-    sets_cores: bool
-    memory: float | None
+    def _print_endings(self) -> None:
+        notes = [*dict.fromkeys(self._run.failures().values()), note_on_previous(self.plan.folder)]
+        for note in filter(None, notes):
+            print(note, file=sys.stderr)
 
 
 def read_intent(options: Sequence[str]) -> Intent:
@@ -140,15 +203,15 @@ def read_intent(options: Sequence[str]) -> Intent:
             given = parse_args(list(options))[1]
         except SystemExit as stop:
             if not stop.code:  # As after --version.
-                return Intent(True, True, None)
+                return Intent(only_describes=True, sets_cores=True)
             raise InputError((errors.getvalue().strip() or str(stop)).splitlines()[-1]) from None
         except Exception as error:
             raise InputError(str(error)) from None
     asked = [name for name, value in vars(given).items() if value] + [str(given.executor)]
-    sets_cores = given.cores or given.jobs or given.executor not in (None, "local")
-    return Intent(
-        any(map(_DESCRIBING.fullmatch, asked)), bool(sets_cores), _memory_limit(given.resources)
-    )
+    only_describes = any(map(_DESCRIBING.fullmatch, asked))
+    on_cluster = given.executor not in (None, "local")
+    sets_cores = bool(given.cores or given.jobs or on_cluster)
+    return Intent(only_describes, sets_cores, on_cluster, _memory_limit(given.resources))
 
 
 def _memory_limit(resources: Any) -> float | None:

@@ -3,103 +3,96 @@
 import errno
 import time
 import traceback
-from functools import cache, cached_property, partial
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.block import Workload
-from moran_pipeline.laws.methods import best_method
-from moran_pipeline.measures.declaration import Values, compute_measures
+from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.run.run import Run, error_text
-from moran_pipeline.store.batch_files import earlier_values, write_batch
+from moran_pipeline.run.run import Run, Work
+from moran_pipeline.store.batch_files import BatchCells
+from moran_pipeline.store.layout import draft_of
 from moran_pipeline.store.point_files import PointFiles
-from moran_pipeline.sweeps.points import Points, point_ids
-from moran_pipeline.sweeps.sweep import blocks_of, fill_rows
+from moran_pipeline.sweeps.evaluation import LAW, Failure
 
-_SECONDS_BETWEEN_REPORTS = 0.25
-_FAILURES_NAMED = 5
-# A measure that takes this many seconds is looked for among the batches of earlier grids.
-_SECONDS_WORTH_REUSING = 2e-3
+_SECONDS_BETWEEN_REPORTS = 0.5
+# The most work that a killed job loses, beside the point at hand.
+_SECONDS_BETWEEN_DRAFTS = 20
+_TRACEBACKS_LOGGED = 20
+# After this many points have killed the job at one step, the others are not tried.
+_MOST_KILLS = 8
+# Faults of the disk, which are no point's own.
+_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.EACCES)
 
 
 def compute_batch(run: Run, batch: str) -> None:
-    """Compute a batch. If some points fail, the others' files are written all the same."""
+    """Compute the cells of a batch that no earlier summary holds, and write its summary."""
     if not run.plan.contents.code.is_unchanged():
         raise ComputationError(
             "the package's numerical source changed during the run; run it again"
         )
-    job = _BatchJob(run, run.plan.batches[batch].points)
-    reported = -np.inf
-    for rows, models in blocks_of(job.points):
-        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-            run.report_progress(batch, rows.start)
-            reported = time.monotonic()
-        job.compute(rows, models)
-    if job.failures:
-        unnamed = len(job.failures) - _FAILURES_NAMED
-        more = [f"and {unnamed:,} more points"] if unnamed > 0 else []
-        raise ComputationError("\n".join(job.failures[:_FAILURES_NAMED] + more))
-    write_batch(run.scratch, batch, job.points, job.values, job.file_sizes)
+    with run.recording_work(batch) as record:
+        job = _BatchJob(run, batch, record)
+        reported, drafted = -np.inf, time.monotonic()
+        run.report_progress(batch, 0)
+        for done in job.run():
+            if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+                run.report_progress(batch, done)
+                reported = time.monotonic()
+            if time.monotonic() - drafted > _SECONDS_BETWEEN_DRAFTS:
+                job.write(run.scratch, draft_of(batch))
+                drafted = time.monotonic()
+    job.write(run.scratch, batch)
+    job.folder.remove(job.folder.batch(draft_of(batch)))
     run.report_progress(batch, len(job.points))
 
 
-class _BatchJob:
-    """A batch's results so far."""
+class _BatchJob(BatchCells):
+    """A batch's cells, whose laws are read from their files or written to them."""
 
-    def __init__(self, run: Run, points: Points) -> None:
-        self.run, self.sweep, self.points = run, run.plan.sweep, points
-        self.files = PointFiles(run.plan.folder, run.plan.contents.code.digests["laws"])
-        self.temporary = str(run.scratch.temporary(".parquet"))
-        self.values: dict[str, Values] = {}
-        self.file_sizes = np.zeros(len(points), dtype=np.int64)
-        self.failures: list[str] = []
+    def __init__(self, run: Run, batch: str, record: Callable[[Work], None]) -> None:
+        super().__init__(run.plan.sweep, run.plan.batches[batch].points)
+        self._scratch, self._record = run.scratch, record
+        self._files = PointFiles(self.folder, run.plan.contents.code.digests["laws"])
+        self._temporary = str(run.scratch.temporary())
+        self.reuse(dict.fromkeys([*run.status.reusable, draft_of(batch)]))
+        self._suspects = np.zeros(len(self.points), dtype=bool)
+        self._avoid(run.kills(batch))
 
-    def compute(self, rows: slice, models: ModelBlock) -> None:
-        """Compute a block. If it fails, find the points that do by computing each alone."""
-        try:
-            self._compute(rows, models)
-        except Exception as error:
-            is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            if is_full or not self.run.scratch.path.exists():
-                raise
-            if len(models) == 1:
-                self.failures.append(f"the point {models.describe(0)} failed: {error_text(error)}")
-                error.add_note(self.failures[-1])
-                traceback.print_exception(error, chain=False)
-                return
-            for offset, row in enumerate(range(rows.start, rows.stop)):
-                self.compute(slice(row, row + 1), models[offset : offset + 1])
+    def compute(self, rows: Integers, models: ModelBlock, steps: Sequence[str]) -> None:
+        if len(rows) > 1 and self._suspects[rows].any():
+            self.compute_singly(rows, models, steps)
+        else:
+            super().compute(rows, models, steps)
 
-    def _compute(self, rows: slice, models: ModelBlock) -> None:
-        laws, known = cache(partial(self.files.laws_for_job, models)), self._known(models)
-        wanted = [entry for entry in self.sweep.measures if entry.name not in known]
-        # Reading a law can show that its file is damaged, so that comes before keeping the file.
-        if "method" not in known or any(entry.needs != "model" for entry in wanted):
-            known["method"] = np.full(len(models), laws().method.name, dtype=object)
+    def beginning(self, rows: Integers, step: str) -> None:
+        self._record(Work(int(rows[0]), int(rows[-1]), step))
+
+    def find_laws(self, rows: Integers, models: ModelBlock) -> LawBlock:
+        laws = self._files.laws_for_job(models)
         if self.sweep.keep_points:
-            self.file_sizes[rows] = self.files.keep(models, laws, self.temporary)
-        known |= compute_measures(wanted, models, laws)
-        in_order = {name: known[name] for name in ("method", *self.sweep.measure_names)}
-        fill_rows(self.values, len(self.points), rows, in_order)
+            self.file_sizes[rows] = self._files.keep(laws, self._temporary)
+        return laws
 
-    def _known(self, models: ModelBlock) -> dict[str, Values]:
-        """Return the costly values that earlier batches hold: all of them, for a solved law."""
-        if not self.run.status.reusable:
-            return {}
-        workload = Workload.of(models)
-        costly = ["method", *self.sweep.measure_names]
-        if not best_method(workload).is_costly:
-            seconds = {entry.name: entry.cost(workload).seconds for entry in self.sweep.measures}
-            costly = [name for name in seconds if seconds[name] >= _SECONDS_WORTH_REUSING]
-        ids = point_ids(models) if costly else []
-        return {
-            name: np.concatenate([self._earlier[name][point] for point in ids])
-            for name in costly
-            if all(point in self._earlier[name] for point in ids)
-        }
+    def caught(self, error: Exception, rows: Integers, step: str) -> None:
+        is_disk = step == LAW and getattr(error, "errno", None) in _DISK_ERRORS
+        if is_disk or not self._scratch.path.exists():
+            raise error
+        super().caught(error, rows, step)
+        if len(rows) == 1 and len(self.failures) <= _TRACEBACKS_LOGGED:
+            error.add_note(f"at {self.points.model(int(rows[0])).describe(0)}")
+            traceback.print_exception(error)
 
-    @cached_property
-    def _earlier(self) -> dict[str, dict[str, Values]]:
-        return earlier_values(self.sweep, self.run.status.reusable, set(self.points.ids()))
+    def _avoid(self, kills: Sequence[tuple[Work, str]]) -> None:
+        """Fail the cells at which this job was killed. In a block, first find the point."""
+        for (first, last, step), reason in kills:
+            self._suspects[first : last + 1] = True
+            if first == last:
+                self.fail(Failure(first, step, reason))
+        for step in self.known:
+            if sum(failure.step == step for failure in self.failures) >= _MOST_KILLS:
+                reason = f"not tried, as the job was killed at {_MOST_KILLS} other points"
+                for row in np.flatnonzero(self.pending(step)).tolist():
+                    self.fail(Failure(row, step, reason))

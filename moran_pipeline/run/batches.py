@@ -4,16 +4,19 @@ Costs are found for each scheme and n of a grid, without visiting its points, or
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.laws.block import Workload
 from moran_pipeline.laws.methods import best_method
-from moran_pipeline.measures.budget import BASE_MEMORY, point_cost
+from moran_pipeline.measures.budget import point_cost
+from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES
+from moran_pipeline.sweeps.evaluation import LAW
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep, workloads
 
@@ -28,6 +31,8 @@ _SECONDS_FOR_A_BLOCK = 1e-3
 _SECONDS_FOR_A_FILE = 5e-4
 _SECONDS_TO_WRITE_A_STATE = 1.5e-7
 _DISK_BLOCK = 4096
+# No measure can have this name.
+FILE = "point file"
 
 
 class Batch(NamedTuple):
@@ -68,30 +73,52 @@ def cut_into_batches(sweep: Sweep) -> list[Batch]:
     ]
 
 
-def _point_costs(points: Points, sweep: Sweep) -> _Costs:
-    all_sizes, along = points.at("n", points.size_rows).values, points.dimension_of("n")
-    costs = np.zeros((len(_Costs._fields), len(all_sizes)))
+def seconds_for(points: Points, sweep: Sweep, pending: Mapping[str, Booleans]) -> float:
+    """Return the estimated seconds of some cells, given by step. FILE is the step of writing."""
+
+    def seconds(workload: Workload) -> list[float]:
+        steps = {entry.name: entry.cost(workload).seconds for entry in sweep.measures}
+        steps[LAW], steps[FILE] = point_cost(workload, ()).seconds, _seconds_to_write(workload)
+        return [steps[step] for step in pending]
+
+    costs = _by_size(points, seconds)
+    counts = [rows.reshape(costs.shape[1], -1).sum(axis=1) for rows in pending.values()]
+    blocks = np.any(list(pending.values()), axis=0)[points.run_starts].sum()
+    return float((costs * counts).sum() + blocks * _SECONDS_FOR_A_BLOCK)
+
+
+def _by_size(points: Points, costs_of: Callable[[Workload], Sequence[float]]) -> Floats:
+    """Return a row for each of some costs, and a column for each of the points' `size_rows`."""
+    all_sizes, costs = points.at("n", points.size_rows).values, None
     for where, largest in workloads(points):
         known = np.unique(sizes := all_sizes[where])
         if len(known) > _SIZES_ESTIMATED:
             known = np.unique(np.geomspace(known[0], known[-1], _SIZES_ESTIMATED).round())
-        samples = [_cost(largest._replace(n=int(n)), sweep) for n in known]
-        for cost, sampled in zip(costs, zip(*samples, strict=True), strict=True):
-            cost[where] = np.interp(sizes, known, sampled)
-    costs[0, points.run_starts // points.stride(along)] += _SECONDS_FOR_A_BLOCK / points.stride(
-        along
-    )
+        samples = np.array([costs_of(largest._replace(n=int(n))) for n in known]).T
+        costs = np.zeros((len(samples), len(all_sizes))) if costs is None else costs
+        costs[:, where] = [np.interp(sizes, known, sampled) for sampled in samples]
+    assert costs is not None
+    return costs
+
+
+def _point_costs(points: Points, sweep: Sweep) -> _Costs:
+    costs, along = _by_size(points, partial(_cost, sweep=sweep)), points.dimension_of("n")
+    stride = points.stride(along)
+    costs[0, points.run_starts // stride] += _SECONDS_FOR_A_BLOCK / stride
     return _Costs(*costs.reshape(-1, *points.shape[: list(points.sizes).index(along) + 1]))
+
+
+def _seconds_to_write(workload: Workload) -> float:
+    return _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * workload.states
 
 
 def _cost(workload: Workload, sweep: Sweep) -> tuple[float, ...]:
     (seconds, memory), size = point_cost(workload, sweep.measures), 0
     if sweep.keep_points:
         alleles, states = workload.alleles, workload.states
-        seconds = seconds + _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * states
-        size = (
-            1000 + 200 * alleles + states * (36 + 4 * alleles if states < LARGE_FILE_STATES else 16)
-        )
+        seconds += _seconds_to_write(workload)
+        state_bytes = 36 + 4 * alleles if states < LARGE_FILE_STATES else 16
+        size = 1000 + 200 * alleles + states * state_bytes
     disk = math.ceil(size / _DISK_BLOCK) * _DISK_BLOCK
     return seconds, memory, disk, best_method(workload).uses_threads
 

@@ -3,18 +3,23 @@
 A plan follows from the configuration and the code alone, never from what is on disk.
 """
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.budget import BASE_MEMORY, format_bytes
+from moran_pipeline.laws.block import Cost
+from moran_pipeline.memory import BASE_MEMORY, format_bytes
 from moran_pipeline.run.batches import Batch, cut_into_batches
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.sweep import Sweep
+
+# The most that a job may take without being submitted.
+_LIGHT = Cost(seconds=30, memory=1e9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +56,24 @@ class Plan:
         """The bytes that a job needs to write the summary or the datasets."""
         return BASE_MEMORY + 2 * len(self.sweep.points) * self.sweep.row_bytes
 
+    def figure_memory(self, name: str) -> float:
+        """Return the bytes that a job needs to draw a figure."""
+        return BASE_MEMORY + self.sweep.figure_costs[name].memory
+
     @property
-    def figure_memory(self) -> float:
-        """The bytes that a job needs to draw a figure, which may compute a law and its currents."""
-        return 2 * max(batch.memory for batch in self.batches.values())
+    def heavy_figures(self) -> list[str]:
+        """The figures that are too much for a cluster's login node."""
+        costs = self.sweep.figure_costs
+        return [
+            name
+            for name, cost in costs.items()
+            if cost.seconds > _LIGHT.seconds or self.figure_memory(name) > _LIGHT.memory
+        ]
+
+    @property
+    def has_light_tables(self) -> bool:
+        """Whether the summary and the datasets can be made on a cluster's login node."""
+        return self.table_memory <= _LIGHT.memory
 
     def disk_needed(self, status: Status) -> float:
         """Return the bytes that are yet to be written, if no file of a new batch exists."""
@@ -62,10 +81,14 @@ class Plan:
         tables = 0 if self.contents.tables_stamp.exists() else 2 * row * len(self.sweep.points)
         return tables + sum(batch.disk + row * len(batch.points) for batch in new)
 
-    def disk_free(self) -> tuple[int, int | None]:
+    def disk_free(self) -> tuple[float, int | None]:
         """Return the free bytes, and the free inodes where their number is fixed."""
         usage = os.statvfs(self._nearest_existing())
-        return usage.f_bavail * usage.f_frsize, usage.f_favail if usage.f_files else None
+        # Unknown is not full: CephFS reports −1 inodes, and some mounts no size at all.
+        has_inodes = usage.f_files > 0 and 0 <= usage.f_favail <= usage.f_files
+        has_size = usage.f_blocks > 0 and usage.f_bavail >= 0
+        free = usage.f_bavail * usage.f_frsize if has_size else math.inf
+        return free, usage.f_favail if has_inodes else None
 
     def check_folder(self) -> Status:
         """Return the work that the folder lacks, or refuse one that cannot take it."""
@@ -104,7 +127,8 @@ class Plan:
             )
 
     def _new_batches(self, status: Status) -> list[Batch]:
-        return [self.batches[b] for b, reason in status.batches.items() if reason != Reason.DAMAGE]
+        existing = (Reason.DAMAGE, Reason.FAILURE)
+        return [self.batches[b] for b, reason in status.batches.items() if reason not in existing]
 
     def _nearest_existing(self) -> Path:
         return next(filter(os.path.exists, (self.folder.path, *self.folder.path.parents)))

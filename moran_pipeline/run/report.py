@@ -53,6 +53,6 @@ class ReportText:
             name: entry for name, entry in sweep.figures.items() if name not in RESERVED_NAMES
         }
         data = {"name": sweep.name, **json.loads(sweep.config), "figures": figures}
-        return html.escape(
-            yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
-        )
+        text = yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        # After a last newline, the template's next line would lose its indentation.
+        return html.escape(text.strip())

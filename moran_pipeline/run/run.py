@@ -1,21 +1,42 @@
 """One run of a plan: the frozen copy that its jobs follow, and their reports."""
 
+import ctypes
+import os
 import pickle
+import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
-from moran_pipeline.errors import ComputationError
+from moran_pipeline.errors import ComputationError, error_text, naming
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.contents import Status
 from moran_pipeline.store.writing import Scratch, locked, remove_scratch
 
 # Tells the Snakefile, wherever it is parsed again, which run it belongs to.
 RUN_VARIABLE = "MORAN_RUN"
+_PR_SET_PDEATHSIG = 1
+
+
+class Intent(NamedTuple):
+    """What some options ask of Snakemake, profiles included. `memory` is in bytes."""
+
+    only_describes: bool = False
+    sets_cores: bool = False
+    on_cluster: bool = False
+    memory: float | None = None
+
+
+class Work(NamedTuple):
+    """What a job is at: a step, for the rows of its batch from `first` to `last`."""
+
+    first: int
+    last: int
+    step: str
 
 
 @dataclass(frozen=True)
@@ -28,9 +49,10 @@ class Run:
 
     def freeze(self) -> None:
         """Store the run, so that jobs follow it even if the configuration is edited meanwhile."""
-        for part in ("progress", "failures"):
+        for part in ("progress", "failures", "work", "kills"):
             (self.scratch.path / part).mkdir(parents=True)
-        (self.scratch.path / "run.pickle").write_bytes(pickle.dumps(self))
+        with naming(frozen := self.scratch.path / "run.pickle"):
+            frozen.write_bytes(pickle.dumps(self))
 
     @staticmethod
     def join(scratch: str) -> "Run":
@@ -53,14 +75,52 @@ class Run:
 
     def report_progress(self, batch: str, points: int) -> None:
         """Say how many of a batch's points are done."""
-        temporary = self.scratch.temporary(".count")
-        temporary.write_text(str(points))
+        with naming(temporary := self.scratch.temporary()):
+            temporary.write_text(str(points))
         temporary.replace(self.scratch.path / "progress" / batch)
 
     def progress(self) -> dict[str, int]:
-        """Return the points done in each batch that this run has started."""
-        files = (self.scratch.path / "progress").iterdir()
-        return {file.name: int(file.read_text()) for file in files}
+        """Return the points done in each batch that has started, as far as that can be read."""
+        counts = {}
+        with suppress(OSError):
+            for file in (self.scratch.path / "progress").iterdir():
+                # On NFS, a file that a node has just replaced is stale or empty.
+                with suppress(OSError, ValueError):
+                    counts[file.name] = int(file.read_text())
+        return {batch: counts[batch] for batch in counts.keys() & self.plan.batches.keys()}
+
+    @contextmanager
+    def recording_work(self, batch: str) -> Iterator[Callable[[Work], None]]:
+        """Yield a function that records what a job is at. Only a kill leaves the record behind."""
+        path = self.scratch.path / "work" / batch
+
+        def record(work: Work) -> None:
+            os.pwrite(file.fileno(), f"{work.first} {work.last} {work.step}\n".encode(), 0)
+
+        with path.open("wb") as file:
+            try:
+                yield record
+            finally:
+                path.unlink(missing_ok=True)
+
+    def take_work(self, batch: str) -> Work | None:
+        """Return what a job that was killed was at, and forget it."""
+        with suppress(OSError, ValueError):
+            path = self.scratch.path / "work" / batch
+            first, last, step = path.read_text(encoding="utf-8").split("\n")[0].split(" ")
+            path.unlink()
+            return Work(int(first), int(last), step)
+        return None
+
+    def report_kill(self, batch: str, work: Work, reason: str) -> None:
+        """Tell a batch's next job what to avoid."""
+        kills = [*self.kills(batch), (work, reason)]
+        (self.scratch.path / "kills" / batch).write_bytes(pickle.dumps(kills))
+
+    def kills(self, batch: str) -> list[tuple[Work, str]]:
+        """Return where the jobs of a batch were killed in this run, and how."""
+        path = self.scratch.path / "kills" / batch
+        return list(pickle.loads(path.read_bytes())) if path.exists() else []
 
     def report_failure(self, job: str, message: str | None) -> None:
         """Say why a job failed, or with None take that back when it is tried again."""
@@ -71,15 +131,24 @@ class Run:
             else:
                 (self.scratch.path / "failures" / job).write_text(message, encoding="utf-8")
 
-    def failures(self) -> list[str]:
-        """Return what failed jobs have reported."""
+    def failures(self) -> dict[str, str]:
+        """Return what has been reported of the jobs that failed."""
         files = sorted((self.scratch.path / "failures").iterdir())
-        return list(filter(None, (file.read_text(encoding="utf-8") for file in files)))
+        return {file.name: text for file in files if (text := file.read_text(encoding="utf-8"))}
+
+
+def die_with_parent(parent: int) -> None:
+    """Have Linux kill this process when its parent ends, however that comes about."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            os.kill(os.getpid(), signal.SIGKILL)
 
 
 def run_job(work: Callable[..., None]) -> None:
-    """Call `work(run, *targets)`, given the command line SCRATCH LOG [TARGET]."""
-    scratch, log, *targets = sys.argv[1:]
+    """Call `work(run, *targets)`, given the command line PARENT SCRATCH LOG [TARGET]."""
+    parent, scratch, log, *targets = sys.argv[1:]
+    die_with_parent(int(parent))
     job, run = Path(log).stem, Run.join(scratch)
     run.report_failure(job, None)
     try:
@@ -92,19 +161,11 @@ def run_job(work: Callable[..., None]) -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception as error:
-        cause = (
-            error if isinstance(error, ComputationError) else f"{job} failed: {error_text(error)}"
-        )
+        cause = error_text(error)
+        cause = cause if isinstance(error, ComputationError) else f"{job} failed: {cause}"
         message = f"{cause}\nThe log is {log}"
         run.report_failure(job, message)
         print(message, file=sys.__stderr__)
         sys.exit(1)
     finally:
         sys.stderr = sys.__stderr__
-
-
-def error_text(error: Exception) -> str:
-    """Return an error's message, with its type unless it was written for users."""
-    if isinstance(error, ComputationError | OSError):
-        return str(error)
-    return f"{type(error).__name__}: {error}"

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-_ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+PACKAGE = Path(__file__).resolve().parents[1]
+_ROOT = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parent
 
 SNAKEFILE = _ROOT / "Snakefile"
 PAPER_CONFIG = _ROOT / "config" / "config.yaml"

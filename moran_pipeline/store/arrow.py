@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from moran_pipeline.arrays import Booleans
 from moran_pipeline.version import VERSIONS
 
 _FOOTER_KEY = "moran_pipeline"
@@ -21,21 +22,25 @@ _FOOTER_KEY = "moran_pipeline"
 UNREADABLE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError, IndexError)
 
 
-def numbers(values: NDArray[Any]) -> pa.Array:
-    """Return a column of numbers or booleans."""
+def numbers(values: NDArray[Any], known: Booleans | None = None) -> pa.Array:
+    """Return a column of numbers or booleans, which is null where it is not `known`."""
     data = np.packbits(values, bitorder="little") if values.dtype == bool else values
-    buffer = pa.py_buffer(np.ascontiguousarray(data))
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
+    buffers = [_mask(known), pa.py_buffer(np.ascontiguousarray(data))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
-def texts(values: Sequence[str]) -> pa.Array:
-    """Return a column of text."""
+def texts(values: Sequence[str], known: Booleans | None = None) -> pa.Array:
+    """Return a column of text, which is null where it is not `known`."""
     joined = "".join(values)
     lengths = map(len, values if joined.isascii() else map(str.encode, values))
     offsets = np.zeros(len(values) + 1, dtype=np.int32)
     np.cumsum(np.fromiter(lengths, np.int32, len(values)), out=offsets[1:])
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(joined.encode())]
+    buffers = [_mask(known), pa.py_buffer(offsets), pa.py_buffer(joined.encode())]
     return pa.Array.from_buffers(pa.string(), len(values), buffers)
+
+
+def _mask(known: Booleans | None) -> pa.Buffer | None:
+    return None if known is None or known.all() else numbers(known).buffers()[1]
 
 
 def column(values: NDArray[Any]) -> pa.Array:
@@ -51,8 +56,10 @@ def repeated_text(value: str, count: int) -> pa.Array:
 
 
 def to_numpy(table: pa.Table, name: str) -> NDArray[Any]:
-    """Return a column as an array of its own. A column of numbers must have no nulls."""
+    """Return a column as an array of its own. Null numbers become NaN."""
     column = table[name]
+    if column.null_count and column.type != pa.string():
+        return np.array(column.cast(pa.float64()).to_numpy())
     if column.type in (pa.string(), pa.bool_()):
         return np.array(column.to_pylist(), dtype=bool if column.type == pa.bool_() else object)
     return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])

@@ -5,7 +5,6 @@ their plain names, and have a stamp: an empty file whose name holds such a diges
 its stamp is stale, whatever the files' dates and whatever Snakemake remembers.
 """
 
-import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import StrEnum
@@ -13,13 +12,10 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from moran_pipeline.measures.declaration import groups
 from moran_pipeline.store.code import Code, digest
 from moran_pipeline.store.layout import Folder
-from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.version import VERSIONS
 
 # The digest of a batch or stamp begins with this many digits of its code's.
 _CODE_DIGITS = 8
@@ -33,6 +29,7 @@ class Reason(StrEnum):
     CONFIGURATION = "the configuration has changed"
     CODE = "the package's code has changed"
     DAMAGE = "a file is missing or damaged"
+    FAILURE = "cells that failed are tried again"
 
 
 class Status(NamedTuple):
@@ -51,25 +48,22 @@ class Contents:
         self.sweep, self.code, self.folder = sweep, code, Folder(sweep.path)
         self.prefix = {kind: digits[:_CODE_DIGITS] for kind, digits in code.digests.items()}
         self.batches = {self._batch_id(points): points for points in batches}
-        points, places = sweep.points, sweep.points.distinct()[1]
+        # The points in the order of the batches, and where among them each row of the sweep is.
+        self.distinct, self.places = sweep.points.distinct()
+        points = sweep.points
         tables = self.prefix["tables"] + digest(
             [list(self.batches), sweep.config, points.structure],
-            [] if places is None else places.tolist(),
+            [] if self.places is None else self.places.tolist(),
             [column.tolist() for column in points.labels.values()],
         )
         self.tables_stamp = self.folder.stamps / f"tables-{tables}"
+        digests = {name: digest(tables, entry) for name, entry in sweep.figures.items()}
         self.figure_stamps = {
-            name: self.folder.stamps
-            / f"figure-{self.prefix['figures']}{digest(tables, entry)}-{name}"
-            for name, entry in sweep.figures.items()
+            name: self.folder.stamps / f"figure-{self.prefix['figures']}{digests[name]}-{name}"
+            for name in digests
         }
         self.datasets = [self.folder.dataset(group) for group in sweep.groups]
         self.batch_summaries = list(map(self.folder.batch, self.batches))
-
-    @property
-    def models(self) -> int:
-        """The number of distinct points."""
-        return sum(map(len, self.batches.values()))
 
     @property
     def products(self) -> dict[Path, list[Path]]:
@@ -77,39 +71,16 @@ class Contents:
         figures = {stamp: self.folder.figure(name) for name, stamp in self.figure_stamps.items()}
         return {self.tables_stamp: [self.folder.summary, *self.datasets], **figures}
 
-    def stored_stamps(self) -> Iterator[tuple[str, str, str | None]]:
-        """Yield the kind, the digest and the figure of each stamp in the folder."""
+    def stored_stamps(self) -> Iterator[tuple[Path, str, str, str | None]]:
+        """Yield each stamp in the folder, with its kind, its digest and its figure."""
         for file in list(self.folder.stamps.glob("*")):
             if found := _STAMP.fullmatch(file.name):
-                yield found[1], found[2], found[3]
+                yield file, found[1], found[2], found[3]
 
     def stale_products(self) -> list[Path]:
         """Return the tables and figures whose stamps are not in the folder."""
         stale = (files for stamp, files in self.products.items() if not stamp.exists())
         return list(chain(*stale))
-
-    def take_over(self, scratch: Scratch) -> None:
-        """Make the folder this sweep's, and remove what could be mistaken for its results."""
-        folder, products, record = self.folder, self.products, scratch.temporary(".json")
-        record.write_text(json.dumps({"alleles": self.sweep.points.alleles, **VERSIONS}))
-        record.replace(folder.identity)
-        if not self.tables_stamp.exists():
-            folder.remove(*map(folder.dataset, groups()))
-        folder.remove(*self.stale_products())
-        for kind, digits, figure in self.stored_stamps():
-            if (
-                stamp := folder.stamps / "-".join(filter(None, [kind, digits, figure]))
-            ) not in products:
-                folder.remove(
-                    *(folder.figure(figure) if kind == "figure" and figure else []), stamp
-                )
-        # Their point files may be about to be replaced, so going back to that code must recompute.
-        for batch in folder.stored_batches():
-            if not batch.startswith(self.prefix["measures"]):
-                folder.remove(folder.batch(batch))
-        for mark in list(folder.balanced.glob("*-*-*")):
-            if not mark.name.startswith(self.code.digests["laws"]):
-                mark.unlink()
 
     def _batch_id(self, points: Points) -> str:
         content = digest(

@@ -7,12 +7,17 @@ from pathlib import Path
 FIGURE_FORMATS = ("png", "pdf")
 # From this many states, a point file is compressed.
 LARGE_FILE_STATES = 10_000
-_BATCH_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}")
+_BATCH_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}(-draft)?")
 
 
 def point_path(point: str) -> str:
     """Return the path of a point's file, relative to the results folder."""
     return f"points/{point[:2]}/{point}.parquet"
+
+
+def draft_of(batch: str) -> str:
+    """Return the id under which a batch's cells are kept while it is unfinished."""
+    return f"{batch}-draft"
 
 
 class Folder:
@@ -21,6 +26,9 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.summary = path / "summary.parquet"
+        self.failures = path / "failures.csv"
+        # Tables and figures that are out of date, until new ones replace them.
+        self.previous = path / "previous"
         self.points = path / "points"
         self.batches = path / "batches"
         self.logs = path / "logs"
@@ -30,6 +38,7 @@ class Folder:
         self.stamps = self.state / "stamps"
         # Empty files, whose names say which older solves balance under the present code.
         self.balanced = self.state / "balanced"
+        self.checksums = self.state / "checksums"
         # Temporary files, with a subfolder for the present run.
         self.runs = self.state / "runs"
         self.lock = self.state / "lock"
@@ -50,7 +59,12 @@ class Folder:
 
     def checksum(self, file: Path) -> Path:
         """Return where the checksum of a summary, dataset or figure is kept."""
-        return self.state / "checksums" / file.relative_to(self.path)
+        return self.checksums / f"{file.relative_to(self.path)}.crc"
+
+    def written_files(self) -> set[Path]:
+        """Return the files that have checksums, and so are known to be ours."""
+        records = self.checksums.rglob("*.crc")
+        return {self.path / file.relative_to(self.checksums).with_suffix("") for file in records}
 
     def stored_batches(self) -> list[str]:
         """Return the batches that have a summary. A file of another name is a user's."""
@@ -65,6 +79,14 @@ class Folder:
             return "its checksum is lost"
         is_same = self.checksum(file).read_bytes() == file_checksum(file).encode()
         return None if is_same else "it does not match its checksum"
+
+    def move(self, file: Path, target: Path) -> None:
+        """Move a file with its checksum. If it has none, an empty one marks it as ours."""
+        for path in (target, self.checksum(target), self.checksum(file)):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        self.checksum(file).touch()
+        self.checksum(file).replace(self.checksum(target))
+        file.replace(target)
 
     def remove(self, *files: Path) -> None:
         """Remove files with their checksums."""

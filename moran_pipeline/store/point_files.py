@@ -2,7 +2,6 @@
 
 import os
 import zlib
-from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum, auto
 from functools import lru_cache
@@ -13,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.errors import naming
 from moran_pipeline.laws.balance import law_faults
 from moran_pipeline.laws.block import LawBlock, Workload
 from moran_pipeline.laws.methods import METHODS, best_method, stationary_laws
@@ -93,16 +93,14 @@ class PointFiles:
             self._mark(point, _checksum(laws.probability[0], laws.log_probability[0])).touch()
         return laws or stationary_laws(models)
 
-    def keep(self, models: ModelBlock, laws: Callable[[], LawBlock], temporary: str) -> list[int]:
-        """Give every model a current file, by way of a temporary one, and return their sizes."""
+    def keep(self, laws: LawBlock, temporary: str) -> list[int]:
+        """Give every law a current file, by way of a temporary one, and return their sizes."""
         sizes = []
-        for row, point in enumerate(point_ids(models)):
-            path, state = self.path(point), self.state(point)
-            if state is FileState.UNCHECKED:
-                laws()
-                state = self.state(point)
-            if state is not FileState.CURRENT:
-                write_point(temporary, point, laws(), row, self.code)
+        for row, point in enumerate(point_ids(laws.models)):
+            path = self.path(point)
+            if self.state(point) is not FileState.CURRENT:
+                with naming(path):
+                    write_point(temporary, point, laws, row, self.code)
                 try:
                     os.replace(temporary, path)
                 except FileNotFoundError:
@@ -110,6 +108,13 @@ class PointFiles:
                     os.replace(temporary, path)
             sizes.append(os.path.getsize(path))
         return sizes
+
+    def size(self, point: str) -> int:
+        """Return the size of a point's file, or -1 if there is none."""
+        try:
+            return os.path.getsize(self.path(point))
+        except OSError:
+            return -1
 
     def _mark(self, point: str, checksum: int) -> Path:
         return self.folder.balanced / f"{self.code}-{point}-{checksum}"
@@ -143,9 +148,8 @@ def _common_parts(n: int, alleles: int) -> tuple[pa.Schema, dict[str, Any], list
     options = {}
     # Compression and dictionaries cost a small file more time than they save it space.
     if len(states) >= LARGE_FILE_STATES:
-        encodings = dict.fromkeys(counts, "DELTA_BINARY_PACKED") | dict.fromkeys(
-            law, "BYTE_STREAM_SPLIT"
-        )
+        encodings = dict.fromkeys(counts, "DELTA_BINARY_PACKED")
+        encodings |= dict.fromkeys(law, "BYTE_STREAM_SPLIT")
         options = {"compression": "zstd", "use_dictionary": ["point"], "column_encoding": encodings}
     return (
         pa.schema({"point": pa.string()} | counts | law),

@@ -1,17 +1,20 @@
 """What in a results folder is up to date, and why the rest is not."""
 
 import json
-import os
-from collections import Counter
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from moran_pipeline.errors import InputError
 from moran_pipeline.store import arrow
-from moran_pipeline.store.batch_files import is_intact
+from moran_pipeline.store.batch_files import is_intact, read_failures
 from moran_pipeline.store.contents import Contents, Reason, Status
-from moran_pipeline.store.layout import Folder
+from moran_pipeline.store.layout import Folder, draft_of
 from moran_pipeline.store.point_files import FileState, PointFiles
+from moran_pipeline.sweeps.evaluation import Failure, describe_failures
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.version import check_format
 
@@ -21,10 +24,10 @@ _FOOTERS_READ = 100
 
 def find_status(contents: Contents) -> Status:
     """Compare a folder with what it should hold. Writes nothing."""
-    folder, prefix = contents.folder, contents.prefix
-    stored, stamps = folder.stored_batches(), list(contents.stored_stamps())
+    folder, prefix, products = contents.folder, contents.prefix, contents.products
+    stored, stamps = set(folder.stored_batches()), list(contents.stored_stamps())
 
-    def why_absent(kind: str, others: list[str]) -> Reason:
+    def why_absent(kind: str, others: Collection[str]) -> Reason:
         if not all(other.startswith(prefix[kind]) for other in others):
             return Reason.CODE
         return Reason.CONFIGURATION if others else Reason.NEW
@@ -34,32 +37,64 @@ def find_status(contents: Contents) -> Status:
             return why_absent(kind, others)
         return None if all(file.exists() for file in products[stamp]) else Reason.DAMAGE
 
-    products, present = contents.products, set(stored)
-    absent = why_absent("measures", sorted(present - contents.batches.keys()))
-    batches = {
-        batch: Reason.DAMAGE if batch in present else absent
-        for batch in contents.batches
-        if not (batch in present and is_intact(folder, batch, contents.sweep.keep_points))
-    }
+    absent = why_absent("measures", stored - {*contents.batches, *map(draft_of, contents.batches)})
+    batches = {}
+    for batch in contents.batches:
+        if batch not in stored:
+            batches[batch] = absent
+        elif read_failures(folder.batch(batch)):
+            batches[batch] = Reason.FAILURE
+        elif not is_intact(folder, batch, contents.sweep.keep_points):
+            batches[batch] = Reason.DAMAGE
+
     tables = next(iter(batches.values()), None) or why_outdated(
-        contents.tables_stamp, "tables", [digits for kind, digits, _ in stamps if kind == "tables"]
+        contents.tables_stamp,
+        "tables",
+        [digits for _, kind, digits, _ in stamps if kind == "tables"],
     )
     figures = {}
     for name, stamp in contents.figure_stamps.items():
-        others = [digits for kind, digits, figure in stamps if (kind, figure) == ("figure", name)]
+        others = [digits for _, _, digits, figure in stamps if figure == name]
         if reason := (others and tables) or why_outdated(stamp, "figures", others):
             figures[name] = reason
-    return Status(batches, tables, figures, [b for b in stored if b.startswith(prefix["measures"])])
+    # A batch that is done has no point in common with the others.
+    earlier = sorted(stored - (contents.batches.keys() - batches.keys()))
+    return Status(
+        batches, tables, figures, [b for b in earlier if b.startswith(prefix["measures"])]
+    )
 
 
-def count_files(contents: Contents, batch: str) -> Counter[FileState]:
-    """Return about how many of a batch's point files are in each state."""
+def stored_failures(contents: Contents) -> list[Failure]:
+    """Return the failures of the finished batches, with rows among `contents.distinct`."""
+    failures, start = [], 0
+    for batch, points in contents.batches.items():
+        found = read_failures(contents.folder.batch(batch))
+        failures += [failure._replace(row=start + failure.row) for failure in found]
+        start += len(points)
+    return failures
+
+
+def note_on_failures(contents: Contents) -> str | None:
+    """Return what every command says of the cells that failed, if any did."""
+    if not (failures := stored_failures(contents)):
+        return None
+    listed = f" All are listed in {contents.folder.failures}." * contents.folder.failures.exists()
+    return (
+        f"{describe_failures(contents.distinct, failures)}\n"
+        f"They are NaN in the results, and the next run tries them again.{listed}"
+    )
+
+
+def file_states(contents: Contents, ids: Sequence[str]) -> NDArray[np.object_]:
+    """Return the state of each point's file. Among many, a sample stands for its neighbours."""
     files = PointFiles(contents.folder, contents.code.digests["laws"])
-    if not (contents.sweep.keep_points and contents.folder.points.is_dir()):
-        return Counter()
-    found = [point for point in contents.batches[batch].ids() if os.path.isfile(files.path(point))]
-    states = Counter(map(files.state, found[:: 1 + len(found) // _FOOTERS_READ]))
-    return Counter({state: len(found) * count // states.total() for state, count in states.items()})
+    states = np.full(len(ids), FileState.UNUSABLE, dtype=object)
+    if contents.folder.points.is_dir():
+        found = [row for row, point in enumerate(ids) if files.size(point) > 0]
+        step = 1 + len(found) // _FOOTERS_READ
+        sample = np.array([files.state(ids[row]) for row in found[::step]], dtype=object)
+        states[found] = sample.repeat(step)[: len(found)]
+    return states
 
 
 def check_identity(sweep: Sweep) -> None:
@@ -74,8 +109,8 @@ def check_identity(sweep: Sweep) -> None:
         check_format(record, folder.path)
         if record["alleles"] != sweep.points.alleles and (
             folder.summary.exists()
-            or any(folder.batches.glob("*"))
-            or any(folder.points.glob("*/*"))
+            or folder.stored_batches()
+            or any(folder.points.glob("??/*.parquet"))
         ):
             raise InputError(
                 f"{sweep.source}: {folder.path} holds results for {record['alleles']} "

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
@@ -46,6 +46,7 @@ class StoredSweep:
                 f"{summary} cannot be read ({error}); `moran verify --repair` restores it"
             ) from None
         check_format(self.record, summary)
+        self.failed_laws = frozenset(self.record.get("failed_laws", ()))
 
     @property
     def config(self) -> dict[str, Any]:
@@ -80,6 +81,11 @@ class StoredSweep:
 
     def law(self, row: int, *, for_measures: bool = False) -> LawBlock:
         """Return one point's law, from its file or computed as `PointFiles.stored_law` decides."""
+        if row in self.failed_laws:
+            raise ComputationError(
+                f"the law at {self.points.model(row).describe(0)} could not be computed; "
+                f"{self.folder.failures} says why"
+            )
         model, files = self.points.model(row), PointFiles(self.folder)
         try:
             laws = files.stored_law(

@@ -22,7 +22,7 @@ from typing import Any, Self
 
 import psutil
 
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, naming
 from moran_pipeline.store.layout import Folder, file_checksum
 
 
@@ -38,17 +38,18 @@ class Scratch:
         """Name a new scratch folder."""
         return cls(folder, folder.runs / uuid.uuid4().hex)
 
-    def temporary(self, suffix: str) -> Path:
+    def temporary(self) -> Path:
         """Return a new name for a file that is not yet whole."""
-        return self.path / f".{uuid.uuid4().hex}{suffix}"
+        return self.path / f".{uuid.uuid4().hex}.part"
 
     @contextmanager
     def publishing(self, target: Path) -> Iterator[Path]:
         """Yield a temporary path, and give the file its final name once it is written."""
-        temporary, record = self.temporary(target.suffix), self.temporary(".crc")
+        temporary, record = self.temporary(), self.temporary()
         try:
-            yield temporary
-            record.write_text(file_checksum(temporary))
+            with naming(target):
+                yield temporary
+                record.write_text(file_checksum(temporary))
             for source, final in ((record, self.folder.checksum(target)), (temporary, target)):
                 final.parent.mkdir(parents=True, exist_ok=True)
                 source.replace(final)
@@ -58,7 +59,7 @@ class Scratch:
 
 def remove_scratch(folder: Folder) -> None:
     """Remove the scratch folders. Renaming them first stops jobs that are still writing there."""
-    for scratch in list(folder.runs.glob("*")):
+    for scratch in [path for path in folder.runs.glob("*") if path.is_dir()]:
         shutil.rmtree(scratch.rename(folder.runs / f"ended-{uuid.uuid4().hex}"), ignore_errors=True)
 
 
@@ -73,14 +74,12 @@ def locked(folder: Folder, *, despite_other_host: bool = False) -> Iterator[int]
     try:
         _acquire(descriptor, folder, despite_other_host)
         try:
-            me = {
-                "host": socket.gethostname(),
-                "pid": os.getpid(),
-                "started": _started(os.getpid()),
-            }
-            os.ftruncate(descriptor, 0)
-            os.pwrite(descriptor, json.dumps(me).encode(), 0)
-            os.fsync(descriptor)
+            pid = os.getpid()
+            me = {"host": socket.gethostname(), "pid": pid, "started": _started(pid)}
+            with naming(folder.lock):
+                os.ftruncate(descriptor, 0)
+                os.pwrite(descriptor, json.dumps(me).encode(), 0)
+                os.fsync(descriptor)
             yield descriptor
         finally:
             os.ftruncate(descriptor, 0)

@@ -22,7 +22,7 @@ _AXES_ATTRIBUTE = "parameters"
 _LONG_NAMES = {ROW: "id of the point", "allele": "allele", "other_allele": "other allele"}
 
 
-def make_dataset(sweep: Sweep, values: Mapping[str, Values]) -> xr.Dataset:
+def make_dataset(sweep: Sweep, values: Mapping[str, Values], failures: int) -> xr.Dataset:
     """Return the measures in `values`, which have a row for each point, without copying them."""
     points = sweep.points
     measures = [entry for entry in sweep.measures if entry.name in values]
@@ -42,13 +42,16 @@ def make_dataset(sweep: Sweep, values: Mapping[str, Values]) -> xr.Dataset:
             along = (points.dimension_of(name), "allele")
             coordinates[f"{name}_by_allele"] = _coordinate(name, along, axis.values)
     attributes = {**VERSIONS, "config": sweep.config, _AXES_ATTRIBUTE: " ".join(points.axes)}
-    return xr.Dataset(variables, coordinates, attributes)
+    return xr.Dataset(variables, coordinates, attributes | {"failures": failures})
 
 
 def point_coordinates(points: Points) -> dict[str, xr.Variable]:
     """Return a grid's axes, or a table's ids and parameters."""
     if points.is_table:
-        columns = {ROW: np.array(points.ids(), dtype=object), **points.columns()}
+        # In a table's own order, each row could be a block of its own.
+        distinct, places = points.distinct()
+        columns = {ROW: np.array(distinct.ids(), dtype=object), **distinct.columns()}
+        columns = {name: column[places] for name, column in columns.items()}
     else:
         columns = {name: axis.coordinate for name, axis in points.axes.items()}
     return {name: _coordinate(name, points.dimension_of(name), columns[name]) for name in columns}
@@ -84,6 +87,7 @@ class DatasetSweep:
         self.points = Points(axes, advantage, is_table=not grid)
         dataset = dataset.sortby([d for d in ALLELE_DIMENSIONS if d in dataset.dims])
         self.dataset = dataset.expand_dims([d for d in self.points.sizes if d not in dataset.dims])
+        self.failed_laws = ()
         self.measures = tuple(filter(None, map(self._describe, self.dataset.values())))
 
     def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:

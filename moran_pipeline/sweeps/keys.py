@@ -97,7 +97,7 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
-    # Advice for keys that are known, but belong elsewhere.
+    # Advice for keys that belong elsewhere, or to another tool.
     misplaced: ClassVar[Mapping[str, str]] = {}
 
     @classmethod

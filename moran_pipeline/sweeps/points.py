@@ -140,6 +140,11 @@ class Points:
         taken = {name: self.axes[name][positions] for name in along}
         return replace(self, axes={**self.axes, **taken}, labels={})
 
+    def rows(self, rows: Integers) -> Self:
+        """Return some points as a table, without their labels."""
+        axes = {name: self.at(name, rows) for name in self.axes}
+        return replace(self, axes=axes, is_table=True, labels={})
+
     def distinct(self) -> tuple[Self, Integers | None]:
         """Return each model once. A table's are sorted, with each row's place among them."""
         if not self.is_table:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property, reduce
 from itertools import chain
@@ -162,10 +161,7 @@ def find_row(points: Points, column: Callable[[str], Values], parameters: Mappin
 
     `column` gives a column of the points' summary.
     """
-    rows = np.arange(len(points))
-    table = replace(
-        points, axes={name: points.at(name, rows) for name in points.axes}, is_table=True
-    )
+    table = points.rows(np.arange(len(points)))
     selection, chosen = Selection(table, {}, {}), np.ones(len(points), dtype=bool)
     for name, value in parameters.items():
         chosen &= _rows_with(points, column, name, value)
@@ -214,7 +210,30 @@ def _matching(axis: Axis, key: Any) -> Booleans:
     if np.size(key) not in (1, values.shape[1]):
         return np.zeros(len(axis), dtype=bool)
     exact: Booleans = (values == key).all(axis=1)
-    return exact if exact.any() else np.asarray(np.isclose(values, key, _SAME_WITHIN, 0).all(1))
+    if exact.any():
+        return exact
+    return np.asarray(np.isclose(values, key, _SAME_WITHIN, _rounding_of_zero(values)).all(1))
+
+
+def _rounding_of_zero(values: Floats) -> float:
+    """Return the size below which a value is a sum that should have been 0, as −0.3 + 3·0.1 is."""
+    sizes = np.nan_to_num(np.abs(values))
+    residue = 1e-14 * sizes.max()
+    # A log range passes through all sizes on purpose.
+    return 0 if ((sizes > residue) & (sizes < 1e6 * residue)).any() else float(residue)
+
+
+def note_on_rounding(axis: Axis) -> str | None:
+    """Return a remark if two values differ by rounding alone."""
+    if not axis.is_numeric:
+        return None
+    values = np.unique(axis.values)
+    close = np.isclose(values[1:], values[:-1], 1e-13, 0)
+    close |= (np.diff(values) <= _rounding_of_zero(values)) & (values[1:] * values[:-1] <= 0)
+    if not close.any():
+        return None
+    first, second = map(format_value, values[close.argmax() :][:2])
+    return f"{first} and {second} differ by rounding alone, and stay two values"
 
 
 def _distance(axis: Axis, key: Any) -> Floats:

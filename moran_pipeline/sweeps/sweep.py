@@ -1,4 +1,4 @@
-"""A sweep, and its evaluation a block of points at a time."""
+"""A sweep, the workloads of its points, and the blocks in which they are computed."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, chunks
-from moran_pipeline.laws.block import Workload
+from moran_pipeline.laws.block import Cost, Workload
 from moran_pipeline.laws.methods import best_method
-from moran_pipeline.measures.declaration import MEASURES, Measure, Values
+from moran_pipeline.measures.declaration import MEASURES, Measure
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Points
@@ -36,6 +36,7 @@ class Sweep:
     measure_names: tuple[str, ...]
     keep_points: bool
     figures: Mapping[str, Mapping[str, Any]]
+    figure_costs: Mapping[str, Cost]
     config: str
     notices: tuple[str, ...]
 
@@ -62,9 +63,8 @@ def workloads(points: Points) -> Iterator[tuple[Booleans, Workload]]:
     This works on the axes, and does not visit the points of a grid.
     """
     selections = points
-    for dimension in points.sizes.keys() - {
-        points.dimension_of(a.name) for a in points.of_kind("selection")
-    }:
+    along = {points.dimension_of(axis.name) for axis in points.of_kind("selection")}
+    for dimension in points.sizes.keys() - along:
         selections = selections.take(dimension, slice(1))
     varies = np.concatenate(
         [selections.models(part).selection.varies for part in chunks(len(selections))]
@@ -85,13 +85,3 @@ def blocks_of(points: Points) -> Iterator[tuple[slice, ModelBlock]]:
         return 1 if best_method(workload).is_costly else max(1, _STATES_IN_A_BLOCK // states)
 
     return points.blocks(rows_for)
-
-
-def fill_rows(
-    arrays: dict[str, Values], size: int, rows: slice, values: Mapping[str, Values]
-) -> None:
-    """Put a block's values into arrays of `size` rows, each made when its first block arrives."""
-    for name, block in values.items():
-        if name not in arrays:
-            arrays[name] = np.empty((size, *block.shape[1:]), block.dtype)
-        arrays[name][rows] = block

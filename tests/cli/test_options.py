@@ -15,6 +15,7 @@ from moran_pipeline.run.shipped import PAPER_CONFIG
         ("--cores 2 my.cfg", "my.cfg", "--cores 2"),
         ("--config name=x.yaml a.YAML -n", "a.YAML", "-n"),
         ("--configfile a.json --profile p.yaml", "a.json", "--profile p.yaml"),
+        ("results/s/summary.parquet s.yaml", "s.yaml", "results/s/summary.parquet"),
         ("--jobscript my.cfg", PAPER_CONFIG, "--jobscript my.cfg"),
     ],
 )
@@ -22,7 +23,7 @@ def test_file_is_found_wherever_it_stands(arguments, file, passed_on, tmp_path, 
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my.cfg").touch()
     options = read_options(arguments.split())
-    assert (str(options.file), options.snakemake) == (str(file), passed_on.split())
+    assert (str(options.file), options.passed_on) == (str(file), passed_on.split())
 
 
 def test_two_files_are_refused():

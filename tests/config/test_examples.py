@@ -12,6 +12,7 @@ import pytest
 from moran_pipeline import InputError
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.run.plan import make_plan
+from tests.sweeps import AMPLE_MEMORY
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 VARIANTS = sorted(file for file in EXAMPLES.glob("accepted/*/*") if file.stem != "clean")
@@ -22,7 +23,7 @@ REFUSALS = json.loads((EXAMPLES / "refusals.json").read_text(encoding="utf-8"))
 def load(tmp_path):
     def load_example(file):
         if file.suffix in (".yaml", ".json"):
-            return load_sweep(file)
+            return load_sweep(file, memory=AMPLE_MEMORY)
         (tmp_path / "table.json").write_text(json.dumps({"points": str(file)}))
         return load_sweep(tmp_path / "table.json")
 

@@ -18,7 +18,7 @@ import sys
 from pathlib import Path
 from moran_pipeline.figures.drawing.figure import save_figure
 from tests.sweeps import Sweep, paper
-save_figure({ENTRY}, Sweep(paper()), [Path("figure.pdf"), Path("figure.png")])
+save_figure({ENTRY}, Sweep(paper()), dict(pdf=Path("figure.pdf"), png=Path("figure.png")))
 assert not {{"matplotlib.pyplot", "numba", "pandas", "scipy"}} & set(sys.modules)
 """
 
@@ -27,7 +27,7 @@ assert not {{"matplotlib.pyplot", "numba", "pandas", "scipy"}} & set(sys.modules
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("figures")
     paths = [folder / "figure.png", folder / "figure.pdf"]
-    save_figure(ENTRY, Sweep(paper()), paths)
+    save_figure(ENTRY, Sweep(paper()), {path.suffix[1:]: path for path in paths})
     return paths
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import moran_pipeline as mp
 from moran_pipeline.laws.methods import stationary_laws
-from moran_pipeline.measures.declaration import compute_measures, select_measures
+from moran_pipeline.measures.declaration import select_measures
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
 from tests.strategies import magnitudes, models
@@ -111,10 +111,7 @@ def test_a_block_gives_each_row_what_it_would_get_alone(scheme, alleles):
     together = stationary_laws(block)
     alone = [stationary_laws(block[row : row + 1]) for row in range(len(block))]
 
-    def values(measure, laws):
-        return compute_measures([measure], laws.models, lambda: laws)[measure.name]
-
     for measure in select_measures(["moments", "divergence", "approximations"]):
-        expected = np.concatenate([values(measure, laws) for laws in alone])
+        expected = np.concatenate([measure.of(laws.models, laws) for laws in alone])
         floor = 1e-12 if measure.name == "skewness" else 0
-        np.testing.assert_allclose(values(measure, together), expected, rtol=1e-12, atol=floor)
+        np.testing.assert_allclose(measure.of(block, together), expected, rtol=1e-12, atol=floor)

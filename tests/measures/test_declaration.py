@@ -5,21 +5,19 @@ import shutil
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.measures.declaration import MEASURES, compute_measures, select_measures
+from moran_pipeline.measures.declaration import MEASURES, select_measures
+from moran_pipeline.sweeps.evaluation import LAW, Evaluation
+from tests.sweeps import grid
 
 
 def test_no_law_is_computed_for_measures_of_the_model():
-    models = mp.Model("I", 10**4, alpha=1, epsilon=1, alleles=6).block
-    chosen = select_measures(["reversible", "fixation_probability"])
-    values = compute_measures(chosen, models, lambda: pytest.fail("a law was asked for"))
-    assert not values["reversible"][0]
-    assert values["fixation_probability"][0, 0, 1] == pytest.approx(0.5)
-
-
-def test_law_is_computed_once_for_all_measures():
-    law, calls = mp.stationary(mp.Model("I", 10, alpha=1, epsilon=1)).block, []
-    compute_measures(MEASURES.values(), law.models, lambda: calls.append(1) or law)
-    assert calls == [1]
+    """This model has 10^18 states."""
+    points = grid(alleles=6, scheme="I", n=10**4, alpha=1, epsilon=1)
+    cells = Evaluation(points, select_measures(["reversible", "fixation_probability"]))
+    cells.known[LAW][:] = True
+    assert (list(cells.run()), cells.failures) == ([1], [])
+    assert not cells.values["reversible"][0]
+    assert cells.values["fixation_probability"][0, 0, 1] == pytest.approx(0.5)
 
 
 def test_results_draw_a_measure_that_the_package_lacks(small, tmp_path, monkeypatch):

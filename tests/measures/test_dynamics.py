@@ -12,12 +12,13 @@ from scipy.linalg import eigvals, eigvalsh
 
 import moran_pipeline as mp
 from moran_pipeline.laws.block import Workload
-from moran_pipeline.measures.budget import check_point
+from moran_pipeline.measures.budget import check_workloads
 from moran_pipeline.measures.declaration import select_measures
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
 from tests.reference import dynamics
 from tests.strategies import models
+from tests.sweeps import AMPLE_MEMORY
 from tests.tolerances import promised
 
 
@@ -98,9 +99,9 @@ def test_relaxation_time_of_a_chain_that_is_far_from_normal_and_not_reversible(s
 @pytest.mark.parametrize(("alleles", "largest"), [(3, 1000), (4, 80), (5, 25), (20, 4)])
 def test_planning_enforces_the_size_limit_of_the_relaxation_time(alleles, largest):
     chosen = select_measures("dynamics")
-    check_point(Workload(Scheme.I, largest, alleles), chosen, memory=1e12)
-    with pytest.raises(mp.InputError, match=f"`relaxation_time` is limited to n ≤ {largest} "):
-        check_point(Workload(Scheme.I, largest + 1, alleles), chosen, memory=1e12)
+    check_workloads([Workload(Scheme.I, largest, alleles)], chosen, AMPLE_MEMORY)
+    with pytest.raises(mp.InputError, match=f"`relaxation_time` is limited.*fits is {largest}$"):
+        check_workloads([Workload(Scheme.I, largest + 1, alleles)], chosen, AMPLE_MEMORY)
 
 
 @settings(max_examples=40)

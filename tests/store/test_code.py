@@ -45,7 +45,7 @@ def test_every_version_of_python_gives_one_digest():
     ("kind", "work"),
     [
         ("laws", "stationary_laws(block)"),
-        ("measures", "compute_measures(MEASURES.values(), block, lambda: stationary_laws(block))"),
+        ("measures", "[m.of(block, stationary_laws(block)) for m in MEASURES.values()]"),
     ],
 )
 def test_dependencies_hold_every_module_that_the_work_loads(kind, work, tmp_path):

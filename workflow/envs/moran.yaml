@@ -1,7 +1,21 @@
-# The Python that the package needs. Jobs run in the interpreter that started Snakemake, so on a
-# machine without it, create this environment and install the checkout there with `pip install .`.
+# What jobs need under `--sdm conda`. They take this package itself from where Snakemake found it.
 channels:
   - conda-forge
 dependencies:
-  - python >=3.11
-  - pip
+  - python >=3.11,<3.14
+  - h5netcdf >=1.8
+  - h5py
+  - matplotlib-base >=3.10
+  - numba >=0.61
+  - numpy >=2.1
+  - pandas >=2.2.3
+  - platformdirs >=4.3
+  - psutil >=6.1
+  - pyarrow >=19.0.1
+  - pydantic >=2.11
+  - pyyaml >=6.0.2
+  - rich >=14
+  - scipy >=1.15
+  - threadpoolctl >=3.5
+  - typing-extensions >=4.12
+  - xarray >=2025.1

@@ -1,7 +1,9 @@
 """The plan that the rules follow, and the helpers that they share."""
 
 import math
+import re
 
+from moran_pipeline.memory import SNAKEMAKE_MEMORY
 from moran_pipeline.run.adapter import Adapter
 from moran_pipeline.run.report import ReportText
 from moran_pipeline.run.shipped import ENVIRONMENT
@@ -21,22 +23,26 @@ MINUTES_TO_START = 5
 
 
 def megabytes(size):
-    return math.ceil(size / 1e6)
+    """Return a job's memory, given its estimate. Each retry doubles it, as it does the time."""
+    return lambda wildcards, attempt: math.ceil(
+        (size(wildcards) * MEMORY_MARGIN + SNAKEMAKE_MEMORY) * 2 ** (attempt - 1) / 1e6
+    )
+
+
+def minutes(seconds):
+    return lambda wildcards, attempt: math.ceil(
+        (MINUTES_TO_START + seconds(wildcards) * TIME_MARGIN / 60) * 2 ** (attempt - 1)
+    )
 
 
 def threads_of_batch(wildcards):
     return plan.batches[wildcards.batch].threads
 
 
-def memory_of_batch(wildcards, attempt):
-    """Each retry doubles the memory, as it does the time."""
-    return megabytes(plan.batches[wildcards.batch].memory * MEMORY_MARGIN * 2 ** (attempt - 1))
-
-
-def minutes_of_batch(wildcards, attempt):
-    minutes = MINUTES_TO_START + plan.batches[wildcards.batch].seconds * TIME_MARGIN / 60
-    return math.ceil(minutes * 2 ** (attempt - 1))
-
-
 def stamp_of_figure(wildcards):
     return contents.figure_stamps[wildcards.figure]
+
+
+def any_of(names):
+    """Return a pattern for these names, and for nothing if there are none."""
+    return "|".join(map(re.escape, names)) or "(?!)"

@@ -13,8 +13,8 @@ rule batch:
         CONDA_ENVIRONMENT
     threads: threads_of_batch
     resources:
-        mem_mb=memory_of_batch,
-        runtime=minutes_of_batch,
+        mem_mb=megabytes(lambda wildcards: plan.batches[wildcards.batch].memory),
+        runtime=minutes(lambda wildcards: plan.batches[wildcards.batch].seconds),
     params:
         command=adapter.command("batch.py"),
     shell:

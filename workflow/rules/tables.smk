@@ -1,5 +1,7 @@
 """The summary and the datasets, both made from the batches' summaries alone."""
 
+SECONDS_FOR_A_BYTE = 2e-8
+
 
 rule stamp:
     """Mark what a product is to be made from. A new stamp makes its product out of date."""
@@ -9,7 +11,7 @@ rule stamp:
 
 
 rule summary:
-    localrule: True
+    localrule: plan.has_light_tables
     input:
         contents.tables_stamp,
         contents.batch_summaries,
@@ -20,7 +22,8 @@ rule summary:
     conda:
         CONDA_ENVIRONMENT
     resources:
-        mem_mb=megabytes(plan.table_memory),
+        mem_mb=megabytes(lambda _: plan.table_memory),
+        runtime=minutes(lambda _: SECONDS_FOR_A_BYTE * plan.table_memory),
     params:
         command=adapter.command("summary.py"),
     shell:
@@ -28,7 +31,7 @@ rule summary:
 
 
 use rule summary as datasets with:
-    localrule: True
+    localrule: plan.has_light_tables
     output:
         contents.datasets,
     log:

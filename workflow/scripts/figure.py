@@ -10,9 +10,10 @@ from moran_pipeline.store.stored import StoredSweep
 def draw(run: Run, name: str) -> None:
     folder = run.plan.folder
     with ExitStack() as stack:
-        targets = [
-            stack.enter_context(run.scratch.publishing(path)) for path in folder.figure(name)
-        ]
+        targets = {
+            path.suffix[1:]: stack.enter_context(run.scratch.publishing(path))
+            for path in folder.figure(name)
+        }
         save_figure(run.plan.sweep.figures[name], StoredSweep(folder.path), targets)
 
 

@@ -18,7 +18,7 @@ from moran_pipeline.figures.drawing.law_panel import (
     overlay_curve,
 )
 from moran_pipeline.figures.drawing.legends import Hues
-from moran_pipeline.figures.drawing.panels import Panels, add_note
+from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.drawing.style import GREY, LINE_WIDTH, SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.kinds import Distribution, Overlay
@@ -116,9 +116,10 @@ def _draw_panel(
     ax: Axes, entry: Distribution, source: Source, rows: Integers, hues: Hues
 ) -> dict[str, Artist]:
     """Return the panel's entries for the legend."""
-    places = np.flatnonzero(rows != NO_ROW).tolist()
+    failed = np.array([row in source.failed_laws for row in rows.tolist()])
+    places = np.flatnonzero((rows != NO_ROW) & ~failed).tolist()
     if not places:
-        add_note(ax, "No such row")
+        add_note(ax, FAILED if failed.any() else NO_SUCH_ROW)
         ax.set(xticks=[], yticks=[])
         return {}
     frame = LawAxes(ax, entry)
@@ -132,4 +133,6 @@ def _draw_panel(
         drawn.append(law)
     entries |= draw_neutrals(frame, drawn)
     frame.finish()
+    for place in np.flatnonzero(failed).tolist():
+        entries[f"{hues.names[place]}: {FAILED.lower()}"] = Line2D([], [], linestyle="")
     return entries

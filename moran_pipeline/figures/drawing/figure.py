@@ -1,6 +1,6 @@
 """A whole figure of any kind: on screen, or in files whose bytes depend on nothing else."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -62,8 +62,8 @@ def _pyplot_figure(**options: Any) -> Figure:
     return pyplot.figure(**options)
 
 
-def save_figure(entry_data: Mapping[str, Any], source: Source, targets: Sequence[Path]) -> None:
-    """Draw an entry once, and write each target in the format of its suffix, .png or .pdf."""
+def save_figure(entry_data: Mapping[str, Any], source: Source, targets: Mapping[str, Path]) -> None:
+    """Draw an entry once, and write it to a path for each format."""
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(FILE_SETTINGS)
@@ -72,8 +72,7 @@ def save_figure(entry_data: Mapping[str, Any], source: Source, targets: Sequence
         # Each further layout would move things a little, so the formats would differ.
         figure.draw_without_rendering()
         figure.set_layout_engine(None)
-        for target in targets:
-            suffix = target.suffix.removeprefix(".")
+        for suffix, target in targets.items():
             figure.savefig(target, format=suffix, metadata=_METADATA[suffix])
 
 

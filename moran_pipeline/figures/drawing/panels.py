@@ -16,6 +16,9 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import fixed_settings, settings, verbatim, wrapped
 from moran_pipeline.sweeps.selection import Selection
 
+NO_SUCH_ROW = "No such row"
+FAILED = "Could not be computed"
+
 # In inches, with the panel's labels. Three panels fill the width of a journal's page.
 _ONLY_PANEL = (4.8, 3.5)
 _ONE_OF_TWO = (3.3, 2.6)

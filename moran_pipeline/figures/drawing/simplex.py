@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import number
-from moran_pipeline.figures.drawing.panels import Panels, add_note
+from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.drawing.triangle import (
     LARGEST_N_WITH_ARROWS,
@@ -35,8 +35,8 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
         raise InputError("ax: these axes already hold a simplex, which a second one would hide")
     panels.grow(height=0.35 * len(panels.axes) / panels.columns)
     for ax, row in panels.paired(selection.rows):
-        if row == NO_ROW:
-            add_note(ax, "No such row")
+        if row == NO_ROW or row in source.failed_laws:
+            add_note(ax, NO_SUCH_ROW if row == NO_ROW else FAILED)
             ax.set_axis_off()
             continue
         laws = source.law(int(row))

@@ -44,7 +44,7 @@ class _Record(NamedTuple):
 class _OneLaw:
     """A sweep of one point, without measures."""
 
-    measures = ()
+    measures = failed_laws = ()
 
     def __init__(self, model: Model, laws: LawBlock) -> None:
         given = {name: value for name, value in model.parameters.items() if name in AXES}

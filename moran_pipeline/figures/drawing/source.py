@@ -1,6 +1,6 @@
 """What a figure reads: a sweep's points, its measures and its laws."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -25,6 +25,10 @@ class Source(Protocol):
     @property
     def measures(self) -> Sequence[Description]:
         """The measures that were computed."""
+
+    @property
+    def failed_laws(self) -> Collection[int]:
+        """The rows whose law could not be computed."""
 
     def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
         """Return a measure in each row, for the alleles at these indices."""

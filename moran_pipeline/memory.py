@@ -1,0 +1,90 @@
+"""How much memory a process may use here."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+# What a process takes with Python, NumPy, Arrow and the compiled solver loaded.
+BASE_MEMORY = 300e6
+# On a cluster, two Snakemake processes stand above the one that works.
+SNAKEMAKE_MEMORY = 200e6
+# Libraries and their buffers take this many more addresses than they ever fill.
+_RESERVED_ADDRESSES = 550e6
+
+
+class MemoryLimit(NamedTuple):
+    """Bytes, the words for them in a message, and what counts against them beside the work."""
+
+    size: float
+    holder: str
+    overhead: float = BASE_MEMORY
+
+
+def requested_limit(size: float | None, *, on_cluster: bool) -> MemoryLimit | None:
+    """Return the limit that a user gives a job as a resource, if any."""
+    overhead = BASE_MEMORY + SNAKEMAKE_MEMORY * on_cluster
+    return None if size is None else MemoryLimit(size, "the limit (mem_mb) is", overhead)
+
+
+def memory_limits(requested: MemoryLimit | None) -> Iterator[MemoryLimit]:
+    """Yield the limits on one job: the requested one or else this machine's, and the shell's."""
+    yield requested or MemoryLimit(machine_memory(), "this machine has")
+    with suppress(ImportError):  # Windows has no such limits.
+        import resource
+
+        for kind, flag in ((resource.RLIMIT_AS, "-v"), (resource.RLIMIT_DATA, "-d")):
+            if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                overhead = BASE_MEMORY + _RESERVED_ADDRESSES * (flag == "-v")
+                yield MemoryLimit(size, f"the shell's `ulimit {flag}` allows", overhead)
+
+
+@cache
+def machine_memory(proc: Path = Path("/proc/self")) -> float:
+    """Return the physical memory in bytes, or less if a container or a cluster's job sets less."""
+    sizes = [float(psutil.virtual_memory().total)]
+    with suppress(OSError):
+        for file in _cgroup_limit_files(proc):
+            with suppress(OSError, ValueError):
+                sizes.append(float(file.read_text()))
+    return min(sizes)
+
+
+def _cgroup_limit_files(proc: Path) -> Iterator[Path]:
+    """Yield the files that may limit this process's control group, or any group above it."""
+    groups = [line.split(":", 2)[1:] for line in (proc / "cgroup").read_text().splitlines()]
+    for mount in (proc / "mountinfo").read_text().splitlines():
+        _, _, _, root, place, *_, kind, _, options = mount.split(" ")
+        for controllers, group in groups:
+            if kind == "cgroup2" and not controllers:
+                name = "memory.max"
+            elif "memory" in set(controllers.split(",")) & set(options.split(",")):
+                name = "memory.limit_in_bytes"
+            else:
+                continue
+            # A container sees only its own part of the tree.
+            below = Path(group).relative_to(root) if Path(group).is_relative_to(root) else Path()
+            yield from (Path(place, level, name) for level in (below, *below.parents))
+
+
+def format_bytes(size: float) -> str:
+    """Write a size in the decimal unit that suits it."""
+    for unit in ("B", "kB", "MB", "GB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.1f} TB"
+
+
+def memory_refusal(size: float, requested: MemoryLimit | None = None) -> str | None:
+    """Return the end of a message if work of this many bytes is past a limit."""
+    for limit in memory_limits(requested):
+        if (needed := size + limit.overhead) > limit.size:
+            return (
+                f"needs about {format_bytes(needed)} of memory, "
+                f"and {limit.holder} {format_bytes(limit.size)}"
+            )
+    return None
