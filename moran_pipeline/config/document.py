@@ -21,7 +21,11 @@ _MAX_DEPTH = 20
 _OVERRIDE = "--config"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
-_PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
+_PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")
+_PYTHON_OBJECT = (
+    "; before yaml.dump, turn NumPy's arrays and numbers into plain ones with .tolist(), "
+    "and a range with list(), so that the file has lists such as [0.1, 0.2]"
+)
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
 
@@ -84,7 +88,8 @@ class _Reader:
             self.grow(event, size)
             return value
         if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
-            raise self.fault(event, f"the tag {event.tag} has no meaning here")
+            advice = _PYTHON_OBJECT * ("python/" in event.tag)
+            raise self.fault(event, f"the tag {event.tag} has no meaning here{advice}")
         before = self.size
         self.grow(event, 1 + len(getattr(event, "value", "")))
         if isinstance(event, yaml.ScalarEvent):

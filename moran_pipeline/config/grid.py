@@ -14,6 +14,7 @@ from moran_pipeline.model.validity import faults
 from moran_pipeline.sweeps.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
 from moran_pipeline.sweeps.keys import Findings
 from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.selection import note_on_rounding
 
 # Valid with any other axis, so that one kind can be checked while another is absent or faulty.
 _STAND_INS: dict[Kind, Axis] = {
@@ -75,6 +76,8 @@ def _distinct_values(name: str, entries: list[AxisItem], findings: Findings) -> 
     if repeats := len(axis) - len(distinct):
         values = "value was" if repeats == 1 else "values were"
         findings.notice(("grid", name), f"{repeats:,} repeated {values} merged")
+    if remark := note_on_rounding(distinct):
+        findings.notice(("grid", name), remark)
     return distinct
 
 

@@ -39,6 +39,7 @@ from moran_pipeline.sweeps.keys import (
     canonical_place,
     problems_in,
 )
+from moran_pipeline.sweeps.other_tools import OTHER_NAMES
 
 # Snakemake reads braces and angle brackets in a path as placeholders.
 NAME_CHARACTERS = r"\w .,+=()\u0300-\u036f-"
@@ -82,7 +83,7 @@ def _empty_as(default: Callable[[], Any]) -> BeforeValidator:
 class _GridKeys(Section):
     """The axes, which are crossed: `scheme`, `n`, one form of mutation and one of selection."""
 
-    misplaced: ClassVar = dict.fromkeys(
+    misplaced: ClassVar = OTHER_NAMES | dict.fromkeys(
         ("name", "outdir", *CONSTANTS, "measures", "keep_points", "figures"),
         "it belongs at the top level, not under `grid`",
     )
@@ -119,7 +120,9 @@ class SweepConfig(Section):
     """One sweep of moran-pipeline."""
 
     model_config = ConfigDict(title="moran-pipeline configuration")
-    misplaced: ClassVar = dict.fromkeys(AXIS_NAMES, "an axis belongs under `grid`, indented")
+    misplaced: ClassVar = OTHER_NAMES | dict.fromkeys(
+        AXIS_NAMES, "an axis belongs under `grid`, indented"
+    )
 
     name: Annotated[Text, AfterValidator(_check_name)] | None = Field(
         None, description="Results go to <outdir>/<name>. The default is the file's stem."

@@ -1,7 +1,8 @@
 """From a table of points to rows that are all valid models."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -14,6 +15,7 @@ from moran_pipeline.config.forms import Constants, clashes, missing_kinds, settl
 from moran_pipeline.config.sheet import Row, Sheet, read_sheet
 from moran_pipeline.errors import InputError
 from moran_pipeline.measures.declaration import MEASURES
+from moran_pipeline.model.numbers import counted
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -26,7 +28,9 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.model.validity import faults
 from moran_pipeline.sweeps.axes import MAX_POINTS, PAST_THE_LIMIT, expand
 from moran_pipeline.sweeps.keys import Findings
+from moran_pipeline.sweeps.other_tools import OTHER_NAMES
 from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.selection import note_on_rounding
 
 
 def build_table(path: Path, given: Constants, findings: Findings) -> Points | None:
@@ -37,10 +41,12 @@ def build_table(path: Path, given: Constants, findings: Findings) -> Points | No
         findings.errors.append(str(error))
         return None
     errors = len(findings.errors)
+    sheet = _with_row_names(sheet)
     parameters, labels, header_faults = _sort_columns(sheet)
     findings.errors += [f"{path}:{sheet.header.line}: {cause}" for cause in header_faults]
     if not sheet.rows:
-        findings.errors.append(f"{path}: the table has a header but no rows")
+        but = " but those with `#` in front" * bool(sheet.skipped)
+        findings.errors.append(f"{path}: the table has a header, and no rows{but}")
     if len(sheet.rows) > MAX_POINTS:
         findings.errors.append(f"{path}: {len(sheet.rows):,} rows are {PAST_THE_LIMIT}")
         return None
@@ -56,15 +62,44 @@ def build_table(path: Path, given: Constants, findings: Findings) -> Points | No
     if len(findings.errors) > errors:
         return None
     texts = {name: [_cell(row, column) for row in rows] for name, column in labels.items()}
+    remarks = [
+        *_remarks(sheet, texts),
+        *(
+            f"column `{name}`: {remark}"
+            for name, axis in axes.items()
+            if (remark := note_on_rounding(axis))
+        ),
+    ]
+    findings.notices += [f"{path}: {remark}" for remark in remarks]
     return replace(table, labels={name: np.array(texts[name], dtype=object) for name in texts})
+
+
+def _with_row_names(sheet: Sheet) -> Sheet:
+    """Name the columns on the left in which pandas and R write the rows' own names."""
+    headers = list(sheet.header.cells)
+    for column, header in enumerate(headers):
+        if canonical_key(header) in AXIS_NAMES:
+            break
+        if not header and any(_cell(row, column) for row in sheet.rows):
+            headers[column] = f"row_name_{column + 1}" if column else "row_name"
+    return sheet._replace(header=sheet.header._replace(cells=headers))
+
+
+def _remarks(sheet: Sheet, labels: Mapping[str, list[str]]) -> Iterator[str]:
+    """Yield what was read in one of two possible ways."""
+    if skipped := sheet.skipped:
+        yield (
+            f"skipped {counted(len(skipped), 'row')} with `#` in front, from line {skipped[0].line}"
+        )
+    for name, texts in labels.items():
+        advice = OTHER_NAMES.get(canonical_key(name))
+        if advice and any(re.fullmatch(r"[-+.,0-9eE]*[0-9]", text) for text in texts):
+            yield f"the column `{name}` is a label, and no part of the model; {advice}"
 
 
 def _sort_columns(sheet: Sheet) -> tuple[dict[str, int], dict[str, int], list[str]]:
     """Return the positions of the parameters and of the labels, and the header's faults."""
-    headers = list(sheet.header.cells)
-    # pandas and R write the rows' own names under an empty first header.
-    if not headers[0] and any(row.cells[0] for row in sheet.rows):
-        headers[0] = "row_name"
+    headers = sheet.header.cells
     position = {canonical_key(header): i for i, header in enumerate(headers) if header}
     parameters = {name: position[name] for name in AXIS_NAMES if name in position}
     labels = {headers[i]: i for name, i in position.items() if name not in parameters}
@@ -76,6 +111,14 @@ def _sort_columns(sheet: Sheet) -> tuple[dict[str, int], dict[str, int], list[st
             f"; did you mean `{match}` by `{label}`?"
             for label in labels
             for match in get_close_matches(canonical_key(label), FORMS[kind], n=1, cutoff=0.7)
+        ]
+        near += [
+            f"; `{label}` is not read, as {advice}"
+            for label in labels
+            if any(
+                f"`{form}`" in (advice := OTHER_NAMES.get(canonical_key(label), ""))
+                for form in FORMS[kind]
+            )
         ]
         causes.append(f"a column is needed for {needed}{''.join(near[:1])}")
     causes += [cause for _, cause in clashes(parameters)]
@@ -137,7 +180,10 @@ def _read_rows(
 
 
 def _stray_cells(row: Row, sheet: Sheet) -> list[str]:
-    advice = "; a decimal comma must be a point here" if sheet.delimiter == "," else ""
+    advice = {
+        ",": "; a decimal comma must be a point here, and row names need a comma before the header",
+        " ": "; put a cell that holds a space in quotation marks",
+    }.get(sheet.delimiter, "")
     return [
         f"column {i + 1}: `{cell}` has no header{advice}"
         for i, cell in enumerate(row.cells)

@@ -53,6 +53,9 @@ def _number_from_text(text: str) -> float:
 def read_integer(value: Any, lowest: int, highest: int) -> int:
     """Return a whole number within the limits, from any spelling of it such as `1e3`."""
     number = read_number(value)
+    # NumPy's geomspace gives 31.99999999999999 for 32.
+    if math.isclose(number, round(number), rel_tol=1e-13):
+        number = float(round(number))
     if not (number.is_integer() and lowest <= number <= highest):
         raise InputError(
             f"a whole number from {lowest:,} to {highest:,} is needed, not {quoted(value)}"

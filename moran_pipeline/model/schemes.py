@@ -1,11 +1,12 @@
 """Schemes: the sets of stages of an update at which fitness acts."""
 
 import re
+from difflib import get_close_matches
 from enum import StrEnum
 from numbers import Real
 from typing import Any
 
-from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.errors import InputError
 
 
 class Scheme(StrEnum):
@@ -37,21 +38,42 @@ _BY_STAGES = {frozenset(scheme.stages): scheme for scheme in Scheme}
 # No other gap may go, or `I II` would become `III`.
 _FILLER = re.compile(r"^scheme[\s_-]*|(?<=mate)[\s_-]+")
 _STAGE_NAMES = {
-    **dict.fromkeys(("i", "1", "1.0", "reproduction"), Scheme.I),
-    **dict.fromkeys(("ii", "2", "2.0", "matechoice"), Scheme.II),
-    **dict.fromkeys(("iii", "3", "3.0", "death"), Scheme.III),
+    **dict.fromkeys(("i", "1", "reproduction"), Scheme.I),
+    **dict.fromkeys(("ii", "2", "matechoice"), Scheme.II),
+    **dict.fromkeys(("iii", "3", "death"), Scheme.III),
 }
+# As programs write a whole number that they hold as a double.
+_ZEROS = re.compile(r"(?<=[123])(?:[.,]0*(?:e[+-]?0+)?|e[+-]?0+)(?=\s*(?:\+|$))")
 
 
 def read_scheme(value: Any) -> Scheme:
     """Return the scheme that a person means by `II`, `2`, `mate choice` or `Scheme II`."""
     if isinstance(value, bool) or not isinstance(value, str | Real):
         raise InputError(f"a scheme is a name such as I, II, III or combined, not {value!r}")
-    words = [_FILLER.sub("", word.strip()) for word in str(value).lower().split("+")]
+    if (scheme := find_scheme(str(value))) is None:
+        raise InputError(f"unknown scheme `{value}`; {_advice(str(value))}")
+    return scheme
+
+
+def find_scheme(text: str) -> Scheme | None:
+    """Return the scheme that a text names, if any."""
+    words = [_FILLER.sub("", word.strip()) for word in _ZEROS.sub("", text.lower()).split("+")]
     if words in (["neutral"], ["combined"]):
         return Scheme(words[0])
     stages = frozenset(_STAGE_NAMES[word] for word in words if word in _STAGE_NAMES)
-    if len(stages) != len(words):
-        names = [*Scheme, "reproduction", "mate_choice", "death"]
-        raise InputError(f"unknown scheme `{value}`; {did_you_mean(str(value), names)}")
-    return _BY_STAGES[stages]
+    return _BY_STAGES[stages] if len(stages) == len(words) else None
+
+
+def _advice(text: str) -> str:
+    """Never guess at a numeral, since one letter more or less is another model."""
+    if re.fullmatch(r"(i|1)\s*([-–:]|\.\.|to)\s*(iii|3)", text.lower()):
+        return "write `[I, II, III]` for each in turn"
+    parts = [find_scheme(part) for part in re.split(r"(?:[\s,;/&|:-]|\band\b)+", text.strip())]
+    if len(parts) > 1 and all(parts):
+        joined = find_scheme("+".join(map(str, parts)))
+        together = f", or `{joined}` for one scheme with all those stages" if joined else ""
+        return f"write `[{', '.join(map(str, parts))}]` for each in turn{together}"
+    names = ["neutral", "combined", "reproduction", "mate_choice", "death"]
+    if close := get_close_matches(text.lower(), names, n=1, cutoff=0.7):
+        return f"did you mean `{close[0]}`?"
+    return f"choose from {', '.join(Scheme)}"

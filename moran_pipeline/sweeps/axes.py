@@ -5,6 +5,7 @@ A range's values are the decimals that a person would type.
 
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from typing import Annotated, Any, Literal, Self
@@ -32,6 +33,7 @@ from moran_pipeline.model.numbers import (
 from moran_pipeline.model.parameters import AXES, MAX_N, MIN_N, read_n, read_rates
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.sweeps.keys import AnyCase, Number, Section, problems_in, tag
+from moran_pipeline.sweeps.other_tools import advice_on_range
 from moran_pipeline.sweeps.points import Axis
 
 MAX_POINTS = 5 * 10**6
@@ -79,7 +81,10 @@ class Range(Section):
         if self.step == 0 or (steps := self._steps()) < 0:
             return "never reaches `stop`"
         if steps >= MAX_POINTS:
-            return f"has about 10^{len(str(round(steps))) - 1} values, {PAST_THE_LIMIT}"
+            count = math.floor(steps) + 1
+            return (
+                f"has {Decimal(count):{',' if count < 10**15 else '.3g'}} values, {PAST_THE_LIMIT}"
+            )
         if abs(steps - round(steps)) > steps * Fraction(1, 10**9):
             last = _exact(self.start) + math.floor(steps) * _exact(self.step)
             return f"never reaches `stop`; end it at {format_value(float(last))}, or give `num`"
@@ -120,10 +125,17 @@ def _exact(value: float) -> Fraction:
 AxisItem = Scheme | int | float | tuple[float, ...] | Range
 
 
-def _as_entries(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     entries = list(value) if is_sequence(value) else [value]
     if not entries:
         raise InputError("at least one value is needed, and the list is empty")
+    return entries
+
+
+def _as_entries(value: Any) -> list[Any]:
+    for entry in (entries := _as_list(value)):
+        if isinstance(entry, str) and (advice := advice_on_range(entry)):
+            raise InputError(f"`{entry}` is not read here; {advice}")
     return entries
 
 
@@ -170,7 +182,7 @@ _MUTATION_AXIS = _axis_of(
 )
 # By how one value of the parameter is read.
 _AXIS_TYPES: dict[Any, Any] = {
-    read_scheme: _axis_of("SchemeAxis", _SCHEME),
+    read_scheme: _axis_of("SchemeAxis", _SCHEME, _as_list),
     read_n: _axis_of("SizeAxis", Annotated[_SIZE | _RANGE, Discriminator(_branch(vectors=False))]),
     read_rates: _MUTATION_AXIS,
     read_vector: _axis_of("FitnessAxis", Vector, _as_vectors),

@@ -1,0 +1,104 @@
+"""What a refusal advises is accepted, and means what was meant."""
+
+import re
+
+import numpy as np
+import pytest
+import yaml
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from moran_pipeline import InputError
+from moran_pipeline.config.load import load_sweep, module_sweep
+from moran_pipeline.memory import requested_limit
+from moran_pipeline.model.schemes import Scheme
+from tests.project import SMALL_GRID
+
+
+def refusal(grid, memory=None, **keys):
+    with pytest.raises(InputError) as caught:
+        module_sweep({"name": "x", "grid": grid, **keys}, memory)
+    return str(caught.value)
+
+
+def values(name, written):
+    return module_sweep({"name": "x", "grid": SMALL_GRID | {name: written}}).points.axes[name].keys
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "meant"),
+    [
+        ("n", "2:10", range(2, 11)),
+        ("n", "2..10", range(2, 11)),
+        ("n", "seq(2, 10)", range(2, 11)),
+        ("n", "seq(2, 11, by = 4)", [2, 6, 10]),
+        ("n", "range(2, 10)", range(2, 10)),
+        ("n", "range(2, 10, 4)", [2, 6]),
+        ("n", "c(5, 10)", [5, 10]),
+        ("epsilon", "seq(0, 1, length.out = 5)", np.linspace(0, 1, 5)),
+        ("epsilon", "np.arange(0, 0.3, 0.1)", [0, 0.1, 0.2]),
+        ("epsilon", "np.linspace(0, 1, 3)", [0, 0.5, 1]),
+        ("epsilon", "np.logspace(-2, 0, 3)", [0.01, 0.1, 1]),
+        ("alpha", "np.geomspace(1, 100, num=3)", [1, 10, 100]),
+    ],
+)
+def test_another_languages_range_is_translated(name, text, meant):
+    advice = refusal(SMALL_GRID | {name: text}).split("; write ")[1]
+    assert values(name, yaml.safe_load(advice)) == list(meant)
+
+
+@pytest.mark.parametrize("text", ["0:0.1:1", "seq(2", "range(a, b)", "range(10)", "seq(1, 2, 0)"])
+def test_range_that_cannot_be_translated_shows_our_form(text):
+    assert "{start: 2, stop: 10, step: 1}" in refusal(SMALL_GRID | {"epsilon": text})
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [("I,II", ["I", "II"]), ("1 and 3", ["I", "III"]), ("I-III", ["I", "II", "III"])],
+)
+def test_several_schemes_are_first_offered_as_a_list(text, meant):
+    advice = re.search(r"write `(.*?)`", refusal(SMALL_GRID | {"scheme": text}))[1]
+    assert values("scheme", yaml.safe_load(advice)) == meant
+
+
+def test_no_numeral_is_guessed():
+    assert "choose from neutral, I, II" in refusal(SMALL_GRID | {"scheme": "IIII"})
+
+
+@pytest.mark.parametrize(("key", "ours"), {"mu": "u", "s": "epsilon", "theta": "alpha"}.items())
+def test_another_tools_key_leads_to_ours(key, ours):
+    assert re.search(f"{key}: unknown key; .* is `{ours}`", refusal(SMALL_GRID | {key: 1}))
+
+
+@pytest.mark.parametrize("axis", [np.array([0.1, 0.2]), [np.float64(0.1)], range(3)])
+def test_python_objects_from_yaml_dump(tmp_path, axis):
+    (tmp_path / "s.yaml").write_text(yaml.dump({"grid": SMALL_GRID | {"epsilon": axis}}))
+    with pytest.raises(InputError, match=r"\.tolist\(\)"):
+        load_sweep(tmp_path / "s.yaml")
+
+
+def test_range_past_the_limit_gives_its_true_count():
+    sizes = {"start": 2, "stop": 10**7, "step": 1}
+    assert "has 9,999,999 values" in refusal(SMALL_GRID | {"n": sizes})
+
+
+@settings(max_examples=60)
+@given(
+    schemes=st.lists(st.sampled_from(Scheme), min_size=1, max_size=3, unique=True),
+    alleles=st.integers(3, 20),
+    mutation=st.sampled_from([{"alpha": 2}, {"u": 1e-3}]),
+    selection=st.sampled_from([{"epsilon": [0, 0.1]}, {"n_epsilon": -3}]),
+    measures=st.sampled_from([[], ["dynamics"], ["approximations"]]),
+    gigabytes=st.sampled_from([0.5, 4, 16, 1000]),
+)
+def test_advised_size_is_the_largest_that_planning_accepts(
+    schemes, alleles, mutation, selection, measures, gigabytes
+):
+    grid = {"scheme": schemes, **mutation, **selection}
+    keys = {"alleles": alleles, "measures": measures}
+    memory = requested_limit(gigabytes * 1e9, on_cluster=False)
+    advised = set(re.findall(r"n that fits is (\d+)", refusal(grid | {"n": 10**5}, memory, **keys)))
+    assert len(advised) == 1 or "n_epsilon" in selection
+    for n in map(int, advised):
+        module_sweep({"name": "x", "grid": grid | {"n": n}, **keys}, memory)
+        assert f"n that fits is {n}" in refusal(grid | {"n": n + 1}, memory, **keys)
