@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from moran_pipeline import plot, theory
     from moran_pipeline.api.in_memory import sweep
-    from moran_pipeline.api.law import Law, compare, stationary
+    from moran_pipeline.api.law import Law, stationary
+    from moran_pipeline.api.marginals import Marginals, compare, marginals
+    from moran_pipeline.api.measure import measure
     from moran_pipeline.api.results import Results, open_results
     from moran_pipeline.api.simulation import Trajectory, simulate
+    from moran_pipeline.api.time import mixing_time, transient
     from moran_pipeline.errors import ComputationError, InputError
     from moran_pipeline.model.chain import transition_matrix
     from moran_pipeline.model.model import Model
@@ -20,16 +23,21 @@ __all__ = [
     "ComputationError",
     "InputError",
     "Law",
+    "Marginals",
     "Model",
     "Results",
     "Trajectory",
     "compare",
+    "marginals",
+    "measure",
+    "mixing_time",
     "open_results",
     "plot",
     "simulate",
     "stationary",
     "sweep",
     "theory",
+    "transient",
     "transition_matrix",
 ]
 
@@ -39,15 +47,20 @@ _HOMES = {
     "ComputationError": "errors",
     "InputError": "errors",
     "Law": "api.law",
+    "Marginals": "api.marginals",
     "Model": "model.model",
     "Results": "api.results",
     "SNAKEFILE": "run.shipped",
     "Trajectory": "api.simulation",
-    "compare": "api.law",
+    "compare": "api.marginals",
+    "marginals": "api.marginals",
+    "measure": "api.measure",
+    "mixing_time": "api.time",
     "open_results": "api.results",
     "simulate": "api.simulation",
     "stationary": "api.law",
     "sweep": "api.in_memory",
+    "transient": "api.time",
     "transition_matrix": "model.chain",
 }
 

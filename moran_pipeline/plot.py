@@ -1,17 +1,25 @@
-"""The kinds of figure as functions, which follow matplotlib's present style."""
+"""The kinds of figure as functions, which follow matplotlib's present style.
+
+Beside the keys that each function names, it takes those of its kind in a configuration: `width`,
+`height`, `style`, `xlabel`, `ylabel`, `dash`, `labels`, `colors`, `clim` and `contours`.
+"""
 
 from typing import Any
 
 import numpy as np
-from xarray import Dataset
+from xarray import DataArray, Dataset
 
 from moran_pipeline.api.results import Results
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.figure import draw
+from moran_pipeline.figures.drawing.source import Source
+from moran_pipeline.figures.entries import KINDS, FigureEntry, OfMeasure
 from moran_pipeline.figures.kinds import read_entry
-from moran_pipeline.sweeps.datasets import DatasetSweep
+from moran_pipeline.sweeps.from_dataset import DatasetSweep
 
 __all__ = ["distribution", "heatmap", "line", "ranking", "simplex"]
+
+Drawn = Results | Dataset | DataArray
 
 
 def distribution(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
@@ -45,13 +53,14 @@ def distribution(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> 
     return _plot("distribution", results, ax, keys)
 
 
-def line(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
+def line(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
     """Draw a measure along one axis.
 
     Parameters
     ----------
-    results : Results or xarray.Dataset
-        A sweep, from `open_results` or `sweep`.
+    results : Results, xarray.Dataset or xarray.DataArray
+        A sweep, from `open_results` or `sweep`. Any variable of a Dataset can be the `measure`, and
+        a DataArray is one itself. It is labelled by its own `long_name` and `units`.
     ax : matplotlib.axes.Axes or array of them, optional
         One for each panel. The default is a new pyplot figure.
     **keys
@@ -75,13 +84,14 @@ def line(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
     return _plot("line", results, ax, keys)
 
 
-def heatmap(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
+def heatmap(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
     """Draw a measure as colours over two axes.
 
     Parameters
     ----------
-    results : Results or xarray.Dataset
-        A sweep, from `open_results` or `sweep`.
+    results : Results, xarray.Dataset or xarray.DataArray
+        A sweep, from `open_results` or `sweep`. Any variable of a Dataset can be the `measure`, and
+        a DataArray is one itself. It is labelled by its own `long_name` and `units`.
     ax : matplotlib.axes.Axes or array of them, optional
         One for each panel. The default is a new pyplot figure.
     **keys
@@ -104,13 +114,14 @@ def heatmap(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
     return _plot("heatmap", results, ax, keys)
 
 
-def ranking(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
+def ranking(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
     """Draw the order of Schemes I, II and III by a measure, over two axes.
 
     Parameters
     ----------
-    results : Results or xarray.Dataset
-        A sweep, from `open_results` or `sweep`.
+    results : Results, xarray.Dataset or xarray.DataArray
+        A sweep, from `open_results` or `sweep`. Any variable of a Dataset can be the `measure`, and
+        a DataArray is one itself. It is labelled by its own `long_name` and `units`.
     ax : matplotlib.axes.Axes or array of them, optional
         One for each panel. The default is a new pyplot figure.
     **keys
@@ -162,14 +173,23 @@ def simplex(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
     return _plot("simplex", results, ax, keys)
 
 
-def _plot(kind: str, results: Results | Dataset, ax: Any, keys: dict[str, Any]) -> Any:
+def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
     if keys.get("kind", kind) != kind:
         raise InputError(f"kind: this function draws a {kind}, not `{keys['kind']}`")
+    if isinstance(results, DataArray) and not KINDS[kind].shows_laws:
+        name = str(keys.setdefault("measure", "value" if results.name is None else results.name))
+        results = results.drop_vars(name, errors="ignore").to_dataset(name=name)
     entry = read_entry({**keys, "kind": kind})
     if not isinstance(results, Results | Dataset):
         given = type(results).__name__
         raise InputError(f"a figure needs the result of `open_results` or `sweep`, not a {given}")
-    source = results.stored if isinstance(results, Results) else DatasetSweep(results)
+    source: Source
+    if isinstance(results, Results):
+        source = results.stored
+    else:
+        if "allele" in results.coords and "allele" not in results.dims:
+            entry = _with_selected_allele(entry, int(results["allele"]))
+        source = DatasetSweep(results, entry.measures if isinstance(entry, OfMeasure) else None)
     panels = draw(entry, source, ax)
     if ax is not None:
         return ax
@@ -177,3 +197,12 @@ def _plot(kind: str, results: Results | Dataset, ax: Any, keys: dict[str, Any]) 
         return panels.axes[0]
     axes = np.array(panels.axes, dtype=object)
     return axes.reshape(-1, panels.columns) if {"row", "col"} <= entry.roles.keys() else axes
+
+
+def _with_selected_allele(entry: FigureEntry, allele: int) -> FigureEntry:
+    """Return the entry for a Dataset from which one allele was selected."""
+    if "allele" in entry.model_fields_set and getattr(entry, "allele", allele) != allele:
+        raise InputError(
+            f"allele: only allele {allele} is left; pass the Dataset with all its alleles"
+        )
+    return entry.model_copy(update={"allele": allele}) if hasattr(entry, "allele") else entry

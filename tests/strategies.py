@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 import moran_pipeline as mp
 
+STAGES = ("reproduction", "mate_choice", "death")
 SCHEMES = ("neutral", "I", "II", "III", "I+II", "I+III", "II+III", "combined")
 
 
@@ -45,3 +46,18 @@ def models(draw, *, schemes=SCHEMES, alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
     alpha = draw(st.one_of(vectors(alphas, count), vectors(alphas, count), alphas))
     scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
     return mp.Model(scheme, size, alpha=alpha, alleles=count, **draw(selections(count)))
+
+
+@st.composite
+def staged_models(draw, *, alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
+    """Models with a fitness of its own at one, two or three stages."""
+    count = draw(st.integers(*alleles))
+    selection = {}
+    for stage in draw(st.sets(st.sampled_from(STAGES), min_size=1).map(sorted)):
+        if draw(st.booleans()):
+            selection[f"epsilon_{stage}"] = draw(EPSILONS)
+        else:
+            spread = draw(st.sampled_from([2, 1e3]))
+            selection[f"fitness_{stage}"] = draw(vectors(magnitudes(1 / spread, spread), count))
+    scheme = draw(st.sampled_from(("combined",) * 8 + SCHEMES))
+    return mp.Model(scheme, draw(st.integers(*n)), alpha=draw(vectors(alphas, count)), **selection)

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from moran_pipeline.figures.entries import Shown
+from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.memory import requested_limit
-from moran_pipeline.model.block import default_advantage
+from moran_pipeline.model.block import advantage_of
 from moran_pipeline.sweeps.axes import read_axis
 from moran_pipeline.sweeps.points import Points
 
@@ -14,12 +16,12 @@ AMPLE_MEMORY = requested_limit(1e12, on_cluster=False)
 
 
 def grid(alleles=2, **axes):
-    return Points(_axes(axes), default_advantage(alleles))
+    return Points(_axes(axes), advantage_of(alleles))
 
 
 def table(labels=(), alleles=2, **columns):
     texts = {name: np.array(values, dtype=object) for name, values in dict(labels).items()}
-    return Points(_axes(columns), default_advantage(alleles), is_table=True, labels=texts)
+    return Points(_axes(columns), advantage_of(alleles), is_table=True, labels=texts)
 
 
 def log_range(start, stop, num):
@@ -35,10 +37,15 @@ def paper():
     )
 
 
+def resolved_summaries(points):
+    shown = Shown(points, list(MEASURES.values()))
+    return {name: entry.resolved(shown) for name, entry in summary_figures(shown).items()}
+
+
 class Sweep:
     """A source for figures that computes what it is asked for, unless `columns` holds it."""
 
-    failed_laws = ()
+    failed_laws, needs = (), "joint"
 
     def __init__(self, points, **columns):
         self.points, self.measures, self.columns = points, tuple(MEASURES.values()), columns
@@ -49,7 +56,7 @@ class Sweep:
         blocks = [measure.of(models, stationary_laws(models)) for _, models in self.points.blocks()]
         return np.concatenate(blocks)[:, *alleles]
 
-    def law(self, row):
+    def law(self, row, reference=""):
         return stationary_laws(self.points.model(row))
 
 

@@ -12,3 +12,16 @@ def promised(name, exact):
         return pytest.approx(exact, rel=1e-9, abs=1e-9)
     relative = 1e-6 if name in ("relaxation_time", "entropy_production") else 1e-9
     return pytest.approx(exact, rel=relative, abs=1e-300 if exact else 1e-25)
+
+
+def assert_as_promised(found, exact, floor=0):
+    """Compare all that both name. A `floor` is an absolute error that is allowed besides."""
+    names = found.keys() & exact.keys()
+    assert names
+    misses = {
+        name: (found[name], float(exact[name]))
+        for name in names
+        if found[name] != promised(name, exact[name])
+        and not abs(found[name] - exact[name]) <= floor
+    }
+    assert not misses

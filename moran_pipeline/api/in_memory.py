@@ -1,39 +1,56 @@
 """A sweep that writes no files."""
 
+import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
-from moran_pipeline.api.progress import progress_bar
-from moran_pipeline.arrays import Integers
+from moran_pipeline.api.evaluation import evaluate_sweep
+from moran_pipeline.api.law import Measures
 from moran_pipeline.config.load import resolve_sweep
-from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.config.sheet import sheet_of_frame
+from moran_pipeline.errors import InputError
 from moran_pipeline.memory import memory_refusal
-from moran_pipeline.sweeps.datasets import make_dataset
-from moran_pipeline.sweeps.evaluation import Evaluation, describe_failures
+from moran_pipeline.model.numbers import is_sequence
+from moran_pipeline.sweeps.datasets import make_dataset, with_labels
+from moran_pipeline.sweeps.evaluation import describe_failures
 from moran_pipeline.sweeps.keys import Findings
 
 
 def sweep(
     *,
-    measures: str | Iterable[str] = (),
-    alleles: int | None = None,
-    advantage: Iterable[float] | None = None,
+    measures: Measures = (),
+    reference: str | int | Iterable[str | int] = (),
+    joint: bool = True,
+    points: pd.DataFrame | str | os.PathLike[str] | None = None,
+    grid: Iterable[Mapping[str, Any]] | Mapping[str, Any] | None = None,
+    alleles: Any = None,
+    advantage: str | Iterable[float] | None = None,
     progress: bool | None = None,
     keep_going: bool = False,
     **axes: Any,
 ) -> xr.Dataset:
-    """Compute measures over a grid of models, without writing any file.
+    """Compute measures over a grid or a table of models, without writing any file.
 
     Parameters
     ----------
-    measures : str or sequence of str, optional
-        Groups or single measures, beside moments and divergence.
-    alleles : int, optional
-        The number of alleles, as for `Model`.
-    advantage : sequence of float, optional
+    measures : str, callable, or a sequence of them, optional
+        Groups, single measures, functions of a law or `.py` files, beside moments and divergence.
+    reference : str or sequence of str, optional
+        Schemes whose laws, at each point's parameters, take the neutral one's place in a second
+        set of divergence measures, such as `total_variation_vs`.
+    joint : bool, default True
+        With False, only the `Marginals` are computed, which reaches many alleles.
+    points : pandas.DataFrame or path, optional
+        A table with a row for each point, in place of `axes`. Other columns become coordinates.
+    grid : sequence of dict, optional
+        Several sets of axes, whose points are joined into a table, in place of `axes`.
+    alleles : int or axis, optional
+        The number of alleles, as for `Model`. A list or a range is an axis.
+    advantage : sequence of float or {"first", "linear"}, optional
         Each allele's share of ε, as for `Model`.
     progress : bool, optional
         Whether to show a progress bar. By default one appears in a terminal or notebook once the
@@ -48,7 +65,7 @@ def sweep(
     Returns
     -------
     xarray.Dataset
-        A variable for each measure, with a dimension for each axis.
+        A variable for each measure, with a dimension for each axis, or `point` for a table.
 
     Examples
     --------
@@ -57,29 +74,30 @@ def sweep(
     >>> dataset.mean_count.sel(scheme="I", epsilon=0.1, allele=1).round(4).item()
     81.6661
     """
-    grid = {name: values for name, values in axes.items() if values is not None}
-    given = {"grid": grid, "measures": measures, "alleles": alleles, "advantage": advantage}
-    resolved = resolve_sweep(given | {"keep_points": False}, Findings(), "sweep")
-    points = resolved.points
-    if cause := memory_refusal(len(points) * resolved.row_bytes):
+    axes = {name: values for name, values in axes.items() if values is not None}
+    if is_sequence(alleles) or isinstance(alleles, Mapping):
+        axes, alleles = axes | {"alleles": alleles}, None
+    if axes and (points is not None or grid is not None):
+        given = "points" if grid is None else "grid"
+        raise InputError(f"`{given}` lists the points, so `{next(iter(axes))}` belongs in there")
+    frame = sheet_of_frame(points) if isinstance(points, pd.DataFrame) else None
+    if not (frame or isinstance(points, str | os.PathLike | None)):
+        raise InputError(f"points: a DataFrame or a path is needed, not a {type(points).__name__}")
+    keys: dict[str, Any] = {
+        "measures": measures,
+        "reference": reference,
+        "joint": joint,
+        "keep_points": False,
+    }
+    keys |= {"alleles": alleles, "advantage": advantage, "points": None if frame else points}
+    keys["grid"] = axes if points is None and grid is None else grid
+    resolved = resolve_sweep(keys, Findings(), "sweep", frame=frame)
+    if cause := memory_refusal(len(resolved.points) * resolved.row_bytes):
         raise InputError(f"the dataset {cause}")
     for notice in resolved.notices:
         warnings.warn(notice, stacklevel=2)
-
-    cells = (Evaluation if keep_going else _StrictEvaluation)(points, resolved.measures)
-    with progress_bar(len(points), progress) as report:
-        for done in cells.run():
-            report(done)
+    cells, places = evaluate_sweep(resolved, progress, keep_going)
     if cells.failures:
-        warnings.warn(describe_failures(points, cells.failures), stacklevel=2)
-    return make_dataset(resolved, cells.with_nan(), len(cells.failures))
-
-
-class _StrictEvaluation(Evaluation):
-    """Stops at the first failure."""
-
-    def caught(self, error: Exception, rows: Integers, step: str) -> None:
-        super().caught(error, rows, step)
-        if self.failures:
-            cause = describe_failures(self.points, self.failures)
-            raise ComputationError(f"{cause}\nPass keep_going=True to get NaN there.") from error
+        warnings.warn(describe_failures(cells.points, cells.failures), stacklevel=2)
+    values = {name: v if places is None else v[places] for name, v in cells.with_nan().items()}
+    return with_labels(make_dataset(resolved, values, len(cells.failures)), resolved.points)

@@ -1,26 +1,30 @@
 """One model's stationary law."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from moran_pipeline.api.progress import showing_shares
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.block import Baseline, LawBlock, Workload
-from moran_pipeline.laws.marginals import sum_by_count
-from moran_pipeline.laws.methods import named_method
-from moran_pipeline.laws.product_form import baseline_of
-from moran_pipeline.measures.budget import affordable_laws, check_models, naming_failure
+from moran_pipeline.laws.block import LawBlock, Workload
+from moran_pipeline.laws.marginals import Laws, sum_by_count
+from moran_pipeline.laws.methods import METHODS, named_method
+from moran_pipeline.measures.budget import (
+    affordable_laws,
+    check_model,
+    naming_failure,
+)
+from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import (
     DEFAULT_GROUPS,
     Measure,
     as_columns,
-    select_measures,
 )
 from moran_pipeline.model.model import Model, allele_index, require_model
+from moran_pipeline.model.numbers import counted, read_argument, read_integer
 from moran_pipeline.model.states import all_states
 
 if TYPE_CHECKING:
@@ -29,18 +33,24 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
-class Law:
-    """A model's stationary law: the probability of each state in the long run.
+Measures = str | Callable[[Any], Any] | Iterable[str | Callable[[Any], Any]]
 
-    A state is a count for each allele. `stationary` and `Results.law` make a Law, and its arrays
-    are read-only.
+
+class Law:
+    """A probability for each state, where a state is a count for each allele.
+
+    `stationary` and `Results.law` give a model's stationary law, which holds in the long run.
+    `transient` gives its law at some time, and `Law.sample` that of a sample. Its arrays are
+    read-only.
 
     Attributes
     ----------
     model : Model
-        What was solved.
+        The population.
+    size : int
+        The number of individuals that are counted: n, or the size of the sample.
     method : str
-        How it was solved.
+        How it was computed.
     states : ndarray of shape (states, m)
         The counts, in lexicographic order.
     probability, log_probability : ndarray of shape (states,)
@@ -56,15 +66,14 @@ class Law:
     array([0.25, 0.25, 0.25, 0.25])
     """
 
-    def __init__(self, model: Model, block: LawBlock) -> None:
-        self.model = model
-        self.block = block
+    def __init__(self, model: Model, block: LawBlock, *, updates: int | None = None) -> None:
+        self.model, self.block, self.size, self._updates = model, block, block.models.n, updates
         block.probability.flags.writeable = block.log_probability.flags.writeable = False
 
     @cached_property
     def states(self) -> Integers:
         """One row of allele counts for each state, in lexicographic order."""
-        states = all_states(self.model.n, self.model.alleles).astype(np.int64)
+        states = all_states(self.size, self.model.alleles).astype(np.int64)
         states.flags.writeable = False
         return states
 
@@ -75,12 +84,12 @@ class Law:
 
     @property
     def log_probability(self) -> Floats:
-        """The natural logarithm of each probability; −inf only where elimination underflows."""
+        """The natural logarithm of each probability; a closed form keeps it finite in any tail."""
         return np.asarray(self.block.log_probability[0])
 
     @property
     def method(self) -> str:
-        """How the law was computed: `birth_death`, `product_form` or `elimination`."""
+        """How the law was computed: by a method of `stationary`, or as `sample` or `transient`."""
         return self.block.method.name
 
     def marginal(self, allele: int = 1) -> Floats:
@@ -93,8 +102,8 @@ class Law:
 
         Returns
         -------
-        ndarray of shape (n + 1,)
-            The probabilities of 0, 1, …, n copies.
+        ndarray of shape (size + 1,)
+            The probabilities of 0, 1, 2, … copies.
 
         Examples
         --------
@@ -102,17 +111,18 @@ class Law:
         >>> mp.stationary(mp.Model("neutral", 3, alpha=1, alleles=3)).marginal(allele=2)
         array([0.4, 0.3, 0.2, 0.1])
         """
-        n, alleles = self.model.n, self.model.alleles
+        n, alleles = self.size, self.model.alleles
         sums = sum_by_count(self.block.probability, n, alleles, allele_index(allele, alleles))
         return np.array(sums[0])
 
-    def summary(self, measures: str | Iterable[str] = DEFAULT_GROUPS) -> dict[str, Any]:
+    def summary(self, measures: Measures = DEFAULT_GROUPS) -> dict[str, Any]:
         """Compute measures of the law.
 
         Parameters
         ----------
-        measures : str or sequence of str, optional
-            Groups or single measures. The default is moments and divergence.
+        measures : str, callable, or a sequence of them, optional
+            Groups, single measures, functions of a law, or `.py` files of those. The default is
+            moments and divergence.
 
         Returns
         -------
@@ -132,8 +142,37 @@ class Law:
         {'mean_count_1': 1.5, 'mean_count_2': 1.5}
         """
         chosen = select_measures(measures)
-        check_models(self.model.block, chosen, self.block.method)
-        return _evaluate(self.block, chosen)
+        for entry in chosen:
+            if not (entry.version or entry.group in DEFAULT_GROUPS):
+                self._require_equilibrium(f"`{entry.name}`")
+        if not self._occasion:
+            check_model(self.model.block, chosen, METHODS[self.method])
+        return evaluate(self.block, chosen, self)
+
+    def sample(self, size: int) -> "Law":
+        """Return the law of the counts among individuals that are drawn without replacement.
+
+        Parameters
+        ----------
+        size : int
+            How many are drawn, from 1 to all.
+
+        Returns
+        -------
+        Law
+            Its divergence is measured from a sample of the neutral population.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> mp.stationary(mp.Model("neutral", 1000, alpha=1)).sample(3).probability.round(12)
+        array([0.25, 0.25, 0.25, 0.25])
+        """
+        from moran_pipeline.laws.sampling import sample_law
+
+        if (size := read_argument("size", read_integer, size, 1, self.size)) == self.size:
+            return self
+        return Law(self.model, sample_law(self.block, size), updates=self._updates)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the law as a table.
@@ -174,6 +213,7 @@ class Law:
         """
         from moran_pipeline.laws.currents import stationary_currents
 
+        self._require_equilibrium("the current")
         return stationary_currents(self.block)
 
     def plot(self, ax: "Axes | None" = None, **keys: Any) -> "Axes":
@@ -200,12 +240,32 @@ class Law:
         """
         from moran_pipeline.figures.drawing.single import plot_law
 
-        return plot_law(self.model, self.block, ax, **keys)
+        if keys.get("overlay"):
+            self._require_equilibrium("an overlay")
+        is_simplex = str(keys.get("kind")).lower() == "simplex"
+        if is_simplex and self._occasion and keys.setdefault("currents", False):
+            self._require_equilibrium("the current")
+        return plot_law(self.model, self.block, ax, self._occasion, keys)
+
+    @property
+    def _occasion(self) -> str:
+        """What sets the law apart from the population's stationary one, if anything."""
+        sample = [f"sample of {self.size:,}"] * (self.size < self.model.n)
+        time = [] if self._updates is None else [f"after {counted(self._updates, 'update')}"]
+        return " ".join(sample + time)
+
+    def _require_equilibrium(self, subject: str) -> None:
+        if self._occasion:
+            raise InputError(
+                f"{subject} belongs to a whole population at equilibrium, and this law is not one "
+                f"({self._occasion}); take it from `mp.stationary(law.model)`"
+            )
 
     def __repr__(self) -> str:
         means = ", ".join(f"{mean:.6g}" for mean in self.summary("mean_count").values())
         return (
-            f"<Law of {self.model}: {len(self.probability):,} states "
+            f"<Law of {self.model}{self._occasion and ', '}{self._occasion}: "
+            f"{len(self.probability):,} states "
             f"by {self.method}, mean counts {means}>"
         )
 
@@ -217,8 +277,9 @@ def stationary(model: Model, method: str | None = None) -> Law:
     ----------
     model : Model
         Any model.
-    method : {"birth_death", "product_form", "elimination"}, optional
-        The default is the first of these that applies.
+    method : {"birth_death", "product_form", "iteration", "elimination"}, optional
+        The default is a closed form if there is one, and otherwise elimination unless iteration is
+        clearly cheaper. Iteration gives way to elimination if it does not converge.
 
     Returns
     -------
@@ -240,61 +301,14 @@ def stationary(model: Model, method: str | None = None) -> Law:
     """
     models = require_model(model).block
     chosen = None if method is None else named_method(method, Workload.of(models))
-    return Law(model, affordable_laws(models, chosen))
+    with showing_shares():
+        return Law(model, affordable_laws(models, chosen))
 
 
-def compare(law: Law, other: Law) -> dict[str, Any]:
-    """Return the divergence measures of `law`, with `other` in place of the neutral law.
-
-    Parameters
-    ----------
-    law, other : Law
-        Two laws with the same n and number of alleles.
-
-    Returns
-    -------
-    dict
-        The values, keyed as by `Law.summary`. `kl_divergence` is infinite if the solver underflowed
-        in `other` where `law` has mass.
-
-    Examples
-    --------
-    >>> import moran_pipeline as mp
-    >>> laws = [mp.stationary(mp.Model(s, 100, alpha=2, epsilon=0.1)) for s in ("II", "III")]
-    >>> round(mp.compare(*laws)["total_variation"], 6)
-    0.046359
-    """
-    for given in (law, other):
-        if not isinstance(given, Law):
-            raise InputError(
-                f"compare takes two laws from stationary, not a {type(given).__name__}"
-            )
-    if (law.model.n, law.model.alleles) != (other.model.n, other.model.alleles):
-        raise InputError(
-            f"the laws must share their states, but one has n={law.model.n} and "
-            f"{law.model.alleles} alleles, the other n={other.model.n} and {other.model.alleles}"
-        )
-    reference = other.block.probability
-    baseline = Baseline(reference, _log_ratio(law, other), reference.argmax(axis=1))
-    return _evaluate(replace(law.block, baseline=baseline), select_measures("divergence"))
-
-
-def _log_ratio(law: Law, other: Law) -> Floats:
-    """Return log(law/other), from their tilts wherever those are the smaller numbers."""
-    first, second = law.block.log_probability, other.block.log_probability
-    with np.errstate(invalid="ignore"):
-        ratio = first - second
-        if law.model.alpha == other.model.alpha:
-            tilt, other_tilt = baseline_of(law.block).tilt, baseline_of(other.block).tilt
-            smaller = np.abs(tilt) + np.abs(other_tilt) < 1 - first - second
-            ratio = np.where(smaller, tilt - other_tilt, ratio)
-    # A state that both laws have lost to underflow adds nothing.
-    return np.where(law.block.probability + other.block.probability > 0, ratio, 0)
-
-
-def _evaluate(laws: LawBlock, measures: Iterable[Measure]) -> dict[str, Any]:
-    columns = {}
+def evaluate(laws: Laws, measures: Iterable[Measure], public: Any = None) -> dict[str, Any]:
+    """Return measures of one model by column. A user's own are given the `public` object."""
+    columns: dict[str, Any] = {}
     for entry in measures:
         with naming_failure(entry.name, laws.models):
-            columns |= as_columns(entry, entry.of(laws.models, laws))
+            columns |= as_columns(entry, entry.of(laws.models, laws, lambda _: public))
     return {name: column.item() for name, column in columns.items()}

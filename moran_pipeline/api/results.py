@@ -15,9 +15,9 @@ import pyarrow as pa
 import xarray as xr
 
 from moran_pipeline.api.law import Law
+from moran_pipeline.api.marginals import Marginals, public_law
 from moran_pipeline.api.progress import progress_bar
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.model import Model
 from moran_pipeline.model.numbers import aligned, counted
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates
@@ -118,7 +118,7 @@ class Results:
         frame.insert(0, "point", point_ids(law.model.block)[0])
         return frame
 
-    def law(self, **parameters: Any) -> Law:
+    def law(self, **parameters: Any) -> Any:
         """Return one point's law. A solved one is read from its file, if there is one.
 
         Parameters
@@ -128,8 +128,8 @@ class Results:
 
         Returns
         -------
-        Law
-            The law, with its model.
+        Law or Marginals
+            The law, with its model. A sweep with `joint: false` gives its marginals.
 
         Examples
         --------
@@ -140,13 +140,13 @@ class Results:
         """
         return self._law(self._row(parameters))
 
-    def apply(self, function: Callable[[Law], Any], progress: bool | None = None) -> xr.DataArray:
+    def apply(self, function: Callable[[Any], Any], progress: bool | None = None) -> xr.DataArray:
         """Evaluate a function of the law at every point. It is NaN where the law failed.
 
         Parameters
         ----------
         function : callable
-            Takes a `Law`, and returns a number or an array of one shape.
+            Takes what `law` gives, and returns a number or an array of one shape.
         progress : bool, optional
             Whether to show a progress bar. By default one appears in a terminal or notebook once
             the work has taken two seconds.
@@ -191,15 +191,15 @@ class Results:
     def __repr__(self) -> str:
         points = self.stored.points
         lines = points.outline | {"measures": ", ".join(self.config["measures"])}
-        title = f"<Results in {self.path}: {len(points):,} points, {points.alleles} alleles>"
+        most = "up to " * points.has_several_alleles
+        title = f"<Results in {self.path}: {len(points):,} points, {most}{points.alleles} alleles>"
         return f"{title}\n{aligned(lines)}"
 
     def _row(self, parameters: dict[str, Any]) -> int:
         return find_row(self.stored.points, self.stored.column, parameters)
 
-    def _law(self, row: int, *, for_measures: bool = True) -> Law:
-        laws = self.stored.law(row, for_measures=for_measures)
-        return Law(Model(**laws.models.parameters(0)), laws)
+    def _law(self, row: int, *, for_measures: bool = True) -> Law | Marginals:
+        return public_law(self.stored.law(row, for_measures=for_measures))
 
 
 def _opened(path: Path) -> pa.OSFile | None:

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES, Recording, simulate_run
-from moran_pipeline.model.model import Model, allele_index, require_model
-from moran_pipeline.model.numbers import is_sequence, quoted, read_argument, read_integer
+from moran_pipeline.model.model import Model, allele_index, read_start, require_model
+from moran_pipeline.model.numbers import read_argument, read_integer
 
 _DEFAULT_RECORDS = 10_000
 _MOST_RECORDED_COUNTS = 2 * 10**8
@@ -119,16 +118,5 @@ def simulate(
             f"thin: {updates // thin + 1:,} states are past the limit of 2·10^8 counts in all; "
             f"give at least {least:,}"
         )
-    counts = None if start is None else _read_start(start, model)
-    run = simulate_run(model.block, updates, seed, thin, counts)
+    run = simulate_run(model.block, updates, seed, thin, read_start(start, model))
     return Trajectory(model, updates, seed, thin, run)
-
-
-def _read_start(start: Any, model: Model) -> Integers:
-    needed = f"start: {model.alleles} counts that sum to n={model.n} are needed"
-    if not is_sequence(start):
-        raise InputError(f"{needed}, not {quoted(start)}")
-    counts = [read_argument("start", read_integer, count, 0, model.n) for count in start]
-    if len(counts) != model.alleles or sum(counts) != model.n:
-        raise InputError(f"{needed}, not {len(counts)} that sum to {sum(counts)}")
-    return np.array(counts)

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.model.parameters import FORMS, PARAMETERS
+from moran_pipeline.model.parameters import PARAMETERS
 from moran_pipeline.run.shipped import TEMPLATE_CONFIG
 from moran_pipeline.version import PACKAGE_VERSION
 
@@ -69,7 +69,7 @@ def moran(
 
     The exit status is 0 for success, 1 for a failed run or damage found, and 2 for bad input.
     """
-    if sys.platform == "win32" and context.invoked_subcommand not in ("point", "init"):
+    if sys.platform == "win32" and context.invoked_subcommand not in ("point", "init", "export"):
         raise InputError(
             "workflows need Linux or macOS; on Windows, use WSL, or `mp.sweep` in Python"
         )
@@ -133,7 +133,7 @@ def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:
     for name, parameter in PARAMETERS.items():
         flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}", *["-n"] * (name == "n")])
         option = typer.Option(*flags, metavar=parameter.usage[0], help=parameter.usage[1])
-        default = inspect.Parameter.empty if name in FORMS else None
+        default = inspect.Parameter.empty if name == "n" else None
         annotation = Annotated[str | None, option]
         keyword = inspect.Parameter.KEYWORD_ONLY
         options.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
@@ -153,15 +153,21 @@ def point(
     *,
     measures: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME[,NAME…]", help="Beside moments and divergence."),
+        typer.Option(metavar="NAME[,NAME…]", help="Names or .py files, beside the usual measures."),
     ] = None,
+    reference: Annotated[
+        list[str] | None, typer.Option(metavar="SCHEME[,SCHEME…]", help="Also measure from these.")
+    ] = None,
+    no_joint: Annotated[
+        bool, typer.Option("--no-joint", help="Use each allele's own law, for many alleles.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with null for NaN.")] = False,
     **parameters: str | None,
 ) -> None:
     """Print one model's measures. Vectors are comma-separated."""
     from moran_pipeline.cli.point import point_command
 
-    point_command(parameters, measures or [], as_json)
+    point_command(parameters, measures or [], reference or [], not no_joint, as_json)
 
 
 @app.command(epilog=_examples("moran init sweep.yaml"))
@@ -206,6 +212,23 @@ def clean(
     from moran_pipeline.cli.upkeep import clean_command
 
     clean_command(request_from(file, config, resources, profile).plan())
+
+
+@app.command(epilog=_examples("moran export results/paper", "moran export sweep.yaml -o all.csv"))
+def export(
+    results: Annotated[
+        Path, typer.Argument(metavar="RESULTS", help="A results folder, or its configuration.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="If not summary.csv in that folder."),
+    ] = None,
+    config: Overrides = None,
+) -> None:
+    """Write the summary as CSV, for Excel or R."""
+    from moran_pipeline.cli.export import export_command
+
+    export_command(results, output, config or [])
 
 
 def main() -> None:

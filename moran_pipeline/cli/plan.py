@@ -18,9 +18,9 @@ from moran_pipeline.store.takeover import note_on_previous
 def plan_command(plan: Plan) -> None:
     """Print what a run would do."""
     status, sweep = plan.check_folder(), plan.sweep
-    lines = sweep.points.outline | {
-        "alleles": str(sweep.points.alleles),
-        "measures": ", ".join(json.loads(sweep.config)["measures"]),
+    lines, config = sweep.points.outline, json.loads(sweep.config)
+    lines.setdefault("alleles", str(sweep.points.alleles))
+    lines |= {key: ", ".join(config[key]) for key in ("reference", "measures") if key in config} | {
         "figures": ", ".join(sweep.figures),
     }
     print(headline(plan), aligned(lines | _work(plan, status)), sep="\n")

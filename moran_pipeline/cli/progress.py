@@ -21,16 +21,16 @@ class _Meter:
     def __init__(self, run: Run) -> None:
         self.run, self.batches = run, run.plan.batches
         self.total = len(run.plan.contents.distinct)
-        self.counts, self.counted_at = dict.fromkeys(run.status.batches, 0), -math.inf
+        self.counts, self.counted_at = dict.fromkeys(run.status.batches, 0.0), -math.inf
         self.began: float | None = None
 
-    def read(self) -> tuple[int, str]:
-        """Return the points done, and a note on what is left."""
+    def read(self) -> tuple[float, str]:
+        """Return the points done, with shares of those in hand, and a note on what is left."""
         reported = {}
         if time.monotonic() - self.counted_at > _SECONDS_BETWEEN_COUNTS:
             reported, self.counted_at = self.run.progress(), time.monotonic()
         self.counts |= reported
-        done, worked, left = self.total, 0.0, 0.0
+        done, worked, left = float(self.total), 0.0, 0.0
         for name, count in self.counts.items():
             batch = self.batches[name]
             done -= len(batch.points) - count
@@ -42,7 +42,12 @@ class _Meter:
             self.began = time.monotonic()
         # Measured speed replaces the estimate, once there is enough work to measure.
         pace = (time.monotonic() - self.began + 1) / (worked + 1) if self.began and worked else 1
-        return done, f"about {format_seconds(left * pace)} left"
+        share = f"{worked / (worked + left):.0%} of the work, " * (done % 1 > 0)
+        return done, f"{share}about {format_seconds(left * pace)} left"
+
+    def line(self, done: float, note: str) -> str:
+        """Write what `read` gives."""
+        return f"{int(done):,}/{self.total:,} points, {note}"
 
 
 @contextmanager
@@ -56,7 +61,7 @@ def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
         return
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
-    words = TextColumn("{task.completed:,.0f}/{task.total:,.0f} points, {task.description}")
+    words = TextColumn("{task.description}")
     # Without a thread to refresh it, so that starting Snakemake forks a process of one thread.
     bar = Progress(
         SpinnerColumn(finished_text="✓"), BarColumn(), words, auto_refresh=False, transient=True
@@ -65,7 +70,7 @@ def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
 
     def show() -> None:
         done, note = meter.read()
-        bar.update(task, completed=done, description=note, refresh=True)
+        bar.update(task, completed=done, description=meter.line(done, note), refresh=True)
 
     with bar:
         yield show
@@ -79,7 +84,7 @@ def _line_printer(meter: _Meter) -> Callable[[], None]:
         done, note = meter.read()
         is_due = done == meter.total or time.monotonic() - when > _SECONDS_BETWEEN_LINES
         if done != shown and is_due:
-            print(f"{done:,}/{meter.total:,} points, {note}")
+            print(meter.line(done, note))
             shown, when = done, time.monotonic()
 
     return show

@@ -4,10 +4,13 @@ import shutil
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import IO
+
+import numpy as np
 
 from moran_pipeline.cli.engine import call_snakemake
 from moran_pipeline.cli.options import Request
@@ -16,6 +19,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
+from moran_pipeline.store.batch_files import point_files
 from moran_pipeline.store.status import find_status, note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.store.writing import Scratch, locked
@@ -62,6 +66,8 @@ def execute(
                     status = call_snakemake(run, options, log=log, lock=lock, watch=show)
                 if report and not status:
                     status = _write_report(run, report, log)
+            for notice in run.notices():
+                print(notice, file=sys.stderr)
             if status:
                 return _explain_failure(run, status, verbose)
     except KeyboardInterrupt:
@@ -102,8 +108,10 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
         return
     print(f"Done in {format_seconds(seconds)}. Made:")
     if plan.sweep.keep_points and plan.folder.summary in made:
-        points = counted(len(plan.contents.distinct), "point")
-        print(f"  {plan.folder.points}/ ({points}, a file each)")
+        points, files = plan.contents.distinct, point_files(plan.contents)
+        places = Counter(map(files.place, points.alleles_at(np.arange(len(points))).tolist()))
+        for place, count in places.items():
+            print(f"  {plan.folder.path / place}/ ({counted(count, 'point')}, a file each)")
     for path in made:
         print(f"  {path}")
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.numbers import read_number, read_vector
-from moran_pipeline.model.parameters import AXES, PER_ALLELE, read_n, read_rates
+from moran_pipeline.model.parameters import AXES, PER_ALLELE, read_alleles, read_n, read_rates
 from moran_pipeline.model.schemes import read_scheme
 
 _SIGN = r"[+\-−–]?"
@@ -45,6 +45,8 @@ class CellReader:
             return read_scheme(text).value
         if read is read_n:
             return self._size(text)
+        if read is read_alleles:
+            return read_alleles(self._number(text))
         if read is read_vector or (read is read_rates and self._is_vector(text)):
             return self._vector(text)
         return self._number(text)

@@ -4,31 +4,34 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
+    Tag,
     ValidationError,
     create_model,
 )
-from pydantic.json_schema import SkipJsonSchema
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.kinds import AnyEntry
+from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
-from moran_pipeline.measures.declaration import select_measures
+from moran_pipeline.model.numbers import is_sequence
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
-    CONSTANTS,
     PER_ALLELE,
     canonical_key,
+    read_advantage,
     read_alleles,
 )
-from moran_pipeline.sweeps.axes import Vector, axis_type
+from moran_pipeline.model.schemes import Scheme, read_scheme
+from moran_pipeline.sweeps.axes import axis_type
 from moran_pipeline.sweeps.keys import (
     Findings,
     OneOrMore,
@@ -38,6 +41,7 @@ from moran_pipeline.sweeps.keys import (
     Text,
     canonical_place,
     problems_in,
+    tag,
 )
 from moran_pipeline.sweeps.other_tools import OTHER_NAMES
 
@@ -71,11 +75,6 @@ def _check_outdir(path: str) -> str:
     return path
 
 
-def _check_measure(name: str) -> str:
-    select_measures([name])
-    return name
-
-
 def _empty_as(default: Callable[[], Any]) -> BeforeValidator:
     return BeforeValidator(lambda value: default() if value is None else value)
 
@@ -83,10 +82,18 @@ def _empty_as(default: Callable[[], Any]) -> BeforeValidator:
 class _GridKeys(Section):
     """The axes, which are crossed: `scheme`, `n`, one form of mutation and one of selection."""
 
+    # The hundreds of axes of single alleles, which `takes` lists.
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, axis_type("alpha_1")]  # type: ignore[valid-type]
+
     misplaced: ClassVar = OTHER_NAMES | dict.fromkeys(
-        ("name", "outdir", *CONSTANTS, "measures", "keep_points", "figures"),
+        ("name", "outdir", "advantage", "measures", "reference", "joint", "keep_points", "figures"),
         "it belongs at the top level, not under `grid`",
     )
+
+    @classmethod
+    def takes(cls, name: str) -> bool:
+        return name in AXIS_NAMES
 
     @classmethod
     def suggested_keys(cls) -> list[str]:
@@ -97,16 +104,12 @@ def _describe_allele_axes(schema: dict[str, Any]) -> None:
     schema["patternProperties"] = {
         f"^({'|'.join(PER_ALLELE)})_[0-9]+$": {"$ref": schema["properties"]["epsilon"]["$ref"]}
     }
+    schema["additionalProperties"] = False
     for axis in schema["properties"].values():
         axis.pop("default")
 
 
-# The schema has one pattern for the 60 axes of single alleles.
-_UNLISTED: Any = SkipJsonSchema
-_AXIS_FIELDS: dict[str, Any] = {
-    name: (axis_type(name) if name in AXES else _UNLISTED[axis_type(name)], None)
-    for name in AXIS_NAMES
-}
+_AXIS_FIELDS: dict[str, Any] = {name: (axis_type(name), None) for name in AXES}
 GridConfig: Any = create_model(
     "Grid",
     __base__=_GridKeys,
@@ -114,6 +117,29 @@ GridConfig: Any = create_model(
     __cls_kwargs__={"json_schema_extra": _describe_allele_axes},
     **_AXIS_FIELDS,
 )
+
+
+def _read_constant_alleles(value: Any) -> int:
+    if is_sequence(value) or isinstance(value, Mapping):
+        raise InputError("several numbers of alleles are an axis, which belongs under `grid`")
+    return read_alleles(value)
+
+
+def _how_many(grids: Any) -> str:
+    return tag("several" if isinstance(grids, list | tuple) else "one")
+
+
+_Grids: Any = Annotated[
+    Annotated[GridConfig, Tag(tag("one"))]
+    | Annotated[list[GridConfig], Field(min_length=1), Tag(tag("several"))],
+    Discriminator(_how_many),
+]
+_Advantage = Annotated[
+    Any,
+    BeforeValidator(
+        read_advantage, json_schema_input_type=list[float] | Literal["first", "linear"]
+    ),
+]
 
 
 class SweepConfig(Section):
@@ -130,19 +156,31 @@ class SweepConfig(Section):
     outdir: Annotated[Text, AfterValidator(_check_outdir)] = Field(
         "results", description="Relative to the working directory."
     )
-    alleles: Annotated[int, BeforeValidator(read_alleles)] | None = Field(
+    alleles: Annotated[int, BeforeValidator(_read_constant_alleles)] | None = Field(
         None, description="The default is the length of the vectors given, else 2."
     )
-    advantage: Vector | None = Field(
+    advantage: _Advantage | None = Field(
         None, description="Fitness is 1 + epsilon·advantage. The default is 1, 0, …, 0."
     )
     measures: Annotated[
-        list[Annotated[Text, AfterValidator(_check_measure)]],
-        BeforeValidator(OneOrMore.func, json_schema_input_type=list[str] | str),
-    ] = Field([], description="Groups or single measures, beside moments and divergence.")
+        list[Any], BeforeValidator(OneOrMore.func, json_schema_input_type=list[str] | str)
+    ] = Field(
+        [], description="Groups, single measures or .py files, beside moments and divergence."
+    )
+    reference: Annotated[
+        list[Annotated[Scheme, BeforeValidator(read_scheme)]],
+        BeforeValidator(OneOrMore.func, json_schema_input_type=list[str | int] | str | int),
+    ] = Field([], description="The schemes from whose laws the group `distance` measures.")
+    joint: bool = Field(True, description="With false, only each allele's own law is computed.")
     keep_points: bool = Field(True, description="Whether to write a file for each point.")
-    grid: GridConfig | None = Field(None, description="The axes. Give this or `points`.")
+    grid: _Grids | None = Field(
+        None, description="The axes, or a list of grids. Give this or `points`."
+    )
     points: Text | None = Field(None, description="A table of points, relative to this file.")
+    figure_defaults: Annotated[FigureDefaults, _empty_as(dict)] = Field(
+        default_factory=lambda: FigureDefaults.model_validate({}),
+        description="Keys for every figure that can take them.",
+    )
     figures: Annotated[
         dict[Annotated[Text, AfterValidator(_check_figure_name)], AnyEntry], _empty_as(dict)
     ] = Field({}, description="The figures to draw, by name.")
@@ -172,10 +210,11 @@ def validate_sound_parts(
 
 def _unit_of(problem: Problem) -> Place:
     """Return the place to leave out: a top-level key, an axis, a figure or its unknown key."""
-    section = problem.place[0] if problem.place else None
+    section, *inner = problem.place or [None]
     if section == "figures" and problem.cause.startswith("unknown key"):
         return problem.place[:3]
-    return problem.place[: 2 if section in ("grid", "figures") else 1]
+    is_named = section in ("grid", "figures") and inner and isinstance(inner[0], str)
+    return problem.place[: 2 if is_named else 1]
 
 
 def _without(data: Any, place: Place) -> Any:
@@ -190,7 +229,7 @@ def _without(data: Any, place: Place) -> Any:
 
 
 def _as_meant(place: Place) -> Place:
-    known = list(SweepConfig.model_fields) if len(place) == 1 else AXIS_NAMES
+    known = list(SweepConfig.model_fields) if len(place) == 1 else AXES
     meant = get_close_matches(str(place[-1]), known, n=1, cutoff=0.7)
     return (*place[:-1], *(meant or place[-1:]))
 

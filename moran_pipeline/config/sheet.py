@@ -7,12 +7,16 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import islice, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from moran_pipeline.config.text import read_text
 from moran_pipeline.errors import InputError
+from moran_pipeline.model.numbers import is_sequence
 from moran_pipeline.model.parameters import AXES, AXIS_NAMES, canonical_key
 from moran_pipeline.model.schemes import find_scheme
+from moran_pipeline.text import read_text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _DELIMITERS = ",;\t| "
 _ROWS_SEARCHED = 100
@@ -58,6 +62,20 @@ def read_sheet(path: Path) -> Sheet:
         return sheet._replace(header=Row(header.line, [""] * unnamed + header.cells))
     is_ragged = delimiter == " " and any(len(row.cells) != len(header.cells) for row in sheet.rows)
     return (is_ragged and _by_position(sheet, lines)) or sheet
+
+
+def sheet_of_frame(frame: "pd.DataFrame") -> Sheet:
+    """Return a DataFrame as the table that it stands for. Its rows are numbered from 1."""
+
+    def text(value: Any) -> str:
+        if is_sequence(value):
+            return f"[{', '.join(map(text, value))}]"
+        return "" if value is None else str(value)
+
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    rows = [Row(line, list(map(text, row))) for line, row in enumerate(cells, start=1)]
+    return Sheet(",", Row(0, list(map(str, frame.columns))), rows, [])
 
 
 def _find_header(lines: list[str], path: Path) -> tuple[str, Row]:
@@ -124,7 +142,7 @@ def _count_row_names(sheet: Sheet, lines: list[str]) -> int:
     """Return how many cells start every row without a header, as in R's `write.table`."""
     names = list(map(canonical_key, sheet.header.cells))
     extra = {len(row.cells) - len(names) for row in sheet.rows}
-    if len(extra) != 1 or (count := extra.pop()) < 1 or "scheme" not in names:
+    if len(extra) != 1 or (count := extra.pop()) < 1:
         return 0
     # A decimal comma or a last comma in every row would give each a cell too many as well.
     may_be_split = sheet.delimiter == "," and not any(
@@ -132,6 +150,8 @@ def _count_row_names(sheet: Sheet, lines: list[str]) -> int:
     )
     if may_be_split or not any(row.cells[-1] for row in sheet.rows):
         return 0
+    if "scheme" not in names:
+        return count
     schemes = {row.cells[names.index("scheme") + count] for row in sheet.rows}
     return count * all(map(find_scheme, schemes))
 
@@ -175,7 +195,7 @@ def _index_width(margins: list[str]) -> int:
 
 
 def _likeness_to_header(row: Row, delimiter: str) -> float:
-    names = [canonical_key(cell) for cell in _uncommented(row, delimiter).cells if len(cell) < 20]
+    names = [canonical_key(cell) for cell in _uncommented(row, delimiter).cells if len(cell) < 30]
     exact = {name for name in names if name in AXIS_NAMES}
     near = {name for name in names if get_close_matches(name, AXES, cutoff=0.75)} - exact
     likeness = len(exact) + len(near) / 2

@@ -7,30 +7,34 @@ import math
 import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits, PageKeys
 from moran_pipeline.figures.wording import listed, plain_settings, plain_symbol
-from moran_pipeline.laws.block import Cost, Workload
-from moran_pipeline.laws.methods import best_method
-from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Description, groups
+from moran_pipeline.laws.block import Cost, Needs, Workload
+from moran_pipeline.measures import distance
+from moran_pipeline.measures.budget import is_solved, law_cost
+from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Description
 from moran_pipeline.model.numbers import (
     format_value,
     is_sequence,
     quoted,
     read_integer,
-    read_number,
 )
 from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
 from moran_pipeline.sweeps.axes import MAX_POINTS, read_axis
-from moran_pipeline.sweeps.keys import AnyCase, Problem, Section, Text
+from moran_pipeline.sweeps.keys import AnyCase, Problem, Text
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.selection import NO_ROW, Selection, find_name, pick
+from moran_pipeline.sweeps.selection import NO_ROW, Selection, find_name, find_values, pick
+from moran_pipeline.sweeps.sweep import references_of, workloads
 
 if TYPE_CHECKING:
+    from moran_pipeline.figures.drawing.numbers import Table
     from moran_pipeline.figures.drawing.panels import Panels
     from moran_pipeline.figures.drawing.source import Source
 
@@ -39,13 +43,16 @@ _MOST_PANELS_IN_LINE = 12
 # Numbers can be read off a colour bar, whereas each name needs its own entry in a legend.
 _MOST_NUMBERED_CURVES = 200
 _MOST_NAMED_CURVES = 20
+MOST_DASHES = 8
 # A table is a plane of cells only if it fills this share of them.
 _LEAST_FILLED = 0.05
 # For the core of `laws.block`.
 _SECONDS_TO_START, _SECONDS_FOR_A_PANEL, _SECONDS_FOR_A_CURVE = 2.5, 0.5, 4e-3
 _SECONDS_FOR_A_VALUE, _SECONDS_TO_READ_A_STATE = 2e-6, 2e-7
 _BYTES_FOR_A_PANEL, _BYTES_FOR_A_VALUE = 1e7, 100
-_REPEATS = {"hue": "a curve", "col": "a panel", "row": "a row of panels"}
+# In millimetres, with its labels.
+NARROWEST_PANEL, _LOWEST_PANEL = 38, 25
+_REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}
 
 # Filled by `kinds`.
 KINDS: dict[str, type["FigureEntry"]] = {}
@@ -55,11 +62,14 @@ def whole_number(lowest: int, highest: int) -> BeforeValidator:
     return BeforeValidator(lambda value: read_integer(value, lowest, highest))
 
 
-def _read_limits(value: Any) -> tuple[float, float]:
-    ends = [read_number(end) for end in value] if is_sequence(value) else []
-    if len(ends) != 2 or ends[0] >= ends[1]:
-        raise InputError("two numbers are needed, the lower one first, as in [0, 1]")
-    return ends[0], ends[1]
+def _read_measures(value: Any) -> str | list[str]:
+    names = list(value) if is_sequence(value) else [value]
+    if not (names and all(isinstance(name, str) for name in names)):
+        raise InputError(
+            f"the name of a measure, or a list of them, is needed, not {quoted(value)}"
+        )
+    names = list(dict.fromkeys(names))
+    return names if len(names) > 1 else str(names[0])
 
 
 def _as_json(value: Any) -> Any:
@@ -72,12 +82,19 @@ def _as_json(value: Any) -> Any:
 
 
 Allele = Annotated[int, whole_number(1, MAX_ALLELES)]
-Limits = Annotated[tuple[float, float], BeforeValidator(_read_limits)]
 Scale = Annotated[Literal["linear", "log"], AnyCase]
 Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None else _as_json(at))]
 
 
-class FigureEntry(Section):
+class Shown(NamedTuple):
+    """What there is to draw: some points, their measures, and the most that was computed."""
+
+    points: Points
+    measures: Sequence[Description]
+    needs: Needs = "joint"
+
+
+class FigureEntry(PageKeys):
     """The keys of every kind of figure, and what a kind adds its own checks and words to."""
 
     # The keys that name an axis, in the order of the dimensions of `Selection.rows`.
@@ -86,6 +103,8 @@ class FigureEntry(Section):
     reserved: ClassVar[Mapping[str, str]] = {}
     # Whether it draws the laws themselves, and not their measures.
     shows_laws: ClassVar[bool] = False
+    # In millimetres. Columns of panels wrap before they get narrower.
+    narrowest_panel: ClassVar[float] = NARROWEST_PANEL
 
     kind: str
     at: Picks = Field(
@@ -104,40 +123,82 @@ class FigureEntry(Section):
         given = {key: getattr(self, key) for key in self.role_keys}
         return {key: name for key, name in given.items() if name is not None}
 
-    def select(self, points: Points) -> Selection:
+    def _mentions(self, name: str) -> bool:
+        return name in map(canonical_key, [*self.roles.values(), *self.at])
+
+    def _extras(self, shown: Shown) -> dict[str, Axis]:
+        """Return the axes of the results that can take a role beside those of the points."""
+        references = references_of(shown.measures)
+        is_wanted = references and self._mentions("reference")
+        return {"reference": Axis("reference", np.array(references, object))} if is_wanted else {}
+
+    def _role_axes(self, shown: Shown) -> dict[str, str | None]:
+        """Map each role to the axis that it takes up, if any."""
+        return {key: getattr(self, key) for key in self.role_keys}
+
+    def select(self, shown: Shown) -> Selection:
         """Return the points that a sound entry shows."""
-        return Selection(points, self.at, {key: getattr(self, key) for key in self.role_keys})
+        return Selection(shown.points, self.at, self._role_axes(shown), self._extras(shown))
 
-    def resolved(self, points: Points) -> dict[str, Any]:
+    def with_defaults(self, defaults: Mapping[str, Any], shown: Shown | None) -> Self:
+        """Return the entry with those defaults that it lacks and can take."""
+        entry = self
+        # Labels and colours are checked against a selection, which `dash` may be needed for.
+        for key in sorted(
+            defaults.keys() & type(self).model_fields, key=lambda key: (key != "dash", key)
+        ):
+            own, value = getattr(self, key), defaults[key]
+            if isinstance(value, dict) and shown:
+                fitting = (k for k in value if entry._takes(key, {k: value[k]}, shown))
+                entry = entry.model_copy(
+                    update={key: {k: value[k] for k in fitting} | (own or {}) or None}
+                )
+            elif own is None and (
+                key not in ("dash", "contours") or (shown and entry._takes(key, value, shown))
+            ):
+                entry = entry.model_copy(update={key: value})
+        return entry
+
+    def _takes(self, key: str, value: Any, shown: Shown) -> bool:
+        problems = self.model_copy(update={key: value}).problems(shown)
+        return all(
+            place[:1] != (key,) and f"`{key}`, and" not in cause for place, cause in problems
+        )
+
+    def resolved(self, shown: Shown) -> dict[str, Any]:
         """Return a sound entry as JSON data that is the same however the entry was spelled."""
-        data = self.model_dump(mode="json", exclude_none=True)
-        data |= {key: find_name(name, points) for key, name in self.roles.items()}
-        picks = (pick(points, name, written)[0] for name, written in self.at.items())
+        data, extras = self.model_dump(mode="json", exclude_none=True), self._extras(shown)
+        for key, name in self.roles.items():
+            with suppress(InputError):  # It may be a form of a parameter that is no axis.
+                data[key] = canonical_key(name)
+                data[key] = find_name(name, shown.points, extras)
+        picks = (pick(shown.points, name, written, extras)[0] for name, written in self.at.items())
         data["at"] = dict(sorted((picked.name, picked.values.tolist()) for picked in picks))
-        return data
+        return {"kind": self.kind} | data
 
-    def caption(self, points: Points, measures: Sequence[Description]) -> str:
+    def caption(self, shown: Shown) -> str:
         """Return a sentence on what is drawn, and one on the parameters that are held fixed."""
-        selection = self.select(points)
+        selection = self.select(shown)
         symbols = {key: plain_symbol(axis) for key, axis in selection.roles.items()}
         repeats = [f"{_REPEATS[key]} for each {symbols[key]}" for key in _REPEATS if key in symbols]
-        text = self._subject(symbols, measures) + (f"; {listed(repeats)}." if repeats else ".")
+        text = self._subject(symbols, shown) + (f"; {listed(repeats)}." if repeats else ".")
         return (
             f"{text} Held fixed: {plain_settings(fixed)}." if (fixed := selection.fixed) else text
         )
 
     @abstractmethod
-    def _subject(self, symbols: Mapping[str, str], measures: Sequence[Description]) -> str:
+    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         """Return the start of the caption, given the symbol of each role's axis."""
 
     @abstractmethod
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> None:
-        """Fill the panels. This imports the kind's drawing, and with it matplotlib."""
+    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
+        """Fill the panels, and return their numbers. This imports matplotlib."""
 
-    def cost(self, points: Points, keep_points: bool) -> Cost:
+    def cost(self, shown: Shown, keep_points: bool) -> Cost:
         """Return the cost of a job that draws a sound entry."""
-        selection = self.select(points)
-        panels, curves = math.prod(selection.shape[:2]), len(selection.roles.get("hue", [None]))
+        selection, points = self.select(shown), shown.points
+        panels = math.prod(selection.shape[:2])
+        curves = math.prod(len(selection.roles.get(key, [None])) for key in ("hue", "dash"))
         seconds = _SECONDS_TO_START + panels * (
             _SECONDS_FOR_A_PANEL + curves * _SECONDS_FOR_A_CURVE
         )
@@ -147,48 +208,77 @@ class FigureEntry(Section):
         seconds += _SECONDS_FOR_A_VALUE * selection.rows.size
         if not self.shows_laws:
             return Cost(seconds, memory)
-        rows, peak = selection.rows[selection.rows != NO_ROW], 0.0
-        for part, models in points.rows(rows).distinct()[0].blocks():
-            workload = Workload.of(models)
-            method = best_method(workload)
-            law, more = method.cost(workload), self._cost_beside_law(workload)
-            if keep_points and method.is_costly:
-                law = Cost(_SECONDS_TO_READ_A_STATE * workload.states, 150.0 * workload.states)
-            seconds += (part.stop - part.start) * (law.seconds + more.seconds)
-            peak = max(peak, law.memory + more.memory)
+        drawn, peak = points.rows(selection.rows[selection.rows != NO_ROW]), 0.0
+        references = selection.extras["reference"].keys if "reference" in selection.extras else []
+        for variant in (drawn, *map(drawn.with_scheme, references)):
+            for where, workload in workloads(variant, shown.needs):
+                sizes, counts = np.unique(variant.axes["n"].values[where], return_counts=True)
+                for n, count in zip(sizes.tolist(), counts.tolist(), strict=True):
+                    law = _cost_of_law(workload._replace(n=n), keep_points)
+                    more = self._cost_beside_law(workload._replace(n=n))
+                    seconds += count * (law.seconds + more.seconds)
+                    peak = max(peak, law.memory + more.memory)
         return Cost(seconds, memory + peak)
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         """Return what drawing one law takes, once it is at hand."""
         return Cost()
 
-    def problems(self, points: Points | None, measures: Sequence[Description]) -> Iterator[Problem]:
-        """Yield all that is wrong. Without `points`, only what needs none is checked."""
+    def key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
+        """Yield what is wrong whatever the points are."""
+        for name, written in self.at.items():
+            try:
+                if canonical_key(name) in AXIS_NAMES:
+                    read_axis(canonical_key(name), written)
+            except InputError as error:
+                yield Problem(("at", name), str(error))
         yield from self._key_problems(measures)
-        if points is None:
-            yield from self._unreadable_picks()
-            return
-        yield from self._allele_problems(points.alleles)
-        yield from (faults := list(self._name_problems(points)))
+
+    def problems(self, shown: Shown) -> Iterator[Problem]:
+        """Yield all that is wrong."""
+        yield from self._key_problems(shown.measures)
+        yield from self._allele_problems(shown.points.alleles)
+        if self.shows_laws and shown.needs == "model":
+            yield Problem(("kind",), "this sweep computes no laws to draw")
+        yield from (faults := list(self._name_problems(shown)))
         if faults:
-            yield from self._unmentioned_axes(points)
+            yield from self._unmentioned_axes(shown.points)
             return
-        selection = self.select(points)
-        if not len(selection.shown("scheme")):
+        if (selection := self.select(shown)).is_empty:
             yield Problem(("at",), "no row of the table has all of these values")
             return
         yield from self._axis_problems(selection)
-        faults = list(_size_problems(selection))
+        faults = list(_size_problems(selection)) or list(self._page_problems(selection))
         if math.prod(selection.shape) <= 8 * MAX_POINTS:
             faults += map(self._without_role, selection.undecided())
         elif not faults:
             faults.append(
                 Problem((), "the roles have too many combinations; pick fewer under `at`")
             )
-        yield from faults or self._content_problems(selection)
+        yield from faults or self._content_problems(selection, shown)
+
+    def grid_of_panels(self, selection: Selection) -> tuple[int, int]:
+        """Return the rows and columns of panels. Without a `row`, many columns wrap."""
+        rows, columns = selection.shape[:2]
+        if "row" not in selection.roles:
+            count, columns = columns, math.ceil(math.sqrt(columns)) if columns > 3 else columns
+            columns = max(1, min(columns, int((self.width or 1e4) / self.narrowest_panel)))
+            rows = math.ceil(count / columns)
+        return rows, columns
+
+    def _page_problems(self, selection: Selection) -> Iterator[Problem]:
+        """Yield a size at which the panels could not be read."""
+        rows, columns = self.grid_of_panels(selection)
+        for key, count, least in (
+            ("width", columns, NARROWEST_PANEL),
+            ("height", rows, _LOWEST_PANEL),
+        ):
+            if (length := getattr(self, key)) and count > 1 and length < count * least:
+                lines = "columns" if key == "width" else "rows"
+                cause = f"{count} {lines} of panels need {count * least} mm"
+                yield Problem((key,), f"{cause}; give that, or pick fewer under `at`")
 
     def _key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
-        """Yield what is wrong whatever the points are."""
         yield from ()
 
     def _allele_problems(self, alleles: int) -> Iterator[Problem]:
@@ -197,19 +287,26 @@ class FigureEntry(Section):
             if (allele := getattr(self, key, None) or 1) > alleles:
                 yield Problem((key,), f"there is no allele {allele}, as the sweep has {alleles}")
 
-    def _name_problems(self, points: Points) -> Iterator[Problem]:
+    def _name_problems(self, shown: Shown) -> Iterator[Problem]:
         """Yield the roles and the values under `at` that the points lack, or that are repeated."""
-        taken, picked = dict(self.reserved), set()
-        for key, written in self.roles.items():
+        taken, picked, points, extras = (
+            dict(self.reserved),
+            set(),
+            shown.points,
+            self._extras(shown),
+        )
+        for key, written in self._role_axes(shown).items():
             try:
-                if (name := find_name(written, points)) in taken:
+                if written is None:
+                    continue
+                if (name := find_name(written, points, extras)) in taken:
                     raise InputError(f"`{name}` is already {taken[name]}, and takes only one role")
                 taken[name] = f"`{key}`"
             except InputError as error:
                 yield Problem((key,), str(error))
         for key, written in self.at.items():
             try:
-                if (values := pick(points, key, written)[0]).name in picked:
+                if (values := pick(points, key, written, extras)[0]).name in picked:
                     raise InputError(f"`{values.name}` is given twice")
                 picked.add(values.name)
                 self._check_pick(values)
@@ -223,17 +320,9 @@ class FigureEntry(Section):
         """Yield what does not suit the values that `at` leaves."""
         yield from ()
 
-    def _content_problems(self, selection: Selection) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
         """Yield what is wrong with the points shown, once each has its place."""
         yield from ()
-
-    def _unreadable_picks(self) -> Iterator[Problem]:
-        for name, written in self.at.items():
-            try:
-                if canonical_key(name) in AXIS_NAMES:
-                    read_axis(canonical_key(name), written)
-            except InputError as error:
-                yield Problem(("at", name), str(error))
 
     def _unmentioned_axes(self, points: Points) -> Iterator[Problem]:
         """Report a grid's open axes beside other faults, unless a faulty name may mean them."""
@@ -257,7 +346,7 @@ class FigureEntry(Section):
         return super()._unknown(key)
 
 
-class Cartesian(FigureEntry):
+class Cartesian(LabelKeys, FigureEntry):
     """The keys of the kinds that have a horizontal and a vertical axis."""
 
     xscale: Scale | None = Field(None, description="The default is log for a log range.")
@@ -286,10 +375,50 @@ class Cartesian(FigureEntry):
                 yield Problem((f"{side}lim",), f"nothing would show, as the values run from {span}")
 
 
+class OfCurves(CurveKeys, Cartesian):
+    """The keys of the kinds that draw a curve for each `hue` and `dash`."""
+
+    hue: Text | None = Field(None, description="The axis that has a curve for each value.")
+
+    @property
+    def dashes_hue(self) -> bool:
+        """Whether one axis sets both colour and style of line, as for printing in grey."""
+        return self.hue is not None and canonical_key(self.hue) == canonical_key(self.dash or "")
+
+    def by_hue(self, key: str, hue: Axis) -> dict[int, str]:
+        """Return `labels` or `colors` by the place of their value along `hue`."""
+        found: dict[int, str] = {}
+        for written, text in (getattr(self, key) or {}).items():
+            value = [written.strip("[]() ").split(",")] if hue.holds_vectors else written
+            found |= dict.fromkeys(find_values(hue, value).tolist(), text)
+        return found
+
+    def _role_axes(self, shown: Shown) -> dict[str, str | None]:
+        return super()._role_axes(shown) | ({"dash": None} if self.dashes_hue else {})
+
+    def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
+        yield from super()._axis_problems(selection)
+        hue = selection.roles.get("hue")
+        if hue and self.dashes_hue and len(hue) > MOST_DASHES:
+            yield Problem(
+                ("dash",), f"{len(hue)} styles of line are past the limit of {MOST_DASHES}"
+            )
+        for key in (key for key in ("labels", "colors") if getattr(self, key)):
+            try:
+                if hue is None:
+                    raise InputError("this is by the values of `hue`, which is not given")
+                self.by_hue(key, hue)
+            except InputError as error:
+                values = f"; `hue` has {hue.outline}" if hue else ""
+                yield Problem((key,), f"{error}{values}")
+
+
 class OfMeasure(Cartesian):
     """The keys of the kinds that show a measure."""
 
-    measure: Annotated[Text, AnyCase] = Field(description="The measure to show.")
+    measure: Annotated[
+        str | list[str], BeforeValidator(_read_measures, json_schema_input_type=str | list[str])
+    ] = Field(description="The measure to show, or several with the same units.")
     x: Text = Field(description="The axis that runs horizontally.")
     allele: Allele = Field(1, description="The allele, for a measure that has one.")
     other_allele: Allele | None = Field(
@@ -297,29 +426,77 @@ class OfMeasure(Cartesian):
     )
 
     @property
-    def pair(self) -> tuple[int, int]:
-        """`allele` and `other_allele`, with the default filled in."""
-        return self.allele, self.other_allele or (2 if self.allele == 1 else 1)
+    def measures(self) -> list[str]:
+        """The names under `measure`."""
+        return [self.measure] if isinstance(self.measure, str) else self.measure
 
-    def measure_in(self, measures: Sequence[Description]) -> Description | None:
-        """Return the entry's measure, if it is among these."""
-        return next((entry for entry in measures if entry.name == self.measure), None)
+    def pair(self, allele: int) -> tuple[int, int]:
+        """Return an allele and `other_allele`, with the default filled in."""
+        return allele, self.other_allele or (2 if allele == 1 else 1)
 
-    def _measure_name(self, measures: Sequence[Description]) -> str:
-        measure = self.measure_in(measures)
-        assert measure is not None
-        alleles = ("", " (allele {})", " (alleles {} and {})")[len(measure.dimensions)]
-        return measure.long_name + alleles.format(*self.pair)
+    def measures_in(self, measures: Sequence[Description]) -> list[Description]:
+        """Return the entry's measures that are among these, each for its first reference."""
+        exact = {entry.variable: entry for entry in reversed(measures)}
+        found = {canonical_key(name): entry for name, entry in exact.items()} | exact
+        return list(
+            filter(
+                None, (found.get(name) or found.get(canonical_key(name)) for name in self.measures)
+            )
+        )
+
+    def resolved(self, shown: Shown) -> dict[str, Any]:
+        names = [entry.variable for entry in self.measures_in(shown.measures)]
+        return super().resolved(shown) | {"measure": names if len(names) > 1 else names[0]}
+
+    def _extras(self, shown: Shown) -> dict[str, Axis]:
+        own, extras = self.measures_in(shown.measures), {}
+        if len(own) > 1 or self._mentions("measure"):
+            texts = {entry.variable: entry.long_name for entry in own}
+            extras["measure"] = Axis("measure", np.array(list(texts), object), texts=texts)
+        if self._mentions("allele") and any(entry.dimensions for entry in own):
+            extras["allele"] = Axis("allele", np.arange(shown.points.alleles) + 1)
+        variables = {entry.variable for entry in own}
+        if references := references_of(m for m in shown.measures if m.variable in variables):
+            extras["reference"] = Axis("reference", np.array(references, object))
+        return extras
+
+    def _measure_name(self, shown: Shown) -> str:
+        own = self.measures_in(shown.measures)
+        count = 0 if self._mentions("allele") else max(len(entry.dimensions) for entry in own)
+        alleles = ("", " (allele {})", " (alleles {} and {})")[count]
+        return listed([entry.long_name for entry in own]) + alleles.format(*self.pair(self.allele))
+
+    def _name_problems(self, shown: Shown) -> Iterator[Problem]:
+        # The axes that a measure brings cannot be checked without it.
+        if len(self.measures_in(shown.measures)) == len(self.measures) or not any(
+            map(self._mentions, ("allele", "reference", "measure"))
+        ):
+            yield from super()._name_problems(shown)
+        else:
+            yield Problem(("measure",), "its roles cannot be checked until it is computed")
 
     def _key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
-        name, computed = self.measure, self.measure_in(measures)
-        if not computed:
-            yield Problem(("measure",), _why_absent(name))
-        if measure := computed or MEASURES.get(name):
+        own = self.measures_in(measures)
+        for name in self.measures:
+            if canonical_key(name) not in (canonical_key(entry.variable) for entry in own):
+                yield Problem(("measure",), _why_absent(canonical_key(name), measures))
+                own += [MEASURES[name]] if name in MEASURES else []
+        if len({entry.units for entry in own}) > 1:
+            units = listed([f"`{entry.variable}` has {entry.units}" for entry in own])
+            yield Problem(("measure",), f"measures in one figure need the same units, but {units}")
+        for measure in own:
             if self.other_allele and len(measure.dimensions) < 2:
-                yield Problem(("other_allele",), f"`{name}` is not a measure of a pair of alleles")
-            if measure.per == "ordered_pair" and self.allele == self.other_allele:
-                yield Problem(("other_allele",), f"`{name}` needs two different alleles")
+                yield Problem(
+                    ("other_allele",), f"`{measure.variable}` is not a measure of a pair of alleles"
+                )
+            if (
+                measure.per == "ordered_pair"
+                and self.allele == self.other_allele
+                and not self._mentions("allele")
+            ):
+                yield Problem(
+                    ("other_allele",), f"`{measure.variable}` needs two different alleles"
+                )
         yield from super()._key_problems(measures)
 
 
@@ -330,7 +507,7 @@ class OverPlane(OfMeasure):
 
     y: Text = Field(description="The axis that runs vertically.")
 
-    def _content_problems(self, selection: Selection) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
         filled = (selection.rows != NO_ROW).any(axis=(0, 1))
         if np.mean(filled) < _LEAST_FILLED:
             x, y = selection.roles["x"], selection.roles["y"]
@@ -341,16 +518,31 @@ class OverPlane(OfMeasure):
             )
 
 
-def _why_absent(name: str) -> str:
+def _why_absent(name: str, measures: Sequence[Description]) -> str:
+    known = list(dict.fromkeys([*(entry.variable for entry in measures), *MEASURES]))
     if name in MEASURES:
-        group = MEASURES[name].group
-        return f"`{name}` is not computed; add it, or its group `{group}`, to `measures`"
-    if name in groups():
-        members = [measure.name for measure in MEASURES.values() if measure.group == name]
-        return f"`{name}` is a group; choose from {', '.join(members)}"
-    if (stem := re.sub(r"(_[0-9]+)+$", "", name)) in MEASURES:
+        if (
+            MEASURES[name].needs == "joint"
+            and "entropy" not in {entry.name for entry in measures}
+            and any(m.name == "marginal_kl_divergence" for m in measures)
+        ):
+            return f"`{name}` needs the joint law, and only the marginals are computed"
+        group = "" if MEASURES[name].stand_in else f", or its group `{MEASURES[name].group}`,"
+        return f"`{name}` is not computed; add it{group} to `measures`"
+    if name.removesuffix(distance.SUFFIX) in MEASURES:
+        return f"`{name}` is not computed; it is a divergence from a scheme under `reference`"
+    if members := [m.variable for m in (*measures, *MEASURES.values()) if m.group == name]:
+        return f"`{name}` is a group; choose from {', '.join(dict.fromkeys(members))}"
+    if (stem := re.sub(r"(_[0-9]+)+$", "", name)) in known:
         return f"write `{stem}`, and give the allele under `allele`"
-    return f"unknown measure {quoted(name)}; {did_you_mean(name, MEASURES)}"
+    return f"unknown measure {quoted(name)}; {did_you_mean(name, known)}"
+
+
+def _cost_of_law(workload: Workload, keep_points: bool) -> Cost:
+    if keep_points and is_solved(workload):
+        values = workload.states if workload.needs == "joint" else workload.alleles * workload.n
+        return Cost(_SECONDS_TO_READ_A_STATE * values, 150.0 * values)
+    return law_cost(workload)
 
 
 def _size_problems(selection: Selection) -> Iterator[Problem]:
@@ -364,6 +556,8 @@ def _size_problems(selection: Selection) -> Iterator[Problem]:
     if rows * columns <= _MOST_PANELS and "row" in selection.roles:
         yield from too_many("row", rows, "rows of panels", _MOST_PANELS_IN_LINE)
         yield from too_many("col", columns, "columns of panels", _MOST_PANELS_IN_LINE)
+    if dash := selection.roles.get("dash"):
+        yield from too_many("dash", len(dash), "styles of line", MOST_DASHES)
     if hue := selection.roles.get("hue"):
         most = _MOST_NUMBERED_CURVES if hue.is_numeric else _MOST_NAMED_CURVES
         yield from too_many("hue", len(hue), "curves", most)

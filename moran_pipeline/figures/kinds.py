@@ -1,6 +1,6 @@
 """The kinds of figure, each with its own keys, checks and caption."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
@@ -12,25 +12,27 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.entries import (
     KINDS,
     Allele,
-    Cartesian,
     FigureEntry,
+    OfCurves,
     OfMeasure,
     OverPlane,
     Scale,
+    Shown,
     whole_number,
 )
-from moran_pipeline.figures.wording import listed
+from moran_pipeline.figures.looks import HeatmapKeys
+from moran_pipeline.figures.wording import listed, plain_symbol
 from moran_pipeline.laws.block import Cost, Workload
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
-from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.numbers import quoted
-from moran_pipeline.model.parameters import canonical_key
-from moran_pipeline.sweeps.keys import AnyCase, Findings, OneOrMore, Problem, Text, problems_in, tag
+from moran_pipeline.model.parameters import AXIS_NAMES, FORMS, canonical_key, parameter_of
+from moran_pipeline.sweeps.keys import AnyCase, Findings, OneOrMore, Problem, problems_in, tag
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.selection import NO_ROW, Selection, find_name
+from moran_pipeline.sweeps.selection import NO_ROW, Selection
 from moran_pipeline.theory.weak_selection import has_expansion
 
 if TYPE_CHECKING:
+    from moran_pipeline.figures.drawing.numbers import Table
     from moran_pipeline.figures.drawing.panels import Panels
     from moran_pipeline.figures.drawing.source import Source
 
@@ -49,14 +51,13 @@ _MOST_SIMULATED_UPDATES = 10**11
 RANKED = ("I", "II", "III")
 
 
-class Distribution(Cartesian):
+class Distribution(OfCurves):
     """The law of one allele's count, with the neutral law."""
 
-    role_keys = ("row", "col", "hue")
+    role_keys = ("row", "col", "hue", "dash")
     shows_laws = True
 
     kind: Annotated[Literal["distribution"], AnyCase] = Field(description="The kind of figure.")
-    hue: Text | None = Field(None, description="The axis that has a curve for each value.")
     allele: Allele = Field(1, description="The allele that is counted.")
     x: Annotated[Literal["count", "frequency"], AnyCase] = Field(
         "count", description="`frequency` draws densities, so that sizes can be compared."
@@ -69,43 +70,53 @@ class Distribution(Cartesian):
         0, description="The seed of each run of the `simulation` overlay."
     )
 
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> None:
+    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
         from moran_pipeline.figures.drawing.distribution import draw_distribution
 
-        draw_distribution(self, selection, source, panels)
+        return draw_distribution(self, selection, source, panels)
 
-    def _subject(self, symbols: Mapping[str, str], measures: Sequence[Description]) -> str:
+    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         overlays = [_OVERLAYS[name].format_map(dict(self)) for name in self.overlay]
-        beside = listed(["the neutral law", *overlays])
-        return f"The stationary law of the {self.x} of allele {self.allele}, with {beside}"
+        baseline = "that of the reference" if self._mentions("reference") else "the neutral law"
+        allele = "an allele" if self._mentions("allele") else f"allele {self.allele}"
+        return (
+            f"The stationary law of the {self.x} of {allele}, with {listed([baseline, *overlays])}"
+        )
+
+    def _extras(self, shown: Shown) -> dict[str, Axis]:
+        alleles = {"allele": Axis("allele", np.arange(shown.points.alleles) + 1)}
+        return super()._extras(shown) | (alleles if self._mentions("allele") else {})
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         # The neutral law and each overlay are a curve too, which is thinned if it is long.
         curves, n = 2 + len(self.overlay), workload.n
-        seconds = curves * (2e-3 + 2e-7 * n + 0.03 * (n > 4000))
+        seconds = curves * (2e-3 + 2e-7 * n + 6e-6 * min(n, 3000) + 0.03 * (n > 4000))
         if "simulation" in self.overlay:
             seconds += self.updates * (3e-8 + 8e-9 * workload.alleles)
         return Cost(seconds, 50.0 * curves * n)
 
-    def _allele_problems(self, alleles: int) -> Iterator[Problem]:
-        yield from super()._allele_problems(alleles)
-        if "diffusion" in self.overlay and alleles != 2:
-            cause = f"`diffusion` needs two alleles, and the sweep has {alleles}"
-            yield Problem(("overlay",), cause)
+    def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
+        yield from super()._axis_problems(selection)
+        if "diffusion" in self.overlay and (alleles := max(_alleles_in(selection))) != 2:
+            yield Problem(
+                ("overlay",), f"`diffusion` needs two alleles, and the sweep has {alleles}"
+            )
 
     def _along(self, side: str, selection: Selection) -> Axis | None:
         end = selection.shown("n").values.max() if self.x == "count" else 1
         return Axis(self.x, np.array([0, end])) if side == "x" else None
 
-    def _content_problems(self, selection: Selection) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
         points, rows = selection.points, selection.rows[selection.rows != NO_ROW].tolist()
-        if "weak_selection" in self.overlay and points.alleles > 2:
-            models = map(points.model, rows)
+        if "weak_selection" in self.overlay:
+            models = map(points.model, rows if points.alleles > 2 else rows[:1])
+            if shown.needs != "joint" and points.alleles > 2:
+                yield Problem(("overlay",), "`weak_selection` needs the joint law, or two alleles")
             if undefined := next((one for one in models if not has_expansion(one)[0]), None):
                 yield Problem(
                     ("overlay",),
                     "`weak_selection` needs two alleles, or else the scheme neutral or III with "
-                    f"S2 = … = Sm (at {undefined.describe(0)})",
+                    f"S2 = … = Sm, and one fitness for all stages (at {undefined.describe(0)})",
                 )
         if "simulation" in self.overlay and len(rows) * self.updates > _MOST_SIMULATED_UPDATES:
             yield Problem(
@@ -115,36 +126,88 @@ class Distribution(Cartesian):
             )
 
 
-class Line(OfMeasure):
+class Line(OfCurves, OfMeasure):
     """A measure along one axis."""
 
-    role_keys = ("row", "col", "hue", "x")
+    role_keys = ("row", "col", "hue", "dash", "x")
 
     kind: Annotated[Literal["line"], AnyCase] = Field(description="The kind of figure.")
-    hue: Text | None = Field(None, description="The axis that has a curve for each value.")
 
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> None:
+    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
         from moran_pipeline.figures.drawing.line import draw_line
 
-        draw_line(self, selection, source, panels)
+        return draw_line(self, selection, source, panels)
 
-    def _subject(self, symbols: Mapping[str, str], measures: Sequence[Description]) -> str:
-        return f"The {self._measure_name(measures)} against {symbols['x']}"
+    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
+        form = self.other_form(shown.points)
+        x = plain_symbol(Axis(form, np.empty(0))) if form else symbols["x"]
+        return f"The {self._measure_name(shown)} against {x}"
+
+    def other_form(self, points: Points) -> str | None:
+        """Return `x` if it is a form of mutation or selection in which the points are not given."""
+        name = canonical_key(self.x)
+        if name in map(canonical_key, [*points.axes, *points.labels]) or name not in AXIS_NAMES:
+            return None
+        return name if parameter_of(name).kind in ("mutation", "selection") else None
+
+    def _role_axes(self, shown: Shown) -> dict[str, str | None]:
+        """Let another form run along the first free axis that it depends on."""
+        roles = super()._role_axes(shown)
+        if not (form := self.other_form(points := shown.points)):
+            return roles
+        taken = {canonical_key(name) for key, name in self.roles.items() if key != "x"}
+        taken |= {
+            canonical_key(k)
+            for k, at in self.at.items()
+            if not isinstance(at, list | dict) or len(at) == 1
+        }
+        own = [
+            name
+            for name in points.axes
+            if name in AXIS_NAMES and parameter_of(name).kind == parameter_of(form).kind
+        ]
+        free = [name for name in (*own, "n", "alleles") if name in points.axes.keys() - taken]
+        varying = [name for name in free if len(points.axes[name].distinct()[0]) > 1]
+        return roles | {"x": [*varying, *free, self.x][0]}
+
+    def _along(self, side: str, selection: Selection) -> Axis | None:
+        return None if self.other_form(selection.points) else super()._along(side, selection)
+
+    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
+        if not (form := self.other_form(points := shown.points)):
+            return
+        if any(
+            missing not in {parameter_of(name).kind for name in points.axes if name in AXIS_NAMES}
+            for missing in FORMS
+        ):
+            yield Problem(("x",), f"`{form}` takes every parameter, and these data lack some")
+        elif np.isnan(points.rows(selection.rows[selection.rows != NO_ROW]).form(form)).any():
+            given = listed([f"`{axis.name}`" for axis in points.of_kind(parameter_of(form).kind)])
+            yield Problem(
+                ("x",), f"`{form}` is not one number at these points; choose from {given}"
+            )
 
 
-class Heatmap(OverPlane):
+class Heatmap(HeatmapKeys, OverPlane):
     """A measure over two axes."""
 
     kind: Annotated[Literal["heatmap"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How values map to colours.")
 
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> None:
+    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
         from moran_pipeline.figures.drawing.heatmap import draw_heatmap
 
-        draw_heatmap(self, selection, source, panels)
+        return draw_heatmap(self, selection, source, panels)
 
-    def _subject(self, symbols: Mapping[str, str], measures: Sequence[Description]) -> str:
-        return f"The {self._measure_name(measures)} over {symbols['x']} and {symbols['y']}"
+    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
+        return f"The {self._measure_name(shown)} over {symbols['x']} and {symbols['y']}"
+
+    def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
+        yield from super()._axis_problems(selection)
+        if self.clim and self.color_scale == "log" and self.clim[0] <= 0:
+            yield Problem(("clim",), "the limits of a log scale must be positive")
+        if self.contours and min(selection.shape[2:]) < 2:
+            yield Problem(("contours",), "a contour needs at least two values of `x` and of `y`")
 
 
 class Ranking(OverPlane):
@@ -154,24 +217,25 @@ class Ranking(OverPlane):
 
     kind: Annotated[Literal["ranking"], AnyCase] = Field(description="The kind of figure.")
 
-    def select(self, points: Points) -> Selection:
+    def select(self, shown: Shown) -> Selection:
         """Return the points with the three schemes in a last role."""
-        at = {name: self.at[name] for name in self.at if find_name(name, points) != "scheme"}
-        roles = {key: getattr(self, key) for key in self.role_keys}
-        return Selection(points, at | {"scheme": RANKED}, roles | {"ranked": "scheme"})
+        at = {name: self.at[name] for name in self.at if canonical_key(name) != "scheme"}
+        roles = self._role_axes(shown) | {"ranked": "scheme"}
+        return Selection(shown.points, at | {"scheme": RANKED}, roles, self._extras(shown))
 
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> None:
+    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
         from moran_pipeline.figures.drawing.ranking import draw_ranking
 
-        draw_ranking(self, selection, source, panels)
+        return draw_ranking(self, selection, source, panels)
 
-    def _subject(self, symbols: Mapping[str, str], measures: Sequence[Description]) -> str:
-        measure, plane = self._measure_name(measures), f"{symbols['x']} and {symbols['y']}"
+    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
+        measure, plane = self._measure_name(shown), f"{symbols['x']} and {symbols['y']}"
         return f"The order of Schemes I, II and III by the {measure}, over {plane}"
 
-    def _name_problems(self, points: Points) -> Iterator[Problem]:
-        yield from super()._name_problems(points)
-        yield from _missing_schemes(points.axes["scheme"], "the sweep")
+    def _name_problems(self, shown: Shown) -> Iterator[Problem]:
+        yield from super()._name_problems(shown)
+        schemes = shown.points.axes.get("scheme", Axis("scheme", np.empty(0)))
+        yield from _missing_schemes(schemes, "the sweep")
 
     def _check_pick(self, values: Axis) -> None:
         if values.name == "scheme" and set(values.keys) != set(RANKED):
@@ -180,6 +244,11 @@ class Ranking(OverPlane):
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from _missing_schemes(selection.shown("scheme"), "what `at` leaves")
         yield from super()._axis_problems(selection)
+
+
+def _alleles_in(selection: Selection) -> set[int]:
+    points = selection.points
+    return set(selection.shown("alleles").keys if "alleles" in points.axes else [points.alleles])
 
 
 def _missing_schemes(schemes: Axis, holder: str) -> Iterator[Problem]:
@@ -193,27 +262,35 @@ class Simplex(FigureEntry):
     """A three-allele law on the triangle, with its probability currents."""
 
     shows_laws = True
+    narrowest_panel = 55
 
     kind: Annotated[Literal["simplex"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How probabilities map to colours.")
     currents: bool = Field(True, description="Whether to draw the lines of the net current.")
 
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> None:
+    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
         from moran_pipeline.figures.drawing.simplex import draw_simplex
 
-        draw_simplex(self, selection, source, panels)
+        return draw_simplex(self, selection, source, panels)
 
-    def _subject(self, symbols: Mapping[str, str], measures: Sequence[Description]) -> str:
+    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         flow = ", with the lines along which probability circulates"
-        return "The stationary law of three alleles" + flow * self.currents
+        less = ", less that of the reference" * self._mentions("reference")
+        return f"The stationary law of three alleles{less}{flow * self.currents}"
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         flows = self.currents and workload.selects_parents
         return Cost(0.5 + 3e-6 * flows * workload.states, (100.0 + 400 * flows) * workload.states)
 
-    def _allele_problems(self, alleles: int) -> Iterator[Problem]:
-        if alleles != 3:
+    def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
+        for alleles in _alleles_in(selection) - {3}:
             yield Problem(("kind",), f"a simplex needs three alleles, and the sweep has {alleles}")
+
+    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
+        if shown.needs != "joint":
+            yield Problem(
+                ("kind",), "a simplex needs the joint law, and only the marginals are computed"
+            )
 
 
 KINDS.update(

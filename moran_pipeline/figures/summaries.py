@@ -2,20 +2,27 @@
 
 from typing import Any
 
+from moran_pipeline.figures.entries import FigureEntry, Shown
 from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.figures.wording import plain_settings
 from moran_pipeline.sweeps.points import ROW, Points
 
-_MEASURES = {"summary_moments": "mean_frequency", "summary_divergence": "kl_divergence"}
+# Each shows the first of its measures that the sweep has.
+_MEASURES = {
+    "summary_moments": ("mean_frequency",),
+    "summary_divergence": ("kl_divergence", "marginal_kl_divergence"),
+}
 RESERVED_NAMES = tuple(_MEASURES)
 
 
-def summary_figures(points: Points) -> dict[str, dict[str, Any]]:
-    """Return the resolved entries of the summary figures, by name."""
+def summary_figures(shown: Shown) -> dict[str, FigureEntry]:
+    """Return the entries of the summary figures, by name."""
+    points, computed = shown.points, {entry.name for entry in shown.measures}
     keys = {"x": ROW, "hue": "scheme"} if points.is_table else _grid_keys(points)
     return {
-        name: read_entry({"kind": "line", "measure": measure, **keys}).resolved(points)
-        for name, measure in _MEASURES.items()
+        name: read_entry({"kind": "line", "measure": found[0], **keys})
+        for name, measures in _MEASURES.items()
+        if (found := [measure for measure in measures if measure in computed])
     }
 
 

@@ -28,7 +28,7 @@ def scheme_name(name: str) -> str:
 
 def plain_symbol(axis: Axis) -> str:
     """Return `α₂` for the axis `alpha_2`, and a label column's own name."""
-    if axis.is_label:
+    if axis.is_label or axis.name in ("allele", "reference", "measure"):
         return axis.name
     if axis.name == ROW:
         return "row"

@@ -2,18 +2,24 @@
 
 Throughout, k counts allele 1 before the step and j = n − 1 − k counts allele 2 after it. The
 log-ratio is a neutral step plus a step of the tilt, and both are written so that nothing cancels.
+
+The tilt's step is log R, where R is the product of the stages' S1/S2, plus terms that are small
+while k and j exceed α. Where stages oppose each other, or two schemes are compared, log R is what
+cancels. It is then taken out, and worked out by itself.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
 from moran_pipeline.laws.block import Baseline, Cost, LawBlock, Method, Workload
 from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import Normalised, log_quotient, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Kernel
+from moran_pipeline.model.schemes import Scheme
 
 
 class BirthDeath(Method):
@@ -40,7 +46,7 @@ class BirthDeath(Method):
                 neutral,
                 lambda rows: running_sum(tilt_steps[rows]).relative_to(neutral.mode[rows]),
             )
-        baseline = Baseline(neutral.probability, tilt, neutral.mode, is_monotone=True)
+        baseline = Baseline(neutral.probability, tilt, neutral.mode, ~_are_opposed(models.kernel))
         return LawBlock(models, self, law.log_probability, law.probability, baseline, steps)
 
 
@@ -77,9 +83,18 @@ def _neutral_steps(n: int, alpha: Floats) -> Floats:
 
 
 def _tilt_steps(models: ModelBlock) -> Floats:
-    """Return T_(k+1) − T_k, worked out with the fitter allele first and then turned back."""
+    """Return T_(k+1) − T_k. Where the stages agree, it is worked out with the fitter first."""
     if not any(models.stages):
         return np.zeros((len(models), models.n))
+    if (opposed := _are_opposed(models.kernel)).all():
+        return _steps_between(models, replace(models, scheme=Scheme.NEUTRAL))
+    if opposed.any():
+        steps = np.empty((len(models), models.n))
+        steps[opposed], steps[~opposed] = (
+            _tilt_steps(models[opposed]),
+            _tilt_steps(models[~opposed]),
+        )
+        return steps
     turned, kernel = models.kernel.fitter_first(0, 1)
     steps = _over_steps(lambda k, j: np.log1p(_gain(kernel, k, j)), len(models), models.n)
     if turned.any():
@@ -87,8 +102,96 @@ def _tilt_steps(models: ModelBlock) -> Floats:
     return steps
 
 
+def _are_opposed(kernel: Kernel) -> Booleans:
+    """Return whether one stage favours allele 1 and another allele 2."""
+    signs = [np.zeros(len(kernel.alpha)), *(s.excess(0, 1) for s in kernel.stages if s)]
+    return np.asarray((np.min(signs, axis=0) < 0) & (np.max(signs, axis=0) > 0))
+
+
+def tilt_between(models: ModelBlock, others: ModelBlock, anchor: Integers) -> Floats:
+    """Return log(π/π′) for models with the same n and α, less its value at each row's `anchor`."""
+    tilt = running_sum(_steps_between(models, others)).relative_to(anchor)
+    # Rare mutation leaves the mass at the two ends, and the steps between those nearly cancel.
+    if (rare := (models.alpha.max(axis=1) < 1) & (anchor % models.n == 0)).any():
+        across = _end_to_end(models[rare].kernel, others[rare].kernel)
+        tilt[rare, models.n - anchor[rare]] = np.where(anchor[rare] == 0, across, -across)
+    return tilt
+
+
+def _steps_between(models: ModelBlock, others: ModelBlock) -> Floats:
+    """Return the steps of log(π/π′), for models with the same n and α."""
+    kernel, other = models.kernel, others.kernel
+    constant = (kernel.log_advantage(0, 1) - other.log_advantage(0, 1))[:, None]
+
+    def step(k: Floats, j: Floats) -> Floats:
+        beyond = (k > kernel.alpha[:, :1]) & (j > kernel.alpha[:, 1:])
+        return beyond * constant + (_rest(kernel, k, j, beyond) - _rest(other, k, j, beyond))
+
+    return _over_steps(step, len(models), models.n)
+
+
+def _end_to_end(kernel: Kernel, other: Kernel) -> Floats:
+    """Return log(π/π′) at k = n less that at k = 0.
+
+    Without mutation the sum of the steps telescopes to (n−1)·log R − log(S1/S2 at mate choice).
+    """
+    terms = []
+    for own in (kernel, other):
+        mutation = np.zeros(len(own.alpha))
+        for part in chunks(own.n - 1):
+            k = np.arange(part.start, part.stop) + 1.0
+            j, (alpha_1, alpha_2) = own.n - 1 - k, own.alpha.T[:, :, None]
+            mutation += _log_share(alpha_1, k, -_log_parent_weight(own, 0, k, j)).sum(axis=1)
+            mutation -= _log_share(alpha_2, k, -_log_parent_weight(own, 1, k, j)).sum(axis=1)
+        mating = own.stages.mating.log_ratio(0, 1) if own.stages.mating else 0 * mutation
+        terms.append(np.array([own.log_advantage(0, 1), mating, mutation]))
+    advantage, mating, mutation = terms[0] - terms[1]
+    return np.asarray((kernel.n - 1) * advantage - mating + mutation)
+
+
+def _rest(kernel: Kernel, k: Floats, j: Floats, beyond: Booleans) -> Floats:
+    """Return the step of the tilt, less log R where it is `beyond` both α."""
+    step = np.zeros(beyond.shape)
+    if kernel.stages.copying or kernel.stages.mating:
+        for born, own, other, sign in ((0, k, j, 1), (1, j, k, -1)):
+            weight, alpha = _log_parent_weight(kernel, born, own, other), kernel.alpha[:, [born]]
+            if beyond.all():
+                step += sign * _log_share(alpha, own, -weight)
+            else:
+                mutants, copies = _log_share(alpha, own, -weight), _log_share(own, alpha, weight)
+                step += sign * np.where(beyond, mutants, copies)
+    if death := kernel.stages.death:
+        # (1+ε)·ν_k, and the same after the step, with and without a further factor 1 + ε.
+        ratio, excess = death.values[:, :1] / death.values[:, 1:], death.excess(0, 1)[:, None]
+        before, after = k + ratio * (j + 1), k + 1 + ratio * j
+        step += log_quotient(
+            np.where(beyond, 1, ratio) * after,
+            before,
+            excess * np.where(beyond, -1, k + ratio * j),
+        )
+    return step
+
+
+def _log_parent_weight(kernel: Kernel, born: int, own: Floats, other: Floats) -> Floats:
+    """Return log(copy·mate) for a birth of one allele, given the counts of the possible mates."""
+    copying, mating, _ = kernel.stages
+    weight = np.zeros((len(kernel.alpha), 1))
+    if copying:
+        weight -= np.log1p(copying.excess(1 - born, born) / 2)[:, None]
+    if mating:
+        weight = weight - _log_share(other, own, mating.log_ratio(1 - born, born)[:, None])
+    return weight
+
+
+def _log_share(scaled: Floats, fixed: Floats, log_factor: Floats) -> Floats:
+    """Return log[(factor·scaled + fixed)/(scaled + fixed)]."""
+    return log_quotient(
+        np.exp(log_factor) * scaled + fixed, scaled + fixed, np.expm1(log_factor) * scaled
+    )
+
+
 def _gain(kernel: Kernel, k: Floats, j: Floats) -> Floats:
-    """Return g such that selection multiplies π_(k+1)/π_k by 1 + g, for S = (1+ε, 1) at each stage.
+    """Return g such that selection multiplies π_(k+1)/π_k by 1 + g, for S = (1+ε, 1), ε ≥ 0.
 
     The kernel's copy·mate is 1 + `up` for a birth of allele 1, and 1/(1 + `down`) for one of
     allele 2. Death contributes (1+ε)·ν_(k+1)/ν_k, where ν_k = k/(1+ε) + n − k.

@@ -6,31 +6,38 @@ every machine must cut a sweep into the same batches.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import wraps
-from typing import NamedTuple, Self, TypeVar, cast
+from typing import Any, Literal, NamedTuple, Self, TypeVar, cast
 
-from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
 
 Block = TypeVar("Block")
 T = TypeVar("T")
+Needs = Literal["model", "marginals", "joint"]
 
 
 class Workload(NamedTuple):
-    """All that a point's method and cost depend on. `is_neutral` says that fitnesses are equal."""
+    """All that a point's method and cost depend on.
+
+    `is_unbiased` says that fitnesses are equal at copying and at mate choice. `needs` is the most
+    that is computed. For marginals, `lumped` has the number of alleles of each model to solve.
+    """
 
     scheme: Scheme
     n: int
     alleles: int
-    is_neutral: bool = False
+    is_unbiased: bool = False
+    needs: Needs = "joint"
+    lumped: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, models: ModelBlock) -> Self:
-        """Return a workload that suits every row of a block."""
-        return cls(models.scheme, models.n, models.alleles, bool(models.is_neutral.all()))
+        """Return a workload that suits the joint law of every row of a block."""
+        return cls(models.scheme, models.n, models.alleles, not models.selects_parents.any())
 
     @property
     def states(self) -> int:
@@ -40,7 +47,13 @@ class Workload(NamedTuple):
     @property
     def selects_parents(self) -> bool:
         """Whether fitness acts at copying or at mate choice."""
-        return not (self.is_neutral or self.scheme in (Scheme.NEUTRAL, Scheme.III))
+        return not (self.is_unbiased or self.scheme in (Scheme.NEUTRAL, Scheme.III))
+
+    @property
+    def solves(self) -> list["Workload"]:
+        """The joint laws that are computed for a point."""
+        sizes = {"joint": [self.alleles], "marginals": self.lumped, "model": ()}[self.needs]
+        return [Workload(self.scheme, self.n, size, self.is_unbiased) for size in sizes]
 
 
 class Cost(NamedTuple):
@@ -50,8 +63,8 @@ class Cost(NamedTuple):
     memory: float = 0.0
 
 
-class Method(ABC):
-    """A way to find stationary laws. `methods.METHODS` lists them.
+class Origin:
+    """Where a law comes from.
 
     Attributes
     ----------
@@ -61,19 +74,30 @@ class Method(ABC):
         How closely, relative to their size, the flows of its laws balance.
     is_costly
         Whether a law is worth reading back from its file. Such a law is a block of its own.
-    uses_threads
-        Whether a long solve gains from several cores.
     underflows
         Whether `log_probability` is −inf where `probability` is 0.
     """
 
     name: str
     tolerance = 1e-9
-    is_costly = uses_threads = underflows = False
+    is_costly = underflows = False
+
+
+class Method(Origin, ABC):
+    """A way to find stationary laws. `methods.METHODS` lists them.
+
+    `uses_threads` says whether a long solve gains from several cores.
+    """
+
+    uses_threads = False
 
     def refusal(self, workload: Workload) -> str | None:
         """Return what the method needs and the workload lacks, or None if it applies."""
         return None
+
+    def suits(self, workload: Workload) -> bool:
+        """Return whether to choose the method over those that follow it."""
+        return not self.refusal(workload)
 
     @abstractmethod
     def cost(self, workload: Workload) -> Cost:
@@ -88,25 +112,27 @@ class Baseline(NamedTuple):
     """The laws π0 that π is compared with, and the tilt log(π/π0), each (models, states).
 
     The tilt is a quantity of its own: under weak selection, subtracting two log-probabilities
-    would lose its digits. `is_monotone` says that it never turns along the order of states.
+    would lose its digits. `is_monotone` says where it never turns along the order of states.
+    `laws` are π0 themselves, unless those are the neutral laws.
     """
 
     probability: Floats
     tilt: Floats
     mode: Integers
-    is_monotone: bool = False
+    is_monotone: Booleans | None = None
+    laws: "LawBlock | None" = None
 
 
 @dataclass(frozen=True, eq=False)
 class LawBlock:
-    """Stationary laws of shape (models, states). Without a `baseline`, π0 is found when needed.
+    """Laws of shape (models, states). Without a `baseline`, π0 is found when needed.
 
     `steps` are the log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail they have more digits
     than the differences of `log_probability`.
     """
 
     models: ModelBlock
-    method: Method
+    method: Origin
     log_probability: Floats
     probability: Floats
     baseline: Baseline | None = None
@@ -114,6 +140,14 @@ class LawBlock:
 
     def __len__(self) -> int:
         return len(self.models)
+
+    def __getitem__(self, rows: slice) -> "LawBlock":
+        def cut(value: Any) -> Any:
+            if isinstance(value, Baseline):
+                return Baseline(*map(cut, value))
+            return value if value is None or isinstance(value, Origin) else value[rows]
+
+        return LawBlock(*(cut(getattr(self, field.name)) for field in fields(self)))
 
 
 def shared(function: Callable[[Block], T]) -> Callable[[Block], T]:

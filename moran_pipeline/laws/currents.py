@@ -4,17 +4,20 @@ The affinity of a pair of neighbours is A = log[π(x)Q(x, y) / π(y)Q(y, x)]. Ne
 the two flows agree to many digits, and A is then worked out as a quantity of its own.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.block import LawBlock, Workload
+from moran_pipeline.laws.elimination import Elimination
+from moran_pipeline.laws.iteration import inflows_of
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.markov.chain import Edges
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.chain import chain_of, replacements
+from moran_pipeline.model.chain import chain_of, cliques_of, replacements
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 
@@ -25,8 +28,10 @@ if TYPE_CHECKING:
 _LEAST_FLOW = 1e-300
 # The rounding error of a ratio of flows. Affinities near its square root keep only 8 digits.
 _ROUNDING = 1e-16
-# Each step gains some 14 digits, and an affinity below 1e-154 has no square.
-_NEWTON_STEPS = 12
+# Each step gains at least 6 digits, and an affinity below 1e-154 has no square.
+_NEWTON_STEPS = 26
+# In seconds. Past this, Newton's steps are found by iteration.
+_LONGEST_ELIMINATION = 60
 
 
 class NetFlows(NamedTuple):
@@ -49,43 +54,82 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
     return csr_array(one_way - one_way.T)
 
 
+def entropy_production_of(laws: LawBlock, row: int) -> float:
+    """Return Σ J·A for one model, which must not be reversible, holding few edges at a time."""
+    model, law = laws.models[row : row + 1], laws.probability[row]
+    production = flow = 0.0
+    first, second = np.triu_indices(model.alleles, 1)
+    for members, rates in cliques_of(model):
+        flows = law[members][:, None] * rates
+        forward, backward = flows[first, second].ravel(), flows[second, first].ravel()
+        affinity = _plain_affinities(forward, backward)
+        production += float(row_dot(backward * np.expm1(affinity), affinity))
+        flow += float(forward.sum())
+    if production < _ROUNDING * flow:
+        _, current, affinity = net_flows(laws, row)
+        return float(row_dot(current, affinity))
+    return production
+
+
 def net_flows(laws: LawBlock, row: int) -> NetFlows:
     """Return the currents and affinities of one model, which must not be reversible."""
     model, law = laws.models[row : row + 1], laws.probability[row]
     edges = chain_of(model).edges()
     forward, backward = law[edges.source] * edges.forward, law[edges.target] * edges.backward
-    lost = np.minimum(forward, backward) < _LEAST_FLOW
-    forward[lost] = backward[lost] = 0
-    affinity = np.log(np.divide(forward, backward, out=np.ones_like(forward), where=~lost))
+    affinity = _plain_affinities(forward, backward)
     if row_dot(forward - backward, affinity) < _ROUNDING * forward.sum():
-        affinity = _small_affinities(model, law, edges, backward)
+        affinity = _small_affinities(laws[row : row + 1], edges, backward)
     return NetFlows(edges, backward * np.expm1(affinity), affinity)
 
 
-def _small_affinities(model: ModelBlock, law: Floats, edges: Edges, backward: Floats) -> Floats:
+def _plain_affinities(forward: Floats, backward: Floats) -> Floats:
+    """Return the logarithms of the flows' ratios. Flows that may have underflowed are set to 0."""
+    lost = np.minimum(forward, backward) < _LEAST_FLOW
+    forward[lost] = backward[lost] = 0
+    return np.asarray(np.log(np.divide(forward, backward, out=np.ones_like(forward), where=~lost)))
+
+
+def _small_affinities(laws: LawBlock, edges: Edges, backward: Floats) -> Floats:
     """Return A as the bias that I and II give each edge, less the rise of T = log(π/π*) along it.
 
     π* is the law without those stages. The bias has all its digits, and so has its sum around any
     cycle. An error in T shows as a net inflow to some states, and Newton's method removes it.
     """
-    from moran_pipeline.markov.elimination import eliminate
-    from moran_pipeline.model.dissection import dissect
-
+    model, law = laws.models, laws.probability[0]
     mode, live, bias = int(law.argmax()), backward > 0, _edge_biases(model)
-    factors = eliminate(chain_of(model), dissect(model.n, model.alleles), mode, solvable=True)
+    solve = _ratio_solver(laws)
     unbiased = replace(model, scheme=Scheme.III if model.stages.death else Scheme.NEUTRAL)
-    divisor = np.where(law > 0, law, 1)
-    tilt = np.log(divisor) - stationary_laws(unbiased).log_probability[0]
+    tilt = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
     tilt -= tilt[mode]
     for _ in range(_NEWTON_STEPS):
         rough = live * (bias - edges.rise(tilt))
-        correction = factors.solve(edges.inflow(backward * np.expm1(rough))) / divisor
+        correction = solve(edges.inflow(backward * np.expm1(rough)))
         affinity: Floats = live * (rough - edges.rise(correction))
         # If the step cancelled nearly all of A, what is left may be the step's own rounding.
         if row_dot(backward, affinity**2) >= 1e-8 * row_dot(backward, rough**2):
             break
         tilt += correction
     return affinity
+
+
+def _ratio_solver(laws: LawBlock) -> Callable[[Floats], Floats]:
+    """Return a function that gives x/π with x·(I − Q) = its argument, up to a constant."""
+    model, law = laws.models, laws.probability[0]
+    divisor = np.where(law > 0, law, 1)
+    if Elimination().cost(Workload.of(model)).seconds < _LONGEST_ELIMINATION:
+        from moran_pipeline.markov.elimination import eliminate
+        from moran_pipeline.model.dissection import dissect
+
+        dissection = dissect(model.n, model.alleles)
+        factors = eliminate(chain_of(model), dissection, int(law.argmax()), solvable=True)
+        return lambda source: factors.solve(source) / divisor
+    from moran_pipeline.markov.inflows import Weights
+    from moran_pipeline.markov.iteration import solve_closely
+    from moran_pipeline.markov.ratios import RatioEquations
+
+    equations = RatioEquations(inflows := inflows_of(model))
+    equations.assemble(Weights.from_logarithms(np.maximum(laws.log_probability[0], -1e9)))
+    return lambda source: solve_closely(equations, source / (divisor * inflows.outflow))
 
 
 def _edge_biases(model: ModelBlock) -> Floats:

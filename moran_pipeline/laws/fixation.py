@@ -33,9 +33,13 @@ class Fixation(NamedTuple):
 def fixation(models: ModelBlock) -> Fixation:
     """Return the chance of fixation and its conditional mean time, for every pair of alleles."""
     probability, time = np.full((2, len(models), models.alleles, models.alleles), np.nan)
+    contests: dict[bytes, tuple[Floats, Floats, Floats]] = {}
     for i, j in combinations(range(models.alleles), 2):
         turned, pair = models.kernel.fitter_first(i, j)
-        fitter, weaker, time[:, i, j] = _contest(replace(pair, alpha=np.zeros_like(pair.alpha)))
+        # Among many alleles, most pairs are alike.
+        if (key := b"".join(s.shares.tobytes() for s in pair.stages if s)) not in contests:
+            contests[key] = _contest(replace(pair, alpha=np.zeros_like(pair.alpha)))
+        fitter, weaker, time[:, i, j] = contests[key]
         time[:, j, i] = time[:, i, j]
         probability[:, i, j] = np.where(turned, weaker, fitter)
         probability[:, j, i] = np.where(turned, fitter, weaker)
@@ -47,8 +51,9 @@ def _contest(pair: Kernel) -> tuple[Floats, Floats, Floats]:
     n, mating = pair.n, pair.stages.mating
     log_decay = -pair.log_advantage(0, 1)[:, None]
     slope = mating.excess(0, 1)[:, None] / (n - 1) if mating else np.zeros_like(log_decay)
+    ratio = mating.values[:, :1] / mating.values[:, 1:] if mating else np.ones_like(log_decay)
 
-    # Any run of w, over its first term, is a sum of these two sums: no term is negative or large.
+    # Any run of w, over its first term, combines these two sums. If c < 0, half at most cancels.
     distance = np.arange(n, dtype=np.float64)
     plain = np.exp(log_decay * distance)
     weighted = (plain * distance).cumsum(axis=1)
@@ -59,8 +64,9 @@ def _contest(pair: Kernel) -> tuple[Floats, Floats, Floats]:
     for part in chunks(n - 1):
         k = distance[part] + 1
         before = plain[:, part] + slope * weighted[:, part]
-        after = plain[:, -2::-1][:, part] + slope / (1 + slope * k) * weighted[:, -2::-1][:, part]
-        (up,) = (m.probability for m in pair.moves(np.column_stack([k, n - k])) if m.born == 0)
+        height = (n - 1 - k + ratio * k) / (n - 1)
+        after = plain[:, -2::-1][:, part] + slope / height * weighted[:, -2::-1][:, part]
+        ((_, _, up),) = pair.moves(np.column_stack([k, n - k]), dying=1)
         time += row_dot(before, after / up)
-    log_last = (n - 1) * log_decay + np.log1p((n - 1) * slope)
+    log_last = (n - 1) * log_decay + np.log(ratio)
     return 1 / total, np.exp(log_last[:, 0]) / total, time / total

@@ -1,4 +1,4 @@
-"""The law of one allele's count."""
+"""The law of each allele's count, which is its marginal, and the covariances of the counts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,8 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats
-from moran_pipeline.laws.block import LawBlock, shared
+from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.laws.block import Baseline, LawBlock, Origin, shared
+from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.product_form import baseline_of, neutral_laws
+from moran_pipeline.laws.tilt import finite_tilt
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
 
@@ -28,13 +31,90 @@ class MarginalBlock:
     log_ratios: Callable[[int], Floats]
 
 
+@dataclass(frozen=True, eq=False)
+class MarginalLaws:
+    """What stands for the laws of a block where no state of the whole model is listed.
+
+    `by_allele[i]` is the law of K_i, held as a law of two alleles: i, and all the others.
+    """
+
+    models: ModelBlock
+    method: Origin
+    by_allele: list[LawBlock]
+    covariance: Floats
+
+    def __len__(self) -> int:
+        return len(self.models)
+
+    def __getitem__(self, rows: slice) -> "MarginalLaws":
+        by_allele = [laws[rows] for laws in self.by_allele]
+        return MarginalLaws(self.models[rows], self.method, by_allele, self.covariance[rows])
+
+
+Laws = LawBlock | MarginalLaws
+
+
 @shared
-def marginals_of(laws: LawBlock) -> MarginalBlock:
-    """Return the marginals of joint laws."""
+def marginals_of(laws: Laws) -> MarginalBlock:
+    """Return the marginals of either kind of laws."""
+    if isinstance(laws, MarginalLaws):
+        each = laws.by_allele
+        sums = [own.probability for own in each]
+        return MarginalBlock(laws.models, sums, lambda allele: _log_ratios(each[allele], 0))
     n, alleles = laws.models.n, laws.models.alleles
     sums = [sum_by_count(laws.probability, n, alleles, i) for i in range(alleles)]
     # The laws keep this result. Were it to refer back to them, their memory would be freed late.
     return MarginalBlock(laws.models, sums, partial(_log_ratios, replace(laws)))
+
+
+def against_rest(models: ModelBlock, allele: int) -> ModelBlock:
+    """Return the two-allele models of one allele and all the others, as far as mutation goes."""
+    return models.merged([[allele], [i for i in range(models.alleles) if i != allele]])
+
+
+def marginal_law(laws: LawBlock, allele: int) -> LawBlock:
+    """Return the law of one allele's count, with that count's law under the baseline."""
+    n, alleles, baseline = laws.models.n, laws.models.alleles, baseline_of(laws)
+    pair = against_rest(laws.models, allele)
+    other, difference = (
+        sum_by_count(values, n, alleles, allele)
+        for values in (baseline.probability, divergences(laws).difference)
+    )
+    logarithm = _log_marginal(laws, allele)
+    log_other = (
+        _log_marginal(baseline.laws, allele)
+        if baseline.laws
+        else neutral_laws(pair).log_probability
+    )
+    with np.errstate(all="ignore"):
+        tilt = np.where(
+            2 * np.abs(difference) < other, np.log1p(difference / other), logarithm - log_other
+        )
+    own = marginals_of(laws).probability[allele]
+    beside = Baseline(other, finite_tilt(tilt, own, logarithm), other.argmax(axis=1))
+    return LawBlock(pair, laws.method, logarithm, own, beside)
+
+
+def covariances(laws: Laws) -> Floats:
+    """Return the covariances of the counts, of shape (models, m, m)."""
+    return laws.covariance if isinstance(laws, MarginalLaws) else _joint_covariances(laws)
+
+
+@shared
+def _joint_covariances(laws: LawBlock) -> Floats:
+    """Sum about the counts nearest the means, which keeps a narrow law's digits."""
+    n, alleles = laws.models.n, laws.models.alleles
+    states, k = all_states(n, alleles), np.arange(n + 1.0)
+    means = np.column_stack([row_dot(law, k) for law in marginals_of(laws).probability])
+    origin = np.rint(means)[:, :, None]
+    result, offset = np.zeros((len(laws), alleles, alleles)), np.zeros((len(laws), alleles))
+    for part in chunks(len(states)):
+        distance = states[part].T - origin
+        weighted = distance * laws.probability[:, None, part]
+        offset += weighted.sum(axis=2)
+        result += weighted @ distance.transpose(0, 2, 1)
+    result -= offset[:, :, None] * offset[:, None, :]
+    return result
 
 
 def sum_by_count(values: Floats, n: int, alleles: int, allele: int) -> Floats:

@@ -8,16 +8,19 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.laws.birth_death import BirthDeath
 from moran_pipeline.laws.block import LawBlock, Method, Workload
 from moran_pipeline.laws.elimination import Elimination
+from moran_pipeline.laws.iteration import Iteration
 from moran_pipeline.laws.product_form import ProductForm
 from moran_pipeline.model.block import ModelBlock
 
 # In order of preference.
-METHODS = {method.name: method for method in (BirthDeath(), ProductForm(), Elimination())}
+METHODS = {
+    method.name: method for method in (BirthDeath(), ProductForm(), Iteration(), Elimination())
+}
 
 
 def best_method(workload: Workload) -> Method:
-    """Return the first method that applies."""
-    return next(method for method in METHODS.values() if not method.refusal(workload))
+    """Return the first method that suits a joint law."""
+    return next(method for method in METHODS.values() if method.suits(workload))
 
 
 def named_method(name: str, workload: Workload) -> Method:

@@ -63,7 +63,8 @@ def baseline_of(laws: LawBlock) -> Baseline:
         return laws.baseline
     neutral = neutral_laws(laws.models)
     tilt = laws.log_probability - neutral.log_probability
-    tilt[laws.models.has_neutral_law] = 0
+    if isinstance(laws.method, Method):
+        tilt[laws.models.has_neutral_law] = 0
     return Baseline(neutral.probability, tilt, neutral.mode)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Integers, chunks
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.states import even_state
 
 MAX_UPDATES = 10**13
 MAX_SEED = 2**64
@@ -32,8 +33,7 @@ def simulate_run(
     n, alleles = models.n, models.alleles
     copying, mating, death = (s.relative[0] if s else np.ones(alleles) for s in models.stages)
     rule = Rule(1 / death, mating, copying, np.array(models.u[0]))
-    even = n // alleles + (np.arange(alleles) < n % alleles)
-    counts = np.array(even if start is None else start, dtype=np.int64)
+    counts = np.array(even_state(n, alleles) if start is None else start, dtype=np.int64)
     states = np.empty((updates // thin + 1, alleles), dtype=np.int64)
     states[0] = counts
     occupancy = np.zeros((alleles, n + 1), dtype=np.int64)

@@ -11,6 +11,7 @@ Rows = slice | Booleans
 
 # From this total variation up, plain differences of two laws keep 12 digits in every measure.
 _CLOSE = 0.05
+_NEGLIGIBLE_MASS = 1e-30
 
 
 def are_close(law: Floats, other: Floats) -> Booleans:
@@ -54,3 +55,15 @@ def _constant(raw: Floats, law: Floats, neutral: Floats) -> Floats:
         under_neutral += row_dot(below, neutral[:, part])
         under_law += row_dot(loss - below, law[:, part])
     return np.asarray(np.log1p(under_neutral) - np.log1p(under_law))
+
+
+def finite_tilt(tilt: Floats, law: Floats, log_law: Floats) -> Floats:
+    """Mend a tilt where a solver has lost the other law to underflow, and this one has little mass.
+
+    The true tilt there is at least log(π/1e-308). With more mass than this, it stays infinite.
+    """
+    if (lost := np.isnan(tilt) | (tilt == np.inf)).any():
+        is_slight = (law * lost).sum(axis=1, keepdims=True) < _NEGLIGIBLE_MASS
+        least = np.maximum(log_law - np.log(np.finfo(np.float64).tiny), 0)
+        return np.where(lost & (is_slight | (law == 0)), least, tilt)
+    return tilt

@@ -65,6 +65,16 @@ class Chain(NamedTuple):
         return matrix
 
 
+class Cliques(NamedTuple):
+    """Sets of states in which each is a neighbour of all others, one set to a column.
+
+    `members[i]` descends with i. `rates[j, i]` leads from member j to member i, and is 0 for j = i.
+    """
+
+    members: Integers
+    rates: Floats
+
+
 class Dissection(NamedTuple):
     """A binary tree of sets of states, in which each set separates those of its two subtrees.
 

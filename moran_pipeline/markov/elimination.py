@@ -1,5 +1,6 @@
 """Sparse elimination of all states but one, and the substitutions that use its factors."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,10 @@ from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine
 from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL, eliminate_panel, panel_width
 from moran_pipeline.markov.fronts import Fronts, add_child, plan_fronts, set_rates
+from moran_pipeline.markov.progress import report_share
+
+# In multiplications.
+_WORK_FOR_A_FRONT, _WORK_BETWEEN_REPORTS = 1e5, 1e10
 
 
 class Factors(NamedTuple):
@@ -102,8 +107,16 @@ def eliminate(
     rows = np.empty((stop - start) @ (end - start) if solvable else 0)
     workspace, scratch = np.empty(fronts.workspace), np.empty((WIDEST_PANEL + 1,) * 2)
     place, targets = np.empty(chain.states, np.int32), np.empty(chain.states, np.uint32)
-    with threads_for(np.diff(fronts.starts).max()):
-        _eliminate_fronts(chain, fronts, weights, rows, workspace, scratch, place, targets)
+    sizes, left = np.diff(fronts.starts), (weights, rows)
+    work = np.cumsum(fronts.eliminated * sizes.astype(np.float64) ** 2 + _WORK_FOR_A_FRONT)
+    # Python hears of progress, and of Ctrl-C, only between calls of compiled code.
+    ends = np.flatnonzero(np.diff(work // _WORK_BETWEEN_REPORTS, append=np.inf)) + 1
+    with threads_for(sizes.max()):
+        for first, last in pairwise([0, *ends.tolist()]):
+            left = _eliminate_fronts(
+                chain, fronts, first, last, *left, workspace, scratch, place, targets
+            )
+            report_share(work[last - 1] / work[-1])
     return Factors(chain.states, pinned, fronts.members, panels, weights, rows)
 
 
@@ -124,15 +137,17 @@ def _list_panels(starts: Integers, eliminated: Integers, panels: Integers) -> in
 def _eliminate_fronts(
     chain: Chain,
     fronts: Fronts,
+    first: int,
+    last: int,
     weights: Floats,
     rows: Floats,
     workspace: Floats,
     scratch: Floats,
     place: Integers,
     targets: Integers,
-) -> None:
-    """Fill `weights`, and `rows` unless it is empty."""
-    for node in range(len(fronts.eliminated)):
+) -> tuple[Floats, Floats]:
+    """Fill `weights`, and `rows` unless it is empty. Return what is left of them to fill."""
+    for node in range(first, last):
         members = fronts.members[fronts.starts[node] : fronts.starts[node + 1]]
         size, own = len(members), fronts.eliminated[node]
         front = workspace[fronts.offsets[node] :][: size * size].reshape(size, size)
@@ -157,3 +172,4 @@ def _eliminate_fronts(
             start, weights = stop, weights[panel.size :]
         for state in members[:own]:
             place[state] = -1
+    return weights, rows

@@ -1,5 +1,5 @@
 """The measures of a law. Importing a group's file declares its measures, in this order."""
 
-from moran_pipeline.measures import moments, divergence, approximations, dynamics  # noqa: I001
+from moran_pipeline.measures import moments, divergence, approximations, dynamics, mixing  # noqa: I001
 
-__all__ = ["approximations", "divergence", "dynamics", "moments"]
+__all__ = ["approximations", "divergence", "dynamics", "mixing", "moments"]

@@ -33,7 +33,8 @@ def _diffusion_cost(workload: Workload) -> Cost:
 )
 def weak_selection_error(laws: LawBlock) -> Floats:
     """The total variation between π and the unclipped first-order law in ε = S1/S2 − 1. Defined
-    for two alleles, and for the schemes neutral and III where S2 = … = Sm; otherwise NaN.
+    for two alleles, and for the schemes neutral and III where S2 = … = Sm. It is NaN otherwise, and
+    with a fitness for each stage.
     """
     return _first_order_sums(laws)[0]
 
@@ -60,7 +61,7 @@ def weak_selection_negative_mass(laws: LawBlock) -> Floats:
 )
 def diffusion_mean_frequency(models: ModelBlock) -> Floats:
     """The mean under Wright's density x^(α1−1) (1−x)^(α2−1) e^(σx), where
-    σ = (number of stages)·n·log(S1/S2). NaN with more than two alleles.
+    σ = n·Σ log(S1/S2) over the stages. NaN with more than two alleles.
     """
     if models.alleles > 2:
         return np.full(models.alpha.shape, np.nan)

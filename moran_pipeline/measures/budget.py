@@ -7,6 +7,8 @@ from dataclasses import replace
 
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.block import Cost, LawBlock, Method, Workload
+from moran_pipeline.laws.lumping import cost_beside_solves, lumped_sizes, marginal_laws
+from moran_pipeline.laws.marginals import MarginalLaws
 from moran_pipeline.laws.methods import best_method, stationary_laws
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
@@ -16,15 +18,29 @@ from moran_pipeline.model.states import too_many_states
 from moran_pipeline.model.validity import faults
 
 
+def law_cost(workload: Workload, method: Method | None = None) -> Cost:
+    """Return the cost of a point's law, or its marginals, with the moments and divergence."""
+    solves = [(method or best_method(solve)).cost(solve) for solve in workload.solves]
+    rest = cost_beside_solves(workload) if workload.needs == "marginals" else Cost()
+    return _in_turn(rest, solves)
+
+
 def point_cost(
     workload: Workload, measures: Iterable[Measure], method: Method | None = None
 ) -> Cost:
-    """Return the cost of one point. Measures run one after another, beside the law."""
-    law = (method or best_method(workload)).cost(workload)
-    extras = [entry.cost(workload) for entry in measures]
+    """Return the cost of one point, apart from the laws of its references."""
+    return _in_turn(law_cost(workload, method), [entry.cost(workload) for entry in measures])
+
+
+def is_solved(workload: Workload) -> bool:
+    """Return whether a point takes a solve that is worth storing."""
+    return any(best_method(solve).is_costly for solve in workload.solves)
+
+
+def _in_turn(lasting: Cost, steps: Sequence[Cost]) -> Cost:
     return Cost(
-        law.seconds + sum(extra.seconds for extra in extras),
-        law.memory + max((extra.memory for extra in extras), default=0),
+        lasting.seconds + sum(step.seconds for step in steps),
+        lasting.memory + max((step.memory for step in steps), default=0),
     )
 
 
@@ -34,10 +50,12 @@ def check_workloads(
     memory: MemoryLimit | None = None,
     method: Method | None = None,
     is_valid: Callable[[int], bool] = lambda _: True,
+    way_on: Callable[[], str | None] = lambda: None,
 ) -> None:
     """Refuse points past a limit, and advise the largest n at which all of them are within all.
 
-    `is_valid` says whether the points' other parameters make models at that n.
+    `is_valid` says whether the points' other parameters make models at that n. `way_on` gives
+    advice that keeps n, if there is any.
     """
 
     def causes(largest: int) -> Iterator[str]:
@@ -45,8 +63,10 @@ def check_workloads(
         return filter(None, (_refusal(workload, measures, memory, method) for workload in cut))
 
     if found := list(causes(MAX_N)):
-        fits = bisect_left(range(MAX_N), True, lo=MIN_N, key=lambda n: any(causes(n))) - 1
-        advice = f"; the largest n that fits is {fits}" if fits >= MIN_N and is_valid(fits) else ""
+        size = bisect_left(range(MAX_N), True, lo=MIN_N, key=lambda n: any(causes(n))) - 1
+        ways = [way_on() or "`mp.simulate` runs a model of any size"]
+        ways.append(f"the largest n that fits is {size}" * (size >= MIN_N and is_valid(size)))
+        advice = "".join(f"; {way}" for way in ways if way)
         raise InputError("\n".join(cause + advice for cause in found))
 
 
@@ -57,8 +77,10 @@ def _refusal(
     method: Method | None,
 ) -> str | None:
     point = f"scheme={workload.scheme}, n={workload.n} with {workload.alleles} alleles"
-    if cause := too_many_states(workload.n, workload.alleles):
-        return cause
+    for solve in workload.solves:
+        if cause := too_many_states(solve.n, solve.alleles):
+            lumped = f"{point}: their fitnesses leave {solve.alleles} to be solved together, and "
+            return lumped * (workload.needs == "marginals") + cause
     for entry in measures:
         if cause := entry.refusal(workload):
             return f"{point}: {cause}"
@@ -66,17 +88,49 @@ def _refusal(
     return cause and f"{point} {cause}"
 
 
-def check_models(models: ModelBlock, measures: Sequence[Measure], method: Method | None) -> None:
-    """Refuse a block that is past a limit."""
-    workloads = [Workload.of(models)]
-    check_workloads(workloads, measures, None, method, lambda n: not faults(replace(models, n=n)))
+def marginal_workload(model: ModelBlock) -> Workload:
+    """Return the workload of one model's marginals."""
+    return Workload.of(model)._replace(needs="marginals", lumped=lumped_sizes(model))
 
 
-def affordable_laws(models: ModelBlock, method: Method | None = None) -> LawBlock:
-    """Return the laws of a block that no plan has checked, or refuse one past a limit."""
-    check_models(models, (), method)
-    with naming_failure("the law", models):
-        return stationary_laws(models, method)
+def fits(
+    workloads: Iterable[Workload], measures: Sequence[Measure], memory: MemoryLimit | None = None
+) -> bool:
+    """Return whether some points are within every limit."""
+    return not any(_refusal(workload, measures, memory, None) for workload in workloads)
+
+
+def check_model(
+    model: ModelBlock, measures: Sequence[Measure], method: Method | None = None, joint: bool = True
+) -> None:
+    """Refuse one model that is past a limit."""
+
+    def way_on() -> str | None:
+        is_enough = joint and all(entry.needs != "joint" for entry in measures)
+        if is_enough and fits([marginal_workload(model)], measures):
+            return "`mp.marginals` or `--no-joint` gives each allele's law at this size"
+        return None
+
+    workload = Workload.of(model) if joint else marginal_workload(model)
+    check_workloads(
+        [workload], measures, None, method, lambda n: not faults(replace(model, n=n)), way_on
+    )
+
+
+def affordable_laws(model: ModelBlock, method: Method | None = None) -> LawBlock:
+    """Return the law of a model that no plan has checked, or refuse one past a limit."""
+    check_model(model, (), method)
+    with naming_failure("the law", model):
+        return stationary_laws(model, method)
+
+
+def affordable_marginals(
+    model: ModelBlock, solve: Callable[[ModelBlock], LawBlock] = stationary_laws
+) -> MarginalLaws:
+    """Return the marginals of a model that no plan has checked, or refuse one past a limit."""
+    check_model(model, (), joint=False)
+    with naming_failure("the marginals", model):
+        return marginal_laws(model, solve)
 
 
 @contextmanager

@@ -1,22 +1,21 @@
 """The one declaration of each measure, from which columns, attributes, labels and docs derive."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations_with_replacement, permutations
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.laws.block import Cost, LawBlock, Workload
-from moran_pipeline.laws.marginals import marginals_of
+from moran_pipeline.laws.block import Cost, Needs, Workload
+from moran_pipeline.laws.marginals import Laws, marginals_of
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.numbers import is_sequence, quoted
 
 Per = Literal["point", "allele", "pair", "ordered_pair"]
-Needs = Literal["model", "marginals", "joint"]
 Values = NDArray[Any]
+# Turns one model's laws into what a user's measure is given, which is defined in a higher layer.
+Present = Callable[[Laws], Any]
 Compute = TypeVar("Compute", bound=Callable[[Any], Values])
 
 DEFAULT_GROUPS = ("moments", "divergence")
@@ -29,7 +28,7 @@ class Description:
 
     `per` says whether it has a value for each point, allele, or pair of alleles. A `pair` is
     symmetric; an `ordered_pair` is NaN on its diagonal. `symbol` is TeX for axis labels, with <i>
-    and <j> standing for alleles.
+    and <j> standing for alleles. A measure against a `reference` scheme has that in its name.
     """
 
     name: str
@@ -38,10 +37,16 @@ class Description:
     symbol: str
     units: str
     per: Per
+    reference: str = field(default="", kw_only=True)
+
+    @property
+    def variable(self) -> str:
+        """The name in datasets and figures, which the measure shares with other references'."""
+        return self.name.removesuffix(f"_{self.reference}") if self.reference else self.name
 
     @property
     def dimensions(self) -> tuple[str, ...]:
-        """The dimensions that the measure adds to those of the grid."""
+        """The dimensions of alleles that the measure adds to those of the grid."""
         return ALLELE_DIMENSIONS[: {"point": 0, "allele": 1}.get(self.per, 2)]
 
     def columns(self, alleles: int) -> dict[str, tuple[int, ...]]:
@@ -60,26 +65,41 @@ class Description:
         return self.name + "".join(f"_{i + 1}" for i in at)
 
 
+def _costs_nothing(_: Workload) -> Cost:
+    return Cost()
+
+
+def _has_no_limit(_: Workload) -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Measure(Description):
     """A measure that can be computed.
 
-    `compute` takes what the measure `needs`: a `ModelBlock`, a `MarginalBlock` or a `LawBlock`. It
-    returns an array of `dtype` and of shape (models,), (models, m) or (models, m, m), as `per`
-    says. `cost` is what the measure adds to that of the law, and `refusal` gives the reason why a
-    point is past the measure's own limit, if it is.
+    `compute` takes what the measure `needs`: a `ModelBlock`, a `MarginalBlock`, a `LawBlock`, or
+    for "either" the `Laws` as they are. It returns an array of `dtype` and of shape (models,),
+    (models, m) or (models, m, m), as `per` says. `cost` is what the measure adds to that of the
+    law, and `refusal` gives the reason why a point is past the measure's own limit, if it is.
+    Beside the joint law, a `stand_in` is computed only if it is named. A user's measure has a
+    `version`, which changes with its code.
     """
 
-    needs: Needs
+    needs: Needs | Literal["either"]
     compute: Callable[[Any], Values]
     dtype: type = np.float64
-    cost: Callable[[Workload], Cost] = lambda _: Cost()
-    refusal: Callable[[Workload], str | None] = lambda _: None
+    cost: Callable[[Workload], Cost] = _costs_nothing
+    refusal: Callable[[Workload], str | None] = _has_no_limit
+    stand_in: bool = False
+    version: str = ""
 
-    def of(self, models: ModelBlock, laws: LawBlock | None) -> Values:
+    def of(self, models: ModelBlock, laws: Laws | None, present: Present | None = None) -> Values:
         """Return the measure of a block. Its `laws` may be None if only the model is needed."""
         if self.needs == "model" or laws is None:
             return self.compute(models)
+        if self.version:
+            assert present is not None
+            return self.compute(present(laws[row : row + 1]) for row in range(len(models)))
         return self.compute(marginals_of(laws) if self.needs == "marginals" else laws)
 
 
@@ -96,7 +116,7 @@ class Group(NamedTuple):
         long_name: str,
         symbol: str,
         *,
-        needs: Needs,
+        needs: Needs | Literal["either"],
         units: str = "1",
         per: Per = "point",
         **others: Any,
@@ -112,22 +132,11 @@ class Group(NamedTuple):
         return declare
 
 
-def groups() -> list[str]:
-    """Return the names of the groups, in order."""
-    return list(dict.fromkeys(entry.group for entry in MEASURES.values()))
-
-
-def select_measures(names: str | Iterable[str]) -> tuple[Measure, ...]:
-    """Return the measures that names of groups and of single measures ask for, in fixed order."""
-    wanted = set()
-    known = [*groups(), *MEASURES]
-    for name in names if is_sequence(names) else [names]:
-        if not isinstance(name, str):
-            raise InputError(f"the name of a measure or group is needed, not {quoted(name)}")
-        if (plain := name.strip().lower()) not in known:
-            raise InputError(f"unknown measure `{name}`; {did_you_mean(name, known)}")
-        wanted.add(plain)
-    return tuple(entry for entry in MEASURES.values() if wanted & {entry.name, entry.group})
+def groups(measures: Iterable[Description] | None = None) -> list[str]:
+    """Return the names of the groups of some measures, or of all our own, in order."""
+    return list(
+        dict.fromkeys(m.group for m in (MEASURES.values() if measures is None else measures))
+    )
 
 
 def from_columns(measure: Description, column: Callable[[str], Values], alleles: int) -> Values:

@@ -5,7 +5,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
 from moran_pipeline.laws.divergences import divergences
-from moran_pipeline.laws.marginals import sum_by_count
+from moran_pipeline.laws.marginals import Laws, MarginalLaws, marginal_law, sum_by_count
 from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.states import all_states
@@ -16,13 +16,15 @@ measure = Group("divergence").measure
 @measure(
     "shift of the mean",
     r"\mathrm{E}[K_{<i>}] - \mathrm{E}_0[K_{<i>}]",
-    needs="joint",
+    needs="either",
     units="individuals",
     per="allele",
 )
 @shared
-def mean_shift(laws: LawBlock) -> Floats:
+def mean_shift(laws: Laws) -> Floats:
     """E[K_i] − E0[K_i]."""
+    if isinstance(laws, MarginalLaws):
+        return np.column_stack([mean_shift(own)[:, 0] for own in laws.by_allele])
     n, alleles = laws.models.n, laws.models.alleles
     # Counting from the mode of π0 stops the large terms there from cancelling.
     mode = baseline_of(laws).mode[:, None]
@@ -67,18 +69,56 @@ def jensen_shannon(laws: LawBlock) -> Floats:
     return np.minimum(divergences(laws).jensen_shannon, np.log(2))
 
 
-@measure("Wasserstein distance", r"W_1[K_{<i>}/n]", needs="joint", per="allele")
-def wasserstein(laws: LawBlock) -> Floats:
-    """W1 between the laws of K_i/n under π and π0. With two alleles it is |`mean_shift`|/n."""
-    if baseline_of(laws).is_monotone:
-        return np.abs(mean_shift(laws)) / laws.models.n
+@measure("Wasserstein distance", r"W_1[K_{<i>}/n]", needs="either", per="allele")
+def wasserstein(laws: Laws) -> Floats:
+    """W1 between the laws of K_i/n under π and π0."""
+    if isinstance(laws, MarginalLaws):
+        return np.column_stack([wasserstein(own)[:, 0] for own in laws.by_allele])
+    is_monotone, shift = baseline_of(laws).is_monotone, np.abs(mean_shift(laws)) / laws.models.n
+    if is_monotone is not None and is_monotone.all():
+        return shift
     n, alleles = laws.models.n, laws.models.alleles
     size = np.abs(divergences(laws).difference)
     areas = [
         _area_between(difference, sum_by_count(size, n, alleles, i))
         for i, difference in enumerate(_marginal_differences(laws))
     ]
-    return np.column_stack(areas) / n
+    found = np.column_stack(areas) / n
+    return found if is_monotone is None else np.where(is_monotone[:, None], shift, found)
+
+
+@measure(
+    "marginal Kullback–Leibler divergence",
+    r"D_{\mathrm{KL}}(\pi \,\Vert\, \pi_0)[K_{<i>}]",
+    needs="either",
+    units="nats",
+    per="allele",
+    stand_in=True,
+)
+def marginal_kl_divergence(laws: Laws) -> Floats:
+    """`kl_divergence` between the laws of K_i under π and π0. Beside the joint law, it is computed
+    only if it is named.
+    """
+    return np.column_stack([kl_divergence(own) for own in _by_allele(laws)])
+
+
+@measure(
+    "marginal total variation",
+    r"d_{\mathrm{TV}}(\pi, \pi_0)[K_{<i>}]",
+    needs="either",
+    per="allele",
+    stand_in=True,
+)
+def marginal_total_variation(laws: Laws) -> Floats:
+    """`total_variation` between the laws of K_i under π and π0, computed likewise."""
+    return np.column_stack([total_variation(own) for own in _by_allele(laws)])
+
+
+@shared
+def _by_allele(laws: Laws) -> list[LawBlock]:
+    if isinstance(laws, MarginalLaws):
+        return laws.by_allele
+    return [marginal_law(laws, allele) for allele in range(laws.models.alleles)]
 
 
 def _area_between(difference: Floats, size: Floats) -> Floats:

@@ -4,9 +4,9 @@ from math import comb
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, row_dot
+from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.laws.block import Cost, LawBlock, Workload
-from moran_pipeline.laws.currents import net_flows
+from moran_pipeline.laws.currents import entropy_production_of
 from moran_pipeline.laws.elimination import Elimination
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.relaxation import spectral_gaps
@@ -24,7 +24,11 @@ _RELAXATION_STATES_BEYOND = 25_000
 def _entropy_production_cost(workload: Workload) -> Cost:
     if workload.alleles == 2 or not workload.selects_parents:
         return Cost()
-    return Elimination().cost(workload)
+    # Selection so weak that the flows agree to eight digits costs another solve.
+    return Cost(
+        1e-3 + 2e-8 * workload.alleles**2 * workload.states,
+        12.0 * workload.alleles * workload.states,
+    )
 
 
 def _relaxation_cost(workload: Workload) -> Cost:
@@ -65,8 +69,7 @@ def entropy_production(laws: LawBlock) -> Floats:
     """Σ π(x)Q(x,y) log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain."""
     production = np.zeros(len(laws))
     for row in np.flatnonzero(~laws.models.is_reversible).tolist():
-        flows = net_flows(laws, row)
-        production[row] = row_dot(flows.current, flows.affinity)
+        production[row] = entropy_production_of(laws, row)
     return production
 
 

@@ -4,9 +4,8 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
 from moran_pipeline.laws.block import LawBlock, shared
-from moran_pipeline.laws.marginals import MarginalBlock, marginals_of
+from moran_pipeline.laws.marginals import Laws, MarginalBlock, covariances, marginals_of
 from moran_pipeline.measures.declaration import Group
-from moran_pipeline.model.states import all_states
 
 measure = Group("moments").measure
 
@@ -35,14 +34,16 @@ def variance(marginals: MarginalBlock) -> Floats:
 def skewness(marginals: MarginalBlock) -> Floats:
     """The third central moment of K_i over the cube of its standard deviation."""
     second, third, _ = _central_moments(marginals)
-    return third / (second * np.sqrt(second))
+    with np.errstate(all="ignore"):  # A law that has only just started has no variance.
+        return third / (second * np.sqrt(second))
 
 
 @measure("excess kurtosis", r"\gamma_2[K_{<i>}]", needs="marginals", per="allele")
 def excess_kurtosis(marginals: MarginalBlock) -> Floats:
     """The fourth central moment of K_i over its squared variance, minus 3."""
     second, _, fourth = _central_moments(marginals)
-    return fourth / second**2 - 3
+    with np.errstate(all="ignore"):
+        return fourth / second**2 - 3
 
 
 @measure("mean frequency", r"\mathrm{E}[K_{<i>}]/n", needs="marginals", per="allele")
@@ -79,25 +80,17 @@ def peaks(marginals: MarginalBlock) -> Integers:
 @measure(
     "covariance",
     r"\mathrm{Cov}[K_{<i>}, K_{<j>}]",
-    needs="joint",
+    needs="either",
     units="individuals^2",
     per="pair",
 )
-def covariance(laws: LawBlock) -> Floats:
+def covariance(laws: Laws) -> Floats:
     """The covariance of K_i and K_j."""
-    n, alleles, marginals = laws.models.n, laws.models.alleles, marginals_of(laws)
+    alleles, marginals = laws.models.alleles, marginals_of(laws)
     if alleles == 2:
         return np.multiply.outer(variance(marginals)[:, 0], [[1.0, -1.0], [-1.0, 1.0]])
-    states = all_states(n, alleles)
-    origin = np.rint(mean_count(marginals))[:, :, None]
-    result, offset = np.zeros((len(laws), alleles, alleles)), np.zeros((len(laws), alleles))
-    for part in chunks(len(states)):
-        distance = states[part].T - origin
-        weighted = distance * laws.probability[:, None, part]
-        offset += weighted.sum(axis=2)
-        result += weighted @ distance.transpose(0, 2, 1)
-    result -= offset[:, :, None] * offset[:, None, :]
-    result = np.triu(result, 1) + np.triu(result, 1).transpose(0, 2, 1)
+    upper = np.triu(covariances(laws), 1)
+    result = upper + upper.transpose(0, 2, 1)
     result[:, np.arange(alleles), np.arange(alleles)] = variance(marginals)
     return result
 
@@ -105,7 +98,8 @@ def covariance(laws: LawBlock) -> Floats:
 @measure("heterozygosity", "H", needs="marginals")
 def heterozygosity(marginals: MarginalBlock) -> Floats:
     """The chance that two distinct individuals carry different alleles."""
-    n = marginals.models.n
+    if (n := marginals.models.n) == 1:  # As in a sample of one.
+        return np.full(len(marginals.models), np.nan)
     k = np.arange(n + 1.0)
     k *= k[::-1] / (n * (n - 1))
     # The weights are symmetric, so two alleles have the same term.

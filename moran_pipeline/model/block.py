@@ -1,6 +1,6 @@
 """Many models of one scheme and size, as arrays, so that they are computed together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,13 +10,13 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.model.kernel import Fitness, Kernel, Stages
 from moran_pipeline.model.numbers import format_parameters
-from moran_pipeline.model.parameters import PARAMETERS, PER_ALLELE
+from moran_pipeline.model.parameters import ADVANTAGES, PARAMETERS, PER_ALLELE, STAGE_FORMS
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 
 
-def default_advantage(alleles: int) -> tuple[float, ...]:
-    """Return (1, 0, …, 0): ε favours allele 1 alone."""
-    return (1.0,) + (0.0,) * (alleles - 1)
+def advantage_of(alleles: int, given: str | tuple[float, ...] | None = None) -> tuple[float, ...]:
+    """Return each allele's share of ε. By default allele 1 alone is favoured."""
+    return given if isinstance(given, tuple) else ADVANTAGES[given or "first"](alleles)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class ModelBlock:
     """Models that share a scheme and n, one to a row.
 
     `given` holds mutation and selection in the forms given, by name: a column for each allele, or
-    one column. Every form is also an attribute, which is NaN where it has no value. Alleles are
+    one column. `form` gives any other form too. Alleles are
     indexed from 0 here, as everywhere below the public functions.
     """
 
@@ -54,6 +54,8 @@ class ModelBlock:
         """α_i = 2(n−1)u_i/(1−Σu), of shape (models, m)."""
         if "alpha" in self.given:
             return self.given["alpha"]
+        if "alpha_total" in self.given:
+            return (self.given["alpha_total"] / self.alleles).repeat(self.alleles, axis=1)
         faithful: Floats = 1 - self.u.sum(axis=1, keepdims=True)
         return 2 * (self.n - 1) * self.u / faithful
 
@@ -61,6 +63,11 @@ class ModelBlock:
     def u(self) -> Floats:
         """u_i = b·α_i, of shape (models, m)."""
         return self.given["u"] if "u" in self.given else self.kernel.b * self.alpha
+
+    @property
+    def alpha_total(self) -> Floats:
+        """Σα, of shape (models,)."""
+        return np.asarray(self.given.get("alpha_total", self.alpha).sum(axis=1))
 
     @cached_property
     def epsilon(self) -> Floats:
@@ -79,20 +86,47 @@ class ModelBlock:
     @property
     def fitness(self) -> Floats:
         """S as given, or 1 + ε·advantage, of shape (models, m)."""
-        return self.selection.values
+        return self.selection.values if self.selection else np.full(self.alpha.shape, np.nan)
 
     @cached_property
-    def selection(self) -> Fitness:
-        """The one fitness that was given, whether or not a stage uses it."""
+    def selection(self) -> Fitness | None:
+        """The one fitness that was given, whether or not a stage uses it, if there is just one."""
+        if not self.given.keys().isdisjoint(STAGE_FORMS):
+            return None
         if "fitness" in self.given:
-            return Fitness(self.given["fitness"], 1, self.given["fitness"])
+            return Fitness.from_values(self.given["fitness"])
         return Fitness.from_epsilon(self.epsilon, self.advantage)
 
     @cached_property
+    def given_stages(self) -> dict[Scheme | None, Fitness]:
+        """The fitnesses that were given for single stages, whether or not the scheme has those."""
+        return {
+            PARAMETERS[name].stage: Fitness.from_values(values)
+            if name in PER_ALLELE
+            else Fitness.from_epsilon(values[:, 0], self.advantage)
+            for name, values in self.given.items()
+            if name in STAGE_FORMS
+        }
+
+    @cached_property
     def stages(self) -> Stages:
-        """The fitness at each stage. All that the scheme does is to fill these in."""
-        selected = self.scheme.stages
-        return Stages(*(self.selection if stage in selected else None for stage in MECHANISMS))
+        """The fitness at each stage. All that the scheme does is to switch these on."""
+        acting = {
+            stage: self.given_stages.get(stage, self.selection) for stage in self.scheme.stages
+        }
+        return Stages(*map(acting.get, MECHANISMS))
+
+    def form(self, name: str) -> Floats:
+        """Return mutation or selection in any form, which is NaN where it has no value."""
+        if (stage := PARAMETERS[name].stage) is None:
+            return np.asarray(getattr(self, name))
+        fitness = self.selection if stage in self.scheme.stages else None
+        fitness = self.given_stages.get(stage, fitness)
+        if name in PER_ALLELE:
+            return fitness.values if fitness else np.ones(self.alpha.shape)
+        if fitness is None:
+            return np.zeros(len(self))
+        return np.full(len(self), np.nan) if fitness.epsilon is None else fitness.epsilon
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -103,6 +137,11 @@ class ModelBlock:
     def is_neutral(self) -> Booleans:
         """Whether all alleles are equally fit at every stage."""
         return self._are_equal_at(*self.stages)
+
+    @property
+    def selects_parents(self) -> Booleans:
+        """Whether fitness acts at copying or at mate choice."""
+        return ~self._are_equal_at(self.stages.copying, self.stages.mating)
 
     @property
     def has_neutral_law(self) -> Booleans:
@@ -120,13 +159,24 @@ class ModelBlock:
         copying, mating, _ = self.stages
         return self._are_equal_at(copying, mating if self.n > 2 else None) | (self.alleles == 2)
 
+    def merged(self, groups: Sequence[Sequence[int]]) -> "ModelBlock":
+        """Return the models of the totals of some groups of alleles, each as fit as its first."""
+        firsts = [group[0] for group in groups]
+        given = {"alpha": np.column_stack([self.alpha[:, group].sum(axis=1) for group in groups])}
+        for name, values in self.given.items():
+            if PARAMETERS[name].kind == "selection":
+                given[name] = values[:, firsts] if name in PER_ALLELE else values
+        return replace(self, given=given, advantage=tuple(self.advantage[i] for i in firsts))
+
     def parameters(self, row: int) -> dict[str, Any]:
         """Return the arguments of `Model` that give one row."""
         arguments: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
         for name, values in self.given.items():
             arguments[name] = values[row].tolist() if name in PER_ALLELE else values[row].item()
-        if self.uses_advantage and self.advantage != default_advantage(self.alleles):
+        if self.uses_advantage and self.advantage != advantage_of(self.alleles):
             arguments["advantage"] = list(self.advantage)
+        if self.alleles > 2 and not any(isinstance(value, list) for value in arguments.values()):
+            arguments["alleles"] = self.alleles
         return arguments
 
     def describe(self, row: int) -> str:

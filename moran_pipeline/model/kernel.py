@@ -11,8 +11,10 @@ Each factor has a neutral form, and a form in the fitness at its own stage:
     mate_ij = 1        or  (n−1)·S_i / (Σ_l S_l·k_l − S_j)
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -24,19 +26,36 @@ from moran_pipeline.markov.log_weights import log_quotient
 
 @dataclass(frozen=True, eq=False)
 class Fitness:
-    """S of shape (models, m), with its differences S_i − S_j = scale·(share_i − share_j).
+    """S of shape (models, m), with its differences S_i − S_j = ε·(share_i − share_j).
 
-    Held apart from S, the differences keep all their digits however small ε is.
+    Held apart from S, the differences keep all their digits however small ε is. Where S was given
+    as it is, there is no ε, and the shares are S.
     """
 
     values: Floats
-    scale: Floats | int
+    epsilon: Floats | None
     shares: Floats
+
+    @classmethod
+    def from_values(cls, values: Floats) -> Self:
+        """Return S as it is given."""
+        return cls(values, None, values)
 
     @classmethod
     def from_epsilon(cls, epsilon: Floats, advantage: Sequence[float]) -> Self:
         """Return S = 1 + ε·advantage, given ε of shape (models,)."""
-        return cls(1 + np.outer(epsilon, advantage), epsilon, np.array([advantage]))
+        values = 1 + np.outer(epsilon, advantage)
+        return cls(values, epsilon, np.broadcast_to(advantage, values.shape))
+
+    def take(self, alleles: Integers) -> "Fitness":
+        """Return the fitness of some alleles alone, given a row of them for each model."""
+        rows = np.arange(len(alleles))[:, None]
+        return Fitness(self.values[rows, alleles], self.epsilon, self.shares[rows, alleles])
+
+    def exact(self, row: int, allele: int) -> Fraction:
+        """Return one S, without the rounding of 1 + ε."""
+        share = Fraction(self.shares[row, allele])
+        return share if self.epsilon is None else 1 + Fraction(self.epsilon[row]) * share
 
     @cached_property
     def relative(self) -> Floats:
@@ -47,12 +66,13 @@ class Fitness:
     @cached_property
     def varies(self) -> Booleans:
         """Whether some alleles differ in fitness, for each model."""
-        differences = [self.excess(i, 0) for i in range(1, self.values.shape[1])]
-        return np.asarray(np.any(differences, axis=0))
+        differ: Booleans = np.asarray((self.shares != self.shares[:, :1]).any(axis=1))
+        return differ if self.epsilon is None else differ & (self.epsilon != 0)
 
     def excess(self, i: int, j: int) -> Floats:
         """Return S_i/S_j − 1, of shape (models,)."""
-        return self.scale * (self.shares[:, i] - self.shares[:, j]) / self.values[:, j]
+        scale = 1 if self.epsilon is None else self.epsilon
+        return scale * (self.shares[:, i] - self.shares[:, j]) / self.values[:, j]
 
     def log_ratio(self, i: int, j: int) -> Floats:
         """Return log(S_i/S_j), of shape (models,)."""
@@ -92,42 +112,68 @@ class Kernel:
 
     def log_advantage(self, i: int, j: int) -> Floats:
         """Return log(S_i/S_j) summed over the stages, of shape (models,)."""
-        ratios = (fitness.log_ratio(i, j) for fitness in self.stages if fitness)
-        return sum(ratios, np.zeros(len(self.alpha)))
+        stages = list(filter(None, self.stages))
+        ratios = [fitness.log_ratio(i, j) for fitness in stages]
+        total = sum(ratios, np.zeros(len(self.alpha)))
+        # Where stages nearly cancel, n times the rounding of their sum would show.
+        for row in np.flatnonzero(100 * np.abs(total) < sum(map(np.abs, ratios))).tolist():
+            total[row] = math.log1p(
+                math.prod(s.exact(row, i) / s.exact(row, j) for s in stages) - 1
+            )
+        return total
 
     def fitter_first(self, i: int, j: int) -> tuple[Booleans, "Kernel"]:
-        """Return where j is the fitter, and the kernel of the two alone with S = (1+ε, 1)."""
+        """Return where j is the fitter over all stages, and the kernel of the two in that order."""
         turned = self.log_advantage(i, j) < 0
-        pairs = (
-            fitness
-            and Fitness.from_epsilon(
-                np.where(turned, fitness.excess(j, i), fitness.excess(i, j)), (1.0, 0.0)
-            )
-            for fitness in self.stages
-        )
-        alpha = np.where(turned[:, None], self.alpha[:, [j, i]], self.alpha[:, [i, j]])
-        return turned, Kernel(self.n, alpha, Stages(*pairs))
+        pair = np.where(turned[:, None], [j, i], [i, j])
+        stages = Stages(*(fitness and fitness.take(pair) for fitness in self.stages))
+        return turned, Kernel(self.n, np.take_along_axis(self.alpha, pair, axis=1), stages)
 
-    def moves(self, states: Integers | Floats) -> Iterator[Move]:
-        """Yield the m(m−1) moves out of `states`. No step subtracts, so no digits are lost."""
-        n, alpha = self.n, self.alpha
-        copying, mating, death = (stage.relative if stage else None for stage in self.stages)
-        counts = np.asarray(states.T, dtype=alpha.dtype)  # Doubles, or exact fractions.
-        mortality = np.ones_like(alpha[:1]) if death is None else 1 / death
-        total_mortality = n if death is None else mortality @ counts
+    def moves(self, states: Integers | Floats, dying: int | None = None) -> Iterator[Move]:
+        """Yield the m(m−1) moves out of `states`, or those in which one allele dies.
 
-        for j in range(len(counts)):
-            dies = mortality[:, [j]] * counts[j] / total_mortality
-            pool = None if mating is None else _mating_pool(mating, counts, j)
+        No step subtracts, so no digits are lost.
+        """
+        counts = np.asarray(states.T, dtype=self.alpha.dtype)  # Doubles, or exact fractions.
+        for j, dies, pool in self._deaths(counts, dying):
             for i in range(len(counts)):
-                if i == j:
-                    continue
-                weight = counts[i]
-                if copying is not None:
-                    weight = weight * (2 * copying[:, [i]] / (copying[:, [i]] + copying[:, [j]]))
-                if mating is not None:
-                    weight = weight * ((n - 1) * mating[:, [i]]) / pool
-                yield Move(i, j, dies * self.b * (alpha[:, [i]] + weight))
+                if i != j:
+                    weight = self._mates(self._copies(counts[i], i, j), i, pool)
+                    yield Move(i, j, dies * (self.alpha[:, [i]] + weight))
+
+    def stays(self, states: Integers) -> Floats:
+        """Return the chance that an update changes nothing, as a sum of positive terms."""
+        counts = np.asarray(states.T, dtype=np.float64)
+        total = np.zeros((len(self.alpha), len(states)))
+        for j, dies, pool in self._deaths(counts, None):
+            kept = self.alpha[:, [j]] + self._mates(2 * np.maximum(counts[j] - 1, 0), j, pool)
+            for i in range(len(counts)):
+                if i != j:
+                    kept = kept + self._mates(self._copies(counts[i], j, i), i, pool)
+            total += dies * kept
+        return total
+
+    def _deaths(
+        self, counts: Floats, dying: int | None
+    ) -> Iterator[tuple[int, Floats, Floats | None]]:
+        """Yield each allele j, with b·death_j and the total fitness of its possible mates."""
+        _, mating, death = self.stages
+        mortality = 1 / death.relative if death else np.ones_like(self.alpha[:1])
+        total = mortality @ counts if death else self.n
+        for j in range(len(counts)) if dying is None else [dying]:
+            pool = _mating_pool(mating.relative, counts, j) if mating else None
+            yield j, mortality[:, [j]] * counts[j] / total * self.b, pool
+
+    def _copies(self, weight: Floats, i: int, j: int) -> Floats:
+        if not self.stages.copying:
+            return weight
+        fitness = self.stages.copying.relative
+        return weight * (2 * fitness[:, [i]] / (fitness[:, [i]] + fitness[:, [j]]))
+
+    def _mates(self, weight: Floats, i: int, pool: Floats | None) -> Floats:
+        if pool is None or not self.stages.mating:
+            return weight
+        return weight * ((self.n - 1) * self.stages.mating.relative[:, [i]]) / pool
 
     def log_birth_bias(self, states: Integers, born: int, dead: int) -> Floats:
         """Return log[(α_i + copy·mate·k_i)/(α_i + k_i)] for one model.

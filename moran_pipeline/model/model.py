@@ -1,45 +1,85 @@
 """One Moran model, checked when it is made."""
 
 from collections.abc import Collection, Iterable
-from typing import Any
+from itertools import product
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-from moran_pipeline.errors import InputError
-from moran_pipeline.model.block import ModelBlock, default_advantage
-from moran_pipeline.model.numbers import read_argument, read_integer
-from moran_pipeline.model.parameters import CONSTANTS, FORMS, PARAMETERS, PER_ALLELE, read_n
+from moran_pipeline.arrays import Integers
+from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.model.block import ModelBlock, advantage_of
+from moran_pipeline.model.numbers import is_sequence, quoted, read_argument, read_integer
+from moran_pipeline.model.parameters import (
+    CONSTANTS,
+    FORMS,
+    PARAMETERS,
+    PER_ALLELE,
+    STAGE_FORMS,
+    Kind,
+    choice_of_forms,
+    clashing_forms,
+    read_n,
+)
 from moran_pipeline.model.schemes import Scheme, read_scheme
+from moran_pipeline.model.states import even_state
 from moran_pipeline.model.validity import agreed_alleles, faults
+
+T = TypeVar("T")
+
+
+class _Form(Generic[T]):
+    """A read-only attribute for the form of mutation or selection whose name it is given."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name, self.__doc__ = name, f"The {PARAMETERS[name].long_name}."
+
+    def __get__(self, model: "Model | None", owner: type) -> T:
+        if model is None:
+            return cast(T, self)
+        value = model.block.form(self.name)[0].tolist()
+        return cast(T, tuple(value) if isinstance(value, list) else value)
+
+
+_Number, _Vector = _Form[float], _Form[tuple[float, ...]]
 
 
 class Model:
     """A population of `n` haploid individuals under mutation and one scheme of selection.
 
     Give mutation in one form and selection in one form; the neutral scheme needs no selection.
-    Every form is then an attribute. A model cannot be changed, and equal models compare equal.
+    Every form is then an attribute, which is NaN where it has no value. A model cannot be changed,
+    and equal models compare equal.
 
     Parameters
     ----------
     scheme : str or int
         Where fitness acts: "I" (copying), "II" (mate choice), "III" (death), two of them as in
-        "I+III", "combined" (all three) or "neutral".
+        "I+III", "combined" (all three) or "neutral". With a fitness for each stage, the default is
+        "combined", and another scheme switches off the stages that it lacks.
     n : int
         The number of individuals, from 2 to 10^7.
     alpha : float or sequence of float, optional
         Mutation, scaled: α_i = 2(n−1)u_i/(1−Σu). One number serves all alleles.
     u : float or sequence of float, optional
         Mutation, as the chance that an offspring becomes allele i.
+    alpha_total : float, optional
+        Mutation, as Σα, which the alleles share evenly.
     epsilon : float, optional
         Selection, as ε in the fitness S = 1 + ε·advantage.
     n_epsilon : float, optional
         Selection, as n·ε.
     fitness : sequence of float, optional
         Selection, as S itself.
+    epsilon_reproduction, epsilon_mate_choice, epsilon_death : float, optional
+        Selection at one stage, as ε. A stage that is not named is neutral.
+    fitness_reproduction, fitness_mate_choice, fitness_death : sequence of float, optional
+        Selection at one stage, as S.
     alleles : int, optional
         The number of alleles, m. The default is the length of the vectors given, else 2.
-    advantage : sequence of float, optional
-        Each allele's share of ε. The default is 1, 0, …, 0.
+    advantage : sequence of float or {"first", "linear"}, optional
+        Each allele's share of ε: 1, 0, …, 0 for "first", which is the default, and evenly from 1
+        down to 0 for "linear".
 
     Raises
     ------
@@ -55,27 +95,42 @@ class Model:
 
     __slots__ = ("_block",)
 
+    alpha, u, fitness = _Vector(), _Vector(), _Vector()
+    alpha_total, epsilon, n_epsilon = _Number(), _Number(), _Number()
+    epsilon_reproduction, epsilon_mate_choice, epsilon_death = _Number(), _Number(), _Number()
+    fitness_reproduction, fitness_mate_choice, fitness_death = _Vector(), _Vector(), _Vector()
+
     def __init__(
         self,
-        scheme: str | int,
-        n: int | float,
+        scheme: str | int | None = None,
+        n: int | float | None = None,
         *,
         alpha: float | Iterable[float] | None = None,
         u: float | Iterable[float] | None = None,
+        alpha_total: float | None = None,
         epsilon: float | None = None,
         n_epsilon: float | None = None,
         fitness: Iterable[float] | None = None,
+        epsilon_reproduction: float | None = None,
+        epsilon_mate_choice: float | None = None,
+        epsilon_death: float | None = None,
+        fitness_reproduction: Iterable[float] | None = None,
+        fitness_mate_choice: Iterable[float] | None = None,
+        fitness_death: Iterable[float] | None = None,
         alleles: int | None = None,
-        advantage: Iterable[float] | None = None,
+        advantage: str | Iterable[float] | None = None,
     ) -> None:
         written = {name: value for name, value in locals().items() if value is not None}
-        scheme, n = read_scheme(scheme), read_argument("n", read_n, n)
+        if scheme is None and written.keys().isdisjoint(STAGE_FORMS):
+            raise InputError("`scheme` is needed, unless selection is given for each stage")
+        scheme, n = read_scheme(written.get("scheme", "combined")), read_argument("n", read_n, n)
         if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
             written["epsilon"] = 0.0
-        if fitness is not None and advantage is not None:
-            raise InputError("`advantage` scales `epsilon` and has no meaning beside `fitness`")
-        forms = [_one_of(FORMS[kind], written) for kind in ("mutation", "selection")]
-
+        forms = [*_given_forms("mutation", written), *_given_forms("selection", written)]
+        if advantage is not None and not any(PARAMETERS[name].scales_advantage for name in forms):
+            raise InputError(
+                f"`advantage` scales `epsilon` and has no meaning beside `{forms[-1]}`"
+            )
         values = {
             name: read_argument(name, PARAMETERS[name].read, written[name])
             for name in (*forms, *CONSTANTS)
@@ -86,12 +141,56 @@ class Model:
         given = {
             name: np.full((1, alleles if name in PER_ALLELE else 1), values[name]) for name in forms
         }
-        self._block = ModelBlock(
-            scheme, n, given, values.get("advantage", default_advantage(alleles))
-        )
+        self._block = ModelBlock(scheme, n, given, advantage_of(alleles, values.get("advantage")))
         if found := faults(self._block):
             causes = "; ".join(fault.cause for fault in found)
             raise InputError(f"{causes} (at {self._block.describe(0)})")
+
+    def replace(self, **changes: Any) -> "Model":
+        """Return a copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of `Model`. A new form of mutation or selection takes the old one's place,
+            and a form for one stage leaves the other stages as they are. None removes an argument.
+
+        Returns
+        -------
+        Model
+            The copy. What is not named keeps the form in which it was given.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> mp.Model("I", 100, alpha=2, epsilon=0.1).replace(scheme="III", n_epsilon=5)
+        Model(scheme='III', n=100, alpha=[2.0, 2.0], n_epsilon=5.0)
+        """
+        for name in changes.keys() - PARAMETERS.keys():
+            raise InputError(f"unknown parameter `{name}`; {did_you_mean(name, PARAMETERS)}")
+        kept, new = self.parameters, {name for name in changes if changes[name] is not None}
+        if self._block.selection and not new.isdisjoint(STAGE_FORMS):
+            prefix = "epsilon" if self._block.uses_advantage else "fitness"
+            for name in (name for name in STAGE_FORMS if name.startswith(prefix)):
+                if PARAMETERS[name].stage in self.scheme.stages:
+                    kept[name] = getattr(self, name)
+            kept["scheme"] = None
+        for old, name in product(list(kept), new):
+            if PARAMETERS[old].kind == PARAMETERS[name].kind and clashing_forms([old, name]):
+                kept[old] = None
+        # What is the same for all alleles suits another number of them.
+        for name in FORMS["mutation"]:
+            if isinstance(value := kept.get(name), list) and len(set(value)) == 1:
+                kept[name] = value[0]
+        if not any(is_sequence(changes[name]) for name in new):
+            kept["alleles"] = self.alleles
+        if self.alleles > 2 and self.advantage == advantage_of(self.alleles, "linear"):
+            kept["advantage"] = "linear"
+        if not any(
+            PARAMETERS[k].scales_advantage and v is not None for k, v in (kept | changes).items()
+        ):
+            kept["advantage"] = None
+        return Model(**kept | changes)
 
     @property
     def block(self) -> ModelBlock:
@@ -112,31 +211,6 @@ class Model:
     def alleles(self) -> int:
         """The number of alleles, m."""
         return self._block.alleles
-
-    @property
-    def alpha(self) -> tuple[float, ...]:
-        """The scaled mutation rates α_i = 2(n−1)u_i/(1−Σu)."""
-        return tuple(self._block.alpha[0].tolist())
-
-    @property
-    def u(self) -> tuple[float, ...]:
-        """The chance, for each allele, that an offspring mutates to it."""
-        return tuple(self._block.u[0].tolist())
-
-    @property
-    def fitness(self) -> tuple[float, ...]:
-        """The fitness S_i of each allele."""
-        return tuple(self._block.fitness[0].tolist())
-
-    @property
-    def epsilon(self) -> float:
-        """ε, or NaN if selection was given as fitness."""
-        return float(self._block.epsilon[0])
-
-    @property
-    def n_epsilon(self) -> float:
-        """n·ε, or NaN if selection was given as fitness."""
-        return float(self._block.n_epsilon[0])
 
     @property
     def advantage(self) -> tuple[float, ...]:
@@ -164,6 +238,19 @@ def allele_index(allele: Any, alleles: int) -> int:
     return read_argument("allele", read_integer, allele, 1, alleles) - 1
 
 
+def read_start(start: Any, model: Model) -> Integers:
+    """Return the counts from which a run starts. By default they are as equal as can be."""
+    if start is None:
+        return even_state(model.n, model.alleles)
+    needed = f"start: {model.alleles} counts that sum to n={model.n} are needed"
+    if not is_sequence(start):
+        raise InputError(f"{needed}, not {quoted(start)}")
+    counts = [read_argument("start", read_integer, count, 0, model.n) for count in start]
+    if len(counts) != model.alleles or sum(counts) != model.n:
+        raise InputError(f"{needed}, not {len(counts)} that sum to {sum(counts)}")
+    return np.array(counts)
+
+
 def require_model(model: Any) -> Model:
     """Return `model`, or refuse what is not one."""
     if not isinstance(model, Model):
@@ -171,9 +258,16 @@ def require_model(model: Any) -> Model:
     return model
 
 
-def _one_of(forms: list[str], written: Collection[str]) -> str:
-    given = [name for name in forms if name in written]
-    if len(given) != 1:
-        found = " and ".join(f"`{name}`" for name in given) or "none"
-        raise InputError(f"give one of {', '.join(f'`{name}`' for name in forms)}; found {found}")
-    return given[0]
+def model_of(block: ModelBlock) -> Model:
+    """Return the Model of a block of one row, which has been checked already."""
+    model = object.__new__(Model)
+    model._block = block
+    return model
+
+
+def _given_forms(kind: Kind, written: Collection[str]) -> list[str]:
+    given = [name for name in FORMS[kind] if name in written]
+    if not given or clashing_forms(given):
+        found = " and ".join(f"`{name}`" for name in clashing_forms(given)) or "none"
+        raise InputError(f"give one of {choice_of_forms(kind)}; found {found}")
+    return given

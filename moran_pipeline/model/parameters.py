@@ -5,19 +5,26 @@ The limits are the range that the package accepts, and over which its accuracy i
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
+from itertools import product
 from typing import Any, Literal, NamedTuple
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.numbers import is_sequence, read_integer, read_number, read_vector
-from moran_pipeline.model.schemes import read_scheme
+from moran_pipeline.model.schemes import MECHANISMS, Scheme, read_scheme
 
 MIN_N, MAX_N = 2, 10**7
-MIN_ALLELES, MAX_ALLELES = 2, 20
+MIN_ALLELES, MAX_ALLELES = 2, 64
 MIN_ALPHA, MAX_ALPHA = 1e-20, 1e12
 MAX_FITNESS_RATIO = 1e6
 
-Kind = Literal["scheme", "n", "mutation", "selection", "constant"]
+Kind = Literal["scheme", "n", "alleles", "mutation", "selection", "advantage"]
+
+# Each allele's share of ε, for any number of alleles.
+ADVANTAGES: dict[str, Callable[[int], tuple[float, ...]]] = {
+    "first": lambda alleles: (1.0,) + (0.0,) * (alleles - 1),
+    "linear": lambda alleles: tuple(i / (alleles - 1) for i in reversed(range(alleles))),
+}
 
 
 def read_n(value: Any) -> int:
@@ -37,13 +44,25 @@ def read_rates(value: Any) -> float | tuple[float, ...]:
     return read_vector(value) if is_sequence(value) else read_number(value)
 
 
+def read_advantage(value: Any) -> str | tuple[float, ...]:
+    """Return a number for each allele, or the name of a form in `ADVANTAGES`."""
+    if not isinstance(value, str):
+        return read_vector(value)
+    if (name := value.strip().lower()) not in ADVANTAGES:
+        raise InputError(
+            f"a list with a number for each allele is needed, or `first` or `linear`, not `{value}`"
+        )
+    return name
+
+
 class Parameter(NamedTuple):
     """One argument of a model.
 
-    Parameters of one `kind` are forms of the same thing, and a model takes one of them. All but the
-    constants can be axes of a sweep. `read` checks a value as a person writes it. `usage` is its
-    placeholder and help in `moran point`, `long_name` describes it in a dataset, and `label` and
-    `tex` name it in a figure. `symbol` is how it is written in plain text, if not by its name.
+    Parameters of one `kind` are forms of the same thing, and a model takes one of them, or one for
+    each `stage`. All but `advantage` can be axes of a sweep. `read` checks a value as a person
+    writes it. `usage` is its placeholder and help in `moran point`, `long_name` describes it in a
+    dataset, and `label` and `tex` name it in a figure. `symbol` is how it is written in plain
+    text, if not by its name.
     """
 
     name: str
@@ -56,6 +75,7 @@ class Parameter(NamedTuple):
     tex: str = ""
     units: str = "1"
     scales_advantage: bool = False
+    stage: Scheme | None = None
 
     @property
     def per_allele(self) -> bool:
@@ -63,6 +83,41 @@ class Parameter(NamedTuple):
         return self.read in (read_rates, read_vector)
 
 
+def _at_stages(*forms: Parameter) -> Iterator[Parameter]:
+    """Yield forms of selection as they are given for each stage alone."""
+    for (stage, mechanism), form in product(MECHANISMS.items(), forms):
+        yield form._replace(
+            name=f"{form.name}_{mechanism.replace(' ', '_')}",
+            usage=(form.usage[0], f"{form.usage[1].removesuffix('.')} at {mechanism} alone."),
+            long_name=f"{form.long_name} at {mechanism}",
+            label=f"{form.label} at {mechanism}",
+            symbol=f"{form.symbol}({stage})",
+            tex=rf"{form.tex}^{{\mathrm{{{stage}}}}}",
+            stage=stage,
+        )
+
+
+_EPSILON = Parameter(
+    "epsilon",
+    "selection",
+    read_number,
+    usage=("X", "Selection."),
+    long_name="selection coefficient",
+    label="Selection strength",
+    symbol="ε",
+    tex=r"\varepsilon",
+    scales_advantage=True,
+)
+_FITNESS = Parameter(
+    "fitness",
+    "selection",
+    read_vector,
+    usage=("X,X…", "Each allele's fitness."),
+    long_name="fitness",
+    label="Fitness",
+    symbol="S",
+    tex="S",
+)
 # In the order of a dataset's dimensions, and of the numbers in a point's id.
 _TABLE = (
     Parameter(
@@ -84,6 +139,16 @@ _TABLE = (
         units="individuals",
     ),
     Parameter(
+        "alleles",
+        "alleles",
+        read_alleles,
+        usage=("M", "The number of alleles."),
+        long_name="number of alleles",
+        label="Number of alleles",
+        symbol="m",
+        tex="m",
+    ),
+    Parameter(
         "alpha",
         "mutation",
         read_rates,
@@ -103,16 +168,16 @@ _TABLE = (
         tex="u",
     ),
     Parameter(
-        "epsilon",
-        "selection",
+        "alpha_total",
+        "mutation",
         read_number,
-        usage=("X", "Selection."),
-        long_name="selection coefficient",
-        label="Selection strength",
-        symbol="ε",
-        tex=r"\varepsilon",
-        scales_advantage=True,
+        usage=("X", "Scaled mutation, shared evenly among the alleles."),
+        long_name="total scaled mutation rate",
+        label="Total mutation rate",
+        symbol="Σα",
+        tex=r"\Sigma\alpha",
     ),
+    _EPSILON,
     Parameter(
         "n_epsilon",
         "selection",
@@ -124,35 +189,38 @@ _TABLE = (
         tex=r"n\varepsilon",
         scales_advantage=True,
     ),
+    _FITNESS,
+    *_at_stages(_EPSILON, _FITNESS),
     Parameter(
-        "fitness",
-        "selection",
-        read_vector,
-        usage=("X,X…", "Each allele's fitness."),
-        long_name="fitness",
-        label="Fitness",
-        symbol="S",
-        tex="S",
-    ),
-    Parameter("alleles", "constant", read_alleles, usage=("M", "The number of alleles.")),
-    Parameter(
-        "advantage", "constant", read_vector, usage=("X,X…", "Each allele's share of epsilon.")
+        "advantage",
+        "advantage",
+        read_advantage,
+        usage=("X,X…", "Each allele's share of epsilon, or first or linear."),
     ),
 )
+
 PARAMETERS = {parameter.name: parameter for parameter in _TABLE}
-AXES = {parameter.name: parameter for parameter in _TABLE if parameter.kind != "constant"}
-CONSTANTS = tuple(name for name in PARAMETERS if name not in AXES)
+AXES = {parameter.name: parameter for parameter in _TABLE if parameter.name != "advantage"}
+# The keys of a configuration that hold for all its points.
+CONSTANTS = ("alleles", "advantage")
+# The kinds that every model has.
 FORMS: dict[Kind, list[str]] = {
     parameter.kind: [form.name for form in _TABLE if form.kind == parameter.kind]
-    for parameter in AXES.values()
+    for parameter in _TABLE
+    if parameter.name not in CONSTANTS
 }
+STAGE_FORMS = tuple(name for name, parameter in AXES.items() if parameter.stage)
 PER_ALLELE = tuple(name for name, parameter in AXES.items() if parameter.per_allele)
-AXIS_NAMES = tuple(
-    name
-    for form in AXES
-    for name in [form, *(f"{form}_{i + 1}" for i in range(MAX_ALLELES) if form in PER_ALLELE)]
-)
-_SYNONYMS = {"nepsilon": "n_epsilon", "colour_scale": "color_scale"}
+# Each with its place in the order of axes.
+AXIS_NAMES = {
+    name: place
+    for place, name in enumerate(
+        name
+        for form in AXES
+        for name in [form, *(f"{form}_{i + 1}" for i in range(MAX_ALLELES) if form in PER_ALLELE)]
+    )
+}
+_SYNONYMS = {"nepsilon": "n_epsilon", "colour_scale": "color_scale", "colours": "colors"}
 
 
 def parameter_of(axis_name: str) -> Parameter:
@@ -163,6 +231,20 @@ def parameter_of(axis_name: str) -> Parameter:
 def allele_of(axis_name: str) -> str:
     """Return `2` for the axis `alpha_2`, and nothing for one that sets all alleles."""
     return axis_name[len(parameter_of(axis_name).name) + 1 :]
+
+
+def clashing_forms(names: Collection[str]) -> list[str]:
+    """Return those among some forms of one kind that cannot be given together."""
+    stages = [PARAMETERS[name].stage for name in names]
+    if None in stages:
+        return list(names) if len(names) > 1 else []
+    return [name for name, stage in zip(names, stages, strict=True) if stages.count(stage) > 1]
+
+
+def choice_of_forms(kind: Kind) -> str:
+    """List the forms of a kind in a message."""
+    forms = ", ".join(f"`{name}`" for name in FORMS[kind] if name not in STAGE_FORMS)
+    return forms + ", or a form for each stage, such as `epsilon_death`" * (kind == "selection")
 
 
 def canonical_key(key: str) -> str:

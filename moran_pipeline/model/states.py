@@ -19,6 +19,11 @@ def count_states(n: int, alleles: int) -> int:
     return comb(n + alleles - 1, alleles - 1)
 
 
+def even_state(n: int, alleles: int) -> Integers:
+    """Return counts that are as equal as can be, the larger ones first."""
+    return n // alleles + (np.arange(alleles) < n % alleles)
+
+
 def largest_n(alleles: int, states: int) -> int:
     """Return the largest n that has at most `states` states."""
     sizes = range(MAX_N + 1)
@@ -33,7 +38,7 @@ def too_many_states(n: int, alleles: int) -> str | None:
     return f"n={n} with {alleles} alleles has about {about} states, and the limit is 2·10^7"
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def all_states(n: int, alleles: int) -> Integers:
     """Return the counts as a read-only int32 array (states, m), each column contiguous."""
     if cause := too_many_states(n, alleles):

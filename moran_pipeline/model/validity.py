@@ -16,17 +16,24 @@ from moran_pipeline.model.parameters import (
     MAX_FITNESS_RATIO,
     MIN_ALLELES,
     MIN_ALPHA,
-    Kind,
+    PARAMETERS,
 )
+from moran_pipeline.model.schemes import MECHANISMS
 
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
 _ROUNDING = 1 + 1e-9
 
 
-class Fault(NamedTuple):
-    """A rule, and the rows of a block that break it."""
+_WITHOUT_MUTATION = (
+    "without mutation there is no unique stationary law; "
+    "see the measure `fixation_probability` for that case"
+)
 
-    kind: Kind
+
+class Fault(NamedTuple):
+    """A rule on one form of a parameter, and the rows of a block that break it."""
+
+    form: str
     cause: str
     rows: Booleans
 
@@ -44,38 +51,45 @@ def faults(models: ModelBlock) -> list[Fault]:
     return found
 
 
+def reworded_for_fixation(message: str) -> str:
+    """Return a refusal as it should read for someone who has asked for fixation."""
+    return message.replace(
+        _WITHOUT_MUTATION, "fixation switches mutation off itself, so give any positive value"
+    )
+
+
 def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
     def rule(cause: str, broken: Booleans) -> Fault:
-        return Fault("mutation", cause, np.asarray(broken.any(axis=1)))
+        return Fault(form, cause, np.asarray(broken.any(axis=1)))
 
     ((form, given),) = (item for item in models.given.items() if item[0] in FORMS["mutation"])
     yield rule(f"{form} must be positive", given < 0)
-    yield rule(
-        f"{form} must be positive: without mutation there is no unique stationary law; "
-        "see the measure `fixation_probability` for that case",
-        given == 0,
-    )
+    yield rule(f"{form} must be positive: {_WITHOUT_MUTATION}", given == 0)
     if form == "u":
         yield rule(
             f"Σu, the sum of u over all {models.alleles} alleles, must be below 1",
             given.sum(axis=1, keepdims=True) >= 1,
         )
     yield rule(
-        ("alpha = 2(n−1)u/(1−Σu)" if form == "u" else "alpha")
+        {"u": "alpha = 2(n−1)u/(1−Σu)", "alpha_total": "alpha = alpha_total/m"}.get(form, form)
         + " must be within the limits 1e-20 to 1e12",
         (models.alpha < MIN_ALPHA / _ROUNDING) | (models.alpha > MAX_ALPHA * _ROUNDING),
     )
 
 
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
-    smallest, largest = models.fitness.min(axis=1), models.fitness.max(axis=1)
-    formula = ", and 1 + ε·advantage is not" if models.uses_advantage else ""
-    yield Fault("selection", f"fitness must be positive{formula}", smallest <= 0)
-    yield Fault(
-        "selection",
-        "the largest fitness over the smallest is past the limit of 1e6",
-        ~(largest / smallest <= MAX_FITNESS_RATIO * _ROUNDING),
-    )
+    for form in (form for form in models.given if form in FORMS["selection"]):
+        parameter = PARAMETERS[form]
+        values = models.given_stages[parameter.stage].values if parameter.stage else models.fitness
+        smallest, largest = values.min(axis=1), values.max(axis=1)
+        at = f" at {MECHANISMS[parameter.stage]}" if parameter.stage else ""
+        formula = ", and 1 + ε·advantage is not" * parameter.scales_advantage
+        yield Fault(form, f"fitness{at} must be positive{formula}", smallest <= 0)
+        yield Fault(
+            form,
+            f"the largest fitness{at} over the smallest is past the limit of 1e6",
+            ~(largest / smallest <= MAX_FITNESS_RATIO * _ROUNDING),
+        )
 
 
 def agreed_alleles(lengths: Mapping[str, int], stated: int | None) -> int:

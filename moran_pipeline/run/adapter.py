@@ -28,6 +28,7 @@ from moran_pipeline.run.endings import explain_ending
 from moran_pipeline.run.plan import make_plan
 from moran_pipeline.run.run import RUN_VARIABLE, Intent, Run
 from moran_pipeline.run.shipped import PACKAGE, PAPER_CONFIG, SCRIPTS
+from moran_pipeline.store.provenance import write_inputs, write_provenance
 from moran_pipeline.store.takeover import note_on_previous, remove_replaced, take_over
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.sweep import Sweep
@@ -157,6 +158,10 @@ class Adapter:
                 self._ending.callback(os.environ.pop, self._variable)
             to_make = {Path(file) for job in jobs for file in job.output}
             take_over(self.plan.contents, run.status, run.scratch, to_make)
+            write_inputs(self.plan.contents, run.scratch)
+            if to_make or not self.plan.folder.provenance.exists():
+                is_whole = ours <= set(map(str, to_make)) and not run.status.reusable
+                write_provenance(run.scratch, run.command, keeps_earlier=not is_whole)
         self._ending.callback(remove_replaced, self.plan.contents)
         logger.addFilter(self._hear)
         self._ending.callback(logger.removeFilter, self._hear)
@@ -189,7 +194,11 @@ class Adapter:
             self._run.report_failure(name, reason if batch else f"{name} failed: {reason}")
 
     def _print_endings(self) -> None:
-        notes = [*dict.fromkeys(self._run.failures().values()), note_on_previous(self.plan.folder)]
+        notes = [
+            *self._run.notices(),
+            *dict.fromkeys(self._run.failures().values()),
+            note_on_previous(self.plan.folder),
+        ]
         for note in filter(None, notes):
             print(note, file=sys.stderr)
 

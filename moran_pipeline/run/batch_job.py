@@ -4,18 +4,23 @@ import errno
 import time
 import traceback
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.markov.progress import listening
+from moran_pipeline.measures.declaration import Present
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.run.run import Run, Work
 from moran_pipeline.store.batch_files import BatchCells
-from moran_pipeline.store.layout import draft_of
-from moran_pipeline.store.point_files import PointFiles
+from moran_pipeline.store.layout import SOLVES, draft_of, point_path
 from moran_pipeline.sweeps.evaluation import LAW, Failure
+from moran_pipeline.sweeps.points import point_ids
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 # The most work that a killed job loses, beside the point at hand.
@@ -27,20 +32,25 @@ _MOST_KILLS = 8
 _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.EACCES)
 
 
-def compute_batch(run: Run, batch: str) -> None:
+def compute_batch(run: Run, batch: str, present: Present) -> None:
     """Compute the cells of a batch that no earlier summary holds, and write its summary."""
     if not run.plan.contents.code.is_unchanged():
         raise ComputationError(
             "the package's numerical source changed during the run; run it again"
         )
-    with run.recording_work(batch) as record:
-        job = _BatchJob(run, batch, record)
-        reported, drafted = -np.inf, time.monotonic()
-        run.report_progress(batch, 0)
-        for done in job.run():
-            if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-                run.report_progress(batch, done)
-                reported = time.monotonic()
+    reported, drafted, done = -np.inf, time.monotonic(), 0
+
+    def report(share: float = 0) -> None:
+        nonlocal reported
+        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+            run.report_progress(batch, done + min(share, 0.99))
+            reported = time.monotonic()
+
+    with run.recording_work(batch) as record, listening(report):
+        job = _BatchJob(run, batch, record, present)
+        report()
+        for done in job.run():  # noqa: B007
+            report()
             if time.monotonic() - drafted > _SECONDS_BETWEEN_DRAFTS:
                 job.write(run.scratch, draft_of(batch))
                 drafted = time.monotonic()
@@ -52,10 +62,11 @@ def compute_batch(run: Run, batch: str) -> None:
 class _BatchJob(BatchCells):
     """A batch's cells, whose laws are read from their files or written to them."""
 
-    def __init__(self, run: Run, batch: str, record: Callable[[Work], None]) -> None:
-        super().__init__(run.plan.sweep, run.plan.batches[batch].points)
+    def __init__(
+        self, run: Run, batch: str, record: Callable[[Work], None], present: Present
+    ) -> None:
+        super().__init__(run.plan.contents, batch, present)
         self._scratch, self._record = run.scratch, record
-        self._files = PointFiles(self.folder, run.plan.contents.code.digests["laws"])
         self._temporary = str(run.scratch.temporary())
         self.reuse(dict.fromkeys([*run.status.reusable, draft_of(batch)]))
         self._suspects = np.zeros(len(self.points), dtype=bool)
@@ -70,11 +81,27 @@ class _BatchJob(BatchCells):
     def beginning(self, rows: Integers, step: str) -> None:
         self._record(Work(int(rows[0]), int(rows[-1]), step))
 
-    def find_laws(self, rows: Integers, models: ModelBlock) -> LawBlock:
-        laws = self._files.laws_for_job(models)
+    def find_laws(self, rows: Integers, models: ModelBlock) -> Laws:
+        laws = super().find_laws(rows, models)
         if self.sweep.keep_points:
-            self.file_sizes[rows] = self._files.keep(laws, self._temporary)
+            paths = [self.paths[row] for row in rows.tolist()]
+            self.file_sizes[rows] = self.files.keep(laws, paths, self._temporary)
         return laws
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        if stored := self.files.stored_solve(models, tidy=True):
+            return stored
+        laws = stationary_laws(models)
+        if self.sweep.keep_points and laws.method.is_costly:
+            (point,) = point_ids(models)
+            is_own = self.needs == "joint" and point in self._own
+            path = point_path(point, self.files.place(models.alleles) if is_own else SOLVES)
+            self.files.keep(laws, [path], self._temporary)
+        return laws
+
+    @cached_property
+    def _own(self) -> set[str]:
+        return set(self.ids)
 
     def caught(self, error: Exception, rows: Integers, step: str) -> None:
         is_disk = step == LAW and getattr(error, "errno", None) in _DISK_ERRORS
@@ -90,7 +117,11 @@ class _BatchJob(BatchCells):
         for (first, last, step), reason in kills:
             self._suspects[first : last + 1] = True
             if first == last:
-                self.fail(Failure(first, step, reason))
+                # The other measures against a reference would solve the same law again.
+                reference = next((m.reference for m in self.measures if m.name == step), "")
+                kin = [m.name for m in self.measures if reference and m.reference == reference]
+                for name in [name for name in kin if not self.known[name][first]] or [step]:
+                    self.fail(Failure(first, name, reason))
         for step in self.known:
             if sum(failure.step == step for failure in self.failures) >= _MOST_KILLS:
                 reason = f"not tried, as the job was killed at {_MOST_KILLS} other points"

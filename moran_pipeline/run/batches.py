@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats
-from moran_pipeline.laws.block import Workload
+from moran_pipeline.laws.block import Needs, Workload
 from moran_pipeline.laws.methods import best_method
-from moran_pipeline.measures.budget import point_cost
+from moran_pipeline.measures.budget import is_solved, law_cost, point_cost
 from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES
 from moran_pipeline.sweeps.evaluation import LAW
-from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.sweep import Sweep, workloads
+from moran_pipeline.sweeps.points import ROW, Points
+from moran_pipeline.sweeps.sweep import Sweep, references_of, workloads
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
 _JOBS = 16
@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 
 
 class _Costs(NamedTuple):
-    """The cost of one point, over the dimensions up to that of n."""
+    """The cost of one point, over the dimensions up to `Points.size_dimension`."""
 
     seconds: Floats
     memory: Floats
@@ -56,11 +56,14 @@ class _Costs(NamedTuple):
 
 def cut_into_batches(sweep: Sweep) -> list[Batch]:
     """Return batches that cover the sweep's distinct models in order."""
-    points = sweep.points.distinct()[0]
+    points = sweep.in_order()[0]
     costs = _point_costs(points, sweep)
     # A power of two, so that a small change to the grid seldom moves the cuts.
     wanted = 2.0 ** round(math.log2(_total(costs.seconds, points) / _JOBS))
     target = min(max(wanted, _SHORTEST_JOB), _LONGEST_JOB)
+    pieces = _cut(points, costs, target, depth=0)
+    if sweep.solves_references:
+        pieces = _cut_between_parameters(points, costs, target)
     return [
         Batch(
             part,
@@ -69,7 +72,7 @@ def cut_into_batches(sweep: Sweep) -> list[Batch]:
             _total(disk, part),
             _THREADS if (seconds * uses_threads).max() >= _SECONDS_FOR_THREADS else 1,
         )
-        for part, (seconds, memory, disk, uses_threads) in _cut(points, costs, target, depth=0)
+        for part, (seconds, memory, disk, uses_threads) in pieces
     ]
 
 
@@ -78,19 +81,24 @@ def seconds_for(points: Points, sweep: Sweep, pending: Mapping[str, Booleans]) -
 
     def seconds(workload: Workload) -> list[float]:
         steps = {entry.name: entry.cost(workload).seconds for entry in sweep.measures}
-        steps[LAW], steps[FILE] = point_cost(workload, ()).seconds, _seconds_to_write(workload)
+        steps[LAW], steps[FILE] = law_cost(workload).seconds, _seconds_to_write(workload)
         return [steps[step] for step in pending]
 
-    costs = _by_size(points, seconds)
+    costs = _by_size(points, sweep.needs, seconds)
+    for scheme in references_of(sweep.measures):
+        step = next(entry.name for entry in sweep.measures if entry.reference == scheme)
+        costs[list(pending).index(step)] += _reference_costs(points, sweep, scheme).seconds
     counts = [rows.reshape(costs.shape[1], -1).sum(axis=1) for rows in pending.values()]
     blocks = np.any(list(pending.values()), axis=0)[points.run_starts].sum()
     return float((costs * counts).sum() + blocks * _SECONDS_FOR_A_BLOCK)
 
 
-def _by_size(points: Points, costs_of: Callable[[Workload], Sequence[float]]) -> Floats:
+def _by_size(
+    points: Points, needs: Needs, costs_of: Callable[[Workload], Sequence[float]]
+) -> Floats:
     """Return a row for each of some costs, and a column for each of the points' `size_rows`."""
     all_sizes, costs = points.at("n", points.size_rows).values, None
-    for where, largest in workloads(points):
+    for where, largest in workloads(points, needs):
         known = np.unique(sizes := all_sizes[where])
         if len(known) > _SIZES_ESTIMATED:
             known = np.unique(np.geomspace(known[0], known[-1], _SIZES_ESTIMATED).round())
@@ -102,25 +110,69 @@ def _by_size(points: Points, costs_of: Callable[[Workload], Sequence[float]]) ->
 
 
 def _point_costs(points: Points, sweep: Sweep) -> _Costs:
-    costs, along = _by_size(points, partial(_cost, sweep=sweep)), points.dimension_of("n")
+    costs, along = _by_size(points, sweep.needs, partial(_cost, sweep=sweep)), points.size_dimension
+    for scheme in references_of(sweep.measures):
+        costs += _reference_costs(points, sweep, scheme)
     stride = points.stride(along)
     costs[0, points.run_starts // stride] += _SECONDS_FOR_A_BLOCK / stride
     return _Costs(*costs.reshape(-1, *points.shape[: list(points.sizes).index(along) + 1]))
 
 
+def _reference_costs(points: Points, sweep: Sweep, scheme: str) -> _Costs:
+    """Return what a reference's law adds. The schemes share it if it is solved."""
+    schemes = set(sweep.points.axes["scheme"].keys)
+    share = (scheme not in schemes) / len(schemes) if sweep.solves_references else 1
+
+    def cost(workload: Workload) -> tuple[float, ...]:
+        seconds, memory = law_cost(workload)
+        size = _file_sizes(workload)[1:] if workload.needs == "marginals" else _file_sizes(workload)
+        return (
+            share * seconds,
+            memory,
+            share * sum(size) * is_solved(workload) * sweep.keep_points,
+            0,
+        )
+
+    return _Costs(*_by_size(points.with_scheme(scheme), sweep.needs, cost))
+
+
+def _file_rows(workload: Workload) -> list[int]:
+    """Return the rows of a point's file, and of those of the solves behind its marginals."""
+    if workload.needs == "joint":
+        return [workload.states]
+    solves = (solve.states for solve in workload.solves if is_solved(solve))
+    return [workload.alleles * (workload.n + 1), *solves]
+
+
+def _file_sizes(workload: Workload) -> list[int]:
+    counts = workload.alleles if workload.needs == "joint" else 2
+    sizes = (
+        1000 + 200 * counts + rows * (36 + 4 * counts if rows < LARGE_FILE_STATES else 16)
+        for rows in _file_rows(workload)
+    )
+    return [math.ceil(size / _DISK_BLOCK) * _DISK_BLOCK for size in sizes]
+
+
 def _seconds_to_write(workload: Workload) -> float:
-    return _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * workload.states
+    return _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * sum(_file_rows(workload))
 
 
 def _cost(workload: Workload, sweep: Sweep) -> tuple[float, ...]:
-    (seconds, memory), size = point_cost(workload, sweep.measures), 0
+    (seconds, memory), disk = point_cost(workload, sweep.measures), 0
     if sweep.keep_points:
-        alleles, states = workload.alleles, workload.states
-        seconds += _seconds_to_write(workload)
-        state_bytes = 36 + 4 * alleles if states < LARGE_FILE_STATES else 16
-        size = 1000 + 200 * alleles + states * state_bytes
-    disk = math.ceil(size / _DISK_BLOCK) * _DISK_BLOCK
-    return seconds, memory, disk, best_method(workload).uses_threads
+        seconds, disk = seconds + _seconds_to_write(workload), sum(_file_sizes(workload))
+    return seconds, memory, disk, any(best_method(solve).uses_threads for solve in workload.solves)
+
+
+def _cut_between_parameters(
+    table: Points, costs: _Costs, target: float
+) -> Iterator[tuple[Points, _Costs]]:
+    """Cut a table only where more than the scheme changes, so that a job can share its solves."""
+    numbers = table.numbers
+    starts = np.flatnonzero(np.r_[True, (numbers[1:] != numbers[:-1]).any(axis=1), True])
+    for part in _pack(np.add.reduceat(costs.seconds, starts[:-1]), target):
+        rows = slice(starts[part.start], starts[part.stop])
+        yield table.take(ROW, rows), _Costs(*(cost[rows] for cost in costs))
 
 
 def _cut(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.laws.methods import best_method
+from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.run.batches import FILE, seconds_for
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.batch_files import BatchCells
@@ -49,26 +49,29 @@ def estimate(plan: Plan, status: Status) -> Estimate:
 
 def _batch_estimate(plan: Plan, status: Status, batch: str) -> Estimate:
     sweep, points = plan.sweep, plan.batches[batch].points
-    pending = {step: np.ones(len(points), dtype=bool) for step in (LAW, *sweep.measure_names)}
+    pending = {
+        step: np.ones(len(points), dtype=bool)
+        for step in (LAW, *(entry.name for entry in sweep.measures))
+    }
     states = np.full(len(points), FileState.UNUSABLE, dtype=object)
     if plan.folder.path.exists():
-        cells = BatchCells(sweep, points)
+        cells = BatchCells(plan.contents, batch)
         cells.reuse(status.reusable)
         pending = {step: cells.pending(step) for step in pending}
         if sweep.keep_points:
-            states = file_states(plan.contents, cells.ids)
-    is_solved = np.zeros(len(points.size_rows), dtype=bool)
-    for where, workload in workloads(points):
-        is_solved[where] = best_method(workload).is_costly
-    is_solved = is_solved.repeat(len(points) // len(is_solved))
+            states = file_states(cells)
+    solved = np.zeros(len(points.size_rows), dtype=bool)
+    for where, workload in workloads(points, sweep.needs):
+        solved[where] = is_solved(workload)
+    solved = solved.repeat(len(points) // len(solved))
 
     # An interrupted job leaves files, but no summary to say that they are done.
     is_left = np.any(list(pending.values()), axis=0)
     is_done = ~is_left | (pending[LAW] & (states == FileState.CURRENT))
-    has_solve = is_solved & (states != FileState.UNUSABLE)
+    has_solve = solved & (states != FileState.UNUSABLE)
     pending[FILE] = is_left & ~has_solve & (states != FileState.CURRENT) & sweep.keep_points
     pending[LAW] = is_left & ~has_solve
-    seconds = _SECONDS_TO_START["batch"] + _SECONDS_TO_START["solver"] * (is_left & is_solved).any()
+    seconds = _SECONDS_TO_START["batch"] + _SECONDS_TO_START["solver"] * (is_left & solved).any()
     return Estimate(
         int((~is_done).sum()),
         int((states == FileState.UNCHECKED).sum()),

@@ -14,7 +14,7 @@ from moran_pipeline.laws.block import Cost
 from moran_pipeline.memory import BASE_MEMORY, format_bytes
 from moran_pipeline.run.batches import Batch, cut_into_batches
 from moran_pipeline.store.code import Code
-from moran_pipeline.store.contents import Contents, Reason, Status
+from moran_pipeline.store.contents import DEFAULT_FORMATS, Contents, Reason, Status
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.sweep import Sweep
 
@@ -61,14 +61,14 @@ class Plan:
         return BASE_MEMORY + self.sweep.figure_costs[name].memory
 
     @property
-    def heavy_figures(self) -> list[str]:
-        """The figures that are too much for a cluster's login node."""
-        costs = self.sweep.figure_costs
-        return [
-            name
-            for name, cost in costs.items()
-            if cost.seconds > _LIGHT.seconds or self.figure_memory(name) > _LIGHT.memory
-        ]
+    def figure_groups(self) -> dict[tuple[tuple[str, ...], bool], list[str]]:
+        """The figures by their formats, and by whether they are too much for a login node."""
+        # The usual rule always exists, so that a profile may name it.
+        groups: dict[tuple[tuple[str, ...], bool], list[str]] = {(DEFAULT_FORMATS, False): []}
+        for name, cost in self.sweep.figure_costs.items():
+            is_heavy = cost.seconds > _LIGHT.seconds or self.figure_memory(name) > _LIGHT.memory
+            groups.setdefault((self.contents.figure_formats[name], is_heavy), []).append(name)
+        return groups
 
     @property
     def has_light_tables(self) -> bool:
@@ -110,7 +110,10 @@ class Plan:
         )
         if needed > free or (inodes is not None and files > inodes):
             # A grown grid has new batches, most of whose files are there already.
-            sizes = [file.stat().st_blocks * 512 for file in self.folder.points.glob("*/*.parquet")]
+            sizes = [
+                (self.folder.path / path).stat().st_blocks * 512
+                for path in self.folder.point_files()
+            ]
             needed, files = needed - sum(sizes), files - len(sizes)
         advice = "; free some space or choose another `outdir`"
         if self.sweep.keep_points:

@@ -2,13 +2,13 @@
 
 import base64
 import html
-import json
 from dataclasses import dataclass
 
-import yaml
-
+from moran_pipeline.config.inputs import CONFIG
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.version import PACKAGE_VERSION
+
+_IMAGES = {".png": "image/png", ".svg": "image/svg+xml"}
 
 
 @dataclass(frozen=True)
@@ -22,37 +22,39 @@ class ReportText:
         sweep = self.plan.sweep
         return html.escape(
             f"The sweep {sweep.name}, of {len(sweep.points):,} Moran models with "
-            f"{sweep.points.alleles} alleles, computed by moran-pipeline {PACKAGE_VERSION}."
+            f"{'up to ' * sweep.points.has_several_alleles}{sweep.points.alleles} alleles, "
+            f"computed by moran-pipeline {PACKAGE_VERSION}."
         )
 
     def caption(self, figure: str) -> str:
         """Return what a figure shows."""
+        from moran_pipeline.figures.entries import Shown
         from moran_pipeline.figures.kinds import read_entry
 
         sweep = self.plan.sweep
-        return html.escape(read_entry(sweep.figures[figure]).caption(sweep.points, sweep.measures))
+        return html.escape(
+            read_entry(sweep.figures[figure]).caption(
+                Shown(sweep.points, sweep.measures, sweep.needs)
+            )
+        )
 
     def figures(self) -> str:
         """Return every figure with its caption, so that the first page shows them all."""
         parts = []
         for name in self.plan.sweep.figures if self.plan.draws_figures else ():
-            # In short lines, because docutils refuses long ones.
-            image = base64.encodebytes(self.plan.folder.figure(name)[0].read_bytes()).decode()
-            parts.append(
-                f'<h2>{html.escape(name)}</h2><img src="data:image/png;base64,{image}" alt="">'
-                f"<p>{self.caption(name)}</p>"
-            )
+            images = [
+                path for path in self.plan.contents.figure_files[name] if path.suffix in _IMAGES
+            ]
+            parts.append(f"<h2>{html.escape(name)}</h2>")
+            for path in images[:1]:
+                # In short lines, because docutils refuses long ones.
+                data = base64.encodebytes(path.read_bytes()).decode()
+                parts.append(f'<img src="data:{_IMAGES[path.suffix]};base64,{data}" alt="">')
+            parts.append(f"<p>{self.caption(name)}</p>")
         return "".join(parts)
 
     def configuration(self) -> str:
         """Return the resolved configuration, which can be saved and run again."""
-        from moran_pipeline.figures.summaries import RESERVED_NAMES
-
-        sweep = self.plan.sweep
-        figures = {
-            name: entry for name, entry in sweep.figures.items() if name not in RESERVED_NAMES
-        }
-        data = {"name": sweep.name, **json.loads(sweep.config), "figures": figures}
-        text = yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        text = self.plan.sweep.inputs[CONFIG].decode()
         # After a last newline, the template's next line would lose its indentation.
         return html.escape(text.strip())

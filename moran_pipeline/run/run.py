@@ -6,9 +6,9 @@ import pickle
 import signal
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -46,10 +46,11 @@ class Run:
     plan: Plan
     status: Status
     scratch: Scratch
+    command: Sequence[str] = field(default_factory=lambda: sys.argv.copy())
 
     def freeze(self) -> None:
         """Store the run, so that jobs follow it even if the configuration is edited meanwhile."""
-        for part in ("progress", "failures", "work", "kills"):
+        for part in ("progress", "notices", "failures", "work", "kills"):
             (self.scratch.path / part).mkdir(parents=True)
         with naming(frozen := self.scratch.path / "run.pickle"):
             frozen.write_bytes(pickle.dumps(self))
@@ -73,20 +74,20 @@ class Run:
             finally:
                 remove_scratch(self.plan.folder)
 
-    def report_progress(self, batch: str, points: int) -> None:
-        """Say how many of a batch's points are done."""
+    def report_progress(self, batch: str, points: float) -> None:
+        """Say how many of a batch's points are done, with a share of a long solve."""
         with naming(temporary := self.scratch.temporary()):
             temporary.write_text(str(points))
         temporary.replace(self.scratch.path / "progress" / batch)
 
-    def progress(self) -> dict[str, int]:
+    def progress(self) -> dict[str, float]:
         """Return the points done in each batch that has started, as far as that can be read."""
         counts = {}
         with suppress(OSError):
             for file in (self.scratch.path / "progress").iterdir():
                 # On NFS, a file that a node has just replaced is stale or empty.
                 with suppress(OSError, ValueError):
-                    counts[file.name] = int(file.read_text())
+                    counts[file.name] = float(file.read_text())
         return {batch: counts[batch] for batch in counts.keys() & self.plan.batches.keys()}
 
     @contextmanager
@@ -121,6 +122,16 @@ class Run:
         """Return where the jobs of a batch were killed in this run, and how."""
         path = self.scratch.path / "kills" / batch
         return list(pickle.loads(path.read_bytes())) if path.exists() else []
+
+    def report_notices(self, job: str, notices: Sequence[str]) -> None:
+        """Leave remarks for the user, who sees no job's output."""
+        if notices:
+            (self.scratch.path / "notices" / job).write_text("\n".join(notices), encoding="utf-8")
+
+    def notices(self) -> list[str]:
+        """Return the jobs' remarks, as lines to print."""
+        files = sorted((self.scratch.path / "notices").iterdir())
+        return [f"Note: {line}" for file in files for line in file.read_text("utf-8").splitlines()]
 
     def report_failure(self, job: str, message: str | None) -> None:
         """Say why a job failed, or with None take that back when it is tried again."""

@@ -5,33 +5,23 @@ the import statements, so there is no list to keep. Only their syntax counts: co
 and layout change nothing, and nor does the version of Python.
 """
 
-import ast
-import hashlib
-import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
+
+from moran_pipeline.syntax import digest, read_syntax
 
 _PACKAGE = Path(__file__).parents[1]
 # The modules that write each kind of result.
 WRITERS = {
     "laws": ("store.point_files",),
     "measures": ("run.batch_job",),
+    "own measures": ("api.law", "api.marginals", "api.simulation", "api.time", "theory"),
     "tables": ("store.tables",),
-    "figures": ("figures.drawing.figure", "store.stored"),
+    "figures": ("figures.drawing.figure", "store.stored", "store.csv_files"),
 }
-
-
-def digest(*parts: Any) -> str:
-    """Return 16 hexadecimal digits that change when any part does. Parts are bytes, or JSON."""
-    hasher = hashlib.blake2b(digest_size=8)
-    for part in parts:
-        data = part if isinstance(part, bytes) else json.dumps(part, sort_keys=True).encode()
-        hasher.update(len(data).to_bytes(8, "little"))
-        hasher.update(data)
-    return hasher.hexdigest()
 
 
 @dataclass(frozen=True)
@@ -55,41 +45,6 @@ class Code:
         """Whether measures would still come from this code. Comparing bytes first saves parsing."""
         same = all(digest(_source(name)) == known for name, known in self.sources.items())
         return same or self.read().digests["measures"] == self.digests["measures"]
-
-
-def read_syntax(source: str | bytes) -> tuple[str, set[str]]:
-    """Return a digest of some source's syntax, and the names that it imports from this package."""
-    words: list[str] = []
-    imported: set[str] = set()
-
-    def visit(node: ast.AST) -> None:
-        if isinstance(node, ast.ImportFrom):
-            imported.update(f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            imported.update(alias.name for alias in node.names)
-        words.append(type(node).__name__)
-        for field in node._fields:
-            value = getattr(node, field, None)
-            # Later versions of Python add fields, which are empty for older syntax.
-            for child in value if isinstance(value, list) else () if value is None else (value,):
-                if not isinstance(child, ast.AST):
-                    words.append(f"{field}={child!a}")
-                elif not _is_idle(child, node):
-                    words.append(field)
-                    visit(child)
-        words.append(";")
-
-    visit(ast.parse(source))
-    prefix = f"{_PACKAGE.name}."
-    own = {name.removeprefix(prefix) for name in imported if name.startswith(prefix)}
-    return digest(" ".join(words).encode()), own
-
-
-def _is_idle(node: ast.AST, parent: ast.AST) -> bool:
-    """Whether a node is a docstring, or the empty text that some versions put in an f-string."""
-    if isinstance(node, ast.Expr):
-        return isinstance(node.value, ast.Constant) and isinstance(node.value.value, str)
-    return isinstance(parent, ast.JoinedStr) and isinstance(node, ast.Constant) and not node.value
 
 
 def _read_module(name: str) -> tuple[str, set[str]]:

@@ -12,13 +12,15 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from moran_pipeline.store.code import Code, digest
+from moran_pipeline.store.code import Code
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
+from moran_pipeline.syntax import digest
 
 # The digest of a batch or stamp begins with this many digits of its code's.
 _CODE_DIGITS = 8
+DEFAULT_FORMATS = ("png", "pdf")
 _STAMP = re.compile(r"(tables|figure|repair)-([0-9a-f]+)(?:-(.+))?")
 
 
@@ -47,9 +49,20 @@ class Contents:
     def __init__(self, sweep: Sweep, batches: Iterable[Points], code: Code) -> None:
         self.sweep, self.code, self.folder = sweep, code, Folder(sweep.path)
         self.prefix = {kind: digits[:_CODE_DIGITS] for kind, digits in code.digests.items()}
+        # A user's measure may call any part of the package.
+        self.versions = {
+            entry.name: digest(entry.version, entry.per, code.digests["own measures"])
+            for entry in sweep.measures
+            if entry.version
+        }
+        self._common = [
+            [entry.name for entry in sweep.measures],
+            [self.versions, sweep.needs, sweep.keep_points, sweep.points.has_several_alleles],
+            [sweep.points.advantage, sweep.points.advantage_form],
+        ]
         self.batches = {self._batch_id(points): points for points in batches}
         # The points in the order of the batches, and where among them each row of the sweep is.
-        self.distinct, self.places = sweep.points.distinct()
+        self.distinct, self.places = sweep.in_order()
         points = sweep.points
         tables = self.prefix["tables"] + digest(
             [list(self.batches), sweep.config, points.structure],
@@ -57,7 +70,17 @@ class Contents:
             [column.tolist() for column in points.labels.values()],
         )
         self.tables_stamp = self.folder.stamps / f"tables-{tables}"
-        digests = {name: digest(tables, entry) for name, entry in sweep.figures.items()}
+        digests = {
+            name: digest(tables, entry, sweep.inputs.get(entry.get("style", ""), b""))
+            for name, entry in sweep.figures.items()
+        }
+        self.figure_formats = {
+            name: tuple(entry.get("formats", DEFAULT_FORMATS))
+            for name, entry in sweep.figures.items()
+        }
+        self.figure_files = {
+            name: self.folder.figure(name, self.figure_formats[name]) for name in digests
+        }
         self.figure_stamps = {
             name: self.folder.stamps / f"figure-{self.prefix['figures']}{digests[name]}-{name}"
             for name in digests
@@ -68,7 +91,7 @@ class Contents:
     @property
     def products(self) -> dict[Path, list[Path]]:
         """The files that each stamp stands for."""
-        figures = {stamp: self.folder.figure(name) for name, stamp in self.figure_stamps.items()}
+        figures = {stamp: self.figure_files[name] for name, stamp in self.figure_stamps.items()}
         return {self.tables_stamp: [self.folder.summary, *self.datasets], **figures}
 
     def stored_stamps(self) -> Iterator[tuple[Path, str, str, str | None]]:
@@ -84,7 +107,7 @@ class Contents:
 
     def _batch_id(self, points: Points) -> str:
         content = digest(
-            [self.sweep.measure_names, self.sweep.keep_points, points.shape, points.advantage],
+            [self._common, points.shape],
             [[name, axis.values.shape] for name, axis in points.axes.items()],
             *(
                 axis.keys if axis.values.dtype == object else axis.values.astype("<f8").tobytes()

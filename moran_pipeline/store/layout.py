@@ -2,17 +2,22 @@
 
 import re
 import zlib
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-FIGURE_FORMATS = ("png", "pdf")
 # From this many states, a point file is compressed.
 LARGE_FILE_STATES = 10_000
+# The folders of joint laws, of marginals, and of the solves behind marginals and references.
+POINTS, MARGINALS, SOLVES = "points", "marginals", "solves"
+_POINT_FILE = re.compile(
+    rf"({POINTS}(_[0-9]+)?|{MARGINALS}|{SOLVES})/(..)/\3[0-9a-f]{{14}}\.parquet"
+)
 _BATCH_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}(-draft)?")
 
 
-def point_path(point: str) -> str:
+def point_path(point: str, place: str = POINTS) -> str:
     """Return the path of a point's file, relative to the results folder."""
-    return f"points/{point[:2]}/{point}.parquet"
+    return f"{place}/{point[:2]}/{point}.parquet"
 
 
 def draft_of(batch: str) -> str:
@@ -29,7 +34,9 @@ class Folder:
         self.failures = path / "failures.csv"
         # Tables and figures that are out of date, until new ones replace them.
         self.previous = path / "previous"
-        self.points = path / "points"
+        self.points = path / POINTS
+        self.inputs = path / "inputs"
+        self.provenance = path / "provenance.json"
         self.batches = path / "batches"
         self.logs = path / "logs"
         self.engine_log = self.logs / "snakemake.log"
@@ -53,9 +60,9 @@ class Folder:
         """Return the path of the dataset of a group of measures."""
         return self.path / f"{group}.nc"
 
-    def figure(self, name: str) -> list[Path]:
-        """Return the paths of a figure, one for each format."""
-        return [self.path / "figures" / f"{name}.{suffix}" for suffix in FIGURE_FORMATS]
+    def figure(self, name: str, formats: Iterable[str]) -> list[Path]:
+        """Return the paths of a figure, one for each format, and then that of its numbers."""
+        return [self.path / "figures" / f"{name}.{suffix}" for suffix in (*formats, "csv")]
 
     def checksum(self, file: Path) -> Path:
         """Return where the checksum of a summary, dataset or figure is kept."""
@@ -65,6 +72,15 @@ class Folder:
         """Return the files that have checksums, and so are known to be ours."""
         records = self.checksums.rglob("*.crc")
         return {self.path / file.relative_to(self.checksums).with_suffix("") for file in records}
+
+    def point_files(self) -> Iterator[str]:
+        """Yield the paths of the stored laws. A file of another name is a user's."""
+        for file in self.path.glob("*/??/*.parquet"):
+            if (
+                _POINT_FILE.fullmatch(path := file.relative_to(self.path).as_posix())
+                and file.is_file()
+            ):
+                yield path
 
     def stored_batches(self) -> list[str]:
         """Return the batches that have a summary. A file of another name is a user's."""

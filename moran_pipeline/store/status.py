@@ -1,7 +1,7 @@
 """What in a results folder is up to date, and why the rest is not."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.store import arrow
-from moran_pipeline.store.batch_files import is_intact, read_failures
+from moran_pipeline.store.batch_files import BatchCells, is_intact, read_failures
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import Folder, draft_of
-from moran_pipeline.store.point_files import FileState, PointFiles
+from moran_pipeline.store.point_files import FileState
 from moran_pipeline.sweeps.evaluation import Failure, describe_failures
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.version import check_format
@@ -44,7 +44,7 @@ def find_status(contents: Contents) -> Status:
             batches[batch] = absent
         elif read_failures(folder.batch(batch)):
             batches[batch] = Reason.FAILURE
-        elif not is_intact(folder, batch, contents.sweep.keep_points):
+        elif not is_intact(contents, batch):
             batches[batch] = Reason.DAMAGE
 
     tables = next(iter(batches.values()), None) or why_outdated(
@@ -85,20 +85,21 @@ def note_on_failures(contents: Contents) -> str | None:
     )
 
 
-def file_states(contents: Contents, ids: Sequence[str]) -> NDArray[np.object_]:
+def file_states(cells: BatchCells) -> NDArray[np.object_]:
     """Return the state of each point's file. Among many, a sample stands for its neighbours."""
-    files = PointFiles(contents.folder, contents.code.digests["laws"])
-    states = np.full(len(ids), FileState.UNUSABLE, dtype=object)
-    if contents.folder.points.is_dir():
-        found = [row for row, point in enumerate(ids) if files.size(point) > 0]
-        step = 1 + len(found) // _FOOTERS_READ
-        sample = np.array([files.state(ids[row]) for row in found[::step]], dtype=object)
-        states[found] = sample.repeat(step)[: len(found)]
+    states = np.full(len(cells.paths), FileState.UNUSABLE, dtype=object)
+    found = [row for row, path in enumerate(cells.paths) if cells.files.size(path) > 0]
+    step = 1 + len(found) // _FOOTERS_READ
+    sample = np.array([cells.files.state(cells.paths[row]) for row in found[::step]], dtype=object)
+    states[found] = sample.repeat(step)[: len(found)]
     return states
 
 
-def check_identity(sweep: Sweep) -> None:
-    """Refuse a folder of a newer format, or one that holds another number of alleles."""
+def check_identity(sweep: Sweep) -> int | None:
+    """Refuse a folder of a newer format, or one whose `points/` has another number of alleles.
+
+    Return the number of alleles that `points/` is then for, if any.
+    """
     folder, records = Folder(sweep.path), []
     with suppress(OSError, ValueError):
         records.append(dict(json.loads(folder.identity.read_text())))
@@ -107,12 +108,22 @@ def check_identity(sweep: Sweep) -> None:
         records.append(arrow.read_footer(file))
     for record in records:
         check_format(record, folder.path)
-        if record["alleles"] != sweep.points.alleles and (
+    held = [record["alleles"] for record in records if record.get("uses_points", True)]
+    if not uses_points(sweep):
+        return held[0] if held else None
+    for alleles in set(held) - {sweep.points.alleles, None}:
+        if (
             folder.summary.exists()
             or folder.stored_batches()
             or any(folder.points.glob("??/*.parquet"))
         ):
             raise InputError(
-                f"{sweep.source}: {folder.path} holds results for {record['alleles']} "
+                f"{sweep.source}: {folder.path} holds results for {alleles} "
                 f"alleles, and this sweep has {sweep.points.alleles}; choose another `name`"
             )
+    return sweep.points.alleles
+
+
+def uses_points(sweep: Sweep) -> bool:
+    """Return whether a sweep's laws belong in `points/`."""
+    return sweep.needs == "joint" and not sweep.points.has_several_alleles

@@ -1,7 +1,8 @@
 """A finished sweep, read from its folder."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,17 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.measures.budget import affordable_laws
+from moran_pipeline.laws.block import Needs, Workload
+from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.measures.budget import affordable_laws, affordable_marginals, is_solved
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.store import arrow
+from moran_pipeline.store.law_format import DamagedFileError
 from moran_pipeline.store.layout import Folder
-from moran_pipeline.store.point_files import DamagedFileError, PointFiles
-from moran_pipeline.sweeps.points import Axis, Points, point_ids
+from moran_pipeline.store.point_files import PointFiles
+from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.version import check_format
 
 
@@ -46,6 +51,7 @@ class StoredSweep:
                 f"{summary} cannot be read ({error}); `moran verify --repair` restores it"
             ) from None
         check_format(self.record, summary)
+        self.needs: Needs = self.record.get("needs", "joint")
         self.failed_laws = frozenset(self.record.get("failed_laws", ()))
 
     @property
@@ -69,34 +75,57 @@ class StoredSweep:
             stride = 1 if is_table else stride // axis["size"]
             axes[axis["name"]] = self._axis(axis, slice(0, stride * axis["size"], stride))
         labels = {name: self.column(name) for name in record["labels"]}
-        return Points(axes, tuple(record["advantage"]), is_table, labels)
+        return Points(
+            axes,
+            tuple(record["advantage"]),
+            is_table,
+            labels,
+            record.get("advantage_form", "first"),
+        )
 
     def column(self, name: str) -> NDArray[Any]:
         """Return a column of the summary, such as `mean_count_1`."""
         return arrow.to_numpy(self.file.read([name]), name)
 
+    def parts(self) -> Iterator[dict[str, NDArray[Any]]]:
+        """Yield the summary's columns, some rows at a time."""
+        for batch in self.file.iter_batches(1 + 2**21 // self.file.metadata.num_columns):
+            table = pa.Table.from_batches([batch])
+            yield {name: arrow.to_numpy(table, name) for name in table.column_names}
+
     def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
         """Return a measure in each row, for the alleles at these indices."""
         return self.column(measure.column(alleles))
 
-    def law(self, row: int, *, for_measures: bool = False) -> LawBlock:
-        """Return one point's law, from its file or computed as `PointFiles.stored_law` decides."""
-        if row in self.failed_laws:
+    def law(self, row: int, reference: str = "", *, for_measures: bool = False) -> Laws:
+        """Return one point's law or marginals, or those of a `reference` at its parameters.
+
+        They come from the point's file. For measures, only a solve does: computing the rest
+        gives digits and covariances that no file holds.
+        """
+        model, files = self.points.model(row), PointFiles(self.folder, self.points, self.needs)
+        if reference:
+            model = replace(model, scheme=Scheme(reference))
+        elif row in self.failed_laws:
             raise ComputationError(
-                f"the law at {self.points.model(row).describe(0)} could not be computed; "
+                f"the law at {model.describe(0)} could not be computed; "
                 f"{self.folder.failures} says why"
             )
-        model, files = self.points.model(row), PointFiles(self.folder)
-        try:
-            laws = files.stored_law(
-                model, trusted=self.config["keep_points"], for_measures=for_measures
-            )
-        except DamagedFileError as error:
-            path = files.path(*point_ids(model))
-            raise InputError(
-                f"{path} is damaged: {error}; `moran verify --repair` restores it"
-            ) from None
-        return laws or affordable_laws(model)
+        elif self.config["keep_points"] and files.size(path := files.paths(model)[0]) >= 0:
+            is_solve = self.needs == "joint" and is_solved(Workload.of(model))
+            try:
+                if is_solve or not for_measures:
+                    return files.read(path, model)
+            except DamagedFileError as error:
+                raise InputError(
+                    f"{self.folder.path / path} is damaged: {error}; "
+                    "`moran verify --repair` restores it"
+                ) from None
+        if self.needs == "joint":
+            return files.stored_solve(model) or affordable_laws(model)
+        return affordable_marginals(
+            model, lambda lumped: files.stored_solve(lumped) or stationary_laws(lumped)
+        )
 
     def _axis(self, axis: Mapping[str, Any], rows: slice) -> Axis:
         name, alleles = axis["name"], range(1, self.record["alleles"] + 1)

@@ -1,7 +1,6 @@
 """The summary, the datasets and the list of failures, all joined from the batches' summaries."""
 
-import csv
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import partial
 from itertools import chain
@@ -14,7 +13,8 @@ from moran_pipeline.measures.declaration import Description, Values, from_column
 from moran_pipeline.store import arrow
 from moran_pipeline.store.batch_files import read_batch
 from moran_pipeline.store.contents import Contents
-from moran_pipeline.store.status import stored_failures
+from moran_pipeline.store.csv_files import write_csv
+from moran_pipeline.store.status import stored_failures, uses_points
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.evaluation import LAW, Failure
 
@@ -31,7 +31,9 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
     record = {
         **sweep.points.structure,
         "groups": sweep.groups,
-        "measures": sweep.measure_names,
+        "needs": sweep.needs,
+        "uses_points": uses_points(sweep),
+        "measures": [entry.name for entry in sweep.measures],
         "descriptions": [
             {field.name: getattr(entry, field.name) for field in fields(Description)}
             for entry in sweep.measures
@@ -110,15 +112,9 @@ def _as_doubles(table: pa.Table, names: set[str]) -> pa.Table:
 def _write_failures(path: Path, contents: Contents, failures: Sequence[Failure]) -> None:
     points = contents.distinct.rows(np.array([failure.row for failure in failures]))
     columns = {
-        "point": points.ids(),
-        **{name: axis.coordinate.tolist() for name, axis in points.axes.items()},
-        "measure": [failure.step for failure in failures],
-        "reason": [failure.reason for failure in failures],
+        "point": np.array(points.ids()),
+        **{name: axis.coordinate for name, axis in points.axes.items()},
+        "measure": np.array([failure.step for failure in failures], dtype=object),
+        "reason": np.array([failure.reason for failure in failures], dtype=object),
     }
-    write_csv(path, columns)
-
-
-def write_csv(path: Path, columns: Mapping[str, Sequence[object]]) -> None:
-    """Write a table. The mark at its start tells Excel that it is UTF-8."""
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
+    write_csv(path, [columns])

@@ -13,6 +13,7 @@ from moran_pipeline.errors import InputError, naming
 from moran_pipeline.measures.declaration import groups
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import Folder, draft_of
+from moran_pipeline.store.provenance import input_files
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.version import VERSIONS
 
@@ -21,9 +22,12 @@ def take_over(
     contents: Contents, status: Status, scratch: Scratch, to_make: Collection[Path]
 ) -> None:
     """Make the folder this sweep's. `to_make` are the files that this run's jobs will write."""
+    # Imported here, so that Snakemake does not wait for Arrow unless there is work to do.
+    from moran_pipeline.store.status import check_identity
+
     folder, record = contents.folder, scratch.temporary()
     with naming(folder.identity):
-        record.write_text(json.dumps({"alleles": contents.sweep.points.alleles, **VERSIONS}))
+        record.write_text(json.dumps({"alleles": check_identity(contents.sweep), **VERSIONS}))
     record.replace(folder.identity)
     # The first release named a checksum like its file.
     for old in [file for file in folder.checksums.rglob("*") if file.is_file()]:
@@ -50,12 +54,18 @@ def _set_aside_products(contents: Contents, status: Status, to_make: Collection[
     current = {file for stamp in stamps for file in products[stamp] if file not in to_make}
     if folder.summary in current:
         current.add(folder.failures)
+    inputs = input_files(contents)
+    current |= {
+        folder.provenance,
+        *(f for f in inputs if f.is_file() and f.read_bytes() == inputs[f]),
+    }
     written = {
         file
         for file in folder.written_files()
         if {folder.batches, folder.previous}.isdisjoint(file.parents)
     }
-    for file in {*written, *chain(*products.values()), *map(folder.dataset, groups())} - current:
+    ours = {*written, *inputs, *chain(*products.values()), *map(folder.dataset, groups())}
+    for file in ours - current:
         if not file.is_file():
             folder.checksum(file).unlink(missing_ok=True)
             continue
@@ -77,7 +87,7 @@ def remove_replaced(contents: Contents) -> None:
     for file in _waiting(folder):
         if folder.path / file.relative_to(folder.previous) not in awaited:
             folder.remove(file)
-    for empty in (folder.previous / "figures", folder.previous):
+    for empty in (*sorted(folder.previous.rglob("*"), reverse=True), folder.previous):
         with suppress(OSError):
             empty.rmdir()
 

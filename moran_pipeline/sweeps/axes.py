@@ -30,7 +30,16 @@ from moran_pipeline.model.numbers import (
     read_number,
     read_vector,
 )
-from moran_pipeline.model.parameters import AXES, MAX_N, MIN_N, read_n, read_rates
+from moran_pipeline.model.parameters import (
+    AXES,
+    MAX_ALLELES,
+    MAX_N,
+    MIN_ALLELES,
+    MIN_N,
+    read_alleles,
+    read_n,
+    read_rates,
+)
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.sweeps.keys import AnyCase, Number, Section, problems_in, tag
 from moran_pipeline.sweeps.other_tools import advice_on_range
@@ -38,6 +47,7 @@ from moran_pipeline.sweeps.points import Axis
 
 MAX_POINTS = 5 * 10**6
 PAST_THE_LIMIT = "past the limit of 5·10^6 points"
+_WHOLE = {"n": (MIN_N, MAX_N), "alleles": (MIN_ALLELES, MAX_ALLELES)}
 
 
 def _read_num(value: object) -> int:
@@ -169,6 +179,7 @@ Vector = Annotated[tuple[float, ...], BeforeValidator(read_vector)]
 _RANGE = Annotated[Range, Tag(tag("range"))]
 _NUMBER = Annotated[Number, Tag(tag("value"))]
 _SIZE = Annotated[int, BeforeValidator(read_n), Tag(tag("value"))]
+_ALLELES = Annotated[int, BeforeValidator(read_alleles), Tag(tag("value"))]
 _VECTOR = Annotated[Vector, Tag(tag("vector"))]
 _SCHEME = Annotated[Scheme, BeforeValidator(read_scheme, json_schema_input_type=str | int)]
 
@@ -184,6 +195,9 @@ _MUTATION_AXIS = _axis_of(
 _AXIS_TYPES: dict[Any, Any] = {
     read_scheme: _axis_of("SchemeAxis", _SCHEME, _as_list),
     read_n: _axis_of("SizeAxis", Annotated[_SIZE | _RANGE, Discriminator(_branch(vectors=False))]),
+    read_alleles: _axis_of(
+        "AllelesAxis", Annotated[_ALLELES | _RANGE, Discriminator(_branch(vectors=False))]
+    ),
     read_rates: _MUTATION_AXIS,
     read_vector: _axis_of("FitnessAxis", Vector, _as_vectors),
 }
@@ -206,7 +220,7 @@ def expand(name: str, entries: list[AxisItem]) -> Axis:
     values: list[Any] = []
     for entry in entries:
         if isinstance(entry, Range):
-            values += _sizes(entry) if name == "n" else entry.values()
+            values += _whole_values(entry, *_WHOLE[name]) if name in _WHOLE else entry.values()
         else:
             values.append(entry.value if isinstance(entry, Scheme) else entry)
     if lengths := sorted({len(entry) for entry in entries if isinstance(entry, tuple)}):
@@ -232,14 +246,14 @@ def _adapter(name: str) -> TypeAdapter[list[AxisItem]]:
     return TypeAdapter(axis_type(name))
 
 
-def _sizes(entry: Range) -> list[int]:
+def _whole_values(entry: Range, least: int, most: int) -> list[int]:
     values = entry.values()
     if entry.scale == "log":
         values = list(dict.fromkeys(np.floor(np.add(values, 0.5)).tolist()))
     for value in values:
-        if not (value.is_integer() and MIN_N <= value <= MAX_N):
+        if not (value.is_integer() and least <= value <= most):
             raise InputError(
                 f"the range from {format_value(entry.start)} to {format_value(entry.stop)} gives "
-                f"{format_value(value)}, and a whole number from {MIN_N} to {MAX_N:,} is needed"
+                f"{format_value(value)}, and a whole number from {least} to {most:,} is needed"
             )
     return [int(value) for value in values]

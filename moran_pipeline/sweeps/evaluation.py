@@ -4,19 +4,24 @@ A cell is one step at one point. The steps are the law, and then each measure.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Integers
-from moran_pipeline.errors import error_text
-from moran_pipeline.laws.block import LawBlock, Workload
-from moran_pipeline.laws.methods import best_method, stationary_laws
-from moran_pipeline.measures.declaration import Measure, Values
+from moran_pipeline.errors import ComputationError, error_text
+from moran_pipeline.laws.block import LawBlock, Needs
+from moran_pipeline.laws.comparison import against
+from moran_pipeline.laws.lumping import marginal_laws
+from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.measures.declaration import Measure, Present, Values
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.numbers import counted
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.sweep import blocks_of
+from moran_pipeline.sweeps.sweep import blocks_of, references_of
 
 # The step of the law, whose value is the name of its method.
 LAW = ""
@@ -34,19 +39,34 @@ class Failure(NamedTuple):
 class Evaluation:
     """The cells of some points. By step, `values` has a row for each point, where it is `known`."""
 
-    def __init__(self, points: Points, measures: Sequence[Measure]) -> None:
-        self.points, self.measures = points, measures
-        self.values: dict[str, Values] = {LAW: np.empty(len(points), dtype=object)}
+    def __init__(
+        self,
+        points: Points,
+        measures: Sequence[Measure],
+        needs: Needs = "joint",
+        present: Present | None = None,
+    ) -> None:
+        self.points, self.measures, self.needs, self._present = points, measures, needs, present
+        self.values: dict[str, Values] = {LAW: np.full(len(points), "", dtype=object)}
         for entry in measures:
             shape = (len(points), *[points.alleles] * len(entry.dimensions))
-            self.values[entry.name] = np.zeros(shape, entry.dtype)
+            # An allele that a model lacks has NaN.
+            is_padded = "alleles" in points.axes and entry.dimensions
+            self.values[entry.name] = (
+                np.full(shape, np.nan) if is_padded else np.zeros(shape, entry.dtype)
+            )
         self.known = {step: np.zeros(len(points), dtype=bool) for step in self.values}
+        self.known[LAW][:] = needs == "model"
         self.failures: list[Failure] = []
         self._failed: dict[str, Booleans] = {}
+        self._references = references_of(measures)
+        # The laws of the references, or their errors, at the parameters that were last computed.
+        self._kept: dict[str, Laws | Exception] = {}
+        self._kept_at: object = None
 
     def run(self) -> Iterator[int]:
         """Compute what is not known, and yield the number of points done after each block."""
-        for part, models in blocks_of(self.points):
+        for part, models in blocks_of(self.points, self.needs, self._references):
             rows = np.arange(part.start, part.stop)
             pending = np.array([self.pending(step, part) for step in self.values])
             # Rows that lack the same steps are computed together.
@@ -63,6 +83,7 @@ class Evaluation:
         wanted = [entry for entry in self.measures if entry.name in steps]
         needs_laws = LAW in steps or any(entry.needs != "model" for entry in wanted)
         laws, again = None, []
+        compared: dict[str, Laws] = {}
         for entry in [*[None] * needs_laws, *wanted]:
             if entry and entry.needs != "model" and laws is None:
                 again.append(entry.name)
@@ -72,15 +93,22 @@ class Evaluation:
             try:
                 if entry is None:
                     laws = self.find_laws(rows, models)
-                    self.values[LAW][rows] = laws.method.name
+                    self.record(LAW, rows, np.array(laws.method.name, dtype=object))
                 else:
-                    self.values[step][rows] = entry.of(models, laws)
-                self.known[step][rows] = True
+                    if laws and entry.reference and entry.reference not in compared:
+                        compared[entry.reference] = self._against(laws, entry.reference)
+                    values = entry.of(models, compared.get(entry.reference, laws), self._present)
+                    self.record(step, rows, values)
             except Exception as error:
                 again.append(step)
                 self.caught(error, rows, step)
         if len(rows) > 1 and again:
             self.compute_singly(rows, models, again)
+
+    def record(self, step: str, rows: Integers, values: Values) -> None:
+        """Store the values of some rows, which may have fewer alleles than the sweep's most."""
+        at: Any = rows, *map(slice, values.shape[1:])
+        self.values[step][at], self.known[step][rows] = values, True
 
     def compute_singly(self, rows: Integers, models: ModelBlock, steps: Sequence[str]) -> None:
         """Compute some steps for each model of a block alone."""
@@ -90,9 +118,40 @@ class Evaluation:
     def beginning(self, rows: Integers, step: str) -> None:
         """Hear that a step is about to be computed."""
 
-    def find_laws(self, rows: Integers, models: ModelBlock) -> LawBlock:
-        """Return the laws of a block."""
+    def find_laws(self, rows: Integers, models: ModelBlock) -> Laws:
+        """Return the laws of a block of the points."""
+        return self._laws_of(models)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        """Return joint laws: the points' own, a reference's, or those of lumped alleles."""
         return stationary_laws(models)
+
+    def _laws_of(self, models: ModelBlock) -> Laws:
+        if self._references:
+            at = models.n, models.advantage, [values.tobytes() for values in models.given.values()]
+            if at != self._kept_at:
+                self._kept, self._kept_at = {}, at
+        if (found := self._kept.get(models.scheme)) is None:
+            try:
+                found = (
+                    self.solve(models)
+                    if self.needs == "joint"
+                    else marginal_laws(models, self.solve)
+                )
+            except Exception as error:
+                found = error
+            if models.scheme in self._references:
+                self._kept[models.scheme] = found
+        if isinstance(found, Exception):
+            raise found
+        return found
+
+    def _against(self, laws: Laws, reference: str) -> Laws:
+        try:
+            others = self._laws_of(replace(laws.models, scheme=Scheme(reference)))
+        except Exception as error:
+            raise ComputationError(f"the reference's law failed: {error_text(error)}") from error
+        return against(laws, others)
 
     def caught(self, error: Exception, rows: Integers, step: str) -> None:
         """Record an error as a failure, if it belongs to one point."""
@@ -105,8 +164,6 @@ class Evaluation:
         steps = [failure.step]
         if failure.step == LAW:
             steps += [entry.name for entry in self.measures if entry.needs != "model"]
-            method = best_method(Workload.of(self.points.model(failure.row)))
-            self.values[LAW][failure.row] = method.name
         for step in steps:
             if step not in self._failed:
                 self._failed[step] = np.zeros(len(self.points), dtype=bool)

@@ -105,6 +105,11 @@ class Section(BaseModel):
         """Return the keys to offer in place of an unknown one."""
         return list(cls.model_fields)
 
+    @classmethod
+    def takes(cls, name: str) -> bool:
+        """Return whether a key is known."""
+        return name in cls.model_fields
+
     @model_validator(mode="before")
     @classmethod
     def _use_canonical_keys(cls, data: Any) -> Any:
@@ -114,7 +119,7 @@ class Section(BaseModel):
         errors: list[InitErrorDetails] = []
         for key, value in data.items():
             name = canonical_key(str(key))
-            if name in cls.model_fields and name not in entries:
+            if cls.takes(name) and name not in entries:
                 entries[name] = value
                 continue
             cause = f"`{name}` is given twice" if name in entries else cls._unknown(str(key))

@@ -6,7 +6,7 @@ dimension of its own. In a table, all axes run along one dimension, its rows.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import blake2b
@@ -16,10 +16,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.arrays import CHUNK, Integers, chunks
-from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
+from moran_pipeline.model.block import ModelBlock, advantage_of
 from moran_pipeline.model.numbers import format_bracketed, format_value
-from moran_pipeline.model.parameters import FORMS, PER_ALLELE, Kind, parameter_of
+from moran_pipeline.model.parameters import PER_ALLELE, STAGE_FORMS, Kind, parameter_of
 from moran_pipeline.model.schemes import Scheme
 
 ROW = "point"
@@ -30,12 +30,14 @@ class Axis:
     """The values of one parameter or label: names, numbers, or vectors in the rows of a 2-d array.
 
     `is_log` says that they came from a log range, and `is_label` that name and values are a user's.
+    `texts` are what a figure writes for some of the values.
     """
 
     name: str
     values: NDArray[Any]
     is_log: bool = False
     is_label: bool = False
+    texts: Mapping[Any, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -89,20 +91,33 @@ class Points:
     """Points numbered from 0 in C order, with their axes in the order of `AXIS_NAMES`.
 
     The values of the `scheme` axis are plain `str`. `labels` are a table's other columns, as text.
+    `advantage` is that of the sweep's most alleles. Models with fewer take its `advantage_form`.
     """
 
     axes: Mapping[str, Axis]
     advantage: tuple[float, ...]
     is_table: bool = False
     labels: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
+    advantage_form: str = "first"
 
     def __len__(self) -> int:
         return math.prod(self.shape)
 
     @property
     def alleles(self) -> int:
-        """The number of alleles, m."""
+        """The number of alleles, m, or the largest in the sweep."""
         return len(self.advantage)
+
+    def alleles_at(self, rows: Integers) -> Integers:
+        """Return the number of alleles in each of `rows`."""
+        if "alleles" in self.axes:
+            return self.at("alleles", rows).values
+        return np.full(len(rows), self.alleles)
+
+    @property
+    def has_several_alleles(self) -> bool:
+        """Whether the points differ in their number of alleles."""
+        return "alleles" in self.axes and bool(np.ptp(self.axes["alleles"].values))
 
     def dimension_of(self, name: str) -> str:
         """Return the dimension along which an axis or a label runs."""
@@ -145,27 +160,49 @@ class Points:
         axes = {name: self.at(name, rows) for name in self.axes}
         return replace(self, axes=axes, is_table=True, labels={})
 
-    def distinct(self) -> tuple[Self, Integers | None]:
-        """Return each model once. A table's are sorted, with each row's place among them."""
-        if not self.is_table:
+    def with_scheme(self, scheme: str) -> Self:
+        """Return the same points under one scheme."""
+        schemes = Axis("scheme", np.full(len(self.axes["scheme"]), scheme, dtype=object))
+        return replace(self, axes={**self.axes, "scheme": schemes})
+
+    def distinct(self, *, schemes_together: bool = False) -> tuple[Self, Integers | None]:
+        """Return each model once. A table's are sorted, with each row's place among them.
+
+        `schemes_together` gives a table in which models that differ only in scheme are neighbours.
+        """
+        if not (self.is_table or schemes_together):
             return self, None
-        scheme = np.unique(self.axes["scheme"].values, return_inverse=True)[1]
-        numbers = (axis.values for name, axis in self.axes.items() if name != "scheme")
-        keys = np.column_stack([scheme, *numbers])
-        _, first, place = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        return self.take(ROW, first), place
+        table = self.rows(np.arange(len(self)))
+        scheme = np.unique(table.axes["scheme"].values, return_inverse=True)[1]
+        keys = [table.numbers, scheme] if schemes_together else [scheme, table.numbers]
+        _, first, place = np.unique(
+            np.column_stack(keys), axis=0, return_index=True, return_inverse=True
+        )
+        return table.take(ROW, first), place
+
+    @property
+    def numbers(self) -> NDArray[Any]:
+        """All parameters of a table but the scheme, with a row for each point."""
+        return np.column_stack(
+            [axis.values for name, axis in self.axes.items() if name != "scheme"]
+        )
+
+    @property
+    def size_dimension(self) -> str:
+        """The last dimension along which the scheme or the size of a model changes."""
+        return self.dimension_of("alleles" if "alleles" in self.axes else "n")
 
     @property
     def size_rows(self) -> Integers:
-        """The rows at which scheme or n may change: one for each position of their dimensions."""
-        return np.arange(0, len(self), self.stride(self.dimension_of("n")))
+        """The rows at which scheme, n or m may change: one for each place in their dimensions."""
+        return np.arange(0, len(self), self.stride(self.size_dimension))
 
     @property
     def run_starts(self) -> Integers:
-        """The first row of each stretch in which scheme and n do not change."""
+        """The first row of each stretch in which scheme, n and m do not change."""
         rows = self.size_rows
-        scheme, n = self.at("scheme", rows).values, self.at("n", rows).values
-        return rows[np.r_[True, (scheme[1:] != scheme[:-1]) | (n[1:] != n[:-1])]]
+        shared = self.at("scheme", rows).values, self.at("n", rows).values, self.alleles_at(rows)
+        return rows[np.r_[True, np.any([values[1:] != values[:-1] for values in shared], axis=0)]]
 
     def blocks(
         self, rows_for: Callable[[ModelBlock], int] = len
@@ -182,15 +219,17 @@ class Points:
         return self.models(slice(row, row + 1))
 
     def models(self, rows: slice) -> ModelBlock:
-        """Return the models at consecutive rows, with the scheme and n of the first."""
+        """Return the models at consecutive rows, with the scheme, n and m of the first."""
         numbers, forms = np.arange(rows.start, rows.stop), defaultdict(list)
         for name, axis in self.axes.items():
             forms[parameter_of(name).name].append(axis.values[self.positions(name, numbers)])
         scheme, n = Scheme(forms.pop("scheme")[0][0]), int(forms.pop("n")[0][0])
+        alleles = int(forms.pop("alleles")[0][0]) if "alleles" in forms else self.alleles
         given = {form: np.column_stack(columns) for form, columns in forms.items()}
         for form in given.keys() & PER_ALLELE:
-            given[form] = np.broadcast_to(given[form], (len(numbers), self.alleles)).copy()
-        return ModelBlock(scheme, n, given, self.advantage)
+            given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
+        advantage = self.advantage if alleles == self.alleles else self.advantage_form
+        return ModelBlock(scheme, n, given, advantage_of(alleles, advantage))
 
     def ids(self) -> list[str]:
         """Return the id of each point."""
@@ -200,14 +239,42 @@ class Points:
         """Return the columns that say which model each row is: the axes, then every form."""
         rows = np.arange(len(self))
         axes = {name: a.coordinate[self.positions(name, rows)] for name, a in self.axes.items()}
-        vectors = {form: np.empty((self.alleles, len(self))) for form in PER_ALLELE}
-        forms = FORMS["mutation"] + FORMS["selection"]
-        numbers = {form: np.empty(len(self)) for form in forms if form not in vectors}
+        is_staged = any(axis.name.startswith(STAGE_FORMS) for axis in self.axes.values())
+        vectors = [form for form in PER_ALLELE if is_staged or form not in STAGE_FORMS]
+        return axes | self.forms([*vectors, "epsilon", "n_epsilon"])
+
+    def forms(self, names: Sequence[str]) -> dict[str, Floats]:
+        """Return columns for some forms of mutation and selection. A vector has one an allele."""
+        found = {
+            name: np.full((self.alleles if name in PER_ALLELE else 1, len(self)), np.nan)
+            for name in names
+        }
         for part, models in self.blocks():
-            for form, columns in (vectors | numbers).items():
-                columns[..., part] = getattr(models, form).T
-        spread = {f"{form}_{i + 1}": row for form in vectors for i, row in enumerate(vectors[form])}
-        return axes | spread | numbers
+            for name, columns in found.items():
+                columns[: models.alleles, part] = models.form(name).T
+        return {
+            f"{name}_{i + 1}" if name in PER_ALLELE else name: column
+            for name, columns in found.items()
+            for i, column in enumerate(columns)
+        }
+
+    def form(self, name: str) -> Floats:
+        """Return each point's value of a numeric axis, whether or not it was given in that form."""
+        form, rows = parameter_of(name).name, np.arange(len(self))
+        if form in ("n", "alleles"):
+            return np.array(
+                self.at("n", rows).values if form == "n" else self.alleles_at(rows), float
+            )
+        columns = self.forms([form])
+        if name in PER_ALLELE:
+            # One number stands for all alleles, where they agree.
+            values = np.array(list(columns.values()))
+            return np.where(
+                np.nanmax(values, 0, initial=-np.inf) == np.nanmin(values, 0, initial=np.inf),
+                values[0],
+                np.nan,
+            )
+        return columns.get(name, np.full(len(self), np.nan))
 
     @property
     def structure(self) -> dict[str, Any]:
@@ -216,6 +283,7 @@ class Points:
             "layout": "table" if self.is_table else "grid",
             "alleles": self.alleles,
             "advantage": self.advantage,
+            "advantage_form": self.advantage_form,
             "axes": [
                 {"name": name, "size": len(a), "vectors": a.holds_vectors, "log": a.is_log}
                 for name, a in self.axes.items()

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from functools import cached_property, reduce
-from itertools import chain
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.errors import InputError, did_you_mean
@@ -22,7 +23,10 @@ from moran_pipeline.model.numbers import (
 )
 from moran_pipeline.model.parameters import (
     AXES,
+    AXIS_NAMES,
     PER_ALLELE,
+    STAGE_FORMS,
+    allele_of,
     canonical_key,
     parameter_of,
     read_rates,
@@ -36,28 +40,59 @@ NO_ROW = -1
 # from a range, which is rounded to 12 digits, or from another form of its parameter.
 _SAME_WITHIN = 1e-11
 _MOST_REPORTED = 5
+_WHY_NO_EXTRA = {
+    "allele": "what this figure shows has no value for each allele",
+    "reference": "this needs the key `reference`, and a measure such as `total_variation_vs`",
+}
+NO_EXTRAS: Mapping[str, Axis] = MappingProxyType({})
 
 
 class Selection:
     """The points that `at` leaves, arranged by role.
 
     `at` maps the name of an axis or column to the values to keep, as they are written in a grid.
-    `roles` maps a key such as `hue` to such a name, or to None if the role is not given.
+    `roles` maps a key such as `hue` to such a name, or to None if the role is not given. `extras`
+    are axes of the results and not of the points, such as `allele`, and are picked alike.
     """
 
     def __init__(
-        self, points: Points, at: Mapping[str, Any], roles: Mapping[str, str | None]
+        self,
+        points: Points,
+        at: Mapping[str, Any],
+        roles: Mapping[str, str | None],
+        extras: Mapping[str, Axis] = NO_EXTRAS,
     ) -> None:
-        self.points, self._keys = points, list(roles)
+        self.points, self._keys, self.extras = points, list(roles), own_extras(points, extras)
         self._names = {
-            key: find_name(name, points) for key, name in roles.items() if name is not None
+            key: find_name(name, points, extras) for key, name in roles.items() if name is not None
         }
         self._kept = {dimension: np.arange(size) for dimension, size in points.sizes.items()}
         self._picked: dict[str, tuple[Axis, Integers]] = {}
         for name, written in at.items():
-            values, places = pick(points, name, written)
-            self._picked[values.name] = values, places
-            self.keep(values.name, places != NO_ROW)
+            values, places = pick(points, name, written, extras)
+            if values.name in self.extras:
+                self.extras[values.name] = values
+            else:
+                self._picked[values.name] = values, places
+                self.keep(values.name, places != NO_ROW)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether `at` leaves no point."""
+        return not all(map(len, self._kept.values()))
+
+    def extra(self, name: str, default: Any = None) -> NDArray[Any]:
+        """Return the value of one of the `extras` in each cell, or `default` if there is none."""
+        values = self.extras[name].values if name in self.extras else np.array([default])
+        if (key := self.role_of(name)) is None or name not in self.extras:
+            return np.broadcast_to(values[:1], self.shape)
+        return np.broadcast_to(
+            values.reshape([-1 if k == key else 1 for k in self._keys]), self.shape
+        )
+
+    def role_of(self, name: str) -> str | None:
+        """Return the role that an axis has, if any."""
+        return next((key for key, own in self._names.items() if own == name), None)
 
     def keep(self, name: str, chosen: Booleans) -> None:
         """Keep only the chosen positions of an axis or column."""
@@ -80,18 +115,21 @@ class Selection:
         offsets = (kept * self.points.stride(along) for along, kept in self._kept.items())
         rows = np.full(math.prod(self.shape), NO_ROW)
         rows[_all_sums(map(self._cells, self._kept))] = _all_sums(offsets)
-        return rows.reshape(self.shape)
+        firsts = (slice(1 if self._names.get(key) in self.extras else None) for key in self._keys)
+        return np.broadcast_to(rows.reshape(self.shape)[tuple(firsts)], self.shape)
 
     @property
     def fixed(self) -> list[Axis]:
         """The parameters, and the labels under `at`, that have one value and no role."""
-        names = dict.fromkeys([*self.points.axes, *self._picked])
+        names = dict.fromkeys(
+            [*self.points.axes, *self._picked, *self.extras.keys() & {"reference"}]
+        )
         others = (self.shown(name) for name in names if name not in self._names.values())
         return [axis for axis in others if len(axis) == 1]
 
     def shown(self, name: str) -> Axis:
         """Return the values of an axis or column that are left, in the order to draw."""
-        return self._column(name)[0]
+        return self.extras[name] if name in self.extras else self._column(name)[0]
 
     def undecided(self) -> Iterator[str]:
         """Yield the parameters whose value the roles leave open."""
@@ -104,6 +142,9 @@ class Selection:
                 values = axis.values[self._kept[dimension]]
                 if (values != values[first[cell]]).any():
                     yield name
+        yield from (
+            name for name, axis in self.extras.items() if len(axis) > 1 and not self.role_of(name)
+        )
 
     def _column(self, name: str) -> tuple[Axis, Integers]:
         """Return the values that are left, and the place among them of each position kept."""
@@ -118,24 +159,47 @@ class Selection:
         """Return what each position kept along a dimension adds to the number of a cell."""
         cells = np.zeros_like(self._kept[dimension])
         for key, name in self._names.items():
-            if self.points.dimension_of(name) == dimension:
+            if name not in self.extras and self.points.dimension_of(name) == dimension:
                 cells += self._column(name)[1] * math.prod(self.shape[self._keys.index(key) + 1 :])
         return cells
 
 
-def find_name(written: str, points: Points) -> str:
+def own_extras(points: Points, extras: Mapping[str, Axis]) -> dict[str, Axis]:
+    """Return the extras whose names no label of the points has taken."""
+    return {
+        name: axis for name, axis in extras.items() if name not in map(canonical_key, points.labels)
+    }
+
+
+def find_name(written: str, points: Points, extras: Mapping[str, Axis] = NO_EXTRAS) -> str:
     """Return the axis, label or row number that is meant by any spelling of its name."""
-    names = [*points.axes, *points.labels, *[ROW] * points.is_table]
+    names = [*points.axes, *points.labels, *[ROW] * points.is_table, *extras]
     for name in [written] if written in names else names:
         if canonical_key(name) == canonical_key(written):
             return name
+    if why := _WHY_NO_EXTRA.get(canonical_key(written)):
+        raise InputError(why)
     holder = "the table has no column" if points.is_table else "the grid has no axis"
     raise InputError(f"{holder} {quoted(written)}; {did_you_mean(written, names)}")
 
 
-def pick(points: Points, name: str, written: Any) -> tuple[Axis, Integers]:
+def pick(
+    points: Points, name: str, written: Any, extras: Mapping[str, Axis] = NO_EXTRAS
+) -> tuple[Axis, Integers]:
     """Return the values written, each once, and each position's place among them or NO_ROW."""
-    values, places = _distinct(points, _column_of(points, find_name(name, points)))
+    places: Integers
+    if (name := find_name(name, points, extras)) in own_extras(points, extras):
+        values, places = extras[name], np.arange(len(extras[name]))
+    else:
+        values, places = _distinct(points, _column_of(points, name))
+    chosen = find_values(values, written)
+    order = np.full(len(values), NO_ROW)
+    order[chosen] = np.arange(len(chosen))
+    return values[chosen], order[places]
+
+
+def find_values(values: Axis, written: Any) -> Integers:
+    """Return where along an axis without repeats each value that is written lies, each once."""
     exact = {key: place for place, key in enumerate(values.keys)}
     found: list[int] = []
     causes: list[str] = []
@@ -150,10 +214,7 @@ def pick(points: Points, name: str, written: Any) -> tuple[Axis, Integers]:
         causes.append(f"one vector is written [{format_bracketed(values.values[0])}]")
     if causes:
         raise InputError("; ".join(causes))
-    chosen = np.array(list(dict.fromkeys(found)))
-    order = np.full(len(values), NO_ROW)
-    order[chosen] = np.arange(len(chosen))
-    return values[chosen], order[places]
+    return np.array(list(dict.fromkeys(found)))
 
 
 def find_row(points: Points, column: Callable[[str], Values], parameters: Mapping[str, Any]) -> int:
@@ -182,17 +243,20 @@ def _rows_with(points: Points, column: Callable[[str], Values], key: str, value:
             advice = did_you_mean(text, list(dict.fromkeys(values.keys))[:20])
             raise InputError(f"no point has {name}={text}; {advice}")
         return rows
-    spread = {form: [f"{form}_{i + 1}" for i in range(points.alleles)] for form in PER_ALLELE}
-    if name not in (known := [*AXES, *chain(*spread.values()), *points.labels]):
+    if name not in AXIS_NAMES or int(allele_of(name) or 0) > points.alleles:
+        known = [*(form for form in AXES if form not in STAGE_FORMS), *points.axes, *points.labels]
         raise InputError(f"unknown parameter `{key}`; {did_you_mean(key, known)}")
-    if name in spread and isinstance(value, str) and "," in value:
+    if name in PER_ALLELE and isinstance(value, str) and "," in value:
         value = value.split(",")
-    wanted = read_rates(value) if name in spread else read_number(value)
+    wanted = read_rates(value) if name in PER_ALLELE else read_number(value)
     if isinstance(wanted, tuple) and len(wanted) != points.alleles:
         raise InputError(
             f"`{name}` gives {len(wanted)} alleles against {points.alleles} in the results"
         )
-    values = Axis(name, np.column_stack(list(map(column, spread.get(name, [name])))))
+    if isinstance(wanted, tuple) or (name in PER_ALLELE and not points.has_several_alleles):
+        values = Axis(name, np.column_stack(list(points.forms([name]).values())))
+    else:
+        values = Axis(name, points.form(name)[:, None])
     if not (rows := _matching(values, wanted)).any():
         nearest = values.values[_distance(values, wanted).argmin()]
         shown = format_value(nearest[0] if len(set(nearest)) == 1 else nearest)
@@ -259,12 +323,14 @@ def _all_sums(terms: Iterable[Integers]) -> Integers:
 
 def _read_keys(written: Any, axis: Axis) -> list[Any]:
     """Return the values written, in the form of the axis's own."""
-    if axis.is_label:
+    if axis.is_label and axis.is_numeric:
+        return read_axis("", written).keys
+    if axis.is_label or axis.name == "measure":
         labels = list(written) if is_sequence(written) else [written]
         if not labels or any(isinstance(label, list | dict) for label in labels):
             raise InputError("a label, or a list of labels, is needed")
         return ["" if label is None else str(label) for label in labels]
-    wanted = read_axis(axis.name, written)
+    wanted = read_axis("scheme" if axis.name == "reference" else axis.name, written)
     if wanted.holds_vectors == axis.holds_vectors:
         return wanted.keys
     if axis.holds_vectors:

@@ -1,4 +1,4 @@
-"""Wright's density x^(α1−1)·(1−x)^(α2−1)·e^(σx), with σ = (number of stages)·n·log(S1/S2).
+"""Wright's density x^(α1−1)·(1−x)^(α2−1)·e^(σx), with σ = n·Σ log(S1/S2) over the stages.
 
 Its normaliser is a confluent hypergeometric function, which libraries get wrong over much of the
 allowed range. It is integrated here instead, relative to an origin x0 in the bulk of the density.
@@ -38,7 +38,7 @@ class _Wright(NamedTuple):
 def diffusion_density(model: Model, x: ArrayLike) -> Floats:
     """Return Wright's density of allele 1's frequency at `x`, normalised over [0, 1].
 
-    It is proportional to x^(α1−1)·(1−x)^(α2−1)·e^(σx), where σ = (number of stages)·n·log(S1/S2).
+    It is proportional to x^(α1−1)·(1−x)^(α2−1)·e^(σx), where σ = n·Σ log(S1/S2) over the stages.
 
     Parameters
     ----------

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Fitness
 from moran_pipeline.model.model import Model
 
 State = tuple[int, ...]
@@ -46,9 +48,20 @@ def log_of(value: Fraction) -> float:
     return math.log1p(value - 1) if value > 0.5 else math.log(value)
 
 
+def one_fitness(models: ModelBlock, subject: str) -> Fitness:
+    """Return the fitness that all stages share, or refuse in the name of `subject`."""
+    if not models.selection:
+        raise InputError(
+            f"{subject} assumes one fitness vector for all stages; give `epsilon` or `fitness` "
+            f"(at {models.describe(0)})"
+        )
+    return models.selection
+
+
 def exact_fitness(model: Model) -> list[Fraction]:
     """Return the fitness of each allele, with all the digits of a small ε."""
-    return list(rational_block(model.block, Fraction).fitness[0])
+    fitness = one_fitness(model.block, "this formula of the paper")
+    return [fitness.exact(0, allele) for allele in range(model.alleles)]
 
 
 class SignedLog(NamedTuple):

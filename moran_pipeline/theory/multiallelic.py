@@ -9,7 +9,14 @@ from moran_pipeline.laws.product_form import log_weights
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
-from moran_pipeline.theory.exact import SignedLog, SignedLogs, exact_fitness, log_of, log_rising
+from moran_pipeline.theory.exact import (
+    SignedLog,
+    SignedLogs,
+    exact_fitness,
+    log_of,
+    log_rising,
+    one_fitness,
+)
 
 
 def multiallelic_weights(model: Model) -> SignedLogs:
@@ -96,7 +103,8 @@ def _log_z(n: int, alpha: tuple[float, ...], fitness: list[float]) -> float:
 
 def _is_neutral(model: Model) -> bool:
     """Tell the scheme neutral from III, and refuse any other."""
-    if require_model(model).scheme not in (Scheme.NEUTRAL, Scheme.III):
+    one_fitness(require_model(model).block, "the multiallelic formula")
+    if model.scheme not in (Scheme.NEUTRAL, Scheme.III):
         raise InputError(
             f"the multiallelic form needs the scheme neutral or III, not {model.scheme}"
         )

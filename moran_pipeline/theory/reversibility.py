@@ -22,7 +22,8 @@ def is_reversible(model: Model) -> bool:
     """Return whether the model satisfies detailed balance.
 
     It does with two alleles, with equal fitnesses, under neutral and III, and under II and II+III
-    at n = 2. For any other model, `witness_cycle` proves that it does not.
+    at n = 2. With a fitness for each stage, only those at reproduction and mate choice count.
+    For any other model, `witness_cycle` proves that it does not.
 
     Parameters
     ----------
@@ -71,21 +72,18 @@ def witness_cycle(model: Model) -> Cycle | None:
     models, n = require_model(model).block, model.n
     if models.is_reversible[0]:
         return None
-    unequal = next(i for i in range(1, model.alleles) if models.selection.excess(i, 0)[0])
-    j, l = 0, unequal  # noqa: E741
-    i = 2 if unequal == 1 else 1
+    parents = [stage for stage in models.stages[: 1 + (n > 2)] if stage and stage.varies[0]]
+    j, l = 0, next(i for i in range(1, model.alleles) if parents[0].excess(i, 0)[0])  # noqa: E741
+    i = 2 if l == 1 else 1
 
     def state(counts: tuple[int, int, int]) -> State:
         by_allele = dict(zip((i, j, l), counts, strict=True))
         return tuple(by_allele.get(allele, 0) for allele in range(model.alleles))
 
     one_j, one_l = state((n - 1, 1, 0)), state((n - 1, 0, 1))
-    if n > 2:
-        cycle = (state((n - 2, 1, 1)), one_l, one_j)
-        if (ratio := kolmogorov_ratio(model, cycle)) != 1:
-            return Cycle(cycle, ratio)
-    cycle = (state((n, 0, 0)), one_j, one_l)
-    return Cycle(cycle, kolmogorov_ratio(model, cycle))
+    cycles = [(state((n - 2, 1, 1)), one_l, one_j)] * (n > 2) + [(state((n, 0, 0)), one_j, one_l)]
+    found = (Cycle(cycle, kolmogorov_ratio(model, cycle)) for cycle in cycles)
+    return next(cycle for cycle in found if cycle.ratio != 1)
 
 
 def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:

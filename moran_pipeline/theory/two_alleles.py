@@ -23,6 +23,7 @@ from moran_pipeline.theory.exact import (
     exact_fitness,
     log_of,
     log_rising,
+    one_fitness,
     rational_block,
 )
 
@@ -128,7 +129,8 @@ def product_form(model: Model) -> ProductForm:
     >>> mp.theory.product_form(model)[:4]
     (0.5, 0.75, 1.0, 0.0)
     """
-    steps = log_ratios(two_alleles(model, "the product form"))[0]
+    one_fitness(two_alleles(model, "the product form"), "the product form")
+    steps = log_ratios(model.block)[0]
     coarse, fine = running_sum(steps)
     log_nu_0 = log_of(model.n / exact_fitness(model)[1]) if model.block.stages.death else 0
     weights = SignedLogs(1, coarse + (fine + log_nu_0))
@@ -171,7 +173,7 @@ def beta_form(model: Model) -> BetaForm:
     >>> mp.theory.beta_form(model)[:3]
     (4.0, 1.25, 5.0)
     """
-    two_alleles(model, "the beta form")
+    one_fitness(two_alleles(model, "the beta form"), "the beta form")
     theta, beta_1, beta_2 = _effective_parameters(model)
     sign, log_factor = _rising(beta_2, model.n)
     if model.scheme is Scheme.III:
@@ -204,7 +206,8 @@ def hypergeometric_form(model: Model) -> HypergeometricForm:
     >>> mp.theory.hypergeometric_form(model)[:4]
     (-100, 1.25, -104.0, 4.0)
     """
-    n, beta = two_alleles(model, "the hypergeometric form").n, beta_form(model)
+    one_fitness(two_alleles(model, "the hypergeometric form"), "the hypergeometric form")
+    n, beta = model.n, beta_form(model)
     terms = product_form(model).weights.log - _log_nu(model)
     value = SignedLogs(1, terms).total()
     slopes = terms[1:] + np.log(np.arange(1, n + 1) / abs(beta.theta))

@@ -14,6 +14,7 @@ from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
+from moran_pipeline.theory.exact import one_fitness
 
 
 def weak_selection_h(model: Model) -> Floats:
@@ -121,9 +122,11 @@ def weak_selection_law(model: Model) -> Floats:
 
 def has_expansion(models: ModelBlock) -> Booleans:
     """Return whether each model has a first-order law."""
+    if not (fitness := models.selection):
+        return np.zeros(len(models), dtype=bool)
     defined = np.full(len(models), models.alleles == 2 or not _has_harmonic_terms(models))
     for allele in range(2, models.alleles):
-        defined &= models.selection.excess(allele, 1) == 0
+        defined &= fitness.excess(allele, 1) == 0
     return defined
 
 
@@ -131,7 +134,7 @@ def first_order_tilt(models: ModelBlock, neutral: Floats, mode: Integers) -> Flo
     """Return ε·(h − E0[h]) of shape (models, states), given the neutral laws and their modes."""
     h = _h_relative_to(models, mode)
     h -= row_dot(h, neutral)[:, None]
-    h *= models.selection.excess(0, 1)[:, None]
+    h *= one_fitness(models, "the first-order law").excess(0, 1)[:, None]
     return h
 
 
@@ -158,6 +161,7 @@ def _has_harmonic_terms(models: ModelBlock) -> bool:
 
 def _with_expansion(model: Model) -> ModelBlock:
     models = require_model(model).block
+    one_fitness(models, "the first-order law")
     if not has_expansion(models)[0]:
         raise InputError(
             "the first-order law needs two alleles, or else the scheme neutral or III with "

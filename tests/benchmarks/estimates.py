@@ -8,7 +8,8 @@ import moran_pipeline as mp
 from moran_pipeline.laws.block import Workload
 from moran_pipeline.laws.methods import best_method
 from moran_pipeline.measures.budget import point_cost
-from moran_pipeline.measures.declaration import DEFAULT_GROUPS, select_measures
+from moran_pipeline.measures.choice import select_measures
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS
 from moran_pipeline.model.schemes import Scheme
 from tests.benchmarks.harness import describe_machine, print_table, run_function, timed
 

@@ -1,7 +1,6 @@
 """Drawing an entry, and reading back what was drawn."""
 
 from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.figure import Figure
 
 from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.kinds import read_entry
@@ -9,7 +8,7 @@ from moran_pipeline.figures.kinds import read_entry
 
 def drawn(source, kind, **keys):
     """Return the panels of a new figure."""
-    return draw(read_entry({"kind": kind, **keys}), source, make_figure=Figure).axes
+    return draw(read_entry({"kind": kind, **keys}), source).axes
 
 
 def curves(ax):

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from moran_pipeline.figures.entries import Shown
 from moran_pipeline.figures.kinds import read_entry
-from moran_pipeline.figures.summaries import RESERVED_NAMES, summary_figures
-from moran_pipeline.measures.declaration import select_measures
+from moran_pipeline.figures.summaries import RESERVED_NAMES
+from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.sweeps.selection import NO_ROW
-from tests.sweeps import grid, log_range, paper, table
+from tests.sweeps import grid, log_range, paper, resolved_summaries, table
 
 MEASURES = select_measures(["moments", "divergence", "fixation_time"])
 ONE = {"scheme": "I", "n": 100, "alpha": 2, "epsilon": 0.1}
@@ -25,7 +26,8 @@ SITES = table(
 
 
 def problems(data, points):
-    return list(read_entry(data).problems(points, MEASURES))
+    entry = read_entry(data)
+    return list(entry.problems(Shown(points, MEASURES)) if points else entry.key_problems(MEASURES))
 
 
 def one(**axes):
@@ -110,7 +112,11 @@ def test_the_first_order_law_of_scheme_iii_takes_three_alleles():
 def test_a_grid_gives_rows_in_the_order_written():
     at = {"scheme": "II", "n": 100, "alpha": [2, 0.5], "epsilon": [0.1, 0.02, 0.05]}
     points = paper()
-    rows = read_entry({**LAW, "hue": "epsilon", "col": "alpha", "at": at}).select(points).rows
+    rows = (
+        read_entry({**LAW, "hue": "epsilon", "col": "alpha", "at": at})
+        .select(Shown(points, MEASURES))
+        .rows
+    )
     assert rows.shape == (1, 2, 3)
     for (_, column, hue), row in np.ndenumerate(rows):
         assert points.model(row).parameters(0) == {
@@ -123,9 +129,9 @@ def test_a_grid_gives_rows_in_the_order_written():
 def test_labels_of_a_table_take_roles_and_may_leave_gaps():
     data = {**LAW, "hue": "site", "col": "Year", "at": {"Year": ["2", 1]}}
     assert not problems(data, SITES)
-    selection = read_entry(data).select(SITES)
+    selection = read_entry(data).select(Shown(SITES, MEASURES))
     assert selection.roles["hue"].values.tolist() == ["007", "$x_$", "_a"]
-    assert selection.rows.tolist() == [[[2, NO_ROW, 3], [0, 1, NO_ROW]]]
+    assert selection.rows[..., 0].tolist() == [[[2, NO_ROW, 3], [0, 1, NO_ROW]]]
 
 
 @pytest.mark.parametrize(
@@ -150,7 +156,7 @@ def test_labels_of_a_table_take_roles_and_may_leave_gaps():
     ],
 )
 def test_every_sweep_has_sound_summary_figures(points, x, at):
-    figures = summary_figures(points)
+    figures = resolved_summaries(points)
     assert tuple(figures) == RESERVED_NAMES == ("summary_moments", "summary_divergence")
     for data in figures.values():
         assert (data["x"], data["at"]) == (x, at)

@@ -9,9 +9,9 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from moran_pipeline import InputError
-from moran_pipeline.figures.entries import KINDS
+from moran_pipeline.figures.entries import KINDS, Shown
 from moran_pipeline.figures.kinds import AnyEntry, read_entry
-from moran_pipeline.measures.declaration import select_measures
+from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.sweeps.keys import problems_in
 from tests.sweeps import grid, paper
 
@@ -50,7 +50,7 @@ def test_the_schema_describes_every_key():
         ({"kind": "simplex", "hue": "n"}, ("hue",), "belongs to distribution, line"),
         ({"kind": "simplex", "titel": "a"}, ("titel",), "did you mean `title`"),
         ({"kind": "distribution", "xlim": [2, 1]}, ("xlim",), "the lower one first"),
-        ({"kind": "distribution", "allele": 0}, ("allele",), "from 1 to 20"),
+        ({"kind": "distribution", "allele": 0}, ("allele",), "from 1 to 64"),
         ({"kind": "distribution", "overlay": ["x"]}, ("overlay", 0), "'diffusion'"),
         ({"kind": "distribution", "at": [1]}, ("at",), "a set of keys is needed"),
     ],
@@ -72,23 +72,24 @@ def test_spelling_does_not_change_a_resolved_entry():
         "at": {"ε": [0.1 * 0.3, "-0.0", "3e-2"], "α": [["1.0", 1]], "N": ["1e2"], "Scheme": 2},
     }
     first, second = (
-        read_entry({"kind": "distribution", **keys}).resolved(paper()) for keys in (clean, odd)
+        read_entry({"kind": "distribution", **keys}).resolved(Shown(paper(), ()))
+        for keys in (clean, odd)
     )
     assert json.dumps(first) == json.dumps(second)
     assert first["at"]["epsilon"] == [0.03, 0]
-    assert read_entry(first).resolved(paper()) == first
+    assert read_entry(first).resolved(Shown(paper(), ())) == first
 
 
 def test_a_number_picks_the_vector_that_repeats_it():
     points = grid(scheme="I", n=10, alpha=[[0.5, 20], 2], fitness=[[1.1, 1], [1, 1]])
     entry = read_entry({"kind": "distribution", "at": {"alpha": 2, "fitness": [1.1, 1]}})
-    assert entry.resolved(points)["at"] == {"alpha": [[2, 2]], "fitness": [[1.1, 1]]}
+    assert entry.resolved(Shown(points, ()))["at"] == {"alpha": [[2, 2]], "fitness": [[1.1, 1]]}
 
 
 def test_a_caption_says_what_is_drawn_and_what_is_fixed():
     entry = {"kind": "line", "measure": "covariance", "x": "epsilon", "hue": "n"}
     entry = read_entry({**entry, "at": {"scheme": "II", "alpha": 2}})
-    assert entry.caption(paper(), select_measures("moments")) == (
+    assert entry.caption(Shown(paper(), select_measures("moments"))) == (
         "The covariance (alleles 1 and 2) against ε; a curve for each n. "
         "Held fixed: Scheme II (mate choice), α = 2."
     )

@@ -11,11 +11,10 @@ import moran_pipeline as mp
 from moran_pipeline.figures.drawing.labels import measure_label, value_labels
 from moran_pipeline.figures.drawing.ranking import ORDERS, order_of
 from moran_pipeline.figures.drawing.style import SCHEME_STYLES
-from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.sweeps.points import Axis
 from tests.figures.drawing import drawn, legend_texts, shown_texts
-from tests.sweeps import Sweep, grid, log_range, table
+from tests.sweeps import Sweep, grid, log_range, resolved_summaries, table
 
 PLANE = grid(scheme="I", n=10, alpha=[1, 2], epsilon=[0, 0.1, 0.2])
 
@@ -96,14 +95,14 @@ def test_a_boolean_is_yes_or_no():
 
 def test_a_tables_summary_runs_against_its_rows_from_1():
     points = table(scheme=["II", "I", "II"], n=[5, 6, 7], alpha=[1, 2, 3], epsilon=[0.1] * 3)
-    (ax,) = drawn(Sweep(points), **summary_figures(points)["summary_moments"])
+    (ax,) = drawn(Sweep(points), **resolved_summaries(points)["summary_moments"])
     assert [line.get_xdata().tolist() for line in ax.lines] == [[1, 3], [2]]
     assert ax.lines[1].get_ydata() == [exact("mean_frequency_1", "I", 6, alpha=2, epsilon=0.1)]
 
 
 def test_schemes_keep_their_colours_along_an_axis():
     points = grid(scheme=["III", "I"], n=5, alpha=1, epsilon=0.1)
-    (ax,) = drawn(Sweep(points), **summary_figures(points)["summary_divergence"])
+    (ax,) = drawn(Sweep(points), **resolved_summaries(points)["summary_divergence"])
     assert [line.get_color() for line in ax.lines] == [SCHEME_STYLES[s].color for s in ("III", "I")]
 
 

@@ -5,23 +5,25 @@ import shutil
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.measures.declaration import MEASURES, select_measures
-from moran_pipeline.sweeps.evaluation import LAW, Evaluation
+from moran_pipeline.measures.choice import select_measures
+from moran_pipeline.measures.declaration import MEASURES
+from moran_pipeline.sweeps.evaluation import Evaluation
 from tests.sweeps import grid
 
 
 def test_no_law_is_computed_for_measures_of_the_model():
     """This model has 10^18 states."""
     points = grid(alleles=6, scheme="I", n=10**4, alpha=1, epsilon=1)
-    cells = Evaluation(points, select_measures(["reversible", "fixation_probability"]))
-    cells.known[LAW][:] = True
+    cells = Evaluation(points, select_measures(["reversible", "fixation_probability"]), "model")
     assert (list(cells.run()), cells.failures) == ([1], [])
     assert not cells.values["reversible"][0]
     assert cells.values["fixation_probability"][0, 0, 1] == pytest.approx(0.5)
 
 
 def test_results_draw_a_measure_that_the_package_lacks(small, tmp_path, monkeypatch):
-    monkeypatch.delitem(MEASURES, "variance")
+    others = {name: entry for name, entry in MEASURES.items() if name != "variance"}
+    for module in ("store.stored", "sweeps.from_dataset", "figures.entries"):
+        monkeypatch.setattr(f"moran_pipeline.{module}.MEASURES", others)
     results = mp.open_results(shutil.copytree(small.results, tmp_path / "copy"))
     for source in (results, results.dataset):
         ax = mp.plot.line(source, measure="variance", x="epsilon", hue="scheme")

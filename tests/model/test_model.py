@@ -53,7 +53,7 @@ def test_the_limits_themselves_are_allowed(changes):
         ({"n": 10**7 + 1}, "from 2 to 10,000,000"),
         ({"alpha": -1}, "alpha must be positive"),
         ({"alpha": 1e-21}, "1e-20 to 1e12"),
-        ({"alpha": [1]}, "1 allele; the limits are 2 to 20"),
+        ({"alpha": [1]}, "1 allele; the limits are 2 to 64"),
         ({"alpha": [[1, 1]]}, "a number is needed, not a list"),
         ({"alpha": None}, "give one of `alpha`, `u`"),
         ({"u": 0.1}, "found `alpha` and `u`"),

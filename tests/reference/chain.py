@@ -6,6 +6,9 @@ from fractions import Fraction
 STAGES = {"neutral": [], "combined": ["I", "II", "III"]}
 
 
+MECHANISMS = {"I": "reproduction", "II": "mate_choice", "III": "death"}
+
+
 class Chain:
     """Takes `Model.parameters`, each at its exact value. Alleles are indexed from 0."""
 
@@ -16,24 +19,36 @@ class Chain:
         *,
         alpha=None,
         u=None,
-        epsilon=None,
-        n_epsilon=None,
-        fitness=None,
+        alpha_total=None,
+        alleles=2,
         advantage=None,
         number=Fraction,
+        **selection,
     ):
-        self.stages = STAGES.get(scheme, scheme.split("+"))
         self.n, self.number = n, number
+        if alpha_total is not None:
+            alpha = [number(alpha_total) / alleles] * alleles
         if u is None:
             alpha = [number(value) for value in alpha]
             u = [value / (2 * (n - 1) + sum(alpha)) for value in alpha]
         self.u = [number(value) for value in u]
         self.alleles = range(len(u))
-        if fitness is None:
-            epsilon = number(epsilon) if n_epsilon is None else number(n_epsilon) / n
-            advantage = advantage or [int(allele == 0) for allele in self.alleles]
-            fitness = [1 + epsilon * number(share) for share in advantage]
-        self.fitness = [number(value) for value in fitness]
+        if "n_epsilon" in selection:
+            selection["epsilon"] = number(selection["n_epsilon"]) / n
+        advantage = advantage or [int(allele == 0) for allele in self.alleles]
+
+        def fitness(suffix):
+            if f"epsilon{suffix}" in selection:
+                return [1 + number(selection[f"epsilon{suffix}"]) * number(a) for a in advantage]
+            return list(map(number, selection.get(f"fitness{suffix}", ())))
+
+        self.fitness = fitness("")
+        self.stages = STAGES.get(scheme, scheme.split("+"))
+        self.at_stage = {
+            name: (stage in self.stages and (fitness(f"_{name}") or self.fitness))
+            or [number(1)] * len(u)
+            for stage, name in MECHANISMS.items()
+        }
 
     @property
     def alpha(self):
@@ -83,7 +98,7 @@ class Chain:
         return {state: self.step(state) for state in self.states}
 
     def _bias(self, stage, allele):
-        return self.fitness[allele] if stage in self.stages else self.number(1)
+        return self.at_stage[MECHANISMS[stage]][allele]
 
 
 def _chances(weights):

@@ -73,9 +73,8 @@ def fixation(chain, invader, resident):
 
     The chance h solves (I − Q)·h = 0 with h = 1 at fixation, and h·time solves (I − Q)·x = h.
     """
-    scheme = "+".join(chain.stages) or "neutral"
-    fitness = [chain.fitness[invader], chain.fitness[resident]]
-    matrix = Chain(scheme, chain.n, u=[0, 0], fitness=fitness, number=real).matrix()
+    pairs = {f"fitness_{name}": [s[invader], s[resident]] for name, s in chain.at_stage.items()}
+    matrix = Chain("combined", chain.n, u=[0, 0], number=real, **pairs).matrix()
     _, *mixed, fixed = matrix
     chance = _solve_on_a_line(matrix, mixed, [matrix[x].get(fixed, 0) for x in mixed])
     return chance[0], _solve_on_a_line(matrix, mixed, chance)[0] / chance[0]

@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from moran_pipeline.store.code import WRITERS, dependencies, read_syntax
+from moran_pipeline.store.code import WRITERS, dependencies
+from moran_pipeline.syntax import read_syntax
 from tests.project import Project
 
 SOURCE = '''

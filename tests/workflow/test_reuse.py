@@ -13,8 +13,8 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.store.code import Code
+from moran_pipeline.store.law_format import write_point
 from moran_pipeline.store.layout import Folder, file_checksum
-from moran_pipeline.store.point_files import write_point
 from tests import reference
 from tests.project import CHECKOUT, Project, assert_same_results, copy_checkout
 from tests.tolerances import promised
@@ -84,7 +84,7 @@ def test_solve_outlives_a_change_that_leaves_the_kernel_alone(solved, solved_onc
 
 def test_changed_kernel_replaces_the_solves_and_so_does_changing_it_back(solved, solved_once):
     # Copying becomes neutral, so Scheme I has the neutral law.
-    edit(solved, "model/kernel.py", "if copying is not None:", "if False:")
+    edit(solved, "model/kernel.py", "if not self.stages.copying:", "if True:")
     assert rewritten_by_a_run(solved) == ["I", "III"]
     assert solved.summary().mean_count_1.tolist() == [exact_mean("neutral"), exact_mean("III")]
     Project(solved.path).run()

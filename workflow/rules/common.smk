@@ -7,6 +7,7 @@ from moran_pipeline.memory import SNAKEMAKE_MEMORY
 from moran_pipeline.run.adapter import Adapter
 from moran_pipeline.run.report import ReportText
 from moran_pipeline.run.shipped import ENVIRONMENT
+from moran_pipeline.store.contents import DEFAULT_FORMATS
 
 adapter = Adapter(workflow, config)
 plan = adapter.plan
@@ -43,6 +44,6 @@ def stamp_of_figure(wildcards):
     return contents.figure_stamps[wildcards.figure]
 
 
-def any_of(names):
-    """Return a pattern for these names, and for nothing if there are none."""
-    return "|".join(map(re.escape, names)) or "(?!)"
+def name_of_figure_rule(formats, is_heavy):
+    unusual = formats if formats != DEFAULT_FORMATS else ()
+    return "_".join(["heavy_figure" if is_heavy else "figure", *unusual])

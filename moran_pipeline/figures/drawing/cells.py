@@ -1,6 +1,6 @@
 """A plane of coloured cells, one for each pair of values of two axes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +8,7 @@ from matplotlib.collections import QuadMesh
 from matplotlib.patches import Patch
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.figures.drawing.labels import axis_label, value_labels
+from moran_pipeline.figures.drawing.labels import axis_label, number, value_labels
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
 from moran_pipeline.figures.entries import OverPlane
@@ -20,21 +20,45 @@ _MOST_NAMED_CELLS = 12
 _MOST_TICKED_CELLS = 6
 
 
+class _Cells(NamedTuple):
+    """The cells along one side, and the place of each among the values."""
+
+    centres: Floats
+    edges: Floats
+    order: Integers
+
+
 def draw_cells(
     entry: OverPlane, selection: Selection, panels: Panels, values: Floats, **colors: Any
 ) -> QuadMesh:
     """Fill the panels from `values` of shape (row, col, y, x), and return the last one's mesh."""
     across, up = selection.roles["x"], selection.roles["y"]
     for ax, plane in panels.paired(values):
-        x_edges, x_order = _edges(ax, AxisScale.of(entry, "x"), across)
-        y_edges, y_order = _edges(ax, AxisScale.of(entry, "y"), up)
-        # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
-        mesh: QuadMesh = ax.pcolormesh(
-            x_edges, y_edges, plane[np.ix_(y_order, x_order)], rasterized=True, **colors
+        x, y = (
+            _place(ax, AxisScale.of(entry, "x"), across),
+            _place(ax, AxisScale.of(entry, "y"), up),
         )
+        plane = plane[np.ix_(y.order, x.order)]
+        # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
+        mesh: QuadMesh = ax.pcolormesh(x.edges, y.edges, plane, rasterized=True, **colors)
         ax.spines[:].set_visible(True)
+        if (levels := getattr(entry, "contours", None)) and np.isfinite(plane).any():
+            _draw_contours(ax, x.centres, y.centres, plane, levels)
     panels.label(axis_label(across), axis_label(up))
     return mesh
+
+
+def _draw_contours(ax: Axes, x: Floats, y: Floats, plane: Floats, levels: list[float]) -> None:
+    """Draw black lines on white ones, which show on any colour."""
+    levels = [level for level in levels if np.nanmin(plane) < level < np.nanmax(plane)]
+    if levels and min(plane.shape) > 1:
+        ax.contour(x, y, plane, levels, colors="white", linewidths=1.9, linestyles="solid")
+        lines = ax.contour(x, y, plane, levels, colors="black", linewidths=0.7, linestyles="solid")
+        texts = {level: f"${number(level, 6)}$" for level in levels}
+        for label in ax.clabel(lines, fmt=texts, inline=False, fontsize="small"):
+            label.set(
+                rotation=0, zorder=3, bbox={"boxstyle": "round,pad=0.12", "fc": "white", "lw": 0}
+            )
 
 
 def swatch(color: Any) -> Patch:
@@ -42,13 +66,16 @@ def swatch(color: Any) -> Patch:
     return Patch(facecolor=color, edgecolor="0.4", linewidth=0.4)
 
 
-def _edges(ax: Axes, side: AxisScale, along: Axis) -> tuple[Floats, Integers]:
-    """Return the cells' edges, halfway between values on the axis's scale, and their order."""
+def _place(ax: Axes, side: AxisScale, along: Axis) -> _Cells:
+    """Put the cells' edges halfway between the values, on the axis's scale."""
     order = np.argsort(along.values) if along.is_numeric else np.arange(len(along))
     along = along[order]
     if not along.is_numeric or _suits_equal_cells(side, along):
-        side.place_evenly(ax, along)
-        return np.linspace(-0.5, len(along) - 0.5, len(along) + 1), order
+        centres, edges = (
+            side.place_evenly(ax, along),
+            np.linspace(-0.5, len(along) - 0.5, len(along) + 1),
+        )
+        return _Cells(centres, side.axis(ax).get_transform().inverted().transform(edges), order)
     values = side.place(ax, along)
     if side.axis(ax).get_scale() == "log":
         values, order = values[values > 0], order[values > 0]
@@ -62,7 +89,7 @@ def _edges(ax: Axes, side: AxisScale, along: Axis) -> tuple[Floats, Integers]:
         np.r_[centres[0] - steps[0] / 2, inner, centres[-1] + steps[-1] / 2]
     )
     side.set_limits(ax, (edges[0], edges[-1]))
-    return edges, order
+    return _Cells(values, edges, order)
 
 
 def _suits_equal_cells(side: AxisScale, along: Axis) -> bool:

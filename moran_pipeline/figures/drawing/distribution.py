@@ -1,29 +1,33 @@
 """The `distribution` figure: the law of one allele's count, with the neutral law."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
+from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.labels import number
 from moran_pipeline.figures.drawing.law_panel import (
     LawAxes,
     NeutralLaw,
+    Place,
     exact_curve,
     neutral_curve,
     overlay_curve,
 )
-from moran_pipeline.figures.drawing.legends import Hues
+from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.drawing.source import Source
-from moran_pipeline.figures.drawing.style import GREY, LINE_WIDTH, SCHEME_STYLES, CurveStyle
+from moran_pipeline.figures.drawing.style import GREY, SCHEME_STYLES, CurveStyle, line_width
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.wording import scheme_name
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.selection import NO_ROW, Selection
 
@@ -31,7 +35,7 @@ NEUTRAL = scheme_name(Scheme.NEUTRAL)
 NEUTRAL_ID = "neutral law"
 # Thin and on top, so that it and a curve without selection can both be seen.
 _NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": NEUTRAL_ID, "linewidth": 0.8, "zorder": 2.1}
-_DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.8)), "linewidth": LINE_WIDTH, "marker": ""}
+_DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.8)), "marker": ""}
 _OVERLAYS: dict[Overlay, tuple[str, dict[str, Any]]] = {
     "weak_selection": ("First-order law", {"linewidth": 0.75, "linestyle": (0, (6, 1.5, 1, 1.5))}),
     "diffusion": ("Wright’s density", {"linewidth": 4, "alpha": 0.28, "zorder": 1.8}),
@@ -48,21 +52,28 @@ class DrawnLaw(NamedTuple):
     scheme: Scheme
     neutral: NeutralLaw
     color: Any
+    place: Place
 
 
 def draw_distribution(
     entry: Distribution, selection: Selection, source: Source, panels: Panels
-) -> None:
+) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
-    hues = Hues(selection)
+    curves, alleles = Curves(entry, selection), selection.extra("allele", entry.allele)
+    # Curves of several alleles or references come from one law.
+    law_at = lru_cache(maxsize=2)(source.law)
     drawn: dict[str, Artist] = {}
-    for ax, rows in panels.paired(selection.rows):
-        drawn |= _draw_panel(ax, entry, source, rows, hues)
-    panels.label(*axis_labels(entry.x, entry.allele))
-    order = dict.fromkeys([NEUTRAL, *hues.names, *drawn])
-    hues.add_key(
+    table: Table = []
+    for ax, *cells in panels.paired(selection.rows, alleles, selection.extra("reference", "")):
+        frame = LawAxes(ax, entry)
+        drawn |= _draw_panel(frame, source, law_at, curves, *cells)
+        table += [part_at(source.points, row, columns) for row, columns in frame.numbers()]
+    panels.label(*axis_labels(entry.x, alleles.flat[0] if np.ptp(alleles) == 0 else "i"))
+    order = dict.fromkeys([NEUTRAL, *curves.names, *drawn])
+    curves.add_key(
         panels, {name: drawn[name] for name in order if name in drawn} | overlay_key(entry)
     )
+    return table
 
 
 def axis_labels(x: str, allele: int | str) -> tuple[str, str]:
@@ -83,16 +94,20 @@ def overlay_key(entry: Distribution) -> dict[str, Artist]:
 
 
 def draw_law(
-    frame: LawAxes, laws: LawBlock, style: CurveStyle, name: str
+    frame: LawAxes, laws: Laws, place: Place, style: CurveStyle, name: str
 ) -> tuple[Line2D, DrawnLaw]:
-    """Draw a law and its overlays, and return the law's line."""
+    """Draw an allele's law and its overlays, and return the law's line."""
     entry, models = frame.entry, laws.models
-    look = {"color": style.color, "linestyle": style.linestyle, "linewidth": LINE_WIDTH}
-    line = frame.add_law(exact_curve(laws, entry.allele), label=name, **look)
+    look = {"color": style.color, "linestyle": style.linestyle}
+    line = frame.add_law(exact_curve(laws, place.allele), place, label=name, **look)
     for overlay in entry.overlay:
-        curve, (label, look) = overlay_curve(overlay, models, entry), _OVERLAYS[overlay]
-        frame.add_overlay(curve, models.n, label=label, color=style.color, **look)
-    return line, DrawnLaw(models.scheme, NeutralLaw.of(models, entry.allele), style.color)
+        curve, (label, look) = (
+            overlay_curve(overlay, models, place.allele, entry),
+            _OVERLAYS[overlay],
+        )
+        own = place._replace(curve=overlay)
+        frame.add_overlay(curve, models.n, own, label=label, color=style.color, **look)
+    return line, DrawnLaw(models.scheme, NeutralLaw.of(models, place.allele), style.color, place)
 
 
 def draw_neutrals(frame: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist]:
@@ -104,35 +119,71 @@ def draw_neutrals(frame: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist
     wanting = [law for law in drawn if law.neutral not in present]
     if not wanting:
         return {}
+
+    def add(law: DrawnLaw, **look: Any) -> Line2D:
+        return frame.add_law(
+            neutral_curve(law.neutral), law.place._replace(curve="neutral"), **look
+        )
+
     if len({law.neutral for law in drawn}) == 1:
-        black = SCHEME_STYLES[Scheme.NEUTRAL].color
-        return {NEUTRAL: frame.add_law(neutral_curve(wanting[0].neutral), color=black, **_NEUTRAL)}
-    for law in wanting:
-        frame.add_law(neutral_curve(law.neutral), color=law.color, **(_NEUTRAL | _DOTTED))
+        return {NEUTRAL: add(wanting[0], color=SCHEME_STYLES[Scheme.NEUTRAL].color, **_NEUTRAL)}
+    for law in {(law.neutral, law.color): law for law in wanting}.values():
+        add(law, color=law.color, **(_NEUTRAL | _DOTTED | {"linewidth": line_width()}))
     return {"Neutral law of each curve": Line2D([], [], color=GREY, **_DOTTED)}
 
 
 def _draw_panel(
-    ax: Axes, entry: Distribution, source: Source, rows: Integers, hues: Hues
+    frame: LawAxes,
+    source: Source,
+    law_at: Callable[[int, str], Laws],
+    curves: Curves,
+    rows: Integers,
+    alleles: Integers,
+    references: NDArray[Any],
 ) -> dict[str, Artist]:
-    """Return the panel's entries for the legend."""
-    failed = np.array([row in source.failed_laws for row in rows.tolist()])
-    places = np.flatnonzero((rows != NO_ROW) & ~failed).tolist()
-    if not places:
-        add_note(ax, FAILED if failed.any() else NO_SUCH_ROW)
-        ax.set(xticks=[], yticks=[])
-        return {}
-    frame = LawAxes(ax, entry)
+    """Return the panel's entries for the legend. A reference's law replaces the neutral one."""
     entries: dict[str, Artist] = {}
-    drawn = []
-    for place in places:
-        laws = source.law(int(rows[place]))
-        name = hues.names[place] if hues.names else scheme_name(laws.models.scheme)
-        style = hues.styles[place] if hues.styles else SCHEME_STYLES[laws.models.scheme]
-        entries[name], law = draw_law(frame, laws, style, name)
-        drawn.append(law)
-    entries |= draw_neutrals(frame, drawn)
+    failures, drawn, seen = [], dict[Place, DrawnLaw](), set()
+    by_reference = [axis and axis.name == "reference" for axis in (curves.hue, curves.dash)]
+    for at in np.ndindex(rows.shape):
+        place, reference = Place(int(rows[at]), int(alleles[at])), str(references[at])
+        if place.row in source.failed_laws:
+            failures.append(curves.name(*at))
+        if place.row == NO_ROW or place.row in source.failed_laws:
+            continue
+        if place.allele > (laws := law_at(place.row, "")).models.alleles:
+            continue
+        name, own = scheme_name(laws.models.scheme), SCHEME_STYLES[laws.models.scheme]
+        named, style = curves.name(*at) if curves.names else name, curves.style(own, *at)
+        if place not in drawn:
+            if any(by_reference):
+                name = (
+                    ", ".join(curves.parts(*at)[i] for i in (0, 1) if by_reference[i] is False)
+                    or name
+                )
+                own = own if by_reference[0] else style._replace(linestyle="-")
+            else:
+                name, own = named, style
+            entries[name], drawn[place] = draw_law(frame, laws, place, own, name)
+        key = reference, place.allele, replace(laws.models, scheme=Scheme.NEUTRAL).describe(0)
+        if reference and key not in seen:
+            seen.add(key)
+            is_shared = curves.hue is None or curves.hue.name == "scheme"
+            look = {"color": "black" if is_shared else style.color, **_DOTTED}
+            look |= {"linestyle": style.linestyle} if by_reference[1] else {}
+            curve = exact_curve(law_at(place.row, reference), place.allele)
+            line = frame.add_law(curve, place._replace(curve=f"reference {reference}"), **look)
+            sample = (
+                line if is_shared or any(by_reference) else Line2D([], [], color=GREY, **_DOTTED)
+            )
+            entries[named if any(by_reference) else f"Reference: {scheme_name(reference)}"] = sample
+    if not drawn:
+        add_note(frame.ax, FAILED if failures else NO_SUCH_ROW)
+        frame.ax.set(xticks=[], yticks=[])
+        return {}
+    if not seen:
+        entries |= draw_neutrals(frame, list(drawn.values()))
     frame.finish()
-    for place in np.flatnonzero(failed).tolist():
-        entries[f"{hues.names[place]}: {FAILED.lower()}"] = Line2D([], [], linestyle="")
-    return entries
+    return entries | {
+        f"{name}: {FAILED.lower()}": Line2D([], [], linestyle="") for name in failures
+    }

@@ -1,44 +1,63 @@
 """A whole figure of any kind: on screen, or in files whose bytes depend on nothing else."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
+from moran_pipeline.figures.drawing.fitting import fit_text
+from moran_pipeline.figures.drawing.numbers import Table
 from moran_pipeline.figures.drawing.panels import Panels, given_panels, new_panels
 from moran_pipeline.figures.drawing.source import Source
-from moran_pipeline.figures.drawing.style import FILE_SETTINGS
-from moran_pipeline.figures.entries import FigureEntry
+from moran_pipeline.figures.drawing.style import (
+    FILE_SETTINGS,
+    complaints,
+    file_style,
+    read_style,
+    with_fonts,
+)
+from moran_pipeline.figures.entries import FigureEntry, Shown
 from moran_pipeline.figures.kinds import read_entry, refusal
 from moran_pipeline.sweeps.selection import Selection
 from moran_pipeline.version import VERSIONS
 
+_KEYWORDS = " ".join(f"{key}={value}" for key, value in VERSIONS.items())
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {"Software": "moran-pipeline", **{key: str(value) for key, value in VERSIONS.items()}},
     # A PDF takes only its standard keys. Without None, it would record the time.
     "pdf": {
         "Creator": "moran-pipeline",
-        "Keywords": " ".join(f"{key}={value}" for key, value in VERSIONS.items()),
+        "Keywords": _KEYWORDS,
         "CreationDate": None,
     },
+    "svg": {"Creator": "moran-pipeline", "Keywords": _KEYWORDS.split(), "Date": None},
 }
 
 
-def draw(
-    entry: FigureEntry,
-    source: Source,
-    ax: Any = None,
-    make_figure: Callable[..., Figure] | None = None,
-) -> Panels:
-    """Draw on a user's axes, or else on a new figure, which is pyplot's by default."""
-    selection, panels = prepare(entry, source, ax, make_figure)
-    panels.add_titles(selection, entry.title)
-    entry.draw(selection, source, panels)
+def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
+    """Draw on a user's axes, or else on a new pyplot figure."""
+    with own_style(entry):
+        selection, panels = prepare(entry, source, ax)
+        _fill(selection, source, panels)
     return panels
+
+
+def own_style(entry: FigureEntry) -> AbstractContextManager[None]:
+    """Apply an entry's `style` on top of the present one."""
+    return (
+        matplotlib.rc_context(with_fonts(read_style(entry.style))) if entry.style else nullcontext()
+    )
+
+
+def _fill(selection: Selection, source: Source, panels: Panels) -> Table:
+    panels.add_titles(selection, panels.entry.title)
+    return panels.entry.draw(selection, source, panels)
 
 
 def prepare(
@@ -48,12 +67,14 @@ def prepare(
     make_figure: Callable[..., Figure] | None = None,
 ) -> tuple[Selection, Panels]:
     """Check an entry, and return its points and its empty panels."""
-    if problems := list(entry.problems(source.points, source.measures)):
+    if problems := list(
+        entry.problems(shown := Shown(source.points, source.measures, source.needs))
+    ):
         raise refusal(problems)
-    selection = entry.select(source.points)
+    selection = entry.select(shown)
     if ax is not None:
-        return selection, given_panels(selection, ax)
-    return selection, new_panels(selection, make_figure or _pyplot_figure)
+        return selection, given_panels(entry, selection, ax)
+    return selection, new_panels(entry, selection, make_figure or _pyplot_figure)
 
 
 def _pyplot_figure(**options: Any) -> Figure:
@@ -62,18 +83,50 @@ def _pyplot_figure(**options: Any) -> Figure:
     return pyplot.figure(**options)
 
 
-def save_figure(entry_data: Mapping[str, Any], source: Source, targets: Mapping[str, Path]) -> None:
-    """Draw an entry once, and write it to a path for each format."""
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(FILE_SETTINGS)
-        figure = draw(read_entry(entry_data), source, make_figure=_offscreen_figure).figure
+class Saved(NamedTuple):
+    """A figure that was written, its numbers, and what its reader should be told."""
+
+    figure: Figure
+    numbers: Table
+    notices: list[str]
+
+
+def save_figure(
+    entry_data: Mapping[str, Any],
+    source: Source,
+    targets: Mapping[str, Path],
+    files: Mapping[str, bytes] | None = None,
+) -> Saved:
+    """Draw an entry once, and write it to a path for each format. `files` may hold its style."""
+    entry = read_entry(entry_data)
+    style = read_style(entry.style, (files or {}).get(entry.style)) if entry.style else {}
+    with file_style(style), complaints() as found:
+        selection, panels = prepare(entry, source, make_figure=_offscreen_figure)
+        numbers, figure = _fill(selection, source, panels), panels.figure
         _typeset_powers_of_ten(figure)
         # Each further layout would move things a little, so the formats would differ.
         figure.draw_without_rendering()
+        if entry.width or entry.height:
+            fit_text(panels)
         figure.set_layout_engine(None)
         for suffix, target in targets.items():
             figure.savefig(target, format=suffix, metadata=_METADATA[suffix])
+    return Saved(figure, numbers, list(_notices("\n".join(found))))
+
+
+def _notices(complaints: str) -> Iterator[str]:
+    """Put what matplotlib complained of in a user's terms."""
+    codes = [int(code) for code in re.findall(r"Glyph (\d+) ", complaints)]
+    codes += [int(code, 16) for code in re.findall(r"glyph for .*?\[U\+([0-9a-f]+)\]", complaints)]
+    if missing := " ".join(map(chr, dict.fromkeys(codes))):
+        yield (
+            f"its font lacks {missing}; under `style`, name a .mplstyle file whose `font.family` "
+            "has them"
+        )
+    for family in dict.fromkeys(re.findall(r"Font family \[?'(.+?)'\]? not found", complaints)):
+        yield f"the font {family} is not installed, so another stands in for it"
+    if "constrained_layout not applied" in complaints:
+        yield "its text leaves no room for the panels; raise `width` or `height`"
 
 
 def _typeset_powers_of_ten(figure: Figure) -> None:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 
@@ -11,10 +10,11 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
 from moran_pipeline.figures.drawing.panels import Panels, add_note, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.drawing.source import Measured, Source, read_measure
-from moran_pipeline.figures.drawing.style import DIVERGING, SEQUENTIAL
+from moran_pipeline.figures.drawing.style import DIVERGING, color_map
 from moran_pipeline.figures.kinds import Heatmap
 from moran_pipeline.sweeps.selection import Selection
 
@@ -33,36 +33,48 @@ class _Coloring(NamedTuple):
     steps: dict[float, str] | None = None
 
 
-def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: Panels) -> None:
+def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
-    measured = read_measure(entry, source, selection.rows)
+    measured = read_measure(entry, source, selection)
+    table = table_of_cells(selection, measured.columns)
     values = measured.values
     finite = values[np.isfinite(values)]
     if not len(finite):
         draw_cells(entry, selection, panels, values, vmin=0, vmax=1)
         for ax in panels.axes:
             add_note(ax, NO_VALUE)
-        return
-    colors, norm, steps = _coloring(measured._replace(values=finite), entry.color_scale)
+        return table
+    colors, norm, steps = _coloring(measured._replace(values=finite), entry)
     colors = colors.with_extremes(bad=_NO_VALUE_COLOR)
     legend: dict[str, Artist] = {}
     if isinstance(norm, LogNorm) and not finite.all():
-        values = np.where(values == 0, finite[finite > 0].min() / 2, values)
-        colors = colors.with_extremes(under=_ZERO_COLOR)
-        legend["0"] = swatch(_ZERO_COLOR)
+        values = np.where(
+            values == 0, min(norm.vmin or 1, finite[finite > 0].min(initial=1)) / 2, values
+        )
+        if not entry.clim:
+            colors = colors.with_extremes(under=_ZERO_COLOR)
+            legend["0"] = swatch(_ZERO_COLOR)
     if len(finite) < values.size:
         legend[NO_VALUE] = swatch(_NO_VALUE_COLOR)
     mesh = draw_cells(entry, selection, panels, values, cmap=colors, norm=norm)
     label = wrapped(measured.label, room_in(panels.axes[0])[1] * selection.shape[0])
+    low, high = entry.clim or (-np.inf, np.inf)
+    extend = ("neither", "min", "max", "both")[
+        int(finite.min() < low) + 2 * int(finite.max() > high)
+    ]
     panels.grow(width=0.6 * (len(panels.axes) > 1))
-    bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02)
+    bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02, extend=extend)
     if steps:
         bar.set_ticks(list(steps), labels=list(steps.values()))
     add_legend(panels, legend, below=True)
+    return table
 
 
-def _coloring(measured: Measured, scale: str) -> _Coloring:
-    values, colors = measured.values, colormaps[SEQUENTIAL]
+def _coloring(measured: Measured, entry: Heatmap) -> _Coloring:
+    values, colors, scale = measured.values, color_map(), entry.color_scale
+    if ends := entry.clim:
+        colors = color_map(DIVERGING) if ends[0] == -ends[1] else colors
+        return _Coloring(colors, (LogNorm if scale == "log" else Normalize)(*ends))
     low, high = float(values.min()), float(values.max())
     if measured.is_boolean:
         return _in_steps({0: "no", 1: "yes"})
@@ -74,16 +86,16 @@ def _coloring(measured: Measured, scale: str) -> _Coloring:
     reach = max(-low, high)
     if scale == "log" and low < 0:
         norm = SymLogNorm(linear_below(values), vmin=-reach, vmax=reach)
-        return _Coloring(colormaps[DIVERGING], norm)
+        return _Coloring(color_map(DIVERGING), norm)
     if scale == "log":
         return _Coloring(colors, LogNorm(*_positive_range(values)))
     if min(-low, high) > _NEGLIGIBLE * reach:
-        return _Coloring(colormaps[DIVERGING], CenteredNorm(halfrange=reach))
+        return _Coloring(color_map(DIVERGING), CenteredNorm(halfrange=reach))
     return _Coloring(colors, Normalize(low, high))
 
 
 def _in_steps(steps: dict[float, str]) -> _Coloring:
-    colors = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0.2, 0.9, len(steps))))
+    colors = ListedColormap(color_map()(np.linspace(0.2, 0.9, len(steps))))
     return _Coloring(colors, Normalize(min(steps) - 0.5, max(steps) + 0.5), steps)
 
 

@@ -1,10 +1,14 @@
 """Labels in matplotlib's mathtext. A formula holds no space, so a label may break at any space."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from moran_pipeline.figures.wording import scheme_name, shortened
+from matplotlib.mathtext import MathTextParser
+
+from moran_pipeline.figures.wording import listed, scheme_name, shortened
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.numbers import format_value
 from moran_pipeline.model.parameters import allele_of, parameter_of
@@ -65,7 +69,7 @@ def value_labels(axis: Axis) -> list[str]:
     """Return the values as tick labels. Endless decimals are cut as short as keeps them apart."""
     values = axis.values.tolist()
     if axis.values.dtype.kind not in "iuf":
-        return [verbatim(value) for value in values]
+        return [_user_label(axis.texts[v]) if v in axis.texts else verbatim(v) for v in values]
     for digits in range(4, 18):
         labels = [_numbers(value, digits) for value in values]
         if len(set(labels)) == len(labels):
@@ -79,6 +83,12 @@ def settings(axis: Axis) -> list[str]:
         return [scheme_name(name) for name in axis.values]
     if axis.is_label:
         return [f"{verbatim(axis.name)}: {label}" for label in value_labels(axis)]
+    if axis.name == "measure":
+        return value_labels(axis)
+    if axis.name == "reference":
+        return [f"Reference: {scheme_name(name)}" for name in axis.values]
+    if axis.name == "allele":
+        return [f"Allele {allele}" for allele in axis.values]
     if axis.name == ROW:
         return [f"Row {row}" for row in axis.values]
     return [f"${_symbol(axis.name)}={label[1:]}" for label in value_labels(axis)]
@@ -95,18 +105,49 @@ def axis_label(axis: Axis) -> str:
         return verbatim(axis.name)
     if axis.name == ROW:
         return "Row of the table"
+    if axis.name in ("allele", "reference", "measure"):
+        return axis.name.capitalize()
     symbol = _symbol(axis.name)
     return parameter_of(axis.name).label + (symbol and f" ${symbol}$")
 
 
-def measure_label(measure: Description, i: int, j: int) -> str:
+def measures_label(measures: Sequence[Description], i: int | str, j: int | str) -> str:
+    """Return a label for some measures with the same units. It may be a name that starts all."""
+    if len(measures) == 1:
+        return measure_label(measures[0], i, j)
+    names = [measure.long_name for measure in measures]
+    is_common = all(name.startswith(min(names, key=len)) for name in names)
+    name = min(names, key=len) if is_common else listed(names)
+    allele = f" of allele ${i}$" * (isinstance(i, int) and all(m.per == "allele" for m in measures))
+    return measure_label(replace(measures[0], long_name=name + allele, symbol=""), i, j)
+
+
+def _user_label(text: str) -> str:
+    """Return text with a capital, as it is if it holds formulas that can be set, and else plain."""
+    text = (
+        text[:1].upper() + text[1:]
+        if text.partition(" ")[0].islower() or text[:1].isupper()
+        else text
+    )
+    if "$" in text:
+        with suppress(ValueError):
+            MathTextParser("path").parse(text)
+            return _FORMULA.sub(
+                lambda found: re.sub(r"(?<![A-Za-z]) +", "", found[0]).replace(" ", "{}"), text
+            )
+    return verbatim(text)
+
+
+def measure_label(measure: Description, i: int | str, j: int | str) -> str:
     """Return a measure's name, its symbol for alleles i and j, and its units."""
     symbol = measure.symbol.replace("<i>", str(i)).replace("<j>", str(j))
     # Without its space, a command would run into a letter that follows it.
     symbol = re.sub(r"(\\[A-Za-z]+) (?=[A-Za-z])", r"\1{}", symbol).replace(" ", "")
-    units = "" if measure.units in ("", "1") else f" ({measure.units.replace('^2', '$^2$')})"
+    units = (
+        "" if measure.units in ("", "1") else f" ({verbatim(measure.units).replace('^2', '$^2$')})"
+    )
     is_word = re.fullmatch(r"\\mathrm\{[a-z]{4,}\}", symbol)
-    name = measure.long_name[0].upper() + measure.long_name[1:]
+    name = _user_label(measure.long_name)
     return name + ("" if is_word or not symbol else f" ${symbol}$") + units
 
 

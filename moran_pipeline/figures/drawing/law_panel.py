@@ -1,6 +1,7 @@
 """A panel of laws: the curves of each, as probabilities of counts, and limits that follow them."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +12,11 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.scales import AxisScale, thinned
 from moran_pipeline.figures.drawing.style import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.kinds import Distribution, Overlay
-from moran_pipeline.laws.block import LawBlock
-from moran_pipeline.laws.marginals import sum_by_count
+from moran_pipeline.laws.marginals import Laws, MarginalLaws, sum_by_count
 from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.laws.simulation import simulate_run
-from moran_pipeline.model.block import ModelBlock, default_advantage
-from moran_pipeline.model.model import Model
+from moran_pipeline.model.block import ModelBlock, advantage_of
+from moran_pipeline.model.model import Model, model_of
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.theory.diffusion import diffusion_density
 from moran_pipeline.theory.weak_selection import weak_selection_law
@@ -36,6 +36,14 @@ class Curve(NamedTuple):
     heights: Floats
 
 
+class Place(NamedTuple):
+    """What a curve shows: an allele at a point, and which law of it."""
+
+    row: int
+    allele: int
+    curve: str = "exact"
+
+
 class NeutralLaw(NamedTuple):
     """All that the neutral law of one allele's count depends on."""
 
@@ -50,8 +58,10 @@ class NeutralLaw(NamedTuple):
         return cls(models.n, float(alpha[allele - 1]), float(np.delete(alpha, allele - 1).sum()))
 
 
-def exact_curve(laws: LawBlock, allele: int) -> Curve:
+def exact_curve(laws: Laws, allele: int) -> Curve:
     """Return the law of an allele's count."""
+    if isinstance(laws, MarginalLaws):
+        return exact_curve(laws.by_allele[allele - 1], 1)
     return _marginal(laws.probability[0], laws.models, allele)
 
 
@@ -59,19 +69,19 @@ def neutral_curve(neutral: NeutralLaw) -> Curve:
     """Return the law of the allele's count without selection."""
     n, *alpha = neutral
     # The lumped α may be past the limit that `Model` puts on a single allele's.
-    models = ModelBlock(Scheme.NEUTRAL, n, {"alpha": np.array([alpha])}, default_advantage(2))
+    models = ModelBlock(Scheme.NEUTRAL, n, {"alpha": np.array([alpha])}, advantage_of(2))
     return exact_curve(stationary_laws(models), 1)
 
 
-def overlay_curve(overlay: Overlay, models: ModelBlock, entry: Distribution) -> Curve:
-    """Return an approximation to the law of the entry's allele."""
-    model = Model(**models.parameters(0))
+def overlay_curve(overlay: Overlay, models: ModelBlock, allele: int, entry: Distribution) -> Curve:
+    """Return an approximation to the law of an allele's count."""
+    model = model_of(models)
     if overlay == "weak_selection":
-        return _marginal(weak_selection_law(model), models, entry.allele)
+        return _marginal(weak_selection_law(model), models, allele)
     if overlay == "diffusion":
-        return _wright(model, entry.allele)
+        return _wright(model, allele)
     run = simulate_run(models, entry.updates, entry.seed, thin=entry.updates)
-    visited = np.flatnonzero(visits := run.occupancy[entry.allele - 1])
+    visited = np.flatnonzero(visits := run.occupancy[allele - 1])
     return Curve(visited.astype(np.float64), visits[visited] / entry.updates)
 
 
@@ -96,17 +106,26 @@ class LawAxes:
         self.ax, self.entry = ax, entry
         self._laws: list[Line2D] = []
         self._overlays: list[Line2D] = []
+        self._places: list[tuple[Place, Line2D]] = []
 
-    def add_law(self, curve: Curve, **look: Any) -> Line2D:
+    def numbers(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Yield each curve's row, with the columns of the points through which it was drawn."""
+        height = "probability" if self.entry.x == "count" else "density"
+        for (row, allele, curve), line in self._places:
+            x, y = np.asarray(line.get_xydata()).T
+            x = x.astype(int) if self.entry.x == "count" and not (x % 1).any() else x
+            yield row, {"allele": allele, "curve": curve, self.entry.x: x, height: np.nan_to_num(y)}
+
+    def add_law(self, curve: Curve, place: Place, **look: Any) -> Line2D:
         """Draw an exact law, with a dot at each count if they are few."""
         if len(curve.counts) <= _MOST_MARKED_COUNTS:
             look = {"marker": "o", "markersize": 2.5} | look
-        self._laws.append(self._add(curve, len(curve.counts) - 1, look))
+        self._laws.append(self._add(curve, len(curve.counts) - 1, place, look))
         return self._laws[-1]
 
-    def add_overlay(self, curve: Curve, n: int, **look: Any) -> Line2D:
+    def add_overlay(self, curve: Curve, n: int, place: Place, **look: Any) -> Line2D:
         """Draw an approximation, which may leave the panel where it fails."""
-        line = self._add(curve, n, look)
+        line = self._add(curve, n, place, look)
         for other in self._overlays:
             # Schemes I, II and III share one diffusion. Stacked, its colours would mix.
             if np.array_equal(other.get_xydata(), line.get_xydata(), equal_nan=True):
@@ -134,7 +153,7 @@ class LawAxes:
         if ax.get_ylim()[0] < 0:
             ax.axhline(0, color="0.75", linewidth=0.5, zorder=1)
 
-    def _add(self, curve: Curve, n: int, look: dict[str, Any]) -> Line2D:
+    def _add(self, curve: Curve, n: int, place: Place, look: dict[str, Any]) -> Line2D:
         unit = n if self.entry.x == "frequency" else 1
         x, y = curve
         if look.get("linestyle") == "":
@@ -150,6 +169,7 @@ class LawAxes:
         line = Line2D(x, y, **look)
         line.sticky_edges.y.append(0)
         self.ax.add_artist(line)
+        self._places.append((place, line))
         return line
 
     def _extend_limits(self) -> None:

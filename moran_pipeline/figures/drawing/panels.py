@@ -14,6 +14,7 @@ from matplotlib.font_manager import FontProperties
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import fixed_settings, settings, verbatim, wrapped
+from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.sweeps.selection import Selection
 
 NO_SUCH_ROW = "No such row"
@@ -26,7 +27,9 @@ _ONE_OF_MANY = (2.45, 2.2)
 _TITLE_HEIGHT = 0.25
 _USUAL_TICK_WIDTH = 0.5
 _USUAL_TICK_HEIGHT = 0.2
-_MOST_COLUMNS = 3
+# The least and most height of a panel in a figure of a given width.
+_HEIGHTS = (1.8, 3.9)
+_MILLIMETRES = 25.4
 _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 
 
@@ -37,6 +40,7 @@ class Panels:
     axes: list[Axes]
     columns: int
     is_ours: bool
+    entry: FigureEntry
 
     @property
     def figure(self) -> Figure:
@@ -50,6 +54,11 @@ class Panels:
 
     def label(self, x: str, y: str) -> None:
         """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
+        own = (getattr(self.entry, key, None) for key in ("xlabel", "ylabel"))
+        x, y = (
+            text if given is None else verbatim(given)
+            for text, given in zip((x, y), own, strict=True)
+        )
         for place, ax in enumerate(self.axes):
             width, height = room_in(ax)
             if not self.is_ours or place + self.columns >= len(self.axes):
@@ -60,10 +69,13 @@ class Panels:
             self._make_room_for_ticks()
 
     def grow(self, width: float = 0, height: float = 0) -> None:
-        """Make room for something beside the panels, in inches, if the figure is ours."""
+        """Make room for something beside the panels, in inches, where the size is ours to set."""
         if self.is_ours:
             old_width, old_height = self.figure.get_size_inches()
-            self.figure.set_size_inches(old_width + width, old_height + height)
+            self.figure.set_size_inches(
+                old_width + width * (not self.entry.width),
+                old_height + height * (not self.entry.height),
+            )
 
     def add_titles(self, selection: Selection, title: str | None) -> None:
         """Letter and name the panels, under the user's title or else the fixed parameters."""
@@ -78,7 +90,7 @@ class Panels:
             for ax, letter, name in zip(self.axes, _LETTERS, names, strict=False):
                 ax.set_title(wrapped(f"({letter}) {name}", room_in(ax)[0]), loc="left")
             if heading and (self.is_ours or title):
-                heading = wrapped(heading, _characters_in(0.9 * self.figure.get_figwidth()))
+                heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
                 self.figure.suptitle(heading)
         self.grow(height=0.17 * heading.count("\n"))
 
@@ -95,24 +107,27 @@ class Panels:
         )
 
 
-def new_panels(selection: Selection, make_figure: Callable[..., Figure]) -> Panels:
-    """Lay out a new figure. Many columns without a `row` wrap onto further lines."""
-    rows, columns = selection.shape[:2]
-    count = rows * columns
-    if "row" not in selection.roles and count > _MOST_COLUMNS:
-        columns = math.ceil(math.sqrt(count))
-        rows = math.ceil(count / columns)
+def new_panels(
+    entry: FigureEntry, selection: Selection, make_figure: Callable[..., Figure]
+) -> Panels:
+    """Lay out a new figure."""
+    count, (rows, columns) = math.prod(selection.shape[:2]), entry.grid_of_panels(selection)
     width, height = _ONLY_PANEL if count == 1 else _ONE_OF_TWO if columns < 3 else _ONE_OF_MANY
-    size = (width * columns, height * rows + _TITLE_HEIGHT * (count > 1))
-    figure = make_figure(figsize=size, layout="constrained")
+    if entry.width:
+        width = entry.width / _MILLIMETRES / columns
+        height = float(np.clip(0.78 * width, *_HEIGHTS))
+    total = (
+        entry.height / _MILLIMETRES if entry.height else height * rows + _TITLE_HEIGHT * (count > 1)
+    )
+    figure = make_figure(figsize=(width * columns, total), layout="constrained")
     grid = figure.add_gridspec(rows, columns)
-    return Panels([figure.add_subplot(grid[place]) for place in range(count)], columns, True)
+    return Panels([figure.add_subplot(grid[place]) for place in range(count)], columns, True, entry)
 
 
-def given_panels(selection: Selection, ax: Any) -> Panels:
+def given_panels(entry: FigureEntry, selection: Selection, ax: Any) -> Panels:
     """Take a user's axes: one, or an array with one for each panel."""
     axes = np.asarray(ax, dtype=object).ravel().tolist()
-    if strangers := [entry for entry in axes if not isinstance(entry, Axes)]:
+    if strangers := [given for given in axes if not isinstance(given, Axes)]:
         raise InputError(f"ax: matplotlib axes are needed, not a {type(strangers[0]).__name__}")
     rows, columns = selection.shape[:2]
     if len(axes) != rows * columns:
@@ -120,13 +135,13 @@ def given_panels(selection: Selection, ax: Any) -> Panels:
             f"ax: the figure has {rows} by {columns} panels, so it needs "
             f"{rows * columns} axes, not {len(axes)}"
         )
-    return Panels(axes, columns, False)
+    return Panels(axes, columns, False, entry)
 
 
 def room_in(ax: Axes) -> tuple[float, float]:
     """Return about how many characters fit along a panel's width and along its height."""
     width, height = np.divide(ax.bbox.size, ax.figure.dpi)
-    return _characters_in(1.1 * width), _characters_in(1.05 * height)
+    return characters_in(1.1 * width), characters_in(1.05 * height)
 
 
 def add_note(ax: Axes, text: str) -> None:
@@ -134,7 +149,8 @@ def add_note(ax: Axes, text: str) -> None:
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", style="italic")
 
 
-def _characters_in(inches: float) -> float:
+def characters_in(inches: float) -> float:
+    """Return about how many characters fit in a length."""
     font = FontProperties()
     ems = 0.43 if font.get_family()[0] == "STIXGeneral" else 0.55
     return float(72 * inches / (ems * font.get_size_in_points()))

@@ -10,7 +10,8 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.panels import Panels
+from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
+from moran_pipeline.figures.drawing.panels import Panels, characters_in
 from moran_pipeline.figures.drawing.source import Source, read_measure
 from moran_pipeline.figures.drawing.style import SCHEME_STYLES
 from moran_pipeline.figures.kinds import RANKED, Ranking
@@ -37,9 +38,9 @@ ORDERS = {
 _MECHANISMS = ", ".join(f"{scheme}: {name}" for scheme, name in MECHANISMS.items())
 
 
-def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> None:
+def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
-    measured = read_measure(entry, source, selection.rows, least=0)
+    measured = read_measure(entry, source, selection, least=0)
     places = order_of(measured.values)
     colors = ListedColormap(list(ORDERS.values())).with_extremes(bad="white")
     norm = Normalize(-0.5, len(ORDERS) - 0.5)
@@ -51,11 +52,18 @@ def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: P
     }
     if np.isnan(places).any():
         entries[NO_VALUE] = swatch("white")
-    if panels.is_ours and panels.columns > 1:
+    if panels.is_ours and (panels.columns > 1 or entry.width):
         title = f"{measured.label}. {_MECHANISMS}"
+        title = (
+            wrapped(title, characters_in(panels.figure.get_figwidth())) if entry.width else title
+        )
     else:
         title = "\n".join([*_MECHANISMS.split(", "), "", wrapped(measured.label, 22)])
     add_legend(panels, entries, title)
+    orders = np.array([*ORDERS, None])[np.nan_to_num(places, nan=-1).astype(int)]
+    return table_of_cells(
+        selection, measured.columns | {"order": np.broadcast_to(orders[..., None], selection.shape)}
+    )
 
 
 def order_of(values: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """Where values lie along an axis: scales, limits, named places, and which of millions to draw."""
 
 import math
+from functools import partial
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.labels import value_labels, visible_length, wrapped
@@ -71,7 +72,16 @@ class AxisScale(NamedTuple):
         return values
 
     def place_evenly(self, ax: Axes, along: Axis) -> Floats:
-        """Put the values at 0, 1, 2, …, and name as many of them as there is room for."""
+        """Space the values evenly, and name as many as there is room for. Return their coordinates.
+
+        Names lie at 0, 1, 2, …. Ascending numbers keep their coordinates, on a scale that bends.
+        """
+        places = centres = np.arange(len(along), dtype=np.float64)
+        if along.is_numeric:
+            centres = along.values.astype(np.float64)
+            steps = partial(_broken_line, centres, places), partial(_broken_line, places, centres)
+            self.set_scale(ax, "function", functions=steps)
+            self.axis(ax).set_minor_locator(NullLocator())
         width, height = room_in(ax)
         first = wrapped(value_labels(along[np.array([0])])[0], _WIDEST_TICK)
         most = (width if self.side == "x" else height) / (_LINE_HEIGHT * len(first.split("\n")))
@@ -80,14 +90,22 @@ class AxisScale(NamedTuple):
         longest = max(visible_length(line) for label in labels for line in label.split("\n"))
         slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
         is_crowded = self.side == "x" and (longest + 1) * len(labels) > width
-        self.axis(ax).set_ticks(named, labels, **(slanted if is_crowded else {}))
-        self.set_limits(ax, (-0.5, len(along) - 0.5))
-        return np.arange(len(along), dtype=np.float64)
+        self.axis(ax).set_ticks(centres[named], labels, **(slanted if is_crowded else {}))
+        low, high = _broken_line(places, centres, np.array([-0.5, len(along) - 0.5]))
+        self.set_limits(ax, (low, high))
+        return centres
 
     def use_whole_ticks(self, ax: Axes) -> None:
         """Keep the ticks of a linear axis at whole numbers."""
         locator = MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=True, min_n_ticks=1)
         self.axis(ax).set_major_locator(locator)
+
+
+def _broken_line(xs: Floats, ys: Floats, x: Floats) -> Floats:
+    """Interpolate between some points, and go on straight beyond the first and the last."""
+    slopes = np.diff(ys) / np.diff(xs) if len(xs) > 1 else np.ones(1)
+    piece = np.clip(np.searchsorted(xs, x) - 1, 0, len(slopes) - 1)
+    return np.asarray(ys[piece] + slopes[piece] * (x - xs[piece]))
 
 
 def linear_below(values: Floats) -> float:

@@ -4,13 +4,16 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import number
+from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.drawing.source import Source
+from moran_pipeline.figures.drawing.style import DIVERGING, color_map
 from moran_pipeline.figures.drawing.triangle import (
     LARGEST_N_WITH_ARROWS,
     draw_steps,
@@ -20,54 +23,86 @@ from moran_pipeline.figures.drawing.triangle import (
 )
 from moran_pipeline.figures.kinds import Simplex
 from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.comparison import against
 from moran_pipeline.laws.currents import stationary_currents
+from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.sweeps.selection import NO_ROW, Selection
 
 # Light enough throughout for black lines to show on it.
 _COLORS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))
+_SIGNED_COLORS = ListedColormap(colormaps[DIVERGING](np.linspace(0.15, 0.85, 255)))
+# The underscore keeps it out of legends.
+_CELLS = "_simplex"
 # How far below the likeliest state a log scale reaches.
 _LOG_DEPTH = 1e-12
 
 
-def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: Panels) -> None:
+def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw each law with a colour scale of its own, and say how strong its current is."""
-    if any(cells.get_cmap() is _COLORS for ax in panels.axes for cells in ax.collections):
+    if any(cells.get_label() == _CELLS for ax in panels.axes for cells in ax.collections):
         raise InputError("ax: these axes already hold a simplex, which a second one would hide")
     panels.grow(height=0.35 * len(panels.axes) / panels.columns)
-    for ax, row in panels.paired(selection.rows):
+    table = []
+    for ax, row, reference in panels.paired(selection.rows, selection.extra("reference", "")):
         if row == NO_ROW or row in source.failed_laws:
             add_note(ax, NO_SUCH_ROW if row == NO_ROW else FAILED)
             ax.set_axis_off()
             continue
         laws = source.law(int(row))
-        _draw_law(ax, laws, entry.color_scale)
+        assert isinstance(laws, LawBlock)
+        values = laws.probability[0]
+        if reference:
+            compared = against(laws, source.law(int(row), reference))
+            assert isinstance(compared, LawBlock)
+            values = divergences(compared).difference[0]
+        corners, states, values = hexagons(values, laws.models.n)
+        _draw_cells(ax, corners, values, entry.color_scale, bool(reference))
         frame(ax, laws.models.n, _draw_currents(ax, laws) if entry.currents else "")
+        own = (
+            {"reference": reference, "difference": values} if reference else {"probability": values}
+        )
+        counts = {f"k_{i + 1}": column for i, column in enumerate(states.T)}
+        table.append(part_at(source.points, row, counts | own))
+    return table
 
 
-def _draw_law(ax: Axes, laws: LawBlock, scale: str) -> None:
-    corners, values = hexagons(laws.probability[0], laws.models.n)
-    peak, least = values.max(), values.min()
+def _draw_cells(ax: Axes, corners: Floats, values: Floats, scale: str, is_signed: bool) -> None:
+    peak, least = np.abs(values).max() or 1, values.min()
     # At least a decade, so that the rounding in a flat law is not magnified.
     floor = np.clip(least, _LOG_DEPTH * peak, 0.1 * peak)
     norm = LogNorm(floor, peak, clip=True) if scale == "log" else Normalize(0, peak)
+    if is_signed:
+        norm = (
+            SymLogNorm(1e-3 * peak, vmin=-peak, vmax=peak)
+            if scale == "log"
+            else Normalize(-peak, peak)
+        )
     cells = PolyCollection(
-        list(corners), cmap=_COLORS, norm=norm, linewidths=0, antialiased=False, rasterized=True
+        list(corners),
+        cmap=color_map(_SIGNED_COLORS if is_signed else _COLORS),
+        norm=norm,
+        linewidths=0,
+        antialiased=False,
+        rasterized=True,
+        label=_CELLS,
     )
     # A log scale would leave a hole where a probability has underflowed.
-    cells.set_array(np.maximum(values, np.finfo(np.float64).tiny))
+    cells.set_array(values if is_signed else np.maximum(values, np.finfo(np.float64).tiny))
     ax.add_collection(cells)
-    is_cut = scale == "log" and least < floor
+    is_cut = scale == "log" and least < floor and not is_signed
     bar = ax.figure.colorbar(
         cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend="min" if is_cut else "neither"
     )
-    if scale == "log":
+    if scale == "log" and not is_signed:
         bar.locator = LogLocator(numticks=4)
     else:
-        bar.locator = MaxNLocator(3)
+        bar.locator = MaxNLocator(2 if is_signed else 3, symmetric=is_signed)
         bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")
     bar.minorlocator = NullLocator()
     bar.ax.tick_params(labelsize="x-small", length=2, pad=1.5)
-    bar.ax.set_title(r"$\pi(k)$", fontsize="small", pad=4)
+    bar.ax.set_title(
+        r"$\pi-\pi_{\mathrm{ref}}$" if is_signed else r"$\pi(k)$", fontsize="small", pad=4
+    )
 
 
 def _draw_currents(ax: Axes, laws: LawBlock) -> str:

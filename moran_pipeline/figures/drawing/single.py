@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.drawing.curves import DISTINCT_COLORS
 from moran_pipeline.figures.drawing.distribution import (
     NEUTRAL_ID,
     DrawnLaw,
@@ -15,17 +16,18 @@ from moran_pipeline.figures.drawing.distribution import (
     draw_neutrals,
     overlay_key,
 )
-from moran_pipeline.figures.drawing.figure import draw, prepare
+from moran_pipeline.figures.drawing.figure import draw, own_style, prepare
 from moran_pipeline.figures.drawing.labels import settings, verbatim, wrapped
-from moran_pipeline.figures.drawing.law_panel import LawAxes
-from moran_pipeline.figures.drawing.legends import DISTINCT_COLORS, add_legend
+from moran_pipeline.figures.drawing.law_panel import LawAxes, Place
+from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.drawing.style import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.kinds import Distribution, read_entry
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.block import LawBlock, Needs
+from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.model import Model
-from moran_pipeline.model.parameters import AXES, FORMS
+from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
 from moran_pipeline.sweeps.axes import read_axis
 from moran_pipeline.sweeps.points import Points
 
@@ -46,9 +48,10 @@ class _OneLaw:
 
     measures = failed_laws = ()
 
-    def __init__(self, model: Model, laws: LawBlock) -> None:
+    def __init__(self, model: Model, laws: Laws) -> None:
+        self.needs: Needs = "joint" if isinstance(laws, LawBlock) else "marginals"
         given = {name: value for name, value in model.parameters.items() if name in AXES}
-        for name in given.keys() & FORMS["mutation"]:
+        for name in given.keys() & FORMS["mutation"] & set(PER_ALLELE):
             given[name] = given[name][0] if len(set(given[name])) == 1 else given[name]
         axes = {name: read_axis(name, [value]) for name, value in given.items()}
         self.points, self._laws = Points(axes, model.advantage), laws
@@ -56,28 +59,38 @@ class _OneLaw:
     def values(self, measure: Description, alleles: tuple[int, ...]) -> NoReturn:
         raise KeyError(measure.name)
 
-    def law(self, row: int) -> LawBlock:
+    def law(self, row: int, reference: str = "") -> Laws:
         return self._laws
 
 
-def plot_law(model: Model, laws: LawBlock, ax: Axes | None = None, **keys: Any) -> Axes:
-    """Draw a `distribution`, or with `kind="simplex"` the triangle, given that kind's keys."""
+def plot_law(
+    model: Model, laws: Laws, ax: Axes | None, occasion: str, keys: dict[str, Any]
+) -> Axes:
+    """Draw a `distribution`, or with `kind="simplex"` the triangle, given that kind's keys.
+
+    `occasion` says that the law is of a sample, or at some time.
+    """
     kind = keys.setdefault("kind", "distribution")
     if str(kind).lower() not in ("distribution", "simplex"):
         raise InputError(f"kind: one law is drawn as `distribution` or `simplex`, not `{kind}`")
     entry, source = read_entry(keys), _OneLaw(model, laws)
-    if not isinstance(entry, Distribution):
-        return draw(entry, source, ax).axes[0]
-    selection, panels = prepare(entry, source, ax)
-    (ax,) = panels.axes
-    earlier = list(_records(ax).values())
-    if earlier and earlier[0].entry.x != entry.x:
-        raise InputError(f"x: these axes already show a law by {earlier[0].entry.x}")
-    frame = LawAxes(ax, entry)
-    line, law = draw_law(frame, laws, _unused_style(model, earlier), "")
-    described = [settings(selection.shown(name))[0] for name in source.points.axes]
-    setattr(line, _RECORD, _Record(law, entry, described))
-    _redo_what_is_shared(panels, frame)
+    if not isinstance(entry, Distribution) or entry.roles:
+        panels = draw(entry, source, ax)
+        if occasion and entry.title is None:
+            panels.axes[0].set_title(f"{panels.axes[0].get_title()}\n{occasion.capitalize()}")
+        return panels.axes[0]
+    with own_style(entry):
+        selection, panels = prepare(entry, source, ax)
+        (ax,) = panels.axes
+        earlier = list(_records(ax).values())
+        if earlier and earlier[0].entry.x != entry.x:
+            raise InputError(f"x: these axes already show a law by {earlier[0].entry.x}")
+        frame = LawAxes(ax, entry)
+        place = Place(0, int(selection.extra("allele", entry.allele).item()))
+        line, law = draw_law(frame, laws, place, _unused_style(model, earlier), "")
+        described = [settings(selection.shown(name))[0] for name in source.points.axes]
+        setattr(line, _RECORD, _Record(law, entry, described + [occasion] * bool(occasion)))
+        _redo_what_is_shared(panels, frame)
     return ax
 
 

@@ -1,18 +1,20 @@
 """What a figure reads: a sweep's points, its measures and its laws."""
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple, Protocol
+from itertools import product
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.figures.drawing.labels import measure_label
+from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.drawing.labels import measures_label
 from moran_pipeline.figures.drawing.style import LEAST_DRAWN
 from moran_pipeline.figures.entries import OfMeasure
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.block import Needs
+from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.measures.declaration import Description, Values
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.selection import NO_ROW
+from moran_pipeline.sweeps.selection import NO_ROW, Selection
 
 
 class Source(Protocol):
@@ -27,34 +29,70 @@ class Source(Protocol):
         """The measures that were computed."""
 
     @property
+    def needs(self) -> Needs:
+        """The most that was computed of a point."""
+
+    @property
     def failed_laws(self) -> Collection[int]:
         """The rows whose law could not be computed."""
 
     def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
         """Return a measure in each row, for the alleles at these indices."""
 
-    def law(self, row: int) -> LawBlock:
-        """Return one point's law."""
+    def law(self, row: int, reference: str = "") -> Laws:
+        """Return one point's law or marginals, or those of a `reference` at its parameters."""
 
 
 class Measured(NamedTuple):
-    """A measure's values, NaN where there is no finite one, what type they had, and its label."""
+    """A measure's values, NaN where there is no finite one, what type they had, and its label.
+
+    `columns` hold them as they were computed.
+    """
 
     values: Floats
     is_whole: bool
     is_boolean: bool
     label: str
+    columns: dict[str, Values]
 
 
 def read_measure(
-    entry: OfMeasure, source: Source, rows: Integers, least: float = LEAST_DRAWN
+    entry: OfMeasure, source: Source, selection: Selection, least: float = LEAST_DRAWN
 ) -> Measured:
-    """Return the entry's measure at `rows`, in their shape. Sizes below `least` become 0."""
-    measure = entry.measure_in(source.measures)
-    assert measure is not None
-    column = source.values(measure, tuple(i - 1 for i in entry.pair[: len(measure.dimensions)]))
-    values = column[rows].astype(np.float64)
-    values[(rows == NO_ROW) | np.isinf(values)] = np.nan
-    values[np.abs(values) < least] = 0
-    kind = column.dtype.kind
-    return Measured(values, kind in "biu", kind == "b", measure_label(measure, *entry.pair))
+    """Return the entry's measures in the selection's shape. Sizes below `least` become 0."""
+    own, rows = entry.measures_in(source.measures), selection.rows
+    defaults: dict[str, Any] = {
+        "measure": own[0].variable,
+        "reference": own[0].reference,
+        "allele": entry.allele,
+    }
+    cells = [selection.extra(name, default) for name, default in defaults.items()]
+    choices = [
+        selection.extras[n].keys if n in selection.extras else [defaults[n]] for n in defaults
+    ]
+    exact, kinds = np.full(rows.shape, np.nan), set()
+    for choice in product(*choices):
+        name, reference, allele = choice
+        measure = next(
+            m for m in source.measures if m.variable == name and m.reference in ("", reference)
+        )
+        alleles = tuple(i - 1 for i in entry.pair(allele)[: len(measure.dimensions)])
+        if measure.per != "ordered_pair" or alleles[0] != alleles[1] or not measure.group:
+            column, where = source.values(measure, alleles), rows != NO_ROW
+            for values, value, several in zip(cells, choice, choices, strict=True):
+                where = where & (values == value) if len(several) > 1 else where
+            exact[where] = column[rows[where]]
+            kinds.add(column.dtype.kind)
+    values = np.where(np.isinf(exact), np.nan, np.where(np.abs(exact) < least, 0, exact))
+    shown = [m for m in own if m.variable in choices[0]]
+    allele = choices[2][0] if len(choices[2]) == 1 else None
+    pair = entry.pair(allele) if allele else ("i", entry.other_allele or "j")
+    columns: dict[str, Values] = {}
+    if "allele" not in selection.extras and any(measure.dimensions for measure in shown):
+        columns["allele"] = cells[2]
+    if any(len(measure.dimensions) == 2 for measure in shown):
+        columns["other_allele"] = np.where(cells[2] == 1, entry.pair(1)[1], entry.pair(2)[1])
+    columns["value" if "measure" in selection.extras else own[0].variable] = exact
+    return Measured(
+        values, kinds <= set("biu"), kinds == {"b"}, measures_label(shown, *pair), columns
+    )

@@ -130,20 +130,24 @@ def position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
     return np.stack([1 - x_2 - x_1 / 2, HEIGHT * x_1], axis=-1)
 
 
-def hexagons(probability: Floats, n: int) -> tuple[Floats, Floats]:
-    """Return the corners and the value of each cell.
+def hexagons(values: Floats, n: int) -> tuple[Floats, Integers, Floats]:
+    """Return the corners, the state and the value of each cell.
 
-    A cell is a state. Where states would be too small to see, it is the likeliest of several.
+    A cell is a state. Where states would be too small to see, it is the one of several with
+    the largest value.
     """
     size = min(n, _MOST_CELLS_ALONG_SIDE)
-    states, values = all_states(n, 3), np.zeros(count_states(size, 3))
+    states, sizes = all_states(n, 3), np.abs(values)
+    largest, chosen = np.zeros(count_states(size, 3)), np.zeros(count_states(size, 3), dtype=int)
     for part in chunks(len(states)):
         cells = state_index(_nearest_state(states[part].astype(np.float64) * size / n, size), size)
-        np.maximum.at(values, cells, probability[part])
+        np.maximum.at(largest, cells, sizes[part])
+        leads = np.flatnonzero(sizes[part] == largest[cells])
+        chosen[cells[leads]] = part.start + leads
     centres = position(*(all_states(size, 3)[:, :2].T / size))
     angles = np.pi / 6 + np.pi / 3 * np.arange(6)
     outline = np.column_stack([np.cos(angles), np.sin(angles)]) / (math.sqrt(3) * size)
-    return centres[:, None] + outline, values
+    return centres[:, None] + outline, states[chosen], values[chosen]
 
 
 def frame(ax: Axes, n: int, footnote: str) -> None:

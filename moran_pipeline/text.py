@@ -32,6 +32,11 @@ def read_text(path: Path, most_bytes: int = -1) -> str:
         )
     if too_large:
         raise InputError(f"{path}: the file is past the limit of {most_bytes / 1e6:g} MB")
+    return plain_text(raw, path)
+
+
+def plain_text(raw: bytes, path: Path | str) -> str:
+    """Return a file's bytes as text with plain newlines."""
     text = _decode(raw)
     if text is None or "\0" in text:
         raise InputError(f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252")

@@ -1,0 +1,64 @@
+"""Declaring a measure of one's own."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, get_args, overload
+
+from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.measures.declaration import Per
+from moran_pipeline.measures.own import MARK, Declared
+
+Function = TypeVar("Function", bound=Callable[[Any], Any])
+
+
+@overload
+def measure(function: Function, /) -> Function: ...
+@overload
+def measure(
+    *, label: str = "", units: str = "1", per: Per = "point"
+) -> Callable[[Function], Function]: ...
+def measure(
+    function: Any = None, /, *, label: str = "", units: str = "1", per: Per = "point"
+) -> Any:
+    """Mark a function of a law as a measure, which takes the function's name.
+
+    List its file under `measures` in a configuration, or give the function itself to `sweep` or
+    `Law.summary`.
+
+    Parameters
+    ----------
+    function : callable
+        Takes a `Law`, or the `Marginals` in a sweep without the joint law.
+    label : str, optional
+        What datasets and figures call it. The default is its name.
+    units : str, default "1"
+        Its units, with "1" for none.
+    per : {"point", "allele", "pair", "ordered_pair"}, default "point"
+        Whether it returns a number, one for each allele, a symmetric matrix, or any matrix. The
+        diagonal of the last is not kept.
+
+    Returns
+    -------
+    callable
+        The same function.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> @mp.measure(label="chance of a majority")
+    ... def majority(law):
+    ...     return law.marginal(allele=1)[law.model.n // 2 + 1 :].sum()
+    >>> mp.stationary(mp.Model("neutral", 3, alpha=1)).summary([majority])
+    {'majority': 0.5}
+    """
+    if per not in get_args(Per):
+        raise InputError(f"per: unknown value `{per}`; {did_you_mean(str(per), get_args(Per))}")
+    if not (isinstance(label, str) and isinstance(units, str)):
+        raise InputError("`label` and `units` must be text")
+
+    def mark(function: Any) -> Any:
+        if not callable(function):
+            raise InputError(f'name the argument, as in @mp.measure(label="{function}")')
+        setattr(function, MARK, Declared(label.strip(), units, per))
+        return function
+
+    return mark if function is None else mark(function)

@@ -1,0 +1,129 @@
+"""A population on its way to equilibrium."""
+
+import math
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, overload
+
+from moran_pipeline.api.law import Law, stationary
+from moran_pipeline.api.progress import showing_shares
+from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.laws.block import Workload
+from moran_pipeline.laws.time import (
+    mixing_cost,
+    mixing_times,
+    most_updates,
+    past_the_limit,
+    stepping_memory,
+    transient_laws,
+)
+from moran_pipeline.memory import memory_refusal
+from moran_pipeline.model.model import Model, read_start, require_model
+from moran_pipeline.model.numbers import is_sequence, quoted, read_argument, read_number
+from moran_pipeline.model.states import too_many_states
+
+# Nearer than this, the error of the stationary law would decide.
+_LEAST_DISTANCE = 1e-9
+
+
+@overload
+def transient(model: Model, updates: float, *, start: Iterable[int] | None = None) -> Law: ...
+@overload
+def transient(
+    model: Model, updates: Iterable[float], *, start: Iterable[int] | None = None
+) -> list[Law]: ...
+def transient(model: Model, updates: Any, *, start: Iterable[int] | None = None) -> Law | list[Law]:
+    """Compute the law of the counts after some updates, δ_start·Q^updates.
+
+    Parameters
+    ----------
+    model : Model
+        Any model. With up to 2,600 states, any number of updates works.
+    updates : int or sequence of int
+        How many individuals have been replaced. A generation is n updates.
+    start : sequence of int, optional
+        A count for each allele. By default they are as equal as can be.
+
+    Returns
+    -------
+    Law or list of Law
+        A law for each time. Its divergence is measured from the neutral stationary law.
+
+    Raises
+    ------
+    InputError
+        If a larger model would need too many steps.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("neutral", 2, alpha=1)
+    >>> [law.probability.tolist() for law in mp.transient(model, [1, 2], start=[0, 2])]
+    [[0.75, 0.25, 0.0], [0.625, 0.3125, 0.0625]]
+    """
+    counts = read_start(start, require_model(model))
+    times = [
+        read_argument("updates", _read_time, t)
+        for t in (updates if is_sequence(updates) else [updates])
+    ]
+    _check_size(model, stepping_memory(Workload.of(model.block), len(times)))
+    with showing_shares():
+        blocks = transient_laws(model.block, counts, times)
+    laws = [Law(model, block, updates=time) for block, time in zip(blocks, times, strict=True)]
+    return laws if is_sequence(updates) else laws[0]
+
+
+def mixing_time(model: Model, start: Iterable[int] | None = None, distance: float = 0.25) -> int:
+    """Compute the fewest updates that bring the law of the counts near the stationary law.
+
+    Parameters
+    ----------
+    model : Model
+        Any model. With up to 2,600 states, any time can be found.
+    start : sequence of int, optional
+        A count for each allele. By default they are as equal as can be.
+    distance : float, default 0.25
+        The total variation to come within, from 1e-9 to below 1.
+
+    Returns
+    -------
+    int
+        The number of updates.
+
+    Raises
+    ------
+    InputError
+        If a larger model would need too many steps.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> mp.mixing_time(mp.Model("III", 30, alpha=2, epsilon=0.1), start=[0, 30])
+    737
+    """
+    counts = read_start(start, require_model(model))
+    if not _LEAST_DISTANCE <= (wanted := read_argument("distance", read_number, distance)) < 1:
+        raise InputError(
+            f"distance: a number from 1e-9 to below 1 is needed, not {quoted(distance)}"
+        )
+    _check_size(model, mixing_cost(workload := Workload.of(model.block)).memory)
+    if most_updates(workload) < model.n:
+        raise InputError(f"not even one generation can be computed: {past_the_limit(workload)}")
+    laws = stationary(model).block
+    try:
+        return mixing_times(laws, counts[None], wanted)[0]
+    except ComputationError as error:
+        raise InputError(str(error)) from None
+
+
+def _read_time(value: Any) -> int:
+    if (number := read_number(value)) < 0 or not math.isclose(number, round(number), rel_tol=1e-13):
+        raise InputError(f"a whole number from 0 up is needed, not {quoted(value)}")
+    return int(value) if isinstance(value, Integral) else round(number)
+
+
+def _check_size(model: Model, memory: float) -> None:
+    if cause := too_many_states(model.n, model.alleles):
+        raise InputError(f"{cause}; `mp.simulate` runs a model of any size")
+    if cause := memory_refusal(memory):
+        raise InputError(f"n={model.n} with {model.alleles} alleles {cause}")

@@ -1,0 +1,32 @@
+"""`moran export`."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from moran_pipeline.config.load import results_folder
+from moran_pipeline.errors import InputError, naming
+from moran_pipeline.model.numbers import counted
+from moran_pipeline.store.csv_files import write_csv
+from moran_pipeline.store.stored import StoredSweep
+
+
+def export_command(results: Path, output: Path | None, overrides: Sequence[str]) -> None:
+    """Write the summary of a results folder, or of a configuration's, as CSV."""
+    stored = StoredSweep(results_folder(results, overrides) if results.is_file() else results)
+    target = output or stored.folder.path / "summary.csv"
+    if target.suffix.lower() not in (".csv", ".txt") or target.is_dir():
+        raise InputError(f"--output: name a file that ends in .csv, not {target}")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name}.part")
+    try:
+        with naming(target):
+            write_csv(draft, stored.parts())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+    rows, columns = stored.file.metadata.num_rows, stored.file.metadata.num_columns
+    print(f"Wrote {target}: {counted(rows, 'row')} and {columns:,} columns.")
+    if failures := stored.record.get("failures"):
+        cells = counted(failures, "cell")
+        print(f"Note: {cells} could not be computed; see {stored.folder.failures}", file=sys.stderr)

@@ -1,0 +1,53 @@
+"""The files that a configuration names, kept so that a results folder can repeat its sweep."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path, PurePath
+from typing import Any
+
+import yaml
+
+from moran_pipeline.errors import InputError
+from moran_pipeline.measures.own import SourceFile
+
+CONFIG = "config.yaml"
+
+
+class Inputs:
+    """Files by their paths within a folder of copies. Paths that users write start at `base`."""
+
+    def __init__(self, base: Path) -> None:
+        self.base, self.files = base, dict[str, bytes]()
+
+    def locate(self, written: str) -> Path:
+        """Return the path of a file that the configuration names."""
+        return self.base / os.path.expanduser(written)
+
+    def add(self, written: str) -> str:
+        """Keep a file, and return the path of its copy: as written, if that stays inside."""
+        try:
+            data = self.locate(written).read_bytes()
+        except OSError as error:
+            raise InputError(f"{self.locate(written)}: cannot be read: {error.strerror}") from None
+        path = PurePath(os.path.normpath(os.path.expanduser(written)))
+        name = path.name if path.is_absolute() or ".." in path.parts else path.as_posix()
+        while name == CONFIG or self.files.setdefault(name, data) != data:
+            name = f"other/{name}"
+        return name
+
+    def source(self, written: str) -> SourceFile:
+        """Keep a file of measures, and return it."""
+        name = self.add(written)
+        return SourceFile(name, str(self.locate(written).absolute()), self.files[name])
+
+    def with_config(self, config: Mapping[str, Any]) -> dict[str, bytes]:
+        """Return the files, with a configuration that names their copies."""
+        text = yaml.dump(
+            config, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
+        )
+        return {CONFIG: text.encode(), **self.files}
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True

@@ -1,0 +1,66 @@
+"""Fitting the text of a figure whose size is given. Text keeps its size, and breaks or thins."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.text import Text
+
+from moran_pipeline.figures.drawing.labels import visible_length, wrapped
+from moran_pipeline.figures.drawing.panels import Panels
+
+_ROUNDS = 4
+# In inches, between neighbouring tick labels, and what a label may reach past its panel's end.
+_GAP, _OVERHANG = 0.04, 0.1
+
+
+def fit_text(panels: Panels) -> None:
+    """Break the labels that are longer than their panels, and drop tick labels that would touch."""
+    figure = panels.figure
+    for _ in range(_ROUNDS):
+        changes = [_rewrap(*limit) for ax in figure.axes for limit in _lengths(ax)]
+        changes += [_rewrap(text, figure.bbox.width * 0.97) for text in figure.texts]
+        changes += [
+            _thin_ticks(axis) for ax in figure.axes if ax.axison for axis in (ax.xaxis, ax.yaxis)
+        ]
+        if not any(changes):
+            break
+        figure.draw_without_rendering()
+
+
+def _lengths(ax: Axes) -> Iterator[tuple[Text, float]]:
+    """Yield the texts along a panel's sides, with the pixels that each may take."""
+    spare, page = _OVERHANG * ax.figure.dpi, ax.figure.bbox
+    box = ax.get_window_extent()
+    across = min(box.width + 2 * spare, box.x0 + box.x1, 2 * page.width - box.x0 - box.x1)
+    up = min(box.height + 2 * spare, box.y0 + box.y1, 2 * page.height - box.y0 - box.y1)
+    yield from ((ax.title, across), (ax.xaxis.label, across), (ax.yaxis.label, up))
+    for text in ax.get_children():
+        if isinstance(text, Text) and text.get_text() and text.get_text() == ax.get_title("left"):
+            yield text, min(box.width + spare, page.width - box.x0)
+
+
+def _rewrap(text: Text, room: float) -> bool:
+    box = text.get_window_extent()
+    length, before = box.height if text.get_rotation() else box.width, text.get_text()
+    if length <= room:
+        return False
+    longest = max(map(visible_length, before.split("\n")))
+    text.set_text(wrapped(before.replace("\n", " "), min(longest * room / length, longest - 1)))
+    return text.get_text() != before
+
+
+def _thin_ticks(axis: Axis) -> bool:
+    (low, high), gap = sorted(axis.get_view_interval()), _GAP * axis.figure.dpi
+    changed = False
+    for minor in (True, False):
+        ticks = zip(axis.get_ticklocs(minor=minor), axis.get_ticklabels(minor=minor), strict=False)
+        shown = [(place, text) for place, text in ticks if low <= place <= high and text.get_text()]
+        boxes = [text.get_window_extent().padded(gap / 2, 0) for _, text in shown]
+        is_level = not any(text.get_rotation() for _, text in shown)
+        if is_level and any(first.overlaps(second) for first, second in pairwise(boxes)):
+            labels = [text.get_text() * (place % 2 == 0) for place, (_, text) in enumerate(shown)]
+            axis.set_ticks([place for place, _ in shown], labels, minor=minor)
+            changed = True
+    return changed

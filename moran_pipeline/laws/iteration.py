@@ -1,0 +1,135 @@
+"""Many alleles: the law by iteration, where elimination's dense fronts would be too large.
+
+The solver is imported where it is used, so that closed forms do not wait for numba.
+"""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.block import Cost, LawBlock, Method, Workload
+from moran_pipeline.laws.elimination import Elimination
+from moran_pipeline.laws.fixation import fixation
+from moran_pipeline.laws.product_form import log_weights
+from moran_pipeline.memory import memory_refusal
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.chain import cliques_of
+from moran_pipeline.model.states import all_states
+
+if TYPE_CHECKING:
+    from moran_pipeline.markov.inflows import Inflows
+
+# Elimination has a digit more, so it stays unless it is this slow, and this many times slower.
+_LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
+# A group of alleles gets planes of its own if its exchange with the others is this much rarer.
+_LOG_RARE = np.log(0.1)
+
+
+class Iteration(Method):
+    """The solver for many alleles. It applies to every model."""
+
+    name = "iteration"
+    tolerance = 2e-11
+    is_costly = True
+
+    def suits(self, workload: Workload) -> bool:
+        own, other = self.cost(workload).seconds, Elimination().cost(workload).seconds
+        return other > max(_LEAST_GAIN * own, _LEAST_SECONDS_SAVED)
+
+    def cost(self, workload: Workload) -> Cost:
+        """Return the cost of passes over the moves, whose number grows with n."""
+        m, n, states = workload.alleles, workload.n, float(workload.states)
+        moves = m * (m - 1) * n / (n + m - 1) * states
+        return Cost(
+            5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n),
+            16 * moves + (130 + 24 * m) * states + 16e3 * m * m,
+        )
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        laws = [self._solve_one(models[row : row + 1]) for row in range(len(models))]
+        if len(laws) == 1:
+            return replace(laws[0], models=models)
+        logarithms = np.concatenate([law.log_probability for law in laws])
+        # Of the two methods, elimination promises less of a log-probability.
+        method = max((law.method for law in laws), key=lambda method: method.underflows)
+        return LawBlock(
+            models, method, logarithms, np.concatenate([law.probability for law in laws])
+        )
+
+    def _solve_one(self, model: ModelBlock) -> LawBlock:
+        try:
+            log_probability, probability = _iterated_law(model)
+            return LawBlock(model, self, log_probability[None], probability[None])
+        except ComputationError as error:
+            cause = str(error)
+        if refusal := memory_refusal(Elimination().cost(Workload.of(model)).memory):
+            raise ComputationError(f"{cause}, and elimination {refusal}")
+        return Elimination().solve(model)
+
+
+def inflows_of(model: ModelBlock, groups: Booleans | None = None) -> "Inflows":
+    """Return the moves of one model. The heights are the counts, then the totals of `groups`."""
+    from moran_pipeline.markov.inflows import gather_inflows
+
+    groups = np.zeros((0, model.alleles), dtype=bool) if groups is None else groups
+    return gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T > 0, groups)
+
+
+def _iterated_law(model: ModelBlock) -> tuple[Floats, Floats]:
+    from moran_pipeline.markov.inflows import Weights
+    from moran_pipeline.markov.iteration import iterate
+
+    counts, groups = all_states(model.n, model.alleles).T, _secluded_groups(model)
+    heights = [*counts, *(counts[group].sum(axis=0, dtype=counts.dtype) for group in groups)]
+    weights = Weights.from_logarithms(_guess(model))
+    iterate(inflows_of(model, groups), heights, weights)
+    return weights.normalised()
+
+
+def _guess(model: ModelBlock) -> Floats:
+    """Return the log-weights of a product form that is exact for selection at death.
+
+    Each stage tilts by S^k. An allele's α counts against its weight as a parent among the fittest.
+    """
+    copying, mating, death = (s.relative[0] if s else np.ones(model.alleles) for s in model.stages)
+    log_fitness = np.log(copying * mating * death)
+    fittest = log_fitness.argmax()
+    as_parent = 2 * copying / (copying + copying[fittest]) * mating / mating[fittest]
+    coarse, fine = log_weights(
+        replace(model, given={"alpha": model.alpha / as_parent}), log_fitness[None]
+    )
+    return np.asarray(
+        coarse[0] + fine[0] + np.log(all_states(model.n, model.alleles) @ (1 / death))
+    )
+
+
+def _secluded_groups(model: ModelBlock) -> Booleans:
+    """Return the groups of alleles that replace each other far more often than the rest do.
+
+    The planes of single alleles cannot weigh such a group against the others. With rare mutation,
+    the flow between the states k_i = n and k_j = n is that of fitter mutants which fix. Joining
+    the alleles in the order of those flows, as Kruskal's algorithm does, finds the groups.
+    """
+    alleles, groups = model.alleles, []
+    mating = model.stages.mating.relative[0] if model.stages.mating else np.ones(alleles)
+    advantage = np.array([model.kernel.log_advantage(i, 0)[0] for i in range(alleles)])
+    log_alpha = np.log(model.alpha[0])
+    log_weight = log_alpha + (model.n - 1) * advantage - np.log(mating)
+    flows = []
+    for pair in combinations(range(alleles), 2) if alleles > 3 and log_alpha.min() < 0 else ():
+        weak, fit = sorted(pair, key=advantage.__getitem__)
+        chance = fixation(model).probability[0, fit, weak]
+        flows.append((log_weight[weak] + log_alpha[fit] + np.log(chance), weak, fit))
+    labels, within = np.arange(alleles), np.full(alleles, -np.inf)
+    for flow, i, j in sorted(flows, reverse=True):
+        if labels[i] != labels[j]:
+            sides = [labels == labels[i], labels == labels[j]]
+            for side in sides:
+                if 1 < side.sum() < alleles - 1 and flow < within[side][0] + _LOG_RARE:
+                    groups.append(side)
+            labels[sides[1]], within[sides[0] | sides[1]] = labels[i], flow
+    return np.array(groups, dtype=bool).reshape(-1, alleles)

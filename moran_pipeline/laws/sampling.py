@@ -1,0 +1,97 @@
+"""The law of the counts among individuals drawn without replacement. Every sum is of one sign."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.laws.block import Baseline, LawBlock, Origin
+from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.product_form import neutral_laws
+from moran_pipeline.laws.tilt import are_close
+from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.parameters import FORMS
+from moran_pipeline.model.states import all_states, count_states
+
+# Lifts probabilities clear of the subnormal numbers, which are inexact and slow.
+_SCALE = 2.0**200
+
+
+class _Sample(Origin):
+    name, underflows = "sample", True
+
+
+def sample_law(laws: LawBlock, size: int) -> LawBlock:
+    """Return the law of a sample from a block of one model.
+
+    A neutral sample has the neutral law of its own size, with the same α. Sampling is linear, so
+    π − π0 is sampled too where it is too small to survive subtraction.
+    """
+    model = _resized(laws.models, size)
+    probability, neutral = _sampled(laws.probability[0], laws.models, size), neutral_laws(model)
+    with np.errstate(all="ignore"):
+        logarithm = np.log(probability)
+        # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
+        if (rest := np.delete(probability, mode := probability.argmax()).sum()) < 0.5:
+            logarithm[0, mode] = np.log1p(-rest)
+        tilt = logarithm - neutral.log_probability
+        if are_close(probability, neutral.probability)[0]:
+            share = (
+                _sampled(divergences(laws).difference[0], laws.models, size) / neutral.probability
+            )
+            tilt = np.where(np.abs(share) < 0.5, np.log1p(share), tilt)
+    baseline = Baseline(neutral.probability, tilt, neutral.mode)
+    return LawBlock(model, _Sample(), logarithm, probability, baseline)
+
+
+def _resized(model: ModelBlock, size: int) -> ModelBlock:
+    selection = {name: values for name, values in model.given.items() if name in FORMS["selection"]}
+    return replace(model, n=size, given={"alpha": model.alpha, **selection})
+
+
+def _sampled(values: Floats, model: ModelBlock, size: int) -> Floats:
+    values = values * _SCALE
+    if model.alleles == 2:
+        return _mix_hypergeometric(values, size)[None] / _SCALE
+    counts = all_states(model.n, model.alleles).T
+    for left in range(model.n, size, -1):
+        smaller = np.zeros(count_states(left - 1, model.alleles))
+        # The states of fewer individuals are the last ones, less some copies of allele 1.
+        for allele, column in enumerate(counts[:, -len(values) :]):
+            _remove_one(values, column, (model.n - left) * (allele == 0), 1 / left, smaller)
+        values = smaller
+    return values[None] / _SCALE
+
+
+@compiled
+def _remove_one(values: Floats, counts: Integers, surplus: int, chance: float, out: Floats) -> None:
+    """Add the outcomes of removing a carrier of one allele, which keeps the order of the states."""
+    target = np.uint64(0)
+    for state in range(len(values)):
+        if counts[state] > surplus:
+            out[target] += values[state] * ((counts[state] - surplus) * chance)
+            target += np.uint64(1)
+
+
+@compiled
+def _mix_hypergeometric(values: Floats, size: int) -> Floats:
+    """Sum the law of the sample given each count k, which is built outwards from its mode."""
+    n, out, terms = len(values) - 1, np.zeros(size + 1), np.empty(size + 1)
+    for k in range(n + 1):
+        if values[k] == 0:
+            continue
+        least = min(1e-20, 1e-250 / abs(values[k]))
+        low = high = (size + 1) * (k + 1) // (n + 2)
+        terms[low] = total = 1.0
+        while high < min(k, size) and terms[high] > least:
+            ratio = (k - high) * (size - high) / ((high + 1) * (n - k - size + high + 1))
+            terms[high + 1] = terms[high] * ratio
+            high, total = high + 1, total + terms[high + 1]
+        while low > max(0, size - n + k) and terms[low] > least:
+            ratio = low * (n - k - size + low) / ((k - low + 1) * (size - low + 1))
+            terms[low - 1] = terms[low] * ratio
+            low, total = low - 1, total + terms[low - 1]
+        for count in range(low, high + 1):
+            out[count] += values[k] / total * terms[count]
+    return out

@@ -1,0 +1,187 @@
+"""Laws on the way to equilibrium, and how long that way is.
+
+A small model's kernel is squared, which reaches any time. A large one's is stepped, within a limit.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.laws.block import Cost, LawBlock, Origin, Workload
+from moran_pipeline.laws.marginals import marginals_of
+from moran_pipeline.markov.chain import Chain
+from moran_pipeline.markov.powers import last_times, laws_after
+from moran_pipeline.markov.progress import report_share
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.chain import chain_of
+from moran_pipeline.model.states import all_states, state_index
+
+if TYPE_CHECKING:
+    from moran_pipeline.markov.stepping import Stepper
+
+MAX_SQUARED_STATES = 2600
+# Updates times moves, which is a few minutes. It also keeps the rounding of the steps below 1e-9.
+_MAX_STEPPED_MOVES = 10**11
+_SECONDS_FOR_A_MOVE, _SECONDS_FOR_A_PRODUCT, _SECONDS_TO_START = 2e-9, 1.5e-10, 0.05
+_USUAL_SQUARINGS = 20
+
+
+class _Transient(Origin):
+    name, underflows = "transient", True
+
+
+def most_updates(workload: Workload) -> float:
+    """Return the longest time that can be reached."""
+    if workload.states <= MAX_SQUARED_STATES:
+        return math.inf
+    return _MAX_STEPPED_MOVES // _moves(workload)
+
+
+def past_the_limit(workload: Workload) -> str:
+    """Return the end of a message on a time that cannot be reached."""
+    return (
+        f"a model of {workload.states:,} states is limited to {most_updates(workload):,} updates; "
+        f"any number works up to {MAX_SQUARED_STATES:,} states, and `mp.simulate` for any size"
+    )
+
+
+def stepping_memory(workload: Workload, laws: int) -> float:
+    """Return the bytes that the kernel takes, with some laws."""
+    return 60.0 * _moves(workload) + 16.0 * laws * workload.states
+
+
+def mixing_cost(workload: Workload) -> Cost:
+    """Return the cost of the mixing times from every monomorphic state, for usual parameters."""
+    updates = min(workload.n**2, most_updates(workload))
+    stepping = workload.alleles * _seconds_to_step(workload, updates)
+    if workload.states > MAX_SQUARED_STATES:
+        return Cost(stepping, stepping_memory(workload, workload.alleles))
+    seconds = min(stepping, _seconds_to_square(workload, _USUAL_SQUARINGS))
+    return Cost(seconds, 8 * 48.0 * workload.states**2)
+
+
+def transient_laws(model: ModelBlock, start: Integers, times: Sequence[int]) -> list[LawBlock]:
+    """Return the law of one model after each number of updates."""
+    workload, longest = Workload.of(model), max(times, default=0)
+    if longest > most_updates(workload):
+        raise InputError(f"updates: {past_the_limit(workload)}")
+    (chain, stays), (law,) = _kernel(model), _certain(model, start[None])
+    if _seconds_to_step(workload, longest) > _seconds_to_square(workload, longest.bit_length()):
+        found = dict(zip(times, laws_after(chain, stays, law, times), strict=True))
+    else:
+        stepper, found, now = _stepper(chain, stays), {}, 0
+        for time in sorted({*times, *(longest * part // 20 for part in range(1, 20))}):
+            law, now = stepper.advance(law, time - now), time
+            found |= {time: law} if time in times else {}
+            report_share(time / max(longest, 1))
+    with np.errstate(divide="ignore"):
+        return [
+            LawBlock(model, _Transient(), np.log(found[t])[None], found[t][None]) for t in times
+        ]
+
+
+def mixing_times(laws: LawBlock, starts: Integers, distance: float) -> list[int]:
+    """Return the fewest updates that bring each start within a total variation of one law."""
+    workload, (chain, stays) = Workload.of(laws.models), _kernel(laws.models)
+
+    def is_far(rows: Floats) -> Booleans:
+        return np.asarray(_distance(rows, laws.probability[0]) > distance)
+
+    # Stepping is tried for as long as squaring would take.
+    seconds = _seconds_to_square(workload, _USUAL_SQUARINGS) - _SECONDS_TO_START
+    limit = min(
+        most_updates(workload), seconds / len(starts) / _SECONDS_FOR_A_MOVE / _moves(workload)
+    )
+    firsts, times = _certain(laws.models, starts), []
+    if limit > 0 and all(_least_time(laws, chain, start, distance) < limit for start in starts):
+        stepper = _stepper(chain, stays)
+        for first in firsts:
+            if (time := _step_until(stepper, first, laws.probability[0], distance, limit)) is None:
+                break
+            times.append(time)
+    if len(times) == len(starts):
+        return times
+    if workload.states > MAX_SQUARED_STATES:
+        raise ComputationError(
+            f"mixing takes longer than can be computed: {past_the_limit(workload)}"
+        )
+    lasts = last_times(chain, stays, firsts, is_far)
+    return [last + 1 if far else 0 for last, far in zip(lasts, is_far(firsts), strict=True)]
+
+
+def _step_until(
+    stepper: "Stepper", law: Floats, target: Floats, distance: float, limit: float
+) -> int | None:
+    """Return the mixing time, or None as soon as it is seen to be past `limit`."""
+    time, stride, is_passed = 0, 1, False
+    if _distance(law, target) <= distance:
+        return 0
+    while stride:
+        later = stepper.advance(law, stride)
+        if (left := float(_distance(later, target)) - distance) <= 0:
+            is_passed = True
+        else:
+            # No later stride of this length moves the law further than this one did.
+            if (limit - time - stride) * float(_distance(later, law)) < left * stride:
+                return None
+            law, time = later, time + stride
+        stride = stride // 2 if is_passed else 2 * stride if 8 * stride < time else stride
+    return time + 1
+
+
+def _least_time(laws: LawBlock, chain: Chain, start: Integers, distance: float) -> float:
+    """Return a lower bound of the mixing time, from how far each count has to go.
+
+    A count drifts by at most D an update, and its variance grows by at most 1. By Chebyshev's
+    inequality, going the distance Δ with probability q takes min(Δ/2D, qΔ²/4) updates or more.
+    """
+    share, bounds = (1 - distance) / 2, [0.0]
+    for counts, (law,), first in zip(
+        all_states(laws.models.n, len(start)).T, marginals_of(laws).probability, start, strict=True
+    ):
+        low, high = law.cumsum().searchsorted([share, 1 - share])
+        if gap := float(max(low - first, first - high, 0)):
+            drift = sum(rates * (counts[to] - counts) for to, rates in zip(*chain, strict=True))
+            bounds.append(min(gap / (2 * np.abs(drift).max()), share * gap**2 / 4))
+    return max(bounds)
+
+
+def _distance(rows: Floats, law: Floats) -> Floats:
+    return np.asarray(np.abs(rows - law).sum(axis=-1) / 2)
+
+
+def _kernel(model: ModelBlock) -> tuple[Chain, Floats]:
+    return chain_of(model), model.kernel.stays(all_states(model.n, model.alleles))[0]
+
+
+def _stepper(chain: Chain, stays: Floats) -> "Stepper":
+    from moran_pipeline.markov.stepping import Stepper
+
+    return Stepper(chain, stays)
+
+
+def _certain(model: ModelBlock, states: Integers) -> Floats:
+    """Return the laws that give all their mass to these states."""
+    laws = np.zeros((len(states), Workload.of(model).states))
+    laws[np.arange(len(states)), state_index(states, model.n)] = 1
+    return laws
+
+
+def _moves(workload: Workload) -> int:
+    """Return the number of entries in the kernel."""
+    m = workload.alleles
+    return workload.states + m * (m - 1) * workload._replace(n=workload.n - 1).states
+
+
+def _seconds_to_step(workload: Workload, updates: float) -> float:
+    return _SECONDS_TO_START + _SECONDS_FOR_A_MOVE * _moves(workload) * updates
+
+
+def _seconds_to_square(workload: Workload, squarings: int) -> float:
+    if workload.states > MAX_SQUARED_STATES:
+        return math.inf
+    return squarings * (1e-4 + _SECONDS_FOR_A_PRODUCT * workload.states**3)

@@ -1,0 +1,188 @@
+"""A chain as the moves into each state, and weights that cannot underflow.
+
+A weight is `mantissa`·UNIT^`level`. Unlike a logarithm, that keeps every digit however deep in a
+tail it lies, and the ratio of two weights takes no exponential.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.markov.chain import Cliques
+from moran_pipeline.markov.compiled import compiled, subroutine
+
+UNIT = 2.0**200
+_LOG_UNIT = float(np.log(UNIT))
+
+
+class Weights(NamedTuple):
+    """A positive number for each state, with a mantissa from 1/UNIT to UNIT."""
+
+    mantissa: Floats
+    level: Integers
+
+    @classmethod
+    def from_logarithms(cls, logarithms: Floats) -> Self:
+        """Return the weights, with the largest at 1."""
+        logarithms = logarithms - logarithms.max()
+        level = (logarithms / _LOG_UNIT).astype(np.int32)
+        return cls(np.exp(logarithms - _LOG_UNIT * level), level)
+
+    def normalised(self) -> tuple[Floats, Floats]:
+        """Return log π and π."""
+        mode = (np.log(self.mantissa) + _LOG_UNIT * self.level).argmax()
+        mantissa, level = self.mantissa / self.mantissa[mode], self.level - self.level[mode]
+        weights = np.ldexp(mantissa, 200 * np.maximum(level, -20))
+        # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
+        weights[mode] = 0
+        rest = weights.sum()
+        weights[mode] = 1
+        logarithms = np.log(mantissa) + _LOG_UNIT * level
+        np.log(weights, out=logarithms, where=weights > 1e-300)
+        return logarithms - np.log1p(rest), weights / (1 + rest)
+
+
+class Triangle(NamedTuple):
+    """State y is entered from `sources[starts[y]:starts[y + 1]]` at `rates`, the nearest last."""
+
+    starts: Integers
+    sources: Integers
+    rates: Floats
+
+
+class Inflows(NamedTuple):
+    """The moves into each state from earlier and from later ones, and its total rate of leaving.
+
+    `up[c]` and `down[c]` are the rates at which a state's c-th height rises and falls.
+    """
+
+    earlier: Triangle
+    later: Triangle
+    outflow: Floats
+    up: Floats
+    down: Floats
+
+
+def gather_inflows(cliques: Iterable[Cliques], places: Booleans, groups: Booleans) -> Inflows:
+    """Sort a chain's moves by their targets.
+
+    `places[i, y]` says whether y is the i-th member of a clique. Height i rises with a move to an
+    i-th member, and falls with one from it. Each row of `groups` adds a height that sums those.
+    """
+    size, states = places.shape
+    triangles = []
+    for counts in (range(size - 1, -1, -1), range(size)):
+        starts = np.zeros(states + 2, dtype=np.uint64)
+        np.cumsum(np.array(counts, dtype=np.int16) @ places.view(np.int8), out=starts[2:])
+        triangles.append(Triangle(starts, np.empty(starts[-1], np.uint32), np.empty(starts[-1])))
+    up, down = np.zeros((2, size + len(groups), states))
+    for part in cliques:
+        _scatter(part, triangles[0], triangles[1], groups, up, down)
+    return Inflows(triangles[0], triangles[1], down[:size].sum(axis=0), up, down)
+
+
+@compiled
+def _scatter(
+    cliques: Cliques, earlier: Triangle, later: Triangle, groups: Booleans, up: Floats, down: Floats
+) -> None:
+    """Append moves to their rows. Until row y is full, `starts[y + 1]` is its next free place."""
+    members, rates = cliques
+    size, one = len(members), np.uint64(1)
+    for i in range(size):
+        for clique in range(members.shape[1]):
+            state = members[i, clique]
+            at = earlier.starts[state + one]
+            for j in range(size - 1, i, -1):
+                earlier.sources[at], earlier.rates[at] = members[j, clique], rates[j, i, clique]
+                at += one
+            earlier.starts[state + one] = at
+            at = later.starts[state + one]
+            for j in range(i):
+                later.sources[at], later.rates[at] = members[j, clique], rates[j, i, clique]
+                at += one
+            later.starts[state + one] = at
+        for j in range(size):
+            for clique in range(members.shape[1] * (i != j)):
+                up[j, members[i, clique]] += rates[i, j, clique]
+                down[i, members[i, clique]] += rates[i, j, clique]
+            for group in range(len(groups)):
+                if groups[group, i] != groups[group, j]:
+                    total = up[size + group] if groups[group, j] else down[size + group]
+                    for clique in range(members.shape[1]):
+                        total[members[i, clique]] += rates[i, j, clique]
+
+
+@subroutine
+def shifted(value: float, levels: int) -> float:
+    """Return value·UNIT^levels. What is far out of range is only roughly that."""
+    if levels == 0:
+        return value
+    for _ in range(min(abs(levels), 6 if levels < 0 else 2)):
+        value *= UNIT if levels > 0 else 1 / UNIT
+    return value
+
+
+@subroutine
+def set_weight(weights: Weights, state: int, mantissa: float, level: int) -> None:
+    """Store a weight, with its mantissa brought into range."""
+    while mantissa < 1 / UNIT and mantissa > 0:
+        mantissa, level = mantissa * UNIT, level - 1
+    while mantissa > UNIT and mantissa < np.inf:
+        mantissa, level = mantissa / UNIT, level + 1
+    weights.mantissa[state], weights.level[state] = mantissa, level
+
+
+@compiled
+def multiply_weights(weights: Weights, factors: Floats) -> None:
+    """Multiply each weight by its factor."""
+    for state in range(len(factors)):
+        set_weight(weights, state, weights.mantissa[state] * factors[state], weights.level[state])
+
+
+@compiled
+def relax(inflows: Inflows, weights: Weights) -> None:
+    """Set each weight so that its state balances, forwards and then backwards: Gauss–Seidel."""
+    states = len(inflows.outflow)
+    for step in range(2 * states):
+        state = step if step < states else 2 * states - 1 - step
+        total, level = 0.0, weights.level[state]
+        for starts, sources, rates in (inflows.earlier, inflows.later):
+            for at in range(starts[state], starts[state + 1]):
+                weight, own = weights.mantissa[sources[at]], weights.level[sources[at]]
+                total += shifted(rates[at] * weight, own - level)
+        set_weight(weights, state, max(total / inflows.outflow[state], 1e-300), level)
+
+
+@compiled
+def balance_planes(
+    weights: Weights, heights: Integers, up: Floats, down: Floats, planes: int
+) -> float:
+    """Rescale the states of each height until as much crosses each plane one way as the other.
+
+    Return the largest relative change that this made between two neighbouring heights.
+    """
+    rising, falling = np.zeros(planes), np.zeros(planes)
+    levels = np.full(planes, -(2**30), dtype=np.int32)
+    for state in range(len(heights)):
+        height, level = np.uint32(heights[state]), weights.level[state]
+        if level > levels[height]:
+            rising[height] = shifted(rising[height], levels[height] - level)
+            falling[height] = shifted(falling[height], levels[height] - level)
+            levels[height] = level
+        weight = shifted(weights.mantissa[state], level - levels[height])
+        rising[height] += weight * up[state]
+        falling[height] += weight * down[state]
+    factors, worst = Weights(np.ones(planes), np.zeros(planes, dtype=np.int32)), 0.0
+    for below in range(planes - 1):
+        ratio, apart = rising[below] / falling[below + 1], levels[below] - levels[below + 1]
+        worst = max(worst, abs(shifted(ratio, apart) - 1))
+        set_weight(
+            factors, below + 1, factors.mantissa[below] * ratio, factors.level[below] + apart
+        )
+    for state in range(len(heights)):
+        height = np.uint32(heights[state])
+        mantissa = weights.mantissa[state] * factors.mantissa[height]
+        set_weight(weights, state, mantissa, weights.level[state] + factors.level[height])
+    return worst

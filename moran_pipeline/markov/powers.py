@@ -1,0 +1,68 @@
+"""The law of a chain after any number of updates, by squaring its dense kernel.
+
+Products of numbers that are not negative keep their relative accuracy, as a spectral expansion does
+not. Each square's rows are made to sum to 1 again, so that rounding cannot double with them.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.markov.chain import Chain
+
+# A power is held times this. What is dropped is then too small to matter even after 1e40 updates.
+_SCALE, _NEGLIGIBLE = 2.0**500, 1e-190
+# The bits of a mixing time below these are lost in the rounding of the distance.
+_BITS = 44
+
+
+def powers(chain: Chain, stays: Floats) -> Iterator[Floats]:
+    """Yield the kernel to the powers 1, 2, 4, …, until its rows are all the stationary law."""
+    power = chain.matrix(diagonal=stays).toarray()
+    while True:
+        power *= _SCALE / power.sum(axis=1, keepdims=True)
+        power[power < _NEGLIGIBLE] = 0
+        yield power
+        highest = power.max(axis=0)
+        if (highest - power.min(axis=0) <= 1e-12 * highest + _NEGLIGIBLE).all():
+            return
+        power = power @ power
+
+
+def laws_after(chain: Chain, stays: Floats, start: Floats, times: Sequence[int]) -> Floats:
+    """Return the law after each number of updates, a row for each."""
+    laws, left = np.tile(start, (len(times), 1)), list(times)
+    for power in powers(chain, stays):
+        odd = [row for row, time in enumerate(left) if time % 2]
+        laws[odd] = laws[odd] @ power / _SCALE
+        if not any(left := [time // 2 for time in left]):
+            break
+    laws[[time > 0 for time in left]] = power[0] / _SCALE
+    return laws
+
+
+def last_times(
+    chain: Chain, stays: Floats, starts: Floats, is_far: Callable[[Floats], Booleans]
+) -> list[int]:
+    """Return the last time at which each start's law `is_far`, which then never holds again."""
+    kept: deque[tuple[int, Floats]] = deque(maxlen=_BITS)
+    for bit, power in enumerate(powers(chain, stays)):
+        if not is_far(starts @ power / _SCALE).any():
+            break
+        kept.append((bit, power))
+    laws, times = starts.copy(), [0] * len(starts)
+    for bit, power in reversed(kept):
+        for row in np.flatnonzero(is_far(later := laws @ power / _SCALE)).tolist():
+            laws[row], times[row] = later[row], times[row] + 2**bit
+    # A start that mixes within the bits that were dropped needs them after all.
+    if (
+        kept
+        and kept[0][0]
+        and (early := [row for row, t in enumerate(times) if t < 2 ** (kept[0][0] + 30)])
+    ):
+        kept.clear()
+        for row, time in zip(early, last_times(chain, stays, starts[early], is_far), strict=True):
+            times[row] = time
+    return times

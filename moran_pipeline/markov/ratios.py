@@ -1,0 +1,170 @@
+"""The balance equations for the ratio h of the law to a guess w, and their solution by BiCGSTAB.
+
+Each equation is divided by its state's outflow under w, which gives h = A·h with
+
+    A(y, x) = w(x)·Q(x, y) / (w(y)·outflow(y)).
+
+For a good guess, A's rows sum to nearly 1 and h is nearly 1. So a small residual means relative
+accuracy, in the tails too. A holds single precision, since its only use is to correct w.
+
+With A = L + U, the preconditioner is (D − L)·D⁻¹·(D − U), an incomplete factorisation that changes
+only the diagonal. In Eisenstat's form, it costs nothing beside the product with A.
+"""
+
+import os
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.markov.compiled import compiled, subroutine, summation
+from moran_pipeline.markov.inflows import Inflows, Triangle, Weights, shifted
+
+# The share of the fill-in that is added to the diagonal.
+_MODIFIED = float(os.environ.get("TH", 0.9))
+_LEAST_DIAGONAL = float(os.environ.get("LD", 0.1))
+_STEPS_PER_CALL = 10
+
+
+class RatioEquations:
+    """The equations of a chain, for the guess that `assemble` was last given."""
+
+    def __init__(self, inflows: Inflows) -> None:
+        self._inflows, states = inflows, len(inflows.outflow)
+        self._lower, self._upper = (
+            triangle._replace(rates=np.empty(len(triangle.rates), dtype=np.float32))
+            for triangle in inflows[:2]
+        )
+        self._pivots, self._vectors = np.empty(states), np.empty((7, states))
+        self.steps, self.has_converged = 0, False
+
+    def assemble(self, weights: Weights) -> Floats:
+        """Take a guess, and return each state's inflow over its outflow, less 1."""
+        imbalance = np.empty(len(self._pivots))
+        arrays = self._pivots, self._vectors[0], imbalance
+        _assemble(self._inflows, weights, self._lower, self._upper, *arrays)
+        return imbalance
+
+    def solve(self, source: Floats, reduction: float, most_steps: int) -> Floats:
+        """Return δ with δ − A·δ = `source`, until the residual has shrunk by `reduction`."""
+        scale = np.abs(source).max()
+        x, residual, shadow, direction, *_ = self._vectors
+        x[:] = 0
+        np.multiply(source, self._pivots, out=shadow)
+        shadow /= scale or 1
+        _sweep(self._lower, shadow, residual, 1)
+        shadow[:] = direction[:] = residual
+        goal = reduction**2 * _norm(residual)
+        for _ in range(0, most_steps, _STEPS_PER_CALL):
+            steps = _iterate(self._lower, self._upper, self._pivots, self._vectors, goal)
+            self.steps += steps
+            if steps < _STEPS_PER_CALL:
+                break
+        self.has_converged = _norm(residual) <= goal
+        solution = np.empty_like(x)
+        _sweep(self._upper, x, solution, -1)
+        solution *= scale
+        return solution
+
+
+@compiled
+def _assemble(
+    inflows: Inflows,
+    weights: Weights,
+    lower: Triangle,
+    upper: Triangle,
+    pivots: Floats,
+    fill: Floats,
+    imbalance: Floats,
+) -> None:
+    """Store L/D and U/D, with 1/D as `pivots`."""
+    mantissa, level = weights
+    for state in range(len(pivots)):
+        scale, own = 1 / (mantissa[state] * inflows.outflow[state]), level[state]
+        before = after = lost = 0.0
+        for at in range(lower.starts[state], lower.starts[state + 1]):
+            source = lower.sources[at]
+            entry = shifted(
+                inflows.earlier.rates[at] * mantissa[source] * scale, level[source] - own
+            )
+            lower.rates[at] = _single(entry)
+            before, lost = before + entry, lost + entry * fill[source]
+        pivot = pivots[state] = 1 / max(1 - _MODIFIED * lost, _LEAST_DIAGONAL)
+        for at in range(lower.starts[state], lower.starts[state + 1]):
+            lower.rates[at] *= np.float32(pivot)
+        for at in range(upper.starts[state], upper.starts[state + 1]):
+            source = upper.sources[at]
+            entry = shifted(inflows.later.rates[at] * mantissa[source] * scale, level[source] - own)
+            upper.rates[at] = _single(entry * pivot)
+            after += entry
+        fill[state], imbalance[state] = min(after * pivot, 1), before + after - 1
+
+
+@subroutine
+def _single(entry: float) -> np.float32:
+    """Subnormal numbers are slow on some processors."""
+    return np.float32(max(entry, 1e-30))
+
+
+@compiled
+def _sweep(triangle: Triangle, source: Floats, out: Floats, direction: int) -> None:
+    """Solve (I − triangle)·out = source, forwards or backwards."""
+    starts, sources, entries = triangle
+    first = 0 if direction > 0 else len(out) - 1
+    for step in range(len(out)):
+        state = np.uint64(first + direction * step)
+        total = source[state]
+        for at in range(starts[state], starts[state + np.uint64(1)]):
+            total += entries[at] * out[sources[at]]
+        out[state] = total
+
+
+@subroutine
+def _apply(
+    lower: Triangle, upper: Triangle, pivots: Floats, vector: Floats, out: Floats, spare: Floats
+) -> None:
+    """Set out = (I − L/D)⁻¹·(I − A)/D·(I − U/D)⁻¹·vector."""
+    _sweep(upper, vector, spare, -1)
+    for state in range(len(out)):
+        out[state] = vector[state] + (pivots[state] - 2) * spare[state]
+    _sweep(lower, out, out, 1)
+    for state in range(len(out)):
+        out[state] += spare[state]
+
+
+@compiled
+def _iterate(lower: Triangle, upper: Triangle, pivots: Floats, vectors: Floats, goal: float) -> int:
+    """Take steps of BiCGSTAB until the squared residual is at its `goal`, and count them."""
+    x, residual, shadow, direction = vectors[0], vectors[1], vectors[2], vectors[3]
+    image, second, spare = vectors[4], vectors[5], vectors[6]
+    rho = _dot(shadow, residual)
+    for step in range(_STEPS_PER_CALL):
+        # The negation also stops at NaN, which follows a breakdown.
+        if not (_dot(residual, residual) > goal and rho != 0):
+            return step
+        _apply(lower, upper, pivots, direction, image, spare)
+        alpha = rho / _dot(shadow, image)
+        for state in range(len(x)):
+            residual[state] -= alpha * image[state]
+        _apply(lower, upper, pivots, residual, second, spare)
+        omega = _dot(second, residual) / _dot(second, second)
+        for state in range(len(x)):
+            x[state] += alpha * direction[state] + omega * residual[state]
+            residual[state] -= omega * second[state]
+        before, rho = rho, _dot(shadow, residual)
+        beta = rho / before * alpha / omega
+        for state in range(len(x)):
+            direction[state] = residual[state] + beta * (direction[state] - omega * image[state])
+    return _STEPS_PER_CALL
+
+
+@compiled
+def _norm(vector: Floats) -> float:
+    return _dot(vector, vector)
+
+
+@summation
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for index in range(len(left)):
+        total += left[index] * right[index]
+    return total

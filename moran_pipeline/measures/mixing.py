@@ -1,0 +1,35 @@
+"""How long the chain takes to forget where it began."""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.laws.block import LawBlock, Workload
+from moran_pipeline.laws.time import mixing_cost, mixing_times, most_updates, past_the_limit
+from moran_pipeline.measures.declaration import Group
+
+measure = Group("mixing").measure
+
+
+def _refusal(workload: Workload) -> str | None:
+    """From one of the starts, half of the population must be replaced, which takes n updates."""
+    if most_updates(workload) < workload.n:
+        return f"`mixing_time` takes too many updates, as {past_the_limit(workload)}"
+    return None
+
+
+@measure(
+    "mixing time",
+    r"t_{\mathrm{mix},<i>}",
+    needs="joint",
+    units="updates",
+    per="allele",
+    cost=mixing_cost,
+    refusal=_refusal,
+)
+def mixing_time(laws: LawBlock) -> Floats:
+    """The fewest updates that take a population of allele i alone to within 1/4 of π, in total
+    variation.
+    """
+    starts = laws.models.n * np.eye(laws.models.alleles, dtype=int)
+    times = [mixing_times(laws[row : row + 1], starts, 0.25) for row in range(len(laws))]
+    return np.array(times, dtype=np.float64)

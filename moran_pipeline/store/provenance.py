@@ -1,0 +1,62 @@
+"""What made a results folder: its inputs, from which the sweep can be repeated, and its runs."""
+
+import json
+import platform
+import shlex
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from moran_pipeline.store.contents import Contents
+from moran_pipeline.store.writing import Scratch
+from moran_pipeline.version import PACKAGE_VERSION, VERSIONS
+
+# All that a number, a figure or a file's bytes depend on.
+_LIBRARIES = (
+    *("numpy", "scipy", "numba", "llvmlite"),
+    *("pandas", "pyarrow", "xarray", "h5netcdf", "h5py"),
+    *("matplotlib", "contourpy", "fonttools", "kiwisolver", "pillow"),
+    "snakemake",
+)
+
+
+def input_files(contents: Contents) -> dict[Path, bytes]:
+    """Return what `inputs/` should hold. A configuration that is run from there stays as it is."""
+    files = {contents.folder.inputs / name: data for name, data in contents.sweep.inputs.items()}
+    source = Path(contents.sweep.source).resolve()
+    return {path: path.read_bytes() if path.resolve() == source else files[path] for path in files}
+
+
+def write_inputs(contents: Contents, scratch: Scratch) -> None:
+    """Write the files of `inputs/` that are lacking."""
+    for target, data in input_files(contents).items():
+        if not target.exists():
+            with scratch.publishing(target) as path:
+                path.write_bytes(data)
+
+
+def write_provenance(scratch: Scratch, command: Sequence[str], *, keeps_earlier: bool) -> None:
+    """Record this run, with the earlier ones if any of their results may still stand."""
+    target, earlier = scratch.folder.provenance, list[Any]()
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        last = json.loads(target.read_text(encoding="utf-8"))
+        earlier = [*last.pop("earlier_runs"), last] * keeps_earlier
+    program = Path(command[0])
+    name = program.parent.name if program.stem == "__main__" else program.name
+    versions = {"python": platform.python_version(), "moran-pipeline": PACKAGE_VERSION}
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    record = {
+        "command": shlex.join([name.replace("moran_pipeline", "moran"), *command[1:]]),
+        "time": datetime.now(UTC).isoformat(timespec="seconds"),
+        "platform": platform.platform(),
+        "versions": versions,
+        **VERSIONS,
+        "earlier_runs": earlier,
+    }
+    with scratch.publishing(target) as path:
+        path.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
