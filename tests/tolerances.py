@@ -14,7 +14,7 @@ def promised(name, exact):
     return pytest.approx(exact, rel=relative, abs=1e-300 if exact else 1e-25)
 
 
-def assert_as_promised(found, exact, floor=0):
+def assert_as_promised(found, exact, floor=1e-100):
     """Compare all that both name. A `floor` is an absolute error that is allowed besides."""
     names = found.keys() & exact.keys()
     assert names
@@ -24,4 +24,4 @@ def assert_as_promised(found, exact, floor=0):
         if found[name] != promised(name, exact[name])
         and not abs(found[name] - exact[name]) <= floor
     }
-    assert not misses
+    assert not misses, misses

@@ -18,7 +18,7 @@ from moran_pipeline.laws.block import Baseline, Cost, LawBlock, Method, Workload
 from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import Normalised, log_quotient, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Kernel
+from moran_pipeline.model.kernel import Kernel, Stages
 from moran_pipeline.model.schemes import Scheme
 
 
@@ -121,13 +121,35 @@ def tilt_between(models: ModelBlock, others: ModelBlock, anchor: Integers) -> Fl
 def _steps_between(models: ModelBlock, others: ModelBlock) -> Floats:
     """Return the steps of log(π/π′), for models with the same n and α."""
     kernel, other = models.kernel, others.kernel
-    constant = (kernel.log_advantage(0, 1) - other.log_advantage(0, 1))[:, None]
+    constant = _advantage_over(kernel, other)[:, None]
 
     def step(k: Floats, j: Floats) -> Floats:
         beyond = (k > kernel.alpha[:, :1]) & (j > kernel.alpha[:, 1:])
-        return beyond * constant + (_rest(kernel, k, j, beyond) - _rest(other, k, j, beyond))
+        # Part by part, so that a stage which both share leaves no rounding.
+        parts = (
+            part(kernel, k, j, beyond) - part(other, k, j, beyond) for part in (_births, _deaths)
+        )
+        return np.asarray(beyond * constant + sum(parts))
 
     return _over_steps(step, len(models), models.n)
+
+
+def _advantage_over(kernel: Kernel, other: Kernel) -> Floats:
+    """Return log(R/R′), without the stages that both share."""
+    shared = [
+        bool(first and second and np.array_equal(first.excess(0, 1), second.excess(0, 1)))
+        for first, second in zip(kernel.stages, other.stages, strict=True)
+    ]
+    own, others = (
+        replace(
+            each,
+            stages=Stages(
+                *(None if same else s for s, same in zip(each.stages, shared, strict=True))
+            ),
+        )
+        for each in (kernel, other)
+    )
+    return own.log_advantage(0, 1) - others.log_advantage(0, 1)
 
 
 def _end_to_end(kernel: Kernel, other: Kernel) -> Floats:
@@ -144,32 +166,31 @@ def _end_to_end(kernel: Kernel, other: Kernel) -> Floats:
             mutation += _log_share(alpha_1, k, -_log_parent_weight(own, 0, k, j)).sum(axis=1)
             mutation -= _log_share(alpha_2, k, -_log_parent_weight(own, 1, k, j)).sum(axis=1)
         mating = own.stages.mating.log_ratio(0, 1) if own.stages.mating else 0 * mutation
-        terms.append(np.array([own.log_advantage(0, 1), mating, mutation]))
-    advantage, mating, mutation = terms[0] - terms[1]
-    return np.asarray((kernel.n - 1) * advantage - mating + mutation)
+        terms.append(np.array([mating, mutation]))
+    mating, mutation = terms[0] - terms[1]
+    return np.asarray((kernel.n - 1) * _advantage_over(kernel, other) - mating + mutation)
 
 
-def _rest(kernel: Kernel, k: Floats, j: Floats, beyond: Booleans) -> Floats:
-    """Return the step of the tilt, less log R where it is `beyond` both α."""
+def _births(kernel: Kernel, k: Floats, j: Floats, beyond: Booleans) -> Floats:
+    """Return what copying and mate choice add to the tilt's step, less their log R if `beyond`."""
     step = np.zeros(beyond.shape)
-    if kernel.stages.copying or kernel.stages.mating:
-        for born, own, other, sign in ((0, k, j, 1), (1, j, k, -1)):
-            weight, alpha = _log_parent_weight(kernel, born, own, other), kernel.alpha[:, [born]]
-            if beyond.all():
-                step += sign * _log_share(alpha, own, -weight)
-            else:
-                mutants, copies = _log_share(alpha, own, -weight), _log_share(own, alpha, weight)
-                step += sign * np.where(beyond, mutants, copies)
-    if death := kernel.stages.death:
-        # (1+ε)·ν_k, and the same after the step, with and without a further factor 1 + ε.
-        ratio, excess = death.values[:, :1] / death.values[:, 1:], death.excess(0, 1)[:, None]
-        before, after = k + ratio * (j + 1), k + 1 + ratio * j
-        step += log_quotient(
-            np.where(beyond, 1, ratio) * after,
-            before,
-            excess * np.where(beyond, -1, k + ratio * j),
+    for born, own, other, sign in ((0, k, j, 1), (1, j, k, -1)) if any(kernel.stages[:2]) else ():
+        weight, alpha = _log_parent_weight(kernel, born, own, other), kernel.alpha[:, [born]]
+        term = _log_share(alpha, own, -weight)
+        step += sign * (
+            term if beyond.all() else np.where(beyond, term, _log_share(own, alpha, weight))
         )
     return step
+
+
+def _deaths(kernel: Kernel, k: Floats, j: Floats, beyond: Booleans) -> Floats:
+    """Return log(ν_(k+1)/ν_k), plus log(S1/S2) unless `beyond`."""
+    if not (death := kernel.stages.death):
+        return np.zeros(beyond.shape)
+    ratio, excess = death.values[:, :1] / death.values[:, 1:], death.excess(0, 1)[:, None]
+    before, after = k + ratio * (j + 1), k + 1 + ratio * j
+    rise = excess * np.where(beyond, -1, k + ratio * j)
+    return log_quotient(np.where(beyond, 1, ratio) * after, before, rise)
 
 
 def _log_parent_weight(kernel: Kernel, born: int, own: Floats, other: Floats) -> Floats:

@@ -30,6 +30,11 @@ class Weights(NamedTuple):
         level = (logarithms / _LOG_UNIT).astype(np.int32)
         return cls(np.exp(logarithms - _LOG_UNIT * level), level)
 
+    def log_ratio(self, other: "Weights") -> Floats:
+        """Return the logarithm of each weight over another's."""
+        apart = np.clip(self.level - other.level, -2, 2)
+        return np.asarray(np.log(np.ldexp(self.mantissa / other.mantissa, 200 * apart)))
+
     def normalised(self) -> tuple[Floats, Floats]:
         """Return log π and π."""
         mode = (np.log(self.mantissa) + _LOG_UNIT * self.level).argmax()

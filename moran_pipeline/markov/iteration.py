@@ -4,7 +4,7 @@ Each round balances the planes, which sets the weights of basins that rare moves
 No residual can see those. It then corrects all weights by solving for their ratio to the law.
 """
 
-import os
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,41 +18,90 @@ from moran_pipeline.markov.ratios import RatioEquations
 # How closely, relative to their flows, the states and the planes of a result balance.
 _STATES, _PLANES = 1e-13, 1e-12
 # Past this imbalance, the equations for the ratio are too far from a chain's to be solved well.
-_ROUGH = float(os.environ.get("RO", 0.3))
-_REDUCTION = float(os.environ.get("RE", 1e-5))
-_CLOSE_REDUCTION = 1e-6
-_MOST_STEPS = 300
-_MOST_ROUNDS, _MOST_SOLVES = 1000, 40
+_ROUGH = 0.3
+# By how much a solve shrinks the residual. Slow modes are better left to the planes, so where
+# rounds gain little, solves are loose.
+_REDUCTION, _LOOSE, _CLOSE_REDUCTION = 1e-5, 1e-2, 1e-6
+_MOST_STEPS, _MOST_ROUNDS, _MOST_SWEEPS = 300, 150, 50
+# Rough rounds before the planes are left out, and the change for each plane that a solve may make.
+_PATIENCE, _LARGEST_GAIN = 3, 100
 
 
 def iterate(inflows: Inflows, heights: Sequence[Integers], weights: Weights) -> None:
     """Turn a guess into the stationary weights, or fail. `heights` go with `inflows.up`."""
-    equations, solves, planes = RatioEquations(inflows), 0, int(heights[0].max()) + 1
-    for rounds in range(_MOST_ROUNDS):
-        across = max(
-            balance_planes(weights, height, up, down, planes)
-            for height, up, down in zip(heights, inflows.up, inflows.down, strict=True)
-        )
+    equations, planes = RatioEquations(inflows), int(heights[0].max()) + 1
+
+    def balance() -> float:
+        cuts = zip(heights, inflows.up, inflows.down, strict=True)
+        return max(balance_planes(weights, *cut, planes) for cut in cuts)
+
+    most_steps = 30 + 2 * planes
+    expected, rough_rounds, mixer = np.inf, 0, None
+    for _ in range(_MOST_ROUNDS):
+        across = balance()
         imbalance = equations.assemble(weights)
         worst = float(np.abs(imbalance).max())
-        if os.environ.get("DBG"):
-            print(rounds, solves, equations.steps, f"{across:.1e} {worst:.1e}")
         if worst <= _STATES and across <= _PLANES:
             return
-        if solves == _MOST_SOLVES or not np.isfinite(worst):
+        if not np.isfinite(worst):
             break
         report_share(float(np.log(np.clip(worst, _STATES, 1)) / np.log(_STATES)))
         if worst > _ROUGH:
+            rough_rounds, expected, mixer = rough_rounds + 1, np.inf, None
             relax(inflows, weights)
-            relax(inflows, weights)
+            if rough_rounds > _PATIENCE:
+                _settle(inflows, equations, weights)
+            continue
+        if not mixer and max(across, worst) > expected:
+            mixer = _Mixer(weights, len(heights))
+        elif mixer and mixer.extrapolate(weights):
+            imbalance = equations.assemble(weights)
+        reduction = _LOOSE if mixer else float(np.clip(0.1 * _STATES / worst, _REDUCTION, 0.1))
+        change = equations.solve(imbalance, reduction, most_steps)
+        # A change that is far larger than its cause is rounding, blown up by a mode between basins.
+        if np.ptp(change) < _LARGEST_GAIN * planes * worst:
+            multiply_weights(weights, np.clip(1 + change, 0.1, 10))
         else:
-            reduction = float(np.clip(0.03 * _STATES / worst, _REDUCTION, 0.1))
-            change, solves = equations.solve(imbalance, reduction, _MOST_STEPS), solves + 1
-            # After a breakdown, or an overshoot, the next round starts afresh.
-            multiply_weights(weights, np.clip(1 + np.nan_to_num(change), 0.1, 10))
+            relax(inflows, weights)
+        expected = max(max(across, worst) * 0.1, _PLANES)
     raise ComputationError(
         f"iteration left an imbalance of {worst:.0e} at a state and {across:.0e} across a plane"
     )
+
+
+def _settle(inflows: Inflows, equations: RatioEquations, weights: Weights) -> None:
+    """Bring the states into balance without the planes, which can undo the work of the sweeps."""
+    for _ in range(_MOST_SWEEPS):
+        imbalance = equations.assemble(weights)
+        if (worst := np.abs(imbalance).max()) < 1e-3:
+            return
+        if worst < 1:
+            change = equations.solve(imbalance, _LOOSE, _MOST_STEPS)
+            multiply_weights(weights, np.clip(1 + np.nan_to_num(change), 0.1, 10))
+        relax(inflows, weights)
+
+
+class _Mixer:
+    """Anderson's acceleration, for the few modes that rounds alone shrink slowly."""
+
+    def __init__(self, weights: Weights, depth: int) -> None:
+        self._start = Weights(*map(np.copy, weights))
+        self._last: tuple[Floats, Floats] | None = None
+        self._history: deque[tuple[Floats, Floats]] = deque(maxlen=depth)
+
+    def extrapolate(self, weights: Weights) -> bool:
+        """Move the weights on to where the last rounds point, and say whether they have moved."""
+        step = weights.log_ratio(self._start)
+        step -= step.mean()
+        shift = np.zeros_like(step)
+        if self._last:
+            self._history.append((step - self._last[0], step + self._last[1]))
+            changes, moves = zip(*self._history, strict=True)
+            shares = np.linalg.lstsq(np.transpose(changes), step, rcond=1e-3)[0]
+            shift = np.clip(-shares @ np.array(moves), -1, 1)
+            multiply_weights(weights, np.exp(shift))
+        self._start, self._last = Weights(*map(np.copy, weights)), (step, shift)
+        return bool(self._history)
 
 
 def solve_closely(equations: RatioEquations, source: Floats) -> Floats:

@@ -11,17 +11,15 @@ With A = L + U, the preconditioner is (D − L)·D⁻¹·(D − U), an incomplet
 only the diagonal. In Eisenstat's form, it costs nothing beside the product with A.
 """
 
-import os
-
 import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
 from moran_pipeline.markov.inflows import Inflows, Triangle, Weights, shifted
 
-# The share of the fill-in that is added to the diagonal.
-_MODIFIED = float(os.environ.get("TH", 0.9))
-_LEAST_DIAGONAL = float(os.environ.get("LD", 0.1))
+# The share of the fill-in that goes to the diagonal. With all of it, the last pivot would be 0.
+_MODIFIED = 0.95
+_LEAST_DIAGONAL = 0.1
 _STEPS_PER_CALL = 10
 
 
@@ -34,13 +32,14 @@ class RatioEquations:
             triangle._replace(rates=np.empty(len(triangle.rates), dtype=np.float32))
             for triangle in inflows[:2]
         )
-        self._pivots, self._vectors = np.empty(states), np.empty((7, states))
-        self.steps, self.has_converged = 0, False
+        self._pivots, self._diagonal = np.empty((2, states))
+        self._vectors = np.empty((7, states))
+        self.has_converged = False
 
     def assemble(self, weights: Weights) -> Floats:
         """Take a guess, and return each state's inflow over its outflow, less 1."""
         imbalance = np.empty(len(self._pivots))
-        arrays = self._pivots, self._vectors[0], imbalance
+        arrays = self._pivots, self._diagonal, self._vectors[0], imbalance
         _assemble(self._inflows, weights, self._lower, self._upper, *arrays)
         return imbalance
 
@@ -55,8 +54,7 @@ class RatioEquations:
         shadow[:] = direction[:] = residual
         goal = reduction**2 * _norm(residual)
         for _ in range(0, most_steps, _STEPS_PER_CALL):
-            steps = _iterate(self._lower, self._upper, self._pivots, self._vectors, goal)
-            self.steps += steps
+            steps = _iterate(self._lower, self._upper, self._diagonal, self._vectors, goal)
             if steps < _STEPS_PER_CALL:
                 break
         self.has_converged = _norm(residual) <= goal
@@ -73,14 +71,19 @@ def _assemble(
     lower: Triangle,
     upper: Triangle,
     pivots: Floats,
+    diagonal: Floats,
     fill: Floats,
     imbalance: Floats,
 ) -> None:
-    """Store L/D and U/D, with 1/D as `pivots`."""
+    """Store L/D and U/D, with 1/D as `pivots`.
+
+    The `diagonal` is 1/D too, but for the rounding of its row. Single precision then changes rates
+    by a small share, and does not make a leak that would swamp the slowest modes.
+    """
     mantissa, level = weights
     for state in range(len(pivots)):
         scale, own = 1 / (mantissa[state] * inflows.outflow[state]), level[state]
-        before = after = lost = 0.0
+        before = after = lost = stored = 0.0
         for at in range(lower.starts[state], lower.starts[state + 1]):
             source = lower.sources[at]
             entry = shifted(
@@ -91,12 +94,14 @@ def _assemble(
         pivot = pivots[state] = 1 / max(1 - _MODIFIED * lost, _LEAST_DIAGONAL)
         for at in range(lower.starts[state], lower.starts[state + 1]):
             lower.rates[at] *= np.float32(pivot)
+            stored += lower.rates[at]
         for at in range(upper.starts[state], upper.starts[state + 1]):
             source = upper.sources[at]
             entry = shifted(inflows.later.rates[at] * mantissa[source] * scale, level[source] - own)
             upper.rates[at] = _single(entry * pivot)
-            after += entry
+            after, stored = after + entry, stored + upper.rates[at]
         fill[state], imbalance[state] = min(after * pivot, 1), before + after - 1
+        diagonal[state] = stored - pivot * imbalance[state]
 
 
 @subroutine
@@ -120,19 +125,21 @@ def _sweep(triangle: Triangle, source: Floats, out: Floats, direction: int) -> N
 
 @subroutine
 def _apply(
-    lower: Triangle, upper: Triangle, pivots: Floats, vector: Floats, out: Floats, spare: Floats
+    lower: Triangle, upper: Triangle, diagonal: Floats, vector: Floats, out: Floats, spare: Floats
 ) -> None:
     """Set out = (I − L/D)⁻¹·(I − A)/D·(I − U/D)⁻¹·vector."""
     _sweep(upper, vector, spare, -1)
     for state in range(len(out)):
-        out[state] = vector[state] + (pivots[state] - 2) * spare[state]
+        out[state] = vector[state] + (diagonal[state] - 2) * spare[state]
     _sweep(lower, out, out, 1)
     for state in range(len(out)):
         out[state] += spare[state]
 
 
 @compiled
-def _iterate(lower: Triangle, upper: Triangle, pivots: Floats, vectors: Floats, goal: float) -> int:
+def _iterate(
+    lower: Triangle, upper: Triangle, diagonal: Floats, vectors: Floats, goal: float
+) -> int:
     """Take steps of BiCGSTAB until the squared residual is at its `goal`, and count them."""
     x, residual, shadow, direction = vectors[0], vectors[1], vectors[2], vectors[3]
     image, second, spare = vectors[4], vectors[5], vectors[6]
@@ -141,11 +148,11 @@ def _iterate(lower: Triangle, upper: Triangle, pivots: Floats, vectors: Floats, 
         # The negation also stops at NaN, which follows a breakdown.
         if not (_dot(residual, residual) > goal and rho != 0):
             return step
-        _apply(lower, upper, pivots, direction, image, spare)
+        _apply(lower, upper, diagonal, direction, image, spare)
         alpha = rho / _dot(shadow, image)
         for state in range(len(x)):
             residual[state] -= alpha * image[state]
-        _apply(lower, upper, pivots, residual, second, spare)
+        _apply(lower, upper, diagonal, residual, second, spare)
         omega = _dot(second, residual) / _dot(second, second)
         for state in range(len(x)):
             x[state] += alpha * direction[state] + omega * residual[state]

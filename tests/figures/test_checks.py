@@ -115,7 +115,7 @@ def test_a_grid_gives_rows_in_the_order_written():
     rows = (
         read_entry({**LAW, "hue": "epsilon", "col": "alpha", "at": at})
         .select(Shown(points, MEASURES))
-        .rows
+        .rows[..., 0]
     )
     assert rows.shape == (1, 2, 3)
     for (_, column, hue), row in np.ndenumerate(rows):

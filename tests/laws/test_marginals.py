@@ -93,17 +93,17 @@ def test_alleles_that_are_alike_share_a_solve():
 
 def test_refusals_show_the_way_on():
     many = mp.Model("I", 100, alpha=1, epsilon=0.1, alleles=20)
-    with pytest.raises(mp.InputError, match="`mp.marginals`"):
+    with pytest.raises(mp.InputError, match=r"`mp.marginals`"):
         mp.stationary(many)
     with pytest.raises(
-        mp.InputError, match="leave 20 to be solved together.*`mp.simulate`.*fits is"
+        mp.InputError, match=r"leave 20 to be solved together.*`mp.simulate`.*fits is"
     ):
         mp.marginals(many.replace(advantage="linear"))
     keys = {"scheme": "I", "n": 100, "alpha": 1, "epsilon": 0.1, "alleles": 20}
     with pytest.raises(mp.InputError, match="`joint: false`"):
         mp.sweep(**keys)
     for more in ({"advantage": "linear"}, {"measures": "entropy"}):
-        with pytest.raises(mp.InputError, match="`mp.simulate`"):
+        with pytest.raises(mp.InputError, match=r"`mp.simulate`"):
             mp.sweep(**keys, **more)
     with pytest.raises(mp.InputError, match="`entropy` needs the joint law"):
         mp.sweep(**keys, joint=False, measures="entropy")

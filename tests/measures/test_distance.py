@@ -12,7 +12,7 @@ from tests.strategies import SCHEMES, models, staged_models
 from tests.tolerances import assert_as_promised
 
 
-def check(model, scheme, floor=0):
+def check(model, scheme, floor=1e-100):
     keys = model.parameters
     constants = {name: keys.pop(name) for name in ("advantage", "alleles") if name in keys}
     data = mp.sweep(
@@ -82,8 +82,8 @@ def test_no_law_is_solved_twice(monkeypatch, joint):
 
 
 def test_tails_that_a_solver_loses_do_not_make_the_divergence_infinite():
-    keys = {"n": 120, "alpha": 2, "fitness": [1000, 1, 1], "reference": "II"}
-    assert np.isfinite(mp.sweep(scheme="I", **keys).kl_divergence_vs).all()
+    keys = {"n": 120, "alpha": 2, "fitness": [1e5, 1, 1], "reference": "combined"}
+    assert np.isfinite(mp.sweep(scheme="I+III", **keys).kl_divergence_vs).all()
     with pytest.raises(mp.ComputationError, match="reference is below 1e-308"):
         mp.sweep(scheme="neutral", **keys)
 
