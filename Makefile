@@ -26,7 +26,7 @@ test-slow: $(VENV)/.with-test
 	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow
 
 test-cluster: $(VENV)/.with-test $(VENV)/.with-slurm
-	$(RUN) pytest -q -m cluster
+	$(RUN) pytest -q -m 'cluster and not soak'
 
 soak: $(VENV)/.with-test
 	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m soak

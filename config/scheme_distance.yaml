@@ -1,15 +1,23 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# How far apart are the schemes' laws? See docs/studies/scheme_distance.md.
+# How far apart are the schemes, and can a sample tell? See docs/studies/scheme_distance.md.
+reference: III
+measures: [samples.py]
+keep_points: false
 grid:
-  scheme: [I, II, III]
-  n: 100
-  alpha: 2
-  epsilon: [0.01, 0.1, 1]
+  scheme: [I, II]
+  n: [100, 1000, 10000]
+  alpha: [0.2, 2, 20]
+  epsilon: {start: 0.001, stop: 10, num: 25, scale: log}
+figure_defaults: {width: 180}
 figures:
   scheme_distance:
-    kind: distribution
-    hue: scheme
-    col: epsilon
-    # The laws differ where their mass is, among the high counts.
-    xlim: [60, 100]
-    at: {epsilon: [0.1, 1]}
+    {kind: line, measure: total_variation_vs, x: epsilon, hue: n, dash: scheme, col: alpha}
+  scheme_distance_sample:
+    kind: line
+    measure: [total_variation_vs, sample_distance]
+    x: epsilon
+    hue: measure
+    labels: {total_variation_vs: Whole population, sample_distance: Sample of 50}
+    col: n
+    ylabel: Total variation from Scheme III
+    at: {scheme: I, alpha: 2}

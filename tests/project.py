@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -25,6 +26,18 @@ BUSY_GRID = {
 }
 
 
+OWN_MEASURE = """\
+import os, pathlib, time
+import moran_pipeline as mp
+
+@mp.measure
+def mine(law):
+    chosen = law.model.scheme == "I" and law.model.epsilon == 0.1
+{}
+    return law.marginal()[0]
+"""
+
+
 class Project:
     """A working folder that holds `sweep.yaml`, whose results go to `results/sweep`."""
 
@@ -41,6 +54,16 @@ class Project:
         data = {"grid": grid, **keys} if grid else keys
         (self.path / "sweep.yaml").write_text(json.dumps(data, indent=1))
         return self
+
+    def write(self, name, text):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_text(textwrap.dedent(text), encoding="utf-8")
+        return self
+
+    def with_measure(self, body, grid=SMALL_GRID, **keys):
+        """Configure the measure `mine`, whose body may test `chosen`: Scheme I at ε = 0.1."""
+        self.write("own.py", OWN_MEASURE.format(textwrap.indent(body, "    ")))
+        return self.configure(grid, measures="own.py", **keys)
 
     def start(self, command, **options):
         return subprocess.Popen(

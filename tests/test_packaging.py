@@ -43,7 +43,7 @@ def test_wheel_reproduces_the_paper_and_a_git_url_installs_the_same(tmp_path, pa
     user, moran = Project(tmp_path / "user", shell.environment), environment / "bin" / "moran"
     output = user.call([moran, "run"])
     figures = list(paper.glob("figures/*"))
-    assert len(figures) == 8
+    assert len(figures) == 12
     for file in (paper / "summary.parquet", *figures):
         name = f"results/paper/{file.relative_to(paper)}"
         assert name in output

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
 # A group of alleles gets planes of its own if its exchange with the others is this much rarer.
 _LOG_RARE = np.log(0.1)
+# An α below this, or this far below another, makes moves on very different scales of time.
+_RARE_MUTATION = 0.02
 
 
 class Iteration(Method):
@@ -86,7 +88,8 @@ def _iterated_law(model: ModelBlock) -> tuple[Floats, Floats]:
     counts, groups = all_states(model.n, model.alleles).T, _secluded_groups(model)
     heights = [*counts, *(counts[group].sum(axis=0, dtype=counts.dtype) for group in groups)]
     weights = Weights.from_logarithms(_guess(model))
-    iterate(inflows_of(model, groups), heights, weights)
+    is_stiff = model.alpha.min() < _RARE_MUTATION * max(1, model.alpha.max())
+    iterate(inflows_of(model, groups), heights, weights, is_stiff)
     return weights.normalised()
 
 

@@ -12,11 +12,12 @@ import numpy as np
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.inflows import Inflows, Weights, balance_planes, multiply_weights, relax
-from moran_pipeline.markov.progress import report_share
+from moran_pipeline.markov.progress import report_share, reporting_within
 from moran_pipeline.markov.ratios import RatioEquations
 
 # How closely, relative to their flows, the states and the planes of a result balance.
 _STATES, _PLANES = 1e-13, 1e-12
+_TILT, _AGREEMENT = 1e-8, 3e-11
 # Past this imbalance, the equations for the ratio are too far from a chain's to be solved well.
 _ROUGH = 0.3
 # By how much a solve shrinks the residual. Slow modes are better left to the planes, so where
@@ -27,9 +28,31 @@ _MOST_STEPS, _MOST_ROUNDS, _MOST_SWEEPS = 300, 150, 50
 _PATIENCE, _LARGEST_GAIN = 3, 100
 
 
-def iterate(inflows: Inflows, heights: Sequence[Integers], weights: Weights) -> None:
-    """Turn a guess into the stationary weights, or fail. `heights` go with `inflows.up`."""
-    equations, planes = RatioEquations(inflows), int(heights[0].max()) + 1
+def iterate(
+    inflows: Inflows, heights: Sequence[Integers], weights: Weights, is_stiff: bool
+) -> None:
+    """Turn a guess into the stationary weights, or fail. `heights` go with `inflows.up`.
+
+    A chain `is_stiff` if some moves are far rarer than others. A basin's weight may then hide from
+    the planes too. So the result is tilted either way, and must come back each time.
+    """
+    equations = RatioEquations(inflows)
+    with reporting_within(0, 0.5 if is_stiff else 1):
+        _converge(inflows, equations, heights, weights)
+    for half, sign in enumerate((1, -1)) if is_stiff else ():
+        slopes = sign * _TILT * np.linspace(0, 1, len(heights)) / heights[0].max()
+        other = Weights(*map(np.copy, weights))
+        multiply_weights(other, 1 + sum(map(np.multiply, slopes, heights), np.zeros(1)))
+        with reporting_within(0.5 + half / 4, 0.75 + half / 4):
+            _converge(inflows, equations, heights, other)
+        if (gap := np.ptp(other.log_ratio(weights)[weights.normalised()[1] > 0])) > _AGREEMENT:
+            raise ComputationError(f"iteration from two guesses gave laws that differ by {gap:.0e}")
+
+
+def _converge(
+    inflows: Inflows, equations: RatioEquations, heights: Sequence[Integers], weights: Weights
+) -> None:
+    planes = int(heights[0].max()) + 1
 
     def balance() -> float:
         cuts = zip(heights, inflows.up, inflows.down, strict=True)

@@ -111,3 +111,13 @@ def test_plan_says_why_work_is_to_be_done_again(finished):
     assert why("--config", "grid.n=11") == ["the configuration has changed (points, tables)"]
     (finished.results / "moments.nc").unlink()
     assert why() == ["a file is missing or damaged (tables)"]
+
+
+def test_point_takes_stages_references_and_marginals(project):
+    arguments = "--n 100 --alpha-total 2 --alleles 20 --advantage linear --epsilon-death 0.1 --json"
+    assert "`--no-joint`" in project.moran("point", *arguments.split(), status=2)
+    values = json.loads(
+        project.moran("point", *arguments.split(), "--no-joint", "--reference", "neutral")
+    )
+    assert (values["scheme"], values["method"]) == ("combined", "series")
+    assert values["mean_shift_vs_neutral_1"] == pytest.approx(values["mean_count_1"] - 5)

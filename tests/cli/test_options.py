@@ -29,3 +29,8 @@ def test_file_is_found_wherever_it_stands(arguments, file, passed_on, tmp_path, 
 def test_two_files_are_refused():
     with pytest.raises(InputError, match="one file describes one sweep"):
         read_options(["a.yaml", "b.yaml"])
+
+
+@pytest.mark.parametrize(("option", "only_describes"), [("-junlimited", False), ("-np", True)])
+def test_snakemake_says_what_is_a_dry_run(option, only_describes):
+    assert read_options(["s.yaml", option]).intent.only_describes is only_describes

@@ -42,7 +42,7 @@ def test_larger_populations(model):
     check_two_alleles(model)
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 @pytest.mark.parametrize("death", [1 / 3, 1 / 3 + 1e-6])
 def test_stages_that_cancel_keep_their_digits_over_many_steps(death):
     check_two_alleles(

@@ -49,3 +49,11 @@ def test_the_default_is_the_users_cache_folder(code, tmp_path):
 
 def test_a_cache_that_cannot_be_written_is_done_without(code):
     assert run(code, NUMBA_CACHE_DIR=code / "caller.py" / "cache") == (1, False)
+
+
+@pytest.mark.slow
+def test_a_cache_whose_files_were_emptied_is_done_without(code, tmp_path):
+    run(code, NUMBA_CACHE_DIR=tmp_path / "cache")
+    for file in tmp_path.rglob("*.nbc"):
+        file.write_bytes(b"")
+    assert run(code, NUMBA_CACHE_DIR=tmp_path / "cache") == (1, False)

@@ -127,7 +127,7 @@ def test_figures_follow_their_entries(finished):
     finished.configure(figures={"a": LAWS | {"title": "New"}, "b": LAWS}).run(figures=True)
     assert finished.jobs_run() == ["figure"]
     redrawn = dict(finished.versions("figures/*").items() - before.items())
-    assert sorted(redrawn) == ["figures/a.pdf", "figures/a.png"]
+    assert sorted(redrawn) == ["figures/a.csv", "figures/a.pdf", "figures/a.png"]
 
     finished.configure(figures={"b": LAWS}).snakemake("--configfile", "sweep.yaml")
     assert finished.versions("figures/*").keys() == before.keys() - redrawn.keys()

@@ -61,10 +61,40 @@ def test_plain_snakemake_runs_on_the_cluster(cluster, tmp_path, small):
     assert_same_results(project, small)
 
 
-def test_retry_asks_for_twice_the_memory_and_time(cluster, tmp_path, small):
-    project = Project(tmp_path, cluster).configure()
-    (project.results / small.summary().path[0]).mkdir(parents=True)
+def test_job_that_is_killed_for_memory_is_retried_with_more_and_then_loses_one_cell(
+    cluster, tmp_path
+):
+    grid = {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": 0.1}
+    project = Project(tmp_path, cluster)
+    project.with_measure("if chosen: held = b'x' * 2**31; time.sleep(100)", grid)
     output = project.run(*ON_SLURM, "--retries=1", status=1)
-    assert "the point scheme=I, n=10, alpha=[2, 2], epsilon=0 failed" in output
-    first, second = sorted(submitted(project))
+    assert re.search("mine at scheme=I.*SLURM ended the job.*memory limit.*batch:mem_mb", output)
+    assert project.summary().mine.isna().tolist() == [True, False]
+    first, second, *_ = sorted(submitted(project))
+    assert first[0] >= 650
     assert second == pytest.approx([2 * amount for amount in first], abs=1)
+
+
+def test_refused_submission_gives_slurms_reason(cluster, tmp_path):
+    project = Project(tmp_path, cluster).configure()
+    options = ["--retries=0", "--default-resources", "slurm_partition=absent"]
+    assert "invalid partition" in project.run(*ON_SLURM, *options, status=1).lower()
+
+
+def test_heavy_figure_is_submitted(cluster, finished):
+    """Its simulations are estimated at 32 s."""
+    laws = {"kind": "distribution", "at": {"scheme": "I", "epsilon": 0}, "overlay": "simulation"}
+    project = Project(finished.path, cluster).configure(
+        figures={"f": laws | {"updates": 65 * 10**7}}
+    )
+    project.run("results/sweep/figures/f.png", *ON_SLURM, figures=True)
+    assert len(submitted(project)) == 1
+    assert (project.results / "figures/f.csv").exists()
+
+
+@pytest.mark.soak
+def test_job_that_runs_out_of_time_loses_one_cell(cluster, tmp_path):
+    grid = {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": 0.1}
+    project = Project(tmp_path, cluster).with_measure("if chosen: time.sleep(900)", grid)
+    output = project.run(*ON_SLURM, "--retries=0", "--set-resources", "batch:runtime=1", status=1)
+    assert re.search("mine at scheme=I.*TIMEOUT.*batch:runtime", output)

@@ -1,4 +1,4 @@
-"""Runs that are interrupted, doubled, starved of disk, or that meet a failing point."""
+"""Runs that are interrupted, doubled, or starved of disk."""
 
 import json
 import os
@@ -23,21 +23,6 @@ def assert_no_half_written_file(project, undisturbed):
         if table.exists():
             expected = undisturbed.results / table.relative_to(project.results)
             assert table.read_bytes() == expected.read_bytes()
-
-
-@pytest.mark.slow
-def test_failed_point_is_named_and_the_others_are_kept(project, small):
-    (failing,) = small.summary().query("scheme == 'I' and epsilon == 0").path
-    (project.results / failing).mkdir(parents=True)
-    output = project.run(status=1)
-    assert "the point scheme=I, n=10, alpha=[2, 2], epsilon=0 failed" in output
-    log = output.split("The log is ")[1].splitlines()[0]
-    assert "IsADirectoryError" in (project.path / log).read_text()
-    assert sum(file.is_file() for file in project.results.glob("points/*/*")) == 3
-
-    (project.results / failing).rmdir()
-    project.run()
-    assert_same_results(project, small)
 
 
 @pytest.mark.slow

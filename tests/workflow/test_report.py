@@ -45,6 +45,7 @@ def test_report_holds_figures_captions_and_configuration(project, tmp_path):
     assert TITLE in text
     assert "scheme: [I, III]" in text
     assert "Braha" in text
+    assert not re.search(r"System Message|system-message|&lt;/pre&gt;", shown)
     assert shown.count('<img src="data:image/png') == 3
     assert "The stationary law of the count of allele 1" in text
     assert "Kullback" in text

@@ -136,3 +136,9 @@ rule other:
     project.snakemake(snakefile="Snakefile")
     assert project.summary().mean_count_1.item() == pytest.approx(82.55238586, abs=5e-9)
     assert not any((project.results / ".state" / "runs").iterdir())
+
+
+def test_modules_prefix_is_refused_at_once(project):
+    module = MODULE.replace("    config:", '    prefix: "elsewhere"\n    config:')
+    project.write("Snakefile", f"N = 10\n{module}")
+    assert "set `outdir` in its config" in project.snakemake(snakefile="Snakefile", status=1)

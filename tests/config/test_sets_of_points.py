@@ -1,0 +1,76 @@
+"""Several grids, a DataFrame, and the number of alleles as an axis or a column."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import moran_pipeline as mp
+
+PAIRED = [
+    {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": 0.5},
+    {"scheme": "II", "n": [20, 10], "alpha": [[1, 3]], "epsilon": 0.25},
+]
+FRAME = pd.DataFrame(
+    {
+        "scheme": ["I", "III", "II", "II"],
+        "n": [10, 10, 10.0, 20],
+        "alpha": [2, 2, [1, 3], (1, 3)],
+        "epsilon": [0.5, 0.5, 0.25, 0.25],
+    }
+)
+
+
+def test_grids_are_joined_into_the_table_of_their_points():
+    data = mp.sweep(grid=PAIRED)
+    xr.testing.assert_equal(data, mp.sweep(points=FRAME))
+    last = mp.stationary(mp.Model("II", 20, alpha=[1, 3], epsilon=0.25)).summary()
+    assert data.entropy[-1] == last["entropy"]
+
+
+def test_frames_other_columns_are_coordinates_that_can_take_roles():
+    data = mp.sweep(points=FRAME.set_axis(pd.Index(list("abcd"), name="site")))
+    ax = mp.plot.line(data, measure="entropy", x="site")
+    assert [label.get_text() for label in ax.get_xticklabels()] == list("abcd")
+
+
+def test_alleles_as_an_axis_and_as_a_column():
+    keys = {"scheme": "III", "n": 6, "alpha_total": 3, "epsilon": 1}
+    grid = mp.sweep(**keys, alleles={"start": 2, "stop": 4, "step": 1}, advantage="linear")
+    table = mp.sweep(points=pd.DataFrame(keys | {"alleles": [2, 3, 4]}), advantage="linear")
+    np.testing.assert_array_equal(grid.mean_count.squeeze(), table.mean_count)
+    three = mp.stationary(mp.Model("III", 6, alpha=1, fitness=[2, 1.5, 1])).summary("mean_count")
+    np.testing.assert_allclose(table.mean_count[1], [*three.values(), np.nan], rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "name", ["epsilon_death", "alpha_total", "fitness_reproduction", "alpha_21"]
+)
+def test_label_whose_name_became_a_parameter_stays_a_label(name):
+    with pytest.warns(UserWarning, match=f"`{name}` is a label.*another column already gives"):
+        data = mp.sweep(points=FRAME.assign(**{name: 7}))
+    xr.testing.assert_equal(data.drop_vars(name), mp.sweep(points=FRAME))
+
+
+def test_label_may_be_named_like_a_measure_that_is_not_computed():
+    assert mp.sweep(points=FRAME.assign(mixing_time="long")).mixing_time[0] == "long"
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"grid": [PAIRED[0], {"scheme": "I", "n": 9, "u": 0.1, "epsilon": 0}]}, "`alpha`, `u`"),
+        ({"grid": [PAIRED[0], PAIRED[0] | {"n": 1}]}, "n: a whole number"),
+        ({"grid": [PAIRED[1], PAIRED[1] | {"alpha": [[1, 2, 3]]}]}, "2 alleles against 3"),
+        ({"grid": []}, "at least 1"),
+        ({"points": FRAME.assign(n=[10, 10, None, 5])}, "row 3, column `n`: the cell is empty"),
+        ({"points": FRAME, "n": 5}, "`n` belongs in there"),
+        (PAIRED[1] | {"alleles": [2, 3]}, "`alpha` fixes the number of alleles"),
+        (PAIRED[0] | {"alleles": [2, 65]}, "from 2 to 64"),
+        (PAIRED[0] | {"alpha": None, "u": 0.1, "alleles": [2, 12]}, "all 12 alleles"),
+        (PAIRED[0] | {"advantage": "even"}, "`first` or `linear`"),
+    ],
+)
+def test_refusals(keys, cause):
+    with pytest.raises(mp.InputError, match=cause):
+        mp.sweep(**keys)
