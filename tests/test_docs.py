@@ -61,7 +61,7 @@ def test_examples_work(page, tmp_path, monkeypatch, paper):
 
 
 def test_adding_a_measure_takes_one_file(tmp_path):
-    ((_, file, code),) = BLOCK.findall(read(CHECKOUT / "docs/adding_a_measure.md"))
+    (_, (_, file, code)) = BLOCK.findall(read(CHECKOUT / "docs/architecture.md"))
     shutil.copytree(CHECKOUT / "moran_pipeline", tmp_path / "moran_pipeline")
     (tmp_path / file).write_text(read(tmp_path / file) + code, encoding="utf-8")
     uniform = ["--scheme", "neutral", "--n", "4", "--alpha", "1"]

@@ -82,13 +82,18 @@ class Results:
     @cached_property
     def failures(self) -> pd.DataFrame:
         """A row for each cell that failed, with `measure` empty if it was the law."""
-        text = dict.fromkeys(("point", "scheme", "measure", "reason"), str)
         if not self.stored.record.get("failures"):
             return pd.DataFrame(columns=["point", *self.stored.points.axes, "measure", "reason"])
         if self._failures is None:
             raise InputError(f"{self.stored.folder.failures} is missing; `moran run` restores it")
         listed = io.BytesIO(self._failures.read_at(self._failures.size(), 0))
-        return pd.read_csv(listed, dtype=text, keep_default_na=False, float_precision="round_trip")
+        table = pd.read_csv(listed, dtype=str, keep_default_na=False)
+        numbers = {
+            name: axis.values.dtype
+            for name, axis in self.stored.points.axes.items()
+            if axis.is_numeric
+        }
+        return table.astype(numbers)
 
     def distribution(self, **parameters: Any) -> pd.DataFrame:
         """Return one point's law as a table.

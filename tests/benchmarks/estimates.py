@@ -1,57 +1,123 @@
-"""Compare the estimates that planning uses with what points really take.
+"""What `moran plan` estimates, beside what a run on one core then takes."""
 
-Run as `python -m tests.benchmarks.estimates`. Times match only on a core like the one in
-docs/solver.md; on another, their ratios should all be off by the same factor.
-"""
+import json
+import random
+import sys
+import tempfile
+from pathlib import Path
 
-import moran_pipeline as mp
-from moran_pipeline.laws.block import Workload
-from moran_pipeline.laws.methods import best_method
-from moran_pipeline.measures.budget import point_cost
-from moran_pipeline.measures.choice import select_measures
-from moran_pipeline.measures.declaration import DEFAULT_GROUPS
-from moran_pipeline.model.schemes import Scheme
-from tests.benchmarks.harness import describe_machine, print_table, run_function, timed
+from tests.benchmarks.harness import (
+    describe_machine,
+    print_table,
+    print_target,
+    run_command,
+    run_function,
+)
 
-# Scheme, alleles, n, and the measure that is added to the default ones.
-POINTS = [
-    *[("I", 3, n, None) for n in (30, 300, 1500)],
-    *[("I", m, n, None) for m, n in [(4, 70), (5, 25), (6, 15), (8, 9), (12, 5), (16, 4), (20, 3)]],
-    *[("III", m, n, None) for m, n in [(2, 10**7), (3, 3000), (6, 50), (12, 12), (20, 7)]],
-    *[("I", m, n, "relaxation_time") for m, n in [(2, 10**6), (3, 30), (3, 600), (4, 60), (8, 8)]],
-    *[("I", m, n, "entropy_production") for m, n in [(3, 1000), (4, 60), (8, 8)]],
-    ("I", 2, 10**7, "fixation_time"),
-]
+RUN = [sys.executable, "-m", "moran_pipeline", "run", "sweep.yaml", "--cores", "1"]
+SMALL = {"scheme": "I", "n": 50, "alpha": 2, "epsilon": 0.1}
+SOLVES = {"scheme": "I", "n": 100, "alleles": 3, "alpha": [1, 2, 3]}
 
 
-def compute(model, names):
-    return mp.stationary(model).summary(names)
+def steps(count):
+    return {"start": 0.01, "stop": 1, "num": count}
 
 
-def measure(scheme, alleles, n, names):
-    """Return the CPU seconds and the added peak bytes, once everything is loaded and compiled."""
-    # Selection this weak makes the entropy production take its longer way.
-    small, large = (
-        mp.Model(scheme, size, alpha=2, epsilon=1e-9, alleles=alleles) for size in (2, n)
-    )
-    before = timed(compute, small, names)
-    after = timed(compute, large, names)
-    return after.cpu, after.memory - before.memory
+def added_value(count):
+    return {
+        "grid": SOLVES | {"alpha": 2, "epsilon": list(range(1, count + 1))},
+        "measures": "dynamics",
+    }
+
+
+# Each is one configuration, or several in turn of which the last is measured.
+CASES = {
+    "one point": [{"grid": SMALL}],
+    "20,000 point files": [{"grid": SMALL | {"epsilon": steps(20_000)}}],
+    "200,000 rows in random order": [{"points": "rows.csv", "keep_points": False}],
+    "a simulation of 10^9 updates": [
+        {
+            "grid": SMALL,
+            "figures": {"f": {"kind": "distribution", "overlay": "simulation", "updates": 10**9}},
+        }
+    ],
+    "48 panels of 200 curves": [
+        {
+            "grid": SMALL | {"n": [20, 50], "alpha": steps(48), "epsilon": steps(200)},
+            "keep_points": False,
+            "figures": {
+                "f": {
+                    "kind": "line",
+                    "measure": "entropy",
+                    "x": "n",
+                    "hue": "epsilon",
+                    "col": "alpha",
+                }
+            },
+        }
+    ],
+    "60 solves with `dynamics`": [added_value(60)],
+    "one value added to those": [added_value(60), added_value(61)],
+    "elimination at m = 3, n = 2000": [{"grid": SMALL | {"alleles": 3, "n": 2000}}],
+    "iteration at m = 5, n = 70": [{"grid": SMALL | {"alleles": 5, "n": 70}}],
+    "iteration at m = 12, n = 10": [{"grid": SMALL | {"alleles": 12, "n": 10}}],
+}
+
+
+def estimated(folder):
+    import os
+
+    from moran_pipeline.config.load import load_sweep
+    from moran_pipeline.run.estimate import estimate
+    from moran_pipeline.run.plan import make_plan
+
+    os.chdir(folder)
+    plan = make_plan(load_sweep(Path("sweep.yaml")))
+    return tuple(estimate(plan, plan.check_folder()))[2:]
+
+
+def measure(configurations):
+    """Return the estimated seconds and bytes, and what the run used."""
+    draw = random.Random(0)
+    with tempfile.TemporaryDirectory() as folder:
+        with Path(folder, "rows.csv").open("w") as table:
+            print("scheme,n,alpha,epsilon", file=table)
+            for _ in range(200_000):
+                print(
+                    draw.randint(1, 3),
+                    draw.randint(10, 200),
+                    draw.random() + 1,
+                    draw.random(),
+                    sep=",",
+                    file=table,
+                )
+        for configuration in configurations:
+            Path(folder, "sweep.yaml").write_text(json.dumps(configuration))
+            guess = run_function(estimated, folder).result
+            used = run_command(RUN, cwd=folder, threads=1)
+    return *guess, used.wall, used.memory
 
 
 def main():
-    print(describe_machine(), end="\n\n")
-    rows = []
-    for scheme, alleles, n, extra in POINTS:
-        names = [*DEFAULT_GROUPS, *filter(None, [extra])]
-        workload = Workload(Scheme(scheme), n, alleles)
-        cost = point_cost(workload, select_measures(names))
-        seconds, memory = run_function(measure, scheme, alleles, n, names, threads=1).result
-        taken = [f"{seconds:.3g}", f"{cost.seconds:.3g}"]
-        held = [f"{memory / 1e6:.0f}", f"{cost.memory / 1e6:.0f}"]
-        rows.append([best_method(workload).name, alleles, n, extra or "", *taken, *held])
-    print_table(["Method", "m", "n", "With", "CPU s", "Estimate", "MB", "Estimate"], rows)
+    print(f"## Estimates\n\n{describe_machine()}\n")
+    found = {
+        name: measure(CASES[name]) for name in CASES if all(word in name for word in sys.argv[1:])
+    }
+    print_table(
+        ["Sweep", "Estimated s", "Seconds", "Estimated MB", "Peak MB"],
+        [
+            [name, f"{a:.0f}", f"{c:.0f}", f"{b / 1e6:.0f}", f"{d / 1e6:.0f}"]
+            for name, (a, b, c, d) in found.items()
+        ],
+    )
+    times = [max(a / c, c / a) for a, _, c, _ in found.values()]
+    memories = [max(b / d, d / b) for _, b, _, d in found.values()]
+    met = [
+        print_target("the worst factor in time", max(times), at_most=2),
+        print_target("the worst factor in memory", max(memories), at_most=2),
+    ]
+    return not all(met)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

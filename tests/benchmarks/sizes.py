@@ -13,6 +13,7 @@ from tests.benchmarks.harness import (
 )
 
 SIZES = (10**5, 10**6, 10**7)
+SAMPLED = ((10**6, 2), (1000, 3))
 MORAN = [sys.executable, "-m", "moran_pipeline"]
 
 
@@ -26,6 +27,15 @@ def plain(n):
     from tests.benchmarks.sweep_baselines import plain_loop
 
     return timed(plain_loop, ["II"], n, [2.0], [5 / n])
+
+
+def sample(n, alleles):
+    from moran_pipeline import Model, stationary
+
+    model = Model("I", n, alpha=2, n_epsilon=5, alleles=alleles)
+    stationary(model.replace(n=10)).sample(5)
+    law = timed(stationary, model)
+    return law.wall, timed(law.result.sample, 50).wall
 
 
 def best_of_three(function, n):
@@ -42,6 +52,14 @@ def main():
         [
             [f"{n:,}", f"{own.wall:.3f}", f"{own.memory / 1e9:.2f}", f"{own.wall / peer.wall:.2f}"]
             for n, (own, peer) in runs.items()
+        ],
+    )
+    samples = {case: run_function(sample, *case, threads=1).result for case in SAMPLED}
+    print_table(
+        ["n, m", "The law, seconds", "A sample of 50, seconds", "Ratio"],
+        [
+            [case, f"{law:.2f}", f"{own:.2f}", f"{own / law:.1f}"]
+            for case, (law, own) in samples.items()
         ],
     )
     million, ten_million = runs[10**6][0], runs[10**7][0]

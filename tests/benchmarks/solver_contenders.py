@@ -13,6 +13,30 @@ def elimination(model, _mode):
     return mp.stationary(model, method="elimination").probability
 
 
+def iteration(model, _mode):
+    law = mp.stationary(model, method="iteration")
+    assert law.method == "iteration"
+    return law.probability
+
+
+def bicgstab(model, mode):
+    import scipy.sparse.linalg
+
+    def solve(matrix, right):
+        jacobi = scipy.sparse.diags_array(1 / matrix.diagonal())
+        return scipy.sparse.linalg.bicgstab(matrix.tocsr(), right, rtol=1e-12, M=jacobi)[0]
+
+    return _pinned_solution(model, mode, solve)
+
+
+def arpack(model, _mode):
+    from scipy.sparse.linalg import eigs
+
+    kernel = mp.transition_matrix(model).T.tocsr()
+    vector = eigs(kernel, k=1, v0=np.ones(kernel.shape[0]))[1][:, 0].real
+    return vector / vector.sum()
+
+
 def spsolve(model, mode):
     import scipy.sparse.linalg
 

@@ -1,5 +1,6 @@
 """Each example study's configuration is valid, and gives the numbers that its page reports."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -68,11 +69,17 @@ def test_selection_lowers_the_critical_mutation_rate():
         assert (peaks.sel(scheme=scheme) == 1 + below).all(), scheme
 
 
-@pytest.mark.parametrize(("epsilon", "distance"), [(0.1, 0.04635929989), (1, 0.3269840893)])
-def test_mate_choice_and_death_move_apart(epsilon, distance):
-    point = study("scheme_distance").sel(epsilon=epsilon)
-    two, three = (
-        mp.stationary(mp.Model(scheme, point.n.item(), alpha=point.alpha.item(), epsilon=epsilon))
-        for scheme in ("II", "III")
-    )
-    assert mp.compare(two, three)["total_variation"] == pytest.approx(distance, rel=2e-10)
+def test_mate_choice_and_death_move_apart():
+    data = mp.sweep(scheme="II", n=100, alpha=2, epsilon=[0.1, 1], reference="III")
+    distances = data.total_variation_vs.values.ravel()
+    assert distances == pytest.approx([0.04635929989, 0.3269840893], rel=2e-10)
+
+
+@pytest.mark.parametrize("path", sorted(CONFIG.glob("*.yaml")), ids=lambda path: path.stem)
+def test_every_configuration_is_valid_and_the_gallery_shows_its_lines(path):
+    assert len(load_sweep(path).points) > 0
+    gallery = (CONFIG.parent / "docs/gallery.md").read_text(encoding="utf-8")
+    figures = yaml.safe_load(path.read_text(encoding="utf-8"))["figures"]
+    for name, lines in re.findall(r"\(images/(\w+)\.png\)\n\n```yaml\n(.*?)```", gallery, re.S):
+        if name in figures:
+            assert yaml.safe_load(lines) == {name: figures[name]}

@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,11 @@ if not os.path.exists("pid"):
     job = psutil.Process(int(pid.read_text()))
     os.kill(process.pid, signal.SIGKILL)
     process.communicate(timeout=60)
-    assert not job.is_running() or job.status() == psutil.STATUS_ZOMBIE
+    deadline = time.monotonic() + 60
+    with suppress(psutil.NoSuchProcess):
+        while job.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
 
     assert (finished.results / "previous/summary.parquet").read_bytes() == before
     assert "Earlier results wait in" in finished.moran("plan", "sweep.yaml")

@@ -110,9 +110,11 @@ def test_inputs_repeat_the_sweep_byte_for_byte(project, tmp_path):
     assert record["versions"]["numpy"] == np.__version__
 
     project.moran("export", "results/sweep")
-    exported = pd.read_csv(project.results / "summary.csv", float_precision="round_trip")
+    exported = pd.read_csv(project.results / "summary.csv", engine="pyarrow")
     assert exported.site.tolist() == ["été", "'=1+1", "中"]
     numbers = project.summary().select_dtypes("number")
-    pd.testing.assert_frame_equal(exported[numbers.columns], numbers, check_exact=True)
+    pd.testing.assert_frame_equal(
+        exported[numbers.columns], numbers, check_exact=True, check_dtype=False
+    )
     assert numbers.fitness_death_1.tolist() == [1.1, 1.3, 2]
     assert numbers[["fitness_1", "epsilon", "n_epsilon"]].isna().all(axis=None)

@@ -45,6 +45,8 @@ def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
     with own_style(entry):
         selection, panels = prepare(entry, source, ax)
         _fill(selection, source, panels)
+        if panels.is_ours and (entry.width or entry.height):
+            fit_text(panels)
     return panels
 
 
@@ -105,9 +107,10 @@ def save_figure(
         numbers, figure = _fill(selection, source, panels), panels.figure
         _typeset_powers_of_ten(figure)
         # Each further layout would move things a little, so the formats would differ.
-        figure.draw_without_rendering()
         if entry.width or entry.height:
             fit_text(panels)
+        else:
+            figure.draw_without_rendering()
         figure.set_layout_engine(None)
         for suffix, target in targets.items():
             figure.savefig(target, format=suffix, metadata=_METADATA[suffix])

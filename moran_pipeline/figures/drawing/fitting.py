@@ -6,6 +6,7 @@ from itertools import pairwise
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.text import Text
+from matplotlib.ticker import LogFormatter, LogLocator, NullFormatter, StrMethodFormatter
 
 from moran_pipeline.figures.drawing.labels import visible_length, wrapped
 from moran_pipeline.figures.drawing.panels import Panels
@@ -18,6 +19,9 @@ _GAP, _OVERHANG = 0.04, 0.1
 def fit_text(panels: Panels) -> None:
     """Break the labels that are longer than their panels, and drop tick labels that would touch."""
     figure = panels.figure
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        _shorten_log_ticks(axis)
+    figure.draw_without_rendering()
     for _ in range(_ROUNDS):
         changes = [_rewrap(*limit) for ax in figure.axes for limit in _lengths(ax)]
         changes += [_rewrap(text, figure.bbox.width * 0.97) for text in figure.texts]
@@ -27,6 +31,18 @@ def fit_text(panels: Panels) -> None:
         if not any(changes):
             break
         figure.draw_without_rendering()
+
+
+def _shorten_log_ticks(axis: Axis) -> None:
+    """Write 2 and 0.3 for 2×10⁰ and 3×10⁻¹, on a log scale that is too short for powers alone."""
+    low, high = sorted(axis.get_view_interval())
+    is_automatic = isinstance(axis.get_major_formatter(), LogFormatter)
+    if axis.get_scale() == "log" and is_automatic and 1e-3 < low < high < min(100 * low, 1e4):
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if high > 10 * low else (1, 2, 3, 4, 5, 7))
+        )
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def _lengths(ax: Axes) -> Iterator[tuple[Text, float]]:

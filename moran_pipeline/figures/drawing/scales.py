@@ -23,6 +23,7 @@ _ROUNDING = 1e-13
 # In characters.
 _WIDEST_TICK = 40
 _LINE_HEIGHT = 2.9
+_MOST_TICKED = 8
 _STRETCHES = 1000
 _MOST_UNTHINNED = 4 * _STRETCHES
 
@@ -65,6 +66,9 @@ class AxisScale(NamedTuple):
             # A log range may be negative, or have 0 written beside it.
             if (self.limits[0] if self.limits else values.min()) > 0:
                 self.set_scale(ax, "log")
+                if along.name == "alleles" and len(along) <= _MOST_TICKED:
+                    self.axis(ax).set_ticks(values, value_labels(along))
+                    self.axis(ax).set_minor_locator(NullLocator())
             else:
                 self.set_scale(ax, "symlog", linthresh=linear_below(values), linscale=0.7)
         elif along.values.dtype.kind == "i":

@@ -1,0 +1,46 @@
+"""The manual's table for people who come from other tools, against values stored from those."""
+
+import numpy as np
+import pytest
+
+import moran_pipeline as mp
+
+# EGTtools 0.1.14: PairwiseComparison with Z = 6, β = 0.7, μ = 0.05 and the payoffs 1, 0.3 and −0.5.
+EGTTOOLS = {
+    (6, 0, 0): 0.4531844915381757,
+    (2, 2, 2): 0.0038537614231893094,
+    (1, 5, 0): 0.02160797589495392,
+    (0, 3, 3): 0.004007704225071704,
+    (0, 0, 6): 0.0052636099037909785,
+}
+# moments 1.6.1: steady_state_1D_reversible(10, gamma=1.5, theta_fd=0.4, theta_bd=0.9).
+MOMENTS = [
+    *(0.09112592936050022, 0.04948223673980912, 0.04669454425036743, 0.05006150158450671),
+    *(0.05674890944312432, 0.06635398023030142, 0.07916993344955275, 0.09594983616645618),
+    *(0.11808746360037735, 0.14853851172052954, 0.197787153454475),
+]
+
+
+def test_pairwise_comparison_is_scheme_one():
+    size, beta, mu, payoffs = 6, 0.7, 0.05, np.array([1, 0.3, -0.5])
+    alpha = 2 * (size - 1) * mu / ((len(payoffs) - 1) * (1 - mu))
+    law = mp.stationary(mp.Model("I", size, alpha=alpha, fitness=np.exp(beta * payoffs)))
+    found = dict(zip(map(tuple, law.states.tolist()), law.probability, strict=True))
+    assert {state: found[state] for state in EGTTOOLS} == pytest.approx(EGTTOOLS, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("scheme", "stages"), [("I", 1), ("II", 1), ("III", 1), ("combined", 3)])
+def test_gap_to_the_diffusion_falls_as_one_over_n(scheme, stages):
+    def gap(n):
+        model = mp.Model(scheme, n, alpha=[0.4, 0.9], epsilon=np.expm1(2 * 1.5 / (stages * n)))
+        return np.abs(mp.stationary(model).sample(10).probability / MOMENTS - 1).max()
+
+    assert gap(1000) < 0.005
+    assert gap(1000) / gap(10_000) == pytest.approx(10, rel=0.01)
+
+
+@pytest.mark.parametrize(("scheme", "holds"), [("I", True), ("II", False), ("III", True)])
+def test_textbook_fixation_probability(scheme, holds):
+    law = mp.stationary(mp.Model(scheme, 20, alpha=1, fitness=[1.3, 1]))
+    found = law.summary("fixation_probability")["fixation_probability_1_2"]
+    assert (found == pytest.approx((1 - 1 / 1.3) / (1 - 1.3**-20), rel=1e-12)) is holds
