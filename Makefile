@@ -23,7 +23,7 @@ test: $(VENV)/.with-test
 	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'not (slow or cluster or soak)'
 
 test-slow: $(VENV)/.with-test
-	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow
+	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'slow and not soak'
 
 test-cluster: $(VENV)/.with-test $(VENV)/.with-slurm
 	$(RUN) pytest -q -m 'cluster and not soak'

@@ -33,7 +33,9 @@ def pages_with_examples():
     for page in PAGES:
         languages = {language for language, _, _ in BLOCK.findall(read(page))}
         if languages & {"python", "sh"}:
-            marks = [pytest.mark.slow] if "sh" in languages else []
+            # tests/studies holds the studies' numbers, so CI runs one of their pages.
+            is_spare = page.parent.name == "studies" and page.stem != "scheme_distance"
+            marks = [pytest.mark.soak if is_spare else pytest.mark.slow] * ("sh" in languages)
             yield pytest.param(page, marks=marks, id=page.name)
 
 

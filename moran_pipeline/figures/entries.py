@@ -4,7 +4,6 @@ The checks refuse, before any job runs, a figure that could not be drawn or woul
 """
 
 import math
-import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -13,17 +12,15 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple,
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.errors import InputError
 from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits, PageKeys
 from moran_pipeline.figures.wording import listed, plain_settings, plain_symbol
 from moran_pipeline.laws.block import Cost, Needs, Workload
-from moran_pipeline.measures import distance
 from moran_pipeline.measures.budget import is_solved, law_cost
-from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Description
+from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description
 from moran_pipeline.model.numbers import (
     format_value,
     is_sequence,
-    quoted,
     read_integer,
 )
 from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
@@ -44,8 +41,6 @@ _MOST_PANELS_IN_LINE = 12
 _MOST_NUMBERED_CURVES = 200
 _MOST_NAMED_CURVES = 20
 MOST_DASHES = 8
-# A table is a plane of cells only if it fills this share of them.
-_LEAST_FILLED = 0.05
 # For the core of `laws.block`.
 _SECONDS_TO_START, _SECONDS_FOR_A_PANEL, _SECONDS_FOR_A_CURVE = 2.5, 0.5, 4e-3
 _SECONDS_FOR_A_VALUE, _SECONDS_TO_READ_A_STATE = 2e-6, 2e-7
@@ -60,16 +55,6 @@ KINDS: dict[str, type["FigureEntry"]] = {}
 
 def whole_number(lowest: int, highest: int) -> BeforeValidator:
     return BeforeValidator(lambda value: read_integer(value, lowest, highest))
-
-
-def _read_measures(value: Any) -> str | list[str]:
-    names = list(value) if is_sequence(value) else [value]
-    if not (names and all(isinstance(name, str) for name in names)):
-        raise InputError(
-            f"the name of a measure, or a list of them, is needed, not {quoted(value)}"
-        )
-    names = list(dict.fromkeys(names))
-    return names if len(names) > 1 else str(names[0])
 
 
 def _as_json(value: Any) -> Any:
@@ -143,27 +128,23 @@ class FigureEntry(PageKeys):
     def with_defaults(self, defaults: Mapping[str, Any], shown: Shown | None) -> Self:
         """Return the entry with those defaults that it lacks and can take."""
         entry = self
-        # Labels and colours are checked against a selection, which `dash` may be needed for.
-        for key in sorted(
-            defaults.keys() & type(self).model_fields, key=lambda key: (key != "dash", key)
-        ):
+        for key in (key for key in defaults if key in type(self).model_fields):
             own, value = getattr(self, key), defaults[key]
-            if isinstance(value, dict) and shown:
-                fitting = (k for k in value if entry._takes(key, {k: value[k]}, shown))
-                entry = entry.model_copy(
-                    update={key: {k: value[k] for k in fitting} | (own or {}) or None}
-                )
+            if isinstance(value, dict):
+                taken = {k: value[k] for k in value if entry._takes(key, {k: value[k]}, shown)}
+                entry = entry.model_copy(update={key: taken | (own or {}) or None})
             elif own is None and (
-                key not in ("dash", "contours") or (shown and entry._takes(key, value, shown))
+                key not in ("dash", "clim", "contours") or entry._takes(key, value, shown)
             ):
                 entry = entry.model_copy(update={key: value})
         return entry
 
-    def _takes(self, key: str, value: Any, shown: Shown) -> bool:
-        problems = self.model_copy(update={key: value}).problems(shown)
-        return all(
-            place[:1] != (key,) and f"`{key}`, and" not in cause for place, cause in problems
-        )
+    def _takes(self, key: str, value: Any, shown: Shown | None) -> bool:
+        """Return whether a key would bring no problem of its own."""
+        if shown is None:
+            return False
+        problems = set(self.model_copy(update={key: value}).problems(shown))
+        return problems <= set(self.problems(shown))
 
     def resolved(self, shown: Shown) -> dict[str, Any]:
         """Return a sound entry as JSON data that is the same however the entry was spelled."""
@@ -411,131 +392,6 @@ class OfCurves(CurveKeys, Cartesian):
             except InputError as error:
                 values = f"; `hue` has {hue.outline}" if hue else ""
                 yield Problem((key,), f"{error}{values}")
-
-
-class OfMeasure(Cartesian):
-    """The keys of the kinds that show a measure."""
-
-    measure: Annotated[
-        str | list[str], BeforeValidator(_read_measures, json_schema_input_type=str | list[str])
-    ] = Field(description="The measure to show, or several with the same units.")
-    x: Text = Field(description="The axis that runs horizontally.")
-    allele: Allele = Field(1, description="The allele, for a measure that has one.")
-    other_allele: Allele | None = Field(
-        None, description="The second allele of a pair. The default is the first other one."
-    )
-
-    @property
-    def measures(self) -> list[str]:
-        """The names under `measure`."""
-        return [self.measure] if isinstance(self.measure, str) else self.measure
-
-    def pair(self, allele: int) -> tuple[int, int]:
-        """Return an allele and `other_allele`, with the default filled in."""
-        return allele, self.other_allele or (2 if allele == 1 else 1)
-
-    def measures_in(self, measures: Sequence[Description]) -> list[Description]:
-        """Return the entry's measures that are among these, each for its first reference."""
-        exact = {entry.variable: entry for entry in reversed(measures)}
-        found = {canonical_key(name): entry for name, entry in exact.items()} | exact
-        return list(
-            filter(
-                None, (found.get(name) or found.get(canonical_key(name)) for name in self.measures)
-            )
-        )
-
-    def resolved(self, shown: Shown) -> dict[str, Any]:
-        names = [entry.variable for entry in self.measures_in(shown.measures)]
-        return super().resolved(shown) | {"measure": names if len(names) > 1 else names[0]}
-
-    def _extras(self, shown: Shown) -> dict[str, Axis]:
-        own, extras = self.measures_in(shown.measures), {}
-        if len(own) > 1 or self._mentions("measure"):
-            texts = {entry.variable: entry.long_name for entry in own}
-            extras["measure"] = Axis("measure", np.array(list(texts), object), texts=texts)
-        if self._mentions("allele") and any(entry.dimensions for entry in own):
-            extras["allele"] = Axis("allele", np.arange(shown.points.alleles) + 1)
-        variables = {entry.variable for entry in own}
-        if references := references_of(m for m in shown.measures if m.variable in variables):
-            extras["reference"] = Axis("reference", np.array(references, object))
-        return extras
-
-    def _measure_name(self, shown: Shown) -> str:
-        own = self.measures_in(shown.measures)
-        count = 0 if self._mentions("allele") else max(len(entry.dimensions) for entry in own)
-        alleles = ("", " (allele {})", " (alleles {} and {})")[count]
-        return listed([entry.long_name for entry in own]) + alleles.format(*self.pair(self.allele))
-
-    def _name_problems(self, shown: Shown) -> Iterator[Problem]:
-        # The axes that a measure brings cannot be checked without it.
-        if len(self.measures_in(shown.measures)) == len(self.measures) or not any(
-            map(self._mentions, ("allele", "reference", "measure"))
-        ):
-            yield from super()._name_problems(shown)
-        else:
-            yield Problem(("measure",), "its roles cannot be checked until it is computed")
-
-    def _key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
-        own = self.measures_in(measures)
-        for name in self.measures:
-            if canonical_key(name) not in (canonical_key(entry.variable) for entry in own):
-                yield Problem(("measure",), _why_absent(canonical_key(name), measures))
-                own += [MEASURES[name]] if name in MEASURES else []
-        if len({entry.units for entry in own}) > 1:
-            units = listed([f"`{entry.variable}` has {entry.units}" for entry in own])
-            yield Problem(("measure",), f"measures in one figure need the same units, but {units}")
-        for measure in own:
-            if self.other_allele and len(measure.dimensions) < 2:
-                yield Problem(
-                    ("other_allele",), f"`{measure.variable}` is not a measure of a pair of alleles"
-                )
-            if (
-                measure.per == "ordered_pair"
-                and self.allele == self.other_allele
-                and not self._mentions("allele")
-            ):
-                yield Problem(
-                    ("other_allele",), f"`{measure.variable}` needs two different alleles"
-                )
-        yield from super()._key_problems(measures)
-
-
-class OverPlane(OfMeasure):
-    """The keys of the kinds that have a cell for each pair of values of two axes."""
-
-    role_keys = ("row", "col", "y", "x")
-
-    y: Text = Field(description="The axis that runs vertically.")
-
-    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
-        filled = (selection.rows != NO_ROW).any(axis=(0, 1))
-        if np.mean(filled) < _LEAST_FILLED:
-            x, y = selection.roles["x"], selection.roles["y"]
-            yield Problem(
-                (),
-                f"the table's rows fill under {_LEAST_FILLED:.0%} of the {len(x):,} by {len(y):,} "
-                f"cells of `{x.name}` and `{y.name}`; a `line` figure suits scattered points",
-            )
-
-
-def _why_absent(name: str, measures: Sequence[Description]) -> str:
-    known = list(dict.fromkeys([*(entry.variable for entry in measures), *MEASURES]))
-    if name in MEASURES:
-        if (
-            MEASURES[name].needs == "joint"
-            and "entropy" not in {entry.name for entry in measures}
-            and any(m.name == "marginal_kl_divergence" for m in measures)
-        ):
-            return f"`{name}` needs the joint law, and only the marginals are computed"
-        group = "" if MEASURES[name].stand_in else f", or its group `{MEASURES[name].group}`,"
-        return f"`{name}` is not computed; add it{group} to `measures`"
-    if name.removesuffix(distance.SUFFIX) in MEASURES:
-        return f"`{name}` is not computed; it is a divergence from a scheme under `reference`"
-    if members := [m.variable for m in (*measures, *MEASURES.values()) if m.group == name]:
-        return f"`{name}` is a group; choose from {', '.join(dict.fromkeys(members))}"
-    if (stem := re.sub(r"(_[0-9]+)+$", "", name)) in known:
-        return f"write `{stem}`, and give the allele under `allele`"
-    return f"unknown measure {quoted(name)}; {did_you_mean(name, known)}"
 
 
 def _cost_of_law(workload: Workload, keep_points: bool) -> Cost:

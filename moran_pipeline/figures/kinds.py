@@ -14,13 +14,12 @@ from moran_pipeline.figures.entries import (
     Allele,
     FigureEntry,
     OfCurves,
-    OfMeasure,
-    OverPlane,
     Scale,
     Shown,
     whole_number,
 )
 from moran_pipeline.figures.looks import HeatmapKeys
+from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.wording import listed, plain_symbol
 from moran_pipeline.laws.block import Cost, Workload
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES

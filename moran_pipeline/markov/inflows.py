@@ -30,6 +30,10 @@ class Weights(NamedTuple):
         level = (logarithms / _LOG_UNIT).astype(np.int32)
         return cls(np.exp(logarithms - _LOG_UNIT * level), level)
 
+    def copy(self) -> "Weights":
+        """Return weights that can be changed apart from these."""
+        return Weights(self.mantissa.copy(), self.level.copy())
+
     def log_ratio(self, other: "Weights") -> Floats:
         """Return the logarithm of each weight over another's."""
         apart = np.clip(self.level - other.level, -2, 2)

@@ -41,7 +41,7 @@ def iterate(
         _converge(inflows, equations, heights, weights)
     for half, sign in enumerate((1, -1)) if is_stiff else ():
         slopes = sign * _TILT * np.linspace(0, 1, len(heights)) / heights[0].max()
-        other = Weights(*map(np.copy, weights))
+        other = weights.copy()
         multiply_weights(other, 1 + sum(map(np.multiply, slopes, heights), np.zeros(1)))
         with reporting_within(0.5 + half / 4, 0.75 + half / 4):
             _converge(inflows, equations, heights, other)
@@ -108,7 +108,7 @@ class _Mixer:
     """Anderson's acceleration, for the few modes that rounds alone shrink slowly."""
 
     def __init__(self, weights: Weights, depth: int) -> None:
-        self._start = Weights(*map(np.copy, weights))
+        self._start = weights.copy()
         self._last: tuple[Floats, Floats] | None = None
         self._history: deque[tuple[Floats, Floats]] = deque(maxlen=depth)
 
@@ -123,7 +123,7 @@ class _Mixer:
             shares = np.linalg.lstsq(np.transpose(changes), step, rcond=1e-3)[0]
             shift = np.clip(-shares @ np.array(moves), -1, 1)
             multiply_weights(weights, np.exp(shift))
-        self._start, self._last = Weights(*map(np.copy, weights)), (step, shift)
+        self._start, self._last = weights.copy(), (step, shift)
         return bool(self._history)
 
 

@@ -5,11 +5,15 @@ the import statements, so there is no list to keep. Only their syntax counts: co
 and layout change nothing, and nor does the version of Python.
 """
 
+import json
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Self
+
+import platformdirs
 
 from moran_pipeline.syntax import digest, read_syntax
 
@@ -33,13 +37,25 @@ class Code:
 
     @classmethod
     def read(cls) -> Self:
-        """Return the digests of the source as it is now."""
+        """Return the digests of the source as it is now.
+
+        Parsing it takes half a second, so the user's cache keeps the result for these bytes.
+        """
+        whole = digest(*(file.read_bytes() for file in sorted(_PACKAGE.rglob("*.py"))))
+        kept = platformdirs.user_cache_path("moran-pipeline") / f"code-{whole}.json"
+        with suppress(OSError, ValueError, TypeError):
+            return cls(**json.loads(kept.read_text()))
         read = cache(_read_module)
         used = {kind: dependencies(writers, read) for kind, writers in WRITERS.items()}
-        return cls(
+        code = cls(
             {kind: digest([(name, read(name)[0]) for name in used[kind]]) for kind in used},
             {name: digest(_source(name)) for name in used["measures"]},
         )
+        # A file that is cut short is no JSON, and is written again.
+        with suppress(OSError):
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            kept.write_text(json.dumps(vars(code)))
+        return code
 
     def is_unchanged(self) -> bool:
         """Whether measures would still come from this code. Comparing bytes first saves parsing."""

@@ -34,6 +34,13 @@ ENTRIES = {
     "heatmap": PLANE
     | {"measure": "total_variation_vs", "contours": 0.02, "at": {"n": 20, "scheme": "I"}},
     "heatmap panels": PLANE | {"measure": "kl_divergence", "col": "scheme", "color_scale": "log"},
+    "heatmap grid": {
+        "measure": "entropy",
+        "x": "epsilon",
+        "y": "scheme",
+        "col": "alpha",
+        "row": "n",
+    },
     "ranking": PLANE | {"measure": "mean_frequency"},
     "simplex": {"at": {"scheme": "I", "n": 20, "alpha": 2, "epsilon": 0.1}},
     "simplex panels": {"col": "scheme", "at": {"n": 20, "alpha": 2, "epsilon": 0.1}},

@@ -82,7 +82,9 @@ def by_ratios(chain):
 @pytest.mark.parametrize(
     "model",
     [
-        mp.Model("combined", 10**5, alpha=[0.5, 20], epsilon=1e-12),
+        pytest.param(
+            mp.Model("combined", 10**5, alpha=[0.5, 20], epsilon=1e-12), marks=pytest.mark.soak
+        ),
         mp.Model("II", 8000, alpha=[1e12, 3e11], epsilon=-0.999999),
         mp.Model("I", 8000, alpha=[1e-20, 1], n_epsilon=50),
     ],

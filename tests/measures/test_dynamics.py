@@ -114,7 +114,7 @@ def test_fixation_matches_the_absorbing_chain(model):
         assert summary[f"fixation_time_{i + 1}_{j + 1}"] == promised("time", time)
 
 
-@pytest.mark.parametrize("n", [10**5, pytest.param(10**7, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("n", [10**5, pytest.param(10**7, marks=pytest.mark.soak)])
 def test_two_alleles_at_large_n(n):
     """Selection this weak leaves the neutral times as they are, to first order in n·ε = 1e-6."""
     summary = mp.stationary(mp.Model("I", n, alpha=2, n_epsilon=1e-6)).summary("dynamics")

@@ -83,3 +83,14 @@ def test_every_configuration_is_valid_and_the_gallery_shows_its_lines(path):
     for name, lines in re.findall(r"\(images/(\w+)\.png\)\n\n```yaml\n(.*?)```", gallery, re.S):
         if name in figures:
             assert yaml.safe_load(lines) == {name: figures[name]}
+
+
+def test_stages_that_cancel_for_fixation_do_not_for_the_mean():
+    point = study("trade_off").sel(fitness_reproduction_1=2, fitness_death_1=0.5, other_allele=2)
+    assert (point.fixation_probability, point.mean_frequency) == pytest.approx((0.01, 0.365))
+
+
+def test_wait_grows_beyond_the_relaxation_time():
+    grid = {"scheme": "III", "n": [100, 1000], "alpha": 2, "epsilon": 0.1}
+    waits = mp.sweep(**grid, measures=CONFIG / "waits.py").wait
+    assert waits.values.ravel().round(1).tolist() == [4.9, 10.9]

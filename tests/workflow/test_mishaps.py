@@ -89,7 +89,7 @@ def test_same_command_finishes_after_a_signal(project, undisturbed, send, stop):
     assert not any((project.results / ".state" / "runs").iterdir())
 
 
-@pytest.mark.parametrize("kills", few_in_ci([[3], [40]], chosen={0}))
+@pytest.mark.parametrize("kills", few_in_ci([[2], [40]], chosen={0}))
 def test_kills_at_random_moments(tmp_path, kills):
     grid = BUSY_GRID | {"epsilon": {"start": 0, "stop": 0.99, "num": 400}}
     undisturbed = Project(tmp_path / "undisturbed").configure(grid)

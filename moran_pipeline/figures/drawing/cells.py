@@ -11,7 +11,7 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.labels import axis_label, number, value_labels
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
-from moran_pipeline.figures.entries import OverPlane
+from moran_pipeline.figures.of_measures import OverPlane
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.sweeps.selection import Selection
 
@@ -42,6 +42,8 @@ def draw_cells(
         # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
         mesh: QuadMesh = ax.pcolormesh(x.edges, y.edges, plane, rasterized=True, **colors)
         ax.spines[:].set_visible(True)
+        if panels.is_ours and entry.width and panels.axes.index(ax) % panels.columns:
+            ax.tick_params(labelleft=False)
         if (levels := getattr(entry, "contours", None)) and np.isfinite(plane).any():
             _draw_contours(ax, x.centres, y.centres, plane, levels)
     panels.label(axis_label(across), axis_label(up))

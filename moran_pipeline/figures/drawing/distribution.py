@@ -29,6 +29,7 @@ from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.wording import scheme_name
 from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.sweeps.selection import NO_ROW, Selection
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
@@ -143,47 +144,64 @@ def _draw_panel(
 ) -> dict[str, Artist]:
     """Return the panel's entries for the legend. A reference's law replaces the neutral one."""
     entries: dict[str, Artist] = {}
-    failures, drawn, seen = [], dict[Place, DrawnLaw](), set()
-    by_reference = [axis and axis.name == "reference" for axis in (curves.hue, curves.dash)]
+    failures, drawn, compared = [], dict[Place, DrawnLaw](), set()
     for at in np.ndindex(rows.shape):
         place, reference = Place(int(rows[at]), int(alleles[at])), str(references[at])
         if place.row in source.failed_laws:
-            failures.append(curves.name(*at))
-        if place.row == NO_ROW or place.row in source.failed_laws:
+            failures.append(f"{curves.name(*at)}: {FAILED.lower()}")
             continue
-        if place.allele > (laws := law_at(place.row, "")).models.alleles:
+        if place.row == NO_ROW or place.allele > (laws := law_at(place.row, "")).models.alleles:
             continue
-        name, own = scheme_name(laws.models.scheme), SCHEME_STYLES[laws.models.scheme]
-        named, style = curves.name(*at) if curves.names else name, curves.style(own, *at)
         if place not in drawn:
-            if any(by_reference):
-                name = (
-                    ", ".join(curves.parts(*at)[i] for i in (0, 1) if by_reference[i] is False)
-                    or name
-                )
-                own = own if by_reference[0] else style._replace(linestyle="-")
-            else:
-                name, own = named, style
-            entries[name], drawn[place] = draw_law(frame, laws, place, own, name)
+            name, style = _look_of_law(curves, at, laws.models.scheme)
+            entries[name], drawn[place] = draw_law(frame, laws, place, style, name)
+        # Curves that differ only in their scheme share a reference's law.
         key = reference, place.allele, replace(laws.models, scheme=Scheme.NEUTRAL).describe(0)
-        if reference and key not in seen:
-            seen.add(key)
-            is_shared = curves.hue is None or curves.hue.name == "scheme"
-            look = {"color": "black" if is_shared else style.color, **_DOTTED}
-            look |= {"linestyle": style.linestyle} if by_reference[1] else {}
+        if reference and key not in compared:
+            compared.add(key)
             curve = exact_curve(law_at(place.row, reference), place.allele)
-            line = frame.add_law(curve, place._replace(curve=f"reference {reference}"), **look)
-            sample = (
-                line if is_shared or any(by_reference) else Line2D([], [], color=GREY, **_DOTTED)
-            )
-            entries[named if any(by_reference) else f"Reference: {scheme_name(reference)}"] = sample
+            name, look, sample = _look_of_reference(curves, at, reference, drawn[place].color)
+            frame.add_law(curve, place._replace(curve=f"reference {reference}"), **look)
+            entries[name] = Line2D([], [], **sample)
     if not drawn:
         add_note(frame.ax, FAILED if failures else NO_SUCH_ROW)
         frame.ax.set(xticks=[], yticks=[])
         return {}
-    if not seen:
+    if not compared:
         entries |= draw_neutrals(frame, list(drawn.values()))
     frame.finish()
-    return entries | {
-        f"{name}: {FAILED.lower()}": Line2D([], [], linestyle="") for name in failures
-    }
+    return entries | {name: Line2D([], [], linestyle="") for name in failures}
+
+
+def _is_reference(axis: Axis | None) -> bool:
+    return axis is not None and axis.name == "reference" and not axis.is_label
+
+
+def _look_of_law(curves: Curves, at: tuple[int, ...], scheme: Scheme) -> tuple[str, CurveStyle]:
+    """Return a law's name and style. A role that tells references apart leaves it as it is."""
+    own, (hue, dash) = SCHEME_STYLES[scheme], curves.parts(*at)
+    style = curves.style(own, *at)
+    if _is_reference(curves.hue):
+        hue, style = "", style._replace(color=own.color)
+    if _is_reference(curves.dash):
+        dash, style = "", style._replace(linestyle="-")
+    return ", ".join(filter(None, [hue, dash])) or scheme_name(scheme), style
+
+
+def _look_of_reference(
+    curves: Curves, at: tuple[int, ...], reference: str, color: Any
+) -> tuple[str, dict[str, Any], dict[str, Any]]:
+    """Return the name of a reference's curve, its look, and its look in the legend."""
+    is_shared = curves.hue is None or curves.hue.name == "scheme"
+    look = _DOTTED | {"color": "black" if is_shared else color}
+    if _is_reference(curves.hue):
+        look["color"] = curves.style(SCHEME_STYLES[reference], *at).color
+        return curves.name(*at), look, look
+    if _is_reference(curves.dash):
+        look["linestyle"] = curves.style(SCHEME_STYLES[reference], *at).linestyle
+        return curves.name(*at), look, look
+    return (
+        f"Reference: {scheme_name(reference)}",
+        look,
+        look | ({} if is_shared else {"color": GREY}),
+    )

@@ -1,5 +1,6 @@
 """Fitting the text of a figure whose size is given. Text keeps its size, and breaks or thins."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -14,6 +15,8 @@ from moran_pipeline.figures.drawing.panels import Panels
 _ROUNDS = 4
 # In inches, between neighbouring tick labels, and what a label may reach past its panel's end.
 _GAP, _OVERHANG = 0.04, 0.1
+# In inches. A figure whose height is free grows to give its panels this much.
+_LEAST_HEIGHT = 1.0
 
 
 def fit_text(panels: Panels) -> None:
@@ -23,8 +26,15 @@ def fit_text(panels: Panels) -> None:
         _shorten_log_ticks(axis)
     figure.draw_without_rendering()
     for _ in range(_ROUNDS):
+        lack = _LEAST_HEIGHT - min(ax.bbox.height for ax in panels.axes) / figure.dpi
+        if lack > 0.05 and panels.axes[0].axison and not panels.entry.height:
+            panels.grow(height=lack * math.ceil(len(panels.axes) / panels.columns))
+            figure.draw_without_rendering()
         changes = [_rewrap(*limit) for ax in figure.axes for limit in _lengths(ax)]
-        changes += [_rewrap(text, figure.bbox.width * 0.97) for text in figure.texts]
+        changes += [
+            _rewrap(text, 0.97 * (figure.bbox.height if text.get_rotation() else figure.bbox.width))
+            for text in figure.texts
+        ]
         changes += [
             _thin_ticks(axis) for ax in figure.axes if ax.axison for axis in (ax.xaxis, ax.yaxis)
         ]

@@ -8,6 +8,7 @@ from string import ascii_lowercase
 from typing import Any, cast
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -59,11 +60,20 @@ class Panels:
             text if given is None else verbatim(given)
             for text, given in zip((x, y), own, strict=True)
         )
+        # At a given width, a label for each row would leave little for the panels.
+        is_shared = self.is_ours and self.entry.width and len(self.axes) > self.columns > 1
+        if is_shared:
+            size = rcParams["axes.labelsize"]
+            self.figure.supylabel(
+                wrapped(y, characters_in(0.85 * self.figure.get_figheight())),
+                size=size,
+                multialignment="center",
+            )
         for place, ax in enumerate(self.axes):
             width, height = room_in(ax)
             if not self.is_ours or place + self.columns >= len(self.axes):
                 ax.set_xlabel(wrapped(x, width))
-            if not self.is_ours or place % self.columns == 0:
+            if not self.is_ours or (place % self.columns == 0 and not is_shared):
                 ax.set_ylabel(wrapped(y, height))
         if self.is_ours:
             self._make_room_for_ticks()

@@ -9,7 +9,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.labels import measures_label
 from moran_pipeline.figures.drawing.style import LEAST_DRAWN
-from moran_pipeline.figures.entries import OfMeasure
+from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.laws.block import Needs
 from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.measures.declaration import Description, Values
