@@ -309,6 +309,6 @@ def evaluate(laws: Laws, measures: Iterable[Measure], public: Any = None) -> dic
     """Return measures of one model by column. A user's own are given the `public` object."""
     columns: dict[str, Any] = {}
     for entry in measures:
-        with naming_failure(entry.name, laws.models):
+        with naming_failure(entry.name, public.model.block if public else laws.models):
             columns |= as_columns(entry, entry.of(laws.models, laws, lambda _: public))
     return {name: column.item() for name, column in columns.items()}

@@ -197,7 +197,7 @@ def compare(law: Law | Marginals, other: Law | Marginals) -> dict[str, Any]:
         if not isinstance(given, Law | Marginals) or type(given) is not type(law):
             raise InputError(
                 "compare takes two laws from stationary, or two marginals, "
-                f"not a {type(given).__name__}"
+                f"not a {type(law).__name__} and a {type(other).__name__}"
             )
     first, second = law.block.models, other.block.models
     if (first.n, first.alleles) != (second.n, second.alleles):

@@ -21,8 +21,8 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.numbers import aligned, counted
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates
+from moran_pipeline.sweeps.lookup import find_row
 from moran_pipeline.sweeps.points import point_ids
-from moran_pipeline.sweeps.selection import find_row
 from moran_pipeline.version import check_format
 
 

@@ -8,21 +8,31 @@ from moran_pipeline.config.load import results_folder
 from moran_pipeline.errors import InputError, naming
 from moran_pipeline.model.numbers import counted
 from moran_pipeline.store.csv_files import write_csv
+from moran_pipeline.store.layout import file_checksum
 from moran_pipeline.store.stored import StoredSweep
 
 
 def export_command(results: Path, output: Path | None, overrides: Sequence[str]) -> None:
     """Write the summary of a results folder, or of a configuration's, as CSV."""
     stored = StoredSweep(results_folder(results, overrides) if results.is_file() else results)
-    target = output or stored.folder.path / "summary.csv"
+    target = output or stored.folder.export
     if target.suffix.lower() not in (".csv", ".txt") or target.is_dir():
         raise InputError(f"--output: name a file that ends in .csv, not {target}")
+    folder = stored.folder
+    is_ours = target.resolve() in {
+        file.resolve() for file in (*folder.written_files(), folder.failures)
+    }
+    if is_ours and target.resolve() != folder.export.resolve():
+        raise InputError(f"--output: {target} is one of the results; choose another name")
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.part")
     try:
         with naming(target):
             write_csv(draft, stored.parts())
         draft.replace(target)
+        if target.resolve() == folder.export.resolve() and folder.checksums.is_dir():
+            # A run that outdates the summary then sets this aside with it.
+            folder.checksum(folder.export).write_text(file_checksum(target))
     finally:
         draft.unlink(missing_ok=True)
     rows, columns = stored.file.metadata.num_rows, stored.file.metadata.num_columns

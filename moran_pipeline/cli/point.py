@@ -40,9 +40,9 @@ def point_command(
     try:
         sweep = resolve_sweep(keys, Findings(), "point")
     except InputError as error:
-        raise InputError(str(error).replace("`joint: false`", "`--no-joint`")) from None
+        raise InputError(_as_options(str(error))) from None
     for notice in sweep.notices:
-        print(f"Note: {notice}".replace("`joint: false`", "`--no-joint`"), file=sys.stderr)
+        print(f"Note: {_as_options(notice)}", file=sys.stderr)
     cells = evaluate_sweep(sweep, None, keep_going=True)[0]
     if cells.failures:
         raise ComputationError(describe_failures(cells.points, cells.failures))
@@ -65,3 +65,9 @@ def _split(name: str, text: str | None) -> Any:
         return text
     entries = text.strip("[]() ").split(",")
     return entries if len(entries) > 1 else entries[0]
+
+
+def _as_options(message: str) -> str:
+    return message.replace("`joint: false`", "`--no-joint`").replace(
+        "`reference: ", "`--reference "
+    )

@@ -194,6 +194,12 @@ def with_overrides(document: Document, settings: Iterable[str]) -> Document:
 
 
 def _merged(old: Any, new: Any, place: Place, origins: dict[Place, str]) -> Any:
+    if place == ("grid",) and isinstance(old, list) and isinstance(new, dict):
+        if any(key.isdecimal() for key in new):
+            raise InputError(
+                f"{_OVERRIDE}: write `grid.n=…` for all grids; one alone cannot be set"
+            )
+        return [_merged(grid, new, (*place, i), origins) for i, grid in enumerate(old)]
     # A whole range replaces the old one, whose `step` could clash with its `num`.
     if not (isinstance(old, dict) and isinstance(new, dict)) or {"start", "stop"} <= new.keys():
         for inner in [known for known in origins if known[: len(place)] == place]:

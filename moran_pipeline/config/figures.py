@@ -11,6 +11,7 @@ from moran_pipeline.figures.looks import is_style_file
 from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.laws.block import Needs
 from moran_pipeline.measures.declaration import Measure
+from moran_pipeline.model.schemes import find_scheme
 from moran_pipeline.sweeps.keys import Findings, Place
 from moran_pipeline.sweeps.points import Points
 
@@ -47,7 +48,8 @@ def check_figures(
         if key == "dash" and defaults.get(key) and not any(used):
             findings.refuse((*_DEFAULTS, key), f"no figure can give `{defaults[key]}` this role")
         for value in defaults.get(key, ()) if key != "dash" else ():
-            if not any(value in taken for taken in used):
+            # One house style may serve sweeps that lack some of its schemes.
+            if not (find_scheme(value) or any(value in taken for taken in used)):
                 findings.refuse((*_DEFAULTS, key), f"no figure's `hue` has the value `{value}`")
     return entries
 

@@ -214,9 +214,13 @@ def _within_limits(
         return not any(faults(models) for _, models in smaller.blocks())
 
     def way_on() -> str | None:
-        is_enough = needs == "joint" and all(entry.needs != "joint" for entry in named)
-        if is_enough and fits(largest("marginals"), named, memory):
-            return "`joint: false` computes each allele's law at this size"
+        enough = [entry for entry in named if entry.needs != "joint"]
+        if needs == "joint" and fits(largest("marginals"), enough, memory):
+            lost = [
+                f"`{entry.name}`" for entry in named if entry not in enough and not entry.reference
+            ]
+            but = f", without {', '.join(lost)}" * bool(lost)
+            return f"`joint: false` computes each allele's law at this size{but}"
         return None
 
     try:

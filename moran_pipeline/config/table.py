@@ -134,7 +134,7 @@ def _sort_columns(
     causes += [cause for _, cause in clashes(parameters)]
     results = {"point", "path", "method", *(entry.variable for entry in measures)}
     results |= {name for entry in measures for name in entry.columns(MAX_ALLELES if labels else 2)}
-    results = set(map(str.lower, results))
+    results = set(map(str.lower, results)) | {"reference" for entry in measures if entry.reference}
     for label in labels:
         if canonical_key(label) in results:
             causes.append(f"the label column `{label}` is named like a result; rename it")

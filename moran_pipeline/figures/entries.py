@@ -27,7 +27,14 @@ from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_k
 from moran_pipeline.sweeps.axes import MAX_POINTS, read_axis
 from moran_pipeline.sweeps.keys import AnyCase, Problem, Text
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.selection import NO_ROW, Selection, find_name, find_values, pick
+from moran_pipeline.sweeps.selection import (
+    NO_ROW,
+    Selection,
+    find_name,
+    find_values,
+    own_extras,
+    pick,
+)
 from moran_pipeline.sweeps.sweep import references_of, workloads
 
 if TYPE_CHECKING:
@@ -42,11 +49,11 @@ _MOST_NUMBERED_CURVES = 200
 _MOST_NAMED_CURVES = 20
 MOST_DASHES = 8
 # For the core of `laws.block`.
-_SECONDS_TO_START, _SECONDS_FOR_A_PANEL, _SECONDS_FOR_A_CURVE = 2.5, 0.5, 4e-3
+_SECONDS_TO_START, _SECONDS_FOR_A_PANEL, _SECONDS_FOR_A_CURVE = 2.5, 0.35, 3e-3
 _SECONDS_FOR_A_VALUE, _SECONDS_TO_READ_A_STATE = 2e-6, 2e-7
 _BYTES_FOR_A_PANEL, _BYTES_FOR_A_VALUE = 1e7, 100
 # In millimetres, with its labels.
-NARROWEST_PANEL, _LOWEST_PANEL = 38, 25
+NARROWEST_PANEL, _LOWEST_PANEL = 38, 35
 _REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}
 
 # Filled by `kinds`.
@@ -228,6 +235,11 @@ class FigureEntry(PageKeys):
         if (selection := self.select(shown)).is_empty:
             yield Problem(("at",), "no row of the table has all of these values")
             return
+        if selection.most_alleles < shown.points.alleles:
+            yield from self._allele_problems(selection.most_alleles)
+        if "allele" in selection.extras and not len(selection.extras["allele"]):
+            yield Problem(("at", "allele"), f"these points have {selection.most_alleles} alleles")
+            return
         yield from self._axis_problems(selection)
         faults = list(_size_problems(selection)) or list(self._page_problems(selection))
         if math.prod(selection.shape) <= 8 * MAX_POINTS:
@@ -276,6 +288,11 @@ class FigureEntry(PageKeys):
             shown.points,
             self._extras(shown),
         )
+        for name in extras.keys() - own_extras(points, extras).keys() - {"allele"}:
+            if len(extras[name]) > 1:
+                yield Problem(
+                    (), f"the table's label `{name}` hides the {name}s; rename the column"
+                )
         for key, written in self._role_axes(shown).items():
             try:
                 if written is None:

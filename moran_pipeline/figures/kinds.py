@@ -91,7 +91,7 @@ class Distribution(OfCurves):
         curves, n = 2 + len(self.overlay), workload.n
         seconds = curves * (2e-3 + 2e-7 * n + 6e-6 * min(n, 3000) + 0.03 * (n > 4000))
         if "simulation" in self.overlay:
-            seconds += self.updates * (3e-8 + 8e-9 * workload.alleles)
+            seconds += self.updates * (6e-8 + 1e-8 * workload.alleles)
         return Cost(seconds, 50.0 * curves * n)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
@@ -175,7 +175,7 @@ class Line(OfCurves, OfMeasure):
     def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
         if not (form := self.other_form(points := shown.points)):
             return
-        if any(
+        if np.isnan(points.advantage).any() or any(
             missing not in {parameter_of(name).kind for name in points.axes if name in AXIS_NAMES}
             for missing in FORMS
         ):

@@ -108,7 +108,15 @@ class OfMeasure(Cartesian):
             units = listed([f"`{entry.variable}` has {entry.units}" for entry in own])
             yield Problem(("measure",), f"measures in one figure need the same units, but {units}")
         for measure in own:
-            if self.other_allele and len(measure.dimensions) < 2:
+            is_pair = len(measure.dimensions) == 2
+            if (
+                is_pair
+                and "allele" in map(canonical_key, self.roles.values())
+                and not self.other_allele
+            ):
+                cause = f"`{measure.variable}` is of a pair, so beside the role this key is needed"
+                yield Problem(("other_allele",), cause)
+            if self.other_allele and not is_pair:
                 yield Problem(
                     ("other_allele",), f"`{measure.variable}` is not a measure of a pair of alleles"
                 )

@@ -34,6 +34,11 @@ class Weights(NamedTuple):
         """Return weights that can be changed apart from these."""
         return Weights(self.mantissa.copy(), self.level.copy())
 
+    def plain(self) -> Floats:
+        """Return the weights as doubles in some unit, in which those deep in a tail are 0."""
+        below = np.minimum(self.level.max() - self.level, 4)
+        return np.asarray(self.mantissa * np.array([1, 1 / UNIT, UNIT**-2, UNIT**-3, 0])[below])
+
     def log_ratio(self, other: "Weights") -> Floats:
         """Return the logarithm of each weight over another's."""
         apart = np.clip(self.level - other.level, -2, 2)
@@ -172,17 +177,20 @@ def balance_planes(
 
     Return the largest relative change that this made between two neighbouring heights.
     """
-    rising, falling = np.zeros(planes), np.zeros(planes)
-    levels = np.full(planes, -(2**30), dtype=np.int32)
+    # The flows up and down, each with what rounding took off it. Millions of terms may be alike.
+    sums, levels = np.zeros((planes, 4)), np.full(planes, -(2**30), dtype=np.int32)
     for state in range(len(heights)):
         height, level = np.uint32(heights[state]), weights.level[state]
         if level > levels[height]:
-            rising[height] = shifted(rising[height], levels[height] - level)
-            falling[height] = shifted(falling[height], levels[height] - level)
+            for part in range(4):
+                sums[height, part] = shifted(sums[height, part], levels[height] - level)
             levels[height] = level
         weight = shifted(weights.mantissa[state], level - levels[height])
-        rising[height] += weight * up[state]
-        falling[height] += weight * down[state]
+        for part, flow in ((0, weight * up[state]), (1, weight * down[state])):
+            total = sums[height, part] + flow
+            sums[height, part + 2] += flow - (total - sums[height, part])
+            sums[height, part] = total
+    rising, falling = sums[:, 0] + sums[:, 2], sums[:, 1] + sums[:, 3]
     factors, worst = Weights(np.ones(planes), np.zeros(planes, dtype=np.int32)), 0.0
     for below in range(planes - 1):
         ratio, apart = rising[below] / falling[below + 1], levels[below] - levels[below + 1]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.arrays import Floats, Integers, row_dot
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.inflows import Inflows, Weights, balance_planes, multiply_weights, relax
 from moran_pipeline.markov.progress import report_share, reporting_within
@@ -17,6 +17,7 @@ from moran_pipeline.markov.ratios import RatioEquations
 
 # How closely, relative to their flows, the states and the planes of a result balance.
 _STATES, _PLANES = 1e-13, 1e-12
+_ROUNDING = 1e-15
 _TILT, _AGREEMENT = 1e-8, 3e-11
 # Past this imbalance, the equations for the ratio are too far from a chain's to be solved well.
 _ROUGH = 0.3
@@ -58,13 +59,14 @@ def _converge(
         cuts = zip(heights, inflows.up, inflows.down, strict=True)
         return max(balance_planes(weights, *cut, planes) for cut in cuts)
 
-    most_steps = 30 + 2 * planes
+    # Rounding grows with the number of moves into a state, and of sets of planes.
+    most_steps, slack = 30 + 2 * planes, max(1, len(heights) / 12)
     expected, rough_rounds, mixer = np.inf, 0, None
     for _ in range(_MOST_ROUNDS):
         across = balance()
         imbalance = equations.assemble(weights)
         worst = float(np.abs(imbalance).max())
-        if worst <= _STATES and across <= _PLANES:
+        if worst <= slack * _STATES and across <= slack * _PLANES:
             return
         if not np.isfinite(worst):
             break
@@ -80,6 +82,13 @@ def _converge(
         elif mixer and mixer.extrapolate(weights):
             imbalance = equations.assemble(weights)
         reduction = _LOOSE if mixer else float(np.clip(0.1 * _STATES / worst, _REDUCTION, 0.1))
+        # All that leaves one state enters another, so the mean imbalance is only rounding.
+        flows = weights.plain() * inflows.outflow
+        imbalance -= row_dot(flows, imbalance) / flows.sum()
+        # No solution removes the rounding of the imbalance, so a solve must stop short of that.
+        reduction = max(
+            reduction, min(slack * _ROUNDING / np.sqrt(np.mean(imbalance**2) or 1), 0.5)
+        )
         change = equations.solve(imbalance, reduction, most_steps)
         # A change that is far larger than its cause is rounding, blown up by a mode between basins.
         if np.ptp(change) < _LARGEST_GAIN * planes * worst:

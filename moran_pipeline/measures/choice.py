@@ -33,13 +33,19 @@ def select_measures(
     read_file: Callable[[str], SourceFile] = read_source,
 ) -> tuple[Measure, ...]:
     """Return what groups, single measures, files and functions ask for. Ours have a fixed order."""
-    names, own, causes = set(), list[Measure](), []
+    names, own, causes, files = set(), list[Measure](), [], dict[str, SourceFile]()
     for item in dict.fromkeys(map(_readable, listed if is_sequence(listed) else [listed])):
         try:
             if callable(item):
                 own.append(measure_of_function(item))
             elif item.lower().endswith(".py"):
-                own += _checked_file(read_file(item))
+                file = read_file(item)
+                if files.setdefault(stem := Path(file.name).stem.lower(), file) is file:
+                    own += _checked_file(file)
+                elif files[stem].source != file.source:
+                    raise InputError(
+                        f"{file.name} and {files[stem].name} would share a dataset; rename one"
+                    )
             else:
                 names.add(_known_name(item, joint, references))
         except InputError as error:

@@ -93,7 +93,7 @@ class Model:
     Model(scheme='II', n=100, alpha=[2.0, 2.0], epsilon=0.1)
     """
 
-    __slots__ = ("_block",)
+    __slots__ = ("_advantage_form", "_block")
 
     alpha, u, fitness = _Vector(), _Vector(), _Vector()
     alpha_total, epsilon, n_epsilon = _Number(), _Number(), _Number()
@@ -142,6 +142,7 @@ class Model:
             name: np.full((1, alleles if name in PER_ALLELE else 1), values[name]) for name in forms
         }
         self._block = ModelBlock(scheme, n, given, advantage_of(alleles, values.get("advantage")))
+        self._advantage_form = advantage if isinstance(advantage, str) else None
         if found := faults(self._block):
             causes = "; ".join(fault.cause for fault in found)
             raise InputError(f"{causes} (at {self._block.describe(0)})")
@@ -184,8 +185,7 @@ class Model:
                 kept[name] = value[0]
         if not any(is_sequence(changes[name]) for name in new):
             kept["alleles"] = self.alleles
-        if self.alleles > 2 and self.advantage == advantage_of(self.alleles, "linear"):
-            kept["advantage"] = "linear"
+        kept["advantage"] = self._advantage_form or kept.get("advantage")
         if not any(
             PARAMETERS[k].scales_advantage and v is not None for k, v in (kept | changes).items()
         ):
@@ -261,7 +261,8 @@ def require_model(model: Any) -> Model:
 def model_of(block: ModelBlock) -> Model:
     """Return the Model of a block of one row, which has been checked already."""
     model = object.__new__(Model)
-    model._block = block
+    is_linear = block.alleles > 2 and block.advantage == advantage_of(block.alleles, "linear")
+    model._block, model._advantage_form = block, "linear" if is_linear else None
     return model
 
 

@@ -18,8 +18,9 @@ from moran_pipeline.sweeps.sweep import workloads
 # Starting Python and its libraries, which is most of the time of a small sweep.
 _SECONDS_TO_START = {"run": 3.0, "batch": 1.0, "solver": 2.0, "tables": 3.0}
 _SECONDS_FOR_A_ROW = 1.5e-5
+_SECONDS_TO_READ_A_ROW = 4e-5
 # What `_probe` takes on the core for which the costs were fitted.
-_PROBE_SECONDS = 0.01
+_PROBE_SECONDS = 0.0068
 
 
 class Estimate(NamedTuple):
@@ -35,6 +36,7 @@ def estimate(plan: Plan, status: Status) -> Estimate:
     """Return the work that a run would do. It counts what earlier runs left to reuse."""
     batches = [_batch_estimate(plan, status, batch) for batch in status.batches]
     seconds = _SECONDS_TO_START["run"] + sum(batch.seconds for batch in batches)
+    seconds += _SECONDS_TO_READ_A_ROW * len(plan.sweep.points) * plan.sweep.points.is_table
     seconds += sum(plan.sweep.figure_costs[name].seconds for name in status.figures)
     if status.tables:
         seconds += _SECONDS_TO_START["tables"] + _SECONDS_FOR_A_ROW * len(plan.sweep.points)

@@ -31,6 +31,7 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.summary = path / "summary.parquet"
+        self.export = path / "summary.csv"
         self.failures = path / "failures.csv"
         # Tables and figures that are out of date, until new ones replace them.
         self.previous = path / "previous"

@@ -53,7 +53,7 @@ def _set_aside_products(contents: Contents, status: Status, to_make: Collection[
     stamps = [] if Reason.FAILURE in status.batches.values() else filter(Path.exists, products)
     current = {file for stamp in stamps for file in products[stamp] if file not in to_make}
     if folder.summary in current:
-        current.add(folder.failures)
+        current |= {folder.failures, folder.export}
     inputs = input_files(contents)
     current |= {
         folder.provenance,
@@ -84,6 +84,8 @@ def remove_replaced(contents: Contents) -> None:
     if not all(file.exists() for file in products[contents.tables_stamp]):
         return
     awaited = {file for file in chain(*products.values()) if not file.exists()}
+    # Only `moran export` replaces this one, and the user may have added to it.
+    awaited |= set() if folder.export.exists() else {folder.export}
     for file in _waiting(folder):
         if folder.path / file.relative_to(folder.previous) not in awaited:
             folder.remove(file)

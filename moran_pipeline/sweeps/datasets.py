@@ -1,5 +1,6 @@
 """The measures of a sweep as a labelled xarray Dataset."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from moran_pipeline.version import VERSIONS
 
 # Names the parameters that were given, which a table's coordinates alone would not tell.
 AXES_ATTRIBUTE = "parameters"
+ADVANTAGE_ATTRIBUTE = "advantage"
 _LONG_NAMES = {
     ROW: "id of the point",
     "allele": "allele",
@@ -65,6 +67,7 @@ def point_coordinates(points: Points) -> dict[str, xr.Variable]:
     # Unlike a Dataset's own attributes, these stay with each variable that is taken from it.
     for name in (name for name, axis in points.axes.items() if axis.is_log):
         found[name].attrs["scale"] = "log"
+    found["n"].attrs[ADVANTAGE_ATTRIBUTE] = json.dumps([points.advantage, points.advantage_form])
     if points.is_table:
         found[ROW].attrs[AXES_ATTRIBUTE] = " ".join(points.axes)
     return found

@@ -24,10 +24,11 @@ from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.numbers import read_vector
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.datasets import AXES_ATTRIBUTE
+from moran_pipeline.sweeps.datasets import ADVANTAGE_ATTRIBUTE, AXES_ATTRIBUTE
 from moran_pipeline.sweeps.points import ROW, Axis, Points
 
 _PER: tuple[Per, ...] = ("point", "allele", "ordered_pair")
+_ALL_ALLELES = "pass the data with all its alleles, and choose with `allele=` or under `at`"
 _EXTRAS = ("reference", *ALLELE_DIMENSIONS)
 
 
@@ -51,8 +52,16 @@ class DatasetSweep:
             dataset = dataset[kept]
         self.needs: Needs = "joint" if config.get("joint", True) else "marginals"
         self.points = _read_points(dataset, config, given)
-        alleles = np.arange(self.points.alleles) + 1
-        dataset = dataset.reindex({d: alleles for d in ALLELE_DIMENSIONS if d in dataset.indexes})
+        for d in (d for d in ALLELE_DIMENSIONS if d in dataset.indexes):
+            if (
+                names
+                and dataset.sizes[d] < self.points.alleles
+                and "alleles" not in self.points.axes
+            ):
+                raise InputError(_ALL_ALLELES)
+            dataset = dataset.reindex({d: np.arange(self.points.alleles) + 1})
+        if names and "other_allele" in dataset.dims and "allele" not in dataset.dims:
+            raise InputError(_ALL_ALLELES)
         self.dataset = dataset.expand_dims([d for d in self.points.sizes if d not in dataset.dims])
         self.measures = tuple(m for array in self.dataset.values() for m in self._describe(array))
 
@@ -124,13 +133,17 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], given: list[str]) 
         for name in coordinates
         if is_table and dataset[name].dtype == object and not dataset[name].attrs
     }
-    sizes = [
-        int(dataset[name].max()) for name in ("alleles", *ALLELE_DIMENSIONS) if name in coordinates
-    ]
-    alleles = config.get("alleles") or max([2, dataset.sizes.get("allele", 2), *sizes])
-    form = config.get("advantage", "first")
-    advantage = advantage_of(alleles, form if isinstance(form, str) else tuple(form))
-    return Points(axes, advantage, is_table, labels, form if isinstance(form, str) else "first")
+    if "n" in coordinates and ADVANTAGE_ATTRIBUTE in dataset["n"].attrs:
+        advantage, form = json.loads(dataset["n"].attrs[ADVANTAGE_ATTRIBUTE])
+        return Points(axes, tuple(advantage), is_table, labels, form)
+    if "alleles" in config:
+        advantage = config.get("advantage") or advantage_of(config["alleles"])
+        return Points(axes, tuple(advantage), is_table, labels)
+    # The models are unknown, so NaN stands in every form that depends on them.
+    sizes = [int(dataset[d].max()) for d in ("alleles", *ALLELE_DIMENSIONS) if d in coordinates]
+    return Points(
+        axes, (np.nan,) * max([2, dataset.sizes.get("allele", 2), *sizes]), is_table, labels
+    )
 
 
 def _read_axis(coordinate: xr.DataArray, written: list[Any]) -> Axis:
@@ -142,4 +155,5 @@ def _read_axis(coordinate: xr.DataArray, written: list[Any]) -> Axis:
     is_log = coordinate.attrs.get("scale") == "log" or any(
         isinstance(entry, dict) and entry["scale"] == "log" for entry in written
     )
-    return Axis(name, values, is_log, is_label=name not in AXIS_NAMES)
+    is_ours = set(values) <= set(Scheme) if name == "scheme" else name in AXIS_NAMES
+    return Axis(name, values, is_log, not is_ours)

@@ -154,6 +154,8 @@ def _cause(details: ErrorDetails) -> str:
         return f"a set of keys is needed, not {given}"
     if kind in ("bool_parsing", "bool_type"):
         return f"true or false is needed, not {given}"
+    if kind == "too_short":
+        return "at least 1 entry is needed, and the list is empty"
     if kind == "literal_error":
         return f"{details['ctx']['expected']} is needed, not {given}"
     return details["msg"]

@@ -1,7 +1,7 @@
-"""Selecting points by their values: those that a figure shows, or the one that a user names."""
+"""Selecting points by their values, and arranging them by role."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from functools import cached_property, reduce
 from types import MappingProxyType
@@ -12,26 +12,17 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.numbers import (
     format_bracketed,
-    format_parameters,
     format_value,
     is_sequence,
     quoted,
-    read_number,
 )
 from moran_pipeline.model.parameters import (
-    AXES,
-    AXIS_NAMES,
-    PER_ALLELE,
-    STAGE_FORMS,
-    allele_of,
     canonical_key,
     parameter_of,
     read_rates,
 )
-from moran_pipeline.model.schemes import read_scheme
 from moran_pipeline.sweeps.axes import read_axis
 from moran_pipeline.sweeps.points import ROW, Axis, Points
 
@@ -75,6 +66,14 @@ class Selection:
             else:
                 self._picked[values.name] = values, places
                 self.keep(values.name, places != NO_ROW)
+        if (alleles := self.extras.get("allele")) and not self.is_empty:
+            self.extras["allele"] = alleles[np.flatnonzero(alleles.values <= self.most_alleles)]
+
+    @property
+    def most_alleles(self) -> int:
+        """The largest number of alleles among the points that are left."""
+        is_axis = "alleles" in self.points.axes
+        return int(self.shown("alleles").values.max()) if is_axis else self.points.alleles
 
     @property
     def is_empty(self) -> bool:
@@ -206,8 +205,8 @@ def find_values(values: Axis, written: Any) -> Integers:
     for key in _read_keys(written, values):
         if key in exact:
             found.append(exact[key])
-        elif _matching(values, key).any():
-            found.append(int(_distance(values, key).argmin()))
+        elif matching(values, key).any():
+            found.append(int(distance(values, key).argmin()))
         elif len(causes := [*causes, _absent(key, values)]) == _MOST_REPORTED:
             break
     if causes and values.holds_vectors and parameter_of(values.name).read is read_rates:
@@ -217,56 +216,7 @@ def find_values(values: Axis, written: Any) -> Integers:
     return np.array(list(dict.fromkeys(found)))
 
 
-def find_row(points: Points, column: Callable[[str], Values], parameters: Mapping[str, Any]) -> int:
-    """Return the row of the one model that has these parameters, in any form, or these labels.
-
-    `column` gives a column of the points' summary.
-    """
-    table = points.rows(np.arange(len(points)))
-    selection, chosen = Selection(table, {}, {}), np.ones(len(points), dtype=bool)
-    for name, value in parameters.items():
-        chosen &= _rows_with(points, column, name, value)
-    if not chosen.any():
-        raise InputError(f"no one point has all of {format_parameters(parameters)}")
-    selection.keep(ROW, chosen)
-    if undecided := ", ".join(f"`{name}`" for name in selection.undecided()):
-        raise InputError(f"{chosen.sum():,} points match; also give {undecided}")
-    return int(chosen.argmax())
-
-
-def _rows_with(points: Points, column: Callable[[str], Values], key: str, value: Any) -> Booleans:
-    name = key if key in points.labels else canonical_key(key)
-    if name in ("scheme", ROW, *points.labels):
-        text = read_scheme(value).value if name == "scheme" else str(value)
-        values = Axis(name, column(name))
-        if not (rows := _matching(values, text)).any():
-            advice = did_you_mean(text, list(dict.fromkeys(values.keys))[:20])
-            raise InputError(f"no point has {name}={text}; {advice}")
-        return rows
-    if name not in AXIS_NAMES or int(allele_of(name) or 0) > points.alleles:
-        known = [*(form for form in AXES if form not in STAGE_FORMS), *points.axes, *points.labels]
-        raise InputError(f"unknown parameter `{key}`; {did_you_mean(key, known)}")
-    if name in PER_ALLELE and isinstance(value, str) and "," in value:
-        value = value.split(",")
-    wanted = read_rates(value) if name in PER_ALLELE else read_number(value)
-    if isinstance(wanted, tuple) and len(wanted) != points.alleles:
-        raise InputError(
-            f"`{name}` gives {len(wanted)} alleles against {points.alleles} in the results"
-        )
-    if isinstance(wanted, tuple) or (name in PER_ALLELE and not points.has_several_alleles):
-        values = Axis(name, np.column_stack(list(points.forms([name]).values())))
-    else:
-        values = Axis(name, points.form(name)[:, None])
-    if not (rows := _matching(values, wanted)).any():
-        nearest = values.values[_distance(values, wanted).argmin()]
-        shown = format_value(nearest[0] if len(set(nearest)) == 1 else nearest)
-        raise InputError(
-            f"no point has {format_parameters({name: wanted})}; the nearest is {shown}"
-        )
-    return rows
-
-
-def _matching(axis: Axis, key: Any) -> Booleans:
+def matching(axis: Axis, key: Any) -> Booleans:
     """Return where an axis has a value, or else has it but for rounding."""
     if axis.values.dtype == object:
         return np.asarray(axis.values == key)
@@ -300,7 +250,8 @@ def note_on_rounding(axis: Axis) -> str | None:
     return f"{first} and {second} differ by rounding alone, and stay two values"
 
 
-def _distance(axis: Axis, key: Any) -> Floats:
+def distance(axis: Axis, key: Any) -> Floats:
+    """Return how far each value of an axis is from one."""
     distance = np.abs(axis.values.reshape(len(axis), -1) - key).sum(axis=1)
     return np.asarray(np.nan_to_num(distance, nan=np.inf))
 
@@ -345,7 +296,7 @@ def _absent(key: Any, axis: Axis) -> str:
     if axis.is_numeric:
         nearest = [*np.sort(values[values < key])[-1:], *np.sort(values[values > key])[:1]]
     elif axis.holds_vectors:
-        nearest = [values[_distance(axis, key).argmin() if len(key) == values.shape[1] else 0]]
+        nearest = [values[distance(axis, key).argmin() if len(key) == values.shape[1] else 0]]
     else:
         nearest = get_close_matches(key, values[:10_000].tolist(), n=3, cutoff=0)
     shown = [f"`{v}`" if isinstance(v, str) else format_bracketed(v) for v in (key, *nearest)]

@@ -35,10 +35,12 @@ CASES = {
     "one point": [{"grid": SMALL}],
     "20,000 point files": [{"grid": SMALL | {"epsilon": steps(20_000)}}],
     "200,000 rows in random order": [{"points": "rows.csv", "keep_points": False}],
-    "a simulation of 10^9 updates": [
+    "a simulation of 5·10^8 updates": [
         {
             "grid": SMALL,
-            "figures": {"f": {"kind": "distribution", "overlay": "simulation", "updates": 10**9}},
+            "figures": {
+                "f": {"kind": "distribution", "overlay": "simulation", "updates": 5 * 10**8}
+            },
         }
     ],
     "48 panels of 200 curves": [
@@ -100,9 +102,8 @@ def measure(configurations):
 
 def main():
     print(f"## Estimates\n\n{describe_machine()}\n")
-    found = {
-        name: measure(CASES[name]) for name in CASES if all(word in name for word in sys.argv[1:])
-    }
+    names = [name for name in CASES if any(word in name for word in sys.argv[1:] or [""])]
+    found = {name: measure(CASES[name]) for name in names}
     print_table(
         ["Sweep", "Estimated s", "Seconds", "Estimated MB", "Peak MB"],
         [

@@ -121,3 +121,12 @@ def test_point_takes_stages_references_and_marginals(project):
     )
     assert (values["scheme"], values["method"]) == ("combined", "series")
     assert values["mean_shift_vs_neutral_1"] == pytest.approx(values["mean_count_1"] - 5)
+
+
+@pytest.mark.slow
+def test_export_overwrites_no_result_and_does_not_outlive_its_summary(finished):
+    finished.moran("export", "sweep.yaml")
+    ours = finished.moran("export", "sweep.yaml", "-o", "results/sweep/failures.csv", status=2)
+    assert "is one of the results" in ours
+    finished.configure(SMALL_GRID | {"n": 11}).run()
+    assert [file.parent.name for file in finished.results.rglob("summary.csv")] == ["previous"]

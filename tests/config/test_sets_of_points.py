@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
+from moran_pipeline.config.load import load_sweep
 
 PAIRED = [
     {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": 0.5},
@@ -74,3 +75,18 @@ def test_label_may_be_named_like_a_measure_that_is_not_computed():
 def test_refusals(keys, cause):
     with pytest.raises(mp.InputError, match=cause):
         mp.sweep(**keys)
+
+
+def test_override_reaches_every_grid(project):
+    sweep = load_sweep(project.configure(PAIRED).path / "sweep.yaml", ["grid.n=7"])
+    assert sweep.points.axes["n"].keys == [7, 7, 7]
+
+
+def test_label_may_not_hide_the_references():
+    with pytest.raises(mp.InputError, match="`reference` is named like a result"):
+        mp.sweep(points=FRAME.assign(reference="a paper"), reference="I")
+
+
+def test_replace_keeps_a_named_advantage():
+    model = mp.Model("I", 9, alpha=1, epsilon=0.1, advantage="linear")
+    assert model.replace(alleles=3).advantage == (1, 0.5, 0)

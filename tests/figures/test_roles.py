@@ -130,3 +130,31 @@ def test_dimension_of_ones_own_can_take_a_role(data):
 def test_refusals(data, keys, cause):
     with pytest.raises(mp.InputError, match=cause):
         mp.plot.line(data, **{"measure": "entropy", "x": "epsilon", "at": ONE} | keys)
+
+
+@pytest.fixture(scope="module")
+def many():
+    keys = {"scheme": "III", "n": 6, "alpha": [1, 2], "epsilon": 0.3, "advantage": "linear"}
+    return mp.sweep(**keys, alleles=[2, 4])
+
+
+def test_variable_keeps_the_models_behind_its_other_forms(many):
+    ax = mp.plot.line(many.entropy.sel(alleles=4), x="alpha_total")
+    assert ax.lines[0].get_xdata().tolist() == [4, 8]
+
+
+def test_only_the_alleles_of_the_points_shown_take_a_role(many):
+    ax = mp.plot.line(many, measure="variance", x="alpha", hue="allele", at={"alleles": 2})
+    assert legend_texts(ax) == ["Allele 1", "Allele 2"]
+    with pytest.raises(mp.InputError, match="there is no allele 3"):
+        mp.plot.line(many, measure="variance", x="alpha", allele=3, at={"alleles": 2})
+
+
+def test_pair_needs_its_second_allele_beside_a_role(many):
+    with pytest.raises(mp.InputError, match="other_allele: `covariance` is of a pair"):
+        mp.plot.line(many, measure="covariance", x="alpha", hue="allele", at={"alleles": 4})
+
+
+def test_scheme_of_ones_own_naming(many):
+    renamed = many.entropy.assign_coords(scheme=["difference"])
+    assert "difference" in mp.plot.line(renamed, x="alpha", hue="alleles").get_title()

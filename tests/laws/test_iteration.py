@@ -68,6 +68,8 @@ def test_two_pairs_of_alleles_that_seldom_meet(scheme):
     ("alleles", "n"),
     [
         (6, 20),
+        pytest.param(12, 10, marks=pytest.mark.slow),
+        pytest.param(20, 6, marks=pytest.mark.soak),
         pytest.param(5, 50, marks=pytest.mark.slow),
         pytest.param(4, 200, marks=pytest.mark.soak),
         pytest.param(5, 100, marks=pytest.mark.soak),

@@ -102,9 +102,10 @@ def test_refusals_show_the_way_on():
     keys = {"scheme": "I", "n": 100, "alpha": 1, "epsilon": 0.1, "alleles": 20}
     with pytest.raises(mp.InputError, match="`joint: false`"):
         mp.sweep(**keys)
-    for more in ({"advantage": "linear"}, {"measures": "entropy"}):
-        with pytest.raises(mp.InputError, match=r"`mp.simulate`"):
-            mp.sweep(**keys, **more)
+    with pytest.raises(mp.InputError, match=r"`mp.simulate`"):
+        mp.sweep(**keys, advantage="linear")
+    with pytest.raises(mp.InputError, match="at this size, without `entropy`"):
+        mp.sweep(**keys, measures="moments")
     with pytest.raises(mp.InputError, match="`entropy` needs the joint law"):
         mp.sweep(**keys, joint=False, measures="entropy")
 

@@ -82,10 +82,10 @@ def test_refused_submission_gives_slurms_reason(cluster, tmp_path):
 
 
 def test_heavy_figure_is_submitted(cluster, finished):
-    """Its simulations are estimated at 32 s."""
+    """It is estimated at just over 30 s."""
     laws = {"kind": "distribution", "at": {"scheme": "I", "epsilon": 0}, "overlay": "simulation"}
     project = Project(finished.path, cluster).configure(
-        figures={"f": laws | {"updates": 65 * 10**7}}
+        figures={"f": laws | {"updates": 35 * 10**7}}
     )
     project.run("results/sweep/figures/f.png", *ON_SLURM, figures=True)
     assert len(submitted(project)) == 1

@@ -70,6 +70,12 @@ def test_several_numbers_of_alleles(project, joint):
     np.testing.assert_allclose(
         results.law(scheme="I", alleles=3).marginal(2), law.marginal(2), 1e-12
     )
+    assert (
+        results.law(**results.law(scheme="I", fitness=[1.5, 1]).model.parameters).model.alleles == 2
+    )
+    assert (
+        results.law(**(three := results.law(scheme="I", alleles=3).model).parameters).model == three
+    )
     drawn = pd.read_csv(project.results / "figures/laws.csv").query("alleles == 3 and allele == 2")
     np.testing.assert_allclose(drawn.query("curve == 'exact'").probability, law.marginal(2), 1e-12)
     files = pd.read_parquet(project.results / ("points_3" if joint else "marginals"))

@@ -75,7 +75,7 @@ class Curves:
         if self.hue and (self.need_bar or self.dash):
             drawn = [line for name, line in entries.items() if name in self.names]
             is_marked = any(
-                getattr(line, "get_marker", str)() not in ("None", "") for line in drawn
+                getattr(line, "get_marker", str)() in tuple(_MARKERS[1:]) for line in drawn
             )
             entries = {
                 name: artist

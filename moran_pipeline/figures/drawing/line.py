@@ -55,7 +55,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
                 continue
             style = curves.style(_own_style(selection, own_rows[at][kept]), *at)
             xs, ys = x[own_ranks[at][kept]], values[at][kept]
-            if along.name == "scheme" and not curves.names:
+            if along.name == "scheme" and not (curves.names or along.is_label):
                 for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
                     ax.plot(*point, **_scattered(SCHEME_STYLES[scheme], len(x)))
             elif along.is_numeric and along.name not in (ROW, "allele"):
@@ -105,7 +105,7 @@ def _own_style(selection: Selection, rows: Integers) -> CurveStyle:
     """Return the style of the curve's scheme, if it has just one."""
     points = selection.points
     schemes = set(points.at("scheme", rows).keys) if "scheme" in points.axes else set()
-    return SCHEME_STYLES[schemes.pop()] if len(schemes) == 1 else CurveStyle(GREY)
+    return SCHEME_STYLES.get(schemes.pop() if len(schemes) == 1 else "", CurveStyle(GREY))
 
 
 def _joined(style: CurveStyle, values: Floats) -> dict[str, Any]:

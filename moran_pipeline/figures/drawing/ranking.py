@@ -62,7 +62,9 @@ def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: P
     add_legend(panels, entries, title)
     orders = np.array([*ORDERS, None])[np.nan_to_num(places, nan=-1).astype(int)]
     return table_of_cells(
-        selection, measured.columns | {"order": np.broadcast_to(orders[..., None], selection.shape)}
+        selection,
+        measured.columns
+        | {"order of the schemes": np.broadcast_to(orders[..., None], selection.shape)},
     )
 
 
