@@ -1,6 +1,7 @@
 """Many alleles: iteration beside its peers, its largest models, and marginals without the states.
 
-Every run has a fresh process and one thread, and a small model has warmed it up.
+Every run has a fresh process and one thread, and a small model has warmed it up. Errors are
+measured from elimination.
 """
 
 import sys
@@ -19,8 +20,7 @@ from tests.benchmarks.harness import (
 )
 
 CONTENDERS = ("iteration", "bicgstab", "arpack", "elimination")
-# Elimination would need some 5 GB and minutes at (5, 40), so iteration is the truth there.
-CASES = {(6, 20): CONTENDERS, (5, 40): CONTENDERS[:3], (4, 100): CONTENDERS}
+CASES = ((6, 20), (5, 40), (4, 100))
 LARGEST = {(5, 100): 3, (6, 72): 16}
 MEASURES = ["moments", "divergence", "entropy_production"]
 
@@ -60,9 +60,11 @@ def marginals(scheme, alleles, advantage):
 
 def compare_solvers():
     rows, met = [], []
-    for (alleles, n), names in CASES.items():
-        runs = {name: run_function(contend, name, alleles, n, threads=1).result for name in names}
-        truth, own = runs.get("elimination", runs["iteration"]).result, runs["iteration"].cpu
+    for alleles, n in CASES:
+        runs = {
+            name: run_function(contend, name, alleles, n, threads=1).result for name in CONTENDERS
+        }
+        truth, own = runs["elimination"].result, runs["iteration"].cpu
         for name, run in runs.items():
             error = np.abs(run.result / truth - 1).max()
             figures = (
