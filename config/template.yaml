@@ -5,8 +5,10 @@
 # alleles: 2           # by default the length of the vectors below, else 2
 # keep_points: true    # false writes no file for each point, for very large sweeps
 
-# Moments and divergence are always computed. Add `approximations`, `dynamics` or single measures.
+# Moments and divergence are always computed. Add `approximations`, `dynamics` or single measures,
+# or a Python file with measures of your own.
 measures: []
+# reference: III       # adds each point's distance from this scheme, such as total_variation_vs
 
 # Every combination of these axes is a point. An axis is a value, a list or a range.
 # For a spreadsheet of points, replace `grid` with `points: table.csv`.
@@ -21,8 +23,10 @@ grid:
   # A range includes its stop. Another form is {start: 0.001, stop: 1, num: 31, scale: log}.
   epsilon: {start: 0, stop: 0.2, step: 0.02}
 
+# figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres
+
 # Kinds: distribution, line, heatmap, ranking, simplex.
-# An axis with several values needs a role (x, y, hue, col, row) or one value under `at`.
+# An axis with several values needs a role (x, y, hue, dash, col, row) or one value under `at`.
 figures:
   laws:
     kind: distribution
