@@ -17,12 +17,12 @@ figures:
     measure: mean_frequency
     x: fitness_reproduction_1
     y: fitness_death_1
-    contours: 0.5
+    contours: [0.5]
     title: n = 100, α = 2
   trade_off_fixation:
     kind: heatmap
     measure: fixation_probability
     x: fitness_reproduction_1
     y: fitness_death_1
-    contours: 0.01
+    contours: [0.01]
     title: n = 100

@@ -55,6 +55,8 @@ def results_folder(path: Path, overrides: Iterable[str] = ()) -> Path:
 
 
 def _read_file(path: Path, overrides: Iterable[str]) -> tuple[Mapping[str, Any], Findings]:
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder; name the sweep's configuration, a YAML file")
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(
             f"{path}: this is a table; name it in a configuration file, as `points: {path.name}`"

@@ -72,6 +72,13 @@ def test_refusal_names_the_file_and_the_cause(file, load):
     assert [part for part in REFUSALS[file.name] if part not in message] == [], message
 
 
+def test_a_results_folder_or_a_table_is_not_taken_for_the_configuration(tmp_path):
+    with pytest.raises(InputError, match="is a folder; name the sweep's configuration"):
+        load_sweep(tmp_path)
+    with pytest.raises(InputError, match=r"`points: sites\.csv`"):
+        load_sweep(tmp_path / "sites.csv")
+
+
 def test_one_typo_is_one_error(load):
     with pytest.raises(InputError) as refusal:
         load(EXAMPLES / "refused/misspelt_key.yaml")

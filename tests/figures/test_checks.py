@@ -102,7 +102,7 @@ def test_all_faults_are_reported_at_once():
 
 def test_without_points_only_what_needs_none_is_checked():
     data = {**LINE, "measure": "reversible", "allele": 5, "at": {"n": "1,5", "site": "a"}}
-    assert [problem.place for problem in problems(data, None)] == [("measure",), ("at", "n")]
+    assert sorted(problem.place for problem in problems(data, None)) == [("at", "n"), ("measure",)]
 
 
 def test_the_first_order_law_of_scheme_iii_takes_three_alleles():
