@@ -21,7 +21,7 @@ def against_reference(divergence: Measure, reference: str) -> Measure:
         divergence,
         name=f"{divergence.name}{SUFFIX}_{reference}",
         group=GROUP,
-        long_name=f"{divergence.long_name} against the reference",
+        long_name=f"{divergence.long_name} from the reference",
         symbol=divergence.symbol.replace("_0", r"_{\mathrm{ref}}"),
         reference=reference,
         compute=partial(_finite, divergence.compute),
