@@ -9,15 +9,8 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationError
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.figures.entries import (
-    KINDS,
-    Allele,
-    FigureEntry,
-    OfCurves,
-    Scale,
-    Shown,
-    whole_number,
-)
+from moran_pipeline.figures.cartesian import OfCurves, Scale
+from moran_pipeline.figures.entries import KINDS, Allele, FigureEntry, Shown, whole_number
 from moran_pipeline.figures.looks import HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.wording import listed, plain_symbol

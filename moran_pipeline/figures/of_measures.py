@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.figures.entries import Allele, Cartesian, Shown
+from moran_pipeline.figures.cartesian import Cartesian
+from moran_pipeline.figures.entries import Allele, Shown
 from moran_pipeline.figures.wording import listed
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.declaration import MEASURES, Description

@@ -9,11 +9,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
+from moran_pipeline.figures.cartesian import OfCurves
 from moran_pipeline.figures.drawing.labels import axis_label, settings, value_labels, verbatim
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.style import DASHES, GREY, SCHEME_STYLES, CurveStyle, color_map
-from moran_pipeline.figures.entries import OfCurves
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.sweeps.selection import Selection
 
