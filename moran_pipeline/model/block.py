@@ -175,7 +175,9 @@ class ModelBlock:
             arguments[name] = values[row].tolist() if name in PER_ALLELE else values[row].item()
         if self.uses_advantage and self.advantage != advantage_of(self.alleles):
             arguments["advantage"] = list(self.advantage)
-        if self.alleles > 2 and not any(isinstance(value, list) for value in arguments.values()):
+        # A total says little without the number of alleles that share it.
+        is_plain = self.alleles == 2 and "alpha_total" not in arguments
+        if not is_plain and not any(isinstance(value, list) for value in arguments.values()):
             arguments["alleles"] = self.alleles
         return arguments
 

@@ -183,8 +183,8 @@ class Model:
         for name in FORMS["mutation"]:
             if isinstance(value := kept.get(name), list) and len(set(value)) == 1:
                 kept[name] = value[0]
-        if not any(is_sequence(changes[name]) for name in new):
-            kept["alleles"] = self.alleles
+        has_new_vector = any(is_sequence(changes[name]) for name in new)
+        kept["alleles"] = None if has_new_vector else self.alleles
         kept["advantage"] = self._advantage_form or kept.get("advantage")
         if not any(
             PARAMETERS[k].scales_advantage and v is not None for k, v in (kept | changes).items()

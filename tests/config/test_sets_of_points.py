@@ -90,3 +90,9 @@ def test_label_may_not_hide_the_references():
 def test_replace_keeps_a_named_advantage():
     model = mp.Model("I", 9, alpha=1, epsilon=0.1, advantage="linear")
     assert model.replace(alleles=3).advantage == (1, 0.5, 0)
+
+
+@pytest.mark.parametrize("alleles", [2, 3])
+def test_new_vector_replaces_the_number_of_alleles(alleles):
+    model = mp.Model("I", 9, alpha_total=1, epsilon=0.1, alleles=alleles)
+    assert model.replace(alpha=[1, 2, 3, 4]) == mp.Model("I", 9, alpha=[1, 2, 3, 4], epsilon=0.1)
