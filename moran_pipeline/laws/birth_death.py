@@ -104,8 +104,11 @@ def _tilt_steps(models: ModelBlock) -> Floats:
 
 def _are_opposed(kernel: Kernel) -> Booleans:
     """Return whether one stage favours allele 1 and another allele 2."""
-    signs = [np.zeros(len(kernel.alpha)), *(s.excess(0, 1) for s in kernel.stages if s)]
-    return np.asarray((np.min(signs, axis=0) < 0) & (np.max(signs, axis=0) > 0))
+    fitnesses = set(filter(None, kernel.stages))
+    if len(fitnesses) < 2:
+        return np.zeros(len(kernel.alpha), dtype=bool)
+    excess = np.array([fitness.excess(0, 1) for fitness in fitnesses])
+    return np.asarray((excess.min(axis=0) < 0) & (excess.max(axis=0) > 0))
 
 
 def tilt_between(models: ModelBlock, others: ModelBlock, anchor: Integers) -> Floats:

@@ -15,6 +15,8 @@ _SATURATED = 40.0
 _SERIES = 2e-3
 # Past this |T|, the smaller law has underflowed. Clipping there keeps 0·∞ out of the sums.
 _UNDERFLOW = 750.0
+# Below this share of close rows, doing those twice costs less than copying out the others.
+_FEW = 0.2
 
 
 class Divergences(NamedTuple):
@@ -36,9 +38,11 @@ def divergences(laws: LawBlock) -> Divergences:
     if not baseline.tilt.any():
         return Divergences(difference, *sums)
     close = are_close(laws.probability, baseline.probability)
-    for chosen, sum_up in ((close, _from_tilt), (~close, _by_subtraction)):
+    far = ~close | (close.mean() < _FEW)
+    for chosen, sum_up in ((far, _by_subtraction), (close, _from_tilt)):
         if chosen.any():
             rows = as_rows(chosen)
+            sums[:, rows] = 0
             for part in chunks(difference.shape[1]):
                 at = rows, part
                 found = sum_up(laws.probability[at], baseline.probability[at], baseline.tilt[at])

@@ -84,6 +84,8 @@ class Evaluation:
         needs_laws = LAW in steps or any(entry.needs != "model" for entry in wanted)
         laws, again = None, []
         compared: dict[str, Laws] = {}
+        # Storing to a slice is several times as fast.
+        where = slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
         for entry in [*[None] * needs_laws, *wanted]:
             if entry and entry.needs != "model" and laws is None:
                 again.append(entry.name)
@@ -93,19 +95,19 @@ class Evaluation:
             try:
                 if entry is None:
                     laws = self.find_laws(rows, models)
-                    self.record(LAW, rows, np.array(laws.method.name, dtype=object))
+                    self.record(LAW, where, np.array(laws.method.name, dtype=object))
                 else:
                     if laws and entry.reference and entry.reference not in compared:
                         compared[entry.reference] = self._against(laws, entry.reference)
                     values = entry.of(models, compared.get(entry.reference, laws), self._present)
-                    self.record(step, rows, values)
+                    self.record(step, where, values)
             except Exception as error:
                 again.append(step)
                 self.caught(error, rows, step)
         if len(rows) > 1 and again:
             self.compute_singly(rows, models, again)
 
-    def record(self, step: str, rows: Integers, values: Values) -> None:
+    def record(self, step: str, rows: Integers | slice, values: Values) -> None:
         """Store the values of some rows, which may have fewer alleles than the sweep's most."""
         at: Any = rows, *map(slice, values.shape[1:])
         self.values[step][at], self.known[step][rows] = values, True
