@@ -24,7 +24,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import machine_memory, requested_limit
-from moran_pipeline.run.endings import explain_ending
+from moran_pipeline.run.endings import Ending, explain_ending
 from moran_pipeline.run.plan import make_plan
 from moran_pipeline.run.run import RUN_VARIABLE, Intent, Run
 from moran_pipeline.run.shipped import PACKAGE, PAPER_CONFIG, SCRIPTS
@@ -181,13 +181,13 @@ class Adapter:
             self._last_error = record.getMessage()
         return True
 
-    def _job_failed(self, job: Any, reason: str) -> None:
+    def _job_failed(self, job: Any, ending: Ending) -> None:
+        reason = ending.reason
         name, batch = Path(job.log[0]).stem, job.wildcards.get("batch")
         work = batch and self._run.take_work(batch)
         if job.attempt <= job.restart_times:
             return
-        # A job that someone cancelled says nothing about its points.
-        if work and ("CANCELLED" not in reason or "memory" in reason):
+        if work and not ending.is_interruption:
             self._run.report_kill(batch, work, reason)
             job.attempt -= 1
         elif name not in self._run.failures():

@@ -98,3 +98,4 @@ def test_job_that_runs_out_of_time_loses_one_cell(cluster, tmp_path):
     project = Project(tmp_path, cluster).with_measure("if chosen: time.sleep(900)", grid)
     output = project.run(*ON_SLURM, "--retries=0", "--set-resources", "batch:runtime=1", status=1)
     assert re.search("mine at scheme=I.*TIMEOUT.*batch:runtime", output)
+    assert project.summary().mine.isna().tolist() == [True, False]
