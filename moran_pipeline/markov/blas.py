@@ -66,9 +66,12 @@ def threads_for(size: int) -> AbstractContextManager[object]:
 
 def one_thread() -> AbstractContextManager[object]:
     """Hold BLAS to one thread."""
-    return cast(AbstractContextManager[object], _controller().limit(limits=1, user_api="blas"))
+    blas = _controller()
+    if all(library.num_threads == 1 for library in blas.lib_controllers):
+        return nullcontext()
+    return cast(AbstractContextManager[object], blas.limit(limits=1))
 
 
 @cache
 def _controller() -> Any:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")

@@ -110,9 +110,10 @@ def eliminate(
     sizes, left = np.diff(fronts.starts), (weights, rows)
     work = np.cumsum(fronts.eliminated * sizes.astype(np.float64) ** 2 + _WORK_FOR_A_FRONT)
     # Python hears of progress, and of Ctrl-C, only between calls of compiled code.
-    ends = np.flatnonzero(np.diff(work // _WORK_BETWEEN_REPORTS, append=np.inf)) + 1
+    stretch = work // _WORK_BETWEEN_REPORTS
+    ends = np.flatnonzero(stretch[1:] != stretch[:-1]) + 1
     with threads_for(sizes.max()):
-        for first, last in pairwise([0, *ends.tolist()]):
+        for first, last in pairwise([0, *ends.tolist(), len(work)]):
             left = _eliminate_fronts(
                 chain, fronts, first, last, *left, workspace, scratch, place, targets
             )

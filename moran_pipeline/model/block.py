@@ -138,7 +138,7 @@ class ModelBlock:
         """Whether all alleles are equally fit at every stage."""
         return self._are_equal_at(*self.stages)
 
-    @property
+    @cached_property
     def selects_parents(self) -> Booleans:
         """Whether fitness acts at copying or at mate choice."""
         return ~self._are_equal_at(self.stages.copying, self.stages.mating)
