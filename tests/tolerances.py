@@ -2,6 +2,9 @@
 
 import pytest
 
+# Between two equal laws, the reference's 150 digits leave a difference that is not quite 0.
+REFERENCE_ROUNDING = 1e-100
+
 
 def promised(name, exact):
     """Return what a computed log-probability or measure must equal, given its exact value."""
@@ -14,7 +17,7 @@ def promised(name, exact):
     return pytest.approx(exact, rel=relative, abs=1e-300 if exact else 1e-25)
 
 
-def assert_as_promised(found, exact, floor=1e-100):
+def assert_as_promised(found, exact, floor=0):
     """Compare all that both name. A `floor` is an absolute error that is allowed besides."""
     names = found.keys() & exact.keys()
     assert names

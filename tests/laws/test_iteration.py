@@ -47,7 +47,7 @@ def test_a_seeded_sample():
 
 @pytest.mark.soak
 def test_a_thousand_seeded_models():
-    assert count_fallbacks(range(1000)) < 20
+    assert count_fallbacks(range(1000)) <= 10
 
 
 @pytest.mark.parametrize("seed", [190, 530, 628])

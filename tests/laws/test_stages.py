@@ -10,7 +10,7 @@ import moran_pipeline as mp
 from tests import reference
 from tests.reference import dynamics
 from tests.strategies import staged_models
-from tests.tolerances import assert_as_promised, promised
+from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised, promised
 
 TRADE_OFF = mp.Model(n=100, alpha=2, fitness_reproduction=[2, 1], fitness_death=[0.5, 1])
 
@@ -26,7 +26,8 @@ def check_two_alleles(model):
     logarithms = [promised("log_probability", reference.precise.log(p)) for p in exact.values()]
     assert law.log_probability.tolist() == logarithms
     found = law.summary()
-    assert_as_promised(found, reference.summary(exact, reference.stationary(chain.neutral())))
+    expected = reference.summary(exact, reference.stationary(chain.neutral()))
+    assert_as_promised(found, expected, REFERENCE_ROUNDING)
 
 
 @settings(max_examples=150)

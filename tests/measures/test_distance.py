@@ -9,10 +9,10 @@ import moran_pipeline as mp
 from moran_pipeline.laws.elimination import Elimination
 from tests import reference
 from tests.strategies import SCHEMES, models, staged_models
-from tests.tolerances import assert_as_promised
+from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised
 
 
-def check(model, scheme, floor=1e-100):
+def check(model, scheme, floor=0):
     keys = model.parameters
     constants = {name: keys.pop(name) for name in ("advantage", "alleles") if name in keys}
     data = mp.sweep(
@@ -40,7 +40,7 @@ def check(model, scheme, floor=1e-100):
 @settings(max_examples=150)
 @given(st.one_of(models(n=(2, 14)), staged_models(n=(2, 14))), st.sampled_from(SCHEMES))
 def test_two_alleles_over_the_whole_range(model, scheme):
-    check(model, scheme)
+    check(model, scheme, REFERENCE_ROUNDING)
 
 
 @pytest.mark.parametrize("alpha", [1e-20, 1e-8, 2])
