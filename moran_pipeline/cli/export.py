@@ -18,11 +18,9 @@ def export_command(results: Path, output: Path | None, overrides: Sequence[str])
     target = output or stored.folder.export
     if target.suffix.lower() not in (".csv", ".txt") or target.is_dir():
         raise InputError(f"--output: name a file that ends in .csv, not {target}")
-    folder = stored.folder
-    is_ours = target.resolve() in {
-        file.resolve() for file in (*folder.written_files(), folder.failures)
-    }
-    if is_ours and target.resolve() != folder.export.resolve():
+    folder, place = stored.folder, target.resolve()
+    is_default = place == folder.export.resolve()
+    if not is_default and place in map(Path.resolve, (*folder.written_files(), folder.failures)):
         raise InputError(f"--output: {target} is one of the results; choose another name")
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.part")
@@ -30,7 +28,7 @@ def export_command(results: Path, output: Path | None, overrides: Sequence[str])
         with naming(target):
             write_csv(draft, stored.parts())
         draft.replace(target)
-        if target.resolve() == folder.export.resolve() and folder.checksums.is_dir():
+        if is_default and folder.checksums.is_dir():
             # A run that outdates the summary then sets this aside with it.
             folder.checksum(folder.export).write_text(file_checksum(target))
     finally:

@@ -145,7 +145,7 @@ class FigureEntry(PageKeys):
         if shown is None:
             return False
         problems = set(self.model_copy(update={key: value}).problems(shown))
-        return problems <= set(self.problems(shown))
+        return not problems or problems <= set(self.problems(shown))
 
     def resolved(self, shown: Shown) -> dict[str, Any]:
         """Return a sound entry as JSON data that is the same however the entry was spelled."""

@@ -54,7 +54,7 @@ def plain_settings(axes: list[Axis]) -> str:
     """List axes that have one value each: `Scheme III (death), n = 100, α = 2`."""
     return ", ".join(
         scheme_name(axis.values[0])
-        if axis.name == "scheme" and not axis.is_label
+        if axis.stands_for("scheme")
         else f"{plain_symbol(axis)} = {plain_value(axis.values[0])}"
         for axis in axes
     )

@@ -139,19 +139,13 @@ def _steps_between(models: ModelBlock, others: ModelBlock) -> Floats:
 
 def _advantage_over(kernel: Kernel, other: Kernel) -> Floats:
     """Return log(R/R′), without the stages that both share."""
-    shared = [
-        bool(first and second and np.array_equal(first.excess(0, 1), second.excess(0, 1)))
+    pairs = [
+        (None, None)
+        if first and second and np.array_equal(first.excess(0, 1), second.excess(0, 1))
+        else (first, second)
         for first, second in zip(kernel.stages, other.stages, strict=True)
     ]
-    own, others = (
-        replace(
-            each,
-            stages=Stages(
-                *(None if same else s for s, same in zip(each.stages, shared, strict=True))
-            ),
-        )
-        for each in (kernel, other)
-    )
+    own, others = (replace(kernel, stages=Stages(*stages)) for stages in zip(*pairs, strict=True))
     return own.log_advantage(0, 1) - others.log_advantage(0, 1)
 
 
@@ -177,7 +171,9 @@ def _end_to_end(kernel: Kernel, other: Kernel) -> Floats:
 def _births(kernel: Kernel, k: Floats, j: Floats, beyond: Booleans) -> Floats:
     """Return what copying and mate choice add to the tilt's step, less their log R if `beyond`."""
     step = np.zeros(beyond.shape)
-    for born, own, other, sign in ((0, k, j, 1), (1, j, k, -1)) if any(kernel.stages[:2]) else ():
+    if not (kernel.stages.copying or kernel.stages.mating):
+        return step
+    for born, own, other, sign in ((0, k, j, 1), (1, j, k, -1)):
         weight, alpha = _log_parent_weight(kernel, born, own, other), kernel.alpha[:, [born]]
         term = _log_share(alpha, own, -weight)
         step += sign * (

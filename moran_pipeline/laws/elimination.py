@@ -48,7 +48,7 @@ class Elimination(Method):
         log_probability, probability = np.empty((2, len(models), count_states(n, alleles)))
         centre = int(state_index((n + np.arange(alleles)) // alleles, n))
         for row in range(len(models)):
-            chain = chain_of(models if len(models) == 1 else models[row : row + 1])
+            chain = chain_of(models[row : row + 1])
             law = stationary_law(chain, dissection, guess_mode(chain, centre))
             log_probability[row], probability[row] = law
         return LawBlock(models, self, log_probability, probability)

@@ -13,7 +13,8 @@ from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.chain import Cliques
 from moran_pipeline.markov.compiled import compiled, subroutine
 
-UNIT = 2.0**200
+_UNIT_BITS = 200
+UNIT = 2.0**_UNIT_BITS
 _LOG_UNIT = float(np.log(UNIT))
 
 
@@ -42,13 +43,13 @@ class Weights(NamedTuple):
     def log_ratio(self, other: "Weights") -> Floats:
         """Return the logarithm of each weight over another's."""
         apart = np.clip(self.level - other.level, -2, 2)
-        return np.asarray(np.log(np.ldexp(self.mantissa / other.mantissa, 200 * apart)))
+        return np.asarray(np.log(np.ldexp(self.mantissa / other.mantissa, _UNIT_BITS * apart)))
 
     def normalised(self) -> tuple[Floats, Floats]:
         """Return log π and π."""
         mode = (np.log(self.mantissa) + _LOG_UNIT * self.level).argmax()
         mantissa, level = self.mantissa / self.mantissa[mode], self.level - self.level[mode]
-        weights = np.ldexp(mantissa, 200 * np.maximum(level, -20))
+        weights = np.ldexp(mantissa, _UNIT_BITS * np.maximum(level, -20))
         # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
         weights[mode] = 0
         rest = weights.sum()

@@ -40,7 +40,9 @@ def iterate(
     equations = RatioEquations(inflows)
     with reporting_within(0, 0.5 if is_stiff else 1):
         _converge(inflows, equations, heights, weights)
-    for half, sign in enumerate((1, -1)) if is_stiff else ():
+    if not is_stiff:
+        return
+    for half, sign in enumerate((1, -1)):
         slopes = sign * _TILT * np.linspace(0, 1, len(heights)) / heights[0].max()
         other = weights.copy()
         multiply_weights(other, 1 + sum(map(np.multiply, slopes, heights), np.zeros(1)))

@@ -37,6 +37,9 @@ class ModelBlock:
         return len(next(iter(self.given.values())))
 
     def __getitem__(self, rows: slice | Integers | Booleans) -> "ModelBlock":
+        # The whole block keeps what has been worked out for it.
+        if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
+            return self
         return replace(self, given={name: values[rows] for name, values in self.given.items()})
 
     @property

@@ -16,6 +16,7 @@ from moran_pipeline.laws.comparison import against
 from moran_pipeline.laws.lumping import marginal_laws
 from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.tilt import as_rows
 from moran_pipeline.measures.declaration import Measure, Present, Values
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.numbers import counted
@@ -74,7 +75,7 @@ class Evaluation:
                 steps = pending[:, [pending.any(axis=0).argmax()]]
                 alike = (pending == steps).all(axis=0)
                 names = [name for name, lacks in zip(self.values, steps, strict=True) if lacks]
-                self.compute(rows[alike], models if alike.all() else models[alike], names)
+                self.compute(rows[alike], models[as_rows(alike)], names)
                 pending[:, alike] = False
             yield part.stop
 

@@ -42,6 +42,10 @@ class Axis:
     def __len__(self) -> int:
         return len(self.values)
 
+    def stands_for(self, *names: str) -> bool:
+        """Return whether this is one of these axes, and not a user's label of the same name."""
+        return self.name in names and not self.is_label
+
     def __getitem__(self, positions: slice | Integers) -> "Axis":
         return replace(self, values=self.values[positions])
 

@@ -13,8 +13,9 @@ from tests.benchmarks.harness import (
     run_command,
     run_function,
 )
+from tests.benchmarks.sizes import MORAN
 
-RUN = [sys.executable, "-m", "moran_pipeline", "run", "sweep.yaml", "--cores", "1"]
+RUN = [*MORAN, "run", "sweep.yaml", "--cores", "1"]
 SMALL = {"scheme": "I", "n": 50, "alpha": 2, "epsilon": 0.1}
 SOLVES = {"scheme": "I", "n": 100, "alleles": 3, "alpha": [1, 2, 3]}
 
@@ -78,22 +79,21 @@ def estimated(folder):
     return tuple(estimate(plan, plan.check_folder()))[2:]
 
 
+def write_rows(path):
+    draw = random.Random(0)
+    with path.open("w") as table:
+        print("scheme,n,alpha,epsilon", file=table)
+        for _ in range(200_000):
+            row = draw.randint(1, 3), draw.randint(10, 200), draw.random() + 1, draw.random()
+            print(*row, sep=",", file=table)
+
+
 def measure(configurations):
     """Return the estimated seconds and bytes, and what the run used."""
-    draw = random.Random(0)
     with tempfile.TemporaryDirectory() as folder:
-        with Path(folder, "rows.csv").open("w") as table:
-            print("scheme,n,alpha,epsilon", file=table)
-            for _ in range(200_000):
-                print(
-                    draw.randint(1, 3),
-                    draw.randint(10, 200),
-                    draw.random() + 1,
-                    draw.random(),
-                    sep=",",
-                    file=table,
-                )
         for configuration in configurations:
+            if "points" in configuration:
+                write_rows(Path(folder, configuration["points"]))
             Path(folder, "sweep.yaml").write_text(json.dumps(configuration))
             guess = run_function(estimated, folder).result
             used = run_command(RUN, cwd=folder, threads=1)

@@ -111,7 +111,7 @@ class Curves:
 
 
 def _styles(hue: Axis) -> list[CurveStyle]:
-    if hue.name in ("scheme", "reference") and not hue.is_label:
+    if hue.stands_for("scheme", "reference"):
         return [SCHEME_STYLES[scheme] for scheme in hue.values]
     cycle = rcParams["axes.prop_cycle"]
     own = cycle.by_key().get("color", []) if cycle != rcParamsDefault["axes.prop_cycle"] else []

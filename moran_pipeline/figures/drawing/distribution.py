@@ -174,7 +174,7 @@ def _draw_panel(
 
 
 def _is_reference(axis: Axis | None) -> bool:
-    return axis is not None and axis.name == "reference" and not axis.is_label
+    return axis is not None and axis.stands_for("reference")
 
 
 def _look_of_law(curves: Curves, at: tuple[int, ...], scheme: Scheme) -> tuple[str, CurveStyle]:

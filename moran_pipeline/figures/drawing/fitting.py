@@ -1,6 +1,5 @@
 """Fitting the text of a figure whose size is given. Text keeps its size, and breaks or thins."""
 
-import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -28,7 +27,7 @@ def fit_text(panels: Panels) -> None:
     for _ in range(_ROUNDS):
         lack = _LEAST_HEIGHT - min(ax.bbox.height for ax in panels.axes) / figure.dpi
         if lack > 0.05 and panels.axes[0].axison and not panels.entry.height:
-            panels.grow(height=lack * math.ceil(len(panels.axes) / panels.columns))
+            panels.grow(height=lack * panels.lines)
             figure.draw_without_rendering()
         changes = [_rewrap(*limit) for ax in figure.axes for limit in _lengths(ax)]
         changes += [

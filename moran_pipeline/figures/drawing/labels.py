@@ -79,7 +79,7 @@ def value_labels(axis: Axis) -> list[str]:
 
 def settings(axis: Axis) -> list[str]:
     """Return each value with its name, for a legend or a title: `ε = 0.1`."""
-    if axis.name == "scheme" and not axis.is_label:
+    if axis.stands_for("scheme"):
         return [scheme_name(name) for name in axis.values]
     if axis.is_label:
         return [f"{verbatim(axis.name)}: {label}" for label in value_labels(axis)]

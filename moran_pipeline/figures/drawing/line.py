@@ -55,7 +55,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
                 continue
             style = curves.style(_own_style(selection, own_rows[at][kept]), *at)
             xs, ys = x[own_ranks[at][kept]], values[at][kept]
-            if along.name == "scheme" and not (curves.names or along.is_label):
+            if along.stands_for("scheme") and not curves.names:
                 for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
                     ax.plot(*point, **_scattered(SCHEME_STYLES[scheme], len(x)))
             elif along.is_numeric and along.name not in (ROW, "allele"):

@@ -53,6 +53,11 @@ class Panels:
         parts = (array.reshape(-1, *array.shape[2:]) for array in arrays)
         return zip(self.axes, *parts, strict=True)
 
+    @property
+    def lines(self) -> int:
+        """The number of rows that the panels fill on the page."""
+        return math.ceil(len(self.axes) / self.columns)
+
     def label(self, x: str, y: str) -> None:
         """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
         own = (getattr(self.entry, key, None) for key in ("xlabel", "ylabel"))
@@ -106,7 +111,7 @@ class Panels:
 
     def _make_room_for_ticks(self) -> None:
         """Keep long names along an axis from squeezing the panels."""
-        ax, lines = self.axes[0], math.ceil(len(self.axes) / self.columns)
+        ax, lines = self.axes[0], self.lines
         ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()]
         sizes = np.array([tick.get_window_extent().size for tick in ticks]).reshape(-1, 2)
         sizes /= ax.figure.dpi
