@@ -15,6 +15,7 @@ import xarray as xr
 
 import moran_pipeline as mp
 from moran_pipeline.sweeps.points import point_ids
+from tests import reference
 from tests.project import Project
 from tests.tolerances import promised
 
@@ -51,8 +52,42 @@ def test_format_1_keeps_its_labels():
     ]
 
 
+def exact_law(model, scheme):
+    """Return the states and their probabilities, from the update rule."""
+    chain = reference.Chain(scheme, model.n, alpha=model.alpha, fitness=model.fitness)
+    law = reference.stationary(chain)
+    return np.array(list(law)), np.array(list(law.values()), dtype=float)
+
+
+@pytest.mark.parametrize(("name", "kind"), [("joint", mp.Law), ("marginals", mp.Marginals)])
+def test_format_1_opens_with_marginals_references_and_a_users_measure(name, kind):
+    results = mp.open_results(FORMAT_1 / "stored" / name)
+    assert results.dataset.majority.long_name == "chance of a majority"
+    assert results.dataset.mean_shift_vs.dims[-2:] == ("reference", "allele")
+    shifts = results.dataset.mean_shift_vs.sel(reference="III", allele=1).values.ravel()
+    for row, shift in zip(results.summary.itertuples(), shifts, strict=True):
+        law = results.law(point=row.point)
+        assert type(law) is kind
+        states, probability = exact_law(law.model, row.scheme)
+        counts = states[:, 0]
+        exact_shift = counts @ (probability - exact_law(law.model, "III")[1])
+        assert [row.mean_shift_vs_III_1, shift] == [promised("", exact_shift)] * 2
+        assert row.majority_1 == promised("", probability[counts > 2].sum())
+        np.testing.assert_allclose(law.marginal(), np.bincount(counts, probability), rtol=1e-11)
+        stored = pd.read_parquet(results.path / row.path)
+        pd.testing.assert_frame_equal(results.distribution(point=row.point), stored)
+    curves = mp.plot.line(
+        results,
+        measure="mean_shift_vs",
+        x="scheme",
+        hue="reference",
+        at={"alleles": 4} if kind is mp.Marginals else {},
+    ).lines
+    assert np.isin(curves[-1].get_ydata(), shifts).all()
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["grid", "table"])
+@pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals"])
 def test_configuration_of_format_1_still_runs_in_its_folder(name, tmp_path):
     project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
     project.moran("run", f"{name}.yaml", "--no-figures", "--forceall")
