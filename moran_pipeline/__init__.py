@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from moran_pipeline.api.marginals import Marginals, compare, marginals
     from moran_pipeline.api.measure import measure
     from moran_pipeline.api.results import Results, open_results
-    from moran_pipeline.api.simulation import Trajectory, simulate
-    from moran_pipeline.api.time import mixing_time, transient
+    from moran_pipeline.api.trajectory import Trajectory, simulate
+    from moran_pipeline.api.transient import mixing_time, transient
     from moran_pipeline.errors import ComputationError, InputError
-    from moran_pipeline.model.chain import transition_matrix
     from moran_pipeline.model.model import Model
+    from moran_pipeline.model.transitions import transition_matrix
     from moran_pipeline.run.shipped import SNAKEFILE
 
 __version__: str
@@ -51,17 +51,17 @@ _HOMES = {
     "Model": "model.model",
     "Results": "api.results",
     "SNAKEFILE": "run.shipped",
-    "Trajectory": "api.simulation",
+    "Trajectory": "api.trajectory",
     "compare": "api.marginals",
     "marginals": "api.marginals",
     "measure": "api.measure",
-    "mixing_time": "api.time",
+    "mixing_time": "api.transient",
     "open_results": "api.results",
-    "simulate": "api.simulation",
+    "simulate": "api.trajectory",
     "stationary": "api.law",
     "sweep": "api.in_memory",
-    "transient": "api.time",
-    "transition_matrix": "model.chain",
+    "transient": "api.transient",
+    "transition_matrix": "model.transitions",
 }
 
 

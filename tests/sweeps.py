@@ -4,11 +4,11 @@ import numpy as np
 
 from moran_pipeline.figures.entries import Shown
 from moran_pipeline.figures.summaries import summary_figures
-from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.memory import requested_limit
 from moran_pipeline.model.block import advantage_of
-from moran_pipeline.sweeps.axes import read_axis
+from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.sweeps.points import Points
 
 # So that no test of planning depends on the machine.

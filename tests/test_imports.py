@@ -28,4 +28,4 @@ print(module.name)
 
 
 def test_importing_has_no_side_effects(tmp_path):
-    assert Project(tmp_path).call([sys.executable, "-c", PROGRAM]) == "moran_pipeline.version\n"
+    assert Project(tmp_path).call([sys.executable, "-c", PROGRAM]) == "moran_pipeline.wording\n"

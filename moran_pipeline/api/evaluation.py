@@ -1,7 +1,7 @@
 """Computing a whole sweep in this process."""
 
 from moran_pipeline.api.marginals import public_law
-from moran_pipeline.api.progress import progress_bar
+from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.progress import listening

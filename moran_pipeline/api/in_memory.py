@@ -14,10 +14,10 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import memory_refusal
-from moran_pipeline.model.numbers import is_sequence
+from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.datasets import make_dataset, with_labels
 from moran_pipeline.sweeps.evaluation import describe_failures
-from moran_pipeline.sweeps.keys import Findings
+from moran_pipeline.wording import is_sequence
 
 
 def sweep(

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran_pipeline.api.progress import showing_shares
+from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.block import LawBlock, Workload
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.marginals import Laws, sum_by_count
-from moran_pipeline.laws.methods import METHODS, named_method
+from moran_pipeline.laws.solving import METHODS, named_method
+from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import (
     affordable_laws,
     check_model,
@@ -24,8 +25,9 @@ from moran_pipeline.measures.declaration import (
     as_columns,
 )
 from moran_pipeline.model.model import Model, allele_index, require_model
-from moran_pipeline.model.numbers import counted, read_argument, read_integer
 from moran_pipeline.model.states import all_states
+from moran_pipeline.numerals import read_argument, read_integer
+from moran_pipeline.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moran_pipeline.api.law import Law, Measures, evaluate
-from moran_pipeline.api.progress import showing_shares
+from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.block import LawBlock
 from moran_pipeline.laws.comparison import against
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.marginals import Laws, MarginalLaws
 from moran_pipeline.measures.budget import affordable_marginals
 from moran_pipeline.measures.choice import select_measures

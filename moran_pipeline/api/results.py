@@ -15,15 +15,15 @@ import pyarrow as pa
 import xarray as xr
 
 from moran_pipeline.api.law import Law
+from moran_pipeline.api.lookup import find_row
 from moran_pipeline.api.marginals import Marginals, public_law
-from moran_pipeline.api.progress import progress_bar
+from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import aligned, counted
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates
-from moran_pipeline.sweeps.lookup import find_row
 from moran_pipeline.sweeps.points import point_ids
 from moran_pipeline.version import check_format
+from moran_pipeline.wording import aligned, counted
 
 
 class Results:

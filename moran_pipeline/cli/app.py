@@ -105,7 +105,7 @@ def run(
     options go to Snakemake.
     """
     from moran_pipeline.cli.options import read_options
-    from moran_pipeline.cli.run import run_command, unlock_command
+    from moran_pipeline.cli.run_command import run_command, unlock_command
 
     request = read_options(arguments or [])
     if unlock:
@@ -122,7 +122,7 @@ def plan(
 ) -> None:
     """Check a configuration and estimate its cost. Writes nothing."""
     from moran_pipeline.cli.options import request_from
-    from moran_pipeline.cli.plan import plan_command
+    from moran_pipeline.cli.plan_command import plan_command
 
     plan_command(request_from(file, config, resources, profile).plan())
 
@@ -198,7 +198,7 @@ def verify(
 ) -> None:
     """Check every result's checksum, normalisation and balance."""
     from moran_pipeline.cli.options import request_from
-    from moran_pipeline.cli.upkeep import verify_command
+    from moran_pipeline.cli.upkeep_commands import verify_command
 
     raise typer.Exit(verify_command(request_from(file, config, resources, profile), repair))
 
@@ -209,7 +209,7 @@ def clean(
 ) -> None:
     """Remove the files that the present grid no longer names."""
     from moran_pipeline.cli.options import request_from
-    from moran_pipeline.cli.upkeep import clean_command
+    from moran_pipeline.cli.upkeep_commands import clean_command
 
     clean_command(request_from(file, config, resources, profile).plan())
 

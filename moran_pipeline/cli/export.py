@@ -6,10 +6,10 @@ from pathlib import Path
 
 from moran_pipeline.config.load import results_folder
 from moran_pipeline.errors import InputError, naming
-from moran_pipeline.model.numbers import counted
 from moran_pipeline.store.csv_files import write_csv
 from moran_pipeline.store.layout import file_checksum
 from moran_pipeline.store.stored import StoredSweep
+from moran_pipeline.wording import counted
 
 
 def export_command(results: Path, output: Path | None, overrides: Sequence[str]) -> None:

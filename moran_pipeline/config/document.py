@@ -14,7 +14,7 @@ import yaml
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import canonical_key
-from moran_pipeline.sweeps.keys import Place
+from moran_pipeline.notation.keys import Place
 
 MAX_BYTES = 10**6
 _MAX_DEPTH = 20

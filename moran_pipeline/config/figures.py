@@ -9,10 +9,10 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.entries import FigureEntry, Shown
 from moran_pipeline.figures.looks import is_style_file
 from moran_pipeline.figures.summaries import summary_figures
-from moran_pipeline.laws.block import Needs
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.model.schemes import find_scheme
-from moran_pipeline.sweeps.keys import Findings, Place
+from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Points
 
 _DEFAULTS = ("figure_defaults",)

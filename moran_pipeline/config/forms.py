@@ -20,7 +20,7 @@ from moran_pipeline.model.parameters import (
 )
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.validity import agreed_alleles
-from moran_pipeline.sweeps.keys import Findings, Place
+from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
 
 

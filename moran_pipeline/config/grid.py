@@ -14,13 +14,13 @@ from moran_pipeline.config.forms import (
     settled_points,
 )
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import format_parameters, format_value
 from moran_pipeline.model.parameters import FORMS, PER_ALLELE, Kind, parameter_of
 from moran_pipeline.model.validity import faults
-from moran_pipeline.sweeps.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
-from moran_pipeline.sweeps.keys import Findings, Place
+from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
+from moran_pipeline.notation.keys import Findings, Place
+from moran_pipeline.sweeps.matching import note_on_rounding
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.selection import note_on_rounding
+from moran_pipeline.wording import format_parameters, format_value
 
 # Valid with any other axis, so that one kind can be checked while another is absent or faulty.
 _STAND_INS: dict[Kind, Axis] = {

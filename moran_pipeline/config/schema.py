@@ -21,7 +21,6 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
-from moran_pipeline.model.numbers import is_sequence
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -31,8 +30,8 @@ from moran_pipeline.model.parameters import (
     read_alleles,
 )
 from moran_pipeline.model.schemes import Scheme, read_scheme
-from moran_pipeline.sweeps.axes import axis_type
-from moran_pipeline.sweeps.keys import (
+from moran_pipeline.notation.axes import axis_type
+from moran_pipeline.notation.keys import (
     Findings,
     OneOrMore,
     Place,
@@ -43,7 +42,8 @@ from moran_pipeline.sweeps.keys import (
     problems_in,
     tag,
 )
-from moran_pipeline.sweeps.other_tools import OTHER_NAMES
+from moran_pipeline.notation.other_tools import OTHER_NAMES
+from moran_pipeline.wording import is_sequence
 
 # Snakemake reads braces and angle brackets in a path as placeholders.
 NAME_CHARACTERS = r"\w .,+=()\u0300-\u036f-"

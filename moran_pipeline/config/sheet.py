@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import is_sequence
 from moran_pipeline.model.parameters import AXES, AXIS_NAMES, canonical_key
 from moran_pipeline.model.schemes import find_scheme
 from moran_pipeline.text import read_text
+from moran_pipeline.wording import is_sequence
 
 if TYPE_CHECKING:
     import pandas as pd

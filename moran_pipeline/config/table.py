@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from moran_pipeline.config.cells import CellReader
+from moran_pipeline.config.cell_reader import CellReader
 from moran_pipeline.config.forms import (
     Constants,
     clashes,
@@ -20,7 +20,6 @@ from moran_pipeline.config.forms import (
 from moran_pipeline.config.sheet import Row, Sheet
 from moran_pipeline.errors import InputError
 from moran_pipeline.measures.declaration import Measure
-from moran_pipeline.model.numbers import counted
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -31,11 +30,12 @@ from moran_pipeline.model.parameters import (
     parameter_of,
 )
 from moran_pipeline.model.validity import faults
-from moran_pipeline.sweeps.axes import MAX_POINTS, PAST_THE_LIMIT, expand
-from moran_pipeline.sweeps.keys import Findings
-from moran_pipeline.sweeps.other_tools import OTHER_NAMES
+from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, expand
+from moran_pipeline.notation.keys import Findings
+from moran_pipeline.notation.other_tools import OTHER_NAMES
+from moran_pipeline.sweeps.matching import note_on_rounding
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.selection import note_on_rounding
+from moran_pipeline.wording import counted
 
 # What messages call a DataFrame.
 FRAME = "points"

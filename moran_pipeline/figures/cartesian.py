@@ -8,12 +8,12 @@ from pydantic import Field
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.entries import MOST_DASHES, FigureEntry, Shown
 from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits
+from moran_pipeline.figures.selection import Selection, find_values
 from moran_pipeline.measures.declaration import Description
-from moran_pipeline.model.numbers import format_value
 from moran_pipeline.model.parameters import canonical_key
-from moran_pipeline.sweeps.keys import AnyCase, Problem, Text
+from moran_pipeline.notation.keys import AnyCase, Problem, Text
 from moran_pipeline.sweeps.points import Axis
-from moran_pipeline.sweeps.selection import Selection, find_values
+from moran_pipeline.wording import format_value
 
 Scale = Annotated[Literal["linear", "log"], AnyCase]
 

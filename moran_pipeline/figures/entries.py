@@ -13,24 +13,25 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.captions import listed, plain_settings, plain_symbol
 from moran_pipeline.figures.looks import PageKeys
-from moran_pipeline.figures.wording import listed, plain_settings, plain_symbol
-from moran_pipeline.laws.block import Cost, Needs, Workload
-from moran_pipeline.measures.budget import is_solved, law_cost
-from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description
-from moran_pipeline.model.numbers import is_sequence, read_integer
-from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
-from moran_pipeline.sweeps.axes import MAX_POINTS, read_axis
-from moran_pipeline.sweeps.keys import Problem, Text
-from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.selection import (
+from moran_pipeline.figures.selection import (
     NO_ROW,
     Selection,
     find_name,
     own_extras,
     pick,
 )
+from moran_pipeline.laws.workload import Cost, Needs, Workload
+from moran_pipeline.measures.budget import is_solved, law_cost
+from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description
+from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
+from moran_pipeline.notation.axes import MAX_POINTS, read_axis
+from moran_pipeline.notation.keys import Problem, Text
+from moran_pipeline.numerals import read_integer
+from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.sweep import references_of, workloads
+from moran_pipeline.wording import is_sequence
 
 if TYPE_CHECKING:
     from moran_pipeline.figures.drawing.numbers import Table

@@ -9,19 +9,19 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationError
 
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
 from moran_pipeline.figures.entries import KINDS, Allele, FigureEntry, Shown, whole_number
 from moran_pipeline.figures.looks import HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
-from moran_pipeline.figures.wording import listed, plain_symbol
-from moran_pipeline.laws.block import Cost, Workload
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
-from moran_pipeline.model.numbers import quoted
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.model.parameters import AXIS_NAMES, FORMS, canonical_key, parameter_of
-from moran_pipeline.sweeps.keys import AnyCase, Findings, OneOrMore, Problem, problems_in, tag
+from moran_pipeline.notation.keys import AnyCase, Findings, OneOrMore, Problem, problems_in, tag
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.selection import NO_ROW, Selection
 from moran_pipeline.theory.weak_selection import has_expansion
+from moran_pipeline.wording import quoted
 
 if TYPE_CHECKING:
     from moran_pipeline.figures.drawing.numbers import Table

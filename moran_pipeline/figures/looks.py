@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import format_value, is_sequence, quoted, read_number
-from moran_pipeline.sweeps.keys import AnyCase, Number, OneOrMore, Section, Text
+from moran_pipeline.notation.keys import AnyCase, Number, OneOrMore, Section, Text
+from moran_pipeline.numerals import read_number
+from moran_pipeline.wording import format_value, is_sequence, quoted
 
 FORMATS = ("png", "pdf", "svg")
 # In millimetres.

@@ -8,20 +8,17 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.captions import listed
 from moran_pipeline.figures.cartesian import Cartesian
 from moran_pipeline.figures.entries import Allele, Shown
-from moran_pipeline.figures.wording import listed
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.declaration import MEASURES, Description
-from moran_pipeline.model.numbers import (
-    is_sequence,
-    quoted,
-)
 from moran_pipeline.model.parameters import canonical_key
-from moran_pipeline.sweeps.keys import Problem, Text
+from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.sweeps.points import Axis
-from moran_pipeline.sweeps.selection import NO_ROW, Selection
 from moran_pipeline.sweeps.sweep import references_of
+from moran_pipeline.wording import is_sequence, quoted
 
 # A table is a plane of cells only if it fills this share of them.
 _LEAST_FILLED = 0.05

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from moran_pipeline.figures.captions import plain_settings
 from moran_pipeline.figures.entries import FigureEntry, Shown
 from moran_pipeline.figures.kinds import read_entry
-from moran_pipeline.figures.wording import plain_settings
 from moran_pipeline.sweeps.points import ROW, Points
 
 # Each shows the first of its measures that the sweep has.

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, chunks
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.marginals import MarginalLaws
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states, state_index

@@ -14,8 +14,10 @@ from dataclasses import replace
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
-from moran_pipeline.laws.block import Baseline, Cost, LawBlock, Method, Workload
+from moran_pipeline.laws.law_block import Baseline, LawBlock
+from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.tilt import find_tilt
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.log_weights import Normalised, log_quotient, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Kernel, Stages

@@ -6,7 +6,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.laws.birth_death import BirthDeath, tilt_between
-from moran_pipeline.laws.block import Baseline, LawBlock
+from moran_pipeline.laws.law_block import Baseline, LawBlock
 from moran_pipeline.laws.marginals import Laws, MarginalLaws
 from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.laws.tilt import find_tilt, finite_tilt

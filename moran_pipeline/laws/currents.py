@@ -11,15 +11,16 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
-from moran_pipeline.laws.block import LawBlock, Workload
-from moran_pipeline.laws.elimination import Elimination
-from moran_pipeline.laws.iteration import inflows_of
-from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.by_iteration import inflows_of
+from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.chain import Edges
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.chain import chain_of, cliques_of, replacements
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
+from moran_pipeline.model.transitions import chain_of, cliques_of, replacements
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
-from moran_pipeline.laws.block import LawBlock, shared
+from moran_pipeline.laws.law_block import LawBlock, shared
 from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.laws.tilt import are_close, as_rows
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
-from moran_pipeline.laws.block import shared
+from moran_pipeline.laws.law_block import shared
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Kernel
 

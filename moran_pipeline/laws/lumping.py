@@ -10,8 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
-from moran_pipeline.laws.block import Cost, LawBlock, Origin, Workload
+from moran_pipeline.laws.law_block import LawBlock, Origin
 from moran_pipeline.laws.marginals import MarginalLaws, covariances, marginal_law
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.model.block import ModelBlock
 
 Groups = tuple[tuple[int, ...], ...]

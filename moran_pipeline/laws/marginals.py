@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
-from moran_pipeline.laws.block import Baseline, LawBlock, Origin, shared
 from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.law_block import Baseline, LawBlock, Origin, shared
 from moran_pipeline.laws.product_form import baseline_of, neutral_laws
 from moran_pipeline.laws.tilt import finite_tilt
 from moran_pipeline.model.block import ModelBlock

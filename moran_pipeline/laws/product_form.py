@@ -6,8 +6,10 @@ Here ν(k) = Σ k_i/S_i. With equal fitnesses this is the neutral, Dirichlet–m
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks
-from moran_pipeline.laws.block import Baseline, Cost, LawBlock, Method, Workload, shared
+from moran_pipeline.laws.law_block import Baseline, LawBlock, shared
+from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.tilt import find_tilt
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.log_weights import (
     Normalised,
     SplitSum,

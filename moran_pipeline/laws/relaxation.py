@@ -3,9 +3,9 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.chain import chain_of
+from moran_pipeline.model.transitions import chain_of
 
 
 def spectral_gaps(laws: LawBlock) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.laws.block import Baseline, LawBlock, Origin
 from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.law_block import Baseline, LawBlock, Origin
 from moran_pipeline.laws.product_form import neutral_laws
 from moran_pipeline.laws.tilt import are_close
 from moran_pipeline.markov.compiled import compiled

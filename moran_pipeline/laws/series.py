@@ -12,7 +12,7 @@ recurrence of positive terms. Everything is held over f_t, so nothing overflows.
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
-from moran_pipeline.laws.block import LawBlock, Origin
+from moran_pipeline.laws.law_block import LawBlock, Origin
 from moran_pipeline.laws.marginals import against_rest
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.markov.log_weights import log_quotient, normalise, running_sum

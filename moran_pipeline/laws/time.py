@@ -11,14 +11,15 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.block import Cost, LawBlock, Origin, Workload
+from moran_pipeline.laws.law_block import LawBlock, Origin
 from moran_pipeline.laws.marginals import marginals_of
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.chain import Chain
 from moran_pipeline.markov.powers import last_times, laws_after
 from moran_pipeline.markov.progress import report_share
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.chain import chain_of
 from moran_pipeline.model.states import all_states, state_index
+from moran_pipeline.model.transitions import chain_of
 
 if TYPE_CHECKING:
     from moran_pipeline.markov.stepping import Stepper

@@ -3,9 +3,10 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
-from moran_pipeline.laws.block import Cost, LawBlock, Workload, shared
 from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.law_block import LawBlock, shared
 from moran_pipeline.laws.product_form import baseline_of
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.theory.diffusion import diffusion_means

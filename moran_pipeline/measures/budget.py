@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.block import Cost, LawBlock, Method, Workload
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.lumping import cost_beside_solves, lumped_sizes, marginal_laws
 from moran_pipeline.laws.marginals import MarginalLaws
-from moran_pipeline.laws.methods import best_method, stationary_laws
+from moran_pipeline.laws.method import Method
+from moran_pipeline.laws.solving import best_method, stationary_laws
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.block import ModelBlock

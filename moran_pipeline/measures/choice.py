@@ -10,8 +10,8 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Measure, groups
 from moran_pipeline.measures.own import OwnFunction, SourceFile, measure_of_function, measures_in
-from moran_pipeline.model.numbers import is_sequence, quoted
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
+from moran_pipeline.wording import is_sequence, quoted
 
 # What results and figures call something other than a measure.
 RESERVED = ("point", "path", "method", "file_size", "reference", "measure", *ALLELE_DIMENSIONS)

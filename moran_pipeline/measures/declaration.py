@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.laws.block import Cost, Needs, Workload
 from moran_pipeline.laws.marginals import Laws, marginals_of
+from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 
 Per = Literal["point", "allele", "pair", "ordered_pair"]

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.block import Cost, Workload
 from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Measure, Values
 
 GROUP = "distance"

@@ -3,8 +3,9 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.laws.block import LawBlock, Workload
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.time import mixing_cost, mixing_times, most_updates, past_the_limit
+from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.declaration import Group
 
 measure = Group("mixing").measure

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
-from moran_pipeline.laws.block import LawBlock, shared
+from moran_pipeline.laws.law_block import LawBlock, shared
 from moran_pipeline.laws.marginals import Laws, MarginalBlock, covariances, marginals_of
 from moran_pipeline.measures.declaration import Group
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError, InputError, error_text
-from moran_pipeline.laws.block import Cost, Workload
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Description, Measure, Per
 from moran_pipeline.syntax import digest, read_syntax
 

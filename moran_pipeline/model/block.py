@@ -9,9 +9,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.model.kernel import Fitness, Kernel, Stages
-from moran_pipeline.model.numbers import format_parameters
 from moran_pipeline.model.parameters import ADVANTAGES, PARAMETERS, PER_ALLELE, STAGE_FORMS
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
+from moran_pipeline.wording import format_parameters
 
 
 def advantage_of(alleles: int, given: str | tuple[float, ...] | None = None) -> tuple[float, ...]:

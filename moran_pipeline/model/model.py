@@ -9,7 +9,6 @@ import numpy as np
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.block import ModelBlock, advantage_of
-from moran_pipeline.model.numbers import is_sequence, quoted, read_argument, read_integer
 from moran_pipeline.model.parameters import (
     CONSTANTS,
     FORMS,
@@ -24,6 +23,8 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.model.states import even_state
 from moran_pipeline.model.validity import agreed_alleles, faults
+from moran_pipeline.numerals import read_argument, read_integer
+from moran_pipeline.wording import is_sequence, quoted
 
 T = TypeVar("T")
 

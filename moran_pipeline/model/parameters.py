@@ -10,8 +10,9 @@ from itertools import product
 from typing import Any, Literal, NamedTuple
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import is_sequence, read_integer, read_number, read_vector
 from moran_pipeline.model.schemes import MECHANISMS, Scheme, read_scheme
+from moran_pipeline.numerals import read_integer, read_number, read_vector
+from moran_pipeline.wording import is_sequence
 
 MIN_N, MAX_N = 2, 10**7
 MIN_ALLELES, MAX_ALLELES = 2, 64

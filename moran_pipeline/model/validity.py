@@ -8,7 +8,6 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.numbers import counted
 from moran_pipeline.model.parameters import (
     FORMS,
     MAX_ALLELES,
@@ -19,6 +18,7 @@ from moran_pipeline.model.parameters import (
     PARAMETERS,
 )
 from moran_pipeline.model.schemes import MECHANISMS
+from moran_pipeline.wording import counted
 
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
 _ROUNDING = 1 + 1e-9

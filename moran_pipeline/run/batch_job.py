@@ -10,9 +10,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.marginals import Laws
-from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.measures.declaration import Present
 from moran_pipeline.model.block import ModelBlock

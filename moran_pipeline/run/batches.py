@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats
-from moran_pipeline.laws.block import Needs, Workload
-from moran_pipeline.laws.methods import best_method
+from moran_pipeline.laws.solving import best_method
+from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost, point_cost
 from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.block import Cost
+from moran_pipeline.laws.workload import Cost
 from moran_pipeline.memory import BASE_MEMORY, format_bytes
 from moran_pipeline.run.batches import Batch, cut_into_batches
 from moran_pipeline.store.code import Code

@@ -22,7 +22,7 @@ _PACKAGE = Path(__file__).parents[1]
 WRITERS = {
     "laws": ("store.point_files",),
     "measures": ("run.batch_job",),
-    "own measures": ("api.law", "api.marginals", "api.simulation", "api.time", "theory"),
+    "own measures": ("api.law", "api.marginals", "api.trajectory", "api.transient", "theory"),
     "tables": ("store.tables",),
     "figures": ("figures.drawing.figure", "store.stored", "store.csv_files"),
 }

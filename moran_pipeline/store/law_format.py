@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from moran_pipeline.arrays import Floats, Integers, chunks
-from moran_pipeline.laws.block import LawBlock, Origin
+from moran_pipeline.laws.law_block import LawBlock, Origin
 from moran_pipeline.laws.lumping import SERIES
 from moran_pipeline.laws.marginals import Laws, MarginalLaws, against_rest
-from moran_pipeline.laws.methods import METHODS
+from moran_pipeline.laws.solving import METHODS
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
 from moran_pipeline.store import arrow

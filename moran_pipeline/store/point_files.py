@@ -8,9 +8,10 @@ from pathlib import Path
 
 from moran_pipeline.errors import naming
 from moran_pipeline.laws.balance import law_faults
-from moran_pipeline.laws.block import LawBlock, Needs, Workload
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.marginals import Laws
-from moran_pipeline.laws.methods import METHODS, best_method
+from moran_pipeline.laws.solving import METHODS, best_method
+from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store import arrow
 from moran_pipeline.store.law_format import (

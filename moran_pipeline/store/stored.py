@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.block import Needs, Workload
 from moran_pipeline.laws.marginals import Laws
-from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import affordable_laws, affordable_marginals, is_solved
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
 from moran_pipeline.model.schemes import Scheme

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from moran_pipeline.laws.balance import law_faults, marginal_faults
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store.batch_files import point_files, read_failures
 from moran_pipeline.store.contents import Contents

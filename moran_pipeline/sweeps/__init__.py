@@ -1,1 +1,1 @@
-"""Sets of points: writing, selecting and evaluating them, and their Dataset. No files."""
+"""Sets of points, their evaluation and their Dataset. No files."""

@@ -11,18 +11,19 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.errors import ComputationError, error_text
-from moran_pipeline.laws.block import LawBlock, Needs
 from moran_pipeline.laws.comparison import against
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.lumping import marginal_laws
 from moran_pipeline.laws.marginals import Laws
-from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.tilt import as_rows
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Measure, Present, Values
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.numbers import counted
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import blocks_of, references_of
+from moran_pipeline.wording import counted
 
 # The step of the law, whose value is the name of its method.
 LAW = ""

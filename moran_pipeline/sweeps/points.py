@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
 from moran_pipeline.model.block import ModelBlock, advantage_of
-from moran_pipeline.model.numbers import format_bracketed, format_value
 from moran_pipeline.model.parameters import PER_ALLELE, STAGE_FORMS, Kind, parameter_of
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.wording import format_bracketed, format_value
 
 ROW = "point"
 

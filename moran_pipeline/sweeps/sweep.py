@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Integers, chunks
-from moran_pipeline.laws.block import Cost, Needs, Workload
 from moran_pipeline.laws.lumping import lumped_models, lumped_sizes
-from moran_pipeline.laws.methods import best_method
+from moran_pipeline.laws.solving import best_method
+from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Description, Measure, groups
 from moran_pipeline.model.block import ModelBlock

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.model import Model, require_model
-from moran_pipeline.model.numbers import is_sequence, quoted, read_integer, read_vector
+from moran_pipeline.numerals import read_integer, read_vector
 from moran_pipeline.theory.exact import State, rational_block, rational_kernel
+from moran_pipeline.wording import is_sequence, quoted
 
 
 class Cycle(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks, row_dot
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.laws.product_form import baseline_of
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model, require_model

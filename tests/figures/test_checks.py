@@ -5,9 +5,9 @@ import pytest
 
 from moran_pipeline.figures.entries import Shown
 from moran_pipeline.figures.kinds import read_entry
+from moran_pipeline.figures.selection import NO_ROW
 from moran_pipeline.figures.summaries import RESERVED_NAMES
 from moran_pipeline.measures.choice import select_measures
-from moran_pipeline.sweeps.selection import NO_ROW
 from tests.sweeps import grid, log_range, paper, resolved_summaries, table
 
 MEASURES = select_measures(["moments", "divergence", "fixation_time"])

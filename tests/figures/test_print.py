@@ -11,7 +11,7 @@ import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.figures.drawing.style import file_style, read_style
-from moran_pipeline.sweeps.from_dataset import DatasetSweep
+from moran_pipeline.figures.from_dataset import DatasetSweep
 
 PLANE = {"x": "epsilon", "y": "alpha", "at": {"n": 20}}
 ENTRIES = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.methods import METHODS
+from moran_pipeline.laws.solving import METHODS
 from moran_pipeline.markov import iteration
 from moran_pipeline.markov.progress import listening
 from tests.strategies import SCHEMES, STAGES

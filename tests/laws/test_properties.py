@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
-from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.linalg import eigvals, eigvalsh
 
 import moran_pipeline as mp
-from moran_pipeline.laws.block import Workload
+from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import check_workloads
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.model.schemes import Scheme

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.block import Workload
-from moran_pipeline.laws.elimination import Elimination
+from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.fronts import plan_fronts
-from moran_pipeline.model.chain import chain_of
 from moran_pipeline.model.dissection import dissect
+from moran_pipeline.model.transitions import chain_of
 
 
 @pytest.mark.parametrize(("alleles", "n"), [(2, 2), (2, 99), (3, 40), (4, 13), (7, 5), (20, 2)])

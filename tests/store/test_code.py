@@ -53,7 +53,7 @@ def test_dependencies_hold_every_module_that_the_work_loads(kind, work, tmp_path
     program = f"""
 import sys
 from moran_pipeline.{WRITERS[kind][0]} import *
-from moran_pipeline.laws.methods import stationary_laws
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.model import Model
 if "{kind}" == "measures":
     from moran_pipeline.measures.declaration import MEASURES

@@ -12,8 +12,8 @@ from moran_pipeline.figures.drawing.labels import axis_label, number, value_labe
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
 from moran_pipeline.figures.of_measures import OverPlane
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
-from moran_pipeline.sweeps.selection import Selection
 
 NO_VALUE = "No finite value"
 _MOST_NAMED_CELLS = 12

@@ -14,8 +14,8 @@ from moran_pipeline.figures.drawing.labels import axis_label, settings, value_la
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.style import DASHES, GREY, SCHEME_STYLES, CurveStyle, color_map
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
-from moran_pipeline.sweeps.selection import Selection
 
 _MOST_IN_LEGEND = 10
 _TICKS_ON_BAR = 6

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
+from moran_pipeline.figures.captions import scheme_name
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.labels import number
 from moran_pipeline.figures.drawing.law_panel import (
@@ -26,11 +27,10 @@ from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, a
 from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.drawing.style import GREY, SCHEME_STYLES, CurveStyle, line_width
 from moran_pipeline.figures.kinds import Distribution, Overlay
-from moran_pipeline.figures.wording import scheme_name
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis
-from moran_pipeline.sweeps.selection import NO_ROW, Selection
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
 NEUTRAL_ID = "neutral law"

@@ -24,7 +24,7 @@ from moran_pipeline.figures.drawing.style import (
 )
 from moran_pipeline.figures.entries import FigureEntry, Shown
 from moran_pipeline.figures.kinds import read_entry, refusal
-from moran_pipeline.sweeps.selection import Selection
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.version import VERSIONS
 
 _KEYWORDS = " ".join(f"{key}={value}" for key, value in VERSIONS.items())

@@ -16,7 +16,7 @@ from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.drawing.source import Measured, Source, read_measure
 from moran_pipeline.figures.drawing.style import DIVERGING, color_map
 from moran_pipeline.figures.kinds import Heatmap
-from moran_pipeline.sweeps.selection import Selection
+from moran_pipeline.figures.selection import Selection
 
 _MOST_STEPS = 12
 _NO_VALUE_COLOR = "0.8"

@@ -8,11 +8,11 @@ from typing import Any
 
 from matplotlib.mathtext import MathTextParser
 
-from moran_pipeline.figures.wording import listed, scheme_name, shortened
+from moran_pipeline.figures.captions import listed, scheme_name, shortened
 from moran_pipeline.measures.declaration import Description
-from moran_pipeline.model.numbers import format_value
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Axis
+from moran_pipeline.wording import format_value
 
 _LONGEST_WORD = 60
 _FORMULA = re.compile(r"(?<!\\)\$(.*?)\$")

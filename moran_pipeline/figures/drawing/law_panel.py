@@ -13,8 +13,8 @@ from moran_pipeline.figures.drawing.scales import AxisScale, thinned
 from moran_pipeline.figures.drawing.style import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.laws.marginals import Laws, MarginalLaws, sum_by_count
-from moran_pipeline.laws.methods import stationary_laws
 from moran_pipeline.laws.simulation import simulate_run
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.block import ModelBlock, advantage_of
 from moran_pipeline.model.model import Model, model_of
 from moran_pipeline.model.schemes import Scheme

@@ -21,8 +21,8 @@ from moran_pipeline.figures.drawing.style import (
     line_width,
 )
 from moran_pipeline.figures.kinds import Line
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.sweeps.points import ROW, Axis
-from moran_pipeline.sweeps.selection import NO_ROW, Selection
 
 _MOST_MARKED_POINTS = 15
 _MARKER_SIZE = 3.2

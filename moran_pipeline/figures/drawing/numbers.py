@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.selection import NO_ROW, Selection
 
 # Parts with the same columns.
 Table = list[dict[str, NDArray[Any]]]

@@ -16,7 +16,7 @@ from matplotlib.font_manager import FontProperties
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import fixed_settings, settings, verbatim, wrapped
 from moran_pipeline.figures.entries import FigureEntry
-from moran_pipeline.sweeps.selection import Selection
+from moran_pipeline.figures.selection import Selection
 
 NO_SUCH_ROW = "No such row"
 FAILED = "Could not be computed"

@@ -15,8 +15,8 @@ from moran_pipeline.figures.drawing.panels import Panels, characters_in
 from moran_pipeline.figures.drawing.source import Source, read_measure
 from moran_pipeline.figures.drawing.style import SCHEME_STYLES
 from moran_pipeline.figures.kinds import RANKED, Ranking
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.model.schemes import MECHANISMS
-from moran_pipeline.sweeps.selection import Selection
 
 TIE = 1e-9
 # An order has a shade of its leader's colour. A shared lead has a colour that no leader has.

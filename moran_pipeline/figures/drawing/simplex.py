@@ -22,11 +22,11 @@ from moran_pipeline.figures.drawing.triangle import (
     hexagons,
 )
 from moran_pipeline.figures.kinds import Simplex
-from moran_pipeline.laws.block import LawBlock
+from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.laws.comparison import against
 from moran_pipeline.laws.currents import stationary_currents
 from moran_pipeline.laws.divergences import divergences
-from moran_pipeline.sweeps.selection import NO_ROW, Selection
+from moran_pipeline.laws.law_block import LawBlock
 
 # Light enough throughout for black lines to show on it.
 _COLORS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))

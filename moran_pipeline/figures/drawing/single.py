@@ -23,12 +23,13 @@ from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.drawing.style import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.kinds import Distribution, read_entry
-from moran_pipeline.laws.block import LawBlock, Needs
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.model import Model
 from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
-from moran_pipeline.sweeps.axes import read_axis
+from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.sweeps.points import Points
 
 # A law's line carries its record, so that the record goes when the Axes are cleared.

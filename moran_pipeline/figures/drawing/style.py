@@ -16,9 +16,9 @@ from matplotlib.colors import Colormap, get_named_colors_mapping, is_color_like,
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.looks import is_style_file
-from moran_pipeline.model.numbers import quoted
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.text import plain_text
+from moran_pipeline.wording import quoted
 
 # Both fonts come with matplotlib, so the files are the same on every machine.
 FILE_SETTINGS: dict[Any, Any] = {

@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
+from moran_pipeline.wording import counted
 
 _SECONDS_BETWEEN_LINES = 10
 # Counting opens a file for each job, which is dear on a shared file system.

@@ -6,9 +6,8 @@ from numbers import Integral
 from typing import Any, overload
 
 from moran_pipeline.api.law import Law, stationary
-from moran_pipeline.api.progress import showing_shares
+from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.block import Workload
 from moran_pipeline.laws.time import (
     mixing_cost,
     mixing_times,
@@ -17,10 +16,12 @@ from moran_pipeline.laws.time import (
     stepping_memory,
     transient_laws,
 )
+from moran_pipeline.laws.workload import Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.model import Model, read_start, require_model
-from moran_pipeline.model.numbers import is_sequence, quoted, read_argument, read_number
 from moran_pipeline.model.states import too_many_states
+from moran_pipeline.numerals import read_argument, read_number
+from moran_pipeline.wording import is_sequence, quoted
 
 # Nearer than this, the error of the stationary law would decide.
 _LEAST_DISTANCE = 1e-9

@@ -14,15 +14,15 @@ import numpy as np
 
 from moran_pipeline.cli.engine import call_snakemake
 from moran_pipeline.cli.options import Request
-from moran_pipeline.cli.progress import format_seconds, headline, showing_progress
+from moran_pipeline.cli.run_progress import format_seconds, headline, showing_progress
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.batch_files import point_files
 from moran_pipeline.store.status import find_status, note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.store.writing import Scratch, locked
+from moran_pipeline.wording import counted
 
 _INTERRUPTED = 130
 _LINES_OF_LOG = 12

@@ -5,14 +5,14 @@ import math
 import os
 from collections import defaultdict
 
-from moran_pipeline.cli.progress import format_seconds, headline
+from moran_pipeline.cli.run_progress import format_seconds, headline
 from moran_pipeline.memory import format_bytes
-from moran_pipeline.model.numbers import aligned
 from moran_pipeline.run.estimate import estimate
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.contents import Reason, Status
 from moran_pipeline.store.status import note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
+from moran_pipeline.wording import aligned
 
 
 def plan_command(plan: Plan) -> None:

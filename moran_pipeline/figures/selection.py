@@ -10,26 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.numbers import (
-    format_bracketed,
-    format_value,
-    is_sequence,
-    quoted,
-)
 from moran_pipeline.model.parameters import (
     canonical_key,
     parameter_of,
     read_rates,
 )
-from moran_pipeline.sweeps.axes import read_axis
+from moran_pipeline.notation.axes import read_axis
+from moran_pipeline.sweeps.matching import distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points
+from moran_pipeline.wording import format_bracketed, is_sequence, quoted
 
 NO_ROW = -1
-# A value that Python computed, such as 0.1 + 0.2, still finds the one that was typed. So does one
-# from a range, which is rounded to 12 digits, or from another form of its parameter.
-_SAME_WITHIN = 1e-11
 _MOST_REPORTED = 5
 _WHY_NO_EXTRA = {
     "allele": "what this figure shows has no value for each allele",
@@ -214,46 +207,6 @@ def find_values(values: Axis, written: Any) -> Integers:
     if causes:
         raise InputError("; ".join(causes))
     return np.array(list(dict.fromkeys(found)))
-
-
-def matching(axis: Axis, key: Any) -> Booleans:
-    """Return where an axis has a value, or else has it but for rounding."""
-    if axis.values.dtype == object:
-        return np.asarray(axis.values == key)
-    values = axis.values.reshape(len(axis), -1)
-    if np.size(key) not in (1, values.shape[1]):
-        return np.zeros(len(axis), dtype=bool)
-    exact: Booleans = (values == key).all(axis=1)
-    if exact.any():
-        return exact
-    return np.asarray(np.isclose(values, key, _SAME_WITHIN, _rounding_of_zero(values)).all(1))
-
-
-def _rounding_of_zero(values: Floats) -> float:
-    """Return the size below which a value is a sum that should have been 0, as −0.3 + 3·0.1 is."""
-    sizes = np.nan_to_num(np.abs(values))
-    residue = 1e-14 * sizes.max()
-    # A log range passes through all sizes on purpose.
-    return 0 if ((sizes > residue) & (sizes < 1e6 * residue)).any() else float(residue)
-
-
-def note_on_rounding(axis: Axis) -> str | None:
-    """Return a remark if two values differ by rounding alone."""
-    if not axis.is_numeric:
-        return None
-    values = np.unique(axis.values)
-    close = np.isclose(values[1:], values[:-1], 1e-13, 0)
-    close |= (np.diff(values) <= _rounding_of_zero(values)) & (values[1:] * values[:-1] <= 0)
-    if not close.any():
-        return None
-    first, second = map(format_value, values[close.argmax() :][:2])
-    return f"{first} and {second} differ by rounding alone, and stay two values"
-
-
-def distance(axis: Axis, key: Any) -> Floats:
-    """Return how far each value of an axis is from one."""
-    distance = np.abs(axis.values.reshape(len(axis), -1) - key).sum(axis=1)
-    return np.asarray(np.nan_to_num(distance, nan=np.inf))
 
 
 def _column_of(points: Points, name: str) -> Axis:

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 
-from moran_pipeline.model.numbers import format_value
+from moran_pipeline.wording import format_value
 
 _MUTATION = "mutation is `u`, the chance that an offspring becomes any one given allele"
 _BACK_MUTATION = "for two directions, write `u_1` for mutation to allele 1 and `u_2` to allele 2"

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import read_number, read_vector
 from moran_pipeline.model.parameters import AXES, PER_ALLELE, read_alleles, read_n, read_rates
 from moran_pipeline.model.schemes import read_scheme
+from moran_pipeline.numerals import read_number, read_vector
 
 _SIGN = r"[+\-−–]?"
 _THOUSANDS = re.compile(rf"{_SIGN}[1-9][0-9]{{0,2}}([.,])[0-9]{{3}}(?:\1[0-9]{{3}})*")

@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from moran_pipeline.model.numbers import format_value, is_sequence
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.sweeps.points import ROW, Axis
+from moran_pipeline.wording import format_value, is_sequence
 
 _MOST_TYPED_DIGITS = 7
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.block import Needs
 from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.budget import affordable_laws, affordable_marginals
 from moran_pipeline.measures.declaration import (
@@ -21,9 +21,9 @@ from moran_pipeline.measures.declaration import (
     Values,
 )
 from moran_pipeline.model.block import advantage_of
-from moran_pipeline.model.numbers import read_vector
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.numerals import read_vector
 from moran_pipeline.sweeps.datasets import ADVANTAGE_ATTRIBUTE, AXES_ATTRIBUTE
 from moran_pipeline.sweeps.points import ROW, Axis, Points
 

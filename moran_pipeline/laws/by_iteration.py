@@ -11,14 +11,16 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.block import Cost, LawBlock, Method, Workload
-from moran_pipeline.laws.elimination import Elimination
+from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.laws.fixation import fixation
+from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.product_form import log_weights
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.chain import cliques_of
 from moran_pipeline.model.states import all_states
+from moran_pipeline.model.transitions import cliques_of
 
 if TYPE_CHECKING:
     from moran_pipeline.markov.inflows import Inflows

@@ -6,10 +6,12 @@ import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.laws.birth_death import BirthDeath
-from moran_pipeline.laws.block import LawBlock, Method, Workload
-from moran_pipeline.laws.elimination import Elimination
-from moran_pipeline.laws.iteration import Iteration
+from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.by_iteration import Iteration
+from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.product_form import ProductForm
+from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
 
 # In order of preference.

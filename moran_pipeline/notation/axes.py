@@ -23,13 +23,6 @@ from pydantic import (
 from typing_extensions import TypeAliasType
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.numbers import (
-    format_value,
-    is_sequence,
-    read_integer,
-    read_number,
-    read_vector,
-)
 from moran_pipeline.model.parameters import (
     AXES,
     MAX_ALLELES,
@@ -41,9 +34,11 @@ from moran_pipeline.model.parameters import (
     read_rates,
 )
 from moran_pipeline.model.schemes import Scheme, read_scheme
-from moran_pipeline.sweeps.keys import AnyCase, Number, Section, problems_in, tag
-from moran_pipeline.sweeps.other_tools import advice_on_range
+from moran_pipeline.notation.keys import AnyCase, Number, Section, problems_in, tag
+from moran_pipeline.notation.other_tools import advice_on_range
+from moran_pipeline.numerals import read_integer, read_number, read_vector
 from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.wording import format_value, is_sequence
 
 MAX_POINTS = 5 * 10**6
 PAST_THE_LIMIT = "past the limit of 5·10^6 points"

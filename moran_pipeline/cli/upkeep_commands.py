@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from moran_pipeline.api.progress import progress_bar
+from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.cli.options import Request
-from moran_pipeline.cli.run import execute
+from moran_pipeline.cli.run_command import execute
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import format_bytes
-from moran_pipeline.model.numbers import counted
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.contents import Reason
 from moran_pipeline.store.status import check_identity, find_status, note_on_failures
 from moran_pipeline.store.upkeep import find_damage, remove_unnamed
 from moran_pipeline.store.writing import locked
+from moran_pipeline.wording import counted
 
 
 def verify_command(request: Request, repair: bool) -> int:

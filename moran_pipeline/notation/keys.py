@@ -9,8 +9,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from pydantic_core import ErrorDetails, InitErrorDetails
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.numbers import is_sequence, quoted, read_number
 from moran_pipeline.model.parameters import canonical_key
+from moran_pipeline.numerals import read_number
+from moran_pipeline.wording import is_sequence, quoted
 
 Place = tuple[str | int, ...]
 

@@ -9,7 +9,7 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES, Recording, simulate_run
 from moran_pipeline.model.model import Model, allele_index, read_start, require_model
-from moran_pipeline.model.numbers import read_argument, read_integer
+from moran_pipeline.numerals import read_argument, read_integer
 
 _DEFAULT_RECORDS = 10_000
 _MOST_RECORDED_COUNTS = 2 * 10**8

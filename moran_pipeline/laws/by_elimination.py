@@ -5,10 +5,12 @@ The solver is imported where it is used, so that closed forms do not wait for nu
 
 import numpy as np
 
-from moran_pipeline.laws.block import Cost, LawBlock, Method, Workload
+from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.method import Method
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.chain import chain_of
 from moran_pipeline.model.states import count_states, state_index
+from moran_pipeline.model.transitions import chain_of
 
 
 class Elimination(Method):

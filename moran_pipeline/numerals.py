@@ -1,13 +1,14 @@
-"""Numbers as people type them, and as they would want them written back."""
+"""Numbers as people type them."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeVar
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.wording import is_sequence, quoted
 
 T = TypeVar("T")
 
@@ -64,51 +65,11 @@ def read_integer(value: Any, lowest: int, highest: int) -> int:
     return int(value) if exact else int(number)
 
 
-def is_sequence(value: Any) -> bool:
-    """Whether `value` is a list of values: any iterable but text, a mapping or a 0-d array."""
-    return (
-        isinstance(value, Iterable)
-        and not isinstance(value, str | bytes | Mapping)
-        and getattr(value, "ndim", 1) > 0
-    )
-
-
 def read_vector(value: Any) -> tuple[float, ...]:
     """Return one number for each allele."""
     if not is_sequence(value):
         raise InputError(f"a list with a number for each allele is needed, not {quoted(value)}")
     return tuple(read_number(entry) for entry in value)
-
-
-def quoted(value: Any) -> str:
-    """Quote a piece of input in a message, briefly."""
-    if value is None or (isinstance(value, str) and not value.strip()):
-        return "an empty value"
-    if isinstance(value, Mapping):
-        return "a set of keys"
-    if is_sequence(value):
-        return "a list"
-    text = str(value)
-    return f"`{text if len(text) <= 60 else text[:57] + '...'}`"
-
-
-def format_value(value: Any) -> str:
-    """Write a name, a number or a vector in its shortest exact form: `II`, `2`, `0.5, 20`."""
-    if isinstance(value, str):
-        return str(value)
-    if is_sequence(value):
-        return ", ".join(format_value(entry) for entry in value)
-    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
-
-
-def format_bracketed(value: Any) -> str:
-    """Write a value as in a configuration, where a vector is `[0.5, 20]`."""
-    return f"[{format_value(value)}]" if is_sequence(value) else format_value(value)
-
-
-def format_parameters(parameters: Mapping[str, Any]) -> str:
-    """Name a point in a message: `scheme=II, n=100, alpha=[0.5, 20]`."""
-    return ", ".join(f"{name}={format_bracketed(value)}" for name, value in parameters.items())
 
 
 def read_argument(name: str, read: Callable[..., T], value: Any, *limits: int) -> T:
@@ -117,14 +78,3 @@ def read_argument(name: str, read: Callable[..., T], value: Any, *limits: int) -
         return read(value, *limits)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-
-
-def counted(count: int, noun: str) -> str:
-    """Return `1 point` or `1,260 points`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def aligned(lines: Mapping[str, Any]) -> str:
-    """Write names and their values in two indented columns."""
-    width = max(map(len, lines))
-    return "\n".join(f"  {name:{width}}  {text}" for name, text in lines.items())

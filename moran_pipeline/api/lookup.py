@@ -7,13 +7,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.block import advantage_of
-from moran_pipeline.model.numbers import (
-    format_parameters,
-    format_value,
-    read_number,
-)
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -25,8 +21,10 @@ from moran_pipeline.model.parameters import (
     read_rates,
 )
 from moran_pipeline.model.schemes import read_scheme
+from moran_pipeline.numerals import read_number
+from moran_pipeline.sweeps.matching import distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points
-from moran_pipeline.sweeps.selection import Selection, distance, matching
+from moran_pipeline.wording import format_parameters, format_value
 
 
 def find_row(points: Points, column: Callable[[str], Values], parameters: Mapping[str, Any]) -> int:

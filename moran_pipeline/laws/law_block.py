@@ -1,0 +1,87 @@
+"""A probability for each state, for each model of a block."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar, cast
+
+from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.model.block import ModelBlock
+
+Block = TypeVar("Block")
+T = TypeVar("T")
+
+
+class Origin:
+    """Where a law comes from.
+
+    Attributes
+    ----------
+    name
+        What users and files call it.
+    tolerance
+        How closely, relative to their size, the flows of its laws balance.
+    is_costly
+        Whether a law is worth reading back from its file. Such a law is a block of its own.
+    underflows
+        Whether `log_probability` is −inf where `probability` is 0.
+    """
+
+    name: str
+    tolerance = 1e-9
+    is_costly = underflows = False
+
+
+class Baseline(NamedTuple):
+    """The laws π0 that π is compared with, and the tilt log(π/π0), each (models, states).
+
+    The tilt is a quantity of its own: under weak selection, subtracting two log-probabilities
+    would lose its digits. `is_monotone` says where it never turns along the order of states.
+    `laws` are π0 themselves, unless those are the neutral laws.
+    """
+
+    probability: Floats
+    tilt: Floats
+    mode: Integers
+    is_monotone: Booleans | None = None
+    laws: "LawBlock | None" = None
+
+
+@dataclass(frozen=True, eq=False)
+class LawBlock:
+    """Laws of shape (models, states). Without a `baseline`, π0 is found when needed.
+
+    `steps` are the log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail they have more digits
+    than the differences of `log_probability`.
+    """
+
+    models: ModelBlock
+    method: Origin
+    log_probability: Floats
+    probability: Floats
+    baseline: Baseline | None = None
+    steps: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.models)
+
+    def __getitem__(self, rows: slice) -> "LawBlock":
+        def cut(value: Any) -> Any:
+            if isinstance(value, Baseline):
+                return Baseline(*map(cut, value))
+            return value if value is None or isinstance(value, Origin) else value[rows]
+
+        return LawBlock(*(cut(getattr(self, field.name)) for field in fields(self)))
+
+
+def shared(function: Callable[[Block], T]) -> Callable[[Block], T]:
+    """Compute `function` once for each block, and keep the result as long as the block lives."""
+    key = f"{function.__module__}.{function.__name__}"
+
+    @wraps(function)
+    def remembered(block: Block) -> T:
+        if key not in vars(block):
+            vars(block)[key] = function(block)
+        return cast(T, vars(block)[key])
+
+    return remembered

@@ -1,0 +1,1 @@
+"""How users write keys and axes, in a configuration and in a figure."""

@@ -1,0 +1,56 @@
+"""Values as messages and results write them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether `value` is a list of values: any iterable but text, a mapping or a 0-d array."""
+    return (
+        isinstance(value, Iterable)
+        and not isinstance(value, str | bytes | Mapping)
+        and getattr(value, "ndim", 1) > 0
+    )
+
+
+def quoted(value: Any) -> str:
+    """Quote a piece of input in a message, briefly."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return "an empty value"
+    if isinstance(value, Mapping):
+        return "a set of keys"
+    if is_sequence(value):
+        return "a list"
+    text = str(value)
+    return f"`{text if len(text) <= 60 else text[:57] + '...'}`"
+
+
+def format_value(value: Any) -> str:
+    """Write a name, a number or a vector in its shortest exact form: `II`, `2`, `0.5, 20`."""
+    if isinstance(value, str):
+        return str(value)
+    if is_sequence(value):
+        return ", ".join(format_value(entry) for entry in value)
+    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+
+
+def format_bracketed(value: Any) -> str:
+    """Write a value as in a configuration, where a vector is `[0.5, 20]`."""
+    return f"[{format_value(value)}]" if is_sequence(value) else format_value(value)
+
+
+def format_parameters(parameters: Mapping[str, Any]) -> str:
+    """Name a point in a message: `scheme=II, n=100, alpha=[0.5, 20]`."""
+    return ", ".join(f"{name}={format_bracketed(value)}" for name, value in parameters.items())
+
+
+def counted(count: int, noun: str) -> str:
+    """Return `1 point` or `1,260 points`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def aligned(lines: Mapping[str, Any]) -> str:
+    """Write names and their values in two indented columns."""
+    width = max(map(len, lines))
+    return "\n".join(f"  {name:{width}}  {text}" for name, text in lines.items())
