@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from moran_pipeline import plot, theory
+    from moran_pipeline.api.base_law import BaseLaw, compare
     from moran_pipeline.api.in_memory import sweep
     from moran_pipeline.api.law import Law, stationary
-    from moran_pipeline.api.marginals import Marginals, compare, marginals
+    from moran_pipeline.api.marginals import Marginals, marginals
     from moran_pipeline.api.measure import measure
     from moran_pipeline.api.results import Results, open_results
     from moran_pipeline.api.trajectory import Trajectory, simulate
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __version__: str
 __all__ = [
     "SNAKEFILE",
+    "BaseLaw",
     "ComputationError",
     "InputError",
     "Law",
@@ -44,6 +46,7 @@ __all__ = [
 # Names load on first use, so that `moran --help` and each job import only what they need.
 _SUBMODULES = ("plot", "theory")
 _HOMES = {
+    "BaseLaw": "api.base_law",
     "ComputationError": "errors",
     "InputError": "errors",
     "Law": "api.law",
@@ -52,7 +55,7 @@ _HOMES = {
     "Results": "api.results",
     "SNAKEFILE": "run.shipped",
     "Trajectory": "api.trajectory",
-    "compare": "api.marginals",
+    "compare": "api.base_law",
     "marginals": "api.marginals",
     "measure": "api.measure",
     "mixing_time": "api.transient",

@@ -16,21 +16,17 @@ def digest(*parts: Any) -> str:
     return hasher.hexdigest()
 
 
-def read_syntax(source: str | bytes) -> tuple[str, set[str]]:
-    """Return a digest of some source's syntax, and the names that it imports from this package."""
+def syntax_digest(source: str | bytes) -> str:
+    """Return a digest of some source that leaves out its comments, docstrings and layout."""
     words: list[str] = []
-    imported: set[str] = set()
 
     def visit(node: ast.AST) -> None:
-        if isinstance(node, ast.ImportFrom):
-            imported.update(f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            imported.update(alias.name for alias in node.names)
         words.append(type(node).__name__)
-        for field in node._fields:
-            value = getattr(node, field, None)
+        for field, value in ast.iter_fields(node):
             # Later versions of Python add fields, which are empty for older syntax.
-            for child in value if isinstance(value, list) else () if value is None else (value,):
+            if value is None:
+                continue
+            for child in value if isinstance(value, list) else [value]:
                 if not isinstance(child, ast.AST):
                     words.append(f"{field}={child!a}")
                 elif not _is_idle(child, node):
@@ -39,9 +35,7 @@ def read_syntax(source: str | bytes) -> tuple[str, set[str]]:
         words.append(";")
 
     visit(ast.parse(source))
-    prefix = f"{__package__}."
-    own = {name.removeprefix(prefix) for name in imported if name.startswith(prefix)}
-    return digest(" ".join(words).encode()), own
+    return digest(" ".join(words).encode())
 
 
 def _is_idle(node: ast.AST, parent: ast.AST) -> bool:

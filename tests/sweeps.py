@@ -4,6 +4,7 @@ import numpy as np
 
 from moran_pipeline.figures.entries import Shown
 from moran_pipeline.figures.summaries import summary_figures
+from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.memory import requested_limit
@@ -53,11 +54,13 @@ class Sweep:
     def values(self, measure, alleles):
         if measure.column(alleles) in self.columns:
             return np.asarray(self.columns[measure.column(alleles)])
-        blocks = [measure.of(models, stationary_laws(models)) for _, models in self.points.blocks()]
+        blocks = [
+            measure.of(JointLaws(stationary_laws(models))) for _, models in self.points.blocks()
+        ]
         return np.concatenate(blocks)[:, *alleles]
 
     def law(self, row, reference=""):
-        return stationary_laws(self.points.model(row))
+        return JointLaws(stationary_laws(self.points.model(row)))
 
 
 def _axes(written):

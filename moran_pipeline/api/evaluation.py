@@ -1,5 +1,6 @@
 """Computing a whole sweep in this process."""
 
+from moran_pipeline.api.base_law import with_public_laws
 from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.arrays import Integers
@@ -15,7 +16,7 @@ def evaluate_sweep(
     """Return the cells of a sweep's distinct models, and each row's place among those."""
     (points, places), done = sweep.in_order(), 0
     kind = Evaluation if keep_going else _StrictEvaluation
-    cells = kind(points, sweep.measures, sweep.needs, public_law)
+    cells = kind(points, with_public_laws(sweep.measures, public_law), sweep.needs)
     with (
         progress_bar(len(points), progress) as report,
         listening(lambda share: report(done + share)),

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from moran_pipeline.api.base_law import Measures
 from moran_pipeline.api.evaluation import evaluate_sweep
-from moran_pipeline.api.law import Measures
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError

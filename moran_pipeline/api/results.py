@@ -14,9 +14,9 @@ import pandas as pd
 import pyarrow as pa
 import xarray as xr
 
-from moran_pipeline.api.law import Law
+from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.lookup import find_row
-from moran_pipeline.api.marginals import Marginals, public_law
+from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.errors import InputError
 from moran_pipeline.store.stored import StoredSweep
@@ -203,7 +203,7 @@ class Results:
     def _row(self, parameters: dict[str, Any]) -> int:
         return find_row(self.stored.points, self.stored.column, parameters)
 
-    def _law(self, row: int, *, for_measures: bool = True) -> Law | Marginals:
+    def _law(self, row: int, *, for_measures: bool = True) -> BaseLaw:
         return public_law(self.stored.law(row, for_measures=for_measures))
 
 

@@ -8,6 +8,7 @@ from typing import Any, overload
 from moran_pipeline.api.law import Law, stationary
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.time import (
     mixing_cost,
     mixing_times,
@@ -70,7 +71,10 @@ def transient(model: Model, updates: Any, *, start: Iterable[int] | None = None)
     _check_size(model, stepping_memory(Workload.of(model.block), len(times)))
     with showing_shares():
         blocks = transient_laws(model.block, counts, times)
-    laws = [Law(model, block, updates=time) for block, time in zip(blocks, times, strict=True)]
+    laws = [
+        Law(model, JointLaws(block), updates=time)
+        for block, time in zip(blocks, times, strict=True)
+    ]
     return laws if is_sequence(updates) else laws[0]
 
 

@@ -24,14 +24,14 @@ from moran_pipeline.figures.entries import Shown
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import check_workloads, fits
 from moran_pipeline.measures.choice import select_measures, shortest_names
-from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.model.validity import faults, reworded_for_fixation
 from moran_pipeline.notation.axes import AxisItem, Range
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.sweep import Sweep, references_of, workloads
+from moran_pipeline.sweeps.sweep import Sweep, workloads
 from moran_pipeline.text import read_text
 from moran_pipeline.wording import quoted
 

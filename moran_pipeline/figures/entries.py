@@ -24,13 +24,13 @@ from moran_pipeline.figures.selection import (
 )
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost
-from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description
+from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description, references_of
 from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
 from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.sweep import references_of, workloads
+from moran_pipeline.sweeps.sweep import workloads
 from moran_pipeline.wording import is_sequence
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ _MOST_PANELS_IN_LINE = 12
 _MOST_NUMBERED_CURVES = 200
 _MOST_NAMED_CURVES = 20
 MOST_DASHES = 8
-# For the core of `laws.block`.
+# For the core of `laws.workload`.
 _SECONDS_TO_START, _SECONDS_FOR_A_PANEL, _SECONDS_FOR_A_CURVE = 2.5, 0.35, 3e-3
 _SECONDS_FOR_A_VALUE, _SECONDS_TO_READ_A_STATE = 2e-6, 2e-7
 _BYTES_FOR_A_PANEL, _BYTES_FOR_A_VALUE = 1e7, 100

@@ -9,10 +9,9 @@ import numpy as np
 import xarray as xr
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
-from moran_pipeline.measures import distance
-from moran_pipeline.measures.budget import affordable_laws, affordable_marginals
+from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.measures.declaration import (
     ALLELE_DIMENSIONS,
     MEASURES,
@@ -20,6 +19,7 @@ from moran_pipeline.measures.declaration import (
     Per,
     Values,
 )
+from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
 from moran_pipeline.model.schemes import Scheme
@@ -78,7 +78,7 @@ class DatasetSweep:
         """Return one point's law or marginals, or those of a `reference` at its parameters."""
         model = self.points.model(row)
         model = replace(model, scheme=Scheme(reference or model.scheme))
-        return affordable_laws(model) if self.needs == "joint" else affordable_marginals(model)
+        return affordable_laws(model, self.needs)
 
     def _describe(self, array: xr.DataArray) -> Iterator[Description]:
         """Describe a variable by its attributes. It has our symbol only if it has our label."""
@@ -89,9 +89,7 @@ class DatasetSweep:
         found = Description(
             name, "", label, "", str(array.attrs.get("units", "1")), _PER[len(alleles)]
         )
-        ours = MEASURES.get(name.removesuffix(distance.SUFFIX))
-        if ours and ours.name != name:
-            ours = distance.against_reference(ours, "")
+        ours = MEASURES.get(name) or DISTANCES.get(name)
         if ours and (ours.long_name, ours.units) == (array.attrs.get("long_name"), found.units):
             symbol = ours.symbol
             for mark, dimension in zip(("<i>", "<j>"), ALLELE_DIMENSIONS, strict=True):
@@ -105,10 +103,10 @@ class DatasetSweep:
                 found, symbol=symbol, per=ours.per if ours.dimensions == alleles else found.per
             )
         has_reference = "reference" in array.dims or (
-            "reference" in array.coords and name.endswith(distance.SUFFIX)
+            "reference" in array.coords and name.endswith("_vs")
         )
         for scheme in np.atleast_1d(array["reference"]).tolist() if has_reference else [""]:
-            yield replace(found, name=f"{name}_{scheme}" if scheme else name, reference=scheme)
+            yield replace(found, reference=scheme)
 
 
 def _read_points(dataset: xr.Dataset, config: dict[str, Any], given: list[str]) -> Points:

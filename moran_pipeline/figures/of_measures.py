@@ -12,12 +12,11 @@ from moran_pipeline.figures.captions import listed
 from moran_pipeline.figures.cartesian import Cartesian
 from moran_pipeline.figures.entries import Allele, Shown
 from moran_pipeline.figures.selection import NO_ROW, Selection
-from moran_pipeline.measures import distance
-from moran_pipeline.measures.declaration import MEASURES, Description
+from moran_pipeline.measures.declaration import MEASURES, Description, references_of
+from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.sweeps.points import Axis
-from moran_pipeline.sweeps.sweep import references_of
 from moran_pipeline.wording import is_sequence, quoted
 
 # A table is a plane of cells only if it fills this share of them.
@@ -157,7 +156,7 @@ def _why_absent(name: str, measures: Sequence[Description]) -> str:
             MEASURES[name].needs == "joint" and "entropy" not in computed
         )
         return f"`{name}` is not computed; add it{group} to `measures`{joint}"
-    if name.removesuffix(distance.SUFFIX) in MEASURES:
+    if name in DISTANCES:
         return f"`{name}` is not computed; it is a divergence from a scheme under `reference`"
     if members := [m.variable for m in (*measures, *MEASURES.values()) if m.group == name]:
         return f"`{name}` is a group; choose from {', '.join(dict.fromkeys(members))}"

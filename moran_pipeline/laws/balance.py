@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, chunks
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.marginals import MarginalLaws
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states, state_index
 
@@ -37,9 +37,10 @@ def law_faults(laws: LawBlock) -> Iterator[tuple[int, str]]:
         yield row, next(cause for cause, passed in tests.items() if not passed[row])
 
 
-def marginal_faults(laws: MarginalLaws) -> Iterator[str]:
+def marginal_faults(laws: Laws) -> Iterator[str]:
     """Yield what is wrong with one model's marginals, as far as that shows without the states."""
-    n, probability = laws.models.n, np.vstack([own.probability for own in laws.by_allele])
+    n = laws.models.n
+    probability = np.vstack(laws.marginals)
     if not np.allclose(probability.sum(axis=1), 1, rtol=0, atol=1e-9):
         yield "its probabilities do not sum to 1"
     elif not np.isclose(probability.sum(axis=0) @ np.arange(n + 1), n, rtol=1e-8):

@@ -7,22 +7,13 @@ import numpy as np
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.laws.birth_death import BirthDeath, tilt_between
 from moran_pipeline.laws.law_block import Baseline, LawBlock
-from moran_pipeline.laws.marginals import Laws, MarginalLaws
 from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.laws.tilt import find_tilt, finite_tilt
 from moran_pipeline.markov.log_weights import Normalised
 
 
-def against(laws: Laws, others: Laws) -> Laws:
-    """Return laws whose baseline is `others`, which are of the same kind and size."""
-    if isinstance(laws, LawBlock) and isinstance(others, LawBlock):
-        return _joint_against(laws, others)
-    assert isinstance(laws, MarginalLaws)
-    assert isinstance(others, MarginalLaws)
-    return replace(laws, by_allele=list(map(_joint_against, laws.by_allele, others.by_allele)))
-
-
-def _joint_against(laws: LawBlock, others: LawBlock) -> LawBlock:
+def against(laws: LawBlock, others: LawBlock) -> LawBlock:
+    """Return the laws with `others`, which have the same states, as their baseline."""
     mode = others.probability.argmax(axis=1)
     tilt = finite_tilt(_tilt(laws, others, mode), laws.probability, laws.log_probability)
     return replace(laws, baseline=Baseline(others.probability, tilt, mode, laws=others))

@@ -10,9 +10,10 @@ from collections.abc import Callable
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
+from moran_pipeline.laws.interface import JointLaws, Laws, MarginalLaws
 from moran_pipeline.laws.law_block import LawBlock, Origin
-from moran_pipeline.laws.marginals import MarginalLaws, covariances, marginal_law
-from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.laws.marginals import covariances, marginal_law
+from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 
 Groups = tuple[tuple[int, ...], ...]
@@ -110,3 +111,10 @@ def _symmetric(covariance: Floats, by_allele: list[LawBlock]) -> Floats:
     k = np.arange(by_allele[0].models.n + 1.0)
     rank = np.column_stack([row_dot(own.probability, k) for own in by_allele]).argsort().argsort()
     return np.where(rank[:, :, None] > rank[:, None, :], covariance, covariance.swapaxes(1, 2))
+
+
+def laws_of(models: ModelBlock, needs: Needs, solve: Callable[[ModelBlock], LawBlock]) -> Laws:
+    """Return the joint laws or the marginals of a block. `solve` gives joint laws."""
+    if needs == "joint":
+        return JointLaws(solve(models))
+    return marginal_laws(models, solve)

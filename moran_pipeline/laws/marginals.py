@@ -1,14 +1,10 @@
-"""The law of each allele's count, which is its marginal, and the covariances of the counts."""
-
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+"""From a joint law to the law of each allele's count, its marginal, and to covariances."""
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.divergences import divergences
-from moran_pipeline.laws.law_block import Baseline, LawBlock, Origin, shared
+from moran_pipeline.laws.law_block import Baseline, LawBlock, shared
 from moran_pipeline.laws.product_form import baseline_of, neutral_laws
 from moran_pipeline.laws.tilt import finite_tilt
 from moran_pipeline.model.block import ModelBlock
@@ -18,53 +14,11 @@ from moran_pipeline.model.states import all_states
 _LOG_FLOOR = np.log(1e-280)
 
 
-@dataclass(frozen=True, eq=False)
-class MarginalBlock:
-    """The law of each allele's count K_i, for a block of models.
-
-    `probability[i]` is P(K_i = k), of shape (models, n + 1). `log_ratios(i)` gives
-    log[P(K_i = k+1)/P(K_i = k)], with 0 where that is only rounding.
-    """
-
-    models: ModelBlock
-    probability: list[Floats]
-    log_ratios: Callable[[int], Floats]
-
-
-@dataclass(frozen=True, eq=False)
-class MarginalLaws:
-    """What stands for the laws of a block where no state of the whole model is listed.
-
-    `by_allele[i]` is the law of K_i, held as a law of two alleles: i, and all the others.
-    """
-
-    models: ModelBlock
-    method: Origin
-    by_allele: list[LawBlock]
-    covariance: Floats
-
-    def __len__(self) -> int:
-        return len(self.models)
-
-    def __getitem__(self, rows: slice) -> "MarginalLaws":
-        by_allele = [laws[rows] for laws in self.by_allele]
-        return MarginalLaws(self.models[rows], self.method, by_allele, self.covariance[rows])
-
-
-Laws = LawBlock | MarginalLaws
-
-
 @shared
-def marginals_of(laws: Laws) -> MarginalBlock:
-    """Return the marginals of either kind of laws."""
-    if isinstance(laws, MarginalLaws):
-        each = laws.by_allele
-        sums = [own.probability for own in each]
-        return MarginalBlock(laws.models, sums, lambda allele: _log_ratios(each[allele], 0))
+def marginals_of(laws: LawBlock) -> list[Floats]:
+    """Return P(K_i = k) for each allele i, of shape (models, n + 1)."""
     n, alleles = laws.models.n, laws.models.alleles
-    sums = [sum_by_count(laws.probability, n, alleles, i) for i in range(alleles)]
-    # The laws keep this result. Were it to refer back to them, their memory would be freed late.
-    return MarginalBlock(laws.models, sums, partial(_log_ratios, replace(laws)))
+    return [sum_by_count(laws.probability, n, alleles, i) for i in range(alleles)]
 
 
 def against_rest(models: ModelBlock, allele: int) -> ModelBlock:
@@ -90,22 +44,20 @@ def marginal_law(laws: LawBlock, allele: int) -> LawBlock:
         tilt = np.where(
             2 * np.abs(difference) < other, np.log1p(difference / other), logarithm - log_other
         )
-    own = marginals_of(laws).probability[allele]
+    own = marginals_of(laws)[allele]
     beside = Baseline(other, finite_tilt(tilt, own, logarithm), other.argmax(axis=1))
     return LawBlock(pair, laws.method, logarithm, own, beside)
 
 
-def covariances(laws: Laws) -> Floats:
-    """Return the covariances of the counts, of shape (models, m, m)."""
-    return laws.covariance if isinstance(laws, MarginalLaws) else _joint_covariances(laws)
-
-
 @shared
-def _joint_covariances(laws: LawBlock) -> Floats:
-    """Sum about the counts nearest the means, which keeps a narrow law's digits."""
+def covariances(laws: LawBlock) -> Floats:
+    """Return the covariances of the counts, of shape (models, m, m).
+
+    They are summed about the counts nearest the means, which keeps a narrow law's digits.
+    """
     n, alleles = laws.models.n, laws.models.alleles
     states, k = all_states(n, alleles), np.arange(n + 1.0)
-    means = np.column_stack([row_dot(law, k) for law in marginals_of(laws).probability])
+    means = np.column_stack([row_dot(law, k) for law in marginals_of(laws)])
     origin = np.rint(means)[:, :, None]
     result, offset = np.zeros((len(laws), alleles, alleles)), np.zeros((len(laws), alleles))
     for part in chunks(len(states)):
@@ -126,7 +78,8 @@ def sum_by_count(values: Floats, n: int, alleles: int, allele: int) -> Floats:
     return np.asarray(sums, dtype=np.float64).reshape(len(values), n + 1)
 
 
-def _log_ratios(laws: LawBlock, allele: int) -> Floats:
+def marginal_log_ratios(laws: LawBlock, allele: int) -> Floats:
+    """Return log[P(K_i = k+1)/P(K_i = k)], with 0 where that is only rounding."""
     if laws.steps is not None:
         return laws.steps if allele == 0 else -laws.steps[:, ::-1]
     logarithm = _log_marginal(laws, allele)

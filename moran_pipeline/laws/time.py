@@ -142,7 +142,7 @@ def _least_time(laws: LawBlock, chain: Chain, start: Integers, distance: float) 
     """
     share, bounds = (1 - distance) / 2, [0.0]
     for counts, (law,), first in zip(
-        all_states(laws.models.n, len(start)).T, marginals_of(laws).probability, start, strict=True
+        all_states(laws.models.n, len(start)).T, marginals_of(laws), start, strict=True
     ):
         low, high = law.cumsum().searchsorted([share, 1 - share])
         if gap := float(max(low - first, first - high, 0)):

@@ -38,6 +38,13 @@ class Workload(NamedTuple):
         return count_states(self.n, self.alleles)
 
     @property
+    def probabilities(self) -> int:
+        """The number of probabilities in the joint law, or else in the marginals."""
+        if self.needs == "joint":
+            return self.states
+        return self.alleles * (self.n + 1)
+
+    @property
     def selects_parents(self) -> bool:
         """Whether fitness acts at copying or at mate choice."""
         return not (self.is_unbiased or self.scheme in (Scheme.NEUTRAL, Scheme.III))

@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.lumping import cost_beside_solves, lumped_sizes, marginal_laws
-from moran_pipeline.laws.marginals import MarginalLaws
+from moran_pipeline.laws.lumping import cost_beside_solves, laws_of, lumped_sizes
 from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.solving import best_method, stationary_laws
-from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.block import ModelBlock
@@ -67,9 +67,9 @@ def check_workloads(
     if found := list(causes(MAX_N)):
         size = bisect_left(range(MAX_N), True, lo=MIN_N, key=lambda n: any(causes(n))) - 1
         ways = [way_on() or "`mp.simulate` runs a model of any size"]
-        ways.append(f"the largest n that fits is {size}" * (size >= MIN_N and is_valid(size)))
-        advice = "".join(f"; {way}" for way in ways if way)
-        raise InputError("\n".join(cause + advice for cause in found))
+        if size >= MIN_N and is_valid(size):
+            ways.append(f"the largest n that fits is {size}")
+        raise InputError("\n".join("; ".join([cause, *ways]) for cause in found))
 
 
 def _refusal(
@@ -81,8 +81,10 @@ def _refusal(
     point = f"scheme={workload.scheme}, n={workload.n} with {workload.alleles} alleles"
     for solve in workload.solves:
         if cause := too_many_states(solve.n, solve.alleles):
-            lumped = f"{point}: their fitnesses leave {solve.alleles} to be solved together, and "
-            return lumped * (workload.needs == "marginals") + cause
+            if workload.needs == "joint":
+                return cause
+            lumped = f"their fitnesses leave {solve.alleles} to be solved together"
+            return f"{point}: {lumped}, and {cause}"
     for entry in measures:
         if cause := entry.refusal(workload):
             return f"{point}: {cause}"
@@ -90,9 +92,10 @@ def _refusal(
     return cause and f"{point} {cause}"
 
 
-def marginal_workload(model: ModelBlock) -> Workload:
-    """Return the workload of one model's marginals."""
-    return Workload.of(model)._replace(needs="marginals", lumped=lumped_sizes(model))
+def workload_of(model: ModelBlock, needs: Needs) -> Workload:
+    """Return the workload of one model."""
+    lumped = lumped_sizes(model) if needs == "marginals" else ()
+    return Workload.of(model)._replace(needs=needs, lumped=lumped)
 
 
 def fits(
@@ -103,36 +106,32 @@ def fits(
 
 
 def check_model(
-    model: ModelBlock, measures: Sequence[Measure], method: Method | None = None, joint: bool = True
+    model: ModelBlock,
+    measures: Sequence[Measure],
+    method: Method | None = None,
+    needs: Needs = "joint",
 ) -> None:
     """Refuse one model that is past a limit."""
 
+    def is_valid(n: int) -> bool:
+        return not faults(replace(model, n=n))
+
     def way_on() -> str | None:
-        is_enough = joint and all(entry.needs != "joint" for entry in measures)
-        if is_enough and fits([marginal_workload(model)], measures):
+        is_enough = all(entry.follows_from("marginals") for entry in measures)
+        if is_enough and fits([workload_of(model, "marginals")], measures):
             return "`mp.marginals` or `--no-joint` gives each allele's law at this size"
         return None
 
-    workload = Workload.of(model) if joint else marginal_workload(model)
-    check_workloads(
-        [workload], measures, None, method, lambda n: not faults(replace(model, n=n)), way_on
-    )
+    check_workloads([workload_of(model, needs)], measures, None, method, is_valid, way_on)
 
 
-def affordable_laws(model: ModelBlock, method: Method | None = None) -> LawBlock:
-    """Return the law of a model that no plan has checked, or refuse one past a limit."""
-    check_model(model, (), method)
-    with naming_failure("the law", model):
-        return stationary_laws(model, method)
-
-
-def affordable_marginals(
-    model: ModelBlock, solve: Callable[[ModelBlock], LawBlock] = stationary_laws
-) -> MarginalLaws:
-    """Return the marginals of a model that no plan has checked, or refuse one past a limit."""
-    check_model(model, (), joint=False)
-    with naming_failure("the marginals", model):
-        return marginal_laws(model, solve)
+def affordable_laws(
+    model: ModelBlock, needs: Needs, solve: Callable[[ModelBlock], LawBlock] = stationary_laws
+) -> Laws:
+    """Return the laws of a model that no plan has checked, or refuse one past a limit."""
+    check_model(model, (), needs=needs)
+    with naming_failure("the law" if needs == "joint" else "the marginals", model):
+        return laws_of(model, needs, solve)
 
 
 @contextmanager

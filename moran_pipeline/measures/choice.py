@@ -1,7 +1,8 @@
 """From the names, files and functions that a user lists to the measures to compute."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
@@ -9,7 +10,8 @@ from typing import Any, cast
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Measure, groups
-from moran_pipeline.measures.own import OwnFunction, SourceFile, measure_of_function, measures_in
+from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
+from moran_pipeline.measures.own import OwnMeasure, SourceFile, measure_of_function, measures_in
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
 from moran_pipeline.wording import is_sequence, quoted
 
@@ -33,58 +35,53 @@ def select_measures(
     read_file: Callable[[str], SourceFile] = read_source,
 ) -> tuple[Measure, ...]:
     """Return what groups, single measures, files and functions ask for. Ours have a fixed order."""
-    names, own, causes, files = set(), list[Measure](), [], dict[str, SourceFile]()
-    for item in dict.fromkeys(map(_readable, listed if is_sequence(listed) else [listed])):
+    names: set[str] = set()
+    own: list[Measure] = []
+    files: dict[str, SourceFile] = {}
+    causes = []
+    items = listed if is_sequence(listed) else [listed]
+    for item in dict.fromkeys(map(_readable, items)):
         try:
             if callable(item):
                 own.append(measure_of_function(item))
             elif item.lower().endswith(".py"):
-                file = read_file(item)
-                if files.setdefault(stem := Path(file.name).stem.lower(), file) is file:
-                    own += _checked_file(file)
-                elif files[stem].source != file.source:
-                    raise InputError(
-                        f"{file.name} and {files[stem].name} would share a dataset; rename one"
-                    )
+                own += _measures_of_file(read_file(item), files)
             else:
                 names.add(_known_name(item, joint, references))
         except InputError as error:
             causes.append(str(error))
     if causes:
         raise InputError("\n".join(causes))
-    ours = [
-        entry
-        for entry in MEASURES.values()
-        if entry.name in names or (entry.group in names and _is_default(entry, joint))
-    ]
-    divergences = [
-        entry
-        for entry in MEASURES.values()
-        if entry.group == "divergence" and (entry in ours or entry.name + distance.SUFFIX in names)
-    ]
-    others = (distance.against_reference(m, name) for m in divergences for name in references)
     _check_names(own)
-    return (*ours, *others, *own)
+
+    for group in names.intersection(groups()):
+        names.update(entry.name for entry in _usual_members(group, joint))
+    ours = [entry for entry in MEASURES.values() if entry.name in names]
+    distances = [
+        replace(entry, reference=reference)
+        for divergence, entry in DISTANCE_FOR.items()
+        if divergence in names or entry.variable in names
+        for reference in references
+    ]
+    return (*ours, *distances, *own)
 
 
 def shortest_names(measures: Sequence[Measure], *, joint: bool) -> list[str]:
     """Return the list that asks for some measures, given their references."""
-    whole = {
-        group: members
-        for group in groups()
-        if (members := [m for m in MEASURES.values() if m.group == group and _is_default(m, joint)])
-        and all(member in measures for member in members)
-    }
-    names = list(whole)
+    variables = {entry.variable for entry in measures}
+    # A divergence brings its distance with it.
+    implied = {DISTANCE_FOR[name].variable for name in variables & DISTANCE_FOR.keys()}
+    names = []
+    for group in groups():
+        members = {entry.variable for entry in _usual_members(group, joint)}
+        if members and members <= variables:
+            names.append(group)
+            implied |= members
     for entry in measures:
-        if isinstance(own := entry.compute, OwnFunction):
-            names.append(own.file.name if own.file else entry.name)
-        elif entry.reference:
-            names += [entry.variable] * (
-                MEASURES[entry.variable.removesuffix(distance.SUFFIX)] not in measures
-            )
-        elif entry not in whole.get(entry.group, ()):
-            names.append(entry.name)
+        if isinstance(entry, OwnMeasure) and entry.file:
+            names.append(entry.file.name)
+        elif entry.variable not in implied:
+            names.append(entry.variable)
     return list(dict.fromkeys(names))
 
 
@@ -101,26 +98,37 @@ def _readable(item: Any) -> str | Callable[[Any], Any]:
     return cast(Callable[[Any], Any], item)
 
 
-def _is_default(entry: Measure, joint: bool) -> bool:
-    return not entry.stand_in if joint else entry.needs != "joint"
+def _usual_members(group: str, joint: bool) -> list[Measure]:
+    """Return the measures that the name of a group stands for."""
+    members = [entry for entry in MEASURES.values() if entry.group == group]
+    if joint:
+        return [entry for entry in members if not entry.stand_in]
+    return [entry for entry in members if entry.follows_from("marginals")]
 
 
 def _known_name(written: str, joint: bool, references: Sequence[str]) -> str:
-    name, known = written.lower(), [*groups(), *MEASURES]
-    plain = MEASURES.get(name.removesuffix(distance.SUFFIX))
-    if name == distance.GROUP or (plain and plain.name != name and plain.group == "divergence"):
+    name = written.lower()
+    known = [*groups(), *MEASURES]
+    if name == distance.GROUP or name in DISTANCES:
         if not references:
             raise InputError(f"`{name}` needs a scheme to compare with, as in `reference: III`")
     elif name not in known:
         raise InputError(f"unknown measure `{written}`; {did_you_mean(written, known)}")
-    members = [plain] if plain else [m for m in MEASURES.values() if m.group == name]
-    if members and not joint and all(entry.needs == "joint" for entry in members):
+    everything = (*MEASURES.values(), *DISTANCES.values())
+    meant = [entry for entry in everything if name in (entry.variable, entry.group)]
+    if not (joint or any(entry.follows_from("marginals") for entry in meant)):
         raise InputError(f"`{name}` needs the joint law, and only the marginals are computed")
     return name
 
 
-def _checked_file(file: SourceFile) -> Iterator[Measure]:
+def _measures_of_file(file: SourceFile, earlier: dict[str, SourceFile]) -> Iterable[Measure]:
+    """Return the measures of a file, unless it is among the `earlier` ones, which it joins."""
     stem = Path(file.name).stem
+    namesake = earlier.setdefault(stem.lower(), file)
+    if namesake.source != file.source:
+        raise InputError(f"{file.name} and {namesake.name} would share a dataset; rename one")
+    if namesake is not file:
+        return ()
     if stem.lower() in (*groups(), distance.GROUP):
         raise InputError(f"{file.name} would give the group `{stem}`, which is taken; rename it")
     if not re.fullmatch(r"\w[\w .+-]*", stem):

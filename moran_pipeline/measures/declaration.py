@@ -3,35 +3,41 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement, permutations
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.laws.marginals import Laws, marginals_of
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Cost, Needs, Workload
-from moran_pipeline.model.block import ModelBlock
 
 Per = Literal["point", "allele", "pair", "ordered_pair"]
 Values = NDArray[Any]
-# Turns one model's laws into what a user's measure is given, which is defined in a higher layer.
-Present = Callable[[Laws], Any]
 Compute = TypeVar("Compute", bound=Callable[[Any], Values])
 
 DEFAULT_GROUPS = ("moments", "divergence")
 ALLELE_DIMENSIONS = ("allele", "other_allele")
+_IN_ORDER = get_args(Needs)
 
 
 @dataclass(frozen=True)
 class Description:
     """What results record of a measure, which is all that reading and drawing them needs.
 
-    `per` says whether it has a value for each point, allele, or pair of alleles. A `pair` is
-    symmetric; an `ordered_pair` is NaN on its diagonal. `symbol` is TeX for axis labels, with <i>
-    and <j> standing for alleles. A measure against a `reference` scheme has that in its name.
+    Attributes
+    ----------
+    variable
+        Its name in datasets and figures.
+    symbol
+        TeX for axis labels, in which <i> and <j> stand for alleles.
+    per
+        Whether it has a value for each point, allele, or pair of alleles. A `pair` is symmetric,
+        and an `ordered_pair` is NaN on its diagonal.
+    reference
+        The scheme that it is measured against, if any. A variable has one measure for each.
     """
 
-    name: str
+    variable: str
     group: str
     long_name: str
     symbol: str
@@ -40,9 +46,11 @@ class Description:
     reference: str = field(default="", kw_only=True)
 
     @property
-    def variable(self) -> str:
-        """The name in datasets and figures, which the measure shares with other references'."""
-        return self.name.removesuffix(f"_{self.reference}") if self.reference else self.name
+    def name(self) -> str:
+        """What tables call it, such as `total_variation_vs_III`."""
+        if self.reference:
+            return f"{self.variable}_{self.reference}"
+        return self.variable
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -64,6 +72,17 @@ class Description:
         at = sorted(alleles) if self.per == "pair" else alleles
         return self.name + "".join(f"_{i + 1}" for i in at)
 
+    def to_record(self) -> dict[str, str]:
+        """Return the description as a summary's footer holds it."""
+        keys = ("name", "group", "long_name", "symbol", "units", "per", "reference")
+        return {key: getattr(self, key) for key in keys}
+
+    @staticmethod
+    def from_record(name: str, reference: str, **others: Any) -> "Description":
+        """Return the description that `to_record` gave."""
+        variable = name.removesuffix(f"_{reference}") if reference else name
+        return Description(variable, reference=reference, **others)
+
 
 def _costs_nothing(_: Workload) -> Cost:
     return Cost()
@@ -77,30 +96,43 @@ def _has_no_limit(_: Workload) -> None:
 class Measure(Description):
     """A measure that can be computed.
 
-    `compute` takes what the measure `needs`: a `ModelBlock`, a `MarginalBlock`, a `LawBlock`, or
-    for "either" the `Laws` as they are. It returns an array of `dtype` and of shape (models,),
-    (models, m) or (models, m, m), as `per` says. `cost` is what the measure adds to that of the
-    law, and `refusal` gives the reason why a point is past the measure's own limit, if it is.
-    Beside the joint law, a `stand_in` is computed only if it is named. A user's measure has a
-    `version`, which changes with its code.
+    Attributes
+    ----------
+    needs, compute
+        `compute` takes a `ModelBlock` if the measure needs the model, `Laws` if it needs the
+        marginals, and a `LawBlock` if it needs the joint law. It returns an array of `dtype` and
+        of shape (models,), (models, m) or (models, m, m), as `per` says.
+    cost
+        What the measure adds to the cost of the law.
+    refusal
+        Gives the reason why a point is past the measure's own limit, if it is.
+    stand_in
+        Whether, beside the joint law, it is computed only if it is named.
     """
 
-    needs: Needs | Literal["either"]
+    needs: Needs
     compute: Callable[[Any], Values]
     dtype: type = np.float64
     cost: Callable[[Workload], Cost] = _costs_nothing
     refusal: Callable[[Workload], str | None] = _has_no_limit
     stand_in: bool = False
-    version: str = ""
 
-    def of(self, models: ModelBlock, laws: Laws | None, present: Present | None = None) -> Values:
-        """Return the measure of a block. Its `laws` may be None if only the model is needed."""
-        if self.needs == "model" or laws is None:
-            return self.compute(models)
-        if self.version:
-            assert present is not None
-            return self.compute(present(laws[row : row + 1]) for row in range(len(models)))
-        return self.compute(marginals_of(laws) if self.needs == "marginals" else laws)
+    @property
+    def needs_laws(self) -> bool:
+        """Whether it takes more than the model."""
+        return self.needs != "model"
+
+    def follows_from(self, computed: Needs) -> bool:
+        """Return whether it can be had from this much of a point."""
+        return _IN_ORDER.index(self.needs) <= _IN_ORDER.index(computed)
+
+    def of(self, laws: Laws) -> Values:
+        """Return the measure of some laws."""
+        if self.needs == "model":
+            return self.compute(laws.models)
+        if self.needs == "joint":
+            return self.compute(laws.joint)
+        return self.compute(laws)
 
 
 MEASURES: dict[str, Measure] = {}
@@ -116,7 +148,7 @@ class Group(NamedTuple):
         long_name: str,
         symbol: str,
         *,
-        needs: Needs | Literal["either"],
+        needs: Needs,
         units: str = "1",
         per: Per = "point",
         **others: Any,
@@ -155,3 +187,8 @@ def as_columns(measure: Description, values: Values) -> dict[str, Values]:
     """Spread a measure's allele dimensions over table columns such as `covariance_1_2`."""
     columns = measure.columns(values.shape[-1])
     return {name: np.moveaxis(values, 0, -1)[index] for name, index in columns.items()}
+
+
+def references_of(measures: Iterable[Description]) -> list[str]:
+    """Return the schemes that some measures are taken against."""
+    return list(dict.fromkeys(entry.reference for entry in measures if entry.reference))

@@ -4,8 +4,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock, shared
-from moran_pipeline.laws.marginals import Laws, MarginalLaws, marginal_law, sum_by_count
+from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.states import all_states
@@ -16,15 +17,17 @@ measure = Group("divergence").measure
 @measure(
     "shift of the mean",
     r"\mathrm{E}[K_{<i>}] - \mathrm{E}_0[K_{<i>}]",
-    needs="either",
+    needs="marginals",
     units="individuals",
     per="allele",
 )
-@shared
 def mean_shift(laws: Laws) -> Floats:
     """E[K_i] − E0[K_i]."""
-    if isinstance(laws, MarginalLaws):
-        return np.column_stack([mean_shift(own)[:, 0] for own in laws.by_allele])
+    return laws.for_each_allele(_mean_shifts)
+
+
+@shared
+def _mean_shifts(laws: LawBlock) -> Floats:
     n, alleles = laws.models.n, laws.models.alleles
     # Counting from the mode of π0 stops the large terms there from cancelling.
     mode = baseline_of(laws).mode[:, None]
@@ -69,12 +72,16 @@ def jensen_shannon(laws: LawBlock) -> Floats:
     return np.minimum(divergences(laws).jensen_shannon, np.log(2))
 
 
-@measure("Wasserstein distance", r"W_1[K_{<i>}/n]", needs="either", per="allele")
+@measure("Wasserstein distance", r"W_1[K_{<i>}/n]", needs="marginals", per="allele")
 def wasserstein(laws: Laws) -> Floats:
     """W1 between the laws of K_i/n under π and π0."""
-    if isinstance(laws, MarginalLaws):
-        return np.column_stack([wasserstein(own)[:, 0] for own in laws.by_allele])
-    is_monotone, shift = baseline_of(laws).is_monotone, np.abs(mean_shift(laws)) / laws.models.n
+    return laws.for_each_allele(_wasserstein_distances)
+
+
+def _wasserstein_distances(laws: LawBlock) -> Floats:
+    """Under a monotone tilt the two CDFs never cross, and W1 is the shift of the mean."""
+    is_monotone = baseline_of(laws).is_monotone
+    shift = np.abs(_mean_shifts(laws)) / laws.models.n
     if is_monotone is not None and is_monotone.all():
         return shift
     n, alleles = laws.models.n, laws.models.alleles
@@ -90,7 +97,7 @@ def wasserstein(laws: Laws) -> Floats:
 @measure(
     "marginal Kullback–Leibler divergence",
     r"D_{\mathrm{KL}}(\pi \,\Vert\, \pi_0)[K_{<i>}]",
-    needs="either",
+    needs="marginals",
     units="nats",
     per="allele",
     stand_in=True,
@@ -99,26 +106,19 @@ def marginal_kl_divergence(laws: Laws) -> Floats:
     """`kl_divergence` between the laws of K_i under π and π0. Beside the joint law, it is computed
     only if it is named.
     """
-    return np.column_stack([kl_divergence(own) for own in _by_allele(laws)])
+    return np.column_stack([kl_divergence(own) for own in laws.by_allele])
 
 
 @measure(
     "marginal total variation",
     r"d_{\mathrm{TV}}(\pi, \pi_0)[K_{<i>}]",
-    needs="either",
+    needs="marginals",
     per="allele",
     stand_in=True,
 )
 def marginal_total_variation(laws: Laws) -> Floats:
     """`total_variation` between the laws of K_i under π and π0, computed likewise."""
-    return np.column_stack([total_variation(own) for own in _by_allele(laws)])
-
-
-@shared
-def _by_allele(laws: Laws) -> list[LawBlock]:
-    if isinstance(laws, MarginalLaws):
-        return laws.by_allele
-    return [marginal_law(laws, allele) for allele in range(laws.models.alleles)]
+    return np.column_stack([total_variation(own) for own in laws.by_allele])
 
 
 def _area_between(difference: Floats, size: Floats) -> Floats:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock, shared
-from moran_pipeline.laws.marginals import Laws, MarginalBlock, covariances, marginals_of
 from moran_pipeline.measures.declaration import Group
 
 measure = Group("moments").measure
@@ -14,98 +14,96 @@ _PLATEAU = 1e-12
 
 @measure("mean count", r"\mathrm{E}[K_{<i>}]", needs="marginals", units="individuals", per="allele")
 @shared
-def mean_count(marginals: MarginalBlock) -> Floats:
+def mean_count(laws: Laws) -> Floats:
     """E[K_i]."""
-    k = np.arange(marginals.models.n + 1.0)
-    return np.minimum(
-        np.column_stack([row_dot(law, k) for law in marginals.probability]), marginals.models.n
-    )
+    k = np.arange(laws.models.n + 1.0)
+    return np.minimum(np.column_stack([row_dot(law, k) for law in laws.marginals]), laws.models.n)
 
 
 @measure(
     "variance", r"\mathrm{Var}[K_{<i>}]", needs="marginals", units="individuals^2", per="allele"
 )
-def variance(marginals: MarginalBlock) -> Floats:
+def variance(laws: Laws) -> Floats:
     """The variance of K_i."""
-    return _central_moments(marginals)[0]
+    return _central_moments(laws)[0]
 
 
 @measure("skewness", r"\gamma_1[K_{<i>}]", needs="marginals", per="allele")
-def skewness(marginals: MarginalBlock) -> Floats:
+def skewness(laws: Laws) -> Floats:
     """The third central moment of K_i over the cube of its standard deviation."""
-    second, third, _ = _central_moments(marginals)
+    second, third, _ = _central_moments(laws)
     with np.errstate(all="ignore"):  # A law that has only just started has no variance.
         return third / (second * np.sqrt(second))
 
 
 @measure("excess kurtosis", r"\gamma_2[K_{<i>}]", needs="marginals", per="allele")
-def excess_kurtosis(marginals: MarginalBlock) -> Floats:
+def excess_kurtosis(laws: Laws) -> Floats:
     """The fourth central moment of K_i over its squared variance, minus 3."""
-    second, _, fourth = _central_moments(marginals)
+    second, _, fourth = _central_moments(laws)
     with np.errstate(all="ignore"):
         return fourth / second**2 - 3
 
 
 @measure("mean frequency", r"\mathrm{E}[K_{<i>}]/n", needs="marginals", per="allele")
-def mean_frequency(marginals: MarginalBlock) -> Floats:
+def mean_frequency(laws: Laws) -> Floats:
     """E[K_i]/n."""
-    return mean_count(marginals) / marginals.models.n
+    return mean_count(laws) / laws.models.n
 
 
 @measure("probability of monomorphism", r"\mathrm{P}(K_{<i>} = n)", needs="marginals", per="allele")
-def monomorphic(marginals: MarginalBlock) -> Floats:
+def monomorphic(laws: Laws) -> Floats:
     """P(K_i = n)."""
-    return np.column_stack([law[:, -1] for law in marginals.probability])
+    return np.column_stack([law[:, -1] for law in laws.marginals])
 
 
 @measure("probability of absence", r"\mathrm{P}(K_{<i>} = 0)", needs="marginals", per="allele")
-def absent(marginals: MarginalBlock) -> Floats:
+def absent(laws: Laws) -> Floats:
     """P(K_i = 0)."""
-    return np.minimum(np.column_stack([law[:, 0] for law in marginals.probability]), 1)
+    return np.minimum(np.column_stack([law[:, 0] for law in laws.marginals]), 1)
 
 
 @measure(
     "number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", needs="marginals", per="allele", dtype=int
 )
-def peaks(marginals: MarginalBlock) -> Integers:
+def peaks(laws: Laws) -> Integers:
     """The number of local maxima of K_i's law, the ends included. Neighbours that are equal within
     1e-12 relative form one plateau. Under `elimination`, maxima below 1e-280 are not seen.
     """
-    if marginals.models.alleles == 2:
-        return np.column_stack([_count_peaks(marginals.log_ratios(0))] * 2)
-    alleles = range(marginals.models.alleles)
-    return np.column_stack([_count_peaks(marginals.log_ratios(i)) for i in alleles])
+    if laws.models.alleles == 2:
+        return np.column_stack([_count_peaks(laws.log_ratios(0))] * 2)
+    alleles = range(laws.models.alleles)
+    return np.column_stack([_count_peaks(laws.log_ratios(i)) for i in alleles])
 
 
 @measure(
     "covariance",
     r"\mathrm{Cov}[K_{<i>}, K_{<j>}]",
-    needs="either",
+    needs="marginals",
     units="individuals^2",
     per="pair",
 )
 def covariance(laws: Laws) -> Floats:
     """The covariance of K_i and K_j."""
-    alleles, marginals = laws.models.alleles, marginals_of(laws)
+    alleles = laws.models.alleles
     if alleles == 2:
-        return np.multiply.outer(variance(marginals)[:, 0], [[1.0, -1.0], [-1.0, 1.0]])
-    upper = np.triu(covariances(laws), 1)
+        return np.multiply.outer(variance(laws)[:, 0], [[1.0, -1.0], [-1.0, 1.0]])
+    upper = np.triu(laws.covariance, 1)
     result = upper + upper.transpose(0, 2, 1)
-    result[:, np.arange(alleles), np.arange(alleles)] = variance(marginals)
+    result[:, np.arange(alleles), np.arange(alleles)] = variance(laws)
     return result
 
 
 @measure("heterozygosity", "H", needs="marginals")
-def heterozygosity(marginals: MarginalBlock) -> Floats:
+def heterozygosity(laws: Laws) -> Floats:
     """The chance that two distinct individuals carry different alleles."""
-    if (n := marginals.models.n) == 1:  # As in a sample of one.
-        return np.full(len(marginals.models), np.nan)
+    if (n := laws.models.n) == 1:  # As in a sample of one.
+        return np.full(len(laws.models), np.nan)
     k = np.arange(n + 1.0)
     k *= k[::-1] / (n * (n - 1))
     # The weights are symmetric, so two alleles have the same term.
-    if marginals.models.alleles == 2:
-        return np.minimum(2 * row_dot(marginals.probability[0], k), 1)
-    return np.minimum(sum(row_dot(law, k) for law in marginals.probability), 1)
+    if laws.models.alleles == 2:
+        return np.minimum(2 * row_dot(laws.marginals[0], k), 1)
+    return np.minimum(sum(row_dot(law, k) for law in laws.marginals), 1)
 
 
 @measure("entropy", r"-\sum \pi \log \pi", needs="joint", units="nats")
@@ -118,16 +116,14 @@ def entropy(laws: LawBlock) -> Floats:
 
 
 @shared
-def _central_moments(marginals: MarginalBlock) -> tuple[Floats, Floats, Floats]:
+def _central_moments(laws: Laws) -> tuple[Floats, Floats, Floats]:
     """Return the second, third and fourth central moments, each of shape (models, m)."""
-    means = mean_count(marginals).T
-    if marginals.models.alleles == 2:
-        moments = _central_moments_of(marginals.probability[0], means[0])[:, :, None].repeat(
-            2, axis=2
-        )
+    means = mean_count(laws).T
+    if laws.models.alleles == 2:
+        moments = _central_moments_of(laws.marginals[0], means[0])[:, :, None].repeat(2, axis=2)
         moments[1, :, 1] = 0.0 - moments[1, :, 0]
     else:
-        moments = np.stack(list(map(_central_moments_of, marginals.probability, means)), axis=2)
+        moments = np.stack(list(map(_central_moments_of, laws.marginals, means)), axis=2)
     return moments[0], moments[1], moments[2]
 
 

@@ -11,7 +11,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.util import decode_source
 from numbers import Real
 from pathlib import Path
@@ -24,7 +24,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError, InputError, error_text
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Description, Measure, Per
-from moran_pipeline.syntax import digest, read_syntax
+from moran_pipeline.syntax import digest, syntax_digest
 
 Function = Callable[[Any], Any]
 
@@ -51,52 +51,56 @@ class SourceFile:
     source: bytes
 
 
-@dataclass(frozen=True)
-class OwnFunction:
-    """A user's function, or its name in a file. Calling this with some laws checks its values."""
+@dataclass(frozen=True, kw_only=True)
+class OwnMeasure(Measure):
+    """A user's function, whose `compute` takes one `Law` or `Marginals` after another.
 
-    description: Description
-    function: Function | str
-    file: SourceFile | None = None
+    The `version` changes with the code in its `file`. A function that is given directly has none.
+    """
 
-    def __call__(self, laws: Iterable[Any]) -> Floats:
-        function = self.function
-        if isinstance(function, str):
-            function = getattr(_execute(self.file), function)
-        assert callable(function)
-        values = []
-        for law in laws:
-            try:
-                values.append(self._checked(function(law), law.model.alleles))
-            except (Exception, SystemExit) as error:
-                code = getattr(inspect.unwrap(function), "__code__", None)
-                if code is None:
-                    raise
-                raise ComputationError(
-                    _located(error, code.co_filename, code.co_firstlineno)
-                ) from error
-        return np.array(values)
+    file: SourceFile | None
+    version: str
 
-    def _checked(self, result: Any, alleles: int) -> Floats:
-        name, per = self.description.name, self.description.per
-        values, shape = np.asarray(result), (alleles,) * len(self.description.dimensions)
-        is_number = values.dtype == object and all(isinstance(v, Real) for v in values.flat)
-        if not (is_number or values.dtype.kind in "biuf"):
-            raise InputError(f"`{name}` must return real numbers, not {reprlib.repr(result)}")
-        if values.shape != shape:
-            needed = f"an array of shape {shape}" if shape else "one number"
-            found = f"one of shape {values.shape}" if values.shape else "one number"
-            raise InputError(f'`{name}` has per="{per}", so {needed} is needed, not {found}')
-        values = values.astype(np.float64)
-        if per == "ordered_pair":
-            np.fill_diagonal(values, np.nan)
-        if per == "pair":
-            if not np.allclose(
-                values, values.T, 1e-9, 1e-12 * np.nan_to_num(abs(values)).max(), True
-            ):
-                raise InputError(f'`{name}` is not symmetric, so give it per="ordered_pair"')
-            values = np.where(np.tri(alleles, dtype=bool), values.T, values)
-        return values
+
+def _apply(description: Description, function: Function, laws: Iterable[Any]) -> Floats:
+    """Return a function's checked values. An error names the line of the user's code."""
+    values = []
+    for law in laws:
+        try:
+            values.append(_checked(description, function(law), law.model.alleles))
+        except (Exception, SystemExit) as error:
+            code = getattr(inspect.unwrap(function), "__code__", None)
+            if code is None:
+                raise
+            message = _located(error, code.co_filename, code.co_firstlineno)
+            raise ComputationError(message) from error
+    return np.array(values)
+
+
+def _apply_from_file(description: Description, file: SourceFile, laws: Iterable[Any]) -> Floats:
+    return _apply(description, getattr(_execute(file), description.name), laws)
+
+
+def _checked(description: Description, result: Any, alleles: int) -> Floats:
+    name, per = description.name, description.per
+    values = np.asarray(result)
+    is_number = values.dtype == object and all(isinstance(v, Real) for v in values.flat)
+    if not (is_number or values.dtype.kind in "biuf"):
+        raise InputError(f"`{name}` must return real numbers, not {reprlib.repr(result)}")
+    shape = (alleles,) * len(description.dimensions)
+    if values.shape != shape:
+        needed = f"an array of shape {shape}" if shape else "one number"
+        found = f"one of shape {values.shape}" if values.shape else "one number"
+        raise InputError(f'`{name}` has per="{per}", so {needed} is needed, not {found}')
+    values = values.astype(np.float64)
+    if per == "ordered_pair":
+        np.fill_diagonal(values, np.nan)
+    if per == "pair":
+        rounding = 1e-12 * np.nan_to_num(abs(values)).max()
+        if not np.allclose(values, values.T, rtol=1e-9, atol=rounding, equal_nan=True):
+            raise InputError(f'`{name}` is not symmetric, so give it per="ordered_pair"')
+        values = np.where(np.tri(alleles, dtype=bool), values.T, values)
+    return values
 
 
 def measure_of_function(function: Function) -> Measure:
@@ -107,7 +111,7 @@ def measure_of_function(function: Function) -> Measure:
             f"a measure takes its function's name, and {name or function!r} has none; use `def`"
         )
     description = _described(function, name, GROUP)
-    return _measure(OwnFunction(description, function), "own")
+    return _measure(description, partial(_apply, description, function))
 
 
 def measures_in(file: SourceFile) -> Iterator[Measure]:
@@ -120,10 +124,10 @@ def measures_in(file: SourceFile) -> Iterator[Measure]:
     }
     if not found:
         raise InputError(f"{file.name} declares no measure; put @mp.measure above a function")
-    version = read_syntax(file.source)[0]
+    version = syntax_digest(file.source)
     for name, function in found.items():
         description = _described(function, name, Path(file.name).stem)
-        yield _measure(OwnFunction(description, name, file), version)
+        yield _measure(description, partial(_apply_from_file, description, file), file, version)
 
 
 def _described(function: Function, name: str, group: str) -> Description:
@@ -131,9 +135,16 @@ def _described(function: Function, name: str, group: str) -> Description:
     return Description(name, group, label or name.replace("_", " ").strip() or name, "", units, per)
 
 
-def _measure(function: OwnFunction, version: str) -> Measure:
-    return Measure(
-        **vars(function.description), needs="either", compute=function, cost=_cost, version=version
+def _measure(
+    description: Description, compute: Function, file: SourceFile | None = None, version: str = ""
+) -> OwnMeasure:
+    return OwnMeasure(
+        **vars(description),
+        needs="marginals",
+        compute=compute,
+        cost=_cost,
+        file=file,
+        version=version,
     )
 
 

@@ -8,16 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
+from moran_pipeline.api.base_law import with_public_laws
+from moran_pipeline.api.marginals import public_law
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.markov.progress import listening
-from moran_pipeline.measures.declaration import Present
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.run.run import Run, Work
 from moran_pipeline.store.batch_files import BatchCells
+from moran_pipeline.store.code import Code
 from moran_pipeline.store.layout import SOLVES, draft_of, point_path
 from moran_pipeline.sweeps.evaluation import LAW, Failure
 from moran_pipeline.sweeps.points import point_ids
@@ -32,9 +34,9 @@ _MOST_KILLS = 8
 _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.EACCES)
 
 
-def compute_batch(run: Run, batch: str, present: Present) -> None:
+def compute_batch(run: Run, batch: str) -> None:
     """Compute the cells of a batch that no earlier summary holds, and write its summary."""
-    if not run.plan.contents.code.is_unchanged():
+    if Code.read().measures != run.plan.contents.code.measures:
         raise ComputationError(
             "the package's numerical source changed during the run; run it again"
         )
@@ -47,7 +49,7 @@ def compute_batch(run: Run, batch: str, present: Present) -> None:
             reported = time.monotonic()
 
     with run.recording_work(batch) as record, listening(report):
-        job = _BatchJob(run, batch, record, present)
+        job = _BatchJob(run, batch, record)
         report()
         for done in job.run():  # noqa: B007
             report()
@@ -62,10 +64,10 @@ def compute_batch(run: Run, batch: str, present: Present) -> None:
 class _BatchJob(BatchCells):
     """A batch's cells, whose laws are read from their files or written to them."""
 
-    def __init__(
-        self, run: Run, batch: str, record: Callable[[Work], None], present: Present
-    ) -> None:
-        super().__init__(run.plan.contents, batch, present)
+    def __init__(self, run: Run, batch: str, record: Callable[[Work], None]) -> None:
+        super().__init__(
+            run.plan.contents, batch, with_public_laws(run.plan.sweep.measures, public_law)
+        )
         self._scratch, self._record = run.scratch, record
         self._temporary = str(run.scratch.temporary())
         self.reuse(dict.fromkeys([*run.status.reusable, draft_of(batch)]))
@@ -96,7 +98,7 @@ class _BatchJob(BatchCells):
             (point,) = point_ids(models)
             is_own = self.needs == "joint" and point in self._own
             path = point_path(point, self.files.place(models.alleles) if is_own else SOLVES)
-            self.files.keep(laws, [path], self._temporary)
+            self.files.keep(JointLaws(laws), [path], self._temporary)
         return laws
 
     @cached_property

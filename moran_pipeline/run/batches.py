@@ -14,11 +14,12 @@ from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.laws.solving import best_method
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost, point_cost
+from moran_pipeline.measures.declaration import references_of
 from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES
 from moran_pipeline.sweeps.evaluation import LAW
 from moran_pipeline.sweeps.points import ROW, Points
-from moran_pipeline.sweeps.sweep import Sweep, references_of, workloads
+from moran_pipeline.sweeps.sweep import Sweep, workloads
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
 _JOBS = 16

@@ -3,7 +3,7 @@
 A cell that is not known is null, and the footer gives the reasons of those that failed.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from moran_pipeline.arrays import Integers
-from moran_pipeline.measures.declaration import Present, as_columns, from_columns
+from moran_pipeline.measures.declaration import Measure, as_columns, from_columns
 from moran_pipeline.store import arrow
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.layout import point_path
@@ -27,15 +27,15 @@ _FILE_SIZE = "file_size"
 def point_files(contents: Contents) -> PointFiles:
     """Return the point files of a sweep, as the present code sees them."""
     sweep = contents.sweep
-    return PointFiles(contents.folder, sweep.points, sweep.needs, contents.code.digests["laws"])
+    return PointFiles(contents.folder, sweep.points, sweep.needs, contents.code.laws)
 
 
 class BatchCells(Evaluation):
     """The cells of a batch, and the size of each point's file, which is 0 if it has none."""
 
-    def __init__(self, contents: Contents, batch: str, present: Present | None = None) -> None:
+    def __init__(self, contents: Contents, batch: str, measures: Sequence[Measure] = ()) -> None:
         self.sweep, self.folder, points = contents.sweep, contents.folder, contents.batches[batch]
-        super().__init__(points, self.sweep.measures, self.sweep.needs, present)
+        super().__init__(points, measures or self.sweep.measures, self.sweep.needs)
         self.files, self.ids, self._versions = (
             point_files(contents),
             points.ids(),

@@ -12,6 +12,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from moran_pipeline.measures.own import OwnMeasure
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.points import Points
@@ -48,12 +49,16 @@ class Contents:
 
     def __init__(self, sweep: Sweep, batches: Iterable[Points], code: Code) -> None:
         self.sweep, self.code, self.folder = sweep, code, Folder(sweep.path)
-        self.prefix = {kind: digits[:_CODE_DIGITS] for kind, digits in code.digests.items()}
+        self.prefix = {
+            "measures": code.measures[:8],
+            "tables": code.measures[:8],
+            "figures": code.library[:8],
+        }
         # A user's measure may call any part of the package.
         self.versions = {
-            entry.name: digest(entry.version, entry.per, code.digests["own measures"])
+            entry.name: digest(entry.version, entry.per, code.library)
             for entry in sweep.measures
-            if entry.version
+            if isinstance(entry, OwnMeasure)
         }
         self._common = [
             [entry.name for entry in sweep.measures],

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from moran_pipeline.errors import naming
 from moran_pipeline.laws.balance import law_faults
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.marginals import Laws
 from moran_pipeline.laws.solving import METHODS, best_method
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.model.block import ModelBlock
@@ -17,7 +17,6 @@ from moran_pipeline.store import arrow
 from moran_pipeline.store.law_format import (
     DamagedFileError,
     checksum,
-    read_marginals,
     read_point,
     write_point,
 )
@@ -85,8 +84,8 @@ class PointFiles:
 
     def read(self, path: str, model: ModelBlock) -> Laws:
         """Return what a file holds, which is the law or the marginals of `model`."""
-        read = read_marginals if path.startswith(MARGINALS) else read_point
-        return read(self._prefix + path, _id_in(path), model)
+        extent: Needs = "marginals" if path.startswith(MARGINALS) else "joint"
+        return read_point(self._prefix + path, _id_in(path), model, extent)
 
     def stored_solve(self, model: ModelBlock, *, tidy: bool = False) -> LawBlock | None:
         """Return a costly law from any file that is current or in balance, or None to compute it.
@@ -101,7 +100,7 @@ class PointFiles:
             if (state := self.state(path := point_path(point, place))) is FileState.UNUSABLE:
                 continue
             try:
-                laws = read_point(self._prefix + path, point, model)
+                laws = self.read(path, model).joint
             except DamagedFileError:
                 if tidy:
                     os.unlink(self._prefix + path)

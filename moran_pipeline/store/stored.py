@@ -13,10 +13,10 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
-from moran_pipeline.measures.budget import affordable_laws, affordable_marginals, is_solved
+from moran_pipeline.measures.budget import affordable_laws, is_solved
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.store import arrow
@@ -63,7 +63,7 @@ class StoredSweep:
     def measures(self) -> tuple[Description, ...]:
         """The measures that were computed. A summary may give our own by their names alone."""
         if "descriptions" in self.record:
-            return tuple(Description(**keys) for keys in self.record["descriptions"])
+            return tuple(Description.from_record(**keys) for keys in self.record["descriptions"])
         return tuple(MEASURES[name] for name in self.record["measures"] if name in MEASURES)
 
     @cached_property
@@ -121,10 +121,10 @@ class StoredSweep:
                     f"{self.folder.path / path} is damaged: {error}; "
                     "`moran verify --repair` restores it"
                 ) from None
-        if self.needs == "joint":
-            return files.stored_solve(model) or affordable_laws(model)
-        return affordable_marginals(
-            model, lambda lumped: files.stored_solve(lumped) or stationary_laws(lumped)
+        if self.needs == "joint" and (stored := files.stored_solve(model)):
+            return JointLaws(stored)
+        return affordable_laws(
+            model, self.needs, lambda lumped: files.stored_solve(lumped) or stationary_laws(lumped)
         )
 
     def _axis(self, axis: Mapping[str, Any], rows: slice) -> Axis:

@@ -1,7 +1,6 @@
 """The summary, the datasets and the list of failures, all joined from the batches' summaries."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from moran_pipeline.measures.declaration import Description, Values, from_columns
+from moran_pipeline.measures.declaration import Values, from_columns
 from moran_pipeline.store import arrow
 from moran_pipeline.store.batch_files import read_batch
 from moran_pipeline.store.contents import Contents
@@ -34,10 +33,7 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "needs": sweep.needs,
         "uses_points": uses_points(sweep),
         "measures": [entry.name for entry in sweep.measures],
-        "descriptions": [
-            {field.name: getattr(entry, field.name) for field in fields(Description)}
-            for entry in sweep.measures
-        ],
+        "descriptions": [entry.to_record() for entry in sweep.measures],
         "config": sweep.config,
         "failures": len(failures),
         "failed_laws": lost,

@@ -43,7 +43,7 @@ def take_over(
         elif batch in status.batches and folder.batch(batch) in to_make:
             folder.move(folder.batch(batch), folder.batch(draft_of(batch)))
     for mark in list(folder.balanced.glob("[0-9a-f]*-*-*")):
-        if not mark.name.startswith(contents.code.digests["laws"]):
+        if not mark.name.startswith(contents.code.laws):
             mark.unlink()
 
 

@@ -50,8 +50,8 @@ def _check_points(
         try:
             if expected[row] or files.size(path) >= 0:
                 laws = files.read(path, models[row : row + 1])
-                if isinstance(laws, LawBlock):
-                    read[row] = laws
+                if laws.extent == "joint":
+                    read[row] = laws.joint
                 else:
                     causes += [(row, cause) for cause in marginal_faults(laws)]
         except DamagedFileError as error:

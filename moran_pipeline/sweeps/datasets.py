@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from moran_pipeline.measures.declaration import Values
+from moran_pipeline.measures.declaration import Values, references_of
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Points
-from moran_pipeline.sweeps.sweep import Sweep, references_of
+from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.version import VERSIONS
 
 # Names the parameters that were given, which a table's coordinates alone would not tell.

@@ -11,18 +11,17 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.errors import ComputationError, error_text
-from moran_pipeline.laws.comparison import against
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.lumping import marginal_laws
-from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.lumping import laws_of
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.tilt import as_rows
 from moran_pipeline.laws.workload import Needs
-from moran_pipeline.measures.declaration import Measure, Present, Values
+from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.sweep import blocks_of, references_of
+from moran_pipeline.sweeps.sweep import blocks_of
 from moran_pipeline.wording import counted
 
 # The step of the law, whose value is the name of its method.
@@ -46,9 +45,8 @@ class Evaluation:
         points: Points,
         measures: Sequence[Measure],
         needs: Needs = "joint",
-        present: Present | None = None,
     ) -> None:
-        self.points, self.measures, self.needs, self._present = points, measures, needs, present
+        self.points, self.measures, self.needs = points, measures, needs
         self.values: dict[str, Values] = {LAW: np.full(len(points), "", dtype=object)}
         for entry in measures:
             shape = (len(points), *[points.alleles] * len(entry.dimensions))
@@ -101,7 +99,11 @@ class Evaluation:
                 else:
                     if laws and entry.reference and entry.reference not in compared:
                         compared[entry.reference] = self._against(laws, entry.reference)
-                    values = entry.of(models, compared.get(entry.reference, laws), self._present)
+                    values = (
+                        entry.of(compared.get(entry.reference, laws))
+                        if laws
+                        else entry.compute(models)
+                    )
                     self.record(step, where, values)
             except Exception as error:
                 again.append(step)
@@ -137,11 +139,7 @@ class Evaluation:
                 self._kept, self._kept_at = {}, at
         if (found := self._kept.get(models.scheme)) is None:
             try:
-                found = (
-                    self.solve(models)
-                    if self.needs == "joint"
-                    else marginal_laws(models, self.solve)
-                )
+                found = laws_of(models, self.needs, self.solve)
             except Exception as error:
                 found = error
             if models.scheme in self._references:
@@ -155,7 +153,7 @@ class Evaluation:
             others = self._laws_of(replace(laws.models, scheme=Scheme(reference)))
         except Exception as error:
             raise ComputationError(f"the reference's law failed: {error_text(error)}") from error
-        return against(laws, others)
+        return laws.against(others)
 
     def caught(self, error: Exception, rows: Integers, step: str) -> None:
         """Record an error as a failure, if it belongs to one point."""

@@ -1,6 +1,6 @@
 """A sweep, the workloads of its points, and the blocks in which they are computed."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -14,7 +14,7 @@ from moran_pipeline.laws.lumping import lumped_models, lumped_sizes
 from moran_pipeline.laws.solving import best_method
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
-from moran_pipeline.measures.declaration import Description, Measure, groups
+from moran_pipeline.measures.declaration import Measure, groups, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import ROW, Points
@@ -81,11 +81,6 @@ class Sweep:
             for _, models in blocks_of(variant, self.needs):
                 solves = lumped_models(models) if self.needs == "marginals" else [models]
                 yield from (model for model in solves if is_solved(Workload.of(model)))
-
-
-def references_of(measures: Iterable[Description]) -> list[str]:
-    """Return the schemes that some measures are taken against."""
-    return list(dict.fromkeys(entry.reference for entry in measures if entry.reference))
 
 
 def workloads(points: Points, needs: Needs = "joint") -> Iterator[tuple[Booleans, Workload]]:

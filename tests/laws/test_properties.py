@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
+from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.model.block import ModelBlock
@@ -112,6 +113,8 @@ def test_a_block_gives_each_row_what_it_would_get_alone(scheme, alleles):
     alone = [stationary_laws(block[row : row + 1]) for row in range(len(block))]
 
     for measure in select_measures(["moments", "divergence", "approximations"]):
-        expected = np.concatenate([measure.of(laws.models, laws) for laws in alone])
+        expected = np.concatenate([measure.of(JointLaws(laws)) for laws in alone])
         floor = 1e-12 if measure.name == "skewness" else 0
-        np.testing.assert_allclose(measure.of(block, together), expected, rtol=1e-12, atol=floor)
+        np.testing.assert_allclose(
+            measure.of(JointLaws(together)), expected, rtol=1e-12, atol=floor
+        )

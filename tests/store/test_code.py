@@ -1,12 +1,20 @@
 """The digests of the code: what changes them, and that they cover all that a job uses."""
 
 import sys
+from itertools import product
+from pathlib import Path
 
 import pytest
 
-from moran_pipeline.store.code import WRITERS, dependencies
-from moran_pipeline.syntax import read_syntax
-from tests.project import Project
+import moran_pipeline as mp
+from moran_pipeline.api.evaluation import evaluate_sweep
+from moran_pipeline.config.load import resolve_sweep
+from moran_pipeline.laws.lumping import laws_of
+from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.notation.keys import Findings
+from moran_pipeline.store.code import Code, read_sources
+from moran_pipeline.store.law_format import write_point
+from moran_pipeline.syntax import syntax_digest
 
 SOURCE = '''
 """A module."""
@@ -34,41 +42,73 @@ def half(x: float, *, name="a") -> str:
 )
 def test_only_syntax_counts(old, new, is_same):
     assert old in SOURCE
-    assert (read_syntax(SOURCE.replace(old, new)) == read_syntax(SOURCE)) == is_same
+    assert (syntax_digest(SOURCE.replace(old, new)) == syntax_digest(SOURCE)) == is_same
 
 
 def test_every_version_of_python_gives_one_digest():
     """CI runs this on two versions. Otherwise a laptop could not go on with a cluster's results."""
-    assert read_syntax(SOURCE) == ("8578f8cd7c219582", {"model.kernel", "arrays"})
+    assert syntax_digest(SOURCE) == "8578f8cd7c219582"
 
 
-@pytest.mark.parametrize(
-    ("kind", "work"),
-    [
-        ("laws", "stationary_laws(block)"),
-        ("measures", "[m.of(block, stationary_laws(block)) for m in MEASURES.values()]"),
-    ],
-)
-def test_dependencies_hold_every_module_that_the_work_loads(kind, work, tmp_path):
-    program = f"""
-import sys
-from moran_pipeline.{WRITERS[kind][0]} import *
-from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.model.model import Model
-if "{kind}" == "measures":
-    from moran_pipeline.measures.declaration import MEASURES
-for alleles in (2, 3):
-    block = Model("I", 5, alpha=1, epsilon=1e-12, alleles=alleles).block
-    {work}
-print(*(name[15:] for name in sys.modules if name.startswith("moran_pipeline.")))
-"""
-    loaded = set(Project(tmp_path).call([sys.executable, "-c", program]).split())
-    assert {"model.kernel", "markov.elimination"} <= loaded <= set(dependencies(WRITERS[kind]))
+@pytest.fixture(scope="module")
+def outdated_by():
+    """Map each module to the digests that change when a statement is added to it."""
+    sources = read_sources()
+    modules = {name: syntax_digest(source) for name, source in sources.items()}
+    before = Code.of(modules)
+    found = {}
+    for name, source in sources.items():
+        after = Code.of(modules | {name: syntax_digest(source + b"\nCHANGED = 1\n")})
+        found[name] = {
+            kind for kind in Code._fields if getattr(after, kind) != getattr(before, kind)
+        }
+    return found
 
 
-def test_solves_do_not_depend_on_measures_nor_measures_on_figures():
-    layers = {
-        kind: {name.split(".")[0] for name in dependencies(WRITERS[kind])} for kind in WRITERS
-    }
-    assert "measures" not in layers["laws"]
-    assert layers["measures"].isdisjoint({"figures", "config", "cli", "api"})
+def modules_that_run(work):
+    """Return the modules in which some function is called during `work`."""
+    called = set()
+    sys.setprofile(lambda frame, *_: called.add(frame.f_globals.get("__name__", "")))
+    try:
+        work()
+    finally:
+        sys.setprofile(None)
+    return {name.partition(".")[2] for name in called if name.startswith("moran_pipeline.")}
+
+
+def test_each_module_but_the_command_line_outdates_figures_and_users_measures(outdated_by):
+    files = [file for file in Path(mp.__file__).parent.rglob("*.py") if "shipped" not in file.parts]
+    assert len(outdated_by) == len(files)
+    spared = {name.split(".")[0] for name, kinds in outdated_by.items() if "library" not in kinds}
+    assert spared == {"__main__", "cli"}
+
+
+def test_each_module_that_computes_a_measure_outdates_the_measures(outdated_by):
+    def mine(law):
+        return law.sample(2).marginal()[0]
+
+    names = ["approximations", "dynamics", "mixing", mine]
+    grid = {"scheme": ["I", "III"], "n": 5, "alleles": [2, 3], "alpha": 1, "epsilon": 1e-12}
+    keys = {"grid": grid, "measures": names, "reference": "II"}
+    sweep = resolve_sweep(keys, Findings(), "sweep")
+    used = modules_that_run(lambda: evaluate_sweep(sweep, progress=False, keep_going=False))
+    assert used >= {"measures.distance", "measures.own", "laws.sampling", "markov.elimination"}
+    assert [name for name in used if "measures" not in outdated_by[name]] == []
+
+
+def test_each_module_that_writes_a_law_outdates_the_point_files(outdated_by, tmp_path):
+    def write_laws():
+        for scheme, alleles in product(["I", "III"], [2, 3]):
+            model = mp.Model(scheme, 5, alpha=1, epsilon=0.1, alleles=alleles).block
+            for needs in ("joint", "marginals"):
+                laws = laws_of(model, needs, stationary_laws)
+                write_point(tmp_path / "file", "0" * 16, laws, 0, code="")
+
+    used = modules_that_run(write_laws)
+    assert used >= {"model.kernel", "laws.birth_death", "store.law_format"}
+    assert [name for name in used if "laws" not in outdated_by[name]] == []
+
+
+def test_solves_do_not_depend_on_measures_nor_measures_on_figures(outdated_by):
+    assert outdated_by["measures.moments"] == {"measures", "library"}
+    assert outdated_by["figures.drawing.line"] == {"library"}

@@ -19,22 +19,22 @@ POINT = "0123456789abcdef"
 @pytest.mark.parametrize(("n", "alleles"), [(10, 2), (600_000, 2), (5, 4)])
 def test_pandas_reads_what_was_written(tmp_path, n, alleles):
     law = mp.stationary(mp.Model("III", n, alpha=2, n_epsilon=1, alleles=alleles))
-    write_point(str(tmp_path / "p"), POINT, law.block, 0, code="")
+    write_point(str(tmp_path / "p"), POINT, law.laws, 0, code="")
     frame = pd.read_parquet(tmp_path / "p")
     pd.testing.assert_frame_equal(frame.drop(columns="point"), law.to_frame(), check_dtype=False)
-    read = read_point(tmp_path / "p", POINT, law.model.block)
+    read = read_point(tmp_path / "p", POINT, law.model.block, "joint").joint
     assert np.array_equal(read.log_probability[0], law.log_probability)
 
 
 def test_no_flipped_bit_changes_the_data_unnoticed(tmp_path):
     law, file = mp.stationary(mp.Model("I", 5, alpha=2, epsilon=0.1)), tmp_path / "p"
-    write_point(str(file), POINT, law.block, 0, code="")
+    write_point(str(file), POINT, law.laws, 0, code="")
     sound, noticed = pd.read_parquet(file), 0
     footer = int.from_bytes(file.read_bytes()[-8:-4], "little") + 8
     for offset in range(file.stat().st_size - footer):
         flip_bit(file, offset)
         try:
-            read_point(file, POINT, law.model.block)
+            read_point(file, POINT, law.model.block, "joint")
             pd.testing.assert_frame_equal(pd.read_parquet(file), sound, check_exact=True)
         except DamagedFileError:
             noticed += 1

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.law_format import write_point
 from moran_pipeline.store.layout import Folder, file_checksum
@@ -108,8 +109,14 @@ def test_stored_solve_is_read_unless_other_code_left_it_out_of_balance(solved, c
     row = solved.summary().iloc[0]
     model = mp.Model(**GRID | {"scheme": "I", "fitness": [1.5, 1, 0.7]})
     false = mp.stationary(mp.Model(**model.parameters | {"scheme": "II"})).block
-    digest = Code.read().digests["laws"] if code == "this" else "0" * 16
-    write_point(solved.results / row.path, row.point, replace(false, models=model.block), 0, digest)
+    digest = Code.read().laws if code == "this" else "0" * 16
+    write_point(
+        solved.results / row.path,
+        row.point,
+        JointLaws(replace(false, models=model.block)),
+        0,
+        digest,
+    )
     shutil.rmtree(solved.results / "batches")
     solved.run()
     assert solved.summary().mean_count_1[0] == exact_mean("II" if code == "this" else "I")

@@ -28,7 +28,7 @@ from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.drawing.style import GREY, SCHEME_STYLES, CurveStyle, line_width
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.selection import NO_ROW, Selection
-from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis
 

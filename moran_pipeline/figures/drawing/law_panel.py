@@ -12,7 +12,8 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.scales import AxisScale, thinned
 from moran_pipeline.figures.drawing.style import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.kinds import Distribution, Overlay
-from moran_pipeline.laws.marginals import Laws, MarginalLaws, sum_by_count
+from moran_pipeline.laws.interface import JointLaws, Laws
+from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.simulation import simulate_run
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.block import ModelBlock, advantage_of
@@ -60,9 +61,7 @@ class NeutralLaw(NamedTuple):
 
 def exact_curve(laws: Laws, allele: int) -> Curve:
     """Return the law of an allele's count."""
-    if isinstance(laws, MarginalLaws):
-        return exact_curve(laws.by_allele[allele - 1], 1)
-    return _marginal(laws.probability[0], laws.models, allele)
+    return Curve(np.arange(laws.models.n + 1.0), laws.marginals[allele - 1][0])
 
 
 def neutral_curve(neutral: NeutralLaw) -> Curve:
@@ -70,7 +69,7 @@ def neutral_curve(neutral: NeutralLaw) -> Curve:
     n, *alpha = neutral
     # The lumped α may be past the limit that `Model` puts on a single allele's.
     models = ModelBlock(Scheme.NEUTRAL, n, {"alpha": np.array([alpha])}, advantage_of(2))
-    return exact_curve(stationary_laws(models), 1)
+    return exact_curve(JointLaws(stationary_laws(models)), 1)
 
 
 def overlay_curve(overlay: Overlay, models: ModelBlock, allele: int, entry: Distribution) -> Curve:

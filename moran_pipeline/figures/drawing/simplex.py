@@ -48,12 +48,10 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
             add_note(ax, NO_SUCH_ROW if row == NO_ROW else FAILED)
             ax.set_axis_off()
             continue
-        laws = source.law(int(row))
-        assert isinstance(laws, LawBlock)
+        laws = source.law(int(row)).joint
         values = laws.probability[0]
         if reference:
-            compared = against(laws, source.law(int(row), reference))
-            assert isinstance(compared, LawBlock)
+            compared = against(laws, source.law(int(row), reference).joint)
             values = divergences(compared).difference[0]
         corners, states, values = hexagons(values, laws.models.n)
         _draw_cells(ax, corners, values, entry.color_scale, bool(reference))

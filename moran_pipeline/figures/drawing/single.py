@@ -23,8 +23,7 @@ from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.drawing.style import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.kinds import Distribution, read_entry
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.model import Model
@@ -50,7 +49,7 @@ class _OneLaw:
     measures = failed_laws = ()
 
     def __init__(self, model: Model, laws: Laws) -> None:
-        self.needs: Needs = "joint" if isinstance(laws, LawBlock) else "marginals"
+        self.needs: Needs = laws.extent
         given = {name: value for name, value in model.parameters.items() if name in AXES}
         for name in given.keys() & FORMS["mutation"] & set(PER_ALLELE):
             given[name] = given[name][0] if len(set(given[name])) == 1 else given[name]

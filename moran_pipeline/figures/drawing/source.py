@@ -11,7 +11,7 @@ from moran_pipeline.figures.drawing.labels import measures_label
 from moran_pipeline.figures.drawing.style import LEAST_DRAWN
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.selection import NO_ROW, Selection
-from moran_pipeline.laws.marginals import Laws
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description, Values
 from moran_pipeline.sweeps.points import Points

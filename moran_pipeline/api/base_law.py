@@ -1,0 +1,220 @@
+"""What every law that users hold can do, whether it lists the states or only the marginals."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.interface import Laws
+from moran_pipeline.measures.budget import naming_failure
+from moran_pipeline.measures.choice import select_measures
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, Values, as_columns
+from moran_pipeline.measures.own import OwnMeasure
+from moran_pipeline.model.model import Model, allele_index
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+Measures = str | Callable[[Any], Any] | Iterable[str | Callable[[Any], Any]]
+
+
+class BaseLaw:
+    """What `Law` and `Marginals` share. A measure of your own may be given either.
+
+    Attributes
+    ----------
+    model : Model
+        The population.
+    size : int
+        The number of individuals that are counted: n, or the size of a sample.
+    method : str
+        How it was computed.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("neutral", 3, alpha=1)
+    >>> [isinstance(law, mp.BaseLaw) for law in (mp.stationary(model), mp.marginals(model))]
+    [True, True]
+    """
+
+    def __init__(self, model: Model, laws: Laws) -> None:
+        self.model = model
+        self.laws = laws
+        self.size = laws.models.n
+        self.method = laws.method.name
+
+    def marginal(self, allele: int = 1) -> Floats:
+        """Return the law of one allele's count.
+
+        Parameters
+        ----------
+        allele : int, default 1
+            The allele, numbered from 1.
+
+        Returns
+        -------
+        ndarray of shape (size + 1,)
+            The probabilities of 0, 1, 2, … copies.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> mp.stationary(mp.Model("neutral", 3, alpha=1, alleles=3)).marginal(allele=2)
+        array([0.4, 0.3, 0.2, 0.1])
+        """
+        index = allele_index(allele, self.model.alleles)
+        return np.array(self.laws.marginals[index][0])
+
+    def summary(self, measures: Measures = DEFAULT_GROUPS) -> dict[str, Any]:
+        """Compute measures of the law.
+
+        Parameters
+        ----------
+        measures : str, callable, or a sequence of them, optional
+            Groups, single measures, functions of a law, or `.py` files of those. The default is
+            moments and divergence. Without the joint law, a group gives those of its measures
+            that can be had.
+
+        Returns
+        -------
+        dict
+            The values, keyed like the columns of a sweep's summary.
+
+        Raises
+        ------
+        ComputationError
+            If a measure cannot be computed to its stated accuracy.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> law = mp.stationary(mp.Model("neutral", 3, alpha=1))
+        >>> law.summary("mean_count")
+        {'mean_count_1': 1.5, 'mean_count_2': 1.5}
+        """
+        chosen = select_measures(measures, joint=self.laws.extent == "joint")
+        self._check_measures(chosen)
+        return self._evaluate(with_public_laws(chosen, lambda _: self), self.laws)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the law as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `probability` and `log_probability`, after `k_1` … `k_m` for a `Law`, and after `allele`
+            and `count` for `Marginals`.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> law = mp.stationary(mp.Model("neutral", 3, alpha=1))
+        >>> law.to_frame().query("k_1 == 3").probability.item()
+        0.25
+        """
+        import pandas as pd
+
+        frame = pd.DataFrame(self.laws.outcomes(self.size, self.model.alleles), dtype=np.int64)
+        probability, log_probability = self.laws.probabilities(0)
+        return frame.assign(probability=probability, log_probability=log_probability)
+
+    def plot(self, ax: "Axes | None" = None, **keys: Any) -> "Axes":
+        """Draw the law beside the neutral one. Laws on the same axes share a legend.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new pyplot figure.
+        **keys
+            The keys of `plot.distribution`, or `kind="simplex"` with those of `plot.simplex`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> model = mp.Model("II", 100, alpha=2, epsilon=0.1)
+        >>> mp.stationary(model).plot(yscale="log").get_yscale()
+        'log'
+        """
+        from moran_pipeline.figures.drawing.single import plot_law
+
+        self._check_figure(keys)
+        return plot_law(self.model, self.laws, ax, self._qualifier, keys)
+
+    @property
+    def _qualifier(self) -> str:
+        """What sets the law apart from the population's stationary one, as in `sample of 20`."""
+        return ""
+
+    def _check_measures(self, measures: Sequence[Measure]) -> None:
+        """Refuse measures that this law cannot give."""
+
+    def _check_figure(self, keys: dict[str, Any]) -> None:
+        """Refuse keys of a figure that do not suit this law, and set those that it needs."""
+
+    def _evaluate(self, measures: Iterable[Measure], laws: Laws) -> dict[str, Any]:
+        columns: dict[str, Any] = {}
+        for entry in measures:
+            with naming_failure(entry.name, self.model.block):
+                columns |= as_columns(entry, entry.of(laws))
+        return {name: column.item() for name, column in columns.items()}
+
+
+def compare(law: BaseLaw, other: BaseLaw) -> dict[str, Any]:
+    """Return the divergence measures of `law`, with `other` in place of the neutral law.
+
+    Parameters
+    ----------
+    law, other : Law or Marginals
+        Two of one kind, with the same size and number of alleles.
+
+    Returns
+    -------
+    dict
+        The values, keyed as by `Law.summary`. `kl_divergence` is infinite if `law` has mass where
+        `other` has none, or less than a double can hold.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> laws = [mp.stationary(mp.Model(s, 100, alpha=2, epsilon=0.1)) for s in ("II", "III")]
+    >>> round(mp.compare(*laws)["total_variation"], 6)
+    0.046359
+    """
+    if type(law) is not type(other) or not hasattr(law, "laws"):
+        raise InputError(
+            "compare takes two laws from stationary, or two marginals, "
+            f"not a {type(law).__name__} and a {type(other).__name__}"
+        )
+    first, second = law.laws.models, other.laws.models
+    if (first.n, first.alleles) != (second.n, second.alleles):
+        raise InputError(
+            f"the laws must share their states, but one has n={first.n} and "
+            f"{first.alleles} alleles, the other n={second.n} and {second.alleles}"
+        )
+    measures = select_measures("divergence", joint=law.laws.extent == "joint")
+    return law._evaluate(measures, law.laws.against(other.laws))
+
+
+def with_public_laws(
+    measures: Iterable[Measure], public_law: Callable[[Laws], BaseLaw]
+) -> list[Measure]:
+    """Return the measures, with a user's own made to take `Laws` as ours do."""
+
+    def compute(entry: Measure, laws: Laws) -> Values:
+        return entry.compute(public_law(laws[row : row + 1]) for row in range(len(laws)))
+
+    return [
+        replace(entry, compute=partial(compute, entry)) if isinstance(entry, OwnMeasure) else entry
+        for entry in measures
+    ]
