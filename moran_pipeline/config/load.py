@@ -4,34 +4,31 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
 from moran_pipeline.config.figures import check_figures, written_figures
 from moran_pipeline.config.forms import Constants
 from moran_pipeline.config.grid import build_grid, join_grids
 from moran_pipeline.config.inputs import Inputs
+from moran_pipeline.config.limits import within_limits
 from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, validate_sound_parts
 from moran_pipeline.config.sheet import Sheet, read_sheet
 from moran_pipeline.config.table import FRAME, build_table
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.entries import Shown
-from moran_pipeline.laws.workload import Needs, Workload
-from moran_pipeline.measures.budget import check_workloads, fits
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.choice import select_measures, shortest_names
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
-from moran_pipeline.model.validity import faults, reworded_for_fixation
+from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.axes import AxisItem, Range
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.sweep import Sweep, workloads
+from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.text import read_text
 from moran_pipeline.wording import quoted
 
@@ -105,7 +102,7 @@ def resolve_sweep(
     points = _points(config, left_out, measures, inputs, frame, findings)
     needs: Needs = "joint" if config.joint else "marginals"
     if points is not None:
-        needs, measures = _within_limits(points, needs, measures, named or (), memory, findings)
+        needs, measures = within_limits(points, needs, measures, named or (), memory, findings)
     if any(entry.name.startswith("fixation") for entry in named or ()):
         findings.errors = list(map(reworded_for_fixation, findings.errors))
     # One fault among the measures should not come back as a fault of every figure.
@@ -194,50 +191,6 @@ def _points(
 
 def _written(grid: Any) -> dict[str, list[AxisItem]]:
     return {name: entries for name, entries in grid if entries is not None}
-
-
-def _within_limits(
-    points: Points,
-    needs: Needs,
-    measures: tuple[Measure, ...],
-    named: tuple[Measure, ...],
-    memory: MemoryLimit | None,
-    findings: Findings,
-) -> tuple[Needs, tuple[Measure, ...]]:
-    """Refuse points past a limit. If what was named needs no law, compute only that instead."""
-
-    def largest(needs: Needs) -> list[Workload]:
-        variants = [points, *map(points.with_scheme, references_of(measures))]
-        return list(dict.fromkeys(work for each in variants for _, work in workloads(each, needs)))
-
-    def is_valid(n: int) -> bool:
-        sizes = Axis("n", np.minimum(points.axes["n"].values, n))
-        smaller = replace(points, axes={**points.axes, "n": sizes}).distinct()[0]
-        return not any(faults(models) for _, models in smaller.blocks())
-
-    def way_on() -> str | None:
-        enough = [entry for entry in named if entry.needs != "joint"]
-        if needs == "joint" and fits(largest("marginals"), enough, memory):
-            lost = [
-                f"`{entry.name}`" for entry in named if entry not in enough and not entry.reference
-            ]
-            but = f", without {', '.join(lost)}" * bool(lost)
-            return f"`joint: false` computes each allele's law at this size{but}"
-        return None
-
-    try:
-        check_workloads(largest(needs), measures, memory, is_valid=is_valid, way_on=way_on)
-    except InputError as error:
-        place, causes = ("points",) if points.is_table else ("grid", "n"), str(error).splitlines()
-        needs_no_law = (
-            named and all(m.needs == "model" for m in named) and not references_of(measures)
-        )
-        if needs_no_law and fits(largest("model"), named, memory):
-            findings.notice(place, f"moments and divergence are left out, since {causes[0]}")
-            return "model", named
-        for cause in causes:
-            findings.refuse(place, cause)
-    return needs, measures
 
 
 def _resolved(

@@ -1,6 +1,6 @@
 """A sweep, the workloads of its points, and the blocks in which they are computed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -152,3 +152,12 @@ def blocks_of(
         return max(1, _STATES_IN_A_BLOCK // workload.states)
 
     return points.blocks(rows_for)
+
+
+def cost_in_turn(table: Points, needs: Needs, cost_of: Callable[[Workload], Cost]) -> Cost:
+    """Return the cost of some work at each of a few points, one after another."""
+    costs = []
+    for where, workload in workloads(table, needs):
+        for n in table.axes["n"].values[where].tolist():
+            costs.append(cost_of(workload._replace(n=n)))
+    return Cost(sum(c.seconds for c in costs), max((c.memory for c in costs), default=0))
