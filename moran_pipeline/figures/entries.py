@@ -7,6 +7,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -30,7 +31,7 @@ from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.sweep import workloads
+from moran_pipeline.sweeps.sweep import cost_in_turn
 from moran_pipeline.wording import is_sequence
 
 if TYPE_CHECKING:
@@ -44,10 +45,14 @@ _MOST_PANELS_IN_LINE = 12
 _MOST_NUMBERED_CURVES = 200
 _MOST_NAMED_CURVES = 20
 MOST_DASHES = 8
-# For the core of `laws.workload`.
-_SECONDS_TO_START, _SECONDS_FOR_A_PANEL, _SECONDS_FOR_A_CURVE = 2.5, 0.35, 3e-3
-_SECONDS_FOR_A_VALUE, _SECONDS_TO_READ_A_STATE = 2e-6, 2e-7
-_BYTES_FOR_A_PANEL, _BYTES_FOR_A_VALUE = 1e7, 100
+# Rough, as they only tell a light job from a heavy one.
+_SECONDS_TO_START = 2.5
+_SECONDS_FOR_A_PANEL = 0.5
+_SECONDS_TO_DRAW_A_LAW = 0.01
+_SECONDS_TO_READ_A_PROBABILITY = 2e-7
+_BYTES_FOR_A_PANEL = 1e7
+_BYTES_FOR_A_VALUE = 100
+_BYTES_TO_READ_A_PROBABILITY = 150
 # In millimetres, with its labels.
 NARROWEST_PANEL, _LOWEST_PANEL = 38, 35
 _REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}
@@ -178,30 +183,29 @@ class FigureEntry(PageKeys):
         """Fill the panels, and return their numbers. This imports matplotlib."""
 
     def cost(self, shown: Shown, keep_points: bool) -> Cost:
-        """Return the cost of a job that draws a sound entry."""
-        selection, points = self.select(shown), shown.points
+        """Return roughly the cost of a job that draws a sound entry."""
+        selection = self.select(shown)
         panels = math.prod(selection.shape[:2])
-        curves = math.prod(len(selection.roles.get(key, [None])) for key in ("hue", "dash"))
-        seconds = _SECONDS_TO_START + panels * (
-            _SECONDS_FOR_A_PANEL + curves * _SECONDS_FOR_A_CURVE
-        )
-        memory = _BYTES_FOR_A_PANEL * panels + _BYTES_FOR_A_VALUE * (
-            selection.rows.size + len(points)
-        )
-        seconds += _SECONDS_FOR_A_VALUE * selection.rows.size
+        seconds = _SECONDS_TO_START + _SECONDS_FOR_A_PANEL * panels
+        values = selection.rows.size + len(shown.points)
+        memory = _BYTES_FOR_A_PANEL * panels + _BYTES_FOR_A_VALUE * values
         if not self.shows_laws:
             return Cost(seconds, memory)
-        drawn, peak = points.rows(selection.rows[selection.rows != NO_ROW]), 0.0
+
+        @cache
+        def cost_of_one(workload: Workload) -> Cost:
+            law = _cost_of_law(workload, keep_points)
+            more = self._cost_beside_law(workload)
+            return Cost(
+                law.seconds + more.seconds + _SECONDS_TO_DRAW_A_LAW, law.memory + more.memory
+            )
+
+        drawn = shown.points.rows(selection.rows[selection.rows != NO_ROW])
         references = selection.extras["reference"].keys if "reference" in selection.extras else []
-        for variant in (drawn, *map(drawn.with_scheme, references)):
-            for where, workload in workloads(variant, shown.needs):
-                sizes, counts = np.unique(variant.axes["n"].values[where], return_counts=True)
-                for n, count in zip(sizes.tolist(), counts.tolist(), strict=True):
-                    law = _cost_of_law(workload._replace(n=n), keep_points)
-                    more = self._cost_beside_law(workload._replace(n=n))
-                    seconds += count * (law.seconds + more.seconds)
-                    peak = max(peak, law.memory + more.memory)
-        return Cost(seconds, memory + peak)
+        tables = [drawn, *map(drawn.with_scheme, references)]
+        costs = [cost_in_turn(table, shown.needs, cost_of_one) for table in tables]
+        seconds += sum(cost.seconds for cost in costs)
+        return Cost(seconds, memory + max(cost.memory for cost in costs))
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         """Return what drawing one law takes, once it is at hand."""
@@ -341,8 +345,8 @@ class FigureEntry(PageKeys):
 
 def _cost_of_law(workload: Workload, keep_points: bool) -> Cost:
     if keep_points and is_solved(workload):
-        values = workload.states if workload.needs == "joint" else workload.alleles * workload.n
-        return Cost(_SECONDS_TO_READ_A_STATE * values, 150.0 * values)
+        count = workload.probabilities
+        return Cost(_SECONDS_TO_READ_A_PROBABILITY * count, _BYTES_TO_READ_A_PROBABILITY * count)
     return law_cost(workload)
 
 

@@ -17,6 +17,7 @@ from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.model.parameters import AXIS_NAMES, FORMS, canonical_key, parameter_of
 from moran_pipeline.notation.keys import AnyCase, Findings, OneOrMore, Problem, problems_in, tag
 from moran_pipeline.sweeps.points import Axis, Points
@@ -80,12 +81,11 @@ class Distribution(OfCurves):
         return super()._extras(shown) | (alleles if self._mentions("allele") else {})
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
-        # The neutral law and each overlay are a curve too, which is thinned if it is long.
-        curves, n = 2 + len(self.overlay), workload.n
-        seconds = curves * (2e-3 + 2e-7 * n + 6e-6 * min(n, 3000) + 0.03 * (n > 4000))
-        if "simulation" in self.overlay:
-            seconds += self.updates * (6e-8 + 1e-8 * workload.alleles)
-        return Cost(seconds, 50.0 * curves * n)
+        # The neutral law and each overlay are a curve too.
+        memory = 50.0 * (2 + len(self.overlay)) * workload.n
+        if "simulation" not in self.overlay:
+            return Cost(0, memory)
+        return Cost(self.updates * (6e-8 + 1e-8 * workload.alleles), memory)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from super()._axis_problems(selection)
@@ -271,8 +271,10 @@ class Simplex(FigureEntry):
         return f"The stationary law of three alleles{less}{flow * self.currents}"
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
-        flows = self.currents and workload.selects_parents
-        return Cost(0.5 + 3e-6 * flows * workload.states, (100.0 + 400 * flows) * workload.states)
+        # A law with a closed form is reversible, and has no currents.
+        if self.currents and is_solved(workload):
+            return Cost(3e-6 * workload.states, 500.0 * workload.states)
+        return Cost(0, 100.0 * workload.states)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         for alleles in _alleles_in(selection) - {3}:
