@@ -18,13 +18,24 @@ def promised(name, exact):
 
 
 def assert_as_promised(found, exact, floor=0):
-    """Compare all that both name. A `floor` is an absolute error that is allowed besides."""
-    names = found.keys() & exact.keys()
-    assert names
+    """Require every measure that `exact` names. A `floor` is an absolute error allowed besides."""
+    assert exact, "no measure is expected"
+    missing = [name for name in exact if name not in found]
+    assert not missing, f"missing measures: {missing}"
     misses = {
         name: (found[name], float(exact[name]))
-        for name in names
+        for name in exact
         if found[name] != promised(name, exact[name])
         and not abs(found[name] - exact[name]) <= floor
     }
     assert not misses, misses
+
+
+def only(measures, *prefixes):
+    """Return the measures whose names start with one of the prefixes."""
+    return {name: value for name, value in measures.items() if name.startswith(prefixes)}
+
+
+def without(measures, *prefixes):
+    """Return the measures whose names start with none of the prefixes."""
+    return {name: value for name, value in measures.items() if not name.startswith(prefixes)}

@@ -11,9 +11,10 @@ from moran_pipeline.laws.lumping import lumped_sizes
 from tests import reference
 from tests.reference.measures import marginal
 from tests.strategies import ALPHAS, SCHEMES, magnitudes, vectors
-from tests.tolerances import assert_as_promised
+from tests.tolerances import assert_as_promised, only, without
 
 MEASURES = ["moments", "divergence", "marginal_kl_divergence", "marginal_total_variation"]
+JOINT_ONLY = {"entropy", "kl_divergence", "total_variation", "hellinger", "jensen_shannon"}
 
 
 @st.composite
@@ -46,26 +47,19 @@ def test_against_the_update_rule_over_the_whole_range(model):
                 f"covariance_{i + 1}_{j + 1}",
                 min(exact[f"variance_{a + 1}"] for a in (i, j)),
             )
-            assert abs(found.pop(name) - exact[name]) <= 1e-9 * max(scale, abs(exact[name]))
-    differences = {
-        k: found.pop(k) for k in list(found) if k.startswith(("marg", "mean_sh", "wass"))
-    }
-    assert_as_promised(found, exact)
-    assert_as_promised(differences, exact, floor=1e-14)
+            covariance = exact.pop(name)
+            assert abs(found[name] - covariance) <= 1e-9 * max(scale, abs(covariance))
+    differences = ("marginal", "mean_shift", "wasserstein")
+    assert_as_promised(found, without(exact, *JOINT_ONLY, *differences))
+    assert_as_promised(found, only(exact, *differences), floor=1e-14)
 
 
 @pytest.mark.parametrize("scheme", ["II", "III", "combined"])
 def test_every_measure_is_that_of_the_joint_law(scheme):
     model = mp.Model(scheme, 14, alpha=[0.3, 2, 0.3, 4, 0.3], fitness=[2, 1, 2, 0.5, 2])
     found, joint = mp.marginals(model).summary(), mp.stationary(model).summary(MEASURES)
-    assert joint.keys() - found.keys() == {
-        "entropy",
-        "kl_divergence",
-        "total_variation",
-        "hellinger",
-        "jensen_shannon",
-    }
-    assert_as_promised(found, joint)
+    assert joint.keys() - found.keys() == JOINT_ONLY
+    assert_as_promised(found, without(joint, *JOINT_ONLY))
 
 
 def test_series_keeps_the_tails_of_a_large_population():

@@ -11,7 +11,7 @@ from moran_pipeline.laws import time
 from tests import reference
 from tests.reference import derived
 from tests.strategies import models, staged_models
-from tests.tolerances import assert_as_promised
+from tests.tolerances import assert_as_promised, without
 
 SMALL = st.one_of(models(n=(2, 7)), staged_models(n=(2, 7)), models(alleles=(3, 3), n=(2, 3)))
 MODEL = mp.Model("III", 30, alpha=2, epsilon=0.1)
@@ -35,10 +35,8 @@ def test_sample(model, data):
     )
     sample = mp.stationary(model).sample(size)
     assert_law(sample, exact, 1e-11)
-    found = {k: v for k, v in sample.summary().items() if not k.startswith(("peaks", "covar"))}
-    assert_as_promised(
-        found, reference.summary(exact, neutral), floor=1e-30 if model.alleles == 2 else 1e-16
-    )
+    expected = without(reference.summary(exact, neutral), "peaks", "covariance")
+    assert_as_promised(sample.summary(), expected, floor=1e-30 if model.alleles == 2 else 1e-16)
 
 
 def test_sample_of_a_large_population_keeps_its_tails():

@@ -9,7 +9,7 @@ import moran_pipeline as mp
 from moran_pipeline.laws.by_elimination import Elimination
 from tests import reference
 from tests.strategies import SCHEMES, models, staged_models
-from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised
+from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised, only, without
 
 
 def check(model, scheme, floor=0):
@@ -32,9 +32,9 @@ def check(model, scheme, floor=0):
     )
     exact = reference.divergence(*laws)
     # Opposite shifts in two parts of a law can cancel in its mean.
-    shifts = {name: found.pop(name) for name in list(found) if name.startswith("mean_shift")}
-    assert_as_promised(shifts, exact, floor + 1e-13 * model.n * exact["wasserstein_1"])
-    assert_as_promised(found, exact, floor)
+    shift_floor = floor + 1e-13 * model.n * exact["wasserstein_1"]
+    assert_as_promised(found, only(exact, "mean_shift"), shift_floor)
+    assert_as_promised(found, without(exact, "mean_shift"), floor)
 
 
 @settings(max_examples=150)
