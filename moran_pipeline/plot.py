@@ -13,9 +13,9 @@ from moran_pipeline.api.results import Results
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.drawing.source import Source
-from moran_pipeline.figures.entries import KINDS, FigureEntry
+from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.from_dataset import DatasetSweep
-from moran_pipeline.figures.kinds import read_entry
+from moran_pipeline.figures.kinds import KINDS, read_entry
 from moran_pipeline.figures.of_measures import OfMeasure
 
 __all__ = ["distribution", "heatmap", "line", "ranking", "simplex"]

@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -34,11 +34,6 @@ from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.sweep import cost_in_turn
 from moran_pipeline.wording import is_sequence
 
-if TYPE_CHECKING:
-    from moran_pipeline.figures.drawing.numbers import Table
-    from moran_pipeline.figures.drawing.panels import Panels
-    from moran_pipeline.figures.drawing.source import Source
-
 _MOST_PANELS = 48
 _MOST_PANELS_IN_LINE = 12
 # Numbers can be read off a colour bar, whereas each name needs its own entry in a legend.
@@ -56,9 +51,6 @@ _BYTES_TO_READ_A_PROBABILITY = 150
 # In millimetres, with its labels.
 NARROWEST_PANEL, _LOWEST_PANEL = 38, 35
 _REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}
-
-# Filled by `kinds`.
-KINDS: dict[str, type["FigureEntry"]] = {}
 
 
 def whole_number(lowest: int, highest: int) -> BeforeValidator:
@@ -177,10 +169,6 @@ class FigureEntry(PageKeys):
     @abstractmethod
     def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         """Return the start of the caption, given the symbol of each role's axis."""
-
-    @abstractmethod
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
-        """Fill the panels, and return their numbers. This imports matplotlib."""
 
     def cost(self, shown: Shown, keep_points: bool) -> Cost:
         """Return roughly the cost of a job that draws a sound entry."""
@@ -334,13 +322,6 @@ class FigureEntry(PageKeys):
         otherwise = f", or name it as {' or '.join(free)}" if free else ""
         cause = f"`{name}` has several values and no role; pick one under `at`{otherwise}"
         return Problem((), cause)
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        name = canonical_key(key)
-        if takers := [kind for kind, entry in KINDS.items() if name in entry.model_fields]:
-            return f"this kind of figure has no such key; it belongs to {', '.join(takers)}"
-        return super()._unknown(key)
 
 
 def _cost_of_law(workload: Workload, keep_points: bool) -> Cost:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from operator import or_
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationError
@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
-from moran_pipeline.figures.entries import KINDS, Allele, FigureEntry, Shown, whole_number
+from moran_pipeline.figures.entries import Allele, FigureEntry, Shown, whole_number
 from moran_pipeline.figures.looks import HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.selection import NO_ROW, Selection
@@ -19,15 +19,18 @@ from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.model.parameters import AXIS_NAMES, FORMS, canonical_key, parameter_of
-from moran_pipeline.notation.keys import AnyCase, Findings, OneOrMore, Problem, problems_in, tag
+from moran_pipeline.notation.keys import (
+    AnyCase,
+    Findings,
+    OneOrMore,
+    Problem,
+    Section,
+    problems_in,
+    tag,
+)
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.theory.weak_selection import has_expansion
 from moran_pipeline.wording import quoted
-
-if TYPE_CHECKING:
-    from moran_pipeline.figures.drawing.numbers import Table
-    from moran_pipeline.figures.drawing.panels import Panels
-    from moran_pipeline.figures.drawing.source import Source
 
 Overlay = Literal["weak_selection", "diffusion", "simulation"]
 _OVERLAYS: dict[Overlay, str] = {
@@ -44,7 +47,18 @@ _MOST_SIMULATED_UPDATES = 10**11
 RANKED = ("I", "II", "III")
 
 
-class Distribution(OfCurves):
+class _Kind(Section):
+    """Tells a user to which other kinds a misplaced key belongs."""
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        name = canonical_key(key)
+        if owners := [kind for kind, entry in KINDS.items() if name in entry.model_fields]:
+            return f"this kind of figure has no such key; it belongs to {', '.join(owners)}"
+        return super()._unknown(key)
+
+
+class Distribution(_Kind, OfCurves):
     """The law of one allele's count, with the neutral law."""
 
     role_keys = ("row", "col", "hue", "dash")
@@ -62,11 +76,6 @@ class Distribution(OfCurves):
     seed: Annotated[int, whole_number(0, MAX_SEED)] = Field(
         0, description="The seed of each run of the `simulation` overlay."
     )
-
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
-        from moran_pipeline.figures.drawing.distribution import draw_distribution
-
-        return draw_distribution(self, selection, source, panels)
 
     def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         overlays = [_OVERLAYS[name].format_map(dict(self)) for name in self.overlay]
@@ -118,17 +127,12 @@ class Distribution(OfCurves):
             )
 
 
-class Line(OfCurves, OfMeasure):
+class Line(_Kind, OfCurves, OfMeasure):
     """A measure along one axis."""
 
     role_keys = ("row", "col", "hue", "dash", "x")
 
     kind: Annotated[Literal["line"], AnyCase] = Field(description="The kind of figure.")
-
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
-        from moran_pipeline.figures.drawing.line import draw_line
-
-        return draw_line(self, selection, source, panels)
 
     def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         form = self.other_form(shown.points)
@@ -180,16 +184,11 @@ class Line(OfCurves, OfMeasure):
             )
 
 
-class Heatmap(HeatmapKeys, OverPlane):
+class Heatmap(_Kind, HeatmapKeys, OverPlane):
     """A measure over two axes."""
 
     kind: Annotated[Literal["heatmap"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How values map to colours.")
-
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
-        from moran_pipeline.figures.drawing.heatmap import draw_heatmap
-
-        return draw_heatmap(self, selection, source, panels)
 
     def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         return f"The {self._measure_name(shown)} over {symbols['x']} and {symbols['y']}"
@@ -202,7 +201,7 @@ class Heatmap(HeatmapKeys, OverPlane):
             yield Problem(("contours",), "a contour needs at least two values of `x` and of `y`")
 
 
-class Ranking(OverPlane):
+class Ranking(_Kind, OverPlane):
     """The order of Schemes I, II and III by a measure, over two axes."""
 
     reserved: ClassVar = {"scheme": "what is ranked"}
@@ -214,11 +213,6 @@ class Ranking(OverPlane):
         at = {name: self.at[name] for name in self.at if canonical_key(name) != "scheme"}
         roles = self._role_axes(shown) | {"ranked": "scheme"}
         return Selection(shown.points, at | {"scheme": RANKED}, roles, self._extras(shown))
-
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
-        from moran_pipeline.figures.drawing.ranking import draw_ranking
-
-        return draw_ranking(self, selection, source, panels)
 
     def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         measure, plane = self._measure_name(shown), f"{symbols['x']} and {symbols['y']}"
@@ -250,7 +244,7 @@ def _missing_schemes(schemes: Axis, holder: str) -> Iterator[Problem]:
         yield Problem(("kind",), cause)
 
 
-class Simplex(FigureEntry):
+class Simplex(_Kind, FigureEntry):
     """A three-allele law on the triangle, with its probability currents."""
 
     shows_laws = True
@@ -259,11 +253,6 @@ class Simplex(FigureEntry):
     kind: Annotated[Literal["simplex"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How probabilities map to colours.")
     currents: bool = Field(True, description="Whether to draw the lines of the net current.")
-
-    def draw(self, selection: Selection, source: "Source", panels: "Panels") -> "Table":
-        from moran_pipeline.figures.drawing.simplex import draw_simplex
-
-        return draw_simplex(self, selection, source, panels)
 
     def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
         flow = ", with the lines along which probability circulates"
@@ -287,9 +276,13 @@ class Simplex(FigureEntry):
             )
 
 
-KINDS.update(
-    {kind.__name__.lower(): kind for kind in (Distribution, Line, Heatmap, Ranking, Simplex)}
-)
+KINDS: dict[str, type[FigureEntry]] = {
+    "distribution": Distribution,
+    "line": Line,
+    "heatmap": Heatmap,
+    "ranking": Ranking,
+    "simplex": Simplex,
+}
 
 
 def _kind_of(data: Any) -> str:

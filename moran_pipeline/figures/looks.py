@@ -52,7 +52,8 @@ def _by_text(mapping: Any) -> Any:
 
 
 def _read_color(value: Any) -> str:
-    from moran_pipeline.figures.drawing.style import read_color
+    # Imported here, so that planning loads matplotlib only if a colour is given.
+    from moran_pipeline.figures.drawing.palette import read_color
 
     return read_color(value)
 

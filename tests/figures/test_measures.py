@@ -9,8 +9,8 @@ from matplotlib.mathtext import MathTextParser
 
 import moran_pipeline as mp
 from moran_pipeline.figures.drawing.labels import measure_label, value_labels
+from moran_pipeline.figures.drawing.palette import SCHEME_STYLES
 from moran_pipeline.figures.drawing.ranking import ORDERS, order_of
-from moran_pipeline.figures.drawing.style import SCHEME_STYLES
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.sweeps.points import Axis
 from tests.figures.drawing import drawn, legend_texts, shown_texts

@@ -12,8 +12,14 @@ from matplotlib.lines import Line2D
 from moran_pipeline.figures.cartesian import OfCurves
 from moran_pipeline.figures.drawing.labels import axis_label, settings, value_labels, verbatim
 from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.palette import (
+    DASHES,
+    GREY,
+    SCHEME_STYLES,
+    CurveStyle,
+    color_map,
+)
 from moran_pipeline.figures.drawing.panels import Panels
-from moran_pipeline.figures.drawing.style import DASHES, GREY, SCHEME_STYLES, CurveStyle, color_map
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 

@@ -23,9 +23,9 @@ from moran_pipeline.figures.drawing.law_panel import (
     overlay_curve,
 )
 from moran_pipeline.figures.drawing.numbers import Table, part_at
+from moran_pipeline.figures.drawing.palette import GREY, SCHEME_STYLES, CurveStyle, line_width
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.drawing.source import Source
-from moran_pipeline.figures.drawing.style import GREY, SCHEME_STYLES, CurveStyle, line_width
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.laws.interface import Laws

@@ -11,9 +11,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
+from moran_pipeline.figures.drawing.distribution import draw_distribution
 from moran_pipeline.figures.drawing.fitting import fit_text
+from moran_pipeline.figures.drawing.heatmap import draw_heatmap
+from moran_pipeline.figures.drawing.line import draw_line
 from moran_pipeline.figures.drawing.numbers import Table
 from moran_pipeline.figures.drawing.panels import Panels, given_panels, new_panels
+from moran_pipeline.figures.drawing.ranking import draw_ranking
+from moran_pipeline.figures.drawing.simplex import draw_simplex
 from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.drawing.style import (
     FILE_SETTINGS,
@@ -27,6 +32,13 @@ from moran_pipeline.figures.kinds import read_entry, refusal
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.version import VERSIONS
 
+_DRAWERS: dict[str, Callable[..., Table]] = {
+    "distribution": draw_distribution,
+    "line": draw_line,
+    "heatmap": draw_heatmap,
+    "ranking": draw_ranking,
+    "simplex": draw_simplex,
+}
 _KEYWORDS = " ".join(f"{key}={value}" for key, value in VERSIONS.items())
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {"Software": "moran-pipeline", **{key: str(value) for key, value in VERSIONS.items()}},
@@ -59,7 +71,7 @@ def own_style(entry: FigureEntry) -> AbstractContextManager[None]:
 
 def _fill(selection: Selection, source: Source, panels: Panels) -> Table:
     panels.add_titles(selection, panels.entry.title)
-    return panels.entry.draw(selection, source, panels)
+    return _DRAWERS[panels.entry.kind](panels.entry, selection, source, panels)
 
 
 def prepare(

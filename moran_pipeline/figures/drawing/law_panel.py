@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.drawing.palette import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.drawing.scales import AxisScale, thinned
-from moran_pipeline.figures.drawing.style import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.marginals import sum_by_count

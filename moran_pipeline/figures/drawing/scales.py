@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.cartesian import Cartesian
 from moran_pipeline.figures.drawing.labels import value_labels, visible_length, wrapped
+from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
 from moran_pipeline.figures.drawing.panels import room_in
-from moran_pipeline.figures.drawing.style import LEAST_DRAWN
 from moran_pipeline.sweeps.points import Axis
 
 Side = Literal["x", "y"]

@@ -11,9 +11,9 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import number
 from moran_pipeline.figures.drawing.numbers import Table, part_at
+from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.drawing.source import Source
-from moran_pipeline.figures.drawing.style import DIVERGING, color_map
 from moran_pipeline.figures.drawing.triangle import (
     LARGEST_N_WITH_ARROWS,
     draw_steps,

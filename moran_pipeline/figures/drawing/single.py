@@ -20,8 +20,8 @@ from moran_pipeline.figures.drawing.figure import draw, own_style, prepare
 from moran_pipeline.figures.drawing.labels import settings, verbatim, wrapped
 from moran_pipeline.figures.drawing.law_panel import LawAxes, Place
 from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.palette import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.drawing.panels import Panels, room_in
-from moran_pipeline.figures.drawing.style import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.kinds import Distribution, read_entry
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs

@@ -8,7 +8,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.labels import measures_label
-from moran_pipeline.figures.drawing.style import LEAST_DRAWN
+from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.selection import NO_ROW, Selection
 from moran_pipeline.laws.interface import Laws
