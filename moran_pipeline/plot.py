@@ -12,11 +12,11 @@ from xarray import DataArray, Dataset
 from moran_pipeline.api.results import Results
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.figure import draw
-from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.entries import FigureEntry
-from moran_pipeline.figures.from_dataset import DatasetSweep
+from moran_pipeline.figures.from_dataset import read_dataset
 from moran_pipeline.figures.kinds import KINDS, read_entry
 from moran_pipeline.figures.of_measures import OfMeasure
+from moran_pipeline.figures.source import Source
 
 __all__ = ["distribution", "heatmap", "line", "ranking", "simplex"]
 
@@ -178,32 +178,37 @@ def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
     if keys.get("kind", kind) != kind:
         raise InputError(f"kind: this function draws a {kind}, not `{keys['kind']}`")
     if isinstance(results, DataArray) and not KINDS[kind].shows_laws:
-        name = str(keys.setdefault("measure", "value" if results.name is None else results.name))
+        keys.setdefault("measure", "value" if results.name is None else results.name)
+        name = str(keys["measure"])
         results = results.drop_vars(name, errors="ignore").to_dataset(name=name)
     entry = read_entry({**keys, "kind": kind})
-    if not isinstance(results, Results | Dataset):
+    if isinstance(results, Results):
+        source = Source.of_stored(results.stored)
+    elif isinstance(results, Dataset):
+        entry = _with_selected_allele(entry, results)
+        source = read_dataset(results, entry.measures if isinstance(entry, OfMeasure) else None)
+    else:
         given = type(results).__name__
         raise InputError(f"a figure needs the result of `open_results` or `sweep`, not a {given}")
-    source: Source
-    if isinstance(results, Results):
-        source = results.stored
-    else:
-        if "allele" in results.coords and "allele" not in results.dims:
-            entry = _with_selected_allele(entry, int(results["allele"]))
-        source = DatasetSweep(results, entry.measures if isinstance(entry, OfMeasure) else None)
     panels = draw(entry, source, ax)
     if ax is not None:
         return ax
     if len(panels.axes) == 1:
         return panels.axes[0]
     axes = np.array(panels.axes, dtype=object)
-    return axes.reshape(-1, panels.columns) if {"row", "col"} <= entry.roles.keys() else axes
+    if "row" in entry.roles and "col" in entry.roles:
+        return axes.reshape(-1, panels.columns)
+    return axes
 
 
-def _with_selected_allele(entry: FigureEntry, allele: int) -> FigureEntry:
-    """Return the entry for a Dataset from which one allele was selected."""
-    if "allele" in entry.model_fields_set and getattr(entry, "allele", allele) != allele:
+def _with_selected_allele(entry: FigureEntry, dataset: Dataset) -> FigureEntry:
+    """Return the entry with the allele that `sel` has left in a Dataset, if it has left one."""
+    is_selected = "allele" in dataset.coords and "allele" not in dataset.dims
+    if not (is_selected and hasattr(entry, "allele")):
+        return entry
+    allele = int(dataset["allele"])
+    if "allele" in entry.model_fields_set and entry.allele != allele:
         raise InputError(
             f"allele: only allele {allele} is left; pass the Dataset with all its alleles"
         )
-    return entry.model_copy(update={"allele": allele}) if hasattr(entry, "allele") else entry
+    return entry.model_copy(update={"allele": allele})

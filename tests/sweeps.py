@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moran_pipeline.figures.entries import Shown
+from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.solving import stationary_laws
@@ -39,28 +39,23 @@ def paper():
 
 
 def resolved_summaries(points):
-    shown = Shown(points, list(MEASURES.values()))
-    return {name: entry.resolved(shown) for name, entry in summary_figures(shown).items()}
+    source = Source(points, list(MEASURES.values()))
+    return {name: entry.resolved(source) for name, entry in summary_figures(source).items()}
 
 
-class Sweep:
-    """A source for figures that computes what it is asked for, unless `columns` holds it."""
+def source_of(points, **columns):
+    """Return a source for figures that computes what it is asked for, unless `columns` holds it."""
 
-    failed_laws, needs = (), "joint"
-
-    def __init__(self, points, **columns):
-        self.points, self.measures, self.columns = points, tuple(MEASURES.values()), columns
-
-    def values(self, measure, alleles):
-        if measure.column(alleles) in self.columns:
-            return np.asarray(self.columns[measure.column(alleles)])
-        blocks = [
-            measure.of(JointLaws(stationary_laws(models))) for _, models in self.points.blocks()
-        ]
+    def values(measure, alleles):
+        if measure.column(alleles) in columns:
+            return np.asarray(columns[measure.column(alleles)])
+        blocks = [measure.of(JointLaws(stationary_laws(models))) for _, models in points.blocks()]
         return np.concatenate(blocks)[:, *alleles]
 
-    def law(self, row, reference=""):
-        return JointLaws(stationary_laws(self.points.model(row)))
+    def law(row, reference):
+        return JointLaws(stationary_laws(points.model(row)))
+
+    return Source(points, tuple(MEASURES.values()), "joint", values, law)
 
 
 def _axes(written):

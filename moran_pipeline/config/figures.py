@@ -6,8 +6,9 @@ from typing import Any
 from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.schema import SweepConfig
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import FigureEntry, Shown
+from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.looks import is_style_file
+from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Measure
@@ -28,22 +29,22 @@ def check_figures(
     lacks_measures: bool,
 ) -> dict[str, FigureEntry]:
     """Return every figure, the summaries included, after recording what is wrong with each."""
-    shown, defaults = (
-        Shown(points, measures, needs) if points else None,
+    source, defaults = (
+        Source(points, measures, needs) if points else None,
         config.figure_defaults.given,
     )
     if "style" in defaults:
         defaults["style"] = _style(defaults["style"], inputs, findings, _DEFAULTS)
     entries = {}
-    for name, entry in (config.figures | (summary_figures(shown) if shown else {})).items():
+    for name, entry in (config.figures | (summary_figures(source) if source else {})).items():
         place: Place = ("figures", name) if name in config.figures else _DEFAULTS
         if entry.style:
             entry = entry.model_copy(update={"style": _style(entry.style, inputs, findings, place)})
-        entries[name] = entry = entry.with_defaults(defaults, shown)
-        for inner, cause in entry.problems(shown) if shown else entry.key_problems(measures):
+        entries[name] = entry = entry.with_defaults(defaults, source)
+        for inner, cause in entry.problems(source) if source else entry.key_problems(measures):
             if not (lacks_measures and inner == ("measure",)):
                 findings.refuse((*place, *inner), cause)
-    for key in ("labels", "colors", "dash") if shown and not findings.errors else ():
+    for key in ("labels", "colors", "dash") if source and not findings.errors else ():
         used = [getattr(entry, key, None) or {} for entry in entries.values()]
         if key == "dash" and defaults.get(key) and not any(used):
             findings.refuse((*_DEFAULTS, key), f"no figure can give `{defaults[key]}` this role")

@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import MOST_DASHES, FigureEntry, Shown
+from moran_pipeline.figures.entries import MOST_DASHES, FigureEntry
 from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits
 from moran_pipeline.figures.selection import Selection, find_values
+from moran_pipeline.figures.source import Source
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import AnyCase, Problem, Text
@@ -65,8 +66,8 @@ class OfCurves(CurveKeys, Cartesian):
             found |= dict.fromkeys(find_values(hue, value).tolist(), text)
         return found
 
-    def _role_axes(self, shown: Shown) -> dict[str, str | None]:
-        return super()._role_axes(shown) | ({"dash": None} if self.dashes_hue else {})
+    def _role_axes(self, source: Source) -> dict[str, str | None]:
+        return super()._role_axes(source) | ({"dash": None} if self.dashes_hue else {})
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from super()._axis_problems(selection)

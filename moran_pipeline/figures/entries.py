@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -23,7 +23,8 @@ from moran_pipeline.figures.selection import (
     own_extras,
     pick,
 )
-from moran_pipeline.laws.workload import Cost, Needs, Workload
+from moran_pipeline.figures.source import Source
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description, references_of
 from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
@@ -70,12 +71,8 @@ Allele = Annotated[int, whole_number(1, MAX_ALLELES)]
 Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None else _as_json(at))]
 
 
-class Shown(NamedTuple):
-    """What there is to draw: some points, their measures, and the most that was computed."""
-
-    points: Points
-    measures: Sequence[Description]
-    needs: Needs = "joint"
+# What planning calls a source that has no results yet.
+Shown = Source
 
 
 class FigureEntry(PageKeys):
@@ -110,72 +107,72 @@ class FigureEntry(PageKeys):
     def _mentions(self, name: str) -> bool:
         return name in map(canonical_key, [*self.roles.values(), *self.at])
 
-    def _extras(self, shown: Shown) -> dict[str, Axis]:
+    def _extras(self, source: Source) -> dict[str, Axis]:
         """Return the axes of the results that can take a role beside those of the points."""
-        references = references_of(shown.measures)
+        references = references_of(source.measures)
         is_wanted = references and self._mentions("reference")
         return {"reference": Axis("reference", np.array(references, object))} if is_wanted else {}
 
-    def _role_axes(self, shown: Shown) -> dict[str, str | None]:
+    def _role_axes(self, source: Source) -> dict[str, str | None]:
         """Map each role to the axis that it takes up, if any."""
         return {key: getattr(self, key) for key in self.role_keys}
 
-    def select(self, shown: Shown) -> Selection:
+    def select(self, source: Source) -> Selection:
         """Return the points that a sound entry shows."""
-        return Selection(shown.points, self.at, self._role_axes(shown), self._extras(shown))
+        return Selection(source.points, self.at, self._role_axes(source), self._extras(source))
 
-    def with_defaults(self, defaults: Mapping[str, Any], shown: Shown | None) -> Self:
+    def with_defaults(self, defaults: Mapping[str, Any], source: Source | None) -> Self:
         """Return the entry with those defaults that it lacks and can take."""
         entry = self
         for key in (key for key in defaults if key in type(self).model_fields):
             own, value = getattr(self, key), defaults[key]
             if isinstance(value, dict):
-                taken = {k: value[k] for k in value if entry._takes(key, {k: value[k]}, shown)}
+                taken = {k: value[k] for k in value if entry._takes(key, {k: value[k]}, source)}
                 entry = entry.model_copy(update={key: taken | (own or {}) or None})
             elif own is None and (
-                key not in ("dash", "clim", "contours") or entry._takes(key, value, shown)
+                key not in ("dash", "clim", "contours") or entry._takes(key, value, source)
             ):
                 entry = entry.model_copy(update={key: value})
         return entry
 
-    def _takes(self, key: str, value: Any, shown: Shown | None) -> bool:
+    def _takes(self, key: str, value: Any, source: Source | None) -> bool:
         """Return whether a key would bring no problem of its own."""
-        if shown is None:
+        if source is None:
             return False
-        problems = set(self.model_copy(update={key: value}).problems(shown))
-        return not problems or problems <= set(self.problems(shown))
+        problems = set(self.model_copy(update={key: value}).problems(source))
+        return not problems or problems <= set(self.problems(source))
 
-    def resolved(self, shown: Shown) -> dict[str, Any]:
+    def resolved(self, source: Source) -> dict[str, Any]:
         """Return a sound entry as JSON data that is the same however the entry was spelled."""
-        data, extras = self.model_dump(mode="json", exclude_none=True), self._extras(shown)
+        data, extras = self.model_dump(mode="json", exclude_none=True), self._extras(source)
         for key, name in self.roles.items():
             with suppress(InputError):  # It may be a form of a parameter that is no axis.
                 data[key] = canonical_key(name)
-                data[key] = find_name(name, shown.points, extras)
-        picks = (pick(shown.points, name, written, extras)[0] for name, written in self.at.items())
+                data[key] = find_name(name, source.points, extras)
+        picks = (pick(source.points, name, written, extras)[0] for name, written in self.at.items())
         data["at"] = dict(sorted((picked.name, picked.values.tolist()) for picked in picks))
         return {"kind": self.kind} | data
 
-    def caption(self, shown: Shown) -> str:
+    def caption(self, source: Source) -> str:
         """Return a sentence on what is drawn, and one on the parameters that are held fixed."""
-        selection = self.select(shown)
+        selection = self.select(source)
         symbols = {key: plain_symbol(axis) for key, axis in selection.roles.items()}
         repeats = [f"{_REPEATS[key]} for each {symbols[key]}" for key in _REPEATS if key in symbols]
-        text = self._subject(symbols, shown) + (f"; {listed(repeats)}." if repeats else ".")
+        text = self._subject(symbols, source) + (f"; {listed(repeats)}." if repeats else ".")
         return (
             f"{text} Held fixed: {plain_settings(fixed)}." if (fixed := selection.fixed) else text
         )
 
     @abstractmethod
-    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
         """Return the start of the caption, given the symbol of each role's axis."""
 
-    def cost(self, shown: Shown, keep_points: bool) -> Cost:
+    def cost(self, source: Source, keep_points: bool) -> Cost:
         """Return roughly the cost of a job that draws a sound entry."""
-        selection = self.select(shown)
+        selection = self.select(source)
         panels = math.prod(selection.shape[:2])
         seconds = _SECONDS_TO_START + _SECONDS_FOR_A_PANEL * panels
-        values = selection.rows.size + len(shown.points)
+        values = selection.rows.size + len(source.points)
         memory = _BYTES_FOR_A_PANEL * panels + _BYTES_FOR_A_VALUE * values
         if not self.shows_laws:
             return Cost(seconds, memory)
@@ -188,10 +185,10 @@ class FigureEntry(PageKeys):
                 law.seconds + more.seconds + _SECONDS_TO_DRAW_A_LAW, law.memory + more.memory
             )
 
-        drawn = shown.points.rows(selection.rows[selection.rows != NO_ROW])
+        drawn = source.points.rows(selection.rows[selection.rows != NO_ROW])
         references = selection.extras["reference"].keys if "reference" in selection.extras else []
         tables = [drawn, *map(drawn.with_scheme, references)]
-        costs = [cost_in_turn(table, shown.needs, cost_of_one) for table in tables]
+        costs = [cost_in_turn(table, source.needs, cost_of_one) for table in tables]
         seconds += sum(cost.seconds for cost in costs)
         return Cost(seconds, memory + max(cost.memory for cost in costs))
 
@@ -209,20 +206,20 @@ class FigureEntry(PageKeys):
                 yield Problem(("at", name), str(error))
         yield from self._key_problems(measures)
 
-    def problems(self, shown: Shown) -> Iterator[Problem]:
+    def problems(self, source: Source) -> Iterator[Problem]:
         """Yield all that is wrong."""
-        yield from self._key_problems(shown.measures)
-        yield from self._allele_problems(shown.points.alleles)
-        if self.shows_laws and shown.needs == "model":
+        yield from self._key_problems(source.measures)
+        yield from self._allele_problems(source.points.alleles)
+        if self.shows_laws and source.needs == "model":
             yield Problem(("kind",), "this sweep computes no laws to draw")
-        yield from (faults := list(self._name_problems(shown)))
+        yield from (faults := list(self._name_problems(source)))
         if faults:
-            yield from self._unmentioned_axes(shown.points)
+            yield from self._unmentioned_axes(source.points)
             return
-        if (selection := self.select(shown)).is_empty:
+        if (selection := self.select(source)).is_empty:
             yield Problem(("at",), "no row of the table has all of these values")
             return
-        if selection.most_alleles < shown.points.alleles:
+        if selection.most_alleles < source.points.alleles:
             yield from self._allele_problems(selection.most_alleles)
         if "allele" in selection.extras and not len(selection.extras["allele"]):
             yield Problem(("at", "allele"), f"these points have {selection.most_alleles} alleles")
@@ -235,7 +232,7 @@ class FigureEntry(PageKeys):
             faults.append(
                 Problem((), "the roles have too many combinations; pick fewer under `at`")
             )
-        yield from faults or self._content_problems(selection, shown)
+        yield from faults or self._content_problems(selection, source)
 
     def grid_of_panels(self, selection: Selection) -> tuple[int, int]:
         """Return the rows and columns of panels. Without a `row`, many columns wrap."""
@@ -267,20 +264,20 @@ class FigureEntry(PageKeys):
             if (allele := getattr(self, key, None) or 1) > alleles:
                 yield Problem((key,), f"there is no allele {allele}, as the sweep has {alleles}")
 
-    def _name_problems(self, shown: Shown) -> Iterator[Problem]:
+    def _name_problems(self, source: Source) -> Iterator[Problem]:
         """Yield the roles and the values under `at` that the points lack, or that are repeated."""
         taken, picked, points, extras = (
             dict(self.reserved),
             set(),
-            shown.points,
-            self._extras(shown),
+            source.points,
+            self._extras(source),
         )
         for name in extras.keys() - own_extras(points, extras).keys() - {"allele"}:
             if len(extras[name]) > 1:
                 yield Problem(
                     (), f"the table's label `{name}` hides the {name}s; rename the column"
                 )
-        for key, written in self._role_axes(shown).items():
+        for key, written in self._role_axes(source).items():
             try:
                 if written is None:
                     continue
@@ -305,7 +302,7 @@ class FigureEntry(PageKeys):
         """Yield what does not suit the values that `at` leaves."""
         yield from ()
 
-    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
         """Yield what is wrong with the points shown, once each has its place."""
         yield from ()
 

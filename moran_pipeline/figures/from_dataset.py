@@ -1,14 +1,16 @@
 """A Dataset read back as a sweep: whole, after `sel`, or with variables that a user derived."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.budget import affordable_laws
@@ -29,129 +31,133 @@ from moran_pipeline.sweeps.points import ROW, Axis, Points
 
 _PER: tuple[Per, ...] = ("point", "allele", "ordered_pair")
 _ALL_ALLELES = "pass the data with all its alleles, and choose with `allele=` or under `at`"
-_EXTRAS = ("reference", *ALLELE_DIMENSIONS)
 
 
-class DatasetSweep:
-    """The points and measures of a Dataset. Laws are computed when they are needed.
+def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) -> Source:
+    """Return a Dataset's points and measures. Laws are computed when they are needed.
 
-    Given the `names` of some variables, it keeps only the axes that those depend on.
+    Given the `variables` to draw, it keeps only the axes that those depend on. Without them it is
+    read for its laws, which take every parameter.
     """
-
-    failed_laws = ()
-
-    def __init__(self, dataset: xr.Dataset, names: Sequence[str] | None = None) -> None:
-        config = json.loads(dataset.attrs.get("config", "{}"))
-        given = dataset.attrs.get(AXES_ATTRIBUTE, "").split()
-        if names is None and not (given and config and set(given) <= set(dataset.coords)):
-            raise InputError(
-                "the Dataset must come from a sweep, with its coordinates and attributes"
-            )
-        wanted = set(map(canonical_key, names or ()))
+    config = json.loads(dataset.attrs.get("config", "{}"))
+    axis_names = dataset.attrs.get(AXES_ATTRIBUTE, "").split()
+    if variables:
+        wanted = set(map(canonical_key, variables))
         if kept := [name for name in dataset if canonical_key(str(name)) in wanted]:
             dataset = dataset[kept]
-        self.needs: Needs = "joint" if config.get("joint", True) else "marginals"
-        self.points = _read_points(dataset, config, given)
-        for d in (d for d in ALLELE_DIMENSIONS if d in dataset.indexes):
-            if (
-                names
-                and dataset.sizes[d] < self.points.alleles
-                and "alleles" not in self.points.axes
-            ):
-                raise InputError(_ALL_ALLELES)
-            dataset = dataset.reindex({d: np.arange(self.points.alleles) + 1})
-        if names and "other_allele" in dataset.dims and "allele" not in dataset.dims:
-            raise InputError(_ALL_ALLELES)
-        self.dataset = dataset.expand_dims([d for d in self.points.sizes if d not in dataset.dims])
-        self.measures = tuple(m for array in self.dataset.values() for m in self._describe(array))
+    elif not (config and axis_names and set(axis_names) <= set(dataset.coords)):
+        raise InputError("the Dataset must come from a sweep, with its coordinates and attributes")
+    points = _read_points(dataset, config, axis_names)
+    if variables and _lacks_alleles(dataset, points):
+        raise InputError(_ALL_ALLELES)
+    alleles = np.arange(points.alleles) + 1
+    dataset = dataset.reindex({d: alleles for d in ALLELE_DIMENSIONS if d in dataset.indexes})
+    measures = [measure for array in dataset.values() for measure in _describe(array)]
+    needs: Needs = "joint" if config.get("joint", True) else "marginals"
 
-    def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
-        """Return a measure in each row, for the alleles at these indices."""
-        array = self.dataset[measure.variable]
-        array = array.isel(dict(zip(ALLELE_DIMENSIONS, alleles, strict=False)))
-        if "reference" in array.dims:
-            array = array.sel(reference=measure.reference)
-        lacking = {name: size for name, size in self.points.sizes.items() if name not in array.dims}
-        return array.expand_dims(lacking).transpose(*self.points.sizes).to_numpy().ravel()
+    def law(row: int, reference: str) -> Laws:
+        model = points.model(row)
+        return affordable_laws(replace(model, scheme=Scheme(reference or model.scheme)), needs)
 
-    def law(self, row: int, reference: str = "") -> Laws:
-        """Return one point's law or marginals, or those of a `reference` at its parameters."""
-        model = self.points.model(row)
-        model = replace(model, scheme=Scheme(reference or model.scheme))
-        return affordable_laws(model, self.needs)
-
-    def _describe(self, array: xr.DataArray) -> Iterator[Description]:
-        """Describe a variable by its attributes. It has our symbol only if it has our label."""
-        name, alleles = str(array.name), tuple(d for d in ALLELE_DIMENSIONS if d in array.dims)
-        if array.dtype.kind not in "biuf" or alleles != ALLELE_DIMENSIONS[: len(alleles)]:
-            return
-        label = str(array.attrs.get("long_name") or name.replace("_", " "))
-        found = Description(
-            name, "", label, "", str(array.attrs.get("units", "1")), _PER[len(alleles)]
-        )
-        ours = MEASURES.get(name) or DISTANCES.get(name)
-        if ours and (ours.long_name, ours.units) == (array.attrs.get("long_name"), found.units):
-            symbol = ours.symbol
-            for mark, dimension in zip(("<i>", "<j>"), ALLELE_DIMENSIONS, strict=True):
-                if dimension not in alleles and mark in symbol:
-                    symbol = (
-                        symbol.replace(mark, str(array[dimension].item()))
-                        if dimension in array.coords
-                        else ""
-                    )
-            found = replace(
-                found, symbol=symbol, per=ours.per if ours.dimensions == alleles else found.per
-            )
-        has_reference = "reference" in array.dims or (
-            "reference" in array.coords and name.endswith("_vs")
-        )
-        for scheme in np.atleast_1d(array["reference"]).tolist() if has_reference else [""]:
-            yield replace(found, reference=scheme)
+    return Source(points, measures, needs, partial(_values, dataset, points), law)
 
 
-def _read_points(dataset: xr.Dataset, config: dict[str, Any], given: list[str]) -> Points:
-    is_table = ROW in dataset.coords
-    coordinates = [str(name) for name in dataset.coords]
-    if is_table:
-        given = given or dataset[ROW].attrs.get(AXES_ATTRIBUTE, "").split()
-    names = [name for name in given or AXIS_NAMES if name in coordinates]
-    names = [name for name in names if is_table or dataset[name].dims in ((), (name,))]
-    others = [str(d) for d in dataset.dims if d not in (*names, ROW, *_EXTRAS)]
-    if is_table and others:
-        raise InputError(f"beside a table's rows, select one value of `{others[0]}` first")
-    grid = config.get("grid")
-    axes = {
-        name: _read_axis(dataset[name], grid.get(name, []) if isinstance(grid, dict) else [])
-        for name in names + others
-    }
+def _lacks_alleles(dataset: xr.Dataset, points: Points) -> bool:
+    """Return whether `sel` has left out some alleles, or the first allele of a pair."""
+    if "other_allele" in dataset.dims and "allele" not in dataset.dims:
+        return True
+    sizes = [dataset.sizes[d] for d in ALLELE_DIMENSIONS if d in dataset.indexes]
+    return "alleles" not in points.axes and any(size < points.alleles for size in sizes)
+
+
+def _values(
+    dataset: xr.Dataset, points: Points, measure: Description, alleles: tuple[int, ...]
+) -> Values:
+    """Return a measure in each row, for the alleles at these indices."""
+    array = dataset[measure.variable].isel(dict(zip(ALLELE_DIMENSIONS, alleles, strict=False)))
+    if "reference" in array.dims:
+        array = array.sel(reference=measure.reference)
+    lacking = {name: size for name, size in points.sizes.items() if name not in array.dims}
+    array = array.reset_coords(drop=True).expand_dims(lacking)
+    return array.transpose(*points.sizes).to_numpy().ravel()
+
+
+def _describe(array: xr.DataArray) -> list[Description]:
+    """Return the measures in a variable: one for each reference, or none if it cannot be drawn."""
+    name = str(array.name)
+    dimensions = tuple(d for d in ALLELE_DIMENSIONS if d in array.dims)
+    if array.dtype.kind not in "biuf" or dimensions == ("other_allele",):
+        return []
+    long_name = array.attrs.get("long_name")
+    units = str(array.attrs.get("units", "1"))
+    per = _PER[len(dimensions)]
+    symbol = ""
+    # A user may have stored something else under one of our names.
+    ours = MEASURES.get(name) or DISTANCES.get(name)
+    if ours and ours.long_name == long_name and ours.units == units:
+        symbol = _with_selected_alleles(ours.symbol, array)
+        if ours.dimensions == dimensions:
+            per = ours.per
+    references = [""]
+    if "reference" in array.dims or ("reference" in array.coords and name.endswith("_vs")):
+        references = np.atleast_1d(array["reference"]).tolist()
+    label = str(long_name or name.replace("_", " "))
+    return [Description(name, "", label, symbol, units, per, reference=r) for r in references]
+
+
+def _with_selected_alleles(symbol: str, array: xr.DataArray) -> str:
+    """Return a symbol with the alleles that `sel` chose, or none if they were summed over."""
+    for mark, dimension in zip(("<i>", "<j>"), ALLELE_DIMENSIONS, strict=True):
+        if mark in symbol and dimension not in array.dims:
+            if dimension not in array.coords:
+                return ""
+            symbol = symbol.replace(mark, str(array[dimension].item()))
+    return symbol
+
+
+def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[str]) -> Points:
+    has_rows = ROW in dataset.coords
+    labels = {}
+    if has_rows:
+        axis_names = axis_names or dataset[ROW].attrs.get(AXES_ATTRIBUTE, "").split()
+        for name, coordinate in dataset.coords.items():
+            if coordinate.dtype == object and not coordinate.attrs:
+                labels[str(name)] = np.atleast_1d(coordinate)
+    names = [name for name in axis_names or AXIS_NAMES if name in dataset.coords]
+    # In a grid, a coordinate that runs along other axes is only another form of them.
+    names = [name for name in names if has_rows or dataset[name].dims in ((), (name,))]
+    known = (*names, ROW, "reference", *ALLELE_DIMENSIONS)
+    added = [str(dimension) for dimension in dataset.dims if dimension not in known]
+    if has_rows and added:
+        raise InputError(f"beside a table's rows, select one value of `{added[0]}` first")
+    axes = {name: _read_axis(dataset[name], config.get("grid")) for name in names + added}
     if not axes:
         raise InputError("the data have no axis to draw along")
-    labels = {
-        name: np.atleast_1d(dataset[name])
-        for name in coordinates
-        if is_table and dataset[name].dtype == object and not dataset[name].attrs
-    }
-    if "n" in coordinates and ADVANTAGE_ATTRIBUTE in dataset["n"].attrs:
-        advantage, form = json.loads(dataset["n"].attrs[ADVANTAGE_ATTRIBUTE])
-        return Points(axes, tuple(advantage), is_table, labels, form)
+    advantage, form = _read_advantage(dataset, config)
+    return Points(axes, tuple(advantage), has_rows, labels, form)
+
+
+def _read_advantage(dataset: xr.Dataset, config: dict[str, Any]) -> Sequence[Any]:
+    """Return the advantage of each allele, and its form."""
+    if "n" in dataset.coords and ADVANTAGE_ATTRIBUTE in dataset["n"].attrs:
+        return list(json.loads(dataset["n"].attrs[ADVANTAGE_ATTRIBUTE]))
     if "alleles" in config:
-        advantage = config.get("advantage") or advantage_of(config["alleles"])
-        return Points(axes, tuple(advantage), is_table, labels)
+        return config.get("advantage") or advantage_of(config["alleles"]), "first"
     # The models are unknown, so NaN stands in every form that depends on them.
-    sizes = [int(dataset[d].max()) for d in ("alleles", *ALLELE_DIMENSIONS) if d in coordinates]
-    return Points(
-        axes, (np.nan,) * max([2, dataset.sizes.get("allele", 2), *sizes]), is_table, labels
-    )
+    counts = [int(dataset[d].max()) for d in ("alleles", *ALLELE_DIMENSIONS) if d in dataset.coords]
+    return [np.nan] * max(2, dataset.sizes.get("allele", 2), *counts), "first"
 
 
-def _read_axis(coordinate: xr.DataArray, written: list[Any]) -> Axis:
-    name, values = str(coordinate.name), np.atleast_1d(coordinate)
+def _read_axis(coordinate: xr.DataArray, grid: object) -> Axis:
+    """Return the axis of a coordinate. The configuration's `grid` may say it is a log range."""
+    name = str(coordinate.name)
+    values = np.atleast_1d(coordinate)
     if values.dtype.kind not in "iuf":
         values = np.array([str(value) for value in values], dtype=object)
         if name in PER_ALLELE:
             values = np.array([read_vector(text.split(",")) for text in values])
-    is_log = coordinate.attrs.get("scale") == "log" or any(
-        isinstance(entry, dict) and entry["scale"] == "log" for entry in written
-    )
+    written = grid.get(name, []) if isinstance(grid, dict) else []
+    scales = [entry["scale"] for entry in written if isinstance(entry, dict)]
+    is_log = "log" in (coordinate.attrs.get("scale"), *scales)
     is_ours = set(values) <= set(Scheme) if name == "scheme" else name in AXIS_NAMES
-    return Axis(name, values, is_log, not is_ours)
+    return Axis(name, values, is_log, is_label=not is_ours)

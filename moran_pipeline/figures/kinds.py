@@ -11,10 +11,11 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
-from moran_pipeline.figures.entries import Allele, FigureEntry, Shown, whole_number
+from moran_pipeline.figures.entries import Allele, FigureEntry, whole_number
 from moran_pipeline.figures.looks import HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import is_solved
@@ -77,7 +78,7 @@ class Distribution(_Kind, OfCurves):
         0, description="The seed of each run of the `simulation` overlay."
     )
 
-    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
         overlays = [_OVERLAYS[name].format_map(dict(self)) for name in self.overlay]
         baseline = "that of the reference" if self._mentions("reference") else "the neutral law"
         allele = "an allele" if self._mentions("allele") else f"allele {self.allele}"
@@ -85,9 +86,9 @@ class Distribution(_Kind, OfCurves):
             f"The stationary law of the {self.x} of {allele}, with {listed([baseline, *overlays])}"
         )
 
-    def _extras(self, shown: Shown) -> dict[str, Axis]:
-        alleles = {"allele": Axis("allele", np.arange(shown.points.alleles) + 1)}
-        return super()._extras(shown) | (alleles if self._mentions("allele") else {})
+    def _extras(self, source: Source) -> dict[str, Axis]:
+        alleles = {"allele": Axis("allele", np.arange(source.points.alleles) + 1)}
+        return super()._extras(source) | (alleles if self._mentions("allele") else {})
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         # The neutral law and each overlay are a curve too.
@@ -107,11 +108,11 @@ class Distribution(_Kind, OfCurves):
         end = selection.shown("n").values.max() if self.x == "count" else 1
         return Axis(self.x, np.array([0, end])) if side == "x" else None
 
-    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
         points, rows = selection.points, selection.rows[selection.rows != NO_ROW].tolist()
         if "weak_selection" in self.overlay:
             models = map(points.model, rows if points.alleles > 2 else rows[:1])
-            if shown.needs != "joint" and points.alleles > 2:
+            if source.needs != "joint" and points.alleles > 2:
                 yield Problem(("overlay",), "`weak_selection` needs the joint law, or two alleles")
             if undefined := next((one for one in models if not has_expansion(one)[0]), None):
                 yield Problem(
@@ -134,10 +135,10 @@ class Line(_Kind, OfCurves, OfMeasure):
 
     kind: Annotated[Literal["line"], AnyCase] = Field(description="The kind of figure.")
 
-    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
-        form = self.other_form(shown.points)
+    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+        form = self.other_form(source.points)
         x = plain_symbol(Axis(form, np.empty(0))) if form else symbols["x"]
-        return f"The {self._measure_name(shown)} against {x}"
+        return f"The {self._measure_name(source)} against {x}"
 
     def other_form(self, points: Points) -> str | None:
         """Return `x` if it is a form of mutation or selection in which the points are not given."""
@@ -146,10 +147,10 @@ class Line(_Kind, OfCurves, OfMeasure):
             return None
         return name if parameter_of(name).kind in ("mutation", "selection") else None
 
-    def _role_axes(self, shown: Shown) -> dict[str, str | None]:
+    def _role_axes(self, source: Source) -> dict[str, str | None]:
         """Let another form run along the first free axis that it depends on."""
-        roles = super()._role_axes(shown)
-        if not (form := self.other_form(points := shown.points)):
+        roles = super()._role_axes(source)
+        if not (form := self.other_form(points := source.points)):
             return roles
         taken = {canonical_key(name) for key, name in self.roles.items() if key != "x"}
         taken |= {
@@ -169,8 +170,8 @@ class Line(_Kind, OfCurves, OfMeasure):
     def _along(self, side: str, selection: Selection) -> Axis | None:
         return None if self.other_form(selection.points) else super()._along(side, selection)
 
-    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
-        if not (form := self.other_form(points := shown.points)):
+    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
+        if not (form := self.other_form(points := source.points)):
             return
         if np.isnan(points.advantage).any() or any(
             missing not in {parameter_of(name).kind for name in points.axes if name in AXIS_NAMES}
@@ -190,8 +191,8 @@ class Heatmap(_Kind, HeatmapKeys, OverPlane):
     kind: Annotated[Literal["heatmap"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How values map to colours.")
 
-    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
-        return f"The {self._measure_name(shown)} over {symbols['x']} and {symbols['y']}"
+    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+        return f"The {self._measure_name(source)} over {symbols['x']} and {symbols['y']}"
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from super()._axis_problems(selection)
@@ -208,19 +209,19 @@ class Ranking(_Kind, OverPlane):
 
     kind: Annotated[Literal["ranking"], AnyCase] = Field(description="The kind of figure.")
 
-    def select(self, shown: Shown) -> Selection:
+    def select(self, source: Source) -> Selection:
         """Return the points with the three schemes in a last role."""
         at = {name: self.at[name] for name in self.at if canonical_key(name) != "scheme"}
-        roles = self._role_axes(shown) | {"ranked": "scheme"}
-        return Selection(shown.points, at | {"scheme": RANKED}, roles, self._extras(shown))
+        roles = self._role_axes(source) | {"ranked": "scheme"}
+        return Selection(source.points, at | {"scheme": RANKED}, roles, self._extras(source))
 
-    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
-        measure, plane = self._measure_name(shown), f"{symbols['x']} and {symbols['y']}"
+    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+        measure, plane = self._measure_name(source), f"{symbols['x']} and {symbols['y']}"
         return f"The order of Schemes I, II and III by the {measure}, over {plane}"
 
-    def _name_problems(self, shown: Shown) -> Iterator[Problem]:
-        yield from super()._name_problems(shown)
-        schemes = shown.points.axes.get("scheme", Axis("scheme", np.empty(0)))
+    def _name_problems(self, source: Source) -> Iterator[Problem]:
+        yield from super()._name_problems(source)
+        schemes = source.points.axes.get("scheme", Axis("scheme", np.empty(0)))
         yield from _missing_schemes(schemes, "the sweep")
 
     def _check_pick(self, values: Axis) -> None:
@@ -254,7 +255,7 @@ class Simplex(_Kind, FigureEntry):
     color_scale: Scale = Field("linear", description="How probabilities map to colours.")
     currents: bool = Field(True, description="Whether to draw the lines of the net current.")
 
-    def _subject(self, symbols: Mapping[str, str], shown: Shown) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
         flow = ", with the lines along which probability circulates"
         less = ", less that of the reference" * self._mentions("reference")
         return f"The stationary law of three alleles{less}{flow * self.currents}"
@@ -269,8 +270,8 @@ class Simplex(_Kind, FigureEntry):
         for alleles in _alleles_in(selection) - {3}:
             yield Problem(("kind",), f"a simplex needs three alleles, and the sweep has {alleles}")
 
-    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
-        if shown.needs != "joint":
+    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
+        if source.needs != "joint":
             yield Problem(
                 ("kind",), "a simplex needs the joint law, and only the marginals are computed"
             )

@@ -10,8 +10,9 @@ from pydantic import BeforeValidator, Field
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.captions import listed
 from moran_pipeline.figures.cartesian import Cartesian
-from moran_pipeline.figures.entries import Allele, Shown
+from moran_pipeline.figures.entries import Allele
 from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.measures.declaration import MEASURES, Description, references_of
 from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import canonical_key
@@ -64,34 +65,34 @@ class OfMeasure(Cartesian):
             )
         )
 
-    def resolved(self, shown: Shown) -> dict[str, Any]:
-        names = [entry.variable for entry in self.measures_in(shown.measures)]
-        return super().resolved(shown) | {"measure": names if len(names) > 1 else names[0]}
+    def resolved(self, source: Source) -> dict[str, Any]:
+        names = [entry.variable for entry in self.measures_in(source.measures)]
+        return super().resolved(source) | {"measure": names if len(names) > 1 else names[0]}
 
-    def _extras(self, shown: Shown) -> dict[str, Axis]:
-        own, extras = self.measures_in(shown.measures), {}
+    def _extras(self, source: Source) -> dict[str, Axis]:
+        own, extras = self.measures_in(source.measures), {}
         if len(own) > 1 or self._mentions("measure"):
             texts = {entry.variable: entry.long_name for entry in own}
             extras["measure"] = Axis("measure", np.array(list(texts), object), texts=texts)
         if self._mentions("allele") and any(entry.dimensions for entry in own):
-            extras["allele"] = Axis("allele", np.arange(shown.points.alleles) + 1)
+            extras["allele"] = Axis("allele", np.arange(source.points.alleles) + 1)
         variables = {entry.variable for entry in own}
-        if references := references_of(m for m in shown.measures if m.variable in variables):
+        if references := references_of(m for m in source.measures if m.variable in variables):
             extras["reference"] = Axis("reference", np.array(references, object))
         return extras
 
-    def _measure_name(self, shown: Shown) -> str:
-        own = self.measures_in(shown.measures)
+    def _measure_name(self, source: Source) -> str:
+        own = self.measures_in(source.measures)
         count = 0 if self._mentions("allele") else max(len(entry.dimensions) for entry in own)
         alleles = ("", " (allele {})", " (alleles {} and {})")[count]
         return listed([entry.long_name for entry in own]) + alleles.format(*self.pair(self.allele))
 
-    def _name_problems(self, shown: Shown) -> Iterator[Problem]:
+    def _name_problems(self, source: Source) -> Iterator[Problem]:
         # The axes that a measure brings cannot be checked without it.
-        if len(self.measures_in(shown.measures)) == len(self.measures) or not any(
+        if len(self.measures_in(source.measures)) == len(self.measures) or not any(
             map(self._mentions, ("allele", "reference", "measure"))
         ):
-            yield from super()._name_problems(shown)
+            yield from super()._name_problems(source)
         else:
             yield Problem(("measure",), "its roles cannot be checked until it is computed")
 
@@ -136,7 +137,7 @@ class OverPlane(OfMeasure):
 
     y: Text = Field(description="The axis that runs vertically.")
 
-    def _content_problems(self, selection: Selection, shown: Shown) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
         filled = (selection.rows != NO_ROW).any(axis=(0, 1))
         if np.mean(filled) < _LEAST_FILLED:
             x, y = selection.roles["x"], selection.roles["y"]

@@ -3,8 +3,9 @@
 from typing import Any
 
 from moran_pipeline.figures.captions import plain_settings
-from moran_pipeline.figures.entries import FigureEntry, Shown
+from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.kinds import read_entry
+from moran_pipeline.figures.source import Source
 from moran_pipeline.sweeps.points import ROW, Points
 
 # Each shows the first of its measures that the sweep has.
@@ -15,9 +16,9 @@ _MEASURES = {
 RESERVED_NAMES = tuple(_MEASURES)
 
 
-def summary_figures(shown: Shown) -> dict[str, FigureEntry]:
+def summary_figures(source: Source) -> dict[str, FigureEntry]:
     """Return the entries of the summary figures, by name."""
-    points, computed = shown.points, {entry.name for entry in shown.measures}
+    points, computed = source.points, {entry.name for entry in source.measures}
     keys = {"x": ROW, "hue": "scheme"} if points.is_table else _grid_keys(points)
     return {
         name: read_entry({"kind": "line", "measure": found[0], **keys})

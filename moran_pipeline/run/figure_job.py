@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 
 from moran_pipeline.figures.drawing.figure import save_figure
+from moran_pipeline.figures.source import Source
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.csv_files import write_csv
 from moran_pipeline.store.stored import StoredSweep
@@ -17,6 +18,7 @@ def draw_figure(run: Run, name: str) -> None:
             for path in run.plan.contents.figure_files[name]
         }
         table = targets.pop("csv")
-        saved = save_figure(sweep.figures[name], StoredSweep(sweep.path), targets, sweep.inputs)
+        source = Source.of_stored(StoredSweep(sweep.path))
+        saved = save_figure(sweep.figures[name], source, targets, sweep.inputs)
         write_csv(table, saved.numbers)
     run.report_notices(name, [f"figure `{name}`: {notice}" for notice in saved.notices])

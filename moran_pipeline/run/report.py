@@ -28,13 +28,13 @@ class ReportText:
 
     def caption(self, figure: str) -> str:
         """Return what a figure shows."""
-        from moran_pipeline.figures.entries import Shown
         from moran_pipeline.figures.kinds import read_entry
+        from moran_pipeline.figures.source import Source
 
         sweep = self.plan.sweep
         return html.escape(
             read_entry(sweep.figures[figure]).caption(
-                Shown(sweep.points, sweep.measures, sweep.needs)
+                Source(sweep.points, sweep.measures, sweep.needs)
             )
         )
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from moran_pipeline.figures.entries import Shown
 from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.figures.selection import NO_ROW
+from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.summaries import RESERVED_NAMES
 from moran_pipeline.measures.choice import select_measures
 from tests.sweeps import grid, log_range, paper, resolved_summaries, table
@@ -27,7 +27,9 @@ SITES = table(
 
 def problems(data, points):
     entry = read_entry(data)
-    return list(entry.problems(Shown(points, MEASURES)) if points else entry.key_problems(MEASURES))
+    return list(
+        entry.problems(Source(points, MEASURES)) if points else entry.key_problems(MEASURES)
+    )
 
 
 def one(**axes):
@@ -114,7 +116,7 @@ def test_a_grid_gives_rows_in_the_order_written():
     points = paper()
     rows = (
         read_entry({**LAW, "hue": "epsilon", "col": "alpha", "at": at})
-        .select(Shown(points, MEASURES))
+        .select(Source(points, MEASURES))
         .rows[..., 0]
     )
     assert rows.shape == (1, 2, 3)
@@ -129,7 +131,7 @@ def test_a_grid_gives_rows_in_the_order_written():
 def test_labels_of_a_table_take_roles_and_may_leave_gaps():
     data = {**LAW, "hue": "site", "col": "Year", "at": {"Year": ["2", 1]}}
     assert not problems(data, SITES)
-    selection = read_entry(data).select(Shown(SITES, MEASURES))
+    selection = read_entry(data).select(Source(SITES, MEASURES))
     assert selection.roles["hue"].values.tolist() == ["007", "$x_$", "_a"]
     assert selection.rows[..., 0].tolist() == [[[2, NO_ROW, 3], [0, 1, NO_ROW]]]
 

@@ -10,15 +10,15 @@ from PIL import Image
 
 from moran_pipeline import __version__
 from moran_pipeline.figures.drawing.figure import save_figure
-from tests.sweeps import Sweep, paper
+from tests.sweeps import paper, source_of
 
 ENTRY = {"kind": "distribution", "hue": "scheme", "at": {"n": 25, "alpha": 2, "epsilon": 0.1}}
 JOB = f"""
 import sys
 from pathlib import Path
 from moran_pipeline.figures.drawing.figure import save_figure
-from tests.sweeps import Sweep, paper
-save_figure({ENTRY}, Sweep(paper()), dict(pdf=Path("figure.pdf"), png=Path("figure.png")))
+from tests.sweeps import source_of, paper
+save_figure({ENTRY}, source_of(paper()), dict(pdf=Path("figure.pdf"), png=Path("figure.png")))
 assert not {{"matplotlib.pyplot", "numba", "pandas", "scipy"}} & set(sys.modules)
 """
 
@@ -27,7 +27,7 @@ assert not {{"matplotlib.pyplot", "numba", "pandas", "scipy"}} & set(sys.modules
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("figures")
     paths = [folder / "figure.png", folder / "figure.pdf"]
-    save_figure(ENTRY, Sweep(paper()), {path.suffix[1:]: path for path in paths})
+    save_figure(ENTRY, source_of(paper()), {path.suffix[1:]: path for path in paths})
     return paths
 
 

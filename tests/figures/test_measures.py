@@ -14,7 +14,7 @@ from moran_pipeline.figures.drawing.ranking import ORDERS, order_of
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.sweeps.points import Axis
 from tests.figures.drawing import drawn, legend_texts, shown_texts
-from tests.sweeps import Sweep, grid, log_range, resolved_summaries, table
+from tests.sweeps import grid, log_range, resolved_summaries, source_of, table
 
 PLANE = grid(scheme="I", n=10, alpha=[1, 2], epsilon=[0, 0.1, 0.2])
 
@@ -25,7 +25,7 @@ def exact(column, *arguments, **parameters):
 
 
 def heatmap(values, **keys):
-    source = Sweep(PLANE, entropy=values)
+    source = source_of(PLANE, entropy=values)
     (ax,) = drawn(source, "heatmap", measure="entropy", x="epsilon", y="alpha", **keys)
     ax.figure.draw_without_rendering()
     return ax, ax.collections[0]
@@ -41,7 +41,7 @@ def heatmap(values, **keys):
 )
 def test_a_line_runs_through_the_measure_in_ascending_order(keys, column):
     points = grid(alleles=3, scheme="III", n=[6, 9], alpha=[[1, 2, 3]], epsilon=[0, 0.1, 0.5])
-    (ax,) = drawn(Sweep(points), "line", x="epsilon", hue="n", at={"epsilon": [0.5, 0]}, **keys)
+    (ax,) = drawn(source_of(points), "line", x="epsilon", hue="n", at={"epsilon": [0.5, 0]}, **keys)
     for line, n in zip(ax.lines, [6, 9], strict=True):
         expected = [exact(column, "III", n, alpha=[1, 2, 3], epsilon=e) for e in (0, 0.5)]
         assert pytest.approx(np.array([[0, 0.5], expected])) == line.get_xydata().T
@@ -59,7 +59,7 @@ def test_a_line_runs_through_the_measure_in_ascending_order(keys, column):
 )
 def test_a_log_range_gets_a_scale_that_shows_every_value(epsilon, keys, scale):
     points = grid(scheme="I", n=10, alpha=1, epsilon=epsilon)
-    (ax,) = drawn(Sweep(points), "line", measure="entropy", x="epsilon", **keys)
+    (ax,) = drawn(source_of(points), "line", measure="entropy", x="epsilon", **keys)
     low, high = ax.get_xlim()
     assert ax.get_xscale() == scale
     assert low < points.axes["epsilon"].values.min() < points.axes["epsilon"].values.max() < high
@@ -68,7 +68,7 @@ def test_a_log_range_gets_a_scale_that_shows_every_value(epsilon, keys, scale):
 @pytest.mark.slow
 def test_the_legend_says_why_a_curve_is_not_seen():
     points = grid(scheme=["neutral", "I", "II"], n=10, alpha=1, epsilon=[0.1, 0.2])
-    source = Sweep(points, entropy=[0, 5e-324, np.nan, np.nan, 1e-249, 1])
+    source = source_of(points, entropy=[0, 5e-324, np.nan, np.nan, 1e-249, 1])
     (ax,) = drawn(source, "line", measure="entropy", x="epsilon", hue="scheme", yscale="log")
     assert legend_texts(ax) == [
         "Neutral: 0, off the scale",
@@ -80,7 +80,9 @@ def test_the_legend_says_why_a_curve_is_not_seen():
 @pytest.mark.slow
 def test_rounding_is_not_drawn_as_a_trend():
     values = 0.5 + 2.0**-53 * np.arange(6)
-    (ax,) = drawn(Sweep(PLANE, entropy=values), "line", measure="entropy", x="epsilon", hue="alpha")
+    (ax,) = drawn(
+        source_of(PLANE, entropy=values), "line", measure="entropy", x="epsilon", hue="alpha"
+    )
     assert ax.get_ylim() == pytest.approx((0.45, 0.55))
     assert len(np.unique(heatmap(values)[1].get_facecolor(), axis=0)) == 1
 
@@ -88,27 +90,29 @@ def test_rounding_is_not_drawn_as_a_trend():
 @pytest.mark.slow
 def test_a_boolean_is_yes_or_no():
     values = np.arange(6) < 3
-    (ax,) = drawn(Sweep(PLANE, entropy=values), "line", measure="entropy", x="epsilon", hue="alpha")
+    (ax,) = drawn(
+        source_of(PLANE, entropy=values), "line", measure="entropy", x="epsilon", hue="alpha"
+    )
     for figure in ax.figure, heatmap(values)[0].figure:
         assert {"yes", "no"} <= set(shown_texts(figure))
 
 
 def test_a_tables_summary_runs_against_its_rows_from_1():
     points = table(scheme=["II", "I", "II"], n=[5, 6, 7], alpha=[1, 2, 3], epsilon=[0.1] * 3)
-    (ax,) = drawn(Sweep(points), **resolved_summaries(points)["summary_moments"])
+    (ax,) = drawn(source_of(points), **resolved_summaries(points)["summary_moments"])
     assert [line.get_xdata().tolist() for line in ax.lines] == [[1, 3], [2]]
     assert ax.lines[1].get_ydata() == [exact("mean_frequency_1", "I", 6, alpha=2, epsilon=0.1)]
 
 
 def test_schemes_keep_their_colours_along_an_axis():
     points = grid(scheme=["III", "I"], n=5, alpha=1, epsilon=0.1)
-    (ax,) = drawn(Sweep(points), **resolved_summaries(points)["summary_divergence"])
+    (ax,) = drawn(source_of(points), **resolved_summaries(points)["summary_divergence"])
     assert [line.get_color() for line in ax.lines] == [SCHEME_STYLES[s].color for s in ("III", "I")]
 
 
 def test_a_heatmap_has_each_value_in_a_cell_around_its_point():
     points = grid(scheme="II", n=10, alpha=log_range(0.1, 10, 3), epsilon=[0.1, 0.2])
-    (ax,) = drawn(Sweep(points), "heatmap", measure="hellinger", x="alpha", y="epsilon")
+    (ax,) = drawn(source_of(points), "heatmap", measure="hellinger", x="alpha", y="epsilon")
     (mesh,) = ax.collections
     expected = [
         [exact("hellinger", "II", 10, alpha=alpha, epsilon=epsilon) for alpha in (0.1, 1, 10)]
@@ -152,7 +156,7 @@ def test_a_tie_is_relative(gap, order):
 
 def test_a_ranking_finds_where_the_papers_order_fails():
     points = grid(scheme=[3, "neutral", 1, 2], n=100, alpha=[2, [0.5, 20]], epsilon=[0, 0.1])
-    (ax,) = drawn(Sweep(points), "ranking", measure="mean_frequency", x="alpha", y="epsilon")
+    (ax,) = drawn(source_of(points), "ranking", measure="mean_frequency", x="alpha", y="epsilon")
     cells = [[list(ORDERS)[int(place)] for place in row] for row in ax.collections[0].get_array()]
     assert cells == [["I = II = III"] * 2, ["III > I > II", "III > II > I"]]
     assert legend_texts(ax) == ["III > I > II", "III > II > I", "I = II = III (tie)"]

@@ -11,7 +11,7 @@ import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.figures.drawing.style import file_style, read_style
-from moran_pipeline.figures.from_dataset import DatasetSweep
+from moran_pipeline.figures.from_dataset import read_dataset
 
 PLANE = {"x": "epsilon", "y": "alpha", "at": {"n": 20}}
 ENTRIES = {
@@ -49,9 +49,14 @@ STYLE = b"font.family: DejaVu Sans\nfont.size: 8\nlines.linewidth: 2\nsavefig.bb
 
 
 @pytest.fixture(scope="module")
-def source():
+def dataset():
     grid = {"scheme": [1, 2, 3], "n": [10, 20], "alpha": [0.5, 2], "epsilon": [0.001, 0.01, 0.1, 1]}
-    return DatasetSweep(mp.sweep(**grid, advantage=[1, 0, -0.5], reference="III"))
+    return mp.sweep(**grid, advantage=[1, 0, -0.5], reference="III")
+
+
+@pytest.fixture(scope="module")
+def source(dataset):
+    return read_dataset(dataset)
 
 
 def save(source, name, targets, **keys):
@@ -111,10 +116,10 @@ def test_svg_keeps_its_text_in_the_users_font_and_repeats(source, tmp_path):
     assert saved.figure.axes[0].lines[0].get_linewidth() == 2
 
 
-def test_numbers_are_those_of_the_dataset(source):
+def test_numbers_are_those_of_the_dataset(dataset, source):
     (table,) = save(source, "heatmap", {}).numbers
     assert list(table) == ["scheme", "n", "alpha", "epsilon", "reference", "total_variation_vs"]
-    drawn = source.dataset.total_variation_vs.sel(scheme="I", n=20)
+    drawn = dataset.total_variation_vs.sel(scheme="I", n=20)
     np.testing.assert_array_equal(table["total_variation_vs"], drawn.values.ravel())
 
 

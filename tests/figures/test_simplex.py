@@ -5,7 +5,7 @@ import pytest
 
 import moran_pipeline as mp
 from tests.figures.drawing import drawn
-from tests.sweeps import Sweep, grid
+from tests.sweeps import grid, source_of
 
 CORNERS = np.array([(0.5, np.sqrt(3) / 2), (0, 0), (1, 0)])
 MODEL = {"alpha": [1.5, 2, 3], "fitness": [1.2, 1.1, 1]}
@@ -13,7 +13,7 @@ MODEL = {"alpha": [1.5, 2, 3], "fitness": [1.2, 1.1, 1]}
 
 def triangle(scheme, n, model=MODEL, **keys):
     points = grid(3, scheme=scheme, n=n, **{name: [value] for name, value in model.items()})
-    return drawn(Sweep(points), "simplex", **keys)[0]
+    return drawn(source_of(points), "simplex", **keys)[0]
 
 
 def net_currents(scheme, n):

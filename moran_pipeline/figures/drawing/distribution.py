@@ -25,9 +25,9 @@ from moran_pipeline.figures.drawing.law_panel import (
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import GREY, SCHEME_STYLES, CurveStyle, line_width
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
-from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis

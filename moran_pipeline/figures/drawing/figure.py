@@ -19,7 +19,6 @@ from moran_pipeline.figures.drawing.numbers import Table
 from moran_pipeline.figures.drawing.panels import Panels, given_panels, new_panels
 from moran_pipeline.figures.drawing.ranking import draw_ranking
 from moran_pipeline.figures.drawing.simplex import draw_simplex
-from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.drawing.style import (
     FILE_SETTINGS,
     complaints,
@@ -27,9 +26,10 @@ from moran_pipeline.figures.drawing.style import (
     read_style,
     with_fonts,
 )
-from moran_pipeline.figures.entries import FigureEntry, Shown
+from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.kinds import read_entry, refusal
 from moran_pipeline.figures.selection import Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.version import VERSIONS
 
 _DRAWERS: dict[str, Callable[..., Table]] = {
@@ -81,11 +81,9 @@ def prepare(
     make_figure: Callable[..., Figure] | None = None,
 ) -> tuple[Selection, Panels]:
     """Check an entry, and return its points and its empty panels."""
-    if problems := list(
-        entry.problems(shown := Shown(source.points, source.measures, source.needs))
-    ):
+    if problems := list(entry.problems(source)):
         raise refusal(problems)
-    selection = entry.select(shown)
+    selection = entry.select(source)
     if ax is not None:
         return selection, given_panels(entry, selection, ax)
     return selection, new_panels(entry, selection, make_figure or _pyplot_figure)

@@ -10,13 +10,14 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
 from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
 from moran_pipeline.figures.drawing.panels import Panels, add_note, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
-from moran_pipeline.figures.drawing.source import Measured, Source, read_measure
 from moran_pipeline.figures.kinds import Heatmap
 from moran_pipeline.figures.selection import Selection
+from moran_pipeline.figures.source import Source
 
 _MOST_STEPS = 12
 _NO_VALUE_COLOR = "0.8"

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.labels import axis_label
+from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
 from moran_pipeline.figures.drawing.palette import (
     GREY,
@@ -19,9 +20,9 @@ from moran_pipeline.figures.drawing.palette import (
 )
 from moran_pipeline.figures.drawing.panels import Panels, add_note
 from moran_pipeline.figures.drawing.scales import AxisScale, linear_below, padded_if_flat, thinned
-from moran_pipeline.figures.drawing.source import Measured, Source, read_measure
 from moran_pipeline.figures.kinds import Line
 from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.sweeps.points import ROW, Axis
 
 _MOST_MARKED_POINTS = 15

@@ -10,12 +10,13 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.measured import read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
 from moran_pipeline.figures.drawing.palette import SCHEME_STYLES
 from moran_pipeline.figures.drawing.panels import Panels, characters_in
-from moran_pipeline.figures.drawing.source import Source, read_measure
 from moran_pipeline.figures.kinds import RANKED, Ranking
 from moran_pipeline.figures.selection import Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.model.schemes import MECHANISMS
 
 TIE = 1e-9

@@ -13,7 +13,6 @@ from moran_pipeline.figures.drawing.labels import number
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
-from moran_pipeline.figures.drawing.source import Source
 from moran_pipeline.figures.drawing.triangle import (
     LARGEST_N_WITH_ARROWS,
     draw_steps,
@@ -23,6 +22,7 @@ from moran_pipeline.figures.drawing.triangle import (
 )
 from moran_pipeline.figures.kinds import Simplex
 from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.comparison import against
 from moran_pipeline.laws.currents import stationary_currents
 from moran_pipeline.laws.divergences import divergences
@@ -48,7 +48,7 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
             add_note(ax, NO_SUCH_ROW if row == NO_ROW else FAILED)
             ax.set_axis_off()
             continue
-        laws = source.law(int(row)).joint
+        laws = source.law(int(row), "").joint
         values = laws.probability[0]
         if reference:
             compared = against(laws, source.law(int(row), reference).joint)

@@ -1,6 +1,6 @@
 """One law on one Axes. Laws drawn on the same Axes share its title, legend and neutral law."""
 
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -23,13 +23,9 @@ from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.kinds import Distribution, read_entry
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.workload import Needs
-from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.model import Model
-from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
-from moran_pipeline.notation.axes import read_axis
-from moran_pipeline.sweeps.points import Points
 
 # A law's line carries its record, so that the record goes when the Axes are cleared.
 _RECORD = "_moran_record"
@@ -43,26 +39,6 @@ class _Record(NamedTuple):
     settings: list[str]
 
 
-class _OneLaw:
-    """A sweep of one point, without measures."""
-
-    measures = failed_laws = ()
-
-    def __init__(self, model: Model, laws: Laws) -> None:
-        self.needs: Needs = laws.extent
-        given = {name: value for name, value in model.parameters.items() if name in AXES}
-        for name in given.keys() & FORMS["mutation"] & set(PER_ALLELE):
-            given[name] = given[name][0] if len(set(given[name])) == 1 else given[name]
-        axes = {name: read_axis(name, [value]) for name, value in given.items()}
-        self.points, self._laws = Points(axes, model.advantage), laws
-
-    def values(self, measure: Description, alleles: tuple[int, ...]) -> NoReturn:
-        raise KeyError(measure.name)
-
-    def law(self, row: int, reference: str = "") -> Laws:
-        return self._laws
-
-
 def plot_law(
     model: Model, laws: Laws, ax: Axes | None, occasion: str, keys: dict[str, Any]
 ) -> Axes:
@@ -73,7 +49,7 @@ def plot_law(
     kind = keys.setdefault("kind", "distribution")
     if str(kind).lower() not in ("distribution", "simplex"):
         raise InputError(f"kind: one law is drawn as `distribution` or `simplex`, not `{kind}`")
-    entry, source = read_entry(keys), _OneLaw(model, laws)
+    entry, source = read_entry(keys), Source.of_law(model, laws)
     if not isinstance(entry, Distribution) or entry.roles:
         panels = draw(entry, source, ax)
         if occasion and entry.title is None:

@@ -1,8 +1,7 @@
-"""What a figure reads: a sweep's points, its measures and its laws."""
+"""The values of a figure's measures, arranged by role."""
 
-from collections.abc import Collection, Sequence
 from itertools import product
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,36 +10,8 @@ from moran_pipeline.figures.drawing.labels import measures_label
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.selection import NO_ROW, Selection
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.workload import Needs
-from moran_pipeline.measures.declaration import Description, Values
-from moran_pipeline.sweeps.points import Points
-
-
-class Source(Protocol):
-    """A sweep, on disk or in memory."""
-
-    @property
-    def points(self) -> Points:
-        """The points, whose rows index the values."""
-
-    @property
-    def measures(self) -> Sequence[Description]:
-        """The measures that were computed."""
-
-    @property
-    def needs(self) -> Needs:
-        """The most that was computed of a point."""
-
-    @property
-    def failed_laws(self) -> Collection[int]:
-        """The rows whose law could not be computed."""
-
-    def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
-        """Return a measure in each row, for the alleles at these indices."""
-
-    def law(self, row: int, reference: str = "") -> Laws:
-        """Return one point's law or marginals, or those of a `reference` at its parameters."""
+from moran_pipeline.figures.source import Source
+from moran_pipeline.measures.declaration import Values
 
 
 class Measured(NamedTuple):

@@ -1,0 +1,61 @@
+"""What a figure is drawn from."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn, Self
+
+from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.workload import Needs
+from moran_pipeline.measures.declaration import Description, Values
+from moran_pipeline.model.model import Model
+from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
+from moran_pipeline.notation.axes import read_axis
+from moran_pipeline.sweeps.points import Points
+
+
+def _not_computed(*_: object) -> NoReturn:
+    raise LookupError("this source has no such results")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Some points and their results. The first three attributes are enough to plan a figure.
+
+    Attributes
+    ----------
+    needs
+        The most that is computed of a point.
+    values
+        Gives a measure in each row, for the alleles at some indices.
+    law
+        Gives the laws of a row. Its second argument is empty, or a reference scheme to take in
+        place of the row's.
+    failed_laws
+        The rows whose law could not be computed.
+    """
+
+    points: Points
+    measures: Sequence[Description]
+    needs: Needs = "joint"
+    values: Callable[[Description, tuple[int, ...]], Values] = _not_computed
+    law: Callable[[int, str], Laws] = _not_computed
+    failed_laws: Collection[int] = ()
+
+    @classmethod
+    def of_stored(cls, sweep: Any) -> Self:
+        """Return the source that reads a `StoredSweep`."""
+        return cls(
+            sweep.points, sweep.measures, sweep.needs, sweep.values, sweep.law, sweep.failed_laws
+        )
+
+    @classmethod
+    def of_law(cls, model: Model, laws: Laws) -> Self:
+        """Return a source of one point, without measures."""
+        axes = {}
+        for name, value in model.parameters.items():
+            if name in FORMS["mutation"] and name in PER_ALLELE and len(set(value)) == 1:
+                axes[name] = read_axis(name, value[0])
+            elif name in AXES:
+                axes[name] = read_axis(name, [value])
+        points = Points(axes, model.advantage)
+        return cls(points, (), laws.extent, law=lambda row, reference: laws)
