@@ -46,12 +46,17 @@ class ComputationError(RuntimeError):
     """
 
 
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    """Return the choice of which `word` seems to be a misspelling, if any."""
+    matches = get_close_matches(word, choices, n=1, cutoff=0.7)
+    return matches[0] if matches else None
+
+
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """Return the end of a message about an unknown `word`: the nearest choice, or all of them."""
     by_lower_case = {choice.lower(): choice for choice in choices}
-    close = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
-    if close:
-        return f"did you mean `{by_lower_case[close[0]]}`?"
+    if meant := closest(word.lower(), by_lower_case):
+        return f"did you mean `{by_lower_case[meant]}`?"
     return "choose from " + ", ".join(by_lower_case.values())
 
 
@@ -59,12 +64,13 @@ def error_text(error: BaseException) -> str:
     """Return an error's message, with its type unless it was written for users."""
     if isinstance(error, InputError | ComputationError | OSError):
         return str(error)
-    return ": ".join(filter(None, [type(error).__name__, str(error)]))
+    name = type(error).__name__
+    return f"{name}: {error}" if str(error) else name
 
 
 @contextmanager
 def naming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Give a path to the system's errors that have none, as that of a failed write has not."""
+    """Add a path to the system's errors that name none, such as a failed write."""
     try:
         yield
     except OSError as error:

@@ -229,14 +229,24 @@ def parameter_of(axis_name: str) -> Parameter:
     return PARAMETERS[axis_name.rstrip("0123456789").removesuffix("_")]
 
 
+def form_of(axis_name: str) -> str:
+    """Return the name of the parameter that an axis sets."""
+    return parameter_of(axis_name).name
+
+
+def kind_of(axis_name: str) -> Kind:
+    """Return what an axis gives, such as mutation."""
+    return parameter_of(axis_name).kind
+
+
 def allele_of(axis_name: str) -> str:
     """Return `2` for the axis `alpha_2`, and nothing for one that sets all alleles."""
-    return axis_name[len(parameter_of(axis_name).name) + 1 :]
+    return axis_name[len(form_of(axis_name)) + 1 :]
 
 
 def clashing_forms(names: Collection[str]) -> list[str]:
-    """Return those among some forms of one kind that cannot be given together."""
-    stages = [PARAMETERS[name].stage for name in names]
+    """Return those among some forms or axes of one kind that cannot be given together."""
+    stages = [parameter_of(name).stage for name in names]
     if None in stages:
         return list(names) if len(names) > 1 else []
     return [name for name, stage in zip(names, stages, strict=True) if stages.count(stage) > 1]

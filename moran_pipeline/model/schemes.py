@@ -34,6 +34,8 @@ class Scheme(StrEnum):
 
 # The stages of an update, in the order in which `model.kernel.Stages` holds them.
 MECHANISMS = {Scheme.I: "reproduction", Scheme.II: "mate choice", Scheme.III: "death"}
+# Beside selection for each stage, the scheme that is taken if none is named.
+DEFAULT_SCHEME = Scheme.COMBINED
 _BY_STAGES = {frozenset(scheme.stages): scheme for scheme in Scheme}
 # No other gap may go, or `I II` would become `III`.
 _FILLER = re.compile(r"^scheme[\s_-]*|(?<=mate)[\s_-]+")
