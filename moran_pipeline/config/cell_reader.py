@@ -1,14 +1,13 @@
 """Numbers and vectors in a table's cells, where a comma may be a decimal mark or a separator."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.parameters import AXES, PER_ALLELE, read_alleles, read_n, read_rates
+from moran_pipeline.model.parameters import FORMS, PER_ALLELE, read_alleles, read_n
 from moran_pipeline.model.schemes import read_scheme
-from moran_pipeline.numerals import read_number, read_vector
+from moran_pipeline.numerals import read_number
 
 _SIGN = r"[+\-−–]?"
 _THOUSANDS = re.compile(rf"{_SIGN}[1-9][0-9]{{0,2}}([.,])[0-9]{{3}}(?:\1[0-9]{{3}})*")
@@ -18,41 +17,60 @@ _DECIMAL = re.compile(rf"{_SIGN}[0-9]*([.,])[0-9]+(?:[eE]{_SIGN}[0-9]+)?")
 _BETWEEN_ENTRIES = re.compile(r"\s*;\s*|\s*,\s+|\s+")
 
 
-@dataclass(frozen=True)
 class CellReader:
     """Reads the cells of one table. `marks` are the decimal marks that the table is seen to use."""
 
-    marks: frozenset[str]
+    def __init__(self, columns: Mapping[str, Sequence[str]], delimiter: str) -> None:
+        """Learn the decimal mark from the cells that can be read in one way only."""
+        self.marks: set[str] = set()
+        for name, texts in columns.items():
+            for text in set(texts):
+                decimal = _DECIMAL.fullmatch(text)
+                if not decimal or _THOUSANDS.fullmatch(text):
+                    continue
+                may_be_vector = name in PER_ALLELE and "," in text and not text.startswith("0")
+                if not may_be_vector:
+                    self.marks.add(decimal[1])
+        if not self.marks:
+            # Spreadsheets write semicolons where the comma is the decimal mark.
+            self.marks.add("," if delimiter == ";" else ".")
 
-    @classmethod
-    def for_table(cls, cells: Iterable[tuple[str, str]], delimiter: str) -> Self:
-        """Learn the decimal mark from the (column, text) pairs that can be read in one way only."""
-        marks = set()
-        for column, text in cells:
-            found = _DECIMAL.fullmatch(text)
-            may_be_vector = column in PER_ALLELE and text[:1] not in "0"
-            if found and not _THOUSANDS.fullmatch(text) and not (found[1] == "," and may_be_vector):
-                marks.add(found[1])
-        # Spreadsheets write semicolons where the comma is the decimal mark.
-        return cls(frozenset(marks or {";": ",", ",": "."}.get(delimiter, "")))
+    def read_column(self, name: str, texts: Sequence[str]) -> tuple[dict[str, Any], dict[str, str]]:
+        """Return, by their text, the values of an axis's cells and the causes for refusing some."""
+        values = {}
+        refusals = {}
+        alleles = None
+        for text in dict.fromkeys(texts):
+            try:
+                value = self._read(name, text)
+            except InputError as error:
+                refusals[text] = str(error)
+                continue
+            values[text] = value
+            if isinstance(value, tuple):
+                alleles = alleles or len(value)
+                if len(value) != alleles:
+                    refusals[text] = f"{len(value)} alleles against {alleles} above"
+        return values, refusals
 
-    def read(self, column: str, text: str) -> Any:
-        """Return the value of a cell in the column of an axis."""
+    def _read(self, name: str, text: str) -> Any:
         if not text:
             raise InputError("the cell is empty")
-        read = AXES[column].read if column in AXES else read_number
-        if read is read_scheme:
+        if name == "scheme":
             return read_scheme(text).value
-        if read is read_n:
+        if name == "n":
             return self._size(text)
-        if read is read_alleles:
+        if name == "alleles":
             return read_alleles(self._number(text))
-        if read is read_vector or (read is read_rates and self._is_vector(text)):
+        # One mutation rate may serve all alleles, but fitness is always a vector.
+        if name in PER_ALLELE and (name in FORMS["selection"] or self._is_vector(text)):
             return self._vector(text)
         return self._number(text)
 
     def _size(self, text: str) -> int:
-        if (found := _THOUSANDS.fullmatch(text)) and text.count(found[1]) == 1:
+        grouped = _THOUSANDS.fullmatch(text)
+        if grouped and text.count(grouped[1]) == 1:
+            # `read_n` has its own words for refusing `1,000`.
             return read_n(text)
         return read_n(format(self._number(text), ".16g"))
 
@@ -60,34 +78,40 @@ class CellReader:
         if _SPACED_THOUSANDS.fullmatch(text):
             text = re.sub(r"[\s'’]", "", text)
         if _MIXED_MARKS.fullmatch(text):
-            text = text.replace("," if text.rfind(".") > text.rfind(",") else ".", "")
-        elif found := _THOUSANDS.fullmatch(text):
-            mark = found[1]
+            separator = "," if text.rfind(".") > text.rfind(",") else "."
+            text = text.replace(separator, "")
+        elif grouped := _THOUSANDS.fullmatch(text):
+            mark = grouped[1]
             if text.count(mark) > 1:
                 text = text.replace(mark, "")
-            elif (self.marks or {"."}) != {mark}:
+            elif self.marks != {mark}:
                 raise _ambiguous(text, mark)
-        return read_number(text.replace(",", ".") if _DECIMAL.fullmatch(text) else text)
+        if _DECIMAL.fullmatch(text):
+            text = text.replace(",", ".")
+        return read_number(text)
 
     def _is_vector(self, text: str) -> bool:
         if _THOUSANDS.fullmatch(text):
             return False
-        could_be_decimal = "," in text and _DECIMAL.fullmatch(text) and "," not in self.marks
-        if could_be_decimal or _MIXED_MARKS.fullmatch(text) or _SPACED_THOUSANDS.fullmatch(text):
+        decimal = _DECIMAL.fullmatch(text)
+        has_unknown_comma = decimal and "," in text and "," not in self.marks
+        if has_unknown_comma or _MIXED_MARKS.fullmatch(text) or _SPACED_THOUSANDS.fullmatch(text):
             raise InputError(
                 f"`{text}` is ambiguous: write one number with a decimal point and no separators, "
                 "or a vector in brackets, as in [1, 5]"
             )
-        return not _DECIMAL.fullmatch(text) and bool(re.search(r"[\s,;\[(]", text))
+        return not decimal and bool(re.search(r"[\s,;\[(]", text))
 
     def _vector(self, text: str) -> tuple[float, ...]:
         inner = text.strip("[]() ")
         entries = _BETWEEN_ENTRIES.split(inner)
-        if len(entries) == 1 and not (_DECIMAL.fullmatch(text) and "," in self.marks):
+        is_one_number = _DECIMAL.fullmatch(text) and "," in self.marks
+        if len(entries) == 1 and not is_one_number:
             entries = inner.split(",")
         if len(entries) == 1:
             raise InputError(f"a number for each allele is needed, as in [1.1, 1], not `{text}`")
-        if ";" not in inner and "," not in self.marks and any("," in entry for entry in entries):
+        allows_decimal_commas = ";" in inner or "," in self.marks
+        if not allows_decimal_commas and any("," in entry for entry in entries):
             raise InputError(
                 f"`{text}` is ambiguous: use decimal points, and one kind of separator, "
                 "as in [1.1, 1]"
@@ -96,8 +120,8 @@ class CellReader:
 
 
 def _ambiguous(text: str, mark: str) -> InputError:
-    decimal = f"{read_number(text.replace(',', '.')):g}"
+    decimal = read_number(text.replace(",", "."))
     return InputError(
-        f"`{text}` is ambiguous: it could mean {text.replace(mark, '')} or {decimal}; "
+        f"`{text}` is ambiguous: it could mean {text.replace(mark, '')} or {decimal:g}; "
         "write it without a thousands separator, and with other than three decimals"
     )

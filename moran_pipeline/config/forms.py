@@ -1,10 +1,13 @@
-"""Whether a set of axes makes models: one form of each kind, and one number of alleles."""
+"""Whether some axes make models. The rules are the same for a grid and for a table's columns."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from string import digits
 from typing import NamedTuple
 
 import numpy as np
 
+from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import (
@@ -12,14 +15,16 @@ from moran_pipeline.model.parameters import (
     AXIS_NAMES,
     CONSTANTS,
     FORMS,
+    MIN_ALLELES,
     Kind,
     allele_of,
     choice_of_forms,
     clashing_forms,
+    form_of,
+    kind_of,
     parameter_of,
 )
-from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.validity import agreed_alleles
+from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
 
@@ -31,80 +36,113 @@ class Constants(NamedTuple):
     advantage: str | tuple[float, ...] | None
 
 
-def default_scheme(names: Collection[str]) -> dict[str, Scheme]:
-    """Return the scheme that goes without saying beside a fitness for each stage."""
-    is_implied = "scheme" not in names and any(parameter_of(name).stage for name in names)
-    return {"scheme": Scheme.COMBINED} if is_implied else {}
-
-
-def missing_kinds(names: Collection[str]) -> Iterator[tuple[Kind, str]]:
-    """Yield each kind of axis that is absent, with a phrase that says what would supply it."""
+def missing_kinds(names: Collection[str]) -> dict[Kind, str]:
+    """Return each kind of axis that is absent, with a phrase that says what would supply it."""
+    present = set(map(kind_of, names))
+    # Beside selection for each stage, the scheme has a default.
+    if any(parameter_of(name).stage for name in names):
+        present.add("scheme")
+    missing = {}
     for kind, forms in FORMS.items():
-        if not any(parameter_of(name).kind == kind for name in names):
-            yield kind, f"`{kind}`" if len(forms) == 1 else f"{kind}, as {choice_of_forms(kind)}"
+        if kind not in present:
+            missing[kind] = f"{kind}, as {choice_of_forms(kind)}" if len(forms) > 1 else f"`{kind}`"
+    return missing
 
 
-def clashes(names: Collection[str]) -> Iterator[tuple[str, str]]:
+def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
     """Yield an axis's name and a cause wherever one kind is given twice, or not for all alleles."""
     for kind in FORMS:
-        given = sorted(
-            (n for n in names if parameter_of(n).kind == kind), key=AXIS_NAMES.__getitem__
-        )
-        ways: dict[tuple[str, bool], list[str]] = {}
+        given = [name for name in _in_order(names) if kind_of(name) == kind]
+        # `alpha_1` and `alpha_2` give mutation together, and `alpha` would give it again.
+        groups = defaultdict(list)
         for name in given:
-            ways.setdefault((parameter_of(name).name, name in AXES), []).append(name)
-        if twice := clashing_forms([form for form, _ in ways]):
-            listed = " and ".join(
-                f"`{axes[0]}`" for (form, _), axes in ways.items() if form in twice
-            )
+            groups[name.rstrip(digits)].append(name)
+        leaders = [group[0] for group in groups.values()]
+        if clashing := clashing_forms(leaders):
+            listed = " and ".join(f"`{name}`" for name in clashing)
             yield given[-1], f"{listed} each set {kind}; give one"
             continue
-        for (form, is_whole), axes in ways.items():
-            last = 0 if is_whole else max(2, int(allele_of(axes[-1])))
-            if absent := [
-                f"`{form}_{i + 1}`" for i in range(last) if f"{form}_{i + 1}" not in axes
-            ]:
-                yield axes[-1], f"give one for every allele; {', '.join(absent)} is missing"
+        for group in groups.values():
+            if absent := _absent_alleles(group):
+                yield group[-1], f"give one for every allele; {', '.join(absent)} is missing"
 
 
-def settled_points(
-    axes: Mapping[str, Axis], given: Constants, findings: Findings, place: Place
+def _absent_alleles(group: list[str]) -> list[str]:
+    """Return the gaps, quoted, among axes such as `alpha_1` and `alpha_3`."""
+    last = group[-1]
+    if last in AXES:
+        return []
+    alleles = max(MIN_ALLELES, int(allele_of(last)))
+    needed = [f"{form_of(last)}_{i + 1}" for i in range(alleles)]
+    return [f"`{name}`" for name in needed if name not in group]
+
+
+def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
+    """Yield an axis's name, a rule that its values break, and some rows at which they do."""
+    for rows, models in points.blocks():
+        for fault in faults(models):
+            name = next(name for name in points.axes if form_of(name) == fault.form)
+            yield name, fault.cause, rows.start + np.flatnonzero(fault.rows)
+
+
+def make_points(
+    axes: Mapping[str, Axis], constants: Constants, findings: Findings, place: Place
 ) -> Points | None:
     """Return a grid of the axes, with their alleles and advantage, or None after saying why not."""
-    counts: dict[str, int] = {}
-    for axis in axes.values():
-        if axis.holds_vectors:
-            counts[axis.name] = axis.values.shape[1]
-        elif axis.name not in AXES:
-            first = f"{parameter_of(axis.name).name}_1 …"
-            counts[first] = counts.get(first, 0) + 1
-    if isinstance(given.advantage, tuple):
-        counts["advantage"] = len(given.advantage)
-    selection = [parameter_of(name) for name in axes if parameter_of(name).kind == "selection"]
-    if given.advantage and selection and not any(form.scales_advantage for form in selection):
+    advantage = constants.advantage
+    selection = [parameter_of(name) for name in axes if kind_of(name) == "selection"]
+    if advantage and selection and not any(form.scales_advantage for form in selection):
         cause = f"it scales `epsilon` and has no meaning beside `{selection[0].name}`"
         findings.refuse(("advantage",), cause)
+
+    lengths = _vector_lengths(axes)
+    if isinstance(advantage, tuple):
+        lengths["advantage"] = len(advantage)
     try:
-        alleles = _largest_alleles(axes.get("alleles"), counts, given.alleles)
+        alleles = _most_alleles(axes.get("alleles"), lengths, constants.alleles)
     except InputError as error:
-        last = "alleles" if given.alleles or not counts else list(counts)[-1].removesuffix(" …")
-        if last in CONSTANTS and last not in axes:
-            place = (last,)
-        findings.refuse((*place, last) if place[0] == "grid" else place, str(error))
+        key = "alleles"
+        if lengths and constants.alleles is None:
+            key = list(lengths)[-1].removesuffix(" …")
+        if key in CONSTANTS and key not in axes:
+            place = (key,)
+        elif "grid" in place:
+            place = (*place, key)
+        findings.refuse(place, str(error))
         return None
-    form = given.advantage if isinstance(given.advantage, str) else "first"
-    ordered = {name: axes[name] for name in sorted(axes, key=AXIS_NAMES.__getitem__)}
-    return Points(ordered, advantage_of(alleles, given.advantage), advantage_form=form)
+    form = advantage if isinstance(advantage, str) else "first"
+    return Points(sorted_axes(axes), advantage_of(alleles, advantage), advantage_form=form)
 
 
-def _largest_alleles(axis: Axis | None, counts: Mapping[str, int], stated: int | None) -> int:
+def sorted_axes(axes: Mapping[str, Axis]) -> dict[str, Axis]:
+    """Return the axes in the order in which `Points` holds them."""
+    return {name: axes[name] for name in _in_order(axes)}
+
+
+def _in_order(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=AXIS_NAMES.__getitem__)
+
+
+def _vector_lengths(axes: Mapping[str, Axis]) -> Counter[str]:
+    """Return the number of alleles that each form gives, by the name that messages use for it."""
+    lengths: Counter[str] = Counter()
+    for name, axis in axes.items():
+        if axis.holds_vectors:
+            lengths[name] = axis.values.shape[1]
+        elif name not in AXES:
+            lengths[f"{form_of(name)}_1 …"] += 1
+    return lengths
+
+
+def _most_alleles(axis: Axis | None, lengths: Mapping[str, int], stated: int | None) -> int:
+    """Return the largest m, from the axis `alleles`, the vectors and the key `alleles`."""
     if axis is None:
-        return agreed_alleles(counts, stated)
+        return agreed_alleles(lengths, stated)
     if stated is not None:
         raise InputError("`alleles` is given twice, as an axis and at the top level; give one")
-    if counts and np.ptp(axis.values):
+    if lengths and np.ptp(axis.values) > 0:
         raise InputError(
-            f"`{next(iter(counts))}` fixes the number of alleles, and `alleles` has several; "
+            f"`{next(iter(lengths))}` fixes the number of alleles, and `alleles` has several; "
             "give one `alpha` or `alpha_total`, and `epsilon` with `advantage: first` or `linear`"
         )
-    return agreed_alleles(counts, int(axis.values.max()))
+    return agreed_alleles(lengths, int(axis.values.max()))

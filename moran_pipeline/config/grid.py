@@ -8,129 +8,101 @@ import numpy as np
 
 from moran_pipeline.config.forms import (
     Constants,
-    clashes,
-    default_scheme,
+    form_faults,
+    make_points,
     missing_kinds,
-    settled_points,
+    sorted_axes,
+    value_faults,
 )
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.parameters import FORMS, PER_ALLELE, Kind, parameter_of
-from moran_pipeline.model.validity import faults
+from moran_pipeline.model.parameters import FORMS, MAX_N, PER_ALLELE, Kind, form_of, kind_of
+from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.matching import note_on_rounding
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.wording import format_parameters, format_value
 
+WrittenGrid = Mapping[str, list[AxisItem]]
+
 # Valid with any other axis, so that one kind can be checked while another is absent or faulty.
-_STAND_INS: dict[Kind, Axis] = {
-    "scheme": Axis("scheme", np.array(["neutral"], dtype=object)),
-    "n": Axis("n", np.array([10**7])),
-    "mutation": Axis("alpha", np.array([1.0])),
-    "selection": Axis("epsilon", np.array([0.0])),
+_STAND_INS: dict[str, AxisItem] = {
+    "scheme": Scheme.NEUTRAL,
+    "n": MAX_N,
+    "alpha": 1.0,
+    "epsilon": 0.0,
 }
 
 
-def join_grids(
-    grids: Sequence[Mapping[str, list[AxisItem]]], given: Constants, findings: Findings
-) -> Points | None:
-    """Return the points of several grids as a table, or None after recording every fault."""
-    built = [build_grid(grid, (), given, findings, ("grid", i)) for i, grid in enumerate(grids)]
-    if len(parts := list(filter(None, built))) < len(built):
-        return None
-    for index, part in enumerate(parts):
-        if odd := sorted(part.axes.keys() ^ parts[0].axes.keys()):
-            cause = f"all grids need the same axes, but grids 1 and {index + 1} differ in"
-            findings.refuse(("grid", index), f"{cause} {', '.join(f'`{name}`' for name in odd)}")
-            return None
-    if (total := sum(map(len, parts))) > MAX_POINTS:
-        findings.refuse(("grid",), f"the grids' {total:,} points are {PAST_THE_LIMIT}")
-        return None
-    axes = {}
-    for name, first in parts[0].axes.items():
-        try:
-            # Reading the values again as one axis makes numbers into vectors where some are.
-            joined = expand(name, [key for part in parts for key in part.axes[name].keys])
-        except InputError as error:
-            findings.refuse(("grid", 0, name), str(error))
-            return None
-        starts = np.cumsum([0, *(len(part.axes[name]) for part in parts)])
-        places = [
-            at + p.positions(name, np.arange(len(p))) for at, p in zip(starts, parts, strict=False)
-        ]
-        axes[name] = replace(joined[np.concatenate(places)], is_log=first.is_log)
-    if len({part.alleles for part in parts}) > 1 and "alleles" not in axes:
-        findings.refuse(("grid",), "the grids differ in their number of alleles")
-        return None
-    table = settled_points(axes, given, findings, ("grid",))
-    return table and replace(table, is_table=True)
-
-
 def build_grid(
-    written: Mapping[str, list[AxisItem]],
+    written: WrittenGrid,
     refused: Collection[str],
-    given: Constants,
+    constants: Constants,
     findings: Findings,
     place: Place = ("grid",),
 ) -> Points | None:
     """Return the grid, or None after recording every fault. `refused` axes are already reported."""
-    errors = len(findings.errors)
-    implied = default_scheme([*written, *refused])
-    written = {**{name: [scheme] for name, scheme in implied.items()}, **written}
+    errors_before = len(findings.errors)
     names = [*written, *refused]
-    if written.get("scheme") == ["neutral"] and "selection" in dict(missing_kinds(names)):
-        written, names = {**written, "epsilon": [0.0]}, [*names, "epsilon"]
-    for _, needed in missing_kinds(names):
-        findings.refuse(place, f"an axis is needed for {needed}")
-    faulty = {parameter_of(name).kind for name in refused}
-    for name, cause in clashes(names):
+    written = {"scheme": [DEFAULT_SCHEME], **written}
+    for kind, needed in missing_kinds(names).items():
+        if kind == "selection" and written["scheme"] == [Scheme.NEUTRAL]:
+            written["epsilon"] = [0.0]
+        else:
+            findings.refuse(place, f"an axis is needed for {needed}")
+    faulty_kinds = set(map(kind_of, refused))
+    for name, cause in form_faults(names):
         findings.refuse((*place, name), cause)
-        faulty.add(parameter_of(name).kind)
-    if _is_too_large(written, findings, place):
+        faulty_kinds.add(kind_of(name))
+
+    counts = {name: count_values(entries) for name, entries in written.items()}
+    total = math.prod(counts.values())
+    if total > MAX_POINTS:
+        factors = " × ".join(f"{count:,} ({name})" for name, count in counts.items() if count > 1)
+        findings.refuse(place, f"{factors} make {total:,} points, {PAST_THE_LIMIT}")
         return None
 
     axes = {}
     for name, entries in written.items():
         try:
-            axes[name] = _distinct_values(name, entries, findings, place)
+            axes[name] = _without_repeats(expand(name, entries), findings, (*place, name))
         except InputError as error:
             findings.refuse((*place, name), str(error))
-            faulty.add(parameter_of(name).kind)
-    axes = {name: axes[name] for name in axes if parameter_of(name).kind not in faulty}
-    if "alleles" in faulty or (grid := settled_points(axes, given, findings, place)) is None:
+            faulty_kinds.add(kind_of(name))
+    if "alleles" in faulty_kinds:
         return None
+    sound_axes = {name: axes[name] for name in axes if kind_of(name) not in faulty_kinds}
+    grid = make_points(sound_axes, constants, findings, place)
+    if grid is None:
+        return None
+
     _check_values(grid, "mutation", findings, place)
     _check_values(grid, "selection", findings, place)
+    if refused or len(findings.errors) > errors_before:
+        return None
     if not grid.has_several_alleles:
         _notice_flat_lists(written, grid.alleles, findings, place)
-    return None if refused or len(findings.errors) > errors else grid
+    return grid
 
 
-def _is_too_large(written: Mapping[str, list[AxisItem]], findings: Findings, place: Place) -> bool:
-    counts = {name: count_values(entries) for name, entries in written.items()}
-    if (total := math.prod(counts.values())) > MAX_POINTS:
-        factors = " × ".join(f"{count:,} ({name})" for name, count in counts.items() if count > 1)
-        findings.refuse(place, f"{factors} make {total:,} points, {PAST_THE_LIMIT}")
-    return total > MAX_POINTS
-
-
-def _distinct_values(name: str, entries: list[AxisItem], findings: Findings, place: Place) -> Axis:
-    axis = expand(name, entries)
-    distinct = axis.distinct()[0]
+def _without_repeats(axis: Axis, findings: Findings, place: Place) -> Axis:
+    distinct, _ = axis.distinct()
     if repeats := len(axis) - len(distinct):
         values = "value was" if repeats == 1 else "values were"
-        findings.notice((*place, name), f"{repeats:,} repeated {values} merged")
+        findings.notice(place, f"{repeats:,} repeated {values} merged")
     if remark := note_on_rounding(distinct):
-        findings.notice((*place, name), remark)
+        findings.notice(place, remark)
     return distinct
 
 
 def _notice_flat_lists(
-    written: Mapping[str, list[AxisItem]], alleles: int, findings: Findings, place: Place
+    written: WrittenGrid, alleles: int, findings: Findings, place: Place
 ) -> None:
-    for name in (form for form in FORMS["mutation"] if form in PER_ALLELE):
-        entries = written.get(name, [])
-        if len(entries) == alleles and all(isinstance(entry, float) for entry in entries):
+    """Say how a list of m mutation rates is read, since it may have been meant as one vector."""
+    for name, entries in written.items():
+        takes_vectors = name in FORMS["mutation"] and name in PER_ALLELE
+        is_flat = all(isinstance(entry, float) for entry in entries)
+        if takes_vectors and is_flat and len(entries) == alleles:
             values = format_value(entries)
             findings.notice(
                 (*place, name),
@@ -140,20 +112,80 @@ def _notice_flat_lists(
 
 
 def _check_values(grid: Points, kind: Kind, findings: Findings, place: Place) -> None:
-    """Check one kind's values at the smallest and largest n; every rule is monotone in n."""
-    if not (own := grid.of_kind(kind)):
+    """Refuse each rule that one kind's values break, at the first point that breaks it."""
+    if not grid.of_kind(kind):
         return
-    parts = {other: [axis] for other, axis in _STAND_INS.items()} | {kind: own}
-    sizes = [axis[np.unique([0, len(axis) - 1])] for axis in grid.of_kind("n")]
-    parts["n"] = [*(sizes or parts["n"]), *grid.of_kind("alleles")]
-    probe = replace(grid, axes={axis.name: axis for axes in parts.values() for axis in axes})
+    probe = _probe(grid, kind)
+    sizes = [name for name in ("n", "alleles") if name in grid.axes]
     reported = set()
-    for _, models in probe.blocks():
-        for fault in faults(models):
-            if fault.cause not in reported and fault.form in FORMS[kind]:
-                reported.add(fault.cause)
-                point = models.parameters(int(fault.rows.argmax()))
-                keys = [*["n"] * len(sizes), *grid.axes.keys() & {"alleles"}, fault.form]
-                where = format_parameters({key: point.get(key, models.alleles) for key in keys})
-                name = next(axis.name for axis in own if parameter_of(axis.name).name == fault.form)
-                findings.refuse((*place, name), f"{fault.cause} (at {where})")
+    for name, cause, rows in value_faults(probe):
+        if cause in reported:
+            continue
+        reported.add(cause)
+        model = probe.model(rows[0])
+        point = model.parameters(0) | {"alleles": model.alleles}
+        where = format_parameters({key: point[key] for key in [*sizes, form_of(name)]})
+        findings.refuse((*place, name), f"{cause} (at {where})")
+
+
+def _probe(grid: Points, kind: Kind) -> Points:
+    """Return a small grid that breaks the same rules on one kind as the whole grid does."""
+    axes = {
+        name: expand(name, [value]) for name, value in _STAND_INS.items() if kind_of(name) != kind
+    }
+    for name, axis in grid.axes.items():
+        if name == "n":
+            # Every rule is monotone in n, so the smallest and the largest suffice.
+            axes[name] = axis[np.unique([0, len(axis) - 1])]
+        elif kind_of(name) in (kind, "alleles"):
+            axes[name] = axis
+    return replace(grid, axes=sorted_axes(axes))
+
+
+def join_grids(
+    written: Sequence[WrittenGrid], constants: Constants, findings: Findings
+) -> Points | None:
+    """Return the points of several grids as a table, or None after recording every fault."""
+    grids = []
+    for index, entries in enumerate(written):
+        if grid := build_grid(entries, (), constants, findings, ("grid", index)):
+            grids.append(grid)
+    if len(grids) < len(written):
+        return None
+
+    names = grids[0].axes.keys()
+    for index, grid in enumerate(grids):
+        if unshared := sorted(grid.axes.keys() ^ names):
+            listed = ", ".join(f"`{name}`" for name in unshared)
+            cause = f"all grids need the same axes, but grids 1 and {index + 1} differ in {listed}"
+            findings.refuse(("grid", index), cause)
+            return None
+    total = sum(map(len, grids))
+    if total > MAX_POINTS:
+        findings.refuse(("grid",), f"the grids' {total:,} points are {PAST_THE_LIMIT}")
+        return None
+
+    columns = {}
+    for name in names:
+        try:
+            columns[name] = _joined_column(name, grids)
+        except InputError as error:
+            findings.refuse(("grid", 0, name), str(error))
+            return None
+    if "alleles" not in names and len({grid.alleles for grid in grids}) > 1:
+        findings.refuse(("grid",), "the grids differ in their number of alleles")
+        return None
+    points = make_points(columns, constants, findings, ("grid",))
+    return None if points is None else replace(points, is_table=True)
+
+
+def _joined_column(name: str, grids: Sequence[Points]) -> Axis:
+    """Return an axis's value at every point of each grid in turn."""
+    values: list[AxisItem] = []
+    positions = []
+    for grid in grids:
+        positions.append(len(values) + grid.positions(name, np.arange(len(grid))))
+        values += grid.axes[name].keys
+    # Reading the values again as one axis makes numbers into vectors where some are.
+    column = expand(name, values)[np.concatenate(positions)]
+    return replace(column, is_log=grids[0].axes[name].is_log)

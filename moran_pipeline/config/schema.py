@@ -30,7 +30,7 @@ from moran_pipeline.model.parameters import (
     read_alleles,
 )
 from moran_pipeline.model.schemes import Scheme, read_scheme
-from moran_pipeline.notation.axes import axis_type
+from moran_pipeline.notation.axes import AxisItem, axis_type
 from moran_pipeline.notation.keys import (
     Findings,
     OneOrMore,
@@ -98,6 +98,10 @@ class _GridKeys(Section):
     @classmethod
     def suggested_keys(cls) -> list[str]:
         return [*AXES, *(f"{form}_1" for form in PER_ALLELE)]
+
+    def written(self) -> dict[str, list[AxisItem]]:
+        """Return the entries of the axes that are given."""
+        return {name: entries for name, entries in self if entries is not None}
 
 
 def _describe_allele_axes(schema: dict[str, Any]) -> None:

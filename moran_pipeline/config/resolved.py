@@ -1,0 +1,49 @@
+"""A configuration with its defaults filled in, the same however it was spelt."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from moran_pipeline.config.inputs import Inputs
+from moran_pipeline.config.schema import SweepConfig
+from moran_pipeline.measures.choice import shortest_names
+from moran_pipeline.measures.declaration import Measure, references_of
+from moran_pipeline.sweeps.points import Points
+
+
+def resolved_keys(
+    config: SweepConfig, points: Points, measures: Sequence[Measure], inputs: Inputs
+) -> dict[str, Any]:
+    """Return the keys that say what a sweep computes, which leaves out its name and figures."""
+    keys: dict[str, Any] = {}
+    if "alleles" not in points.axes:
+        keys["alleles"] = points.alleles
+    if points.model(0).uses_advantage:
+        keys["advantage"] = points.advantage
+        if points.has_several_alleles:
+            keys["advantage"] = points.advantage_form
+    keys["measures"] = shortest_names(measures, joint=config.joint)
+    if references := references_of(measures):
+        keys["reference"] = references
+    if not config.joint:
+        keys["joint"] = False
+    keys["keep_points"] = config.keep_points
+
+    if config.points is not None:
+        keys["points"] = inputs.add(config.points)
+    elif config.grid is None:
+        # The table is a DataFrame, which no file holds.
+        keys["points"] = None
+    elif isinstance(config.grid, list):
+        keys["grid"] = [grid.model_dump(exclude_none=True) for grid in config.grid]
+    else:
+        keys["grid"] = _grid_keys(config.grid.model_dump(exclude_none=True), points)
+    return keys
+
+
+def _grid_keys(written: dict[str, list[Any]], points: Points) -> dict[str, list[Any]]:
+    """Return each axis's values, but keep an axis with ranges, which may stand for millions."""
+    keys = {}
+    for name, axis in points.axes.items():
+        has_range = any(isinstance(entry, dict) for entry in written.get(name, []))
+        keys[name] = written[name] if has_range else axis.values.tolist()
+    return keys
