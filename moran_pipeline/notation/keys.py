@@ -18,6 +18,19 @@ Place = tuple[str | int, ...]
 _MOST_SHOWN = 50
 # Pydantic's paths also hold the tags of unions, and a mark for a fault in the key itself.
 _NOT_A_KEY = re.compile(r"<\w+>|\[key\]")
+UNKNOWN_KEY = "unknown key"
+# Our words for Pydantic's types of error.
+_CAUSES = {
+    "value_error": "{error}",
+    "missing": "this key is needed",
+    "model_type": "a set of keys is needed, not {given}",
+    "model_attributes_type": "a set of keys is needed, not {given}",
+    "dict_type": "a set of keys is needed, not {given}",
+    "bool_parsing": "true or false is needed, not {given}",
+    "bool_type": "true or false is needed, not {given}",
+    "too_short": "at least 1 entry is needed, and the list is empty",
+    "literal_error": "{expected} is needed, not {given}",
+}
 
 
 class Problem(NamedTuple):
@@ -58,13 +71,16 @@ class Findings:
             raise InputError("\n".join(errors))
 
     def _located(self, place: Place, text: str) -> str:
-        known = canonical_place(place)
-        while known and known not in self.origins:
-            known = known[:-1]
+        """Return the text after the line and the keys of a place."""
+        nearest = canonical_place(place)
+        while nearest and nearest not in self.origins:
+            nearest = nearest[:-1]
+        origin = self.origins.get(nearest, self.source)
         # Without a file, the axes were arguments of a function, with no `grid` around them.
-        shown = place if self.source or place[:1] != ("grid",) else place[1:]
-        keys = ".".join(key for key in shown if isinstance(key, str))
-        return ": ".join(filter(None, [self.origins.get(known, self.source), keys, text]))
+        if not self.source and place[:1] == ("grid",):
+            place = place[1:]
+        keys = ".".join(key for key in place if isinstance(key, str))
+        return ": ".join(filter(None, [origin, keys, text]))
 
 
 def _read_text(value: Any) -> str:
@@ -78,7 +94,12 @@ def _read_word(value: Any) -> Any:
 
 
 def _read_list(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if is_sequence(value) else [value]
+    return [] if value is None else as_list(value)
+
+
+def as_list(value: Any) -> list[Any]:
+    """Return a list that may be written as its one entry."""
+    return list(value) if is_sequence(value) else [value]
 
 
 Number = Annotated[float, BeforeValidator(read_number)]
@@ -123,7 +144,7 @@ class Section(BaseModel):
             if cls.takes(name) and name not in entries:
                 entries[name] = value
                 continue
-            cause = f"`{name}` is given twice" if name in entries else cls._unknown(str(key))
+            cause = f"`{name}` is given twice" if name in entries else cls._unknown(name)
             context = {"error": InputError(cause)}
             errors.append({"type": "value_error", "loc": (key,), "input": value, "ctx": context})
         if errors:
@@ -131,11 +152,12 @@ class Section(BaseModel):
         return entries
 
     @classmethod
-    def _unknown(cls, key: str) -> str:
-        name = canonical_key(key)
+    def _unknown(cls, name: str) -> str:
         if name.isdecimal():
-            return "unknown key; if it follows a decimal comma, write a point instead"
-        return f"unknown key; {cls.misplaced.get(name) or did_you_mean(name, cls.suggested_keys())}"
+            advice = "if it follows a decimal comma, write a point instead"
+        else:
+            advice = cls.misplaced.get(name) or did_you_mean(name, cls.suggested_keys())
+        return f"{UNKNOWN_KEY}; {advice}"
 
 
 def problems_in(error: ValidationError) -> Iterator[Problem]:
@@ -146,17 +168,7 @@ def problems_in(error: ValidationError) -> Iterator[Problem]:
 
 
 def _cause(details: ErrorDetails) -> str:
-    kind, given = details["type"], quoted(details["input"])
-    if kind == "value_error":
-        return str(details["ctx"]["error"])
-    if kind == "missing":
-        return "this key is needed"
-    if kind in ("model_type", "dict_type", "model_attributes_type"):
-        return f"a set of keys is needed, not {given}"
-    if kind in ("bool_parsing", "bool_type"):
-        return f"true or false is needed, not {given}"
-    if kind == "too_short":
-        return "at least 1 entry is needed, and the list is empty"
-    if kind == "literal_error":
-        return f"{details['ctx']['expected']} is needed, not {given}"
-    return details["msg"]
+    template = _CAUSES.get(details["type"])
+    if template is None:
+        return details["msg"]
+    return template.format(given=quoted(details["input"]), **details.get("ctx", {}))

@@ -23,40 +23,53 @@ OTHER_NAMES = {
 _CALL = re.compile(r"(?:\w+\.)?(seq|a?range|(?:lin|log|geom)space|c)\(([^)]*)(\))?")
 _COLONS = re.compile(r"[-+.\de]+(?:\s*(?::|\.\.)\s*[-+.\de]+)+")
 _ANY_RANGE = "write a range as in {start: 2, stop: 10, step: 1}, or with `num` in place of `step`"
+# What other tools call the first two arguments of a range, and our key for each name of the third.
+_NAMES_OF_ENDS = (["", ""], ["from", "to"], ["start", "stop"])
+_SPACINGS = {"by": "step", "step": "step", "num": "num", "length": "num", "length.out": "num"}
 
 
 def advice_on_range(text: str) -> str | None:
     """Return what to write for a range of R, Python or MATLAB, if the text is one."""
-    if call := _CALL.fullmatch(text.strip()):
-        name, arguments = call[1] if call[3] else "", call[2].split(",")
-    elif _COLONS.fullmatch(text.strip()):
+    text = text.strip()
+    if call := _CALL.fullmatch(text):
+        function, inside, closing = call.groups()
+        arguments = inside.split(",")
+        is_clear = bool(closing)
+    elif _COLONS.fullmatch(text):
+        function = "seq"
         arguments = re.split(r":|\.\.", text)
-        # The step is in the middle for MATLAB, and at the end for Python.
-        name = "seq" if len(arguments) == 2 else ""
+        # A step would be in the middle for MATLAB, and at the end for Python.
+        is_clear = len(arguments) == 2
     else:
         return None
-    with suppress(ArithmeticError, ValueError, KeyError):
-        return f"write {_our_form(name, arguments)}"
+    if is_clear:
+        with suppress(ArithmeticError, ValueError, KeyError):
+            return f"write {_translated(function, arguments)}"
     return _ANY_RANGE
 
 
-def _our_form(name: str, arguments: list[str]) -> str:
-    keys = [argument.rpartition("=")[0].strip() for argument in arguments]
+def _translated(function: str, arguments: list[str]) -> str:
+    """Return a call in our notation. Arguments that cannot be understood raise an error."""
+    names = [argument.rpartition("=")[0].strip() for argument in arguments]
     numbers = [Decimal(argument.rpartition("=")[2]) for argument in arguments]
-    if name == "c":
+    if function == "c":
         return f"[{format_value(numbers)}]"
-    if not name or keys[:2] not in (["", ""], ["from", "to"], ["start", "stop"]):
-        raise KeyError(keys)
-    is_spaced = name.endswith("space")
-    start, stop, third = numbers if len(numbers) > 2 else [*numbers, 50 if is_spaced else 1]
-    key = {"": "num" if is_spaced else "step", "by": "step", "step": "step"}
-    key |= dict.fromkeys(("num", "length", "length.out"), "num")
-    if (spacing := key["".join(keys[2:])]) == "step":
+    if names[:2] not in _NAMES_OF_ENDS:
+        raise ValueError(names)
+
+    key = "num" if function.endswith("space") else "step"
+    if len(numbers) == 2:
+        numbers.append(Decimal(50 if key == "num" else 1))
+    elif names[2]:
+        key = _SPACINGS[names[2]]
+    start, stop, spacing = numbers
+    if key == "step":
         # Python stops short of the end, and R does not pass it.
-        steps = (stop - start) / third
-        stop = start + third * (math.floor(steps) if name == "seq" else math.ceil(steps) - 1)
-    if name == "logspace":
+        steps = (stop - start) / spacing
+        whole_steps = math.floor(steps) if function == "seq" else math.ceil(steps) - 1
+        stop = start + spacing * whole_steps
+    if function == "logspace":
         start, stop = 10**start, 10**stop
-    scale = ", scale: log" * (name in ("logspace", "geomspace"))
+    scale = ", scale: log" if function in ("logspace", "geomspace") else ""
     ends = f"start: {format_value(start)}, stop: {format_value(stop)}"
-    return f"{{{ends}, {spacing}: {format_value(third)}{scale}}}"
+    return f"{{{ends}, {key}: {format_value(spacing)}{scale}}}"
