@@ -7,7 +7,7 @@ because only the configuration model knows what each key needs.
 import json
 import re
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import compress, pairwise, takewhile
 from typing import Any, NamedTuple
 
 import yaml
@@ -40,7 +40,8 @@ class Document(NamedTuple):
 def parse_document(text: str, source: str) -> Document:
     """Read one YAML or JSON document. `source` names it in messages."""
     # Pasting from a web page brings no-break spaces; JSON writers split rare characters in two.
-    text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\xa0", " "))
+    text = text.replace("\xa0", " ")
+    text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     try:
         reader = _Reader(text, source)
         return Document(reader.read(), reader.origins, reader.errors)
@@ -73,9 +74,10 @@ class _Reader:
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
                 document = self.node(next(self.events), ())
-                if data is not None and document is not None:
+                if data is None:
+                    data = document
+                elif document is not None:
                     raise self.fault(event, "a second document starts here; one file is one sweep")
-                data = document if data is None else data
         return data
 
     def node(self, event: Any, place: Place) -> Any:
@@ -88,12 +90,13 @@ class _Reader:
             self.grow(event, size)
             return value
         if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
-            advice = _PYTHON_OBJECT * ("python/" in event.tag)
+            advice = _PYTHON_OBJECT if "python/" in event.tag else ""
             raise self.fault(event, f"the tag {event.tag} has no meaning here{advice}")
         before = self.size
         self.grow(event, 1 + len(getattr(event, "value", "")))
         if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in _NULLS else event.value
+            is_null = not event.style and event.value in _NULLS
+            value = None if is_null else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self.sequence(event, place)
         else:
@@ -105,15 +108,18 @@ class _Reader:
     def sequence(self, start: Any, place: Place) -> list[Any]:
         items: list[Any] = []
         events = []
-        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+        for event in self.until(yaml.SequenceEndEvent):
+            item_place = (*place, len(items))
             if event.start_mark.line != start.start_mark.line:
-                self.origins[(*place, len(items))] = self.origin(event)
-            items.append(self.node(event, (*place, len(items))))
+                self.origins[item_place] = self.origin(event)
+            items.append(self.node(event, item_place))
             events.append(event)
-        if start.flow_style and (pair := _split_number(events)):
+        pair = _split_number(events) if start.flow_style else None
+        if pair:
+            left, right = pair
             self.errors.append(
-                f"{self.origin(start)}: `{','.join(pair)}` is ambiguous: write `{'.'.join(pair)}` "
-                f"for a decimal, `{', '.join(pair)}` for two values, and no thousands separators"
+                f"{self.origin(start)}: `{left},{right}` is ambiguous: write `{left}.{right}` "
+                f"for a decimal, `{left}, {right}` for two values, and no thousands separators"
             )
         return items
 
@@ -121,28 +127,40 @@ class _Reader:
         entries: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         lines: dict[str, int] = {}
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+        for event in self.until(yaml.MappingEndEvent):
             key = self.node(event, (*place, 0))
             if not isinstance(key, str):
                 raise self.fault(event, "a key must be a plain name")
-            name, line = canonical_key(key), event.start_mark.line + 1
+            name = canonical_key(key)
+            line = event.start_mark.line + 1
             value = self.node(next(self.events), (*place, name))
             if key == "<<":
-                for other in reversed(value) if isinstance(value, list) else [value]:
-                    if not isinstance(other, dict):
-                        raise self.fault(
-                            event, "`<<` merges a set of keys, such as an alias of one"
-                        )
-                    merged |= other
+                merged |= self.keys_to_merge(event, value)
             elif name in lines:
                 self.errors.append(
                     f"{self.origin(event)}: the key `{key}` is given twice, "
                     f"on line {lines[name]} and on line {line}"
                 )
             else:
-                entries[key], lines[name] = value, line
+                entries[key] = value
+                lines[name] = line
                 self.origins[(*place, name)] = self.origin(event)
-        return {key: merged[key] for key in merged if canonical_key(key) not in lines} | entries
+        inherited = {key: merged[key] for key in merged if canonical_key(key) not in lines}
+        return inherited | entries
+
+    def keys_to_merge(self, event: Any, value: Any) -> dict[str, Any]:
+        """Return the keys that `<<` brings in. In a list of sets, the earlier one wins."""
+        sources = value if isinstance(value, list) else [value]
+        keys: dict[str, Any] = {}
+        for source in reversed(sources):
+            if not isinstance(source, dict):
+                raise self.fault(event, "`<<` merges a set of keys, such as an alias of one")
+            keys |= source
+        return keys
+
+    def until(self, end: type) -> Iterator[Any]:
+        """Yield the event that starts each entry, up to the end of a list or a mapping."""
+        return takewhile(lambda event: not isinstance(event, end), self.events)
 
     def grow(self, event: Any, size: int) -> None:
         self.size += size
@@ -162,24 +180,26 @@ def _split_number(events: list[Any]) -> tuple[str, str] | None:
     [1,05] and [1,5, 2,5] do. [1,2,5] has one style of comma, and [10,20, 50] merely lacks a space.
     """
     texts = [getattr(event, "value", "") for event in events]
+    # A comma is tight if no space stands beside it.
     tight = [a.end_mark.index + 1 == b.start_mark.index for a, b in pairwise(events)]
-    pairs = [
-        pair
-        for pair, is_tight in zip(pairwise(texts), tight, strict=True)
-        if is_tight and pair[0].lstrip("+-−").isdecimal() and pair[1].isdecimal()
-    ]
-    is_mixed = not all(tight) and not any(a and b for a, b in pairwise(tight))
+    mixes_commas = not all(tight) and (True, True) not in pairwise(tight)
     wholes = [int(text) for text in texts if text.isdecimal() and len(text) < 20]
     ascends = all(a < b for a, b in pairwise(wholes))
-    for left, right in pairs:
-        if re.match("0[0-9]", right) or (is_mixed and (left.strip("+-−") == "0" or not ascends)):
+    for left, right in compress(pairwise(texts), tight):
+        whole_part = left.lstrip("+-−")
+        if not (whole_part.isdecimal() and right.isdecimal()):
+            continue
+        has_leading_zero = re.match("0[0-9]", right)
+        if has_leading_zero or (mixes_commas and (whole_part == "0" or not ascends)):
             return left, right
     return None
 
 
 def with_overrides(document: Document, settings: Iterable[str]) -> Document:
     """Return the document after each `key=value`, whose key may be dotted, as in `grid.n=50`."""
-    data, origins, errors = document.data, dict(document.origins), list(document.errors)
+    data = document.data
+    origins = dict(document.origins)
+    errors = list(document.errors)
     for setting in settings:
         keys, equals, text = setting.partition("=")
         if not (keys and equals):
@@ -194,14 +214,16 @@ def with_overrides(document: Document, settings: Iterable[str]) -> Document:
 
 
 def _merged(old: Any, new: Any, place: Place, origins: dict[Place, str]) -> Any:
+    """Return `old` with `new` laid over it, and note in `origins` which places that sets."""
     if place == ("grid",) and isinstance(old, list) and isinstance(new, dict):
         if any(key.isdecimal() for key in new):
             raise InputError(
                 f"{_OVERRIDE}: write `grid.n=…` for all grids; one alone cannot be set"
             )
         return [_merged(grid, new, (*place, i), origins) for i, grid in enumerate(old)]
+    are_mappings = isinstance(old, dict) and isinstance(new, dict)
     # A whole range replaces the old one, whose `step` could clash with its `num`.
-    if not (isinstance(old, dict) and isinstance(new, dict)) or {"start", "stop"} <= new.keys():
+    if not are_mappings or {"start", "stop"} <= new.keys():
         for inner in [known for known in origins if known[: len(place)] == place]:
             del origins[inner]
         origins[place] = _OVERRIDE
@@ -210,7 +232,6 @@ def _merged(old: Any, new: Any, place: Place, origins: dict[Place, str]) -> Any:
     spelling = {canonical_key(key): key for key in old}
     for key, value in new.items():
         name = canonical_key(key)
-        merged[spelling.get(name, key)] = _merged(
-            old.get(spelling.get(name)), value, (*place, name), origins
-        )
+        old_value = old.get(spelling.get(name))
+        merged[spelling.get(name, key)] = _merged(old_value, value, (*place, name), origins)
     return merged

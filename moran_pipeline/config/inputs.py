@@ -17,7 +17,8 @@ class Inputs:
     """Files by their paths within a folder of copies. Paths that users write start at `base`."""
 
     def __init__(self, base: Path) -> None:
-        self.base, self.files = base, dict[str, bytes]()
+        self.base = base
+        self.files: dict[str, bytes] = {}
 
     def locate(self, written: str) -> Path:
         """Return the path of a file that the configuration names."""
@@ -25,14 +26,18 @@ class Inputs:
 
     def add(self, written: str) -> str:
         """Keep a file, and return the path of its copy: as written, if that stays inside."""
+        original = self.locate(written)
         try:
-            data = self.locate(written).read_bytes()
+            data = original.read_bytes()
         except OSError as error:
-            raise InputError(f"{self.locate(written)}: cannot be read: {error.strerror}") from None
+            raise InputError(f"{original}: cannot be read: {error.strerror}") from None
         path = PurePath(os.path.normpath(os.path.expanduser(written)))
-        name = path.name if path.is_absolute() or ".." in path.parts else path.as_posix()
-        while name == CONFIG or self.files.setdefault(name, data) != data:
+        leads_outside = path.is_absolute() or ".." in path.parts
+        name = path.name if leads_outside else path.as_posix()
+        # The name may be taken, by the configuration or by a file with other contents.
+        while name == CONFIG or self.files.get(name, data) != data:
             name = f"other/{name}"
+        self.files[name] = data
         return name
 
     def source(self, written: str) -> SourceFile:

@@ -2,8 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
@@ -17,7 +16,7 @@ from pydantic import (
     create_model,
 )
 
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, closest
 from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
@@ -32,6 +31,7 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.notation.axes import AxisItem, axis_type
 from moran_pipeline.notation.keys import (
+    UNKNOWN_KEY,
     Findings,
     OneOrMore,
     Place,
@@ -75,8 +75,7 @@ def _check_outdir(path: str) -> str:
     return path
 
 
-def _empty_as(default: Callable[[], Any]) -> BeforeValidator:
-    return BeforeValidator(lambda value: default() if value is None else value)
+_EMPTY_AS_NO_KEYS = BeforeValidator(lambda value: {} if value is None else value)
 
 
 class _GridKeys(Section):
@@ -181,12 +180,12 @@ class SweepConfig(Section):
         None, description="The axes, or a list of grids. Give this or `points`."
     )
     points: Text | None = Field(None, description="A table of points, relative to this file.")
-    figure_defaults: Annotated[FigureDefaults, _empty_as(dict)] = Field(
+    figure_defaults: Annotated[FigureDefaults, _EMPTY_AS_NO_KEYS] = Field(
         default_factory=lambda: FigureDefaults.model_validate({}),
         description="Keys for every figure that can take them.",
     )
     figures: Annotated[
-        dict[Annotated[Text, AfterValidator(_check_figure_name)], AnyEntry], _empty_as(dict)
+        dict[Annotated[Text, AfterValidator(_check_figure_name)], AnyEntry], _EMPTY_AS_NO_KEYS
     ] = Field({}, description="The figures to draw, by name.")
 
 
@@ -202,40 +201,47 @@ def validate_sound_parts(
         try:
             return SweepConfig.model_validate(data), left_out
         except ValidationError as error:
-            before = len(left_out)
-            for problem in problems_in(error):
-                findings.refuse(*problem)
-                if place := _unit_of(problem):
-                    data = _without(data, place)
-                    left_out |= {canonical_place(place), _as_meant(canonical_place(place))}
-            if len(left_out) == before:
-                findings.raise_errors()
+            problems = list(problems_in(error))
+        before = len(left_out)
+        for problem in problems:
+            findings.refuse(*problem)
+            if part := canonical_place(_faulty_part(problem)):
+                data = _without(data, part)
+                left_out |= {part, _as_meant(part)}
+        # Leaving out no more would only bring the same errors again.
+        if len(left_out) == before:
+            findings.raise_errors()
 
 
-def _unit_of(problem: Problem) -> Place:
+def _faulty_part(problem: Problem) -> Place:
     """Return the place to leave out: a top-level key, an axis, a figure or its unknown key."""
-    section, *inner = problem.place or [None]
-    if section == "figures" and problem.cause.startswith("unknown key"):
-        return problem.place[:3]
-    is_named = section in ("grid", "figures") and inner and isinstance(inner[0], str)
-    return problem.place[: 2 if is_named else 1]
+    match problem.place:
+        case ("figures", *_) if problem.cause.startswith(UNKNOWN_KEY):
+            return problem.place[:3]
+        case ("grid" | "figures", str(), *_):
+            return problem.place[:2]
+    return problem.place[:1]
 
 
 def _without(data: Any, place: Place) -> Any:
+    """Return the data without the entry at a place, however its keys are spelt."""
     if not isinstance(data, Mapping):
         return data
-    name = canonical_key(str(place[0]))
-    return {
-        key: _without(value, place[1:]) if canonical_key(str(key)) == name else value
-        for key, value in data.items()
-        if len(place) > 1 or canonical_key(str(key)) != name
-    }
+    name, *inner = place
+    kept = {}
+    for key, value in data.items():
+        if canonical_key(str(key)) != canonical_key(str(name)):
+            kept[key] = value
+        elif inner:
+            kept[key] = _without(value, tuple(inner))
+    return kept
 
 
 def _as_meant(place: Place) -> Place:
-    known = list(SweepConfig.model_fields) if len(place) == 1 else AXES
-    meant = get_close_matches(str(place[-1]), known, n=1, cutoff=0.7)
-    return (*place[:-1], *(meant or place[-1:]))
+    """Return the place with its last key spelt right, if that is close to a known one."""
+    *outer, key = place
+    known = AXES if outer else SweepConfig.model_fields
+    return (*outer, closest(str(key), known) or key)
 
 
 def json_schema() -> str:
