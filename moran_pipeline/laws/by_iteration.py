@@ -19,6 +19,7 @@ from moran_pipeline.laws.product_form import log_weights
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states
 from moran_pipeline.model.transitions import cliques_of
 
@@ -34,19 +35,25 @@ _RARE_MUTATION = 0.02
 
 
 class Iteration(Method):
-    """The solver for many alleles. It applies to every model."""
+    """The solver for many alleles. Its guess and its planes need constant fitness."""
 
     name = "iteration"
     tolerance = 2e-11
     is_costly = True
 
+    def refusal(self, workload: Workload) -> str | None:
+        return None if Structure.CONSTANT_FITNESS in workload.structure else "constant fitness"
+
     def suits(self, workload: Workload) -> bool:
+        if self.refusal(workload):
+            return False
         own, other = self.cost(workload).seconds, Elimination().cost(workload).seconds
         return other > max(_LEAST_GAIN * own, _LEAST_SECONDS_SAVED)
 
     def cost(self, workload: Workload) -> Cost:
         """Return the cost of passes over the moves, whose number grows with n."""
-        m, n, states = workload.alleles, workload.n, float(workload.states)
+        m, n = workload.alleles, workload.n
+        states = float(workload.states)
         moves = m * (m - 1) * n / (n + m - 1) * states
         return Cost(
             5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n),
@@ -119,16 +126,20 @@ def _secluded_groups(model: ModelBlock) -> Booleans:
     the flow between the states k_i = n and k_j = n is that of fitter mutants which fix. Joining
     the alleles in the order of those flows, as Kruskal's algorithm does, finds the groups.
     """
-    alleles, groups = model.alleles, []
+    alleles = model.alleles
+    if alleles <= 3 or model.alpha.min() >= 1:
+        return np.zeros((0, alleles), dtype=bool)
     mating = model.stages.mating.relative[0] if model.stages.mating else np.ones(alleles)
-    advantage = np.array([model.kernel.log_advantage(i, 0)[0] for i in range(alleles)])
+    kernel = model.constant_fitness("iteration")
+    advantage = np.array([kernel.log_advantage(i, 0)[0] for i in range(alleles)])
     log_alpha = np.log(model.alpha[0])
     log_weight = log_alpha + (model.n - 1) * advantage - np.log(mating)
     flows = []
-    for pair in combinations(range(alleles), 2) if alleles > 3 and log_alpha.min() < 0 else ():
+    for pair in combinations(range(alleles), 2):
         weak, fit = sorted(pair, key=advantage.__getitem__)
         chance = fixation(model).probability[0, fit, weak]
         flows.append((log_weight[weak] + log_alpha[fit] + np.log(chance), weak, fit))
+    groups = []
     labels, within = np.arange(alleles), np.full(alleles, -np.inf)
     for flow, i, j in sorted(flows, reverse=True):
         if labels[i] != labels[j]:

@@ -4,33 +4,39 @@ from dataclasses import replace
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.laws.birth_death import BirthDeath, tilt_between
-from moran_pipeline.laws.law_block import Baseline, LawBlock
-from moran_pipeline.laws.product_form import baseline_of
-from moran_pipeline.laws.tilt import find_tilt, finite_tilt
+from moran_pipeline.arrays import Floats
+from moran_pipeline.laws.baseline import baseline_from, baseline_of
+from moran_pipeline.laws.birth_death import BirthDeath
+from moran_pipeline.laws.birth_death_steps import tilt_between
+from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import Normalised
+from moran_pipeline.model.kernel import Structure
 
 
 def against(laws: LawBlock, others: LawBlock) -> LawBlock:
     """Return the laws with `others`, which have the same states, as their baseline."""
-    mode = others.probability.argmax(axis=1)
-    tilt = finite_tilt(_tilt(laws, others, mode), laws.probability, laws.log_probability)
-    return replace(laws, baseline=Baseline(others.probability, tilt, mode, laws=others))
+    return replace(laws, baseline=baseline_from(laws, others, _tilt(laws, others)))
 
 
-def _tilt(laws: LawBlock, others: LawBlock, mode: Integers) -> Floats:
-    """Return log(π/π′), from whichever numbers are the smallest and so lose least to rounding."""
+def _tilt(laws: LawBlock, others: LawBlock) -> Floats | None:
+    """Return log(π/π′) from the numbers that lose least to rounding, or None to subtract.
+
+    Only laws that share their mutation can be close enough for that to matter.
+    """
+    pair = laws, others
+    has_constant_fitness = all(each.models.all_have(Structure.CONSTANT_FITNESS) for each in pair)
+    if not (has_constant_fitness and np.array_equal(laws.models.alpha, others.models.alpha)):
+        return None
     first, second = laws.log_probability, others.log_probability
     with np.errstate(invalid="ignore"):
-        if not np.array_equal(laws.models.alpha, others.models.alpha):
-            return first - second
-        if isinstance(laws.method, BirthDeath) and isinstance(others.method, BirthDeath):
+        if all(isinstance(each.method, BirthDeath) for each in pair):
+            mode = others.probability.argmax(axis=1)
             return find_tilt(
                 Normalised(first, laws.probability, mode),
                 Normalised(second.copy(), others.probability, mode),
                 lambda rows: tilt_between(laws.models[rows], others.models[rows], mode[rows]),
             )
         tilt, other_tilt = baseline_of(laws).tilt, baseline_of(others).tilt
-        smaller = np.abs(tilt) + np.abs(other_tilt) < 1 - first - second
-        return np.where(smaller, tilt - other_tilt, first - second)
+        are_smaller = np.abs(tilt) + np.abs(other_tilt) < 1 - first - second
+        return np.where(are_smaller, tilt - other_tilt, first - second)

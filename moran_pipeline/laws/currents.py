@@ -5,12 +5,12 @@ the two flows agree to many digits, and A is then worked out as a quantity of it
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
+from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.laws.by_iteration import inflows_of
 from moran_pipeline.laws.law_block import LawBlock
@@ -18,6 +18,7 @@ from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.chain import Edges
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 from moran_pipeline.model.transitions import chain_of, cliques_of, replacements
@@ -48,7 +49,7 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
     from scipy.sparse import csr_array
 
     shape = (laws.probability.shape[1],) * 2
-    if laws.models.is_reversible[0]:
+    if laws.models.all_have(Structure.REVERSIBLE):
         return csr_array(shape, dtype=np.float64)
     edges, current, _ = net_flows(laws, 0)
     one_way = csr_array((current, (edges.source, edges.target)), shape=shape)
@@ -61,6 +62,7 @@ def entropy_production_of(laws: LawBlock, row: int) -> float:
     production = flow = 0.0
     first, second = np.triu_indices(model.alleles, 1)
     for members, rates in cliques_of(model):
+        _require_ways_back(rates, rates.swapaxes(0, 1))
         flows = law[members][:, None] * rates
         forward, backward = flows[first, second].ravel(), flows[second, first].ravel()
         affinity = _plain_affinities(forward, backward)
@@ -76,11 +78,17 @@ def net_flows(laws: LawBlock, row: int) -> NetFlows:
     """Return the currents and affinities of one model, which must not be reversible."""
     model, law = laws.models[row : row + 1], laws.probability[row]
     edges = chain_of(model).edges()
+    _require_ways_back(edges.forward, edges.backward)
     forward, backward = law[edges.source] * edges.forward, law[edges.target] * edges.backward
     affinity = _plain_affinities(forward, backward)
     if row_dot(forward - backward, affinity) < _ROUNDING * forward.sum():
         affinity = _small_affinities(laws[row : row + 1], edges, backward)
     return NetFlows(edges, backward * np.expm1(affinity), affinity)
+
+
+def _require_ways_back(forward: Floats, backward: Floats) -> None:
+    if not np.array_equal(forward > 0, backward > 0):
+        raise ComputationError("some move has no way back, so its affinity is infinite")
 
 
 def _plain_affinities(forward: Floats, backward: Floats) -> Floats:
@@ -97,11 +105,12 @@ def _small_affinities(laws: LawBlock, edges: Edges, backward: Floats) -> Floats:
     cycle. An error in T shows as a net inflow to some states, and Newton's method removes it.
     """
     model, law = laws.models, laws.probability[0]
-    mode, live, bias = int(law.argmax()), backward > 0, _edge_biases(model)
+    bias = _edge_biases(model)
+    live = backward > 0
     solve = _ratio_solver(laws)
-    unbiased = replace(model, scheme=Scheme.III if model.stages.death else Scheme.NEUTRAL)
+    unbiased = model.with_scheme(Scheme.III) if model.stages.death else model.neutral
     tilt = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
-    tilt -= tilt[mode]
+    tilt -= tilt[law.argmax()]
     for _ in range(_NEWTON_STEPS):
         rough = live * (bias - edges.rise(tilt))
         correction = solve(edges.inflow(backward * np.expm1(rough)))
@@ -128,16 +137,18 @@ def _ratio_solver(laws: LawBlock) -> Callable[[Floats], Floats]:
     from moran_pipeline.markov.iteration import solve_closely
     from moran_pipeline.markov.ratios import RatioEquations
 
-    equations = RatioEquations(inflows := inflows_of(model))
+    inflows = inflows_of(model)
+    equations = RatioEquations(inflows)
     equations.assemble(Weights.from_logarithms(np.maximum(laws.log_probability[0], -1e9)))
     return lambda source: solve_closely(equations, source / (divisor * inflows.outflow))
 
 
 def _edge_biases(model: ModelBlock) -> Floats:
     """Return the log-bias of each edge's forward move minus that of its backward move."""
+    kernel = model.constant_fitness("a current this close to detailed balance")
     states = all_states(model.n, model.alleles)
     biases = [
-        model.kernel.log_birth_bias(states[states[:, dead] > 0], born, dead)
+        kernel.log_birth_bias(states[states[:, dead] > 0], born, dead)
         for born, dead in replacements(model.alleles)
     ]
     return np.concatenate(biases[::2]) - np.concatenate(biases[1::2])

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.laws.baseline import baseline_of
 from moran_pipeline.laws.law_block import LawBlock, shared
-from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.laws.tilt import are_close, as_rows
 
 # Past this |T|/2, even the square root of the smaller law is below the rounding of the larger.

@@ -1,24 +1,30 @@
 """Fixation of one allele in a population of another, with mutation off.
 
-Let the fitter allele have k copies, and let r ≥ 1 be its ratios of fitness multiplied over the
-stages. The chain steps up with probability λ_k and down with μ_k, and the products telescope:
+Let one allele have k copies, and let the chain step up with probability λ_k and down with μ_k. With
 
-    w_l = Π_(k=1…l) μ_k/λ_k = r^(−l) · (1 + c·l),
+    w_l = Π_(k=1…l) μ_k/λ_k,
 
-where c = ε/(n − 1) for the ratio 1 + ε at mate choice. One copy fixes with probability 1/Σw,
-and then takes Σ_k (w_0 + … + w_(k−1))·(w_k + … + w_(n−1)) / (λ_k·w_k·Σw) updates on average. One
-copy of the other allele fixes with probability w_(n−1)/Σw, and takes just as long.
+one copy fixes with probability 1/Σw, and then takes
+
+    Σ_k (w_0 + … + w_(k−1))·(w_k + … + w_(n−1)) / (λ_k·w_k·Σw)
+
+updates on average. One copy of the other allele fixes with probability w_(n−1)/Σw, and takes just
+as long.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.laws.birth_death import log_rate_ratios
 from moran_pipeline.laws.law_block import shared
+from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernel import Kernel
 
 
@@ -29,25 +35,73 @@ class Fixation(NamedTuple):
     time: Floats
 
 
+class _OfPair(NamedTuple):
+    """The chances of one copy of the first allele and of the second, and the time of either."""
+
+    first: Floats
+    second: Floats
+    time: Floats
+
+
 @shared
 def fixation(models: ModelBlock) -> Fixation:
     """Return the chance of fixation and its conditional mean time, for every pair of alleles."""
-    probability, time = np.full((2, len(models), models.alleles, models.alleles), np.nan)
-    contests: dict[bytes, tuple[Floats, Floats, Floats]] = {}
-    for i, j in combinations(range(models.alleles), 2):
-        turned, pair = models.kernel.fitter_first(i, j)
-        # Among many alleles, most pairs are alike.
-        if (key := b"".join(s.shares.tobytes() for s in pair.stages if s)) not in contests:
-            contests[key] = _contest(replace(pair, alpha=np.zeros_like(pair.alpha)))
-        fitter, weaker, time[:, i, j] = contests[key]
-        time[:, j, i] = time[:, i, j]
-        probability[:, i, j] = np.where(turned, weaker, fitter)
-        probability[:, j, i] = np.where(turned, fitter, weaker)
+    kernel = models.kernel.without_mutation()
+    if isinstance(kernel, ConstantFitness):
+        return _for_every_pair(kernel, _closed_form(kernel))
+    return fixation_from_rates(kernel)
+
+
+def fixation_from_rates(kernel: Kernel) -> Fixation:
+    """Return the same for any kernel without mutation."""
+    return _for_every_pair(kernel, partial(_from_rates, kernel))
+
+
+def _for_every_pair(kernel: Kernel, of_pair: Callable[[int, int], _OfPair]) -> Fixation:
+    models, alleles = kernel.shape
+    probability, time = np.full((2, models, alleles, alleles), np.nan)
+    for i, j in combinations(range(alleles), 2):
+        pair = of_pair(i, j)
+        probability[:, i, j] = pair.first
+        probability[:, j, i] = pair.second
+        time[:, i, j] = time[:, j, i] = pair.time
     return Fixation(probability, time)
 
 
-def _contest(pair: Kernel) -> tuple[Floats, Floats, Floats]:
-    """Return the chances of the fitter and of the weaker allele, and their time."""
+def _from_rates(kernel: Kernel, i: int, j: int) -> _OfPair:
+    """Work with logarithms, as w may pass the range of a double."""
+    up, down = (rates[:, 1:-1] for rates in kernel.birth_death_rates(i, j))
+    sums = running_sum(log_rate_ratios(down, up))
+    log_w = sums.relative_to(sums.coarse.argmax(axis=1))
+    log_before = np.logaddexp.accumulate(log_w, axis=1)
+    log_after = np.logaddexp.accumulate(log_w[:, ::-1], axis=1)[:, ::-1]
+    log_total = log_before[:, -1:]
+    log_visits = log_before[:, :-1] + (log_after - log_w)[:, 1:] - log_total
+    chances = np.exp(log_w[:, [0, -1]] - log_total)
+    return _OfPair(chances[:, 0], chances[:, 1], row_dot(np.exp(log_visits), 1 / up))
+
+
+def _closed_form(kernel: ConstantFitness) -> Callable[[int, int], _OfPair]:
+    # Among many alleles, most pairs are alike.
+    by_fitness: dict[bytes, _OfPair] = {}
+
+    def of_pair(i: int, j: int) -> _OfPair:
+        turned, pair = kernel.fitter_first(i, j)
+        key = b"".join(stage.shares.tobytes() for stage in pair.stages if stage)
+        if key not in by_fitness:
+            by_fitness[key] = _fitter_and_weaker(pair)
+        fitter, weaker, time = by_fitness[key]
+        return _OfPair(np.where(turned, weaker, fitter), np.where(turned, fitter, weaker), time)
+
+    return of_pair
+
+
+def _fitter_and_weaker(pair: ConstantFitness) -> _OfPair:
+    """Use that the products telescope, if the first allele is the fitter.
+
+    Let r ≥ 1 be its ratios of fitness multiplied over the stages, and c = ε/(n − 1) for the ratio
+    1 + ε at mate choice. Then w_l = r^(−l)·(1 + c·l).
+    """
     n, mating = pair.n, pair.stages.mating
     log_decay = -pair.log_advantage(0, 1)[:, None]
     slope = mating.excess(0, 1)[:, None] / (n - 1) if mating else np.zeros_like(log_decay)
@@ -69,4 +123,4 @@ def _contest(pair: Kernel) -> tuple[Floats, Floats, Floats]:
         ((_, _, up),) = pair.moves(np.column_stack([k, n - k]), dying=1)
         time += row_dot(before, after / up)
     log_last = (n - 1) * log_decay + np.log(ratio)
-    return 1 / total, np.exp(log_last[:, 0]) / total, time / total
+    return _OfPair(1 / total, np.exp(log_last[:, 0]) / total, time / total)

@@ -1,7 +1,7 @@
 """Marginals without the states, by lumping alleles of equal fitness.
 
-Alleles with the same fitness at every stage form a class. The classes' totals follow the same model
-with their α summed. So one allele's law takes a model with few alleles: itself, the rest of its
+The kernel says which alleles form a class. The classes' totals follow the same model with their α
+summed. So one allele's law takes a model with few alleles: itself, the rest of its
 class, and each other class. A member of a class has its share of α in every covariance.
 """
 
@@ -15,6 +15,7 @@ from moran_pipeline.laws.law_block import LawBlock, Origin
 from moran_pipeline.laws.marginals import covariances, marginal_law
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 
 Groups = tuple[tuple[int, ...], ...]
 
@@ -28,9 +29,13 @@ SERIES = _Series()
 
 def marginal_laws(models: ModelBlock, solve: Callable[[ModelBlock], LawBlock]) -> MarginalLaws:
     """Return the marginals of one model, or of many with two alleles. `solve` gives joint laws."""
+    classes = models.kernel.allele_classes()
+    if classes is None:
+        joint = JointLaws(solve(models))
+        return MarginalLaws(models, joint.method, joint.by_allele, joint.covariance)
     found: dict[int, LawBlock] = {}
     covariance = np.empty((len(models), models.alleles, models.alleles))
-    for groups, alleles in _lumpings(models).items():
+    for groups, alleles in _lumpings(models, classes).items():
         lumped = models.merged(groups)
         laws = solve(lumped) if _is_solved(models, groups) else None
         for first, *alike in alleles:
@@ -49,35 +54,32 @@ def marginal_laws(models: ModelBlock, solve: Callable[[ModelBlock], LawBlock]) -
 
 def lumped_models(model: ModelBlock) -> list[ModelBlock]:
     """Return the models whose joint laws give the marginals."""
-    return [model.merged(groups) for groups in _lumpings(model) if _is_solved(model, groups)]
+    classes = model.kernel.allele_classes()
+    if classes is None:
+        return [model]
+    lumpings = _lumpings(model, classes)
+    return [model.merged(groups) for groups in lumpings if _is_solved(model, groups)]
 
 
 def lumped_sizes(model: ModelBlock) -> tuple[int, ...]:
     """Return the numbers of alleles of `lumped_models`, the most first."""
-    sizes = (len(groups) for groups in _lumpings(model) if _is_solved(model, groups))
+    classes = model.kernel.allele_classes()
+    if classes is None:
+        return (model.alleles,)
+    sizes = [len(groups) for groups in _lumpings(model, classes) if _is_solved(model, groups)]
     return tuple(sorted(sizes, reverse=True))
 
 
 def cost_beside_solves(workload: Workload) -> Cost:
     """Return the cost of the marginals, with their measures, apart from any joint laws."""
     m, n = workload.alleles, workload.n
-    series = 0 if workload.selects_parents else 6e-9 * m * m * n
+    series = 6e-9 * m * m * n if Structure.PRODUCT_FORM in workload.structure else 0
     return Cost((1e-3 * (m > 2) + 4e-7 * n) * m + series, 70.0 * m * n)
 
 
-def _classes(models: ModelBlock) -> list[list[int]]:
-    if models.alleles == 2:
-        return [[0], [1]]
-    stages = [stage.shares[0].tolist() for stage in models.stages if stage and stage.varies[0]]
-    classes: dict[tuple[float, ...], list[int]] = {}
-    for allele in range(models.alleles):
-        classes.setdefault(tuple(stage[allele] for stage in stages), []).append(allele)
-    return list(classes.values())
-
-
-def _lumpings(models: ModelBlock) -> dict[Groups, list[list[int]]]:
+def _lumpings(models: ModelBlock, classes: list[list[int]]) -> dict[Groups, list[list[int]]]:
     """Map each lumping to the alleles that it serves, in sets that are alike in α too."""
-    classes, lumpings = _classes(models), dict[Groups, list[list[int]]]()
+    lumpings: dict[Groups, list[list[int]]] = {}
     for members in classes:
         alike: dict[float, list[int]] = {}
         for allele in members:
@@ -92,7 +94,8 @@ def _lumpings(models: ModelBlock) -> dict[Groups, list[list[int]]]:
 
 
 def _is_solved(models: ModelBlock, groups: Groups) -> bool:
-    return len(groups) == 2 or bool(models.selects_parents[0])
+    """Return whether a lumped model's joint law is needed. A product form has a series."""
+    return len(groups) == 2 or not models.all_have(Structure.PRODUCT_FORM)
 
 
 def _one_allele(lumped: ModelBlock, place: int, laws: LawBlock | None) -> tuple[LawBlock, Floats]:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.laws.baseline import baseline_of
 from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.laws.law_block import Baseline, LawBlock, shared
-from moran_pipeline.laws.product_form import baseline_of, neutral_laws
+from moran_pipeline.laws.product_form import neutral_laws
 from moran_pipeline.laws.tilt import finite_tilt
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states

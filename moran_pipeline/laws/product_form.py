@@ -6,7 +6,7 @@ Here ν(k) = Σ k_i/S_i. With equal fitnesses this is the neutral, Dirichlet–m
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks
-from moran_pipeline.laws.law_block import Baseline, LawBlock, shared
+from moran_pipeline.laws.law_block import Baseline, LawBlock
 from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.laws.workload import Cost, Workload
@@ -18,7 +18,8 @@ from moran_pipeline.markov.log_weights import (
     running_sum,
 )
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Fitness
+from moran_pipeline.model.fitness import Fitness
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states
 
 
@@ -28,8 +29,9 @@ class ProductForm(Method):
     name = "product_form"
 
     def refusal(self, workload: Workload) -> str | None:
-        needed = f"Scheme III or no selection, not Scheme {workload.scheme}"
-        return needed if workload.selects_parents else None
+        if Structure.PRODUCT_FORM in workload.structure:
+            return None
+        return f"Scheme III or no selection, not Scheme {workload.scheme}"
 
     def cost(self, workload: Workload) -> Cost:
         m, states = workload.alleles, workload.states
@@ -38,7 +40,7 @@ class ProductForm(Method):
     def solve(self, models: ModelBlock) -> LawBlock:
         states, death = all_states(models.n, models.alleles), models.stages.death
         neutral = neutral_laws(models)
-        if death is None or models.is_neutral.all():
+        if death is None or models.all_have(Structure.NO_SELECTION):
             law, tilt = neutral, np.zeros_like(neutral.probability)
         else:
             anchor = states[neutral.mode]
@@ -54,20 +56,8 @@ class ProductForm(Method):
 
 
 def neutral_laws(models: ModelBlock) -> Normalised:
-    """Return the laws that the models would have without selection."""
+    """Return the laws without selection, for models whose neutral form is this one."""
     return normalise(log_weights(models, np.zeros_like(models.alpha)))
-
-
-@shared
-def baseline_of(laws: LawBlock) -> Baseline:
-    """Return the laws' own baseline, or else the neutral laws."""
-    if laws.baseline is not None:
-        return laws.baseline
-    neutral = neutral_laws(laws.models)
-    tilt = laws.log_probability - neutral.log_probability
-    if isinstance(laws.method, Method):
-        tilt[laws.models.has_neutral_law] = 0
-    return Baseline(neutral.probability, tilt, neutral.mode)
 
 
 def log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:

@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.arrays import Floats
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.transitions import chain_of
+
+KNOWN_GAP = Structure.CONSTANT_FITNESS | Structure.NO_SELECTION
 
 
 def spectral_gaps(laws: LawBlock) -> Floats:
-    """Return the gaps. Without selection, the mean counts relax slowest, at the rate Σu/n."""
+    """Return the gaps. In the paper's neutral model the mean counts relax slowest, at Σu/n."""
     models = laws.models
     gaps: Floats = models.u.sum(axis=1) / models.n
-    selected = np.flatnonzero(~models.is_neutral)
-    if len(selected) and models.alleles == 2:
-        gaps[selected] = [_bidiagonal_gap(row) for row in _root_rates(models[selected])]
+    others = np.flatnonzero(~models.kernel.has(KNOWN_GAP))
+    if len(others) and models.alleles == 2:
+        gaps[others] = [_bidiagonal_gap(row) for row in _root_rates(models[others])]
     else:
-        gaps[selected] = [_solved_gap(laws, row) for row in selected.tolist()]
+        gaps[others] = [_solved_gap(laws, row) for row in others.tolist()]
     return gaps
 
 
 def _root_rates(models: ModelBlock) -> Floats:
     """Return √λ_0, √μ_1, √λ_1, …, √μ_n for each model, where λ raises k_1 and μ lowers it."""
-    rates = np.empty((len(models), models.n + 1, 2))
-    for part in chunks(models.n + 1):
-        k = np.arange(part.start, part.stop, dtype=np.float64)
-        for move in models.kernel.moves(np.column_stack([k, models.n - k])):
-            rates[:, part, move.dead] = np.sqrt(move.probability)
-    return rates.reshape(len(models), -1)[:, 1:-1]
+    up, down = models.kernel.birth_death_rates()
+    rates = np.stack([up[:, :-1], down[:, 1:]], axis=2).reshape(len(models), -1)
+    return np.sqrt(rates, out=rates)
 
 
 def _bidiagonal_gap(entries: Floats) -> float:

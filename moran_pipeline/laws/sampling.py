@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.laws.baseline import baseline_from
 from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.laws.law_block import Baseline, LawBlock, Origin
 from moran_pipeline.laws.product_form import neutral_laws
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.tilt import are_close
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.parameters import FORMS
 from moran_pipeline.model.states import all_states, count_states
 
@@ -23,26 +26,35 @@ class _Sample(Origin):
 
 
 def sample_law(laws: LawBlock, size: int) -> LawBlock:
-    """Return the law of a sample from a block of one model.
+    """Return the law of a sample from a block of one model, with a sample of its baseline."""
+    sample = _sample_of(laws, size)
+    if laws.models.neutral.all_have(Structure.PRODUCT_FORM):
+        # A sample of a neutral product form is the neutral law of its own size, with the same α.
+        neutral = neutral_laws(sample.models)
+        tilt = sample.log_probability - neutral.log_probability
+        baseline = Baseline(neutral.probability, tilt, neutral.mode)
+    else:
+        baseline = baseline_from(sample, _sample_of(stationary_laws(laws.models.neutral), size))
+    # Sampling is linear, so π − π0 is sampled too where it is too small to survive subtraction.
+    if are_close(sample.probability, baseline.probability)[0]:
+        difference = _sampled(divergences(laws).difference[0], laws.models, size)
+        with np.errstate(all="ignore"):
+            share = difference / baseline.probability
+            tilt = np.where(np.abs(share) < 0.5, np.log1p(share), baseline.tilt)
+        baseline = baseline._replace(tilt=tilt)
+    return replace(sample, baseline=baseline)
 
-    A neutral sample has the neutral law of its own size, with the same α. Sampling is linear, so
-    π − π0 is sampled too where it is too small to survive subtraction.
-    """
-    model = _resized(laws.models, size)
-    probability, neutral = _sampled(laws.probability[0], laws.models, size), neutral_laws(model)
-    with np.errstate(all="ignore"):
+
+def _sample_of(laws: LawBlock, size: int) -> LawBlock:
+    probability = _sampled(laws.probability[0], laws.models, size)
+    with np.errstate(divide="ignore"):
         logarithm = np.log(probability)
-        # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
-        if (rest := np.delete(probability, mode := probability.argmax()).sum()) < 0.5:
-            logarithm[0, mode] = np.log1p(-rest)
-        tilt = logarithm - neutral.log_probability
-        if are_close(probability, neutral.probability)[0]:
-            share = (
-                _sampled(divergences(laws).difference[0], laws.models, size) / neutral.probability
-            )
-            tilt = np.where(np.abs(share) < 0.5, np.log1p(share), tilt)
-    baseline = Baseline(neutral.probability, tilt, neutral.mode)
-    return LawBlock(model, _Sample(), logarithm, probability, baseline)
+    # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
+    mode = probability.argmax()
+    rest = np.delete(probability, mode).sum()
+    if rest < 0.5:
+        logarithm[0, mode] = np.log1p(-rest)
+    return LawBlock(_resized(laws.models, size), _Sample(), logarithm, probability)
 
 
 def _resized(model: ModelBlock, size: int) -> ModelBlock:
@@ -77,7 +89,9 @@ def _remove_one(values: Floats, counts: Integers, surplus: int, chance: float, o
 @compiled
 def _mix_hypergeometric(values: Floats, size: int) -> Floats:
     """Sum the law of the sample given each count k, which is built outwards from its mode."""
-    n, out, terms = len(values) - 1, np.zeros(size + 1), np.empty(size + 1)
+    n = len(values) - 1
+    out = np.zeros(size + 1)
+    terms = np.empty(size + 1)
     for k in range(n + 1):
         if values[k] == 0:
             continue

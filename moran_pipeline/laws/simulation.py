@@ -31,7 +31,8 @@ def simulate_run(
     from moran_pipeline.laws.update_rule import Rule, advance
 
     n, alleles = models.n, models.alleles
-    copying, mating, death = (s.relative[0] if s else np.ones(alleles) for s in models.stages)
+    stages = models.constant_fitness("the simulation").stages
+    copying, mating, death = (s.relative[0] if s else np.ones(alleles) for s in stages)
     rule = Rule(1 / death, mating, copying, np.array(models.u[0]))
     counts = np.array(even_state(n, alleles) if start is None else start, dtype=np.int64)
     states = np.empty((updates // thin + 1, alleles), dtype=np.int64)

@@ -6,7 +6,10 @@ every machine must cut a sweep into the same batches.
 
 from typing import Literal, NamedTuple, Self
 
+import numpy as np
+
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
 
@@ -14,23 +17,24 @@ Needs = Literal["model", "marginals", "joint"]
 
 
 class Workload(NamedTuple):
-    """All that a point's method and cost depend on.
+    """All that a point's method and cost depend on, and its `scheme` for messages.
 
-    `is_unbiased` says that fitnesses are equal at copying and at mate choice. `needs` is the most
-    that is computed. For marginals, `lumped` has the number of alleles of each model to solve.
+    `needs` is the most that is computed. For marginals, `lumped` has the number of alleles of each
+    model to solve.
     """
 
     scheme: Scheme
     n: int
     alleles: int
-    is_unbiased: bool = False
+    structure: Structure
     needs: Needs = "joint"
     lumped: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, models: ModelBlock) -> Self:
         """Return a workload that suits the joint law of every row of a block."""
-        return cls(models.scheme, models.n, models.alleles, not models.selects_parents.any())
+        common = int(np.bitwise_and.reduce(models.kernel.structure))
+        return cls(models.scheme, models.n, models.alleles, Structure(common))
 
     @property
     def states(self) -> int:
@@ -45,15 +49,10 @@ class Workload(NamedTuple):
         return self.alleles * (self.n + 1)
 
     @property
-    def selects_parents(self) -> bool:
-        """Whether fitness acts at copying or at mate choice."""
-        return not (self.is_unbiased or self.scheme in (Scheme.NEUTRAL, Scheme.III))
-
-    @property
     def solves(self) -> list["Workload"]:
         """The joint laws that are computed for a point."""
         sizes = {"joint": [self.alleles], "marginals": self.lumped, "model": ()}[self.needs]
-        return [Workload(self.scheme, self.n, size, self.is_unbiased) for size in sizes]
+        return [Workload(self.scheme, self.n, size, self.structure) for size in sizes]
 
 
 class Cost(NamedTuple):

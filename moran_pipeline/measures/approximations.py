@@ -3,12 +3,13 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.laws.baseline import baseline_of
 from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.laws.law_block import LawBlock, shared
-from moran_pipeline.laws.product_form import baseline_of
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.theory.diffusion import diffusion_means
 from moran_pipeline.theory.weak_selection import first_order_tilt, has_expansion
 
@@ -17,9 +18,7 @@ measure = Group("approximations").measure
 
 def _first_order_cost(workload: Workload) -> Cost:
     """Return the cost of each of two measures, which share one pass."""
-    return Cost(
-        (1.8e-8 if workload.selects_parents else 6e-9) * workload.states, 16.0 * workload.states
-    )
+    return Cost(1.2e-8 * workload.states, 16.0 * workload.states)
 
 
 def _diffusion_cost(workload: Workload) -> Cost:
@@ -64,7 +63,7 @@ def diffusion_mean_frequency(models: ModelBlock) -> Floats:
     """The mean under Wright's density x^(α1−1) (1−x)^(α2−1) e^(σx), where
     σ = n·Σ log(S1/S2) over the stages. NaN with more than two alleles.
     """
-    if models.alleles > 2:
+    if models.alleles > 2 or not models.all_have(Structure.CONSTANT_FITNESS):
         return np.full(models.alpha.shape, np.nan)
     return diffusion_means(models)
 

@@ -9,11 +9,11 @@ from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.laws.currents import entropy_production_of
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.relaxation import spectral_gaps
+from moran_pipeline.laws.relaxation import KNOWN_GAP, spectral_gaps
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.kernel import Structure
 
 measure = Group("dynamics").measure
 
@@ -23,7 +23,7 @@ _RELAXATION_STATES_BEYOND = 25_000
 
 
 def _entropy_production_cost(workload: Workload) -> Cost:
-    if workload.alleles == 2 or not workload.selects_parents:
+    if Structure.REVERSIBLE in workload.structure:
         return Cost()
     # Selection so weak that the flows agree to eight digits costs another solve.
     return Cost(
@@ -33,7 +33,7 @@ def _entropy_production_cost(workload: Workload) -> Cost:
 
 
 def _relaxation_cost(workload: Workload) -> Cost:
-    if workload.scheme is Scheme.NEUTRAL:
+    if KNOWN_GAP in workload.structure:
         return Cost()
     if workload.alleles == 2:
         return Cost(5e-5 + 2e-6 * workload.n, 130.0 * workload.n)
@@ -44,7 +44,7 @@ def _relaxation_cost(workload: Workload) -> Cost:
 
 
 def _relaxation_refusal(workload: Workload) -> str | None:
-    if workload.alleles == 2 or workload.scheme is Scheme.NEUTRAL:
+    if workload.alleles == 2 or KNOWN_GAP in workload.structure:
         return None
     limit = _RELAXATION_STATES.get(workload.alleles, _RELAXATION_STATES_BEYOND)
     if workload.states <= limit:
@@ -69,7 +69,7 @@ def _fixation_cost(workload: Workload) -> Cost:
 def entropy_production(laws: LawBlock) -> Floats:
     """Σ π(x)Q(x,y) log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain."""
     production = np.zeros(len(laws))
-    for row in np.flatnonzero(~laws.models.is_reversible).tolist():
+    for row in np.flatnonzero(~laws.models.kernel.has(Structure.REVERSIBLE)).tolist():
         production[row] = entropy_production_of(laws, row)
     return production
 

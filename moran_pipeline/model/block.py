@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.model.kernel import Fitness, Kernel, Stages
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.model.constant_fitness import ConstantFitness, mutation_scale
+from moran_pipeline.model.fitness import Fitness, Stages
+from moran_pipeline.model.kernel import Kernel, Structure
 from moran_pipeline.model.parameters import ADVANTAGES, PARAMETERS, PER_ALLELE, STAGE_FORMS
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.wording import format_parameters
@@ -24,8 +27,8 @@ class ModelBlock:
     """Models that share a scheme and n, one to a row.
 
     `given` holds mutation and selection in the forms given, by name: a column for each allele, or
-    one column. `form` gives any other form too. Alleles are
-    indexed from 0 here, as everywhere below the public functions.
+    one column. `form` gives any other form too. Alleles are indexed from 0 here, as everywhere
+    below the public functions.
     """
 
     scheme: Scheme
@@ -65,7 +68,9 @@ class ModelBlock:
     @cached_property
     def u(self) -> Floats:
         """u_i = b·α_i, of shape (models, m)."""
-        return self.given["u"] if "u" in self.given else self.kernel.b * self.alpha
+        if "u" in self.given:
+            return self.given["u"]
+        return mutation_scale(self.n, self.alpha) * self.alpha
 
     @property
     def alpha_total(self) -> Floats:
@@ -75,11 +80,11 @@ class ModelBlock:
     @cached_property
     def epsilon(self) -> Floats:
         """ε, of shape (models,)."""
+        if "epsilon" in self.given:
+            return self.given["epsilon"][:, 0]
         if "n_epsilon" in self.given:
             return self.n_epsilon / self.n
-        return (
-            self.given["epsilon"][:, 0] if "epsilon" in self.given else np.full(len(self), np.nan)
-        )
+        return np.full(len(self), np.nan)
 
     @cached_property
     def n_epsilon(self) -> Floats:
@@ -103,13 +108,14 @@ class ModelBlock:
     @cached_property
     def given_stages(self) -> dict[Scheme | None, Fitness]:
         """The fitnesses that were given for single stages, whether or not the scheme has those."""
-        return {
-            PARAMETERS[name].stage: Fitness.from_values(values)
-            if name in PER_ALLELE
-            else Fitness.from_epsilon(values[:, 0], self.advantage)
-            for name, values in self.given.items()
-            if name in STAGE_FORMS
-        }
+        fitnesses = {}
+        for name in self.given.keys() & STAGE_FORMS:
+            stage, values = PARAMETERS[name].stage, self.given[name]
+            if name in PER_ALLELE:
+                fitnesses[stage] = Fitness.from_values(values)
+            else:
+                fitnesses[stage] = Fitness.from_epsilon(values[:, 0], self.advantage)
+        return fitnesses
 
     @cached_property
     def stages(self) -> Stages:
@@ -133,34 +139,37 @@ class ModelBlock:
 
     @cached_property
     def kernel(self) -> Kernel:
-        """The transition kernel."""
-        return Kernel(self.n, self.alpha, self.stages)
+        """The probabilities of one update, and the structure that they have."""
+        return ConstantFitness(self.n, self.alpha, self.stages)
 
-    @cached_property
-    def is_neutral(self) -> Booleans:
-        """Whether all alleles are equally fit at every stage."""
-        return self._are_equal_at(*self.stages)
+    def all_have(self, structure: Structure) -> bool:
+        """Return whether every model is known to have some structure."""
+        return bool(self.kernel.has(structure).all())
 
-    @cached_property
-    def selects_parents(self) -> Booleans:
-        """Whether fitness acts at copying or at mate choice."""
-        return ~self._are_equal_at(self.stages.copying, self.stages.mating)
+    def constant_fitness(self, subject: str) -> ConstantFitness:
+        """Return the kernel with its α and S, or refuse another in the name of `subject`."""
+        if not isinstance(self.kernel, ConstantFitness):
+            raise ComputationError(
+                f"{subject} assumes constant fitness, and mutation whatever the parent's allele"
+            )
+        return self.kernel
+
+    def with_scheme(self, scheme: str) -> "ModelBlock":
+        """Return the models with the same parameters under another scheme."""
+        return replace(self, scheme=Scheme(scheme))
 
     @property
-    def has_neutral_law(self) -> Booleans:
-        """Whether fitness has no effect. With two individuals there is no mate to choose."""
-        copying, mating, death = self.stages
-        return self._are_equal_at(copying, mating if self.n > 2 else None, death)
+    def neutral(self) -> "ModelBlock":
+        """The models with the same mutation and no selection."""
+        return self.with_scheme(Scheme.NEUTRAL)
 
     @property
     def is_reversible(self) -> Booleans:
-        """Whether each model satisfies detailed balance, from the form of its kernel.
-
-        Two alleles make a birth–death chain. With more, selection at death keeps detailed balance,
-        and any effect of selection at the other stages breaks it.
-        """
-        copying, mating, _ = self.stages
-        return self._are_equal_at(copying, mating if self.n > 2 else None) | (self.alleles == 2)
+        """Whether each model satisfies detailed balance, which no rounded flows could show."""
+        is_reversible = self.kernel.has(Structure.REVERSIBLE)
+        if not (is_reversible | self.kernel.has(Structure.IRREVERSIBLE)).all():
+            raise ComputationError("the form of the kernel does not show whether it is reversible")
+        return is_reversible
 
     def merged(self, groups: Sequence[Sequence[int]]) -> "ModelBlock":
         """Return the models of the totals of some groups of alleles, each as fit as its first."""
@@ -187,9 +196,3 @@ class ModelBlock:
     def describe(self, row: int) -> str:
         """Name one row in a message."""
         return format_parameters(self.parameters(row))
-
-    def _are_equal_at(self, *stages: Fitness | None) -> Booleans:
-        equal = np.ones(len(self), dtype=bool)
-        for fitness in filter(None, stages):
-            equal &= ~fitness.varies
-        return equal

@@ -1,7 +1,7 @@
 """A sweep, the workloads of its points, and the blocks in which they are computed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -16,6 +16,7 @@ from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Measure, groups, references_of
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import ROW, Points
 
@@ -103,16 +104,16 @@ def workloads(points: Points, needs: Needs = "joint") -> Iterator[tuple[Booleans
             for name in points.axes.keys() & {"scheme", "n", "alleles"}:
                 alike = alike.take(name, points.positions(name, first))
         kinds, places = _kinds_of_work(alike, needs)
-        for place, (is_unbiased, lumped) in enumerate(kinds):
+        for place, (structure, lumped) in enumerate(kinds):
             own = where.copy()
             own[where] = places == place
             n = int(sizes[own].max())
-            yield own, Workload(Scheme(scheme), n, alleles, is_unbiased, needs, lumped)
+            yield own, Workload(Scheme(scheme), n, alleles, Structure(structure), needs, lumped)
 
 
 def _kinds_of_work(
     points: Points, needs: Needs
-) -> tuple[list[tuple[bool, tuple[int, ...]]], Integers]:
+) -> tuple[list[tuple[int, tuple[int, ...]]], Integers]:
     """Return what the points of one scheme and m differ in, and each one's place among that.
 
     All points of a grid count as the costliest.
@@ -124,14 +125,23 @@ def _kinds_of_work(
             points = points.take(axis.name, slice(1))
     keys = []
     for models in map(points.models, chunks(len(points))):
-        biased = models.selects_parents
-        for row in range(len(models)) if points.is_table or by_allele else [biased.argmax()]:
+        biased = ~models.kernel.has(Structure.PRODUCT_FORM)
+        for row in (
+            range(len(models))
+            if points.is_table or by_allele
+            else [int(np.bitwise_count(models.kernel.structure).argmin())]
+        ):
             lumped = lumped_sizes(models[row : row + 1]) if by_allele and biased[row] else ()
             keys.append(
-                (not biased[row], (2, 2) if needs == "marginals" and not by_allele else lumped)
+                (
+                    int(models.kernel.structure[row]),
+                    (2, 2) if needs == "marginals" and not by_allele else lumped,
+                )
             )
     if not points.is_table:
-        return [max(keys, key=lambda key: (not key[0], key[1]))], np.zeros(1, dtype=int)
+        return [
+            max(keys, key=lambda key: (not key[0] & Structure.PRODUCT_FORM.value, key[1]))
+        ], np.zeros(1, dtype=int)
     kinds = {key: place for place, key in enumerate(dict.fromkeys(keys))}
     return list(kinds), np.array([kinds[key] for key in keys])
 
@@ -145,8 +155,7 @@ def blocks_of(
         if needs == "model":
             return max(1, _STATES_IN_A_BLOCK // max(models.n, models.alleles**2))
         for scheme in (models.scheme, *map(Scheme, references)):
-            is_unbiased = not any(replace(models[:1], scheme=scheme).stages[:2])
-            workload = Workload(scheme, models.n, models.alleles, is_unbiased)
+            workload = Workload.of(models.with_scheme(scheme))
             if best_method(workload).is_costly or (needs == "marginals" and models.alleles > 2):
                 return 1
         return max(1, _STATES_IN_A_BLOCK // workload.states)

@@ -116,7 +116,7 @@ def diffusion_means(models: ModelBlock) -> Floats:
 def _wright(models: ModelBlock) -> _Wright:
     """Put the origin at the one mode of x^(α1+1)·y^(α2+1)·e^(σx), a quadratic's root in x/y."""
     alpha_1, alpha_2 = models.alpha[:, :1], models.alpha[:, 1:]
-    sigma = models.n * models.kernel.log_advantage(0, 1)[:, None]
+    sigma = models.n * models.constant_fitness("Wright's density").log_advantage(0, 1)[:, None]
     a, b = alpha_1 + 1, alpha_2 + 1
     odds = np.sqrt(a / b) * np.exp(np.arcsinh((a - b + sigma) / (2 * np.sqrt(a * b))))
     return _Wright(alpha_1, alpha_2, sigma, odds / (1 + odds), 1 / (1 + odds))

@@ -11,7 +11,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Fitness
+from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.model import Model
 
 State = tuple[int, ...]
@@ -50,6 +50,7 @@ def log_of(value: Fraction) -> float:
 
 def one_fitness(models: ModelBlock, subject: str) -> Fitness:
     """Return the fitness that all stages share, or refuse in the name of `subject`."""
+    models.constant_fitness(subject)
     if not models.selection:
         raise InputError(
             f"{subject} assumes one fitness vector for all stages; give `epsilon` or `fitness` "

@@ -11,12 +11,11 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.birth_death import log_ratios
+from moran_pipeline.laws.birth_death_steps import log_ratios
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.states import all_states
 from moran_pipeline.theory.exact import (
     SignedLog,
     SignedLogs,
@@ -59,10 +58,8 @@ def birth_death_probabilities(model: Model) -> BirthDeath:
     BirthDeath(birth=array([0.25, 0.25, 0.  ]), death=array([0.  , 0.25, 0.25]))
     """
     models = two_alleles(model, "a birth–death chain")
-    by_born = {
-        move.born: move.probability[0] for move in models.kernel.moves(all_states(model.n, 2))
-    }
-    return BirthDeath(by_born[0], by_born[1])
+    up, down = models.kernel.birth_death_rates()
+    return BirthDeath(up[0], down[0])
 
 
 def two_alleles(model: Model, subject: str) -> ModelBlock:

@@ -1,17 +1,18 @@
 """The law to first order in ε = S1/S2 − 1: π0·[1 + ε·(h − E0[h])].
 
 The terms of h_I and h_II cancel when α is large, so h is summed from its steps h(k+1) − h(k),
-in which nothing does. As in `birth_death`, j = n − 1 − k.
+in which nothing does. As in `birth_death_steps`, j = n − 1 − k.
 """
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks, row_dot
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.product_form import baseline_of
+from moran_pipeline.laws.baseline import baseline_of
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
 from moran_pipeline.theory.exact import one_fitness
@@ -122,7 +123,8 @@ def weak_selection_law(model: Model) -> Floats:
 
 def has_expansion(models: ModelBlock) -> Booleans:
     """Return whether each model has a first-order law."""
-    if not (fitness := models.selection):
+    fitness = models.selection
+    if not (fitness and models.all_have(Structure.CONSTANT_FITNESS)):
         return np.zeros(len(models), dtype=bool)
     defined = np.full(len(models), models.alleles == 2 or not _has_harmonic_terms(models))
     for allele in range(2, models.alleles):

@@ -14,6 +14,7 @@ import moran_pipeline as mp
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import check_workloads
 from moran_pipeline.measures.choice import select_measures
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
 from tests.reference import dynamics
@@ -99,9 +100,15 @@ def test_relaxation_time_of_a_chain_that_is_far_from_normal_and_not_reversible(s
 @pytest.mark.parametrize(("alleles", "largest"), [(3, 1000), (4, 80), (5, 25), (20, 4)])
 def test_planning_enforces_the_size_limit_of_the_relaxation_time(alleles, largest):
     chosen = select_measures("dynamics")
-    check_workloads([Workload(Scheme.I, largest, alleles)], chosen, AMPLE_MEMORY)
+    check_workloads(
+        [Workload(Scheme.I, largest, alleles, Structure.CONSTANT_FITNESS)], chosen, AMPLE_MEMORY
+    )
     with pytest.raises(mp.InputError, match=f"`relaxation_time` is limited.*fits is {largest}$"):
-        check_workloads([Workload(Scheme.I, largest + 1, alleles)], chosen, AMPLE_MEMORY)
+        check_workloads(
+            [Workload(Scheme.I, largest + 1, alleles, Structure.CONSTANT_FITNESS)],
+            chosen,
+            AMPLE_MEMORY,
+        )
 
 
 @settings(max_examples=40)

@@ -105,7 +105,7 @@ def test_each_module_that_writes_a_law_outdates_the_point_files(outdated_by, tmp
                 write_point(tmp_path / "file", "0" * 16, laws, 0, code="")
 
     used = modules_that_run(write_laws)
-    assert used >= {"model.kernel", "laws.birth_death", "store.law_format"}
+    assert used >= {"model.constant_fitness", "laws.birth_death", "store.law_format"}
     assert [name for name in used if "laws" not in outdated_by[name]] == []
 
 

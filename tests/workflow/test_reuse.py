@@ -59,9 +59,12 @@ def exact_mean(scheme):
 
 
 def test_comments_docstrings_and_layout_change_nothing(solved):
-    edit(solved, "model/kernel.py", "The transition kernel,", "The one kernel,")
+    edit(solved, "model/constant_fitness.py", "The paper's kernel", "The one kernel")
     edit(
-        solved, "model/kernel.py", "fitness @ others", "(\n        fitness@others  # A sum.\n    )"
+        solved,
+        "model/constant_fitness.py",
+        "fitness @ others",
+        "(\n        fitness@others  # A sum.\n    )",
     )
     assert "Nothing to be done" in solved.run()
 
@@ -85,7 +88,7 @@ def test_solve_outlives_a_change_that_leaves_the_kernel_alone(solved, solved_onc
 
 def test_changed_kernel_replaces_the_solves_and_so_does_changing_it_back(solved, solved_once):
     # Copying becomes neutral, so Scheme I has the neutral law.
-    edit(solved, "model/kernel.py", "if not self.stages.copying:", "if True:")
+    edit(solved, "model/constant_fitness.py", "if not self.stages.copying:", "if True:")
     assert rewritten_by_a_run(solved) == ["I", "III"]
     assert solved.summary().mean_count_1.tolist() == [exact_mean("neutral"), exact_mean("III")]
     Project(solved.path).run()

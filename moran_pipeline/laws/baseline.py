@@ -1,0 +1,35 @@
+"""The laws π0 that π is compared with: by default, those of its model without selection."""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.laws.law_block import Baseline, LawBlock, shared
+from moran_pipeline.laws.method import Method
+from moran_pipeline.laws.product_form import neutral_laws
+from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.tilt import finite_tilt
+from moran_pipeline.model.kernel import Structure
+
+
+@shared
+def baseline_of(laws: LawBlock) -> Baseline:
+    """Return the laws' own baseline, or else the neutral laws."""
+    if laws.baseline is not None:
+        return laws.baseline
+    if not laws.models.neutral.all_have(Structure.PRODUCT_FORM):
+        return baseline_from(laws, stationary_laws(laws.models.neutral))
+    neutral = neutral_laws(laws.models)
+    tilt = laws.log_probability - neutral.log_probability
+    is_stationary = isinstance(laws.method, Method)
+    if is_stationary:
+        tilt[laws.models.kernel.has(Structure.NEUTRAL_LAW)] = 0
+    return Baseline(neutral.probability, tilt, neutral.mode)
+
+
+def baseline_from(laws: LawBlock, others: LawBlock, tilt: Floats | None = None) -> Baseline:
+    """Return `others` as a baseline. By default the tilt is the difference of their logarithms."""
+    if tilt is None:
+        with np.errstate(invalid="ignore"):
+            tilt = laws.log_probability - others.log_probability
+    tilt = finite_tilt(tilt, laws.probability, laws.log_probability)
+    return Baseline(others.probability, tilt, others.probability.argmax(axis=1), laws=others)
