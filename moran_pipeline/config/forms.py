@@ -23,6 +23,7 @@ from moran_pipeline.model.parameters import (
     form_of,
     kind_of,
     parameter_of,
+    uses_advantage,
 )
 from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
@@ -90,9 +91,9 @@ def make_points(
 ) -> Points | None:
     """Return a grid of the axes, with their alleles and advantage, or None after saying why not."""
     advantage = constants.advantage
-    selection = [parameter_of(name) for name in axes if kind_of(name) == "selection"]
-    if advantage and selection and not any(form.scales_advantage for form in selection):
-        cause = f"it scales `epsilon` and has no meaning beside `{selection[0].name}`"
+    selection = [name for name in axes if kind_of(name) == "selection"]
+    if advantage and selection and not uses_advantage(selection):
+        cause = f"it scales `epsilon` and has no meaning beside `{form_of(selection[0])}`"
         findings.refuse(("advantage",), cause)
 
     lengths = _vector_lengths(axes)

@@ -1,7 +1,6 @@
 """One Moran model, checked when it is made."""
 
 from collections.abc import Collection, Iterable
-from itertools import product
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -18,9 +17,11 @@ from moran_pipeline.model.parameters import (
     Kind,
     choice_of_forms,
     clashing_forms,
+    kind_of,
     read_n,
+    uses_advantage,
 )
-from moran_pipeline.model.schemes import Scheme, read_scheme
+from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
 from moran_pipeline.model.states import even_state
 from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.numerals import read_argument, read_integer
@@ -33,7 +34,8 @@ class _Form(Generic[T]):
     """A read-only attribute for the form of mutation or selection whose name it is given."""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name, self.__doc__ = name, f"The {PARAMETERS[name].long_name}."
+        self.name = name
+        self.__doc__ = f"The {PARAMETERS[name].long_name}."
 
     def __get__(self, model: "Model | None", owner: type) -> T:
         if model is None:
@@ -42,7 +44,8 @@ class _Form(Generic[T]):
         return cast(T, tuple(value) if isinstance(value, list) else value)
 
 
-_Number, _Vector = _Form[float], _Form[tuple[float, ...]]
+_Number = _Form[float]
+_Vector = _Form[tuple[float, ...]]
 
 
 class Model:
@@ -96,10 +99,18 @@ class Model:
 
     __slots__ = ("_advantage_form", "_block")
 
-    alpha, u, fitness = _Vector(), _Vector(), _Vector()
-    alpha_total, epsilon, n_epsilon = _Number(), _Number(), _Number()
-    epsilon_reproduction, epsilon_mate_choice, epsilon_death = _Number(), _Number(), _Number()
-    fitness_reproduction, fitness_mate_choice, fitness_death = _Vector(), _Vector(), _Vector()
+    alpha = _Vector()
+    u = _Vector()
+    alpha_total = _Number()
+    epsilon = _Number()
+    n_epsilon = _Number()
+    fitness = _Vector()
+    epsilon_reproduction = _Number()
+    epsilon_mate_choice = _Number()
+    epsilon_death = _Number()
+    fitness_reproduction = _Vector()
+    fitness_mate_choice = _Vector()
+    fitness_death = _Vector()
 
     def __init__(
         self,
@@ -124,11 +135,12 @@ class Model:
         written = {name: value for name, value in locals().items() if value is not None}
         if scheme is None and written.keys().isdisjoint(STAGE_FORMS):
             raise InputError("`scheme` is needed, unless selection is given for each stage")
-        scheme, n = read_scheme(written.get("scheme", "combined")), read_argument("n", read_n, n)
+        scheme = read_scheme(written.get("scheme", DEFAULT_SCHEME))
+        n = read_argument("n", read_n, n)
         if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
             written["epsilon"] = 0.0
         forms = [*_given_forms("mutation", written), *_given_forms("selection", written)]
-        if advantage is not None and not any(PARAMETERS[name].scales_advantage for name in forms):
+        if advantage is not None and not uses_advantage(forms):
             raise InputError(
                 f"`advantage` scales `epsilon` and has no meaning beside `{forms[-1]}`"
             )
@@ -139,9 +151,10 @@ class Model:
         }
         counts = {name: len(value) for name, value in values.items() if isinstance(value, tuple)}
         alleles = agreed_alleles(counts, values.get("alleles"))
-        given = {
-            name: np.full((1, alleles if name in PER_ALLELE else 1), values[name]) for name in forms
-        }
+        given = {}
+        for name in forms:
+            width = alleles if name in PER_ALLELE else 1
+            given[name] = np.full((1, width), values[name])
         self._block = ModelBlock(scheme, n, given, advantage_of(alleles, values.get("advantage")))
         self._advantage_form = advantage if isinstance(advantage, str) else None
         if found := faults(self._block):
@@ -168,30 +181,39 @@ class Model:
         >>> mp.Model("I", 100, alpha=2, epsilon=0.1).replace(scheme="III", n_epsilon=5)
         Model(scheme='III', n=100, alpha=[2.0, 2.0], n_epsilon=5.0)
         """
-        for name in changes.keys() - PARAMETERS.keys():
-            raise InputError(f"unknown parameter `{name}`; {did_you_mean(name, PARAMETERS)}")
-        kept, new = self.parameters, {name for name in changes if changes[name] is not None}
-        if self._block.selection and not new.isdisjoint(STAGE_FORMS):
-            prefix = "epsilon" if self._block.uses_advantage else "fitness"
-            for name in (name for name in STAGE_FORMS if name.startswith(prefix)):
-                if PARAMETERS[name].stage in self.scheme.stages:
-                    kept[name] = getattr(self, name)
-            kept["scheme"] = None
-        for old, name in product(list(kept), new):
-            if PARAMETERS[old].kind == PARAMETERS[name].kind and clashing_forms([old, name]):
-                kept[old] = None
+        for name in changes:
+            if name not in PARAMETERS:
+                raise InputError(f"unknown parameter `{name}`; {did_you_mean(name, PARAMETERS)}")
+        new = {name: value for name, value in changes.items() if value is not None}
+        old = self.parameters
+        if self._block.selection and any(name in STAGE_FORMS for name in new):
+            # The old scheme would switch off a new stage, so say the same stage by stage.
+            old |= self._selection_by_stage()
+            del old["scheme"]
+        kept = {name: value for name, value in old.items() if not _is_displaced(name, new)}
+
         # What is the same for all alleles suits another number of them.
         for name in FORMS["mutation"]:
-            if isinstance(value := kept.get(name), list) and len(set(value)) == 1:
+            value = kept.get(name)
+            if isinstance(value, list) and len(set(value)) == 1:
                 kept[name] = value[0]
-        has_new_vector = any(is_sequence(changes[name]) for name in new)
+        has_new_vector = any(map(is_sequence, new.values()))
         kept["alleles"] = None if has_new_vector else self.alleles
-        kept["advantage"] = self._advantage_form or kept.get("advantage")
-        if not any(
-            PARAMETERS[k].scales_advantage and v is not None for k, v in (kept | changes).items()
-        ):
+        unchanged = [name for name in kept if name not in changes]
+        if not uses_advantage([*unchanged, *new]):
             kept["advantage"] = None
+        elif self._advantage_form:
+            kept["advantage"] = self._advantage_form
         return Model(**kept | changes)
+
+    def _selection_by_stage(self) -> dict[str, Any]:
+        """Return the same selection as a form for each stage of the scheme."""
+        prefix = "epsilon" if self._block.uses_advantage else "fitness"
+        return {
+            name: getattr(self, name)
+            for name in STAGE_FORMS
+            if name.startswith(prefix) and PARAMETERS[name].stage in self.scheme.stages
+        }
 
     @property
     def block(self) -> ModelBlock:
@@ -263,13 +285,21 @@ def model_of(block: ModelBlock) -> Model:
     """Return the Model of a block of one row, which has been checked already."""
     model = object.__new__(Model)
     is_linear = block.alleles > 2 and block.advantage == advantage_of(block.alleles, "linear")
-    model._block, model._advantage_form = block, "linear" if is_linear else None
+    model._block = block
+    model._advantage_form = "linear" if is_linear else None
     return model
 
 
 def _given_forms(kind: Kind, written: Collection[str]) -> list[str]:
     given = [name for name in FORMS[kind] if name in written]
-    if not given or clashing_forms(given):
-        found = " and ".join(f"`{name}`" for name in clashing_forms(given)) or "none"
+    clashing = clashing_forms(given)
+    if clashing or not given:
+        found = " and ".join(f"`{name}`" for name in clashing) or "none"
         raise InputError(f"give one of {choice_of_forms(kind)}; found {found}")
     return given
+
+
+def _is_displaced(name: str, new_names: Iterable[str]) -> bool:
+    """Whether an argument cannot stay beside some new ones."""
+    rivals = [new for new in new_names if kind_of(new) == kind_of(name)]
+    return any(clashing_forms([name, rival]) for rival in rivals)

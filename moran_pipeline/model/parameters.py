@@ -5,7 +5,7 @@ The limits are the range that the package accepts, and over which its accuracy i
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import product
 from typing import Any, Literal, NamedTuple
 
@@ -49,7 +49,8 @@ def read_advantage(value: Any) -> str | tuple[float, ...]:
     """Return a number for each allele, or the name of a form in `ADVANTAGES`."""
     if not isinstance(value, str):
         return read_vector(value)
-    if (name := value.strip().lower()) not in ADVANTAGES:
+    name = value.strip().lower()
+    if name not in ADVANTAGES:
         raise InputError(
             f"a list with a number for each allele is needed, or `first` or `linear`, not `{value}`"
         )
@@ -63,7 +64,8 @@ class Parameter(NamedTuple):
     each `stage`. All but `advantage` can be axes of a sweep. `read` checks a value as a person
     writes it. `usage` is its placeholder and help in `moran point`, `long_name` describes it in a
     dataset, and `label` and `tex` name it in a figure. `symbol` is how it is written in plain
-    text, if not by its name.
+    text, if not by its name. One that is `per_allele` has a number for each allele, and so has
+    axes such as `alpha_2`.
     """
 
     name: str
@@ -76,20 +78,17 @@ class Parameter(NamedTuple):
     tex: str = ""
     units: str = "1"
     scales_advantage: bool = False
+    per_allele: bool = False
     stage: Scheme | None = None
-
-    @property
-    def per_allele(self) -> bool:
-        """Whether it has a number for each allele, and so has axes such as `alpha_2`."""
-        return self.read in (read_rates, read_vector)
 
 
 def _at_stages(*forms: Parameter) -> Iterator[Parameter]:
     """Yield forms of selection as they are given for each stage alone."""
     for (stage, mechanism), form in product(MECHANISMS.items(), forms):
+        placeholder, help_text = form.usage
         yield form._replace(
             name=f"{form.name}_{mechanism.replace(' ', '_')}",
-            usage=(form.usage[0], f"{form.usage[1].removesuffix('.')} at {mechanism} alone."),
+            usage=(placeholder, f"{help_text.removesuffix('.')} at {mechanism} alone."),
             long_name=f"{form.long_name} at {mechanism}",
             label=f"{form.label} at {mechanism}",
             symbol=f"{form.symbol}({stage})",
@@ -118,6 +117,7 @@ _FITNESS = Parameter(
     label="Fitness",
     symbol="S",
     tex="S",
+    per_allele=True,
 )
 # In the order of a dataset's dimensions, and of the numbers in a point's id.
 _TABLE = (
@@ -158,6 +158,7 @@ _TABLE = (
         label="Scaled mutation rate",
         symbol="α",
         tex=r"\alpha",
+        per_allele=True,
     ),
     Parameter(
         "u",
@@ -167,6 +168,7 @@ _TABLE = (
         long_name="mutation probability",
         label="Mutation probability",
         tex="u",
+        per_allele=True,
     ),
     Parameter(
         "alpha_total",
@@ -212,15 +214,18 @@ FORMS: dict[Kind, list[str]] = {
 }
 STAGE_FORMS = tuple(name for name, parameter in AXES.items() if parameter.stage)
 PER_ALLELE = tuple(name for name, parameter in AXES.items() if parameter.per_allele)
-# Each with its place in the order of axes.
-AXIS_NAMES = {
-    name: place
-    for place, name in enumerate(
-        name
-        for form in AXES
-        for name in [form, *(f"{form}_{i + 1}" for i in range(MAX_ALLELES) if form in PER_ALLELE)]
-    )
-}
+
+
+def _axis_names() -> Iterator[str]:
+    for form in AXES:
+        yield form
+        if form in PER_ALLELE:
+            yield from (f"{form}_{i + 1}" for i in range(MAX_ALLELES))
+
+
+# Each with its position in the order of axes.
+AXIS_NAMES = {name: position for position, name in enumerate(_axis_names())}
+_NUMBERED_FORM = re.compile(rf"^({'|'.join(PER_ALLELE)})([0-9]+)$")
 _SYNONYMS = {"nepsilon": "n_epsilon", "colour_scale": "color_scale", "colours": "colors"}
 
 
@@ -247,20 +252,29 @@ def allele_of(axis_name: str) -> str:
 def clashing_forms(names: Collection[str]) -> list[str]:
     """Return those among some forms or axes of one kind that cannot be given together."""
     stages = [parameter_of(name).stage for name in names]
-    if None in stages:
-        return list(names) if len(names) > 1 else []
+    # A form without a stage excludes every other.
+    if None in stages and len(names) > 1:
+        return list(names)
     return [name for name, stage in zip(names, stages, strict=True) if stages.count(stage) > 1]
+
+
+def uses_advantage(names: Iterable[str]) -> bool:
+    """Whether any of these forms or axes scales `advantage`."""
+    return any(parameter_of(name).scales_advantage for name in names)
 
 
 def choice_of_forms(kind: Kind) -> str:
     """List the forms of a kind in a message."""
     forms = ", ".join(f"`{name}`" for name in FORMS[kind] if name not in STAGE_FORMS)
-    return forms + ", or a form for each stage, such as `epsilon_death`" * (kind == "selection")
+    if kind == "selection":
+        return f"{forms}, or a form for each stage, such as `epsilon_death`"
+    return forms
 
 
 def canonical_key(key: str) -> str:
     """Return the name meant by `Alpha`, `α₁`, `Nε` or `keep-points`."""
     plain = unicodedata.normalize("NFKC", key).replace("\u200b", "").strip().lower()
-    plain = re.sub(r"[\s*·-]+", "_", plain.replace("α", "alpha").replace("ε", "epsilon"))
-    plain = re.sub(rf"^({'|'.join(PER_ALLELE)})([0-9]+)$", r"\1_\2", plain)
+    plain = plain.replace("α", "alpha").replace("ε", "epsilon")
+    plain = re.sub(r"[\s*·-]+", "_", plain)
+    plain = _NUMBERED_FORM.sub(r"\1_\2", plain)
     return _SYNONYMS.get(plain, plain)

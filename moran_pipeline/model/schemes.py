@@ -1,12 +1,11 @@
 """Schemes: the sets of stages of an update at which fitness acts."""
 
 import re
-from difflib import get_close_matches
 from enum import StrEnum
 from numbers import Real
 from typing import Any
 
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, closest
 
 
 class Scheme(StrEnum):
@@ -29,7 +28,9 @@ class Scheme(StrEnum):
         """The one-stage schemes of which this one is made."""
         if self is Scheme.COMBINED:
             return tuple(MECHANISMS)
-        return () if self is Scheme.NEUTRAL else tuple(map(Scheme, self.split("+")))
+        if self is Scheme.NEUTRAL:
+            return ()
+        return tuple(map(Scheme, self.split("+")))
 
 
 # The stages of an update, in the order in which `model.kernel.Stages` holds them.
@@ -52,17 +53,20 @@ def read_scheme(value: Any) -> Scheme:
     """Return the scheme that a person means by `II`, `2`, `mate choice` or `Scheme II`."""
     if isinstance(value, bool) or not isinstance(value, str | Real):
         raise InputError(f"a scheme is a name such as I, II, III or combined, not {value!r}")
-    if (scheme := find_scheme(str(value))) is None:
+    scheme = find_scheme(str(value))
+    if scheme is None:
         raise InputError(f"unknown scheme `{value}`; {_advice(str(value))}")
     return scheme
 
 
 def find_scheme(text: str) -> Scheme | None:
     """Return the scheme that a text names, if any."""
-    words = [_FILLER.sub("", word.strip()) for word in _ZEROS.sub("", text.lower()).split("+")]
+    plain = _ZEROS.sub("", text.lower())
+    words = [_FILLER.sub("", word.strip()) for word in plain.split("+")]
     if words in (["neutral"], ["combined"]):
         return Scheme(words[0])
     stages = frozenset(_STAGE_NAMES[word] for word in words if word in _STAGE_NAMES)
+    # An unknown or repeated word leaves fewer stages than words.
     return _BY_STAGES[stages] if len(stages) == len(words) else None
 
 
@@ -70,12 +74,14 @@ def _advice(text: str) -> str:
     """Never guess at a numeral, since one letter more or less is another model."""
     if re.fullmatch(r"(i|1)\s*([-–:]|\.\.|to)\s*(iii|3)", text.lower()):
         return "write `[I, II, III]` for each in turn"
-    parts = [find_scheme(part) for part in re.split(r"(?:[\s,;/&|:-]|\band\b)+", text.strip())]
-    if len(parts) > 1 and all(parts):
-        joined = find_scheme("+".join(map(str, parts)))
-        together = f", or `{joined}` for one scheme with all those stages" if joined else ""
-        return f"write `[{', '.join(map(str, parts))}]` for each in turn{together}"
+    words = re.split(r"(?:[\s,;/&|:-]|\band\b)+", text.strip())
+    schemes = list(filter(None, map(find_scheme, words)))
+    if len(words) > 1 and len(schemes) == len(words):
+        advice = f"write `[{', '.join(schemes)}]` for each in turn"
+        if joined := find_scheme("+".join(schemes)):
+            advice += f", or `{joined}` for one scheme with all those stages"
+        return advice
     names = ["neutral", "combined", "reproduction", "mate_choice", "death"]
-    if close := get_close_matches(text.lower(), names, n=1, cutoff=0.7):
-        return f"did you mean `{close[0]}`?"
+    if meant := closest(text.lower(), names):
+        return f"did you mean `{meant}`?"
     return f"choose from {', '.join(Scheme)}"

@@ -23,11 +23,12 @@ from moran_pipeline.wording import counted
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
 _ROUNDING = 1 + 1e-9
 
-
 _WITHOUT_MUTATION = (
     "without mutation there is no unique stationary law; "
     "see the measure `fixation_probability` for that case"
 )
+# How messages write α where mutation is given in another form.
+_ALPHA_FROM = {"u": "alpha = 2(n−1)u/(1−Σu)", "alpha_total": "alpha = alpha_total/m"}
 
 
 class Fault(NamedTuple):
@@ -45,7 +46,8 @@ def faults(models: ModelBlock) -> list[Fault]:
         for rules in (_mutation_rules(models), _selection_rules(models)):
             sound = np.ones(len(models), dtype=bool)
             for fault in rules:
-                if (rows := fault.rows & sound).any():
+                rows = fault.rows & sound
+                if rows.any():
                     found.append(fault._replace(rows=rows))
                     sound &= ~rows
     return found
@@ -62,7 +64,8 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
     def rule(cause: str, broken: Booleans) -> Fault:
         return Fault(form, cause, np.asarray(broken.any(axis=1)))
 
-    ((form, given),) = (item for item in models.given.items() if item[0] in FORMS["mutation"])
+    form = next(name for name in models.given if name in FORMS["mutation"])
+    given = models.given[form]
     yield rule(f"{form} must be positive", given < 0)
     yield rule(f"{form} must be positive: {_WITHOUT_MUTATION}", given == 0)
     if form == "u":
@@ -70,32 +73,41 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
             f"Σu, the sum of u over all {models.alleles} alleles, must be below 1",
             given.sum(axis=1, keepdims=True) >= 1,
         )
-    yield rule(
-        {"u": "alpha = 2(n−1)u/(1−Σu)", "alpha_total": "alpha = alpha_total/m"}.get(form, form)
-        + " must be within the limits 1e-20 to 1e12",
-        (models.alpha < MIN_ALPHA / _ROUNDING) | (models.alpha > MAX_ALPHA * _ROUNDING),
-    )
+    too_small = models.alpha < MIN_ALPHA / _ROUNDING
+    too_large = models.alpha > MAX_ALPHA * _ROUNDING
+    alpha = _ALPHA_FROM.get(form, form)
+    yield rule(f"{alpha} must be within the limits 1e-20 to 1e12", too_small | too_large)
 
 
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
-    for form in (form for form in models.given if form in FORMS["selection"]):
+    for form in models.given:
         parameter = PARAMETERS[form]
-        values = models.given_stages[parameter.stage].values if parameter.stage else models.fitness
-        smallest, largest = values.min(axis=1), values.max(axis=1)
-        at = f" at {MECHANISMS[parameter.stage]}" if parameter.stage else ""
-        formula = ", and 1 + ε·advantage is not" * parameter.scales_advantage
-        yield Fault(form, f"fitness{at} must be positive{formula}", smallest <= 0)
-        yield Fault(
-            form,
-            f"the largest fitness{at} over the smallest is past the limit of 1e6",
-            ~(largest / smallest <= MAX_FITNESS_RATIO * _ROUNDING),
-        )
+        if parameter.kind != "selection":
+            continue
+        if parameter.stage:
+            values = models.given_stages[parameter.stage].values
+            subject = f"fitness at {MECHANISMS[parameter.stage]}"
+        else:
+            values = models.fitness
+            subject = "fitness"
+        smallest = values.min(axis=1)
+        largest = values.max(axis=1)
+        formula = ", and 1 + ε·advantage is not" if parameter.scales_advantage else ""
+        yield Fault(form, f"{subject} must be positive{formula}", smallest <= 0)
+        # A ratio that is NaN is not within the limit either.
+        is_within = largest / smallest <= MAX_FITNESS_RATIO * _ROUNDING
+        cause = f"the largest {subject} over the smallest is past the limit of 1e6"
+        yield Fault(form, cause, ~is_within)
 
 
 def agreed_alleles(lengths: Mapping[str, int], stated: int | None) -> int:
     """Return the number of alleles on which the vectors and `alleles` agree, by default 2."""
-    counts = lengths if stated is None else {**lengths, "alleles": stated}
-    (first, alleles), *others = counts.items() or [("", MIN_ALLELES)]
+    counts = dict(lengths)
+    if stated is not None:
+        counts["alleles"] = stated
+    if not counts:
+        return MIN_ALLELES
+    (first, alleles), *others = counts.items()
     gives = f"`{first}` gives {counted(alleles, 'allele')}"
     for name, count in others:
         if count != alleles:
