@@ -26,8 +26,10 @@ class MemoryLimit(NamedTuple):
 
 def requested_limit(size: float | None, *, on_cluster: bool) -> MemoryLimit | None:
     """Return the limit that a user gives a job as a resource, if any."""
-    overhead = BASE_MEMORY + SNAKEMAKE_MEMORY * on_cluster
-    return None if size is None else MemoryLimit(size, "the limit (mem_mb) is", overhead)
+    if size is None:
+        return None
+    overhead = BASE_MEMORY + SNAKEMAKE_MEMORY if on_cluster else BASE_MEMORY
+    return MemoryLimit(size, "the limit (mem_mb) is", overhead)
 
 
 def memory_limits(requested: MemoryLimit | None) -> Iterator[MemoryLimit]:
@@ -36,9 +38,12 @@ def memory_limits(requested: MemoryLimit | None) -> Iterator[MemoryLimit]:
     with suppress(ImportError):  # Windows has no such limits.
         import resource
 
-        for kind, flag in ((resource.RLIMIT_AS, "-v"), (resource.RLIMIT_DATA, "-d")):
-            if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                overhead = BASE_MEMORY + _RESERVED_ADDRESSES * (flag == "-v")
+        for kind, flag, overhead in (
+            (resource.RLIMIT_AS, "-v", BASE_MEMORY + _RESERVED_ADDRESSES),
+            (resource.RLIMIT_DATA, "-d", BASE_MEMORY),
+        ):
+            size, _ = resource.getrlimit(kind)
+            if size != resource.RLIM_INFINITY:
                 yield MemoryLimit(size, f"the shell's `ulimit {flag}` allows", overhead)
 
 
@@ -57,17 +62,17 @@ def _cgroup_limit_files(proc: Path) -> Iterator[Path]:
     """Yield the files that may limit this process's control group, or any group above it."""
     groups = [line.split(":", 2)[1:] for line in (proc / "cgroup").read_text().splitlines()]
     for mount in (proc / "mountinfo").read_text().splitlines():
-        _, _, _, root, place, *_, kind, _, options = mount.split(" ")
+        _, _, _, root, mount_point, *_, kind, _, options = mount.split(" ")
         for controllers, group in groups:
             if kind == "cgroup2" and not controllers:
                 name = "memory.max"
-            elif "memory" in set(controllers.split(",")) & set(options.split(",")):
+            elif "memory" in controllers.split(",") and "memory" in options.split(","):
                 name = "memory.limit_in_bytes"
             else:
                 continue
             # A container sees only its own part of the tree.
             below = Path(group).relative_to(root) if Path(group).is_relative_to(root) else Path()
-            yield from (Path(place, level, name) for level in (below, *below.parents))
+            yield from (Path(mount_point, level, name) for level in (below, *below.parents))
 
 
 def format_bytes(size: float) -> str:
@@ -82,7 +87,8 @@ def format_bytes(size: float) -> str:
 def memory_refusal(size: float, requested: MemoryLimit | None = None) -> str | None:
     """Return the end of a message if work of this many bytes is past a limit."""
     for limit in memory_limits(requested):
-        if (needed := size + limit.overhead) > limit.size:
+        needed = size + limit.overhead
+        if needed > limit.size:
             return (
                 f"needs about {format_bytes(needed)} of memory, "
                 f"and {limit.holder} {format_bytes(limit.size)}"

@@ -34,6 +34,7 @@ def read_number(value: Any) -> float:
         raise InputError(f"a number is needed, not {quoted(value)}")
     if not math.isfinite(number):
         raise InputError(f"a finite number is needed, not {quoted(value)}")
+    # Adding 0 turns −0 into 0.
     return number + 0.0
 
 
@@ -61,8 +62,9 @@ def read_integer(value: Any, lowest: int, highest: int) -> int:
         raise InputError(
             f"a whole number from {lowest:,} to {highest:,} is needed, not {quoted(value)}"
         )
-    exact = isinstance(value, int) or (isinstance(value, str) and value.isdecimal())
-    return int(value) if exact else int(number)
+    # A double would lose the last digits of a large whole number, such as a seed.
+    is_exact = isinstance(value, int) or (isinstance(value, str) and value.isdecimal())
+    return int(value) if is_exact else int(number)
 
 
 def read_vector(value: Any) -> tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from moran_pipeline.errors import InputError
@@ -40,21 +41,24 @@ def plain_text(raw: bytes, path: Path | str) -> str:
     text = _decode(raw)
     if text is None or "\0" in text:
         raise InputError(f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252")
+    text = re.sub(r"\r+\n|\r", "\n", text)
     # Old Windows tools end a file with Ctrl-Z.
-    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def _decode(raw: bytes) -> str | None:
-    marked = [encoding for mark, encoding in _MARKS.items() if raw.startswith(mark)]
-    if marked:
-        candidates = marked[:1]
-    elif b"\0" in raw:
-        candidates = ["utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"]
-    else:
-        candidates = ["utf-8", "cp1252"]
-    for encoding in candidates:
-        try:
+    for encoding in _likely_encodings(raw):
+        with suppress(UnicodeDecodeError):
             return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
     return None
+
+
+def _likely_encodings(raw: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return [encoding]
+    if b"\0" not in raw:
+        return ["utf-8", "cp1252"]
+    # In UTF-16, the high byte of an ASCII character is 0.
+    is_big_endian = raw[::2].count(0) > raw[1::2].count(0)
+    return ["utf-16-be" if is_big_endian else "utf-16-le"]

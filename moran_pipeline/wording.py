@@ -23,7 +23,9 @@ def quoted(value: Any) -> str:
     if is_sequence(value):
         return "a list"
     text = str(value)
-    return f"`{text if len(text) <= 60 else text[:57] + '...'}`"
+    if len(text) > 60:
+        text = text[:57] + "..."
+    return f"`{text}`"
 
 
 def format_value(value: Any) -> str:
@@ -32,7 +34,9 @@ def format_value(value: Any) -> str:
         return str(value)
     if is_sequence(value):
         return ", ".join(format_value(entry) for entry in value)
-    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+    text = repr(float(value)).removesuffix(".0")
+    # Python writes 1e+16 and 1e-05.
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
 def format_bracketed(value: Any) -> str:
@@ -47,7 +51,8 @@ def format_parameters(parameters: Mapping[str, Any]) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Return `1 point` or `1,260 points`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {noun}{ending}"
 
 
 def aligned(lines: Mapping[str, Any]) -> str:

@@ -20,25 +20,35 @@ def progress_bar(
 
     def report(done: float) -> None:
         nonlocal bar, show
-        is_due = (
-            show is None and done < total and time.monotonic() - start > _SECONDS_BEFORE_SHOWING
-        )
-        if bar is None and (show or is_due):
-            from rich.console import Console
-            from rich.progress import MofNCompleteColumn, Progress
-
-            console = Console(stderr=True)
-            show = show or console.is_terminal or console.is_jupyter
-            if show:
-                columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * (total > 1))
-                bar = stack.enter_context(Progress(*columns, console=console))
-                bar.add_task(unit, total=total, completed=done)
+        if show is None and done < total and time.monotonic() - start > _SECONDS_BEFORE_SHOWING:
+            show = _is_watched()
+        if show and bar is None:
+            bar = stack.enter_context(_new_bar(total))
+            bar.add_task(unit, total=total, completed=done)
         if bar is not None:
             bar.update(bar.task_ids[0], completed=done)
 
     with ExitStack() as stack:
         report(0)
         yield report
+
+
+def _is_watched() -> bool:
+    """Whether messages go to a terminal or a notebook."""
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    return console.is_terminal or console.is_jupyter
+
+
+def _new_bar(total: int) -> Any:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = list(Progress.get_default_columns())
+    if total > 1:
+        columns.append(MofNCompleteColumn())
+    return Progress(*columns, console=Console(stderr=True))
 
 
 @contextmanager

@@ -37,10 +37,14 @@ class Trajectory:
     """
 
     def __init__(self, model: Model, updates: int, seed: int, thin: int, run: Recording) -> None:
-        self.model, self.updates, self.seed, self.thin = model, updates, seed, thin
+        self.model = model
+        self.updates = updates
+        self.seed = seed
+        self.thin = thin
         self.times: Integers = np.arange(0, updates + 1, thin)
         self.states: Integers = run.states
-        self.times.flags.writeable = self.states.flags.writeable = False
+        self.times.flags.writeable = False
+        self.states.flags.writeable = False
         self._occupancy = run.occupancy
 
     def marginal(self, allele: int = 1) -> Floats:
@@ -64,7 +68,8 @@ class Trajectory:
         >>> round(float(run.marginal().sum()), 12)
         1.0
         """
-        return np.asarray(self._occupancy[allele_index(allele, self.model.alleles)] / self.updates)
+        index = allele_index(allele, self.model.alleles)
+        return np.asarray(self._occupancy[index] / self.updates)
 
     def __repr__(self) -> str:
         return (
@@ -111,9 +116,11 @@ def simulate(
     model = require_model(model)
     updates = read_argument("updates", read_integer, updates, 1, MAX_UPDATES)
     seed = read_argument("seed", read_integer, seed, 0, MAX_SEED)
-    thin = math.ceil(updates / _DEFAULT_RECORDS) if thin is None else thin
+    if thin is None:
+        thin = math.ceil(updates / _DEFAULT_RECORDS)
     thin = read_argument("thin", read_integer, thin, 1, MAX_UPDATES)
-    if thin < (least := math.ceil(updates * model.alleles / _MOST_RECORDED_COUNTS)):
+    least = math.ceil(updates * model.alleles / _MOST_RECORDED_COUNTS)
+    if thin < least:
         raise InputError(
             f"thin: {updates // thin + 1:,} states are past the limit of 2·10^8 counts in all; "
             f"give at least {least:,}"

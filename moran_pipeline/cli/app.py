@@ -5,7 +5,7 @@ import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -38,9 +38,9 @@ Profile = Annotated[
 
 
 def _examples(*lines: str) -> str:
-    return "\n".join(
-        ["\b", "Example:" if len(lines) == 1 else "Examples:", *(f"  {x}" for x in lines)]
-    )
+    title = "Example:" if len(lines) == 1 else "Examples:"
+    # Click does not refill a paragraph that starts with \b.
+    return "\n  ".join([f"\b\n{title}", *lines])
 
 
 def _print_version(wanted: bool) -> None:
@@ -110,10 +110,9 @@ def run(
     request = read_options(arguments or [])
     if unlock:
         unlock_command(request)
-    else:
-        raise typer.Exit(
-            run_command(request, figures=not no_figures, report=report, verbose=verbose)
-        )
+        return
+    status = run_command(request, figures=not no_figures, report=report, verbose=verbose)
+    raise typer.Exit(status)
 
 
 @app.command(epilog=_examples("moran plan sweep.yaml"))
@@ -131,9 +130,15 @@ def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command an option for each parameter of a model, in place of its `**parameters`."""
     options = []
     for name, parameter in PARAMETERS.items():
-        flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}", *["-n"] * (name == "n")])
-        option = typer.Option(*flags, metavar=parameter.usage[0], help=parameter.usage[1])
-        default = inspect.Parameter.empty if name == "n" else None
+        flags = [f"--{name.replace('_', '-')}"]
+        if "_" in name:
+            flags.append(f"--{name}")
+        default: Any = None
+        if name == "n":
+            flags.append("-n")
+            default = inspect.Parameter.empty
+        placeholder, help_text = parameter.usage
+        option = typer.Option(*flags, metavar=placeholder, help=help_text)
         annotation = Annotated[str | None, option]
         keyword = inspect.Parameter.KEYWORD_ONLY
         options.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
@@ -200,7 +205,8 @@ def verify(
     from moran_pipeline.cli.options import request_from
     from moran_pipeline.cli.upkeep_commands import verify_command
 
-    raise typer.Exit(verify_command(request_from(file, config, resources, profile), repair))
+    request = request_from(file, config, resources, profile)
+    raise typer.Exit(verify_command(request, repair))
 
 
 @app.command(epilog=_examples("moran clean sweep.yaml"))

@@ -14,27 +14,38 @@ from moran_pipeline.wording import counted
 
 def export_command(results: Path, output: Path | None, overrides: Sequence[str]) -> None:
     """Write the summary of a results folder, or of a configuration's, as CSV."""
-    stored = StoredSweep(results_folder(results, overrides) if results.is_file() else results)
-    target = output or stored.folder.export
+    if results.is_file():
+        results = results_folder(results, overrides)
+    stored = StoredSweep(results)
+    folder = stored.folder
+    target = output or folder.export
     if target.suffix.lower() not in (".csv", ".txt") or target.is_dir():
         raise InputError(f"--output: name a file that ends in .csv, not {target}")
-    folder, place = stored.folder, target.resolve()
-    is_default = place == folder.export.resolve()
-    if not is_default and place in map(Path.resolve, (*folder.written_files(), folder.failures)):
-        raise InputError(f"--output: {target} is one of the results; choose another name")
+    is_default = target.resolve() == folder.export.resolve()
+    if not is_default:
+        taken = [*folder.written_files(), folder.failures]
+        if target.resolve() in map(Path.resolve, taken):
+            raise InputError(f"--output: {target} is one of the results; choose another name")
+
+    _write_whole(target, stored)
+    if is_default and folder.checksums.is_dir():
+        # A run that outdates the summary then sets this aside with it.
+        folder.checksum(folder.export).write_text(file_checksum(target))
+    metadata = stored.file.metadata
+    rows = counted(metadata.num_rows, "row")
+    print(f"Wrote {target}: {rows} and {metadata.num_columns:,} columns.")
+    if failures := stored.record.get("failures"):
+        cells = counted(failures, "cell")
+        print(f"Note: {cells} could not be computed; see {folder.failures}", file=sys.stderr)
+
+
+def _write_whole(target: Path, stored: StoredSweep) -> None:
+    """Write a draft and rename it, so that a failure leaves no partial file."""
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.part")
     try:
         with naming(target):
             write_csv(draft, stored.parts())
         draft.replace(target)
-        if is_default and folder.checksums.is_dir():
-            # A run that outdates the summary then sets this aside with it.
-            folder.checksum(folder.export).write_text(file_checksum(target))
     finally:
         draft.unlink(missing_ok=True)
-    rows, columns = stored.file.metadata.num_rows, stored.file.metadata.num_columns
-    print(f"Wrote {target}: {counted(rows, 'row')} and {columns:,} columns.")
-    if failures := stored.record.get("failures"):
-        cells = counted(failures, "cell")
-        print(f"Note: {cells} could not be computed; see {stored.folder.failures}", file=sys.stderr)
