@@ -51,7 +51,8 @@ def parse_document(text: str, source: str) -> Document:
         cause = ", ".join(filter(None, [error.context, error.problem]))
         if error.context_mark and error.context_mark.line + 1 != line:
             cause += f" (from line {error.context_mark.line + 1})"
-        if "\t" in "".join(text.split("\n")[line - 1 : line]):
+        lines = text.split("\n")
+        if line <= len(lines) and "\t" in lines[line - 1]:
             cause += "; indent with spaces, not tabs"
         raise InputError(f"{source}:{line}: this is not valid YAML or JSON: {cause}") from None
     except (yaml.YAMLError, UnicodeError) as error:

@@ -20,8 +20,8 @@ from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.config.sheet_reader import read_sheet
 from moran_pipeline.config.table import build_table
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import Shown
-from moran_pipeline.laws.workload import Needs
+from moran_pipeline.figures.entries import FigureEntry, Shown
+from moran_pipeline.laws.workload import Cost, Needs
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
@@ -63,8 +63,8 @@ def _read_file(path: Path, overrides: Iterable[str]) -> tuple[Mapping[str, Any],
     if not isinstance(document.data, dict):
         found = "is empty" if document.data is None else f"holds only {quoted(document.data)}"
         raise InputError(f"{path}: the file {found}; {_NEEDED}")
-    data, origins, errors = with_overrides(document, overrides)
-    return data, Findings(str(path), origins, errors)
+    document = with_overrides(document, overrides)
+    return document.data, Findings(str(path), document.origins, document.errors)
 
 
 def _default_name(path: Path) -> str:
@@ -104,8 +104,7 @@ def resolve_sweep(
     needs: Needs = "joint" if config.joint else "marginals"
     if points is not None:
         needs, measures = within_limits(points, needs, measures, named, memory, findings)
-    if any(measure.name.startswith("fixation") for measure in named):
-        findings.errors = list(map(reworded_for_fixation, findings.errors))
+    _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
     lacks_measures = ("measures",) in left_out or ("reference",) in left_out
     entries = check_figures(config, points, measures, needs, inputs, findings, lacks_measures)
@@ -115,10 +114,7 @@ def resolve_sweep(
     shown = Shown(points, measures, needs)
     keep_points = config.keep_points and needs != "model"
     figures = {name: entry.resolved(shown) for name, entry in entries.items()}
-    costs = {name: entry.cost(shown, keep_points) for name, entry in entries.items()}
-    for name in config.figures:
-        if cause := memory_refusal(costs[name].memory, memory):
-            findings.refuse(("figures", name), f"drawing it {cause}")
+    costs = _drawing_costs(config, entries, shown, keep_points, memory, findings)
     findings.raise_errors()
 
     folder = _folder(config, default_name)
@@ -196,3 +192,25 @@ def _read_points(
     if any((name,) in left_out for name in CONSTANTS):
         return None
     return points
+
+
+def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:
+    """Someone who has asked for fixation should not be told to ask for it."""
+    if any(measure.name.startswith("fixation") for measure in named):
+        findings.errors = list(map(reworded_for_fixation, findings.errors))
+
+
+def _drawing_costs(
+    config: SweepConfig,
+    entries: Mapping[str, FigureEntry],
+    shown: Shown,
+    keep_points: bool,
+    memory: MemoryLimit | None,
+    findings: Findings,
+) -> dict[str, Cost]:
+    """Return what each figure costs, after refusing any of the user's that is too large."""
+    costs = {name: entry.cost(shown, keep_points) for name, entry in entries.items()}
+    for name in config.figures:
+        if cause := memory_refusal(costs[name].memory, memory):
+            findings.refuse(("figures", name), f"drawing it {cause}")
+    return costs

@@ -7,6 +7,7 @@ from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.schema import SweepConfig
 from moran_pipeline.measures.choice import shortest_names
 from moran_pipeline.measures.declaration import Measure, references_of
+from moran_pipeline.notation.axes import Range
 from moran_pipeline.sweeps.points import Points
 
 
@@ -36,14 +37,17 @@ def resolved_keys(
     elif isinstance(config.grid, list):
         keys["grid"] = [grid.model_dump(exclude_none=True) for grid in config.grid]
     else:
-        keys["grid"] = _grid_keys(config.grid.model_dump(exclude_none=True), points)
+        keys["grid"] = _grid_keys(config.grid, points)
     return keys
 
 
-def _grid_keys(written: dict[str, list[Any]], points: Points) -> dict[str, list[Any]]:
+def _grid_keys(grid: Any, points: Points) -> dict[str, list[Any]]:
     """Return each axis's values, but keep an axis with ranges, which may stand for millions."""
-    keys = {}
+    written = grid.written()
+    keys: dict[str, list[Any]] = {}
     for name, axis in points.axes.items():
-        has_range = any(isinstance(entry, dict) for entry in written.get(name, []))
-        keys[name] = written[name] if has_range else axis.values.tolist()
+        if any(isinstance(entry, Range) for entry in written.get(name, [])):
+            keys |= grid.model_dump(include={name}, exclude_none=True)
+        else:
+            keys[name] = axis.values.tolist()
     return keys

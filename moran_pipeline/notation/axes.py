@@ -172,10 +172,10 @@ def _value_or_range(entry: Any) -> str:
 
 
 def _value_range_or_vector(entry: Any) -> str:
-    # A Range can be iterated over, as any Pydantic model can.
-    if is_sequence(entry) and not isinstance(entry, Range):
-        return tag("vector")
-    return _value_or_range(entry)
+    # Numbers are ruled out first for speed. A Range can be iterated over, but is no vector.
+    if isinstance(entry, float | str | Range) or not is_sequence(entry):
+        return _value_or_range(entry)
+    return tag("vector")
 
 
 def _or_range(value: Any) -> Any:
