@@ -21,10 +21,15 @@ report: "workflow/report/workflow.rst"
 
 
 rule all:
-    default_target: adapter.is_main
+    default_target: not adapter.is_module
     localrule: True
     input:
+        adapter.begin,
         plan.products,
         # Snakemake makes no missing input of a product that exists, unless it is asked for.
         plan.stamps,
+        adapter.repair_stamps(),
         contents.batch_summaries,
+
+
+adapter.refuse_prefix(rules)

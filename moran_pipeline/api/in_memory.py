@@ -9,14 +9,14 @@ import pandas as pd
 import xarray as xr
 
 from moran_pipeline.api.base_law import Measures
-from moran_pipeline.api.evaluation import evaluate_sweep
+from moran_pipeline.api.computing import evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.notation.keys import Findings
+from moran_pipeline.sweeps.cell_table import describe_failures
 from moran_pipeline.sweeps.datasets import make_dataset, with_labels
-from moran_pipeline.sweeps.evaluation import describe_failures
 from moran_pipeline.wording import is_sequence
 
 
@@ -76,28 +76,38 @@ def sweep(
     """
     axes = {name: values for name, values in axes.items() if values is not None}
     if is_sequence(alleles) or isinstance(alleles, Mapping):
-        axes, alleles = axes | {"alleles": alleles}, None
-    if axes and (points is not None or grid is not None):
+        axes["alleles"] = alleles
+        alleles = None
+    if points is None and grid is None:
+        grid = axes
+    elif axes:
         given = "points" if grid is None else "grid"
         raise InputError(f"`{given}` lists the points, so `{next(iter(axes))}` belongs in there")
-    frame = sheet_of_frame(points) if isinstance(points, pd.DataFrame) else None
-    if not (frame or isinstance(points, str | os.PathLike | None)):
+    frame = None
+    if isinstance(points, pd.DataFrame):
+        frame = sheet_of_frame(points)
+        points = None
+    elif not isinstance(points, str | os.PathLike | None):
         raise InputError(f"points: a DataFrame or a path is needed, not a {type(points).__name__}")
-    keys: dict[str, Any] = {
+    keys = {
         "measures": measures,
         "reference": reference,
         "joint": joint,
         "keep_points": False,
+        "alleles": alleles,
+        "advantage": advantage,
+        "points": points,
+        "grid": grid,
     }
-    keys |= {"alleles": alleles, "advantage": advantage, "points": None if frame else points}
-    keys["grid"] = axes if points is None and grid is None else grid
     resolved = resolve_sweep(keys, Findings(), "sweep", frame=frame)
     if cause := memory_refusal(len(resolved.points) * resolved.row_bytes):
         raise InputError(f"the dataset {cause}")
     for notice in resolved.notices:
         warnings.warn(notice, stacklevel=2)
-    cells, places = evaluate_sweep(resolved, progress, keep_going)
+
+    cells = evaluate_sweep(resolved, progress, keep_going)
     if cells.failures:
         warnings.warn(describe_failures(cells.points, cells.failures), stacklevel=2)
-    values = {name: v if places is None else v[places] for name, v in cells.with_nan().items()}
+    rows = slice(None) if resolved.distinct_rows is None else resolved.distinct_rows
+    values = {entry.name: cells.with_nan(entry.name)[rows] for entry in resolved.measures}
     return with_labels(make_dataset(resolved, values, len(cells.failures)), resolved.points)

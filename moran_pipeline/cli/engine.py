@@ -11,7 +11,8 @@ from typing import IO
 
 import psutil
 
-from moran_pipeline.run.run import RUN_VARIABLE, Run, die_with_parent
+from moran_pipeline.run.processes import die_with_parent
+from moran_pipeline.run.run import RUN_VARIABLE, Run
 from moran_pipeline.run.shipped import SCRIPTS
 
 _SECONDS_BETWEEN_LOOKS = 0.1

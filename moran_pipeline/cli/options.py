@@ -7,14 +7,15 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import requested_limit
 from moran_pipeline.run.plan import Plan, make_plan
-from moran_pipeline.run.run import Intent
 from moran_pipeline.run.shipped import PAPER_CONFIG, PROFILES, SNAKEFILE
+from moran_pipeline.run.snakemake_options import Intent, read_intent
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx")
 _RESULT_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")
@@ -32,24 +33,28 @@ class Request:
     resources: Sequence[str] = ()
     passed_on: Sequence[str] = ()
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether Snakemake is asked for nothing but the sweep, on some number of cores."""
+        only_cores = _ONLY_CORES.fullmatch(" ".join(self.passed_on))
+        return bool(only_cores) and "SNAKEMAKE_PROFILE" not in os.environ
+
     @cached_property
     def intent(self) -> Intent:
         """What the options ask of Snakemake."""
         memory = _memory_limit(self.resources)
         # Importing Snakemake takes a second or two, so it is not asked about our own options.
-        if "SNAKEMAKE_PROFILE" not in os.environ and _ONLY_CORES.fullmatch(
-            " ".join(self.passed_on)
-        ):
+        if self.is_plain:
             return Intent(sets_cores=bool(self.passed_on), memory=memory)
-        from moran_pipeline.run.adapter import read_intent
-
         intent = read_intent(self._options())
         return intent._replace(memory=memory or intent.memory)
 
     @property
     def snakemake_options(self) -> list[str]:
         """Snakemake's whole command line."""
-        return self._options() + ["--cores", "all"] * (not self.intent.sets_cores)
+        if self.intent.sets_cores:
+            return self._options()
+        return [*self._options(), "--cores", "all"]
 
     def plan(self, *, figures: bool = True) -> Plan:
         """Check the configuration, print its notices, and return its plan."""
@@ -63,7 +68,9 @@ class Request:
         options = [*self.passed_on, "--snakefile", str(SNAKEFILE)]
         if not any(option.startswith("--workflow-profile") for option in options):
             options += ["--workflow-profile", str(PROFILES / "default")]
-        return options + ["--resources", *self.resources] * bool(self.resources)
+        if self.resources:
+            options += ["--resources", *self.resources]
+        return options
 
 
 def request_from(
@@ -76,17 +83,20 @@ def request_from(
 
 def read_options(arguments: Sequence[str]) -> Request:
     """Sort the arguments of `moran run`, and move to `--directory` if it is given."""
-    is_file = list(map(_is_configuration, arguments, ["", *arguments]))
+    files, options = [], []
+    for before, argument in pairwise(["", *arguments]):
+        if _is_configuration(argument, before):
+            files.append(argument)
+        else:
+            options.append(argument)
     parser = argparse.ArgumentParser(prog="moran run", add_help=False, allow_abbrev=False)
     for names in (("--config", "-C"), ("--resources", "--res"), ("--configfile", "--configfiles")):
         parser.add_argument(*names, nargs="+", action="extend", default=[])
     parser.add_argument("--profile", action="append", default=[])
     parser.add_argument("--directory", "-d", type=Path)
-    known, others = parser.parse_known_args(
-        [a for a, f in zip(arguments, is_file, strict=True) if not f]
-    )
+    known, others = parser.parse_known_args(options)
 
-    files = [a for a, f in zip(arguments, is_file, strict=True) if f] + known.configfile
+    files += known.configfile
     if len(files) > 1:
         raise InputError(f"one file describes one sweep; give one of {', '.join(files)}")
     file = Path(files[0]) if files else PAPER_CONFIG

@@ -18,31 +18,38 @@ from moran_pipeline.wording import aligned
 def plan_command(plan: Plan) -> None:
     """Print what a run would do."""
     status, sweep = plan.check_folder(), plan.sweep
-    lines, config = sweep.points.outline, json.loads(sweep.config)
+    lines = sweep.points.outline
     lines.setdefault("alleles", str(sweep.points.alleles))
-    lines |= {key: ", ".join(config[key]) for key in ("reference", "measures") if key in config} | {
-        "figures": ", ".join(sweep.figures),
-    }
-    print(headline(plan), aligned(lines | _work(plan, status)), sep="\n")
+    if sweep.references:
+        lines["reference"] = ", ".join(sweep.references)
+    lines["measures"] = ", ".join(json.loads(sweep.config)["measures"])
+    lines["figures"] = ", ".join(sweep.figures)
+    print(headline(plan))
+    print(aligned(lines | _work(plan, status)))
     for note in filter(None, [note_on_failures(plan.contents), note_on_previous(plan.folder)]):
         print(note)
 
 
 def _work(plan: Plan, status: Status) -> dict[str, str]:
     to_do, unchecked, seconds, memory = estimate(plan, status)
-    jobs = [len(status.batches), 2 * bool(status.tables), len(status.figures)]
-    free = plan.disk_free()[0]
-    lines = {
-        "points": f"{len(plan.contents.distinct) - to_do:,} done, {to_do:,} to do",
-        "solves": unchecked and f"{unchecked:,} stored by other code, and kept if they balance",
-        "jobs": "{:,} for points, {} for tables, {} for figures".format(*jobs),
-        "why": _reasons(status),
-        "time": f"about {format_seconds(seconds)} on one core; this machine has {os.cpu_count()}",
-        "memory": f"about {format_bytes(memory)} for the largest job",
-        "disk": f"about {format_bytes(plan.disk_needed(status))} more"
-        + (f"; {format_bytes(free)} is free" if math.isfinite(free) else ""),
-    }
-    return {key: str(text) for key, text in lines.items() if text}
+    lines = {"points": f"{len(plan.sweep.distinct) - to_do:,} done, {to_do:,} to do"}
+    if unchecked:
+        lines["solves"] = f"{unchecked:,} stored by other code, and kept if they balance"
+    table_jobs = 2 if status.tables else 0
+    lines["jobs"] = (
+        f"{len(status.batches):,} for points, {table_jobs} for tables, "
+        f"{len(status.figures)} for figures"
+    )
+    if reasons := _reasons(status):
+        lines["why"] = reasons
+    cores = os.cpu_count()
+    lines["time"] = f"about {format_seconds(seconds)} on one core; this machine has {cores}"
+    lines["memory"] = f"about {format_bytes(memory)} for the largest job"
+    lines["disk"] = f"about {format_bytes(plan.disk_needed(status))} more"
+    free, _ = plan.disk_free()
+    if math.isfinite(free):
+        lines["disk"] += f"; {format_bytes(free)} is free"
+    return lines
 
 
 def _reasons(status: Status) -> str:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from moran_pipeline.api.evaluation import evaluate_sweep
+from moran_pipeline.api.computing import evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.measures.declaration import as_columns
@@ -14,7 +14,8 @@ from moran_pipeline.model.model import Model
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings
-from moran_pipeline.sweeps.evaluation import LAW, describe_failures
+from moran_pipeline.sweeps.cell_table import LAW, describe_failures
+from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.wording import aligned
 
 
@@ -26,38 +27,55 @@ def point_command(
     as_json: bool,
 ) -> None:
     """Print one model's measures, under the names of the summary's columns."""
-    names, schemes = (
-        [name for text in given for name in text.split(",")] for given in (measures, references)
-    )
+    names = _comma_separated(measures)
     try:
         model = Model(**{name: _split(name, text) for name, text in parameters.items()})
     except InputError as error:
-        asks = any(name.startswith(("fixation", "dynamics")) for name in names)
-        raise InputError(reworded_for_fixation(str(error)) if asks else str(error)) from None
-    keys = {name: value for name, value in model.parameters.items() if name in CONSTANTS}
-    keys["grid"] = {name: [value] for name, value in model.parameters.items() if name not in keys}
-    keys |= {"measures": names, "reference": schemes, "joint": joint, "keep_points": False}
+        if any(name.startswith(("fixation", "dynamics")) for name in names):
+            raise InputError(reworded_for_fixation(str(error))) from None
+        raise
+    keys = {"measures": names, "reference": _comma_separated(references), "joint": joint}
+    values = _measures_of(_sweep_of(model, keys))
+    if as_json:
+        print(json.dumps(model.parameters | {k: _for_json(v) for k, v in values.items()}, indent=2))
+    else:
+        print(model)
+        print(aligned({name: _for_reading(value) for name, value in values.items()}))
+
+
+def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
+    constants = {name: value for name, value in model.parameters.items() if name in CONSTANTS}
+    grid = {name: [value] for name, value in model.parameters.items() if name not in CONSTANTS}
+    config = {**constants, "grid": grid, **keys, "keep_points": False}
     try:
-        sweep = resolve_sweep(keys, Findings(), "point")
+        sweep = resolve_sweep(config, Findings(), "point")
     except InputError as error:
         raise InputError(_as_options(str(error))) from None
     for notice in sweep.notices:
         print(f"Note: {_as_options(notice)}", file=sys.stderr)
-    cells = evaluate_sweep(sweep, None, keep_going=True)[0]
+    return sweep
+
+
+def _measures_of(sweep: Sweep) -> dict[str, Any]:
+    cells = evaluate_sweep(sweep, progress=None, keep_going=True)
     if cells.failures:
         raise ComputationError(describe_failures(cells.points, cells.failures))
-    values = {"method": cells.values[LAW][0]}
+    columns = {"method": cells.values[LAW]}
     for entry in sweep.measures:
-        values |= {k: v.item() for k, v in as_columns(entry, cells.values[entry.name]).items()}
-    if as_json:
-        plain = {
-            k: None if isinstance(v, float) and not math.isfinite(v) else v
-            for k, v in values.items()
-        }
-        print(json.dumps(model.parameters | plain, indent=2))
-        return
-    print(model)
-    print(aligned({k: format(v, ".10g") if isinstance(v, float) else v for k, v in values.items()}))
+        columns |= as_columns(entry, cells.values[entry.name])
+    return {name: column.item() for name, column in columns.items()}
+
+
+def _for_json(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _for_reading(value: Any) -> Any:
+    return format(value, ".10g") if isinstance(value, float) else value
+
+
+def _comma_separated(texts: Sequence[str]) -> list[str]:
+    return [name for text in texts for name in text.split(",")]
 
 
 def _split(name: str, text: str | None) -> Any:
@@ -68,6 +86,6 @@ def _split(name: str, text: str | None) -> Any:
 
 
 def _as_options(message: str) -> str:
-    return message.replace("`joint: false`", "`--no-joint`").replace(
-        "`reference: ", "`--reference "
-    )
+    """Name the options of this command where a message names keys of a configuration."""
+    message = message.replace("`joint: false`", "`--no-joint`")
+    return message.replace("`reference: ", "`--reference ")

@@ -6,11 +6,10 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
+from itertools import chain
 from pathlib import Path
 from typing import IO
-
-import numpy as np
 
 from moran_pipeline.cli.engine import call_snakemake
 from moran_pipeline.cli.options import Request
@@ -33,13 +32,13 @@ def run_command(request: Request, *, figures: bool, report: Path | None, verbose
     """Check and run a sweep, and return the exit status."""
     if report and report.suffix not in (".html", ".zip"):
         raise InputError(f"--report: the name must end in .html or .zip, not {report}")
-    plan, passed = request.plan(figures=figures), request.snakemake_options
-    if request.intent.only_describes:
-        with tempfile.TemporaryDirectory() as scratch:
-            run = Run(plan, find_status(plan.contents), Scratch(plan.folder, Path(scratch)))
-            run.freeze()
-            return call_snakemake(run, passed)
-    return execute(plan, passed, report=report, verbose=verbose)
+    plan = request.plan(figures=figures)
+    if not request.intent.only_describes:
+        return execute(plan, request, report=report, verbose=verbose)
+    with tempfile.TemporaryDirectory() as scratch:
+        run = Run(plan, find_status(plan.contents), Scratch(plan.folder, Path(scratch)))
+        run.freeze()
+        return call_snakemake(run, request.snakemake_options)
 
 
 def unlock_command(request: Request) -> None:
@@ -52,21 +51,23 @@ def unlock_command(request: Request) -> None:
 
 
 def execute(
-    plan: Plan, options: Sequence[str], *, report: Path | None = None, verbose: bool = False
+    plan: Plan, request: Request, *, report: Path | None = None, verbose: bool = False
 ) -> int:
     """Bring the results up to date, say what was made, and return the exit status."""
-    run = Run(plan, plan.check_folder(), Scratch.new(plan.folder))
-    began, before = time.monotonic(), _dates(plan)
+    run = Run.of(plan)
+    began = time.monotonic()
+    before = plan.product_dates()
+    # Starting Snakemake takes longer than finding that it would have nothing to do.
+    needs_snakemake = verbose or not request.is_plain or plan.files_to_make(run.status)
     try:
-        with run.under_way() as lock:
+        with run.under_way() as lock, _engine_log(plan, verbose) as log:
             print(headline(plan))
-            plan.folder.logs.mkdir(exist_ok=True)
-            with nullcontext() if verbose else plan.folder.engine_log.open("w") as log:
-                with nullcontext(lambda: None) if verbose else showing_progress(run) as show:
-                    status = call_snakemake(run, options, log=log, lock=lock, watch=show)
-                if report and not status:
-                    status = _write_report(run, report, log)
-            for notice in run.notices():
+            status = 0
+            if needs_snakemake:
+                status = _run_jobs(run, request.snakemake_options, log, lock)
+            if report and not status:
+                status = _write_report(run, report, log)
+            for notice in run.job_files.notices():
                 print(notice, file=sys.stderr)
             if status:
                 return _explain_failure(run, status, verbose)
@@ -76,11 +77,35 @@ def execute(
     finally:
         if note := note_on_previous(plan.folder):
             print(note, file=sys.stderr)
-    made = [path for path, date in _dates(plan).items() if date != before.get(path)]
-    _list_products(plan, made + ([report] if report else []), time.monotonic() - began)
+    made = [path for path, date in plan.product_dates().items() if date != before.get(path)]
+    if report:
+        made.append(report)
+    _list_products(plan, made, time.monotonic() - began)
     if note := note_on_failures(plan.contents):
         print(f"Error: {note}", file=sys.stderr)
-    return 1 if note else 0
+        return 1
+    return 0
+
+
+def _engine_log(plan: Plan, verbose: bool) -> AbstractContextManager[IO[str] | None]:
+    """Open the file for Snakemake's output, unless the user is to see that."""
+    plan.folder.logs.mkdir(exist_ok=True)
+    return nullcontext() if verbose else plan.folder.engine_log.open("w")
+
+
+def _run_jobs(run: Run, options: Sequence[str], log: IO[str] | None, lock: int) -> int:
+    """Call Snakemake, and again whenever it has given up a job that can go on without a cell."""
+
+    def count_kills() -> int:
+        kills = chain.from_iterable(map(run.job_files.kills, run.plan.batches))
+        return sum(kill.is_final for kill in kills)
+
+    with showing_progress(run) if log else nullcontext(lambda: None) as show:
+        while True:
+            earlier_kills = count_kills()
+            status = call_snakemake(run, options, log=log, lock=lock, watch=show)
+            if not status or count_kills() == earlier_kills:
+                return status
 
 
 def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
@@ -95,10 +120,6 @@ def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
     return status
 
 
-def _dates(plan: Plan) -> dict[Path, int]:
-    return {path: path.stat().st_mtime_ns for path in plan.products if path.exists()}
-
-
 def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
     if lacking := sum(not path.exists() for path in plan.products):
         print(f"Stopped where Snakemake was asked to, with {counted(lacking, 'file')} yet to make.")
@@ -108,10 +129,9 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
         return
     print(f"Done in {format_seconds(seconds)}. Made:")
     if plan.sweep.keep_points and plan.folder.summary in made:
-        points, files = plan.contents.distinct, point_files(plan.contents)
-        places = Counter(map(files.place, points.alleles_at(np.arange(len(points))).tolist()))
-        for place, count in places.items():
-            print(f"  {plan.folder.path / place}/ ({counted(count, 'point')}, a file each)")
+        alleles = plan.sweep.distinct.column("alleles").tolist()
+        for subfolder, count in Counter(map(point_files(plan.contents).subfolder, alleles)).items():
+            print(f"  {plan.folder.path / subfolder}/ ({counted(count, 'point')}, a file each)")
     for path in made:
         print(f"  {path}")
 
@@ -119,7 +139,7 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
 def _explain_failure(run: Run, status: int, verbose: bool) -> int:
     """Print what the jobs reported, or else the end of the log. Status 2 is a bad option."""
     log = run.plan.folder.engine_log
-    causes = list(dict.fromkeys(run.failures().values()))
+    causes = list(dict.fromkeys(run.job_files.failures().values()))
     # Then the jobs had no room to say so.
     if run.plan.disk_free()[0] < _FULL_DISK:
         causes.append(f"no space is left on the disk that holds {run.plan.folder.path}")

@@ -19,35 +19,40 @@ class _Meter:
     """Counts in points, but weighs the time left by their cost, which varies widely."""
 
     def __init__(self, run: Run) -> None:
-        self.run, self.batches = run, run.plan.batches
-        self.total = len(run.plan.contents.distinct)
-        self.counts, self.counted_at = dict.fromkeys(run.status.batches, 0.0), -math.inf
+        self.run = run
+        self.total = len(run.plan.sweep.distinct)
+        self.counts = dict.fromkeys(run.status.batches, 0.0)
+        self.counted_at = -math.inf
         self.began: float | None = None
 
     def read(self) -> tuple[float, str]:
-        """Return the points done, with shares of those in hand, and a note on what is left."""
-        reported = {}
-        if time.monotonic() - self.counted_at > _SECONDS_BETWEEN_COUNTS:
-            reported, self.counted_at = self.run.progress(), time.monotonic()
-        self.counts |= reported
-        done, worked, left = float(self.total), 0.0, 0.0
+        """Return the points done, with shares of those in hand, and a line that says so."""
+        self._count()
+        done = float(self.total)
+        seconds_done = seconds_left = 0.0
         for name, count in self.counts.items():
-            batch = self.batches[name]
-            done -= len(batch.points) - count
-            worked += batch.seconds * count / len(batch.points)
-            left += batch.seconds * (1 - count / len(batch.points))
+            batch = self.run.plan.batches[name]
+            done -= batch.size - count
+            seconds_done += batch.seconds * count / batch.size
+            seconds_left += batch.seconds * (1 - count / batch.size)
+        line = f"{int(done):,}/{self.total:,} points, "
         if done == self.total:
-            return done, "finishing"
-        if reported and self.began is None:
-            self.began = time.monotonic()
+            return done, line + "finishing"
+        is_within_a_point = done % 1 > 0
+        if is_within_a_point:
+            line += f"{seconds_done / (seconds_done + seconds_left):.0%} of the work, "
         # Measured speed replaces the estimate, once there is enough work to measure.
-        pace = (time.monotonic() - self.began + 1) / (worked + 1) if self.began and worked else 1
-        share = f"{worked / (worked + left):.0%} of the work, " * (done % 1 > 0)
-        return done, f"{share}about {format_seconds(left * pace)} left"
+        if self.began and seconds_done:
+            seconds_left *= (time.monotonic() - self.began + 1) / (seconds_done + 1)
+        return done, line + f"about {format_seconds(seconds_left)} left"
 
-    def line(self, done: float, note: str) -> str:
-        """Write what `read` gives."""
-        return f"{int(done):,}/{self.total:,} points, {note}"
+    def _count(self) -> None:
+        if time.monotonic() - self.counted_at > _SECONDS_BETWEEN_COUNTS:
+            reported = self.run.job_files.progress()
+            self.counts |= reported
+            self.counted_at = time.monotonic()
+            if reported and self.began is None:
+                self.began = self.counted_at
 
 
 @contextmanager
@@ -55,7 +60,8 @@ def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
     """Yield a function that shows the run's progress whenever it is called."""
     meter = _Meter(run)
     if not sys.stdout.isatty():
-        yield (print_line := _line_printer(meter))
+        print_line = _line_printer(meter)
+        yield print_line
         meter.counted_at = -math.inf
         print_line()
         return
@@ -69,8 +75,8 @@ def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
     task = bar.add_task("starting", total=meter.total)
 
     def show() -> None:
-        done, note = meter.read()
-        bar.update(task, completed=done, description=meter.line(done, note), refresh=True)
+        done, line = meter.read()
+        bar.update(task, completed=done, description=line, refresh=True)
 
     with bar:
         yield show
@@ -81,10 +87,10 @@ def _line_printer(meter: _Meter) -> Callable[[], None]:
 
     def show() -> None:
         nonlocal shown, when
-        done, note = meter.read()
+        done, line = meter.read()
         is_due = done == meter.total or time.monotonic() - when > _SECONDS_BETWEEN_LINES
         if done != shown and is_due:
-            print(meter.line(done, note))
+            print(line)
             shown, when = done, time.monotonic()
 
     return show

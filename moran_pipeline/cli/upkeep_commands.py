@@ -9,7 +9,8 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.memory import format_bytes
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.contents import Reason
-from moran_pipeline.store.status import check_identity, find_status, note_on_failures
+from moran_pipeline.store.identity import check_identity
+from moran_pipeline.store.status import find_status, note_on_failures
 from moran_pipeline.store.upkeep import find_damage, remove_unnamed
 from moran_pipeline.store.writing import locked
 from moran_pipeline.wording import counted
@@ -17,11 +18,13 @@ from moran_pipeline.wording import counted
 
 def verify_command(request: Request, repair: bool) -> int:
     """List what is damaged or not yet computed, recompute it if asked, and return the status."""
-    folder = (plan := request.plan()).folder
+    plan = request.plan()
+    folder = plan.folder
     if not folder.path.is_dir():
         raise InputError(f"{folder.path} does not exist; `moran run` makes it")
     check_identity(plan.sweep)
-    points, status = len(plan.contents.distinct), find_status(plan.contents)
+    points = len(plan.sweep.distinct)
+    status = find_status(plan.contents)
     with progress_bar(points, None) as report:
         damage = list(find_damage(plan.contents, report))
     for path, cause in damage:
@@ -35,14 +38,15 @@ def verify_command(request: Request, repair: bool) -> int:
         print(f"{folder.path} is sound: {counted(points, 'point')} checked.")
         return 0
     if not repair:
-        damaged = f"{counted(len(damage), 'file')} damaged. " * bool(damage)
-        print(f"{damaged}With --repair, what is lacking is recomputed.")
+        if damage:
+            print(f"{counted(len(damage), 'file')} damaged.", end=" ")
+        print("With --repair, what is lacking is recomputed.")
         return 1
     with locked(folder):
         for path, _ in damage:
             path.unlink(missing_ok=True)
     had_figures = any(stamp.exists() for stamp in plan.contents.figure_stamps.values())
-    return execute(replace(plan, draws_figures=had_figures), request.snakemake_options)
+    return execute(replace(plan, draws_figures=had_figures), request)
 
 
 def clean_command(plan: Plan) -> None:

@@ -1,6 +1,9 @@
 """Whether a sweep's points are within the limits on states and memory, and what to do if not."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -9,10 +12,11 @@ from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import check_workloads, fits
 from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.memory import MemoryLimit
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.validity import faults
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.sweep import workloads
+from moran_pipeline.sweeps.work import workloads
 
 
 def within_limits(
@@ -23,37 +27,48 @@ def within_limits(
     memory: MemoryLimit | None,
     findings: Findings,
 ) -> tuple[Needs, tuple[Measure, ...]]:
-    """Refuse points past a limit. If what was named needs no law, compute only that instead."""
+    """Refuse points past a limit. If what was `named` needs no law, compute only that instead."""
+    references = references_of(measures)
 
-    def largest(needs: Needs) -> list[Workload]:
-        variants = [points, *map(points.with_scheme, references_of(measures))]
-        return list(dict.fromkeys(work for each in variants for _, work in workloads(each, needs)))
+    def largest(extent: Needs) -> list[Workload]:
+        found: list[Workload] = []
+        for variant in (points, *map(points.with_scheme, references)):
+            distinct, _ = workloads(variant, extent)
+            found += _hardest_first(distinct)
+        return list(dict.fromkeys(found))
 
     def is_valid(n: int) -> bool:
         sizes = Axis("n", np.minimum(points.axes["n"].values, n))
-        smaller = replace(points, axes={**points.axes, "n": sizes}).distinct()[0]
+        smaller, _ = replace(points, axes={**points.axes, "n": sizes}).distinct()
         return not any(faults(models) for _, models in smaller.blocks())
 
     def way_on() -> str | None:
-        enough = [entry for entry in named if entry.needs != "joint"]
-        if needs == "joint" and fits(largest("marginals"), enough, memory):
-            lost = [
-                f"`{entry.name}`" for entry in named if entry not in enough and not entry.reference
-            ]
-            but = f", without {', '.join(lost)}" * bool(lost)
-            return f"`joint: false` computes each allele's law at this size{but}"
-        return None
+        kept = [entry for entry in named if entry.follows_from("marginals")]
+        if needs == "marginals" or not fits(largest("marginals"), kept, memory):
+            return None
+        advice = "`joint: false` computes each allele's law at this size"
+        lost = [f"`{entry.name}`" for entry in named if not (entry in kept or entry.reference)]
+        return f"{advice}, without {', '.join(lost)}" if lost else advice
 
     try:
         check_workloads(largest(needs), measures, memory, is_valid=is_valid, way_on=way_on)
     except InputError as error:
-        place, causes = ("points",) if points.is_table else ("grid", "n"), str(error).splitlines()
-        needs_no_law = (
-            named and all(m.needs == "model" for m in named) and not references_of(measures)
-        )
-        if needs_no_law and fits(largest("model"), named, memory):
+        place = ("points",) if points.is_table else ("grid", "n")
+        causes = str(error).splitlines()
+        needs_laws = references or not named or any(entry.needs_laws for entry in named)
+        if not needs_laws and fits(largest("model"), named, memory):
             findings.notice(place, f"moments and divergence are left out, since {causes[0]}")
             return "model", named
         for cause in causes:
             findings.refuse(place, cause)
     return needs, measures
+
+
+def _hardest_first(distinct: list[Workload]) -> Iterator[Workload]:
+    """Order the workloads of each scheme and m so that a refusal names the one that needs most."""
+    for _, alike in groupby(distinct, key=attrgetter("scheme", "alleles")):
+        yield from sorted(alike, key=_hardness, reverse=True)
+
+
+def _hardness(workload: Workload) -> tuple[bool, tuple[int, ...]]:
+    return Structure.PRODUCT_FORM not in workload.structure, workload.lumped

@@ -4,7 +4,7 @@ As much probability must enter each state as leaves it. That cannot see the weig
 which rare mutations nearly cut apart, so as much must also cross each plane k_i = c either way.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,6 +16,17 @@ from moran_pipeline.model.states import all_states, state_index
 
 # Below 1e-290 no method promises a probability's digits.
 _NEGLIGIBLE = 1e-289
+
+
+def faults_of(models: ModelBlock, laws: Sequence[Laws]) -> Iterator[tuple[int, str]]:
+    """Yield each row whose laws are not those of its model, with a cause."""
+    if laws[0].extent == "joint":
+        log_probability = np.concatenate([each.joint.log_probability for each in laws])
+        probability = np.concatenate([each.joint.probability for each in laws])
+        yield from law_faults(LawBlock(models, laws[0].method, log_probability, probability))
+    else:
+        for row, each in enumerate(laws):
+            yield from ((row, cause) for cause in _marginal_faults(each))
 
 
 def law_faults(laws: LawBlock) -> Iterator[tuple[int, str]]:
@@ -37,7 +48,7 @@ def law_faults(laws: LawBlock) -> Iterator[tuple[int, str]]:
         yield row, next(cause for cause, passed in tests.items() if not passed[row])
 
 
-def marginal_faults(laws: Laws) -> Iterator[str]:
+def _marginal_faults(laws: Laws) -> Iterator[str]:
     """Yield what is wrong with one model's marginals, as far as that shows without the states."""
     n = laws.models.n
     probability = np.vstack(laws.marginals)

@@ -16,6 +16,7 @@ from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.parameters import MAX_N, MIN_N
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import too_many_states
 from moran_pipeline.model.validity import faults
 
@@ -60,16 +61,22 @@ def check_workloads(
     advice that keeps n, if there is any.
     """
 
-    def causes(largest: int) -> Iterator[str]:
-        cut = (workload._replace(n=min(workload.n, largest)) for workload in workloads)
-        return filter(None, (_refusal(workload, measures, memory, method) for workload in cut))
+    def is_too_large(n: int) -> bool:
+        cut = (workload._replace(n=min(workload.n, n)) for workload in workloads)
+        return not fits(cut, measures, memory, method)
 
-    if found := list(causes(MAX_N)):
-        size = bisect_left(range(MAX_N), True, lo=MIN_N, key=lambda n: any(causes(n))) - 1
-        ways = [way_on() or "`mp.simulate` runs a model of any size"]
-        if size >= MIN_N and is_valid(size):
-            ways.append(f"the largest n that fits is {size}")
-        raise InputError("\n".join("; ".join([cause, *ways]) for cause in found))
+    # Of the workloads that a message would not tell apart, it names the first.
+    causes: dict[tuple[Scheme, int, int], str] = {}
+    for workload in workloads:
+        if cause := _refusal(workload, measures, memory, method):
+            causes.setdefault((workload.scheme, workload.n, workload.alleles), cause)
+    if not causes:
+        return
+    ways = [way_on() or "`mp.simulate` runs a model of any size"]
+    size = bisect_left(range(MAX_N), True, lo=MIN_N, key=is_too_large) - 1
+    if size >= MIN_N and is_valid(size):
+        ways.append(f"the largest n that fits is {size}")
+    raise InputError("\n".join("; ".join([cause, *ways]) for cause in causes.values()))
 
 
 def _refusal(
@@ -99,10 +106,13 @@ def workload_of(model: ModelBlock, needs: Needs) -> Workload:
 
 
 def fits(
-    workloads: Iterable[Workload], measures: Sequence[Measure], memory: MemoryLimit | None = None
+    workloads: Iterable[Workload],
+    measures: Sequence[Measure],
+    memory: MemoryLimit | None = None,
+    method: Method | None = None,
 ) -> bool:
     """Return whether some points are within every limit."""
-    return not any(_refusal(workload, measures, memory, None) for workload in workloads)
+    return not any(_refusal(workload, measures, memory, method) for workload in workloads)
 
 
 def check_model(

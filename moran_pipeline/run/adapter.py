@@ -1,20 +1,18 @@
-"""All that touches Snakemake's insides. `pyproject.toml` bounds the versions that it suits.
+"""The sweep as a Snakefile sees it. The rules declare files, and this begins and ends their run.
 
-The rules declare files and nothing else. Four things are added around them here. Stale files are
-marked for Snakemake to make again. The run begins once a job of this sweep is wanted; `onstart`
-would not do, as a module has none. A job that is killed starts again without the cell that it was
-at. And the run ends when Snakemake has finished.
+`moran run` begins the run itself, and the Snakefile then only joins it. Otherwise the run begins
+once Snakemake wants a file of this sweep, and ends when Snakemake closes its log. The hooks
+`onstart` and `onerror` would not do: a module has none, and nor has a run with no jobs.
 """
 
-import io
+import logging
 import math
 import os
-import re
 import shlex
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
-from functools import partial
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,16 +24,13 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.memory import machine_memory, requested_limit
 from moran_pipeline.run.endings import Ending, explain_ending
 from moran_pipeline.run.plan import make_plan
-from moran_pipeline.run.run import RUN_VARIABLE, Intent, Run
+from moran_pipeline.run.run import RUN_VARIABLE, Run
 from moran_pipeline.run.shipped import PACKAGE, PAPER_CONFIG, SCRIPTS
-from moran_pipeline.store.provenance import write_inputs, write_provenance
-from moran_pipeline.store.takeover import note_on_previous, remove_replaced, take_over
-from moran_pipeline.store.writing import Scratch
+from moran_pipeline.run.snakemake_options import limit_memory, read_execution, read_parsing
+from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.sweeps.sweep import Sweep
 
 _DEFAULT_CONFIG = Path("config/config.yaml")
-# With any of these, Snakemake only describes the work.
-_DESCRIBING = re.compile(r"dryrun|lint|list_.*|(d3)?dag|(rule|file)graph|(detailed_)?summary")
 # Arrow's own allocator reserves a gigabyte of addresses, which `ulimit -v` counts. HDF5 would lock
 # a file that no other process can see, and fail where the file system has no locks.
 _JOB_ENVIRONMENT = ("ARROW_DEFAULT_MEMORY_POOL=system", "HDF5_USE_FILE_LOCKING=FALSE")
@@ -46,28 +41,43 @@ class SweepError(WorkflowError, InputError):  # type: ignore[misc]
 
 
 class Adapter:
-    """A sweep as the Snakefile that is being parsed sees it."""
+    """One sweep, in the Snakefile that is being parsed."""
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
-        self._workflow, self._ending, self._has_begun = workflow, ExitStack(), False
-        self.is_main: bool = workflow.modifier.is_main_snakefile()
-        # A workflow may hold several sweeps as modules, each with a run of its own.
-        suffix = "" if self.is_main else f"_{str(config.get('name')).encode().hex()}"
-        self._variable = RUN_VARIABLE + suffix
+        self._workflow = workflow
+        self._options = read_parsing(workflow)
+        self.is_module = self._options.is_module
+        self._variable = RUN_VARIABLE
+        if self.is_module:
+            # A workflow may hold several sweeps as modules, each with a run of its own.
+            self._variable += "_" + str(config.get("name")).encode().hex()
         # Otherwise `moran` began the run, or this is one of its jobs on a cluster.
         self._owns_run = self._variable not in os.environ
-        if not self._owns_run:
-            self._run = Run.join(os.environ[self._variable])
-        else:
+        if self._owns_run:
             with self._refusing():
-                plan = make_plan(self._read_sweep(config))
-                self._run = Run(plan, plan.check_folder(), Scratch.new(plan.folder))
-            for notice in plan.sweep.notices:
+                self._run = Run.of(make_plan(self._read_sweep(config)))
+            for notice in self._run.plan.sweep.notices:
                 print(f"Note: {notice}", file=sys.stderr)
-        self.plan, self._last_error = self._run.plan, ""
-        if workflow.is_main_process:
-            workflow.execute = partial(self._execute, workflow.execute)
-            workflow._build_dag = partial(self._build_dag, workflow._build_dag)
+        else:
+            self._run = Run.join(os.environ[self._variable])
+        self.plan = self._run.plan
+        self._has_begun = False
+        self._ending = ExitStack()
+
+    @property
+    def batch_script(self) -> str:
+        """The script of a batch. On a cluster it is not watched, as a retry gets more memory."""
+        return "watched_batch.py" if self._options.is_main_process else "batch.py"
+
+    def repair_stamps(self, batch: str | None = None) -> list[Path]:
+        """Return a new stamp if a batch, or else any, has a summary but is unsound.
+
+        A dry run leaves that summary in place, and shows the batch's job because of the stamp.
+        """
+        unsound = self._run.status.unsound_batches
+        if batch in unsound or (batch is None and unsound):
+            return [self.plan.folder.stamp("repair", self._run.scratch.path.name)]
+        return []
 
     def command(self, script: str) -> Callable[..., str]:
         """Return a params function for the start of a job's command line.
@@ -76,39 +86,92 @@ class Adapter:
         folder with a space, and imports Snakemake again in every job. Taking `input` makes this a
         derived parameter, whose change reruns nothing.
         """
-        scratch, python = self._run.scratch.path, [sys.executable]
-        if self._uses_conda:
-            python = [f"PYTHONPATH={scratch.absolute()}", "python"]
-        start = shlex.join(["exec", "env", *_JOB_ENVIRONMENT, *python, str(SCRIPTS / script)])
-        return lambda wildcards, input: f"{start} $PPID {shlex.quote(str(scratch))}"
 
-    @property
-    def _uses_conda(self) -> bool:
-        settings = self._workflow.deployment_settings
-        return bool(settings) and any(way.name == "CONDA" for way in settings.deployment_method)
+        def start_of_line(wildcards: Any, input: Any) -> str:
+            scratch, execution = self._run.scratch.path, read_execution(self._workflow)
+            python = [sys.executable]
+            if execution and execution.uses_conda:
+                python = [f"PYTHONPATH={scratch.absolute()}", "python"]
+            program = shlex.join(["exec", "env", *_JOB_ENVIRONMENT, *python, str(SCRIPTS / script)])
+            return f"{program} $PPID {shlex.quote(str(scratch))}"
+
+        return start_of_line
+
+    def refuse_prefix(self, rules: Any) -> None:
+        """Refuse a module's `prefix`, which would move the files that the rules declare."""
+        try:
+            (declared,) = rules.summary.output
+        except (AttributeError, WorkflowError):  # The other workflow does not use that rule.
+            return
+        if Path(declared) != self.plan.folder.summary:
+            raise SweepError(
+                "a module's `prefix` cannot move these results; set `outdir` in its config"
+            )
+
+    def begin(self, wildcards: Any) -> list[Path]:
+        """Begin the run, unless jobs are only described. This is an input function of each rule.
+
+        Snakemake calls it before it looks at that rule's files, so it finds the stale ones gone.
+        """
+        if self._has_begun or not self._options.is_main_process:
+            return []
+        execution = read_execution(self._workflow)
+        if execution is None:
+            return []
+        self._has_begun = True
+        retries = execution.retries
+        if self._owns_run:
+            self._take_folder()
+        logger.addHandler(_Listener(self._run, retries, self._owns_run, on_close=self._end))
+        if execution.is_local and self._options.memory is None:
+            limit_memory(self._workflow, math.ceil(machine_memory() / 1e6))
+        link = self._run.scratch.path / PACKAGE.name
+        if execution.uses_conda and not link.exists():
+            # The environment gets this package, and none of those that are installed beside it.
+            link.symlink_to(PACKAGE)
+        return []
+
+    def _take_folder(self) -> None:
+        with self._refusing():
+            self._ending.enter_context(self._run.under_way())
+        self._ending.callback(self._print_reports)
+        # A job on a cluster parses the Snakefile again, and inherits the environment.
+        os.environ[self._variable] = str(self._run.scratch.path)
+        self._ending.callback(os.environ.pop, self._variable)
+
+    def _print_reports(self) -> None:
+        files = self._run.job_files
+        for report in (*files.notices(), *dict.fromkeys(files.failures().values())):
+            print(report, file=sys.stderr)
+
+    def _end(self) -> None:
+        """Free the folder. Jobs whose cells failed have succeeded, but the run has not."""
+        from moran_pipeline.store.status import note_on_failures
+
+        if not self._owns_run:
+            return
+        self._ending.close()
+        if note := note_on_previous(self.plan.folder):
+            print(note, file=sys.stderr)
+        if note := note_on_failures(self.plan.contents):
+            print(f"Error: {note}", file=sys.stderr)
+            sys.exit(1)
 
     def _read_sweep(self, config: Mapping[str, Any]) -> Sweep:
         """Read the file again with our parser: Snakemake's loses repeated keys and line numbers."""
         from moran_pipeline.config.load import load_sweep, module_sweep
 
-        size = _memory_limit(self._workflow.global_resources)
-        on_cluster = self._workflow.resource_settings.nodes not in (None, self._workflow._cores)
-        memory = requested_limit(size, on_cluster=on_cluster)
-        if not self.is_main:
-            paths = self._workflow.modifier.path_modifier
-            while paths and not (paths.prefix or paths._prefix_replacements):
-                paths = paths.inner_modifier
-            if paths:
-                raise InputError(
-                    "a module's `prefix` cannot move these results; set `outdir` in its config"
-                )
+        options = self._options
+        memory = requested_limit(options.memory, on_cluster=options.on_cluster)
+        if self.is_module:
             return module_sweep(config, memory)
-        settings = self._workflow.config_settings
-        if len(settings.configfiles) > 1:
+        if len(options.config_files) > 1:
             raise InputError("one file describes one sweep; give one --configfile")
-        default = _DEFAULT_CONFIG if _DEFAULT_CONFIG.exists() else PAPER_CONFIG
-        path = Path(os.path.relpath(*settings.configfiles or [default]))
-        return load_sweep(path, settings.config_args or (), memory)
+        if options.config_files:
+            file = options.config_files[0]
+        else:
+            file = _DEFAULT_CONFIG if _DEFAULT_CONFIG.exists() else PAPER_CONFIG
+        return load_sweep(Path(os.path.relpath(file)), options.overrides, memory)
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:
@@ -116,112 +179,49 @@ class Adapter:
         try:
             yield
         except InputError as error:
-            if not self.is_main:
+            if self.is_module:
                 raise SweepError(str(error)) from None
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(2)
 
-    def _execute(self, execute: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        with self._ending:
-            result = execute(*arguments, **options)
-        if self._has_begun and self._owns_run:
-            from moran_pipeline.store.status import note_on_failures
 
-            if note := note_on_failures(self.plan.contents):
-                raise WorkflowError(note)
-        return result
+class _Listener(logging.Handler):
+    """Hears from Snakemake's log of the jobs that failed, before it tries them again."""
 
-    def _build_dag(self, build_dag: Callable[[], None]) -> None:
-        workflow, contents = self._workflow, self.plan.contents
-        damaged = map(contents.folder.batch, self._run.status.batches)
-        workflow.dag.forcefiles.update(map(str, [*contents.stale_products(), *damaged]))
-        if workflow.executor_plugin is not None and not workflow.dryrun:
-            if workflow.local_exec and _memory_limit(workflow.global_resources) is None:
-                workflow.register_resource("mem_mb", math.ceil(machine_memory() / 1e6))
-            # This follows the first graph of jobs, and each checkpoint of another's workflow.
-            workflow.dag.postprocess = partial(self._begin_if_wanted, workflow.dag.postprocess)
-        build_dag()
+    def __init__(
+        self, run: Run, retries: int, owns_run: bool, on_close: Callable[[], None]
+    ) -> None:
+        super().__init__(logging.ERROR)
+        self._run = run
+        self._on_close = on_close
+        self._most_tries = retries + 1
+        # `moran` calls Snakemake again to go on without a cell. Otherwise the last try must.
+        self._tries_at_a_cell = retries if owns_run else retries + 1
+        self._tries: Counter[str] = Counter()
+        self._last_error = ""
 
-    async def _begin_if_wanted(self, postprocess: Any, *arguments: Any, **options: Any) -> None:
-        await postprocess(*arguments, **options)
-        ours = set(map(str, self.plan.contents.batch_summaries))
-        if self._has_begun or all(ours.isdisjoint(job.output) for job in self._workflow.dag.jobs):
-            return
-        self._has_begun = True
-        run, jobs = self._run, self._workflow.dag.needrun_jobs()
-        with self._refusing():
-            if self._owns_run:
-                self._ending.enter_context(run.under_way())
-                self._ending.callback(self._print_endings)
-                # A job on a cluster parses the Snakefile again, and inherits the environment.
-                os.environ[self._variable] = str(run.scratch.path)
-                self._ending.callback(os.environ.pop, self._variable)
-            to_make = {Path(file) for job in jobs for file in job.output}
-            take_over(self.plan.contents, run.status, run.scratch, to_make)
-            write_inputs(self.plan.contents, run.scratch)
-            if to_make or not self.plan.folder.provenance.exists():
-                is_whole = ours <= set(map(str, to_make)) and not run.status.reusable
-                write_provenance(run.scratch, run.command, keeps_earlier=not is_whole)
-        self._ending.callback(remove_replaced, self.plan.contents)
-        logger.addFilter(self._hear)
-        self._ending.callback(logger.removeFilter, self._hear)
-        if self._uses_conda:
-            # The environment gets this package, and none of those that are installed beside it.
-            (run.scratch.path / PACKAGE.name).symlink_to(PACKAGE)
-
-    def _hear(self, record: Any) -> bool:
-        """Listen to Snakemake's log, which tells of a failed job before it decides on a retry."""
-        if getattr(record, "event", None) == LogEvent.JOB_ERROR:
-            for job in self._workflow.dag.jobs:
-                is_ours = job.log and Path(job.log[0]).parent == self.plan.folder.logs
-                if is_ours and self._workflow.dag.jobid(job) == record.jobid:
-                    logs = [log for log in record.log if log not in job.log]
-                    self._job_failed(job, explain_ending(record.rule_msg or self._last_error, logs))
-        elif record.levelname == "ERROR":
+    def emit(self, record: Any) -> None:
+        if getattr(record, "event", None) != LogEvent.JOB_ERROR:
             self._last_error = record.getMessage()
-        return True
-
-    def _job_failed(self, job: Any, ending: Ending) -> None:
-        reason = ending.reason
-        name, batch = Path(job.log[0]).stem, job.wildcards.get("batch")
-        work = batch and self._run.take_work(batch)
-        if job.attempt <= job.restart_times:
             return
-        if work and not ending.is_interruption:
-            self._run.report_kill(batch, work, reason)
-            job.attempt -= 1
-        elif name not in self._run.failures():
-            self._run.report_failure(name, reason if batch else f"{name} failed: {reason}")
+        logs = list(map(Path, record.log))
+        if logs and logs[0].parent == self._run.plan.folder.logs:
+            ending = explain_ending(record.rule_msg or self._last_error, logs[1:])
+            self._job_failed(logs[0].stem, ending)
 
-    def _print_endings(self) -> None:
-        notes = [
-            *self._run.notices(),
-            *dict.fromkeys(self._run.failures().values()),
-            note_on_previous(self.plan.folder),
-        ]
-        for note in filter(None, notes):
-            print(note, file=sys.stderr)
+    def _job_failed(self, job: str, ending: Ending) -> None:
+        self._tries[job] += 1
+        files = self._run.job_files
+        rule, _, batch = job.partition("-")
+        if rule == "batch":
+            is_final = self._tries[job] >= self._tries_at_a_cell and not ending.is_interruption
+            files.report_kill(batch, ending.reason, is_final=is_final)
+        if self._tries[job] >= self._most_tries and job not in files.failures():
+            cause = ending.reason if rule == "batch" else f"{job} failed: {ending.reason}"
+            files.report_failure(job, cause)
 
-
-def read_intent(options: Sequence[str]) -> Intent:
-    """Ask Snakemake's own parser what a command line means, or refuse it with that one's reason."""
-    from snakemake.cli import parse_args
-
-    with redirect_stderr(io.StringIO()) as errors, redirect_stdout(io.StringIO()):
-        try:
-            given = parse_args(list(options))[1]
-        except SystemExit as stop:
-            if not stop.code:  # As after --version.
-                return Intent(only_describes=True, sets_cores=True)
-            raise InputError((errors.getvalue().strip() or str(stop)).splitlines()[-1]) from None
-        except Exception as error:
-            raise InputError(str(error)) from None
-    asked = [name for name, value in vars(given).items() if value] + [str(given.executor)]
-    only_describes = any(map(_DESCRIBING.fullmatch, asked))
-    on_cluster = given.executor not in (None, "local")
-    sets_cores = bool(given.cores or given.jobs or on_cluster)
-    return Intent(only_describes, sets_cores, on_cluster, _memory_limit(given.resources))
-
-
-def _memory_limit(resources: Any) -> float | None:
-    return resources["mem_mb"].value * 1e6 if "mem_mb" in set(resources or ()) else None
+    def close(self) -> None:
+        super().close()
+        # Python closes a handler once more when it exits.
+        on_close, self._on_close = self._on_close, lambda: None
+        on_close()

@@ -1,34 +1,33 @@
 """The job that computes a batch: a file for each point, then the batch's summary."""
 
 import errno
+import math
 import time
 import traceback
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from moran_pipeline.api.base_law import with_public_laws
 from moran_pipeline.api.marginals import public_law
-from moran_pipeline.arrays import Integers
+from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.interface import JointLaws, Laws
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.markov.progress import listening
-from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.run.run import Run, Work
-from moran_pipeline.store.batch_files import BatchCells
+from moran_pipeline.run.job_files import JobFiles, Kill, Work
+from moran_pipeline.run.run import Run
+from moran_pipeline.store.batch_files import point_files, reuse_cells, write_batch
 from moran_pipeline.store.code import Code
-from moran_pipeline.store.layout import SOLVES, draft_of, point_path
-from moran_pipeline.sweeps.evaluation import LAW, Failure
-from moran_pipeline.sweeps.points import point_ids
+from moran_pipeline.store.layout import draft_of
+from moran_pipeline.store.point_files import StoredLaws
+from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
+from moran_pipeline.sweeps.evaluation import Done, Failed, Starting, fill
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 # The most work that a killed job loses, beside the point at hand.
 _SECONDS_BETWEEN_DRAFTS = 20
 _TRACEBACKS_LOGGED = 20
-# After this many points have killed the job at one step, the others are not tried.
+# After this many points have killed the job at one column, the others are not tried.
 _MOST_KILLS = 8
 # Faults of the disk, which are no point's own.
 _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.EACCES)
@@ -36,96 +35,92 @@ _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO,
 
 def compute_batch(run: Run, batch: str) -> None:
     """Compute the cells of a batch that no earlier summary holds, and write its summary."""
-    if Code.read().measures != run.plan.contents.code.measures:
+    contents, sweep = run.plan.contents, run.plan.sweep
+    if Code.read().measures != contents.code.measures:
         raise ComputationError(
             "the package's numerical source changed during the run; run it again"
         )
-    reported, drafted, done = -np.inf, time.monotonic(), 0
+    points = contents.points_in(batch)
+    cells = Cells(points, with_public_laws(sweep.measures, public_law), sweep.needs)
+    draft = draft_of(batch)
+    reuse_cells(contents, cells, dict.fromkeys([*run.status.reusable, draft]))
+    kills = run.job_files.kills(batch)
+    _fail_killed_cells(cells, kills)
+    temporary = run.scratch.temporary() if sweep.keep_points else None
+    source = StoredLaws(point_files(contents), points, temporary)
 
-    def report(share: float = 0) -> None:
-        nonlocal reported
-        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-            run.report_progress(batch, done + min(share, 0.99))
-            reported = time.monotonic()
+    progress = _Progress(run.job_files, batch)
+    progress.report()
+    drafted_at = time.monotonic()
+    with run.job_files.recording_work(batch) as record, listening(progress.report):
+        for event in fill(cells, source, singly=_rows_of(kills, len(points))):
+            match event:
+                case Starting(rows, column):
+                    record(Work(int(rows[0]), int(rows[-1]), column))
+                case Failed(failure, error):
+                    _log_or_stop(run, cells, failure, error)
+                case Done(count):
+                    progress.done = count
+                    progress.report()
+                    if time.monotonic() - drafted_at > _SECONDS_BETWEEN_DRAFTS:
+                        write_batch(contents, run.scratch, draft, cells)
+                        drafted_at = time.monotonic()
+    write_batch(contents, run.scratch, batch, cells)
+    contents.folder.remove(contents.folder.batch(draft))
+    run.job_files.report_progress(batch, len(points))
 
-    with run.recording_work(batch) as record, listening(report):
-        job = _BatchJob(run, batch, record)
-        report()
-        for done in job.run():  # noqa: B007
-            report()
-            if time.monotonic() - drafted > _SECONDS_BETWEEN_DRAFTS:
-                job.write(run.scratch, draft_of(batch))
-                drafted = time.monotonic()
-    job.write(run.scratch, batch)
-    job.folder.remove(job.folder.batch(draft_of(batch)))
-    run.report_progress(batch, len(job.points))
+
+class _Progress:
+    """Reports the points that are `done`, with a share of the next, but not too often."""
+
+    def __init__(self, files: JobFiles, batch: str) -> None:
+        self.done = 0
+        self._files = files
+        self._batch = batch
+        self._reported_at = -math.inf
+
+    def report(self, share: float = 0) -> None:
+        if time.monotonic() - self._reported_at > _SECONDS_BETWEEN_REPORTS:
+            self._files.report_progress(self._batch, self.done + min(share, 0.99))
+            self._reported_at = time.monotonic()
 
 
-class _BatchJob(BatchCells):
-    """A batch's cells, whose laws are read from their files or written to them."""
+def _log_or_stop(run: Run, cells: Cells, failure: Failure, error: Exception) -> None:
+    """Log a cell's error, or end the job if the fault is not that cell's."""
+    is_disk = failure.column == LAW and getattr(error, "errno", None) in _DISK_ERRORS
+    is_run_over = not run.scratch.path.exists()
+    if is_disk or is_run_over:
+        raise error
+    if len(cells.failures) <= _TRACEBACKS_LOGGED:
+        error.add_note(f"at {cells.points.model(failure.row).describe(0)}")
+        traceback.print_exception(error)
 
-    def __init__(self, run: Run, batch: str, record: Callable[[Work], None]) -> None:
-        super().__init__(
-            run.plan.contents, batch, with_public_laws(run.plan.sweep.measures, public_law)
-        )
-        self._scratch, self._record = run.scratch, record
-        self._temporary = str(run.scratch.temporary())
-        self.reuse(dict.fromkeys([*run.status.reusable, draft_of(batch)]))
-        self._suspects = np.zeros(len(self.points), dtype=bool)
-        self._avoid(run.kills(batch))
 
-    def compute(self, rows: Integers, models: ModelBlock, steps: Sequence[str]) -> None:
-        if len(rows) > 1 and self._suspects[rows].any():
-            self.compute_singly(rows, models, steps)
-        else:
-            super().compute(rows, models, steps)
+def _rows_of(kills: Sequence[Kill], count: int) -> Booleans:
+    """Return the rows at which a job was killed. Computed singly, they show which is to blame."""
+    rows = np.zeros(count, dtype=bool)
+    for kill in kills:
+        rows[kill.work.first : kill.work.last + 1] = True
+    return rows
 
-    def beginning(self, rows: Integers, step: str) -> None:
-        self._record(Work(int(rows[0]), int(rows[-1]), step))
 
-    def find_laws(self, rows: Integers, models: ModelBlock) -> Laws:
-        laws = super().find_laws(rows, models)
-        if self.sweep.keep_points:
-            paths = [self.paths[row] for row in rows.tolist()]
-            self.file_sizes[rows] = self.files.keep(laws, paths, self._temporary)
-        return laws
+def _fail_killed_cells(cells: Cells, kills: Sequence[Kill]) -> None:
+    for (row, last, column), reason, is_final in kills:
+        if is_final and row == last:
+            for name in _with_same_reference(cells, row, column):
+                cells.fail(Failure(row, name, reason))
+    reason = f"not tried, as the job was killed at {_MOST_KILLS} other points"
+    for column, count in Counter(failure.column for failure in cells.failures).items():
+        if count >= _MOST_KILLS:
+            for row in np.flatnonzero(cells.pending(column)).tolist():
+                cells.fail(Failure(row, column, reason))
 
-    def solve(self, models: ModelBlock) -> LawBlock:
-        if stored := self.files.stored_solve(models, tidy=True):
-            return stored
-        laws = stationary_laws(models)
-        if self.sweep.keep_points and laws.method.is_costly:
-            (point,) = point_ids(models)
-            is_own = self.needs == "joint" and point in self._own
-            path = point_path(point, self.files.place(models.alleles) if is_own else SOLVES)
-            self.files.keep(JointLaws(laws), [path], self._temporary)
-        return laws
 
-    @cached_property
-    def _own(self) -> set[str]:
-        return set(self.ids)
-
-    def caught(self, error: Exception, rows: Integers, step: str) -> None:
-        is_disk = step == LAW and getattr(error, "errno", None) in _DISK_ERRORS
-        if is_disk or not self._scratch.path.exists():
-            raise error
-        super().caught(error, rows, step)
-        if len(rows) == 1 and len(self.failures) <= _TRACEBACKS_LOGGED:
-            error.add_note(f"at {self.points.model(int(rows[0])).describe(0)}")
-            traceback.print_exception(error)
-
-    def _avoid(self, kills: Sequence[tuple[Work, str]]) -> None:
-        """Fail the cells at which this job was killed. In a block, first find the point."""
-        for (first, last, step), reason in kills:
-            self._suspects[first : last + 1] = True
-            if first == last:
-                # The other measures against a reference would solve the same law again.
-                reference = next((m.reference for m in self.measures if m.name == step), "")
-                kin = [m.name for m in self.measures if reference and m.reference == reference]
-                for name in [name for name in kin if not self.known[name][first]] or [step]:
-                    self.fail(Failure(first, name, reason))
-        for step in self.known:
-            if sum(failure.step == step for failure in self.failures) >= _MOST_KILLS:
-                reason = f"not tried, as the job was killed at {_MOST_KILLS} other points"
-                for row in np.flatnonzero(self.pending(step)).tolist():
-                    self.fail(Failure(row, step, reason))
+def _with_same_reference(cells: Cells, row: int, column: str) -> list[str]:
+    """Return a column, with those that would solve the law of the same reference again."""
+    references = {entry.name: entry.reference for entry in cells.measures}
+    reference = references.get(column)
+    if not reference:
+        return [column]
+    names = [name for name in references if references[name] == reference]
+    return [name for name in names if name == column or not cells.known[name][row]]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from signal import Signals
 from typing import NamedTuple
 
 _SIGNAL = re.compile(r"died with <Signals\.(SIG\w+)")
@@ -21,12 +22,21 @@ class Ending(NamedTuple):
     is_interruption: bool = False
 
 
-def explain_ending(message: str, logs: Iterable[str]) -> Ending:
+def describe_exit(status: int) -> str:
+    """Say how a process ended, given its status, which is negative for a signal."""
+    if status >= 0:
+        return f"the job ended with status {status}"
+    if status == -Signals.SIGKILL:
+        return "the job was killed by SIGKILL, most likely for lack of memory"
+    return f"the job was killed by {Signals(-status).name}"
+
+
+def explain_ending(message: str, logs: Iterable[Path]) -> Ending:
     """Return why a job ended, given all that Snakemake said of it, and its logs."""
     text = message
     for log in logs:
         with suppress(OSError):
-            text += "\n" + Path(log).read_text(errors="replace")[-20_000:]
+            text += "\n" + log.read_text(errors="replace")[-20_000:]
     status, remark, signal = (pattern.search(text) for pattern in (_STATUS, _REMARK, _SIGNAL))
     if status and (remark or not signal or status[1] != "FAILED"):
         said = ": ".join(found[1] for found in (status, remark) if found)
@@ -38,6 +48,5 @@ def explain_ending(message: str, logs: Iterable[str]) -> Ending:
             return Ending(f"{reason}; raise `--set-resources batch:mem_mb=MB`")
         return Ending(reason, status[1] in _INTERRUPTIONS)
     if signal:
-        likely = ", most likely for lack of memory" if signal[1] == "SIGKILL" else ""
-        return Ending(f"the job was killed by {signal[1]}{likely}")
+        return Ending(describe_exit(-Signals[signal[1]]))
     return Ending(" ".join(_PLUGIN_ADVICE.sub("", message).split()))

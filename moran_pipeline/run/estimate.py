@@ -1,26 +1,29 @@
-"""What is left of a plan, and how long it will take on this machine."""
+"""What is left of a plan, and roughly how long it will take."""
 
-import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from moran_pipeline.measures.budget import is_solved
-from moran_pipeline.run.batches import FILE, seconds_for
+from moran_pipeline.laws.workload import Workload
+from moran_pipeline.measures.budget import is_solved, law_cost
+from moran_pipeline.run.batches import point_costs
 from moran_pipeline.run.plan import Plan
-from moran_pipeline.store.batch_files import BatchCells
-from moran_pipeline.store.contents import Status
+from moran_pipeline.store.batch_files import point_files, reuse_cells
+from moran_pipeline.store.contents import Contents, Status
 from moran_pipeline.store.point_files import FileState
-from moran_pipeline.store.status import file_states
-from moran_pipeline.sweeps.evaluation import LAW
-from moran_pipeline.sweeps.sweep import workloads
+from moran_pipeline.sweeps.cell_table import LAW, Cells
+from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.work import costs_by_point
 
 # Starting Python and its libraries, which is most of the time of a small sweep.
-_SECONDS_TO_START = {"run": 3.0, "batch": 1.0, "solver": 2.0, "tables": 3.0}
+_SECONDS_TO_START_A_RUN = 3.0
+_SECONDS_TO_START_A_BATCH = 1.5
+_SECONDS_TO_START_THE_TABLES = 3.0
 _SECONDS_FOR_A_ROW = 1.5e-5
-_SECONDS_TO_READ_A_ROW = 4e-5
-# What `_probe` takes on the core for which the costs were fitted.
-_PROBE_SECONDS = 0.0068
+# Reading every footer of a large batch would be slow, and a change of code outdates all alike.
+_FOOTERS_READ = 100
 
 
 class Estimate(NamedTuple):
@@ -35,57 +38,57 @@ class Estimate(NamedTuple):
 def estimate(plan: Plan, status: Status) -> Estimate:
     """Return the work that a run would do. It counts what earlier runs left to reuse."""
     batches = [_batch_estimate(plan, status, batch) for batch in status.batches]
-    seconds = _SECONDS_TO_START["run"] + sum(batch.seconds for batch in batches)
-    seconds += _SECONDS_TO_READ_A_ROW * len(plan.sweep.points) * plan.sweep.points.is_table
+    seconds = _SECONDS_TO_START_A_RUN + sum(batch.seconds for batch in batches)
     seconds += sum(plan.sweep.figure_costs[name].seconds for name in status.figures)
     if status.tables:
-        seconds += _SECONDS_TO_START["tables"] + _SECONDS_FOR_A_ROW * len(plan.sweep.points)
+        seconds += _SECONDS_TO_START_THE_TABLES + _SECONDS_FOR_A_ROW * len(plan.sweep.points)
     memories = [*(batch.memory for batch in batches), *map(plan.figure_memory, status.figures)]
     return Estimate(
         sum(batch.points for batch in batches),
         sum(batch.unchecked for batch in batches),
-        seconds * min(_probe() for _ in range(5)) / _PROBE_SECONDS,
+        seconds,
         max([plan.table_memory, *memories]),
     )
 
 
-def _batch_estimate(plan: Plan, status: Status, batch: str) -> Estimate:
-    sweep, points = plan.sweep, plan.batches[batch].points
-    pending = {
-        step: np.ones(len(points), dtype=bool)
-        for step in (LAW, *(entry.name for entry in sweep.measures))
-    }
-    states = np.full(len(points), FileState.UNUSABLE, dtype=object)
-    if plan.folder.path.exists():
-        cells = BatchCells(plan.contents, batch)
-        cells.reuse(status.reusable)
-        pending = {step: cells.pending(step) for step in pending}
-        if sweep.keep_points:
-            states = file_states(cells)
-    solved = np.zeros(len(points.size_rows), dtype=bool)
-    for where, workload in workloads(points, sweep.needs):
-        solved[where] = is_solved(workload)
-    solved = solved.repeat(len(points) // len(solved))
-
+def _batch_estimate(plan: Plan, status: Status, name: str) -> Estimate:
+    sweep, batch = plan.sweep, plan.batches[name]
+    if not plan.folder.path.exists():
+        return Estimate(batch.size, 0, _SECONDS_TO_START_A_BATCH + batch.seconds, batch.memory)
+    points = plan.contents.points_in(name)
+    cells = Cells(points, sweep.measures, sweep.needs)
+    reuse_cells(plan.contents, cells, status.reusable)
+    is_left = np.any([cells.pending(column) for column in cells.values], axis=0)
+    states = _file_states(plan.contents, points)
     # An interrupted job leaves files, but no summary to say that they are done.
-    is_left = np.any(list(pending.values()), axis=0)
-    is_done = ~is_left | (pending[LAW] & (states == FileState.CURRENT))
-    has_solve = solved & (states != FileState.UNUSABLE)
-    pending[FILE] = is_left & ~has_solve & (states != FileState.CURRENT) & sweep.keep_points
-    pending[LAW] = is_left & ~has_solve
-    seconds = _SECONDS_TO_START["batch"] + _SECONDS_TO_START["solver"] * (is_left & solved).any()
+    is_written = cells.pending(LAW) & (states == FileState.CURRENT)
+
+    lacking = tuple(entry for entry in sweep.measures if cells.pending(entry.name).any())
+    seconds = point_costs(points, replace(sweep, measures=lacking)).seconds
+    (solving,) = costs_by_point(points, sweep.needs, _seconds_to_solve)
+    seconds -= np.where(states == FileState.UNUSABLE, 0, solving)
     return Estimate(
-        int((~is_done).sum()),
+        int((is_left & ~is_written).sum()),
         int((states == FileState.UNCHECKED).sum()),
-        seconds + seconds_for(points, sweep, pending),
-        plan.batches[batch].memory,
+        _SECONDS_TO_START_A_BATCH + seconds[is_left].sum(),
+        batch.memory,
     )
 
 
-def _probe() -> float:
-    """Return the processor time of a fixed mixture of Python and NumPy."""
-    values, began = np.linspace(1, 2, 10**4), time.thread_time()
-    for _ in range(50):
-        np.log1p(values).cumsum()
-        sum(i * i for i in range(1000))
-    return time.thread_time() - began
+def _seconds_to_solve(workload: Workload) -> list[float]:
+    """Return the seconds that a point's file saves. A closed form is computed all the same."""
+    return [law_cost(workload).seconds if is_solved(workload) else 0]
+
+
+def _file_states(contents: Contents, points: Points) -> NDArray[np.object_]:
+    """Return the state of each point's file. Among many, a sample stands for its neighbours."""
+    states = np.full(len(points), FileState.UNUSABLE, dtype=object)
+    if not contents.sweep.keep_points:
+        return states
+    files = point_files(contents)
+    paths = files.paths_of(points)
+    rows = [row for row, path in enumerate(paths) if files.size(path) > 0]
+    step = 1 + len(rows) // _FOOTERS_READ
+    sample = np.array([files.state(paths[row]) for row in rows[::step]], dtype=object)
+    states[rows] = sample.repeat(step)[: len(rows)]
+    return states

@@ -14,7 +14,7 @@ from moran_pipeline.laws.workload import Cost
 from moran_pipeline.memory import BASE_MEMORY, format_bytes
 from moran_pipeline.run.batches import Batch, cut_into_batches
 from moran_pipeline.store.code import Code
-from moran_pipeline.store.contents import DEFAULT_FORMATS, Contents, Reason, Status
+from moran_pipeline.store.contents import DEFAULT_FORMATS, Contents, Status
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.sweep import Sweep
 
@@ -75,63 +75,87 @@ class Plan:
         """Whether the summary and the datasets can be made on a cluster's login node."""
         return self.table_memory <= _LIGHT.memory
 
+    def product_dates(self) -> dict[Path, int]:
+        """Return when each of the products that exist was written."""
+        return {path: path.stat().st_mtime_ns for path in self.products if path.exists()}
+
+    def files_to_make(self, status: Status) -> list[Path]:
+        """Return the tables and figures that a whole run writes. A job writes all of its files."""
+        contents, summary = self.contents, self.folder.summary
+
+        def are_due(stamp: Path, files: list[Path]) -> bool:
+            return not all(map(Path.exists, [stamp, *files]))
+
+        to_make = []
+        for files in ([summary], contents.datasets):
+            if status.batches or are_due(contents.tables_stamp, files):
+                to_make += files
+        if self.draws_figures:
+            for name, files in contents.figure_files.items():
+                if summary in to_make or are_due(contents.figure_stamps[name], files):
+                    to_make += files
+        return to_make
+
     def disk_needed(self, status: Status) -> float:
         """Return the bytes that are yet to be written, if no file of a new batch exists."""
-        row, new = self.sweep.row_bytes, self._new_batches(status)
-        tables = 0 if self.contents.tables_stamp.exists() else 2 * row * len(self.sweep.points)
-        return tables + sum(batch.disk + row * len(batch.points) for batch in new)
+        row_bytes = self.sweep.row_bytes
+        needed = sum(batch.disk + row_bytes * batch.size for batch in self._new_batches(status))
+        if not self.contents.tables_stamp.exists():
+            needed += 2 * row_bytes * len(self.sweep.points)
+        return needed
 
-    def disk_free(self) -> tuple[float, int | None]:
-        """Return the free bytes, and the free inodes where their number is fixed."""
+    def disk_free(self) -> tuple[float, float]:
+        """Return the free bytes and inodes, which are infinite where their number is not known."""
         usage = os.statvfs(self._nearest_existing())
         # Unknown is not full: CephFS reports −1 inodes, and some mounts no size at all.
         has_inodes = usage.f_files > 0 and 0 <= usage.f_favail <= usage.f_files
         has_size = usage.f_blocks > 0 and usage.f_bavail >= 0
         free = usage.f_bavail * usage.f_frsize if has_size else math.inf
-        return free, usage.f_favail if has_inodes else None
+        return free, usage.f_favail if has_inodes else math.inf
 
     def check_folder(self) -> Status:
         """Return the work that the folder lacks, or refuse one that cannot take it."""
         # Imported here, so that Snakemake does not wait for Arrow.
-        from moran_pipeline.store.status import check_identity, find_status
+        from moran_pipeline.store.identity import check_identity
+        from moran_pipeline.store.status import find_status
 
-        if not (nearest := self._nearest_existing()).is_dir():
+        nearest = self._nearest_existing()
+        if not nearest.is_dir():
             raise InputError(
                 f"{self.sweep.source}: {nearest} is a file; choose another `outdir` or `name`"
             )
         check_identity(self.sweep)
-        self._check_disk(status := find_status(self.contents))
+        status = find_status(self.contents)
+        self._check_disk(status)
         return status
 
     def _check_disk(self, status: Status) -> None:
-        needed, (free, inodes) = self.disk_needed(status), self.disk_free()
-        files = self.sweep.keep_points * sum(
-            len(batch.points) for batch in self._new_batches(status)
-        )
-        if needed > free or (inodes is not None and files > inodes):
-            # A grown grid has new batches, most of whose files are there already.
-            sizes = [
-                (self.folder.path / path).stat().st_blocks * 512
-                for path in self.folder.point_files()
-            ]
-            needed, files = needed - sum(sizes), files - len(sizes)
-        advice = "; free some space or choose another `outdir`"
+        free, inodes = self.disk_free()
+        needed = self.disk_needed(status)
+        files = 0
+        advice = "free some space or choose another `outdir`"
         if self.sweep.keep_points:
+            files = sum(batch.size for batch in self._new_batches(status))
             advice += ", or set `keep_points: false`"
-        place = f"{self.sweep.source}: the results in {self.folder.path}"
+        if needed <= free and files <= inodes:
+            return
+        # A grown grid has new batches, most of whose files are there already.
+        for path in self.folder.point_files():
+            needed -= (self.folder.path / path).stat().st_blocks * 512
+            files -= 1
+        subject = f"{self.sweep.source}: the results in {self.folder.path}"
         if needed > free:
             raise InputError(
-                f"{place} need about {format_bytes(needed)} of disk, "
-                f"and {format_bytes(free)} is free{advice}"
+                f"{subject} need about {format_bytes(needed)} of disk, "
+                f"and {format_bytes(free)} is free; {advice}"
             )
-        if inodes is not None and files > inodes:
+        if files > inodes:
             raise InputError(
-                f"{place} need {files:,} files, and the disk has room for {inodes:,}{advice}"
+                f"{subject} need {files:,} files, and the disk has room for {inodes:,}; {advice}"
             )
 
     def _new_batches(self, status: Status) -> list[Batch]:
-        existing = (Reason.DAMAGE, Reason.FAILURE)
-        return [self.batches[b] for b, reason in status.batches.items() if reason not in existing]
+        return [self.batches[name] for name in status.batches.keys() - status.unsound_batches]
 
     def _nearest_existing(self) -> Path:
         return next(filter(os.path.exists, (self.folder.path, *self.folder.path.parents)))
@@ -140,5 +164,5 @@ class Plan:
 def make_plan(sweep: Sweep, *, draws_figures: bool = True) -> Plan:
     """Return the plan for a sweep."""
     batches = cut_into_batches(sweep)
-    contents = Contents(sweep, [batch.points for batch in batches], Code.read())
+    contents = Contents(sweep, [batch.rows for batch in batches], Code.read())
     return Plan(contents, dict(zip(contents.batches, batches, strict=True)), draws_figures)

@@ -3,23 +3,23 @@
 A cell that is not known is null, and the footer gives the reasons of those that failed.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from moran_pipeline.arrays import Integers
-from moran_pipeline.measures.declaration import Measure, as_columns, from_columns
+from moran_pipeline.measures.declaration import as_columns, from_columns
 from moran_pipeline.store import arrow
 from moran_pipeline.store.contents import Contents
-from moran_pipeline.store.layout import point_path
+from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import Scratch
-from moran_pipeline.sweeps.evaluation import LAW, Evaluation, Failure
+from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
 
 _FILE_SIZE = "file_size"
 
@@ -30,91 +30,105 @@ def point_files(contents: Contents) -> PointFiles:
     return PointFiles(contents.folder, sweep.points, sweep.needs, contents.code.laws)
 
 
-class BatchCells(Evaluation):
-    """The cells of a batch, and the size of each point's file, which is 0 if it has none."""
+def write_batch(contents: Contents, scratch: Scratch, name: str, cells: Cells) -> None:
+    """Write some cells as the summary of this name."""
+    points = cells.points
+    paths, sizes = _files_of(contents, cells)
+    columns = {"point": arrow.texts(points.ids), "path": arrow.texts(paths, sizes > 0)}
+    for column, values in points.columns().items():
+        columns[column] = arrow.column(values)
+    columns["method"] = arrow.texts(cells.values[LAW].tolist())
+    for entry in cells.measures:
+        for column, values in as_columns(entry, cells.values[entry.name]).items():
+            columns[column] = arrow.numbers(values, cells.known[entry.name])
+    columns[_FILE_SIZE] = arrow.numbers(sizes, cells.known[LAW])
+    table = pa.Table.from_arrays(list(columns.values()), names=list(columns))
 
-    def __init__(self, contents: Contents, batch: str, measures: Sequence[Measure] = ()) -> None:
-        self.sweep, self.folder, points = contents.sweep, contents.folder, contents.batches[batch]
-        super().__init__(points, measures or self.sweep.measures, self.sweep.needs)
-        self.files, self.ids, self._versions = (
-            point_files(contents),
-            points.ids(),
-            contents.versions,
-        )
-        self.file_sizes = np.zeros(len(points), dtype=np.int64)
+    failures: dict[str, dict[str, list[int]]] = {}
+    for row, column, reason in cells.failures:
+        failures.setdefault(column, {}).setdefault(reason, []).append(row)
+    record = {
+        "batch": name,
+        "failures": failures,
+        "alleles": points.alleles,
+        "needs": cells.needs,
+        "versions": contents.versions,
+    }
+    repetitive = ["scheme", "method"]
+    with (
+        scratch.publishing(contents.folder.batch(name)) as path,
+        arrow.parquet_writer(path, table.schema, record, use_dictionary=repetitive) as writer,
+    ):
+        writer.write_table(table)
 
-    @cached_property
-    def paths(self) -> list[str]:
-        """Where each point's file belongs."""
-        places = map(self.files.place, self.points.alleles_at(np.arange(len(self.ids))).tolist())
-        return list(map(point_path, self.ids, places))
 
-    def write(self, scratch: Scratch, batch: str) -> None:
-        """Write the cells as the summary of this name."""
-        has_file = self.file_sizes > 0
-        paths = self.paths if has_file.any() else [""] * len(self.ids)
-        columns = {"point": arrow.texts(self.ids), "path": arrow.texts(paths, has_file)}
-        columns |= {name: arrow.column(values) for name, values in self.points.columns().items()}
-        columns["method"] = arrow.texts(self.values[LAW].tolist())
-        for entry in self.measures:
-            spread = as_columns(entry, self.values[entry.name])
-            columns |= {
-                name: arrow.numbers(spread[name], self.known[entry.name]) for name in spread
-            }
-        columns[_FILE_SIZE] = arrow.numbers(self.file_sizes, self.known[LAW])
-        table = pa.Table.from_arrays(list(columns.values()), names=list(columns))
-        failures: dict[str, dict[str, list[int]]] = {}
-        for row, step, reason in self.failures:
-            failures.setdefault(step, {}).setdefault(reason, []).append(row)
-        record = {
-            "batch": batch,
-            "failures": failures,
-            "alleles": self.points.alleles,
-            "needs": self.needs,
-            "versions": self._versions,
-        }
-        with (
-            scratch.publishing(self.folder.batch(batch)) as path,
-            arrow.parquet_writer(
-                path, table.schema, record, use_dictionary=["scheme", "method"]
-            ) as writer,
-        ):
-            writer.write_table(table)
+def _files_of(contents: Contents, cells: Cells) -> tuple[list[str], Integers]:
+    """Return the path and the size of each point's file. The size is 0 if it has none."""
+    sizes = np.zeros(len(cells.points), dtype=np.int64)
+    if not contents.sweep.keep_points:
+        return [""] * len(sizes), sizes
+    files = point_files(contents)
+    paths = files.paths_of(cells.points)
+    for row in np.flatnonzero(cells.known[LAW]).tolist():
+        sizes[row] = max(files.size(paths[row]), 0)
+    return paths, sizes
 
-    def reuse(self, batches: Iterable[str]) -> None:
-        """Take over the cells that the sound summaries of other batches hold of these points."""
-        for path in filter(Path.exists, map(self.folder.batch, batches)):
-            with suppress(*arrow.UNREADABLE):
-                from pyarrow.compute import index_in
 
-                places = index_in(read_batch(path, ["point"])["point"], arrow.texts(self.ids))
-                if places.null_count < len(places) and not self.folder.damage_to(path):
-                    with arrow.open_parquet(path) as file:
-                        table = file.read(use_threads=False).filter(places.is_valid())
-                        record = arrow.read_footer(file)
-                    # Measures from marginals differ from the others in their rounding.
-                    if record["needs"] == self.needs:
-                        self._take(table, np.array(places.drop_null().to_pylist()), record)
+def reuse_cells(contents: Contents, cells: Cells, batches: Iterable[str]) -> None:
+    """Fill in the cells that the sound summaries of other batches hold of the same points."""
+    for path in filter(Path.exists, map(contents.folder.batch, batches)):
+        try:
+            shared = _read_shared_rows(contents.folder, path, cells.points.ids)
+        except arrow.UNREADABLE:
+            continue
+        # Measures from marginals differ from the others in their rounding.
+        if shared and shared.record["needs"] == cells.needs:
+            _copy_cells(contents, shared, cells)
 
-    def _take(self, table: pa.Table, rows: Integers, record: Mapping[str, Any]) -> None:
-        column = partial(arrow.to_numpy, table)
-        sizes = column(_FILE_SIZE)
-        has_law = is_sound = ~np.isnan(sizes)
-        if self.sweep.keep_points:
-            paths = [self.paths[row] for row in rows.tolist()]
-            has_law = sizes == list(map(self.files.size, paths))
-            self.file_sizes[rows[has_law]] = sizes[has_law]
-            # What came from a law whose file was damaged is not to be trusted.
-            is_sound = has_law | (is_sound & (column("path") != paths))
-        self.values[LAW][rows[has_law]] = column("method")[has_law]
-        self.known[LAW][rows[has_law]] = True
-        alleles = min(self.points.alleles, record["alleles"])
-        for entry in self.measures:
-            names = list(entry.columns(alleles))
-            is_same = record["versions"].get(entry.name) == self._versions.get(entry.name)
-            if is_same and set(names) <= set(table.column_names):
-                usable = is_sound & np.array(table[names[0]].is_valid().to_pylist())
-                self.record(entry.name, rows[usable], from_columns(entry, column, alleles)[usable])
+
+class _SharedRows(NamedTuple):
+    """The rows that a summary has of some points, their rows among those, and its footer."""
+
+    table: pa.Table
+    rows: Integers
+    record: Mapping[str, Any]
+
+
+def _read_shared_rows(folder: Folder, path: Path, ids: list[str]) -> _SharedRows | None:
+    from pyarrow.compute import index_in
+
+    rows = index_in(read_batch(path, ["point"])["point"], arrow.texts(ids))
+    if rows.null_count == len(rows) or folder.damage_to(path):
+        return None
+    with arrow.open_parquet(path) as file:
+        table = file.read(use_threads=False).filter(rows.is_valid())
+        return _SharedRows(table, np.array(rows.drop_null().to_pylist()), arrow.read_footer(file))
+
+
+def _copy_cells(contents: Contents, shared: _SharedRows, cells: Cells) -> None:
+    table, rows, record = shared
+    column = partial(arrow.to_numpy, table)
+    sizes = column(_FILE_SIZE)
+    had_law = ~np.isnan(sizes)
+    if contents.sweep.keep_points:
+        files = point_files(contents)
+        paths = np.array(files.paths_of(cells.points), dtype=object)[rows]
+        is_law_done = sizes == list(map(files.size, paths))
+        # What came from a law whose file is damaged is not to be trusted.
+        had_other_file = column("path") != paths
+        are_measures_sound = is_law_done | (had_law & had_other_file)
+    else:
+        is_law_done = had_law
+        are_measures_sound = had_law
+    cells.record(LAW, rows[is_law_done], column("method")[is_law_done])
+
+    alleles = min(cells.points.alleles, record["alleles"])
+    for entry in cells.measures:
+        names = list(entry.columns(alleles))
+        is_same_code = record["versions"].get(entry.name) == contents.versions.get(entry.name)
+        if is_same_code and set(names) <= set(table.column_names):
+            usable = are_measures_sound & np.array(table[names[0]].is_valid().to_pylist())
+            cells.record(entry.name, rows[usable], from_columns(entry, column, alleles)[usable])
 
 
 def read_batch(path: Path, columns: list[str] | None = None) -> pa.Table:
@@ -129,12 +143,12 @@ def read_batch(path: Path, columns: list[str] | None = None) -> pa.Table:
 
 def read_failures(path: Path) -> list[Failure]:
     """Return the failures in a batch's summary, by row. A missing or damaged one has none."""
-    by_step = {}
+    by_column = {}
     with suppress(*arrow.UNREADABLE), arrow.open_parquet(path) as file:
-        by_step = arrow.read_footer(file)["failures"]
+        by_column = arrow.read_footer(file)["failures"]
     return sorted(
-        Failure(row, step, reason)
-        for step, reasons in by_step.items()
+        Failure(row, column, reason)
+        for column, reasons in by_column.items()
         for reason, rows in reasons.items()
         for row in rows
     )

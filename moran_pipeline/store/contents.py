@@ -5,12 +5,12 @@ their plain names, and have a stamp: an empty file whose name holds such a diges
 its stamp is stale, whatever the files' dates and whatever Snakemake remembers.
 """
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from moran_pipeline.measures.own import OwnMeasure
 from moran_pipeline.store.code import Code
@@ -19,10 +19,7 @@ from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.syntax import digest
 
-# The digest of a batch or stamp begins with this many digits of its code's.
-_CODE_DIGITS = 8
 DEFAULT_FORMATS = ("png", "pdf")
-_STAMP = re.compile(r"(tables|figure|repair)-([0-9a-f]+)(?:-(.+))?")
 
 
 class Reason(StrEnum):
@@ -36,62 +33,61 @@ class Reason(StrEnum):
 
 
 class Status(NamedTuple):
-    """The work that a folder lacks, with the reasons. `reusable` are its batches by this code."""
+    """The work that a folder lacks, with the reasons.
+
+    `reusable` are the folder's other batches by the present code, which may hold some of the cells.
+    """
 
     batches: Mapping[str, Reason]
     tables: Reason | None
     figures: Mapping[str, Reason]
     reusable: Sequence[str]
 
+    @property
+    def unsound_batches(self) -> list[str]:
+        """The batches to compute although they have a summary."""
+        reasons = (Reason.DAMAGE, Reason.FAILURE)
+        return [batch for batch, reason in self.batches.items() if reason in reasons]
+
 
 class Contents:
-    """The batches of a sweep by their ids, and the stamps of what is made from them."""
+    """The batches of a sweep, and the stamps and files of what is made from them.
 
-    def __init__(self, sweep: Sweep, batches: Iterable[Points], code: Code) -> None:
-        self.sweep, self.code, self.folder = sweep, code, Folder(sweep.path)
-        self.prefix = {
-            "measures": code.measures[:8],
-            "tables": code.measures[:8],
-            "figures": code.library[:8],
-        }
-        # A user's measure may call any part of the package.
+    Attributes
+    ----------
+    batches
+        By id, the rows of `sweep.distinct` that each computes.
+    measures_prefix, figures_prefix
+        The digits of the code's digest with which ids and stamps begin.
+    versions
+        A digest of the code behind each of a user's measures.
+    """
+
+    def __init__(self, sweep: Sweep, batches: Iterable[slice], code: Code) -> None:
+        self.sweep = sweep
+        self.code = code
+        self.folder = Folder(sweep.path)
+        self.measures_prefix = code.measures[:8]
+        self.figures_prefix = code.library[:8]
         self.versions = {
             entry.name: digest(entry.version, entry.per, code.library)
             for entry in sweep.measures
             if isinstance(entry, OwnMeasure)
         }
-        self._common = [
-            [entry.name for entry in sweep.measures],
-            [self.versions, sweep.needs, sweep.keep_points, sweep.points.has_several_alleles],
-            [sweep.points.advantage, sweep.points.advantage_form],
-        ]
-        self.batches = {self._batch_id(points): points for points in batches}
-        # The points in the order of the batches, and where among them each row of the sweep is.
-        self.distinct, self.places = sweep.in_order()
-        points = sweep.points
-        tables = self.prefix["tables"] + digest(
-            [list(self.batches), sweep.config, points.structure],
-            [] if self.places is None else self.places.tolist(),
-            [column.tolist() for column in points.labels.values()],
-        )
-        self.tables_stamp = self.folder.stamps / f"tables-{tables}"
-        digests = {
-            name: digest(tables, entry, sweep.inputs.get(entry.get("style", ""), b""))
-            for name, entry in sweep.figures.items()
-        }
-        self.figure_formats = {
-            name: tuple(entry.get("formats", DEFAULT_FORMATS))
-            for name, entry in sweep.figures.items()
-        }
-        self.figure_files = {
-            name: self.folder.figure(name, self.figure_formats[name]) for name in digests
-        }
-        self.figure_stamps = {
-            name: self.folder.stamps / f"figure-{self.prefix['figures']}{digests[name]}-{name}"
-            for name in digests
-        }
-        self.datasets = [self.folder.dataset(group) for group in sweep.groups]
+        self.batches = {self._batch_id(rows): rows for rows in batches}
         self.batch_summaries = list(map(self.folder.batch, self.batches))
+        self.datasets = list(map(self.folder.dataset, sweep.groups))
+        tables = self._tables_digest()
+        self.tables_stamp = self.folder.stamp("tables", self.measures_prefix + tables)
+        self.figure_formats: dict[str, tuple[str, ...]] = {}
+        self.figure_files: dict[str, list[Path]] = {}
+        self.figure_stamps: dict[str, Path] = {}
+        for name, entry in sweep.figures.items():
+            self.figure_formats[name] = tuple(entry.get("formats", DEFAULT_FORMATS))
+            self.figure_files[name] = self.folder.figure(name, self.figure_formats[name])
+            style = sweep.inputs.get(entry.get("style", ""), b"")
+            digits = self.figures_prefix + digest(tables, entry, style)
+            self.figure_stamps[name] = self.folder.stamp("figure", digits, name)
 
     @property
     def products(self) -> dict[Path, list[Path]]:
@@ -99,24 +95,32 @@ class Contents:
         figures = {stamp: self.figure_files[name] for name, stamp in self.figure_stamps.items()}
         return {self.tables_stamp: [self.folder.summary, *self.datasets], **figures}
 
-    def stored_stamps(self) -> Iterator[tuple[Path, str, str, str | None]]:
-        """Yield each stamp in the folder, with its kind, its digest and its figure."""
-        for file in list(self.folder.stamps.glob("*")):
-            if found := _STAMP.fullmatch(file.name):
-                yield file, found[1], found[2], found[3]
+    def points_in(self, batch: str) -> Points:
+        """Return the points of a batch."""
+        return self._points_at(self.batches[batch])
 
-    def stale_products(self) -> list[Path]:
-        """Return the tables and figures whose stamps are not in the folder."""
-        stale = (files for stamp, files in self.products.items() if not stamp.exists())
-        return list(chain(*stale))
+    def _points_at(self, rows: slice) -> Points:
+        return self.sweep.distinct.rows(np.arange(rows.start, rows.stop))
 
-    def _batch_id(self, points: Points) -> str:
-        content = digest(
-            [self._common, points.shape],
-            [[name, axis.values.shape] for name, axis in points.axes.items()],
-            *(
-                axis.keys if axis.values.dtype == object else axis.values.astype("<f8").tobytes()
-                for axis in points.axes.values()
-            ),
+    def _batch_id(self, rows: slice) -> str:
+        sweep, points = self.sweep, self._points_at(rows)
+        parts: list[object] = [
+            [entry.name for entry in sweep.measures],
+            [self.versions, sweep.needs, sweep.keep_points, sweep.points.has_several_alleles],
+            [points.advantage, points.advantage_form],
+        ]
+        for name, axis in points.axes.items():
+            if name == "scheme":
+                values = " ".join(axis.keys).encode()
+            else:
+                values = axis.values.astype("<f8").tobytes()
+            parts += [name, axis.values.shape, values]
+        return f"{self.measures_prefix}-{digest(*parts)}"
+
+    def _tables_digest(self) -> str:
+        points, order = self.sweep.points, self.sweep.distinct_rows
+        return digest(
+            [list(self.batches), self.sweep.config, points.to_record()],
+            b"" if order is None else order.astype("<i8").tobytes(),
+            [column.tolist() for column in points.labels.values()],
         )
-        return f"{self.prefix['measures']}-{content}"

@@ -30,10 +30,10 @@ def write_csv(path: Path, parts: Iterable[Mapping[str, NDArray[Any]]]) -> None:
 
 
 def _cells(values: NDArray[Any]) -> list[str]:
-    if values.dtype.kind in "OU":
-        texts = {value: "" if value is None else _text(value) for value in set(values.tolist())}
-        return [texts[value] for value in values.tolist()]
-    return [_WORDS.get(text, text) for text in map(repr, values.tolist())]
+    if values.dtype.kind not in "OU":
+        return [_WORDS.get(text, text) for text in map(repr, values.tolist())]
+    texts = {value: "" if value is None else _text(value) for value in set(values.tolist())}
+    return [texts[value] for value in values.tolist()]
 
 
 def _text(text: str) -> str:

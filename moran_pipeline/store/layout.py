@@ -4,20 +4,35 @@ import re
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 # From this many states, a point file is compressed.
 LARGE_FILE_STATES = 10_000
 # The folders of joint laws, of marginals, and of the solves behind marginals and references.
-POINTS, MARGINALS, SOLVES = "points", "marginals", "solves"
+POINTS = "points"
+MARGINALS = "marginals"
+SOLVES = "solves"
 _POINT_FILE = re.compile(
     rf"({POINTS}(_[0-9]+)?|{MARGINALS}|{SOLVES})/(..)/\3[0-9a-f]{{14}}\.parquet"
 )
 _BATCH_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}(-draft)?")
 
 
-def point_path(point: str, place: str = POINTS) -> str:
+_STAMP = re.compile(r"(tables|figure|repair)-([0-9a-f]+)(?:-(.+))?")
+
+
+class Stamp(NamedTuple):
+    """An empty file, whose name gives a kind of product, a digest, and the name of any figure."""
+
+    file: Path
+    kind: str
+    digits: str
+    figure: str | None
+
+
+def point_path(point: str, subfolder: str) -> str:
     """Return the path of a point's file, relative to the results folder."""
-    return f"{place}/{point[:2]}/{point}.parquet"
+    return f"{subfolder}/{point[:2]}/{point}.parquet"
 
 
 def draft_of(batch: str) -> str:
@@ -65,6 +80,15 @@ class Folder:
         """Return the paths of a figure, one for each format, and then that of its numbers."""
         return [self.path / "figures" / f"{name}.{suffix}" for suffix in (*formats, "csv")]
 
+    def stamp(self, kind: str, digits: str, figure: str | None = None) -> Path:
+        """Return the path of a stamp."""
+        return self.stamps / "-".join(filter(None, [kind, digits, figure]))
+
+    def stored_stamps(self) -> list[Stamp]:
+        """Return the stamps that are there. A file of another name is a user's."""
+        matches = {file: _STAMP.fullmatch(file.name) for file in self.stamps.glob("*")}
+        return [Stamp(file, *match.groups()) for file, match in matches.items() if match]
+
     def checksum(self, file: Path) -> Path:
         """Return where the checksum of a summary, dataset or figure is kept."""
         return self.checksums / f"{file.relative_to(self.path)}.crc"
@@ -77,10 +101,8 @@ class Folder:
     def point_files(self) -> Iterator[str]:
         """Yield the paths of the stored laws. A file of another name is a user's."""
         for file in self.path.glob("*/??/*.parquet"):
-            if (
-                _POINT_FILE.fullmatch(path := file.relative_to(self.path).as_posix())
-                and file.is_file()
-            ):
+            path = file.relative_to(self.path).as_posix()
+            if _POINT_FILE.fullmatch(path) and file.is_file():
                 yield path
 
     def stored_batches(self) -> list[str]:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from moran_pipeline.errors import naming
 from moran_pipeline.laws.balance import law_faults
-from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.solving import METHODS, best_method
+from moran_pipeline.laws.solving import METHODS, best_method, stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store import arrow
@@ -46,20 +46,28 @@ class PointFiles:
     """
 
     def __init__(self, folder: Folder, points: Points, needs: Needs, code: str = "") -> None:
+        self.folder = folder
+        self.code = code
+        self._needs = needs
+        self._has_several_alleles = points.has_several_alleles
         # Plain text, because a Path for each of 10^5 points is slow.
-        self.folder, self.code, self._prefix = folder, code, f"{folder.path}/"
-        self._is_joint, self._by_alleles = needs == "joint", points.has_several_alleles
+        self._prefix = f"{folder.path}/"
 
-    def place(self, alleles: int) -> str:
-        """Return the folder of a point's file. Each folder reads as one table."""
-        if not self._is_joint:
+    def subfolder(self, alleles: int) -> str:
+        """Return the folder of a point's file. Each such folder reads as one table."""
+        if self._needs != "joint":
             return MARGINALS
-        return f"{POINTS}_{alleles}" if self._by_alleles else POINTS
+        return f"{POINTS}_{alleles}" if self._has_several_alleles else POINTS
 
     def paths(self, models: ModelBlock) -> list[str]:
         """Return the paths of a block's files."""
-        place = self.place(models.alleles)
-        return [point_path(point, place) for point in point_ids(models)]
+        subfolder = self.subfolder(models.alleles)
+        return [point_path(point, subfolder) for point in point_ids(models)]
+
+    def paths_of(self, points: Points) -> list[str]:
+        """Return the paths of some points' files."""
+        subfolders = map(self.subfolder, points.column("alleles").tolist())
+        return list(map(point_path, points.ids, subfolders))
 
     def size(self, path: str) -> int:
         """Return the size of a file, or -1 if there is none."""
@@ -70,63 +78,122 @@ class PointFiles:
 
     def state(self, path: str) -> FileState:
         """Judge a file by its footer alone."""
-        if os.path.exists(whole := self._prefix + path):
-            with suppress(*arrow.UNREADABLE), arrow.open_parquet(whole) as file:
-                record = arrow.read_footer(file)
-                if record["point"] != _id_in(path):
-                    return FileState.UNUSABLE
-                if record["source"] == self.code:
-                    return FileState.CURRENT
-                if not path.startswith(MARGINALS) and METHODS[record["method"]].is_costly:
-                    is_checked = self._mark(path, record["checksum"]).exists()
-                    return FileState.CURRENT if is_checked else FileState.UNCHECKED
+        if not os.path.exists(self._prefix + path):
+            return FileState.UNUSABLE
+        with suppress(*arrow.UNREADABLE), arrow.open_parquet(self._prefix + path) as file:
+            record = arrow.read_footer(file)
+            if record["point"] != _id_in(path):
+                return FileState.UNUSABLE
+            if record["source"] == self.code:
+                return FileState.CURRENT
+            if _extent_in(path) == "joint" and METHODS[record["method"]].is_costly:
+                is_checked = self._balance_mark(path, record["checksum"]).exists()
+                return FileState.CURRENT if is_checked else FileState.UNCHECKED
         return FileState.UNUSABLE
 
     def read(self, path: str, model: ModelBlock) -> Laws:
         """Return what a file holds, which is the law or the marginals of `model`."""
-        extent: Needs = "marginals" if path.startswith(MARGINALS) else "joint"
-        return read_point(self._prefix + path, _id_in(path), model, extent)
+        return read_point(self._prefix + path, _id_in(path), model, _extent_in(path))
 
-    def stored_solve(self, model: ModelBlock, *, tidy: bool = False) -> LawBlock | None:
-        """Return a costly law from any file that is current or in balance, or None to compute it.
+    def write(self, laws: Laws, paths: Sequence[str], temporary: str) -> None:
+        """Give every law a current file, by way of a temporary one."""
+        for row, path in enumerate(paths):
+            if self.state(path) is FileState.CURRENT:
+                continue
+            target = self._prefix + path
+            with naming(target):
+                write_point(temporary, _id_in(path), laws, row, self.code)
+            try:
+                os.replace(temporary, target)
+            except FileNotFoundError:
+                os.makedirs(os.path.dirname(target), exist_ok=True)
+                os.replace(temporary, target)
 
-        A closed form is always computed, as measures gain digits from its tilt. A job is `tidy`: it
-        remembers that an older solve balances, and drops a damaged file.
+    def solve_paths(self, model: ModelBlock) -> list[str]:
+        """Return the files that may hold the joint law of a model.
+
+        A closed form has none. It is always computed, as measures gain digits from its tilt.
         """
         if not best_method(Workload.of(model)).is_costly:
-            return None
+            return []
         (point,) = point_ids(model)
-        for place in (POINTS, f"{POINTS}_{model.alleles}", SOLVES):
-            if (state := self.state(path := point_path(point, place))) is FileState.UNUSABLE:
-                continue
-            try:
-                laws = self.read(path, model).joint
-            except DamagedFileError:
-                if tidy:
-                    os.unlink(self._prefix + path)
-                continue
-            if state is FileState.CURRENT or not any(law_faults(laws)):
-                if tidy and state is FileState.UNCHECKED:
-                    self.folder.balanced.mkdir(exist_ok=True)
-                    self._mark(path, checksum(laws.probability[0], laws.log_probability[0])).touch()
-                return laws
+        subfolders = (POINTS, f"{POINTS}_{model.alleles}", SOLVES)
+        paths = [point_path(point, subfolder) for subfolder in subfolders]
+        return [path for path in paths if self.state(path) is not FileState.UNUSABLE]
+
+    def sound_solve(self, path: str, model: ModelBlock) -> LawBlock | None:
+        """Return the law in one of `solve_paths`, unless other code left it out of balance."""
+        laws = self.read(path, model).joint
+        if self.state(path) is FileState.CURRENT or not any(law_faults(laws)):
+            return laws
         return None
 
-    def keep(self, laws: Laws, paths: Sequence[str], temporary: str) -> list[int]:
-        """Give every law a current file, by way of a temporary one, and return their sizes."""
-        for row, path in enumerate(paths):
-            if self.state(path) is not FileState.CURRENT:
-                with naming(whole := self._prefix + path):
-                    write_point(temporary, _id_in(path), laws, row, self.code)
-                try:
-                    os.replace(temporary, whole)
-                except FileNotFoundError:
-                    os.makedirs(os.path.dirname(whole), exist_ok=True)
-                    os.replace(temporary, whole)
-        return list(map(self.size, paths))
+    def stored_solve(self, model: ModelBlock) -> LawBlock | None:
+        """Return a solved law from any sound file. This changes nothing in the folder."""
+        for path in self.solve_paths(model):
+            with suppress(DamagedFileError):
+                if laws := self.sound_solve(path, model):
+                    return laws
+        return None
 
-    def _mark(self, path: str, crc: int) -> Path:
+    def mark_balanced(self, path: str, laws: LawBlock) -> None:
+        """Remember that an older solve balances under the present code."""
+        self.folder.balanced.mkdir(exist_ok=True)
+        self._balance_mark(path, checksum(laws.probability[0], laws.log_probability[0])).touch()
+
+    def _balance_mark(self, path: str, crc: int) -> Path:
         return self.folder.balanced / f"{self.code}-{_id_in(path)}-{crc}"
+
+
+class StoredLaws:
+    """A batch's source of laws. It reads the solves that are stored, and stores those it makes."""
+
+    def __init__(self, files: PointFiles, points: Points, temporary: Path | None) -> None:
+        """Without a `temporary` file to write to, it stores nothing."""
+        self._files = files
+        self._ids = set(points.ids)
+        self._temporary = temporary
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        """Return joint laws, from a file if one is sound."""
+        for path in self._files.solve_paths(models):
+            if laws := self._checked(path, models):
+                return laws
+        laws = stationary_laws(models)
+        if laws.method.is_costly:
+            self._write(JointLaws(laws), [self._path_of_solve(models)])
+        return laws
+
+    def keep(self, laws: Laws) -> None:
+        """Give each of some points its file."""
+        if self._temporary:
+            self._write(laws, self._files.paths(laws.models))
+
+    def _checked(self, path: str, model: ModelBlock) -> LawBlock | None:
+        try:
+            laws = self._files.sound_solve(path, model)
+        except DamagedFileError:
+            (self._files.folder.path / path).unlink()
+            return None
+        if laws and self._files.state(path) is FileState.UNCHECKED:
+            self._files.mark_balanced(path, laws)
+        return laws
+
+    def _path_of_solve(self, model: ModelBlock) -> str:
+        """Return a point's own file if that is to hold this law, and otherwise one in `solves/`."""
+        (point,) = point_ids(model)
+        (own,) = self._files.paths(model)
+        if point in self._ids and _extent_in(own) == "joint":
+            return own
+        return point_path(point, SOLVES)
+
+    def _write(self, laws: Laws, paths: Sequence[str]) -> None:
+        if self._temporary:
+            self._files.write(laws, paths, str(self._temporary))
+
+
+def _extent_in(path: str) -> Needs:
+    return "marginals" if path.startswith(MARGINALS) else "joint"
 
 
 def _id_in(path: str) -> str:

@@ -25,9 +25,12 @@ _LIBRARIES = (
 
 def input_files(contents: Contents) -> dict[Path, bytes]:
     """Return what `inputs/` should hold. A configuration that is run from there stays as it is."""
-    files = {contents.folder.inputs / name: data for name, data in contents.sweep.inputs.items()}
     source = Path(contents.sweep.source).resolve()
-    return {path: path.read_bytes() if path.resolve() == source else files[path] for path in files}
+    files = {}
+    for name, data in contents.sweep.inputs.items():
+        path = contents.folder.inputs / name
+        files[path] = path.read_bytes() if path.resolve() == source else data
+    return files
 
 
 def write_inputs(contents: Contents, scratch: Scratch) -> None:
@@ -40,10 +43,12 @@ def write_inputs(contents: Contents, scratch: Scratch) -> None:
 
 def write_provenance(scratch: Scratch, command: Sequence[str], *, keeps_earlier: bool) -> None:
     """Record this run, with the earlier ones if any of their results may still stand."""
-    target, earlier = scratch.folder.provenance, list[Any]()
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        last = json.loads(target.read_text(encoding="utf-8"))
-        earlier = [*last.pop("earlier_runs"), last] * keeps_earlier
+    target = scratch.folder.provenance
+    earlier: list[Any] = []
+    if keeps_earlier:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            last = json.loads(target.read_text(encoding="utf-8"))
+            earlier = [*last.pop("earlier_runs"), last]
     program = Path(command[0])
     name = program.parent.name if program.stem == "__main__" else program.name
     versions = {"python": platform.python_version(), "moran-pipeline": PACKAGE_VERSION}

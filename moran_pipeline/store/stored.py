@@ -1,29 +1,28 @@
 """A finished sweep, read from its folder."""
 
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.interface import JointLaws, Laws
+from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import affordable_laws, is_solved
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
-from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store import arrow
 from moran_pipeline.store.law_format import DamagedFileError
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.version import check_format
 
 
@@ -33,13 +32,13 @@ class StoredSweep:
     def __init__(self, path: Path) -> None:
         self.folder = Folder(path)
         summary = self.folder.summary
+        if not path.is_dir():
+            raise InputError(f"{path} is not a folder of results")
         if not summary.is_file():
-            found = sorted(str(file.parent) for file in path.glob(f"*/{summary.name}"))
-            advice = (
-                f"did you mean {' or '.join(found)}?" if found else "finish it with `moran run`"
-            )
-            if not path.is_dir():
-                raise InputError(f"{path} is not a folder of results")
+            inner = sorted(str(file.parent) for file in path.glob(f"*/{summary.name}"))
+            advice = "finish it with `moran run`"
+            if inner:
+                advice = f"did you mean {' or '.join(inner)}?"
             raise InputError(
                 f"{path} holds no finished sweep, as it has no {summary.name}; {advice}"
             )
@@ -69,19 +68,7 @@ class StoredSweep:
     @cached_property
     def points(self) -> Points:
         """The points, in the order of the summary's rows."""
-        record, axes = self.record, {}
-        is_table, stride = record["layout"] == "table", self.file.metadata.num_rows
-        for axis in record["axes"]:
-            stride = 1 if is_table else stride // axis["size"]
-            axes[axis["name"]] = self._axis(axis, slice(0, stride * axis["size"], stride))
-        labels = {name: self.column(name) for name in record["labels"]}
-        return Points(
-            axes,
-            tuple(record["advantage"]),
-            is_table,
-            labels,
-            record.get("advantage_form", "first"),
-        )
+        return Points.from_record(self.record, self.column)
 
     def column(self, name: str) -> NDArray[Any]:
         """Return a column of the summary, such as `mean_count_1`."""
@@ -103,34 +90,37 @@ class StoredSweep:
         They come from the point's file. For measures, only a solve does: computing the rest
         gives digits and covariances that no file holds.
         """
-        model, files = self.points.model(row), PointFiles(self.folder, self.points, self.needs)
+        model = self.points.model(row)
         if reference:
-            model = replace(model, scheme=Scheme(reference))
-        elif row in self.failed_laws:
+            return self._computed(model.with_scheme(reference))
+        if row in self.failed_laws:
             raise ComputationError(
                 f"the law at {model.describe(0)} could not be computed; "
                 f"{self.folder.failures} says why"
             )
-        elif self.config["keep_points"] and files.size(path := files.paths(model)[0]) >= 0:
-            is_solve = self.needs == "joint" and is_solved(Workload.of(model))
-            try:
-                if is_solve or not for_measures:
-                    return files.read(path, model)
-            except DamagedFileError as error:
-                raise InputError(
-                    f"{self.folder.path / path} is damaged: {error}; "
-                    "`moran verify --repair` restores it"
-                ) from None
-        if self.needs == "joint" and (stored := files.stored_solve(model)):
-            return JointLaws(stored)
-        return affordable_laws(
-            model, self.needs, lambda lumped: files.stored_solve(lumped) or stationary_laws(lumped)
-        )
+        (path,) = self._files.paths(model)
+        has_file = self.config["keep_points"] and self._files.size(path) >= 0
+        is_solve = self.needs == "joint" and is_solved(Workload.of(model))
+        if not has_file or (for_measures and not is_solve):
+            return self._computed(model)
+        try:
+            return self._files.read(path, model)
+        except DamagedFileError as error:
+            raise InputError(
+                f"{self.folder.path / path} is damaged: {error}; "
+                "`moran verify --repair` restores it"
+            ) from None
 
-    def _axis(self, axis: Mapping[str, Any], rows: slice) -> Axis:
-        name, alleles = axis["name"], range(1, self.record["alleles"] + 1)
-        if axis["vectors"]:
-            values = np.column_stack([self.column(f"{name}_{i}")[rows] for i in alleles])
-        else:
-            values = self.column(name)[rows].copy()
-        return Axis(name, values, axis["log"])
+    @cached_property
+    def _files(self) -> PointFiles:
+        return PointFiles(self.folder, self.points, self.needs)
+
+    def _computed(self, model: ModelBlock) -> Laws:
+        """Return a model's laws from any stored solves. Only a new solve must fit this machine."""
+
+        def solve(models: ModelBlock) -> LawBlock:
+            return self._files.stored_solve(models) or stationary_laws(models)
+
+        if self.needs == "joint" and (stored := self._files.stored_solve(model)):
+            return JointLaws(stored)
+        return affordable_laws(model, self.needs, solve)

@@ -8,14 +8,16 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from moran_pipeline.measures.declaration import Values, from_columns
+from moran_pipeline.measures.declaration import Description, Values, from_columns
 from moran_pipeline.store import arrow
 from moran_pipeline.store.batch_files import read_batch
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.csv_files import write_csv
-from moran_pipeline.store.status import stored_failures, uses_points
+from moran_pipeline.store.identity import uses_points
+from moran_pipeline.store.status import stored_failures
 from moran_pipeline.store.writing import Scratch
-from moran_pipeline.sweeps.evaluation import LAW, Failure
+from moran_pipeline.sweeps.cell_table import LAW, Failure, columns_lost
+from moran_pipeline.sweeps.points import Points
 
 
 def write_summary(contents: Contents, scratch: Scratch) -> None:
@@ -24,11 +26,11 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
     if failures:
         with scratch.publishing(contents.folder.failures) as path:
             _write_failures(path, contents, failures)
-    lost = [row for row, step, _ in failures if step == LAW]
-    if lost and contents.places is not None:
-        lost = np.flatnonzero(np.isin(contents.places, lost)).tolist()
+    failed_laws = [failure.row for failure in failures if failure.column == LAW]
+    if sweep.distinct_rows is not None:
+        failed_laws = np.flatnonzero(np.isin(sweep.distinct_rows, failed_laws)).tolist()
     record = {
-        **sweep.points.structure,
+        **sweep.points.to_record(),
         "groups": sweep.groups,
         "needs": sweep.needs,
         "uses_points": uses_points(sweep),
@@ -36,10 +38,10 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "descriptions": [entry.to_record() for entry in sweep.measures],
         "config": sweep.config,
         "failures": len(failures),
-        "failed_laws": lost,
+        "failed_laws": failed_laws,
     }
     repetitive = ["method", *sweep.points.axes]
-    parts = _summary_parts(contents, failures)
+    parts = (_with_labels(part, sweep.points) for part in _summary_parts(contents, failures))
     first = next(parts)
     with (
         scratch.publishing(contents.folder.summary) as path,
@@ -56,44 +58,58 @@ def write_datasets(contents: Contents, scratch: Scratch) -> None:
     # Imported here, so that the summary does not wait for xarray.
     from moran_pipeline.sweeps.datasets import make_dataset
 
-    sweep, alleles, failures = contents.sweep, contents.distinct.alleles, stored_failures(contents)
+    sweep, failures = contents.sweep, stored_failures(contents)
     for group in sweep.groups:
         measures = [entry for entry in sweep.measures if entry.group == group]
-        columns = [name for entry in measures for name in entry.columns(alleles)]
-        arrays: dict[str, Values] = {}
-        start = 0
-        for part in _summary_parts(contents, failures, columns):
-            for entry in measures:
-                values = from_columns(entry, partial(arrow.to_numpy, part), alleles)
-                if not start:
-                    arrays[entry.name] = np.empty_like(
-                        values, shape=(len(sweep.points), *values.shape[1:])
-                    )
-                arrays[entry.name][start : start + len(values)] = values
-            start += part.num_rows
+        arrays = _read_measures(contents, failures, measures)
         with scratch.publishing(contents.folder.dataset(group)) as path:
             make_dataset(sweep, arrays, len(failures)).to_netcdf(path, engine="h5netcdf")
+        del arrays
+
+
+def _read_measures(
+    contents: Contents, failures: Sequence[Failure], measures: Sequence[Description]
+) -> dict[str, Values]:
+    """Return each measure with a row for each point."""
+    points = contents.sweep.points
+    columns = [name for entry in measures for name in entry.columns(points.alleles)]
+    arrays: dict[str, Values] = {}
+    start = 0
+    for part in _summary_parts(contents, failures, columns):
+        for entry in measures:
+            values = from_columns(entry, partial(arrow.to_numpy, part), points.alleles)
+            if entry.name not in arrays:
+                arrays[entry.name] = np.empty_like(values, shape=(len(points), *values.shape[1:]))
+            arrays[entry.name][start : start + len(values)] = values
+        start += part.num_rows
+    return arrays
 
 
 def _summary_parts(
     contents: Contents, failures: Sequence[Failure], columns: list[str] | None = None
 ) -> Iterator[pa.Table]:
-    """Yield the rows of the summary in order: the named columns, or else all with the labels."""
-    points, steps = contents.sweep.points, {failure.step for failure in failures}
+    """Yield the rows of the summary in order, with the named columns or else all."""
+    sweep = contents.sweep
+    failed = {failure.column for failure in failures}
+    lost = {name for column in failed for name in columns_lost(column, sweep.measures)}
     with_nan = {
         name
-        for entry in contents.sweep.measures
-        if entry.name in steps or (LAW in steps and entry.needs != "model")
-        for name in entry.columns(points.alleles)
+        for entry in sweep.measures
+        if entry.name in lost
+        for name in entry.columns(sweep.points.alleles)
     }
     parts = (_as_doubles(read_batch(path, columns), with_nan) for path in contents.batch_summaries)
-    if contents.places is None:
+    if sweep.distinct_rows is None:
         yield from parts
-        return
-    table = pa.concat_tables(parts).take(arrow.numbers(contents.places))
-    for name, label in points.labels.items() if columns is None else ():
-        table = table.add_column(table.column_names.index("method"), name, arrow.column(label))
-    yield table
+    else:
+        yield pa.concat_tables(parts).take(arrow.numbers(sweep.distinct_rows))
+
+
+def _with_labels(part: pa.Table, points: Points) -> pa.Table:
+    """Put any labels before the method. Points that have labels come in one part."""
+    for name, texts in points.labels.items():
+        part = part.add_column(part.column_names.index("method"), name, arrow.column(texts))
+    return part
 
 
 def _as_doubles(table: pa.Table, names: set[str]) -> pa.Table:
@@ -106,11 +122,11 @@ def _as_doubles(table: pa.Table, names: set[str]) -> pa.Table:
 
 
 def _write_failures(path: Path, contents: Contents, failures: Sequence[Failure]) -> None:
-    points = contents.distinct.rows(np.array([failure.row for failure in failures]))
+    points = contents.sweep.distinct.rows(np.array([failure.row for failure in failures]))
     columns = {
-        "point": np.array(points.ids()),
+        "point": np.array(points.ids),
         **{name: axis.coordinate for name, axis in points.axes.items()},
-        "measure": np.array([failure.step for failure in failures], dtype=object),
+        "measure": np.array([failure.column for failure in failures], dtype=object),
         "reason": np.array([failure.reason for failure in failures], dtype=object),
     }
     write_csv(path, [columns])

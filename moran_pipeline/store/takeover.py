@@ -3,68 +3,68 @@
 Nothing that a user had is deleted before its replacement exists: it waits in `previous/`.
 """
 
-import json
 from collections.abc import Collection
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
-from moran_pipeline.errors import InputError, naming
+from moran_pipeline.errors import InputError
 from moran_pipeline.measures.declaration import groups
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import Folder, draft_of
 from moran_pipeline.store.provenance import input_files
-from moran_pipeline.store.writing import Scratch
-from moran_pipeline.version import VERSIONS
 
 
-def take_over(
-    contents: Contents, status: Status, scratch: Scratch, to_make: Collection[Path]
-) -> None:
-    """Make the folder this sweep's. `to_make` are the files that this run's jobs will write."""
-    # Imported here, so that Snakemake does not wait for Arrow unless there is work to do.
-    from moran_pipeline.store.status import check_identity
-
-    folder, record = contents.folder, scratch.temporary()
-    with naming(folder.identity):
-        record.write_text(json.dumps({"alleles": check_identity(contents.sweep), **VERSIONS}))
-    record.replace(folder.identity)
+def take_over(contents: Contents, status: Status, to_make: Collection[Path]) -> None:
+    """Make the folder this sweep's. `to_make` are the tables and figures that the run writes."""
+    folder = contents.folder
     # The first release named a checksum like its file.
-    for old in [file for file in folder.checksums.rglob("*") if file.is_file()]:
-        if old.suffix in (".parquet", ".nc", ".png", ".pdf"):
+    for old in list(folder.checksums.rglob("*")):
+        if old.is_file() and old.suffix in (".parquet", ".nc", ".png", ".pdf"):
             old.replace(f"{old}.crc")
+    current = _current_files(contents, status).difference(to_make)
+    _set_aside(contents, current)
+    for stamp in folder.stored_stamps():
+        if current.isdisjoint(contents.products.get(stamp.file, ())):
+            stamp.file.unlink()
 
-    _set_aside_products(contents, status, to_make)
     for batch in folder.stored_batches():
         # Their point files may be about to be replaced, so going back to that code must recompute.
-        if not batch.startswith(contents.prefix["measures"]):
+        if not batch.startswith(contents.measures_prefix):
             folder.remove(folder.batch(batch))
-        # Snakemake would delete it, with all the cells that are sound.
-        elif batch in status.batches and folder.batch(batch) in to_make:
-            folder.move(folder.batch(batch), folder.batch(draft_of(batch)))
+    for batch in status.unsound_batches:
+        # Its job starts from the draft, and so keeps all the cells that are sound.
+        folder.move(folder.batch(batch), folder.batch(draft_of(batch)))
     for mark in list(folder.balanced.glob("[0-9a-f]*-*-*")):
         if not mark.name.startswith(contents.code.laws):
             mark.unlink()
 
 
-def _set_aside_products(contents: Contents, status: Status, to_make: Collection[Path]) -> None:
-    folder, products = contents.folder, contents.products
+def _current_files(contents: Contents, status: Status) -> set[Path]:
+    """Return the tables, figures and inputs that are up to date, if they exist."""
+    current = {contents.folder.provenance}
+    for file, data in input_files(contents).items():
+        if file.is_file() and file.read_bytes() == data:
+            current.add(file)
     # A cell that no longer fails changes the numbers, though not the stamps.
-    stamps = [] if Reason.FAILURE in status.batches.values() else filter(Path.exists, products)
-    current = {file for stamp in stamps for file in products[stamp] if file not in to_make}
-    if folder.summary in current:
-        current |= {folder.failures, folder.export}
-    inputs = input_files(contents)
-    current |= {
-        folder.provenance,
-        *(f for f in inputs if f.is_file() and f.read_bytes() == inputs[f]),
-    }
-    written = {
+    if Reason.FAILURE not in status.batches.values():
+        for stamp, files in contents.products.items():
+            if stamp.exists():
+                current.update(files)
+    return current
+
+
+def _set_aside(contents: Contents, current: set[Path]) -> None:
+    """Move all else that a run writes to `previous/`, apart from batches and point files."""
+    folder = contents.folder
+    ours = {
         file
         for file in folder.written_files()
         if {folder.batches, folder.previous}.isdisjoint(file.parents)
     }
-    ours = {*written, *inputs, *chain(*products.values()), *map(folder.dataset, groups())}
+    ours.update(input_files(contents), *contents.products.values(), map(folder.dataset, groups()))
+    if folder.summary in current:
+        ours -= {folder.failures, folder.export}
     for file in ours - current:
         if not file.is_file():
             folder.checksum(file).unlink(missing_ok=True)
@@ -73,9 +73,6 @@ def _set_aside_products(contents: Contents, status: Status, to_make: Collection[
         if target.exists() and not folder.checksum(target).exists():
             raise InputError(f"{target} stands where {file} must wait to be replaced; move it")
         folder.move(file, target)
-    for stamp, *_ in contents.stored_stamps():
-        if not any(file in current or file in to_make for file in products.get(stamp, ())):
-            stamp.unlink()
 
 
 def remove_replaced(contents: Contents) -> None:
@@ -85,7 +82,8 @@ def remove_replaced(contents: Contents) -> None:
         return
     awaited = {file for file in chain(*products.values()) if not file.exists()}
     # Only `moran export` replaces this one, and the user may have added to it.
-    awaited |= set() if folder.export.exists() else {folder.export}
+    if not folder.export.exists():
+        awaited.add(folder.export)
     for file in _waiting(folder):
         if folder.path / file.relative_to(folder.previous) not in awaited:
             folder.remove(file)
@@ -96,10 +94,9 @@ def remove_replaced(contents: Contents) -> None:
 
 def note_on_previous(folder: Folder) -> str | None:
     """Return a sentence on `previous/`, if anything waits there."""
-    waiting = any(file.exists() for file in _waiting(folder))
-    return (
-        f"Earlier results wait in {folder.previous} until new ones replace them." * waiting or None
-    )
+    if any(file.exists() for file in _waiting(folder)):
+        return f"Earlier results wait in {folder.previous} until new ones replace them."
+    return None
 
 
 def _waiting(folder: Folder) -> list[Path]:

@@ -88,24 +88,25 @@ def locked(folder: Folder, *, despite_other_host: bool = False) -> Iterator[int]
 
 
 def _acquire(descriptor: int, folder: Folder, despite_other_host: bool) -> None:
-    is_held: bool | None = False
+    has_locks = True
+    is_held = False
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         is_held = True
-    except OSError:  # Some cluster file systems have no locks.
-        is_held = None
+    except OSError:  # Some cluster file systems have none.
+        has_locks = False
     owner = _owner(descriptor)
-    is_here = owner.get("host", socket.gethostname()) == socket.gethostname()
-    if is_held is None:
-        is_held = bool(owner) and is_here and _started(owner["pid"]) == owner["started"]
+    is_elsewhere = owner.get("host", socket.gethostname()) != socket.gethostname()
+    if owner and not has_locks and not is_elsewhere:
+        is_held = _started(owner["pid"]) == owner["started"]
     who = f" (process {owner['pid']} on {owner['host']})" if owner else ""
     if is_held:
         raise InputError(
             f"{folder.path} is locked: another run of this sweep is in progress{who}; "
             "wait for it, or choose another `name`"
         )
-    if not (is_here or despite_other_host):
+    if is_elsewhere and not despite_other_host:
         raise InputError(
             f"{folder.path} is locked by a run on another host{who}, which may be in progress; "
             "if you know that it has ended, use `moran run FILE --unlock`"

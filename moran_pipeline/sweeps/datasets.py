@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from moran_pipeline.measures.declaration import Values, references_of
+from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Points
 from moran_pipeline.sweeps.sweep import Sweep
@@ -28,49 +30,60 @@ def make_dataset(sweep: Sweep, values: Mapping[str, Values], failures: int) -> x
     """Return the measures in `values`, which have a row for each point, without copying them."""
     points = sweep.points
     measures = [entry for entry in sweep.measures if entry.name in values]
-    variables, references = {}, references_of(measures)
-    for name, entry in {entry.variable: entry for entry in measures}.items():
+    variables = {}
+    for variable, group in groupby(measures, key=attrgetter("variable")):
+        entry, *others = group
         array, dimensions = values[entry.name], entry.dimensions
         if entry.reference:
-            array = np.stack([values[f"{name}_{scheme}"] for scheme in references], axis=1)
+            array = np.stack([values[each.name] for each in (entry, *others)], axis=1)
             dimensions = ("reference", *dimensions)
-        variables[name] = xr.Variable(
+        variables[variable] = xr.Variable(
             (*points.sizes, *dimensions),
             array.reshape(points.shape + array.shape[1:]),
             {"long_name": entry.long_name, "units": entry.units},
         )
+
     coordinates = point_coordinates(points)
-    if references:
-        coordinates["reference"] = _coordinate(
-            "reference", "reference", np.array(references, object)
-        )
-    for name in max([("allele",), *(entry.dimensions for entry in measures)], key=len):
-        coordinates[name] = _coordinate(name, name, np.arange(points.alleles) + 1)
+    alleles = np.arange(points.alleles) + 1
+    along = {
+        "reference": np.array(sweep.references, object),
+        "allele": alleles,
+        "other_allele": alleles,
+    }
+    for name in along:
+        if name == "allele" or any(name in variable.dims for variable in variables.values()):
+            coordinates[name] = _coordinate(name, name, along[name])
     for name, axis in points.axes.items():
         if axis.holds_vectors:
-            along = (points.dimension_of(name), "allele")
-            coordinates[f"{name}_by_allele"] = _coordinate(name, along, axis.values)
+            dimensions = (points.dimension_of(name), "allele")
+            coordinates[f"{name}_by_allele"] = _coordinate(name, dimensions, axis.values)
     attributes = {**VERSIONS, "config": sweep.config, AXES_ATTRIBUTE: " ".join(points.axes)}
     return xr.Dataset(variables, coordinates, attributes | {"failures": failures})
 
 
 def point_coordinates(points: Points) -> dict[str, xr.Variable]:
     """Return a grid's axes, or a table's ids and parameters."""
-    if points.is_table:
-        # In a table's own order, each row could be a block of its own.
-        distinct, places = points.distinct()
-        columns = {ROW: np.array(distinct.ids(), dtype=object), **distinct.columns()}
-        columns = {name: column[places] for name, column in columns.items()}
-    else:
-        columns = {name: axis.coordinate for name, axis in points.axes.items()}
-    found = {name: _coordinate(name, points.dimension_of(name), columns[name]) for name in columns}
+    coordinates = _table_coordinates(points) if points.is_table else _grid_coordinates(points)
     # Unlike a Dataset's own attributes, these stay with each variable that is taken from it.
-    for name in (name for name, axis in points.axes.items() if axis.is_log):
-        found[name].attrs["scale"] = "log"
-    found["n"].attrs[ADVANTAGE_ATTRIBUTE] = json.dumps([points.advantage, points.advantage_form])
-    if points.is_table:
-        found[ROW].attrs[AXES_ATTRIBUTE] = " ".join(points.axes)
-    return found
+    for name, axis in points.axes.items():
+        if axis.is_log:
+            coordinates[name].attrs["scale"] = "log"
+    advantage = [points.advantage, points.advantage_form]
+    coordinates["n"].attrs[ADVANTAGE_ATTRIBUTE] = json.dumps(advantage)
+    return coordinates
+
+
+def _grid_coordinates(grid: Points) -> dict[str, xr.Variable]:
+    return {name: _coordinate(name, name, axis.coordinate) for name, axis in grid.axes.items()}
+
+
+def _table_coordinates(table: Points) -> dict[str, xr.Variable]:
+    # In a table's own order, each row could be a block of its own.
+    distinct, rows = table.distinct()
+    columns = {ROW: np.array(distinct.ids, dtype=object), **distinct.columns()}
+    coordinates = {name: _coordinate(name, ROW, column[rows]) for name, column in columns.items()}
+    coordinates[ROW].attrs[AXES_ATTRIBUTE] = " ".join(table.axes)
+    return coordinates
 
 
 def with_labels(dataset: xr.Dataset, points: Points) -> xr.Dataset:
@@ -86,7 +99,7 @@ def _coordinate(name: str, dimension: str | tuple[str, ...], values: Any) -> xr.
         attributes = {"long_name": _LONG_NAMES[name], "units": "1"}
     else:
         parameter, allele = parameter_of(name), allele_of(name)
-        long_name = parameter.long_name + (allele and f" of allele {allele}")
+        long_name = f"{parameter.long_name} of allele {allele}" if allele else parameter.long_name
         attributes = {"long_name": long_name, "units": parameter.units}
     if values.dtype == object:
         del attributes["units"]

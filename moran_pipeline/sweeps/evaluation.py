@@ -1,11 +1,8 @@
-"""Computing the measures of a set of points, so that a failure stays in its cell.
+"""Filling a table of cells, so that a failure stays in its cell."""
 
-A cell is one step at one point. The steps are the law, and then each measure.
-"""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,177 +16,163 @@ from moran_pipeline.laws.tilt import as_rows
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.sweep import blocks_of
-from moran_pipeline.wording import counted
-
-# The step of the law, whose value is the name of its method.
-LAW = ""
-_FAILURES_NAMED = 5
+from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
+from moran_pipeline.sweeps.work import blocks_of
 
 
-class Failure(NamedTuple):
-    """A cell that could not be computed. A law's failure stands for all measures that need it."""
-
-    row: int
-    step: str
-    reason: str
-
-
-class Evaluation:
-    """The cells of some points. By step, `values` has a row for each point, where it is `known`."""
-
-    def __init__(
-        self,
-        points: Points,
-        measures: Sequence[Measure],
-        needs: Needs = "joint",
-    ) -> None:
-        self.points, self.measures, self.needs = points, measures, needs
-        self.values: dict[str, Values] = {LAW: np.full(len(points), "", dtype=object)}
-        for entry in measures:
-            shape = (len(points), *[points.alleles] * len(entry.dimensions))
-            # An allele that a model lacks has NaN.
-            is_padded = "alleles" in points.axes and entry.dimensions
-            self.values[entry.name] = (
-                np.full(shape, np.nan) if is_padded else np.zeros(shape, entry.dtype)
-            )
-        self.known = {step: np.zeros(len(points), dtype=bool) for step in self.values}
-        self.known[LAW][:] = needs == "model"
-        self.failures: list[Failure] = []
-        self._failed: dict[str, Booleans] = {}
-        self._references = references_of(measures)
-        # The laws of the references, or their errors, at the parameters that were last computed.
-        self._kept: dict[str, Laws | Exception] = {}
-        self._kept_at: object = None
-
-    def run(self) -> Iterator[int]:
-        """Compute what is not known, and yield the number of points done after each block."""
-        for part, models in blocks_of(self.points, self.needs, self._references):
-            rows = np.arange(part.start, part.stop)
-            pending = np.array([self.pending(step, part) for step in self.values])
-            # Rows that lack the same steps are computed together.
-            while pending.any():
-                steps = pending[:, [pending.any(axis=0).argmax()]]
-                alike = (pending == steps).all(axis=0)
-                names = [name for name, lacks in zip(self.values, steps, strict=True) if lacks]
-                self.compute(rows[alike], models[as_rows(alike)], names)
-                pending[:, alike] = False
-            yield part.stop
-
-    def compute(self, rows: Integers, models: ModelBlock, steps: Sequence[str]) -> None:
-        """Compute some steps for a block. Where one fails, find its points by trying each alone."""
-        wanted = [entry for entry in self.measures if entry.name in steps]
-        needs_laws = LAW in steps or any(entry.needs != "model" for entry in wanted)
-        laws, again = None, []
-        compared: dict[str, Laws] = {}
-        # Storing to a slice is several times as fast.
-        where = slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
-        for entry in [*[None] * needs_laws, *wanted]:
-            if entry and entry.needs != "model" and laws is None:
-                again.append(entry.name)
-                continue
-            step = entry.name if entry else LAW
-            self.beginning(rows, step)
-            try:
-                if entry is None:
-                    laws = self.find_laws(rows, models)
-                    self.record(LAW, where, np.array(laws.method.name, dtype=object))
-                else:
-                    if laws and entry.reference and entry.reference not in compared:
-                        compared[entry.reference] = self._against(laws, entry.reference)
-                    values = (
-                        entry.of(compared.get(entry.reference, laws))
-                        if laws
-                        else entry.compute(models)
-                    )
-                    self.record(step, where, values)
-            except Exception as error:
-                again.append(step)
-                self.caught(error, rows, step)
-        if len(rows) > 1 and again:
-            self.compute_singly(rows, models, again)
-
-    def record(self, step: str, rows: Integers | slice, values: Values) -> None:
-        """Store the values of some rows, which may have fewer alleles than the sweep's most."""
-        at: Any = rows, *map(slice, values.shape[1:])
-        self.values[step][at], self.known[step][rows] = values, True
-
-    def compute_singly(self, rows: Integers, models: ModelBlock, steps: Sequence[str]) -> None:
-        """Compute some steps for each model of a block alone."""
-        for index in range(len(rows)):
-            self.compute(rows[index : index + 1], models[index : index + 1], steps)
-
-    def beginning(self, rows: Integers, step: str) -> None:
-        """Hear that a step is about to be computed."""
-
-    def find_laws(self, rows: Integers, models: ModelBlock) -> Laws:
-        """Return the laws of a block of the points."""
-        return self._laws_of(models)
+class LawSource(Protocol):
+    """Where laws come from, and go to."""
 
     def solve(self, models: ModelBlock) -> LawBlock:
         """Return joint laws: the points' own, a reference's, or those of lumped alleles."""
+
+    def keep(self, laws: Laws) -> None:
+        """Take the laws of a block of the points themselves."""
+
+
+class InMemory:
+    """A source that computes every law, and keeps none."""
+
+    def solve(self, models: ModelBlock) -> LawBlock:
         return stationary_laws(models)
 
-    def _laws_of(self, models: ModelBlock) -> Laws:
-        if self._references:
-            at = models.n, models.advantage, [values.tobytes() for values in models.given.values()]
-            if at != self._kept_at:
-                self._kept, self._kept_at = {}, at
-        if (found := self._kept.get(models.scheme)) is None:
-            try:
-                found = laws_of(models, self.needs, self.solve)
-            except Exception as error:
-                found = error
-            if models.scheme in self._references:
-                self._kept[models.scheme] = found
-        if isinstance(found, Exception):
-            raise found
-        return found
+    def keep(self, laws: Laws) -> None:
+        pass
 
-    def _against(self, laws: Laws, reference: str) -> Laws:
+
+class Starting(NamedTuple):
+    """A column is about to be computed for some rows."""
+
+    rows: Integers
+    column: str
+
+
+class Failed(NamedTuple):
+    """A cell has been recorded as failed, because of an error."""
+
+    failure: Failure
+    error: Exception
+
+
+class Done(NamedTuple):
+    """So many of the points are finished."""
+
+    points: int
+
+
+Event = Starting | Failed | Done
+
+
+def fill(cells: Cells, source: LawSource, singly: Booleans | None = None) -> Iterator[Event]:
+    """Compute the pending cells, and tell the caller of each step as it comes.
+
+    A block that has one of the rows in `singly` is computed one point at a time.
+    """
+    references = references_of(cells.measures)
+    laws = _SharedLaws(source, cells.needs, references)
+    for part, models in blocks_of(cells.points, cells.needs, references):
+        for chosen, columns in _pending_groups(cells, part):
+            rows = part.start + np.flatnonzero(chosen)
+            block = models[as_rows(chosen)]
+            is_together = len(rows) > 1 and (singly is None or not singly[rows].any())
+            if is_together:
+                columns = yield from _compute(cells, laws, rows, block, columns)
+            if not columns:
+                continue
+            # What failed for the block is tried for each point, to find where.
+            for index in range(len(rows)):
+                one = slice(index, index + 1)
+                yield from _compute(cells, laws, rows[one], block[one], columns)
+        yield Done(part.stop)
+
+
+def _pending_groups(cells: Cells, rows: slice) -> Iterator[tuple[Booleans, list[str]]]:
+    """Yield the groups of rows that lack the same columns, with those columns."""
+    columns = np.array(list(cells.values))
+    pending = np.array([cells.pending(column, rows) for column in cells.values])
+    while pending.any():
+        lacking = pending[:, pending.any(axis=0).argmax()]
+        alike = (pending == lacking[:, None]).all(axis=0)
+        yield alike, columns[lacking].tolist()
+        pending[:, alike] = False
+
+
+def _compute(
+    cells: Cells, shared: "_SharedLaws", rows: Integers, models: ModelBlock, columns: list[str]
+) -> Generator[Event, None, list[str]]:
+    """Compute some columns for a block, and return those that are still lacking."""
+    measures = [entry for entry in cells.measures if entry.name in columns]
+    # Storing to a slice is several times as fast.
+    is_contiguous = rows[-1] - rows[0] == len(rows) - 1
+    where = slice(rows[0], rows[-1] + 1) if is_contiguous else rows
+    # The block's laws, by the reference that is their baseline. The neutral one has no name.
+    laws: dict[str, Laws] = {}
+    lacking = []
+
+    def attempt(column: str, compute: Callable[[], Values]) -> Iterator[Event]:
+        yield Starting(rows, column)
         try:
-            others = self._laws_of(replace(laws.models, scheme=Scheme(reference)))
+            cells.record(column, where, compute())
+        except Exception as error:
+            lacking.append(column)
+            if len(rows) == 1:
+                failure = Failure(int(rows[0]), column, error_text(error))
+                cells.fail(failure)
+                yield Failed(failure, error)
+
+    def find_laws() -> Values:
+        found = shared.laws(models)
+        shared.source.keep(found)
+        laws[""] = found
+        return np.array(found.method.name, dtype=object)
+
+    def measure(entry: Measure) -> Values:
+        if not entry.needs_laws:
+            return entry.compute(models)
+        if entry.reference not in laws:
+            laws[entry.reference] = laws[""].against(shared.reference(models, entry.reference))
+        return entry.of(laws[entry.reference])
+
+    if LAW in columns or any(entry.needs_laws for entry in measures):
+        yield from attempt(LAW, find_laws)
+    for entry in measures:
+        if entry.needs_laws and not laws:
+            lacking.append(entry.name)
+        else:
+            yield from attempt(entry.name, partial(measure, entry))
+    return lacking
+
+
+class _SharedLaws:
+    """Laws from a source. Points that differ only in their scheme share those of the references."""
+
+    def __init__(self, source: LawSource, needs: Needs, references: Sequence[str]) -> None:
+        self.source = source
+        self._needs = needs
+        self._references = references
+        # By scheme, at the parameters that were last asked for.
+        self._latest: dict[str, Laws | Exception] = {}
+        self._parameters: object = None
+
+    def laws(self, models: ModelBlock) -> Laws:
+        if models.scheme not in self._references:
+            return laws_of(models, self._needs, self.source.solve)
+        parameters = models.n, models.advantage, [x.tobytes() for x in models.given.values()]
+        if parameters != self._parameters:
+            self._parameters = parameters
+            self._latest = {}
+        if models.scheme not in self._latest:
+            try:
+                self._latest[models.scheme] = laws_of(models, self._needs, self.source.solve)
+            except Exception as error:
+                self._latest[models.scheme] = error
+        result = self._latest[models.scheme]
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+    def reference(self, models: ModelBlock, scheme: str) -> Laws:
+        try:
+            return self.laws(models.with_scheme(scheme))
         except Exception as error:
             raise ComputationError(f"the reference's law failed: {error_text(error)}") from error
-        return laws.against(others)
-
-    def caught(self, error: Exception, rows: Integers, step: str) -> None:
-        """Record an error as a failure, if it belongs to one point."""
-        if len(rows) == 1:
-            self.fail(Failure(int(rows[0]), step, error_text(error)))
-
-    def fail(self, failure: Failure) -> None:
-        """Record a failure, so that its cells are not tried again."""
-        self.failures.append(failure)
-        steps = [failure.step]
-        if failure.step == LAW:
-            steps += [entry.name for entry in self.measures if entry.needs != "model"]
-        for step in steps:
-            if step not in self._failed:
-                self._failed[step] = np.zeros(len(self.points), dtype=bool)
-            self._failed[step][failure.row], self.known[step][failure.row] = True, False
-
-    def with_nan(self) -> dict[str, Values]:
-        """Return the measures, with NaN where they are not known."""
-        found = {entry.name: self.values[entry.name] for entry in self.measures}
-        for name in found.keys() & self._failed.keys():
-            found[name] = found[name].astype(np.float64)
-            found[name][~self.known[name]] = np.nan
-        return found
-
-    def pending(self, step: str, rows: slice = slice(None)) -> Booleans:
-        """Return where a step is neither known nor has failed."""
-        pending = ~self.known[step][rows]
-        return pending & ~self._failed[step][rows] if step in self._failed else pending
-
-
-def describe_failures(points: Points, failures: Sequence[Failure]) -> str:
-    """Say how many cells failed, and name the first few with their reasons."""
-    lines = [
-        f"  {step or 'the law'} at {points.model(row).describe(0)}: {reason}"
-        for row, step, reason in failures[:_FAILURES_NAMED]
-    ]
-    more = [f"  and {len(failures) - len(lines):,} more"] * (len(failures) > len(lines))
-    return "\n".join([f"{counted(len(failures), 'cell')} could not be computed:", *lines, *more])

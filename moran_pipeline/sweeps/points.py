@@ -1,12 +1,13 @@
 """The points of a sweep, and their ids.
 
 Points are every combination of the positions along some dimensions. In a grid, each axis is a
-dimension of its own. In a table, all axes run along one dimension, its rows.
+dimension of its own. In a table, all axes run along one dimension. Either way a point is a row with
+a number, and computing uses only rows.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import blake2b
@@ -73,21 +74,23 @@ class Axis:
         return list(map(tuple, values)) if self.holds_vectors else values
 
     def distinct(self) -> tuple["Axis", Integers]:
-        """Return each value once, and each position's place among them. Only numbers are sorted."""
+        """Return each value once, and each position's index among them. Only numbers are sorted."""
         if self.is_numeric:
-            values, places = np.unique(self.values, return_inverse=True)
-            return replace(self, values=values), places
+            values, indices = np.unique(self.values, return_inverse=True)
+            return replace(self, values=values), indices
         seen: dict[Any, int] = {}
-        places = np.array([seen.setdefault(key, len(seen)) for key in self.keys], dtype=int)
-        return self[np.unique(places, return_index=True)[1]], places
+        indices = np.array([seen.setdefault(key, len(seen)) for key in self.keys], dtype=int)
+        _, firsts = np.unique(indices, return_index=True)
+        return self[firsts], indices
 
     @property
     def outline(self) -> str:
         """The distinct values in one line, with the middle of a long axis left out."""
         distinct = list(dict.fromkeys(self.keys))
-        shown = distinct if len(distinct) <= 8 else [*distinct[:3], "…", distinct[-1]]
-        text = ", ".join(map(format_bracketed, shown))
-        return text if shown is distinct else f"{text} ({len(distinct):,} values)"
+        if len(distinct) <= 8:
+            return ", ".join(map(format_bracketed, distinct))
+        ends = ", ".join(map(format_bracketed, [*distinct[:3], "…", distinct[-1]]))
+        return f"{ends} ({len(distinct):,} values)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +120,15 @@ class Points:
         if "alleles" in self.axes:
             return self.at("alleles", rows).values
         return np.full(len(rows), self.alleles)
+
+    def column(self, name: str) -> NDArray[Any]:
+        """Return an axis's value in every row. `alleles` need not be an axis."""
+        if name == "alleles" and name not in self.axes:
+            return np.full(len(self), self.alleles)
+        values = self.axes[name].values
+        values = values.repeat(self.stride(self.dimension_of(name)), axis=0)
+        repeats = len(self) // len(values)
+        return np.tile(values, (repeats, 1) if values.ndim == 2 else repeats)
 
     @property
     def has_several_alleles(self) -> bool:
@@ -153,11 +165,14 @@ class Points:
         """Return where along an axis each of `rows` lies."""
         return rows // self.stride(self.dimension_of(name)) % len(self.axes[name])
 
-    def take(self, dimension: str, positions: slice | Integers) -> Self:
-        """Return the points at some positions along one dimension, without their labels."""
-        along = [name for name in self.axes if self.dimension_of(name) == dimension]
-        taken = {name: self.axes[name][positions] for name in along}
-        return replace(self, axes={**self.axes, **taken}, labels={})
+    def varying_only(self, names: Collection[str]) -> Self:
+        """Return the points at the first position of each dimension that has none of these axes."""
+        varied = {self.dimension_of(name) for name in names}
+        axes = {
+            name: axis if self.dimension_of(name) in varied else axis[:1]
+            for name, axis in self.axes.items()
+        }
+        return replace(self, axes=axes)
 
     def rows(self, rows: Integers) -> Self:
         """Return some points as a table, without their labels."""
@@ -170,49 +185,40 @@ class Points:
         return replace(self, axes={**self.axes, "scheme": schemes})
 
     def distinct(self, *, schemes_together: bool = False) -> tuple[Self, Integers | None]:
-        """Return each model once. A table's are sorted, with each row's place among them.
+        """Return each model once, and each row's index among them, or None if nothing moves.
 
-        `schemes_together` gives a table in which models that differ only in scheme are neighbours.
+        They are sorted so that neighbours share a block. With `schemes_together`, models that
+        differ only in their scheme are neighbours instead.
         """
+        # A grid's axes have no repeats, and the first ones are the scheme, n and m.
         if not (self.is_table or schemes_together):
             return self, None
-        table = self.rows(np.arange(len(self)))
-        scheme = np.unique(table.axes["scheme"].values, return_inverse=True)[1]
-        keys = [table.numbers, scheme] if schemes_together else [scheme, table.numbers]
-        _, first, place = np.unique(
+        _, scheme = np.unique(self.column("scheme"), return_inverse=True)
+        keys = [self.numbers, scheme] if schemes_together else [scheme, self.numbers]
+        _, firsts, indices = np.unique(
             np.column_stack(keys), axis=0, return_index=True, return_inverse=True
         )
-        return table.take(ROW, first), place
+        return self.rows(firsts), indices
 
     @property
     def numbers(self) -> NDArray[Any]:
-        """All parameters of a table but the scheme, with a row for each point."""
-        return np.column_stack(
-            [axis.values for name, axis in self.axes.items() if name != "scheme"]
-        )
+        """All parameters but the scheme, with a row for each point."""
+        return np.column_stack([self.column(name) for name in self.axes if name != "scheme"])
 
     @property
-    def size_dimension(self) -> str:
-        """The last dimension along which the scheme or the size of a model changes."""
-        return self.dimension_of("alleles" if "alleles" in self.axes else "n")
-
-    @property
-    def size_rows(self) -> Integers:
-        """The rows at which scheme, n or m may change: one for each place in their dimensions."""
-        return np.arange(0, len(self), self.stride(self.size_dimension))
-
-    @property
-    def run_starts(self) -> Integers:
-        """The first row of each stretch in which scheme, n and m do not change."""
-        rows = self.size_rows
-        shared = self.at("scheme", rows).values, self.at("n", rows).values, self.alleles_at(rows)
-        return rows[np.r_[True, np.any([values[1:] != values[:-1] for values in shared], axis=0)]]
+    def block_starts(self) -> Integers:
+        """The rows whose scheme, n or m differs from that of the row before."""
+        differs = np.zeros(len(self) - 1, dtype=bool)
+        for name in ("scheme", "n", "alleles"):
+            values = self.column(name)
+            differs |= values[1:] != values[:-1]
+        return np.append(0, 1 + np.flatnonzero(differs))
 
     def blocks(
         self, rows_for: Callable[[ModelBlock], int] = len
     ) -> Iterator[tuple[slice, ModelBlock]]:
         """Yield the rows and their models in order, in blocks of the size that `rows_for` sets."""
-        for first, stop in pairwise([*self.run_starts.tolist(), len(self)]):
+        for first, stop in pairwise([*self.block_starts.tolist(), len(self)]):
             for start in range(first, stop, CHUNK):
                 models = self.models(slice(start, min(start + CHUNK, stop)))
                 for part in chunks(len(models), rows_for(models)):
@@ -224,19 +230,22 @@ class Points:
 
     def models(self, rows: slice) -> ModelBlock:
         """Return the models at consecutive rows, with the scheme, n and m of the first."""
-        numbers, forms = np.arange(rows.start, rows.stop), defaultdict(list)
+        numbers = np.arange(rows.start, rows.stop)
+        columns = defaultdict(list)
         for name, axis in self.axes.items():
-            forms[parameter_of(name).name].append(axis.values[self.positions(name, numbers)])
-        scheme, n = Scheme(forms.pop("scheme")[0][0]), int(forms.pop("n")[0][0])
-        alleles = int(forms.pop("alleles")[0][0]) if "alleles" in forms else self.alleles
-        given = {form: np.column_stack(columns) for form, columns in forms.items()}
+            columns[parameter_of(name).name].append(axis.values[self.positions(name, numbers)])
+        scheme = Scheme(columns.pop("scheme")[0][0])
+        n = int(columns.pop("n")[0][0])
+        alleles = int(columns.pop("alleles")[0][0]) if "alleles" in columns else self.alleles
+        given = {form: np.column_stack(columns[form]) for form in columns}
         for form in given.keys() & PER_ALLELE:
             given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
         advantage = self.advantage if alleles == self.alleles else self.advantage_form
         return ModelBlock(scheme, n, given, advantage_of(alleles, advantage))
 
+    @cached_property
     def ids(self) -> list[str]:
-        """Return the id of each point."""
+        """The id of each point."""
         return [point for _, models in self.blocks() for point in point_ids(models)]
 
     def columns(self) -> dict[str, NDArray[Any]]:
@@ -264,25 +273,19 @@ class Points:
 
     def form(self, name: str) -> Floats:
         """Return each point's value of a numeric axis, whether or not it was given in that form."""
-        form, rows = parameter_of(name).name, np.arange(len(self))
-        if form in ("n", "alleles"):
-            return np.array(
-                self.at("n", rows).values if form == "n" else self.alleles_at(rows), float
-            )
-        columns = self.forms([form])
-        if name in PER_ALLELE:
-            # One number stands for all alleles, where they agree.
-            values = np.array(list(columns.values()))
-            return np.where(
-                np.nanmax(values, 0, initial=-np.inf) == np.nanmin(values, 0, initial=np.inf),
-                values[0],
-                np.nan,
-            )
-        return columns.get(name, np.full(len(self), np.nan))
+        if name in ("n", "alleles"):
+            return self.column(name).astype(np.float64)
+        columns = self.forms([parameter_of(name).name])
+        if name not in PER_ALLELE:
+            return columns.get(name, np.full(len(self), np.nan))
+        # One number stands for all alleles, where they agree.
+        values = np.array(list(columns.values()))
+        largest = np.nanmax(values, axis=0, initial=-np.inf)
+        smallest = np.nanmin(values, axis=0, initial=np.inf)
+        return np.where(largest == smallest, values[0], np.nan)
 
-    @property
-    def structure(self) -> dict[str, Any]:
-        """All but the values, as JSON data. With it, the points can be read back from a summary."""
+    def to_record(self) -> dict[str, Any]:
+        """Return all but the values, as JSON data."""
         return {
             "layout": "table" if self.is_table else "grid",
             "alleles": self.alleles,
@@ -295,11 +298,33 @@ class Points:
             "labels": list(self.labels),
         }
 
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any], column: Callable[[str], NDArray[Any]]) -> Self:
+        """Return the points that `to_record` describes, given their `columns` and labels."""
+        is_table = record["layout"] == "table"
+        sizes = [axis["size"] for axis in record["axes"]]
+        axes = {}
+        for index, axis in enumerate(record["axes"]):
+            name = axis["name"]
+            stride = 1 if is_table else math.prod(sizes[index + 1 :])
+            rows = np.arange(axis["size"]) * stride
+            if axis["vectors"]:
+                alleles = range(1, record["alleles"] + 1)
+                values = np.column_stack([column(f"{name}_{i}")[rows] for i in alleles])
+            else:
+                values = column(name)[rows]
+            axes[name] = Axis(name, values, axis["log"])
+        labels = {name: column(name) for name in record["labels"]}
+        advantage_form = record.get("advantage_form", "first")
+        return cls(axes, tuple(record["advantage"]), is_table, labels, advantage_form)
+
     @property
     def outline(self) -> dict[str, str]:
         """A line on each axis, and one on the labels."""
         lines = {name: axis.outline for name, axis in self.axes.items()}
-        return lines | ({"labels": ", ".join(self.labels)} if self.labels else {})
+        if self.labels:
+            lines["labels"] = ", ".join(self.labels)
+        return lines
 
 
 def point_ids(models: ModelBlock) -> list[str]:
@@ -316,7 +341,8 @@ def point_ids(models: ModelBlock) -> list[str]:
     doubles = np.ascontiguousarray(np.hstack(columns), dtype="<f8")
     rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()
     # Copying a hasher that has seen the header is faster than making a new one.
-    start, ids = blake2b(header.encode(), digest_size=8), []
+    start = blake2b(header.encode(), digest_size=8)
+    ids = []
     for row in rows:
         hasher = start.copy()
         hasher.update(row)

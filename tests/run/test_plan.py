@@ -17,6 +17,10 @@ def plan_of(grid, **keys):
     return make_plan(module_sweep({"name": "x", "grid": grid, **keys}, AMPLE_MEMORY))
 
 
+def ids_in_batches(plan):
+    return [point for batch in plan.batches for point in plan.contents.points_in(batch).ids]
+
+
 @pytest.mark.parametrize(
     "grid",
     [
@@ -29,13 +33,14 @@ def plan_of(grid, **keys):
 def test_batches_cover_the_points_once_and_in_order(grid):
     plan = plan_of(grid)
     assert 1 < len(plan.batches) <= 48
-    in_batches = [point for batch in plan.batches.values() for point in batch.points.ids()]
-    assert in_batches == plan.sweep.points.ids()
+    in_batches = ids_in_batches(plan)
+    assert in_batches == plan.sweep.points.ids
 
 
 def test_heavy_point_has_a_job_of_its_own_that_survives_a_longer_axis():
     def heavy_batches(grid):
-        batches = plan_of(grid, alleles=3).contents.batches
+        contents = plan_of(grid, alleles=3).contents
+        batches = {batch: contents.points_in(batch) for batch in contents.batches}
         return {
             batch: len(points)
             for batch, points in batches.items()
@@ -59,8 +64,8 @@ def test_batches_of_a_table_hold_each_model_once(tmp_path):
     (tmp_path / "t.csv").write_text("\n".join(["scheme,n,alpha,epsilon", *rows]))
     (tmp_path / "t.yaml").write_text("points: t.csv")
     plan = make_plan(load_sweep(tmp_path / "t.yaml", memory=AMPLE_MEMORY))
-    in_batches = [point for batch in plan.batches.values() for point in batch.points.ids()]
-    assert sorted(in_batches) == sorted(set(plan.sweep.points.ids()))
+    in_batches = ids_in_batches(plan)
+    assert sorted(in_batches) == sorted(set(plan.sweep.points.ids))
     assert (len(in_batches), len(plan.batches) > 1) == (6, True)
 
 

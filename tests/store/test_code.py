@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.api.evaluation import evaluate_sweep
+from moran_pipeline.api.computing import evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.laws.lumping import laws_of
 from moran_pipeline.laws.solving import stationary_laws

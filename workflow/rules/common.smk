@@ -40,6 +40,10 @@ def threads_of_batch(wildcards):
     return plan.batches[wildcards.batch].threads
 
 
+def repair_stamps_of_batch(wildcards):
+    return adapter.repair_stamps(wildcards.batch)
+
+
 def stamp_of_figure(wildcards):
     return contents.figure_stamps[wildcards.figure]
 

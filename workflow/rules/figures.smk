@@ -10,6 +10,7 @@ for (formats, is_heavy), names in plan.figure_groups.items():
             name_of_figure_rule(formats, is_heavy)
         localrule: not is_heavy
         input:
+            adapter.begin,
             folder.summary,
             stamp=stamp_of_figure,
         output:

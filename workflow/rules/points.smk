@@ -3,6 +3,9 @@
 
 rule batch:
     """Write a file for each point. The batch's summary, its one output, vouches for them."""
+    input:
+        adapter.begin,
+        repair_stamps_of_batch,
     output:
         folder.batch("{batch}"),
     log:
@@ -16,6 +19,6 @@ rule batch:
         mem_mb=megabytes(lambda wildcards: plan.batches[wildcards.batch].memory),
         runtime=minutes(lambda wildcards: plan.batches[wildcards.batch].seconds),
     params:
-        command=adapter.command("batch.py"),
+        command=adapter.command(adapter.batch_script),
     shell:
         "{params.command} {log:q} {wildcards.batch}"

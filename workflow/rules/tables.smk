@@ -13,6 +13,7 @@ rule stamp:
 rule summary:
     localrule: plan.has_light_tables
     input:
+        adapter.begin,
         contents.tables_stamp,
         contents.batch_summaries,
     output:

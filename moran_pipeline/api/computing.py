@@ -1,0 +1,29 @@
+"""Computing a whole sweep in this process."""
+
+from moran_pipeline.api.base_law import with_public_laws
+from moran_pipeline.api.marginals import public_law
+from moran_pipeline.api.progress_bar import progress_bar
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.markov.progress import listening
+from moran_pipeline.sweeps.cell_table import Cells, describe_failures
+from moran_pipeline.sweeps.evaluation import Done, Failed, InMemory, fill
+from moran_pipeline.sweeps.sweep import Sweep
+
+
+def evaluate_sweep(sweep: Sweep, progress: bool | None, keep_going: bool) -> Cells:
+    """Return the cells of a sweep's distinct models."""
+    cells = Cells(sweep.distinct, with_public_laws(sweep.measures, public_law), sweep.needs)
+    done = 0
+    with (
+        progress_bar(len(cells.points), progress) as report,
+        listening(lambda share: report(done + share)),
+    ):
+        for event in fill(cells, InMemory()):
+            if isinstance(event, Done):
+                done = event.points
+                report(done)
+            elif isinstance(event, Failed) and not keep_going:
+                cause = describe_failures(cells.points, cells.failures)
+                advice = "Pass keep_going=True to get NaN there."
+                raise ComputationError(f"{cause}\n{advice}") from event.error
+    return cells

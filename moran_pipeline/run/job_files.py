@@ -1,0 +1,119 @@
+"""The small files through which the jobs of a run, and those who watch them, speak to each other.
+
+This imports none of the numerics, so that watching a job costs next to nothing.
+"""
+
+import json
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from moran_pipeline.errors import naming
+
+
+class Work(NamedTuple):
+    """What a job is computing: a column, for the rows of its batch from `first` to `last`."""
+
+    first: int
+    last: int
+    column: str
+
+
+class Kill(NamedTuple):
+    """A job's end at some work. Unless it `is_final`, that work is tried again."""
+
+    work: Work
+    reason: str
+    is_final: bool
+
+
+@dataclass(frozen=True)
+class JobFiles:
+    """These files, in a run's scratch folder."""
+
+    path: Path
+
+    def create(self) -> None:
+        """Make the folders."""
+        for kind in ("progress", "notices", "failures", "work", "kills"):
+            (self.path / kind).mkdir(parents=True)
+
+    def report_progress(self, batch: str, points: float) -> None:
+        """Say how many of a batch's points are done, with a share of a long solve."""
+        temporary = self.path / f".progress-{batch}"
+        with naming(temporary):
+            temporary.write_text(str(points))
+        temporary.replace(self.path / "progress" / batch)
+
+    def progress(self) -> dict[str, float]:
+        """Return the points done in each batch that has started, as far as that can be read."""
+        counts = {}
+        with suppress(OSError):
+            for file in (self.path / "progress").glob("[0-9a-f]*"):
+                # On NFS, a file that a node has just replaced is stale or empty.
+                with suppress(OSError, ValueError):
+                    counts[file.name] = float(file.read_text())
+        return counts
+
+    @contextmanager
+    def recording_work(self, batch: str) -> Iterator[Callable[[Work], None]]:
+        """Yield a function that records a job's work. Only a kill leaves the record behind."""
+        path = self.path / "work" / batch
+
+        def record(work: Work) -> None:
+            os.pwrite(file.fileno(), f"{work.first} {work.last} {work.column}\n".encode(), 0)
+
+        with path.open("wb") as file:
+            try:
+                yield record
+            finally:
+                path.unlink(missing_ok=True)
+
+    def report_kill(self, batch: str, reason: str, *, is_final: bool) -> bool:
+        """Tell a batch's next job where the last was killed. Return whether it was at any work."""
+        record = self.path / "work" / batch
+        try:
+            first, last, column = record.read_text(encoding="utf-8").split("\n")[0].split(" ")
+        except (OSError, ValueError):
+            return False
+        record.unlink()
+        with (self.path / "kills" / batch).open("a", encoding="utf-8") as kills:
+            print(json.dumps([[int(first), int(last), column], reason, is_final]), file=kills)
+        return True
+
+    def kills(self, batch: str) -> list[Kill]:
+        """Return where the jobs of a batch were killed in this run, and how."""
+        path = self.path / "kills" / batch
+        lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+        records = map(json.loads, lines)
+        return [Kill(Work(*work), reason, is_final) for work, reason, is_final in records]
+
+    def report_notices(self, job: str, notices: Sequence[str]) -> None:
+        """Leave remarks for the user, who sees no job's output."""
+        if notices:
+            (self.path / "notices" / job).write_text("\n".join(notices), encoding="utf-8")
+
+    def notices(self) -> list[str]:
+        """Return the jobs' remarks, as lines to print."""
+        files = sorted((self.path / "notices").iterdir())
+        return [f"Note: {line}" for file in files for line in file.read_text("utf-8").splitlines()]
+
+    def report_failure(self, job: str, message: str) -> None:
+        """Say why a job failed."""
+        # The disk may be full, or the run gone; the job's log and exit status remain.
+        with suppress(OSError):
+            (self.path / "failures" / job).write_text(message, encoding="utf-8")
+
+    def forget_failure(self, job: str) -> None:
+        """Take back a job's failure, when it is tried again."""
+        with suppress(OSError):
+            (self.path / "failures" / job).unlink()
+
+    def failures(self) -> dict[str, str]:
+        """Return what has been reported of the jobs that failed."""
+        files = sorted((self.path / "failures").iterdir())
+        messages = {file.name: file.read_text(encoding="utf-8") for file in files}
+        return {job: message for job, message in messages.items() if message}

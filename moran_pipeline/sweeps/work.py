@@ -1,0 +1,107 @@
+"""The work that some points take: their workloads, and the blocks in which they are computed."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.laws.lumping import lumped_sizes
+from moran_pipeline.laws.solving import best_method
+from moran_pipeline.laws.workload import Cost, Needs, Workload
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.states import count_states
+from moran_pipeline.sweeps.points import Points
+
+# Fewer, and the calls cost more than their arithmetic; more, and the arrays outgrow the cache.
+_STATES_IN_A_BLOCK = 2**16
+# Beyond this many values of n, costs are interpolated between them.
+_SIZES_ESTIMATED = 64
+
+
+def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
+    """Return the distinct workloads, each with its largest n, and each point's index among them."""
+    sizes = points.column("n")
+    # Structure is the same at any n, and mutation matters only to which alleles are alike.
+    relevant = points.axes.keys() - {"n"}
+    if needs != "marginals":
+        relevant -= {axis.name for axis in points.of_kind("mutation")}
+    sample = points.varying_only(relevant)
+    distinct: dict[Workload, int] = {}
+    indices = np.empty(len(sample), dtype=np.intp)
+    for rows, models in _alike_but_for_n(sample, int(sizes.max())):
+        for workload, chosen in _workloads_in(models, needs):
+            indices[rows[chosen]] = distinct.setdefault(workload, len(distinct))
+    indices = np.broadcast_to(indices.reshape(sample.shape), points.shape).ravel()
+    found = [work._replace(n=int(sizes[indices == i].max())) for work, i in distinct.items()]
+    return found, indices
+
+
+def _alike_but_for_n(points: Points, n: int) -> Iterator[tuple[Integers, ModelBlock]]:
+    """Yield the rows of each scheme and m, with their models at one n."""
+    schemes, counts = points.column("scheme"), points.column("alleles")
+    for scheme, alleles in product(dict.fromkeys(points.axes["scheme"].keys), np.unique(counts)):
+        rows = np.flatnonzero((schemes == scheme) & (counts == alleles))
+        alike = points.rows(rows)
+        for part in chunks(len(rows)):
+            yield rows[part], replace(alike.models(part), n=n)
+
+
+def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
+    """Yield workloads, with the rows of the block that have each."""
+    for value in np.unique(models.kernel.structure).tolist():
+        rows = np.flatnonzero(models.kernel.structure == value)
+        workload = Workload(models.scheme, models.n, models.alleles, Structure(value), needs)
+        if needs != "marginals":
+            yield workload, rows
+        elif models.alleles == 2 or Structure.PRODUCT_FORM in workload.structure:
+            # Their lumped models are closed forms, so one row will do for all.
+            yield workload._replace(lumped=lumped_sizes(models[rows[:1]])), rows
+        else:
+            for row in rows[:, None]:
+                yield workload._replace(lumped=lumped_sizes(models[row])), row
+
+
+def costs_by_point(
+    points: Points, needs: Needs, costs_of: Callable[[Workload], Sequence[float]]
+) -> Floats:
+    """Return a row for each of some costs, with a column for each point."""
+    distinct, indices = workloads(points, needs)
+    all_sizes = points.column("n")
+    costs = np.empty((len(costs_of(distinct[0])), len(points)))
+    for index, workload in enumerate(distinct):
+        chosen = indices == index
+        sizes = all_sizes[chosen]
+        nodes = np.unique(sizes)
+        if len(nodes) > _SIZES_ESTIMATED:
+            nodes = np.unique(np.geomspace(nodes[0], nodes[-1], _SIZES_ESTIMATED).round())
+        at_nodes = np.array([costs_of(workload._replace(n=int(n))) for n in nodes])
+        for cost, values in zip(costs, at_nodes.T, strict=True):
+            cost[chosen] = np.interp(sizes, nodes, values)
+    return costs
+
+
+def cost_in_turn(points: Points, needs: Needs, cost_of: Callable[[Workload], Cost]) -> Cost:
+    """Return the cost of some work at each point, one after another."""
+    seconds, memory = costs_by_point(points, needs, cost_of)
+    return Cost(float(seconds.sum()), float(memory.max()))
+
+
+def blocks_of(
+    points: Points, needs: Needs, references: Sequence[str] = ()
+) -> Iterator[tuple[slice, ModelBlock]]:
+    """Yield the points in blocks that fit the processor's cache. A solve is a block of its own."""
+
+    def rows_for(models: ModelBlock) -> int:
+        if needs == "model":
+            return max(1, _STATES_IN_A_BLOCK // max(models.n, models.alleles**2))
+        if needs == "marginals" and models.alleles > 2:
+            return 1
+        variants = [models, *map(models.with_scheme, references)]
+        if any(best_method(Workload.of(variant)).is_costly for variant in variants):
+            return 1
+        return max(1, _STATES_IN_A_BLOCK // count_states(models.n, models.alleles))
+
+    return points.blocks(rows_for)
