@@ -7,7 +7,6 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.figures.selection import Selection
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import (
@@ -32,57 +31,78 @@ def find_row(points: Points, column: Callable[[str], Values], parameters: Mappin
 
     `column` gives a column of the points' summary.
     """
-    table = points.rows(np.arange(len(points)))
-    selection, chosen = Selection(table, {}, {}), np.ones(len(points), dtype=bool)
-    for name, value in parameters.items():
-        chosen &= _rows_with(points, column, name, value)
-    if not chosen.any():
+    matches = np.ones(len(points), dtype=bool)
+    for key, value in parameters.items():
+        matches &= _rows_with(points, column, key, value)
+    rows = np.flatnonzero(matches)
+    if not len(rows):
         raise InputError(f"no one point has all of {format_parameters(parameters)}")
-    selection.keep(ROW, chosen)
-    if undecided := ", ".join(f"`{name}`" for name in selection.undecided()):
-        raise InputError(f"{chosen.sum():,} points match; also give {undecided}")
-    return int(chosen.argmax())
+    undecided = []
+    for name in points.axes:
+        values = points.at(name, rows).values
+        if (values != values[0]).any():
+            undecided.append(f"`{name}`")
+    if undecided:
+        raise InputError(f"{len(rows):,} points match; also give {', '.join(undecided)}")
+    return int(rows[0])
 
 
 def _rows_with(points: Points, column: Callable[[str], Values], key: str, value: Any) -> Booleans:
     name = key if key in points.labels else canonical_key(key)
     if name in ("scheme", ROW, *points.labels):
         text = read_scheme(value).value if name == "scheme" else str(value)
-        values = Axis(name, column(name))
-        if not (rows := matching(values, text)).any():
-            advice = did_you_mean(text, list(dict.fromkeys(values.keys))[:20])
-            raise InputError(f"no point has {name}={text}; {advice}")
-        return rows
-    sizes = points.alleles_at(np.arange(len(points)))
+        return _rows_with_text(Axis(name, column(name)), text)
     if name == "advantage":
-        wanted_advantage = read_advantage(value)
-        fitting = [
-            m
-            for m in np.unique(sizes).tolist()
-            if advantage_of(m, wanted_advantage)
-            == points.model(int((sizes == m).argmax())).advantage
-        ]
-        return np.isin(sizes, fitting)
+        return _rows_with_advantage(points, value)
     if name not in AXIS_NAMES or int(allele_of(name) or 0) > points.alleles:
         known = [*(form for form in AXES if form not in STAGE_FORMS), *points.axes, *points.labels]
         raise InputError(f"unknown parameter `{key}`; {did_you_mean(key, known)}")
+    return _rows_with_number(points, name, value)
+
+
+def _rows_with_text(axis: Axis, text: str) -> Booleans:
+    matches = matching(axis, text)
+    if not matches.any():
+        advice = did_you_mean(text, list(dict.fromkeys(axis.keys))[:20])
+        raise InputError(f"no point has {axis.name}={text}; {advice}")
+    return matches
+
+
+def _rows_with_advantage(points: Points, value: Any) -> Booleans:
+    wanted = read_advantage(value)
+    alleles = points.alleles_at(np.arange(len(points)))
+    # Points with as many alleles have the same advantage, so the first of them is asked.
+    _, firsts, indices = np.unique(alleles, return_index=True, return_inverse=True)
+    models = map(points.model, firsts.tolist())
+    fits = [model.advantage == advantage_of(model.alleles, wanted) for model in models]
+    return np.array(fits)[indices]
+
+
+def _rows_with_number(points: Points, name: str, value: Any) -> Booleans:
+    """Return where a form of a parameter has this number, or this vector."""
     if name in PER_ALLELE and isinstance(value, str) and "," in value:
         value = value.split(",")
     wanted = read_rates(value) if name in PER_ALLELE else read_number(value)
-    if isinstance(wanted, tuple) and len(wanted) not in sizes:
-        raise InputError(
-            f"`{name}` gives {len(wanted)} alleles against {points.alleles} in the results"
-        )
-    if isinstance(wanted, tuple) or (name in PER_ALLELE and not points.has_several_alleles):
-        count = len(wanted) if isinstance(wanted, tuple) else points.alleles
-        vectors = np.column_stack(list(points.forms([name]).values())[:count])
-        values = Axis(name, np.where(sizes[:, None] == count, vectors, np.nan))
+    if isinstance(wanted, tuple):
+        axis = _vectors(points, name, len(wanted))
+    elif name in PER_ALLELE and not points.has_several_alleles:
+        axis = _vectors(points, name, points.alleles)
     else:
-        values = Axis(name, points.form(name)[:, None])
-    if not (rows := matching(values, wanted)).any():
-        nearest = values.values[distance(values, wanted).argmin()]
-        shown = format_value(nearest[0] if len(set(nearest)) == 1 else nearest)
+        axis = Axis(name, points.form(name)[:, None])
+    matches = matching(axis, wanted)
+    if not matches.any():
+        nearest = axis.values[distance(axis, wanted).argmin()]
+        text = format_value(nearest[0] if len(set(nearest)) == 1 else nearest)
+        raise InputError(f"no point has {format_parameters({name: wanted})}; the nearest is {text}")
+    return matches
+
+
+def _vectors(points: Points, name: str, alleles: int) -> Axis:
+    """Return each point's vector of a form, which is NaN unless it has this many alleles."""
+    fits = points.alleles_at(np.arange(len(points))) == alleles
+    if not fits.any():
         raise InputError(
-            f"no point has {format_parameters({name: wanted})}; the nearest is {shown}"
+            f"`{name}` gives {alleles} alleles against {points.alleles} in the results"
         )
-    return rows
+    vectors = np.column_stack(list(points.forms([name]).values())[:alleles])
+    return Axis(name, np.where(fits[:, None], vectors, np.nan))
