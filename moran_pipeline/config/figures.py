@@ -17,6 +17,8 @@ from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Points
 
 _DEFAULTS = ("figure_defaults",)
+# Defaults that suit some figures and not others.
+_MAY_NOT_FIT = ("dash", "clim", "contours")
 
 
 def check_figures(
@@ -29,30 +31,74 @@ def check_figures(
     lacks_measures: bool,
 ) -> dict[str, FigureEntry]:
     """Return every figure, the summaries included, after recording what is wrong with each."""
-    source, defaults = (
-        Source(points, measures, needs) if points else None,
-        config.figure_defaults.given,
-    )
+    source = Source(points, measures, needs) if points else None
+    defaults = config.figure_defaults.given
     if "style" in defaults:
         defaults["style"] = _style(defaults["style"], inputs, findings, _DEFAULTS)
-    entries = {}
-    for name, entry in (config.figures | (summary_figures(source) if source else {})).items():
+    entries: dict[str, FigureEntry] = dict(config.figures)
+    if source:
+        entries |= summary_figures(source)
+    for name, entry in entries.items():
         place: Place = ("figures", name) if name in config.figures else _DEFAULTS
         if entry.style:
-            entry = entry.model_copy(update={"style": _style(entry.style, inputs, findings, place)})
-        entries[name] = entry = entry.with_defaults(defaults, source)
-        for inner, cause in entry.problems(source) if source else entry.key_problems(measures):
-            if not (lacks_measures and inner == ("measure",)):
-                findings.refuse((*place, *inner), cause)
-    for key in ("labels", "colors", "dash") if source and not findings.errors else ():
-        used = [getattr(entry, key, None) or {} for entry in entries.values()]
-        if key == "dash" and defaults.get(key) and not any(used):
-            findings.refuse((*_DEFAULTS, key), f"no figure can give `{defaults[key]}` this role")
-        for value in defaults.get(key, ()) if key != "dash" else ():
-            # One house style may serve sweeps that lack some of its schemes.
-            if not (find_scheme(value) or any(value in taken for taken in used)):
-                findings.refuse((*_DEFAULTS, key), f"no figure's `hue` has the value `{value}`")
+            entry = _changed(entry, "style", _style(entry.style, inputs, findings, place))
+        entry = _with_defaults(entry, defaults, source)
+        entries[name] = entry
+        problems = entry.problems(source) if source else entry.key_problems(measures, needs)
+        for keys, cause in problems:
+            if not (lacks_measures and keys == ("measure",)):
+                findings.refuse((*place, *keys), cause)
+    if source and not findings.errors:
+        _refuse_unused(defaults, list(entries.values()), findings)
     return entries
+
+
+def _with_defaults(
+    entry: FigureEntry, defaults: Mapping[str, Any], source: Source | None
+) -> FigureEntry:
+    """Return an entry with those defaults that it lacks and can take."""
+    for key, default in defaults.items():
+        if key not in type(entry).model_fields:
+            continue
+        given = getattr(entry, key)
+        if isinstance(default, dict):
+            fitting = {
+                value: text
+                for value, text in default.items()
+                if _takes(entry, key, {value: text}, source)
+            }
+            merged = fitting | (given or {})
+            entry = _changed(entry, key, merged or None)
+        elif given is None and (key not in _MAY_NOT_FIT or _takes(entry, key, default, source)):
+            entry = _changed(entry, key, default)
+    return entry
+
+
+def _takes(entry: FigureEntry, key: str, value: Any, source: Source | None) -> bool:
+    """Return whether a key would bring an entry no problem of its own."""
+    if source is None:
+        return False
+    problems = set(_changed(entry, key, value).problems(source))
+    return not problems or problems <= set(entry.problems(source))
+
+
+def _changed(entry: FigureEntry, key: str, value: Any) -> FigureEntry:
+    return entry.model_copy(update={key: value})
+
+
+def _refuse_unused(
+    defaults: Mapping[str, Any], entries: list[FigureEntry], findings: Findings
+) -> None:
+    """Refuse the defaults for curves that no figure could take, which are likely mistakes."""
+    for key in ("labels", "colors"):
+        used = {value for entry in entries for value in getattr(entry, key, None) or ()}
+        for value in defaults.get(key, ()):
+            # One house style may serve sweeps that lack some of its schemes.
+            if value not in used and not find_scheme(value):
+                findings.refuse((*_DEFAULTS, key), f"no figure's `hue` has the value `{value}`")
+    dash = defaults.get("dash")
+    if dash and not any(getattr(entry, "dash", None) for entry in entries):
+        findings.refuse((*_DEFAULTS, "dash"), f"no figure can give `{dash}` this role")
 
 
 def written_figures(
@@ -68,6 +114,7 @@ def written_figures(
 
 def _style(written: str, inputs: Inputs, findings: Findings, place: Place) -> str | None:
     """Return a style's name, or the path of its file's copy."""
+    # Imported here, so that planning loads matplotlib only if a style is given.
     from moran_pipeline.figures.drawing.style import read_style
 
     try:

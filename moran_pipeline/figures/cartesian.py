@@ -6,10 +6,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import MOST_DASHES, FigureEntry
+from moran_pipeline.figures.coordinates import find_values
+from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits
-from moran_pipeline.figures.selection import Selection, find_values
+from moran_pipeline.figures.page import MOST_DASHES
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import AnyCase, Problem, Text
@@ -27,23 +30,37 @@ class Cartesian(LabelKeys, FigureEntry):
     xlim: Limits | None = Field(None, description="The ends of the horizontal axis.")
     ylim: Limits | None = Field(None, description="The ends of the vertical axis.")
 
-    def _key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
-        for key, scale, ends in ("xlim", self.xscale, self.xlim), ("ylim", self.yscale, self.ylim):
-            if scale == "log" and ends and ends[0] <= 0:
-                yield Problem((key,), "the limits of a log scale must be positive")
+    def scale(self, side: str) -> str | None:
+        """Return `xscale` or `yscale`."""
+        return self.xscale if side == "x" else self.yscale
+
+    def limits(self, side: str) -> tuple[float, float] | None:
+        """Return `xlim` or `ylim`."""
+        return self.xlim if side == "x" else self.ylim
+
+    def _key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
+        for side in "xy":
+            limits = self.limits(side)
+            if self.scale(side) == "log" and limits and limits[0] <= 0:
+                yield Problem((f"{side}lim",), "the limits of a log scale must be positive")
 
     def _along(self, side: str, selection: Selection) -> Axis | None:
         """Return the values along `x` or `y`, if they are known before drawing."""
         return selection.roles.get(side)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
-        for side, scale, ends in ("x", self.xscale, self.xlim), ("y", self.yscale, self.ylim):
-            if (axis := self._along(side, selection)) is None:
+        for side in "xy":
+            axis = self._along(side, selection)
+            if axis is None:
                 continue
+            limits = self.limits(side)
             if not axis.is_numeric:
-                for key in [f"{side}scale"] * (scale == "log") + [f"{side}lim"] * bool(ends):
-                    yield Problem((key,), f"this needs numbers, and `{axis.name}` has none")
-            elif ends and (ends[1] < axis.values.min() or ends[0] > axis.values.max()):
+                cause = f"this needs numbers, and `{axis.name}` has none"
+                if self.scale(side) == "log":
+                    yield Problem((f"{side}scale",), cause)
+                if limits:
+                    yield Problem((f"{side}lim",), cause)
+            elif limits and (limits[1] < axis.values.min() or limits[0] > axis.values.max()):
                 span = f"{format_value(axis.values.min())} to {format_value(axis.values.max())}"
                 yield Problem((f"{side}lim",), f"nothing would show, as the values run from {span}")
 
@@ -58,29 +75,32 @@ class OfCurves(CurveKeys, Cartesian):
         """Whether one axis sets both colour and style of line, as for printing in grey."""
         return self.hue is not None and canonical_key(self.hue) == canonical_key(self.dash or "")
 
-    def by_hue(self, key: str, hue: Axis) -> dict[int, str]:
-        """Return `labels` or `colors` by the place of their value along `hue`."""
-        found: dict[int, str] = {}
-        for written, text in (getattr(self, key) or {}).items():
-            value = [written.strip("[]() ").split(",")] if hue.holds_vectors else written
-            found |= dict.fromkeys(find_values(hue, value).tolist(), text)
-        return found
-
     def _role_axes(self, source: Source) -> dict[str, str | None]:
-        return super()._role_axes(source) | ({"dash": None} if self.dashes_hue else {})
+        roles = super()._role_axes(source)
+        if self.dashes_hue:
+            roles["dash"] = None
+        return roles
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from super()._axis_problems(selection)
         hue = selection.roles.get("hue")
         if hue and self.dashes_hue and len(hue) > MOST_DASHES:
-            yield Problem(
-                ("dash",), f"{len(hue)} styles of line are past the limit of {MOST_DASHES}"
-            )
-        for key in (key for key in ("labels", "colors") if getattr(self, key)):
-            try:
-                if hue is None:
-                    raise InputError("this is by the values of `hue`, which is not given")
-                self.by_hue(key, hue)
-            except InputError as error:
-                values = f"; `hue` has {hue.outline}" if hue else ""
-                yield Problem((key,), f"{error}{values}")
+            cause = f"{len(hue)} styles of line are past the limit of {MOST_DASHES}"
+            yield Problem(("dash",), cause)
+        for key, texts in ("labels", self.labels), ("colors", self.colors):
+            if hue:
+                try:
+                    by_index(texts, hue)
+                except InputError as error:
+                    yield Problem((key,), f"{error}; `hue` has {hue.outline}")
+            elif texts:
+                yield Problem((key,), "this is by the values of `hue`, which is not given")
+
+
+def by_index(texts: dict[str, str] | None, hue: Axis) -> dict[int, str]:
+    """Return `labels` or `colors` by the index of their value along `hue`."""
+    indexed: dict[int, str] = {}
+    for written, text in (texts or {}).items():
+        value = [written.strip("[]() ").split(",")] if hue.holds_vectors else written
+        indexed |= dict.fromkeys(find_values(hue, value).tolist(), text)
+    return indexed

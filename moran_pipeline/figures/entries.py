@@ -6,51 +6,28 @@ The checks refuse, before any job runs, a figure that could not be drawn or woul
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from functools import cache
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.captions import listed, plain_settings, plain_symbol
+from moran_pipeline.figures.coordinates import Coordinates
+from moran_pipeline.figures.costs import cost_of_laws, cost_of_panels
 from moran_pipeline.figures.looks import PageKeys
-from moran_pipeline.figures.selection import (
-    NO_ROW,
-    Selection,
-    find_name,
-    own_extras,
-    pick,
-)
+from moran_pipeline.figures.page import NARROWEST_PANEL, count_problems, size_problems, wrapped_grid
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
-from moran_pipeline.laws.workload import Cost, Workload
-from moran_pipeline.measures.budget import is_solved, law_cost
+from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description, references_of
 from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
 from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.sweep import cost_in_turn
 from moran_pipeline.wording import is_sequence
 
-_MOST_PANELS = 48
-_MOST_PANELS_IN_LINE = 12
-# Numbers can be read off a colour bar, whereas each name needs its own entry in a legend.
-_MOST_NUMBERED_CURVES = 200
-_MOST_NAMED_CURVES = 20
-MOST_DASHES = 8
-# Rough, as they only tell a light job from a heavy one.
-_SECONDS_TO_START = 2.5
-_SECONDS_FOR_A_PANEL = 0.5
-_SECONDS_TO_DRAW_A_LAW = 0.01
-_SECONDS_TO_READ_A_PROBABILITY = 2e-7
-_BYTES_FOR_A_PANEL = 1e7
-_BYTES_FOR_A_VALUE = 100
-_BYTES_TO_READ_A_PROBABILITY = 150
-# In millimetres, with its labels.
-NARROWEST_PANEL, _LOWEST_PANEL = 38, 35
 _REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}
 
 
@@ -78,7 +55,7 @@ Shown = Source
 class FigureEntry(PageKeys):
     """The keys of every kind of figure, and what a kind adds its own checks and words to."""
 
-    # The keys that name an axis, in the order of the dimensions of `Selection.rows`.
+    # The keys that name an axis, in the order of the dimensions of `Selection.shape`.
     role_keys: ClassVar[tuple[str, ...]] = ("row", "col")
     # An axis that the kind itself gives a role, and what messages call that role.
     reserved: ClassVar[Mapping[str, str]] = {}
@@ -105,98 +82,78 @@ class FigureEntry(PageKeys):
         return {key: name for key, name in given.items() if name is not None}
 
     def _mentions(self, name: str) -> bool:
+        """Return whether an axis has a role or is under `at`."""
         return name in map(canonical_key, [*self.roles.values(), *self.at])
 
-    def _extras(self, source: Source) -> dict[str, Axis]:
-        """Return the axes of the results that can take a role beside those of the points."""
+    def _result_axes(self, source: Source) -> list[Axis]:
+        """Return the dimensions that what is drawn has beside those of the points."""
         references = references_of(source.measures)
-        is_wanted = references and self._mentions("reference")
-        return {"reference": Axis("reference", np.array(references, object))} if is_wanted else {}
+        if references and self._mentions("reference"):
+            return [Axis("reference", np.array(references, object))]
+        return []
+
+    def _coordinates(self, source: Source) -> Coordinates:
+        return Coordinates(source.points, self._result_axes(source))
 
     def _role_axes(self, source: Source) -> dict[str, str | None]:
         """Map each role to the axis that it takes up, if any."""
         return {key: getattr(self, key) for key in self.role_keys}
 
     def select(self, source: Source) -> Selection:
-        """Return the points that a sound entry shows."""
-        return Selection(source.points, self.at, self._role_axes(source), self._extras(source))
-
-    def with_defaults(self, defaults: Mapping[str, Any], source: Source | None) -> Self:
-        """Return the entry with those defaults that it lacks and can take."""
-        entry = self
-        for key in (key for key in defaults if key in type(self).model_fields):
-            own, value = getattr(self, key), defaults[key]
-            if isinstance(value, dict):
-                taken = {k: value[k] for k in value if entry._takes(key, {k: value[k]}, source)}
-                entry = entry.model_copy(update={key: taken | (own or {}) or None})
-            elif own is None and (
-                key not in ("dash", "clim", "contours") or entry._takes(key, value, source)
-            ):
-                entry = entry.model_copy(update={key: value})
-        return entry
-
-    def _takes(self, key: str, value: Any, source: Source | None) -> bool:
-        """Return whether a key would bring no problem of its own."""
-        if source is None:
-            return False
-        problems = set(self.model_copy(update={key: value}).problems(source))
-        return not problems or problems <= set(self.problems(source))
+        """Return what a sound entry shows."""
+        return Selection(self._coordinates(source), self.at, self._role_axes(source))
 
     def resolved(self, source: Source) -> dict[str, Any]:
         """Return a sound entry as JSON data that is the same however the entry was spelled."""
-        data, extras = self.model_dump(mode="json", exclude_none=True), self._extras(source)
+        data = self.model_dump(mode="json", exclude_none=True)
+        coordinates = self._coordinates(source)
         for key, name in self.roles.items():
-            with suppress(InputError):  # It may be a form of a parameter that is no axis.
+            try:
+                data[key] = coordinates.find(name)
+            except InputError:
+                # It is a form of a parameter in which the points are not given.
                 data[key] = canonical_key(name)
-                data[key] = find_name(name, source.points, extras)
-        picks = (pick(source.points, name, written, extras)[0] for name, written in self.at.items())
-        data["at"] = dict(sorted((picked.name, picked.values.tolist()) for picked in picks))
+        picked = [coordinates.pick(name, written)[0] for name, written in self.at.items()]
+        data["at"] = dict(sorted((axis.name, axis.values.tolist()) for axis in picked))
         return {"kind": self.kind} | data
 
     def caption(self, source: Source) -> str:
         """Return a sentence on what is drawn, and one on the parameters that are held fixed."""
         selection = self.select(source)
         symbols = {key: plain_symbol(axis) for key, axis in selection.roles.items()}
+        text = self._subject(symbols, source)
         repeats = [f"{_REPEATS[key]} for each {symbols[key]}" for key in _REPEATS if key in symbols]
-        text = self._subject(symbols, source) + (f"; {listed(repeats)}." if repeats else ".")
-        return (
-            f"{text} Held fixed: {plain_settings(fixed)}." if (fixed := selection.fixed) else text
-        )
+        if repeats:
+            text += f"; {listed(repeats)}"
+        if selection.fixed:
+            text += f". Held fixed: {plain_settings(selection.fixed)}"
+        return f"{text}."
 
     @abstractmethod
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
         """Return the start of the caption, given the symbol of each role's axis."""
 
+    def grid_of_panels(self, selection: Selection) -> tuple[int, int]:
+        """Return the rows and columns of panels on the page."""
+        rows, columns = selection.shape[:2]
+        if "row" in selection.roles:
+            return rows, columns
+        return wrapped_grid(columns, (self.width or math.inf) / self.narrowest_panel)
+
     def cost(self, source: Source, keep_points: bool) -> Cost:
         """Return roughly the cost of a job that draws a sound entry."""
         selection = self.select(source)
-        panels = math.prod(selection.shape[:2])
-        seconds = _SECONDS_TO_START + _SECONDS_FOR_A_PANEL * panels
-        values = selection.rows.size + len(source.points)
-        memory = _BYTES_FOR_A_PANEL * panels + _BYTES_FOR_A_VALUE * values
+        panels = cost_of_panels(selection)
         if not self.shows_laws:
-            return Cost(seconds, memory)
-
-        @cache
-        def cost_of_one(workload: Workload) -> Cost:
-            law = _cost_of_law(workload, keep_points)
-            more = self._cost_beside_law(workload)
-            return Cost(
-                law.seconds + more.seconds + _SECONDS_TO_DRAW_A_LAW, law.memory + more.memory
-            )
-
-        drawn = source.points.rows(selection.rows[selection.rows != NO_ROW])
-        references = selection.extras["reference"].keys if "reference" in selection.extras else []
-        tables = [drawn, *map(drawn.with_scheme, references)]
-        costs = [cost_in_turn(table, source.needs, cost_of_one) for table in tables]
-        seconds += sum(cost.seconds for cost in costs)
-        return Cost(seconds, memory + max(cost.memory for cost in costs))
+            return panels
+        laws = cost_of_laws(selection, source.needs, keep_points, self._cost_beside_law)
+        return Cost(panels.seconds + laws.seconds, panels.memory + laws.memory)
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         """Return what drawing one law takes, once it is at hand."""
         return Cost()
 
-    def key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
+    def key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
         """Yield what is wrong whatever the points are."""
         for name, written in self.at.items():
             try:
@@ -204,91 +161,70 @@ class FigureEntry(PageKeys):
                     read_axis(canonical_key(name), written)
             except InputError as error:
                 yield Problem(("at", name), str(error))
-        yield from self._key_problems(measures)
+        yield from self._key_problems(measures, needs)
 
     def problems(self, source: Source) -> Iterator[Problem]:
-        """Yield all that is wrong."""
-        yield from self._key_problems(source.measures)
+        """Yield all that is wrong. A step is left out if it rests on one that has failed."""
+        yield from self._key_problems(source.measures, source.needs)
         yield from self._allele_problems(source.points.alleles)
         if self.shows_laws and source.needs == "model":
             yield Problem(("kind",), "this sweep computes no laws to draw")
-        yield from (faults := list(self._name_problems(source)))
-        if faults:
+        if problems := list(self._name_problems(source)):
+            yield from problems
             yield from self._unmentioned_axes(source.points)
             return
-        if (selection := self.select(source)).is_empty:
+        selection = self.select(source)
+        if not selection.has_points:
             yield Problem(("at",), "no row of the table has all of these values")
             return
-        if selection.most_alleles < source.points.alleles:
-            yield from self._allele_problems(selection.most_alleles)
-        if "allele" in selection.extras and not len(selection.extras["allele"]):
-            yield Problem(("at", "allele"), f"these points have {selection.most_alleles} alleles")
+        alleles = max(selection.allele_counts)
+        if alleles < source.points.alleles:
+            yield from self._allele_problems(alleles)
+        if "allele" in selection.result_names and not selection.shown("allele"):
+            yield Problem(("at", "allele"), f"these points have {alleles} alleles")
             return
         yield from self._axis_problems(selection)
-        faults = list(_size_problems(selection)) or list(self._page_problems(selection))
-        if math.prod(selection.shape) <= 8 * MAX_POINTS:
-            faults += map(self._without_role, selection.undecided())
-        elif not faults:
-            faults.append(
-                Problem((), "the roles have too many combinations; pick fewer under `at`")
-            )
-        yield from faults or self._content_problems(selection, source)
+        if problems := self._layout_problems(selection):
+            yield from problems
+        else:
+            yield from self._content_problems(selection, source)
 
-    def grid_of_panels(self, selection: Selection) -> tuple[int, int]:
-        """Return the rows and columns of panels. Without a `row`, many columns wrap."""
-        rows, columns = selection.shape[:2]
-        if "row" not in selection.roles:
-            count, columns = columns, math.ceil(math.sqrt(columns)) if columns > 3 else columns
-            columns = max(1, min(columns, int((self.width or 1e4) / self.narrowest_panel)))
-            rows = math.ceil(count / columns)
-        return rows, columns
-
-    def _page_problems(self, selection: Selection) -> Iterator[Problem]:
-        """Yield a size at which the panels could not be read."""
-        rows, columns = self.grid_of_panels(selection)
-        for key, count, least in (
-            ("width", columns, NARROWEST_PANEL),
-            ("height", rows, _LOWEST_PANEL),
-        ):
-            if (length := getattr(self, key)) and count > 1 and length < count * least:
-                lines = "columns" if key == "width" else "rows"
-                cause = f"{count} {lines} of panels need {count * least} mm"
-                yield Problem((key,), f"{cause}; give that, or pick fewer under `at`")
-
-    def _key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
+    def _key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
+        """Yield what is wrong with a kind's own keys."""
         yield from ()
 
     def _allele_problems(self, alleles: int) -> Iterator[Problem]:
         """Yield what does not suit this number of alleles."""
         for key in ALLELE_DIMENSIONS:
-            if (allele := getattr(self, key, None) or 1) > alleles:
+            allele = getattr(self, key, None)
+            if allele and allele > alleles:
                 yield Problem((key,), f"there is no allele {allele}, as the sweep has {alleles}")
 
     def _name_problems(self, source: Source) -> Iterator[Problem]:
-        """Yield the roles and the values under `at` that the points lack, or that are repeated."""
-        taken, picked, points, extras = (
-            dict(self.reserved),
-            set(),
-            source.points,
-            self._extras(source),
-        )
-        for name in extras.keys() - own_extras(points, extras).keys() - {"allele"}:
-            if len(extras[name]) > 1:
-                yield Problem(
-                    (), f"the table's label `{name}` hides the {name}s; rename the column"
-                )
+        """Yield the roles and the values under `at` that the source lacks, or that are repeated."""
+        coordinates = self._coordinates(source)
+        for axis in coordinates.hidden:
+            if len(axis) > 1 and axis.name != "allele":
+                cause = f"the table's label `{axis.name}` hides the {axis.name}s; rename the column"
+                yield Problem((), cause)
+        role_of = dict(self.reserved)
         for key, written in self._role_axes(source).items():
+            if written is None:
+                continue
             try:
-                if written is None:
-                    continue
-                if (name := find_name(written, points, extras)) in taken:
-                    raise InputError(f"`{name}` is already {taken[name]}, and takes only one role")
-                taken[name] = f"`{key}`"
+                name = coordinates.find(written)
+                if name in role_of:
+                    raise InputError(
+                        f"`{name}` is already {role_of[name]}, and takes only one role"
+                    )
+                role_of[name] = f"`{key}`"
             except InputError as error:
                 yield Problem((key,), str(error))
+        picked = set()
         for key, written in self.at.items():
             try:
-                if (values := pick(points, key, written, extras)[0]).name in picked:
+                values, _ = coordinates.pick(key, written)
+                if values.name in picked:
                     raise InputError(f"`{values.name}` is given twice")
                 picked.add(values.name)
                 self._check_pick(values)
@@ -302,45 +238,31 @@ class FigureEntry(PageKeys):
         """Yield what does not suit the values that `at` leaves."""
         yield from ()
 
+    def _layout_problems(self, selection: Selection) -> list[Problem]:
+        """Return what keeps the results from each having a slot of their own on the page."""
+        problems = list(count_problems(selection))
+        if not problems:
+            problems += size_problems(*self.grid_of_panels(selection), self.width, self.height)
+        if math.prod(selection.shape) <= 8 * MAX_POINTS:
+            problems += map(self._without_role, selection.undecided())
+        elif not problems:
+            return [Problem((), "the roles have too many combinations; pick fewer under `at`")]
+        return problems
+
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
-        """Yield what is wrong with the points shown, once each has its place."""
+        """Yield what is wrong with the points shown, once each has its slot."""
         yield from ()
 
     def _unmentioned_axes(self, points: Points) -> Iterator[Problem]:
-        """Report a grid's open axes beside other faults, unless a faulty name may mean them."""
+        """Yield the parameters that are dimensions with no role, unless a faulty name means one."""
         mentioned = set(map(canonical_key, [*self.roles.values(), *self.at, *self.reserved]))
-        if mentioned <= points.sizes.keys() and not points.is_table:
-            for name, size in points.sizes.items():
-                if size > 1 and name not in mentioned:
+        if mentioned <= points.sizes.keys():
+            for name in points.axes:
+                if points.sizes.get(name, 1) > 1 and name not in mentioned:
                     yield self._without_role(name)
 
     def _without_role(self, name: str) -> Problem:
-        free = [f"`{key}`" for key in reversed(self.role_keys) if key not in self.roles]
-        otherwise = f", or name it as {' or '.join(free)}" if free else ""
-        cause = f"`{name}` has several values and no role; pick one under `at`{otherwise}"
+        cause = f"`{name}` has several values and no role; pick one under `at`"
+        if free := [f"`{key}`" for key in reversed(self.role_keys) if key not in self.roles]:
+            cause += f", or name it as {' or '.join(free)}"
         return Problem((), cause)
-
-
-def _cost_of_law(workload: Workload, keep_points: bool) -> Cost:
-    if keep_points and is_solved(workload):
-        count = workload.probabilities
-        return Cost(_SECONDS_TO_READ_A_PROBABILITY * count, _BYTES_TO_READ_A_PROBABILITY * count)
-    return law_cost(workload)
-
-
-def _size_problems(selection: Selection) -> Iterator[Problem]:
-    def too_many(key: str, count: int, what: str, most: int) -> Iterator[Problem]:
-        if count > most:
-            cause = f"{count:,} {what} are past the limit of {most}; pick fewer values under `at`"
-            yield Problem((key,), cause)
-
-    rows, columns = selection.shape[:2]
-    yield from too_many("col" if columns > 1 else "row", rows * columns, "panels", _MOST_PANELS)
-    if rows * columns <= _MOST_PANELS and "row" in selection.roles:
-        yield from too_many("row", rows, "rows of panels", _MOST_PANELS_IN_LINE)
-        yield from too_many("col", columns, "columns of panels", _MOST_PANELS_IN_LINE)
-    if dash := selection.roles.get("dash"):
-        yield from too_many("dash", len(dash), "styles of line", MOST_DASHES)
-    if hue := selection.roles.get("hue"):
-        most = _MOST_NUMBERED_CURVES if hue.is_numeric else _MOST_NAMED_CURVES
-        yield from too_many("hue", len(hue), "curves", most)

@@ -14,7 +14,7 @@ from moran_pipeline.figures.cartesian import OfCurves, Scale
 from moran_pipeline.figures.entries import Allele, FigureEntry, whole_number
 from moran_pipeline.figures.looks import HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
-from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Workload
@@ -52,11 +52,10 @@ class _Kind(Section):
     """Tells a user to which other kinds a misplaced key belongs."""
 
     @classmethod
-    def _unknown(cls, key: str) -> str:
-        name = canonical_key(key)
+    def _unknown(cls, name: str) -> str:
         if owners := [kind for kind, entry in KINDS.items() if name in entry.model_fields]:
             return f"this kind of figure has no such key; it belongs to {', '.join(owners)}"
-        return super()._unknown(key)
+        return super()._unknown(name)
 
 
 class Distribution(_Kind, OfCurves):
@@ -86,9 +85,11 @@ class Distribution(_Kind, OfCurves):
             f"The stationary law of the {self.x} of {allele}, with {listed([baseline, *overlays])}"
         )
 
-    def _extras(self, source: Source) -> dict[str, Axis]:
-        alleles = {"allele": Axis("allele", np.arange(source.points.alleles) + 1)}
-        return super()._extras(source) | (alleles if self._mentions("allele") else {})
+    def _result_axes(self, source: Source) -> list[Axis]:
+        axes = super()._result_axes(source)
+        if self._mentions("allele"):
+            axes.append(Axis("allele", np.arange(source.points.alleles) + 1))
+        return axes
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         # The neutral law and each overlay are a curve too.
@@ -99,33 +100,40 @@ class Distribution(_Kind, OfCurves):
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from super()._axis_problems(selection)
-        if "diffusion" in self.overlay and (alleles := max(_alleles_in(selection))) != 2:
+        alleles = max(selection.allele_counts)
+        if "diffusion" in self.overlay and alleles != 2:
             yield Problem(
                 ("overlay",), f"`diffusion` needs two alleles, and the sweep has {alleles}"
             )
 
     def _along(self, side: str, selection: Selection) -> Axis | None:
+        if side == "y":
+            return None
         end = selection.shown("n").values.max() if self.x == "count" else 1
-        return Axis(self.x, np.array([0, end])) if side == "x" else None
+        return Axis(self.x, np.array([0, end]))
 
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
-        points, rows = selection.points, selection.rows[selection.rows != NO_ROW].tolist()
+        rows = selection.rows[selection.filled].tolist()
         if "weak_selection" in self.overlay:
-            models = map(points.model, rows if points.alleles > 2 else rows[:1])
-            if source.needs != "joint" and points.alleles > 2:
+            has_two_alleles = source.points.alleles == 2
+            if source.needs != "joint" and not has_two_alleles:
                 yield Problem(("overlay",), "`weak_selection` needs the joint law, or two alleles")
-            if undefined := next((one for one in models if not has_expansion(one)[0]), None):
-                yield Problem(
-                    ("overlay",),
-                    "`weak_selection` needs two alleles, or else the scheme neutral or III with "
-                    f"S2 = … = Sm, and one fitness for all stages (at {undefined.describe(0)})",
-                )
-        if "simulation" in self.overlay and len(rows) * self.updates > _MOST_SIMULATED_UPDATES:
-            yield Problem(
-                ("updates",),
-                f"the curves need {len(rows) * self.updates:,} updates in all, "
-                "and the limit for a figure is 10^11",
+            # With two alleles only the form of selection matters, which all points share.
+            for model in map(source.points.model, rows[:1] if has_two_alleles else rows):
+                if not has_expansion(model)[0]:
+                    yield Problem(
+                        ("overlay",),
+                        "`weak_selection` needs two alleles, or else the scheme neutral or III "
+                        f"with S2 = … = Sm, and one fitness for all stages "
+                        f"(at {model.describe(0)})",
+                    )
+                    break
+        updates = len(rows) * self.updates
+        if "simulation" in self.overlay and updates > _MOST_SIMULATED_UPDATES:
+            cause = (
+                f"the curves need {updates:,} updates in all, and the limit for a figure is 10^11"
             )
+            yield Problem(("updates",), cause)
 
 
 class Line(_Kind, OfCurves, OfMeasure):
@@ -148,41 +156,44 @@ class Line(_Kind, OfCurves, OfMeasure):
         return name if parameter_of(name).kind in ("mutation", "selection") else None
 
     def _role_axes(self, source: Source) -> dict[str, str | None]:
-        """Let another form run along the first free axis that it depends on."""
         roles = super()._role_axes(source)
-        if not (form := self.other_form(points := source.points)):
-            return roles
+        if form := self.other_form(source.points):
+            roles["x"] = self._axis_behind(form, source.points)
+        return roles
+
+    def _axis_behind(self, form: str, points: Points) -> str:
+        """Return the first free axis on which another form depends. One that varies comes first."""
         taken = {canonical_key(name) for key, name in self.roles.items() if key != "x"}
-        taken |= {
-            canonical_key(k)
-            for k, at in self.at.items()
-            if not isinstance(at, list | dict) or len(at) == 1
-        }
-        own = [
-            name
-            for name in points.axes
-            if name in AXIS_NAMES and parameter_of(name).kind == parameter_of(form).kind
-        ]
-        free = [name for name in (*own, "n", "alleles") if name in points.axes.keys() - taken]
-        varying = [name for name in free if len(points.axes[name].distinct()[0]) > 1]
-        return roles | {"x": [*varying, *free, self.x][0]}
+        for name, written in self.at.items():
+            if not isinstance(written, list | dict) or len(written) == 1:
+                taken.add(canonical_key(name))
+        candidates = [*_axes_of_kind(points, parameter_of(form).kind), "n", "alleles"]
+        free = [name for name in candidates if name in points.axes and name not in taken]
+        for name in free:
+            values, _ = points.axes[name].distinct()
+            if len(values) > 1:
+                return name
+        return free[0] if free else self.x
 
     def _along(self, side: str, selection: Selection) -> Axis | None:
         return None if self.other_form(selection.points) else super()._along(side, selection)
 
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
-        if not (form := self.other_form(points := source.points)):
+        points = source.points
+        form = self.other_form(points)
+        if not form:
             return
-        if np.isnan(points.advantage).any() or any(
-            missing not in {parameter_of(name).kind for name in points.axes if name in AXIS_NAMES}
-            for missing in FORMS
-        ):
+        if np.isnan(points.advantage).any() or not all(_axes_of_kind(points, k) for k in FORMS):
             yield Problem(("x",), f"`{form}` takes every parameter, and these data lack some")
-        elif np.isnan(points.rows(selection.rows[selection.rows != NO_ROW]).form(form)).any():
-            given = listed([f"`{axis.name}`" for axis in points.of_kind(parameter_of(form).kind)])
-            yield Problem(
-                ("x",), f"`{form}` is not one number at these points; choose from {given}"
-            )
+        elif np.isnan(points.rows(selection.rows[selection.filled]).form(form)).any():
+            given = listed([f"`{name}`" for name in _axes_of_kind(points, parameter_of(form).kind)])
+            cause = f"`{form}` is not one number at these points; choose from {given}"
+            yield Problem(("x",), cause)
+
+
+def _axes_of_kind(points: Points, kind: str) -> list[str]:
+    """Return the axes that set mutation, say. A Dataset may also have axes that set nothing."""
+    return [name for name in points.axes if name in AXIS_NAMES and parameter_of(name).kind == kind]
 
 
 class Heatmap(_Kind, HeatmapKeys, OverPlane):
@@ -213,11 +224,13 @@ class Ranking(_Kind, OverPlane):
         """Return the points with the three schemes in a last role."""
         at = {name: self.at[name] for name in self.at if canonical_key(name) != "scheme"}
         roles = self._role_axes(source) | {"ranked": "scheme"}
-        return Selection(source.points, at | {"scheme": RANKED}, roles, self._extras(source))
+        return Selection(self._coordinates(source), at | {"scheme": RANKED}, roles)
 
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
-        measure, plane = self._measure_name(source), f"{symbols['x']} and {symbols['y']}"
-        return f"The order of Schemes I, II and III by the {measure}, over {plane}"
+        return (
+            f"The order of Schemes I, II and III by the {self._measure_name(source)}, "
+            f"over {symbols['x']} and {symbols['y']}"
+        )
 
     def _name_problems(self, source: Source) -> Iterator[Problem]:
         yield from super()._name_problems(source)
@@ -231,11 +244,6 @@ class Ranking(_Kind, OverPlane):
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from _missing_schemes(selection.shown("scheme"), "what `at` leaves")
         yield from super()._axis_problems(selection)
-
-
-def _alleles_in(selection: Selection) -> set[int]:
-    points = selection.points
-    return set(selection.shown("alleles").keys if "alleles" in points.axes else [points.alleles])
 
 
 def _missing_schemes(schemes: Axis, holder: str) -> Iterator[Problem]:
@@ -256,9 +264,12 @@ class Simplex(_Kind, FigureEntry):
     currents: bool = Field(True, description="Whether to draw the lines of the net current.")
 
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
-        flow = ", with the lines along which probability circulates"
-        less = ", less that of the reference" * self._mentions("reference")
-        return f"The stationary law of three alleles{less}{flow * self.currents}"
+        text = "The stationary law of three alleles"
+        if self._mentions("reference"):
+            text += ", less that of the reference"
+        if self.currents:
+            text += ", with the lines along which probability circulates"
+        return text
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         # A law with a closed form is reversible, and has no currents.
@@ -267,7 +278,7 @@ class Simplex(_Kind, FigureEntry):
         return Cost(0, 100.0 * workload.states)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
-        for alleles in _alleles_in(selection) - {3}:
+        for alleles in selection.allele_counts - {3}:
             yield Problem(("kind",), f"a simplex needs three alleles, and the sweep has {alleles}")
 
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
@@ -294,7 +305,8 @@ def _kind_of(data: Any) -> str:
     written = next((data[key] for key in data if canonical_key(str(key)) == "kind"), None)
     if not isinstance(written, str):
         raise InputError(f"`kind` is needed; choose from {', '.join(KINDS)}")
-    if (kind := canonical_key(written)) not in KINDS:
+    kind = canonical_key(written)
+    if kind not in KINDS:
         raise InputError(f"unknown kind {quoted(written)}; {did_you_mean(kind, KINDS)}")
     return kind
 

@@ -11,8 +11,9 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.captions import listed
 from moran_pipeline.figures.cartesian import Cartesian
 from moran_pipeline.figures.entries import Allele
-from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import MEASURES, Description, references_of
 from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import canonical_key
@@ -57,76 +58,72 @@ class OfMeasure(Cartesian):
 
     def measures_in(self, measures: Sequence[Description]) -> list[Description]:
         """Return the entry's measures that are among these, each for its first reference."""
-        exact = {entry.variable: entry for entry in reversed(measures)}
-        found = {canonical_key(name): entry for name, entry in exact.items()} | exact
-        return list(
-            filter(
-                None, (found.get(name) or found.get(canonical_key(name)) for name in self.measures)
-            )
-        )
+        exact = {measure.variable: measure for measure in reversed(measures)}
+        by_name = {canonical_key(name): measure for name, measure in exact.items()} | exact
+        matches = [by_name.get(name) or by_name.get(canonical_key(name)) for name in self.measures]
+        return [measure for measure in matches if measure]
 
     def resolved(self, source: Source) -> dict[str, Any]:
         names = [entry.variable for entry in self.measures_in(source.measures)]
         return super().resolved(source) | {"measure": names if len(names) > 1 else names[0]}
 
-    def _extras(self, source: Source) -> dict[str, Axis]:
-        own, extras = self.measures_in(source.measures), {}
-        if len(own) > 1 or self._mentions("measure"):
-            texts = {entry.variable: entry.long_name for entry in own}
-            extras["measure"] = Axis("measure", np.array(list(texts), object), texts=texts)
-        if self._mentions("allele") and any(entry.dimensions for entry in own):
-            extras["allele"] = Axis("allele", np.arange(source.points.alleles) + 1)
-        variables = {entry.variable for entry in own}
-        if references := references_of(m for m in source.measures if m.variable in variables):
-            extras["reference"] = Axis("reference", np.array(references, object))
-        return extras
+    def _result_axes(self, source: Source) -> list[Axis]:
+        measures = self.measures_in(source.measures)
+        long_names = {measure.variable: measure.long_name for measure in measures}
+        axes = []
+        if len(measures) > 1 or self._mentions("measure"):
+            axes.append(Axis("measure", np.array(list(long_names), object), texts=long_names))
+        if self._mentions("allele") and any(measure.dimensions for measure in measures):
+            axes.append(Axis("allele", np.arange(source.points.alleles) + 1))
+        if references := references_of(m for m in source.measures if m.variable in long_names):
+            axes.append(Axis("reference", np.array(references, object)))
+        return axes
 
     def _measure_name(self, source: Source) -> str:
-        own = self.measures_in(source.measures)
-        count = 0 if self._mentions("allele") else max(len(entry.dimensions) for entry in own)
-        alleles = ("", " (allele {})", " (alleles {} and {})")[count]
-        return listed([entry.long_name for entry in own]) + alleles.format(*self.pair(self.allele))
+        measures = self.measures_in(source.measures)
+        name = listed([measure.long_name for measure in measures])
+        dimensions = max(len(measure.dimensions) for measure in measures)
+        if dimensions == 0 or self._mentions("allele"):
+            return name
+        allele, other = self.pair(self.allele)
+        if dimensions == 1:
+            return f"{name} (allele {allele})"
+        return f"{name} (alleles {allele} and {other})"
 
     def _name_problems(self, source: Source) -> Iterator[Problem]:
-        # The axes that a measure brings cannot be checked without it.
-        if len(self.measures_in(source.measures)) == len(self.measures) or not any(
-            map(self._mentions, ("allele", "reference", "measure"))
-        ):
-            yield from super()._name_problems(source)
-        else:
+        lacks_measure = len(self.measures_in(source.measures)) < len(self.measures)
+        if lacks_measure and any(map(self._mentions, ("allele", "reference", "measure"))):
             yield Problem(("measure",), "its roles cannot be checked until it is computed")
+        else:
+            yield from super()._name_problems(source)
 
-    def _key_problems(self, measures: Sequence[Description]) -> Iterator[Problem]:
-        own = self.measures_in(measures)
+    def _key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
+        known = self.measures_in(measures)
         for name in self.measures:
-            if canonical_key(name) not in (canonical_key(entry.variable) for entry in own):
-                yield Problem(("measure",), _why_absent(canonical_key(name), measures))
-                own += [MEASURES[name]] if name in MEASURES else []
-        if len({entry.units for entry in own}) > 1:
-            units = listed([f"`{entry.variable}` has {entry.units}" for entry in own])
+            if canonical_key(name) not in (canonical_key(measure.variable) for measure in known):
+                yield Problem(("measure",), _why_absent(canonical_key(name), measures, needs))
+                if name in MEASURES:
+                    known.append(MEASURES[name])
+        if len({measure.units for measure in known}) > 1:
+            units = listed([f"`{measure.variable}` has {measure.units}" for measure in known])
             yield Problem(("measure",), f"measures in one figure need the same units, but {units}")
-        for measure in own:
-            is_pair = len(measure.dimensions) == 2
-            if (
-                is_pair
-                and "allele" in map(canonical_key, self.roles.values())
-                and not self.other_allele
-            ):
-                cause = f"`{measure.variable}` is of a pair, so beside the role this key is needed"
-                yield Problem(("other_allele",), cause)
-            if self.other_allele and not is_pair:
-                yield Problem(
-                    ("other_allele",), f"`{measure.variable}` is not a measure of a pair of alleles"
-                )
-            if (
-                measure.per == "ordered_pair"
-                and self.allele == self.other_allele
-                and not self._mentions("allele")
-            ):
-                yield Problem(
-                    ("other_allele",), f"`{measure.variable}` needs two different alleles"
-                )
-        yield from super()._key_problems(measures)
+        for measure in known:
+            if fault := self._pair_fault(measure):
+                yield Problem(("other_allele",), f"`{measure.variable}` {fault}")
+        yield from super()._key_problems(measures, needs)
+
+    def _pair_fault(self, measure: Description) -> str | None:
+        """Return why `other_allele` does not suit a measure, if it does not."""
+        is_pair = len(measure.dimensions) == 2
+        if self.other_allele and not is_pair:
+            return "is not a measure of a pair of alleles"
+        allele_has_role = "allele" in map(canonical_key, self.roles.values())
+        if is_pair and allele_has_role and not self.other_allele:
+            return "is of a pair, so beside the role this key is needed"
+        is_same = self.allele == self.other_allele and not self._mentions("allele")
+        if is_same and measure.per == "ordered_pair":
+            return "needs two different alleles"
+        return None
 
 
 class OverPlane(OfMeasure):
@@ -138,7 +135,7 @@ class OverPlane(OfMeasure):
     y: Text = Field(description="The axis that runs vertically.")
 
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
-        filled = (selection.rows != NO_ROW).any(axis=(0, 1))
+        filled = selection.filled.any(axis=(0, 1))
         if np.mean(filled) < _LEAST_FILLED:
             x, y = selection.roles["x"], selection.roles["y"]
             yield Problem(
@@ -148,19 +145,21 @@ class OverPlane(OfMeasure):
             )
 
 
-def _why_absent(name: str, measures: Sequence[Description]) -> str:
-    computed = [entry.variable for entry in measures]
-    known = list(dict.fromkeys([*computed, *MEASURES]))
+def _why_absent(name: str, measures: Sequence[Description], needs: Needs) -> str:
     if name in MEASURES:
-        group = "" if MEASURES[name].stand_in else f", or its group `{MEASURES[name].group}`,"
-        joint = ", without `joint: false`" * (
-            MEASURES[name].needs == "joint" and "entropy" not in computed
-        )
-        return f"`{name}` is not computed; add it{group} to `measures`{joint}"
+        measure = MEASURES[name]
+        group = "" if measure.stand_in else f", or its group `{measure.group}`,"
+        cause = f"`{name}` is not computed; add it{group} to `measures`"
+        if measure.needs == "joint" and needs != "joint":
+            cause += ", without `joint: false`"
+        return cause
     if name in DISTANCES:
         return f"`{name}` is not computed; it is a divergence from a scheme under `reference`"
-    if members := [m.variable for m in (*measures, *MEASURES.values()) if m.group == name]:
+    all_measures = [*measures, *MEASURES.values()]
+    if members := [measure.variable for measure in all_measures if measure.group == name]:
         return f"`{name}` is a group; choose from {', '.join(dict.fromkeys(members))}"
-    if (stem := re.sub(r"(_[0-9]+)+$", "", name)) in known:
+    known = list(dict.fromkeys(measure.variable for measure in all_measures))
+    stem = re.sub(r"(_[0-9]+)+$", "", name)
+    if stem in known:
         return f"write `{stem}`, and give the allele under `allele`"
     return f"unknown measure {quoted(name)}; {did_you_mean(name, known)}"

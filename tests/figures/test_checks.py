@@ -28,7 +28,9 @@ SITES = table(
 def problems(data, points):
     entry = read_entry(data)
     return list(
-        entry.problems(Source(points, MEASURES)) if points else entry.key_problems(MEASURES)
+        entry.problems(Source(points, MEASURES))
+        if points
+        else entry.key_problems(MEASURES, "joint")
     )
 
 

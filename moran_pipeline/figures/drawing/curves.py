@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
-from moran_pipeline.figures.cartesian import OfCurves
+from moran_pipeline.figures.cartesian import OfCurves, by_index
 from moran_pipeline.figures.drawing.labels import axis_label, settings, value_labels, verbatim
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import (
@@ -44,9 +44,9 @@ class Curves:
         self._styles = _styles(self.hue) if self.hue else []
         self._dashes_hue, self._has_labels = entry.dashes_hue, bool(entry.labels)
         if self.hue:
-            for place, text in entry.by_hue("labels", self.hue).items():
+            for place, text in by_index(entry.labels, self.hue).items():
                 self._hues[place] = verbatim(text)
-            for place, color in entry.by_hue("colors", self.hue).items():
+            for place, color in by_index(entry.colors, self.hue).items():
                 self._styles[place] = self._styles[place]._replace(color=color)
 
     @property

@@ -60,12 +60,12 @@ def draw_distribution(
     entry: Distribution, selection: Selection, source: Source, panels: Panels
 ) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
-    curves, alleles = Curves(entry, selection), selection.extra("allele", entry.allele)
+    curves, alleles = Curves(entry, selection), selection.in_slots("allele", entry.allele)
     # Curves of several alleles or references come from one law.
     law_at = lru_cache(maxsize=2)(source.law)
     drawn: dict[str, Artist] = {}
     table: Table = []
-    for ax, *cells in panels.paired(selection.rows, alleles, selection.extra("reference", "")):
+    for ax, *cells in panels.paired(selection.rows, alleles, selection.in_slots("reference", "")):
         frame = LawAxes(ax, entry)
         drawn |= _draw_panel(frame, source, law_at, curves, *cells)
         table += [part_at(source.points, row, columns) for row, columns in frame.numbers()]

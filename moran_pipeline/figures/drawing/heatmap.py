@@ -11,7 +11,7 @@ from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.measured import Measured, read_measure
-from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
+from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
 from moran_pipeline.figures.drawing.panels import Panels, add_note, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
@@ -37,7 +37,7 @@ class _Coloring(NamedTuple):
 def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
     measured = read_measure(entry, source, selection)
-    table = table_of_cells(selection, measured.columns)
+    table = table_of_slots(selection, measured.columns)
     values = measured.values
     finite = values[np.isfinite(values)]
     if not len(finite):

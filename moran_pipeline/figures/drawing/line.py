@@ -10,7 +10,7 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.labels import axis_label
 from moran_pipeline.figures.drawing.measured import Measured, read_measure
-from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
+from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
     GREY,
     MOST_VECTOR_MARKERS,
@@ -76,7 +76,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
     curves.add_key(
         panels, {name + _why_unseen(own): _sample(own[0]) for name, own in lines.items() if own}
     )
-    return table_of_cells(selection, columns | measured.columns)
+    return table_of_slots(selection, columns | measured.columns)
 
 
 def _places_to_show(entry: Line, along: Axis, places: Integers, values: Floats) -> Integers:

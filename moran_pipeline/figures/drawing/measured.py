@@ -1,7 +1,7 @@
 """The values of a figure's measures, arranged by role."""
 
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.labels import measures_label
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
 from moran_pipeline.figures.of_measures import OfMeasure
-from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.measures.declaration import Values
 
@@ -17,7 +17,7 @@ from moran_pipeline.measures.declaration import Values
 class Measured(NamedTuple):
     """A measure's values, NaN where there is no finite one, what type they had, and its label.
 
-    `columns` hold them as they were computed.
+    `columns` are for the figure's table, and hold the values as they were computed.
     """
 
     values: Floats
@@ -31,39 +31,38 @@ def read_measure(
     entry: OfMeasure, source: Source, selection: Selection, least: float = LEAST_DRAWN
 ) -> Measured:
     """Return the entry's measures in the selection's shape. Sizes below `least` become 0."""
-    own, rows = entry.measures_in(source.measures), selection.rows
-    defaults: dict[str, Any] = {
-        "measure": own[0].variable,
-        "reference": own[0].reference,
-        "allele": entry.allele,
-    }
-    cells = [selection.extra(name, default) for name, default in defaults.items()]
-    choices = [
-        selection.extras[n].keys if n in selection.extras else [defaults[n]] for n in defaults
-    ]
-    exact, kinds = np.full(rows.shape, np.nan), set()
-    for choice in product(*choices):
-        name, reference, allele = choice
+    measures = entry.measures_in(source.measures)
+    variables = selection.in_slots("measure", measures[0].variable)
+    references = selection.in_slots("reference", measures[0].reference)
+    alleles = selection.in_slots("allele", entry.allele)
+    exact = np.full(selection.shape, np.nan)
+    kinds = set()
+    for variable, reference, allele in product(variables.flat, references.flat, alleles.flat):
         measure = next(
-            m for m in source.measures if m.variable == name and m.reference in ("", reference)
+            m for m in source.measures if m.variable == variable and m.reference in ("", reference)
         )
-        alleles = tuple(i - 1 for i in entry.pair(allele)[: len(measure.dimensions)])
-        if measure.per != "ordered_pair" or alleles[0] != alleles[1] or not measure.group:
-            column, where = source.values(measure, alleles), rows != NO_ROW
-            for values, value, several in zip(cells, choice, choices, strict=True):
-                where = where & (values == value) if len(several) > 1 else where
-            exact[where] = column[rows[where]]
-            kinds.add(column.dtype.kind)
-    values = np.where(np.isinf(exact), np.nan, np.where(np.abs(exact) < least, 0, exact))
-    shown = [m for m in own if m.variable in choices[0]]
-    allele = choices[2][0] if len(choices[2]) == 1 else None
-    pair = entry.pair(allele) if allele else ("i", entry.other_allele or "j")
+        i, j = entry.pair(allele)
+        # Stored measures have no column for this diagonal. A Dataset's, without a group, have.
+        if measure.per == "ordered_pair" and i == j and measure.group:
+            continue
+        column = source.values(measure, (i - 1, j - 1)[: len(measure.dimensions)])
+        is_chosen = (variables == variable) & (references == reference) & (alleles == allele)
+        slots = selection.filled & is_chosen
+        exact[slots] = column[selection.rows[slots]]
+        kinds.add(column.dtype.kind)
+    values = np.where(np.isinf(exact), np.nan, exact)
+    values[np.abs(values) < least] = 0
+
+    shown = [measure for measure in measures if measure.variable in variables]
+    if alleles.size == 1:
+        label = measures_label(shown, *entry.pair(alleles.item()))
+    else:
+        label = measures_label(shown, "i", entry.other_allele or "j")
     columns: dict[str, Values] = {}
-    if "allele" not in selection.extras and any(measure.dimensions for measure in shown):
-        columns["allele"] = cells[2]
-    if any(len(measure.dimensions) == 2 for measure in shown):
-        columns["other_allele"] = np.where(cells[2] == 1, entry.pair(1)[1], entry.pair(2)[1])
-    columns["value" if "measure" in selection.extras else own[0].variable] = exact
-    return Measured(
-        values, kinds <= set("biu"), kinds == {"b"}, measures_label(shown, *pair), columns
-    )
+    dimensions = max(len(measure.dimensions) for measure in shown)
+    if dimensions > 0:
+        columns["allele"] = alleles
+    if dimensions > 1:
+        columns["other_allele"] = np.vectorize(entry.pair)(alleles)[1]
+    columns["value" if "measure" in selection.result_names else measures[0].variable] = exact
+    return Measured(values, kinds <= set("biu"), kinds == {"b"}, label, columns)

@@ -50,7 +50,7 @@ class Panels:
 
     def paired(self, *arrays: Any) -> Iterator[tuple[Any, ...]]:
         """Yield each panel with its part of arrays whose first two axes are `row` and `col`."""
-        parts = (array.reshape(-1, *array.shape[2:]) for array in arrays)
+        parts = (array.reshape(-1, *array.shape[2:]) for array in np.broadcast_arrays(*arrays))
         return zip(self.axes, *parts, strict=True)
 
     @property

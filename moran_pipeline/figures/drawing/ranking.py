@@ -11,7 +11,7 @@ from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.measured import read_measure
-from moran_pipeline.figures.drawing.numbers import Table, table_of_cells
+from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import SCHEME_STYLES
 from moran_pipeline.figures.drawing.panels import Panels, characters_in
 from moran_pipeline.figures.kinds import RANKED, Ranking
@@ -62,7 +62,7 @@ def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: P
         title = "\n".join([*_MECHANISMS.split(", "), "", wrapped(measured.label, 22)])
     add_legend(panels, entries, title)
     orders = np.array([*ORDERS, None])[np.nan_to_num(places, nan=-1).astype(int)]
-    return table_of_cells(
+    return table_of_slots(
         selection,
         measured.columns
         | {"order of the schemes": np.broadcast_to(orders[..., None], selection.shape)},

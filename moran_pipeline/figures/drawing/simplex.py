@@ -43,7 +43,7 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
         raise InputError("ax: these axes already hold a simplex, which a second one would hide")
     panels.grow(height=0.35 * len(panels.axes) / panels.columns)
     table = []
-    for ax, row, reference in panels.paired(selection.rows, selection.extra("reference", "")):
+    for ax, row, reference in panels.paired(selection.rows, selection.in_slots("reference", "")):
         if row == NO_ROW or row in source.failed_laws:
             add_note(ax, NO_SUCH_ROW if row == NO_ROW else FAILED)
             ax.set_axis_off()

@@ -62,7 +62,7 @@ def plot_law(
         if earlier and earlier[0].entry.x != entry.x:
             raise InputError(f"x: these axes already show a law by {earlier[0].entry.x}")
         frame = LawAxes(ax, entry)
-        place = Place(0, int(selection.extra("allele", entry.allele).item()))
+        place = Place(0, int(selection.in_slots("allele", entry.allele).item()))
         line, law = draw_law(frame, laws, place, _unused_style(model, earlier), "")
         described = [settings(selection.shown(name))[0] for name in source.points.axes]
         setattr(line, _RECORD, _Record(law, entry, described + [occasion] * bool(occasion)))

@@ -1,0 +1,142 @@
+"""The axes that a figure can name, and the values that it can pick along them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from moran_pipeline.arrays import Integers
+from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.model.parameters import (
+    canonical_key,
+    parameter_of,
+    read_rates,
+)
+from moran_pipeline.notation.axes import read_axis
+from moran_pipeline.sweeps.matching import distance, matching
+from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.wording import format_bracketed, is_sequence, quoted
+
+_MOST_REPORTED = 5
+_WHY_NO_AXIS = {
+    "allele": "what this figure shows has no value for each allele",
+    "reference": "this needs the key `reference`, and a measure such as `total_variation_vs`",
+}
+
+
+class Coordinates:
+    """Axes by name, each of which runs along one dimension, as the coordinates of a Dataset do.
+
+    They are the points' parameters and labels, and the `result_axes`, which are dimensions that
+    results add to those of the points: `measure`, `allele` and `reference`. Those among them whose
+    name a user's label has taken are `hidden`.
+    """
+
+    def __init__(self, points: Points, result_axes: Iterable[Axis]) -> None:
+        self.points = points
+        self.axes = dict(points.axes)
+        for name, texts in points.labels.items():
+            self.axes[name] = Axis(name, np.where(texts.astype(bool), texts, ""), is_label=True)
+        # A dimension without values of its own, as the rows of a table are, is numbered.
+        for name in points.sizes.keys() - self.axes.keys():
+            self.axes[name] = Axis(name, np.arange(points.sizes[name]) + 1)
+        self.dimension_of = {name: points.dimension_of(name) for name in self.axes}
+        self.result_names: list[str] = []
+        self.hidden: list[Axis] = []
+        for axis in result_axes:
+            if axis.name in (*points.axes, *map(canonical_key, points.labels)):
+                self.hidden.append(axis)
+            else:
+                self.result_names.append(axis.name)
+                self.axes[axis.name] = axis
+                self.dimension_of[axis.name] = axis.name
+
+    def find(self, written: str) -> str:
+        """Return the name of the axis that any spelling of it means."""
+        if written in self.axes:
+            return written
+        key = canonical_key(written)
+        for name in self.axes:
+            if canonical_key(name) == key:
+                return name
+        if key in _WHY_NO_AXIS:
+            raise InputError(_WHY_NO_AXIS[key])
+        lack = "the table has no column" if self.points.is_table else "the grid has no axis"
+        raise InputError(f"{lack} {quoted(written)}; {did_you_mean(written, self.axes)}")
+
+    def distinct(self, name: str, positions: slice | Integers) -> tuple[Axis, Integers]:
+        """Return the distinct values at some positions, and each position's index among them."""
+        axis = self.axes[name][positions]
+        if self.dimension_of[name] == name:
+            # A dimension's own values do not repeat, and keep their order.
+            return axis, np.arange(len(axis))
+        return axis.distinct()
+
+    def pick(self, name: str, written: Any) -> tuple[Axis, Integers]:
+        """Return the values that are written, and each position's index among them or −1."""
+        values, indices = self.distinct(self.find(name), slice(None))
+        picked = find_values(values, written)
+        order = np.full(len(values), -1)
+        order[picked] = np.arange(len(picked))
+        return values[picked], order[indices]
+
+
+def find_values(axis: Axis, written: Any) -> Integers:
+    """Return the index of each value that is written, once, along an axis without repeats."""
+    index_of = {key: index for index, key in enumerate(axis.keys)}
+    indices = []
+    causes = []
+    for key in _read_keys(written, axis):
+        if key in index_of:
+            indices.append(index_of[key])
+        elif matching(axis, key).any():
+            indices.append(int(distance(axis, key).argmin()))
+        else:
+            causes.append(_not_among(key, axis))
+        if len(causes) == _MOST_REPORTED:
+            break
+    if causes and axis.holds_vectors and parameter_of(axis.name).read is read_rates:
+        causes.append(f"one vector is written [{format_bracketed(axis.values[0])}]")
+    if causes:
+        raise InputError("; ".join(causes))
+    return np.array(list(dict.fromkeys(indices)))
+
+
+def _read_keys(written: Any, axis: Axis) -> list[Any]:
+    """Return the values written, in the form of the axis's own."""
+    if axis.is_label and axis.is_numeric:
+        return read_axis("", written).keys
+    if axis.is_label or axis.name == "measure":
+        labels = list(written) if is_sequence(written) else [written]
+        if not labels or any(isinstance(label, list | dict) for label in labels):
+            raise InputError("a label, or a list of labels, is needed")
+        return ["" if label is None else str(label) for label in labels]
+    wanted = read_axis("scheme" if axis.name == "reference" else axis.name, written)
+    if wanted.holds_vectors == axis.holds_vectors:
+        return wanted.keys
+    if axis.holds_vectors:
+        return [(key,) * axis.values.shape[1] for key in wanted.keys]
+    if any(len(set(key)) > 1 for key in wanted.keys):
+        raise InputError("this axis holds single numbers, so a vector is not on it")
+    return [key[0] for key in wanted.keys]
+
+
+def _not_among(key: Any, axis: Axis) -> str:
+    """Say that an axis lacks a value, and which are the nearest."""
+    values = axis.values
+    if axis.is_numeric:
+        below = np.sort(values[values < key])
+        above = np.sort(values[values > key])
+        nearest = [*below[-1:], *above[:1]]
+    elif not axis.holds_vectors:
+        nearest = get_close_matches(key, values[:10_000].tolist(), n=3, cutoff=0)
+    elif len(key) == values.shape[1]:
+        nearest = [values[distance(axis, key).argmin()]]
+    else:
+        nearest = [values[0]]
+    absent, *others = (
+        f"`{v}`" if isinstance(v, str) else format_bracketed(v) for v in (key, *nearest)
+    )
+    verb = "is" if len(others) == 1 else "are"
+    return f"{absent} is not among the sweep's values; the nearest {verb} {' and '.join(others)}"
