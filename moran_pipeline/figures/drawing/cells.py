@@ -11,17 +11,17 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.labels import axis_label, number, value_labels
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
+from moran_pipeline.figures.kinds import Heatmap
 from moran_pipeline.figures.of_measures import OverPlane
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 
-NO_VALUE = "No finite value"
 _MOST_NAMED_CELLS = 12
 _MOST_TICKED_CELLS = 6
 
 
 class _Cells(NamedTuple):
-    """The cells along one side, and the place of each among the values."""
+    """The cells along one side, and the index of each among the values."""
 
     centres: Floats
     edges: Floats
@@ -32,20 +32,19 @@ def draw_cells(
     entry: OverPlane, selection: Selection, panels: Panels, values: Floats, **colors: Any
 ) -> QuadMesh:
     """Fill the panels from `values` of shape (row, col, y, x), and return the last one's mesh."""
-    across, up = selection.roles["x"], selection.roles["y"]
-    for ax, plane in panels.paired(values):
-        x, y = (
-            _place(ax, AxisScale.of(entry, "x"), across),
-            _place(ax, AxisScale.of(entry, "y"), up),
-        )
+    across = selection.roles["x"]
+    up = selection.roles["y"]
+    for index, (ax, plane) in enumerate(panels.paired(values)):
+        x = _cells_along(ax, AxisScale(entry, "x"), across)
+        y = _cells_along(ax, AxisScale(entry, "y"), up)
         plane = plane[np.ix_(y.order, x.order)]
         # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
         mesh: QuadMesh = ax.pcolormesh(x.edges, y.edges, plane, rasterized=True, **colors)
         ax.spines[:].set_visible(True)
-        if panels.is_ours and entry.width and panels.axes.index(ax) % panels.columns:
+        if panels.fixed_width and index % panels.columns > 0:
             ax.tick_params(labelleft=False)
-        if (levels := getattr(entry, "contours", None)) and np.isfinite(plane).any():
-            _draw_contours(ax, x.centres, y.centres, plane, levels)
+        if isinstance(entry, Heatmap) and entry.contours and np.isfinite(plane).any():
+            _draw_contours(ax, x.centres, y.centres, plane, entry.contours)
     panels.label(axis_label(across), axis_label(up))
     return mesh
 
@@ -68,28 +67,26 @@ def swatch(color: Any) -> Patch:
     return Patch(facecolor=color, edgecolor="0.4", linewidth=0.4)
 
 
-def _place(ax: Axes, side: AxisScale, along: Axis) -> _Cells:
+def _cells_along(ax: Axes, side: AxisScale, along: Axis) -> _Cells:
     """Put the cells' edges halfway between the values, on the axis's scale."""
     order = np.argsort(along.values) if along.is_numeric else np.arange(len(along))
     along = along[order]
     if not along.is_numeric or _suits_equal_cells(side, along):
-        centres, edges = (
-            side.place_evenly(ax, along),
-            np.linspace(-0.5, len(along) - 0.5, len(along) + 1),
-        )
+        centres = side.place_evenly(ax, along)
+        edges = np.arange(len(along) + 1) - 0.5
         return _Cells(centres, side.axis(ax).get_transform().inverted().transform(edges), order)
     values = side.place(ax, along)
     if side.axis(ax).get_scale() == "log":
-        values, order = values[values > 0], order[values > 0]
+        order = order[values > 0]
+        values = values[values > 0]
     elif len(values) <= _MOST_TICKED_CELLS and not (side.scale or side.limits):
         side.axis(ax).set_ticks(values, value_labels(along))
     scale = side.axis(ax).get_transform()
     centres = scale.transform(values)
     steps = np.diff(centres) if len(centres) > 1 else np.ones(1)
     inner = (centres[:-1] + centres[1:]) / 2
-    edges = scale.inverted().transform(
-        np.r_[centres[0] - steps[0] / 2, inner, centres[-1] + steps[-1] / 2]
-    )
+    scaled_edges = np.r_[centres[0] - steps[0] / 2, inner, centres[-1] + steps[-1] / 2]
+    edges = scale.inverted().transform(scaled_edges)
     side.set_limits(ax, (edges[0], edges[-1]))
     return _Cells(values, edges, order)
 

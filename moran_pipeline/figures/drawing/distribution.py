@@ -1,6 +1,6 @@
 """The `distribution` figure: the law of one allele's count, with the neutral law."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Integers
 from moran_pipeline.figures.captions import scheme_name
 from moran_pipeline.figures.drawing.curves import Curves
-from moran_pipeline.figures.drawing.labels import number
+from moran_pipeline.figures.drawing.labels import comma_separated, number
 from moran_pipeline.figures.drawing.law_panel import (
     LawAxes,
     NeutralLaw,
-    Place,
+    Subject,
     exact_curve,
     neutral_curve,
     overlay_curve,
@@ -53,27 +53,27 @@ class DrawnLaw(NamedTuple):
     scheme: Scheme
     neutral: NeutralLaw
     color: Any
-    place: Place
+    subject: Subject
 
 
 def draw_distribution(
     entry: Distribution, selection: Selection, source: Source, panels: Panels
 ) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
-    curves, alleles = Curves(entry, selection), selection.in_slots("allele", entry.allele)
+    curves = Curves(entry, selection)
+    alleles = selection.in_slots("allele", entry.allele)
+    references = selection.in_slots("reference", "")
     # Curves of several alleles or references come from one law.
-    law_at = lru_cache(maxsize=2)(source.law)
-    drawn: dict[str, Artist] = {}
+    source = replace(source, law=lru_cache(maxsize=2)(source.law))
+    legend: dict[str, Artist] = {}
     table: Table = []
-    for ax, *cells in panels.paired(selection.rows, alleles, selection.in_slots("reference", "")):
-        frame = LawAxes(ax, entry)
-        drawn |= _draw_panel(frame, source, law_at, curves, *cells)
-        table += [part_at(source.points, row, columns) for row, columns in frame.numbers()]
-    panels.label(*axis_labels(entry.x, alleles.flat[0] if np.ptp(alleles) == 0 else "i"))
-    order = dict.fromkeys([NEUTRAL, *curves.names, *drawn])
-    curves.add_key(
-        panels, {name: drawn[name] for name in order if name in drawn} | overlay_key(entry)
-    )
+    for ax, *slots in panels.paired(selection.rows, alleles, references):
+        panel = LawAxes(ax, entry)
+        legend |= _draw_panel(panel, source, curves, *slots)
+        table += [part_at(source.points, row, columns) for row, columns in panel.numbers()]
+    panels.label(*axis_labels(entry.x, alleles.item() if alleles.size == 1 else "i"))
+    in_order = {name: legend[name] for name in (NEUTRAL, *curves.names, *legend) if name in legend}
+    curves.add_key(panels, in_order | overlay_key(entry))
     return table
 
 
@@ -87,31 +87,34 @@ def axis_labels(x: str, allele: int | str) -> tuple[str, str]:
 
 def overlay_key(entry: Distribution) -> dict[str, Artist]:
     """Return the legend's entries for the overlays, which take the colour of their law."""
-    length = {"simulation": f", ${number(entry.updates)}$ updates"}
-    return {
-        _OVERLAYS[name][0] + length.get(name, ""): Line2D([], [], color=GREY, **_OVERLAYS[name][1])
-        for name in entry.overlay
-    }
+    legend: dict[str, Artist] = {}
+    for overlay in entry.overlay:
+        label, look = _OVERLAYS[overlay]
+        if overlay == "simulation":
+            label += f", ${number(entry.updates)}$ updates"
+        legend[label] = Line2D([], [], color=GREY, **look)
+    return legend
 
 
 def draw_law(
-    frame: LawAxes, laws: Laws, place: Place, style: CurveStyle, name: str
+    panel: LawAxes, laws: Laws, subject: Subject, style: CurveStyle, name: str
 ) -> tuple[Line2D, DrawnLaw]:
     """Draw an allele's law and its overlays, and return the law's line."""
-    entry, models = frame.entry, laws.models
-    look = {"color": style.color, "linestyle": style.linestyle}
-    line = frame.add_law(exact_curve(laws, place.allele), place, label=name, **look)
-    for overlay in entry.overlay:
-        curve, (label, look) = (
-            overlay_curve(overlay, models, place.allele, entry),
-            _OVERLAYS[overlay],
+    models = laws.models
+    allele = subject.allele
+    line = panel.add_law(
+        exact_curve(laws, allele), subject, label=name, color=style.color, linestyle=style.linestyle
+    )
+    for overlay in panel.entry.overlay:
+        curve = overlay_curve(overlay, models, allele, panel.entry)
+        label, look = _OVERLAYS[overlay]
+        panel.add_overlay(
+            curve, models.n, subject._replace(curve=overlay), label=label, color=style.color, **look
         )
-        own = place._replace(curve=overlay)
-        frame.add_overlay(curve, models.n, own, label=label, color=style.color, **look)
-    return line, DrawnLaw(models.scheme, NeutralLaw.of(models, place.allele), style.color, place)
+    return line, DrawnLaw(models.scheme, NeutralLaw.of(models, allele), style.color, subject)
 
 
-def draw_neutrals(frame: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist]:
+def draw_neutrals(panel: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist]:
     """Draw one neutral law in black if the curves share it, or else each curve's own, dotted.
 
     Return the legend's entry. A neutral law that is among the curves is not drawn again.
@@ -122,8 +125,8 @@ def draw_neutrals(frame: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist
         return {}
 
     def add(law: DrawnLaw, **look: Any) -> Line2D:
-        return frame.add_law(
-            neutral_curve(law.neutral), law.place._replace(curve="neutral"), **look
+        return panel.add_law(
+            neutral_curve(law.neutral), law.subject._replace(curve="neutral"), **look
         )
 
     if len({law.neutral for law in drawn}) == 1:
@@ -134,74 +137,79 @@ def draw_neutrals(frame: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist
 
 
 def _draw_panel(
-    frame: LawAxes,
+    panel: LawAxes,
     source: Source,
-    law_at: Callable[[int, str], Laws],
     curves: Curves,
     rows: Integers,
     alleles: Integers,
     references: NDArray[Any],
 ) -> dict[str, Artist]:
     """Return the panel's entries for the legend. A reference's law replaces the neutral one."""
-    entries: dict[str, Artist] = {}
-    failures, drawn, compared = [], dict[Place, DrawnLaw](), set()
-    for at in np.ndindex(rows.shape):
-        place, reference = Place(int(rows[at]), int(alleles[at])), str(references[at])
-        if place.row in source.failed_laws:
-            failures.append(f"{curves.name(*at)}: {FAILED.lower()}")
+    legend: dict[str, Artist] = {}
+    failures: dict[str, Artist] = {}
+    drawn: dict[Subject, DrawnLaw] = {}
+    drawn_references = set()
+    for curve, row in np.ndenumerate(rows):
+        if row == NO_ROW:
             continue
-        if place.row == NO_ROW or place.allele > (laws := law_at(place.row, "")).models.alleles:
+        if row in source.failed_laws:
+            failures[f"{curves.name(*curve)}: {FAILED.lower()}"] = Line2D([], [], linestyle="")
             continue
-        if place not in drawn:
-            name, style = _look_of_law(curves, at, laws.models.scheme)
-            entries[name], drawn[place] = draw_law(frame, laws, place, style, name)
+        subject = Subject(int(row), int(alleles[curve]))
+        laws = source.law(subject.row, "")
+        if subject.allele > laws.models.alleles:
+            continue
+        if subject not in drawn:
+            name, style = _look_of_law(curves, curve, laws.models.scheme)
+            legend[name], drawn[subject] = draw_law(panel, laws, subject, style, name)
+        reference = str(references[curve])
         # Curves that differ only in their scheme share a reference's law.
-        key = reference, place.allele, replace(laws.models, scheme=Scheme.NEUTRAL).describe(0)
-        if reference and key not in compared:
-            compared.add(key)
-            curve = exact_curve(law_at(place.row, reference), place.allele)
-            name, look, sample = _look_of_reference(curves, at, reference, drawn[place].color)
-            frame.add_law(curve, place._replace(curve=f"reference {reference}"), **look)
-            entries[name] = Line2D([], [], **sample)
+        key = reference, subject.allele, replace(laws.models, scheme=Scheme.NEUTRAL).describe(0)
+        if reference and key not in drawn_references:
+            drawn_references.add(key)
+            heights = exact_curve(source.law(subject.row, reference), subject.allele)
+            name, look, sample = _look_of_reference(curves, curve, reference, drawn[subject].color)
+            panel.add_law(heights, subject._replace(curve=f"reference {reference}"), **look)
+            legend[name] = Line2D([], [], **sample)
     if not drawn:
-        add_note(frame.ax, FAILED if failures else NO_SUCH_ROW)
-        frame.ax.set(xticks=[], yticks=[])
+        add_note(panel.ax, FAILED if failures else NO_SUCH_ROW)
+        panel.ax.set(xticks=[], yticks=[])
         return {}
-    if not compared:
-        entries |= draw_neutrals(frame, list(drawn.values()))
-    frame.finish()
-    return entries | {name: Line2D([], [], linestyle="") for name in failures}
+    if not drawn_references:
+        legend |= draw_neutrals(panel, list(drawn.values()))
+    panel.finish()
+    return legend | failures
 
 
 def _is_reference(axis: Axis | None) -> bool:
     return axis is not None and axis.stands_for("reference")
 
 
-def _look_of_law(curves: Curves, at: tuple[int, ...], scheme: Scheme) -> tuple[str, CurveStyle]:
+def _look_of_law(curves: Curves, curve: tuple[int, ...], scheme: Scheme) -> tuple[str, CurveStyle]:
     """Return a law's name and style. A role that tells references apart leaves it as it is."""
-    own, (hue, dash) = SCHEME_STYLES[scheme], curves.parts(*at)
-    style = curves.style(own, *at)
+    hue, dash = curves.parts(*curve)
+    style = curves.style(SCHEME_STYLES[scheme], *curve)
     if _is_reference(curves.hue):
-        hue, style = "", style._replace(color=own.color)
+        hue = ""
+        style = style._replace(color=SCHEME_STYLES[scheme].color)
     if _is_reference(curves.dash):
-        dash, style = "", style._replace(linestyle="-")
-    return ", ".join(filter(None, [hue, dash])) or scheme_name(scheme), style
+        dash = ""
+        style = style._replace(linestyle="-")
+    return comma_separated(hue, dash) or scheme_name(scheme), style
 
 
 def _look_of_reference(
-    curves: Curves, at: tuple[int, ...], reference: str, color: Any
+    curves: Curves, curve: tuple[int, ...], reference: str, color: Any
 ) -> tuple[str, dict[str, Any], dict[str, Any]]:
     """Return the name of a reference's curve, its look, and its look in the legend."""
     is_shared = curves.hue is None or curves.hue.name == "scheme"
     look = _DOTTED | {"color": "black" if is_shared else color}
+    style = curves.style(SCHEME_STYLES[reference], *curve)
     if _is_reference(curves.hue):
-        look["color"] = curves.style(SCHEME_STYLES[reference], *at).color
-        return curves.name(*at), look, look
-    if _is_reference(curves.dash):
-        look["linestyle"] = curves.style(SCHEME_STYLES[reference], *at).linestyle
-        return curves.name(*at), look, look
-    return (
-        f"Reference: {scheme_name(reference)}",
-        look,
-        look | ({} if is_shared else {"color": GREY}),
-    )
+        look["color"] = style.color
+    elif _is_reference(curves.dash):
+        look["linestyle"] = style.linestyle
+    else:
+        sample = _DOTTED | {"color": "black" if is_shared else GREY}
+        return f"Reference: {scheme_name(reference)}", look, sample
+    return curves.name(*curve), look, look

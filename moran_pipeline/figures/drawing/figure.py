@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from moran_pipeline.figures.drawing.distribution import draw_distribution
-from moran_pipeline.figures.drawing.fitting import fit_text
+from moran_pipeline.figures.drawing.fitting import fit_text, sides_of
 from moran_pipeline.figures.drawing.heatmap import draw_heatmap
 from moran_pipeline.figures.drawing.line import draw_line
 from moran_pipeline.figures.drawing.numbers import Table
@@ -54,7 +54,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 
 def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
     """Draw on a user's axes, or else on a new pyplot figure."""
-    with own_style(entry):
+    with entry_style(entry):
         selection, panels = prepare(entry, source, ax)
         _fill(selection, source, panels)
         if panels.is_ours and (entry.width or entry.height):
@@ -62,15 +62,15 @@ def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
     return panels
 
 
-def own_style(entry: FigureEntry) -> AbstractContextManager[None]:
+def entry_style(entry: FigureEntry) -> AbstractContextManager[None]:
     """Apply an entry's `style` on top of the present one."""
-    return (
-        matplotlib.rc_context(with_fonts(read_style(entry.style))) if entry.style else nullcontext()
-    )
+    if not entry.style:
+        return nullcontext()
+    return matplotlib.rc_context(with_fonts(read_style(entry.style)))
 
 
 def _fill(selection: Selection, source: Source, panels: Panels) -> Table:
-    panels.add_titles(selection, panels.entry.title)
+    panels.add_titles(selection)
     return _DRAWERS[panels.entry.kind](panels.entry, selection, source, panels)
 
 
@@ -90,6 +90,7 @@ def prepare(
 
 
 def _pyplot_figure(**options: Any) -> Figure:
+    # Imported here, as it starts a backend, which a job that writes files has no use for.
     from matplotlib import pyplot
 
     return pyplot.figure(**options)
@@ -112,9 +113,10 @@ def save_figure(
     """Draw an entry once, and write it to a path for each format. `files` may hold its style."""
     entry = read_entry(entry_data)
     style = read_style(entry.style, (files or {}).get(entry.style)) if entry.style else {}
-    with file_style(style), complaints() as found:
+    with file_style(style), complaints() as messages:
         selection, panels = prepare(entry, source, make_figure=_offscreen_figure)
-        numbers, figure = _fill(selection, source, panels), panels.figure
+        numbers = _fill(selection, source, panels)
+        figure = panels.figure
         _typeset_powers_of_ten(figure)
         # Each further layout would move things a little, so the formats would differ.
         if entry.width or entry.height:
@@ -124,7 +126,7 @@ def save_figure(
         figure.set_layout_engine(None)
         for suffix, target in targets.items():
             figure.savefig(target, format=suffix, metadata=_METADATA[suffix])
-    return Saved(figure, numbers, list(_notices("\n".join(found))))
+    return Saved(figure, numbers, list(_notices("\n".join(messages))))
 
 
 def _notices(complaints: str) -> Iterator[str]:
@@ -144,8 +146,9 @@ def _notices(complaints: str) -> Iterator[str]:
 
 def _typeset_powers_of_ten(figure: Figure) -> None:
     """Write ×10⁷ for 1e7. Mathtext on every axis would double the time that a figure takes."""
-    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
-        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+    for axis in sides_of(figure.axes):
+        formatter = axis.get_major_formatter()
+        if isinstance(formatter, ScalarFormatter):
             formatter.set_locs(list(axis.get_majorticklocs()))
             formatter.set_useMathText(bool(formatter.get_offset()))
 

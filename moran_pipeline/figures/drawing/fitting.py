@@ -1,14 +1,15 @@
 """Fitting the text of a figure whose size is given. Text keeps its size, and breaks or thins."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.text import Text
 from matplotlib.ticker import LogFormatter, LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.transforms import BboxBase
 
-from moran_pipeline.figures.drawing.labels import visible_length, wrapped
+from moran_pipeline.figures.drawing.labels import longest_line, wrapped
 from moran_pipeline.figures.drawing.panels import Panels
 
 _ROUNDS = 4
@@ -21,7 +22,7 @@ _LEAST_HEIGHT = 1.0
 def fit_text(panels: Panels) -> None:
     """Break the labels that are longer than their panels, and drop tick labels that would touch."""
     figure = panels.figure
-    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+    for axis in sides_of(figure.axes):
         _shorten_log_ticks(axis)
     figure.draw_without_rendering()
     for _ in range(_ROUNDS):
@@ -29,17 +30,22 @@ def fit_text(panels: Panels) -> None:
         if lack > 0.05 and panels.axes[0].axison and not panels.entry.height:
             panels.grow(height=lack * panels.lines)
             figure.draw_without_rendering()
-        changes = [_rewrap(*limit) for ax in figure.axes for limit in _lengths(ax)]
-        changes += [
-            _rewrap(text, 0.97 * (figure.bbox.height if text.get_rotation() else figure.bbox.width))
-            for text in figure.texts
-        ]
-        changes += [
-            _thin_ticks(axis) for ax in figure.axes if ax.axison for axis in (ax.xaxis, ax.yaxis)
-        ]
+        changes = [_rewrap(text, room) for ax in figure.axes for text, room in _rooms(ax)]
+        changes += [_rewrap(text, 0.97 * _length(text, figure.bbox)) for text in figure.texts]
+        changes += map(_thin_ticks, sides_of(ax for ax in figure.axes if ax.axison))
         if not any(changes):
             break
         figure.draw_without_rendering()
+
+
+def sides_of(axes: Iterable[Axes]) -> list[Axis]:
+    """Return the horizontal and the vertical axis of each panel."""
+    return [axis for ax in axes for axis in (ax.xaxis, ax.yaxis)]
+
+
+def _length(text: Text, box: BboxBase) -> float:
+    """Return the length of a box in the direction in which a text runs."""
+    return box.height if text.get_rotation() else box.width
 
 
 def _shorten_log_ticks(axis: Axis) -> None:
@@ -47,17 +53,18 @@ def _shorten_log_ticks(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     is_automatic = isinstance(axis.get_major_formatter(), LogFormatter)
     if axis.get_scale() == "log" and is_automatic and 1e-3 < low < high < min(100 * low, 1e4):
-        axis.set_major_locator(
-            LogLocator(subs=(1, 2, 5) if high > 10 * low else (1, 2, 3, 4, 5, 7))
-        )
+        multiples = (1, 2, 5) if high > 10 * low else (1, 2, 3, 4, 5, 7)
+        axis.set_major_locator(LogLocator(subs=multiples))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(NullFormatter())
 
 
-def _lengths(ax: Axes) -> Iterator[tuple[Text, float]]:
+def _rooms(ax: Axes) -> Iterator[tuple[Text, float]]:
     """Yield the texts along a panel's sides, with the pixels that each may take."""
-    spare, page = _OVERHANG * ax.figure.dpi, ax.figure.bbox
+    spare = _OVERHANG * ax.figure.dpi
+    page = ax.figure.bbox
     box = ax.get_window_extent()
+    # A centred text must also stay clear of both edges of the page.
     across = min(box.width + 2 * spare, box.x0 + box.x1, 2 * page.width - box.x0 - box.x1)
     up = min(box.height + 2 * spare, box.y0 + box.y1, 2 * page.height - box.y0 - box.y1)
     yield from ((ax.title, across), (ax.xaxis.label, across), (ax.yaxis.label, up))
@@ -67,25 +74,29 @@ def _lengths(ax: Axes) -> Iterator[tuple[Text, float]]:
 
 
 def _rewrap(text: Text, room: float) -> bool:
-    box = text.get_window_extent()
-    length, before = box.height if text.get_rotation() else box.width, text.get_text()
+    """Break a text that is longer than its room, and return whether that changed it."""
+    before = text.get_text()
+    length = _length(text, text.get_window_extent())
     if length <= room:
         return False
-    longest = max(map(visible_length, before.split("\n")))
+    longest = longest_line(before)
     text.set_text(wrapped(before.replace("\n", " "), min(longest * room / length, longest - 1)))
     return text.get_text() != before
 
 
 def _thin_ticks(axis: Axis) -> bool:
-    (low, high), gap = sorted(axis.get_view_interval()), _GAP * axis.figure.dpi
+    """Drop every other tick label if some touch, and return whether they did."""
+    low, high = sorted(axis.get_view_interval())
+    gap = _GAP * axis.figure.dpi
     changed = False
     for minor in (True, False):
         ticks = zip(axis.get_ticklocs(minor=minor), axis.get_ticklabels(minor=minor), strict=False)
-        shown = [(place, text) for place, text in ticks if low <= place <= high and text.get_text()]
-        boxes = [text.get_window_extent().padded(gap / 2, 0) for _, text in shown]
-        is_level = not any(text.get_rotation() for _, text in shown)
+        shown = {value: text for value, text in ticks if low <= value <= high and text.get_text()}
+        texts = shown.values()
+        boxes = [text.get_window_extent().padded(gap / 2, 0) for text in texts]
+        is_level = not any(text.get_rotation() for text in texts)
         if is_level and any(first.overlaps(second) for first, second in pairwise(boxes)):
-            labels = [text.get_text() * (place % 2 == 0) for place, (_, text) in enumerate(shown)]
-            axis.set_ticks([place for place, _ in shown], labels, minor=minor)
+            labels = ["" if index % 2 else text.get_text() for index, text in enumerate(texts)]
+            axis.set_ticks(list(shown), labels, minor=minor)
             changed = True
     return changed

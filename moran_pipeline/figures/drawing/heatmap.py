@@ -7,13 +7,13 @@ from matplotlib.artist import Artist
 from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
+from moran_pipeline.figures.drawing.cells import draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
-from moran_pipeline.figures.drawing.panels import Panels, add_note, room_in
+from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, add_note, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.kinds import Heatmap
 from moran_pipeline.figures.selection import Selection
@@ -24,6 +24,13 @@ _NO_VALUE_COLOR = "0.8"
 _ZERO_COLOR = "white"
 # A negative value this much smaller than the largest is a zero with its rounding error.
 _NEGLIGIBLE = 1e-12
+# The ends of a colour bar, by whether there are values below it and above it.
+_ARROWS = {
+    (False, False): "neither",
+    (True, False): "min",
+    (False, True): "max",
+    (True, True): "both",
+}
 
 
 class _Coloring(NamedTuple):
@@ -49,21 +56,20 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
     colors = colors.with_extremes(bad=_NO_VALUE_COLOR)
     legend: dict[str, Artist] = {}
     if isinstance(norm, LogNorm) and not finite.all():
-        values = np.where(
-            values == 0, min(norm.vmin or 1, finite[finite > 0].min(initial=1)) / 2, values
-        )
+        # A log scale has no colour for 0, so it is drawn as a value below the scale.
+        lowest = min(norm.vmin or 1, finite[finite > 0].min(initial=1))
+        values = np.where(values == 0, lowest / 2, values)
         if not entry.clim:
             colors = colors.with_extremes(under=_ZERO_COLOR)
             legend["0"] = swatch(_ZERO_COLOR)
     if len(finite) < values.size:
         legend[NO_VALUE] = swatch(_NO_VALUE_COLOR)
     mesh = draw_cells(entry, selection, panels, values, cmap=colors, norm=norm)
-    label = wrapped(measured.label, room_in(panels.axes[0])[1] * selection.shape[0])
+    label = wrapped(measured.label, room_in(panels.axes[0]).height * selection.shape[0])
     low, high = entry.clim or (-np.inf, np.inf)
-    extend = ("neither", "min", "max", "both")[
-        int(finite.min() < low) + 2 * int(finite.max() > high)
-    ]
-    panels.grow(width=0.6 * (len(panels.axes) > 1))
+    extend = _ARROWS[finite.min() < low, finite.max() > high]
+    if len(panels.axes) > 1:
+        panels.grow(width=0.6)
     bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02, extend=extend)
     if steps:
         bar.set_ticks(list(steps), labels=list(steps.values()))
@@ -72,10 +78,13 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
 
 
 def _coloring(measured: Measured, entry: Heatmap) -> _Coloring:
-    values, colors, scale = measured.values, color_map(), entry.color_scale
-    if ends := entry.clim:
-        colors = color_map(DIVERGING) if ends[0] == -ends[1] else colors
-        return _Coloring(colors, (LogNorm if scale == "log" else Normalize)(*ends))
+    values = measured.values
+    colors = color_map()
+    is_log = entry.color_scale == "log"
+    if entry.clim:
+        if entry.clim[0] == -entry.clim[1]:
+            colors = color_map(DIVERGING)
+        return _Coloring(colors, LogNorm(*entry.clim) if is_log else Normalize(*entry.clim))
     low, high = float(values.min()), float(values.max())
     if measured.is_boolean:
         return _in_steps({0: "no", 1: "yes"})
@@ -85,10 +94,10 @@ def _coloring(measured: Measured, entry: Heatmap) -> _Coloring:
         only = ListedColormap([colors(0.5)])
         return _Coloring(only, Normalize(*ends), {high: f"${number(high, 6)}$"})
     reach = max(-low, high)
-    if scale == "log" and low < 0:
+    if is_log and low < 0:
         norm = SymLogNorm(linear_below(values), vmin=-reach, vmax=reach)
         return _Coloring(color_map(DIVERGING), norm)
-    if scale == "log":
+    if is_log:
         return _Coloring(colors, LogNorm(*_positive_range(values)))
     if min(-low, high) > _NEGLIGIBLE * reach:
         return _Coloring(color_map(DIVERGING), CenteredNorm(halfrange=reach))

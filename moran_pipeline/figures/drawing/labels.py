@@ -1,7 +1,7 @@
 """Labels in matplotlib's mathtext. A formula holds no space, so a label may break at any space."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -32,21 +32,31 @@ def wrapped(label: str, width: float) -> str:
         first, *words = re.split(r"(?<!=) (?!=)", paragraph)
         lines.append(first)
         for word in words:
-            if visible_length(f"{lines[-1]} {word}") > width:
+            if _visible_length(f"{lines[-1]} {word}") > width:
                 lines.append(word)
             else:
                 lines[-1] += f" {word}"
     return "\n".join(lines)
 
 
-def visible_length(label: str) -> int:
-    """Estimate how many characters wide a label is."""
+def comma_separated(*parts: str) -> str:
+    """Join those parts that are not empty."""
+    return ", ".join(filter(None, parts))
+
+
+def longest_line(label: str) -> int:
+    """Estimate how many characters wide a label of several lines is."""
+    return max(map(_visible_length, label.split("\n")))
+
+
+def _visible_length(line: str) -> int:
+    """Estimate how many characters wide a line is."""
 
     def glyphs(formula: re.Match[str]) -> str:
         bare = re.sub(r"\\mathrm|[{}^_]|\\,", "", formula[1])
         return re.sub(r"\\[A-Za-z]+", "x", bare).replace("=", " = ")
 
-    return len(_FORMULA.sub(glyphs, label))
+    return len(_FORMULA.sub(glyphs, line))
 
 
 def number(value: float, digits: int = 17) -> str:
@@ -94,11 +104,6 @@ def settings(axis: Axis) -> list[str]:
     return [f"${_symbol(axis.name)}={label[1:]}" for label in value_labels(axis)]
 
 
-def fixed_settings(axes: Iterable[Axis]) -> str:
-    """List axes that have one value each."""
-    return ", ".join(settings(axis)[0] for axis in axes)
-
-
 def axis_label(axis: Axis) -> str:
     """Return the label of a side of a panel along which an axis runs."""
     if axis.is_label:
@@ -107,8 +112,9 @@ def axis_label(axis: Axis) -> str:
         return "Row of the table"
     if axis.name in ("allele", "reference", "measure"):
         return axis.name.capitalize()
+    label = parameter_of(axis.name).label
     symbol = _symbol(axis.name)
-    return parameter_of(axis.name).label + (symbol and f" ${symbol}$")
+    return f"{label} ${symbol}$" if symbol else label
 
 
 def measures_label(measures: Sequence[Description], i: int | str, j: int | str) -> str:
@@ -116,26 +122,28 @@ def measures_label(measures: Sequence[Description], i: int | str, j: int | str) 
     if len(measures) == 1:
         return measure_label(measures[0], i, j)
     names = [measure.long_name for measure in measures]
-    is_common = all(name.startswith(min(names, key=len)) for name in names)
-    name = min(names, key=len) if is_common else listed(names)
-    allele = f" of allele ${i}$" * (isinstance(i, int) and all(m.per == "allele" for m in measures))
-    return measure_label(replace(measures[0], long_name=name + allele, symbol=""), i, j)
+    shortest = min(names, key=len)
+    label = shortest if all(name.startswith(shortest) for name in names) else listed(names)
+    if isinstance(i, int) and all(measure.per == "allele" for measure in measures):
+        label += f" of allele ${i}$"
+    return measure_label(replace(measures[0], long_name=label, symbol=""), i, j)
 
 
 def _user_label(text: str) -> str:
     """Return text with a capital, as it is if it holds formulas that can be set, and else plain."""
-    text = (
-        text[:1].upper() + text[1:]
-        if text.partition(" ")[0].islower() or text[:1].isupper()
-        else text
-    )
+    # A first word such as mRNA keeps its case.
+    if text.partition(" ")[0].islower():
+        text = text[0].upper() + text[1:]
     if "$" in text:
         with suppress(ValueError):
             MathTextParser("path").parse(text)
-            return _FORMULA.sub(
-                lambda found: re.sub(r"(?<![A-Za-z]) +", "", found[0]).replace(" ", "{}"), text
-            )
+            return _FORMULA.sub(_without_spaces, text)
     return verbatim(text)
+
+
+def _without_spaces(formula: re.Match[str]) -> str:
+    """A space after a letter may end a command, so braces take its place."""
+    return re.sub(r"(?<![A-Za-z]) +", "", formula[0]).replace(" ", "{}")
 
 
 def measure_label(measure: Description, i: int | str, j: int | str) -> str:
@@ -143,17 +151,19 @@ def measure_label(measure: Description, i: int | str, j: int | str) -> str:
     symbol = measure.symbol.replace("<i>", str(i)).replace("<j>", str(j))
     # Without its space, a command would run into a letter that follows it.
     symbol = re.sub(r"(\\[A-Za-z]+) (?=[A-Za-z])", r"\1{}", symbol).replace(" ", "")
-    units = (
-        "" if measure.units in ("", "1") else f" ({verbatim(measure.units).replace('^2', '$^2$')})"
-    )
+    label = _user_label(measure.long_name)
     is_word = re.fullmatch(r"\\mathrm\{[a-z]{4,}\}", symbol)
-    name = _user_label(measure.long_name)
-    return name + ("" if is_word or not symbol else f" ${symbol}$") + units
+    if symbol and not is_word:
+        label += f" ${symbol}$"
+    if measure.units not in ("", "1"):
+        label += f" ({verbatim(measure.units).replace('^2', '$^2$')})"
+    return label
 
 
 def _symbol(axis_name: str) -> str:
+    symbol = parameter_of(axis_name).tex
     allele = allele_of(axis_name)
-    return parameter_of(axis_name).tex + (allele and f"_{{{allele}}}")
+    return f"{symbol}_{{{allele}}}" if allele else symbol
 
 
 def _numbers(value: Any, digits: int) -> str:

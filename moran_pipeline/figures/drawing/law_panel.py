@@ -37,7 +37,7 @@ class Curve(NamedTuple):
     heights: Floats
 
 
-class Place(NamedTuple):
+class Subject(NamedTuple):
     """What a curve shows: an allele at a point, and which law of it."""
 
     row: int
@@ -49,8 +49,8 @@ class NeutralLaw(NamedTuple):
     """All that the neutral law of one allele's count depends on."""
 
     n: int
-    own_alpha: float
-    other_alpha: float
+    alpha: float
+    alpha_of_others: float
 
     @classmethod
     def of(cls, models: ModelBlock, allele: int) -> "NeutralLaw":
@@ -76,24 +76,22 @@ def overlay_curve(overlay: Overlay, models: ModelBlock, allele: int, entry: Dist
     """Return an approximation to the law of an allele's count."""
     model = model_of(models)
     if overlay == "weak_selection":
-        return _marginal(weak_selection_law(model), models, allele)
+        sums = sum_by_count(weak_selection_law(model)[None], models.n, models.alleles, allele - 1)
+        return Curve(np.arange(models.n + 1.0), sums[0])
     if overlay == "diffusion":
         return _wright(model, allele)
     run = simulate_run(models, entry.updates, entry.seed, thin=entry.updates)
-    visited = np.flatnonzero(visits := run.occupancy[allele - 1])
+    visits = run.occupancy[allele - 1]
+    visited = np.flatnonzero(visits)
     return Curve(visited.astype(np.float64), visits[visited] / entry.updates)
-
-
-def _marginal(law: Floats, models: ModelBlock, allele: int) -> Curve:
-    sums = sum_by_count(law[None], models.n, models.alleles, allele - 1)[0]
-    return Curve(np.arange(models.n + 1, dtype=np.float64), sums)
 
 
 def _wright(model: Model, allele: int) -> Curve:
     """Stop half an individual short of an end at which the density is infinite."""
     n = model.n
     counts = np.linspace(0, n, n * math.ceil(_FEWEST_DENSITY_POINTS / n) + 1)
-    counts = counts[(counts >= (model.alpha[0] < 1) / 2) & (n - counts >= (model.alpha[1] < 1) / 2)]
+    left_gap, right_gap = (0.5 if alpha < 1 else 0 for alpha in model.alpha)
+    counts = counts[(counts >= left_gap) & (n - counts >= right_gap)]
     heights = diffusion_density(model, counts / n) / n
     return Curve(counts, heights) if allele == 1 else Curve(n - counts[::-1], heights[::-1])
 
@@ -102,47 +100,50 @@ class LawAxes:
     """Takes curves as probabilities of counts, and draws them in the units of the entry."""
 
     def __init__(self, ax: Axes, entry: Distribution) -> None:
-        self.ax, self.entry = ax, entry
+        self.ax = ax
+        self.entry = entry
         self._laws: list[Line2D] = []
         self._overlays: list[Line2D] = []
-        self._places: list[tuple[Place, Line2D]] = []
+        self._subjects: list[tuple[Subject, Line2D]] = []
 
     def numbers(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Yield each curve's row, with the columns of the points through which it was drawn."""
         height = "probability" if self.entry.x == "count" else "density"
-        for (row, allele, curve), line in self._places:
+        for (row, allele, curve), line in self._subjects:
             x, y = np.asarray(line.get_xydata()).T
-            x = x.astype(int) if self.entry.x == "count" and not (x % 1).any() else x
+            if self.entry.x == "count" and not (x % 1).any():
+                x = x.astype(int)
             yield row, {"allele": allele, "curve": curve, self.entry.x: x, height: np.nan_to_num(y)}
 
-    def add_law(self, curve: Curve, place: Place, **look: Any) -> Line2D:
+    def add_law(self, curve: Curve, subject: Subject, **look: Any) -> Line2D:
         """Draw an exact law, with a dot at each count if they are few."""
         if len(curve.counts) <= _MOST_MARKED_COUNTS:
             look = {"marker": "o", "markersize": 2.5} | look
-        self._laws.append(self._add(curve, len(curve.counts) - 1, place, look))
-        return self._laws[-1]
+        line = self._add(curve, len(curve.counts) - 1, subject, look)
+        self._laws.append(line)
+        return line
 
-    def add_overlay(self, curve: Curve, n: int, place: Place, **look: Any) -> Line2D:
+    def add_overlay(self, curve: Curve, n: int, subject: Subject, **look: Any) -> None:
         """Draw an approximation, which may leave the panel where it fails."""
-        line = self._add(curve, n, place, look)
+        line = self._add(curve, n, subject, look)
         for other in self._overlays:
             # Schemes I, II and III share one diffusion. Stacked, its colours would mix.
             if np.array_equal(other.get_xydata(), line.get_xydata(), equal_nan=True):
                 line.remove()
                 other.set_color(GREY)
-                return other
+                return
         self._overlays.append(line)
-        return line
 
     def finish(self) -> None:
         """Set the scales, and limits that also hold whatever the axes held before."""
-        ax, entry = self.ax, self.entry
-        across, up = AxisScale.of(entry, "x"), AxisScale.of(entry, "y")
+        ax = self.ax
+        across = AxisScale(self.entry, "x")
+        up = AxisScale(self.entry, "y")
         self._extend_limits()
         for side in (across, up):
             if side.scale:
                 side.set_scale(ax, side.scale)
-        if entry.x == "count" and ax.get_xscale() == "linear":
+        if self.entry.x == "count" and ax.get_xscale() == "linear":
             across.use_whole_ticks(ax)
         # A margin keeps a spike at either end clear of the frame.
         ax.margins(x=0.015)
@@ -152,14 +153,16 @@ class LawAxes:
         if ax.get_ylim()[0] < 0:
             ax.axhline(0, color="0.75", linewidth=0.5, zorder=1)
 
-    def _add(self, curve: Curve, n: int, place: Place, look: dict[str, Any]) -> Line2D:
+    def _add(self, curve: Curve, n: int, subject: Subject, look: dict[str, Any]) -> Line2D:
         unit = n if self.entry.x == "frequency" else 1
         x, y = curve
         if look.get("linestyle") == "":
             look = {**look, "rasterized": len(x) > MOST_VECTOR_MARKERS}
+        elif self.entry.xlim:
+            low, high = self.entry.xlim
+            x, y = thinned(x, y, (low * unit, high * unit))
         else:
-            limits = self.entry.xlim
-            x, y = thinned(x, y, limits and (limits[0] * unit, limits[1] * unit))
+            x, y = thinned(x, y, None)
         x, y = x / unit, y * unit
         if self.entry.yscale == "log":
             y = np.where(y > 0, y, np.nan)
@@ -168,11 +171,12 @@ class LawAxes:
         line = Line2D(x, y, **look)
         line.sticky_edges.y.append(0)
         self.ax.add_artist(line)
-        self._places.append((place, line))
+        self._subjects.append((subject, line))
         return line
 
     def _extend_limits(self) -> None:
-        laws, overlays = self._in_view(self._laws), self._in_view(self._overlays)
+        laws = self._in_view(self._laws)
+        overlays = self._in_view(self._overlays)
         if not len(laws):
             return
         peak = laws[:, 1].max()
@@ -190,5 +194,5 @@ class LawAxes:
     def _in_view(self, lines: list[Line2D]) -> Any:
         """Return the lines' points within `xlim`, one to a row."""
         points = np.vstack([np.empty((0, 2)), *(line.get_xydata() for line in lines)])
-        low, high = self.entry.xlim or (-np.inf, np.inf)
-        return points[(points[:, 0] >= low) & (points[:, 0] <= high) & np.isfinite(points[:, 1])]
+        x, y = points.T
+        return points[AxisScale(self.entry, "x").holds(x) & np.isfinite(y)]

@@ -41,7 +41,7 @@ def add_legend(
     if not entries:
         return
     widest = _WIDEST_ENTRY
-    if panels.is_ours and panels.entry.width:
+    if panels.fixed_width:
         widest = min(widest, int(characters_in(panels.figure.get_figwidth() - _HANDLE)))
     labels = [wrapped(label, widest) for label in entries]
     content = {"handles": list(entries.values()), "labels": labels, **_LOOK}
@@ -76,8 +76,8 @@ def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
     panels.figure.draw_without_rendering()
     may_shrink = panels.figure.get_layout_engine() and len(panels.figure.axes) > 1
     clearance = _CLEARANCE_AMONG_OTHERS if may_shrink and not panels.is_ours else _CLEARANCE
-    for place in _INSIDE:
-        legend.set_loc(place)
+    for location in _INSIDE:
+        legend.set_loc(location)
         box = legend.get_window_extent()
         is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
         if is_within and not _covers_data(box.padded(clearance * ax.figure.dpi), ax):
@@ -99,8 +99,10 @@ def _covers_data(box: Bbox, ax: Axes) -> bool:
 
 def _add_below(panels: Panels, content: dict[str, Any]) -> None:
     """Use as few lines as fit the figure's width."""
-    count, figure = len(content["labels"]), panels.figure
-    for columns in sorted({math.ceil(count / lines) for lines in range(1, count + 1)})[::-1]:
+    figure = panels.figure
+    count = len(content["labels"])
+    choices = {math.ceil(count / lines) for lines in range(1, count + 1)}
+    for columns in sorted(choices, reverse=True):
         legend = figure.legend(loc="outside lower center", ncols=columns, **content)
         if columns == 1 or _inches(legend).width < figure.get_figwidth() - 4 * _CLEARANCE:
             break

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from string import ascii_lowercase
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib import rcParams
@@ -14,10 +14,12 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.drawing.labels import fixed_settings, settings, verbatim, wrapped
+from moran_pipeline.figures.cartesian import Cartesian
+from moran_pipeline.figures.drawing.labels import comma_separated, settings, verbatim, wrapped
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.selection import Selection
 
+NO_VALUE = "No finite value"
 NO_SUCH_ROW = "No such row"
 FAILED = "Could not be computed"
 
@@ -48,6 +50,11 @@ class Panels:
         """The figure that holds the panels."""
         return cast(Figure, self.axes[0].get_figure(root=True))
 
+    @property
+    def fixed_width(self) -> bool:
+        """Whether the figure is ours, and must keep to the entry's `width`."""
+        return self.is_ours and bool(self.entry.width)
+
     def paired(self, *arrays: Any) -> Iterator[tuple[Any, ...]]:
         """Yield each panel with its part of arrays whose first two axes are `row` and `col`."""
         parts = (array.reshape(-1, *array.shape[2:]) for array in np.broadcast_arrays(*arrays))
@@ -60,25 +67,23 @@ class Panels:
 
     def label(self, x: str, y: str) -> None:
         """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
-        own = (getattr(self.entry, key, None) for key in ("xlabel", "ylabel"))
-        x, y = (
-            text if given is None else verbatim(given)
-            for text, given in zip((x, y), own, strict=True)
-        )
+        entry = cast(Cartesian, self.entry)
+        if entry.xlabel is not None:
+            x = verbatim(entry.xlabel)
+        if entry.ylabel is not None:
+            y = verbatim(entry.ylabel)
         # At a given width, a label for each row would leave little for the panels.
-        is_shared = self.is_ours and self.entry.width and len(self.axes) > self.columns > 1
+        is_shared = self.fixed_width and len(self.axes) > self.columns > 1
         if is_shared:
-            size = rcParams["axes.labelsize"]
-            self.figure.supylabel(
-                wrapped(y, characters_in(0.85 * self.figure.get_figheight())),
-                size=size,
-                multialignment="center",
-            )
-        for place, ax in enumerate(self.axes):
+            text = wrapped(y, characters_in(0.85 * self.figure.get_figheight()))
+            self.figure.supylabel(text, size=rcParams["axes.labelsize"], multialignment="center")
+        for index, ax in enumerate(self.axes):
             width, height = room_in(ax)
-            if not self.is_ours or place + self.columns >= len(self.axes):
+            is_lowest = index + self.columns >= len(self.axes)
+            if is_lowest or not self.is_ours:
                 ax.set_xlabel(wrapped(x, width))
-            if not self.is_ours or (place % self.columns == 0 and not is_shared):
+            is_leftmost = index % self.columns == 0
+            if (is_leftmost and not is_shared) or not self.is_ours:
                 ax.set_ylabel(wrapped(y, height))
         if self.is_ours:
             self._make_room_for_ticks()
@@ -86,24 +91,27 @@ class Panels:
     def grow(self, width: float = 0, height: float = 0) -> None:
         """Make room for something beside the panels, in inches, where the size is ours to set."""
         if self.is_ours:
-            old_width, old_height = self.figure.get_size_inches()
-            self.figure.set_size_inches(
-                old_width + width * (not self.entry.width),
-                old_height + height * (not self.entry.height),
-            )
+            if not self.entry.width:
+                self.figure.set_figwidth(self.figure.get_figwidth() + width)
+            if not self.entry.height:
+                self.figure.set_figheight(self.figure.get_figheight() + height)
 
-    def add_titles(self, selection: Selection, title: str | None) -> None:
+    def add_titles(self, selection: Selection) -> None:
         """Letter and name the panels, under the user's title or else the fixed parameters."""
-        heading = fixed_settings(selection.fixed) if title is None else verbatim(title)
+        title = self.entry.title
+        if title is None:
+            heading = ", ".join(settings(axis)[0] for axis in selection.fixed)
+        else:
+            heading = verbatim(title)
         named = [settings(selection.roles[key]) for key in ("row", "col") if key in selection.roles]
         names = [", ".join(parts) for parts in product(*named)]
         if len(self.axes) == 1:
-            heading = ", ".join(filter(None, [heading, names[0]]))
-            heading = wrapped(heading, room_in(self.axes[0])[0])
-            self.axes[0].set_title(heading)
+            (ax,) = self.axes
+            heading = wrapped(comma_separated(heading, *names), room_in(ax).width)
+            ax.set_title(heading)
         else:
             for ax, letter, name in zip(self.axes, _LETTERS, names, strict=False):
-                ax.set_title(wrapped(f"({letter}) {name}", room_in(ax)[0]), loc="left")
+                ax.set_title(wrapped(f"({letter}) {name}", room_in(ax).width), loc="left")
             if heading and (self.is_ours or title):
                 heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
                 self.figure.suptitle(heading)
@@ -111,32 +119,36 @@ class Panels:
 
     def _make_room_for_ticks(self) -> None:
         """Keep long names along an axis from squeezing the panels."""
-        ax, lines = self.axes[0], self.lines
-        ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()]
-        sizes = np.array([tick.get_window_extent().size for tick in ticks]).reshape(-1, 2)
-        sizes /= ax.figure.dpi
-        across = len(ax.get_xticklabels())
-        self.grow(
-            self.columns * (sizes[across:, 0] - _USUAL_TICK_WIDTH).max(initial=0),
-            lines * (sizes[:across, 1] - _USUAL_TICK_HEIGHT).max(initial=0),
-        )
+        ax = self.axes[0]
+        widths = [tick.get_window_extent().width for tick in ax.get_yticklabels()]
+        heights = [tick.get_window_extent().height for tick in ax.get_xticklabels()]
+        wider = max(widths, default=0) / ax.figure.dpi - _USUAL_TICK_WIDTH
+        higher = max(heights, default=0) / ax.figure.dpi - _USUAL_TICK_HEIGHT
+        self.grow(self.columns * max(wider, 0), self.lines * max(higher, 0))
 
 
 def new_panels(
     entry: FigureEntry, selection: Selection, make_figure: Callable[..., Figure]
 ) -> Panels:
     """Lay out a new figure."""
-    count, (rows, columns) = math.prod(selection.shape[:2]), entry.grid_of_panels(selection)
-    width, height = _ONLY_PANEL if count == 1 else _ONE_OF_TWO if columns < 3 else _ONE_OF_MANY
+    count = math.prod(selection.shape[:2])
+    rows, columns = entry.grid_of_panels(selection)
     if entry.width:
         width = entry.width / _MILLIMETRES / columns
         height = float(np.clip(0.78 * width, *_HEIGHTS))
-    total = (
-        entry.height / _MILLIMETRES if entry.height else height * rows + _TITLE_HEIGHT * (count > 1)
-    )
-    figure = make_figure(figsize=(width * columns, total), layout="constrained")
+    elif count == 1:
+        width, height = _ONLY_PANEL
+    else:
+        width, height = _ONE_OF_TWO if columns < 3 else _ONE_OF_MANY
+    total_height = height * rows
+    if entry.height:
+        total_height = entry.height / _MILLIMETRES
+    elif count > 1:
+        total_height += _TITLE_HEIGHT
+    figure = make_figure(figsize=(width * columns, total_height), layout="constrained")
     grid = figure.add_gridspec(rows, columns)
-    return Panels([figure.add_subplot(grid[place]) for place in range(count)], columns, True, entry)
+    axes = [figure.add_subplot(grid[index]) for index in range(count)]
+    return Panels(axes, columns, is_ours=True, entry=entry)
 
 
 def given_panels(entry: FigureEntry, selection: Selection, ax: Any) -> Panels:
@@ -150,13 +162,20 @@ def given_panels(entry: FigureEntry, selection: Selection, ax: Any) -> Panels:
             f"ax: the figure has {rows} by {columns} panels, so it needs "
             f"{rows * columns} axes, not {len(axes)}"
         )
-    return Panels(axes, columns, False, entry)
+    return Panels(axes, columns, is_ours=False, entry=entry)
 
 
-def room_in(ax: Axes) -> tuple[float, float]:
+class Room(NamedTuple):
+    """In characters."""
+
+    width: float
+    height: float
+
+
+def room_in(ax: Axes) -> Room:
     """Return about how many characters fit along a panel's width and along its height."""
     width, height = np.divide(ax.bbox.size, ax.figure.dpi)
-    return characters_in(1.1 * width), characters_in(1.05 * height)
+    return Room(characters_in(1.1 * width), characters_in(1.05 * height))
 
 
 def add_note(ax: Axes, text: str) -> None:

@@ -1,19 +1,17 @@
 """The `ranking` figure: the order of Schemes I, II and III by a measure, over two axes."""
 
-from itertools import chain, permutations, product
-
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap, Normalize
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.cells import NO_VALUE, draw_cells, swatch
+from moran_pipeline.figures.drawing.cells import draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.measured import read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import SCHEME_STYLES
-from moran_pipeline.figures.drawing.panels import Panels, characters_in
+from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, characters_in
 from moran_pipeline.figures.kinds import RANKED, Ranking
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
@@ -36,56 +34,55 @@ ORDERS = {
     "I = II > III": "#b5a08c",
     "I = II = III": "#d4d4d4",
 }
-_MECHANISMS = ", ".join(f"{scheme}: {name}" for scheme, name in MECHANISMS.items())
+_MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 
 def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
     measured = read_measure(entry, source, selection, least=0)
-    places = order_of(measured.values)
+    indices = order_of(measured.values)
     colors = ListedColormap(list(ORDERS.values())).with_extremes(bad="white")
     norm = Normalize(-0.5, len(ORDERS) - 0.5)
-    draw_cells(entry, selection, panels, places, cmap=colors, norm=norm)
-    entries: dict[str, Artist] = {
-        order + " (tie)" * ("=" in order): swatch(color)
-        for place, (order, color) in enumerate(ORDERS.items())
-        if (places == place).any()
-    }
-    if np.isnan(places).any():
-        entries[NO_VALUE] = swatch("white")
-    if panels.is_ours and (panels.columns > 1 or entry.width):
-        title = f"{measured.label}. {_MECHANISMS}"
-        title = (
-            wrapped(title, characters_in(panels.figure.get_figwidth())) if entry.width else title
-        )
-    else:
-        title = "\n".join([*_MECHANISMS.split(", "), "", wrapped(measured.label, 22)])
-    add_legend(panels, entries, title)
-    orders = np.array([*ORDERS, None])[np.nan_to_num(places, nan=-1).astype(int)]
-    return table_of_slots(
-        selection,
-        measured.columns
-        | {"order of the schemes": np.broadcast_to(orders[..., None], selection.shape)},
-    )
+    draw_cells(entry, selection, panels, indices, cmap=colors, norm=norm)
+    legend: dict[str, Artist] = {}
+    orders = np.full(indices.shape, None)
+    for index, (order, color) in enumerate(ORDERS.items()):
+        if index in indices:
+            legend[f"{order} (tie)" if "=" in order else order] = swatch(color)
+            orders[indices == index] = order
+    if np.isnan(indices).any():
+        legend[NO_VALUE] = swatch("white")
+    add_legend(panels, legend, _legend_title(panels, measured.label))
+    return table_of_slots(selection, measured.columns | {"order of the schemes": orders[..., None]})
+
+
+def _legend_title(panels: Panels, measure: str) -> str:
+    """Name the measure and the mechanisms: in a line below the panels, or a column beside them."""
+    line = f"{measure}. {', '.join(_MECHANISMS)}"
+    if panels.fixed_width:
+        return wrapped(line, characters_in(panels.figure.get_figwidth()))
+    if panels.is_ours and panels.columns > 1:
+        return line
+    return "\n".join([*_MECHANISMS, "", wrapped(measure, 22)])
 
 
 def order_of(values: Floats) -> Floats:
-    """Return the place in ORDERS for values of I, II and III along the last axis, or NaN."""
+    """Return the index in ORDERS for values of I, II and III along the last axis, or NaN."""
     leaders = np.argsort(-values, axis=-1)
     ranked = np.take_along_axis(values, leaders, axis=-1)
     higher, lower = ranked[..., :-1], ranked[..., 1:]
     is_clear = higher - lower > TIE * np.maximum(np.abs(higher), np.abs(lower))
-    places = _places()[leaders[..., 0], leaders[..., 1], is_clear @ np.array([2, 1])]
-    return np.where(np.isnan(values).any(axis=-1), np.nan, places)
+    indices = np.full(values.shape[:-1], np.nan)
+    # Each scheme's tier is the number of clear gaps above it.
+    gaps_above = np.insert(is_clear.cumsum(axis=-1), 0, 0, axis=-1)
+    tiers = np.take_along_axis(gaps_above, leaders.argsort(axis=-1), axis=-1)
+    for index, order in enumerate(ORDERS):
+        indices[(tiers == _tiers(order)).all(axis=-1)] = index
+    return np.where(np.isnan(values).any(axis=-1), np.nan, indices)
 
 
-def _places() -> Floats:
-    """Index ORDERS by the first scheme, the second, and a bit for each `>` that follows them."""
-    places = np.full((3, 3, 4), np.nan)
-    for place, order in enumerate(ORDERS):
-        tiers = [[RANKED.index(name) for name in tier.split(" = ")] for tier in order.split(" > ")]
-        signs = 2 * (order.split()[1] == ">") + (order.split()[3] == ">")
-        for arranged in product(*map(permutations, tiers)):
-            first, second, _ = chain(*arranged)
-            places[first, second, signs] = place
-    return places
+def _tiers(order: str) -> list[int]:
+    """Return the tiers of I, II and III, which for `III > I = II` are 1, 1 and 0."""
+    tiers = enumerate(order.split(" > "))
+    tier_of = {scheme: tier for tier, tied in tiers for scheme in tied.split(" = ")}
+    return [tier_of[scheme] for scheme in RANKED]

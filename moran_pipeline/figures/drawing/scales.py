@@ -1,22 +1,20 @@
-"""Where values lie along an axis: scales, limits, named places, and which of millions to draw."""
+"""Where values lie along an axis: scales, limits, named ticks, and which of millions to draw."""
 
 import math
 from functools import partial
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.figures.cartesian import Cartesian
-from moran_pipeline.figures.drawing.labels import value_labels, visible_length, wrapped
+from moran_pipeline.figures.drawing.labels import longest_line, value_labels, wrapped
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
 from moran_pipeline.figures.drawing.panels import room_in
 from moran_pipeline.sweeps.points import Axis
-
-Side = Literal["x", "y"]
 
 # Values that differ by less than this, relative to their size, differ by rounding.
 _ROUNDING = 1e-13
@@ -24,21 +22,18 @@ _ROUNDING = 1e-13
 _WIDEST_TICK = 40
 _LINE_HEIGHT = 2.9
 _MOST_TICKED = 8
+_SLANTED: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
 _STRETCHES = 1000
 _MOST_UNTHINNED = 4 * _STRETCHES
 
 
-class AxisScale(NamedTuple):
+class AxisScale:
     """What an entry asks of its horizontal or its vertical axis."""
 
-    side: Side
-    scale: str | None
-    limits: tuple[float, float] | None
-
-    @classmethod
-    def of(cls, entry: Cartesian, side: Side) -> "AxisScale":
-        """Read `xscale` and `xlim`, or `yscale` and `ylim`."""
-        return cls(side, getattr(entry, f"{side}scale"), getattr(entry, f"{side}lim"))
+    def __init__(self, entry: Cartesian, side: str) -> None:
+        self.side = side
+        self.scale = entry.scale(side)
+        self.limits = entry.limits(side)
 
     def axis(self, ax: Axes) -> Any:
         """Return matplotlib's axis on this side."""
@@ -46,12 +41,19 @@ class AxisScale(NamedTuple):
 
     def set_scale(self, ax: Axes, name: str, **options: Any) -> None:
         """Set the scale of this side."""
-        (ax.set_xscale if self.side == "x" else ax.set_yscale)(name, **options)
+        setter = ax.set_xscale if self.side == "x" else ax.set_yscale
+        setter(name, **options)
 
     def set_limits(self, ax: Axes, default: tuple[float, float] | None = None) -> None:
         """Apply the entry's limits, or else `default` if there is one."""
         if limits := self.limits or default:
-            (ax.set_xlim if self.side == "x" else ax.set_ylim)(limits)
+            setter = ax.set_xlim if self.side == "x" else ax.set_ylim
+            setter(limits)
+
+    def holds(self, values: Floats) -> Booleans:
+        """Return whether each value is within the entry's limits, if it has any."""
+        low, high = self.limits or (-np.inf, np.inf)
+        return (values >= low) & (values <= high)
 
     def is_log(self, along: Axis) -> bool:
         """Whether an axis goes on a log scale, as a log range does by default."""
@@ -64,7 +66,8 @@ class AxisScale(NamedTuple):
         values = along.values.astype(np.float64)
         if self.is_log(along) and values.any():
             # A log range may be negative, or have 0 written beside it.
-            if (self.limits[0] if self.limits else values.min()) > 0:
+            lowest = self.limits[0] if self.limits else values.min()
+            if lowest > 0:
                 self.set_scale(ax, "log")
                 if along.name == "alleles" and len(along) <= _MOST_TICKED:
                     self.axis(ax).set_ticks(values, value_labels(along))
@@ -80,24 +83,28 @@ class AxisScale(NamedTuple):
 
         Names lie at 0, 1, 2, …. Ascending numbers keep their coordinates, on a scale that bends.
         """
-        places = centres = np.arange(len(along), dtype=np.float64)
+        evenly = np.arange(len(along), dtype=np.float64)
+        centres = along.values.astype(np.float64) if along.is_numeric else evenly
+        from_even = partial(_broken_line, evenly, centres)
         if along.is_numeric:
-            centres = along.values.astype(np.float64)
-            steps = partial(_broken_line, centres, places), partial(_broken_line, places, centres)
-            self.set_scale(ax, "function", functions=steps)
+            to_even = partial(_broken_line, centres, evenly)
+            self.set_scale(ax, "function", functions=(to_even, from_even))
             self.axis(ax).set_minor_locator(NullLocator())
-        width, height = room_in(ax)
-        first = wrapped(value_labels(along[np.array([0])])[0], _WIDEST_TICK)
-        most = (width if self.side == "x" else height) / (_LINE_HEIGHT * len(first.split("\n")))
-        named = np.arange(0, len(along), math.ceil(len(along) / max(most, 1)))
-        labels = [wrapped(label, _WIDEST_TICK) for label in value_labels(along[named])]
-        longest = max(visible_length(line) for label in labels for line in label.split("\n"))
-        slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
-        is_crowded = self.side == "x" and (longest + 1) * len(labels) > width
-        self.axis(ax).set_ticks(centres[named], labels, **(slanted if is_crowded else {}))
-        low, high = _broken_line(places, centres, np.array([-0.5, len(along) - 0.5]))
+        self._name_ticks(ax, along, centres)
+        low, high = from_even(np.array([-0.5, len(along) - 0.5]))
         self.set_limits(ax, (low, high))
         return centres
+
+    def _name_ticks(self, ax: Axes, along: Axis, centres: Floats) -> None:
+        width, height = room_in(ax)
+        room = width if self.side == "x" else height
+        first = wrapped(value_labels(along[:1])[0], _WIDEST_TICK)
+        most = room / (_LINE_HEIGHT * len(first.split("\n")))
+        named = slice(None, None, math.ceil(len(along) / max(most, 1)))
+        labels = [wrapped(label, _WIDEST_TICK) for label in value_labels(along[named])]
+        longest = max(map(longest_line, labels))
+        is_crowded = self.side == "x" and (longest + 1) * len(labels) > width
+        self.axis(ax).set_ticks(centres[named], labels, **(_SLANTED if is_crowded else {}))
 
     def use_whole_ticks(self, ax: Axes) -> None:
         """Keep the ticks of a linear axis at whole numbers."""
@@ -115,7 +122,8 @@ def _broken_line(xs: Floats, ys: Floats, x: Floats) -> Floats:
 def linear_below(values: Floats) -> float:
     """Return the power of ten under which a log scale that passes through 0 turns linear."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    return float(10 ** np.floor(np.log10(max(sizes.min(), 1e-30 * sizes.max(), LEAST_DRAWN))))
+    smallest = max(sizes.min(), 1e-30 * sizes.max(), LEAST_DRAWN)
+    return float(10 ** np.floor(np.log10(smallest)))
 
 
 def padded_if_flat(values: Floats) -> tuple[float, float] | None:
@@ -134,7 +142,9 @@ def thinned(x: Floats, y: Floats, limits: tuple[float, float] | None) -> tuple[F
         return x, y
     if limits:
         low, high = np.searchsorted(x, limits)
-        x, y = x[max(low - 1, 0) : high + 1], y[max(low - 1, 0) : high + 1]
+        # One point beyond each limit takes the line to the frame.
+        within = slice(max(low - 1, 0), high + 1)
+        x, y = x[within], y[within]
     # Stretches also shrink towards the start, which a log scale magnifies.
     cuts = np.union1d(
         np.linspace(0, len(x), _STRETCHES + 1).astype(int),
@@ -146,5 +156,5 @@ def thinned(x: Floats, y: Floats, limits: tuple[float, float] | None) -> tuple[F
         missing = np.isnan(stretch)
         kept.add(start + int(np.where(missing, np.inf, stretch).argmin()))
         kept.add(start + int(np.where(missing, -np.inf, stretch).argmax()))
-    places = sorted(kept)
-    return x[places], y[places]
+    indices = sorted(kept)
+    return x[indices], y[indices]

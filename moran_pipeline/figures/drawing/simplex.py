@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import ListedColormap, LogNorm, Normalize, SymLogNorm
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.colorbar import Colorbar
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
@@ -54,60 +55,70 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
             compared = against(laws, source.law(int(row), reference).joint)
             values = divergences(compared).difference[0]
         corners, states, values = hexagons(values, laws.models.n)
-        _draw_cells(ax, corners, values, entry.color_scale, bool(reference))
-        frame(ax, laws.models.n, _draw_currents(ax, laws) if entry.currents else "")
-        own = (
-            {"reference": reference, "difference": values} if reference else {"probability": values}
-        )
-        counts = {f"k_{i + 1}": column for i, column in enumerate(states.T)}
-        table.append(part_at(source.points, row, counts | own))
+        draw = _draw_differences if reference else _draw_probabilities
+        draw(ax, corners, values, entry.color_scale == "log")
+        footnote = _draw_currents(ax, laws) if entry.currents else ""
+        frame(ax, laws.models.n, footnote)
+        columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
+        if reference:
+            columns.update(reference=reference, difference=values)
+        else:
+            columns.update(probability=values)
+        table.append(part_at(source.points, row, columns))
     return table
 
 
-def _draw_cells(ax: Axes, corners: Floats, values: Floats, scale: str, is_signed: bool) -> None:
-    peak, least = np.abs(values).max() or 1, values.min()
+def _draw_probabilities(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> None:
+    peak = values.max()
     # At least a decade, so that the rounding in a flat law is not magnified.
-    floor = np.clip(least, _LOG_DEPTH * peak, 0.1 * peak)
-    norm = LogNorm(floor, peak, clip=True) if scale == "log" else Normalize(0, peak)
-    if is_signed:
-        norm = (
-            SymLogNorm(1e-3 * peak, vmin=-peak, vmax=peak)
-            if scale == "log"
-            else Normalize(-peak, peak)
-        )
+    floor = np.clip(values.min(), _LOG_DEPTH * peak, 0.1 * peak)
+    norm = LogNorm(floor, peak, clip=True) if is_log else Normalize(0, peak)
+    extend = "min" if is_log and values.min() < floor else "neither"
+    # A log scale would leave a hole where a probability has underflowed.
+    positive = np.maximum(values, np.finfo(np.float64).tiny)
+    bar = _draw_cells(ax, corners, positive, _COLORS, norm, extend)
+    _label_bar(bar, LogLocator(numticks=4) if is_log else MaxNLocator(3), r"$\pi(k)$")
+
+
+def _draw_differences(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> None:
+    peak = np.abs(values).max() or 1
+    norm = SymLogNorm(1e-3 * peak, vmin=-peak, vmax=peak) if is_log else Normalize(-peak, peak)
+    bar = _draw_cells(ax, corners, values, _SIGNED_COLORS, norm, "neither")
+    _label_bar(bar, MaxNLocator(2, symmetric=True), r"$\pi-\pi_{\mathrm{ref}}$")
+
+
+def _draw_cells(
+    ax: Axes, corners: Floats, values: Floats, colors: Colormap, norm: Normalize, extend: str
+) -> Colorbar:
     cells = PolyCollection(
         list(corners),
-        cmap=color_map(_SIGNED_COLORS if is_signed else _COLORS),
+        array=values,
+        cmap=color_map(colors),
         norm=norm,
         linewidths=0,
         antialiased=False,
         rasterized=True,
         label=_CELLS,
     )
-    # A log scale would leave a hole where a probability has underflowed.
-    cells.set_array(values if is_signed else np.maximum(values, np.finfo(np.float64).tiny))
     ax.add_collection(cells)
-    is_cut = scale == "log" and least < floor and not is_signed
-    bar = ax.figure.colorbar(
-        cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend="min" if is_cut else "neither"
-    )
-    if scale == "log" and not is_signed:
-        bar.locator = LogLocator(numticks=4)
-    else:
-        bar.locator = MaxNLocator(2 if is_signed else 3, symmetric=is_signed)
+    return ax.figure.colorbar(cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend=extend)
+
+
+def _label_bar(bar: Colorbar, ticks: Locator, title: str) -> None:
+    bar.locator = ticks
+    if not isinstance(ticks, LogLocator):
         bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")
     bar.minorlocator = NullLocator()
     bar.ax.tick_params(labelsize="x-small", length=2, pad=1.5)
-    bar.ax.set_title(
-        r"$\pi-\pi_{\mathrm{ref}}$" if is_signed else r"$\pi(k)$", fontsize="small", pad=4
-    )
+    bar.ax.set_title(title, fontsize="small", pad=4)
 
 
 def _draw_currents(ax: Axes, laws: LawBlock) -> str:
     """Return a line of text on the current that was drawn."""
     if laws.models.is_reversible[0]:
         return "No net current: reversible"
-    currents, n = stationary_currents(laws), laws.models.n
+    n = laws.models.n
+    currents = stationary_currents(laws)
     if not currents.count_nonzero():
         return "Net current too small to resolve"
     if n <= LARGEST_N_WITH_ARROWS:

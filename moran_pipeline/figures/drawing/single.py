@@ -16,9 +16,9 @@ from moran_pipeline.figures.drawing.distribution import (
     draw_neutrals,
     overlay_key,
 )
-from moran_pipeline.figures.drawing.figure import draw, own_style, prepare
+from moran_pipeline.figures.drawing.figure import draw, entry_style, prepare
 from moran_pipeline.figures.drawing.labels import settings, verbatim, wrapped
-from moran_pipeline.figures.drawing.law_panel import LawAxes, Place
+from moran_pipeline.figures.drawing.law_panel import LawAxes, Subject
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.drawing.panels import Panels, room_in
@@ -40,33 +40,36 @@ class _Record(NamedTuple):
 
 
 def plot_law(
-    model: Model, laws: Laws, ax: Axes | None, occasion: str, keys: dict[str, Any]
+    model: Model, laws: Laws, ax: Axes | None, qualifier: str, keys: dict[str, Any]
 ) -> Axes:
     """Draw a `distribution`, or with `kind="simplex"` the triangle, given that kind's keys.
 
-    `occasion` says that the law is of a sample, or at some time.
+    `qualifier` says that the law is of a sample, or at some time.
     """
     kind = keys.setdefault("kind", "distribution")
     if str(kind).lower() not in ("distribution", "simplex"):
         raise InputError(f"kind: one law is drawn as `distribution` or `simplex`, not `{kind}`")
-    entry, source = read_entry(keys), Source.of_law(model, laws)
+    entry = read_entry(keys)
+    source = Source.of_law(model, laws)
     if not isinstance(entry, Distribution) or entry.roles:
-        panels = draw(entry, source, ax)
-        if occasion and entry.title is None:
-            panels.axes[0].set_title(f"{panels.axes[0].get_title()}\n{occasion.capitalize()}")
-        return panels.axes[0]
-    with own_style(entry):
+        ax = draw(entry, source, ax).axes[0]
+        if qualifier and entry.title is None:
+            ax.set_title(f"{ax.get_title()}\n{qualifier.capitalize()}")
+        return ax
+    with entry_style(entry):
         selection, panels = prepare(entry, source, ax)
         (ax,) = panels.axes
         earlier = list(_records(ax).values())
         if earlier and earlier[0].entry.x != entry.x:
             raise InputError(f"x: these axes already show a law by {earlier[0].entry.x}")
-        frame = LawAxes(ax, entry)
-        place = Place(0, int(selection.in_slots("allele", entry.allele).item()))
-        line, law = draw_law(frame, laws, place, _unused_style(model, earlier), "")
+        panel = LawAxes(ax, entry)
+        subject = Subject(0, selection.in_slots("allele", entry.allele).item())
+        line, law = draw_law(panel, laws, subject, _unused_style(model, earlier), "")
         described = [settings(selection.shown(name))[0] for name in source.points.axes]
-        setattr(line, _RECORD, _Record(law, entry, described + [occasion] * bool(occasion)))
-        _redo_what_is_shared(panels, frame)
+        if qualifier:
+            described.append(qualifier)
+        setattr(line, _RECORD, _Record(law, entry, described))
+        _redo_what_is_shared(panels, panel)
     return ax
 
 
@@ -76,30 +79,37 @@ def _records(ax: Axes) -> dict[Line2D, _Record]:
 
 def _unused_style(model: Model, earlier: list[_Record]) -> CurveStyle:
     style = SCHEME_STYLES[model.scheme]
-    if all(record.law.scheme is not model.scheme for record in earlier):
+    schemes = {record.law.scheme for record in earlier}
+    if model.scheme not in schemes:
         return style
-    repeats = len(earlier) - len({record.law.scheme for record in earlier})
+    repeats = len(earlier) - len(schemes)
     return style._replace(color=DISTINCT_COLORS[repeats % len(DISTINCT_COLORS)])
 
 
-def _redo_what_is_shared(panels: Panels, frame: LawAxes) -> None:
+def _redo_what_is_shared(panels: Panels, panel: LawAxes) -> None:
     """Put what all laws have in common in the title, and the rest in the legend."""
-    ax, records = frame.ax, _records(frame.ax)
+    ax = panel.ax
+    records = _records(ax)
     for stale in [line for line in ax.lines if line.get_gid() == NEUTRAL_ID]:
         stale.remove()
-    entries: dict[str, Artist] = draw_neutrals(frame, [record.law for record in records.values()])
-    frame.finish()
+    entries: dict[str, Artist] = draw_neutrals(panel, [record.law for record in records.values()])
+    panel.finish()
 
     first, *others = records.values()
     common = [text for text in first.settings[1:] if all(text in law.settings for law in others)]
-    alleles = {record.entry.allele for record in records.values()}
+    alleles_differ = any(record.entry.allele != first.entry.allele for record in others)
+    title = ", ".join(common)
     overlays: dict[str, Artist] = {}
     for line, (_, entry, described) in records.items():
-        own = [text for text in described if text not in common]
-        line.set_label(", ".join(own + [f"allele {entry.allele}"] * (len(alleles) > 1)))
-        entries[str(line.get_label())] = line
+        parts = [text for text in described if text not in common]
+        if alleles_differ:
+            parts.append(f"allele {entry.allele}")
+        name = ", ".join(parts)
+        line.set_label(name)
+        entries[name] = line
         overlays |= overlay_key(entry)
-    titles = [record.entry.title for record in records.values() if record.entry.title is not None]
-    ax.set_title(wrapped(verbatim(titles[-1]) if titles else ", ".join(common), room_in(ax)[0]))
-    panels.label(*axis_labels(first.entry.x, "i" if len(alleles) > 1 else first.entry.allele))
+        if entry.title is not None:
+            title = verbatim(entry.title)
+    ax.set_title(wrapped(title, room_in(ax).width))
+    panels.label(*axis_labels(first.entry.x, "i" if alleles_differ else first.entry.allele))
     add_legend(panels, entries | overlays)

@@ -64,7 +64,7 @@ def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
                 f"unknown style `{name}`, and no .mplstyle file; {did_you_mean(name, known)}"
             )
         return dict(style.library.get(name, matplotlib.rcParamsDefault))
-    with tempfile.TemporaryDirectory() as folder, complaints() as found:
+    with tempfile.TemporaryDirectory() as folder, complaints() as messages:
         copy = Path(folder, "style")
         try:
             data = Path(name).expanduser().read_bytes() if text is None else text
@@ -72,8 +72,8 @@ def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
             settings = dict(matplotlib.rc_params_from_file(copy, use_default_template=False))
         except OSError as error:
             raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-    if found:
-        causes = (_style_fault(cause, str(copy), name) for cause in found)
+    if messages:
+        causes = (_style_fault(cause, str(copy), name) for cause in messages)
         raise InputError("; ".join(causes))
     if settings.get("text.usetex"):
         raise InputError(f"{name}: `text.usetex` cannot set these labels; leave it out")
@@ -93,11 +93,14 @@ def with_fonts(settings: Mapping[Any, Any]) -> dict[Any, Any]:
     settings = {key: value for key, value in settings.items() if key not in _NOT_OF_A_FIGURE}
     named = [family for family in _GENERIC_FONTS if f"font.{family}" in settings]
     implied: dict[Any, Any] = {}
-    if family := settings.get("font.family") or named[:1]:
+    family = settings.get("font.family") or named[:1]
+    if family:
         settings["font.family"] = list(dict.fromkeys([*family, "DejaVu Sans"]))
         first = family[0].replace("-", r"\-")
-        implied = {"mathtext.fontset": "custom", "mathtext.fallback": "stix", "mathtext.rm": first}
-        implied |= {
+        implied = {
+            "mathtext.fontset": "custom",
+            "mathtext.fallback": "stix",
+            "mathtext.rm": first,
             "mathtext.it": f"{first}:italic",
             "mathtext.bf": f"{first}:bold",
             "mathtext.cal": first,
@@ -119,14 +122,15 @@ def file_style(settings: Mapping[Any, Any]) -> Iterator[None]:
 @contextmanager
 def complaints() -> Iterator[list[str]]:
     """Collect what matplotlib logs and warns of."""
-    found: list[str] = []
-    handler, logger = logging.Handler(logging.WARNING), logging.getLogger("matplotlib")
-    handler.emit = lambda record: found.append(record.getMessage())  # type: ignore[method-assign]
+    messages: list[str] = []
+    handler = logging.Handler(logging.WARNING)
+    logger = logging.getLogger("matplotlib")
+    handler.emit = lambda record: messages.append(record.getMessage())  # type: ignore[method-assign]
     logger.addHandler(handler)
     try:
         with warnings.catch_warnings(record=True) as warned:
             warnings.simplefilter("always", UserWarning)
-            yield found
-        found += [str(warning.message) for warning in warned]
+            yield messages
+        messages += [str(warning.message) for warning in warned]
     finally:
         logger.removeHandler(handler)

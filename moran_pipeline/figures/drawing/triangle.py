@@ -7,6 +7,7 @@ the current follows its contours, and the same amount passes between any two nei
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,10 +37,12 @@ _MOST_CELLS_ALONG_SIDE = 120
 def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
     """Draw an arrow between neighbours, as wide as its current. Return the largest current."""
     steps = currents.tocoo()
-    places, largest = position(*(all_states(n, 3)[:, :2].T / n)), float(steps.data.max())
+    centres = _centres(n)
+    largest = float(steps.data.max())
     for source, target, share in zip(steps.row, steps.col, steps.data / largest, strict=True):
         if share > 0.02:
-            start, step = places[source], places[target] - places[source]
+            start = centres[source]
+            step = centres[target] - start
             look = {"linewidth": 0.2 + 1.4 * share, "mutation_scale": 2.5 + 4.5 * share}
             _add_arrow(ax, start + 0.12 * step, start + 0.88 * step, **look)
     return largest
@@ -53,10 +56,10 @@ def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> flo
     x, y = np.moveaxis(position(*(np.indices(psi.shape) / n)), -1, 0)
     contours = ax.contour(x, y, psi / strongest, levels)
     contours.remove()
-    found = (loop for level in contours.allsegs for loop in level)
-    loops = [_oriented(loop, psi) for loop in found if _distances(loop)[-1] > _SHORTEST_LOOP]
+    lines = chain.from_iterable(contours.allsegs)
+    loops = [_oriented(loop, psi) for loop in lines if _distances(loop)[-1] > _SHORTEST_LOOP]
     heads: list[Floats] = []
-    # Short loops have the fewest places for an arrow, so they choose first.
+    # Short loops have the least room for an arrow, so they choose first.
     for loop in sorted(loops, key=len):
         ax.plot(*loop.T, color=_COLOR, linewidth=0.55)
         for tail, head in _arrows_along(loop):
@@ -130,6 +133,11 @@ def position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
     return np.stack([1 - x_2 - x_1 / 2, HEIGHT * x_1], axis=-1)
 
 
+def _centres(n: int) -> Floats:
+    """Return where each state lies."""
+    return position(*(all_states(n, 3)[:, :2].T / n))
+
+
 def hexagons(values: Floats, n: int) -> tuple[Floats, Integers, Floats]:
     """Return the corners, the state and the value of each cell.
 
@@ -137,17 +145,19 @@ def hexagons(values: Floats, n: int) -> tuple[Floats, Integers, Floats]:
     the largest value.
     """
     size = min(n, _MOST_CELLS_ALONG_SIDE)
-    states, sizes = all_states(n, 3), np.abs(values)
-    largest, chosen = np.zeros(count_states(size, 3)), np.zeros(count_states(size, 3), dtype=int)
+    states = all_states(n, 3)
+    largest = np.zeros(count_states(size, 3))
+    chosen = np.zeros(len(largest), dtype=int)
     for part in chunks(len(states)):
-        cells = state_index(_nearest_state(states[part].astype(np.float64) * size / n, size), size)
-        np.maximum.at(largest, cells, sizes[part])
-        leads = np.flatnonzero(sizes[part] == largest[cells])
+        scaled = states[part].astype(np.float64) * size / n
+        cells = state_index(_nearest_state(scaled, size), size)
+        magnitudes = np.abs(values[part])
+        np.maximum.at(largest, cells, magnitudes)
+        leads = np.flatnonzero(magnitudes == largest[cells])
         chosen[cells[leads]] = part.start + leads
-    centres = position(*(all_states(size, 3)[:, :2].T / size))
     angles = np.pi / 6 + np.pi / 3 * np.arange(6)
     outline = np.column_stack([np.cos(angles), np.sin(angles)]) / (math.sqrt(3) * size)
-    return centres[:, None] + outline, states[chosen], values[chosen]
+    return _centres(size)[:, None] + outline, states[chosen], values[chosen]
 
 
 def frame(ax: Axes, n: int, footnote: str) -> None:
