@@ -5,7 +5,6 @@ import os
 import warnings
 from collections.abc import Callable
 from functools import cached_property
-from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import xarray as xr
+from numpy.typing import NDArray
 
 from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.lookup import find_row
@@ -53,9 +53,8 @@ class Results:
     def __init__(self, stored: StoredSweep) -> None:
         self.stored = stored
         # Opened now, so that a later run, which replaces the files, cannot mix two sweeps here.
-        self._files = {
-            path: _opened(path) for path in map(stored.folder.dataset, stored.record["groups"])
-        }
+        paths = map(stored.folder.dataset, stored.record["groups"])
+        self._files = {path: _opened(path) for path in paths}
         self._failures = _opened(stored.folder.failures)
 
     @property
@@ -169,24 +168,30 @@ class Results:
         >>> tail.sel(scheme="I", n=100, alpha=2, epsilon=0.1).round(4).item()
         0.3191
         """
-        points, values, first = self.stored.points, {}, np.array(np.nan)
+        points = self.stored.points
+        values: dict[int, NDArray[Any]] = {}
+        shape: tuple[int, ...] = ()
         with progress_bar(len(points), progress) as report:
-            for row in filterfalse(self.stored.failed_laws.__contains__, range(len(points))):
-                values[row] = np.asarray(function(self._law(row)))
-                if values[row].shape != (first := next(iter(values.values()))).shape:
+            for row in range(len(points)):
+                if row in self.stored.failed_laws:
+                    continue
+                value = np.asarray(function(self._law(row)))
+                if values and value.shape != shape:
                     raise InputError(
                         f"the function must give one shape at every point, but gave "
-                        f"{first.shape} and then {values[row].shape}"
+                        f"{shape} and then {value.shape}"
                     )
+                shape = value.shape
+                values[row] = value
                 report(row + 1)
-        missing = np.full(first.shape, np.nan)
+        missing = np.full(shape, np.nan)
         stacked = np.array([values.get(row, missing) for row in range(len(points))])
-        extra = tuple(f"dim_{i}" for i in range(first.ndim))
+        added = [f"dim_{i}" for i in range(len(shape))]
         name = getattr(function, "__name__", "")
         return xr.DataArray(
-            stacked.reshape(points.shape + first.shape),
+            stacked.reshape(points.shape + shape),
             point_coordinates(points),
-            (*points.sizes, *extra),
+            (*points.sizes, *added),
             name if name.isidentifier() else None,
         )
 
@@ -196,7 +201,7 @@ class Results:
     def __repr__(self) -> str:
         points = self.stored.points
         lines = points.outline | {"measures": ", ".join(self.config["measures"])}
-        most = "up to " * points.has_several_alleles
+        most = "up to " if points.has_several_alleles else ""
         title = f"<Results in {self.path}: {len(points):,} points, {most}{points.alleles} alleles>"
         return f"{title}\n{aligned(lines)}"
 

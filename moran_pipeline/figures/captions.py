@@ -43,23 +43,25 @@ def shortened(value: float, digits: int) -> float:
     return value if is_typed else float(f"{value:.{digits}g}")
 
 
-def plain_value(value: Any) -> str:
+def _plain_value(value: Any) -> str:
     """Write a name, a number, or a vector in parentheses."""
     if is_sequence(value):
-        return f"({', '.join(map(plain_value, value))})"
+        return f"({', '.join(map(_plain_value, value))})"
     return value if isinstance(value, str) else format_value(shortened(value, 6))
 
 
 def plain_settings(axes: list[Axis]) -> str:
     """List axes that have one value each: `Scheme III (death), n = 100, α = 2`."""
-    return ", ".join(
-        scheme_name(axis.values[0])
-        if axis.stands_for("scheme")
-        else f"{plain_symbol(axis)} = {plain_value(axis.values[0])}"
-        for axis in axes
-    )
+    texts = []
+    for axis in axes:
+        if axis.stands_for("scheme"):
+            texts.append(scheme_name(axis.values[0]))
+        else:
+            texts.append(f"{plain_symbol(axis)} = {_plain_value(axis.values[0])}")
+    return ", ".join(texts)
 
 
 def listed(parts: list[str]) -> str:
     """Return `a, b and c`."""
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    *others, last = parts
+    return f"{', '.join(others)} and {last}" if others else last

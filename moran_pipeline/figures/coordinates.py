@@ -115,6 +115,7 @@ def _read_keys(written: Any, axis: Axis) -> list[Any]:
     wanted = read_axis("scheme" if axis.name == "reference" else axis.name, written)
     if wanted.holds_vectors == axis.holds_vectors:
         return wanted.keys
+    # A single number stands for the vector that repeats it.
     if axis.holds_vectors:
         return [(key,) * axis.values.shape[1] for key in wanted.keys]
     if any(len(set(key)) > 1 for key in wanted.keys):

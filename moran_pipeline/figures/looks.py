@@ -21,7 +21,8 @@ def is_style_file(style: str) -> bool:
 
 
 def _read_length(value: Any) -> float:
-    length = read_number(value.strip().removesuffix("mm") if isinstance(value, str) else value)
+    number = value.strip().removesuffix("mm") if isinstance(value, str) else value
+    length = read_number(number)
     if not _SMALLEST <= length <= _LARGEST:
         raise InputError(
             f"millimetres from {_SMALLEST} to {_LARGEST} are needed, not {quoted(value)}; "
@@ -44,11 +45,9 @@ def _in_order(formats: list[str]) -> list[str]:
 
 
 def _by_text(mapping: Any) -> Any:
-    return (
-        {format_value(key): mapping[key] for key in mapping}
-        if isinstance(mapping, Mapping)
-        else mapping
-    )
+    if not isinstance(mapping, Mapping):
+        return mapping
+    return {format_value(key): mapping[key] for key in mapping}
 
 
 def _read_color(value: Any) -> str:

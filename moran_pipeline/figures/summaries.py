@@ -2,11 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from moran_pipeline.figures.captions import plain_settings
+from moran_pipeline.figures.coordinates import Coordinates
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.figures.source import Source
-from moran_pipeline.sweeps.points import ROW, Points
+from moran_pipeline.sweeps.points import Points
 
 # Each shows the first of its measures that the sweep has.
 _MEASURES = {
@@ -18,25 +21,27 @@ RESERVED_NAMES = tuple(_MEASURES)
 
 def summary_figures(source: Source) -> dict[str, FigureEntry]:
     """Return the entries of the summary figures, by name."""
-    points, computed = source.points, {entry.name for entry in source.measures}
-    keys = {"x": ROW, "hue": "scheme"} if points.is_table else _grid_keys(points)
-    return {
-        name: read_entry({"kind": "line", "measure": found[0], **keys})
-        for name, measures in _MEASURES.items()
-        if (found := [measure for measure in measures if measure in computed])
-    }
+    computed = {measure.name for measure in source.measures}
+    keys = _roles_and_picks(source.points)
+    entries = {}
+    for name, choices in _MEASURES.items():
+        if measures := [measure for measure in choices if measure in computed]:
+            entries[name] = read_entry({"kind": "line", "measure": measures[0], **keys})
+    return entries
 
 
-def _grid_keys(grid: Points) -> dict[str, Any]:
-    """Run along the selection axis if it varies, or else the longest; the schemes come last."""
-    others = [axis for name, axis in grid.axes.items() if name != "scheme"]
-    x = max(grid.of_kind("selection"), key=len)
-    x = x if len(x) > 1 else max(others, key=len)
-    if len(x) == 1:
+def _roles_and_picks(points: Points) -> dict[str, Any]:
+    """Run along a dimension of selection if one varies, or else the longest; schemes come last."""
+    axes = Coordinates(points, ()).axes
+    dimensions = [axes[name] for name in points.sizes if name != "scheme"]
+    varying = [axis for axis in dimensions if len(axis) > 1]
+    if not varying and "scheme" in points.sizes:
         return {"x": "scheme"}
-    middles = [axis[len(axis) // 2 :][:1] for axis in others if axis is not x]
+    of_selection = [axis for axis in points.of_kind("selection") if axis in varying]
+    x = max(of_selection or dimensions, key=len)
     keys: dict[str, Any] = {"x": x.name, "hue": "scheme"}
-    if any(len(axis) > 1 for axis in others if axis is not x):
+    if len(varying) > 1:
+        middles = [axis[np.array([len(axis) // 2])] for axis in dimensions if axis is not x]
         keys["at"] = {middle.name: middle.values for middle in middles}
         keys["title"] = f"Other axes at their middle values: {plain_settings(middles)}"
     return keys

@@ -3,6 +3,7 @@
 import base64
 import html
 from dataclasses import dataclass
+from pathlib import Path
 
 from moran_pipeline.config.inputs import CONFIG
 from moran_pipeline.run.plan import Plan
@@ -20,36 +21,33 @@ class ReportText:
     def introduction(self) -> str:
         """Return what the sweep is."""
         sweep = self.plan.sweep
+        most = "up to " if sweep.points.has_several_alleles else ""
         return html.escape(
             f"The sweep {sweep.name}, of {len(sweep.points):,} Moran models with "
-            f"{'up to ' * sweep.points.has_several_alleles}{sweep.points.alleles} alleles, "
+            f"{most}{sweep.points.alleles} alleles, "
             f"computed by moran-pipeline {PACKAGE_VERSION}."
         )
 
     def caption(self, figure: str) -> str:
         """Return what a figure shows."""
+        # Imported here, so that the jobs, which read the rules too, do not wait for Pydantic.
         from moran_pipeline.figures.kinds import read_entry
         from moran_pipeline.figures.source import Source
 
         sweep = self.plan.sweep
-        return html.escape(
-            read_entry(sweep.figures[figure]).caption(
-                Source(sweep.points, sweep.measures, sweep.needs)
-            )
-        )
+        entry = read_entry(sweep.figures[figure])
+        return html.escape(entry.caption(Source(sweep.points, sweep.measures, sweep.needs)))
 
     def figures(self) -> str:
         """Return every figure with its caption, so that the first page shows them all."""
+        if not self.plan.draws_figures:
+            return ""
         parts = []
-        for name in self.plan.sweep.figures if self.plan.draws_figures else ():
-            images = [
-                path for path in self.plan.contents.figure_files[name] if path.suffix in _IMAGES
-            ]
+        for name in self.plan.sweep.figures:
             parts.append(f"<h2>{html.escape(name)}</h2>")
-            for path in images[:1]:
-                # In short lines, because docutils refuses long ones.
-                data = base64.encodebytes(path.read_bytes()).decode()
-                parts.append(f'<img src="data:{_IMAGES[path.suffix]};base64,{data}" alt="">')
+            files = self.plan.contents.figure_files[name]
+            if images := [path for path in files if path.suffix in _IMAGES]:
+                parts.append(_embedded(images[0]))
             parts.append(f"<p>{self.caption(name)}</p>")
         return "".join(parts)
 
@@ -58,3 +56,9 @@ class ReportText:
         text = self.plan.sweep.inputs[CONFIG].decode()
         # After a last newline, the template's next line would lose its indentation.
         return html.escape(text.strip())
+
+
+def _embedded(image: Path) -> str:
+    # In short lines, because docutils refuses long ones.
+    data = base64.encodebytes(image.read_bytes()).decode()
+    return f'<img src="data:{_IMAGES[image.suffix]};base64,{data}" alt="">'

@@ -23,7 +23,8 @@ def matching(axis: Axis, key: Any) -> Booleans:
     exact: Booleans = (values == key).all(axis=1)
     if exact.any():
         return exact
-    return np.asarray(np.isclose(values, key, _SAME_WITHIN, _rounding_of_zero(values)).all(1))
+    is_close = np.isclose(values, key, rtol=_SAME_WITHIN, atol=_rounding_of_zero(values))
+    return np.asarray(is_close.all(axis=1))
 
 
 def _rounding_of_zero(values: Floats) -> float:
@@ -31,7 +32,8 @@ def _rounding_of_zero(values: Floats) -> float:
     sizes = np.nan_to_num(np.abs(values))
     residue = 1e-14 * sizes.max()
     # A log range passes through all sizes on purpose.
-    return 0 if ((sizes > residue) & (sizes < 1e6 * residue)).any() else float(residue)
+    has_small_values = ((sizes > residue) & (sizes < 1e6 * residue)).any()
+    return 0 if has_small_values else float(residue)
 
 
 def note_on_rounding(axis: Axis) -> str | None:
@@ -39,15 +41,18 @@ def note_on_rounding(axis: Axis) -> str | None:
     if not axis.is_numeric:
         return None
     values = np.unique(axis.values)
-    close = np.isclose(values[1:], values[:-1], 1e-13, 0)
-    close |= (np.diff(values) <= _rounding_of_zero(values)) & (values[1:] * values[:-1] <= 0)
-    if not close.any():
+    lower, higher = values[:-1], values[1:]
+    is_close = np.isclose(higher, lower, rtol=1e-13, atol=0)
+    meet_at_zero = lower * higher <= 0
+    is_close |= meet_at_zero & (higher - lower <= _rounding_of_zero(values))
+    if not is_close.any():
         return None
-    first, second = map(format_value, values[close.argmax() :][:2])
+    first = format_value(lower[is_close][0])
+    second = format_value(higher[is_close][0])
     return f"{first} and {second} differ by rounding alone, and stay two values"
 
 
 def distance(axis: Axis, key: Any) -> Floats:
     """Return how far each value of an axis is from one."""
-    distance = np.abs(axis.values.reshape(len(axis), -1) - key).sum(axis=1)
-    return np.asarray(np.nan_to_num(distance, nan=np.inf))
+    distances = np.abs(axis.values.reshape(len(axis), -1) - key).sum(axis=1)
+    return np.asarray(np.nan_to_num(distances, nan=np.inf))

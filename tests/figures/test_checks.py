@@ -130,6 +130,12 @@ def test_a_grid_gives_rows_in_the_order_written():
         }
 
 
+def test_a_label_hides_the_alleles_in_any_spelling():
+    points = table({"Allele": ["a", "a"]}, scheme=["I"] * 2, n=[9, 9], alpha=[1, 1], epsilon=[0, 1])
+    entry = read_entry({**LINE, "measure": "variance", "hue": "allele"})
+    assert entry.select(Source(points, MEASURES)).roles["hue"].keys == ["a"]
+
+
 def test_labels_of_a_table_take_roles_and_may_leave_gaps():
     data = {**LAW, "hue": "site", "col": "Year", "at": {"Year": ["2", 1]}}
     assert not problems(data, SITES)

@@ -111,6 +111,12 @@ def test_dimension_of_ones_own_can_take_a_role(data):
     assert mp.plot.heatmap(scaled, x="factor", y="epsilon").get_xlabel() == "factor"
 
 
+def test_dimension_of_ones_own_may_be_named_measure(data):
+    scaled = data.entropy.sel(ONE).expand_dims(measure=["a", "b"]) * [[1], [2]]
+    ax = mp.plot.line(scaled, x="epsilon", hue="measure")
+    assert heights(ax) == scaled.values.tolist()
+
+
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
@@ -158,3 +164,11 @@ def test_pair_needs_its_second_allele_beside_a_role(many):
 def test_scheme_of_ones_own_naming(many):
     renamed = many.entropy.assign_coords(scheme=["difference"])
     assert "difference" in mp.plot.line(renamed, x="alpha", hue="alleles").get_title()
+
+
+def test_advice_on_the_joint_law_follows_what_the_sweep_computed(data):
+    with pytest.raises(mp.InputError, match=r"to `measures`$"):
+        mp.plot.line(data.drop_vars("entropy"), measure="entropy", x="epsilon", at=ONE)
+    marginals = mp.sweep(**ONE, epsilon=[0, 0.1], joint=False)
+    with pytest.raises(mp.InputError, match="without `joint: false`"):
+        mp.plot.line(marginals, measure="entropy", x="epsilon")

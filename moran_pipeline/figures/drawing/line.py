@@ -46,11 +46,14 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
     ranks[order] = np.arange(len(order))
     ranks = np.where(selection.filled, ranks[indices], -1)
 
+    # Rows and alleles have numbers, but nothing lies between them.
+    is_joined = along.is_numeric and along.name not in (ROW, "allele")
     lines: dict[str, list[Line2D]] = {name: [] for name in curves.names}
     across = AxisScale(entry, "x")
     for ax, rows, panel_ranks, values in panels.paired(selection.rows, ranks, measured.values):
         x = across.place(ax, along[order])
         for layer, curve in enumerate(np.ndindex(curves.shape)):
+            # The curve's slots that are drawn, from the left.
             kept = panel_ranks[curve].argsort(kind="stable")
             kept = kept[panel_ranks[curve][kept] >= 0]
             if not len(kept):
@@ -59,9 +62,10 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
             xs = x[panel_ranks[curve][kept]]
             ys = values[curve][kept]
             if along.stands_for("scheme") and not curves.names:
+                # Each point takes the look of its scheme.
                 for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
                     ax.plot(*point, **_scattered(SCHEME_STYLES[scheme], len(x)))
-            elif along.is_numeric and along.name not in (ROW, "allele"):
+            elif is_joined:
                 xs, ys = thinned(xs, ys, entry.xlim)
                 look = _joined(style, ys)
                 if measured.is_whole:
