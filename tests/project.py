@@ -1,5 +1,11 @@
-"""A scratch folder in which tests use the real commands as a user would."""
+"""A scratch folder in which tests use the commands as a user would.
 
+`Project.moran` and `Project.run` work in this process, which saves seconds a call. They use the
+real commands, jobs and files, and only take Snakemake's place in starting the jobs.
+`Project.shell`, `Project.run_in_shell` and `Project.snakemake` go from end to end.
+"""
+
+import io
 import json
 import os
 import re
@@ -9,10 +15,18 @@ import subprocess
 import sys
 import textwrap
 import time
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import xarray as xr
+
+from moran_pipeline.cli import app, run_command
+from moran_pipeline.run.batch_job import compute_batch
+from moran_pipeline.run.figure_job import draw_figure
+from moran_pipeline.run.run import Run
+from moran_pipeline.store.tables import write_datasets, write_summary
 
 CHECKOUT = Path(__file__).parents[1]
 MORAN = [sys.executable, "-m", "moran_pipeline"]
@@ -84,12 +98,31 @@ class Project:
         assert "Traceback" not in output
         return output
 
-    def moran(self, *arguments, status=0):
+    def shell(self, *arguments, status=0):
         return self.call([*MORAN, *arguments], status)
 
+    def moran(self, *arguments, status=0):
+        screen = io.TextIOWrapper(io.BytesIO(), encoding="utf-8")
+        with (
+            pytest.MonkeyPatch.context() as patch,
+            redirect_stdout(screen),
+            redirect_stderr(screen),
+        ):
+            patch.chdir(self.path)
+            patch.setattr(sys, "argv", ["moran", *map(str, arguments)])
+            patch.setattr(run_command, "call_snakemake", make_missing_files)
+            with pytest.raises(SystemExit) as ending:
+                app.main()
+        screen.seek(0)
+        output = screen.read()
+        assert (ending.value.code or 0) == status, output
+        return output
+
     def run(self, *arguments, figures=False, status=0):
-        skip = [] if figures else ["--no-figures"]
-        return self.moran("run", "sweep.yaml", *skip, *arguments, status=status)
+        return self.moran(*_run_arguments(arguments, figures), status=status)
+
+    def run_in_shell(self, *arguments, figures=False, status=0):
+        return self.shell(*_run_arguments(arguments, figures), status=status)
 
     def start_run(self):
         """Start a run in a process group of its own, as a shell would."""
@@ -124,6 +157,34 @@ class Project:
             assert process.poll() is None, process.stdout.read()
             assert time.monotonic() < deadline
             time.sleep(0.02)
+
+
+def _run_arguments(arguments, figures):
+    return ["run", "sweep.yaml", *([] if figures else ["--no-figures"]), *arguments]
+
+
+def make_missing_files(run, options, *, log, **_):
+    """Run the jobs whose files are missing, and log their rules as Snakemake does."""
+    run = Run.join(run.scratch.path)
+    contents = run.plan.contents
+    jobs = [
+        *(("batch", [contents.folder.batch(b)], compute_batch, run, b) for b in contents.batches),
+        ("summary", [contents.folder.summary], write_summary, contents, run.scratch),
+        ("datasets", contents.datasets, write_datasets, contents, run.scratch),
+    ]
+    if run.plan.draws_figures:
+        jobs += [
+            ("figure", files, draw_figure, run, f) for f, files in contents.figure_files.items()
+        ]
+    contents.folder.stamps.mkdir(exist_ok=True)
+    for stamp in run.plan.stamps:
+        stamp.touch()
+    for rule, files, job, *arguments in jobs:
+        if not all(map(Path.exists, files)):
+            print(f"rule {rule}:", file=log)
+            with redirect_stderr(log):
+                job(*arguments)
+    return 0
 
 
 def assert_same_results(project, expected):

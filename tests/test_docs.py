@@ -7,6 +7,7 @@ as a doctest or as a script. `console` blocks are only shown.
 import doctest
 import os
 import re
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -32,11 +33,20 @@ def read(page):
 def pages_with_examples():
     for page in PAGES:
         languages = {language for language, _, _ in BLOCK.findall(read(page))}
-        if languages & {"python", "sh"}:
-            # tests/studies holds the studies' numbers, so CI runs one of their pages.
-            is_spare = page.parent.name == "studies" and page.stem != "scheme_distance"
-            marks = [pytest.mark.soak if is_spare else pytest.mark.slow] * ("sh" in languages)
-            yield pytest.param(page, marks=marks, id=page.name)
+        if "sh" in languages:
+            yield pytest.param(page, marks=pytest.mark.slow, id=page.name)
+        elif "python" in languages:
+            yield pytest.param(page, id=page.name)
+
+
+def run_lines(project, code):
+    """Run plain `moran` commands in this process, and anything else in a shell."""
+    commands = [shlex.split(line, comments=True) for line in code.splitlines()]
+    if all(words[0] == "moran" and "--report" not in words for words in commands):
+        for _, *arguments in commands:
+            project.moran(*arguments)
+    else:
+        project.call(["sh", "-ec", code])
 
 
 @pytest.mark.parametrize("page", list(pages_with_examples()))
@@ -53,7 +63,7 @@ def test_examples_work(page, tmp_path, monkeypatch, paper):
             if language == "yaml":
                 assert len(load_sweep(Path(title)).points) > 0
         elif language == "sh":
-            project.call(["sh", "-ec", code])
+            run_lines(project, code)
         elif language == "python" and ">>>" in code:
             example = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed

@@ -14,10 +14,11 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
+from moran_pipeline.measures.choice import stem_of
 from moran_pipeline.sweeps.points import point_ids
 from tests import reference
 from tests.project import Project
-from tests.tolerances import promised
+from tests.tolerances import assert_as_promised, promised
 
 DATA = Path(__file__).parent / "data"
 FORMAT_1 = DATA / "format_1"
@@ -37,8 +38,8 @@ def test_format_1_opens_whole(name, rows, variables):
     )
     for (_, row), mean in zip(results.summary.iterrows(), means.values.ravel(), strict=True):
         exact = EXACT[results.law(point=row.point).model]
-        for column in exact.keys() & row.keys():
-            assert row[column] == promised(column, exact[column]), column
+        computed = [name for name in exact if stem_of(name) in results.dataset]
+        assert_as_promised(row.to_dict(), {name: exact[name] for name in computed})
         law = results.distribution(point=row.point)
         pd.testing.assert_frame_equal(law, pd.read_parquet(results.path / row.path))
         assert [mean, law.k_1 @ law.probability] == [promised("mean", exact["mean_count_1"])] * 2
@@ -86,11 +87,10 @@ def test_format_1_opens_with_marginals_references_and_a_users_measure(name, kind
     assert np.isin(curves[-1].get_ydata(), shifts).all()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals"])
 def test_configuration_of_format_1_still_runs_in_its_folder(name, tmp_path):
     project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
-    project.moran("run", f"{name}.yaml", "--no-figures", "--forceall")
+    project.moran("run", f"{name}.yaml", "--no-figures")
     old, new = (
         mp.open_results(root / "stored" / name).summary for root in (FORMAT_1, project.path)
     )

@@ -16,7 +16,7 @@ FIGURE_1 = ["--scheme", "I", "--n", "100", "--alpha", "2", "--epsilon", "0.1"]
 
 
 def test_version(project):
-    assert project.moran("--version") == f"moran-pipeline {mp.__version__}\n"
+    assert project.shell("--version") == f"moran-pipeline {mp.__version__}\n"
 
 
 @pytest.mark.parametrize("command", ["run", "plan", "point", "init", "verify", "clean"])
@@ -96,10 +96,10 @@ def test_run_shows_a_bar_in_a_terminal_and_lines_elsewhere(project):
     assert "━" in shown.decode()
     assert "0/4 points, about" in shown.decode()
 
-    lines = project.run("--config", "name=plain").splitlines()
+    lines = project.run_in_shell("--config", "name=plain").splitlines()
     assert lines[:2] == ["plain: 4 points in results/plain", "4/4 points, finishing"]
     assert lines[-1] == "  results/plain/divergence.nc"
-    assert "Building DAG" in project.run("--verbose")
+    assert "Building DAG" in project.run_in_shell("--verbose")
 
 
 def test_plan_says_why_work_is_to_be_done_again(finished):
@@ -123,7 +123,6 @@ def test_point_takes_stages_references_and_marginals(project):
     assert values["mean_shift_vs_neutral_1"] == pytest.approx(values["mean_count_1"] - 5)
 
 
-@pytest.mark.slow
 def test_export_overwrites_no_result_and_does_not_outlive_its_summary(finished):
     finished.moran("export", "sweep.yaml")
     ours = finished.moran("export", "sweep.yaml", "-o", "results/sweep/failures.csv", status=2)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from scipy.optimize import brentq
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
@@ -94,3 +95,47 @@ def test_wait_grows_beyond_the_relaxation_time():
     grid = {"scheme": "III", "n": [100, 1000], "alpha": 2, "epsilon": 0.1}
     waits = mp.sweep(**grid, measures=CONFIG / "waits.py").wait
     assert waits.values.ravel().round(1).tolist() == [4.9, 10.9]
+
+
+def page(name):
+    return (CONFIG.parent / f"docs/studies/{name}.md").read_text(encoding="utf-8")
+
+
+def test_table_of_the_diffusion_limit():
+    means = study("diffusion_limit").mean_frequency.sel(scheme=SINGLE)
+    for n in (10, 100, 1000, 100_000):
+        cells = " | ".join(f"{mean:.7f}" for mean in means.sel(n=n).values)
+        assert f"| {n:,} | {cells} |" in page("diffusion_limit")
+    exact = mp.sweep(scheme=SINGLE, n=100, alpha=2, epsilon=0.1).mean_frequency.sel(allele=1)
+    sentence = "{:.4f} (I), {:.4f} (II) and {:.4f} (III)".format(*exact.values.ravel())
+    assert sentence in page("diffusion_limit")
+
+
+def test_frequencies_of_one_allele_among_many():
+    grid = {"scheme": "III", "n": [100, 1000], "alleles": [2, 64], "alpha_total": 2}
+    means = mp.sweep(**grid, epsilon=0.05, joint=False).mean_frequency.sel(allele=1).squeeze()
+    text = " ".join(page("many_alleles").split())
+    assert "falls from {:.2f} to {:.2f}.".format(*means.sel(n=100).values) in text
+    assert f"holds it near {means.sel(n=1000, alleles=64).item():.2f}." in text
+
+
+def test_fitness_at_which_the_trade_off_is_even():
+    def excess(fitness):
+        model = mp.Model(n=100, alpha=2, fitness_reproduction=[2, 1], fitness_death=[fitness, 1])
+        return mp.stationary(model).summary("mean_frequency")["mean_frequency_1"] - 0.5
+
+    assert f"must be\n{brentq(excess, 0.25, 1):.4f};" in page("trade_off")
+
+
+def test_error_of_the_first_order_law_grows_as_the_page_says():
+    error = study("weak_selection").weak_selection_error.sel(epsilon=1e-3)
+    scaled = error.values / (100 * 1e-3) ** 2
+    assert scaled.round(2).tolist() == [0.01, 0.01, 0.01, 0.09]
+    assert r"about $0.01\,(n\varepsilon)^2$" in page("weak_selection")
+
+
+def test_entropy_production_under_mate_choice_peaks_near_a_half():
+    axes = {"scheme": "II", "n": 60, "alpha": 2, "epsilon": [0.3, 0.5, 0.7]}
+    data = mp.sweep(**axes, advantage=[1, 0, -0.5], measures="entropy_production")
+    assert data.entropy_production.squeeze().idxmax().item() == 0.5
+    assert r"peaks near $\varepsilon = 0.5$" in page("three_alleles")

@@ -1,7 +1,5 @@
 """What a run does after the configuration or the results have changed."""
 
-import shutil
-
 import pandas as pd
 import pytest
 import xarray as xr
@@ -20,14 +18,12 @@ def test_respelling_runs_no_job(finished):
     assert finished.jobs_run() == []
 
 
-@pytest.mark.slow
 def test_added_value_keeps_the_files_and_going_back_drops_it(finished, small):
     before = finished.versions()
     finished.configure(SMALL_GRID | {"epsilon": [0, 0.05, 0.1]}).run()
     assert len(finished.summary()) == len(finished.versions()) == 6
     assert finished.versions().items() >= before.items()
 
-    shutil.rmtree(finished.path / ".snakemake")
     finished.configure().run()
     assert finished.jobs_run() == ["datasets", "summary"]
     assert len(finished.versions()) == 6
@@ -35,7 +31,6 @@ def test_added_value_keeps_the_files_and_going_back_drops_it(finished, small):
     assert_same_results(finished, small)
 
 
-@pytest.mark.slow
 def test_group_is_filled_in_and_dropped(finished):
     before = finished.versions()
     finished.configure(measures=["dynamics"]).run()
@@ -52,27 +47,27 @@ def test_deleted_and_truncated_files_are_restored(finished, small):
     kept = {name: finished.versions()[name] for name in others}
     (finished.results / deleted).unlink()
     (finished.results / truncated).write_bytes((finished.results / truncated).read_bytes()[:100])
-    finished.run()
+    finished.run_in_shell()
     assert_same_results(finished, small)
     assert finished.versions().items() >= kept.items()
     assert "Nothing to be done" in finished.run()
 
 
-@pytest.mark.slow
 def test_points_that_were_cleaned_away_come_back_with_their_grid(finished, small):
     finished.moran("clean", "sweep.yaml", "--config", "grid.epsilon=0")
     finished.run()
     assert_same_results(finished, small)
 
 
-@pytest.mark.slow
 def test_moved_project_without_snakemakes_records_has_nothing_to_do(finished):
-    shutil.rmtree(finished.path / ".snakemake")
+    assert not (finished.path / ".snakemake").exists()
     moved = Project(finished.path.rename(finished.path.with_name("moved {here}")))
-    assert "Nothing to be done" in moved.run()
+    assert "Nothing to be done" in moved.run_in_shell()
+    assert not (moved.path / ".snakemake").exists(), "Snakemake is not even started"
+    assert "Nothing to be done" in moved.run_in_shell("--verbose")
+    assert not any(moved.results.glob("logs/batch-*"))
 
 
-@pytest.mark.slow
 def test_open_dataset_stays_readable(finished):
     results = mp.open_results(finished.results)
     with xr.open_dataset(finished.results / "moments.nc") as held:
@@ -82,7 +77,6 @@ def test_open_dataset_stays_readable(finished):
     assert results.dataset.n.item() == results.summary.n[0] == 10
 
 
-@pytest.mark.slow
 def test_added_row_keeps_the_files_and_labels_stay_in_the_summary(project):
     table = project.path / "table.csv"
     table.write_text("scheme,n,alpha,epsilon,note\nIII,100,2,0.1,007\nI,100,2,0.1,NA\n")
@@ -104,7 +98,6 @@ def test_added_row_keeps_the_files_and_labels_stay_in_the_summary(project):
     assert results.law(note="NA").model.scheme == "I"
 
 
-@pytest.mark.slow
 def test_without_point_files_laws_are_computed(project, small):
     project.configure(keep_points=False).run()
     assert not (project.results / "points").exists()

@@ -46,7 +46,7 @@ def test_cluster_equals_local_despite_an_edit_and_each_continues_the_other(
 
     assert "Nothing to be done" in project.configure(BUSY_GRID).run()
     next(project.results.glob("points/*/*")).unlink()
-    project.run(*ON_SLURM)
+    project.run_in_shell(*ON_SLURM)
     assert len(submitted(project)) == jobs + 1
     assert_same_results(project, undisturbed)
 
@@ -67,7 +67,7 @@ def test_job_that_is_killed_for_memory_is_retried_with_more_and_then_loses_one_c
     grid = {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": 0.1}
     project = Project(tmp_path, cluster)
     project.with_measure("if chosen: held = b'x' * 2**31; time.sleep(100)", grid)
-    output = project.run(*ON_SLURM, "--retries=1", status=1)
+    output = project.run_in_shell(*ON_SLURM, "--retries=1", status=1)
     assert re.search("mine at scheme=I.*SLURM ended the job.*memory limit.*batch:mem_mb", output)
     assert project.summary().mine.isna().tolist() == [True, False]
     first, second, *_ = sorted(submitted(project))
@@ -78,7 +78,7 @@ def test_job_that_is_killed_for_memory_is_retried_with_more_and_then_loses_one_c
 def test_refused_submission_gives_slurms_reason(cluster, tmp_path):
     project = Project(tmp_path, cluster).configure()
     options = ["--retries=0", "--default-resources", "slurm_partition=absent"]
-    assert "invalid partition" in project.run(*ON_SLURM, *options, status=1).lower()
+    assert "invalid partition" in project.run_in_shell(*ON_SLURM, *options, status=1).lower()
 
 
 def test_heavy_figure_is_submitted(cluster, finished):
@@ -87,7 +87,7 @@ def test_heavy_figure_is_submitted(cluster, finished):
     project = Project(finished.path, cluster).configure(
         figures={"f": laws | {"updates": 35 * 10**7}}
     )
-    project.run("results/sweep/figures/f.png", *ON_SLURM, figures=True)
+    project.run_in_shell("results/sweep/figures/f.png", *ON_SLURM, figures=True)
     assert len(submitted(project)) == 1
     assert (project.results / "figures/f.csv").exists()
 
@@ -96,6 +96,8 @@ def test_heavy_figure_is_submitted(cluster, finished):
 def test_job_that_runs_out_of_time_loses_one_cell(cluster, tmp_path):
     grid = {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": 0.1}
     project = Project(tmp_path, cluster).with_measure("if chosen: time.sleep(900)", grid)
-    output = project.run(*ON_SLURM, "--retries=0", "--set-resources", "batch:runtime=1", status=1)
+    output = project.run_in_shell(
+        *ON_SLURM, "--retries=0", "--set-resources", "batch:runtime=1", status=1
+    )
     assert re.search("mine at scheme=I.*TIMEOUT.*batch:runtime", output)
     assert project.summary().mine.isna().tolist() == [True, False]

@@ -1,9 +1,11 @@
 """A failure stays in its cell, and nothing that a user had is lost."""
 
+import io
 import os
 import signal
 import time
-from contextlib import suppress
+from contextlib import chdir, suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,9 +14,10 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
-from tests.project import SMALL_GRID, assert_same_results
-
-pytestmark = pytest.mark.slow
+from moran_pipeline.config.load import load_sweep
+from moran_pipeline.run.plan import make_plan
+from moran_pipeline.run.run import Run
+from tests.project import SMALL_GRID, assert_same_results, make_missing_files
 
 LAWS = {"laws": {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}}}
 COUNTED = 'with open("calls", "a") as file: file.write("x")\n'
@@ -48,6 +51,7 @@ def test_failed_measure_costs_no_other_cell_and_alone_is_tried_again(project, sm
     assert mp.open_results(project.results).failures.empty
 
 
+@pytest.mark.slow
 def test_failed_law_leaves_the_others_drawn(project, small):
     blocked = project.results / small.summary().path[1]
     blocked.mkdir(parents=True)
@@ -60,12 +64,44 @@ def test_failed_law_leaves_the_others_drawn(project, small):
     assert_same_results(project, small)
 
 
-def test_killed_job_goes_on_without_the_cell(project):
-    project.with_measure("if chosen: os.kill(os.getpid(), 9)").run(status=1)
+@pytest.mark.slow
+@pytest.mark.parametrize("victim", ["os.getpid()", "os.getppid()"], ids=["child", "whole job"])
+def test_killed_job_goes_on_without_the_cell(project, victim):
+    project.with_measure(f"if chosen: os.kill({victim}, 9); time.sleep(60)").run_in_shell(status=1)
     assert listed(project).reason == "the job was killed by SIGKILL, most likely for lack of memory"
     assert project.summary().mine.isna().tolist() == [False, True, False, False]
 
 
+def run_after_kills(project, *works):
+    """Run a sweep's one batch as if its job had been killed at each of these in turn."""
+    with chdir(project.path):
+        run = Run.of(make_plan(load_sweep(Path("sweep.yaml")), draws_figures=False))
+        (batch,) = run.plan.batches
+        with run.under_way():
+            for work in works:
+                (run.scratch.path / "work" / batch).write_text(work)
+                assert run.job_files.report_kill(batch, "killed", is_final=True)
+            make_missing_files(run, [], log=io.StringIO())
+    with pytest.warns(UserWarning, match="could not be computed"):
+        return mp.open_results(project.results).failures
+
+
+def test_kill_at_a_reference_fails_all_measures_against_it_at_that_point(project):
+    project.configure(reference=["II", "III"])
+    failures = run_after_kills(project, "0 3 mean_count", "1 1 mean_shift_vs_II")
+    assert failures.point.nunique() == 1
+    assert failures.measure.str.endswith("_vs_II").tolist() == [True] * 6
+
+
+def test_measure_that_has_killed_the_job_at_eight_points_is_given_up(project):
+    project.configure(SMALL_GRID | {"n": [10, 11, 12]})
+    failures = run_after_kills(project, *(f"{row} {row} entropy" for row in range(8)))
+    given_up = "not tried, as the job was killed at 8 other points"
+    assert failures.reason.tolist() == ["killed"] * 8 + [given_up] * 4
+    assert project.summary().mean_count_1.notna().all()
+
+
+@pytest.mark.slow
 def test_earlier_tables_wait_until_they_are_replaced_and_jobs_end_with_their_run(finished):
     mine = ["batches/mine.parquet", ".state/stamps/.DS_Store", ".state/runs/.DS_Store", "points/x"]
     for name in mine:

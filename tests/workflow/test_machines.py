@@ -26,7 +26,7 @@ def test_shared_file_system(tmp_path, small):
     project = Project(tmp_path / "project", {"LD_PRELOAD": str(library)}).configure()
     probe = "import os; print(os.statvfs('.').f_favail)"
     assert int(project.call([sys.executable, "-c", probe])) in (-1, 2**64 - 1)
-    project.run()
+    project.run_in_shell()
     assert_same_results(project, small)
 
 

@@ -25,7 +25,6 @@ def assert_no_half_written_file(project, undisturbed):
             assert table.read_bytes() == expected.read_bytes()
 
 
-@pytest.mark.slow
 def test_refusals_leave_earlier_results_untouched(finished):
     before = finished.versions("**/*.[pn]*")
     assert "choose another `name`" in finished.configure(alleles=3).run(status=2)
@@ -39,7 +38,6 @@ def test_refusals_leave_earlier_results_untouched(finished):
     assert finished.versions("**/*.[pn]*") == before
 
 
-@pytest.mark.slow
 def test_lock_from_another_host_is_never_broken(finished):
     lock = finished.results / ".state" / "lock"
     lock.write_text(json.dumps({"host": "elsewhere", "pid": 1, "started": 0}))

@@ -36,7 +36,9 @@ def shown_by_chromium(page, profile):
 @pytest.mark.slow
 def test_report_holds_figures_captions_and_configuration(project, tmp_path):
     figure = {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}, "title": TITLE}
-    project.configure(figures={"laws": figure}).run("--report", "report.html", figures=True)
+    project.configure(figures={"laws": figure}).run_in_shell(
+        "--report", "report.html", figures=True
+    )
     report = project.path / "report.html"
 
     shown = shown_by_chromium(report, tmp_path / "browser")

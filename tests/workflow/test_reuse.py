@@ -13,14 +13,16 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws.interface import JointLaws
-from moran_pipeline.store.code import Code
+from moran_pipeline.measures.declaration import MEASURES
+from moran_pipeline.measures.moments import entropy
+from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.store.code import Code, read_sources
 from moran_pipeline.store.law_format import write_point
 from moran_pipeline.store.layout import Folder, file_checksum
+from moran_pipeline.syntax import syntax_digest
 from tests import reference
 from tests.project import CHECKOUT, Project, assert_same_results, copy_checkout
 from tests.tolerances import promised
-
-pytestmark = pytest.mark.slow
 
 # Scheme I is solved, and Scheme III has a closed form.
 GRID = {"scheme": ["I", "III"], "n": 8, "alpha": 1, "fitness": [[1.5, 1, 0.7]]}
@@ -33,16 +35,16 @@ def solved_once(built_once):
 
 @pytest.fixture
 def solved(solved_once, tmp_path):
-    """A finished sweep, run from a copy of the package that `edit` changes."""
-    source = copy_checkout(tmp_path / "source")
-    folder = shutil.copytree(solved_once.path, tmp_path / "solved")
-    return Project(folder, {"PYTHONPATH": str(source)})
+    """A copy of a finished sweep."""
+    return Project(shutil.copytree(solved_once.path, tmp_path / "solved"))
 
 
-def edit(project, file, old, new):
-    path = project.path.parent / "source" / "moran_pipeline" / file
-    assert path.read_text(encoding="utf-8").count(old) == 1
-    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+def pretend_edit(monkeypatch, module):
+    """Give the code the digests that it would have after an edit of one module."""
+    digests = {name: syntax_digest(source) for name, source in read_sources().items()}
+    edited = Code.of(digests | {module: "edited"})
+    assert module in digests
+    monkeypatch.setattr(Code, "read", lambda: edited)
 
 
 def rewritten_by_a_run(project):
@@ -58,26 +60,43 @@ def exact_mean(scheme):
     return promised("", reference.moments(reference.stationary(chain))["mean_count_1"])
 
 
-def test_comments_docstrings_and_layout_change_nothing(solved):
-    edit(solved, "model/constant_fitness.py", "The paper's kernel", "The one kernel")
-    edit(
-        solved,
-        "model/constant_fitness.py",
-        "fitness @ others",
-        "(\n        fitness@others  # A sum.\n    )",
+@pytest.mark.slow
+def test_edit_of_the_source_counts_unless_it_leaves_the_syntax_alone(project, tmp_path):
+    project.configure(reference="II").run()
+    before = project.summary().total_variation_vs_II
+    source = copy_checkout(tmp_path / "source")
+    edited = Project(project.path, {"PYTHONPATH": str(source)})
+
+    def edit(old, new):
+        file = source / "moran_pipeline/measures/distance.py"
+        text = file.read_text(encoding="utf-8")
+        assert text.count(old) == 1
+        file.write_text(text.replace(old, new), encoding="utf-8")
+
+    edit("How far π is", "The distance of π")
+    edit("return values", "return (\n        values  # Finite.\n    )")
+    assert "Nothing to be done" in edited.run_in_shell()
+    edit("values  # Finite.", "2 * values")
+    edited.run_in_shell()
+    assert project.summary().total_variation_vs_II.tolist() == (2 * before).tolist()
+
+
+def twice_the_entropy(laws):
+    return 2 * entropy(laws)
+
+
+def test_changed_measure_is_computed_again_from_the_same_files(solved, solved_once, monkeypatch):
+    pretend_edit(monkeypatch, "measures.moments")
+    monkeypatch.setitem(
+        MEASURES, "entropy", replace(MEASURES["entropy"], compute=twice_the_entropy)
     )
-    assert "Nothing to be done" in solved.run()
-
-
-def test_changed_measure_is_computed_again_from_the_same_files(solved, solved_once):
-    edit(solved, "measures/moments.py", "return -row_dot(", "return -2 * row_dot(")
     assert "the package's code has changed (points" in solved.moran("plan", "sweep.yaml")
     assert rewritten_by_a_run(solved) == []
     assert solved.summary().entropy.tolist() == (2 * solved_once.summary().entropy).tolist()
 
 
-def test_solve_outlives_a_change_that_leaves_the_kernel_alone(solved, solved_once):
-    edit(solved, "arrays.py", "CHUNK = 2**15", "CHUNK = 2**14")
+def test_solve_outlives_a_change_that_leaves_the_kernel_alone(solved, solved_once, monkeypatch):
+    pretend_edit(monkeypatch, "arrays")
     assert "1 stored by other code, and kept if" in solved.moran("plan", "sweep.yaml")
     assert rewritten_by_a_run(solved) == ["III"]
     pd.testing.assert_frame_equal(solved.summary(), solved_once.summary(), check_exact=True)
@@ -86,12 +105,16 @@ def test_solve_outlives_a_change_that_leaves_the_kernel_alone(solved, solved_onc
     assert "2 done, 2 to do" in solved.moran("plan", "sweep.yaml")
 
 
-def test_changed_kernel_replaces_the_solves_and_so_does_changing_it_back(solved, solved_once):
+def test_changed_kernel_replaces_the_solves_and_so_does_changing_it_back(
+    solved, solved_once, monkeypatch
+):
     # Copying becomes neutral, so Scheme I has the neutral law.
-    edit(solved, "model/constant_fitness.py", "if not self.stages.copying:", "if True:")
+    pretend_edit(monkeypatch, "model.constant_fitness")
+    monkeypatch.setattr(ConstantFitness, "_copies", lambda self, weight, i, j: weight)
     assert rewritten_by_a_run(solved) == ["I", "III"]
     assert solved.summary().mean_count_1.tolist() == [exact_mean("neutral"), exact_mean("III")]
-    Project(solved.path).run()
+    monkeypatch.undo()
+    solved.run()
     assert_same_results(solved, solved_once)
 
 

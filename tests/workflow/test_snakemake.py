@@ -7,6 +7,8 @@ from itertools import accumulate
 import pandas as pd
 import pytest
 
+import moran_pipeline as mp
+from moran_pipeline.run.snakemake_options import read_parsing
 from tests.project import CHECKOUT, Project, copy_checkout
 
 
@@ -36,8 +38,16 @@ def test_bad_file_is_refused_before_any_job(project):
 @pytest.mark.slow
 def test_dry_run_writes_no_results(project):
     assert "rule batch" in project.snakemake("--dry-run", "--configfile", "sweep.yaml")
-    assert "rule batch" in project.run("-n")
+    assert "rule batch" in project.run_in_shell("-n")
     assert not (project.path / "results").exists()
+
+
+@pytest.mark.slow
+def test_dry_run_shows_the_repair_of_a_lost_point_file(finished):
+    next(finished.results.glob("points/*/*")).unlink()
+    before = finished.versions("**/*")
+    assert "rule batch" in finished.run_in_shell("-n")
+    assert finished.versions("**/*") == before
 
 
 @pytest.mark.slow
@@ -69,8 +79,8 @@ def test_checkout_and_names_with_awkward_characters(tmp_path, small):
     project.configure(outdir=outdir, figures={"(a) b": figure})
 
     project.call([sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", "sweep.yaml"])
-    assert "Nothing to be done" in project.run(figures=True)
-    project.run("--report", "a report.html", figures=True)
+    assert "Nothing to be done" in project.run_in_shell(figures=True)
+    project.run_in_shell("--report", "a report.html", figures=True)
     assert (folder / "a report.html").exists()
     assert "is sound" in project.moran("verify", "sweep.yaml")
     assert (folder / outdir / "sweep" / "figures" / "(a) b.pdf").exists()
@@ -84,7 +94,7 @@ def test_checkout_and_names_with_awkward_characters(tmp_path, small):
 def test_heavy_jobs_run_together_only_if_they_fit(project, megabytes, together):
     grid = {"scheme": ["I", "III"], "n": 10**7, "alpha": 2, "n_epsilon": [5, 6]}
     project.configure(grid, keep_points=False)
-    project.run("--cores", "2", "--resources", f"mem_mb={megabytes}")
+    project.run_in_shell("--cores", "2", "--resources", f"mem_mb={megabytes}")
     log = project.results.joinpath("logs", "snakemake.log").read_text()
     steps = [
         1 if start else -1
@@ -142,3 +152,25 @@ def test_modules_prefix_is_refused_at_once(project):
     module = MODULE.replace("    config:", '    prefix: "elsewhere"\n    config:')
     project.write("Snakefile", f"N = 10\n{module}")
     assert "set `outdir` in its config" in project.snakemake(snakefile="Snakefile", status=1)
+
+
+@pytest.mark.slow
+def test_module_replaces_a_stale_file_and_frees_its_folder_for_a_program(finished):
+    """Snakemake has looked into the folder for the notes before it comes to the summary."""
+    finished.write("results/sweep/notes.txt", "mine")
+    targets = 'expand("results/sweep/{name}", name=["notes.txt", "summary.parquet"])'
+    finished.write("Snakefile", f"N = 100\nrule all:\n    input: {targets}\n{MODULE}")
+    program = """
+from pathlib import Path
+from snakemake.api import ResourceSettings, SnakemakeApi
+with SnakemakeApi() as api:
+    api.workflow(ResourceSettings(cores=1), snakefile=Path("Snakefile")).dag().execute_workflow()
+assert Path("results/sweep/.state/lock").read_text() == ""
+"""
+    finished.call([sys.executable, "-c", program])
+    assert finished.summary().mean_count_1.item() == pytest.approx(82.55238586, abs=5e-9)
+
+
+def test_snakemake_that_hides_its_options_is_a_clear_error():
+    with pytest.raises(mp.InputError, match=r"this version of Snakemake.*upgrade moran-pipeline"):
+        read_parsing(object())
