@@ -29,7 +29,9 @@ def against_rest(models: ModelBlock, allele: int) -> ModelBlock:
 
 def marginal_law(laws: LawBlock, allele: int) -> LawBlock:
     """Return the law of one allele's count, with that count's law under the baseline."""
-    n, alleles, baseline = laws.models.n, laws.models.alleles, baseline_of(laws)
+    n = laws.models.n
+    alleles = laws.models.alleles
+    baseline = baseline_of(laws)
     pair = against_rest(laws.models, allele)
     other, difference = (
         sum_by_count(values, n, alleles, allele)

@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 MAX_SQUARED_STATES = 2600
 # Updates times moves, which is a few minutes. It also keeps the rounding of the steps below 1e-9.
 _MAX_STEPPED_MOVES = 10**11
-_SECONDS_FOR_A_MOVE, _SECONDS_FOR_A_PRODUCT, _SECONDS_TO_START = 2e-9, 1.5e-10, 0.05
+_SECONDS_FOR_A_MOVE = 2e-9
+_SECONDS_FOR_A_PRODUCT = 1.5e-10
+_SECONDS_TO_START = 0.05
 _USUAL_SQUARINGS = 20
 
 
@@ -74,10 +76,13 @@ def transient_laws(model: ModelBlock, start: Integers, times: Sequence[int]) -> 
     if _seconds_to_step(workload, longest) > _seconds_to_square(workload, longest.bit_length()):
         found = dict(zip(times, laws_after(chain, stays, law, times), strict=True))
     else:
-        stepper, found, now = _stepper(chain, stays), {}, 0
+        stepper = _stepper(chain, stays)
+        found = {}
+        now = 0
         for time in sorted({*times, *(longest * part // 20 for part in range(1, 20))}):
             law, now = stepper.advance(law, time - now), time
-            found |= {time: law} if time in times else {}
+            if time in times:
+                found[time] = law
             report_share(time / max(longest, 1))
     with np.errstate(divide="ignore"):
         return [
@@ -118,7 +123,9 @@ def _step_until(
     stepper: "Stepper", law: Floats, target: Floats, distance: float, limit: float
 ) -> int | None:
     """Return the mixing time, or None as soon as it is seen to be past `limit`."""
-    time, stride, is_passed = 0, 1, False
+    time = 0
+    stride = 1
+    is_passed = False
     if _distance(law, target) <= distance:
         return 0
     while stride:
@@ -130,7 +137,10 @@ def _step_until(
             if (limit - time - stride) * float(_distance(later, law)) < left * stride:
                 return None
             law, time = later, time + stride
-        stride = stride // 2 if is_passed else 2 * stride if 8 * stride < time else stride
+        if is_passed:
+            stride //= 2
+        elif 8 * stride < time:
+            stride *= 2
     return time + 1
 
 

@@ -60,7 +60,9 @@ def _choose(counts: Integers, weights: Floats, draw: float) -> int:
     for allele in range(len(counts)):
         total += counts[allele] * weights[allele]
     # The same sums in the same order end above `target`, so an absent allele is never chosen.
-    target, running, chosen = draw * total, 0.0, 0
+    target = draw * total
+    running = 0.0
+    chosen = 0
     for allele in range(len(counts) - 1):
         running += counts[allele] * weights[allele]
         chosen += running <= target

@@ -53,7 +53,9 @@ def _substitute_forward(
 ) -> None:
     """From the first panel to the last, set x_P = x_P·G and then x_R += x_P·F_PR."""
     for panel in range(len(panels)):
-        start, stop, end = panels[panel, 0], panels[panel, 1], panels[panel, 2]
+        start = panels[panel, 0]
+        stop = panels[panel, 1]
+        end = panels[panel, 2]
         own, rest = members[start:stop], members[stop:end]
         _combine_rows(x, own, rows, end - start, scratch[: len(own)])
         for j in range(len(own)):
@@ -71,7 +73,9 @@ def _substitute_back(
     """From the last panel to the first, set x_P += x_R·W."""
     used = len(weights)
     for panel in range(len(panels) - 1, -1, -1):
-        start, stop, end = panels[panel, 0], panels[panel, 1], panels[panel, 2]
+        start = panels[panel, 0]
+        stop = panels[panel, 1]
+        end = panels[panel, 2]
         own, rest = members[start:stop], members[stop:end]
         used -= len(own) * len(rest)
         _combine_rows(x, rest, weights[used:], len(own), scratch[: len(own)])
@@ -126,10 +130,14 @@ def _list_panels(starts: Integers, eliminated: Integers, panels: Integers) -> in
     """Fill `panels` with the bounds that `Factors` describes, and count them."""
     count = 0
     for front in range(len(eliminated)):
-        start, last, end = starts[front], starts[front] + eliminated[front], starts[front + 1]
+        start = starts[front]
+        last = starts[front] + eliminated[front]
+        end = starts[front + 1]
         while start < last:
             stop = start + panel_width(last - start, end - start)
-            panels[count, 0], panels[count, 1], panels[count, 2] = start, stop, end
+            panels[count, 0] = start
+            panels[count, 1] = stop
+            panels[count, 2] = end
             start, count = stop, count + 1
     return count
 

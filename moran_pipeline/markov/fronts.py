@@ -157,7 +157,10 @@ def add_child(
     # Four rows at a time share each look-up of a column.
     stride, whole = np.uint64(size), count - count % 4
     for i in range(0, whole, 4):
-        first, second, third, fourth = targets[i], targets[i + 1], targets[i + 2], targets[i + 3]
+        first = targets[i]
+        second = targets[i + 1]
+        third = targets[i + 2]
+        fourth = targets[i + 3]
         for j in range(count):
             column, at = targets[j], np.uint64((skip + i) * size + skip + j)
             front[first, column] += child[at]

@@ -23,8 +23,12 @@ _TILT, _AGREEMENT = 1e-8, 3e-11
 _ROUGH = 0.3
 # By how much a solve shrinks the residual. Slow modes are better left to the planes, so where
 # rounds gain little, solves are loose.
-_REDUCTION, _LOOSE, _CLOSE_REDUCTION = 1e-5, 1e-2, 1e-6
-_MOST_STEPS, _MOST_ROUNDS, _MOST_SWEEPS = 300, 150, 50
+_REDUCTION = 1e-5
+_LOOSE = 1e-2
+_CLOSE_REDUCTION = 1e-6
+_MOST_STEPS = 300
+_MOST_ROUNDS = 150
+_MOST_SWEEPS = 50
 # Rough rounds before the planes are left out, and the change for each plane that a solve may make.
 _PATIENCE, _LARGEST_GAIN = 3, 100
 
@@ -63,7 +67,9 @@ def _converge(
 
     # Rounding grows with the number of moves into a state, and of sets of planes.
     most_steps, slack = 30 + 2 * planes, max(1, len(heights) / 12)
-    expected, rough_rounds, mixer = np.inf, 0, None
+    expected = np.inf
+    rough_rounds = 0
+    mixer = None
     for _ in range(_MOST_ROUNDS):
         across = balance()
         imbalance = equations.assemble(weights)
@@ -74,7 +80,9 @@ def _converge(
             break
         report_share(float(np.log(np.clip(worst, _STATES, 1)) / np.log(_STATES)))
         if worst > _ROUGH:
-            rough_rounds, expected, mixer = rough_rounds + 1, np.inf, None
+            rough_rounds += 1
+            expected = np.inf
+            mixer = None
             relax(inflows, weights)
             if rough_rounds > _PATIENCE:
                 _settle(inflows, equations, weights)

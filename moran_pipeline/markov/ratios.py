@@ -141,8 +141,13 @@ def _iterate(
     lower: Triangle, upper: Triangle, diagonal: Floats, vectors: Floats, goal: float
 ) -> int:
     """Take steps of BiCGSTAB until the squared residual is at its `goal`, and count them."""
-    x, residual, shadow, direction = vectors[0], vectors[1], vectors[2], vectors[3]
-    image, second, spare = vectors[4], vectors[5], vectors[6]
+    x = vectors[0]
+    residual = vectors[1]
+    shadow = vectors[2]
+    direction = vectors[3]
+    image = vectors[4]
+    second = vectors[5]
+    spare = vectors[6]
     rho = _dot(shadow, residual)
     for step in range(_STEPS_PER_CALL):
         # The negation also stops at NaN, which follows a breakdown.

@@ -91,16 +91,24 @@ def _best_plane(
     The best is small and splits the work evenly. Work grows with a side's share of the states and
     with its share of the boundary; counting both saves a fifth of the arithmetic.
     """
-    best, best_score, size = (0, 0, 0, 0), 0.0, len(region)
+    best = (0, 0, 0, 0)
+    best_score = 0.0
+    size = len(region)
     for group in range(len(heights)):
-        lowest, highest, exposed = np.uint32(len(tally)), np.uint32(0), 0
+        lowest = np.uint32(len(tally))
+        highest = np.uint32(0)
+        exposed = 0
         for state in region:
             level, touches = heights[group, state], int(exposure[state])
             # One addition counts both: states in the low 32 bits, and exposure above them.
             tally[level] += 1 + (touches << 32)
-            lowest, highest, exposed = min(lowest, level), max(highest, level), exposed + touches
+            lowest = min(lowest, level)
+            highest = max(highest, level)
+            exposed += touches
         weight = size / max(2 * exposed, 1)
-        below, work_below, work_above = 0, 0.0, size + weight * exposed
+        below = 0
+        work_below = 0.0
+        work_above = size + weight * exposed
         for level in range(np.int64(lowest), np.int64(highest) + 1):
             on = tally[level] & 0xFFFFFFFF
             work_on, tally[level] = on + weight * (tally[level] >> 32), 0
@@ -109,7 +117,8 @@ def _best_plane(
             score = work_below * work_above * min(8 * below, 8 * above, size)
             if score > best_score * max(on, 1):
                 best, best_score = (group, level, below, above), score / max(on, 1)
-            below, work_below = below + on, work_below + work_on
+            below += on
+            work_below += work_on
     return best
 
 
@@ -124,11 +133,16 @@ def _partition(
     spare: Integers,
 ) -> None:
     """Put the states below the plane first, then those above it, then those on it."""
-    low, high, on = 0, below, below + above
+    low = 0
+    high = below
+    on = below + above
     for state in region:
         offset = height[state] - level
         exposure[state] += abs(offset) == 1
-        spare[np.uint32(low if offset < 0 else high if offset > 0 else on)] = state
-        low, high, on = low + (offset < 0), high + (offset > 0), on + (offset == 0)
+        unless_below = high if offset > 0 else on
+        spare[np.uint32(low if offset < 0 else unless_below)] = state
+        low += offset < 0
+        high += offset > 0
+        on += offset == 0
     for index in range(len(region)):
         region[index] = spare[index]

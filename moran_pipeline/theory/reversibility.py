@@ -82,7 +82,9 @@ def witness_cycle(model: Model) -> Cycle | None:
         return tuple(by_allele.get(allele, 0) for allele in range(model.alleles))
 
     one_j, one_l = state((n - 1, 1, 0)), state((n - 1, 0, 1))
-    cycles = [(state((n - 2, 1, 1)), one_l, one_j)] * (n > 2) + [(state((n, 0, 0)), one_j, one_l)]
+    cycles = [(state((n, 0, 0)), one_j, one_l)]
+    if n > 2:
+        cycles.insert(0, (state((n - 2, 1, 1)), one_l, one_j))
     found = (Cycle(cycle, kolmogorov_ratio(model, cycle)) for cycle in cycles)
     return next(cycle for cycle in found if cycle.ratio != 1)
 

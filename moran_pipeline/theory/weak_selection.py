@@ -46,7 +46,9 @@ def weak_selection_h(model: Model) -> Floats:
     >>> mp.theory.weak_selection_h(model)
     array([0.  , 0.75, 1.5 , 2.25, 3.  ])
     """
-    models, n, alpha_2 = _with_expansion(model), model.n, model.alpha[1]
+    models = _with_expansion(model)
+    n = model.n
+    alpha_2 = model.alpha[1]
     copying, mating, _ = map(bool, models.stages)
     factor = copying / 2 + mating * (1 + alpha_2 / (n - 1))
     at_zero = factor * np.sum(alpha_2 / (alpha_2 + np.arange(n)))
@@ -80,7 +82,9 @@ def weak_selection_centring(model: Model) -> float:
     50.0
     """
     copying, mating, death = map(bool, _with_expansion(model).stages)
-    n, alpha, alpha_0 = model.n, model.alpha, sum(model.alpha)
+    n = model.n
+    alpha = model.alpha
+    alpha_0 = sum(model.alpha)
     # μ0 = α1·H_n(α0) + `surplus`, and taking that out beforehand leaves only positive terms.
     q = np.arange(n)
     harmonic = np.sum(1 / (alpha_0 + q))
