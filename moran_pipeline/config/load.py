@@ -20,7 +20,8 @@ from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.config.sheet_reader import read_sheet
 from moran_pipeline.config.table import build_table
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import FigureEntry, Shown
+from moran_pipeline.figures.entries import FigureEntry
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.workload import Cost, Needs
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure
@@ -111,10 +112,10 @@ def resolve_sweep(
     findings.raise_errors()
     assert points is not None
 
-    shown = Shown(points, measures, needs)
+    source = Source(points, measures, needs)
     keep_points = config.keep_points and needs != "model"
-    figures = {name: entry.resolved(shown) for name, entry in entries.items()}
-    costs = _drawing_costs(config, entries, shown, keep_points, memory, findings)
+    figures = {name: entry.resolved(source) for name, entry in entries.items()}
+    costs = _drawing_costs(config, entries, source, keep_points, memory, findings)
     findings.raise_errors()
 
     folder = _folder(config, default_name)
@@ -203,13 +204,13 @@ def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:
 def _drawing_costs(
     config: SweepConfig,
     entries: Mapping[str, FigureEntry],
-    shown: Shown,
+    source: Source,
     keep_points: bool,
     memory: MemoryLimit | None,
     findings: Findings,
 ) -> dict[str, Cost]:
     """Return what each figure costs, after refusing any of the user's that is too large."""
-    costs = {name: entry.cost(shown, keep_points) for name, entry in entries.items()}
+    costs = {name: entry.cost(source, keep_points) for name, entry in entries.items()}
     for name in config.figures:
         if cause := memory_refusal(costs[name].memory, memory):
             findings.refuse(("figures", name), f"drawing it {cause}")

@@ -48,10 +48,6 @@ Allele = Annotated[int, whole_number(1, MAX_ALLELES)]
 Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None else _as_json(at))]
 
 
-# What planning calls a source that has no results yet.
-Shown = Source
-
-
 class FigureEntry(PageKeys):
     """The keys of every kind of figure, and what a kind adds its own checks and words to."""
 

@@ -21,4 +21,5 @@ def draw_figure(run: Run, name: str) -> None:
         source = Source.of_stored(StoredSweep(sweep.path))
         saved = save_figure(sweep.figures[name], source, targets, sweep.inputs)
         write_csv(table, saved.numbers)
-    run.report_notices(name, [f"figure `{name}`: {notice}" for notice in saved.notices])
+    notices = [f"figure `{name}`: {notice}" for notice in saved.notices]
+    run.job_files.report_notices(name, notices)

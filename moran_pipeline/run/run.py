@@ -47,9 +47,6 @@ class Run:
         """What the jobs report."""
         return JobFiles(self.scratch.path)
 
-    def report_notices(self, job: str, notices: Sequence[str]) -> None:
-        self.job_files.report_notices(job, notices)
-
     def freeze(self) -> None:
         """Store the run, so that jobs follow it even if the configuration is edited meanwhile."""
         self.job_files.create()

@@ -12,7 +12,6 @@ from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Measure, groups, references_of
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.sweeps import work
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.work import blocks_of, workloads
 
@@ -60,7 +59,7 @@ class Sweep:
     def solves_references(self) -> bool:
         """Whether a reference's law takes a solve, which points should then share."""
         variants = map(self.points.with_scheme, self.references)
-        return any(is_solved(w) for each in variants for w in workloads(each, self.needs)[0])
+        return any(any(map(is_solved, workloads(each, self.needs)[0])) for each in variants)
 
     @cached_property
     def _in_order(self) -> tuple[Points, Integers | None]:
@@ -85,6 +84,3 @@ class Sweep:
             for _, models in blocks_of(variant, self.needs):
                 solves = lumped_models(models) if self.needs == "marginals" else [models]
                 yield from (model for model in solves if is_solved(Workload.of(model)))
-
-
-cost_in_turn = work.cost_in_turn

@@ -55,7 +55,7 @@ class NeutralLaw(NamedTuple):
     @classmethod
     def of(cls, models: ModelBlock, allele: int) -> "NeutralLaw":
         """Lump the other alleles, which without selection act as one."""
-        alpha = models.alpha[0]
+        alpha = models.neutral.constant_fitness("the curve of the neutral law").alpha[0]
         return cls(models.n, float(alpha[allele - 1]), float(np.delete(alpha, allele - 1).sum()))
 
 
