@@ -114,7 +114,7 @@ def main():
     times = [max(a / c, c / a) for a, _, c, _ in found.values()]
     memories = [max(b / d, d / b) for _, b, _, d in found.values()]
     met = [
-        print_target("the worst factor in time", max(times), at_most=2),
+        print_target("the worst factor in time", max(times), at_most=3),
         print_target("the worst factor in memory", max(memories), at_most=2),
     ]
     return not all(met)

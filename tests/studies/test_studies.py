@@ -112,7 +112,7 @@ def test_table_of_the_diffusion_limit():
 
 
 def test_frequencies_of_one_allele_among_many():
-    grid = {"scheme": "III", "n": [100, 1000], "alleles": [2, 64], "alpha_total": 2}
+    grid = {"scheme": "I", "n": [100, 1000], "alleles": [2, 64], "alpha_total": 2}
     means = mp.sweep(**grid, epsilon=0.05, joint=False).mean_frequency.sel(allele=1).squeeze()
     text = " ".join(page("many_alleles").split())
     assert "falls from {:.2f} to {:.2f}.".format(*means.sel(n=100).values) in text
