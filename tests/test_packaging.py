@@ -1,5 +1,9 @@
-"""The package as users get it: installed into a clean environment, outside the checkout."""
+"""The package as users get it: installed into a clean environment, outside the checkout.
 
+With SECOND_PYTHON set, that environment is another version's, and this is its smoke test.
+"""
+
+import os
 import shutil
 import subprocess
 import sys
@@ -20,10 +24,12 @@ def sources_in(folder):
 
 
 def test_wheel_reproduces_the_paper_and_a_git_url_installs_the_same(tmp_path, paper):
-    shell = Project(tmp_path, {"PYTHONPATH": "", "XDG_CACHE_HOME": str(tmp_path / "cache")})
+    # Compiling only what is imported halves the time that this takes.
+    caches = dict.fromkeys(["XDG_CACHE_HOME", "PYTHONPYCACHEPREFIX"], str(tmp_path / "cache"))
+    shell = Project(tmp_path, caches | {"PYTHONPATH": ""})
     environment, repository = tmp_path / "an environment", tmp_path / "repository"
     pip = [environment / "bin" / "python", "-m", "pip", "--quiet"]
-    shell.call([sys.executable, "-m", "venv", environment])
+    shell.call([os.environ.get("SECOND_PYTHON") or sys.executable, "-m", "venv", environment])
 
     # A repository of the working tree, so that uncommitted changes are tested too.
     unwanted = shutil.ignore_patterns(".*", "__pycache__", "results", "tests")
@@ -34,7 +40,7 @@ def test_wheel_reproduces_the_paper_and_a_git_url_installs_the_same(tmp_path, pa
     shell.call([*pip, "wheel", "--no-deps", "--wheel-dir", "dist", repository])
     (wheel,) = (tmp_path / "dist").iterdir()
 
-    install = [*pip, "install", "-c", CHECKOUT / "constraints.txt"]
+    install = [*pip, "install", "--no-compile", "-c", CHECKOUT / "constraints.txt"]
     shell.call([*install, wheel])
     installed = files_in(environment)
     (package,) = environment.glob("lib/*/site-packages/moran_pipeline")
@@ -48,6 +54,10 @@ def test_wheel_reproduces_the_paper_and_a_git_url_installs_the_same(tmp_path, pa
         name = f"results/paper/{file.relative_to(paper)}"
         assert name in output
         assert (user.path / name).read_bytes() == file.read_bytes()
+    # Their names hold the digest of the code, so each Python can go on with the other's results.
+    batches = user.path.glob("results/paper/batches/*")
+    assert {file.name for file in batches} == {file.name for file in paper.glob("batches/*")}
+
     solve = ["point", "--scheme", "I", "--n", "5", "--alpha", "1", "--fitness", "2,1,1"]
     assert "elimination" in user.call([moran, *solve])
     user.call([moran, "init"])
@@ -55,5 +65,5 @@ def test_wheel_reproduces_the_paper_and_a_git_url_installs_the_same(tmp_path, pa
 
     from_wheel = sources_in(package)
     shell.call([*pip, "uninstall", "--yes", "moran-pipeline"])
-    shell.call([*install, f"git+{repository.as_uri()}"])
+    shell.call([*install, "--no-deps", f"git+{repository.as_uri()}"])
     assert sources_in(package) == from_wheel

@@ -46,7 +46,7 @@ def test_only_syntax_counts(old, new, is_same):
 
 
 def test_every_version_of_python_gives_one_digest():
-    """CI runs this on two versions. Otherwise a laptop could not go on with a cluster's results."""
+    """Otherwise a laptop could not go on with a cluster's results."""
     assert syntax_digest(SOURCE) == "8578f8cd7c219582"
 
 

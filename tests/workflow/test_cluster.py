@@ -24,7 +24,7 @@ def cluster():
 
 
 def submitted(project):
-    """Return the memory and minutes of each job that SLURM was given from this folder."""
+    """Return the memory and minutes of each job that SLURM got from this folder, in order."""
     records = project.call(["scontrol", "--oneliner", "show", "jobs"]).splitlines()
     pattern = re.compile(r"TimeLimit=00:(\d+):00 .*TRES=cpu=\d+,mem=(\d+)M")
     found = (pattern.search(line) for line in records if f"WorkDir={project.path} " in line)
@@ -70,7 +70,7 @@ def test_job_that_is_killed_for_memory_is_retried_with_more_and_then_loses_one_c
     output = project.run_in_shell(*ON_SLURM, "--retries=1", status=1)
     assert re.search("mine at scheme=I.*SLURM ended the job.*memory limit.*batch:mem_mb", output)
     assert project.summary().mine.isna().tolist() == [True, False]
-    first, second, *_ = sorted(submitted(project))
+    first, second, *_ = submitted(project)
     assert first[0] >= 650
     assert second == pytest.approx([2 * amount for amount in first], abs=1)
 
