@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -57,7 +56,7 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
 
     def law(row: int, reference: str) -> Laws:
         model = points.model(row)
-        return affordable_laws(replace(model, scheme=Scheme(reference or model.scheme)), needs)
+        return affordable_laws(model.with_scheme(reference or model.scheme), needs)
 
     return Source(points, measures, needs, partial(_values, dataset, points), law)
 

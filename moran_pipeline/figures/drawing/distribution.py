@@ -164,7 +164,7 @@ def _draw_panel(
             legend[name], drawn[subject] = draw_law(panel, laws, subject, style, name)
         reference = str(references[curve])
         # Curves that differ only in their scheme share a reference's law.
-        key = reference, subject.allele, replace(laws.models, scheme=Scheme.NEUTRAL).describe(0)
+        key = reference, subject.allele, laws.models.neutral.describe(0)
         if reference and key not in drawn_references:
             drawn_references.add(key)
             heights = exact_curve(source.law(subject.row, reference), subject.allele)
