@@ -19,6 +19,7 @@ class Inputs:
     def __init__(self, base: Path) -> None:
         self.base = base
         self.files: dict[str, bytes] = {}
+        self.originals: set[Path] = set()
 
     def locate(self, written: str) -> Path:
         """Return the path of a file that the configuration names."""
@@ -31,6 +32,7 @@ class Inputs:
             data = original.read_bytes()
         except OSError as error:
             raise InputError(f"{original}: cannot be read: {error.strerror}") from None
+        self.originals.add(original.resolve())
         path = PurePath(os.path.normpath(os.path.expanduser(written)))
         leads_outside = path.is_absolute() or ".." in path.parts
         name = path.name if leads_outside else path.as_posix()

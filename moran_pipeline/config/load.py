@@ -134,6 +134,7 @@ def resolve_sweep(
         costs,
         resolved,
         files,
+        frozenset(inputs.originals),
         tuple(findings.notices),
     )
 

@@ -24,6 +24,7 @@ class Sweep:
     `config` is the resolved configuration as JSON text, without `figures`, `name` and `outdir`.
     `figures` holds resolved entries, the two summary figures included.
     `inputs` are the files that repeat the sweep, by their paths from the configuration's folder.
+    `originals` are the user's files of which those are copies.
     """
 
     source: str
@@ -37,6 +38,7 @@ class Sweep:
     figure_costs: Mapping[str, Cost]
     config: str
     inputs: Mapping[str, bytes]
+    originals: frozenset[Path]
     notices: tuple[str, ...]
 
     @property
