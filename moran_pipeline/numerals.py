@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from itertools import islice
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -11,6 +12,8 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.wording import is_sequence, quoted
 
 T = TypeVar("T")
+
+_MAX_LISTED = 5 * 10**6
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?[0-9]+)?")
@@ -67,11 +70,19 @@ def read_integer(value: Any, lowest: int, highest: int) -> int:
     return int(value) if is_exact else int(number)
 
 
+def read_list(values: Iterable[Any]) -> list[Any]:
+    """Return the entries of any iterable, without reading a huge or endless one to its end."""
+    entries = list(islice(values, _MAX_LISTED + 1))
+    if len(entries) > _MAX_LISTED:
+        raise InputError("the list is past the limit of 5·10^6 values; give fewer")
+    return entries
+
+
 def read_vector(value: Any) -> tuple[float, ...]:
     """Return one number for each allele."""
     if not is_sequence(value):
         raise InputError(f"a list with a number for each allele is needed, not {quoted(value)}")
-    return tuple(read_number(entry) for entry in value)
+    return tuple(read_number(entry) for entry in read_list(value))
 
 
 def read_argument(name: str, read: Callable[..., T], value: Any, *limits: int) -> T:

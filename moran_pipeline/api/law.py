@@ -46,6 +46,8 @@ class Law(BaseLaw):
         The number of individuals that are counted: n, or the size of the sample.
     method : str
         How it was computed.
+    updates : int or None
+        The time of a law from `transient`, and None for a stationary one.
     states : ndarray of shape (states, m)
         The counts, in lexicographic order.
     probability, log_probability : ndarray of shape (states,)
@@ -61,12 +63,15 @@ class Law(BaseLaw):
     array([0.25, 0.25, 0.25, 0.25])
     """
 
-    def __init__(self, model: Model, laws: Laws, *, updates: int | None = None) -> None:
+    def __init__(
+        self, model: Model, laws: Laws, *, updates: int | None = None, start: str = ""
+    ) -> None:
         super().__init__(model, laws)
         self.block = laws.joint
         self.block.probability.flags.writeable = False
         self.block.log_probability.flags.writeable = False
-        self._updates = updates
+        self.updates = updates
+        self._start = start
 
     @cached_property
     def states(self) -> Integers:
@@ -109,7 +114,8 @@ class Law(BaseLaw):
         size = read_argument("size", read_integer, size, 1, self.size)
         if size == self.size:
             return self
-        return Law(self.model, JointLaws(sample_law(self.block, size)), updates=self._updates)
+        sample = JointLaws(sample_law(self.block, size))
+        return Law(self.model, sample, updates=self.updates, start=self._start)
 
     def currents(self) -> "csr_array[np.float64]":
         """Return the net flows J(x, y) = π(x)Q(x, y) − π(y)Q(y, x) between states.
@@ -136,8 +142,8 @@ class Law(BaseLaw):
         parts = []
         if self.size < self.model.n:
             parts.append(f"sample of {self.size:,}")
-        if self._updates is not None:
-            parts.append(f"after {counted(self._updates, 'update')}")
+        if self.updates is not None:
+            parts.append(f"after {counted(self.updates, 'update')} from {self._start}")
         return " ".join(parts)
 
     def _check_measures(self, measures: Sequence[Measure]) -> None:

@@ -1,14 +1,14 @@
 """A seeded run of a model, update by update."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
+from moran_pipeline.api.start import WrittenStart, read_start
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES, Recording, simulate_run
-from moran_pipeline.model.model import Model, allele_index, read_start, require_model
+from moran_pipeline.model.model import Model, allele_index, require_model
 from moran_pipeline.numerals import read_argument, read_integer
 
 _DEFAULT_RECORDS = 10_000
@@ -83,7 +83,7 @@ def simulate(
     updates: int | float,
     seed: int,
     *,
-    start: Iterable[int] | None = None,
+    start: WrittenStart = None,
     thin: int | float | None = None,
 ) -> Trajectory:
     """Run the update rule: choose who is replaced, their mate, who is copied, and any mutation.
@@ -96,8 +96,9 @@ def simulate(
         How many individuals are replaced, one after another.
     seed : int
         With the model and `start`, this decides the run. A longer run begins with the shorter one.
-    start : sequence of int, optional
-        A count for each allele. By default they are as equal as can be.
+    start : sequence of int or Law, optional
+        A count for each allele, by default as equal as can be. Or a law, from which the seed
+        draws them.
     thin : int, optional
         The state is kept after every `thin` updates, by default so that at most 10,001 are kept.
 
@@ -125,5 +126,6 @@ def simulate(
             f"thin: {updates // thin + 1:,} states are past the limit of 2·10^8 counts in all; "
             f"give at least {least:,}"
         )
-    run = simulate_run(model.block, updates, seed, thin, read_start(start, model))
+    counts = read_start(start, model).draw(seed)
+    run = simulate_run(model.block, updates, seed, thin, counts)
     return Trajectory(model, updates, seed, thin, run)

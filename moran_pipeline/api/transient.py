@@ -7,6 +7,7 @@ from typing import Any, overload
 
 from moran_pipeline.api.law import Law, stationary
 from moran_pipeline.api.progress_bar import showing_shares
+from moran_pipeline.api.start import WrittenStart, read_start
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.time import (
@@ -19,9 +20,9 @@ from moran_pipeline.laws.time import (
 )
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.memory import memory_refusal
-from moran_pipeline.model.model import Model, read_start, require_model
+from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import too_many_states
-from moran_pipeline.numerals import read_argument, read_number
+from moran_pipeline.numerals import read_argument, read_list, read_number
 from moran_pipeline.wording import is_sequence, quoted
 
 # Nearer than this, the error of the stationary law would decide.
@@ -29,13 +30,13 @@ _LEAST_DISTANCE = 1e-9
 
 
 @overload
-def transient(model: Model, updates: float, *, start: Iterable[int] | None = None) -> Law: ...
+def transient(model: Model, updates: float, *, start: WrittenStart = None) -> Law: ...
 @overload
 def transient(
-    model: Model, updates: Iterable[float], *, start: Iterable[int] | None = None
+    model: Model, updates: Iterable[float], *, start: WrittenStart = None
 ) -> list[Law]: ...
-def transient(model: Model, updates: Any, *, start: Iterable[int] | None = None) -> Law | list[Law]:
-    """Compute the law of the counts after some updates, δ_start·Q^updates.
+def transient(model: Model, updates: Any, *, start: WrittenStart = None) -> Law | list[Law]:
+    """Compute the law of the counts after some updates, start·Q^updates.
 
     Parameters
     ----------
@@ -43,8 +44,9 @@ def transient(model: Model, updates: Any, *, start: Iterable[int] | None = None)
         Any model. With up to 2,600 states, any number of updates works.
     updates : int or sequence of int
         How many individuals have been replaced. A generation is n updates.
-    start : sequence of int, optional
-        A count for each allele. By default they are as equal as can be.
+    start : sequence of int or Law, optional
+        A count for each allele, by default as equal as can be. Or a law of the same n and number
+        of alleles, such as the stationary law before a change of environment.
 
     Returns
     -------
@@ -63,30 +65,30 @@ def transient(model: Model, updates: Any, *, start: Iterable[int] | None = None)
     >>> [law.probability.tolist() for law in mp.transient(model, [1, 2], start=[0, 2])]
     [[0.75, 0.25, 0.0], [0.625, 0.3125, 0.0625]]
     """
-    counts = read_start(start, require_model(model))
-    times = [
-        read_argument("updates", _read_time, t)
-        for t in (updates if is_sequence(updates) else [updates])
-    ]
-    _check_size(model, stepping_memory(Workload.of(model.block), len(times)))
+    origin = read_start(start, require_model(model))
+    written = read_argument("updates", read_list, updates if is_sequence(updates) else [updates])
+    _check_size(model, stepping_memory(Workload.of(model.block), len(written)), len(written))
+    times = [read_argument("updates", _read_time, time) for time in written]
     with showing_shares():
-        blocks = transient_laws(model.block, counts, times)
+        blocks = transient_laws(model.block, origin.probability(), times)
+    name = origin.describe()
     laws = [
-        Law(model, JointLaws(block), updates=time)
+        Law(model, JointLaws(block), updates=time, start=name)
         for block, time in zip(blocks, times, strict=True)
     ]
     return laws if is_sequence(updates) else laws[0]
 
 
-def mixing_time(model: Model, start: Iterable[int] | None = None, distance: float = 0.25) -> int:
+def mixing_time(model: Model, start: WrittenStart = None, distance: float = 0.25) -> int:
     """Compute the fewest updates that bring the law of the counts near the stationary law.
 
     Parameters
     ----------
     model : Model
         Any model. With up to 2,600 states, any time can be found.
-    start : sequence of int, optional
-        A count for each allele. By default they are as equal as can be.
+    start : sequence of int or Law, optional
+        As for `transient`. The default, even counts, can mix far sooner than one allele alone,
+        which is where the measure `mixing_time` starts.
     distance : float, default 0.25
         The total variation to come within, from 1e-9 to below 1.
 
@@ -106,7 +108,7 @@ def mixing_time(model: Model, start: Iterable[int] | None = None, distance: floa
     >>> mp.mixing_time(mp.Model("III", 30, alpha=2, epsilon=0.1), start=[0, 30])
     737
     """
-    counts = read_start(start, require_model(model))
+    origin = read_start(start, require_model(model))
     if not _LEAST_DISTANCE <= (wanted := read_argument("distance", read_number, distance)) < 1:
         raise InputError(
             f"distance: a number from 1e-9 to below 1 is needed, not {quoted(distance)}"
@@ -116,7 +118,7 @@ def mixing_time(model: Model, start: Iterable[int] | None = None, distance: floa
         raise InputError(f"not even one generation can be computed: {past_the_limit(workload)}")
     laws = stationary(model).block
     try:
-        return mixing_times(laws, counts[None], wanted)[0]
+        return mixing_times(laws, origin.probability()[None], wanted)[0]
     except ComputationError as error:
         raise InputError(str(error)) from None
 
@@ -127,8 +129,11 @@ def _read_time(value: Any) -> int:
     return int(value) if isinstance(value, Integral) else round(number)
 
 
-def _check_size(model: Model, memory: float) -> None:
+def _check_size(model: Model, memory: float, times: int = 1) -> None:
     if cause := too_many_states(model.n, model.alleles):
         raise InputError(f"{cause}; `mp.simulate` runs a model of any size")
     if cause := memory_refusal(memory):
-        raise InputError(f"n={model.n} with {model.alleles} alleles {cause}")
+        subject = f"n={model.n} with {model.alleles} alleles"
+        if times > 1:
+            raise InputError(f"{subject} at {times:,} times {cause}; give fewer times")
+        raise InputError(f"{subject} {cause}")

@@ -31,6 +31,8 @@ _SECONDS_FOR_A_MOVE = 2e-9
 _SECONDS_FOR_A_PRODUCT = 1.5e-10
 _SECONDS_TO_START = 0.05
 _USUAL_SQUARINGS = 20
+# What the objects of one law take, beside its arrays.
+_BYTES_FOR_A_LAW = 1000
 
 
 class _Transient(Origin):
@@ -54,7 +56,7 @@ def past_the_limit(workload: Workload) -> str:
 
 def stepping_memory(workload: Workload, laws: int) -> float:
     """Return the bytes that the kernel takes, with some laws."""
-    return 60.0 * _moves(workload) + 16.0 * laws * workload.states
+    return 60.0 * _moves(workload) + laws * (16.0 * workload.states + _BYTES_FOR_A_LAW)
 
 
 def mixing_cost(workload: Workload) -> Cost:
@@ -67,21 +69,23 @@ def mixing_cost(workload: Workload) -> Cost:
     return Cost(seconds, 8 * 48.0 * workload.states**2)
 
 
-def transient_laws(model: ModelBlock, start: Integers, times: Sequence[int]) -> list[LawBlock]:
-    """Return the law of one model after each number of updates."""
+def transient_laws(model: ModelBlock, start: Floats, times: Sequence[int]) -> list[LawBlock]:
+    """Return the law of one model after each number of updates, given its law at the start."""
     workload, longest = Workload.of(model), max(times, default=0)
     if longest > most_updates(workload):
         raise InputError(f"updates: {past_the_limit(workload)}")
-    (chain, stays), (law,) = _kernel(model), _certain(model, start[None])
+    chain, stays = _kernel(model)
     if _seconds_to_step(workload, longest) > _seconds_to_square(workload, longest.bit_length()):
-        found = dict(zip(times, laws_after(chain, stays, law, times), strict=True))
+        found = dict(zip(times, laws_after(chain, stays, start, times), strict=True))
     else:
         stepper = _stepper(chain, stays)
+        wanted = set(times)
         found = {}
+        law = start
         now = 0
-        for time in sorted({*times, *(longest * part // 20 for part in range(1, 20))}):
+        for time in sorted(wanted | {longest * part // 20 for part in range(1, 20)}):
             law, now = stepper.advance(law, time - now), time
-            if time in times:
+            if time in wanted:
                 found[time] = law
             report_share(time / max(longest, 1))
     with np.errstate(divide="ignore"):
@@ -90,8 +94,8 @@ def transient_laws(model: ModelBlock, start: Integers, times: Sequence[int]) -> 
         ]
 
 
-def mixing_times(laws: LawBlock, starts: Integers, distance: float) -> list[int]:
-    """Return the fewest updates that bring each start within a total variation of one law."""
+def mixing_times(laws: LawBlock, starts: Floats, distance: float) -> list[int]:
+    """Return the fewest updates that bring each law in `starts` within a distance of one law."""
     workload, (chain, stays) = Workload.of(laws.models), _kernel(laws.models)
 
     def is_far(rows: Floats) -> Booleans:
@@ -102,11 +106,11 @@ def mixing_times(laws: LawBlock, starts: Integers, distance: float) -> list[int]
     limit = min(
         most_updates(workload), seconds / len(starts) / _SECONDS_FOR_A_MOVE / _moves(workload)
     )
-    firsts, times = _certain(laws.models, starts), []
+    times = []
     if limit > 0 and all(_least_time(laws, chain, start, distance) < limit for start in starts):
         stepper = _stepper(chain, stays)
-        for first in firsts:
-            if (time := _step_until(stepper, first, laws.probability[0], distance, limit)) is None:
+        for start in starts:
+            if (time := _step_until(stepper, start, laws.probability[0], distance, limit)) is None:
                 break
             times.append(time)
     if len(times) == len(starts):
@@ -115,8 +119,8 @@ def mixing_times(laws: LawBlock, starts: Integers, distance: float) -> list[int]
         raise ComputationError(
             f"mixing takes longer than can be computed: {past_the_limit(workload)}"
         )
-    lasts = last_times(chain, stays, firsts, is_far)
-    return [last + 1 if far else 0 for last, far in zip(lasts, is_far(firsts), strict=True)]
+    lasts = last_times(chain, stays, starts, is_far)
+    return [last + 1 if far else 0 for last, far in zip(lasts, is_far(starts), strict=True)]
 
 
 def _step_until(
@@ -144,18 +148,18 @@ def _step_until(
     return time + 1
 
 
-def _least_time(laws: LawBlock, chain: Chain, start: Integers, distance: float) -> float:
+def _least_time(laws: LawBlock, chain: Chain, start: Floats, distance: float) -> float:
     """Return a lower bound of the mixing time, from how far each count has to go.
 
     A count drifts by at most D an update, and its variance grows by at most 1. By Chebyshev's
     inequality, going the distance Δ with probability q takes min(Δ/2D, qΔ²/4) updates or more.
     """
     share, bounds = (1 - distance) / 2, [0.0]
-    for counts, (law,), first in zip(
-        all_states(laws.models.n, len(start)).T, marginals_of(laws), start, strict=True
-    ):
+    states = all_states(laws.models.n, laws.models.alleles)
+    for counts, (law,) in zip(states.T, marginals_of(laws), strict=True):
         low, high = law.cumsum().searchsorted([share, 1 - share])
-        if gap := float(max(low - first, first - high, 0)):
+        at_start = counts[start > 0]
+        if gap := float(max(low - at_start.max(), at_start.min() - high, 0)):
             drift = sum(rates * (counts[to] - counts) for to, rates in zip(*chain, strict=True))
             bounds.append(min(gap / (2 * np.abs(drift).max()), share * gap**2 / 4))
     return max(bounds)
@@ -175,7 +179,7 @@ def _stepper(chain: Chain, stays: Floats) -> "Stepper":
     return Stepper(chain, stays)
 
 
-def _certain(model: ModelBlock, states: Integers) -> Floats:
+def certain_laws(model: ModelBlock, states: Integers) -> Floats:
     """Return the laws that give all their mass to these states."""
     laws = np.zeros((len(states), Workload.of(model).states))
     laws[np.arange(len(states)), state_index(states, model.n)] = 1

@@ -4,7 +4,13 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.time import mixing_cost, mixing_times, most_updates, past_the_limit
+from moran_pipeline.laws.time import (
+    certain_laws,
+    mixing_cost,
+    mixing_times,
+    most_updates,
+    past_the_limit,
+)
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.declaration import Group
 
@@ -31,6 +37,7 @@ def mixing_time(laws: LawBlock) -> Floats:
     """The fewest updates that take a population of allele i alone to within 1/4 of π, in total
     variation.
     """
-    starts = laws.models.n * np.eye(laws.models.alleles, dtype=int)
+    alone = laws.models.n * np.eye(laws.models.alleles, dtype=int)
+    starts = certain_laws(laws.models, alone)
     times = [mixing_times(laws[row : row + 1], starts, 0.25) for row in range(len(laws))]
     return np.array(times, dtype=np.float64)

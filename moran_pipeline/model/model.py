@@ -5,7 +5,6 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.block import ModelBlock, advantage_of
 from moran_pipeline.model.parameters import (
@@ -22,10 +21,9 @@ from moran_pipeline.model.parameters import (
     uses_advantage,
 )
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
-from moran_pipeline.model.states import even_state
 from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.numerals import read_argument, read_integer
-from moran_pipeline.wording import is_sequence, quoted
+from moran_pipeline.wording import is_sequence
 
 T = TypeVar("T")
 
@@ -259,19 +257,6 @@ class Model:
 def allele_index(allele: Any, alleles: int) -> int:
     """Return the index from 0 of an allele that a user numbers from 1."""
     return read_argument("allele", read_integer, allele, 1, alleles) - 1
-
-
-def read_start(start: Any, model: Model) -> Integers:
-    """Return the counts from which a run starts. By default they are as equal as can be."""
-    if start is None:
-        return even_state(model.n, model.alleles)
-    needed = f"start: {model.alleles} counts that sum to n={model.n} are needed"
-    if not is_sequence(start):
-        raise InputError(f"{needed}, not {quoted(start)}")
-    counts = [read_argument("start", read_integer, count, 0, model.n) for count in start]
-    if len(counts) != model.alleles or sum(counts) != model.n:
-        raise InputError(f"{needed}, not {len(counts)} that sum to {sum(counts)}")
-    return np.array(counts)
 
 
 def require_model(model: Any) -> Model:

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails, InitErrorDetails
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.parameters import canonical_key
-from moran_pipeline.numerals import read_number
+from moran_pipeline.numerals import read_list, read_number
 from moran_pipeline.wording import is_sequence, quoted
 
 Place = tuple[str | int, ...]
@@ -99,7 +99,7 @@ def _read_list(value: Any) -> list[Any]:
 
 def as_list(value: Any) -> list[Any]:
     """Return a list that may be written as its one entry."""
-    return list(value) if is_sequence(value) else [value]
+    return read_list(value) if is_sequence(value) else [value]
 
 
 Number = Annotated[float, BeforeValidator(read_number)]

@@ -1,5 +1,7 @@
 """The law of a sample and the law in time, against their definitions in 150 digits."""
 
+from itertools import count
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -92,6 +94,46 @@ def test_stepping_agrees_with_squaring(model, monkeypatch):
     assert stepped[1] == squared[1]
 
 
+BEFORE = mp.Model("II", 4, alpha=[1, 2, 0.5], fitness=[1, 3, 2])
+AFTER = mp.Model("I+III", 4, alpha=0.3, fitness=[4, 1, 1])
+
+
+def after_the_change(updates):
+    """Mix the laws from each state, in the proportions of the stationary law before."""
+    chain = chain_of(AFTER)
+    found = dict.fromkeys(chain.states, 0)
+    for start, weight in reference.stationary(chain_of(BEFORE)).items():
+        for state, probability in derived.after(chain, start, updates).items():
+            found[state] += weight * probability
+    return found
+
+
+@pytest.mark.parametrize("squared_states", [0, time.MAX_SQUARED_STATES])
+def test_start_from_a_law(squared_states, monkeypatch):
+    monkeypatch.setattr(time, "MAX_SQUARED_STATES", squared_states)
+    start = mp.stationary(BEFORE)
+    for law in mp.transient(AFTER, [0, 3], start=start):
+        assert_law(law, after_the_change(law.updates), 1e-11)
+    target = reference.stationary(chain_of(AFTER))
+    distance = float(derived.distance(after_the_change(3), target))
+    assert mp.mixing_time(AFTER, start, distance + 1e-6) == 3
+    assert mp.mixing_time(AFTER, start, distance - 1e-6) == 4
+
+
+def test_run_starts_from_a_draw_of_the_law():
+    founders = mp.stationary(mp.Model("neutral", 50, alpha=[1, 3])).sample(2)
+    model = MODEL.replace(n=2)
+    firsts = [mp.simulate(model, 1, seed, start=founders).states[0, 0] for seed in range(1000)]
+    assert np.bincount(firsts) / 1000 == pytest.approx(betabinom(2, 1, 3).pmf(range(3)), abs=0.05)
+
+
+def test_law_in_time_names_its_start():
+    earlier = mp.transient(MODEL.replace(epsilon=0), 7, start=[0, 30])
+    assert "after 7 updates from [0, 30]" in repr(earlier)
+    later = mp.transient(MODEL, 1, start=earlier).sample(5)
+    assert "after 1 update from the law at epsilon=0 after 7 updates" in repr(later)
+
+
 def test_any_time_is_reached():
     late = mp.transient(MODEL, 10**200, start=[0, 30])
     np.testing.assert_allclose(late.probability, mp.stationary(MODEL).probability, rtol=1e-11)
@@ -122,6 +164,13 @@ def test_what_needs_equilibrium_is_refused_and_the_rest_works(law):
         (lambda: mp.stationary(MODEL).sample(31), "size: a whole number from 1 to 30"),
         (lambda: mp.transient(MODEL, -1), "updates: a whole number"),
         (lambda: mp.transient(MODEL, 5, start=[1, 2]), "sum to n=30"),
+        (lambda: mp.transient(MODEL, 5, start=mp.marginals(MODEL)), "give a Law"),
+        (lambda: mp.transient(MODEL, 5, start=mp.stationary(BEFORE)), "not one of n=4 with 3"),
+        (lambda: mp.transient(MODEL.replace(n=9), 5, start=mp.stationary(MODEL)), r"sample\(9\)"),
+        (lambda: mp.transient(MODEL, range(10**9)), "updates: the list is past the limit"),
+        (lambda: mp.transient(MODEL.replace(n=10**7), range(10**6)), "give fewer times"),
+        (lambda: MODEL.replace(alpha=count(1)), "alpha: the list is past the limit"),
+        (lambda: mp.sweep(scheme="I", n=range(2, 10**9), u=0.1, epsilon=0), "n: the list is past"),
         (lambda: mp.mixing_time(MODEL, distance=0), "distance: a number from 1e-9"),
         (lambda: mp.transient(MODEL.replace(n=10**5), 10**9), "limited to 333,332 updates"),
         (lambda: mp.mixing_time(MODEL.replace(n=10**5), [0, 10**5]), "limited to 333,332 updates"),
