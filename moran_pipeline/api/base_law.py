@@ -154,13 +154,30 @@ class BaseLaw:
     @property
     def _qualifier(self) -> str:
         """What sets the law apart from the population's stationary one, as in `sample of 20`."""
-        return ""
+        return f"sample of {self.size:,}" if self.size < self.model.n else ""
 
     def _check_measures(self, measures: Sequence[Measure]) -> None:
         """Refuse measures that this law cannot give."""
+        for entry in measures:
+            if not (isinstance(entry, OwnMeasure) or entry.group in DEFAULT_GROUPS):
+                self._require_equilibrium(f"`{entry.name}`")
 
     def _check_figure(self, keys: dict[str, Any]) -> None:
         """Refuse keys of a figure that do not suit this law, and set those that it needs."""
+        if keys.get("overlay"):
+            self._require_equilibrium("an overlay")
+        if self._qualifier and str(keys.get("kind")).lower() == "simplex":
+            keys.setdefault("currents", False)
+            if keys["currents"]:
+                self._require_equilibrium("the current")
+
+    def _require_equilibrium(self, subject: str) -> None:
+        if self._qualifier:
+            function = "stationary" if self.laws.extent == "joint" else "marginals"
+            raise InputError(
+                f"{subject} belongs to a whole population at equilibrium, and this law is not one "
+                f"({self._qualifier}); take it from `mp.{function}(law.model)`"
+            )
 
     def _evaluate(self, measures: Iterable[Measure], laws: Laws) -> dict[str, Any]:
         columns: dict[str, Any] = {}

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.errors import InputError
 from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.solving import METHODS, named_method, stationary_laws
 from moran_pipeline.laws.workload import Workload
@@ -18,10 +17,8 @@ from moran_pipeline.measures.budget import (
     naming_failure,
 )
 from moran_pipeline.measures.declaration import (
-    DEFAULT_GROUPS,
     Measure,
 )
-from moran_pipeline.measures.own import OwnMeasure
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
 from moran_pipeline.numerals import read_argument, read_integer
@@ -139,34 +136,15 @@ class Law(BaseLaw):
 
     @property
     def _qualifier(self) -> str:
-        parts = []
-        if self.size < self.model.n:
-            parts.append(f"sample of {self.size:,}")
-        if self.updates is not None:
-            parts.append(f"after {counted(self.updates, 'update')} from {self._start}")
-        return " ".join(parts)
+        if self.updates is None:
+            return super()._qualifier
+        time = f"after {counted(self.updates, 'update')} from {self._start}"
+        return f"{super()._qualifier} {time}".lstrip()
 
     def _check_measures(self, measures: Sequence[Measure]) -> None:
-        for entry in measures:
-            if not (isinstance(entry, OwnMeasure) or entry.group in DEFAULT_GROUPS):
-                self._require_equilibrium(f"`{entry.name}`")
+        super()._check_measures(measures)
         if not self._qualifier:
             check_model(self.model.block, measures, METHODS[self.method])
-
-    def _check_figure(self, keys: dict[str, Any]) -> None:
-        if keys.get("overlay"):
-            self._require_equilibrium("an overlay")
-        if self._qualifier and str(keys.get("kind")).lower() == "simplex":
-            keys.setdefault("currents", False)
-            if keys["currents"]:
-                self._require_equilibrium("the current")
-
-    def _require_equilibrium(self, subject: str) -> None:
-        if self._qualifier:
-            raise InputError(
-                f"{subject} belongs to a whole population at equilibrium, and this law is not one "
-                f"({self._qualifier}); take it from `mp.stationary(law.model)`"
-            )
 
     def __repr__(self) -> str:
         subject = f"{self.model}, {self._qualifier}" if self._qualifier else self.model

@@ -1,16 +1,12 @@
 """The law of each allele's count, for models with too many states to list."""
 
-from typing import TYPE_CHECKING
-
 from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.model.model import Model, model_of, require_model
-
-if TYPE_CHECKING:
-    pass
+from moran_pipeline.numerals import read_argument, read_integer
 
 
 class Marginals(BaseLaw):
@@ -20,6 +16,8 @@ class Marginals(BaseLaw):
     ----------
     model : Model
         The population.
+    size : int
+        The number of individuals that are counted: n, or the size of the sample.
     method : str
         The costliest method that went into it: `birth_death`, `series`, `elimination` or
         `iteration`.
@@ -32,8 +30,36 @@ class Marginals(BaseLaw):
     'series'
     """
 
+    def sample(self, size: int) -> "Marginals":
+        """Return the law of each allele's count among individuals drawn without replacement.
+
+        Parameters
+        ----------
+        size : int
+            How many are drawn, from 1 to all.
+
+        Returns
+        -------
+        Marginals
+            Their divergence is measured from a sample of the neutral population.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> model = mp.Model("neutral", 1000, alpha_total=1, alleles=20)
+        >>> mp.marginals(model).sample(1).marginal(allele=7).round(12)
+        array([0.95, 0.05])
+        """
+        from moran_pipeline.laws.sampling import sample_marginals
+
+        size = read_argument("size", read_integer, size, 1, self.size)
+        if size == self.size:
+            return self
+        return Marginals(self.model, sample_marginals(self.laws, size))
+
     def __repr__(self) -> str:
-        return f"<Marginals of {self.model}: {self.model.alleles} alleles by {self.method}>"
+        subject = f"{self.model}, {self._qualifier}" if self._qualifier else self.model
+        return f"<Marginals of {subject}: {self.model.alleles} alleles by {self.method}>"
 
 
 def marginals(model: Model) -> Marginals:

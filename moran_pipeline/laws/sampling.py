@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.laws.baseline import baseline_from
+from moran_pipeline.arrays import Floats, Integers, row_dot
+from moran_pipeline.laws.baseline import baseline_from, baseline_of
 from moran_pipeline.laws.divergences import divergences
+from moran_pipeline.laws.interface import Laws, MarginalLaws
 from moran_pipeline.laws.law_block import Baseline, LawBlock, Origin
 from moran_pipeline.laws.product_form import neutral_laws
-from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.tilt import are_close
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.model.block import ModelBlock
@@ -27,14 +27,15 @@ class _Sample(Origin):
 
 def sample_law(laws: LawBlock, size: int) -> LawBlock:
     """Return the law of a sample from a block of one model, with a sample of its baseline."""
-    sample = _sample_of(laws, size)
+    sample = _sample_of(laws.probability, laws.models, size)
     if laws.models.neutral.all_have(Structure.PRODUCT_FORM):
         # A sample of a neutral product form is the neutral law of its own size, with the same α.
         neutral = neutral_laws(sample.models)
         tilt = sample.log_probability - neutral.log_probability
         baseline = Baseline(neutral.probability, tilt, neutral.mode)
     else:
-        baseline = baseline_from(sample, _sample_of(stationary_laws(laws.models.neutral), size))
+        unselected = _sample_of(baseline_of(laws).probability, laws.models.neutral, size)
+        baseline = baseline_from(sample, unselected)
     # Sampling is linear, so π − π0 is sampled too where it is too small to survive subtraction.
     if are_close(sample.probability, baseline.probability)[0]:
         difference = _sampled(divergences(laws).difference[0], laws.models, size)
@@ -45,8 +46,27 @@ def sample_law(laws: LawBlock, size: int) -> LawBlock:
     return replace(sample, baseline=baseline)
 
 
-def _sample_of(laws: LawBlock, size: int) -> LawBlock:
-    probability = _sampled(laws.probability[0], laws.models, size)
+def sample_marginals(laws: Laws, size: int) -> MarginalLaws:
+    """Return the marginals of a sample from one model. Each needs only its allele's own law."""
+    # Alleles that are alike share one law.
+    samples = {own: sample_law(own, size) for own in dict.fromkeys(laws.by_allele)}
+    by_allele = [samples[own] for own in laws.by_allele]
+    covariance = _sample_covariance(laws, size)
+    return MarginalLaws(_resized(laws.models, size), _Sample(), by_allele, covariance[None])
+
+
+def _sample_covariance(laws: Laws, size: int) -> Floats:
+    """Scale the population's covariances, and add those of drawing from its mean counts."""
+    n = laws.models.n
+    k = np.arange(n + 1.0)
+    means = np.concatenate([row_dot(law, k) for law in laws.marginals]) / n
+    of_one_draw = np.diag(means) - np.outer(means, means)
+    of_population = laws.covariance[0] * (size - 1) / n
+    return np.asarray(size / (n - 1) * (of_population + (n - size) * of_one_draw))
+
+
+def _sample_of(law: Floats, model: ModelBlock, size: int) -> LawBlock:
+    probability = _sampled(law[0], model, size)
     with np.errstate(divide="ignore"):
         logarithm = np.log(probability)
     # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
@@ -54,7 +74,7 @@ def _sample_of(laws: LawBlock, size: int) -> LawBlock:
     rest = np.delete(probability, mode).sum()
     if rest < 0.5:
         logarithm[0, mode] = np.log1p(-rest)
-    return LawBlock(_resized(laws.models, size), _Sample(), logarithm, probability)
+    return LawBlock(_resized(model, size), _Sample(), logarithm, probability)
 
 
 def _resized(model: ModelBlock, size: int) -> ModelBlock:

@@ -9,6 +9,7 @@ from scipy.stats import betabinom
 import moran_pipeline as mp
 from moran_pipeline.laws.lumping import lumped_sizes
 from tests import reference
+from tests.reference import derived
 from tests.reference.measures import marginal
 from tests.strategies import ALPHAS, SCHEMES, magnitudes, vectors
 from tests.tolerances import assert_as_promised, only, without
@@ -60,6 +61,25 @@ def test_every_measure_is_that_of_the_joint_law(scheme):
     found, joint = mp.marginals(model).summary(), mp.stationary(model).summary(MEASURES)
     assert joint.keys() - found.keys() == JOINT_ONLY
     assert_as_promised(found, without(joint, *JOINT_ONLY))
+
+
+@pytest.mark.parametrize("scheme", ["I+II", "III"])
+@pytest.mark.parametrize("fitness", [[3, 1], [2, 1, 0.5, 1]])
+def test_sample_is_that_of_the_joint_law(scheme, fitness):
+    model = mp.Model(scheme, 4, alpha=[0.3, 2, 0.7, 2][: len(fitness)], fitness=fitness)
+    chain = reference.Chain(**model.parameters, number=reference.real)
+    law, neutral = (derived.sample(reference.stationary(c), 3) for c in (chain, chain.neutral()))
+    sample = mp.marginals(model).sample(3)
+    for i in range(model.alleles):
+        np.testing.assert_allclose(sample.marginal(i + 1), np.array(marginal(law, i), float), 1e-11)
+    assert_as_promised(sample.summary(), without(reference.summary(law, neutral), *JOINT_ONLY))
+
+
+def test_sample_refuses_what_needs_the_whole_population():
+    sample = mp.marginals(mp.Model("III", 500, alpha=1, epsilon=0.1, alleles=30)).sample(20)
+    with pytest.raises(mp.InputError, match=r"sample of 20.*`mp.marginals"):
+        sample.summary("fixation_probability")
+    assert sample.plot(allele=2).lines[0].get_ydata().tolist() == sample.marginal(2).tolist()
 
 
 def test_series_keeps_the_tails_of_a_large_population():
