@@ -23,6 +23,7 @@ grid:
   # A range includes its stop. Another form is {start: 0.001, stop: 1, num: 31, scale: log}.
   epsilon: {start: 0, stop: 0.2, step: 0.02}
 
+# summary_figures: false    # leaves out the two figures that every sweep gets
 # figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres
 
 # Kinds: distribution, line, heatmap, ranking, simplex.

@@ -23,7 +23,7 @@ def plan_command(plan: Plan) -> None:
     if sweep.references:
         lines["reference"] = ", ".join(sweep.references)
     lines["measures"] = ", ".join(json.loads(sweep.config)["measures"])
-    lines["figures"] = ", ".join(sweep.figures)
+    lines["figures"] = ", ".join(sweep.figures) or "none"
     print(headline(plan))
     print(aligned(lines | _work(plan, status)))
     for note in filter(None, [note_on_failures(plan.contents), note_on_previous(plan.folder)]):

@@ -36,7 +36,7 @@ def check_figures(
     if "style" in defaults:
         defaults["style"] = _style(defaults["style"], inputs, findings, _DEFAULTS)
     entries: dict[str, FigureEntry] = dict(config.figures)
-    if source:
+    if source and config.summary_figures:
         entries |= summary_figures(source)
     for name, entry in entries.items():
         place: Place = ("figures", name) if name in config.figures else _DEFAULTS
@@ -108,7 +108,9 @@ def written_figures(
     defaults = config.figure_defaults.model_dump(mode="json", exclude_none=True)
     if is_style_file(defaults.get("style", "")):
         defaults["style"] = inputs.add(defaults["style"])
-    keys = {"figure_defaults": defaults} if defaults else {}
+    keys: dict[str, Any] = {"figure_defaults": defaults} if defaults else {}
+    if not config.summary_figures:
+        keys["summary_figures"] = False
     return keys | {"figures": {name: figures[name] for name in config.figures}}
 
 

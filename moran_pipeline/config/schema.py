@@ -49,6 +49,10 @@ from moran_pipeline.wording import is_sequence
 NAME_CHARACTERS = r"\w .,+=()\u0300-\u036f-"
 _NAME = re.compile(rf"(?![. ])[{NAME_CHARACTERS}]{{1,100}}(?<! )")
 _PATH = re.compile(r"[^{}<>\x00-\x1f]+")
+_TOP_LEVEL_KEYS = (
+    *("name", "outdir", "advantage", "measures", "reference", "joint", "keep_points"),
+    *("summary_figures", "figure_defaults", "figures"),
+)
 
 
 def _check_name(name: str) -> str:
@@ -62,7 +66,7 @@ def _check_name(name: str) -> str:
 
 def _check_figure_name(name: str) -> str:
     if name.lower() in RESERVED_NAMES:
-        raise InputError(f"the name `{name}` is reserved for a figure that every sweep gets")
+        raise InputError(f"the name `{name}` is reserved for a summary figure; choose another")
     return _check_name(name)
 
 
@@ -86,8 +90,7 @@ class _GridKeys(Section):
     __pydantic_extra__: dict[str, axis_type("alpha_1")]  # type: ignore[valid-type]
 
     misplaced: ClassVar = OTHER_NAMES | dict.fromkeys(
-        ("name", "outdir", "advantage", "measures", "reference", "joint", "keep_points", "figures"),
-        "it belongs at the top level, not under `grid`",
+        _TOP_LEVEL_KEYS, "it belongs at the top level, not under `grid`"
     )
 
     @classmethod
@@ -180,6 +183,7 @@ class SweepConfig(Section):
         None, description="The axes, or a list of grids. Give this or `points`."
     )
     points: Text | None = Field(None, description="A table of points, relative to this file.")
+    summary_figures: bool = Field(True, description="Whether to draw the two summary figures.")
     figure_defaults: Annotated[FigureDefaults, _EMPTY_AS_NO_KEYS] = Field(
         default_factory=lambda: FigureDefaults.model_validate({}),
         description="Keys for every figure that can take them.",

@@ -22,7 +22,7 @@ class Sweep:
 
     `source` names the configuration in messages. `needs` is the most that is computed of a point.
     `config` is the resolved configuration as JSON text, without `figures`, `name` and `outdir`.
-    `figures` holds resolved entries, the two summary figures included.
+    `figures` holds resolved entries, any summary figures included.
     `inputs` are the files that repeat the sweep, by their paths from the configuration's folder.
     `originals` are the user's files of which those are copies.
     """
