@@ -15,12 +15,12 @@ from moran_pipeline.model.parameters import (
     AXIS_NAMES,
     CONSTANTS,
     FORMS,
-    MIN_ALLELES,
     Kind,
     allele_of,
     choice_of_forms,
     clashing_forms,
     form_of,
+    gap_among_alleles,
     kind_of,
     parameter_of,
     uses_advantage,
@@ -64,18 +64,12 @@ def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
             yield given[-1], f"{listed} each set {kind}; give one"
             continue
         for group in groups.values():
-            if absent := _absent_alleles(group):
-                yield group[-1], f"give one for every allele; {', '.join(absent)} is missing"
-
-
-def _absent_alleles(group: list[str]) -> list[str]:
-    """Return the gaps, quoted, among axes such as `alpha_1` and `alpha_3`."""
-    last = group[-1]
-    if last in AXES:
-        return []
-    alleles = max(MIN_ALLELES, int(allele_of(last)))
-    needed = [f"{form_of(last)}_{i + 1}" for i in range(alleles)]
-    return [f"`{name}`" for name in needed if name not in group]
+            last = group[-1]
+            if last in AXES:
+                continue
+            alleles = [int(allele_of(name)) for name in group]
+            if cause := gap_among_alleles(form_of(last), alleles):
+                yield last, cause
 
 
 def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:

@@ -1,6 +1,7 @@
 """One Moran model, checked when it is made."""
 
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -8,21 +9,25 @@ import numpy as np
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.block import ModelBlock, advantage_of
 from moran_pipeline.model.parameters import (
+    AXIS_NAMES,
     CONSTANTS,
     FORMS,
     PARAMETERS,
     PER_ALLELE,
     STAGE_FORMS,
     Kind,
+    allele_of,
     choice_of_forms,
     clashing_forms,
+    form_of,
+    gap_among_alleles,
     kind_of,
     read_n,
     uses_advantage,
 )
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
 from moran_pipeline.model.validity import agreed_alleles, faults
-from moran_pipeline.numerals import read_argument, read_integer
+from moran_pipeline.numerals import read_argument, read_integer, read_number
 from moran_pipeline.wording import is_sequence
 
 T = TypeVar("T")
@@ -82,6 +87,8 @@ class Model:
     advantage : sequence of float or {"first", "linear"}, optional
         Each allele's share of ε: 1, 0, …, 0 for "first", which is the default, and evenly from 1
         down to 0 for "linear".
+    **by_allele : float
+        A vector's entries one by one, as a table's columns give them: `alpha_1=0.5, alpha_2=20`.
 
     Raises
     ------
@@ -129,8 +136,11 @@ class Model:
         fitness_death: Iterable[float] | None = None,
         alleles: int | None = None,
         advantage: str | Iterable[float] | None = None,
+        **by_allele: float | None,
     ) -> None:
-        written = {name: value for name, value in locals().items() if value is not None}
+        arguments = {name: value for name, value in locals().items() if name in PARAMETERS}
+        arguments = _with_vectors(arguments | by_allele)
+        written = {name: value for name, value in arguments.items() if value is not None}
         if scheme is None and written.keys().isdisjoint(STAGE_FORMS):
             raise InputError("`scheme` is needed, unless selection is given for each stage")
         scheme = read_scheme(written.get("scheme", DEFAULT_SCHEME))
@@ -166,7 +176,8 @@ class Model:
         ----------
         **changes
             Arguments of `Model`. A new form of mutation or selection takes the old one's place,
-            and a form for one stage leaves the other stages as they are. None removes an argument.
+            and a form for one stage leaves the other stages as they are. `alpha_2` changes one
+            allele's entry, and None removes an argument.
 
         Returns
         -------
@@ -179,9 +190,7 @@ class Model:
         >>> mp.Model("I", 100, alpha=2, epsilon=0.1).replace(scheme="III", n_epsilon=5)
         Model(scheme='III', n=100, alpha=[2.0, 2.0], n_epsilon=5.0)
         """
-        for name in changes:
-            if name not in PARAMETERS:
-                raise InputError(f"unknown parameter `{name}`; {did_you_mean(name, PARAMETERS)}")
+        changes = _with_vectors(changes, self)
         new = {name: value for name, value in changes.items() if value is not None}
         old = self.parameters
         if self._block.selection and any(name in STAGE_FORMS for name in new):
@@ -273,6 +282,30 @@ def model_of(block: ModelBlock) -> Model:
     model._block = block
     model._advantage_form = "linear" if is_linear else None
     return model
+
+
+def _with_vectors(arguments: Mapping[str, Any], old: Model | None = None) -> dict[str, Any]:
+    """Join arguments such as `alpha_1` into vectors. An `old` model has the entries not given."""
+    joined = {}
+    entries: dict[str, dict[int, float]] = defaultdict(dict)
+    for name, value in arguments.items():
+        if name in PARAMETERS:
+            joined[name] = value
+        elif name not in AXIS_NAMES:
+            raise InputError(f"unknown parameter `{name}`; {did_you_mean(name, PARAMETERS)}")
+        elif value is not None:
+            entries[form_of(name)][int(allele_of(name))] = read_argument(name, read_number, value)
+    for form, given in entries.items():
+        if joined.get(form) is not None:
+            raise InputError(
+                f"`{form}` and `{form}_{min(given)}` each set {kind_of(form)}; give one"
+            )
+        vector = dict(enumerate(getattr(old, form), 1)) if old else {}
+        vector |= given
+        if cause := gap_among_alleles(form, vector):
+            raise InputError(f"{form}: {cause}")
+        joined[form] = [vector[allele] for allele in sorted(vector)]
+    return joined
 
 
 def _given_forms(kind: Kind, written: Collection[str]) -> list[str]:

@@ -258,6 +258,16 @@ def clashing_forms(names: Collection[str]) -> list[str]:
     return [name for name, stage in zip(names, stages, strict=True) if stages.count(stage) > 1]
 
 
+def gap_among_alleles(form: str, alleles: Collection[int]) -> str | None:
+    """Return a refusal if axes such as `alpha_1` and `alpha_3` leave out some allele."""
+    last = max(MIN_ALLELES, *alleles)
+    absent = [f"`{form}_{i}`" for i in range(1, last + 1) if i not in alleles]
+    if not absent:
+        return None
+    verb = "is" if len(absent) == 1 else "are"
+    return f"give one for every allele; {', '.join(absent)} {verb} missing"
+
+
 def uses_advantage(names: Iterable[str]) -> bool:
     """Whether any of these forms or axes scales `advantage`."""
     return any(parameter_of(name).scales_advantage for name in names)

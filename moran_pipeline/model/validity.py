@@ -67,7 +67,14 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
     form = next(name for name in models.given if name in FORMS["mutation"])
     given = models.given[form]
     yield rule(f"{form} must be positive", given < 0)
-    yield rule(f"{form} must be positive: {_WITHOUT_MUTATION}", given == 0)
+    is_zero = given == 0
+    yield rule(f"{form} must be positive: {_WITHOUT_MUTATION}", is_zero.all(axis=1, keepdims=True))
+    for allele in np.flatnonzero(is_zero.any(axis=0)):
+        yield rule(
+            f"{form} must be positive for every allele: nothing mutates to allele {allele + 1}, "
+            "so in the long run it is lost; give it a small value, such as 1e-15",
+            is_zero[:, [allele]],
+        )
     if form == "u":
         yield rule(
             f"Σu, the sum of u over all {models.alleles} alleles, must be below 1",

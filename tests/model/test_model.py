@@ -24,6 +24,13 @@ def test_three_forms_of_selection():
     assert mp.Model("neutral", 20, alpha=1, alleles=4).fitness == (1, 1, 1, 1)
 
 
+def test_vector_may_be_given_entry_by_entry():
+    model = mp.Model("I", 10, alpha_2=2, alpha_1=1, fitness_1=3, fitness_2=4)
+    assert model == mp.Model("I", 10, alpha=[1, 2], fitness=[3, 4])
+    assert model.replace(alpha_2=5) == mp.Model("I", 10, alpha=[1, 5], fitness=[3, 4])
+    assert model.replace(alpha_3=5, fitness_3=6).fitness == (3, 4, 6)
+
+
 def test_models_are_values():
     model = mp.Model(**BASE)
     same = mp.Model("Scheme I", np.int64(11), alpha=(2.0, 2), epsilon="1e-1")
@@ -52,6 +59,13 @@ def test_the_limits_themselves_are_allowed(changes):
         ({"n": 10**400}, "finite"),
         ({"n": 10**7 + 1}, "from 2 to 10,000,000"),
         ({"alpha": -1}, "alpha must be positive"),
+        ({"alpha": [0, 0]}, "no unique stationary law"),
+        ({"alpha": None, "u": [0, 0.01]}, "allele 1, so in the long run it is lost"),
+        ({"alpha": [1, 2, 0]}, "nothing mutates to allele 3"),
+        ({"alpha": None, "alpha_1": 1}, "`alpha_2` is missing"),
+        ({"alpha": None, "alpha_1": 1, "alpha_4": 1}, "`alpha_2`, `alpha_3` are missing"),
+        ({"alpha_2": 1}, "`alpha` and `alpha_2` each set mutation"),
+        ({"alpah": 1}, "did you mean `alpha`"),
         ({"alpha": 1e-21}, "1e-20 to 1e12"),
         ({"alpha": [1]}, "1 allele; the limits are 2 to 64"),
         ({"alpha": [[1, 1]]}, "a number is needed, not a list"),
