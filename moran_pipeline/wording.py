@@ -14,6 +14,11 @@ def is_sequence(value: Any) -> bool:
     )
 
 
+def unwrapped(value: Any) -> Any:
+    """Return the plain value in a NumPy scalar or a 0-d array, such as `dataset.scheme[0]`."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
 def quoted(value: Any) -> str:
     """Quote a piece of input in a message, briefly."""
     if value is None or (isinstance(value, str) and not value.strip()):

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -14,6 +15,7 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import memory_refusal
+from moran_pipeline.model.parameters import PER_ALLELE
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.cell_table import describe_failures
 from moran_pipeline.sweeps.datasets import make_dataset, with_labels
@@ -61,6 +63,7 @@ def sweep(
     **axes
         `scheme`, `n`, a form of mutation and one of selection, written as under `grid` in a
         configuration: a value, a range such as `{"start": 0, "stop": 1, "num": 5}`, or a list.
+        A coordinate of another sweep's Dataset is such a list.
 
     Returns
     -------
@@ -74,7 +77,7 @@ def sweep(
     >>> dataset.mean_count.sel(scheme="I", epsilon=0.1, allele=1).round(4).item()
     81.6661
     """
-    axes = {name: values for name, values in axes.items() if values is not None}
+    axes = {name: _as_axis(values) for name, values in axes.items() if values is not None}
     if is_sequence(alleles) or isinstance(alleles, Mapping):
         axes["alleles"] = alleles
         alleles = None
@@ -111,3 +114,13 @@ def sweep(
     rows = slice(None) if resolved.distinct_rows is None else resolved.distinct_rows
     values = {entry.name: cells.with_nan(entry.name)[rows] for entry in resolved.measures}
     return with_labels(make_dataset(resolved, values, len(cells.failures)), resolved.points)
+
+
+def _as_axis(values: Any) -> Any:
+    """Return a Dataset's coordinate as a list, in which a label such as `0.5, 20` is a vector."""
+    if not isinstance(values, xr.DataArray):
+        return values
+    entries = np.atleast_1d(values).tolist()
+    if values.name in PER_ALLELE and values.dtype.kind in "OU":
+        return [label.split(",") for label in entries]
+    return entries

@@ -23,7 +23,7 @@ from moran_pipeline.model.schemes import read_scheme
 from moran_pipeline.numerals import read_number
 from moran_pipeline.sweeps.matching import distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points
-from moran_pipeline.wording import format_parameters, format_value
+from moran_pipeline.wording import format_parameters, format_value, unwrapped
 
 
 def find_row(points: Points, column: Callable[[str], Values], parameters: Mapping[str, Any]) -> int:
@@ -33,7 +33,7 @@ def find_row(points: Points, column: Callable[[str], Values], parameters: Mappin
     """
     matches = np.ones(len(points), dtype=bool)
     for key, value in parameters.items():
-        matches &= _rows_with(points, column, key, value)
+        matches &= _rows_with(points, column, key, unwrapped(value))
     rows = np.flatnonzero(matches)
     if not len(rows):
         raise InputError(f"no one point has all of {format_parameters(parameters)}")

@@ -20,7 +20,7 @@ from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.errors import InputError
 from moran_pipeline.store.stored import StoredSweep
-from moran_pipeline.sweeps.datasets import point_coordinates
+from moran_pipeline.sweeps.datasets import point_coordinates, with_labels
 from moran_pipeline.sweeps.points import point_ids
 from moran_pipeline.version import check_format
 from moran_pipeline.wording import aligned, counted
@@ -74,9 +74,10 @@ class Results:
 
     @cached_property
     def dataset(self) -> xr.Dataset:
-        """All groups of measures in one Dataset, held in memory."""
+        """All groups of measures in one Dataset, with a table's labels, held in memory."""
         parts = [_read_dataset(path, file) for path, file in self._files.items()]
-        return xr.merge(parts, compat="override", join="exact", combine_attrs="override")
+        merged = xr.merge(parts, compat="override", join="exact", combine_attrs="override")
+        return with_labels(merged, self.stored.points)
 
     @cached_property
     def failures(self) -> pd.DataFrame:
@@ -188,9 +189,10 @@ class Results:
         stacked = np.array([values.get(row, missing) for row in range(len(points))])
         added = [f"dim_{i}" for i in range(len(shape))]
         name = getattr(function, "__name__", "")
+        labelled = with_labels(xr.Dataset(coords=point_coordinates(points)), points)
         return xr.DataArray(
             stacked.reshape(points.shape + shape),
-            point_coordinates(points),
+            labelled.coords,
             (*points.sizes, *added),
             name if name.isidentifier() else None,
         )

@@ -1,6 +1,5 @@
 """Which of a table's columns are parameters and which are labels, and what is wrong with them."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from string import digits
 
@@ -28,7 +27,16 @@ class Header:
 
     def __init__(self, sheet: Sheet) -> None:
         self.titles = _with_row_names(sheet)
-        positions = {canonical_key(title): i for i, title in enumerate(self.titles) if title}
+        positions: dict[str, int] = {}
+        self._given_twice: list[str] = []
+        for position, title in enumerate(self.titles):
+            if not title:
+                continue
+            name = canonical_key(title)
+            first = positions.setdefault(name, position)
+            # An index that was kept as a column too only repeats that column.
+            if first != position and sheet.column(first) != sheet.column(position):
+                self._given_twice.append(name)
         axis_names = [name for name in positions if name in AXIS_NAMES]
         self.parameters: dict[str, int] = {}
         self.labels: dict[str, int] = {}
@@ -40,10 +48,8 @@ class Header:
 
     def faults(self, measures: Sequence[Measure]) -> Iterator[str]:
         """Yield every reason to refuse the header, in a sweep of these measures."""
-        counts = Counter(canonical_key(title) for title in self.titles if title)
-        for name, count in counts.items():
-            if count > 1:
-                yield f"the column `{name}` is given twice"
+        for name in self._given_twice:
+            yield f"the column `{name}` is given twice, with different cells; keep one"
         for kind, needed in missing_kinds(self.parameters).items():
             yield f"a column is needed for {needed}{self._hint(kind)}"
         for _, cause in form_faults(self.parameters):

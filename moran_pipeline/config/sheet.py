@@ -7,8 +7,8 @@ from moran_pipeline.wording import is_sequence
 if TYPE_CHECKING:
     import pandas as pd
 
-# What messages call a DataFrame.
-_FRAME = "points"
+# A DataFrame has no lines, so its header is on none.
+_NO_LINE = 0
 
 
 class Row(NamedTuple):
@@ -36,16 +36,16 @@ class Sheet(NamedTuple):
 
     def locate(self, line: int) -> str:
         """Return how a message about one line begins."""
-        return self.source if self.source == _FRAME else f"{self.source}:{line}"
+        return self.source if self.header.line == _NO_LINE else f"{self.source}:{line}"
 
 
 def sheet_of_frame(frame: "pd.DataFrame") -> Sheet:
     """Return a DataFrame as the table that it stands for. Its rows are numbered from 1."""
-    frame = frame.reset_index(drop=not any(frame.index.names))
+    frame = frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True)
     records = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
     rows = [Row(line, list(map(_cell_text, record))) for line, record in enumerate(records, 1)]
-    header = Row(0, list(map(str, frame.columns)))
-    return Sheet(_FRAME, ",", header, rows, [])
+    header = Row(_NO_LINE, list(map(str, frame.columns)))
+    return Sheet("points", ",", header, rows, [])
 
 
 def _cell_text(value: Any) -> str:

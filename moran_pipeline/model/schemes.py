@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from moran_pipeline.errors import InputError, closest
+from moran_pipeline.wording import unwrapped
 
 
 class Scheme(StrEnum):
@@ -51,6 +52,7 @@ _ZEROS = re.compile(r"(?<=[123])(?:[.,]0*(?:e[+-]?0+)?|e[+-]?0+)(?=\s*(?:\+|$))"
 
 def read_scheme(value: Any) -> Scheme:
     """Return the scheme that a person means by `II`, `2`, `mate choice` or `Scheme II`."""
+    value = unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, str | Real):
         raise InputError(f"a scheme is a name such as I, II, III or combined, not {value!r}")
     scheme = find_scheme(str(value))

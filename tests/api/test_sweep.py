@@ -38,6 +38,17 @@ def test_flat_list_as_long_as_a_vector_gets_a_notice():
         assert mp.sweep(scheme="I", n=10, alpha=[0.5, 20], epsilon=0).sizes["alpha"] == 2
 
 
+@pytest.mark.parametrize("part", [{}, {"scheme": 1, "n": 0, "alpha": 0, "fitness": 0}])
+def test_coordinates_of_one_sweep_are_axes_of_another(part):
+    first = mp.sweep(
+        scheme=["I", "II"], n=[5, 9], alpha=[[0.1, 1 / 3], 2], fitness=[[2, 1], [1, 3]]
+    )
+    first = first.isel(part)
+    second = mp.sweep(**{name: first[name] for name in ("scheme", "n", "alpha", "fitness")})
+    xr.testing.assert_equal(second.entropy.squeeze(), first.entropy)
+    assert mp.Model(second.scheme[-1], second.n[0], alpha=1, epsilon=0).scheme == "II"
+
+
 def test_blocks_do_not_mix_their_points():
     epsilons = {"start": -0.5, "stop": 0.5, "num": 401}
     dataset = mp.sweep(scheme="combined", n=200, u=[1e-3, 1e-2, 0.1], epsilon=epsilons)

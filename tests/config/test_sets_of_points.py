@@ -35,6 +35,22 @@ def test_frames_other_columns_are_coordinates_that_can_take_roles():
     assert [label.get_text() for label in ax.get_xticklabels()] == list("abcd")
 
 
+@pytest.mark.parametrize("index", ["site", ["site", "scheme", "n"]])
+def test_index_may_repeat_columns(index):
+    frame = FRAME.assign(site=list("abcd"))
+    found = mp.sweep(points=frame.set_index(index, drop=False))
+    xr.testing.assert_identical(found, mp.sweep(points=frame))
+
+
+def test_stored_table_has_its_labels_as_coordinates(project):
+    FRAME.assign(site=["007", "b", "c", "d"]).to_csv(project.path / "t.csv", index=False)
+    project.configure(None, points="t.csv").run()
+    results = mp.open_results(project.results)
+    for found in (results.dataset, results.apply(lambda law: law.size)):
+        assert found.site.values.tolist() == ["007", "b", "c", "d"]
+    assert results.law(site=results.dataset.site[3]).size == 20
+
+
 def test_alleles_as_an_axis_and_as_a_column():
     keys = {"scheme": "III", "n": 6, "alpha_total": 3, "epsilon": 1}
     grid = mp.sweep(**keys, alleles={"start": 2, "stop": 4, "step": 1}, advantage="linear")

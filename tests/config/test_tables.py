@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import moran_pipeline as mp
 from moran_pipeline import InputError
 from moran_pipeline.config.load import load_sweep
 from tests.project import CHECKOUT
@@ -51,6 +52,7 @@ FRAMES = {
     "label last": FRAME[[*POINTS, "site"]],
     "doubles": FRAME.astype({"n": float}),
     "label as index": FRAME.set_index("site"),
+    "index kept as columns": FRAME.set_index(["site", "n"], drop=False),
     "parameters as index": FRAME.set_index(["scheme", "n"]),
     "all as index but one": FRAME.set_index(["site", "scheme", "n", "alpha"]),
     "two levels": FRAME.set_axis(pd.MultiIndex.from_tuples([("a", 0), ("a", 1), ("b", 0)])),
@@ -118,6 +120,13 @@ def test_commented_rows_are_skipped_and_counted(load, mark, rows):
 def test_hash_belongs_to_labels_that_all_have_one_or_are_quoted(load, rows, labels):
     sweep = load(HEADER + rows)
     assert (columns(sweep)["site"], sweep.notices) == (labels, ())
+
+
+def test_file_named_points_has_lines_like_any_other(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "points").write_text(HEADER + "a,I,1,1,0.1")
+    with pytest.raises(InputError, match=r"^points:2: "):
+        mp.sweep(points="points")
 
 
 def test_comment_cannot_swallow_rows(load):
