@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import sys
 from collections import defaultdict
 
 from moran_pipeline.cli.run_progress import format_seconds, headline
@@ -18,6 +19,8 @@ from moran_pipeline.wording import aligned
 def plan_command(plan: Plan) -> None:
     """Print what a run would do."""
     status, sweep = plan.check_folder(), plan.sweep
+    for hint in sweep.hints:
+        print(f"Note: {hint}", file=sys.stderr)
     lines = sweep.points.outline
     lines.setdefault("alleles", str(sweep.points.alleles))
     if sweep.references:

@@ -21,10 +21,13 @@ from moran_pipeline.model.parameters import (
     clashing_forms,
     form_of,
     gap_among_alleles,
+    is_used,
     kind_of,
+    neutral_value,
     parameter_of,
     uses_advantage,
 )
+from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
@@ -78,6 +81,20 @@ def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
         for fault in faults(models):
             name = next(name for name in points.axes if form_of(name) == fault.form)
             yield name, fault.cause, rows.start + np.flatnonzero(fault.rows)
+
+
+def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Yield the name of each axis that asks for selection which no scheme lets act, and a remark."""
+    schemes = {*points.axes["scheme"].keys, *references}
+    for name, axis in points.axes.items():
+        if is_used(name, schemes) or (axis.values == neutral_value(name)).all():
+            continue
+        stage = parameter_of(name).stage
+        if stage:
+            cause = f"no scheme here selects at {MECHANISMS[stage]}, as `{stage}` and `combined` do"
+        else:
+            cause = "`neutral` is the only scheme here"
+        yield name, f"no point uses `{name}`, since {cause}"
 
 
 def make_points(

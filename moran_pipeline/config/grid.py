@@ -1,7 +1,7 @@
 """From the `grid` section to points that are all valid models."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,15 @@ from moran_pipeline.config.forms import (
     value_faults,
 )
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.parameters import FORMS, MAX_N, PER_ALLELE, Kind, form_of, kind_of
+from moran_pipeline.model.parameters import (
+    FORMS,
+    MAX_N,
+    PER_ALLELE,
+    Kind,
+    form_of,
+    kind_of,
+    neutral_value,
+)
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
 from moran_pipeline.notation.keys import Findings, Place
@@ -81,7 +89,7 @@ def build_grid(
     if refused or len(findings.errors) > errors_before:
         return None
     if not grid.has_several_alleles:
-        _notice_flat_lists(written, grid.alleles, findings, place)
+        _hint_at_flat_lists(written, grid.alleles, findings, place)
     return grid
 
 
@@ -95,7 +103,7 @@ def _without_repeats(axis: Axis, findings: Findings, place: Place) -> Axis:
     return distinct
 
 
-def _notice_flat_lists(
+def _hint_at_flat_lists(
     written: WrittenGrid, alleles: int, findings: Findings, place: Place
 ) -> None:
     """Say how a list of m mutation rates is read, since it may have been meant as one vector."""
@@ -104,7 +112,7 @@ def _notice_flat_lists(
         is_flat = all(isinstance(entry, float) for entry in entries)
         if takes_vectors and is_flat and len(entries) == alleles:
             values = format_value(entries)
-            findings.notice(
+            findings.hint(
                 (*place, name),
                 f"[{values}] is read as {alleles} points, each with one value for every allele; "
                 f"for one point with a value for each allele, write [[{values}]]",
@@ -147,7 +155,7 @@ def join_grids(
 ) -> Points | None:
     """Return the points of several grids as a table, or None after recording every fault."""
     grids = []
-    for index, entries in enumerate(written):
+    for index, entries in enumerate(_with_neutral_selection(written)):
         if grid := build_grid(entries, (), constants, findings, ("grid", index)):
             grids.append(grid)
     if len(grids) < len(written):
@@ -177,6 +185,25 @@ def join_grids(
         return None
     points = make_points(columns, constants, findings, ("grid",))
     return None if points is None else replace(points, is_table=True)
+
+
+def _with_neutral_selection(written: Sequence[WrittenGrid]) -> Iterator[WrittenGrid]:
+    """Yield the grids. A neutral one that gives no selection gets the axes that the others have."""
+    selecting: WrittenGrid = next(filter(_selection_axes, written), {})
+    neutral: dict[str, list[AxisItem]] = {}
+    for name in _selection_axes(selecting):
+        first = selecting[name][0]
+        value = neutral_value(name)
+        neutral[name] = [(value,) * len(first) if isinstance(first, tuple) else value]
+    for entries in written:
+        if entries.get("scheme") == [Scheme.NEUTRAL] and not _selection_axes(entries):
+            yield {**entries, **neutral}
+        else:
+            yield entries
+
+
+def _selection_axes(entries: WrittenGrid) -> list[str]:
+    return [name for name in entries if kind_of(name) == "selection"]
 
 
 def _joined_column(name: str, grids: Sequence[Points]) -> Axis:

@@ -19,11 +19,15 @@ from moran_pipeline.model.parameters import (
     kind_of,
     parameter_of,
 )
+from moran_pipeline.model.schemes import Scheme, find_scheme
 from moran_pipeline.notation.other_tools import OTHER_NAMES
 
 
 class Header:
-    """The position of each parameter by its canonical name, and of each label as it is written."""
+    """The position of each parameter by its canonical name, and of each label as it is written.
+
+    `missing` has the kinds of column that are needed and absent.
+    """
 
     def __init__(self, sheet: Sheet) -> None:
         self.titles = _with_row_names(sheet)
@@ -45,12 +49,22 @@ class Header:
                 self.parameters[name] = position
             else:
                 self.labels[self.titles[position]] = position
+        self.missing = missing_kinds(self.parameters)
+        # A table of the neutral scheme alone needs no selection.
+        self.is_neutral = "selection" in self.missing and self._schemes(sheet) == {Scheme.NEUTRAL}
+        if self.is_neutral:
+            del self.missing["selection"]
+
+    def _schemes(self, sheet: Sheet) -> set[Scheme | None]:
+        if "scheme" not in self.parameters:
+            return set()
+        return set(map(find_scheme, set(sheet.column(self.parameters["scheme"]))))
 
     def faults(self, measures: Sequence[Measure]) -> Iterator[str]:
         """Yield every reason to refuse the header, in a sweep of these measures."""
         for name in self._given_twice:
             yield f"the column `{name}` is given twice, with different cells; keep one"
-        for kind, needed in missing_kinds(self.parameters).items():
+        for kind, needed in self.missing.items():
             yield f"a column is needed for {needed}{self._hint(kind)}"
         for _, cause in form_faults(self.parameters):
             yield cause

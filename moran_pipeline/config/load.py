@@ -10,7 +10,7 @@ from typing import Any
 
 from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
 from moran_pipeline.config.figures import check_figures, written_figures
-from moran_pipeline.config.forms import Constants
+from moran_pipeline.config.forms import Constants, unused_axes
 from moran_pipeline.config.grid import build_grid, join_grids
 from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.limits import within_limits
@@ -104,6 +104,7 @@ def resolve_sweep(
     points = _read_points(config, left_out, measures, inputs, frame, findings)
     needs: Needs = "joint" if config.joint else "marginals"
     if points is not None:
+        _notice_unused_axes(points, config, findings)
         needs, measures = within_limits(points, needs, measures, named, memory, findings)
     _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
@@ -136,6 +137,7 @@ def resolve_sweep(
         files,
         frozenset(inputs.originals),
         tuple(findings.notices),
+        tuple(findings.hints),
     )
 
 
@@ -194,6 +196,11 @@ def _read_points(
     if any((name,) in left_out for name in CONSTANTS):
         return None
     return points
+
+
+def _notice_unused_axes(points: Points, config: SweepConfig, findings: Findings) -> None:
+    for name, remark in unused_axes(points, config.reference):
+        findings.notice(("points",) if config.grid is None else ("grid", name), remark)
 
 
 def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:

@@ -4,6 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,14 +15,20 @@ from moran_pipeline.config.forms import (
     Constants,
     form_faults,
     make_points,
-    missing_kinds,
     value_faults,
 )
 from moran_pipeline.config.header import Header
 from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.measures.declaration import Measure
-from moran_pipeline.model.parameters import AXES, AXIS_NAMES, canonical_key, kind_of
-from moran_pipeline.model.schemes import DEFAULT_SCHEME
+from moran_pipeline.model.parameters import (
+    AXES,
+    AXIS_NAMES,
+    canonical_key,
+    is_used,
+    kind_of,
+    neutral_value,
+)
+from moran_pipeline.model.schemes import DEFAULT_SCHEME, find_scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, expand
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.notation.other_tools import OTHER_NAMES
@@ -29,6 +37,10 @@ from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import counted
 
 _NUMBER_LIKE = re.compile(r"[-+.,0-9eE]*[0-9]")
+# How people, R and pandas leave a cell without a value, in lower case.
+_BLANKS = ("", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "none", "null")
+_NAME_OF_TOTAL = re.compile(r"(.* )?((sub)?totals?|sum|mean|average):?", re.IGNORECASE)
+_MOST_TOTALS_NAMED = 5
 # By the table's delimiter.
 _STRAY_CELL_ADVICE = {
     ",": "; a decimal comma must be a point here, and row names need a comma before the header",
@@ -52,8 +64,10 @@ def build_table(
         return None
 
     sheet, columns = _read_rows(sheet, header, findings)
-    if not sheet.rows or missing_kinds(columns) or any(form_faults(columns)):
+    if not sheet.rows or header.missing or any(form_faults(columns)):
         return None
+    if header.is_neutral:
+        columns["epsilon"] = [0.0] * len(sheet.rows)
     columns.setdefault("scheme", [DEFAULT_SCHEME] * len(sheet.rows))
     axes = {name: expand(name, values) for name, values in columns.items()}
     points = make_points(axes, constants, findings, ("points",))
@@ -75,20 +89,31 @@ def _read_rows(
     """Return the sheet without the rows that cannot be read, and its parameters by column."""
     texts = {name: sheet.column(position) for name, position in header.parameters.items()}
     reader = CellReader(texts, sheet.delimiter)
+    schemes = texts.get("scheme", [DEFAULT_SCHEME] * len(sheet.rows))
     causes = _stray_cells(sheet, header)
-    values = {}
+    columns: dict[str, list[Any]] = {}
     for name, column in texts.items():
-        values[name], refusals = reader.read_column(name, column)
-        for row, text in zip(sheet.rows, column, strict=True):
-            if text in refusals:
+        values, refusals = reader.read_column(name, column)
+        columns[name] = [values.get(text) for text in column]
+        if not refusals:
+            continue
+        for index, (row, text) in enumerate(zip(sheet.rows, column, strict=True)):
+            if text.lower() in _BLANKS and not _needs(schemes[index], name):
+                columns[name][index] = neutral_value(name)
+            elif text in refusals:
                 causes[row.line].append(f"column `{name}`: {refusals[text]}")
     _refuse_rows(sheet, causes, findings)
 
-    sheet = sheet._replace(rows=[row for row in sheet.rows if row.line not in causes])
-    columns = {}
-    for name, position in header.parameters.items():
-        columns[name] = [values[name][text] for text in sheet.column(position)]
-    return sheet, columns
+    is_sound = [row.line not in causes for row in sheet.rows]
+    sheet = sheet._replace(rows=list(compress(sheet.rows, is_sound)))
+    return sheet, {name: list(compress(column, is_sound)) for name, column in columns.items()}
+
+
+@lru_cache
+def _needs(written_scheme: str, name: str) -> bool:
+    """Whether a row of this scheme needs a value in a column."""
+    scheme = find_scheme(written_scheme)
+    return scheme is None or is_used(name, [scheme])
 
 
 def _stray_cells(sheet: Sheet, header: Header) -> defaultdict[int, list[str]]:
@@ -134,6 +159,27 @@ def _remarks(sheet: Sheet, table: Points, header: Header) -> Iterator[str]:
             advice = f"another column already gives {kind_of(name)}"
         if advice and any(map(_NUMBER_LIKE.fullmatch, texts)):
             yield f"the column `{label}` is a label, and no part of the model; {advice}"
+    # Under a column of schemes, a row of totals has none, and is refused.
+    if "scheme" not in header.parameters:
+        for index in _rows_like_totals(table)[:_MOST_TOTALS_NAMED]:
+            yield (
+                f"row {sheet.rows[index].line} looks like a total of other rows, "
+                "and is computed as a model; delete it unless it is meant as one"
+            )
     for name in header.parameters:
         if remark := note_on_rounding(table.axes[name]):
             yield f"column `{name}`: {remark}"
+
+
+def _rows_like_totals(table: Points) -> list[int]:
+    """Return the rows that a label calls a total, and the last if it has the sums of the others."""
+    found = set()
+    for texts in table.labels.values():
+        named = [row for row, text in enumerate(texts) if _NAME_OF_TOTAL.fullmatch(text)]
+        # A word that every row has says nothing about one of them.
+        if len(named) < len(texts):
+            found.update(named)
+    numbers = table.numbers
+    if len(table) > 2 and np.allclose(numbers[:-1].sum(axis=0), numbers[-1], rtol=1e-3, atol=0):
+        found.add(len(table) - 1)
+    return sorted(found)

@@ -273,6 +273,20 @@ def uses_advantage(names: Iterable[str]) -> bool:
     return any(parameter_of(name).scales_advantage for name in names)
 
 
+def is_used(axis_name: str, schemes: Iterable[str]) -> bool:
+    """Whether an axis is part of the model under any of these schemes. Selection may not be."""
+    parameter = parameter_of(axis_name)
+    if parameter.kind != "selection":
+        return True
+    stages = {stage for scheme in schemes for stage in Scheme(scheme).stages}
+    return parameter.stage in stages if parameter.stage else bool(stages)
+
+
+def neutral_value(axis_name: str) -> float:
+    """Return the value at which an axis of selection favours no allele."""
+    return 0.0 if parameter_of(axis_name).scales_advantage else 1.0
+
+
 def choice_of_forms(kind: Kind) -> str:
     """List the forms of a kind in a message."""
     forms = ", ".join(f"`{name}`" for name in FORMS[kind] if name not in STAGE_FORMS)

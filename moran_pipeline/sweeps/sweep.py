@@ -25,6 +25,7 @@ class Sweep:
     `figures` holds resolved entries, any summary figures included.
     `inputs` are the files that repeat the sweep, by their paths from the configuration's folder.
     `originals` are the user's files of which those are copies.
+    `notices` are shown by every command, and `hints` only by `moran plan`.
     """
 
     source: str
@@ -40,6 +41,7 @@ class Sweep:
     inputs: Mapping[str, bytes]
     originals: frozenset[Path]
     notices: tuple[str, ...]
+    hints: tuple[str, ...]
 
     @property
     def groups(self) -> list[str]:

@@ -1,5 +1,7 @@
 """The in-memory sweep: its dimensions, and that each value lands at its own coordinates."""
 
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -33,9 +35,28 @@ def test_axis_of_vectors_has_labels_and_numbers():
     assert found == pytest.approx([0.0412220248, 0.0418982265, 0.0460603384], abs=5e-11)
 
 
-def test_flat_list_as_long_as_a_vector_gets_a_notice():
-    with pytest.warns(UserWarning, match=r"read as 2 points.*\[\[0.5, 20\]\]"):
-        assert mp.sweep(scheme="I", n=10, alpha=[0.5, 20], epsilon=0).sizes["alpha"] == 2
+@pytest.mark.filterwarnings("error")
+def test_flat_list_as_long_as_a_vector_is_remarked_on_by_plan_alone(project):
+    grid = {"scheme": "I", "n": 10, "alpha": [0.5, 20], "epsilon": 0}
+    assert mp.sweep(**grid).sizes["alpha"] == 2
+    assert "write [[0.5, 20]]" in project.configure(grid).moran("plan", "sweep.yaml")
+    assert "Note" not in project.run()
+
+
+@pytest.mark.parametrize(
+    ("keys", "unused"),
+    [
+        ({"scheme": "I", "epsilon_death": [0.1, 0.5]}, ["epsilon_death"]),
+        ({"scheme": "II+III", "fitness_reproduction": [2, 1]}, ["fitness_reproduction"]),
+        ({"scheme": "neutral", "n_epsilon": [1, 2]}, ["n_epsilon"]),
+        ({"scheme": ["I", "III"], "epsilon_death": [0.1, 0.5]}, []),
+        ({"scheme": "I", "epsilon_death": 0.1, "reference": "III"}, []),
+        ({"scheme": "neutral"}, []),
+    ],
+)
+def test_axis_that_no_point_uses_draws_a_notice(keys, unused, recwarn):
+    mp.sweep(n=10, alpha=1, **keys)
+    assert re.findall("no point uses `(.+?)`", str([each.message for each in recwarn])) == unused
 
 
 @pytest.mark.parametrize("part", [{}, {"scheme": 1, "n": 0, "alpha": 0, "fitness": 0}])

@@ -51,6 +51,15 @@ def test_stored_table_has_its_labels_as_coordinates(project):
     assert results.law(site=results.dataset.site[3]).size == 20
 
 
+@pytest.mark.parametrize(
+    "selection", [{"n_epsilon": 3}, {"fitness": [3, 2, 1]}, {"fitness_1": 2, "fitness_2": 1}]
+)
+def test_neutral_grid_joins_any_form_of_selection(selection):
+    shared = {"n": 6, "alpha": 1}
+    data = mp.sweep(grid=[shared | {"scheme": "neutral"}, shared | selection | {"scheme": "I"}])
+    assert (data.kl_divergence > 0).values.tolist() == [False, True]
+
+
 def test_alleles_as_an_axis_and_as_a_column():
     keys = {"scheme": "III", "n": 6, "alpha_total": 3, "epsilon": 1}
     grid = mp.sweep(**keys, alleles={"start": 2, "stop": 4, "step": 1}, advantage="linear")

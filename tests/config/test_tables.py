@@ -129,6 +129,37 @@ def test_file_named_points_has_lines_like_any_other(tmp_path, monkeypatch):
         mp.sweep(points="points")
 
 
+@pytest.mark.parametrize("blank", ["", "NA", "NaN", "-"])
+@pytest.mark.parametrize(
+    ("name", "scheme", "cell", "values"),
+    [
+        ("epsilon", "neutral", "0.1", [0, 0.1]),
+        ("fitness", "Neutral", '"[3, 2, 1]"', [[1, 1, 1], [3, 2, 1]]),
+        ("epsilon_death", "I+II", "0.1", [0, 0.1]),
+    ],
+)
+def test_selection_may_be_left_out_where_the_scheme_has_none(
+    load, blank, name, scheme, cell, values
+):
+    text = f"scheme,n,alpha,{name}\n{scheme},10,1,{blank}\nIII,10,1,{cell}\n"
+    assert columns(load(text))[name] == values
+    with pytest.raises(InputError, match=f"row 4, column `{name}`"):
+        load(f"{text}III,10,1,{blank}")
+
+
+def test_neutral_table_needs_no_selection(load):
+    assert columns(load("scheme,n,alpha\nneutral,10,1"))["epsilon"] == [0]
+
+
+@pytest.mark.parametrize(
+    ("last", "is_total"),
+    [("Total,2640,4.5,0.1", True), ("Gesamt,2640,4.5,0.3", True), ("c,2640,4.5,0.1", False)],
+)
+def test_row_of_totals_draws_a_notice(load, last, is_total):
+    sweep = load(f"site,n,alpha,epsilon_death\na,640,2,0.1\nb,2000,2.5,0.2\n{last}")
+    assert ["row 4 looks like a total" in notice for notice in sweep.notices] == [True] * is_total
+
+
 def test_comment_cannot_swallow_rows(load):
     with pytest.raises(InputError, match=":3: a quotation mark is not closed"):
         load(HEADER + 'a,I,10,1,0.1\n# later, "maybe\nb,I,20,1,0.1\n')
