@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.interface import Laws
@@ -55,16 +56,11 @@ def check_workloads(
     is_valid: Callable[[int], bool] = lambda _: True,
     way_on: Callable[[], str | None] = lambda: None,
 ) -> None:
-    """Refuse points past a limit, and advise the largest n at which all of them are within all.
+    """Refuse points past a limit, and advise the largest n for the scheme and m of each.
 
     `is_valid` says whether the points' other parameters make models at that n. `way_on` gives
     advice that keeps n, if there is any.
     """
-
-    def is_too_large(n: int) -> bool:
-        cut = (workload._replace(n=min(workload.n, n)) for workload in workloads)
-        return not fits(cut, measures, memory, method)
-
     # Of the workloads that a message would not tell apart, it names the first.
     causes: dict[tuple[Scheme, int, int], str] = {}
     for workload in workloads:
@@ -72,11 +68,32 @@ def check_workloads(
             causes.setdefault((workload.scheme, workload.n, workload.alleles), cause)
     if not causes:
         return
-    ways = [way_on() or "`mp.simulate` runs a model of any size"]
-    size = bisect_left(range(MAX_N), True, lo=MIN_N, key=is_too_large) - 1
-    if size >= MIN_N and is_valid(size):
-        ways.append(f"the largest n that fits is {size}")
-    raise InputError("\n".join("; ".join([cause, *ways]) for cause in causes.values()))
+    way = way_on() or "`mp.simulate` runs a model of any size"
+    is_valid = cache(is_valid)
+    lines = []
+    for (scheme, _, alleles), cause in causes.items():
+        alike = [work for work in workloads if (work.scheme, work.alleles) == (scheme, alleles)]
+        size = _largest_n(alike, measures, memory, method)
+        line = f"{cause}; {way}"
+        if size >= MIN_N and is_valid(size):
+            line += f"; the largest n that fits is {size}"
+        lines.append(line)
+    raise InputError("\n".join(lines))
+
+
+def _largest_n(
+    workloads: Sequence[Workload],
+    measures: Sequence[Measure],
+    memory: MemoryLimit | None,
+    method: Method | None,
+) -> int:
+    """Return the n to which some workloads must be cut to be within every limit."""
+
+    def is_too_large(n: int) -> bool:
+        cut = (workload._replace(n=min(workload.n, n)) for workload in workloads)
+        return not fits(cut, measures, memory, method)
+
+    return bisect_left(range(MAX_N), True, lo=MIN_N, key=is_too_large) - 1
 
 
 def _refusal(
@@ -89,7 +106,7 @@ def _refusal(
     for solve in workload.solves:
         if cause := too_many_states(solve.n, solve.alleles):
             if workload.needs == "joint":
-                return cause
+                return f"scheme={workload.scheme}, {cause}"
             lumped = f"their fitnesses leave {solve.alleles} to be solved together"
             return f"{point}: {lumped}, and {cause}"
     for entry in measures:

@@ -50,8 +50,8 @@ def _relaxation_refusal(workload: Workload) -> str | None:
     if workload.states <= limit:
         return None
     return (
-        f"`relaxation_time` is limited to {limit:,} states, and can be left out by naming the "
-        "other measures of `dynamics` singly"
+        f"`relaxation_time` is limited to {limit:,} states; to leave it out, write the measures "
+        "that you need in place of `dynamics`, as in [entropy_production, fixation_probability]"
     )
 
 

@@ -14,6 +14,8 @@ from moran_pipeline.memory import requested_limit
 from moran_pipeline.model.schemes import Scheme
 from tests.project import SMALL_GRID
 
+ADVISED = r"scheme=(\S+), n=\d+ with (\d+) alleles.*n that fits is (\d+)"
+
 
 def refusal(grid, memory=None, **keys):
     with pytest.raises(InputError) as caught:
@@ -97,8 +99,16 @@ def test_advised_size_is_the_largest_that_planning_accepts(
     grid = {"scheme": schemes, **mutation, **selection}
     keys = {"alleles": alleles, "measures": measures}
     memory = requested_limit(gigabytes * 1e9, on_cluster=False)
-    advised = set(re.findall(r"n that fits is (\d+)", refusal(grid | {"n": 10**5}, memory, **keys)))
-    assert len(advised) == 1 or "n_epsilon" in selection
-    for n in map(int, advised):
-        module_sweep({"name": "x", "grid": grid | {"n": n}, **keys}, memory)
-        assert f"n that fits is {n}" in refusal(grid | {"n": n + 1}, memory, **keys)
+    advised = re.findall(ADVISED, refusal(grid | {"n": 10**5}, memory, **keys))
+    assert len(advised) == len(schemes) or "n_epsilon" in selection
+    for scheme, _, size in advised:
+        own = grid | {"scheme": scheme, "n": int(size)}
+        module_sweep({"name": "x", "grid": own, **keys}, memory)
+        assert f"n that fits is {size}" in refusal(own | {"n": int(size) + 1}, memory, **keys)
+
+
+def test_each_number_of_alleles_gets_its_own_limit():
+    grid = {"scheme": "I", "n": 1000, "alleles": [5, 20], "alpha": 1, "epsilon": 0.1}
+    message = refusal(grid, requested_limit(16e9, on_cluster=False), advantage="linear")
+    # These are in the manual's table of limits.
+    assert re.findall(ADVISED, message) == [("I", "5", "145"), ("I", "20", "8")]
