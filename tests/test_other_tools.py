@@ -44,3 +44,35 @@ def test_textbook_fixation_probability(scheme, holds):
     law = mp.stationary(mp.Model(scheme, 20, alpha=1, fitness=[1.3, 1]))
     found = law.summary("fixation_probability")["fixation_probability_1_2"]
     assert (found == pytest.approx((1 - 1 / 1.3) / (1 - 1.3**-20), rel=1e-12)) is holds
+
+
+def textbook_law(n, v, fitness, *, dies_first=False):
+    """Return the law of two alleles when the parent is chosen by fitness, and anyone dies."""
+
+    def chance(counts, born, dead):
+        parents = np.array(counts) - dies_first * (np.arange(2) == dead)
+        copied = parents[born] * fitness[born] / (parents @ fitness)
+        return counts[dead] / n * (copied * (1 - v.sum()) + v[born])
+
+    ratios = [chance((k, n - k), 0, 1) / chance((k + 1, n - k - 1), 1, 0) for k in range(n)]
+    weights = np.cumprod([1, *ratios])
+    return weights / weights.sum()
+
+
+def test_textbook_model_where_it_is_ours_exactly():
+    n, v = 12, np.array([0.02, 0.07])
+    neutral = mp.stationary(mp.Model("neutral", n, alpha=n * v / (1 - v.sum())))
+    assert neutral.probability == pytest.approx(textbook_law(n, v, [1, 1]), rel=1e-12)
+    assert v / neutral.model.u == pytest.approx(2, rel=0.15)
+    mating = mp.stationary(mp.Model("II", n, alpha=(n - 1) * v / (1 - v.sum()), fitness=[3, 1]))
+    assert mating.probability == pytest.approx(textbook_law(n, v, [3, 1], dies_first=True), 1e-12)
+
+
+@pytest.mark.parametrize("scheme", ["I", "II", "III"])
+def test_gap_to_the_textbook_model_falls_as_one_over_n(scheme):
+    def gap(n):
+        v = np.array([2, 3]) / n
+        law = mp.stationary(mp.Model(scheme, n, alpha=n * v / (1 - v.sum()), n_epsilon=4))
+        return np.abs(law.probability - textbook_law(n, v, [1 + 4 / n, 1])).sum()
+
+    assert gap(200) / gap(2000) == pytest.approx(10, rel=0.05)

@@ -84,7 +84,7 @@ def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
 
 
 def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Yield the name of each axis that asks for selection which no scheme lets act, and a remark."""
+    """Yield each axis whose selection none of the schemes lets act, by name and with a remark."""
     schemes = {*points.axes["scheme"].keys, *references}
     for name, axis in points.axes.items():
         if is_used(name, schemes) or (axis.values == neutral_value(name)).all():

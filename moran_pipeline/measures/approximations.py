@@ -32,9 +32,10 @@ def _diffusion_cost(workload: Workload) -> Cost:
     cost=_first_order_cost,
 )
 def weak_selection_error(laws: LawBlock) -> Floats:
-    """The total variation between π and the unclipped first-order law in ε = S1/S2 − 1. Defined
-    for two alleles, and for the schemes neutral and III where S2 = … = Sm. It is NaN otherwise, and
-    with a fitness for each stage.
+    """How wrong it is to take selection as weak: the total variation between π and the first-order
+    law, which is π0 plus the term linear in ε = S1/S2 − 1. That law's negative values are kept.
+    Defined for two alleles, and for the schemes neutral and III where S2 = … = Sm. It is NaN
+    otherwise, and with a fitness for each stage.
     """
     return _first_order_sums(laws)[0]
 
@@ -46,8 +47,8 @@ def weak_selection_error(laws: LawBlock) -> Floats:
     cost=_first_order_cost,
 )
 def weak_selection_negative_mass(laws: LawBlock) -> Floats:
-    """How much probability the first-order law puts below zero, as a positive number. NaN where
-    `weak_selection_error` is.
+    """How much probability the first-order law puts below zero, as a positive number. Above 0,
+    selection is too strong for that law to be a distribution. NaN where `weak_selection_error` is.
     """
     return _first_order_sums(laws)[1]
 
@@ -60,8 +61,8 @@ def weak_selection_negative_mass(laws: LawBlock) -> Floats:
     cost=_diffusion_cost,
 )
 def diffusion_mean_frequency(models: ModelBlock) -> Floats:
-    """The mean under Wright's density x^(α1−1) (1−x)^(α2−1) e^(σx), where
-    σ = n·Σ log(S1/S2) over the stages. NaN with more than two alleles.
+    """What diffusion theory predicts for `mean_frequency`: the mean under Wright's density x^(α1−1)
+    (1−x)^(α2−1) e^(σx), where σ = n·Σ log(S1/S2) over the stages. NaN with more than two alleles.
     """
     if models.alleles > 2 or not models.all_have(Structure.CONSTANT_FITNESS):
         return np.full(models.alpha.shape, np.nan)

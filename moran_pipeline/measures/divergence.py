@@ -22,7 +22,7 @@ measure = Group("divergence").measure
     per="allele",
 )
 def mean_shift(laws: Laws) -> Floats:
-    """E[K_i] − E0[K_i]."""
+    """How many carriers of allele i selection adds on average: E[K_i] − E0[K_i]."""
     return laws.for_each_allele(_mean_shifts)
 
 
@@ -50,31 +50,39 @@ def _mean_shifts(laws: LawBlock) -> Floats:
     units="nats",
 )
 def kl_divergence(laws: LawBlock) -> Floats:
-    """Σ π log(π/π0)."""
+    """How much evidence for selection one census of the population holds on average: the expected
+    log-likelihood ratio, Σ π log(π/π0).
+    """
     return divergences(laws).kl_divergence
 
 
 @measure("total variation", r"d_{\mathrm{TV}}(\pi, \pi_0)", needs="joint")
 def total_variation(laws: LawBlock) -> Floats:
-    """½ Σ |π − π0|."""
+    """The most by which selection changes the probability of any event: ½ Σ |π − π0|."""
     return np.minimum(divergences(laws).total_variation, 1)
 
 
 @measure("Hellinger distance", r"d_{\mathrm{H}}(\pi, \pi_0)", needs="joint")
 def hellinger(laws: LawBlock) -> Floats:
-    """√(½ Σ (√π − √π0)²)."""
+    """How little the two laws overlap, from 0 if they are equal to 1 if they share no state: √(½ Σ
+    (√π − √π0)²).
+    """
     return np.sqrt(np.minimum(divergences(laws).squared_hellinger, 1))
 
 
 @measure("Jensen–Shannon divergence", r"D_{\mathrm{JS}}(\pi, \pi_0)", needs="joint", units="nats")
 def jensen_shannon(laws: LawBlock) -> Floats:
-    """The mean of KL(π ‖ M) and KL(π0 ‖ M), where M = (π + π0)/2; not its square root."""
+    """How much one census tells about which of the two laws it came from, from 0 to log 2. It is
+    the mean of KL(π ‖ M) and KL(π0 ‖ M), where M = (π + π0)/2, and not its square root.
+    """
     return np.minimum(divergences(laws).jensen_shannon, np.log(2))
 
 
 @measure("Wasserstein distance", r"W_1[K_{<i>}/n]", needs="marginals", per="allele")
 def wasserstein(laws: Laws) -> Floats:
-    """W1 between the laws of K_i/n under π and π0."""
+    """How far allele i's frequency must be moved, on average, to turn its neutral law into its own.
+    This is the distance W1 between the laws of K_i/n under π and π0.
+    """
     return laws.for_each_allele(_wasserstein_distances)
 
 
@@ -103,8 +111,8 @@ def _wasserstein_distances(laws: LawBlock) -> Floats:
     stand_in=True,
 )
 def marginal_kl_divergence(laws: Laws) -> Floats:
-    """`kl_divergence` between the laws of K_i under π and π0. Beside the joint law, it is computed
-    only if it is named.
+    """The evidence for selection in allele i's count alone: `kl_divergence` between the laws of K_i
+    under π and π0. Beside the joint law, it is computed only if it is named.
     """
     return np.column_stack([kl_divergence(own) for own in laws.by_allele])
 
@@ -117,7 +125,9 @@ def marginal_kl_divergence(laws: Laws) -> Floats:
     stand_in=True,
 )
 def marginal_total_variation(laws: Laws) -> Floats:
-    """`total_variation` between the laws of K_i under π and π0, computed likewise."""
+    """How much selection changes the law of allele i's count alone: `total_variation` between the
+    laws of K_i under π and π0. Beside the joint law, it is computed only if it is named.
+    """
     return np.column_stack([total_variation(own) for own in laws.by_allele])
 
 

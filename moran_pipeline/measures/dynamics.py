@@ -67,7 +67,9 @@ def _fixation_cost(workload: Workload) -> Cost:
     cost=_entropy_production_cost,
 )
 def entropy_production(laws: LawBlock) -> Floats:
-    """Σ π(x)Q(x,y) log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain."""
+    """How strongly the population keeps cycling through its states in one direction: Σ π(x)Q(x,y)
+    log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain.
+    """
     production = np.zeros(len(laws))
     for row in np.flatnonzero(~laws.models.kernel.has(Structure.REVERSIBLE)).tolist():
         production[row] = entropy_production_of(laws, row)
@@ -76,7 +78,9 @@ def entropy_production(laws: LawBlock) -> Floats:
 
 @measure("reversibility", r"\mathrm{reversible}", needs="model", dtype=bool)
 def reversible(models: ModelBlock) -> Booleans:
-    """Whether the chain satisfies detailed balance, decided from the form of the kernel."""
+    """Whether, in the long run, each step between two states is as frequent as the step back. It is
+    decided from the form of the kernel, and not from rounded numbers.
+    """
     return models.is_reversible
 
 
@@ -89,7 +93,9 @@ def reversible(models: ModelBlock) -> Booleans:
     refusal=_relaxation_refusal,
 )
 def relaxation_time(laws: LawBlock) -> Floats:
-    """1/(1 − Re λ2), where λ2 is the eigenvalue of Q with the largest real part after 1."""
+    """How long the slowest disturbance takes to fade by a factor of about e: 1/(1 − Re λ2), where
+    λ2 is the eigenvalue of Q with the largest real part after 1.
+    """
     return 1 / spectral_gaps(laws)
 
 

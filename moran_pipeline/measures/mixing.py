@@ -34,8 +34,8 @@ def _refusal(workload: Workload) -> str | None:
     refusal=_refusal,
 )
 def mixing_time(laws: LawBlock) -> Floats:
-    """The fewest updates that take a population of allele i alone to within 1/4 of π, in total
-    variation.
+    """How long equilibrium takes from a population of allele i alone: the fewest updates that bring
+    its law within 1/4 of π, in total variation.
     """
     alone = laws.models.n * np.eye(laws.models.alleles, dtype=int)
     starts = certain_laws(laws.models, alone)

@@ -15,7 +15,7 @@ _PLATEAU = 1e-12
 @measure("mean count", r"\mathrm{E}[K_{<i>}]", needs="marginals", units="individuals", per="allele")
 @shared
 def mean_count(laws: Laws) -> Floats:
-    """E[K_i]."""
+    """How many individuals carry allele i on average: E[K_i]."""
     k = np.arange(laws.models.n + 1.0)
     return np.minimum(np.column_stack([row_dot(law, k) for law in laws.marginals]), laws.models.n)
 
@@ -24,13 +24,15 @@ def mean_count(laws: Laws) -> Floats:
     "variance", r"\mathrm{Var}[K_{<i>}]", needs="marginals", units="individuals^2", per="allele"
 )
 def variance(laws: Laws) -> Floats:
-    """The variance of K_i."""
+    """How widely allele i's count wanders about its mean: E[(K_i − E[K_i])²]."""
     return _central_moments(laws)[0]
 
 
 @measure("skewness", r"\gamma_1[K_{<i>}]", needs="marginals", per="allele")
 def skewness(laws: Laws) -> Floats:
-    """The third central moment of K_i over the cube of its standard deviation."""
+    """How lopsided the law of K_i is. It is positive if the longer tail is towards high counts. It
+    is the third central moment over the cube of the standard deviation.
+    """
     second, third, _ = _central_moments(laws)
     with np.errstate(all="ignore"):  # A law that has only just started has no variance.
         return third / (second * np.sqrt(second))
@@ -38,7 +40,10 @@ def skewness(laws: Laws) -> Floats:
 
 @measure("excess kurtosis", r"\gamma_2[K_{<i>}]", needs="marginals", per="allele")
 def excess_kurtosis(laws: Laws) -> Floats:
-    """The fourth central moment of K_i over its squared variance, minus 3."""
+    """How heavy the tails of K_i's law are. It is 0 for a normal law, and nears −2 if the time is
+    split evenly between loss and fixation. It is the fourth central moment over the squared
+    variance, minus 3.
+    """
     second, _, fourth = _central_moments(laws)
     with np.errstate(all="ignore"):
         return fourth / second**2 - 3
@@ -46,19 +51,19 @@ def excess_kurtosis(laws: Laws) -> Floats:
 
 @measure("mean frequency", r"\mathrm{E}[K_{<i>}]/n", needs="marginals", per="allele")
 def mean_frequency(laws: Laws) -> Floats:
-    """E[K_i]/n."""
+    """The share of the population that carries allele i on average: E[K_i]/n."""
     return mean_count(laws) / laws.models.n
 
 
 @measure("probability of monomorphism", r"\mathrm{P}(K_{<i>} = n)", needs="marginals", per="allele")
 def monomorphic(laws: Laws) -> Floats:
-    """P(K_i = n)."""
+    """The share of time for which everyone carries allele i: P(K_i = n)."""
     return np.column_stack([law[:, -1] for law in laws.marginals])
 
 
 @measure("probability of absence", r"\mathrm{P}(K_{<i>} = 0)", needs="marginals", per="allele")
 def absent(laws: Laws) -> Floats:
-    """P(K_i = 0)."""
+    """The share of time for which no one carries allele i: P(K_i = 0)."""
     return np.minimum(np.column_stack([law[:, 0] for law in laws.marginals]), 1)
 
 
@@ -66,8 +71,9 @@ def absent(laws: Laws) -> Floats:
     "number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", needs="marginals", per="allele", dtype=int
 )
 def peaks(laws: Laws) -> Integers:
-    """The number of local maxima of K_i's law, the ends included. Neighbours that are equal within
-    1e-12 relative form one plateau. Under `elimination`, maxima below 1e-280 are not seen.
+    """Whether allele i has one typical count or several: the number of local maxima of K_i's law,
+    the ends included. Neighbours that are equal within 1e-12 relative form one plateau. Under
+    `elimination`, maxima below 1e-280 are not seen.
     """
     if laws.models.alleles == 2:
         return np.column_stack([_count_peaks(laws.log_ratios(0))] * 2)
@@ -83,7 +89,9 @@ def peaks(laws: Laws) -> Integers:
     per="pair",
 )
 def covariance(laws: Laws) -> Floats:
-    """The covariance of K_i and K_j."""
+    """How the counts of two alleles move together: E[K_i·K_j] − E[K_i]·E[K_j]. It is negative if
+    one tends to be common when the other is rare.
+    """
     alleles = laws.models.alleles
     if alleles == 2:
         return np.multiply.outer(variance(laws)[:, 0], [[1.0, -1.0], [-1.0, 1.0]])
@@ -95,7 +103,9 @@ def covariance(laws: Laws) -> Floats:
 
 @measure("heterozygosity", "H", needs="marginals")
 def heterozygosity(laws: Laws) -> Floats:
-    """The chance that two distinct individuals carry different alleles."""
+    """How diverse the population is: the chance that two distinct individuals carry different
+    alleles.
+    """
     if (n := laws.models.n) == 1:  # As in a sample of one.
         return np.full(len(laws.models), np.nan)
     k = np.arange(n + 1.0)
@@ -108,7 +118,9 @@ def heterozygosity(laws: Laws) -> Floats:
 
 @measure("entropy", r"-\sum \pi \log \pi", needs="joint", units="nats")
 def entropy(laws: LawBlock) -> Floats:
-    """−Σ π log π, over all states."""
+    """How unpredictable the population's state is: −Σ π log π, over all states. It is not the
+    Shannon diversity within a population.
+    """
     logarithm = laws.log_probability
     if laws.method.underflows:
         logarithm = np.where(laws.probability > 0, logarithm, 0)

@@ -8,7 +8,8 @@ _INTRODUCTION = """\
 <!-- Written by `make generated` from the declarations in moran_pipeline/measures. -->
 
 K_i is the count of allele i, π the [stationary law](model.md#terms), π0 the neutral law with the
-same n and α, and Q the kernel. Time is counted in updates, and logarithms are natural.
+same n and α, and Q the kernel. E and E0 are means under π and π0. Time is counted in updates.
+Logarithms are natural, so information is in *nats*, of which one is about 1.44 bits.
 
 A measure marked (i) has the dimension `allele` in a dataset, and the columns `variance_1`,
 `variance_2`, … in a table. One marked (i, j) has `other_allele` too, and columns such as
@@ -17,12 +18,13 @@ A measure marked (i) has the dimension `allele` in a dataset, and the columns `v
 Moments and divergence are always computed. Ask for others under `measures`, by group or by name.
 NaN means that a measure is not defined for a model, unless the cell is listed as a
 [failure](results.md#failures). You can also [write your own](adding_a_measure.md)."""
-_HEAD = "\n| Measure | Units | With `joint: false` | Definition |\n|---|---|---|---|"
+_HEAD = "\n| Measure | Units | With `joint: false` | Meaning |\n|---|---|---|---|"
 _DISTANCE = """\
 ## distance
 
 With `reference: III`, or a list of schemes, each divergence measure is computed a second time.
-π0 is then the law of that scheme at the point's other parameters, on the grid or not.
+π0 is then the law of that scheme with the point's own n, mutation and fitness. So these measures
+tell how much it matters where fitness acts. The scheme need not be among the sweep's own.
 
 | | |
 |---|---|
