@@ -51,12 +51,22 @@ def parse_document(text: str, source: str) -> Document:
         cause = ", ".join(filter(None, [error.context, error.problem]))
         if error.context_mark and error.context_mark.line + 1 != line:
             cause += f" (from line {error.context_mark.line + 1})"
-        lines = text.split("\n")
-        if line <= len(lines) and "\t" in lines[line - 1]:
-            cause += "; indent with spaces, not tabs"
+        cause += _advice_on_syntax(text.split("\n")[:line])
         raise InputError(f"{source}:{line}: this is not valid YAML or JSON: {cause}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"{source}: this is not valid YAML or JSON: {error}") from None
+
+
+def _advice_on_syntax(lines: list[str]) -> str:
+    """Return the end of a message on a fault in the last of these lines, if it is a common one."""
+    # The parser takes such a comment for the start of a key, and stops only at a later line.
+    if any(line.lstrip().startswith(("//", "/*")) for line in lines):
+        return "; start a comment with `#`"
+    if lines[-1].startswith("```"):
+        return "; delete the lines of ``` around the configuration"
+    if "\t" in lines[-1]:
+        return "; indent with spaces, not tabs"
+    return ""
 
 
 class _Reader:

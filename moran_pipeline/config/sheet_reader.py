@@ -17,6 +17,7 @@ from moran_pipeline.text import read_text
 
 _DELIMITERS = ",;\t| "
 _ROWS_SEARCHED = 100
+_PADDING = re.compile("[ \xa0]{2,}")
 _NUMBERS = re.compile(r"[#(\[]?[-+−]?[.,]?[0-9][-+0-9.,;eE )\]]*")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)', re.IGNORECASE)
 _QUOTED_OR_DECIMAL_POINT = re.compile(r'^"|\.[0-9]')
@@ -24,7 +25,9 @@ _QUOTED_OR_DECIMAL_POINT = re.compile(r'^"|\.[0-9]')
 
 def read_sheet(path: Path) -> Sheet:
     """Read a table. Its header is the row that holds the most names of axes."""
-    lines = io.StringIO(read_text(path)).readlines()
+    # A table that is pasted from a web page is aligned with no-break spaces.
+    text = _PADDING.sub(lambda gap: " " * len(gap[0]), read_text(path))
+    lines = io.StringIO(text).readlines()
     try:
         delimiter, header = _find_header(lines, path)
         rows = list(_rows(lines, delimiter, after=header.line))

@@ -102,6 +102,9 @@ def _read_rows(
                 columns[name][index] = neutral_value(name)
             elif text in refusals:
                 causes[row.line].append(f"column `{name}`: {refusals[text]}")
+    for line, cells in sheet.rows:
+        if line in causes and any(map(_NAME_OF_TOTAL.fullmatch, cells)):
+            causes[line].append("which looks like a total of other rows: if it is one, delete it")
     _refuse_rows(sheet, causes, findings)
 
     is_sound = [row.line not in causes for row in sheet.rows]

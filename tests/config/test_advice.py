@@ -112,3 +112,17 @@ def test_each_number_of_alleles_gets_its_own_limit():
     message = refusal(grid, requested_limit(16e9, on_cluster=False), advantage="linear")
     # These are in the manual's table of limits.
     assert re.findall(ADVISED, message) == [("I", "5", "145"), ("I", "20", "8")]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ('{\n // sizes\n "grid": {}}', "start a comment with `#`"),
+        ("```yaml\ngrid: {}\n```", "delete the lines of ```"),
+        ("grid:\n\tn: 5", "indent with spaces"),
+    ],
+)
+def test_common_faults_of_syntax_are_named(tmp_path, text, advice):
+    (tmp_path / "s.yaml").write_text(text)
+    with pytest.raises(InputError, match=advice):
+        load_sweep(tmp_path / "s.yaml")

@@ -63,6 +63,7 @@ WRITERS = {
     "spaces": lambda frame, index: frame.to_csv(index=index, sep=" "),
     "tabs": lambda frame, index: frame.to_csv(index=index, sep="\t", float_format="%.6e"),
     "string": lambda frame, index: frame.to_string(index=index),
+    "pasted": lambda frame, index: frame.to_string(index=index).replace("  ", "\xa0 "),
 }
 
 
@@ -158,6 +159,11 @@ def test_neutral_table_needs_no_selection(load):
 def test_row_of_totals_draws_a_notice(load, last, is_total):
     sweep = load(f"site,n,alpha,epsilon_death\na,640,2,0.1\nb,2000,2.5,0.2\n{last}")
     assert ["row 4 looks like a total" in notice for notice in sweep.notices] == [True] * is_total
+
+
+def test_row_of_totals_that_is_no_model_is_called_so(load):
+    with pytest.raises(InputError, match="row 3, which looks like a total"):
+        load(HEADER + "a,I,10,1,0.1\nTotal,,10,1,0.1")
 
 
 def test_comment_cannot_swallow_rows(load):
