@@ -79,7 +79,9 @@ def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
     """Yield an axis's name, a rule that its values break, and some rows at which they do."""
     for rows, models in points.blocks():
         for fault in faults(models):
-            name = next(name for name in points.axes if form_of(name) == fault.form)
+            name = f"{fault.form}_{fault.allele}"
+            if name not in points.axes:
+                name = next(name for name in points.axes if form_of(name) == fault.form)
             yield name, fault.cause, rows.start + np.flatnonzero(fault.rows)
 
 

@@ -32,11 +32,12 @@ _ALPHA_FROM = {"u": "alpha = 2(n−1)u/(1−Σu)", "alpha_total": "alpha = alpha
 
 
 class Fault(NamedTuple):
-    """A rule on one form of a parameter, and the rows of a block that break it."""
+    """A rule on a parameter's form, the rows of a block that break it, and any one allele."""
 
     form: str
     cause: str
     rows: Booleans
+    allele: int | None = None
 
 
 def faults(models: ModelBlock) -> list[Fault]:
@@ -69,12 +70,12 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
     yield rule(f"{form} must be positive", given < 0)
     is_zero = given == 0
     yield rule(f"{form} must be positive: {_WITHOUT_MUTATION}", is_zero.all(axis=1, keepdims=True))
-    for allele in np.flatnonzero(is_zero.any(axis=0)):
-        yield rule(
-            f"{form} must be positive for every allele: nothing mutates to allele {allele + 1}, "
-            "so in the long run it is lost; give it a small value, such as 1e-15",
-            is_zero[:, [allele]],
+    for index in np.flatnonzero(is_zero.any(axis=0)).tolist():
+        cause = (
+            f"{form} must be positive for every allele: nothing mutates to allele {index + 1}, "
+            "so in the long run it is lost; give it a small value, such as 1e-15"
         )
+        yield Fault(form, cause, is_zero[:, index], index + 1)
     if form == "u":
         yield rule(
             f"Σu, the sum of u over all {models.alleles} alleles, must be below 1",

@@ -94,6 +94,7 @@ def test_label_may_be_named_like_a_measure_that_is_not_computed():
         (PAIRED[1] | {"alleles": [2, 3]}, "`alpha` fixes the number of alleles"),
         (PAIRED[0] | {"alleles": [2, 65]}, "from 2 to 64"),
         (PAIRED[0] | {"alpha": None, "u": 0.1, "alleles": [2, 12]}, "all 12 alleles"),
+        (PAIRED[0] | {"alpha": None, "u_1": 0.1, "u_2": 0}, "^u_2: .* allele 2, so .* it is lost"),
         (PAIRED[0] | {"advantage": "even"}, "`first` or `linear`"),
     ],
 )
