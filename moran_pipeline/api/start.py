@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.law import Law
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
@@ -70,11 +69,11 @@ def read_start(start: Any, model: Model) -> FromCounts | FromLaw:
     """Return the start that a user gives. By default the counts are as equal as can be."""
     if start is None:
         return FromCounts(model, even_state(model.n, model.alleles))
-    if isinstance(start, BaseLaw):
+    if isinstance(start, Law):
         return FromLaw(model, _checked_law(start, model))
     needed = f"start: {model.alleles} counts that sum to n={model.n} are needed"
     if not is_sequence(start):
-        raise InputError(f"{needed}, or a Law, not {quoted(start)}")
+        raise InputError(f"{needed}, or a Law such as `mp.stationary` gives, not {quoted(start)}")
     written = read_argument("start", read_list, start)
     counts = [read_argument("start", read_integer, count, 0, model.n) for count in written]
     if len(counts) != model.alleles or sum(counts) != model.n:
@@ -82,12 +81,7 @@ def read_start(start: Any, model: Model) -> FromCounts | FromLaw:
     return FromCounts(model, np.array(counts))
 
 
-def _checked_law(law: BaseLaw, model: Model) -> Law:
-    if not isinstance(law, Law):
-        raise InputError(
-            "start: marginals do not say how the counts go together; "
-            "give a Law, such as `mp.stationary(marginals.model)`"
-        )
+def _checked_law(law: Law, model: Model) -> Law:
     if (law.size, law.model.alleles) == (model.n, model.alleles):
         return law
     cause = (

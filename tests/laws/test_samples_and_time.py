@@ -164,7 +164,7 @@ def test_what_needs_equilibrium_is_refused_and_the_rest_works(law):
         (lambda: mp.stationary(MODEL).sample(31), "size: a whole number from 1 to 30"),
         (lambda: mp.transient(MODEL, -1), "updates: a whole number"),
         (lambda: mp.transient(MODEL, 5, start=[1, 2]), "sum to n=30"),
-        (lambda: mp.transient(MODEL, 5, start=mp.marginals(MODEL)), "give a Law"),
+        (lambda: mp.transient(MODEL, 5, start=mp.marginals(MODEL)), "or a Law such as"),
         (lambda: mp.transient(MODEL, 5, start=mp.stationary(BEFORE)), "not one of n=4 with 3"),
         (lambda: mp.transient(MODEL.replace(n=9), 5, start=mp.stationary(MODEL)), r"sample\(9\)"),
         (lambda: mp.transient(MODEL, range(10**9)), "updates: the list is past the limit"),
