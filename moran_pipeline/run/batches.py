@@ -19,7 +19,7 @@ from moran_pipeline.sweeps.work import costs_by_point
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
 _JOBS = 16
-_SHORTEST_JOB, _LONGEST_JOB = 2.0, 512.0
+_SHORTEST_JOB, _LONGEST_JOB = 4.0, 512.0
 # A method that can use threads gets them only for a point that takes at least this many seconds.
 _SECONDS_FOR_THREADS = 20.0
 _THREADS = 4
@@ -131,13 +131,13 @@ def _possible_cuts(sweep: Sweep) -> Integers:
 
 
 def _pack(seconds: Floats, target: float) -> Iterator[tuple[int, int]]:
-    """Join neighbours into equal parts of `target` or more. What takes that long stands alone."""
+    """Join neighbours into equal parts of about `target`. What takes that long stands alone."""
     heavy = np.flatnonzero(seconds >= target)
     bounds = np.unique(np.r_[0, heavy, heavy + 1, len(seconds)]).tolist()
     for start, stop in pairwise(bounds):
         elapsed = seconds[start:stop].cumsum()
         # An even number, or the last job would leave one of two cores idle.
-        parts = max(1, 2 * int(elapsed[-1] // (2 * target)))
+        parts = max(1, 2 * round(elapsed[-1] / (2 * target)))
         parts = min(parts, len(elapsed))
         inner = start + 1 + elapsed.searchsorted(elapsed[-1] * np.arange(1, parts) / parts)
         yield from pairwise(np.unique([start, *inner, stop]).tolist())
