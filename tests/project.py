@@ -115,7 +115,7 @@ class Project:
                 app.main()
         screen.seek(0)
         output = screen.read()
-        assert (ending.value.code or 0) == status, output
+        assert status in (None, ending.value.code or 0), output
         return output
 
     def run(self, *arguments, figures=False, status=0):

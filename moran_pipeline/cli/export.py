@@ -7,7 +7,7 @@ from pathlib import Path
 from moran_pipeline.config.load import results_folder
 from moran_pipeline.errors import InputError, naming
 from moran_pipeline.store.csv_files import write_csv
-from moran_pipeline.store.layout import file_checksum
+from moran_pipeline.store.exports import deliver, draft_beside
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.wording import counted
 
@@ -28,9 +28,6 @@ def export_command(results: Path, output: Path | None, overrides: Sequence[str])
             raise InputError(f"--output: {target} is one of the results; choose another name")
 
     _write_whole(target, stored)
-    if is_default and folder.checksums.is_dir():
-        # A run that outdates the summary then sets this aside with it.
-        folder.checksum(folder.export).write_text(file_checksum(target))
     metadata = stored.file.metadata
     rows = counted(metadata.num_rows, "row")
     print(f"Wrote {target}: {rows} and {metadata.num_columns:,} columns.")
@@ -41,11 +38,10 @@ def export_command(results: Path, output: Path | None, overrides: Sequence[str])
 
 def _write_whole(target: Path, stored: StoredSweep) -> None:
     """Write a draft and rename it, so that a failure leaves no partial file."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{target.name}.part")
+    draft = draft_beside(target)
     try:
         with naming(target):
             write_csv(draft, stored.parts())
-        draft.replace(target)
+        deliver(stored.folder, draft, target, "--output")
     finally:
         draft.unlink(missing_ok=True)

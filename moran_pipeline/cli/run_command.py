@@ -1,6 +1,5 @@
 """`moran run`."""
 
-import shutil
 import sys
 import tempfile
 import time
@@ -18,6 +17,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.batch_files import point_files
+from moran_pipeline.store.exports import check_target, deliver
 from moran_pipeline.store.status import find_status, note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.store.writing import Scratch, locked
@@ -33,6 +33,8 @@ def run_command(request: Request, *, figures: bool, report: Path | None, verbose
     if report and report.suffix not in (".html", ".zip"):
         raise InputError(f"--report: the name must end in .html or .zip, not {report}")
     plan = request.plan(figures=figures)
+    if report:
+        check_target(plan.folder, report, "--report")
     if not request.intent.only_describes:
         return execute(plan, request, report=report, verbose=verbose)
     with tempfile.TemporaryDirectory() as scratch:
@@ -116,7 +118,7 @@ def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
         status = call_snakemake(run, [*options, f"--report={draft}"], log=log)
         if not status:
             report.parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(draft, report)
+            deliver(run.plan.folder, draft, report, "--report")
     return status
 
 

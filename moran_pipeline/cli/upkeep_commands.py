@@ -8,6 +8,7 @@ from moran_pipeline.cli.run_command import execute
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import format_bytes
 from moran_pipeline.run.plan import Plan
+from moran_pipeline.store import ownership
 from moran_pipeline.store.contents import Reason
 from moran_pipeline.store.identity import check_identity
 from moran_pipeline.store.status import find_status, note_on_failures
@@ -42,9 +43,9 @@ def verify_command(request: Request, repair: bool) -> int:
             print(f"{counted(len(damage), 'file')} damaged.", end=" ")
         print("With --repair, what is lacking is recomputed.")
         return 1
-    with locked(folder):
+    with locked(folder), ownership.telling_of_kept(folder):
         for path, _ in damage:
-            path.unlink(missing_ok=True)
+            ownership.remove(folder, path)
     had_figures = any(stamp.exists() for stamp in plan.contents.figure_stamps.values())
     return execute(replace(plan, draws_figures=had_figures), request)
 

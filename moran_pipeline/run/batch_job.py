@@ -16,6 +16,7 @@ from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.run.job_files import JobFiles, Kill, Work
 from moran_pipeline.run.run import Run
+from moran_pipeline.store import ownership
 from moran_pipeline.store.batch_files import point_files, reuse_cells, write_batch
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.layout import draft_of
@@ -66,7 +67,7 @@ def compute_batch(run: Run, batch: str) -> None:
                         write_batch(contents, run.scratch, draft, cells)
                         drafted_at = time.monotonic()
     write_batch(contents, run.scratch, batch, cells)
-    contents.folder.remove(contents.folder.batch(draft))
+    ownership.remove(contents.folder, contents.folder.batch(draft))
     run.job_files.report_progress(batch, len(points))
 
 

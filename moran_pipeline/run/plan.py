@@ -16,6 +16,7 @@ from moran_pipeline.run.batches import Batch, cut_into_batches
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.contents import DEFAULT_FORMATS, Contents, Status
 from moran_pipeline.store.layout import Folder
+from moran_pipeline.store.takeover import Takeover
 from moran_pipeline.sweeps.sweep import Sweep
 
 # The most that a job may take without being submitted.
@@ -116,7 +117,7 @@ class Plan:
     def check_folder(self) -> Status:
         """Return the work that the folder lacks, or refuse one that cannot take it."""
         # Imported here, so that Snakemake does not wait for Arrow.
-        from moran_pipeline.store.identity import check_identity
+        from moran_pipeline.store.identity import check_identity, has_identity
         from moran_pipeline.store.status import find_status
 
         nearest = self._nearest_existing()
@@ -126,8 +127,13 @@ class Plan:
             )
         check_identity(self.sweep)
         status = find_status(self.contents)
+        self.takeover(status).check(has_identity(self.folder))
         self._check_disk(status)
         return status
+
+    def takeover(self, status: Status) -> Takeover:
+        """Return what a run must do to the folder before its jobs."""
+        return Takeover(self.contents, status, self.files_to_make(status))
 
     def _check_disk(self, status: Status) -> None:
         free, inodes = self.disk_free()

@@ -14,8 +14,9 @@ from moran_pipeline.run.job_files import JobFiles
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.processes import die_with_parent
 from moran_pipeline.store.contents import Status
+from moran_pipeline.store.ownership import guarding, telling_of_kept, writing_logs
 from moran_pipeline.store.provenance import write_inputs, write_provenance
-from moran_pipeline.store.takeover import remove_replaced, take_over
+from moran_pipeline.store.takeover import remove_replaced
 from moran_pipeline.store.writing import Scratch, locked, remove_scratch
 
 # Tells the Snakefile, wherever it is parsed again, which run it belongs to.
@@ -60,20 +61,24 @@ class Run:
         # Imported here, so that a job's Snakemake does not wait for Arrow.
         from moran_pipeline.store.identity import check_identity, write_identity
 
-        plan = self.plan
-        with locked(plan.folder) as lock:
+        plan, folder, contents = self.plan, self.plan.folder, self.plan.contents
+        with locked(folder) as lock, telling_of_kept(folder):
             check_identity(plan.sweep)
-            remove_scratch(plan.folder)
+            remove_scratch(folder)
             try:
                 self.freeze()
                 write_identity(plan.sweep, self.scratch)
-                take_over(plan.contents, self.status, plan.files_to_make(self.status))
-                write_inputs(plan.contents, self.scratch)
-                with self._recording_provenance():
+                plan.takeover(self.status).carry_out()
+                write_inputs(contents, self.scratch)
+                with (
+                    guarding(folder, [*plan.products, *contents.batch_summaries]),
+                    writing_logs(folder, contents.logs),
+                    self._recording_provenance(),
+                ):
                     yield lock
             finally:
-                remove_replaced(plan.contents)
-                remove_scratch(plan.folder)
+                remove_replaced(contents)
+                remove_scratch(folder)
 
     @contextmanager
     def _recording_provenance(self) -> Iterator[None]:

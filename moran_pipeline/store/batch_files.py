@@ -17,6 +17,7 @@ from moran_pipeline.measures.declaration import as_columns, from_columns
 from moran_pipeline.store import arrow
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.layout import Folder
+from moran_pipeline.store.ownership import damage_to
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
@@ -98,7 +99,7 @@ def _read_shared_rows(folder: Folder, path: Path, ids: list[str]) -> _SharedRows
     from pyarrow.compute import index_in
 
     rows = index_in(read_batch(path, ["point"])["point"], arrow.texts(ids))
-    if rows.null_count == len(rows) or folder.damage_to(path):
+    if rows.null_count == len(rows) or damage_to(folder, path):
         return None
     with arrow.open_parquet(path) as file:
         table = file.read(use_threads=False).filter(rows.is_valid())

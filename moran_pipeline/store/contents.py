@@ -95,6 +95,14 @@ class Contents:
         figures = {stamp: self.figure_files[name] for name, stamp in self.figure_stamps.items()}
         return {self.tables_stamp: [self.folder.summary, *self.datasets], **figures}
 
+    @property
+    def logs(self) -> list[Path]:
+        """The logs of Snakemake and of every job."""
+        batches = [f"batch-{batch}" for batch in self.batches]
+        figures = [f"figure-{name}" for name in self.figure_files]
+        jobs = [*batches, "summary", "datasets", *figures]
+        return [self.folder.engine_log, *map(self.folder.log, jobs)]
+
     def points_in(self, batch: str) -> Points:
         """Return the points of a batch."""
         return self._points_at(self.batches[batch])

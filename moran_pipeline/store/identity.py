@@ -41,8 +41,17 @@ def write_identity(sweep: Sweep, scratch: Scratch) -> None:
     temporary.replace(folder.identity)
 
 
+def has_identity(folder: Folder) -> bool:
+    """Whether a run has been in a folder."""
+    return bool(_records(folder))
+
+
 def _recorded_alleles(folder: Folder) -> list[int | None]:
-    records: list[dict[str, Any]] = []
+    return [record["alleles"] for record in _records(folder) if record.get("uses_points", True)]
+
+
+def _records(folder: Folder) -> list[dict[str, Any]]:
+    records = []
     with suppress(OSError, ValueError):
         records.append(dict(json.loads(folder.identity.read_text())))
     # A copy of the folder may lack its hidden files.
@@ -50,7 +59,7 @@ def _recorded_alleles(folder: Folder) -> list[int | None]:
         records.append(arrow.read_footer(file))
     for record in records:
         check_format(record, folder.path)
-    return [record["alleles"] for record in records if record.get("uses_points", True)]
+    return records
 
 
 def _holds_results(folder: Folder) -> bool:

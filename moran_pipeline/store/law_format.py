@@ -1,6 +1,7 @@
 """One point's law, or its marginals, as a Parquet file."""
 
 import zlib
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -93,3 +94,12 @@ def read_point(path: str | Path, point: str, model: ModelBlock, extent: Needs) -
         raise DamagedFileError("it is missing") from None
     except arrow.UNREADABLE as error:
         raise DamagedFileError(f"it cannot be read ({str(error).strip()})") from None
+
+
+def has_own_checksum(path: Path) -> bool:
+    """Whether a file holds the values of its checksum, whatever its model."""
+    with suppress(*arrow.UNREADABLE), arrow.open_parquet(path) as file:
+        record, table = arrow.read_footer(file), file.read(use_threads=False)
+        found = checksum(*(arrow.to_numpy(table, name) for name in table.column_names[-2:]))
+        return bool(record["checksum"] == found and record["point"] == path.stem)
+    return False

@@ -1,7 +1,6 @@
 """Where each file of a results folder lies."""
 
 import re
-import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -16,8 +15,7 @@ _POINT_FILE = re.compile(
     rf"({POINTS}(_[0-9]+)?|{MARGINALS}|{SOLVES})/(..)/\3[0-9a-f]{{14}}\.parquet"
 )
 _BATCH_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}(-draft)?")
-
-
+_SCRATCH = re.compile(r"(ended-)?[0-9a-f]{32}")
 _STAMP = re.compile(r"(tables|figure|repair)-([0-9a-f]+)(?:-(.+))?")
 
 
@@ -50,6 +48,8 @@ class Folder:
         self.failures = path / "failures.csv"
         # Tables and figures that are out of date, until new ones replace them.
         self.previous = path / "previous"
+        # Files that were edited or damaged, and had to give way. Nothing is removed from here.
+        self.kept = path / "kept"
         self.points = path / POINTS
         self.inputs = path / "inputs"
         self.provenance = path / "provenance.json"
@@ -62,6 +62,7 @@ class Folder:
         # Empty files, whose names say which older solves balance under the present code.
         self.balanced = self.state / "balanced"
         self.checksums = self.state / "checksums"
+        self.exports = self.state / "exports"
         # Temporary files, with a subfolder for the present run.
         self.runs = self.state / "runs"
         self.lock = self.state / "lock"
@@ -71,6 +72,10 @@ class Folder:
     def batch(self, batch: str) -> Path:
         """Return the path of a batch's summary."""
         return self.batches / f"{batch}.parquet"
+
+    def log(self, job: str) -> Path:
+        """Return the path of a job's log."""
+        return self.logs / f"{job}.log"
 
     def dataset(self, group: str) -> Path:
         """Return the path of the dataset of a group of measures."""
@@ -90,54 +95,29 @@ class Folder:
         return [Stamp(file, *match.groups()) for file, match in matches.items() if match]
 
     def checksum(self, file: Path) -> Path:
-        """Return where the checksum of a summary, dataset or figure is kept."""
+        """Return where the checksum is kept of any file of ours but a point's."""
         return self.checksums / f"{file.relative_to(self.path)}.crc"
 
     def written_files(self) -> set[Path]:
-        """Return the files that have checksums, and so are known to be ours."""
+        """Return the files that have checksums. We wrote them, but they may have changed."""
         records = self.checksums.rglob("*.crc")
         return {self.path / file.relative_to(self.checksums).with_suffix("") for file in records}
 
     def point_files(self) -> Iterator[str]:
         """Yield the paths of the stored laws. A file of another name is a user's."""
         for file in self.path.glob("*/??/*.parquet"):
-            path = file.relative_to(self.path).as_posix()
-            if _POINT_FILE.fullmatch(path) and file.is_file():
-                yield path
+            if self.is_point_file(file) and file.is_file():
+                yield file.relative_to(self.path).as_posix()
+
+    def is_point_file(self, file: Path) -> bool:
+        """Whether a path in this folder is that of a stored law."""
+        return bool(_POINT_FILE.fullmatch(file.relative_to(self.path).as_posix()))
+
+    def scratch_folders(self) -> list[Path]:
+        """Return the runs' folders of temporary files. One of another name is a user's."""
+        return [path for path in self.runs.glob("*") if _SCRATCH.fullmatch(path.name)]
 
     def stored_batches(self) -> list[str]:
         """Return the batches that have a summary. A file of another name is a user's."""
         names = (file.stem for file in self.batches.glob("*.parquet"))
         return sorted(filter(_BATCH_ID.fullmatch, names))
-
-    def damage_to(self, file: Path) -> str | None:
-        """Return how a summary, dataset or figure differs from what was written, if it does."""
-        if not file.is_file():
-            return "it is missing"
-        if not self.checksum(file).exists():
-            return "its checksum is lost"
-        is_same = self.checksum(file).read_bytes() == file_checksum(file).encode()
-        return None if is_same else "it does not match its checksum"
-
-    def move(self, file: Path, target: Path) -> None:
-        """Move a file with its checksum. If it has none, an empty one marks it as ours."""
-        for path in (target, self.checksum(target), self.checksum(file)):
-            path.parent.mkdir(parents=True, exist_ok=True)
-        self.checksum(file).touch()
-        self.checksum(file).replace(self.checksum(target))
-        file.replace(target)
-
-    def remove(self, *files: Path) -> None:
-        """Remove files with their checksums."""
-        for file in files:
-            file.unlink(missing_ok=True)
-            self.checksum(file).unlink(missing_ok=True)
-
-
-def file_checksum(path: Path) -> str:
-    """Return the CRC-32 of a file."""
-    crc = 0
-    with path.open("rb") as file:
-        while data := file.read(2**20):
-            crc = zlib.crc32(data, crc)
-    return f"{crc:08x}"

@@ -13,7 +13,7 @@ from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.solving import METHODS, best_method, stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.store import arrow
+from moran_pipeline.store import arrow, ownership
 from moran_pipeline.store.law_format import (
     DamagedFileError,
     checksum,
@@ -103,6 +103,8 @@ class PointFiles:
             target = self._prefix + path
             with naming(target):
                 write_point(temporary, _id_in(path), laws, row, self.code)
+            if os.path.isfile(target):
+                ownership.make_room(self.folder, self.folder.path / path)
             try:
                 os.replace(temporary, target)
             except FileNotFoundError:
@@ -173,7 +175,7 @@ class StoredLaws:
         try:
             laws = self._files.sound_solve(path, model)
         except DamagedFileError:
-            (self._files.folder.path / path).unlink()
+            ownership.remove(self._files.folder, self._files.folder.path / path)
             return None
         if laws and self._files.state(path) is FileState.UNCHECKED:
             self._files.mark_balanced(path, laws)

@@ -1,78 +1,136 @@
 """What a run does to a folder at its start and its end, so that nothing stale passes for a result.
 
-Nothing that a user had is deleted before its replacement exists: it waits in `previous/`.
+No result is deleted before its replacement exists: it waits in `previous/`.
 """
 
+import os
 from collections.abc import Collection
-from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.declaration import groups
+from moran_pipeline.store import ownership
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import Folder, draft_of
 from moran_pipeline.store.provenance import input_files
 
+# The first release named a checksum like its file, which was of one of these kinds.
+_FIRST_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")
 
-def take_over(contents: Contents, status: Status, to_make: Collection[Path]) -> None:
-    """Make the folder this sweep's. `to_make` are the tables and figures that the run writes."""
-    folder = contents.folder
-    # The first release named a checksum like its file.
-    for old in list(folder.checksums.rglob("*")):
-        if old.is_file() and old.suffix in (".parquet", ".nc", ".png", ".pdf"):
+
+class Takeover:
+    """The changes that make a folder a sweep's. `to_make` are the tables and figures of the run."""
+
+    def __init__(self, contents: Contents, status: Status, to_make: Collection[Path]) -> None:
+        self._contents = contents
+        self._status = status
+        self._folder = folder = contents.folder
+        self._inputs = input_files(contents)
+        self._current = self._current_files().difference(to_make)
+        if folder.summary in self._current:
+            self._current.update([folder.failures, folder.export])
+        # The names that the run will write to, or whose files would pass for its results.
+        needed = {*self._inputs, *chain(*contents.products.values()), folder.failures}
+        self._needed = needed - self._current
+        self._written = folder.written_files()
+        for old in self._first_checksums():
+            self._written.add(folder.path / old.relative_to(folder.checksums))
+        # A configuration may name a copy in `inputs/`, which is the user's from then on.
+        self._originals = self._originals_in_folder() - self._current
+        self._written -= self._originals
+
+    def check(self, has_results: bool) -> None:
+        """Refuse if a user's file is in the way. `has_results` says if a run has been here."""
+        folder = self._folder
+        names = {*self._needed, folder.provenance, *map(self._waiting_place, self._outdated())}
+        if not has_results:
+            names.update(self._contents.logs)
+        in_the_way = {name for name in names - self._written if os.path.lexists(name)}
+        if has_results and not folder.checksums.is_dir():
+            # A copy without hidden files cannot tell ours from the user's, so all will be kept.
+            in_the_way &= self._originals
+        parents = {name.parent for name in names} | {folder.batches, folder.logs, folder.kept}
+        in_the_way.update(path for path in parents if path.is_file())
+        if in_the_way:
+            listed = ", ".join(map(str, sorted(in_the_way)))
+            raise InputError(
+                f"{self._contents.sweep.source}: the run would replace {listed}, which it did not "
+                "write or must read; move that away, or choose another `name` or `outdir`"
+            )
+
+    def carry_out(self) -> None:
+        """Move aside all that is out of date, apart from point files."""
+        for old in self._first_checksums():
             old.replace(f"{old}.crc")
-    current = _current_files(contents, status).difference(to_make)
-    _set_aside(contents, current)
-    for stamp in folder.stored_stamps():
-        if current.isdisjoint(contents.products.get(stamp.file, ())):
-            stamp.file.unlink()
+        for file in self._originals:
+            ownership.disown(self._folder, file)
+        for file in self._outdated():
+            self._set_aside(file)
+        for file in self._needed:
+            ownership.remove(self._folder, file)
+        self._remove_stamps()
+        self._remove_batches()
 
-    for batch in folder.stored_batches():
-        # Their point files may be about to be replaced, so going back to that code must recompute.
-        if not batch.startswith(contents.measures_prefix):
-            folder.remove(folder.batch(batch))
-    for batch in status.unsound_batches:
-        # Its job starts from the draft, and so keeps all the cells that are sound.
-        folder.move(folder.batch(batch), folder.batch(draft_of(batch)))
-    for mark in list(folder.balanced.glob("[0-9a-f]*-*-*")):
-        if not mark.name.startswith(contents.code.laws):
-            mark.unlink()
+    def _current_files(self) -> set[Path]:
+        """Return the tables, figures and inputs that are up to date, if they exist."""
+        folder = self._folder
+        current = {folder.provenance}
+        for file, data in self._inputs.items():
+            if file.is_file() and file.read_bytes() == data:
+                current.add(file)
+        # A cell that no longer fails changes the numbers, though not the stamps.
+        if Reason.FAILURE not in self._status.batches.values():
+            for stamp, files in self._contents.products.items():
+                if stamp.exists():
+                    current.update(files)
+        return current
 
+    def _originals_in_folder(self) -> set[Path]:
+        sweep, top = self._contents.sweep, self._folder.path.resolve()
+        originals = {*sweep.originals, Path(sweep.source).resolve()}
+        inside = [file for file in originals if top in file.parents]
+        return {self._folder.path / file.relative_to(top) for file in inside}
 
-def _current_files(contents: Contents, status: Status) -> set[Path]:
-    """Return the tables, figures and inputs that are up to date, if they exist."""
-    current = {contents.folder.provenance}
-    for file, data in input_files(contents).items():
-        if file.is_file() and file.read_bytes() == data:
-            current.add(file)
-    # A cell that no longer fails changes the numbers, though not the stamps.
-    if Reason.FAILURE not in status.batches.values():
-        for stamp, files in contents.products.items():
-            if stamp.exists():
-                current.update(files)
-    return current
+    def _first_checksums(self) -> list[Path]:
+        records = self._folder.checksums.rglob("*")
+        return [old for old in records if old.suffix in _FIRST_SUFFIXES and old.is_file()]
 
+    def _outdated(self) -> set[Path]:
+        """Return the tables, figures and inputs of earlier runs that no longer hold."""
+        folder = self._folder
+        elsewhere = {folder.batches, folder.previous, folder.logs}
+        outdated = {file for file in self._written if elsewhere.isdisjoint(file.parents)}
+        return outdated - self._current
 
-def _set_aside(contents: Contents, current: set[Path]) -> None:
-    """Move all else that a run writes to `previous/`, apart from batches and point files."""
-    folder = contents.folder
-    ours = {
-        file
-        for file in folder.written_files()
-        if {folder.batches, folder.previous}.isdisjoint(file.parents)
-    }
-    ours.update(input_files(contents), *contents.products.values(), map(folder.dataset, groups()))
-    if folder.summary in current:
-        ours -= {folder.failures, folder.export}
-    for file in ours - current:
-        if not file.is_file():
-            folder.checksum(file).unlink(missing_ok=True)
-            continue
-        target = folder.previous / file.relative_to(folder.path)
-        if target.exists() and not folder.checksum(target).exists():
-            raise InputError(f"{target} stands where {file} must wait to be replaced; move it")
-        folder.move(file, target)
+    def _waiting_place(self, file: Path) -> Path:
+        return self._folder.previous / file.relative_to(self._folder.path)
+
+    def _set_aside(self, file: Path) -> None:
+        folder = self._folder
+        if folder.inputs in file.parents and not ownership.is_as_written(folder, file):
+            # An edited input is no stale result, and the user may yet name it.
+            ownership.disown(folder, file)
+        else:
+            ownership.move(folder, file, self._waiting_place(file))
+
+    def _remove_stamps(self) -> None:
+        contents, folder = self._contents, self._folder
+        for stamp in folder.stored_stamps():
+            if self._current.isdisjoint(contents.products.get(stamp.file, ())):
+                ownership.remove(folder, stamp.file)
+        for mark in list(folder.balanced.glob("[0-9a-f]*-*-*")):
+            if not mark.name.startswith(contents.code.laws):
+                ownership.remove_if_ours(folder, mark)
+
+    def _remove_batches(self) -> None:
+        folder = self._folder
+        for batch in folder.stored_batches():
+            # Their point files may be about to be replaced, so that code must compute them again.
+            if not batch.startswith(self._contents.measures_prefix):
+                ownership.remove(folder, folder.batch(batch))
+        for batch in self._status.unsound_batches:
+            # Its job starts from the draft, and so keeps all the cells that are sound.
+            ownership.move(folder, folder.batch(batch), folder.batch(draft_of(batch)))
 
 
 def remove_replaced(contents: Contents) -> None:
@@ -81,15 +139,13 @@ def remove_replaced(contents: Contents) -> None:
     if not all(file.exists() for file in products[contents.tables_stamp]):
         return
     awaited = {file for file in chain(*products.values()) if not file.exists()}
-    # Only `moran export` replaces this one, and the user may have added to it.
+    # Only `moran export` replaces this one.
     if not folder.export.exists():
         awaited.add(folder.export)
     for file in _waiting(folder):
         if folder.path / file.relative_to(folder.previous) not in awaited:
-            folder.remove(file)
-    for empty in (*sorted(folder.previous.rglob("*"), reverse=True), folder.previous):
-        with suppress(OSError):
-            empty.rmdir()
+            ownership.remove(folder, file)
+    ownership.remove_empty_folders(folder.previous)
 
 
 def note_on_previous(folder: Folder) -> str | None:

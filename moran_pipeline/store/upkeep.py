@@ -14,6 +14,7 @@ from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.identity import check_identity
 from moran_pipeline.store.law_format import DamagedFileError
 from moran_pipeline.store.layout import SOLVES, draft_of, point_path
+from moran_pipeline.store.ownership import damage_to, remove_if_ours
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import locked, remove_scratch
 from moran_pipeline.sweeps.cell_table import LAW
@@ -28,7 +29,7 @@ def find_damage(contents: Contents, report: Callable[[int], None]) -> Iterator[D
     folder, files = contents.folder, point_files(contents)
     for batch, rows in contents.batches.items():
         summary = folder.batch(batch)
-        if summary.exists() and (cause := folder.damage_to(summary)):
+        if summary.exists() and (cause := damage_to(folder, summary)):
             yield summary, cause
         if contents.sweep.keep_points:
             points = contents.points_in(batch)
@@ -43,7 +44,9 @@ def find_damage(contents: Contents, report: Callable[[int], None]) -> Iterator[D
         yield from _check_points(files, model, [path], must_exist=np.zeros(1, dtype=bool))
     for stamp, products in contents.products.items():
         if stamp.exists():
-            yield from ((file, cause) for file in products if (cause := folder.damage_to(file)))
+            for file in products:
+                if cause := damage_to(folder, file):
+                    yield file, cause
 
 
 def _check_points(
@@ -74,15 +77,20 @@ def _side_solves(contents: Contents) -> dict[str, ModelBlock]:
 
 
 def remove_unnamed(contents: Contents) -> tuple[int, int]:
-    """Remove what the sweep does not name, and return how many files and bytes that was."""
-    folder, sizes = contents.folder, []
-    if folder.path.is_dir():
-        check_identity(contents.sweep)
-        with locked(folder):
-            for file in _unnamed_files(contents):
-                sizes.append(file.stat().st_size)
-                folder.remove(file)
-            remove_scratch(folder)
+    """Remove our files that the sweep does not name, and return how many and their bytes."""
+    folder = contents.folder
+    if not folder.path.is_dir():
+        return 0, 0
+    check_identity(contents.sweep)
+    sizes = []
+    with locked(folder):
+        for file in _unnamed_files(contents):
+            size = file.stat().st_size
+            if remove_if_ours(folder, file):
+                sizes.append(size)
+        for scratch in folder.scratch_folders():
+            sizes += [file.stat().st_size for file in scratch.rglob("*") if file.is_file()]
+        remove_scratch(folder)
     return len(sizes), sum(sizes)
 
 
@@ -93,4 +101,3 @@ def _unnamed_files(contents: Contents) -> Iterator[Path]:
     yield from (folder.batch(b) for b in folder.stored_batches() if b not in batches)
     named = {*point_files(contents).paths_of(contents.sweep.distinct), *_side_solves(contents)}
     yield from [folder.path / path for path in folder.point_files() if path not in named]
-    yield from [file for file in folder.runs.glob("*/**/*") if file.is_file()]

@@ -23,7 +23,8 @@ from typing import Any, Self
 import psutil
 
 from moran_pipeline.errors import InputError, naming
-from moran_pipeline.store.layout import Folder, file_checksum
+from moran_pipeline.store.layout import Folder
+from moran_pipeline.store.ownership import checksum_of, make_room
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ class Scratch:
         try:
             with naming(target):
                 yield temporary
-                record.write_text(file_checksum(temporary))
+                record.write_bytes(checksum_of(temporary, target))
+            make_room(self.folder, target)
             for source, final in ((record, self.folder.checksum(target)), (temporary, target)):
                 final.parent.mkdir(parents=True, exist_ok=True)
                 source.replace(final)
@@ -59,7 +61,7 @@ class Scratch:
 
 def remove_scratch(folder: Folder) -> None:
     """Remove the scratch folders. Renaming them first stops jobs that are still writing there."""
-    for scratch in [path for path in folder.runs.glob("*") if path.is_dir()]:
+    for scratch in folder.scratch_folders():
         shutil.rmtree(scratch.rename(folder.runs / f"ended-{uuid.uuid4().hex}"), ignore_errors=True)
 
 

@@ -18,7 +18,8 @@ from moran_pipeline.measures.moments import entropy
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.store.code import Code, read_sources
 from moran_pipeline.store.law_format import write_point
-from moran_pipeline.store.layout import Folder, file_checksum
+from moran_pipeline.store.layout import Folder
+from moran_pipeline.store.ownership import checksum_of
 from moran_pipeline.syntax import syntax_digest
 from tests import reference
 from tests.project import CHECKOUT, Project, assert_same_results, copy_checkout
@@ -156,7 +157,7 @@ def test_costly_measure_follows_its_point_into_another_batch(project):
         "relaxation_time", pa.array([-1.0, -2.0])
     )
     pq.write_table(planted, batch)
-    Folder(project.results).checksum(batch).write_text(file_checksum(batch))
+    Folder(project.results).checksum(batch).write_bytes(checksum_of(batch, batch))
 
     project.configure(GRID | {"n": [7, 8]}, measures="relaxation_time", keep_points=False).run()
     times = project.summary().set_index(["n", "scheme"]).relaxation_time

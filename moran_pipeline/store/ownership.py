@@ -1,0 +1,197 @@
+"""The one rule for files: we delete or replace only what we wrote, and only if it is unchanged.
+
+A checksum shows that. A point file holds its own, and the others have theirs under `.state/`.
+An edited file cannot be told from a damaged one. If either must give way, it moves to `kept/`.
+"""
+
+import filecmp
+import os
+import shutil
+import sys
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from moran_pipeline.store.layout import Folder
+
+_BINARY = (".parquet", ".nc", ".png", ".pdf")
+# Stands for the checksum of a log, until the run that writes it has ended.
+_OPEN = b"open"
+_FILES_NAMED = 3
+
+
+def checksum_of(path: Path, name: Path) -> bytes:
+    """Return the CRC-32 of a file that is to have this name.
+
+    Text counts as if its lines ended in LF, because git changes their ends.
+    """
+    return _crc(path) if name.suffix in _BINARY else _crc(path, line_end=b"\n")
+
+
+def matches(file: Path, record: Path) -> bool:
+    """Whether a file has the checksum that a record holds."""
+    if not (file.is_file() and record.is_file()):
+        return False
+    recorded = record.read_bytes()
+    if recorded in (_OPEN, checksum_of(file, file)):
+        return True
+    if file.suffix in _BINARY:
+        return False
+    # Earlier releases took the checksum of text as they wrote it.
+    return recorded == _crc(file) or recorded == _crc(file, line_end=b"\r\n")
+
+
+def _crc(path: Path, line_end: bytes | None = None) -> bytes:
+    crc = 0
+    with path.open("rb") as file:
+        while data := file.read(2**20):
+            if line_end:
+                data += file.readline()
+                data = data.replace(b"\r\n", b"\n").replace(b"\n", line_end)
+            crc = zlib.crc32(data, crc)
+    return b"%08x" % crc
+
+
+def is_as_written(folder: Folder, file: Path) -> bool:
+    """Whether we wrote a file of a results folder, and it has not changed since."""
+    if folder.is_point_file(file):
+        # Imported here, so that Snakemake does not wait for Arrow.
+        from moran_pipeline.store.law_format import has_own_checksum
+
+        return has_own_checksum(file)
+    if folder.state in file.parents:
+        # Stamps and marks say all in their names.
+        return file.is_file() and file.stat().st_size == 0
+    return matches(file, folder.checksum(file))
+
+
+def damage_to(folder: Folder, file: Path) -> str | None:
+    """Return how a summary, dataset or figure differs from what was written, if it does."""
+    if not file.is_file():
+        return "it is missing"
+    if not folder.checksum(file).exists():
+        return "its checksum is lost"
+    return None if is_as_written(folder, file) else "it does not match its checksum"
+
+
+def make_room(folder: Folder, file: Path) -> None:
+    """Make sure that nothing is lost if a file is now replaced."""
+    if os.path.lexists(file) and not is_as_written(folder, file):
+        file.rename(_place_to_keep(folder, file))
+
+
+def remove(folder: Folder, file: Path) -> None:
+    """Free a file's name."""
+    make_room(folder, file)
+    file.unlink(missing_ok=True)
+    disown(folder, file)
+
+
+def remove_if_ours(folder: Folder, file: Path) -> bool:
+    """Delete a file that is as we wrote it, and leave any other. Return whether it was deleted."""
+    if not is_as_written(folder, file):
+        return False
+    file.unlink()
+    disown(folder, file)
+    return True
+
+
+def move(folder: Folder, file: Path, target: Path) -> None:
+    """Give a file of ours another name. One that has changed is kept instead."""
+    if not is_as_written(folder, file):
+        remove(folder, file)
+        return
+    make_room(folder, target)
+    for path in (target, folder.checksum(target)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    # In this order, an interruption leaves no file without its checksum.
+    shutil.copyfile(folder.checksum(file), folder.checksum(target))
+    file.replace(target)
+    disown(folder, file)
+
+
+def disown(folder: Folder, file: Path) -> None:
+    """Forget that we wrote a file."""
+    folder.checksum(file).unlink(missing_ok=True)
+
+
+@contextmanager
+def guarding(folder: Folder, files: Iterable[Path]) -> Iterator[None]:
+    """Keep those of some files that have changed, in case another program deletes them meanwhile.
+
+    Snakemake does so to the outputs of a job that it is told to run again.
+    """
+    copies = {}
+    for file in files:
+        if file.is_file() and not is_as_written(folder, file):
+            copies[file] = _place_to_keep(folder, file)
+            shutil.copy2(file, copies[file])
+    try:
+        yield
+    finally:
+        for file, copy in copies.items():
+            if file.is_file() and filecmp.cmp(file, copy, shallow=False):
+                copy.unlink()
+        if copies:
+            remove_empty_folders(folder.kept)
+
+
+@contextmanager
+def writing_logs(folder: Folder, logs: Iterable[Path]) -> Iterator[None]:
+    """Let some logs be replaced and written to meanwhile, and then take their checksums."""
+    records = {log: folder.checksum(log) for log in logs}
+    records_folder = folder.checksum(folder.engine_log).parent
+    # Earlier releases took no checksums of their logs.
+    are_known = records_folder.is_dir()
+    records_folder.mkdir(parents=True, exist_ok=True)
+    for log, record in records.items():
+        if are_known:
+            make_room(folder, log)
+        record.write_bytes(_OPEN)
+    try:
+        yield
+    finally:
+        for log, record in records.items():
+            if log.is_file():
+                # In place, because a full disk has no room for a new file.
+                with record.open("r+b") as file:
+                    file.write(checksum_of(log, log))
+            else:
+                record.unlink()
+
+
+def remove_empty_folders(top: Path) -> None:
+    """Remove a folder and those within it, as far as they hold no files."""
+    for parent, _, _ in os.walk(top, topdown=False):
+        if not os.listdir(parent) and not os.path.islink(parent):
+            os.rmdir(parent)
+
+
+@contextmanager
+def telling_of_kept(folder: Folder) -> Iterator[None]:
+    """Tell the user afterwards of the files that come to `kept/` meanwhile."""
+    before = set(folder.kept.rglob("*"))
+    try:
+        yield
+    finally:
+        kept = sorted(path for path in set(folder.kept.rglob("*")) - before if path.is_file())
+        if kept:
+            listed = ", ".join(map(str, kept[:_FILES_NAMED]))
+            if len(kept) > _FILES_NAMED:
+                listed += f" and {len(kept) - _FILES_NAMED:,} more"
+            print(f"Note: edited or damaged files had to give way; see {listed}", file=sys.stderr)
+
+
+def _place_to_keep(folder: Folder, file: Path) -> Path:
+    """Return a free name in `kept/`, with a number if the file's own is taken."""
+    base = folder.previous if folder.previous in file.parents else folder.path
+    first = folder.kept / file.relative_to(base)
+    first.parent.mkdir(parents=True, exist_ok=True)
+    place = first
+    for number in count(2):
+        if not os.path.lexists(place):
+            break
+        place = first.with_stem(f"{first.stem}-{number}")
+    return place
