@@ -10,7 +10,6 @@ import math
 import os
 import shlex
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -22,8 +21,9 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.memory import machine_memory, requested_limit
-from moran_pipeline.run.endings import Ending, explain_ending
+from moran_pipeline.run.endings import explain_ending
 from moran_pipeline.run.plan import make_plan
+from moran_pipeline.run.retries import Retries
 from moran_pipeline.run.run import RUN_VARIABLE, Run
 from moran_pipeline.run.shipped import PACKAGE, PAPER_CONFIG, SCRIPTS
 from moran_pipeline.run.snakemake_options import limit_memory, read_execution, read_parsing
@@ -61,13 +61,17 @@ class Adapter:
         else:
             self._run = Run.join(os.environ[self._variable])
         self.plan = self._run.plan
-        self._has_begun = False
+        self._retries: Retries | None = None
         self._ending = ExitStack()
 
     @property
     def batch_script(self) -> str:
         """The script of a batch. On a cluster it is not watched, as a retry gets more memory."""
         return "watched_batch.py" if self._options.is_main_process else "batch.py"
+
+    def growth(self, job: str) -> int:
+        """Return the factor on the memory and time of a job, which is named like its log."""
+        return self._retries.growth(job) if self._retries else 1
 
     def repair_stamps(self, batch: str | None = None) -> list[Path]:
         """Return a new stamp if a batch, or else any, has a summary but is unsound.
@@ -113,16 +117,21 @@ class Adapter:
 
         Snakemake calls it before it looks at that rule's files, so it finds the stale ones gone.
         """
-        if self._has_begun or not self._options.is_main_process:
+        if self._retries or not self._options.is_main_process:
             return []
         execution = read_execution(self._workflow)
         if execution is None:
             return []
-        self._has_begun = True
-        retries = execution.retries
+        most_tries = execution.retries + 1
+        # `moran` calls Snakemake again to go on without a cell. Otherwise the last try must.
+        tries_at_a_cell = most_tries
         if self._owns_run:
+            tries_at_a_cell -= 1
             self._take_folder()
-        logger.addHandler(_Listener(self._run, retries, self._owns_run, on_close=self._end))
+        self._retries = Retries(self._run.job_files, most_tries, tries_at_a_cell)
+        logger.addHandler(_Listener(self._run, self._retries, on_close=self._end))
+        if not execution.is_local:
+            self._run.slurm_jobs.install_commands(SCRIPTS / "slurm_states.py")
         if execution.is_local and self._options.memory is None:
             limit_memory(self._workflow, math.ceil(machine_memory() / 1e6))
         link = self._run.scratch.path / PACKAGE.name
@@ -188,16 +197,11 @@ class Adapter:
 class _Listener(logging.Handler):
     """Hears from Snakemake's log of the jobs that failed, before it tries them again."""
 
-    def __init__(
-        self, run: Run, retries: int, owns_run: bool, on_close: Callable[[], None]
-    ) -> None:
+    def __init__(self, run: Run, retries: Retries, on_close: Callable[[], None]) -> None:
         super().__init__(logging.ERROR)
         self._run = run
+        self._retries = retries
         self._on_close = on_close
-        self._most_tries = retries + 1
-        # `moran` calls Snakemake again to go on without a cell. Otherwise the last try must.
-        self._tries_at_a_cell = retries if owns_run else retries + 1
-        self._tries: Counter[str] = Counter()
         self._last_error = ""
 
     def emit(self, record: Any) -> None:
@@ -206,19 +210,9 @@ class _Listener(logging.Handler):
             return
         logs = list(map(Path, record.log))
         if logs and logs[0].parent == self._run.plan.folder.logs:
-            ending = explain_ending(record.rule_msg or self._last_error, logs[1:])
-            self._job_failed(logs[0].stem, ending)
-
-    def _job_failed(self, job: str, ending: Ending) -> None:
-        self._tries[job] += 1
-        files = self._run.job_files
-        rule, _, batch = job.partition("-")
-        if rule == "batch":
-            is_final = self._tries[job] >= self._tries_at_a_cell and not ending.is_interruption
-            files.report_kill(batch, ending.reason, is_final=is_final)
-        if self._tries[job] >= self._most_tries and job not in files.failures():
-            cause = ending.reason if rule == "batch" else f"{job} failed: {ending.reason}"
-            files.report_failure(job, cause)
+            message = record.rule_msg or self._last_error
+            ending = explain_ending(record.rule_name, message, logs[1:], self._run.slurm_jobs)
+            self._retries.job_failed(logs[0].stem, ending)
 
     def close(self) -> None:
         super().close()

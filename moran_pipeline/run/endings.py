@@ -3,23 +3,36 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from enum import Enum, auto
 from pathlib import Path
 from signal import Signals
 from typing import NamedTuple
 
+from moran_pipeline.run.slurm_states import SlurmJobs
+
 _SIGNAL = re.compile(r"died with <Signals\.(SIG\w+)")
-_STATUS = re.compile(r"SLURM status is: '(\w+)")
+_STATUS = re.compile(r"SLURM-job '(\w+)'.*SLURM status is: '(\w+)")
+_REFUSAL = re.compile(r"sbatch failed|submission failed")
 # What SLURM writes into a job's own output.
 _REMARK = re.compile(r"error: [* ]*(.*(?:oom.kill|memory limit|TIME LIMIT).*?)[* .]*$", re.M | re.I)
 _PLUGIN_ADVICE = re.compile(r"\s*(sbatch call:|For further error details|Detailed failure).*", re.S)
-_INTERRUPTIONS = ("CANCELLED", "DEADLINE", "NODE_FAIL", "PREEMPTED")
+_OUT_OF_TIME = re.compile("TIMEOUT|TIME LIMIT")
+_OUT_OF_MEMORY = re.compile("memory|oom", re.I)
+
+
+class Cause(Enum):
+    """What ended a job. Only the first says anything about its points."""
+
+    ITSELF = auto()
+    INTERRUPTION = auto()
+    REFUSAL = auto()
 
 
 class Ending(NamedTuple):
-    """A job's end in one sentence. An interruption from outside says nothing about its points."""
+    """A job's end in one sentence, and its kind."""
 
     reason: str
-    is_interruption: bool = False
+    cause: Cause = Cause.ITSELF
 
 
 def describe_exit(status: int) -> str:
@@ -31,22 +44,33 @@ def describe_exit(status: int) -> str:
     return f"the job was killed by {Signals(-status).name}"
 
 
-def explain_ending(message: str, logs: Iterable[Path]) -> Ending:
-    """Return why a job ended, given all that Snakemake said of it, and its logs."""
+def explain_ending(rule: str, message: str, logs: Iterable[Path], slurm: SlurmJobs) -> Ending:
+    """Return why a job of a rule ended, given all that Snakemake said of it, and its logs."""
     text = message
     for log in logs:
         with suppress(OSError):
             text += "\n" + log.read_text(errors="replace")[-20_000:]
-    status, remark, signal = (pattern.search(text) for pattern in (_STATUS, _REMARK, _SIGNAL))
-    if status and (remark or not signal or status[1] != "FAILED"):
-        said = ": ".join(found[1] for found in (status, remark) if found)
-        reason = f"SLURM ended the job as {said}"
-        # SLURM also calls a job cancelled when it ends it at a limit.
-        if re.search("TIMEOUT|TIME LIMIT", said):
-            return Ending(f"{reason}; raise `--set-resources batch:runtime=MINUTES`")
-        if re.search("memory|oom", said, re.I):
-            return Ending(f"{reason}; raise `--set-resources batch:mem_mb=MB`")
-        return Ending(reason, status[1] in _INTERRUPTIONS)
+    status = _STATUS.search(text)
+    remark = _REMARK.search(text)
+    signal = _SIGNAL.search(text)
+    if status and (remark or not signal or status[2] != "FAILED"):
+        state = slurm.true_ending(status[1]) or status[2]
+        return _slurm_ending(rule, state, remark[1] if remark else "")
     if signal:
         return Ending(describe_exit(-Signals[signal[1]]))
-    return Ending(" ".join(_PLUGIN_ADVICE.sub("", message).split()))
+    reason = " ".join(_PLUGIN_ADVICE.sub("", message).split())
+    return Ending(reason, Cause.REFUSAL if _REFUSAL.search(message) else Cause.ITSELF)
+
+
+def _slurm_ending(rule: str, state: str, remark: str) -> Ending:
+    if state.startswith("PENDING"):
+        reason = f"SLURM would leave the job {state} for ever; change its partition or resources"
+        return Ending(reason, Cause.REFUSAL)
+    said = f"{state}: {remark}" if remark else state
+    reason = f"SLURM ended the job as {said}"
+    # SLURM also calls a job cancelled when it ends it at a limit.
+    if _OUT_OF_TIME.search(said):
+        return Ending(f"{reason}; raise `--set-resources {rule}:runtime=MINUTES`")
+    if _OUT_OF_MEMORY.search(said):
+        return Ending(f"{reason}; raise `--set-resources {rule}:mem_mb=MB`")
+    return Ending(reason, Cause.ITSELF if state == "FAILED" else Cause.INTERRUPTION)

@@ -80,9 +80,18 @@ class JobFiles:
         except (OSError, ValueError):
             return False
         record.unlink()
-        with (self.path / "kills" / batch).open("a", encoding="utf-8") as kills:
-            print(json.dumps([[int(first), int(last), column], reason, is_final]), file=kills)
+        self._add_kill(batch, Kill(Work(int(first), int(last), column), reason, is_final))
         return True
+
+    def make_kill_final(self, batch: str, reason: str) -> None:
+        """Give up the work at which a batch was last killed for this reason, if there is any."""
+        kills = [kill for kill in self.kills(batch) if kill.reason == reason]
+        if kills and not kills[-1].is_final:
+            self._add_kill(batch, kills[-1]._replace(is_final=True))
+
+    def _add_kill(self, batch: str, kill: Kill) -> None:
+        with (self.path / "kills" / batch).open("a", encoding="utf-8") as kills:
+            print(json.dumps(kill), file=kills)
 
     def kills(self, batch: str) -> list[Kill]:
         """Return where the jobs of a batch were killed in this run, and how."""

@@ -13,6 +13,7 @@ from moran_pipeline.errors import ComputationError, error_text, naming
 from moran_pipeline.run.job_files import JobFiles
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.processes import die_with_parent
+from moran_pipeline.run.slurm_states import SlurmJobs
 from moran_pipeline.store.contents import Status
 from moran_pipeline.store.ownership import guarding, telling_of_kept, writing_logs
 from moran_pipeline.store.provenance import write_inputs, write_provenance
@@ -47,6 +48,11 @@ class Run:
     def job_files(self) -> JobFiles:
         """What the jobs report."""
         return JobFiles(self.scratch.path)
+
+    @property
+    def slurm_jobs(self) -> SlurmJobs:
+        """What SLURM has said of the jobs."""
+        return SlurmJobs(self.scratch.path / "slurm")
 
     def freeze(self) -> None:
         """Store the run, so that jobs follow it even if the configuration is edited meanwhile."""

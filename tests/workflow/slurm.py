@@ -10,10 +10,16 @@ import time
 from contextlib import ExitStack, contextmanager
 
 PROGRAMS = ("mungekey", "munged", "slurmctld", "slurmd", "sinfo", "srun")
-# Without an accounting database, `sacct` would hang.
+# The real `sacct` needs an accounting database. This lists the queue in its words, with any
+# substitution that a test adds.
+SACCT = """#!/bin/sh
+case "$*" in *--name*) ;; *) exit ;; esac
+for name; do :; done
+squeue --noheader --states=all --format='%i|%T' --name "$name" |
+  sed -e "$SUBSTITUTION" -e 's/CANCELLED/CANCELLED by 1000/' -e 's/COMPLETING/RUNNING/'
+"""
 PLUGIN_OPTIONS = [
     "--slurm-no-account",
-    "--slurm-status-command=squeue",
     "--slurm-init-seconds-before-status-checks=1",
     "--seconds-between-status-checks=1",
 ]
@@ -58,7 +64,8 @@ def settings(folder):
         "ReturnToService": 2,
         "SlurmdParameters": "config_overrides",
         "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000",
-        "PartitionName": "main Nodes=ALL Default=YES MaxTime=INFINITE State=UP",
+        "PartitionName": "main Nodes=ALL Default=YES MaxTime=INFINITE State=UP\n"
+        "PartitionName=short Nodes=ALL MaxTime=8 State=UP",
     }
 
 
@@ -72,13 +79,13 @@ def one_node_cluster(folder):
     configuration = folder / "slurm.conf"
     configuration.write_text("".join(f"{key}={value}\n" for key, value in settings(folder).items()))
     # The executor drops SLURM_CONF from a job's environment, and srun would then search DNS.
-    wrapper = folder / "bin" / "srun"
     srun = shlex.join(["env", f"SLURM_CONF={configuration}", shutil.which("srun")])
-    wrapper.write_text(f'#!/bin/sh\nexec {srun} "$@"\n')
-    wrapper.chmod(0o755)
+    for program, text in (("srun", f'#!/bin/sh\nexec {srun} "$@"\n'), ("sacct", SACCT)):
+        (folder / "bin" / program).write_text(text)
+        (folder / "bin" / program).chmod(0o755)
     environment = {
         "SLURM_CONF": str(configuration),
-        "PATH": f"{wrapper.parent}:{os.environ['PATH']}",
+        "PATH": f"{folder}/bin:{os.environ['PATH']}",
     }
 
     def node_is_idle():

@@ -55,6 +55,7 @@ def test_plain_snakemake_runs_on_the_cluster(cluster, tmp_path, small):
     project = Project(tmp_path, cluster).configure()
     targets = [f"results/sweep/{name}" for name in ("summary.parquet", "moments.nc")]
     options = ["--profile", CHECKOUT / "profiles" / "slurm", *PLUGIN_OPTIONS]
+    options.append("--slurm-status-command=squeue")
     snakemake = [sys.executable, "-m", "snakemake", "-s", CHECKOUT / "Snakefile"]
     project.call([*snakemake, *targets, *options, "--configfile", "sweep.yaml"])
     assert len(submitted(project)) == 1
@@ -73,6 +74,28 @@ def test_job_that_is_killed_for_memory_is_retried_with_more_and_then_loses_one_c
     first, second, *_ = submitted(project)
     assert first[0] >= 650
     assert second == pytest.approx([2 * amount for amount in first], abs=1)
+
+
+@pytest.mark.parametrize("state", ["CANCELLED", pytest.param("PREEMPTED", marks=pytest.mark.soak)])
+def test_job_that_is_ended_from_outside_fails_the_run(cluster, tmp_path, state):
+    project = Project(tmp_path, cluster | {"SUBSTITUTION": f"s/CANCELLED/{state}/"})
+    cancel = f"SLURM_CONF={cluster['SLURM_CONF']} scancel $SLURM_JOB_ID"
+    project.with_measure(f"if chosen: os.system({cancel!r}); time.sleep(100)")
+    output = project.run_in_shell(*ON_SLURM, "--retries=0", status=1)
+    assert f"SLURM ended the job as {state}" in output
+    assert not (project.results / "summary.parquet").exists()
+
+
+def test_time_out_whose_retry_is_past_the_partitions_limit_loses_one_cell(cluster, tmp_path):
+    """The job ends itself, and `sacct` calls that a time-out. The real one is in the soak."""
+    grid = {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": 0.1}
+    project = Project(tmp_path, cluster | {"SUBSTITUTION": "s/FAILED/TIMEOUT/"})
+    project.with_measure("if chosen: os.kill(os.getpid(), 9)", grid)
+    options = ["--default-resources", "slurm_partition=short"]
+    output = project.run_in_shell(*ON_SLURM, *options, status=1)
+    assert re.search("mine at scheme=I.*TIMEOUT.*batch:runtime", output)
+    assert project.summary().mine.isna().tolist() == [True, False]
+    assert [minutes for _, minutes in submitted(project)[:3]] == [6, 11, 6]
 
 
 def test_refused_submission_gives_slurms_reason(cluster, tmp_path):

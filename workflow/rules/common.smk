@@ -23,17 +23,22 @@ TIME_MARGIN = 5
 MINUTES_TO_START = 5
 
 
-def megabytes(size):
-    """Return a job's memory, given its estimate. Each retry doubles it, as it does the time."""
-    return lambda wildcards, attempt: math.ceil(
-        (size(wildcards) * MEMORY_MARGIN + SNAKEMAKE_MEMORY) * 2 ** (attempt - 1) / 1e6
-    )
+def megabytes(job, size):
+    """Return a job's memory, given its estimate. A retry may double it, as it does the time."""
+
+    def of_next_try(wildcards):
+        first = size(wildcards) * MEMORY_MARGIN + SNAKEMAKE_MEMORY
+        return math.ceil(first * adapter.growth(job.format_map(wildcards)) / 1e6)
+
+    return of_next_try
 
 
-def minutes(seconds):
-    return lambda wildcards, attempt: math.ceil(
-        (MINUTES_TO_START + seconds(wildcards) * TIME_MARGIN / 60) * 2 ** (attempt - 1)
-    )
+def minutes(job, seconds):
+    def of_next_try(wildcards):
+        first = MINUTES_TO_START + seconds(wildcards) * TIME_MARGIN / 60
+        return math.ceil(first * adapter.growth(job.format_map(wildcards)))
+
+    return of_next_try
 
 
 def threads_of_batch(wildcards):
@@ -46,6 +51,14 @@ def repair_stamps_of_batch(wildcards):
 
 def stamp_of_figure(wildcards):
     return contents.figure_stamps[wildcards.figure]
+
+
+def memory_of_figure(wildcards):
+    return plan.figure_memory(wildcards.figure)
+
+
+def seconds_of_figure(wildcards):
+    return plan.sweep.figure_costs[wildcards.figure].seconds
 
 
 def name_of_figure_rule(formats, is_heavy):

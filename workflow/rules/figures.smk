@@ -22,14 +22,14 @@ for (formats, is_heavy), names in plan.figure_groups.items():
             ),
             others,
         log:
-            folder.logs / "figure-{figure}.log",
+            folder.log("figure-{figure}"),
         wildcard_constraints:
             figure="|".join(map(re.escape, names)) or "(?!)",
         conda:
             CONDA_ENVIRONMENT
         resources:
-            mem_mb=megabytes(lambda wildcards: plan.figure_memory(wildcards.figure)),
-            runtime=minutes(lambda wildcards: plan.sweep.figure_costs[wildcards.figure].seconds),
+            mem_mb=megabytes("figure-{figure}", memory_of_figure),
+            runtime=minutes("figure-{figure}", seconds_of_figure),
         params:
             command=adapter.command("figure.py"),
         shell:

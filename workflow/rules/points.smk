@@ -9,15 +9,15 @@ rule batch:
     output:
         folder.batch("{batch}"),
     log:
-        folder.logs / "batch-{batch}.log",
+        folder.log("batch-{batch}"),
     wildcard_constraints:
         batch="[0-9a-f-]+",
     conda:
         CONDA_ENVIRONMENT
     threads: threads_of_batch
     resources:
-        mem_mb=megabytes(lambda wildcards: plan.batches[wildcards.batch].memory),
-        runtime=minutes(lambda wildcards: plan.batches[wildcards.batch].seconds),
+        mem_mb=megabytes("batch-{batch}", lambda wildcards: plan.batches[wildcards.batch].memory),
+        runtime=minutes("batch-{batch}", lambda wildcards: plan.batches[wildcards.batch].seconds),
     params:
         command=adapter.command(adapter.batch_script),
     shell:

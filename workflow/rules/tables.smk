@@ -19,12 +19,12 @@ rule summary:
     output:
         folder.summary,
     log:
-        folder.logs / "summary.log",
+        folder.log("summary"),
     conda:
         CONDA_ENVIRONMENT
     resources:
-        mem_mb=megabytes(lambda _: plan.table_memory),
-        runtime=minutes(lambda _: SECONDS_FOR_A_BYTE * plan.table_memory),
+        mem_mb=megabytes("summary", lambda _: plan.table_memory),
+        runtime=minutes("summary", lambda _: SECONDS_FOR_A_BYTE * plan.table_memory),
     params:
         command=adapter.command("summary.py"),
     shell:
@@ -36,6 +36,9 @@ use rule summary as datasets with:
     output:
         contents.datasets,
     log:
-        folder.logs / "datasets.log",
+        folder.log("datasets"),
+    resources:
+        mem_mb=megabytes("datasets", lambda _: plan.table_memory),
+        runtime=minutes("datasets", lambda _: SECONDS_FOR_A_BYTE * plan.table_memory),
     params:
         command=adapter.command("datasets.py"),
