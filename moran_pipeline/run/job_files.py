@@ -5,11 +5,11 @@ This imports none of the numerics, so that watching a job costs next to nothing.
 
 import json
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from moran_pipeline.errors import naming
 
@@ -99,6 +99,18 @@ class JobFiles:
         lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
         records = map(json.loads, lines)
         return [Kill(Work(*work), reason, is_final) for work, reason, is_final in records]
+
+    def report_environment(self, job: str, environment: Mapping[str, Any]) -> None:
+        """Say what a job has installed."""
+        temporary = self.path / f".environment-{job}"
+        with naming(temporary):
+            temporary.write_text(json.dumps(environment))
+        temporary.replace(self.path / "environment")
+
+    def environment(self) -> dict[str, Any] | None:
+        """Return what the jobs have installed, if any has said so."""
+        file = self.path / "environment"
+        return json.loads(file.read_text()) if file.exists() else None
 
     def report_notices(self, job: str, notices: Sequence[str]) -> None:
         """Leave remarks for the user, who sees no job's output."""

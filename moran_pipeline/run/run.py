@@ -16,7 +16,12 @@ from moran_pipeline.run.processes import die_with_parent
 from moran_pipeline.run.slurm_states import SlurmJobs
 from moran_pipeline.store.contents import Status
 from moran_pipeline.store.ownership import guarding, telling_of_kept, writing_logs
-from moran_pipeline.store.provenance import write_inputs, write_provenance
+from moran_pipeline.store.provenance import (
+    correct_environment,
+    describe_environment,
+    write_inputs,
+    write_provenance,
+)
 from moran_pipeline.store.takeover import remove_replaced
 from moran_pipeline.store.writing import Scratch, locked, remove_scratch
 
@@ -33,6 +38,8 @@ class Run:
     status: Status
     scratch: Scratch
     command: Sequence[str] = field(default_factory=lambda: sys.argv.copy())
+    # The environment in which the run began. Under conda, its jobs have another.
+    prefix: str = sys.prefix
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
@@ -96,10 +103,16 @@ class Run:
             is_whole = self.status.batches.keys() == self.plan.batches.keys()
             keeps_earlier = bool(self.status.reusable) or not is_whole
             write_provenance(self.scratch, self.command, keeps_earlier=keeps_earlier)
-        yield
-        # Snakemake can be told to run jobs whose results are up to date.
-        if not is_recorded and self.plan.product_dates() != before:
-            write_provenance(self.scratch, self.command, keeps_earlier=True)
+        try:
+            yield
+        finally:
+            # Snakemake can be told to run jobs whose results are up to date.
+            if not is_recorded and self.plan.product_dates() != before:
+                write_provenance(self.scratch, self.command, keeps_earlier=True)
+                is_recorded = True
+            environment = self.job_files.environment()
+            if is_recorded and environment:
+                correct_environment(self.scratch, environment)
 
 
 def run_job(work: Callable[..., None]) -> None:
@@ -111,6 +124,8 @@ def run_job(work: Callable[..., None]) -> None:
     run.job_files.forget_failure(job)
     try:
         with _logging_to(Path(log)):
+            if sys.prefix != run.prefix:
+                run.job_files.report_environment(job, describe_environment())
             work(run, *targets)
     except KeyboardInterrupt:
         sys.exit(130)

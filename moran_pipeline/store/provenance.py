@@ -3,7 +3,7 @@
 import json
 import platform
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
@@ -41,27 +41,47 @@ def write_inputs(contents: Contents, scratch: Scratch) -> None:
                 path.write_bytes(data)
 
 
-def write_provenance(scratch: Scratch, command: Sequence[str], *, keeps_earlier: bool) -> None:
-    """Record this run, with the earlier ones if any of their results may still stand."""
-    target = scratch.folder.provenance
-    earlier: list[Any] = []
-    if keeps_earlier:
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            last = json.loads(target.read_text(encoding="utf-8"))
-            earlier = [*last.pop("earlier_runs"), last]
-    program = Path(command[0])
-    name = program.parent.name if program.stem == "__main__" else program.name
+def describe_environment() -> dict[str, Any]:
+    """Return the platform of this process, and the versions of what it has installed."""
     versions = {"python": platform.python_version(), "moran-pipeline": PACKAGE_VERSION}
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[library] = metadata.version(library)
+    return {"platform": platform.platform(), "versions": versions}
+
+
+def write_provenance(scratch: Scratch, command: Sequence[str], *, keeps_earlier: bool) -> None:
+    """Record this run, with the earlier ones if any of their results may still stand."""
+    earlier: list[Any] = []
+    if keeps_earlier:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            last = _read(scratch)
+            earlier = [*last.pop("earlier_runs"), last]
+    program = Path(command[0])
+    name = program.parent.name if program.stem == "__main__" else program.name
     record = {
         "command": shlex.join([name.replace("moran_pipeline", "moran"), *command[1:]]),
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
-        "platform": platform.platform(),
-        "versions": versions,
+        **describe_environment(),
         **VERSIONS,
         "earlier_runs": earlier,
     }
-    with scratch.publishing(target) as path:
+    _write(scratch, record)
+
+
+def correct_environment(scratch: Scratch, environment: Mapping[str, Any]) -> None:
+    """Put the jobs' environment in the record of this run. Snakemake itself ran in ours."""
+    record = _read(scratch)
+    engine = record["versions"].get("snakemake")
+    record.update(environment)
+    record["versions"]["snakemake"] = engine
+    _write(scratch, record)
+
+
+def _read(scratch: Scratch) -> dict[str, Any]:
+    return dict(json.loads(scratch.folder.provenance.read_text(encoding="utf-8")))
+
+
+def _write(scratch: Scratch, record: Mapping[str, Any]) -> None:
+    with scratch.publishing(scratch.folder.provenance) as path:
         path.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
