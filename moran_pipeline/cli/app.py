@@ -1,6 +1,7 @@
 """The commands, their options and their help. Each imports its work only when it is called."""
 
 import inspect
+import os
 import shlex
 import sys
 from collections.abc import Callable
@@ -242,6 +243,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A terminal that lacks α should still get the rest of a message.
         stream.reconfigure(errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
+    # No command opens a window, and a notebook exports a backend that we may not have.
+    os.environ["MPLBACKEND"] = "agg"
     try:
         app(prog_name="moran")
     except (InputError, ComputationError, OSError) as error:

@@ -32,8 +32,13 @@ from moran_pipeline.sweeps.sweep import Sweep
 
 _DEFAULT_CONFIG = Path("config/config.yaml")
 # Arrow's own allocator reserves a gigabyte of addresses, which `ulimit -v` counts. HDF5 would lock
-# a file that no other process can see, and fail where the file system has no locks.
-_JOB_ENVIRONMENT = ("ARROW_DEFAULT_MEMORY_POOL=system", "HDF5_USE_FILE_LOCKING=FALSE")
+# a file that no other process can see, and fail where the file system has no locks. A notebook
+# exports a backend of matplotlib that only its own environment may have.
+_JOB_ENVIRONMENT = (
+    "ARROW_DEFAULT_MEMORY_POOL=system",
+    "HDF5_USE_FILE_LOCKING=FALSE",
+    "MPLBACKEND=agg",
+)
 
 
 class SweepError(WorkflowError, InputError):  # type: ignore[misc]
@@ -174,6 +179,8 @@ class Adapter:
         memory = requested_limit(options.memory, on_cluster=options.on_cluster)
         if self.is_module:
             return module_sweep(config, memory)
+        # Checking a figure may import matplotlib.
+        os.environ["MPLBACKEND"] = "agg"
         if len(options.config_files) > 1:
             raise InputError("one file describes one sweep; give one --configfile")
         if options.config_files:
