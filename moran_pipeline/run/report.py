@@ -10,6 +10,7 @@ from moran_pipeline.run.plan import Plan
 from moran_pipeline.version import PACKAGE_VERSION
 
 _IMAGES = {".png": "image/png", ".svg": "image/svg+xml"}
+_FAILURES_LISTED = 100
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,25 @@ class ReportText:
     """What the report's templates ask for. Nothing is worked out unless a report is made."""
 
     plan: Plan
+
+    def failures(self) -> str:
+        """Return a heading and a list of the cells that failed, if any did."""
+        # Imported here, so that the jobs, which read the rules too, do not wait for Arrow.
+        from moran_pipeline.store.status import stored_failures
+        from moran_pipeline.sweeps.cell_table import describe_failures
+
+        failures = stored_failures(self.plan.contents)
+        if not failures:
+            return ""
+        listed = describe_failures(self.plan.sweep.distinct, failures, most=_FAILURES_LISTED)
+        heading, *lines = map(html.escape, listed.splitlines())
+        # A line each, because docutils refuses long ones.
+        items = "\n".join(f"<li>{line}</li>" for line in lines)
+        where = html.escape(str(self.plan.folder.failures))
+        return (
+            f"<h2>{heading}</h2>\n<ul>{items}</ul>\n"
+            f"<p>They are NaN in the tables, and gaps in the figures. {where} lists them all.</p>"
+        )
 
     def introduction(self) -> str:
         """Return what the sweep is."""

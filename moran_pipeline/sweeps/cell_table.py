@@ -88,12 +88,14 @@ def columns_lost(failed: str, measures: Sequence[Measure]) -> list[str]:
     return [failed]
 
 
-def describe_failures(points: Points, failures: Sequence[Failure]) -> str:
+def describe_failures(
+    points: Points, failures: Sequence[Failure], most: int = _FAILURES_NAMED
+) -> str:
     """Say how many cells failed, and name the first few with their reasons."""
     lines = [f"{counted(len(failures), 'cell')} could not be computed:"]
-    for row, column, reason in failures[:_FAILURES_NAMED]:
+    for row, column, reason in failures[:most]:
         subject = "the law" if column == LAW else column
         lines.append(f"  {subject} at {points.model(row).describe(0)}: {reason}")
-    if len(failures) > _FAILURES_NAMED:
-        lines.append(f"  and {len(failures) - _FAILURES_NAMED:,} more")
+    if len(failures) > most:
+        lines.append(f"  and {len(failures) - most:,} more")
     return "\n".join(lines)

@@ -34,17 +34,20 @@ def shown_by_chromium(page, profile):
 
 
 @pytest.mark.slow
-def test_report_holds_figures_captions_and_configuration(project, tmp_path):
+def test_report_holds_figures_captions_and_configuration_after_the_failures(project, tmp_path):
     figure = {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}, "title": TITLE}
-    project.configure(figures={"laws": figure}).run_in_shell(
-        "--report", "report.html", figures=True
-    )
+    project.with_measure("if chosen: raise ValueError('<i>odd')", figures={"laws": figure})
+    # As a notebook leaves it.
+    project.environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+    project.run_in_shell("--report", "report.html", figures=True, status=1)
     report = project.path / "report.html"
 
     shown = shown_by_chromium(report, tmp_path / "browser")
     assert "<b>$x_$</b>" not in shown
     text = html.unescape(shown)
     assert TITLE in text
+    assert "<i>odd" not in shown
+    assert text.index("1 cell could not") < text.index("<i>odd") < text.index("The sweep sweep")
     assert "scheme: [I, III]" in text
     assert "Braha" in text
     assert not re.search(r"System Message|system-message|&lt;/pre&gt;", shown)
