@@ -1,5 +1,7 @@
 """How much memory a process may use here."""
 
+import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -14,6 +16,8 @@ BASE_MEMORY = 300e6
 SNAKEMAKE_MEMORY = 200e6
 # Libraries and their buffers take this many more addresses than they ever fill.
 _RESERVED_ADDRESSES = 550e6
+# How the list of mounts writes a space or a backslash in a path.
+_OCTAL = re.compile(r"\\([0-7]{3})")
 
 
 class MemoryLimit(NamedTuple):
@@ -60,19 +64,27 @@ def machine_memory(proc: Path = Path("/proc/self")) -> float:
 
 def _cgroup_limit_files(proc: Path) -> Iterator[Path]:
     """Yield the files that may limit this process's control group, or any group above it."""
-    groups = [line.split(":", 2)[1:] for line in (proc / "cgroup").read_text().splitlines()]
-    for mount in (proc / "mountinfo").read_text().splitlines():
-        _, _, _, root, mount_point, *_, kind, _, options = mount.split(" ")
+    groups = [line.split(":", 2)[1:] for line in _lines(proc / "cgroup")]
+    for mount in _lines(proc / "mountinfo"):
+        fields = [_OCTAL.sub(lambda code: chr(int(code[1], 8)), text) for text in mount.split(" ")]
+        _, _, _, root, mount_point, *_, kind, _, options = fields
         for controllers, group in groups:
             if kind == "cgroup2" and not controllers:
-                name = "memory.max"
+                # Past `memory.high` a process is not killed, but all but stopped.
+                names = ["memory.max", "memory.high"]
             elif "memory" in controllers.split(",") and "memory" in options.split(","):
-                name = "memory.limit_in_bytes"
+                names = ["memory.limit_in_bytes"]
             else:
                 continue
             # A container sees only its own part of the tree.
             below = Path(group).relative_to(root) if Path(group).is_relative_to(root) else Path()
-            yield from (Path(mount_point, level, name) for level in (below, *below.parents))
+            for level in (below, *below.parents):
+                yield from (Path(mount_point, level, name) for name in names)
+
+
+def _lines(file: Path) -> list[str]:
+    """Return the lines of a file that holds paths, which may have any bytes in them."""
+    return [os.fsdecode(line) for line in file.read_bytes().split(b"\n") if line]
 
 
 def format_bytes(size: float) -> str:

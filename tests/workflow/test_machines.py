@@ -34,6 +34,7 @@ def test_shared_file_system(tmp_path, small):
     ("group", "mount", "file"),
     [
         ("0::/slurm/job_7/step_0", "cgroup2 cgroup2 rw", "memory.max"),
+        ("0::/slurm/job_7/step_0", "cgroup2 cgroup2 rw", "memory.high"),
         ("4:memory:/slurm/job_7/step_0", "cgroup cgroup rw,memory", "memory.limit_in_bytes"),
     ],
 )
@@ -42,6 +43,15 @@ def test_limit_of_a_control_group_above_the_process(tmp_path, group, mount, file
     files.write("mountinfo", f"30 23 0:26 / {tmp_path}/groups rw shared:4 - {mount}\n")
     files.write(f"groups/slurm/job_7/step_0/{file}", "max\n")
     files.write(f"groups/slurm/job_7/{file}", "400000000\n")
+    assert machine_memory(tmp_path) == 4e8
+
+
+def test_mounts_may_have_any_names(tmp_path):
+    Project(tmp_path).write("my groups/memory.max", "400000000\n").write("cgroup", "0::/\n")
+    (tmp_path / "mountinfo").write_bytes(
+        b"29 23 8:1 / /media/caf\xe9\x0c\r rw - vfat /dev/sdb1 rw\n"
+        b"30 23 0:26 / %b/my\\040groups rw - cgroup2 cgroup2 rw\n" % bytes(tmp_path)
+    )
     assert machine_memory(tmp_path) == 4e8
 
 
