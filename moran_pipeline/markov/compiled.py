@@ -1,4 +1,4 @@
-"""Compiling with numba, once for each user and version of the source.
+"""Compiling with numba, once for each user, kind of processor and version of the source.
 
 Importing this file imports numba, which takes most of a second. So import a file that uses it
 inside the function that needs it.
@@ -10,12 +10,16 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 import platformdirs
 from numba.extending import register_jitable
+
+from moran_pipeline.syntax import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,11 +39,13 @@ def compiled(function: Function) -> Function:
     try:
         decorate = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
         dispatcher = decorate(function)
-        # With a full disk or a damaged file, numba then compiles as if it had no cache.
-        dispatcher._cache._guard_against_spurious_io_errors = lambda: suppress(Exception)
-        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = setting
+    # With a full disk or a damaged file, numba then compiles as if it had no cache. It has no
+    # public way to ask for that. A version without these names just reports such a fault.
+    with suppress(AttributeError):
+        dispatcher._cache._guard_against_spurious_io_errors = lambda: suppress(Exception)
+    return cast(Function, dispatcher)
 
 
 def subroutine(function: Function, *, any_order: bool = False) -> Function:
@@ -61,22 +67,38 @@ def _version(function: Callable[..., Any]) -> str:
     compiled functions, and constants.
     """
     if function.__module__ not in _VERSIONS:
-        digest = hashlib.blake2b(digest_size=8)
+        hasher = hashlib.blake2b(digest_size=8)
         for source in (__file__, inspect.getfile(function)):
-            digest.update(Path(source).read_bytes())
+            hasher.update(Path(source).read_bytes())
         for name, value in function.__globals__.items():
             if isinstance(value, int | float):
-                digest.update(f"{name}={value}".encode())
+                hasher.update(f"{name}={value}".encode())
             elif callable(value):
-                digest.update(_VERSIONS.get(getattr(value, "__module__", ""), "").encode())
-        _VERSIONS[function.__module__] = digest.hexdigest()
+                hasher.update(_VERSIONS.get(getattr(value, "__module__", ""), "").encode())
+        _VERSIONS[function.__module__] = hasher.hexdigest()
     return _VERSIONS[function.__module__]
+
+
+@cache
+def _target() -> str:
+    """Name the processor that numba compiles for, with a digest of its features and of numba.
+
+    numba numbers the files of a folder without a lock. Two kinds of machine that compile at once
+    could take the same number, and one would load the other's instructions from then on.
+    """
+    name = numba.config.CPU_NAME or llvm.get_host_cpu_name()
+    features = ""
+    # LLVM cannot tell them on every system.
+    with suppress(RuntimeError):
+        features = llvm.get_host_cpu_features().flatten()
+    chosen = [numba.config.CPU_FEATURES, bool(numba.config.ENABLE_AVX)]
+    return f"{name}-{digest(llvm.get_process_triple(), features, chosen, numba.__version__)}"
 
 
 def _cache_folder(version: str) -> str:
     """Return a folder that can be written, or "". Left alone, numba would use the installation."""
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("moran-pipeline")
-    folder = Path(root, f"compiled-{version}")
+    folder = Path(root, f"compiled-{version}-{_target()}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

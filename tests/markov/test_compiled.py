@@ -57,3 +57,19 @@ def test_a_cache_whose_files_were_emptied_is_done_without(code, tmp_path):
     for file in tmp_path.rglob("*.nbc"):
         file.write_bytes(b"")
     assert run(code, NUMBA_CACHE_DIR=tmp_path / "cache") == (1, False)
+
+
+@pytest.mark.slow
+def test_each_kind_of_processor_has_a_folder(code, tmp_path):
+    run(code, NUMBA_CACHE_DIR=tmp_path / "cache")
+    run(code, NUMBA_CACHE_DIR=tmp_path / "cache", NUMBA_CPU_NAME="generic")
+    # One for each of the two files, and each processor.
+    folders = [path.name for path in (tmp_path / "cache").iterdir()]
+    assert (len(folders), sum("-generic-" in name for name in folders)) == (4, 2)
+
+
+def test_no_private_name_of_numba_is_needed(monkeypatch):
+    from moran_pipeline.markov import compiled
+
+    monkeypatch.setattr(compiled.numba, "njit", lambda **_: lambda function: function)
+    assert compiled.compiled(run) is run
