@@ -1,9 +1,13 @@
 """The errors that the package raises on purpose."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_LONGEST_LINE = 500
 
 
 class InputError(ValueError):
@@ -66,6 +70,13 @@ def error_text(error: BaseException) -> str:
         return str(error)
     name = type(error).__name__
     return f"{name}: {error}" if str(error) else name
+
+
+def error_line(error: BaseException) -> str:
+    """Return an error's text as one line of a table, however long or odd its message is."""
+    line = " ".join(_COLOUR.sub("", error_text(error)).split())
+    line = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+    return line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…"
 
 
 @contextmanager

@@ -46,7 +46,7 @@ def measure(
     >>> import moran_pipeline as mp
     >>> @mp.measure(label="chance of a majority")
     ... def majority(law):
-    ...     return law.marginal(allele=1)[law.model.n // 2 + 1 :].sum()
+    ...     return law.marginal(allele=1)[law.size // 2 + 1 :].sum()
     >>> mp.stationary(mp.Model("neutral", 3, alpha=1)).summary([majority])
     {'majority': 0.5}
     """

@@ -1,14 +1,15 @@
 """The files that a configuration names, kept so that a results folder can repeat its sweep."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
 import yaml
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.own import SourceFile
+from moran_pipeline.measures.imports import modules_beside
+from moran_pipeline.measures.user_code import SourceFile
 
 CONFIG = "config.yaml"
 
@@ -25,27 +26,45 @@ class Inputs:
         """Return the path of a file that the configuration names."""
         return self.base / os.path.expanduser(written)
 
-    def add(self, written: str) -> str:
-        """Keep a file, and return the path of its copy: as written, if that stays inside."""
+    def add(self, written: str, beside: Iterable[str] = ()) -> str:
+        """Keep a file, and return the path of its copy: as written, if that stays inside.
+
+        The files `beside` it, given by their paths from its folder, are kept beside the copy.
+        """
         original = self.locate(written)
+        group = {original.name: self._read(original)}
+        for name in beside:
+            group[name] = self._read(original.parent / name)
+        path = PurePath(os.path.normpath(os.path.expanduser(written)))
+        leads_outside = path.is_absolute() or ".." in path.parts
+        folder = PurePath() if leads_outside else path.parent
+        while any(self._is_taken(folder / name, data) for name, data in group.items()):
+            folder = "other" / folder
+        for name, data in group.items():
+            self.files[(folder / name).as_posix()] = data
+        return (folder / original.name).as_posix()
+
+    def source(self, written: str) -> SourceFile:
+        """Keep a file of measures with the modules that it imports, and return it."""
+        location = self.locate(written).absolute()
+        paths = modules_beside(location)
+        name = self.add(written, paths)
+        folder = PurePath(name).parent
+        modules = tuple((path, self.files[(folder / path).as_posix()]) for path in paths)
+        return SourceFile(name, location, self.files[name], modules)
+
+    def _read(self, original: Path) -> bytes:
         try:
             data = original.read_bytes()
         except OSError as error:
             raise InputError(f"{original}: cannot be read: {error.strerror}") from None
         self.originals.add(original.resolve())
-        path = PurePath(os.path.normpath(os.path.expanduser(written)))
-        leads_outside = path.is_absolute() or ".." in path.parts
-        name = path.name if leads_outside else path.as_posix()
-        # The name may be taken, by the configuration or by a file with other contents.
-        while name == CONFIG or self.files.get(name, data) != data:
-            name = f"other/{name}"
-        self.files[name] = data
-        return name
+        return data
 
-    def source(self, written: str) -> SourceFile:
-        """Keep a file of measures, and return it."""
-        name = self.add(written)
-        return SourceFile(name, str(self.locate(written).absolute()), self.files[name])
+    def _is_taken(self, path: PurePath, data: bytes) -> bool:
+        """Whether a path is the configuration's, or that of a file with other contents."""
+        name = path.as_posix()
+        return name == CONFIG or self.files.get(name, data) != data
 
     def with_config(self, config: Mapping[str, Any]) -> dict[str, bytes]:
         """Return the files, with a configuration that names their copies."""

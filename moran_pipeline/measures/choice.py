@@ -11,7 +11,8 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Measure, groups
 from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
-from moran_pipeline.measures.own import OwnMeasure, SourceFile, measure_of_function, measures_in
+from moran_pipeline.measures.own import OwnMeasure, measure_of_function, measures_in
+from moran_pipeline.measures.user_code import SourceFile
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
 from moran_pipeline.wording import is_sequence, quoted
 
@@ -19,20 +20,12 @@ from moran_pipeline.wording import is_sequence, quoted
 RESERVED = ("point", "path", "method", "file_size", "reference", "measure", *ALLELE_DIMENSIONS)
 
 
-def read_source(path: str) -> SourceFile:
-    """Return a file of measures, from the working directory."""
-    try:
-        return SourceFile(path, str(Path(path).absolute()), Path(path).expanduser().read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-
-
 def select_measures(
     listed: Any,
     *,
     joint: bool = True,
     references: Sequence[str] = (),
-    read_file: Callable[[str], SourceFile] = read_source,
+    read_file: Callable[[str], SourceFile] = SourceFile.read,
 ) -> tuple[Measure, ...]:
     """Return what groups, single measures, files and functions ask for. Ours have a fixed order."""
     names: set[str] = set()
@@ -125,7 +118,7 @@ def _measures_of_file(file: SourceFile, earlier: dict[str, SourceFile]) -> Itera
     """Return the measures of a file, unless it is among the `earlier` ones, which it joins."""
     stem = Path(file.name).stem
     namesake = earlier.setdefault(stem.lower(), file)
-    if namesake.source != file.source:
+    if (namesake.source, namesake.modules) != (file.source, file.modules):
         raise InputError(f"{file.name} and {namesake.name} would share a dataset; rename one")
     if namesake is not file:
         return ()

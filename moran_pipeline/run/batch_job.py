@@ -2,6 +2,7 @@
 
 import errno
 import math
+import sys
 import time
 import traceback
 from collections import Counter
@@ -94,7 +95,9 @@ def _log_or_stop(run: Run, cells: Cells, failure: Failure, error: Exception) -> 
         raise error
     if len(cells.failures) <= _TRACEBACKS_LOGGED:
         error.add_note(f"at {cells.points.model(failure.row).describe(0)}")
-        traceback.print_exception(error)
+        text = "".join(traceback.format_exception(error))
+        # A message may quote a file's name that is not UTF-8.
+        sys.stderr.write(text.encode(errors="backslashreplace").decode())
 
 
 def _rows_of(kills: Sequence[Kill], count: int) -> Booleans:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Integers
-from moran_pipeline.errors import ComputationError, error_text
+from moran_pipeline.errors import ComputationError, error_line, error_text
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.lumping import laws_of
@@ -116,7 +116,7 @@ def _compute(
         except Exception as error:
             lacking.append(column)
             if len(rows) == 1:
-                failure = Failure(int(rows[0]), column, error_text(error))
+                failure = Failure(int(rows[0]), column, error_line(error))
                 cells.fail(failure)
                 yield Failed(failure, error)
 

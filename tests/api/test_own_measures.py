@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from tests.project import SMALL_GRID
+from tests.project import CHECKOUT, SMALL_GRID
 
 UNIFORM = {"scheme": "neutral", "n": 4, "alpha": 1}
 
@@ -82,3 +82,11 @@ def test_bad_file_is_refused_before_any_work(project, monkeypatch, name, text, c
 def test_function_needs_a_name_and_a_file_must_exist():
     with pytest.raises(mp.InputError, match=r"(?s)use `def`.*absent\.py: cannot be read"):
         mp.sweep(**SMALL_GRID, measures=[lambda law: 1, "absent.py"])
+
+
+def test_the_manuals_majority_is_right_for_a_sample(tmp_path):
+    page = (CHECKOUT / "docs/adding_a_measure.md").read_text(encoding="utf-8")
+    (tmp_path / "mine.py").write_text(page.split('title="mine.py"\n')[1].split("```")[0])
+    sample = mp.stationary(mp.Model("neutral", 1000, alpha=1)).sample(20)
+    # Each of the 21 counts is as likely as any other.
+    assert sample.summary(tmp_path / "mine.py")["majority_1"] == pytest.approx(10 / 21)

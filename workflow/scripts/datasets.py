@@ -3,4 +3,5 @@
 from moran_pipeline.run.run import run_job
 from moran_pipeline.store.tables import write_datasets
 
-run_job(lambda run: write_datasets(run.plan.contents, run.scratch))
+if __name__ == "__main__":
+    run_job(lambda run: write_datasets(run.plan.contents, run.scratch))

@@ -3,4 +3,5 @@
 from moran_pipeline.run.figure_job import draw_figure
 from moran_pipeline.run.run import run_job
 
-run_job(draw_figure)
+if __name__ == "__main__":
+    run_job(draw_figure)

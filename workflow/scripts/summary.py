@@ -3,4 +3,5 @@
 from moran_pipeline.run.run import run_job
 from moran_pipeline.store.tables import write_summary
 
-run_job(lambda run: write_summary(run.plan.contents, run.scratch))
+if __name__ == "__main__":
+    run_job(lambda run: write_summary(run.plan.contents, run.scratch))

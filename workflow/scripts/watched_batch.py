@@ -5,4 +5,5 @@ from pathlib import Path
 
 from moran_pipeline.run.processes import watch_batch
 
-sys.exit(watch_batch(Path(__file__).with_name("batch.py")))
+if __name__ == "__main__":
+    sys.exit(watch_batch(Path(__file__).with_name("batch.py")))

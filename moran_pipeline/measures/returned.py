@@ -1,0 +1,94 @@
+"""From whatever a user's function returns to an array of numbers.
+
+pandas and xarray are recognised without importing them, which a job would have to wait for.
+"""
+
+import re
+import reprlib
+import sys
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import InputError
+from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description
+
+# Such as 2, 2.0, k_2 or "allele 2".
+_NUMBERED = re.compile(r"[^\d.-]*(\d+)(?:\.0)?")
+
+
+def checked_values(description: Description, result: Any, alleles: int) -> Floats:
+    """Return a measure's result at one point in the order of the alleles, or refuse it."""
+    name = description.name
+    per = description.per
+    ordered = _in_order(result, name, alleles) if description.dimensions else result
+    values = unmasked(ordered)
+    is_number = values.dtype == object and all(isinstance(v, Real | np.bool_) for v in values.flat)
+    if not (is_number or values.dtype.kind in "biuf"):
+        raise InputError(f"`{name}` must return real numbers, not {reprlib.repr(result)}")
+    shape = (alleles,) * len(description.dimensions)
+    if values.shape != shape:
+        needed = f"an array of shape {shape}" if shape else "one number"
+        found = f"one of shape {values.shape}" if values.shape else "one number"
+        raise InputError(f'`{name}` has per="{per}", so {needed} is needed, not {found}')
+    values = values.astype(np.float64)
+    if per == "ordered_pair":
+        np.fill_diagonal(values, np.nan)
+    if per == "pair":
+        rounding = 1e-12 * np.nan_to_num(abs(values), posinf=0).max()
+        if not np.allclose(values, values.T, rtol=1e-9, atol=rounding, equal_nan=True):
+            raise InputError(f'`{name}` is not symmetric, so give it per="ordered_pair"')
+        values = np.where(np.tri(alleles, dtype=bool), values.T, values)
+    return values
+
+
+def unmasked(result: Any) -> NDArray[Any]:
+    """Return a result as an array, with NaN for whatever NumPy or pandas marks as missing."""
+    if isinstance(result, list | tuple):
+        return np.array([unmasked(item)[()] for item in result])
+    values = np.asarray(result)
+    if isinstance(result, np.ma.MaskedArray) and np.ma.is_masked(result):
+        values = np.where(result.mask, np.nan, values)
+    if values.dtype == object:
+        missing = getattr(sys.modules.get("pandas"), "NA", np.ma.masked)
+        items = [np.nan if v is missing or v is np.ma.masked else v for v in values.flat]
+        values = np.fromiter(items, dtype=object).reshape(values.shape)
+    return values
+
+
+def _in_order(result: Any, name: str, alleles: int) -> Any:
+    """Sort whatever has labels by allele. What has the wrong length is left to be refused."""
+    if hasattr(result, "to_pandas"):
+        result = result.to_pandas()
+    if hasattr(result, "iloc"):
+        if tuple(axis.name for axis in result.axes) == ALLELE_DIMENSIONS[::-1]:
+            result = result.T
+        if set(result.shape) == {alleles}:
+            for axis, labels in enumerate(result.axes):
+                result = result.take(_order_of(labels, name), axis=axis)
+        return result
+    if isinstance(result, Mapping):
+        items = list(result.values())
+        order = _order_of(result, name) if len(items) == alleles else range(len(items))
+        result = [items[place] for place in order]
+    if isinstance(result, list | tuple):
+        return [_in_order(item, name, alleles) for item in result]
+    return result
+
+
+def _order_of(labels: Iterable[Any], name: str) -> list[int]:
+    """Return each allele's place among labels that count from 1, or from 0 as pandas does."""
+    texts = list(map(str, labels))
+    matches = map(_NUMBERED.fullmatch, texts)
+    numbers = [int(match[1]) for match in matches if match]
+    count = len(texts)
+    if sorted(numbers) not in (list(range(count)), list(range(1, count + 1))):
+        raise InputError(
+            f"`{name}` returned the labels {reprlib.repr(texts)}, which do not name the alleles; "
+            f"label them 1 to {count}, or return an array in their order"
+        )
+    return sorted(range(count), key=numbers.__getitem__)
