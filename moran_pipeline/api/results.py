@@ -19,8 +19,10 @@ from moran_pipeline.api.lookup import find_row
 from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.errors import InputError
+from moran_pipeline.measures.returned import unmasked
+from moran_pipeline.measures.user_code import keeping_folder
 from moran_pipeline.store.stored import StoredSweep
-from moran_pipeline.sweeps.datasets import point_coordinates, with_labels
+from moran_pipeline.sweeps.datasets import point_coordinates, restore_time_units, with_labels
 from moran_pipeline.sweeps.points import point_ids
 from moran_pipeline.version import check_format
 from moran_pipeline.wording import aligned, counted
@@ -176,7 +178,8 @@ class Results:
             for row in range(len(points)):
                 if row in self.stored.failed_laws:
                     continue
-                value = np.asarray(function(self._law(row)))
+                with keeping_folder():
+                    value = unmasked(function(self._law(row)))
                 if values and value.shape != shape:
                     raise InputError(
                         f"the function must give one shape at every point, but gave "
@@ -224,11 +227,13 @@ def _read_dataset(path: Path, file: pa.OSFile | None) -> xr.Dataset:
         raise InputError(f"{path} is missing; {advice}")
     try:
         file.seek(0)
-        dataset = xr.load_dataset(file, engine="h5netcdf")
+        dataset = xr.load_dataset(
+            file, engine="h5netcdf", decode_times=False, decode_timedelta=False
+        )
     except (OSError, ValueError, KeyError) as error:
         raise InputError(f"{path} cannot be read ({error}); {advice}") from None
     check_format(dataset.attrs, path)
-    return dataset
+    return restore_time_units(dataset)
 
 
 def open_results(path: str | os.PathLike[str]) -> Results:

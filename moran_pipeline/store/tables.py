@@ -56,15 +56,16 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
 def write_datasets(contents: Contents, scratch: Scratch) -> None:
     """Write a netCDF file for each group of measures, holding one in memory at a time."""
     # Imported here, so that the summary does not wait for xarray.
-    from moran_pipeline.sweeps.datasets import make_dataset
+    from moran_pipeline.sweeps.datasets import hide_time_units, make_dataset
 
     sweep, failures = contents.sweep, stored_failures(contents)
     for group in sweep.groups:
         measures = [entry for entry in sweep.measures if entry.group == group]
         arrays = _read_measures(contents, failures, measures)
         with scratch.publishing(contents.folder.dataset(group)) as path:
-            make_dataset(sweep, arrays, len(failures)).to_netcdf(path, engine="h5netcdf")
-        del arrays
+            dataset = hide_time_units(make_dataset(sweep, arrays, len(failures)))
+            dataset.to_netcdf(path, engine="h5netcdf")
+        del arrays, dataset
 
 
 def _read_measures(

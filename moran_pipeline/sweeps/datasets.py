@@ -1,6 +1,7 @@
 """The measures of a sweep as a labelled xarray Dataset."""
 
 import json
+import re
 from collections.abc import Mapping
 from itertools import groupby
 from operator import attrgetter
@@ -18,6 +19,9 @@ from moran_pipeline.version import VERSIONS
 # Names the parameters that were given, which a table's coordinates alone would not tell.
 AXES_ATTRIBUTE = "parameters"
 ADVANTAGE_ATTRIBUTE = "advantage"
+# The units that xarray decodes, and the attribute in which a file has them instead.
+_TIME_UNITS = re.compile(r"since|^(days|hours|minutes|(milli|micro|nano)?seconds)$")
+_STATED_UNITS = "stated_units"
 _LONG_NAMES = {
     ROW: "id of the point",
     "allele": "allele",
@@ -92,6 +96,24 @@ def with_labels(dataset: xr.Dataset, points: Points) -> xr.Dataset:
     return dataset.assign_coords(
         {name: (ROW, points.labels[name]) for name in points.labels if name in free}
     )
+
+
+def hide_time_units(dataset: xr.Dataset) -> xr.Dataset:
+    """Return a Dataset for a file, whose numbers no reader takes for dates or durations."""
+    dataset = dataset.copy()
+    for variable in dataset.data_vars.values():
+        if _TIME_UNITS.search(variable.attrs["units"]):
+            variable.attrs[_STATED_UNITS] = variable.attrs.pop("units")
+    return dataset
+
+
+def restore_time_units(dataset: xr.Dataset) -> xr.Dataset:
+    """Return a Dataset from a file, with the units that its measures declared."""
+    dataset = dataset.copy()
+    for variable in dataset.data_vars.values():
+        if _STATED_UNITS in variable.attrs:
+            variable.attrs["units"] = variable.attrs.pop(_STATED_UNITS)
+    return dataset
 
 
 def _coordinate(name: str, dimension: str | tuple[str, ...], values: Any) -> xr.Variable:
