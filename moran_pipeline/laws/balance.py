@@ -1,7 +1,8 @@
 """Whether given numbers are a model's stationary law, judged by the kernel alone.
 
 As much probability must enter each state as leaves it. That cannot see the weights of regions
-which rare mutations nearly cut apart, so as much must also cross each plane k_i = c either way.
+which rare mutations nearly cut apart, so as much must also cross each plane k_i = c either way,
+and each plane on which a secluded group of alleles has the total c.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,9 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, chunks
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.seclusion import secluded_groups
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states, state_index
 
 # Below 1e-290 no method promises a probability's digits.
@@ -58,24 +61,40 @@ def _marginal_faults(laws: Laws) -> Iterator[str]:
         yield "its mean counts do not sum to n"
 
 
+def _groups_to_check(models: ModelBlock) -> dict[tuple[int, ...], list[int]]:
+    """Return the sets of alleles whose totals give planes, each with the rows that it is for."""
+    # The last allele of two has the same planes as the first.
+    alleles = models.alleles if models.alleles > 2 else 1
+    groups: dict[tuple[int, ...], list[int]] = {
+        (allele,): list(range(len(models))) for allele in range(alleles)
+    }
+    if models.alleles > 3 and models.all_have(Structure.CONSTANT_FITNESS):
+        for row in range(len(models)):
+            for group in secluded_groups(models[row : row + 1]):
+                groups.setdefault(tuple(np.flatnonzero(group)), []).append(row)
+    return groups
+
+
 def _flows(models: ModelBlock, probability: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Return the flows of one update into and out of each state, and up and down from each plane.
 
-    The planes' flows are at [model, i, c].
+    The planes' flows are at [model, group, c], and are 0 for a group that is not the model's.
     """
     states = all_states(models.n, models.alleles)
     entering, leaving = np.zeros((2, *probability.shape))
-    # The last allele of two has the same planes as the first.
-    alleles = models.alleles if models.alleles > 2 else 1
-    rising, falling = np.zeros((2, len(models), alleles, models.n + 1))
+    groups = _groups_to_check(models)
+    rising, falling = np.zeros((2, len(models), len(groups), models.n + 1))
     for part in chunks(len(states), max(2**18, models.n // 8)):
+        totals = [states[part, group].sum(axis=1) for group in groups]
         for born, dead, rate in models.kernel.moves(states[part]):
             flow = probability[:, part] * rate
             leaving[:, part] += flow
-            for planes, allele in ((rising, born), (falling, dead)):
-                if allele < alleles:
-                    for sums, row in zip(planes[:, allele], flow, strict=True):
-                        np.add.at(sums, states[part, allele], row)
+            for index, (group, rows) in enumerate(groups.items()):
+                if (born in group) == (dead in group):
+                    continue
+                planes = rising if born in group else falling
+                for row in rows:
+                    np.add.at(planes[row, index], totals[index], flow[row])
             can_die = states[part, dead] > 0
             targets = states[part][can_die]
             targets[:, born] += 1

@@ -4,18 +4,17 @@ The solver is imported where it is used, so that closed forms do not wait for nu
 """
 
 from dataclasses import replace
-from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.by_elimination import Elimination
-from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.product_form import log_weights
+from moran_pipeline.laws.seclusion import secluded_groups
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
@@ -28,8 +27,6 @@ if TYPE_CHECKING:
 
 # Elimination has a digit more, so it stays unless it is this slow, and this many times slower.
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
-# A group of alleles gets planes of its own if its exchange with the others is this much rarer.
-_LOG_RARE = np.log(0.1)
 # An α below this, or this far below another, makes moves on very different scales of time.
 _RARE_MUTATION = 0.02
 
@@ -51,13 +48,16 @@ class Iteration(Method):
         return other > max(_LEAST_GAIN * own, _LEAST_SECONDS_SAVED)
 
     def cost(self, workload: Workload) -> Cost:
-        """Return the cost of passes over the moves, whose number grows with n."""
+        """Return the cost of passes over the moves, whose number grows with n.
+
+        The memory is that of the worst case: rare mutation, with m − 3 secluded groups.
+        """
         m, n = workload.alleles, workload.n
         states = float(workload.states)
         moves = m * (m - 1) * n / (n + m - 1) * states
         return Cost(
             5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n),
-            16 * moves + (130 + 24 * m) * states + 16e3 * m * m,
+            16 * moves + (120 + 32 * m) * states + 16e3 * m * m,
         )
 
     def solve(self, models: ModelBlock) -> LawBlock:
@@ -82,23 +82,22 @@ class Iteration(Method):
         return Elimination().solve(model)
 
 
-def inflows_of(model: ModelBlock, groups: Booleans | None = None) -> "Inflows":
-    """Return the moves of one model. The heights are the counts, then the totals of `groups`."""
+def inflows_of(model: ModelBlock) -> "Inflows":
+    """Return the moves of one model. The heights are the counts."""
     from moran_pipeline.markov.inflows import gather_inflows
 
-    groups = np.zeros((0, model.alleles), dtype=bool) if groups is None else groups
-    return gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T > 0, groups)
+    return gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T > 0)
 
 
 def _iterated_law(model: ModelBlock) -> tuple[Floats, Floats]:
     from moran_pipeline.markov.inflows import Weights
     from moran_pipeline.markov.iteration import iterate
 
-    counts, groups = all_states(model.n, model.alleles).T, _secluded_groups(model)
+    counts, groups = all_states(model.n, model.alleles).T, secluded_groups(model)
     heights = [*counts, *(counts[group].sum(axis=0, dtype=counts.dtype) for group in groups)]
     weights = Weights.from_logarithms(_guess(model))
     is_stiff = model.alpha.min() < _RARE_MUTATION * max(1, model.alpha.max())
-    iterate(inflows_of(model, groups), heights, weights, is_stiff)
+    iterate(inflows_of(model), heights, weights, is_stiff)
     return weights.normalised()
 
 
@@ -117,35 +116,3 @@ def _guess(model: ModelBlock) -> Floats:
     return np.asarray(
         coarse[0] + fine[0] + np.log(all_states(model.n, model.alleles) @ (1 / death))
     )
-
-
-def _secluded_groups(model: ModelBlock) -> Booleans:
-    """Return the groups of alleles that replace each other far more often than the rest do.
-
-    The planes of single alleles cannot weigh such a group against the others. With rare mutation,
-    the flow between the states k_i = n and k_j = n is that of fitter mutants which fix. Joining
-    the alleles in the order of those flows, as Kruskal's algorithm does, finds the groups.
-    """
-    alleles = model.alleles
-    if alleles <= 3 or model.alpha.min() >= 1:
-        return np.zeros((0, alleles), dtype=bool)
-    mating = model.stages.mating.relative[0] if model.stages.mating else np.ones(alleles)
-    kernel = model.constant_fitness("iteration")
-    advantage = np.array([kernel.log_advantage(i, 0)[0] for i in range(alleles)])
-    log_alpha = np.log(model.alpha[0])
-    log_weight = log_alpha + (model.n - 1) * advantage - np.log(mating)
-    flows = []
-    for pair in combinations(range(alleles), 2):
-        weak, fit = sorted(pair, key=advantage.__getitem__)
-        chance = fixation(model).probability[0, fit, weak]
-        flows.append((log_weight[weak] + log_alpha[fit] + np.log(chance), weak, fit))
-    groups = []
-    labels, within = np.arange(alleles), np.full(alleles, -np.inf)
-    for flow, i, j in sorted(flows, reverse=True):
-        if labels[i] != labels[j]:
-            sides = [labels == labels[i], labels == labels[j]]
-            for side in sides:
-                if 1 < side.sum() < alleles - 1 and flow < within[side][0] + _LOG_RARE:
-                    groups.append(side)
-            labels[sides[1]], within[sides[0] | sides[1]] = labels[i], flow
-    return np.array(groups, dtype=bool).reshape(-1, alleles)

@@ -80,11 +80,11 @@ class Inflows(NamedTuple):
     down: Floats
 
 
-def gather_inflows(cliques: Iterable[Cliques], places: Booleans, groups: Booleans) -> Inflows:
+def gather_inflows(cliques: Iterable[Cliques], places: Booleans) -> Inflows:
     """Sort a chain's moves by their targets.
 
     `places[i, y]` says whether y is the i-th member of a clique. Height i rises with a move to an
-    i-th member, and falls with one from it. Each row of `groups` adds a height that sums those.
+    i-th member, and falls with one from it.
     """
     size, states = places.shape
     triangles = []
@@ -92,15 +92,15 @@ def gather_inflows(cliques: Iterable[Cliques], places: Booleans, groups: Boolean
         starts = np.zeros(states + 2, dtype=np.uint64)
         np.cumsum(np.array(counts, dtype=np.int16) @ places.view(np.int8), out=starts[2:])
         triangles.append(Triangle(starts, np.empty(starts[-1], np.uint32), np.empty(starts[-1])))
-    up, down = np.zeros((2, size + len(groups), states))
+    up, down = np.zeros((2, size, states))
     for part in cliques:
-        _scatter(part, triangles[0], triangles[1], groups, up, down)
-    return Inflows(triangles[0], triangles[1], down[:size].sum(axis=0), up, down)
+        _scatter(part, triangles[0], triangles[1], up, down)
+    return Inflows(triangles[0], triangles[1], down.sum(axis=0), up, down)
 
 
 @compiled
 def _scatter(
-    cliques: Cliques, earlier: Triangle, later: Triangle, groups: Booleans, up: Floats, down: Floats
+    cliques: Cliques, earlier: Triangle, later: Triangle, up: Floats, down: Floats
 ) -> None:
     """Append moves to their rows. Until row y is full, `starts[y + 1]` is its next free place."""
     members, rates = cliques
@@ -122,11 +122,23 @@ def _scatter(
             for clique in range(members.shape[1] * (i != j)):
                 up[j, members[i, clique]] += rates[i, j, clique]
                 down[i, members[i, clique]] += rates[i, j, clique]
-            for group in range(len(groups)):
-                if groups[group, i] != groups[group, j]:
-                    total = up[size + group] if groups[group, j] else down[size + group]
-                    for clique in range(members.shape[1]):
-                        total[members[i, clique]] += rates[i, j, clique]
+
+
+@compiled
+def crossing_rates(inflows: Inflows, heights: Integers) -> tuple[Floats, Floats]:
+    """Return the rates at which any other height of each state rises and falls."""
+    up = np.zeros(len(heights))
+    down = np.zeros(len(heights))
+    for starts, sources, rates in (inflows.earlier, inflows.later):
+        for state in range(len(heights)):
+            height = heights[state]
+            for at in range(starts[state], starts[state + 1]):
+                source = sources[at]
+                if heights[source] < height:
+                    up[source] += rates[at]
+                elif heights[source] > height:
+                    down[source] += rates[at]
+    return up, down
 
 
 @subroutine

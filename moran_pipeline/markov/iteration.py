@@ -8,10 +8,18 @@ from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats, Integers, row_dot
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.markov.inflows import Inflows, Weights, balance_planes, multiply_weights, relax
+from moran_pipeline.markov.inflows import (
+    Inflows,
+    Weights,
+    balance_planes,
+    crossing_rates,
+    multiply_weights,
+    relax,
+)
 from moran_pipeline.markov.progress import report_share, reporting_within
 from moran_pipeline.markov.ratios import RatioEquations
 
@@ -29,6 +37,8 @@ _CLOSE_REDUCTION = 1e-6
 _MOST_STEPS = 300
 _MOST_ROUNDS = 150
 _MOST_SWEEPS = 50
+# The states to which the mixer fits its shares.
+_MOST_FITTED = 2**17
 # Rough rounds before the planes are left out, and the change for each plane that a solve may make.
 _PATIENCE, _LARGEST_GAIN = 3, 100
 
@@ -36,7 +46,9 @@ _PATIENCE, _LARGEST_GAIN = 3, 100
 def iterate(
     inflows: Inflows, heights: Sequence[Integers], weights: Weights, is_stiff: bool
 ) -> None:
-    """Turn a guess into the stationary weights, or fail. `heights` go with `inflows.up`.
+    """Turn a guess into the stationary weights, or fail.
+
+    The first `heights` go with `inflows.up`. Any move changes each of the others by at most 1.
 
     A chain `is_stiff` if some moves are far rarer than others. A basin's weight may then hide from
     the planes too. So the result is tilted either way, and must come back each time.
@@ -61,17 +73,13 @@ def _converge(
 ) -> None:
     planes = int(heights[0].max()) + 1
 
-    def balance() -> float:
-        cuts = zip(heights, inflows.up, inflows.down, strict=True)
-        return max(balance_planes(weights, *cut, planes) for cut in cuts)
-
     # Rounding grows with the number of moves into a state, and of sets of planes.
     most_steps, slack = 30 + 2 * planes, max(1, len(heights) / 12)
     expected = np.inf
     rough_rounds = 0
     mixer = None
     for _ in range(_MOST_ROUNDS):
-        across = balance()
+        across = _balance(inflows, heights, weights, planes)
         imbalance = equations.assemble(weights)
         worst = float(np.abs(imbalance).max())
         if worst <= slack * _STATES and across <= slack * _PLANES:
@@ -92,9 +100,7 @@ def _converge(
         elif mixer and mixer.extrapolate(weights):
             imbalance = equations.assemble(weights)
         reduction = _LOOSE if mixer else float(np.clip(0.1 * _STATES / worst, _REDUCTION, 0.1))
-        # All that leaves one state enters another, so the mean imbalance is only rounding.
-        flows = weights.plain() * inflows.outflow
-        imbalance -= row_dot(flows, imbalance) / flows.sum()
+        _remove_mean(imbalance, weights.plain() * inflows.outflow)
         # No solution removes the rounding of the imbalance, so a solve must stop short of that.
         reduction = max(
             reduction, min(slack * _ROUNDING / np.sqrt(np.mean(imbalance**2) or 1), 0.5)
@@ -105,10 +111,30 @@ def _converge(
             multiply_weights(weights, np.clip(1 + change, 0.1, 10))
         else:
             relax(inflows, weights)
+        # The next solve needs the room.
+        del change
         expected = max(max(across, worst) * 0.1, _PLANES)
     raise ComputationError(
         f"iteration left an imbalance of {worst:.0e} at a state and {across:.0e} across a plane"
     )
+
+
+def _balance(inflows: Inflows, heights: Sequence[Integers], weights: Weights, planes: int) -> float:
+    """Balance the planes of each height in turn, and return the largest change."""
+    changes = []
+    for index, height in enumerate(heights):
+        if index < len(inflows.up):
+            rates = inflows.up[index], inflows.down[index]
+        else:
+            # Finding these again costs about one step of a solve, and keeping them much memory.
+            rates = crossing_rates(inflows, height)
+        changes.append(balance_planes(weights, height, *rates, planes))
+    return max(changes)
+
+
+def _remove_mean(imbalance: Floats, flows: Floats) -> None:
+    """All that leaves one state enters another, so the mean imbalance is only rounding."""
+    imbalance -= row_dot(flows, imbalance) / flows.sum()
 
 
 def _settle(inflows: Inflows, equations: RatioEquations, weights: Weights) -> None:
@@ -124,26 +150,38 @@ def _settle(inflows: Inflows, equations: RatioEquations, weights: Weights) -> No
 
 
 class _Mixer:
-    """Anderson's acceleration, for the few modes that rounds alone shrink slowly."""
+    """Anderson's acceleration, for the few modes that rounds alone shrink slowly.
+
+    It only proposes weights, which the next round judges. So it saves memory: it keeps its moves in
+    single precision, and fits their shares to a sample of the states, as slow modes are smooth.
+    """
 
     def __init__(self, weights: Weights, depth: int) -> None:
         self._start = weights.copy()
-        self._last: tuple[Floats, Floats] | None = None
-        self._history: deque[tuple[Floats, Floats]] = deque(maxlen=depth)
+        self._stride = 1 + len(weights.level) // _MOST_FITTED
+        self._last_sample: Floats | None = None
+        self._changes: deque[Floats] = deque(maxlen=depth)
+        # From one round's result to the next. The newest still lacks that round's step.
+        self._moves: deque[NDArray[np.float32]] = deque(maxlen=depth)
 
     def extrapolate(self, weights: Weights) -> bool:
         """Move the weights on to where the last rounds point, and say whether they have moved."""
         step = weights.log_ratio(self._start)
         step -= step.mean()
+        sample = step[:: self._stride].copy()
         shift = np.zeros_like(step)
-        if self._last:
-            self._history.append((step - self._last[0], step + self._last[1]))
-            changes, moves = zip(*self._history, strict=True)
-            shares = np.linalg.lstsq(np.transpose(changes), step, rcond=1e-3)[0]
-            shift = np.clip(-shares @ np.array(moves), -1, 1)
+        if self._last_sample is not None:
+            self._changes.append(sample - self._last_sample)
+            self._moves[-1] += step
+            shares = np.linalg.lstsq(np.transpose(self._changes), sample, rcond=1e-3)[0]
+            for share, move in zip(shares, self._moves, strict=True):
+                shift -= share * move
+            np.clip(shift, -1, 1, out=shift)
             multiply_weights(weights, np.exp(shift))
-        self._start, self._last = weights.copy(), (step, shift)
-        return bool(self._history)
+        self._start = weights.copy()
+        self._last_sample = sample
+        self._moves.append(shift.astype(np.float32))
+        return bool(self._changes)
 
 
 def solve_closely(equations: RatioEquations, source: Floats) -> Floats:

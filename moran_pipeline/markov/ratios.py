@@ -33,35 +33,35 @@ class RatioEquations:
             for triangle in inflows[:2]
         )
         self._pivots, self._diagonal = np.empty((2, states))
-        self._vectors = np.empty((7, states))
         self.has_converged = False
 
     def assemble(self, weights: Weights) -> Floats:
         """Take a guess, and return each state's inflow over its outflow, less 1."""
         imbalance = np.empty(len(self._pivots))
-        arrays = self._pivots, self._diagonal, self._vectors[0], imbalance
+        arrays = self._pivots, self._diagonal, np.empty_like(imbalance), imbalance
         _assemble(self._inflows, weights, self._lower, self._upper, *arrays)
         return imbalance
 
     def solve(self, source: Floats, reduction: float, most_steps: int) -> Floats:
         """Return δ with δ − A·δ = `source`, until the residual has shrunk by `reduction`."""
         scale = np.abs(source).max()
-        x, residual, shadow, direction, *_ = self._vectors
-        x[:] = 0
+        # These are not kept, so that the work between two solves can have their memory.
+        vectors = np.empty((6, len(source)))
+        residual, shadow, direction, *_ = vectors
         np.multiply(source, self._pivots, out=shadow)
         shadow /= scale or 1
         _sweep(self._lower, shadow, residual, 1)
         shadow[:] = direction[:] = residual
+        x = np.zeros(len(source))
         goal = reduction**2 * _norm(residual)
         for _ in range(0, most_steps, _STEPS_PER_CALL):
-            steps = _iterate(self._lower, self._upper, self._diagonal, self._vectors, goal)
+            steps = _iterate(self._lower, self._upper, self._diagonal, x, vectors, goal)
             if steps < _STEPS_PER_CALL:
                 break
         self.has_converged = _norm(residual) <= goal
-        solution = np.empty_like(x)
-        _sweep(self._upper, x, solution, -1)
-        solution *= scale
-        return solution
+        _sweep(self._upper, x, x, -1)
+        x *= scale
+        return x
 
 
 @compiled
@@ -138,16 +138,15 @@ def _apply(
 
 @compiled
 def _iterate(
-    lower: Triangle, upper: Triangle, diagonal: Floats, vectors: Floats, goal: float
+    lower: Triangle, upper: Triangle, diagonal: Floats, x: Floats, vectors: Floats, goal: float
 ) -> int:
     """Take steps of BiCGSTAB until the squared residual is at its `goal`, and count them."""
-    x = vectors[0]
-    residual = vectors[1]
-    shadow = vectors[2]
-    direction = vectors[3]
-    image = vectors[4]
-    second = vectors[5]
-    spare = vectors[6]
+    residual = vectors[0]
+    shadow = vectors[1]
+    direction = vectors[2]
+    image = vectors[3]
+    second = vectors[4]
+    spare = vectors[5]
     rho = _dot(shadow, residual)
     for step in range(_STEPS_PER_CALL):
         # The negation also stops at NaN, which follows a breakdown.
