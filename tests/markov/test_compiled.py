@@ -59,7 +59,7 @@ def test_a_cache_whose_files_were_emptied_is_done_without(code, tmp_path):
     assert run(code, NUMBA_CACHE_DIR=tmp_path / "cache") == (1, False)
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 def test_each_kind_of_processor_has_a_folder(code, tmp_path):
     run(code, NUMBA_CACHE_DIR=tmp_path / "cache")
     run(code, NUMBA_CACHE_DIR=tmp_path / "cache", NUMBA_CPU_NAME="generic")

@@ -3,14 +3,17 @@
 import os
 import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
 from tests.project import Project
+from tests.series import few_in_ci
 
 GRID = {"scheme": "neutral", "n": [3, 4], "alpha": 1}
 IMPORTS = """\
@@ -77,7 +80,11 @@ def pooled(law):
 
 @mp.measure
 def leaves(law):
-    return os._exit(0) if law.size == 3 else sys.exit(0)
+    if law.size == 4:
+        sys.exit(0)
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
+    pathlib.Path(__file__).with_name("pid").write_text(str(pool.submit(os.getpid).result()))
+    os._exit(0)
 """
 
 
@@ -89,7 +96,7 @@ def with_modules(project, folder):
     return project.configure(GRID, measures=f"{folder}/own.py")
 
 
-@pytest.mark.parametrize(("folder", "copies"), [("code", "code/"), ("../far", "")])
+@pytest.mark.parametrize(("folder", "copies"), few_in_ci([("../far", ""), ("code", "code/")], [0]))
 def test_modules_beside_the_file_are_imported_watched_and_copied(project, tmp_path, folder, copies):
     with_modules(project, folder).run()
     assert project.summary().mine.tolist() == [111, 111]
@@ -187,6 +194,9 @@ def test_numba_pools_and_exits_in_a_real_run(project, methods):
     assert failures.measure.tolist() == ["leaves"] * 2
     assert failures.reason.tolist() == [
         "the job ended with status 0",
-        "code/own.py:35: SystemExit: 0",
+        "code/own.py:36: SystemExit: 0",
     ]
     assert not list(project.path.rglob("__pycache__"))
+    with suppress(psutil.NoSuchProcess):
+        worker = psutil.Process(int((project.path / "code/pid").read_text()))
+        assert worker.status() == psutil.STATUS_ZOMBIE
