@@ -16,6 +16,7 @@ _REFUSAL = re.compile(r"sbatch failed|submission failed")
 # What SLURM writes into a job's own output.
 _REMARK = re.compile(r"error: [* ]*(.*(?:oom.kill|memory limit|TIME LIMIT).*?)[* .]*$", re.M | re.I)
 _PLUGIN_ADVICE = re.compile(r"\s*(sbatch call:|For further error details|Detailed failure).*", re.S)
+_NO_OUTPUT = re.compile(r"MissingOutputException|output files are missing")
 _OUT_OF_TIME = re.compile("TIMEOUT|TIME LIMIT")
 _OUT_OF_MEMORY = re.compile("memory|oom", re.I)
 
@@ -58,6 +59,8 @@ def explain_ending(rule: str, message: str, logs: Iterable[Path], slurm: SlurmJo
         return _slurm_ending(rule, state, remark[1] if remark else "")
     if signal:
         return Ending(describe_exit(-Signals[signal[1]]))
+    if _NO_OUTPUT.search(message):
+        return Ending("the job ended without writing its results")
     reason = " ".join(_PLUGIN_ADVICE.sub("", message).split())
     return Ending(reason, Cause.REFUSAL if _REFUSAL.search(message) else Cause.ITSELF)
 

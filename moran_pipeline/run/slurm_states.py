@@ -28,11 +28,12 @@ _UNDER_WAY = (
 _FINAL = ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "OUT_OF_MEMORY", "BOOT_FAIL", "DEADLINE")
 # The reasons for which a job stays pending whatever other jobs do. A person's hold is not one.
 _NEVER_STARTS = re.compile(
-    r"Partition(TimeLimit|NodeLimit|Config)|MaxMemPerLimit|BadConstraints|DependencyNeverSatisfied"
+    r"Partition(TimeLimit|Config)|MaxMemPerLimit|BadConstraints|DependencyNeverSatisfied"
     r"|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+|Invalid(Account|QOS)|(Account|QOS)NotAllowed"
     r"|JobHoldMaxRequeue|.*requeued.held"
 )
 _STATE_FORMATS = ("--format=JobIdRaw,State", "--format=%i|%T")
+_QUEUE = ("squeue", "--format=%i|%T|%r|%P", "--states=all", "--noheader")
 # The plugin waits a minute for both answers.
 _SECONDS_FOR_AN_ANSWER = 25
 _SECONDS_UNTIL_LOST = 60
@@ -43,6 +44,14 @@ class Listing(NamedTuple):
 
     state: str
     reason: str = ""
+    partitions: str = ""
+
+    @property
+    def never_starts(self) -> bool:
+        """Whether it would wait for ever. Of several partitions, the reason speaks of just one."""
+        if self.state != "PENDING" or "," in self.partitions:
+            return False
+        return bool(_NEVER_STARTS.fullmatch(self.reason))
 
 
 class SlurmJobs:
@@ -71,15 +80,16 @@ class SlurmJobs:
     def states(self, command: Sequence[str]) -> dict[str, str] | None:
         """Return each job's state, given the plugin's command, or None if SLURM does not answer."""
         name = command[command.index("--name") + 1]
-        queue = _ask(["squeue", "--format=%i|%T|%r", "--states=all", "--noheader", "--name", name])
+        queue = _ask([*_QUEUE, "--name", name])
         accounts = _ask(command) if command[0] == "sacct" else None
         if queue is None and accounts is None:
             return None
         lost = self._lost_jobs({"sacct": accounts, "squeue": queue})
         queue, accounts = queue or {}, accounts or {}
-        states = {}
-        for job in accounts | queue:
-            states[job] = self._state(job, _best_listing(accounts.get(job), queue.get(job)))
+        listings = accounts | queue
+        for job in accounts.keys() & queue.keys():
+            listings[job] = _best_listing(accounts[job], queue[job])
+        states = {job: self._state(job, listing) for job, listing in listings.items()}
         for job in lost:
             # The plugin then goes by the job's files.
             if states.get(job, "RUNNING") in _UNDER_WAY:
@@ -87,11 +97,11 @@ class SlurmJobs:
         return states
 
     def _state(self, job: str, listing: Listing) -> str:
-        state, reason = listing
+        state = listing.state
         if self.true_ending(job):
             return "ERROR"
-        if state == "PENDING" and _NEVER_STARTS.fullmatch(reason):
-            return self._end(job, f"PENDING ({reason})")
+        if listing.never_starts:
+            return self._end(job, f"PENDING ({listing.reason})")
         if state in _UNDER_WAY or state in _FINAL:
             return state
         # The plugin avoids a failed node from then on. But it may also wait for a requeue.
@@ -127,10 +137,8 @@ class SlurmJobs:
         ]
 
 
-def _best_listing(accounted: Listing | None, queued: Listing | None) -> Listing:
+def _best_listing(accounted: Listing, queued: Listing) -> Listing:
     """Accounts tell endings apart best. The queue is more up to date, as after a requeue."""
-    if accounted is None or queued is None:
-        return accounted or queued or Listing("")
     if accounted.state in _FINAL:
         return accounted
     if accounted.state in _UNDER_WAY or queued.state in _UNDER_WAY:
@@ -148,11 +156,14 @@ def _ask(command: Sequence[str]) -> dict[str, Listing] | None:
         return None
     listings = {}
     for line in answer.stdout.decode(errors="replace").splitlines():
-        if found := re.fullmatch(r"\s*(\w+)\s*\|\s*([\w?]+)[^|]*\|?(.*)", line):
-            job, state, reason = found.groups()
-            # In a federation, the clusters that did not get a job list it as revoked.
-            if state != "REVOKED" or job not in listings:
-                listings[job] = Listing(state, reason)
+        if "|" not in line:
+            continue
+        job, written, *details = map(str.strip, line.split("|"))
+        # As in `CANCELLED by 1000`, or `CANCELLED+` where that is cut short.
+        state = re.split("[ +]", written)[0]
+        # In a federation, the clusters that did not get a job list it as revoked.
+        if state and (state != "REVOKED" or job not in listings):
+            listings[job] = Listing(state, *details[:2])
     return listings
 
 

@@ -10,7 +10,7 @@ import shutil
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -154,18 +154,18 @@ def writing_logs(folder: Folder, logs: Iterable[Path]) -> Iterator[None]:
         yield
     finally:
         for log, record in records.items():
-            if log.is_file():
-                # In place, because a full disk has no room for a new file.
-                with record.open("r+b") as file:
-                    file.write(checksum_of(log, log))
-            else:
-                record.unlink()
+            if not log.is_file():
+                disown(folder, log)
+                continue
+            # In place, because a full disk has no room for a new file.
+            with suppress(FileNotFoundError), record.open("r+b") as file:
+                file.write(checksum_of(log, log))
 
 
 def remove_empty_folders(top: Path) -> None:
     """Remove a folder and those within it, as far as they hold no files."""
     for parent, _, _ in os.walk(top, topdown=False):
-        if not os.listdir(parent) and not os.path.islink(parent):
+        with suppress(OSError):
             os.rmdir(parent)
 
 

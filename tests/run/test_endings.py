@@ -78,6 +78,7 @@ def test_every_ending_is_one_that_the_plugin_knows(slurm, state, queue):
         ("1|NODE_FAIL", "1|REQUEUED|None", "REQUEUED"),
         ("1|PENDING", "1|PENDING|QOSMaxJobsPerUserLimit", "PENDING"),
         ("1|PENDING", "1|PENDING|JobHeldUser", "PENDING"),
+        ("1|PENDING", "1|PENDING|PartitionTimeLimit|short,long", "PENDING"),
         ("1|SUSPENDED", "1|SUSPENDED|None", "SUSPENDED"),
         ("1|RUNNING\n1|REVOKED", "", "RUNNING"),
         ("1|RUNNING", "1|COMPLETED|None", "COMPLETED"),
@@ -95,7 +96,7 @@ def test_job_that_goes_on_or_has_ended_plainly_is_left_alone(slurm, accounts, qu
     ["PartitionTimeLimit", "QOSMaxWallDurationPerJobLimit", "launch failed requeued held"],
 )
 def test_job_that_can_never_start_is_cancelled(slurm, reason):
-    assert slurm.answer(sacct="1|PENDING", squeue=f"1|PENDING|{reason}") == {"1": "ERROR"}
+    assert slurm.answer(sacct="1|PENDING", squeue=f"1|PENDING|{reason}|short") == {"1": "ERROR"}
     assert (slurm.folder / "scancel.log").read_text() == "1\n"
     ending = explain_ending("batch", message_of("ERROR"), [], slurm.jobs)
     assert reason in ending.reason
@@ -143,6 +144,12 @@ def test_only_a_job_at_its_limit_is_blamed_on_its_points(slurm, rule, state, log
     assert reason.startswith(f"SLURM ended the job as {state}")
     assert cause is (Cause.ITSELF if advice else Cause.INTERRUPTION)
     assert f" {rule}:{advice}" in reason if advice else "raise" not in reason
+
+
+def test_lost_job_has_a_reason_of_one_line(slurm):
+    message = "MissingOutputException in rule batch:\nJob 3 completed successfully, but some…"
+    reason = explain_ending("batch", message, [], slurm.jobs).reason
+    assert reason == "the job ended without writing its results"
 
 
 TIMEOUT = Ending("time")
