@@ -57,7 +57,8 @@ def plain_settings(axes: list[Axis]) -> str:
         if axis.stands_for("scheme"):
             texts.append(scheme_name(axis.values[0]))
         else:
-            texts.append(f"{plain_symbol(axis)} = {_plain_value(axis.values[0])}")
+            (value,) = axis.keys
+            texts.append(f"{plain_symbol(axis)} = {_plain_value(axis.texts.get(value, value))}")
     return ", ".join(texts)
 
 

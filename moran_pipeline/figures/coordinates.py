@@ -1,10 +1,13 @@
 """The axes that a figure can name, and the values that it can pick along them."""
 
+import re
 from collections.abc import Iterable
+from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError, did_you_mean
@@ -16,9 +19,12 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.sweeps.matching import distance, matching
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.wording import format_bracketed, is_sequence, quoted
+from moran_pipeline.wording import format_bracketed, format_value, is_sequence, quoted
 
 _MOST_REPORTED = 5
+_FEWEST_ROUNDED_DIGITS = 3
+# A leading zero, or more digits than these, marks an id.
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,9}|(?=\.))(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _WHY_NO_AXIS = {
     "allele": "what this figure shows has no value for each allele",
     "reference": "this needs the key `reference`, and a measure such as `total_variation_vs`",
@@ -37,7 +43,7 @@ class Coordinates:
         self.points = points
         self.axes = dict(points.axes)
         for name, texts in points.labels.items():
-            self.axes[name] = Axis(name, np.where(texts.astype(bool), texts, ""), is_label=True)
+            self.axes[name] = _label_axis(name, texts)
         # A dimension without values of its own, as the rows of a table are, is numbered.
         for name in points.sizes.keys() - self.axes.keys():
             self.axes[name] = Axis(name, np.arange(points.sizes[name]) + 1)
@@ -82,18 +88,32 @@ class Coordinates:
         return values[picked], order[indices]
 
 
+def _label_axis(name: str, texts: NDArray[np.object_]) -> Axis:
+    """Return a table's label, as numbers if each of its texts is a plain number of its own."""
+    as_text = Axis(name, np.where(texts.astype(bool), texts, ""), is_label=True)
+    spellings = set(as_text.keys)
+    if not all(map(_PLAIN_NUMBER.fullmatch, spellings)):
+        return as_text
+    text_of = {float(text): text for text in spellings}
+    # Versions 1.1 and 1.10, say, must stay two values.
+    if len(text_of) < len(spellings):
+        return as_text
+    numbers = as_text.values.astype(np.float64)
+    if all(text.lstrip("-").isdecimal() for text in spellings):
+        numbers = numbers.astype(np.int64)
+    return Axis(name, numbers, is_label=True, texts=text_of)
+
+
 def find_values(axis: Axis, written: Any) -> Integers:
     """Return the index of each value that is written, once, along an axis without repeats."""
     index_of = {key: index for index, key in enumerate(axis.keys)}
     indices = []
     causes = []
     for key in _read_keys(written, axis):
-        if key in index_of:
-            indices.append(index_of[key])
-        elif matching(axis, key).any():
-            indices.append(int(distance(axis, key).argmin()))
-        else:
-            causes.append(_not_among(key, axis))
+        try:
+            indices.append(index_of[key] if key in index_of else _find_inexact(axis, key))
+        except InputError as error:
+            causes.append(str(error))
         if len(causes) == _MOST_REPORTED:
             break
     if causes and axis.holds_vectors and parameter_of(axis.name).read is read_rates:
@@ -101,6 +121,34 @@ def find_values(axis: Axis, written: Any) -> Integers:
     if causes:
         raise InputError("; ".join(causes))
     return np.array(list(dict.fromkeys(indices)))
+
+
+def _find_inexact(axis: Axis, key: Any) -> int:
+    """Return the index of the one value that a number can mean, if it was computed or rounded."""
+    if matching(axis, key).any():
+        return int(distance(axis, key).argmin())
+    meant = _rounding_to(axis, key)
+    if len(meant) == 0:
+        raise InputError(_not_among(key, axis))
+    if len(meant) > 1:
+        choices = " or ".join(map(format_bracketed, axis.values[meant[:2]]))
+        raise InputError(f"{format_bracketed(key)} could mean {choices}; write more digits")
+    return int(meant[0])
+
+
+def _rounding_to(axis: Axis, key: Any) -> Integers:
+    """Return the indices of the values that round to `key`, at its digits or at least three."""
+    values = axis.values.reshape(len(axis), -1)
+    # Whole numbers, such as years, were typed in full unless a log range gave them.
+    may_be_rounded = values.dtype.kind == "f" or axis.is_log
+    if not may_be_rounded or np.size(key) != values.shape[1]:
+        return np.empty(0, dtype=int)
+    decimals = [Decimal(format_value(entry)).normalize() for entry in np.ravel(key)]
+    digits = np.maximum([len(d.as_tuple().digits) for d in decimals], _FEWEST_ROUNDED_DIGITS)
+    with np.errstate(divide="ignore"):
+        last_place = 10 ** (np.floor(np.log10(np.abs(values))) + 1 - digits)
+    # A value that ends in 5 may have been rounded either way.
+    return np.flatnonzero((np.abs(values - key) <= 0.500001 * last_place).all(axis=1))
 
 
 def _read_keys(written: Any, axis: Axis) -> list[Any]:

@@ -78,7 +78,7 @@ def number(value: float, digits: int = 17) -> str:
 def value_labels(axis: Axis) -> list[str]:
     """Return the values as tick labels. Endless decimals are cut as short as keeps them apart."""
     values = axis.values.tolist()
-    if axis.values.dtype.kind not in "iuf":
+    if axis.texts or axis.values.dtype.kind not in "iuf":
         return [_user_label(axis.texts[v]) if v in axis.texts else verbatim(v) for v in values]
     for digits in range(4, 18):
         labels = [_numbers(value, digits) for value in values]
