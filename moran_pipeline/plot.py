@@ -1,7 +1,8 @@
 """The kinds of figure as functions, which follow matplotlib's present style.
 
 Beside the keys that each function names, it takes those of its kind in a configuration: `width`,
-`height`, `style`, `xlabel`, `ylabel`, `dash`, `labels`, `colors`, `clim` and `contours`.
+`height`, `style`, `math`, `xlabel`, `ylabel`, `clabel`, `dash`, `labels`, `colors`, `clim` and
+`contours`.
 """
 
 from typing import Any

@@ -18,7 +18,7 @@ from moran_pipeline.sweeps.points import Points
 
 _DEFAULTS = ("figure_defaults",)
 # Defaults that suit some figures and not others.
-_MAY_NOT_FIT = ("dash", "clim", "contours")
+_MAY_NOT_FIT = ("dash", "clim", "contours", "clabel")
 
 
 def check_figures(
@@ -78,6 +78,8 @@ def _takes(entry: FigureEntry, key: str, value: Any, source: Source | None) -> b
     """Return whether a key would bring an entry no problem of its own."""
     if source is None:
         return False
+    # A faulty formula must be refused later, and not left out here.
+    entry = _changed(entry, "math", None)
     problems = set(_changed(entry, key, value).problems(source))
     return not problems or problems <= set(entry.problems(source))
 
@@ -89,13 +91,13 @@ def _changed(entry: FigureEntry, key: str, value: Any) -> FigureEntry:
 def _refuse_unused(
     defaults: Mapping[str, Any], entries: list[FigureEntry], findings: Findings
 ) -> None:
-    """Refuse the defaults for curves that no figure could take, which are likely mistakes."""
-    for key in ("labels", "colors"):
+    """Refuse the defaults for values that no figure could take, which are likely mistakes."""
+    for key, roles in ("labels", "`hue`, `col` or `row`"), ("colors", "`hue`"):
         used = {value for entry in entries for value in getattr(entry, key, None) or ()}
         for value in defaults.get(key, ()):
             # One house style may serve sweeps that lack some of its schemes.
             if value not in used and not find_scheme(value):
-                findings.refuse((*_DEFAULTS, key), f"no figure's `hue` has the value `{value}`")
+                findings.refuse((*_DEFAULTS, key), f"no figure's {roles} has the value `{value}`")
     dash = defaults.get("dash")
     if dash and not any(getattr(entry, "dash", None) for entry in entries):
         findings.refuse((*_DEFAULTS, "dash"), f"no figure can give `{dash}` this role")

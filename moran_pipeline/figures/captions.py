@@ -1,29 +1,56 @@
-"""The names of schemes and parameters, as captions and figures give them."""
+"""The names of schemes, parameters and measures, as captions and figures give them."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
-from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.measures.declaration import MEASURES, Description
+from moran_pipeline.measures.distance import DISTANCES
+from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
-from moran_pipeline.sweeps.points import ROW, Axis
+from moran_pipeline.sweeps.points import ROW, Axis, Points
 from moran_pipeline.wording import format_value, is_sequence
 
 _MOST_TYPED_DIGITS = 7
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def scheme_name(name: str) -> str:
-    """Name a scheme with its mechanism.
+def selecting_stages(points: Points) -> Collection[Scheme]:
+    """Return the stages for which selection is given: all, unless it is given for each alone."""
+    stages = [parameter_of(name).stage for name in points.axes if name in AXIS_NAMES]
+    return set(filter(None, stages)) or set(MECHANISMS)
+
+
+def scheme_name(name: str, selecting: Collection[Scheme] = tuple(MECHANISMS)) -> str:
+    """Name a scheme with the mechanisms of those of its stages that are `selecting`.
 
     >>> scheme_name("I+III")
     'Scheme I+III (reproduction, death)'
+    >>> scheme_name("combined", [Scheme.I, Scheme.III])
+    'Selection at reproduction and death (I+III)'
     """
     scheme = Scheme(name)
+    stages = [stage for stage in scheme.stages if stage in selecting]
+    mechanisms = [MECHANISMS[stage] for stage in stages]
     if scheme is Scheme.NEUTRAL:
         return "Neutral"
-    if scheme is Scheme.COMBINED:
+    if scheme is not Scheme.COMBINED:
+        return f"Scheme {scheme} ({', '.join(mechanisms) or 'no selection'})"
+    if len(stages) == len(MECHANISMS):
         return "Combined (I+II+III)"
-    return f"Scheme {scheme} ({', '.join(MECHANISMS[stage] for stage in scheme.stages)})"
+    return f"Selection at {listed(mechanisms)} ({'+'.join(stages)})"
+
+
+def measure_heading(measure: Description, text: str) -> str:
+    """Return a text that starts with a measure's name, with a capital unless a user typed that."""
+    ours = MEASURES.get(measure.variable) or DISTANCES.get(measure.variable)
+    is_ours = ours is not None and ours.long_name == measure.long_name
+    is_unlabelled = measure.long_name == measure.variable.replace("_", " ").strip()
+    first_word = text.partition(" ")[0]
+    # A word such as mRNA or α keeps its case.
+    if (is_ours or is_unlabelled) and first_word.islower() and first_word[0].isascii():
+        return text[0].upper() + text[1:]
+    return text
 
 
 def plain_symbol(axis: Axis) -> str:
@@ -50,12 +77,12 @@ def _plain_value(value: Any) -> str:
     return value if isinstance(value, str) else format_value(shortened(value, 6))
 
 
-def plain_settings(axes: list[Axis]) -> str:
+def plain_settings(axes: list[Axis], points: Points) -> str:
     """List axes that have one value each: `Scheme III (death), n = 100, α = 2`."""
     texts = []
     for axis in axes:
         if axis.stands_for("scheme"):
-            texts.append(scheme_name(axis.values[0]))
+            texts.append(scheme_name(axis.values[0], selecting_stages(points)))
         else:
             (value,) = axis.keys
             texts.append(f"{plain_symbol(axis)} = {_plain_value(axis.texts.get(value, value))}")

@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.coordinates import find_values
+from moran_pipeline.figures.coordinates import find_key
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits
-from moran_pipeline.figures.page import MOST_DASHES
+from moran_pipeline.figures.page import MOST_DASHES, MOST_NUMBERS_IN_LEGEND
+from moran_pipeline.figures.renaming import renamed
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.workload import Needs
@@ -87,20 +88,28 @@ class OfCurves(CurveKeys, Cartesian):
         if hue and self.dashes_hue and len(hue) > MOST_DASHES:
             cause = f"{len(hue)} styles of line are past the limit of {MOST_DASHES}"
             yield Problem(("dash",), cause)
-        for key, texts in ("labels", self.labels), ("colors", self.colors):
-            if hue:
-                try:
-                    by_index(texts, hue)
-                except InputError as error:
-                    yield Problem((key,), f"{error}; `hue` has {hue.outline}")
-            elif texts:
-                yield Problem((key,), "this is by the values of `hue`, which is not given")
+        if self.colors and not hue:
+            yield Problem(("colors",), "this is by the values of `hue`, which is not given")
+        elif self.colors and hue:
+            try:
+                for written in self.colors:
+                    find_key(hue, written)
+            except InputError as error:
+                yield Problem(("colors",), f"{error}; `hue` has {hue.outline}")
 
+    def _layout_problems(self, selection: Selection) -> list[Problem]:
+        problems = super()._layout_problems(selection)
+        labels_are_sound = not any(self._label_problems(selection))
+        if self.clabel is not None and labels_are_sound and not self.has_bar(selection):
+            cause = (
+                f"there is no colour bar, which takes a `hue` of over {MOST_NUMBERS_IN_LEGEND} "
+                "numbers without `labels`; leave this out"
+            )
+            problems.append(Problem(("clabel",), cause))
+        return problems
 
-def by_index(texts: dict[str, str] | None, hue: Axis) -> dict[int, str]:
-    """Return `labels` or `colors` by the index of their value along `hue`."""
-    indexed: dict[int, str] = {}
-    for written, text in (texts or {}).items():
-        value = [written.strip("[]() ").split(",")] if hue.holds_vectors else written
-        indexed |= dict.fromkeys(find_values(hue, value).tolist(), text)
-    return indexed
+    def has_bar(self, selection: Selection) -> bool:
+        """Return whether a colour bar explains `hue`, which has too many numbers for a legend."""
+        hue = selection.roles.get("hue")
+        is_long = hue is not None and hue.is_numeric and len(hue) > MOST_NUMBERS_IN_LEGEND
+        return is_long and not renamed(self.labels, selection.roles, "hue")

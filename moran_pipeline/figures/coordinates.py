@@ -123,6 +123,12 @@ def find_values(axis: Axis, written: Any) -> Integers:
     return np.array(list(dict.fromkeys(indices)))
 
 
+def find_key(axis: Axis, written: str) -> int:
+    """Return the index of the value that a key of `labels` or `colors` names."""
+    value = [written.strip("[]() ").split(",")] if axis.holds_vectors else written
+    return int(find_values(axis, value)[0])
+
+
 def _find_inexact(axis: Axis, key: Any) -> int:
     """Return the index of the one value that a number can mean, if it was computed or rounded."""
     if matching(axis, key).any():

@@ -5,7 +5,7 @@ The checks refuse, before any job runs, a figure that could not be drawn or woul
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from moran_pipeline.figures.coordinates import Coordinates
 from moran_pipeline.figures.costs import cost_of_laws, cost_of_panels
 from moran_pipeline.figures.looks import PageKeys
 from moran_pipeline.figures.page import NARROWEST_PANEL, count_problems, size_problems, wrapped_grid
+from moran_pipeline.figures.renaming import find_label
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.workload import Cost, Needs, Workload
@@ -44,6 +45,13 @@ def _as_json(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value
 
 
+def _texts_of_table(selection: Selection) -> Iterator[tuple[str, str]]:
+    """Yield the names and values of the labels that are shown, each after the key `math`."""
+    for axis in (*selection.roles.values(), *selection.fixed):
+        if axis.is_label:
+            yield from (("math", str(text)) for text in (axis.name, *axis.keys))
+
+
 Allele = Annotated[int, whole_number(1, MAX_ALLELES)]
 Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None else _as_json(at))]
 
@@ -68,7 +76,7 @@ class FigureEntry(PageKeys):
     col: Text | None = Field(None, description="The axis that has a column of panels per value.")
     row: Text | None = Field(None, description="The axis that has a row of panels per value.")
     title: Text | None = Field(
-        None, description="Plain text. The default lists the parameters that are held fixed."
+        None, description="The default lists the parameters that are held fixed."
     )
 
     @property
@@ -122,7 +130,7 @@ class FigureEntry(PageKeys):
         if repeats:
             text += f"; {listed(repeats)}"
         if selection.fixed:
-            text += f". Held fixed: {plain_settings(selection.fixed)}"
+            text += f". Held fixed: {plain_settings(selection.fixed, source.points)}"
         return f"{text}."
 
     @abstractmethod
@@ -158,10 +166,12 @@ class FigureEntry(PageKeys):
             except InputError as error:
                 yield Problem(("at", name), str(error))
         yield from self._key_problems(measures, needs)
+        yield from self._formula_problems(self._texts(measures))
 
     def problems(self, source: Source) -> Iterator[Problem]:
         """Yield all that is wrong. A step is left out if it rests on one that has failed."""
         yield from self._key_problems(source.measures, source.needs)
+        yield from self._formula_problems(self._texts(source.measures))
         yield from self._allele_problems(source.points.alleles)
         if self.shows_laws and source.needs == "model":
             yield Problem(("kind",), "this sweep computes no laws to draw")
@@ -180,6 +190,8 @@ class FigureEntry(PageKeys):
             yield Problem(("at", "allele"), f"these points have {alleles} alleles")
             return
         yield from self._axis_problems(selection)
+        yield from self._label_problems(selection)
+        yield from self._formula_problems(_texts_of_table(selection))
         if problems := self._layout_problems(selection):
             yield from problems
         else:
@@ -188,6 +200,32 @@ class FigureEntry(PageKeys):
     def _key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
         """Yield what is wrong with a kind's own keys."""
         yield from ()
+
+    def _texts(self, measures: Sequence[Description]) -> Iterator[tuple[str, str]]:
+        """Yield what a user has written for the figure to show, each after its key."""
+        for key in ("title", "xlabel", "ylabel", "clabel"):
+            yield key, getattr(self, key, None) or ""
+        for text in (self.labels or {}).values():
+            yield "labels", text
+
+    def _formula_problems(self, texts: Iterable[tuple[str, str]]) -> Iterator[Problem]:
+        """Yield the formulas that cannot be set."""
+        if not self.math:
+            return
+        # Imported here, so that planning loads matplotlib only if there may be formulas.
+        from moran_pipeline.figures.drawing.formulas import formula_fault
+
+        for key, text in texts:
+            if fault := formula_fault(text):
+                yield Problem((key,), fault)
+
+    def _label_problems(self, selection: Selection) -> Iterator[Problem]:
+        """Yield the keys of `labels` that rename nothing."""
+        for written in self.labels or ():
+            try:
+                find_label(written, selection.roles)
+            except InputError as error:
+                yield Problem(("labels",), str(error))
 
     def _allele_problems(self, alleles: int) -> Iterator[Problem]:
         """Yield what does not suit this number of alleles."""

@@ -12,7 +12,7 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
 from moran_pipeline.figures.entries import Allele, FigureEntry, whole_number
-from moran_pipeline.figures.looks import HeatmapKeys
+from moran_pipeline.figures.looks import BarKeys, HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
@@ -253,7 +253,7 @@ def _missing_schemes(schemes: Axis, holder: str) -> Iterator[Problem]:
         yield Problem(("kind",), cause)
 
 
-class Simplex(_Kind, FigureEntry):
+class Simplex(_Kind, BarKeys, FigureEntry):
     """A three-allele law on the triangle, with its probability currents."""
 
     shows_laws = True

@@ -72,28 +72,37 @@ class PageKeys(Section):
     height: _Length | None = Field(None, description="Of the whole figure, in millimetres.")
     formats: _Formats | None = Field(None, description="The default is png and pdf.")
     style: Text | None = Field(None, description="A matplotlib style's name, or a .mplstyle file.")
+    math: bool | None = Field(
+        None, description="Whether text between dollar signs, in titles and labels, is a formula."
+    )
+    labels: Annotated[dict[str, Text], BeforeValidator(_by_text)] | None = Field(
+        None, description="From a value of `hue`, `col` or `row` to its text."
+    )
 
 
 class LabelKeys(Section):
     """The keys of the kinds that have a horizontal and a vertical axis."""
 
-    xlabel: Text | None = Field(None, description="Plain text for the horizontal axis.")
-    ylabel: Text | None = Field(None, description="Plain text for the vertical axis.")
+    xlabel: Text | None = Field(None, description="The label of the horizontal axis.")
+    ylabel: Text | None = Field(None, description="The label of the vertical axis.")
 
 
-class CurveKeys(Section):
+class BarKeys(Section):
+    """The keys of the kinds that can have a colour bar."""
+
+    clabel: Text | None = Field(None, description="The label of the colour bar.")
+
+
+class CurveKeys(BarKeys):
     """The keys of the kinds that draw curves."""
 
     dash: Text | None = Field(None, description="The axis that has a style of line for each value.")
-    labels: Annotated[dict[str, Text], BeforeValidator(_by_text)] | None = Field(
-        None, description="From a value of `hue` to its text in the legend."
-    )
     colors: Annotated[dict[str, _Color], BeforeValidator(_by_text)] | None = Field(
         None, description="From a value of `hue` to its colour."
     )
 
 
-class HeatmapKeys(Section):
+class HeatmapKeys(BarKeys):
     """The keys of a heatmap's colours."""
 
     clim: Limits | None = Field(None, description="The ends of the colour scale.")

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.figures.captions import listed
+from moran_pipeline.figures.captions import listed, measure_heading
 from moran_pipeline.figures.cartesian import Cartesian
 from moran_pipeline.figures.entries import Allele
 from moran_pipeline.figures.selection import Selection
@@ -69,7 +69,7 @@ class OfMeasure(Cartesian):
 
     def _result_axes(self, source: Source) -> list[Axis]:
         measures = self.measures_in(source.measures)
-        long_names = {measure.variable: measure.long_name for measure in measures}
+        long_names = {m.variable: measure_heading(m, m.long_name) for m in measures}
         axes = []
         if len(measures) > 1 or self._mentions("measure"):
             axes.append(Axis("measure", np.array(list(long_names), object), texts=long_names))
@@ -89,6 +89,12 @@ class OfMeasure(Cartesian):
         if dimensions == 1:
             return f"{name} (allele {allele})"
         return f"{name} (alleles {allele} and {other})"
+
+    def _texts(self, measures: Sequence[Description]) -> Iterator[tuple[str, str]]:
+        yield from super()._texts(measures)
+        for measure in self.measures_in(measures):
+            yield "measure", measure.long_name
+            yield "measure", measure.units
 
     def _name_problems(self, source: Source) -> Iterator[Problem]:
         lacks_measure = len(self.measures_in(source.measures)) < len(self.measures)

@@ -43,5 +43,5 @@ def _roles_and_picks(points: Points) -> dict[str, Any]:
     if len(varying) > 1:
         middles = [axis[np.array([len(axis) // 2])] for axis in dimensions if axis is not x]
         keys["at"] = {middle.name: middle.values for middle in middles}
-        keys["title"] = f"Other axes at their middle values: {plain_settings(middles)}"
+        keys["title"] = f"Other axes at their middle values: {plain_settings(middles, points)}"
     return keys

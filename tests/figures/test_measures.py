@@ -8,9 +8,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.mathtext import MathTextParser
 
 import moran_pipeline as mp
-from moran_pipeline.figures.drawing.labels import measure_label, value_labels
+from moran_pipeline.figures.drawing.labels import Labeller
 from moran_pipeline.figures.drawing.palette import SCHEME_STYLES
 from moran_pipeline.figures.drawing.ranking import ORDERS, order_of
+from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.sweeps.points import Axis
 from tests.figures.drawing import drawn, legend_texts, shown_texts
@@ -22,6 +23,11 @@ PLANE = grid(scheme="I", n=10, alpha=[1, 2], epsilon=[0, 0.1, 0.2])
 def exact(column, *arguments, **parameters):
     measure = column.rstrip("_0123456789")
     return mp.stationary(mp.Model(*arguments, **parameters)).summary(measure)[column]
+
+
+def labeller():
+    entry = read_entry({"kind": "distribution"})
+    return Labeller(entry, entry.select(source_of(PLANE)))
 
 
 def heatmap(values, **keys):
@@ -164,7 +170,7 @@ def test_a_ranking_finds_where_the_papers_order_fails():
 
 def test_every_measure_has_a_label_that_can_be_typeset():
     for measure in MEASURES.values():
-        label = measure_label(measure, 1, 2)
+        label = labeller().measures([measure], 1, 2)
         assert "<" not in label
         assert MathTextParser("path").parse(label).width > 0
 
@@ -172,4 +178,4 @@ def test_every_measure_has_a_label_that_can_be_typeset():
 def test_values_are_as_short_as_keeps_them_apart():
     values = np.array([1e-7, 0.0316227766017, 0.0316237766017, 1 + 1e-12])
     labels = ["$10^{-7}$", "$0.031623$", "$0.031624$", "$1.000000000001$"]
-    assert value_labels(Axis("alpha", values)) == labels
+    assert labeller().ticks(Axis("alpha", values)) == labels

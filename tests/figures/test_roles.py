@@ -88,7 +88,7 @@ def test_any_variable_is_drawn_under_its_own_label(data):
     percent = (100 * data.total_variation).assign_attrs(long_name="distance", units="%")
     replaced = data.assign(total_variation=percent)
     ax = mp.plot.line(replaced, measure="total_variation", x="epsilon", at=ONE)
-    assert (ax.get_ylabel(), heights(ax)) == ("Distance (%)", [percent.sel(ONE).values.tolist()])
+    assert (ax.get_ylabel(), heights(ax)) == ("distance (%)", [percent.sel(ONE).values.tolist()])
 
     mean = data.mean_frequency.sel(allele=2)
     gap = (mean.sel(scheme="III") - mean.sel(scheme="I")).max("alpha").drop_attrs().rename("Gap")

@@ -8,7 +8,7 @@ from matplotlib.collections import QuadMesh
 from matplotlib.patches import Patch
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.figures.drawing.labels import axis_label, number, value_labels
+from moran_pipeline.figures.drawing.labels import Labeller, number
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
 from moran_pipeline.figures.kinds import Heatmap
@@ -35,8 +35,8 @@ def draw_cells(
     across = selection.roles["x"]
     up = selection.roles["y"]
     for index, (ax, plane) in enumerate(panels.paired(values)):
-        x = _cells_along(ax, AxisScale(entry, "x"), across)
-        y = _cells_along(ax, AxisScale(entry, "y"), up)
+        x = _cells_along(ax, AxisScale(entry, "x"), across, panels.labeller)
+        y = _cells_along(ax, AxisScale(entry, "y"), up, panels.labeller)
         plane = plane[np.ix_(y.order, x.order)]
         # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
         mesh: QuadMesh = ax.pcolormesh(x.edges, y.edges, plane, rasterized=True, **colors)
@@ -45,7 +45,7 @@ def draw_cells(
             ax.tick_params(labelleft=False)
         if isinstance(entry, Heatmap) and entry.contours and np.isfinite(plane).any():
             _draw_contours(ax, x.centres, y.centres, plane, entry.contours)
-    panels.label(axis_label(across), axis_label(up))
+    panels.label(panels.labeller.side(across), panels.labeller.side(up))
     return mesh
 
 
@@ -67,20 +67,20 @@ def swatch(color: Any) -> Patch:
     return Patch(facecolor=color, edgecolor="0.4", linewidth=0.4)
 
 
-def _cells_along(ax: Axes, side: AxisScale, along: Axis) -> _Cells:
+def _cells_along(ax: Axes, side: AxisScale, along: Axis, labeller: Labeller) -> _Cells:
     """Put the cells' edges halfway between the values, on the axis's scale."""
     order = np.argsort(along.values) if along.is_numeric else np.arange(len(along))
     along = along[order]
     if not along.is_numeric or _suits_equal_cells(side, along):
-        centres = side.place_evenly(ax, along)
+        centres = side.place_evenly(ax, along, labeller)
         edges = np.arange(len(along) + 1) - 0.5
         return _Cells(centres, side.axis(ax).get_transform().inverted().transform(edges), order)
-    values = side.place(ax, along)
+    values = side.place(ax, along, labeller)
     if side.axis(ax).get_scale() == "log":
         order = order[values > 0]
         values = values[values > 0]
     elif len(values) <= _MOST_TICKED_CELLS and not (side.scale or side.limits):
-        side.axis(ax).set_ticks(values, value_labels(along))
+        side.axis(ax).set_ticks(values, labeller.ticks(along))
     scale = side.axis(ax).get_transform()
     centres = scale.transform(values)
     steps = np.diff(centres) if len(centres) > 1 else np.ones(1)

@@ -9,14 +9,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
-from moran_pipeline.figures.cartesian import OfCurves, by_index
-from moran_pipeline.figures.drawing.labels import (
-    axis_label,
-    comma_separated,
-    settings,
-    value_labels,
-    verbatim,
-)
+from moran_pipeline.figures.cartesian import OfCurves
+from moran_pipeline.figures.coordinates import find_key
+from moran_pipeline.figures.drawing.labels import comma_separated
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import (
     DASHES,
@@ -26,10 +21,10 @@ from moran_pipeline.figures.drawing.palette import (
     color_map,
 )
 from moran_pipeline.figures.drawing.panels import Panels
+from moran_pipeline.figures.page import MOST_NUMBERS_IN_LEGEND
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 
-_MOST_IN_LEGEND = 10
 _TICKS_ON_BAR = 6
 _MARKERS = "os^vD<>p"
 # Ten strong colours and then their pale partners. Those like Schemes I, II and III come last.
@@ -43,18 +38,19 @@ DISTINCT_COLORS = [
 class Curves:
     """The curves of a panel, by their indices along `hue` and `dash`. Either may be absent."""
 
-    def __init__(self, entry: OfCurves, selection: Selection) -> None:
+    def __init__(self, entry: OfCurves, selection: Selection, panels: Panels) -> None:
         self.hue = selection.roles.get("hue")
         self.dash = selection.roles.get("dash")
         self._entry = entry
-        self._hue_names = [""]
-        self._dash_names = settings(self.dash) if self.dash else [""]
+        self.labeller = panels.labeller
+        self._panels = panels
+        self._has_bar = entry.has_bar(selection)
+        self._hue_names = panels.labeller.role("hue")
+        self._dash_names = panels.labeller.role("dash")
         if self.hue:
-            self._hue_names = settings(self.hue)
-            for index, text in by_index(entry.labels, self.hue).items():
-                self._hue_names[index] = verbatim(text)
             self._styles = _styles(self.hue)
-            for index, color in by_index(entry.colors, self.hue).items():
+            for written, color in (entry.colors or {}).items():
+                index = find_key(self.hue, written)
                 self._styles[index] = self._styles[index]._replace(color=color)
         self.shape = len(self._hue_names), len(self._dash_names)
         # A single curve without either role has no name.
@@ -77,17 +73,14 @@ class Curves:
             return style._replace(linestyle=DASHES[dash], marker=_MARKERS[dash])
         return style._replace(linestyle=DASHES[hue]) if self._entry.dashes_hue else style
 
-    def add_key(self, panels: Panels, entries: Mapping[str, Artist]) -> None:
+    def add_key(self, entries: Mapping[str, Artist]) -> None:
         """Add the legend with `entries`, and a colour bar if `hue` has too many numbers for it."""
-        has_bar = False
-        if self.hue:
-            is_long = self.hue.is_numeric and len(self.hue) > _MOST_IN_LEGEND
-            has_bar = is_long and not self._entry.labels
-            if has_bar:
-                self._add_bar(panels, self.hue)
-            if has_bar or self.dash:
-                entries = self._explained_apart(entries, has_bar)
-        add_legend(panels, {name: entries[name] for name in entries if name}, below=has_bar)
+        if self.hue and self._has_bar:
+            self._add_bar(self._panels, self.hue)
+        if self.hue and (self._has_bar or self.dash):
+            entries = self._explained_apart(entries, self._has_bar)
+        named = {name: entries[name] for name in entries if name}
+        add_legend(self._panels, named, below=self._has_bar)
 
     def _explained_apart(self, entries: Mapping[str, Artist], has_bar: bool) -> dict[str, Artist]:
         """Return a legend with an entry for each colour and each dash, and none for each curve."""
@@ -113,15 +106,16 @@ class Curves:
         colors = ListedColormap([self._styles[index].color for index in order])
         bands = ScalarMappable(Normalize(-0.5, len(hue) - 0.5), colors)
         panels.grow(width=0.7)
-        bar = panels.axes[0].figure.colorbar(bands, ax=panels.axes, label=axis_label(hue), pad=0.02)
+        label = self.labeller.given_or("clabel", self.labeller.side(hue))
+        bar = panels.axes[0].figure.colorbar(bands, ax=panels.axes, label=label, pad=0.02)
         named = np.linspace(0, len(hue) - 1, _TICKS_ON_BAR).round().astype(int)
-        bar.set_ticks(named.tolist(), labels=value_labels(hue[order[named]]))
+        bar.set_ticks(named.tolist(), labels=self.labeller.ticks(hue[order[named]]))
 
 
 def _styles(hue: Axis) -> list[CurveStyle]:
     if hue.stands_for("scheme", "reference"):
         return [SCHEME_STYLES[scheme] for scheme in hue.values]
-    if hue.is_numeric and (hue.name != "allele" or len(hue) > _MOST_IN_LEGEND):
+    if hue.is_numeric and (hue.name != "allele" or len(hue) > MOST_NUMBERS_IN_LEGEND):
         ranks = hue.values.argsort().argsort()
         # The darkest end would pass for the neutral law, and the lightest fades on paper.
         shades = np.linspace(0.12, 0.85, len(hue))[ranks]

@@ -60,7 +60,7 @@ def draw_distribution(
     entry: Distribution, selection: Selection, source: Source, panels: Panels
 ) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
-    curves = Curves(entry, selection)
+    curves = Curves(entry, selection, panels)
     alleles = selection.in_slots("allele", entry.allele)
     references = selection.in_slots("reference", "")
     # Curves of several alleles or references come from one law.
@@ -73,7 +73,7 @@ def draw_distribution(
         table += [part_at(source.points, row, columns) for row, columns in panel.numbers()]
     panels.label(*axis_labels(entry.x, alleles.item() if alleles.size == 1 else "i"))
     in_order = {name: legend[name] for name in (NEUTRAL, *curves.names, *legend) if name in legend}
-    curves.add_key(panels, in_order | overlay_key(entry))
+    curves.add_key(in_order | overlay_key(entry))
     return table
 
 
@@ -195,7 +195,7 @@ def _look_of_law(curves: Curves, curve: tuple[int, ...], scheme: Scheme) -> tupl
     if _is_reference(curves.dash):
         dash = ""
         style = style._replace(linestyle="-")
-    return comma_separated(hue, dash) or scheme_name(scheme), style
+    return comma_separated(hue, dash) or curves.labeller.scheme(scheme), style
 
 
 def _look_of_reference(
@@ -211,5 +211,5 @@ def _look_of_reference(
         look["linestyle"] = style.linestyle
     else:
         sample = _DOTTED | {"color": "black" if is_shared else GREY}
-        return f"Reference: {scheme_name(reference)}", look, sample
+        return f"Reference: {curves.labeller.scheme(reference)}", look, sample
     return curves.name(*curve), look, look

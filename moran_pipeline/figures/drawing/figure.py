@@ -70,7 +70,7 @@ def entry_style(entry: FigureEntry) -> AbstractContextManager[None]:
 
 
 def _fill(selection: Selection, source: Source, panels: Panels) -> Table:
-    panels.add_titles(selection)
+    panels.add_titles()
     return _DRAWERS[panels.entry.kind](panels.entry, selection, source, panels)
 
 

@@ -43,7 +43,7 @@ class _Coloring(NamedTuple):
 
 def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
-    measured = read_measure(entry, source, selection)
+    measured = read_measure(entry, source, selection, panels.labeller)
     table = table_of_slots(selection, measured.columns)
     values = measured.values
     finite = values[np.isfinite(values)]
@@ -65,7 +65,8 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
     if len(finite) < values.size:
         legend[NO_VALUE] = swatch(_NO_VALUE_COLOR)
     mesh = draw_cells(entry, selection, panels, values, cmap=colors, norm=norm)
-    label = wrapped(measured.label, room_in(panels.axes[0]).height * selection.shape[0])
+    label = panels.labeller.given_or("clabel", measured.label)
+    label = wrapped(label, room_in(panels.axes[0]).height * selection.shape[0])
     low, high = entry.clim or (-np.inf, np.inf)
     extend = _ARROWS[finite.min() < low, finite.max() > high]
     if len(panels.axes) > 1:

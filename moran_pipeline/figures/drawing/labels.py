@@ -1,35 +1,123 @@
-"""Labels in matplotlib's mathtext. A formula holds no space, so a label may break at any space."""
+"""Labels in matplotlib's mathtext."""
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
-from matplotlib.mathtext import MathTextParser
-
-from moran_pipeline.figures.captions import listed, scheme_name, shortened
+from moran_pipeline.figures.captions import (
+    listed,
+    measure_heading,
+    scheme_name,
+    selecting_stages,
+    shortened,
+)
+from moran_pipeline.figures.drawing.formulas import FORMULA, verbatim, with_formulas
+from moran_pipeline.figures.entries import FigureEntry
+from moran_pipeline.figures.renaming import renamed
+from moran_pipeline.figures.selection import Selection
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Axis
 from moran_pipeline.wording import format_value
 
-_LONGEST_WORD = 60
-_FORMULA = re.compile(r"(?<!\\)\$(.*?)\$")
+# A line breaks at a space, unless that is in a formula or beside an equals sign.
+_WORD = re.compile(rf"(?:{FORMULA.pattern}|[^ ]|(?<==) | (?==))*")
 
 
-def verbatim(text: str) -> str:
-    """Return a label that shows a user's text as it is, but for the middle of an endless word."""
-    printable = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", text)
-    half = _LONGEST_WORD // 2
-    return re.sub(rf"(\S{{{half}}})\S{{2,}}(\S{{{half}}})", r"\1…\2", printable).replace("$", r"\$")
+class Labeller:
+    """Writes the labels of one figure, with a user's text as typed or with its formulas set."""
+
+    def __init__(self, entry: FigureEntry, selection: Selection) -> None:
+        self.text = with_formulas if entry.math else verbatim
+        self._entry = entry
+        self._selection = selection
+
+    def given_or(self, key: str, default: str) -> str:
+        """Return the text under a key such as `xlabel`, or `default` if it is not given."""
+        given = getattr(self._entry, key)
+        return default if given is None else self.text(given)
+
+    def scheme(self, name: str) -> str:
+        """Return the name of a scheme."""
+        return scheme_name(name, selecting_stages(self._selection.points))
+
+    def ticks(self, axis: Axis) -> list[str]:
+        """Return the values alone. Endless decimals are cut as short as keeps them apart."""
+        values = axis.values.tolist()
+        if axis.texts or axis.values.dtype.kind not in "iuf":
+            return [self.text(axis.texts.get(value, value)) for value in values]
+        for digits in range(4, 18):
+            labels = [_numbers(value, digits) for value in values]
+            if len(set(labels)) == len(labels):
+                break
+        return labels
+
+    def settings(self, axis: Axis) -> list[str]:
+        """Return each value with its name, for a legend or a title: `ε = 0.1`."""
+        if axis.stands_for("scheme"):
+            return [self.scheme(name) for name in axis.values]
+        if axis.is_label:
+            return [f"{self.text(axis.name)}: {label}" for label in self.ticks(axis)]
+        if axis.name == "measure":
+            return self.ticks(axis)
+        if axis.name == "reference":
+            return [f"Reference: {self.scheme(name)}" for name in axis.values]
+        if axis.name == "allele":
+            return [f"Allele {allele}" for allele in axis.values]
+        if axis.name == ROW:
+            return [f"Row {row}" for row in axis.values]
+        return [f"${_symbol(axis.name)}={label[1:]}" for label in self.ticks(axis)]
+
+    def fixed(self) -> list[str]:
+        """Return the settings that hold throughout the figure."""
+        return [self.settings(axis)[0] for axis in self._selection.fixed]
+
+    def role(self, key: str) -> list[str]:
+        """Return the settings along a role, or their `labels`. An absent role has an empty one."""
+        roles = self._selection.roles
+        if key not in roles:
+            return [""]
+        names = self.settings(roles[key])
+        for index, text in renamed(self._entry.labels, roles, key).items():
+            names[index] = self.text(text)
+        return names
+
+    def side(self, axis: Axis) -> str:
+        """Return the label of a side of a panel along which an axis runs."""
+        if axis.is_label:
+            return self.text(axis.name)
+        if axis.name == ROW:
+            return "Row of the table"
+        if axis.name in ("allele", "reference", "measure"):
+            return axis.name.capitalize()
+        label = parameter_of(axis.name).label
+        symbol = _symbol(axis.name)
+        return f"{label} ${symbol}$" if symbol else label
+
+    def measures(self, measures: Sequence[Description], i: int | str, j: int | str) -> str:
+        """Return the name of some measures, the symbol of a single one, and their units."""
+        names = [measure.long_name for measure in measures]
+        shortest = min(measures, key=lambda measure: len(measure.long_name))
+        if all(name.startswith(shortest.long_name) for name in names):
+            label = self.text(measure_heading(shortest, shortest.long_name))
+        else:
+            label = self.text(measure_heading(measures[0], listed(names)))
+        if len(measures) == 1:
+            label += _measure_symbol(shortest, i, j)
+        elif isinstance(i, int) and all(measure.per == "allele" for measure in measures):
+            label += f" of allele ${i}$"
+        if shortest.units not in ("", "1"):
+            parts = FORMULA.split(self.text(shortest.units))
+            parts[::2] = [part.replace("^2", "$^2$") for part in parts[::2]]
+            label += f" ({''.join(parts)})"
+        return label
 
 
 def wrapped(label: str, width: float) -> str:
     """Break a label into lines of about `width` visible characters."""
     lines = []
     for paragraph in label.split("\n"):
-        first, *words = re.split(r"(?<!=) (?!=)", paragraph)
+        first, *words = _words(paragraph)
         lines.append(first)
         for word in words:
             if _visible_length(f"{lines[-1]} {word}") > width:
@@ -37,6 +125,16 @@ def wrapped(label: str, width: float) -> str:
             else:
                 lines[-1] += f" {word}"
     return "\n".join(lines)
+
+
+def _words(line: str) -> list[str]:
+    """Split a line where it may break."""
+    words = []
+    start = 0
+    while start <= len(line) and (word := _WORD.match(line, start)):
+        words.append(word[0])
+        start = word.end() + 1
+    return words
 
 
 def comma_separated(*parts: str) -> str:
@@ -53,10 +151,10 @@ def _visible_length(line: str) -> int:
     """Estimate how many characters wide a line is."""
 
     def glyphs(formula: re.Match[str]) -> str:
-        bare = re.sub(r"\\mathrm|[{}^_]|\\,", "", formula[1])
+        bare = re.sub(r"\\mathrm|[{}^_$ ]|\\,", "", formula[0])
         return re.sub(r"\\[A-Za-z]+", "x", bare).replace("=", " = ")
 
-    return len(_FORMULA.sub(glyphs, line))
+    return len(FORMULA.sub(glyphs, line))
 
 
 def number(value: float, digits: int = 17) -> str:
@@ -75,89 +173,11 @@ def number(value: float, digits: int = 17) -> str:
     return f"{factor}10^{{{exponent}}}"
 
 
-def value_labels(axis: Axis) -> list[str]:
-    """Return the values as tick labels. Endless decimals are cut as short as keeps them apart."""
-    values = axis.values.tolist()
-    if axis.texts or axis.values.dtype.kind not in "iuf":
-        return [_user_label(axis.texts[v]) if v in axis.texts else verbatim(v) for v in values]
-    for digits in range(4, 18):
-        labels = [_numbers(value, digits) for value in values]
-        if len(set(labels)) == len(labels):
-            break
-    return labels
-
-
-def settings(axis: Axis) -> list[str]:
-    """Return each value with its name, for a legend or a title: `ε = 0.1`."""
-    if axis.stands_for("scheme"):
-        return [scheme_name(name) for name in axis.values]
-    if axis.is_label:
-        return [f"{verbatim(axis.name)}: {label}" for label in value_labels(axis)]
-    if axis.name == "measure":
-        return value_labels(axis)
-    if axis.name == "reference":
-        return [f"Reference: {scheme_name(name)}" for name in axis.values]
-    if axis.name == "allele":
-        return [f"Allele {allele}" for allele in axis.values]
-    if axis.name == ROW:
-        return [f"Row {row}" for row in axis.values]
-    return [f"${_symbol(axis.name)}={label[1:]}" for label in value_labels(axis)]
-
-
-def axis_label(axis: Axis) -> str:
-    """Return the label of a side of a panel along which an axis runs."""
-    if axis.is_label:
-        return verbatim(axis.name)
-    if axis.name == ROW:
-        return "Row of the table"
-    if axis.name in ("allele", "reference", "measure"):
-        return axis.name.capitalize()
-    label = parameter_of(axis.name).label
-    symbol = _symbol(axis.name)
-    return f"{label} ${symbol}$" if symbol else label
-
-
-def measures_label(measures: Sequence[Description], i: int | str, j: int | str) -> str:
-    """Return a label for some measures with the same units. It may be a name that starts all."""
-    if len(measures) == 1:
-        return measure_label(measures[0], i, j)
-    names = [measure.long_name for measure in measures]
-    shortest = min(names, key=len)
-    label = shortest if all(name.startswith(shortest) for name in names) else listed(names)
-    if isinstance(i, int) and all(measure.per == "allele" for measure in measures):
-        label += f" of allele ${i}$"
-    return measure_label(replace(measures[0], long_name=label, symbol=""), i, j)
-
-
-def _user_label(text: str) -> str:
-    """Return text with a capital, as it is if it holds formulas that can be set, and else plain."""
-    # A first word such as mRNA keeps its case.
-    if text.partition(" ")[0].islower():
-        text = text[0].upper() + text[1:]
-    if "$" in text:
-        with suppress(ValueError):
-            MathTextParser("path").parse(text)
-            return _FORMULA.sub(_without_spaces, text)
-    return verbatim(text)
-
-
-def _without_spaces(formula: re.Match[str]) -> str:
-    """A space after a letter may end a command, so braces take its place."""
-    return re.sub(r"(?<![A-Za-z]) +", "", formula[0]).replace(" ", "{}")
-
-
-def measure_label(measure: Description, i: int | str, j: int | str) -> str:
-    """Return a measure's name, its symbol for alleles i and j, and its units."""
+def _measure_symbol(measure: Description, i: int | str, j: int | str) -> str:
+    """Return a space and a measure's symbol for alleles i and j, unless that is only a word."""
     symbol = measure.symbol.replace("<i>", str(i)).replace("<j>", str(j))
-    # Without its space, a command would run into a letter that follows it.
-    symbol = re.sub(r"(\\[A-Za-z]+) (?=[A-Za-z])", r"\1{}", symbol).replace(" ", "")
-    label = _user_label(measure.long_name)
     is_word = re.fullmatch(r"\\mathrm\{[a-z]{4,}\}", symbol)
-    if symbol and not is_word:
-        label += f" ${symbol}$"
-    if measure.units not in ("", "1"):
-        label += f" ({verbatim(measure.units).replace('^2', '$^2$')})"
-    return label
+    return f" ${symbol}$" if symbol and not is_word else ""
 
 
 def _symbol(axis_name: str) -> str:

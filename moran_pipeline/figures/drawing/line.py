@@ -9,7 +9,6 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curves import Curves
-from moran_pipeline.figures.drawing.labels import axis_label
 from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
@@ -32,8 +31,8 @@ _MARKER_SIZE = 3.2
 
 def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
-    curves = Curves(entry, selection)
-    measured = read_measure(entry, source, selection)
+    curves = Curves(entry, selection, panels)
+    measured = read_measure(entry, source, selection, panels.labeller)
     along = selection.roles["x"]
     indices: Integers = np.arange(len(along))
     columns = {}
@@ -51,7 +50,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
     lines: dict[str, list[Line2D]] = {name: [] for name in curves.names}
     across = AxisScale(entry, "x")
     for ax, rows, panel_ranks, values in panels.paired(selection.rows, ranks, measured.values):
-        x = across.place(ax, along[order])
+        x = across.place(ax, along[order], panels.labeller)
         for layer, curve in enumerate(np.ndindex(curves.shape)):
             # The curve's slots that are drawn, from the left.
             kept = panel_ranks[curve].argsort(kind="stable")
@@ -80,11 +79,11 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
         is_drawn = panel_ranks >= 0
         in_view = _in_view(entry, x[panel_ranks[is_drawn]], values[is_drawn])
         _scale_measure(ax, entry, measured._replace(values=in_view))
-    panels.label(axis_label(along), measured.label)
+    panels.label(panels.labeller.side(along), measured.label)
     legend = {
         name + _why_unseen(drawn): _sample(drawn[0]) for name, drawn in lines.items() if drawn
     }
-    curves.add_key(panels, legend)
+    curves.add_key(legend)
     return table_of_slots(selection, columns | measured.columns)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.labels import measures_label
+from moran_pipeline.figures.drawing.labels import Labeller
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.selection import Selection
@@ -28,7 +28,11 @@ class Measured(NamedTuple):
 
 
 def read_measure(
-    entry: OfMeasure, source: Source, selection: Selection, least: float = LEAST_DRAWN
+    entry: OfMeasure,
+    source: Source,
+    selection: Selection,
+    labeller: Labeller,
+    least: float = LEAST_DRAWN,
 ) -> Measured:
     """Return the entry's measures in the selection's shape. Sizes below `least` become 0."""
     measures = entry.measures_in(source.measures)
@@ -55,9 +59,9 @@ def read_measure(
 
     shown = [measure for measure in measures if measure.variable in variables]
     if alleles.size == 1:
-        label = measures_label(shown, *entry.pair(alleles.item()))
+        label = labeller.measures(shown, *entry.pair(alleles.item()))
     else:
-        label = measures_label(shown, "i", entry.other_allele or "j")
+        label = labeller.measures(shown, "i", entry.other_allele or "j")
     columns: dict[str, Values] = {}
     dimensions = max(len(measure.dimensions) for measure in shown)
     if dimensions > 0:

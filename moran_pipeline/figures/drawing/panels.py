@@ -14,8 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.cartesian import Cartesian
-from moran_pipeline.figures.drawing.labels import comma_separated, settings, verbatim, wrapped
+from moran_pipeline.figures.drawing.labels import Labeller, comma_separated, wrapped
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.selection import Selection
 
@@ -44,6 +43,7 @@ class Panels:
     columns: int
     is_ours: bool
     entry: FigureEntry
+    labeller: Labeller
 
     @property
     def figure(self) -> Figure:
@@ -67,11 +67,8 @@ class Panels:
 
     def label(self, x: str, y: str) -> None:
         """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
-        entry = cast(Cartesian, self.entry)
-        if entry.xlabel is not None:
-            x = verbatim(entry.xlabel)
-        if entry.ylabel is not None:
-            y = verbatim(entry.ylabel)
+        x = self.labeller.given_or("xlabel", x)
+        y = self.labeller.given_or("ylabel", y)
         # At a given width, a label for each row would leave little for the panels.
         is_shared = self.fixed_width and len(self.axes) > self.columns > 1
         if is_shared:
@@ -96,15 +93,11 @@ class Panels:
             if not self.entry.height:
                 self.figure.set_figheight(self.figure.get_figheight() + height)
 
-    def add_titles(self, selection: Selection) -> None:
+    def add_titles(self) -> None:
         """Letter and name the panels, under the user's title or else the fixed parameters."""
-        title = self.entry.title
-        if title is None:
-            heading = ", ".join(settings(axis)[0] for axis in selection.fixed)
-        else:
-            heading = verbatim(title)
-        named = [settings(selection.roles[key]) for key in ("row", "col") if key in selection.roles]
-        names = [", ".join(parts) for parts in product(*named)]
+        heading = self.labeller.given_or("title", ", ".join(self.labeller.fixed()))
+        named = product(self.labeller.role("row"), self.labeller.role("col"))
+        names = [comma_separated(*parts) for parts in named]
         if len(self.axes) == 1:
             (ax,) = self.axes
             heading = wrapped(comma_separated(heading, *names), room_in(ax).width)
@@ -112,7 +105,7 @@ class Panels:
         else:
             for ax, letter, name in zip(self.axes, _LETTERS, names, strict=False):
                 ax.set_title(wrapped(f"({letter}) {name}", room_in(ax).width), loc="left")
-            if heading and (self.is_ours or title):
+            if heading and (self.is_ours or self.entry.title):
                 heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
                 self.figure.suptitle(heading)
         self.grow(height=0.17 * heading.count("\n"))
@@ -148,7 +141,7 @@ def new_panels(
     figure = make_figure(figsize=(width * columns, total_height), layout="constrained")
     grid = figure.add_gridspec(rows, columns)
     axes = [figure.add_subplot(grid[index]) for index in range(count)]
-    return Panels(axes, columns, is_ours=True, entry=entry)
+    return Panels(axes, columns, is_ours=True, entry=entry, labeller=Labeller(entry, selection))
 
 
 def given_panels(entry: FigureEntry, selection: Selection, ax: Any) -> Panels:
@@ -162,7 +155,7 @@ def given_panels(entry: FigureEntry, selection: Selection, ax: Any) -> Panels:
             f"ax: the figure has {rows} by {columns} panels, so it needs "
             f"{rows * columns} axes, not {len(axes)}"
         )
-    return Panels(axes, columns, is_ours=False, entry=entry)
+    return Panels(axes, columns, is_ours=False, entry=entry, labeller=Labeller(entry, selection))
 
 
 class Room(NamedTuple):

@@ -39,7 +39,7 @@ _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
-    measured = read_measure(entry, source, selection, least=0)
+    measured = read_measure(entry, source, selection, panels.labeller, least=0)
     indices = order_of(measured.values)
     colors = ListedColormap(list(ORDERS.values())).with_extremes(bad="white")
     norm = Normalize(-0.5, len(ORDERS) - 0.5)

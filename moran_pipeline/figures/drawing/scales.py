@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.figures.cartesian import Cartesian
-from moran_pipeline.figures.drawing.labels import longest_line, value_labels, wrapped
+from moran_pipeline.figures.drawing.labels import Labeller, longest_line, wrapped
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
 from moran_pipeline.figures.drawing.panels import room_in
 from moran_pipeline.sweeps.points import Axis
@@ -59,10 +59,10 @@ class AxisScale:
         """Whether an axis goes on a log scale, as a log range does by default."""
         return self.scale == "log" if self.scale else along.is_log
 
-    def place(self, ax: Axes, along: Axis) -> Floats:
+    def place(self, ax: Axes, along: Axis, labeller: Labeller) -> Floats:
         """Prepare this side for an axis, and return the coordinate of each of its values."""
         if not along.is_numeric:
-            return self.place_evenly(ax, along)
+            return self.place_evenly(ax, along, labeller)
         values = along.values.astype(np.float64)
         if self.is_log(along) and values.any():
             # A log range may be negative, or have 0 written beside it.
@@ -70,7 +70,7 @@ class AxisScale:
             if lowest > 0:
                 self.set_scale(ax, "log")
                 if along.name == "alleles" and len(along) <= _MOST_TICKED:
-                    self.axis(ax).set_ticks(values, value_labels(along))
+                    self.axis(ax).set_ticks(values, labeller.ticks(along))
                     self.axis(ax).set_minor_locator(NullLocator())
             else:
                 self.set_scale(ax, "symlog", linthresh=linear_below(values), linscale=0.7)
@@ -78,7 +78,7 @@ class AxisScale:
             self.use_whole_ticks(ax)
         return values
 
-    def place_evenly(self, ax: Axes, along: Axis) -> Floats:
+    def place_evenly(self, ax: Axes, along: Axis, labeller: Labeller) -> Floats:
         """Space the values evenly, and name as many as there is room for. Return their coordinates.
 
         Names lie at 0, 1, 2, …. Ascending numbers keep their coordinates, on a scale that bends.
@@ -90,18 +90,18 @@ class AxisScale:
             to_even = partial(_broken_line, centres, evenly)
             self.set_scale(ax, "function", functions=(to_even, from_even))
             self.axis(ax).set_minor_locator(NullLocator())
-        self._name_ticks(ax, along, centres)
+        self._name_ticks(ax, along, centres, labeller)
         low, high = from_even(np.array([-0.5, len(along) - 0.5]))
         self.set_limits(ax, (low, high))
         return centres
 
-    def _name_ticks(self, ax: Axes, along: Axis, centres: Floats) -> None:
+    def _name_ticks(self, ax: Axes, along: Axis, centres: Floats, labeller: Labeller) -> None:
         width, height = room_in(ax)
         room = width if self.side == "x" else height
-        first = wrapped(value_labels(along[:1])[0], _WIDEST_TICK)
+        first = wrapped(labeller.ticks(along[:1])[0], _WIDEST_TICK)
         most = room / (_LINE_HEIGHT * len(first.split("\n")))
         named = slice(None, None, math.ceil(len(along) / max(most, 1)))
-        labels = [wrapped(label, _WIDEST_TICK) for label in value_labels(along[named])]
+        labels = [wrapped(label, _WIDEST_TICK) for label in labeller.ticks(along[named])]
         longest = max(map(longest_line, labels))
         is_crowded = self.side == "x" and (longest + 1) * len(labels) > width
         self.axis(ax).set_ticks(centres[named], labels, **(_SLANTED if is_crowded else {}))

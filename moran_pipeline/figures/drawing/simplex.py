@@ -10,10 +10,10 @@ from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, N
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.drawing.labels import number
+from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
-from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
+from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note, room_in
 from moran_pipeline.figures.drawing.triangle import (
     LARGEST_N_WITH_ARROWS,
     draw_steps,
@@ -56,7 +56,10 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
             values = divergences(compared).difference[0]
         corners, states, values = hexagons(values, laws.models.n)
         draw = _draw_differences if reference else _draw_probabilities
-        draw(ax, corners, values, entry.color_scale == "log")
+        bar = draw(ax, corners, values, entry.color_scale == "log")
+        symbol = r"$\pi-\pi_{\mathrm{ref}}$" if reference else r"$\pi(k)$"
+        label = wrapped(panels.labeller.given_or("clabel", symbol), 0.35 * room_in(ax).width)
+        bar.ax.set_title(label, fontsize="small", pad=4)
         footnote = _draw_currents(ax, laws) if entry.currents else ""
         frame(ax, laws.models.n, footnote)
         columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
@@ -68,7 +71,7 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
     return table
 
 
-def _draw_probabilities(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> None:
+def _draw_probabilities(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> Colorbar:
     peak = values.max()
     # At least a decade, so that the rounding in a flat law is not magnified.
     floor = np.clip(values.min(), _LOG_DEPTH * peak, 0.1 * peak)
@@ -77,14 +80,16 @@ def _draw_probabilities(ax: Axes, corners: Floats, values: Floats, is_log: bool)
     # A log scale would leave a hole where a probability has underflowed.
     positive = np.maximum(values, np.finfo(np.float64).tiny)
     bar = _draw_cells(ax, corners, positive, _COLORS, norm, extend)
-    _label_bar(bar, LogLocator(numticks=4) if is_log else MaxNLocator(3), r"$\pi(k)$")
+    _tick_bar(bar, LogLocator(numticks=4) if is_log else MaxNLocator(3))
+    return bar
 
 
-def _draw_differences(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> None:
+def _draw_differences(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> Colorbar:
     peak = np.abs(values).max() or 1
     norm = SymLogNorm(1e-3 * peak, vmin=-peak, vmax=peak) if is_log else Normalize(-peak, peak)
     bar = _draw_cells(ax, corners, values, _SIGNED_COLORS, norm, "neither")
-    _label_bar(bar, MaxNLocator(2, symmetric=True), r"$\pi-\pi_{\mathrm{ref}}$")
+    _tick_bar(bar, MaxNLocator(2, symmetric=True))
+    return bar
 
 
 def _draw_cells(
@@ -104,13 +109,12 @@ def _draw_cells(
     return ax.figure.colorbar(cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend=extend)
 
 
-def _label_bar(bar: Colorbar, ticks: Locator, title: str) -> None:
+def _tick_bar(bar: Colorbar, ticks: Locator) -> None:
     bar.locator = ticks
     if not isinstance(ticks, LogLocator):
         bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")
     bar.minorlocator = NullLocator()
     bar.ax.tick_params(labelsize="x-small", length=2, pad=1.5)
-    bar.ax.set_title(title, fontsize="small", pad=4)
 
 
 def _draw_currents(ax: Axes, laws: LawBlock) -> str:

@@ -17,7 +17,7 @@ from moran_pipeline.figures.drawing.distribution import (
     overlay_key,
 )
 from moran_pipeline.figures.drawing.figure import draw, entry_style, prepare
-from moran_pipeline.figures.drawing.labels import settings, verbatim, wrapped
+from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.law_panel import LawAxes, Subject
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import SCHEME_STYLES, CurveStyle
@@ -65,7 +65,9 @@ def plot_law(
         panel = LawAxes(ax, entry)
         subject = Subject(0, selection.in_slots("allele", entry.allele).item())
         line, law = draw_law(panel, laws, subject, _unused_style(model, earlier), "")
-        described = [settings(selection.shown(name))[0] for name in source.points.axes]
+        described = [
+            panels.labeller.settings(selection.shown(name))[0] for name in source.points.axes
+        ]
         if qualifier:
             described.append(qualifier)
         setattr(line, _RECORD, _Record(law, entry, described))
@@ -109,7 +111,7 @@ def _redo_what_is_shared(panels: Panels, panel: LawAxes) -> None:
         entries[name] = line
         overlays |= overlay_key(entry)
         if entry.title is not None:
-            title = verbatim(entry.title)
+            title = panels.labeller.text(entry.title)
     ax.set_title(wrapped(title, room_in(ax).width))
     panels.label(*axis_labels(first.entry.x, "i" if alleles_differ else first.entry.allele))
     add_legend(panels, entries | overlays)
