@@ -5,6 +5,7 @@ Beside the keys that each function names, it takes those of its kind in a config
 `contours`.
 """
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -192,6 +193,8 @@ def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
         given = type(results).__name__
         raise InputError(f"a figure needs the result of `open_results` or `sweep`, not a {given}")
     panels = draw(entry, source, ax)
+    for notice in panels.notices:
+        warnings.warn(f"figure: {notice}", stacklevel=3)
     if ax is not None:
         return ax
     if len(panels.axes) == 1:

@@ -8,8 +8,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.mathtext import MathTextParser
 
 import moran_pipeline as mp
+from moran_pipeline.figures.drawing.curve_styles import scheme_style
 from moran_pipeline.figures.drawing.labels import Labeller
-from moran_pipeline.figures.drawing.palette import SCHEME_STYLES
 from moran_pipeline.figures.drawing.ranking import ORDERS, order_of
 from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.measures.declaration import MEASURES
@@ -113,7 +113,7 @@ def test_a_tables_summary_runs_against_its_rows_from_1():
 def test_schemes_keep_their_colours_along_an_axis():
     points = grid(scheme=["III", "I"], n=5, alpha=1, epsilon=0.1)
     (ax,) = drawn(source_of(points), **resolved_summaries(points)["summary_divergence"])
-    assert [line.get_color() for line in ax.lines] == [SCHEME_STYLES[s].color for s in ("III", "I")]
+    assert [line.get_color() for line in ax.lines] == [scheme_style(s).color for s in ("III", "I")]
 
 
 def test_a_heatmap_has_each_value_in_a_cell_around_its_point():

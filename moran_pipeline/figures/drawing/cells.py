@@ -11,10 +11,10 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.labels import Labeller, number
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
-from moran_pipeline.figures.kinds import Heatmap
 from moran_pipeline.figures.of_measures import OverPlane
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.wording import format_value
 
 _MOST_NAMED_CELLS = 12
 _MOST_TICKED_CELLS = 6
@@ -34,6 +34,8 @@ def draw_cells(
     """Fill the panels from `values` of shape (row, col, y, x), and return the last one's mesh."""
     across = selection.roles["x"]
     up = selection.roles["y"]
+    levels = getattr(entry, "contours", None) or []
+    drawn_levels: set[float] = set()
     for index, (ax, plane) in enumerate(panels.paired(values)):
         x = _cells_along(ax, AxisScale(entry, "x"), across, panels.labeller)
         y = _cells_along(ax, AxisScale(entry, "y"), up, panels.labeller)
@@ -41,25 +43,39 @@ def draw_cells(
         # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
         mesh: QuadMesh = ax.pcolormesh(x.edges, y.edges, plane, rasterized=True, **colors)
         ax.spines[:].set_visible(True)
+        ax.grid(False, which="both")
         if panels.fixed_width and index % panels.columns > 0:
             ax.tick_params(labelleft=False)
-        if isinstance(entry, Heatmap) and entry.contours and np.isfinite(plane).any():
-            _draw_contours(ax, x.centres, y.centres, plane, entry.contours)
+        if levels and np.isfinite(plane).any():
+            drawn_levels |= _draw_contours(ax, x.centres, y.centres, plane, levels)
+    if undrawn := [level for level in levels if level not in drawn_levels]:
+        panels.notices.append(_no_contours(undrawn, values))
     panels.label(panels.labeller.side(across), panels.labeller.side(up))
     return mesh
 
 
-def _draw_contours(ax: Axes, x: Floats, y: Floats, plane: Floats, levels: list[float]) -> None:
-    """Draw black lines on white ones, which show on any colour."""
+def _draw_contours(
+    ax: Axes, x: Floats, y: Floats, plane: Floats, levels: list[float]
+) -> set[float]:
+    """Draw black lines on white ones, which show on any colour. Return the levels that have one."""
     levels = [level for level in levels if np.nanmin(plane) < level < np.nanmax(plane)]
-    if levels and min(plane.shape) > 1:
-        ax.contour(x, y, plane, levels, colors="white", linewidths=1.9, linestyles="solid")
-        lines = ax.contour(x, y, plane, levels, colors="black", linewidths=0.7, linestyles="solid")
-        texts = {level: f"${number(level, 6)}$" for level in levels}
-        for label in ax.clabel(lines, fmt=texts, inline=False, fontsize="small"):
-            label.set(
-                rotation=0, zorder=3, bbox={"boxstyle": "round,pad=0.12", "fc": "white", "lw": 0}
-            )
+    if not levels or min(plane.shape) < 2:
+        return set()
+    ax.contour(x, y, plane, levels, colors="white", linewidths=1.9, linestyles="solid")
+    lines = ax.contour(x, y, plane, levels, colors="black", linewidths=0.7, linestyles="solid")
+    texts = {level: f"${number(level, 6)}$" for level in levels}
+    for label in ax.clabel(lines, fmt=texts, inline=False, fontsize="small"):
+        label.set(rotation=0, zorder=3, bbox={"boxstyle": "round,pad=0.12", "fc": "white", "lw": 0})
+    return {level for level, path in zip(levels, lines.get_paths(), strict=True) if len(path)}
+
+
+def _no_contours(levels: list[float], values: Floats) -> str:
+    """Say that some levels have no line. A user may have meant a number of lines."""
+    finite = values[np.isfinite(values)]
+    notice = f"no panel has a contour at {format_value(levels)}"
+    if len(finite):
+        notice += f", and the values run from {finite.min():.3g} to {finite.max():.3g}"
+    return f"{notice}; under `contours`, list the levels themselves"
 
 
 def swatch(color: Any) -> Patch:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib import colormaps, rcParams, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
@@ -11,28 +10,24 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.figures.cartesian import OfCurves
 from moran_pipeline.figures.coordinates import find_key
+from moran_pipeline.figures.drawing.curve_styles import (
+    DASHES,
+    MARKERS,
+    CurveStyle,
+    distinct_styles,
+    ordered_styles,
+    scheme_style,
+    styles_beside_neutral,
+)
 from moran_pipeline.figures.drawing.labels import comma_separated
 from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.palette import (
-    DASHES,
-    GREY,
-    SCHEME_STYLES,
-    CurveStyle,
-    color_map,
-)
+from moran_pipeline.figures.drawing.palette import grey
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.page import MOST_NUMBERS_IN_LEGEND
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 
 _TICKS_ON_BAR = 6
-_MARKERS = "os^vD<>p"
-# Ten strong colours and then their pale partners. Those like Schemes I, II and III come last.
-DISTINCT_COLORS = [
-    colormaps["tab20"](2 * pair + pale)
-    for pale in (0, 1)
-    for pair in (2, 4, 9, 5, 6, 8, 7, 0, 1, 3)
-]
 
 
 class Curves:
@@ -48,7 +43,7 @@ class Curves:
         self._hue_names = panels.labeller.role("hue")
         self._dash_names = panels.labeller.role("dash")
         if self.hue:
-            self._styles = _styles(self.hue)
+            self._styles = _styles(self.hue, entry)
             for written, color in (entry.colors or {}).items():
                 index = find_key(self.hue, written)
                 self._styles[index] = self._styles[index]._replace(color=color)
@@ -70,7 +65,7 @@ class Curves:
         """Return a curve's style, which has the `default` colour if there is no `hue`."""
         style = self._styles[hue] if self.hue else default
         if self.dash:
-            return style._replace(linestyle=DASHES[dash], marker=_MARKERS[dash])
+            return style._replace(linestyle=DASHES[dash], marker=MARKERS[dash])
         return style._replace(linestyle=DASHES[hue]) if self._entry.dashes_hue else style
 
     def add_key(self, entries: Mapping[str, Artist]) -> None:
@@ -87,13 +82,13 @@ class Curves:
         legend: dict[str, Artist] = {}
         if not has_bar:
             for name, style in zip(self._hue_names, self._styles, strict=True):
-                legend[name] = Line2D([], [], color=style.color, linewidth=2.5)
+                legend[name] = Line2D([], [], color=style.color, linewidth=2.5, linestyle="-")
         lines = [entries.get(name) for name in self.names]
         markers = {line.get_marker() for line in lines if isinstance(line, Line2D)}
-        markers_differ = not markers.isdisjoint(_MARKERS[1:])
-        for name, dashes, marker in zip(self._dash_names, DASHES, _MARKERS, strict=False):
+        markers_differ = not markers.isdisjoint(MARKERS[1:])
+        for name, dashes, marker in zip(self._dash_names, DASHES, MARKERS, strict=False):
             legend[name] = Line2D(
-                [], [], color=GREY, ls=dashes, marker=marker if markers_differ else "", ms=3
+                [], [], color=grey(), ls=dashes, marker=marker if markers_differ else "", ms=3
             )
         for name, artist in entries.items():
             is_on_bar = has_bar and name.startswith(tuple(self._hue_names))
@@ -112,18 +107,11 @@ class Curves:
         bar.set_ticks(named.tolist(), labels=self.labeller.ticks(hue[order[named]]))
 
 
-def _styles(hue: Axis) -> list[CurveStyle]:
+def _styles(hue: Axis, entry: OfCurves) -> list[CurveStyle]:
     if hue.stands_for("scheme", "reference"):
-        return [SCHEME_STYLES[scheme] for scheme in hue.values]
+        return [scheme_style(scheme) for scheme in hue.values]
     if hue.is_numeric and (hue.name != "allele" or len(hue) > MOST_NUMBERS_IN_LEGEND):
+        styles = ordered_styles(len(hue))
         ranks = hue.values.argsort().argsort()
-        # The darkest end would pass for the neutral law, and the lightest fades on paper.
-        shades = np.linspace(0.12, 0.85, len(hue))[ranks]
-        colors = list(map(tuple, color_map()(shades).tolist()))
-    else:
-        cycle = rcParams["axes.prop_cycle"]
-        colors = cycle.by_key().get("color", [])
-        if cycle == rcParamsDefault["axes.prop_cycle"] or len(colors) < len(hue):
-            colors = DISTINCT_COLORS
-        colors = colors[: len(hue)]
-    return [CurveStyle(color, _MARKERS[i % len(_MARKERS)]) for i, color in enumerate(colors)]
+        return [styles[r]._replace(marker=styles[i].marker) for i, r in enumerate(ranks)]
+    return styles_beside_neutral(len(hue)) if entry.shows_laws else distinct_styles(len(hue))

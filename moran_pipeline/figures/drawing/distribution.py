@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.figures.captions import scheme_name
+from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.labels import comma_separated, number
 from moran_pipeline.figures.drawing.law_panel import (
@@ -23,7 +24,7 @@ from moran_pipeline.figures.drawing.law_panel import (
     overlay_curve,
 )
 from moran_pipeline.figures.drawing.numbers import Table, part_at
-from moran_pipeline.figures.drawing.palette import GREY, SCHEME_STYLES, CurveStyle, line_width
+from moran_pipeline.figures.drawing.palette import grey, ink, line_width
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.selection import NO_ROW, Selection
@@ -92,7 +93,7 @@ def overlay_key(entry: Distribution) -> dict[str, Artist]:
         label, look = _OVERLAYS[overlay]
         if overlay == "simulation":
             label += f", ${number(entry.updates)}$ updates"
-        legend[label] = Line2D([], [], color=GREY, **look)
+        legend[label] = Line2D([], [], color=grey(), **look)
     return legend
 
 
@@ -130,10 +131,10 @@ def draw_neutrals(panel: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist
         )
 
     if len({law.neutral for law in drawn}) == 1:
-        return {NEUTRAL: add(wanting[0], color=SCHEME_STYLES[Scheme.NEUTRAL].color, **_NEUTRAL)}
+        return {NEUTRAL: add(wanting[0], color=ink(), **_NEUTRAL)}
     for law in {(law.neutral, law.color): law for law in wanting}.values():
         add(law, color=law.color, **(_NEUTRAL | _DOTTED | {"linewidth": line_width()}))
-    return {"Neutral law of each curve": Line2D([], [], color=GREY, **_DOTTED)}
+    return {"Neutral law of each curve": Line2D([], [], color=grey(), **_DOTTED)}
 
 
 def _draw_panel(
@@ -188,10 +189,10 @@ def _is_reference(axis: Axis | None) -> bool:
 def _look_of_law(curves: Curves, curve: tuple[int, ...], scheme: Scheme) -> tuple[str, CurveStyle]:
     """Return a law's name and style. A role that tells references apart leaves it as it is."""
     hue, dash = curves.parts(*curve)
-    style = curves.style(SCHEME_STYLES[scheme], *curve)
+    style = curves.style(scheme_style(scheme), *curve)
     if _is_reference(curves.hue):
         hue = ""
-        style = style._replace(color=SCHEME_STYLES[scheme].color)
+        style = style._replace(color=scheme_style(scheme).color)
     if _is_reference(curves.dash):
         dash = ""
         style = style._replace(linestyle="-")
@@ -203,13 +204,13 @@ def _look_of_reference(
 ) -> tuple[str, dict[str, Any], dict[str, Any]]:
     """Return the name of a reference's curve, its look, and its look in the legend."""
     is_shared = curves.hue is None or curves.hue.name == "scheme"
-    look = _DOTTED | {"color": "black" if is_shared else color}
-    style = curves.style(SCHEME_STYLES[reference], *curve)
+    look = _DOTTED | {"color": ink() if is_shared else color}
+    style = curves.style(scheme_style(reference), *curve)
     if _is_reference(curves.hue):
         look["color"] = style.color
     elif _is_reference(curves.dash):
         look["linestyle"] = style.linestyle
     else:
-        sample = _DOTTED | {"color": "black" if is_shared else GREY}
+        sample = _DOTTED | {"color": ink() if is_shared else grey()}
         return f"Reference: {curves.labeller.scheme(reference)}", look, sample
     return curves.name(*curve), look, look

@@ -2,17 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 
 from moran_pipeline.figures.drawing.distribution import draw_distribution
 from moran_pipeline.figures.drawing.fitting import fit_text, sides_of
+from moran_pipeline.figures.drawing.fonts import (
+    missing_fonts,
+    replace_tex_fonts,
+    with_generic_families,
+)
 from moran_pipeline.figures.drawing.heatmap import draw_heatmap
 from moran_pipeline.figures.drawing.line import draw_line
 from moran_pipeline.figures.drawing.numbers import Table
@@ -20,11 +25,11 @@ from moran_pipeline.figures.drawing.panels import Panels, given_panels, new_pane
 from moran_pipeline.figures.drawing.ranking import draw_ranking
 from moran_pipeline.figures.drawing.simplex import draw_simplex
 from moran_pipeline.figures.drawing.style import (
-    FILE_SETTINGS,
+    LEAST_DPI,
     complaints,
     file_style,
     read_style,
-    with_fonts,
+    screen_style,
 )
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.kinds import read_entry, refusal
@@ -54,19 +59,29 @@ _METADATA: dict[str, dict[str, Any]] = {
 
 def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
     """Draw on a user's axes, or else on a new pyplot figure."""
-    with entry_style(entry):
-        selection, panels = prepare(entry, source, ax)
+    with on_screen(entry, source, ax) as (selection, panels):
         _fill(selection, source, panels)
-        if panels.is_ours and (entry.width or entry.height):
-            fit_text(panels)
     return panels
 
 
-def entry_style(entry: FigureEntry) -> AbstractContextManager[None]:
-    """Apply an entry's `style` on top of the present one."""
-    if not entry.style:
-        return nullcontext()
-    return matplotlib.rc_context(with_fonts(read_style(entry.style)))
+@contextmanager
+def on_screen(entry: FigureEntry, source: Source, ax: Any) -> Iterator[tuple[Selection, Panels]]:
+    """Give an entry's points and empty panels in its style, and finish the text afterwards."""
+    style = read_style(entry.style) if entry.style else {}
+    with screen_style(style):
+        selection, panels = _prepare(entry, source, ax, _pyplot_figure)
+        yield selection, panels
+        _finish_fonts(panels, style)
+        if panels.is_ours and (entry.width or entry.height):
+            fit_text(panels)
+
+
+def _finish_fonts(panels: Panels, style: Mapping[Any, Any]) -> None:
+    """Replace the fonts that would get a text wrong, and note those that are missing."""
+    holders = [panels.figure] if panels.is_ours else panels.axes
+    # Looking for text also makes the ticks, which would else be made after the style has ended.
+    texts = [text for holder in holders for text in holder.findobj(Text)]
+    panels.notices.extend(dict.fromkeys([*missing_fonts(style), *replace_tex_fonts(texts)]))
 
 
 def _fill(selection: Selection, source: Source, panels: Panels) -> Table:
@@ -74,11 +89,8 @@ def _fill(selection: Selection, source: Source, panels: Panels) -> Table:
     return _DRAWERS[panels.entry.kind](panels.entry, selection, source, panels)
 
 
-def prepare(
-    entry: FigureEntry,
-    source: Source,
-    ax: Any = None,
-    make_figure: Callable[..., Figure] | None = None,
+def _prepare(
+    entry: FigureEntry, source: Source, ax: Any, make_figure: Callable[..., Figure]
 ) -> tuple[Selection, Panels]:
     """Check an entry, and return its points and its empty panels."""
     if problems := list(entry.problems(source)):
@@ -86,7 +98,7 @@ def prepare(
     selection = entry.select(source)
     if ax is not None:
         return selection, given_panels(entry, selection, ax)
-    return selection, new_panels(entry, selection, make_figure or _pyplot_figure)
+    return selection, new_panels(entry, selection, make_figure)
 
 
 def _pyplot_figure(**options: Any) -> Figure:
@@ -114,10 +126,11 @@ def save_figure(
     entry = read_entry(entry_data)
     style = read_style(entry.style, (files or {}).get(entry.style)) if entry.style else {}
     with file_style(style), complaints() as messages:
-        selection, panels = prepare(entry, source, make_figure=_offscreen_figure)
+        selection, panels = _prepare(entry, source, None, _offscreen_figure)
         numbers = _fill(selection, source, panels)
         figure = panels.figure
         _typeset_powers_of_ten(figure)
+        _finish_fonts(panels, style)
         # Each further layout would move things a little, so the formats would differ.
         if entry.width or entry.height:
             fit_text(panels)
@@ -126,7 +139,9 @@ def save_figure(
         figure.set_layout_engine(None)
         for suffix, target in targets.items():
             figure.savefig(target, format=suffix, metadata=_METADATA[suffix])
-    return Saved(figure, numbers, list(_notices("\n".join(messages))))
+    if svg := targets.get("svg"):
+        svg.write_bytes(with_generic_families(svg.read_bytes().decode()).encode())
+    return Saved(figure, numbers, [*panels.notices, *_notices("\n".join(messages))])
 
 
 def _notices(complaints: str) -> Iterator[str]:
@@ -150,10 +165,11 @@ def _typeset_powers_of_ten(figure: Figure) -> None:
         formatter = axis.get_major_formatter()
         if isinstance(formatter, ScalarFormatter):
             formatter.set_locs(list(axis.get_majorticklocs()))
-            formatter.set_useMathText(bool(formatter.get_offset()))
+            if formatter.get_offset():
+                formatter.set_useMathText(True)
 
 
 def _offscreen_figure(**options: Any) -> Figure:
-    figure = Figure(dpi=FILE_SETTINGS["savefig.dpi"], **options)
+    figure = Figure(dpi=LEAST_DPI, **options)
     FigureCanvasAgg(figure)
     return figure

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.text import Text
@@ -17,6 +18,8 @@ _ROUNDS = 4
 _GAP, _OVERHANG = 0.04, 0.1
 # In inches. A figure whose height is free grows to give its panels this much.
 _LEAST_HEIGHT = 1.0
+# In millimetres. A panel with a shorter side gets a notice.
+_SHORTEST_SIDE = 15
 
 
 def fit_text(panels: Panels) -> None:
@@ -36,6 +39,18 @@ def fit_text(panels: Panels) -> None:
         if not any(changes):
             break
         figure.draw_without_rendering()
+    panels.notices.extend(_cramped(panels))
+
+
+def _cramped(panels: Panels) -> Iterator[str]:
+    """Yield a notice if the text has left a panel too little room."""
+    sizes = [ax.bbox.size for ax in panels.axes]
+    width, height = np.min(sizes, axis=0) * 25.4 / panels.figure.dpi
+    if min(width, height) < _SHORTEST_SIDE:
+        yield (
+            f"its text leaves a panel only {width:.0f} mm wide and {height:.0f} mm high; "
+            "raise `width` or `height`, or shorten the title and labels"
+        )
 
 
 def sides_of(axes: Iterable[Axes]) -> list[Axis]:

@@ -22,6 +22,7 @@ from moran_pipeline.figures.source import Source
 _MOST_STEPS = 12
 _NO_VALUE_COLOR = "0.8"
 _ZERO_COLOR = "white"
+_PALEST_GREY = 0.65
 # A negative value this much smaller than the largest is a zero with its rounding error.
 _NEGLIGIBLE = 1e-12
 # The ends of a colour bar, by whether there are values below it and above it.
@@ -53,9 +54,12 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
             add_note(ax, NO_VALUE)
         return table
     colors, norm, steps = _coloring(measured._replace(values=finite), entry)
+    has_zeros = isinstance(norm, LogNorm) and not finite.all()
+    if has_zeros or len(finite) < values.size:
+        colors = _without_pale_greys(colors)
     colors = colors.with_extremes(bad=_NO_VALUE_COLOR)
     legend: dict[str, Artist] = {}
-    if isinstance(norm, LogNorm) and not finite.all():
+    if has_zeros:
         # A log scale has no colour for 0, so it is drawn as a value below the scale.
         lowest = min(norm.vmin or 1, finite[finite > 0].min(initial=1))
         values = np.where(values == 0, lowest / 2, values)
@@ -76,6 +80,14 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
         bar.set_ticks(list(steps), labels=list(steps.values()))
     add_legend(panels, legend, below=True)
     return table
+
+
+def _without_pale_greys(colors: Colormap) -> Colormap:
+    """Keep a map of greys clear of the colours of 0 and of a missing value."""
+    table = colors(np.arange(colors.N))
+    if np.ptp(table[:, :3], axis=1).max() > 0.05:
+        return colors
+    return ListedColormap(table[:, :3] * _PALEST_GREY)
 
 
 def _coloring(measured: Measured, entry: Heatmap) -> _Coloring:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.palette import GREY, LEAST_DRAWN, MOST_VECTOR_MARKERS
+from moran_pipeline.figures.drawing.palette import LEAST_DRAWN, MOST_VECTOR_MARKERS, grey
 from moran_pipeline.figures.drawing.scales import AxisScale, thinned
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.laws.interface import JointLaws, Laws
@@ -130,7 +130,7 @@ class LawAxes:
             # Schemes I, II and III share one diffusion. Stacked, its colours would mix.
             if np.array_equal(other.get_xydata(), line.get_xydata(), equal_nan=True):
                 line.remove()
-                other.set_color(GREY)
+                other.set_color(grey())
                 return
         self._overlays.append(line)
 

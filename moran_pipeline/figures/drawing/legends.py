@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
@@ -13,7 +14,7 @@ from matplotlib.transforms import Bbox
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.panels import Panels, characters_in
 
-_LOOK: dict[str, Any] = {"frameon": False, "fontsize": "small", "columnspacing": 1.4}
+_LOOK: dict[str, Any] = {"frameon": False, "columnspacing": 1.4}
 _INSIDE: tuple[Any, ...] = (
     "upper left",
     "upper right",
@@ -44,9 +45,11 @@ def add_legend(
     if panels.fixed_width:
         widest = min(widest, int(characters_in(panels.figure.get_figwidth() - _HANDLE)))
     labels = [wrapped(label, widest) for label in entries]
-    content = {"handles": list(entries.values()), "labels": labels, **_LOOK}
+    # matplotlib's default is medium, so any other size is the style's own.
+    size = "small" if rcParams["legend.fontsize"] == "medium" else rcParams["legend.fontsize"]
+    content = {"handles": list(entries.values()), "labels": labels, "fontsize": size, **_LOOK}
     if title:
-        content |= {"title": title, "title_fontsize": "small", "alignment": "left"}
+        content |= {"title": title, "title_fontsize": size, "alignment": "left"}
     if len(panels.axes) == 1 and _fits_inside(panels, content):
         return
     if panels.is_ours and (below or panels.columns > 1 or panels.entry.width):

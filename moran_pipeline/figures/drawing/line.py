@@ -4,18 +4,18 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
-    GREY,
     MOST_VECTOR_MARKERS,
-    SCHEME_STYLES,
-    CurveStyle,
+    grey,
     line_width,
 )
 from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, add_note
@@ -23,6 +23,7 @@ from moran_pipeline.figures.drawing.scales import AxisScale, linear_below, padde
 from moran_pipeline.figures.kinds import Line
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import ROW, Axis
 
 _MOST_MARKED_POINTS = 15
@@ -57,13 +58,13 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
             kept = kept[panel_ranks[curve][kept] >= 0]
             if not len(kept):
                 continue
-            style = curves.style(_scheme_style(selection, rows[curve][kept]), *curve)
+            style = curves.style(_default_style(selection, rows[curve][kept]), *curve)
             xs = x[panel_ranks[curve][kept]]
             ys = values[curve][kept]
             if along.stands_for("scheme") and not curves.names:
                 # Each point takes the look of its scheme.
                 for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
-                    ax.plot(*point, **_scattered(SCHEME_STYLES[scheme], len(x)))
+                    ax.plot(*point, **_scattered(scheme_style(scheme), len(x)))
             elif is_joined:
                 xs, ys = thinned(xs, ys, entry.xlim)
                 look = _joined(style, ys)
@@ -120,13 +121,13 @@ def _steps(layer: int, layers: int) -> dict[str, Any]:
     return {"drawstyle": "steps-mid", "linewidth": line_width() + spare}
 
 
-def _scheme_style(selection: Selection, rows: Integers) -> CurveStyle:
+def _default_style(selection: Selection, rows: Integers) -> CurveStyle:
     """Return the style of a curve's scheme, if it has just one."""
     if "scheme" in selection.points.axes:
         scheme, *others = set(selection.points.at("scheme", rows).keys)
-        if scheme in SCHEME_STYLES and not others:
-            return SCHEME_STYLES[scheme]
-    return CurveStyle(GREY)
+        if scheme in set(Scheme) and not others:
+            return scheme_style(scheme)
+    return CurveStyle(grey())
 
 
 def _joined(style: CurveStyle, values: Floats) -> dict[str, Any]:
@@ -146,7 +147,9 @@ def _scattered(style: CurveStyle, count: int) -> dict[str, Any]:
     look = {"color": style.color, "linestyle": "", "marker": style.marker}
     if count > MOST_VECTOR_MARKERS:
         return look | {"markersize": 1.5, "markeredgewidth": 0, "rasterized": True}
-    return look | {"markersize": 5 if count <= 50 else 2.5, "markerfacecolor": "none"}
+    # Some styles give markers no edge, and these have nothing else.
+    look.update(markerfacecolor="none", markeredgewidth=rcParams["lines.markeredgewidth"] or 1)
+    return look | {"markersize": 5 if count <= 50 else 2.5}
 
 
 def _scale_measure(ax: Axes, entry: Line, measured: Measured) -> None:

@@ -1,51 +1,102 @@
-"""The colours, markers and dashes that all figures share."""
+"""The colours that all figures share, and how they are kept visible on any background."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib
-from matplotlib.colors import Colormap, get_named_colors_mapping, is_color_like, to_hex
+import numpy as np
+from matplotlib.colors import (
+    Colormap,
+    get_named_colors_mapping,
+    is_color_like,
+    rgb_to_hsv,
+    to_hex,
+    to_rgb,
+    to_rgba,
+)
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.wording import quoted
 
 # Past this many, markers go into a PDF as an image.
 MOST_VECTOR_MARKERS = 2000
 # Nearer to underflow than this, the margins and ticks of a log scale would reach 0.
 LEAST_DRAWN = 1e-250
-GREY = "#666666"
 DIVERGING = "PuOr_r"
-DASHES: tuple[Any, ...] = (
-    "-",
-    (0, (4, 2)),
-    (0, (1, 1.5)),
-    (0, (6, 1.5, 1, 1.5)),
-    (0, (9, 3)),
-    (0, (4, 1.5, 1, 1.5, 1, 1.5)),
-    (0, (2, 4)),
-    (0, (9, 1.5, 3, 1.5)),
-)
+# Ratios of luminance. A thin line needs more to show on a dark background.
+_LEAST_CONTRAST_ON_LIGHT = 1.4
+_LEAST_CONTRAST_ON_DARK = 3.0
 
 
-class CurveStyle(NamedTuple):
-    """How a curve is drawn. The marker shows only where single points do."""
-
-    color: Any
-    marker: str = "o"
-    linestyle: Any = "-"
+def ink() -> str:
+    """Return black, or white on a dark background."""
+    return "#ffffff" if is_dark(_background()) else "#000000"
 
 
-SCHEME_STYLES: dict[str, CurveStyle] = {
-    Scheme.NEUTRAL: CurveStyle("#000000", "o"),
-    Scheme.I: CurveStyle("#f29e00", "s"),
-    Scheme.II: CurveStyle("#cc1f2d", "^"),
-    Scheme.III: CurveStyle("#1565c0", "v"),
-    Scheme.I_II: CurveStyle("#8c564b", "<"),
-    Scheme.I_III: CurveStyle("#009e73", ">"),
-    Scheme.II_III: CurveStyle("#b05cc6", "p"),
-    Scheme.COMBINED: CurveStyle("#555555", "D", (0, (4, 2))),
-}
+def grey() -> Any:
+    """Return the colour of what belongs to no one curve."""
+    return visible("#666666")
+
+
+def is_dark(color: Any) -> bool:
+    """Return whether white shows better than black on a colour."""
+    return _contrast(color, "white") > _contrast(color, "black")
+
+
+def visible(color: Any) -> Any:
+    """Return a colour, made darker or lighter if it would not show on the background."""
+    for share in np.linspace(0, 1, 21):
+        candidate = mixed(color, ink(), share) if share else color
+        if _visibility(candidate) >= 1:
+            break
+    return candidate
+
+
+def mixed(color: Any, other: Any, share: float) -> str:
+    """Return a colour with a share of another."""
+    red, green, blue = (1 - share) * np.array(to_rgb(color)) + share * np.array(to_rgb(other))
+    return to_hex((red, green, blue))
+
+
+def shades(count: int, ours: str) -> list[Any]:
+    """Return colours in order, from the part of the colour map that shows on the background."""
+    colors = color_map(ours)
+    # The darkest end would pass for the neutral law, and the lightest fades on paper.
+    places = np.linspace(0.12, 0.85, 50)
+    clear = [place for place in places if _visibility(colors(place)) > 1.15]
+    low, high = (clear[0], clear[-1]) if len(clear) > 1 else places[[0, -1]]
+    return [visible(tuple(color)) for color in colors(np.linspace(low, high, count)).tolist()]
+
+
+def is_one_hue(colors: Sequence[Any]) -> bool:
+    """Return whether some colours are all greys, or shades of one colour."""
+    hue, saturation, value = rgb_to_hsv([to_rgb(color) for color in colors]).T
+    hues = hue[saturation * value > 0.1]
+    if 0 < len(hues) < len(colors) - 1:
+        return False
+    turns = np.abs(hues - hues[:1])
+    return bool((np.minimum(turns, 1 - turns) < 0.05).all())
+
+
+def _background() -> Any:
+    colors = (matplotlib.rcParams["axes.facecolor"], matplotlib.rcParams["figure.facecolor"])
+    return next((color for color in colors if to_rgba(color)[3] > 0), "white")
+
+
+def _visibility(color: Any) -> float:
+    """Return a colour's contrast with the background, in units of the least that shows."""
+    background = _background()
+    least = _LEAST_CONTRAST_ON_DARK if is_dark(background) else _LEAST_CONTRAST_ON_LIGHT
+    return _contrast(color, background) / least
+
+
+def _contrast(first: Any, second: Any) -> float:
+    """Return the contrast ratio of WCAG, which runs from 1 to 21."""
+    channels = np.array([to_rgb(first), to_rgb(second)])
+    linear = np.where(channels <= 0.04045, channels / 12.92, ((channels + 0.055) / 1.055) ** 2.4)
+    luminances = linear @ [0.2126, 0.7152, 0.0722] + 0.05
+    return float(luminances.max() / luminances.min())
 
 
 def line_width() -> float:
@@ -53,10 +104,15 @@ def line_width() -> float:
     return float(matplotlib.rcParams["lines.linewidth"])
 
 
+def has_own_color_map() -> bool:
+    """Return whether the style has chosen a colour map."""
+    return bool(matplotlib.rcParams["image.cmap"] != "viridis")
+
+
 def color_map(ours: Colormap | str = "viridis") -> Colormap:
     """Return the user's colour map if they have chosen one, and otherwise ours."""
     chosen = matplotlib.rcParams["image.cmap"]
-    return matplotlib.colormaps.get_cmap(ours if chosen == "viridis" else chosen)
+    return matplotlib.colormaps.get_cmap(chosen if has_own_color_map() else ours)
 
 
 def read_color(value: Any) -> str:

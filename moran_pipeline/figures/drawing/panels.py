@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from string import ascii_lowercase
 from typing import Any, NamedTuple, cast
@@ -27,6 +27,8 @@ _ONLY_PANEL = (4.8, 3.5)
 _ONE_OF_TWO = (3.3, 2.6)
 _ONE_OF_MANY = (2.45, 2.2)
 _TITLE_HEIGHT = 0.25
+# In points. Panels grow with text that is larger.
+_USUAL_TEXT_SIZE = 10
 _USUAL_TICK_WIDTH = 0.5
 _USUAL_TICK_HEIGHT = 0.2
 # The least and most height of a panel in a figure of a given width.
@@ -37,13 +39,17 @@ _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 
 @dataclass(frozen=True)
 class Panels:
-    """Axes in reading order, `columns` to a line. `is_ours` unless the figure is a user's."""
+    """Axes in reading order, `columns` to a line. `is_ours` unless the figure is a user's.
+
+    `notices` gathers what the user should be told of the drawing.
+    """
 
     axes: list[Axes]
     columns: int
     is_ours: bool
     entry: FigureEntry
     labeller: Labeller
+    notices: list[str] = field(default_factory=list)
 
     @property
     def figure(self) -> Figure:
@@ -129,10 +135,8 @@ def new_panels(
     if entry.width:
         width = entry.width / _MILLIMETRES / columns
         height = float(np.clip(0.78 * width, *_HEIGHTS))
-    elif count == 1:
-        width, height = _ONLY_PANEL
     else:
-        width, height = _ONE_OF_TWO if columns < 3 else _ONE_OF_MANY
+        width, height = _usual_size(count, columns)
     total_height = height * rows
     if entry.height:
         total_height = entry.height / _MILLIMETRES
@@ -142,6 +146,16 @@ def new_panels(
     grid = figure.add_gridspec(rows, columns)
     axes = [figure.add_subplot(grid[index]) for index in range(count)]
     return Panels(axes, columns, is_ours=True, entry=entry, labeller=Labeller(entry, selection))
+
+
+def _usual_size(count: int, columns: int) -> tuple[float, float]:
+    """Return the width and height of a panel in a figure whose size is free."""
+    if count == 1:
+        width, height = _ONLY_PANEL
+    else:
+        width, height = _ONE_OF_TWO if columns < 3 else _ONE_OF_MANY
+    scale = max(1, _text_size() / _USUAL_TEXT_SIZE)
+    return scale * width, scale * height
 
 
 def given_panels(entry: FigureEntry, selection: Selection, ax: Any) -> Panels:
@@ -178,6 +192,11 @@ def add_note(ax: Axes, text: str) -> None:
 
 def characters_in(inches: float) -> float:
     """Return about how many characters fit in a length."""
-    font = FontProperties()
-    ems = 0.43 if font.get_family()[0] == "STIXGeneral" else 0.55
-    return float(72 * inches / (ems * font.get_size_in_points()))
+    ems = 0.43 if rcParams["font.family"][0] == "STIXGeneral" else 0.55
+    return float(72 * inches / (ems * _text_size()))
+
+
+def _text_size() -> float:
+    """Return the size of labels in points. A style may set that and leave `font.size` alone."""
+    label = FontProperties(size=rcParams["axes.labelsize"]).get_size_in_points()
+    return float(max(label, rcParams["font.size"]))

@@ -1,16 +1,19 @@
 """The `ranking` figure: the order of Schemes I, II and III by a measure, over two axes."""
 
+from itertools import combinations
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap, Normalize
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import draw_cells, swatch
+from moran_pipeline.figures.drawing.curve_styles import has_own_cycle, is_monochrome, scheme_style
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.measured import read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
-from moran_pipeline.figures.drawing.palette import SCHEME_STYLES
+from moran_pipeline.figures.drawing.palette import is_dark, mixed
 from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, characters_in
 from moran_pipeline.figures.kinds import RANKED, Ranking
 from moran_pipeline.figures.selection import Selection
@@ -20,13 +23,13 @@ from moran_pipeline.model.schemes import MECHANISMS
 TIE = 1e-9
 # An order has a shade of its leader's colour. A shared lead has a colour that no leader has.
 ORDERS = {
-    "III > I > II": SCHEME_STYLES["III"].color,
+    "III > I > II": "#1565c0",
     "III > II > I": "#8fc1ee",
     "III > I = II": "#0a2f5c",
-    "II > III > I": SCHEME_STYLES["II"].color,
+    "II > III > I": "#cc1f2d",
     "II > I > III": "#f4a3a8",
     "II > I = III": "#6b0f17",
-    "I > III > II": SCHEME_STYLES["I"].color,
+    "I > III > II": "#f29e00",
     "I > II > III": "#ffdf94",
     "I > II = III": "#946000",
     "II = III > I": "#9b7bb8",
@@ -41,12 +44,13 @@ def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: P
     """Colour each cell by its order, and list the orders that occur."""
     measured = read_measure(entry, source, selection, panels.labeller, least=0)
     indices = order_of(measured.values)
-    colors = ListedColormap(list(ORDERS.values())).with_extremes(bad="white")
+    color_of = _colors([order for index, order in enumerate(ORDERS) if index in indices])
+    colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")
     norm = Normalize(-0.5, len(ORDERS) - 0.5)
     draw_cells(entry, selection, panels, indices, cmap=colors, norm=norm)
     legend: dict[str, Artist] = {}
     orders = np.full(indices.shape, None)
-    for index, (order, color) in enumerate(ORDERS.items()):
+    for index, (order, color) in enumerate(color_of.items()):
         if index in indices:
             legend[f"{order} (tie)" if "=" in order else order] = swatch(color)
             orders[indices == index] = order
@@ -54,6 +58,30 @@ def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: P
         legend[NO_VALUE] = swatch("white")
     add_legend(panels, legend, _legend_title(panels, measured.label))
     return table_of_slots(selection, measured.columns | {"order of the schemes": orders[..., None]})
+
+
+def _colors(occurring: list[str]) -> dict[str, str]:
+    """Return a colour for each order, from those that the style gives to the schemes."""
+    if not has_own_cycle():
+        return ORDERS
+    if is_monochrome():
+        # One hue has too few shades for all orders, so those that occur share them out.
+        darkest = mixed(scheme_style("I").color, "black", 0.6)
+        shares = zip(occurring, np.linspace(0, 0.8, len(occurring)), strict=True)
+        return ORDERS | {order: mixed(darkest, "white", share) for order, share in shares}
+    colors = dict(ORDERS)
+    for leader in RANKED:
+        color = scheme_style(leader).color
+        plain, light, dark = (order for order in ORDERS if order.startswith(f"{leader} >"))
+        colors[plain] = color
+        # A pale colour has no room for a lighter shade.
+        is_pale = not is_dark(mixed(color, "black", 0.35))
+        colors[light] = mixed(color, "black", 0.3) if is_pale else mixed(color, "white", 0.55)
+        colors[dark] = mixed(color, "black", 0.6)
+    for first, second in combinations(RANKED, 2):
+        (order,) = (order for order in ORDERS if order.startswith(f"{first} = {second} >"))
+        colors[order] = mixed(scheme_style(first).color, scheme_style(second).color, 0.5)
+    return colors
 
 
 def _legend_title(panels: Panels, measure: str) -> str:

@@ -6,16 +6,20 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.numbers import Table, part_at
-from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
+from moran_pipeline.figures.drawing.palette import DIVERGING, color_map, has_own_color_map
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note, room_in
 from moran_pipeline.figures.drawing.triangle import (
     LARGEST_N_WITH_ARROWS,
+    draw_outline,
     draw_steps,
     draw_streamlines,
     frame,
@@ -61,6 +65,9 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
         label = wrapped(panels.labeller.given_or("clabel", symbol), 0.35 * room_in(ax).width)
         bar.ax.set_title(label, fontsize="small", pad=4)
         footnote = _draw_currents(ax, laws) if entry.currents else ""
+        if has_own_color_map():
+            _set_off_lines(ax)
+            draw_outline(ax, laws.models.n)
         frame(ax, laws.models.n, footnote)
         columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
         if reference:
@@ -69,6 +76,14 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
             columns.update(probability=values)
         table.append(part_at(source.points, row, columns))
     return table
+
+
+def _set_off_lines(ax: Axes) -> None:
+    """Give the black lines and arrows a white edge, as a user's colour map may be dark."""
+    marks: list[Line2D | Patch] = [*ax.lines, *ax.patches]
+    for mark in marks:
+        edge = withStroke(linewidth=mark.get_linewidth() + 0.9, foreground="white")
+        mark.set_path_effects([edge])
 
 
 def _draw_probabilities(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> Colorbar:

@@ -7,7 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.drawing.curves import DISTINCT_COLORS
+from moran_pipeline.figures.drawing.curve_styles import (
+    CurveStyle,
+    scheme_style,
+    styles_beside_neutral,
+)
 from moran_pipeline.figures.drawing.distribution import (
     NEUTRAL_ID,
     DrawnLaw,
@@ -16,11 +20,10 @@ from moran_pipeline.figures.drawing.distribution import (
     draw_neutrals,
     overlay_key,
 )
-from moran_pipeline.figures.drawing.figure import draw, entry_style, prepare
+from moran_pipeline.figures.drawing.figure import draw, on_screen
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.law_panel import LawAxes, Subject
 from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.palette import SCHEME_STYLES, CurveStyle
 from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.kinds import Distribution, read_entry
 from moran_pipeline.figures.source import Source
@@ -56,8 +59,7 @@ def plot_law(
         if qualifier and entry.title is None:
             ax.set_title(f"{ax.get_title()}\n{qualifier.capitalize()}")
         return ax
-    with entry_style(entry):
-        selection, panels = prepare(entry, source, ax)
+    with on_screen(entry, source, ax) as (selection, panels):
         (ax,) = panels.axes
         earlier = list(_records(ax).values())
         if earlier and earlier[0].entry.x != entry.x:
@@ -80,12 +82,12 @@ def _records(ax: Axes) -> dict[Line2D, _Record]:
 
 
 def _unused_style(model: Model, earlier: list[_Record]) -> CurveStyle:
-    style = SCHEME_STYLES[model.scheme]
+    style = scheme_style(model.scheme)
     schemes = {record.law.scheme for record in earlier}
     if model.scheme not in schemes:
         return style
     repeats = len(earlier) - len(schemes)
-    return style._replace(color=DISTINCT_COLORS[repeats % len(DISTINCT_COLORS)])
+    return style._replace(color=styles_beside_neutral(repeats + 1)[-1].color)
 
 
 def _redo_what_is_shared(panels: Panels, panel: LawAxes) -> None:

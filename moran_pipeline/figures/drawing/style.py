@@ -1,5 +1,6 @@
 """matplotlib's settings: our own for files, and a user's style on top of them."""
 
+import io
 import logging
 import re
 import tempfile
@@ -7,18 +8,22 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
 from matplotlib import style
+from matplotlib.figure import Figure
 
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.drawing.fonts import font_settings, own_formula_font
 from moran_pipeline.figures.looks import is_style_file
 from moran_pipeline.text import plain_text
 
+LEAST_DPI = 300
 # Both fonts come with matplotlib, so the files are the same on every machine.
-FILE_SETTINGS: dict[Any, Any] = {
+_FILE_SETTINGS: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
     "font.size": 9.5,
@@ -39,12 +44,13 @@ FILE_SETTINGS: dict[Any, Any] = {
             "minor.size": 1.7,
         }.items()
     },
-    "savefig.dpi": 300,
     # Thin enough for Schemes I, II and III to be told apart where they nearly agree.
     "lines.linewidth": 1.05,
 }
-# Whatever the style: the size is as asked, text stays text, and the bytes repeat.
+# Whatever the style: the size and layout are ours, text stays text, and the bytes repeat.
 _FIXED_SETTINGS: dict[Any, Any] = {
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "savefig.bbox": "standard",
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
@@ -52,7 +58,6 @@ _FIXED_SETTINGS: dict[Any, Any] = {
     "svg.image_inline": True,
 }
 _NOT_OF_A_FIGURE = ("backend", "backend_fallback", "interactive", "savefig.directory")
-_GENERIC_FONTS = ("sans-serif", "serif", "monospace")
 
 
 def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
@@ -77,7 +82,32 @@ def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
         raise InputError("; ".join(causes))
     if settings.get("text.usetex"):
         raise InputError(f"{name}: `text.usetex` cannot set these labels; leave it out")
+    colors = settings.get("image.cmap", "viridis")
+    if colors not in matplotlib.colormaps:
+        advice = did_you_mean(colors, matplotlib.colormaps)
+        if not advice.endswith("?"):
+            advice = "name one of matplotlib's, such as `cividis`"
+        raise InputError(f"{name}: unknown colour map `{colors}` under `image.cmap`; {advice}")
     return settings
+
+
+@cache
+def check_style(name: str, text: bytes | None) -> None:
+    """Refuse a style that cannot be read, or a file with a fault that shows only in drawing."""
+    settings = read_style(name, text)
+    if not is_style_file(name):
+        return
+    with file_style(settings), complaints():
+        try:
+            ax = Figure(figsize=(1, 1)).add_subplot()
+            ax.legend(ax.plot([0, 1]), ["$x$"])
+            cast(Figure, ax.figure).savefig(io.BytesIO(), format="png")
+        # matplotlib has no one type of error for a setting that it cannot use.
+        except Exception as error:
+            cause = str(error).strip().partition("\n")[0]
+            raise InputError(
+                f"{name}: matplotlib cannot draw in this style ({cause}); correct that setting"
+            ) from None
 
 
 def _style_fault(cause: str, copy: str, name: str) -> str:
@@ -88,26 +118,29 @@ def _style_fault(cause: str, copy: str, name: str) -> str:
     return re.sub(rf"(PosixPath\()?'{re.escape(copy)}'\)?", name, cause.strip().splitlines()[0])
 
 
-def with_fonts(settings: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Return a style in which formulas and ticks follow the font that it names."""
-    settings = {key: value for key, value in settings.items() if key not in _NOT_OF_A_FIGURE}
-    named = [family for family in _GENERIC_FONTS if f"font.{family}" in settings]
-    implied: dict[Any, Any] = {}
-    family = settings.get("font.family") or named[:1]
-    if family:
-        settings["font.family"] = list(dict.fromkeys([*family, "DejaVu Sans"]))
-        first = family[0].replace("-", r"\-")
-        implied = {
-            "mathtext.fontset": "custom",
-            "mathtext.fallback": "stix",
-            "mathtext.rm": first,
-            "mathtext.it": f"{first}:italic",
-            "mathtext.bf": f"{first}:bold",
-            "mathtext.cal": first,
-        }
+def _completed(settings: Mapping[Any, Any], fonts: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Return a style in which formulas and ticks follow its font, given the settings of `fonts`."""
+    completed = dict(fonts)
     if "font.size" in settings:
-        implied |= {f"{side}tick.labelsize": 0.9 * settings["font.size"] for side in "xy"}
-    return implied | settings
+        completed |= {f"{side}tick.labelsize": 0.9 * settings["font.size"] for side in "xy"}
+    # A style's own choice for formulas holds, but its lists of fonts have been completed.
+    left_out = [*_NOT_OF_A_FIGURE, *(key for key in fonts if key.startswith("font."))]
+    completed |= {key: settings[key] for key in settings if key not in left_out}
+    # Our own labels hold formulas.
+    return completed | {"text.parse_math": True}
+
+
+@contextmanager
+def screen_style(settings: Mapping[Any, Any]) -> Iterator[None]:
+    """Draw with a style on top of the present one."""
+    completed = _completed(settings, font_settings(settings))
+    # `rc_context` would also undo what a notebook's backend sets as the first figure opens.
+    before = {key: matplotlib.rcParams[key] for key in completed}
+    try:
+        matplotlib.rcParams.update(completed)
+        yield
+    finally:
+        matplotlib.rcParams.update(before)
 
 
 @contextmanager
@@ -115,7 +148,11 @@ def file_style(settings: Mapping[Any, Any]) -> Iterator[None]:
     """Draw in our style with a user's on top, whatever their `matplotlibrc` holds."""
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(FILE_SETTINGS | with_fonts(settings) | _FIXED_SETTINGS)
+        fonts = font_settings(settings) | own_formula_font(settings)
+        matplotlib.rcParams.update(_FILE_SETTINGS | _completed(settings, fonts) | _FIXED_SETTINGS)
+        dpi = matplotlib.rcParams["savefig.dpi"]
+        if dpi == "figure" or dpi < LEAST_DPI:
+            matplotlib.rcParams["savefig.dpi"] = LEAST_DPI
         yield
 
 

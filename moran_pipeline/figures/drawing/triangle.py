@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.patches import FancyArrowPatch, Polygon
 from numpy.typing import ArrayLike
 
 from moran_pipeline.arrays import Floats, Integers, chunks
@@ -61,7 +61,7 @@ def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> flo
     heads: list[Floats] = []
     # Short loops have the least room for an arrow, so they choose first.
     for loop in sorted(loops, key=len):
-        ax.plot(*loop.T, color=_COLOR, linewidth=0.55)
+        ax.plot(*loop.T, color=_COLOR, linewidth=0.55, linestyle="-", marker="")
         for tail, head in _arrows_along(loop):
             if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
                 heads.append(head)
@@ -158,6 +158,15 @@ def hexagons(values: Floats, n: int) -> tuple[Floats, Integers, Floats]:
     angles = np.pi / 6 + np.pi / 3 * np.arange(6)
     outline = np.column_stack([np.cos(angles), np.sin(angles)]) / (math.sqrt(3) * size)
     return _centres(size)[:, None] + outline, states[chosen], values[chosen]
+
+
+def draw_outline(ax: Axes, n: int) -> None:
+    """Draw a line around the cells, which may have the colour of the page."""
+    # In frequency, a hexagon reaches this far past the triangle's side.
+    near = -2 / (3 * min(n, _MOST_CELLS_ALONG_SIDE))
+    far = 1 - 2 * near
+    corners = position([far, near, near], [near, far, near])
+    ax.add_artist(Polygon(corners, fill=False, edgecolor="0.5", linewidth=0.4, in_layout=False))
 
 
 def frame(ax: Axes, n: int, footnote: str) -> None:
