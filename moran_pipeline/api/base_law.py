@@ -1,5 +1,6 @@
 """What every law that users hold can do, whether it lists the states or only the marginals."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -124,13 +125,15 @@ class BaseLaw:
         probability, log_probability = self.laws.probabilities(0)
         return frame.assign(probability=probability, log_probability=log_probability)
 
-    def plot(self, ax: "Axes | None" = None, **keys: Any) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, label: str | None = None, **keys: Any) -> "Axes":
         """Draw the law beside the neutral one. Laws on the same axes share a legend.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. The default is a new pyplot figure.
+        label : str, optional
+            The curve's text in the legend. The default names what sets it apart from the others.
         **keys
             The keys of `plot.distribution`, or `kind="simplex"` with those of `plot.simplex`.
 
@@ -146,10 +149,19 @@ class BaseLaw:
         >>> mp.stationary(model).plot(yscale="log").get_yscale()
         'log'
         """
-        from moran_pipeline.figures.drawing.single import plot_law
+        from moran_pipeline.figures.drawing.single import Origin, plot_law
 
         self._check_figure(keys)
-        return plot_law(self.model, self.laws, ax, self._qualifier, keys)
+        sample = self.size if self.size < self.model.n else None
+        panels = plot_law(self.model, self.laws, Origin(sample, *self._time), ax, label, keys)
+        for notice in panels.notices:
+            warnings.warn(f"figure: {notice}", stacklevel=2)
+        return panels.axes[0]
+
+    @property
+    def _time(self) -> tuple[int | None, str]:
+        """The updates since the start, and that start in words, unless the law is stationary."""
+        return None, ""
 
     @property
     def _qualifier(self) -> str:

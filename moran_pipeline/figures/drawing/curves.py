@@ -18,8 +18,10 @@ from moran_pipeline.figures.drawing.curve_styles import (
     ordered_styles,
     scheme_style,
     styles_beside_neutral,
+    unlike,
 )
 from moran_pipeline.figures.drawing.labels import comma_separated
+from moran_pipeline.figures.drawing.layers import Layer, allele_details, explain_layers, layers_on
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import grey
 from moran_pipeline.figures.drawing.panels import Panels
@@ -39,6 +41,11 @@ class Curves:
         self._entry = entry
         self.labeller = panels.labeller
         self._panels = panels
+        self._details = allele_details(selection.points)
+        self.earlier = layers_on(panels.axes)
+        self._earlier_lines = {line for ax in panels.axes for line in ax.lines}
+        # What each style that was asked for has become, beside those of earlier layers.
+        self._used: dict[str, CurveStyle] = {}
         self._has_bar = entry.has_bar(selection)
         self._hue_names = panels.labeller.role("hue")
         self._dash_names = panels.labeller.role("dash")
@@ -65,33 +72,65 @@ class Curves:
         """Return a curve's style, which has the `default` colour if there is no `hue`."""
         style = self._styles[hue] if self.hue else default
         if self.dash:
-            return style._replace(linestyle=DASHES[dash], marker=MARKERS[dash])
-        return style._replace(linestyle=DASHES[hue]) if self._entry.dashes_hue else style
+            style = style._replace(linestyle=DASHES[dash], marker=MARKERS[dash])
+        elif self._entry.dashes_hue:
+            style = style._replace(linestyle=DASHES[hue])
+        return self.unused(style)
 
-    def add_key(self, entries: Mapping[str, Artist]) -> None:
-        """Add the legend with `entries`, and a colour bar if `hue` has too many numbers for it."""
+    def unused(self, style: CurveStyle) -> CurveStyle:
+        """Return a style, or another like it if an earlier call drew in it on these axes."""
+        if repr(style) not in self._used:
+            taken = [other for layer in self.earlier for other in layer.styles]
+            self._used[repr(style)] = (
+                unlike([*taken, *self._used.values()], style) if taken else style
+            )
+        return self._used[repr(style)]
+
+    def add_key(
+        self, samples: Mapping[str, Artist], key: Mapping[str, Artist], details: Mapping[str, str]
+    ) -> None:
+        """Add the legend, and a colour bar if `hue` has too many numbers for it.
+
+        The arguments are those of a `Layer`.
+        """
+        panels = self._panels
         if self.hue and self._has_bar:
-            self._add_bar(self._panels, self.hue)
-        if self.hue and (self._has_bar or self.dash):
-            entries = self._explained_apart(entries, self._has_bar)
-        named = {name: entries[name] for name in entries if name}
-        add_legend(self._panels, named, below=self._has_bar)
+            self._add_bar(panels, self.hue)
+            samples = self._explained_apart(samples)
+        lines = [line for ax in panels.axes for line in ax.lines if line not in self._earlier_lines]
+        layer = Layer(
+            panels,
+            samples,
+            lines={line: str(line.get_label()) for line in lines},
+            styles=list(self._used.values()),
+            settings=panels.settings,
+            details=self._details | dict(details),
+            key=key,
+        )
+        if self.earlier:
+            explain_layers(panels, [*self.earlier, layer], {})
+        else:
+            if self.hue and self.dash and not self._has_bar:
+                samples = self._explained_apart(samples)
+            add_legend(panels, [*samples.items(), *key.items()], below=self._has_bar)
+        layer.keep()
 
-    def _explained_apart(self, entries: Mapping[str, Artist], has_bar: bool) -> dict[str, Artist]:
+    def _explained_apart(self, entries: Mapping[str, Artist]) -> dict[str, Artist]:
         """Return a legend with an entry for each colour and each dash, and none for each curve."""
         legend: dict[str, Artist] = {}
-        if not has_bar:
+        if not self._has_bar:
             for name, style in zip(self._hue_names, self._styles, strict=True):
                 legend[name] = Line2D([], [], color=style.color, linewidth=2.5, linestyle="-")
         lines = [entries.get(name) for name in self.names]
         markers = {line.get_marker() for line in lines if isinstance(line, Line2D)}
         markers_differ = not markers.isdisjoint(MARKERS[1:])
-        for name, dashes, marker in zip(self._dash_names, DASHES, MARKERS, strict=False):
+        for dash, name in enumerate(self._dash_names):
+            _, marker, dashes = self.style(self._styles[0], 0, dash)
             legend[name] = Line2D(
                 [], [], color=grey(), ls=dashes, marker=marker if markers_differ else "", ms=3
             )
         for name, artist in entries.items():
-            is_on_bar = has_bar and name.startswith(tuple(self._hue_names))
+            is_on_bar = self._has_bar and name.startswith(tuple(self._hue_names))
             if name not in self.names and not is_on_bar:
                 legend[name] = artist
         return legend

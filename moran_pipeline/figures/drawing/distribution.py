@@ -34,9 +34,8 @@ from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
-NEUTRAL_ID = "neutral law"
 # Thin and on top, so that it and a curve without selection can both be seen.
-_NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": NEUTRAL_ID, "linewidth": 0.8, "zorder": 2.1}
+_NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": "neutral law", "linewidth": 0.8, "zorder": 2.1}
 _DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.8)), "marker": ""}
 _OVERLAYS: dict[Overlay, tuple[str, dict[str, Any]]] = {
     "weak_selection": ("First-order law", {"linewidth": 0.75, "linestyle": (0, (6, 1.5, 1, 1.5))}),
@@ -74,7 +73,8 @@ def draw_distribution(
         table += [part_at(source.points, row, columns) for row, columns in panel.numbers()]
     panels.label(*axis_labels(entry.x, alleles.item() if alleles.size == 1 else "i"))
     in_order = {name: legend[name] for name in (NEUTRAL, *curves.names, *legend) if name in legend}
-    curves.add_key(in_order | overlay_key(entry))
+    details = {"allele": f"allele {alleles.item()}"} if alleles.size == 1 else {}
+    curves.add_key(in_order, overlay_key(entry), details)
     return table
 
 
@@ -115,8 +115,10 @@ def draw_law(
     return line, DrawnLaw(models.scheme, NeutralLaw.of(models, allele), style.color, subject)
 
 
-def draw_neutrals(panel: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist]:
-    """Draw one neutral law in black if the curves share it, or else each curve's own, dotted.
+def draw_neutrals(
+    panel: LawAxes, drawn: Sequence[DrawnLaw], style: CurveStyle
+) -> dict[str, Artist]:
+    """Draw one neutral law in `style` if the curves share it, or else each curve's own, dotted.
 
     Return the legend's entry. A neutral law that is among the curves is not drawn again.
     """
@@ -131,7 +133,7 @@ def draw_neutrals(panel: LawAxes, drawn: Sequence[DrawnLaw]) -> dict[str, Artist
         )
 
     if len({law.neutral for law in drawn}) == 1:
-        return {NEUTRAL: add(wanting[0], color=ink(), **_NEUTRAL)}
+        return {NEUTRAL: add(wanting[0], color=style.color, linestyle=style.linestyle, **_NEUTRAL)}
     for law in {(law.neutral, law.color): law for law in wanting}.values():
         add(law, color=law.color, **(_NEUTRAL | _DOTTED | {"linewidth": line_width()}))
     return {"Neutral law of each curve": Line2D([], [], color=grey(), **_DOTTED)}
@@ -177,7 +179,8 @@ def _draw_panel(
         panel.ax.set(xticks=[], yticks=[])
         return {}
     if not drawn_references:
-        legend |= draw_neutrals(panel, list(drawn.values()))
+        style = curves.unused(scheme_style(Scheme.NEUTRAL))
+        legend |= draw_neutrals(panel, list(drawn.values()), style)
     panel.finish()
     return legend | failures
 

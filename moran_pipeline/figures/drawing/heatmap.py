@@ -78,7 +78,7 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
     bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02, extend=extend)
     if steps:
         bar.set_ticks(list(steps), labels=list(steps.values()))
-    add_legend(panels, legend, below=True)
+    add_legend(panels, legend.items(), below=True)
     return table
 
 

@@ -1,7 +1,7 @@
 """A legend that covers no data."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -33,21 +33,27 @@ _CLEARANCE_AMONG_OTHERS = 0.3
 
 
 def add_legend(
-    panels: Panels, entries: Mapping[str, Artist], title: str | None = None, *, below: bool = False
+    panels: Panels,
+    entries: Iterable[tuple[str, Artist]],
+    title: str | None = None,
+    *,
+    below: bool = False,
 ) -> None:
     """Add one legend for all panels, once the data and the limits are in place.
 
-    `below` says that a colour bar has taken the room beside them.
+    An entry without text is left out. `below` says that a colour bar has taken the room beside them.
     """
-    if not entries:
+    named = [(label, sample) for label, sample in entries if label]
+    if not named:
         return
     widest = _WIDEST_ENTRY
     if panels.fixed_width:
         widest = min(widest, int(characters_in(panels.figure.get_figwidth() - _HANDLE)))
-    labels = [wrapped(label, widest) for label in entries]
+    labels = [wrapped(label, widest) for label, _ in named]
+    samples = [sample for _, sample in named]
     # matplotlib's default is medium, so any other size is the style's own.
     size = "small" if rcParams["legend.fontsize"] == "medium" else rcParams["legend.fontsize"]
-    content = {"handles": list(entries.values()), "labels": labels, "fontsize": size, **_LOOK}
+    content = {"handles": samples, "labels": labels, "fontsize": size, **_LOOK}
     if title:
         content |= {"title": title, "title_fontsize": size, "alignment": "left"}
     if len(panels.axes) == 1 and _fits_inside(panels, content):

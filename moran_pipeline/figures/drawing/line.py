@@ -48,7 +48,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
 
     # Rows and alleles have numbers, but nothing lies between them.
     is_joined = along.is_numeric and along.name not in (ROW, "allele")
-    lines: dict[str, list[Line2D]] = {name: [] for name in curves.names}
+    lines: dict[str, list[Line2D]] = {name: [] for name in curves.names or [""]}
     across = AxisScale(entry, "x")
     for ax, rows, panel_ranks, values in panels.paired(selection.rows, ranks, measured.values):
         x = across.place(ax, along[order], panels.labeller)
@@ -61,7 +61,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
             style = curves.style(_default_style(selection, rows[curve][kept]), *curve)
             xs = x[panel_ranks[curve][kept]]
             ys = values[curve][kept]
-            if along.stands_for("scheme") and not curves.names:
+            if along.stands_for("scheme") and not (curves.names or curves.earlier):
                 # Each point takes the look of its scheme.
                 for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
                     ax.plot(*point, **_scattered(scheme_style(scheme), len(x)))
@@ -73,18 +73,19 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
                 ax.plot(xs, ys, **look)
             else:
                 ax.plot(xs, ys, **_scattered(style, len(x)))
-            if curves.names:
-                ax.lines[-1].set_label(curves.name(*curve))
-                lines[curves.name(*curve)].append(ax.lines[-1])
+            ax.lines[-1].set_label(curves.name(*curve))
+            lines[curves.name(*curve)].append(ax.lines[-1])
         across.set_limits(ax)
         is_drawn = panel_ranks >= 0
         in_view = _in_view(entry, x[panel_ranks[is_drawn]], values[is_drawn])
         _scale_measure(ax, entry, measured._replace(values=in_view))
-    panels.label(panels.labeller.side(along), measured.label)
-    legend = {
-        name + _why_unseen(drawn): _sample(drawn[0]) for name, drawn in lines.items() if drawn
+    # Where layers show different measures, the legend names those.
+    shown = {layer.details.get("measure", measured.label) for layer in curves.earlier}
+    panels.label(panels.labeller.side(along), measured.label if shown <= {measured.label} else "")
+    samples = {
+        _with_remark(name, drawn): _sample(drawn[0]) for name, drawn in lines.items() if drawn
     }
-    curves.add_key(legend)
+    curves.add_key(samples, {}, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
 
 
@@ -187,12 +188,14 @@ def _sample(line: Line2D) -> Line2D:
     return sample
 
 
-def _why_unseen(lines: list[Line2D]) -> str:
-    """Return what the legend adds to the name of a curve that shows in no panel."""
+def _with_remark(name: str, lines: list[Line2D]) -> str:
+    """Return a curve's name, if it has one, with the reason if it shows in no panel."""
+    if not name:
+        return name
     values = np.concatenate([np.asarray(line.get_ydata()) for line in lines])
     if np.isnan(values).all():
-        return ": no finite value"
+        return f"{name}: no finite value"
     is_log = all(line.axes and line.axes.get_yscale() == "log" for line in lines)
     if is_log and not np.nan_to_num(values).any():
-        return ": 0, off the scale"
-    return ""
+        return f"{name}: 0, off the scale"
+    return name

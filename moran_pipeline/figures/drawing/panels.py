@@ -99,22 +99,35 @@ class Panels:
             if not self.entry.height:
                 self.figure.set_figheight(self.figure.get_figheight() + height)
 
+    @property
+    def settings(self) -> list[str]:
+        """What holds for all that the panels show. A single panel's name is among that."""
+        names = self._names() if len(self.axes) == 1 else []
+        return [*self.labeller.fixed(), *filter(None, names)]
+
     def add_titles(self) -> None:
         """Letter and name the panels, under the user's title or else the fixed parameters."""
         heading = self.labeller.given_or("title", ", ".join(self.labeller.fixed()))
-        named = product(self.labeller.role("row"), self.labeller.role("col"))
-        names = [comma_separated(*parts) for parts in named]
         if len(self.axes) == 1:
-            (ax,) = self.axes
-            heading = wrapped(comma_separated(heading, *names), room_in(ax).width)
-            ax.set_title(heading)
+            heading = comma_separated(heading, *self._names())
         else:
-            for ax, letter, name in zip(self.axes, _LETTERS, names, strict=False):
+            for ax, letter, name in zip(self.axes, _LETTERS, self._names(), strict=False):
                 ax.set_title(wrapped(f"({letter}) {name}", room_in(ax).width), loc="left")
-            if heading and (self.is_ours or self.entry.title):
-                heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
-                self.figure.suptitle(heading)
-        self.grow(height=0.17 * heading.count("\n"))
+        self.grow(height=0.17 * self.set_heading(heading).count("\n"))
+
+    def set_heading(self, heading: str) -> str:
+        """Write a title over all panels, and return it with its line breaks."""
+        if len(self.axes) == 1:
+            heading = wrapped(heading, room_in(self.axes[0]).width)
+            self.axes[0].set_title(heading)
+        elif (self.is_ours or self.entry.title) and (heading or self.figure.get_suptitle()):
+            heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
+            self.figure.suptitle(heading)
+        return heading
+
+    def _names(self) -> list[str]:
+        named = product(self.labeller.role("row"), self.labeller.role("col"))
+        return [comma_separated(*parts) for parts in named]
 
     def _make_room_for_ticks(self) -> None:
         """Keep long names along an axis from squeezing the panels."""

@@ -56,7 +56,7 @@ def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: P
             orders[indices == index] = order
     if np.isnan(indices).any():
         legend[NO_VALUE] = swatch("white")
-    add_legend(panels, legend, _legend_title(panels, measured.label))
+    add_legend(panels, legend.items(), _legend_title(panels, measured.label))
     return table_of_slots(selection, measured.columns | {"order of the schemes": orders[..., None]})
 
 
