@@ -141,6 +141,10 @@ class Law(BaseLaw):
         time = f"after {counted(self.updates, 'update')} from {self._start}"
         return f"{super()._qualifier} {time}".lstrip()
 
+    @property
+    def _time(self) -> tuple[int | None, str]:
+        return self.updates, self._start
+
     def _check_measures(self, measures: Sequence[Measure]) -> None:
         super()._check_measures(measures)
         if not self._qualifier:

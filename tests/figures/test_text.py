@@ -104,7 +104,7 @@ def test_the_new_defaults_reach_the_figures_that_can_take_them(project):
 
 def test_a_scheme_is_named_by_the_stages_that_select():
     stages = {"fitness_reproduction": [1.2, 1], "fitness_death": [1, 1.1]}
-    data = mp.sweep(scheme=["combined", "I+II", "II"], n=4, alpha=[1, 2], **stages)
+    data = mp.sweep(scheme=["combined", "I+II", "II"], n=4, alpha=[1, 2, 3], **stages)
     both = "Selection at reproduction and death (I+III)"
     ax = mp.plot.line(data, measure="entropy", x="alpha", hue="scheme")
     assert legend_texts(ax) == [both, "Scheme I+II (reproduction)", "Scheme II (no selection)"]

@@ -41,7 +41,7 @@ def add_legend(
 ) -> None:
     """Add one legend for all panels, once the data and the limits are in place.
 
-    An entry without text is left out. `below` says that a colour bar has taken the room beside them.
+    An entry without text is left out. `below` says that a colour bar has the room beside them.
     """
     named = [(label, sample) for label, sample in entries if label]
     if not named:
