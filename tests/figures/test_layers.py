@@ -1,6 +1,7 @@
 """Curves that several calls draw on the same axes."""
 
 import pytest
+from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 
 import moran_pipeline as mp
@@ -42,6 +43,15 @@ def test_different_measures_are_named_in_the_legend(data):
     ax = mp.plot.line(data.entropy.drop_attrs().rename("a"), **keys)
     mp.plot.line(data.hellinger.drop_attrs().rename("b"), **keys, ax=ax)
     assert (legend_texts(ax), ax.get_ylabel(), ax.get_title()) == (["A", "B"], "", "Mine")
+
+
+@pytest.mark.parametrize("scales", [(0, 1), (1, 0)])
+def test_a_flat_curve_leaves_the_other_in_view(data, scales):
+    _, ax = pyplot.subplots()
+    values = data.epsilon.broadcast_like(data.entropy).sel(scheme="I", alpha=1)
+    for scale in scales:
+        mp.plot.line((5 + 100 * scale * values).rename("a"), x="epsilon", ax=ax)
+    assert ax.get_ylim() == pytest.approx((4.5, 15.5))
 
 
 def test_two_distributions_name_their_own_neutral_laws(data):

@@ -43,14 +43,15 @@ def fit_text(panels: Panels) -> None:
 
 
 def _cramped(panels: Panels) -> Iterator[str]:
-    """Yield a notice if the text has left a panel too little room."""
-    sizes = [ax.bbox.size for ax in panels.axes]
-    width, height = np.min(sizes, axis=0) * 25.4 / panels.figure.dpi
+    """Yield a notice if the text has left a panel too little room, or runs off the page."""
+    figure = panels.figure
+    advice = "raise `width` or `height`, or shorten the title and labels"
+    width, height = np.min([ax.bbox.size for ax in panels.axes], axis=0) * 25.4 / figure.dpi
+    page = figure.bbox_inches.padded(_GAP)
     if min(width, height) < _SHORTEST_SIDE:
-        yield (
-            f"its text leaves a panel only {width:.0f} mm wide and {height:.0f} mm high; "
-            "raise `width` or `height`, or shorten the title and labels"
-        )
+        yield f"its text leaves a panel only {width:.0f} by {height:.0f} mm; {advice}"
+    elif not all(page.contains(*corner) for corner in figure.get_tightbbox().corners()):
+        yield f"some of its text runs off the page; {advice}"
 
 
 def sides_of(axes: Iterable[Axes]) -> list[Axis]:

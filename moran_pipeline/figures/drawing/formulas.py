@@ -9,6 +9,7 @@ from moran_pipeline.wording import quoted
 # Between two dollar signs, neither of which follows a backslash.
 FORMULA = re.compile(r"((?<!\\)\$(?:\\.|[^$\\])+\$)")
 _LONGEST_WORD = 60
+_LONGEST_CAUSE = 60
 
 
 def verbatim(text: str) -> str:
@@ -35,7 +36,8 @@ def formula_fault(text: str) -> str | None:
         except (ValueError, RecursionError) as error:
             last_line = str(error).strip().splitlines()[-1]
             cause = re.sub(r"^\w+Exception: |,? found .*|\s*\(at char.*", "", last_line)
-            if cause.startswith("Expected end of text"):
+            # Some of matplotlib's messages spell out its whole grammar.
+            if cause.startswith("Expected end of text") or len(cause) > _LONGEST_CAUSE:
                 cause = "it is incomplete, or has a stray sign"
             return (
                 f"the formula {quoted(formula)} cannot be set ({cause}); "

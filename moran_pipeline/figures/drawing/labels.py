@@ -20,8 +20,8 @@ from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Axis
 from moran_pipeline.wording import format_value
 
-# A line breaks at a space, unless that is in a formula or beside an equals sign.
-_WORD = re.compile(rf"(?:{FORMULA.pattern}|[^ ]|(?<==) | (?==))*")
+# A line breaks at a space, unless that is in a formula or some counts, or beside an equals sign.
+_WORD = re.compile(rf"(?:{FORMULA.pattern}|\[[0-9, ]{{1,30}}\]|[^ ]|(?<==) | (?==))*")
 
 
 class Labeller:

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
+from moran_pipeline.figures.drawing.layers import Layer
 from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
@@ -78,7 +79,10 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
         across.set_limits(ax)
         is_drawn = panel_ranks >= 0
         in_view = _in_view(entry, x[panel_ranks[is_drawn]], values[is_drawn])
+        earlier = [line for layer in curves.earlier for line in layer.lines if line.axes is ax]
+        in_view = np.concatenate([in_view, *(line.get_ydata() for line in earlier)])
         _scale_measure(ax, entry, measured._replace(values=in_view))
+    _unify_markers(curves.earlier)
     # Where layers show different measures, the legend names those.
     shown = {layer.details.get("measure", measured.label) for layer in curves.earlier}
     panels.label(panels.labeller.side(along), measured.label if shown <= {measured.label} else "")
@@ -87,6 +91,15 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
     }
     curves.add_key(samples, {}, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
+
+
+def _unify_markers(earlier: list[Layer]) -> None:
+    """Give one marker to points that had one for each scheme, as the legend now names them."""
+    for layer in earlier:
+        sample = layer.samples.get("")
+        if isinstance(sample, Line2D) and sample.get_linestyle() == "None":
+            for line in (sample, *layer.lines):
+                line.set_marker(layer.styles[0].marker)
 
 
 def _other_form(selection: Selection, form: str) -> tuple[Axis, Integers]:
@@ -178,6 +191,9 @@ def _scale_measure(ax: Axes, entry: Line, measured: Measured) -> None:
         ax.dataLim.intervaly = values.min(), values.max()
         ax.autoscale_view(scalex=False)
     up.set_limits(ax, default)
+    if default and not up.limits:
+        # What is drawn later must not fall outside limits that nobody asked for.
+        ax.set_autoscaley_on(True)
 
 
 def _sample(line: Line2D) -> Line2D:

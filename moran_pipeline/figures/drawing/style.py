@@ -119,10 +119,12 @@ def _style_fault(cause: str, copy: str, name: str) -> str:
 
 
 def _completed(settings: Mapping[Any, Any], fonts: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Return a style in which formulas and ticks follow its font, given the settings of `fonts`."""
+    """Return a style in which formulas, ticks and titles follow its text, given its `fonts`."""
     completed = dict(fonts)
     if "font.size" in settings:
         completed |= {f"{side}tick.labelsize": 0.9 * settings["font.size"] for side in "xy"}
+    if "axes.titlesize" in settings:
+        completed["figure.titlesize"] = settings["axes.titlesize"]
     # A style's own choice for formulas holds, but its lists of fonts have been completed.
     left_out = [*_NOT_OF_A_FIGURE, *(key for key in fonts if key.startswith("font."))]
     completed |= {key: settings[key] for key in settings if key not in left_out}
