@@ -125,9 +125,9 @@ def _add_law(
     with on_screen(entry, source, ax) as (selection, panels):
         labeller = panels.labeller
         earlier = layers_on(panels.axes)
-        for layer in earlier:
-            if isinstance(layer, _LawLayer) and layer.x != entry.x:
-                raise InputError(f"x: these axes already show a law by {layer.x}")
+        alike = [layer for layer in earlier if isinstance(layer, _LawLayer)]
+        if alike and alike[0].x != entry.x:
+            raise InputError(f"x: these axes already show a law by {alike[0].x}")
         panel = LawAxes(panels.axes[0], entry)
         subject = Subject(0, selection.in_slots("allele", entry.allele).item())
         style = _unused_style(laws.models.scheme, earlier)
@@ -148,7 +148,7 @@ def _add_law(
             x=entry.x,
             origin=origin,
         )
-        _redo_what_is_shared(panel, earlier, layer)
+        _redo_what_is_shared(panel, [*earlier, layer], [*alike, layer])
         layer.keep()
     return panels
 
@@ -166,11 +166,11 @@ def _unused_style(scheme: str, earlier: list[Layer]) -> CurveStyle:
     return unlike(used, style)
 
 
-def _redo_what_is_shared(panel: LawAxes, earlier: list[Layer], latest: _LawLayer) -> None:
-    """Draw the neutral laws, the title, the labels and the legend of all laws."""
-    layers = [*earlier, latest]
-    others = [layer for layer in layers if not isinstance(layer, _LawLayer)]
-    laws = _in_order_of_time([layer for layer in layers if isinstance(layer, _LawLayer)])
+def _redo_what_is_shared(panel: LawAxes, layers: list[Layer], laws: list[_LawLayer]) -> None:
+    """Draw the neutral laws, the title, the labels and the legend. `laws` are among `layers`."""
+    latest = laws[-1]
+    others = [layer for layer in layers if layer not in laws]
+    laws = _in_order_of_time(laws)
     neutrals = _redraw_neutrals(panel, laws, latest)
     panel.finish()
     allele = "i" if differ_in(layers, "allele") else latest.law.subject.allele
