@@ -9,6 +9,9 @@ import sys
 import numpy as np
 
 import moran_pipeline as mp
+from moran_pipeline.laws.solving import METHODS
+from moran_pipeline.laws.workload import Workload
+from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.model.states import all_states, count_states
 from tests.benchmarks import solver_contenders
 from tests.benchmarks.harness import (
@@ -49,6 +52,14 @@ def largest(alleles, n):
     merged = mp.stationary(mp.Model("I", n, alpha=[2, 2 * (alleles - 1)], epsilon=0.5))
     error = np.abs(law.result.marginal() / merged.probability - 1).max()
     return law.cpu, measures.cpu, measures.memory / 1e9, error
+
+
+def rare_mutation():
+    """Return the peak bytes of a solve that needs every safeguard, and what planning expects."""
+    alpha, fitness = [0.01, 2, 0.3, 1, 0.2], [1.3, 1, 0.9, 0.9, 0.9]
+    model = mp.Model("combined", 100, alpha=alpha, fitness=fitness)
+    estimate = METHODS["iteration"].cost(Workload.of(model.block)).memory + BASE_MEMORY
+    return timed(mp.stationary, model).memory, estimate
 
 
 def marginals(scheme, alleles, advantage):
@@ -93,6 +104,9 @@ def main():
         print_target(f"the memory at {case} in GB", found[case][2], at_most=LARGEST[case])
         for case in found
     ]
+    peak, estimate = run_function(rare_mutation, threads=1).result
+    met.append(print_target("the memory at (5, 100) with rare mutation", peak / 1e9, at_most=3))
+    met.append(print_target("that over its estimate", peak / estimate, at_most=1))
     solve = run_function(marginals, "I", 3, "first", threads=1).result
     for scheme, advantage in (("III", "linear"), ("I", "first")):
         ratio = run_function(marginals, scheme, 20, advantage, threads=1).result / solve
