@@ -8,6 +8,7 @@ import matplotlib.style
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex, to_rgb
+from matplotlib.figure import Figure
 from PIL import Image
 
 import moran_pipeline as mp
@@ -92,10 +93,17 @@ def test_a_style_leaves_the_layout_and_the_resolution_alone(save):
     assert Image.open(io.BytesIO(plain)).info["dpi"] == pytest.approx((300, 300), abs=0.01)
 
 
-def test_a_figure_that_is_saved_afterwards_has_the_styles_font(data, tmp_path):
+def test_marks_and_text_show_on_axes_from_another_style(data):
+    ax = mp.plot.distribution(data, **SCHEMES, style="dark_background", ax=Figure().subplots())
+    colors = [mark.get_color() for mark in (ax.lines[-1], *ax.get_legend().get_texts())]
+    assert set(map(to_hex, colors)) == {"#000000"}
+
+
+@pytest.mark.parametrize("ax", [None, pytest.param(Figure().subplots(), marks=pytest.mark.soak)])
+def test_a_figure_that_is_saved_afterwards_has_the_styles_font(data, tmp_path, ax):
     style = tmp_path / "s.mplstyle"
     style.write_text("font.family: serif\nfont.serif: STIXGeneral")
-    ax = mp.plot.line(data, **LINE, style=str(style))
+    ax = mp.plot.line(data, **LINE, style=str(style), ax=ax)
     pdf = io.BytesIO()
     ax.figure.savefig(pdf, format="pdf")
     assert set(re.findall(rb"/BaseFont /(?:\w+\+)?([A-Za-z]+)", pdf.getvalue())) == {b"STIXGeneral"}

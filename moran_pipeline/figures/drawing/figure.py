@@ -14,13 +14,16 @@ from matplotlib.ticker import ScalarFormatter
 from moran_pipeline.figures.drawing.distribution import draw_distribution
 from moran_pipeline.figures.drawing.fitting import fit_text, sides_of
 from moran_pipeline.figures.drawing.fonts import (
+    font_settings,
     missing_fonts,
     replace_tex_fonts,
+    set_present_font,
     with_generic_families,
 )
 from moran_pipeline.figures.drawing.heatmap import draw_heatmap
 from moran_pipeline.figures.drawing.line import draw_line
 from moran_pipeline.figures.drawing.numbers import Table
+from moran_pipeline.figures.drawing.palette import background_settings
 from moran_pipeline.figures.drawing.panels import Panels, given_panels, new_panels
 from moran_pipeline.figures.drawing.ranking import draw_ranking
 from moran_pipeline.figures.drawing.simplex import draw_simplex
@@ -70,17 +73,21 @@ def on_screen(entry: FigureEntry, source: Source, ax: Any) -> Iterator[tuple[Sel
     style = read_style(entry.style) if entry.style else {}
     with screen_style(style):
         selection, panels = _prepare(entry, source, ax, _pyplot_figure)
-        yield selection, panels
+        with screen_style({} if panels.is_ours else background_settings(panels.axes[0])):
+            yield selection, panels
         _finish_fonts(panels, style)
         if panels.is_ours and (entry.width or entry.height):
             fit_text(panels)
 
 
 def _finish_fonts(panels: Panels, style: Mapping[Any, Any]) -> None:
-    """Replace the fonts that would get a text wrong, and note those that are missing."""
+    """Give each text a font that can show it, and note the fonts that are missing."""
     holders = [panels.figure] if panels.is_ours else panels.axes
     # Looking for text also makes the ticks, which would else be made after the style has ended.
     texts = [text for holder in holders for text in holder.findobj(Text)]
+    # A user's axes have made their labels before the style began.
+    if not panels.is_ours and font_settings(style):
+        set_present_font(texts)
     panels.notices.extend(dict.fromkeys([*missing_fonts(style), *replace_tex_fonts(texts)]))
 
 

@@ -70,6 +70,13 @@ def missing_fonts(style: Mapping[Any, Any]) -> Iterator[str]:
             yield f"the font {choices[0]} is not installed, so {_stand_in(kind)} stands in for it"
 
 
+def set_present_font(texts: Iterable[Text]) -> None:
+    """Give texts the fonts that new ones would get."""
+    for text in texts:
+        text.set_fontfamily(rcParams["font.family"])
+        text.set_math_fontfamily(rcParams["mathtext.fontset"])
+
+
 def replace_tex_fonts(texts: Iterable[Text]) -> Iterator[str]:
     """Give another font to each text that one of TeX's would get wrong, and yield notices."""
     for text in texts:

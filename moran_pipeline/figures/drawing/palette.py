@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import (
     Colormap,
     get_named_colors_mapping,
@@ -32,6 +33,18 @@ _LEAST_CONTRAST_ON_DARK = 3.0
 def ink() -> str:
     """Return black, or white on a dark background."""
     return "#ffffff" if is_dark(_background()) else "#000000"
+
+
+def background_settings(ax: Axes) -> dict[str, Any]:
+    """Return settings under which marks and text show on axes that were made in another style."""
+    is_clear = to_rgba(ax.get_facecolor())[3] == 0
+    background = ax.figure.get_facecolor() if is_clear else ax.get_facecolor()
+    settings = {"axes.facecolor": background}
+    if to_rgba(background)[3] > 0 and is_dark(background) == is_dark(
+        matplotlib.rcParams["text.color"]
+    ):
+        settings["text.color"] = "white" if is_dark(background) else "black"
+    return settings
 
 
 def grey() -> Any:
