@@ -77,7 +77,7 @@ def test_open_dataset_stays_readable(finished):
     assert results.dataset.n.item() == results.summary.n[0] == 10
 
 
-def test_added_row_keeps_the_files_and_labels_stay_in_the_summary(project):
+def test_added_row_keeps_the_files_and_labels_stay_text(project):
     table = project.path / "table.csv"
     table.write_text("scheme,n,alpha,epsilon,note\nIII,100,2,0.1,007\nI,100,2,0.1,NA\n")
     project.configure(None, points="table.csv").run()
@@ -94,7 +94,7 @@ def test_added_row_keeps_the_files_and_labels_stay_in_the_summary(project):
     assert results.dataset.mean_count.dims == ("point", "allele")
     assert results.dataset.mean_count.sel(allele=1).values == pytest.approx(means, abs=5e-9)
     assert results.dataset.scheme.values.tolist() == ["III", "I", "II", "III"]
-    assert "note" not in results.dataset.coords
+    assert results.dataset.note.values.tolist() == results.summary.note.tolist()
     assert results.law(note="NA").model.scheme == "I"
 
 
