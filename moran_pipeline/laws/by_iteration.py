@@ -50,14 +50,14 @@ class Iteration(Method):
     def cost(self, workload: Workload) -> Cost:
         """Return the cost of passes over the moves, whose number grows with n.
 
-        The memory is that of the worst case: rare mutation, with m − 3 secluded groups.
+        The memory is that of the worst case: rare mutation, with m − 2 secluded groups.
         """
         m, n = workload.alleles, workload.n
         states = float(workload.states)
         moves = m * (m - 1) * n / (n + m - 1) * states
         return Cost(
             5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n),
-            16 * moves + (120 + 32 * m) * states + 16e3 * m * m,
+            16 * moves + (128 + 32 * m) * states + 16e3 * m * m,
         )
 
     def solve(self, models: ModelBlock) -> LawBlock:

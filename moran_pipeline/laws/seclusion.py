@@ -38,10 +38,9 @@ def secluded_groups(model: ModelBlock) -> Booleans:
     for flow, i, j in sorted(flows, reverse=True):
         if labels[i] != labels[j]:
             sides = [labels == labels[i], labels == labels[j]]
+            # The last two sides have the same planes, but iteration is faster with both.
             for side in sides:
-                is_secluded = 1 < side.sum() < alleles - 1 and flow < within[side][0] + _LOG_RARE
-                # A group has the same planes as the rest of the alleles.
-                if is_secluded and not any(np.array_equal(~side, group) for group in groups):
+                if 1 < side.sum() < alleles - 1 and flow < within[side][0] + _LOG_RARE:
                     groups.append(side)
             labels[sides[1]], within[sides[0] | sides[1]] = labels[i], flow
     return np.array(groups, dtype=bool).reshape(-1, alleles)
