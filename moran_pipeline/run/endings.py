@@ -39,7 +39,7 @@ class Ending(NamedTuple):
 def describe_exit(status: int) -> str:
     """Say how a process ended, given its status, which is negative for a signal."""
     if status >= 0:
-        return f"the job ended with status {status}"
+        return f"the computation ended its own process, with status {status}"
     if status == -Signals.SIGKILL:
         return "the job was killed by SIGKILL, most likely for lack of memory"
     return f"the job was killed by {Signals(-status).name}"

@@ -37,6 +37,7 @@ def check(model, scheme, floor=0):
     assert_as_promised(found, without(exact, "mean_shift"), floor)
 
 
+@pytest.mark.filterwarnings("ignore:.*no point uses")
 @settings(max_examples=150)
 @given(st.one_of(models(n=(2, 14)), staged_models(n=(2, 14))), st.sampled_from(SCHEMES))
 def test_two_alleles_over_the_whole_range(model, scheme):

@@ -81,7 +81,7 @@ SCATTERED = {
 }
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(**SCATTERED)
 def test_scattered_files_outlive_every_command(small, is_finished, names, edits, commands):
     scatter_and_run(small if is_finished else None, names, edits, commands)

@@ -193,7 +193,7 @@ def test_numba_pools_and_exits_in_a_real_run(project, methods):
     failures = pd.read_csv(project.results / "failures.csv")
     assert failures.measure.tolist() == ["leaves"] * 2
     assert failures.reason.tolist() == [
-        "the job ended with status 0",
+        "the computation ended its own process, with status 0",
         "code/own.py:36: SystemExit: 0",
     ]
     assert not list(project.path.rglob("__pycache__"))
