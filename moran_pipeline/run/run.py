@@ -74,7 +74,9 @@ class Run:
         # Imported here, so that a job's Snakemake does not wait for Arrow.
         from moran_pipeline.store.identity import check_identity, write_identity
 
-        plan, folder, contents = self.plan, self.plan.folder, self.plan.contents
+        plan = self.plan
+        folder = plan.folder
+        contents = plan.contents
         with locked(folder) as lock, telling_of_kept(folder):
             check_identity(plan.sweep)
             remove_scratch(folder)

@@ -16,6 +16,7 @@ from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.measures.moments import entropy
 from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.store import batch_files
 from moran_pipeline.store.code import Code, read_sources
 from moran_pipeline.store.law_format import write_point
 from moran_pipeline.store.layout import Folder
@@ -147,6 +148,12 @@ def test_stored_solve_is_read_unless_other_code_left_it_out_of_balance(solved, c
     shutil.rmtree(solved.results / "batches")
     solved.run()
     assert solved.summary().mean_count_1[0] == exact_mean("II" if code == "this" else "I")
+
+
+def test_fault_in_copying_cells_is_not_taken_for_an_unreadable_file(finished, monkeypatch):
+    monkeypatch.setattr(batch_files, "from_columns", lambda *_: {}["a fault of ours"])
+    with pytest.raises(KeyError, match="a fault of ours"):
+        finished.run("--config", "grid.n=[10, 11]")
 
 
 def test_costly_measure_follows_its_point_into_another_batch(project):
