@@ -101,7 +101,9 @@ class Adapter:
             python = [sys.executable]
             if execution and execution.uses_conda:
                 python = [f"PYTHONPATH={scratch.absolute()}", "python"]
-            program = shlex.join(["exec", "env", *_JOB_ENVIRONMENT, *python, str(SCRIPTS / script)])
+            # Without -P, a user's measure that imports `datasets` would get our script.
+            python += ["-P", str(SCRIPTS / script)]
+            program = shlex.join(["exec", "env", *_JOB_ENVIRONMENT, *python])
             return f"{program} $PPID {shlex.quote(str(scratch))}"
 
         return start_of_line

@@ -32,7 +32,7 @@ def watch_batch(script: Path) -> int:
     parent, scratch, log, batch = sys.argv[1:]
     die_with_parent(int(parent))
     _adopt_orphans()
-    command = [sys.executable, str(script), str(os.getpid()), scratch, log, batch]
+    command = [sys.executable, "-P", str(script), str(os.getpid()), scratch, log, batch]
     files = JobFiles(Path(scratch))
     try:
         while True:

@@ -12,7 +12,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
-from tests.project import Project
+from tests.project import CHECKOUT, Project
 from tests.series import few_in_ci
 
 GRID = {"scheme": "neutral", "n": [3, 4], "alpha": 1}
@@ -184,7 +184,10 @@ def test_reason_is_one_line(project, raised, reason):
 )
 def test_numba_pools_and_exits_in_a_real_run(project, methods):
     """The file spoils its module as soon as planning executes it, and the run does not notice."""
-    project.write("code/own.py", f"METHODS = {methods}\n{ODD}")
+    project.write("code/own.py", f"METHODS = {methods}\n{ODD}\nfrom datasets import INSTALLED")
+    # A package that is named like one of the workflow's scripts.
+    project.write("site/datasets.py", "INSTALLED = True")
+    project.environment["PYTHONPATH"] = f"{CHECKOUT}:{project.path / 'site'}"
     project.write("code/helper.py", "CUT = 100").write("code/value", "10")
     project.configure(GRID, measures="code/own.py").run_in_shell(status=1)
     summary = project.summary()
