@@ -186,8 +186,8 @@ def test_numba_pools_and_exits_in_a_real_run(project, methods):
     """The file spoils its module as soon as planning executes it, and the run does not notice."""
     project.write("code/own.py", f"METHODS = {methods}\n{ODD}\nfrom datasets import INSTALLED")
     # A package that is named like one of the workflow's scripts.
-    project.write("site/datasets.py", "INSTALLED = True")
-    project.environment["PYTHONPATH"] = f"{CHECKOUT}:{project.path / 'site'}"
+    project.write("../site/datasets.py", "INSTALLED = True")
+    project.environment["PYTHONPATH"] = f"{CHECKOUT}:{project.path.parent / 'site'}"
     project.write("code/helper.py", "CUT = 100").write("code/value", "10")
     project.configure(GRID, measures="code/own.py").run_in_shell(status=1)
     summary = project.summary()
