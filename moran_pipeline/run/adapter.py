@@ -124,7 +124,8 @@ class Adapter:
 
         Snakemake calls it before it looks at that rule's files, so it finds the stale ones gone.
         """
-        if self._retries or not self._options.is_main_process:
+        has_begun = self._retries is not None
+        if has_begun or not self._options.is_main_process:
             return []
         execution = read_execution(self._workflow)
         if execution is None:

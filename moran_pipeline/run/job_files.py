@@ -44,9 +44,7 @@ class JobFiles:
     def report_progress(self, batch: str, points: float) -> None:
         """Say how many of a batch's points are done, with a share of a long solve."""
         temporary = self.path / f".progress-{batch}"
-        with naming(temporary):
-            temporary.write_text(str(points))
-        temporary.replace(self.path / "progress" / batch)
+        _write_whole(self.path / "progress" / batch, str(points), temporary)
 
     def progress(self) -> dict[str, float]:
         """Return the points done in each batch that has started, as far as that can be read."""
@@ -103,9 +101,7 @@ class JobFiles:
     def report_environment(self, job: str, environment: Mapping[str, Any]) -> None:
         """Say what a job has installed."""
         temporary = self.path / f".environment-{job}"
-        with naming(temporary):
-            temporary.write_text(json.dumps(environment))
-        temporary.replace(self.path / "environment")
+        _write_whole(self.path / "environment", json.dumps(environment), temporary)
 
     def environment(self) -> dict[str, Any] | None:
         """Return what the jobs have installed, if any has said so."""
@@ -138,3 +134,10 @@ class JobFiles:
         files = sorted((self.path / "failures").iterdir())
         messages = {file.name: file.read_text(encoding="utf-8") for file in files}
         return {job: message for job, message in messages.items() if message}
+
+
+def _write_whole(target: Path, text: str, temporary: Path) -> None:
+    """Write by way of a temporary file, so that no reader sees a part."""
+    with naming(temporary):
+        temporary.write_text(text)
+    temporary.replace(target)

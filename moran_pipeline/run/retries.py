@@ -24,7 +24,9 @@ class Retries:
 
     def growth(self, job: str) -> int:
         """Return the factor on a job's first memory and time, for its next try."""
-        return 1 if job in self._refused else 1 << self._doublings[job]
+        if job in self._refused:
+            return 1
+        return int(2 ** self._doublings[job])
 
     def job_failed(self, job: str, ending: Ending) -> None:
         """Tell the job's next try what to leave out, or else the user why there is none."""

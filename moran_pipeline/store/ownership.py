@@ -35,7 +35,7 @@ def matches(file: Path, record: Path) -> bool:
     if not (file.is_file() and record.is_file()):
         return False
     recorded = record.read_bytes()
-    if recorded in (_OPEN, checksum_of(file, file)):
+    if recorded == _OPEN or recorded == checksum_of(file, file):
         return True
     if file.suffix in _BINARY:
         return False
