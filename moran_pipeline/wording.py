@@ -38,7 +38,7 @@ def format_value(value: Any) -> str:
     if isinstance(value, str):
         return str(value)
     if is_sequence(value):
-        return ", ".join(format_value(entry) for entry in value)
+        return ", ".join(format_bracketed(entry) for entry in value)
     text = repr(float(value)).removesuffix(".0")
     # Python writes 1e+16 and 1e-05.
     return re.sub(r"e\+?(-?)0*", r"e\1", text)

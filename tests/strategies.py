@@ -1,5 +1,6 @@
 """Hypothesis strategies for models over the whole allowed range, its corners included."""
 
+import numpy as np
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
@@ -61,3 +62,44 @@ def staged_models(draw, *, alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
             selection[f"fitness_{stage}"] = draw(vectors(magnitudes(1 / spread, spread), count))
     scheme = draw(st.sampled_from(("combined",) * 8 + SCHEMES))
     return mp.Model(scheme, draw(st.integers(*n)), alpha=draw(vectors(alphas, count)), **selection)
+
+
+PAYOFFS = st.one_of(st.integers(-300, 500).map(lambda cents: cents / 100), st.integers(0, 3))
+# |β| times the range of the payoffs.
+EXPONENTS = st.one_of(magnitudes(1e-10, 100), magnitudes(0.1, 100), magnitudes(0.1, 10))
+
+
+@st.composite
+def payoffs(draw, alleles):
+    """Games of any kind, with many that have a basin for each allele or a potential."""
+    matrix = np.array(draw(vectors(vectors(PAYOFFS, alleles), alleles)), dtype=float)
+    if draw(st.integers(0, 2)) == 0:
+        matrix += 8 * np.eye(alleles)
+    if draw(st.integers(0, 2)) == 0:
+        matrix = matrix + matrix.T + np.c_[draw(vectors(PAYOFFS, alleles))]
+    if not np.ptp(matrix, axis=1).any():
+        matrix[0, 0] += 1
+    return matrix
+
+
+@st.composite
+def games(draw, *, schemes=SCHEMES[1:], alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
+    """Games under one of `schemes`, with `beta`, with `epsilon`, or with a form for each stage."""
+    count = draw(st.integers(*alleles))
+    payoff = draw(payoffs(count))
+
+    def selection(suffix):
+        sign = draw(st.sampled_from([1, 1, 1, -1]))
+        if draw(st.integers(0, 2)):
+            return {f"beta{suffix}": sign * draw(EXPONENTS) / np.ptp(payoff)}
+        return {f"epsilon{suffix}": sign * draw(magnitudes(1e-10, 0.999)) / np.abs(payoff).max()}
+
+    if draw(st.integers(0, 3)):
+        given = selection("")
+    else:
+        first, second, third = draw(st.permutations(STAGES))
+        given = selection(f"_{first}") | selection(f"_{second}")
+        if draw(st.booleans()):
+            given[f"fitness_{third}"] = draw(vectors(magnitudes(0.1, 10), count))
+    scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
+    return mp.Model(scheme, size, alpha=draw(vectors(alphas, count)), payoff=payoff, **given)

@@ -50,13 +50,13 @@ class BaseLaw:
         self.size = laws.models.n
         self.method = laws.method.name
 
-    def marginal(self, allele: int = 1) -> Floats:
+    def marginal(self, allele: int | str = 1) -> Floats:
         """Return the law of one allele's count.
 
         Parameters
         ----------
-        allele : int, default 1
-            The allele, numbered from 1.
+        allele : int or str, default 1
+            The allele's number, from 1, or its name.
 
         Returns
         -------
@@ -69,7 +69,7 @@ class BaseLaw:
         >>> mp.stationary(mp.Model("neutral", 3, alpha=1, alleles=3)).marginal(allele=2)
         array([0.4, 0.3, 0.2, 0.1])
         """
-        index = allele_index(allele, self.model.alleles)
+        index = allele_index(allele, self.model.alleles, self.model.block.names)
         return np.array(self.laws.marginals[index][0])
 
     def summary(self, measures: Measures = DEFAULT_GROUPS) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def _rows_with_advantage(points: Points, value: Any) -> Booleans:
     # Points with as many alleles have the same advantage, so the first of them is asked.
     _, firsts, indices = np.unique(alleles, return_index=True, return_inverse=True)
     models = map(points.model, firsts.tolist())
-    fits = [model.advantage == advantage_of(model.alleles, wanted) for model in models]
+    fits = [tuple(model.advantage[0]) == advantage_of(model.alleles, wanted) for model in models]
     return np.array(fits)[indices]
 
 

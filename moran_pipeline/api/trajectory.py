@@ -47,13 +47,13 @@ class Trajectory:
         self.states.flags.writeable = False
         self._occupancy = run.occupancy
 
-    def marginal(self, allele: int = 1) -> Floats:
+    def marginal(self, allele: int | str = 1) -> Floats:
         """Return how long an allele spent at each count, whatever `thin` is.
 
         Parameters
         ----------
-        allele : int, default 1
-            The allele, numbered from 1.
+        allele : int or str, default 1
+            The allele's number, from 1, or its name.
 
         Returns
         -------
@@ -68,7 +68,7 @@ class Trajectory:
         >>> round(float(run.marginal().sum()), 12)
         1.0
         """
-        index = allele_index(allele, self.model.alleles)
+        index = allele_index(allele, self.model.alleles, self.model.block.names)
         return np.asarray(self._occupancy[index] / self.updates)
 
     def __repr__(self) -> str:

@@ -19,8 +19,8 @@ from moran_pipeline.laws.tilt import find_tilt
 from moran_pipeline.markov.log_weights import Normalised, log_quotient, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.constant_fitness import ConstantFitness
-from moran_pipeline.model.fitness import Stages
 from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.staged_kernel import Stages
 
 
 def constant_fitness_laws(models: ModelBlock, origin: Origin) -> LawBlock:

@@ -106,7 +106,8 @@ def _guess(model: ModelBlock) -> Floats:
 
     Each stage tilts by S^k. An allele's α counts against its weight as a parent among the fittest.
     """
-    copying, mating, death = (s.relative[0] if s else np.ones(model.alleles) for s in model.stages)
+    stages = model.constant_fitness("the guess").stages
+    copying, mating, death = (s.relative[0] if s else np.ones(model.alleles) for s in stages)
     log_fitness = np.log(copying * mating * death)
     fittest = log_fitness.argmax()
     as_parent = 2 * copying / (copying + copying[fittest]) * mating / mating[fittest]

@@ -148,7 +148,7 @@ def _edge_biases(model: ModelBlock) -> Floats:
     kernel = model.constant_fitness("a current this close to detailed balance")
     states = all_states(model.n, model.alleles)
     biases = [
-        kernel.log_birth_bias(states[states[:, dead] > 0], born, dead)
+        kernel.log_birth_bias(states[states[:, dead] > 0], born, dead)[0]
         for born, dead in replacements(model.alleles)
     ]
-    return np.concatenate(biases[::2]) - np.concatenate(biases[1::2])
+    return np.asarray(np.concatenate(biases[::2]) - np.concatenate(biases[1::2]))

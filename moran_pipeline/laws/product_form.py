@@ -31,6 +31,8 @@ class ProductForm(Method):
     def refusal(self, workload: Workload) -> str | None:
         if Structure.PRODUCT_FORM in workload.structure:
             return None
+        if Structure.CONSTANT_FITNESS not in workload.structure:
+            return "constant fitness"
         return f"Scheme III or no selection, not Scheme {workload.scheme}"
 
     def cost(self, workload: Workload) -> Cost:
@@ -38,11 +40,13 @@ class ProductForm(Method):
         return Cost(1e-5 + (1.2e-7 + 1.1e-7 * m) * states, (60.0 + 8 * m) * states)
 
     def solve(self, models: ModelBlock) -> LawBlock:
-        states, death = all_states(models.n, models.alleles), models.stages.death
+        states = all_states(models.n, models.alleles)
         neutral = neutral_laws(models)
-        if death is None or models.all_have(Structure.NO_SELECTION):
+        if models.all_have(Structure.NO_SELECTION):
             law, tilt = neutral, np.zeros_like(neutral.probability)
         else:
+            death = models.constant_fitness("the product form").stages.death
+            assert death is not None
             anchor = states[neutral.mode]
             log_fitness, excess = _against_commonest(death, anchor)
             log_nu = _log_nu_ratio(death.values, states, anchor, excess)

@@ -22,8 +22,8 @@ def secluded_groups(model: ModelBlock) -> Booleans:
     alleles = model.alleles
     if alleles <= 3 or model.alpha.min() >= 1:
         return np.zeros((0, alleles), dtype=bool)
-    mating = model.stages.mating.relative[0] if model.stages.mating else np.ones(alleles)
     kernel = model.constant_fitness("finding groups of alleles")
+    mating = kernel.stages.mating.relative[0] if kernel.stages.mating else np.ones(alleles)
     advantage = np.array([kernel.log_advantage(i, 0)[0] for i in range(alleles)])
     log_alpha = np.log(model.alpha[0])
     log_weight = log_alpha + (model.n - 1) * advantage - np.log(mating)

@@ -21,7 +21,8 @@ from moran_pipeline.model.block import ModelBlock
 
 def series_marginal(model: ModelBlock, allele: int, origin: Origin) -> tuple[LawBlock, Floats]:
     """Return one allele's law, and its covariance with each of the others, for one model."""
-    death, n = model.stages.death, model.n
+    n = model.n
+    death = model.constant_fitness("the series").stages.death
     assert death is not None
     fitness = death.values[0] / death.values[0, allele]
     others = np.delete(model.alpha[0], allele), np.delete(fitness, allele)

@@ -3,17 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.errors import ComputationError
-from moran_pipeline.model.constant_fitness import ConstantFitness, mutation_scale
-from moran_pipeline.model.fitness import Fitness, Stages
+from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.model.fitness import ExponentialFitness, Fitness
+from moran_pipeline.model.game import Game
+from moran_pipeline.model.game_fitness import ExponentialGame, LinearGame
 from moran_pipeline.model.kernel import Kernel, Structure
-from moran_pipeline.model.parameters import ADVANTAGES, PARAMETERS, PER_ALLELE, STAGE_FORMS
+from moran_pipeline.model.parameters import ADVANTAGES, PARAMETERS, PER_ALLELE
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
+from moran_pipeline.model.staged_kernel import AnyFitness, Stages, mutation_scale
 from moran_pipeline.wording import format_parameters
 
 
@@ -22,33 +25,52 @@ def advantage_of(alleles: int, given: str | tuple[float, ...] | None = None) -> 
     return given if isinstance(given, tuple) else ADVANTAGES[given or "first"](alleles)
 
 
+def payoff_rows(values: Sequence[Any], models: int = 1) -> Floats:
+    """Return an advantage, or a matrix of payoffs, as the `payoff` of a block that shares it."""
+    matrix = np.reshape(values, (len(values), -1))
+    return np.broadcast_to(matrix, (models, *matrix.shape))
+
+
 @dataclass(frozen=True, eq=False)
 class ModelBlock:
     """Models that share a scheme and n, one to a row.
 
     `given` holds mutation and selection in the forms given, by name: a column for each allele, or
-    one column. `form` gives any other form too. Alleles are indexed from 0 here, as everywhere
-    below the public functions.
+    one column. `form` gives any other form too. `payoff` is what selection scales, of shape
+    (models, m, m), or (models, m, 1) for a constant advantage. Alleles are indexed from 0 here, as
+    everywhere below the public functions, and their `names` are no part of the model.
     """
 
     scheme: Scheme
     n: int
     given: Mapping[str, Floats]
-    advantage: tuple[float, ...]
+    payoff: Floats
+    names: tuple[str, ...] = ()
 
     def __len__(self) -> int:
-        return len(next(iter(self.given.values())))
+        return len(self.payoff)
 
     def __getitem__(self, rows: slice | Integers | Booleans) -> "ModelBlock":
         # The whole block keeps what has been worked out for it.
         if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
             return self
-        return replace(self, given={name: values[rows] for name, values in self.given.items()})
+        given = {name: values[rows] for name, values in self.given.items()}
+        return replace(self, given=given, payoff=self.payoff[rows])
 
     @property
     def alleles(self) -> int:
         """The number of alleles, m."""
-        return len(self.advantage)
+        return int(self.payoff.shape[1])
+
+    @cached_property
+    def is_game(self) -> Booleans:
+        """Whether an allele's payoff depends on whom it meets. Constant rows are an advantage."""
+        return np.asarray((self.payoff[:, :, 1:] != self.payoff[:, :, :1]).any(axis=(1, 2)))
+
+    @cached_property
+    def advantage(self) -> Floats:
+        """Each allele's share of selection, of shape (models, m). It is NaN in a game."""
+        return np.where(self.is_game[:, None], np.nan, self.payoff[:, :, 0])
 
     @property
     def uses_advantage(self) -> bool:
@@ -92,55 +114,74 @@ class ModelBlock:
         return self.given["n_epsilon"][:, 0] if "n_epsilon" in self.given else self.n * self.epsilon
 
     @property
+    def beta(self) -> Floats:
+        """β, of shape (models,)."""
+        return self.given["beta"][:, 0] if "beta" in self.given else np.full(len(self), np.nan)
+
+    @property
     def fitness(self) -> Floats:
-        """S as given, or 1 + ε·advantage, of shape (models, m)."""
+        """S, of shape (models, m). It is NaN unless it is constant, and the same at all stages."""
         return self.selection.values if self.selection else np.full(self.alpha.shape, np.nan)
 
     @cached_property
-    def selection(self) -> Fitness | None:
-        """The one fitness that was given, whether or not a stage uses it, if there is just one."""
-        if not self.given.keys().isdisjoint(STAGE_FORMS):
-            return None
-        if "fitness" in self.given:
-            return Fitness.from_values(self.given["fitness"])
-        return Fitness.from_epsilon(self.epsilon, self.advantage)
+    def fitnesses(self) -> dict[Scheme | None, Fitness]:
+        """The constant fitnesses that were given, by their stage, or by None for all stages.
 
-    @cached_property
-    def given_stages(self) -> dict[Scheme | None, Fitness]:
-        """The fitnesses that were given for single stages, whether or not the scheme has those."""
+        They are there whether or not the scheme has those stages, and are NaN in a game.
+        """
         fitnesses = {}
-        for name in self.given.keys() & STAGE_FORMS:
-            stage, values = PARAMETERS[name].stage, self.given[name]
+        for name, values in self.given.items():
+            if PARAMETERS[name].kind != "selection":
+                continue
             if name in PER_ALLELE:
-                fitnesses[stage] = Fitness.from_values(values)
+                fitness = Fitness.from_values(values)
+            elif name.startswith("beta"):
+                fitness = ExponentialFitness.from_advantage(values[:, 0], self.advantage)
             else:
-                fitnesses[stage] = Fitness.from_epsilon(values[:, 0], self.advantage)
+                epsilon = self.epsilon if name == "n_epsilon" else values[:, 0]
+                fitness = Fitness.from_advantage(epsilon, self.advantage)
+            fitnesses[PARAMETERS[name].stage] = fitness
         return fitnesses
 
+    @property
+    def selection(self) -> Fitness | None:
+        """The one fitness that was given, whether or not a stage uses it, if there is just one."""
+        return self.fitnesses.get(None)
+
     @cached_property
-    def stages(self) -> Stages:
+    def stages(self) -> Stages[AnyFitness]:
         """The fitness at each stage. All that the scheme does is to switch these on."""
-        acting = {
-            stage: self.given_stages.get(stage, self.selection) for stage in self.scheme.stages
-        }
+        given = {stage: self._acting(fitness) for stage, fitness in self.fitnesses.items()}
+        acting = {stage: given.get(stage, given.get(None)) for stage in self.scheme.stages}
         return Stages(*map(acting.get, MECHANISMS))
+
+    def _acting(self, fitness: Fitness) -> AnyFitness:
+        """Return a fitness, or the game that takes its place."""
+        if fitness.strength is None or not self.is_game.any():
+            return fitness
+        game = ExponentialGame if isinstance(fitness, ExponentialFitness) else LinearGame
+        return game(self.n, fitness.strength, self.payoff)
 
     def form(self, name: str) -> Floats:
         """Return mutation or selection in any form, which is NaN where it has no value."""
         if (stage := PARAMETERS[name].stage) is None:
             return np.asarray(getattr(self, name))
         fitness = self.selection if stage in self.scheme.stages else None
-        fitness = self.given_stages.get(stage, fitness)
+        fitness = self.fitnesses.get(stage, fitness)
         if name in PER_ALLELE:
             return fitness.values if fitness else np.ones(self.alpha.shape)
         if fitness is None:
             return np.zeros(len(self))
-        return np.full(len(self), np.nan) if fitness.epsilon is None else fitness.epsilon
+        if fitness.strength is None or not name.startswith(fitness.strength_name):
+            return np.full(len(self), np.nan)
+        return fitness.strength
 
     @cached_property
     def kernel(self) -> Kernel:
         """The probabilities of one update, and the structure that they have."""
-        return ConstantFitness(self.n, self.alpha, self.stages)
+        if all(isinstance(fitness, Fitness | None) for fitness in self.stages):
+            return ConstantFitness(self.n, self.alpha, cast(Stages[Fitness], self.stages))
+        return Game(self.n, self.alpha, self.stages)
 
     def all_have(self, structure: Structure) -> bool:
         """Return whether every model is known to have some structure."""
@@ -149,7 +190,7 @@ class ModelBlock:
     def constant_fitness(self, subject: str) -> ConstantFitness:
         """Return the kernel with its α and S, or refuse another in the name of `subject`."""
         if not isinstance(self.kernel, ConstantFitness):
-            raise ComputationError(
+            raise InputError(
                 f"{subject} assumes constant fitness, and mutation whatever the parent's allele"
             )
         return self.kernel
@@ -178,15 +219,21 @@ class ModelBlock:
         for name, values in self.given.items():
             if PARAMETERS[name].kind == "selection":
                 given[name] = values[:, firsts] if name in PER_ALLELE else values
-        return replace(self, given=given, advantage=tuple(self.advantage[i] for i in firsts))
+        payoff = self.payoff[:, firsts]
+        if payoff.shape[2] > 1:
+            payoff = payoff[:, :, firsts]
+        return replace(self, given=given, payoff=payoff, names=())
 
     def parameters(self, row: int) -> dict[str, Any]:
-        """Return the arguments of `Model` that give one row."""
+        """Return the arguments of `Model` that give one row, without the alleles' names."""
         arguments: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
         for name, values in self.given.items():
             arguments[name] = values[row].tolist() if name in PER_ALLELE else values[row].item()
-        if self.uses_advantage and self.advantage != advantage_of(self.alleles):
-            arguments["advantage"] = list(self.advantage)
+        advantage = self.advantage[row].tolist()
+        if self.is_game[row]:
+            arguments["payoff"] = self.payoff[row].tolist()
+        elif self.uses_advantage and tuple(advantage) != advantage_of(self.alleles):
+            arguments["advantage"] = advantage
         # A total says little without the number of alleles that share it.
         is_plain = self.alleles == 2 and "alpha_total" not in arguments
         if not is_plain and not any(isinstance(value, list) for value in arguments.values()):

@@ -1,26 +1,32 @@
-"""A constant fitness S for each allele, and one for each stage of an update."""
+"""A fitness S for each allele, with the differences between alleles to all their digits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
+
+# Past this |β·advantage|, S is divided by a common factor, so that it cannot overflow.
+_LARGEST_EXPONENT = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Fitness:
     """S of shape (models, m), with its differences S_i − S_j = ε·(share_i − share_j).
 
-    Held apart from S, the differences keep all their digits however small ε is. Where S was given
-    as it is, there is no ε, and the shares are S.
+    Held apart from S, the differences keep all their digits however small the `strength` ε is.
+    Where S was given as it is, there is no ε, and the shares are S. What `at` returns has one more
+    axis, for the states.
     """
 
+    strength_name: ClassVar[str] = "epsilon"
+
     values: Floats
-    epsilon: Floats | None
+    strength: Floats | None
     shares: Floats
 
     @classmethod
@@ -29,20 +35,28 @@ class Fitness:
         return cls(values, None, values)
 
     @classmethod
-    def from_epsilon(cls, epsilon: Floats, advantage: Sequence[float]) -> Self:
+    def from_advantage(cls, strength: Floats, advantage: Floats) -> Self:
         """Return S = 1 + ε·advantage, given ε of shape (models,)."""
-        values = 1 + np.outer(epsilon, advantage)
-        return cls(values, epsilon, np.broadcast_to(advantage, values.shape))
+        return cls(1 + strength[:, None] * advantage, strength, advantage)
+
+    def at(self, counts: Floats) -> "Fitness":
+        """Return the fitness at some states. It is the same at all, so their axis has length 1."""
+        return self._at_any_state
+
+    @cached_property
+    def _at_any_state(self) -> "Fitness":
+        strength = None if self.strength is None else self.strength[:, None]
+        return type(self)(self.values[:, :, None], strength, self.shares[:, :, None])
 
     def take(self, alleles: Integers) -> "Fitness":
         """Return the fitness of some alleles alone, given a row of them for each model."""
         rows = np.arange(len(alleles))[:, None]
-        return Fitness(self.values[rows, alleles], self.epsilon, self.shares[rows, alleles])
+        return replace(self, values=self.values[rows, alleles], shares=self.shares[rows, alleles])
 
     def exact(self, row: int, allele: int) -> Fraction:
         """Return one S, without the rounding of 1 + ε."""
         share = Fraction(self.shares[row, allele])
-        return share if self.epsilon is None else 1 + Fraction(self.epsilon[row]) * share
+        return share if self.strength is None else 1 + Fraction(self.strength[row]) * share
 
     @cached_property
     def relative(self) -> Floats:
@@ -54,11 +68,11 @@ class Fitness:
     def varies(self) -> Booleans:
         """Whether some alleles differ in fitness, for each model."""
         differ: Booleans = np.asarray((self.shares != self.shares[:, :1]).any(axis=1))
-        return differ if self.epsilon is None else differ & (self.epsilon != 0)
+        return differ if self.strength is None else differ & (self.strength != 0)
 
     def excess(self, i: int, j: int) -> Floats:
         """Return S_i/S_j − 1, of shape (models,)."""
-        scale = 1 if self.epsilon is None else self.epsilon
+        scale = 1 if self.strength is None else self.strength
         return scale * (self.shares[:, i] - self.shares[:, j]) / self.values[:, j]
 
     def log_ratio(self, i: int, j: int) -> Floats:
@@ -67,9 +81,28 @@ class Fitness:
         return np.copysign(np.log1p(np.maximum(forward, backward)), forward)
 
 
-class Stages(NamedTuple):
-    """The fitness at each stage of an update, or None where the stage is left to chance."""
+class ExponentialFitness(Fitness):
+    """S = exp(β·share), where β is the `strength`."""
 
-    copying: Fitness | None
-    mating: Fitness | None
-    death: Fitness | None
+    strength_name = "beta"
+    strength: Floats
+
+    @classmethod
+    def from_advantage(cls, strength: Floats, advantage: Floats) -> Self:
+        """Return S = exp(β·advantage), given β of shape (models,)."""
+        beta = strength[:, None]
+        is_extreme = np.abs(beta * advantage).max(axis=1, keepdims=True) > _LARGEST_EXPONENT
+        shares = np.where(is_extreme, advantage - advantage[:, :1], advantage)
+        return cls(np.exp(beta * shares), strength, shares)
+
+    def exact(self, row: int, allele: int) -> Fraction:
+        """Return one S, to 60 digits."""
+        with localcontext(prec=60):
+            exponent = Decimal(self.strength[row]) * Decimal(self.shares[row, allele])
+            return Fraction(exponent.exp())
+
+    def excess(self, i: int, j: int) -> Floats:
+        return np.expm1(self.log_ratio(i, j))
+
+    def log_ratio(self, i: int, j: int) -> Floats:
+        return self.strength * (self.shares[:, i] - self.shares[:, j])

@@ -25,6 +25,8 @@ class Structure(Flag):
     NEUTRAL_LAW = auto()
     # The stationary law is that of `laws.product_form`.
     PRODUCT_FORM = auto()
+    # The stationary law is that of `laws.potential`.
+    POTENTIAL = auto()
     # The chain satisfies detailed balance, or does not. A kernel need not know which.
     REVERSIBLE = auto()
     IRREVERSIBLE = auto()
@@ -74,9 +76,10 @@ class Kernel(ABC):
     def allele_classes(self) -> list[list[int]] | None:
         """Return the first model's classes of alleles, if alleles of a class can be merged.
 
-        The total count of such alleles follows the model that `ModelBlock.merged` gives.
+        The total count of such alleles follows the model that `ModelBlock.merged` gives. Two
+        alleles are a class each.
         """
-        return None
+        return [[0], [1]] if self.shape[1] == 2 else None
 
     def birth_death_rates(self, first: int = 0, second: int = 1) -> tuple[Floats, Floats]:
         """Return λ_k and μ_k, each of shape (models, n + 1).

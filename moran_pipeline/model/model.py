@@ -1,13 +1,13 @@
 """One Moran model, checked when it is made."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.block import ModelBlock, advantage_of
+from moran_pipeline.model.block import ModelBlock, advantage_of, payoff_rows
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
     CONSTANTS,
@@ -76,17 +76,26 @@ class Model:
         Selection, as ε in the fitness S = 1 + ε·advantage.
     n_epsilon : float, optional
         Selection, as n·ε.
+    beta : float, optional
+        Selection, as β in the fitness S = exp(β·advantage).
     fitness : sequence of float, optional
         Selection, as S itself.
     epsilon_reproduction, epsilon_mate_choice, epsilon_death : float, optional
         Selection at one stage, as ε. A stage that is not named is neutral.
+    beta_reproduction, beta_mate_choice, beta_death : float, optional
+        Selection at one stage, as β.
     fitness_reproduction, fitness_mate_choice, fitness_death : sequence of float, optional
         Selection at one stage, as S.
     alleles : int, optional
         The number of alleles, m. The default is the length of the vectors given, else 2.
     advantage : sequence of float or {"first", "linear"}, optional
-        Each allele's share of ε: 1, 0, …, 0 for "first", which is the default, and evenly from 1
-        down to 0 for "linear".
+        Each allele's share of ε or β: 1, 0, …, 0 for "first", which is the default, and evenly from
+        1 down to 0 for "linear".
+    payoff : m by m matrix, optional
+        A game, in place of `advantage`. Row i has what allele i gets against each allele, and its
+        advantage is its mean payoff against the other n − 1 individuals.
+    allele_names : sequence of str, optional
+        What figures call the alleles. Whatever takes an allele's number takes its name too.
     **by_allele : float
         A vector's entries one by one, as a table's columns give them: `alpha_1=0.5, alpha_2=20`.
 
@@ -100,6 +109,8 @@ class Model:
     >>> import moran_pipeline as mp
     >>> mp.Model(scheme="mate choice", n=100, alpha=2, epsilon=0.1)
     Model(scheme='II', n=100, alpha=[2.0, 2.0], epsilon=0.1)
+    >>> mp.Model("II", 50, u=0.01, beta=1, payoff=[[5, 0], [3, 1.8]]).payoff
+    ((5.0, 0.0), (3.0, 1.8))
     """
 
     __slots__ = ("_advantage_form", "_block")
@@ -109,10 +120,14 @@ class Model:
     alpha_total = _Number()
     epsilon = _Number()
     n_epsilon = _Number()
+    beta = _Number()
     fitness = _Vector()
     epsilon_reproduction = _Number()
     epsilon_mate_choice = _Number()
     epsilon_death = _Number()
+    beta_reproduction = _Number()
+    beta_mate_choice = _Number()
+    beta_death = _Number()
     fitness_reproduction = _Vector()
     fitness_mate_choice = _Vector()
     fitness_death = _Vector()
@@ -127,15 +142,21 @@ class Model:
         alpha_total: float | None = None,
         epsilon: float | None = None,
         n_epsilon: float | None = None,
+        beta: float | None = None,
         fitness: Iterable[float] | None = None,
         epsilon_reproduction: float | None = None,
         epsilon_mate_choice: float | None = None,
         epsilon_death: float | None = None,
+        beta_reproduction: float | None = None,
+        beta_mate_choice: float | None = None,
+        beta_death: float | None = None,
         fitness_reproduction: Iterable[float] | None = None,
         fitness_mate_choice: Iterable[float] | None = None,
         fitness_death: Iterable[float] | None = None,
         alleles: int | None = None,
         advantage: str | Iterable[float] | None = None,
+        payoff: Iterable[Iterable[float]] | None = None,
+        allele_names: Iterable[str] | None = None,
         **by_allele: float | None,
     ) -> None:
         arguments = {name: value for name, value in locals().items() if name in PARAMETERS}
@@ -148,10 +169,13 @@ class Model:
         if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
             written["epsilon"] = 0.0
         forms = [*_given_forms("mutation", written), *_given_forms("selection", written)]
-        if advantage is not None and not uses_advantage(forms):
-            raise InputError(
-                f"`advantage` scales `epsilon` and has no meaning beside `{forms[-1]}`"
-            )
+        if advantage is not None and payoff is not None:
+            raise InputError("`payoff` takes the place of `advantage`; give one")
+        for name in ("advantage", "payoff"):
+            if name in written and not uses_advantage(forms):
+                raise InputError(
+                    f"`{name}` scales `epsilon` or `beta`, and has no meaning beside `{forms[-1]}`"
+                )
         values = {
             name: read_argument(name, PARAMETERS[name].read, written[name])
             for name in (*forms, *CONSTANTS)
@@ -163,7 +187,9 @@ class Model:
         for name in forms:
             width = alleles if name in PER_ALLELE else 1
             given[name] = np.full((1, width), values[name])
-        self._block = ModelBlock(scheme, n, given, advantage_of(alleles, values.get("advantage")))
+        scaled = values.get("payoff") or advantage_of(alleles, values.get("advantage"))
+        names = values.get("allele_names", ())
+        self._block = ModelBlock(scheme, n, given, payoff_rows(scaled), names)
         self._advantage_form = advantage if isinstance(advantage, str) else None
         if found := faults(self._block):
             causes = "; ".join(fault.cause for fault in found)
@@ -208,14 +234,15 @@ class Model:
         kept["alleles"] = None if has_new_vector else self.alleles
         unchanged = [name for name in kept if name not in changes]
         if not uses_advantage([*unchanged, *new]):
-            kept["advantage"] = None
-        elif self._advantage_form:
+            kept["advantage"] = kept["payoff"] = None
+        elif self._advantage_form and "payoff" not in new:
             kept["advantage"] = self._advantage_form
         return Model(**kept | changes)
 
     def _selection_by_stage(self) -> dict[str, Any]:
         """Return the same selection as a form for each stage of the scheme."""
-        prefix = "epsilon" if self._block.uses_advantage else "fitness"
+        selection = self._block.fitnesses[None]
+        prefix = selection.strength_name if self._block.uses_advantage else "fitness"
         return {
             name: getattr(self, name)
             for name in STAGE_FORMS
@@ -244,13 +271,27 @@ class Model:
 
     @property
     def advantage(self) -> tuple[float, ...]:
-        """How much of ε each allele gets."""
-        return self._block.advantage
+        """How much of ε or β each allele gets. It is NaN in a game."""
+        return tuple(self._block.advantage[0].tolist())
+
+    @property
+    def payoff(self) -> tuple[tuple[float, ...], ...]:
+        """What each allele gets against each. Without a game, a row repeats its `advantage`."""
+        matrix = np.broadcast_to(self._block.payoff[0], (self.alleles, self.alleles))
+        return tuple(map(tuple, matrix.tolist()))
+
+    @property
+    def allele_names(self) -> tuple[str, ...] | None:
+        """The names of the alleles, if they have any."""
+        return self._block.names or None
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The arguments in the form given, so that `Model(**model.parameters) == model`."""
-        return self._block.parameters(0)
+        parameters = self._block.parameters(0)
+        if self._block.names:
+            parameters["allele_names"] = list(self._block.names)
+        return parameters
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
@@ -263,8 +304,13 @@ class Model:
         return hash(repr(self))
 
 
-def allele_index(allele: Any, alleles: int) -> int:
-    """Return the index from 0 of an allele that a user numbers from 1."""
+def allele_index(allele: Any, alleles: int, names: Sequence[str] = ()) -> int:
+    """Return the index from 0 of an allele that a user names, or numbers from 1."""
+    if names and isinstance(allele, str):
+        if allele in names:
+            return names.index(allele)
+        if not allele.strip().isdecimal():
+            raise InputError(f"allele: none is named `{allele}`; {did_you_mean(allele, names)}")
     return read_argument("allele", read_integer, allele, 1, alleles) - 1
 
 
@@ -278,8 +324,8 @@ def require_model(model: Any) -> Model:
 def model_of(block: ModelBlock) -> Model:
     """Return the Model of a block of one row, which has been checked already."""
     model = object.__new__(Model)
-    is_linear = block.alleles > 2 and block.advantage == advantage_of(block.alleles, "linear")
     model._block = block
+    is_linear = block.alleles > 2 and model.advantage == advantage_of(block.alleles, "linear")
     model._advantage_form = "linear" if is_linear else None
     return model
 

@@ -6,20 +6,24 @@ The limits are the range that the package accepts, and over which its accuracy i
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator
-from itertools import product
-from typing import Any, Literal, NamedTuple
+from itertools import product, repeat
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.schemes import MECHANISMS, Scheme, read_scheme
-from moran_pipeline.numerals import read_integer, read_number, read_vector
-from moran_pipeline.wording import is_sequence
+from moran_pipeline.numerals import read_argument, read_integer, read_list, read_number, read_vector
+from moran_pipeline.wording import counted, is_sequence, quoted
 
 MIN_N, MAX_N = 2, 10**7
 MIN_ALLELES, MAX_ALLELES = 2, 64
 MIN_ALPHA, MAX_ALPHA = 1e-20, 1e12
 MAX_FITNESS_RATIO = 1e6
+# Of |β| times the range of the payoffs.
+MAX_EXPONENT = 100
+MAX_PAYOFF = 1e100
 
-Kind = Literal["scheme", "n", "alleles", "mutation", "selection", "advantage"]
+Kind = Literal["scheme", "n", "alleles", "mutation", "selection", "advantage", "allele_names"]
+T = TypeVar("T")
 
 # Each allele's share of ε, for any number of alleles.
 ADVANTAGES: dict[str, Callable[[int], tuple[float, ...]]] = {
@@ -57,11 +61,63 @@ def read_advantage(value: Any) -> str | tuple[float, ...]:
     return name
 
 
+def read_square(value: Any, read_entry: Callable[[Any], T]) -> tuple[tuple[T, ...], ...]:
+    """Return the rows of a matrix with a row and a column for each allele."""
+    if not is_sequence(value):
+        raise InputError(
+            f"a list of rows is needed, one for each allele, as in [[3, 0], [5, 1]], "
+            f"not {quoted(value)}"
+        )
+    # A DataFrame would give the names of its columns.
+    rows = read_list(value.to_numpy() if hasattr(value, "to_numpy") else value)
+    if not MIN_ALLELES <= len(rows) <= MAX_ALLELES:
+        raise InputError(
+            f"a row is needed for each of {MIN_ALLELES} to {MAX_ALLELES} alleles, "
+            f"and there {'is' if len(rows) == 1 else 'are'} {counted(len(rows), 'row')}"
+        )
+    matrix = []
+    for number, row in enumerate(rows, 1):
+        if not is_sequence(row):
+            raise InputError(f"row {number} must be a list, as in [3, 0], not {quoted(row)}")
+        entries = read_list(row)
+        if len(entries) != len(rows):
+            raise InputError(
+                f"row {number} has {counted(len(entries), 'value')}, but the matrix has "
+                f"{len(rows)} rows and must be square"
+            )
+        places = (f"row {number}, column {column + 1}" for column in range(len(rows)))
+        matrix.append(tuple(map(read_argument, places, repeat(read_entry), entries)))
+    return tuple(matrix)
+
+
+def read_payoff(value: Any) -> tuple[tuple[float, ...], ...]:
+    """Return a square matrix of numbers."""
+    return read_square(value, read_number)
+
+
+def read_allele_names(value: Any) -> tuple[str, ...]:
+    """Return a name for each allele. None may be taken for another, or for an allele's number."""
+    if not is_sequence(value):
+        raise InputError(f"a list with a name for each allele is needed, not {quoted(value)}")
+    names: list[str] = []
+    for entry in read_list(value)[: MAX_ALLELES + 1]:
+        if not (isinstance(entry, str) and entry.strip()):
+            raise InputError(f"a name must be text, not {quoted(entry)}; put it in quotation marks")
+        name = " ".join(entry.split())
+        if name in names:
+            raise InputError(f"`{name}` names two alleles")
+        names.append(name)
+    for number, name in enumerate(names, 1):
+        if name != str(number) and name in map(str, range(1, len(names) + 1)):
+            raise InputError(f"`{name}` cannot name allele {number}, as it is another's number")
+    return tuple(names)
+
+
 class Parameter(NamedTuple):
     """One argument of a model.
 
     Parameters of one `kind` are forms of the same thing, and a model takes one of them, or one for
-    each `stage`. All but `advantage` can be axes of a sweep. `read` checks a value as a person
+    each `stage`. All but the last three can be axes of a sweep. `read` checks a value as a person
     writes it. `usage` is its placeholder and help in `moran point`, `long_name` describes it in a
     dataset, and `label` and `tex` name it in a figure. `symbol` is how it is written in plain
     text, if not by its name. One that is `per_allele` has a number for each allele, and so has
@@ -106,6 +162,17 @@ _EPSILON = Parameter(
     label="Selection strength",
     symbol="ε",
     tex=r"\varepsilon",
+    scales_advantage=True,
+)
+_BETA = Parameter(
+    "beta",
+    "selection",
+    read_number,
+    usage=("X", "Selection, in an exponent."),
+    long_name="intensity of selection",
+    label="Intensity of selection",
+    symbol="β",
+    tex=r"\beta",
     scales_advantage=True,
 )
 _FITNESS = Parameter(
@@ -192,20 +259,33 @@ _TABLE = (
         tex=r"n\varepsilon",
         scales_advantage=True,
     ),
+    _BETA,
     _FITNESS,
-    *_at_stages(_EPSILON, _FITNESS),
+    *_at_stages(_EPSILON, _BETA, _FITNESS),
     Parameter(
         "advantage",
         "advantage",
         read_advantage,
         usage=("X,X…", "Each allele's share of epsilon, or first or linear."),
     ),
+    Parameter(
+        "payoff",
+        "advantage",
+        read_payoff,
+        usage=("X,X;X,X…", "A game: what each allele gets against each, row by row."),
+    ),
+    Parameter(
+        "allele_names",
+        "allele_names",
+        read_allele_names,
+        usage=("NAME,NAME…", "What to call the alleles."),
+    ),
 )
 
 PARAMETERS = {parameter.name: parameter for parameter in _TABLE}
-AXES = {parameter.name: parameter for parameter in _TABLE if parameter.name != "advantage"}
 # The keys of a configuration that hold for all its points.
-CONSTANTS = ("alleles", "advantage")
+CONSTANTS = ("alleles", "advantage", "payoff", "allele_names")
+AXES = {name: PARAMETERS[name] for name in PARAMETERS if name == "alleles" or name not in CONSTANTS}
 # The kinds that every model has.
 FORMS: dict[Kind, list[str]] = {
     parameter.kind: [form.name for form in _TABLE if form.kind == parameter.kind]
@@ -298,7 +378,7 @@ def choice_of_forms(kind: Kind) -> str:
 def canonical_key(key: str) -> str:
     """Return the name meant by `Alpha`, `α₁`, `Nε` or `keep-points`."""
     plain = unicodedata.normalize("NFKC", key).replace("\u200b", "").strip().lower()
-    plain = plain.replace("α", "alpha").replace("ε", "epsilon")
+    plain = plain.replace("α", "alpha").replace("β", "beta").replace("ε", "epsilon")
     plain = re.sub(r"[\s*·-]+", "_", plain)
     plain = _NUMBERED_FORM.sub(r"\1_\2", plain)
     return _SYNONYMS.get(plain, plain)

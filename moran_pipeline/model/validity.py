@@ -8,11 +8,15 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.fitness import ExponentialFitness
+from moran_pipeline.model.game_fitness import payoff_range
 from moran_pipeline.model.parameters import (
     FORMS,
     MAX_ALLELES,
     MAX_ALPHA,
+    MAX_EXPONENT,
     MAX_FITNESS_RATIO,
+    MAX_PAYOFF,
     MIN_ALLELES,
     MIN_ALPHA,
     PARAMETERS,
@@ -88,20 +92,33 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
 
 
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
+    lowest, highest = payoff_range(models.payoff)
+    scaled = "the payoffs" if models.payoff.shape[2] > 1 else "`advantage`"
     for form in models.given:
         parameter = PARAMETERS[form]
         if parameter.kind != "selection":
             continue
-        if parameter.stage:
-            values = models.given_stages[parameter.stage].values
-            subject = f"fitness at {MECHANISMS[parameter.stage]}"
-        else:
-            values = models.fitness
-            subject = "fitness"
+        is_huge = models.is_game & (np.maximum(highest, -lowest) > MAX_PAYOFF)
+        yield Fault(form, "the payoffs must be within the limits ±1e100", is_huge)
+        fitness = models.fitnesses[parameter.stage]
+        if isinstance(fitness, ExponentialFitness):
+            is_within = np.abs(fitness.strength) * (highest - lowest) <= MAX_EXPONENT * _ROUNDING
+            cause = f"|{form}| times the range of {scaled} is past the limit of 100"
+            yield Fault(form, cause, ~is_within)
+            continue
+        values = fitness.values
+        if fitness.strength is not None:
+            # Among others who all carry one allele, an advantage is a single payoff.
+            values = 1 + fitness.strength[:, None] * np.column_stack([lowest, highest])
+        subject = f"fitness at {MECHANISMS[parameter.stage]}" if parameter.stage else "fitness"
         smallest = values.min(axis=1)
         largest = values.max(axis=1)
-        formula = ", and 1 + ε·advantage is not" if parameter.scales_advantage else ""
-        yield Fault(form, f"{subject} must be positive{formula}", smallest <= 0)
+        cause = f"{subject} must be positive"
+        if parameter.scales_advantage:
+            is_not = f"{cause}, and 1 + ε·payoff is not for every payoff; `beta` has no such limit"
+            yield Fault(form, is_not, models.is_game & (smallest <= 0))
+            cause += ", and 1 + ε·advantage is not"
+        yield Fault(form, cause, smallest <= 0)
         # A ratio that is NaN is not within the limit either.
         is_within = largest / smallest <= MAX_FITNESS_RATIO * _ROUNDING
         cause = f"the largest {subject} over the smallest is past the limit of 1e6"

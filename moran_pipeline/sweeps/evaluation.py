@@ -157,7 +157,7 @@ class _SharedLaws:
     def laws(self, models: ModelBlock) -> Laws:
         if models.scheme not in self._references:
             return laws_of(models, self._needs, self.source.solve)
-        parameters = models.n, models.advantage, [x.tobytes() for x in models.given.values()]
+        parameters = models.n, [x.tobytes() for x in (models.payoff, *models.given.values())]
         if parameters != self._parameters:
             self._parameters = parameters
             self._latest = {}

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
-from moran_pipeline.model.block import ModelBlock, advantage_of
+from moran_pipeline.model.block import ModelBlock, advantage_of, payoff_rows
 from moran_pipeline.model.parameters import PER_ALLELE, STAGE_FORMS, Kind, parameter_of
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.wording import format_bracketed, format_value
@@ -241,7 +241,9 @@ class Points:
         for form in given.keys() & PER_ALLELE:
             given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
         advantage = self.advantage if alleles == self.alleles else self.advantage_form
-        return ModelBlock(scheme, n, given, advantage_of(alleles, advantage))
+        return ModelBlock(
+            scheme, n, given, payoff_rows(advantage_of(alleles, advantage), len(numbers))
+        )
 
     @cached_property
     def ids(self) -> list[str]:
@@ -333,11 +335,25 @@ def point_ids(models: ModelBlock) -> list[str]:
     It is the 8-byte BLAKE2b hash, in hexadecimal, of the text
     `<scheme>|<n>|<alleles>|<mutation form>|<selection form>|` followed by little-endian doubles:
     mutation for every allele, selection, and the advantage of every allele if selection scales it.
+    A game has `payoff|` at the end of the text, and its payoffs row by row for an advantage.
     """
-    header = "|".join(map(str, [models.scheme, models.n, models.alleles, *models.given, ""]))
+    if not models.is_game.any():
+        return _hashes(models, [], models.advantage)
+    ids = np.empty(len(models), dtype=object)
+    games, others = models[models.is_game], models[~models.is_game]
+    ids[models.is_game] = _hashes(games, ["payoff"], games.payoff.reshape(len(games), -1))
+    if len(others):
+        ids[~models.is_game] = point_ids(others)
+    return list(ids)
+
+
+def _hashes(models: ModelBlock, names: list[str], scaled: Floats) -> list[str]:
+    header = "|".join(
+        map(str, [models.scheme, models.n, models.alleles, *models.given, *names, ""])
+    )
     columns = list(models.given.values())
     if models.uses_advantage:
-        columns.append(np.tile(models.advantage, (len(models), 1)))
+        columns.append(scaled)
     doubles = np.ascontiguousarray(np.hstack(columns), dtype="<f8")
     rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()
     # Copying a hasher that has seen the header is faster than making a new one.

@@ -100,7 +100,8 @@ def diffusion_mean(model: Model, allele: int = 1) -> float:
     >>> round(mp.theory.diffusion_mean(model), 10)
     0.8179062002
     """
-    return float(diffusion_means(two_alleles(model, "Wright's mean"))[0, allele_index(allele, 2)])
+    models = two_alleles(model, "Wright's mean")
+    return float(diffusion_means(models)[0, allele_index(allele, 2, models.names)])
 
 
 def diffusion_means(models: ModelBlock) -> Floats:

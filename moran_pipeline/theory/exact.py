@@ -26,7 +26,7 @@ def rational_block(models: ModelBlock, read: Callable[[float], Fraction] = _as_t
     """Return the block with fractions for parameters, so that all that it derives is exact."""
     exact = np.vectorize(read, otypes=[object])
     given = {name: exact(values) for name, values in models.given.items()}
-    return replace(models, given=given, advantage=tuple(exact(models.advantage)))
+    return replace(models, given=given, payoff=exact(models.payoff))
 
 
 def rational_kernel(
@@ -51,6 +51,8 @@ def log_of(value: Fraction) -> float:
 def one_fitness(models: ModelBlock, subject: str) -> Fitness:
     """Return the fitness that all stages share, or refuse in the name of `subject`."""
     models.constant_fitness(subject)
+    if models.is_game.any():
+        raise InputError(f"{subject} assumes constant fitness, and this is a game")
     if not models.selection:
         raise InputError(
             f"{subject} assumes one fitness vector for all stages; give `epsilon` or `fitness` "

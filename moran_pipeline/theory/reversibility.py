@@ -73,7 +73,8 @@ def witness_cycle(model: Model) -> Cycle | None:
     models, n = require_model(model).block, model.n
     if models.is_reversible[0]:
         return None
-    parents = [stage for stage in models.stages[: 1 + (n > 2)] if stage and stage.varies[0]]
+    stages = models.constant_fitness("this cycle").stages
+    parents = [stage for stage in stages[: 1 + (n > 2)] if stage and stage.varies[0]]
     j, l = 0, next(i for i in range(1, model.alleles) if parents[0].excess(i, 0)[0])  # noqa: E741
     i = 2 if l == 1 else 1
 

@@ -245,7 +245,8 @@ def _coefficients(model: Model) -> _Coefficients:
     """
     exact = rational_block(model.block, Fraction)
     n, (u_1, u_2) = model.n, exact.u[0]
-    (copy_1, copy_2), (mate_1, mate_2) = (s.values[0] if s else (1, 1) for s in exact.stages[:2])
+    stages = exact.constant_fitness("the product form").stages
+    (copy_1, copy_2), (mate_1, mate_2) = (s.values[0] if s else (1, 1) for s in stages[:2])
     eta, delta = (1 - u_1 - u_2) / (copy_1 + copy_2), mate_1 - mate_2
     plus, minus = eta * copy_1 * mate_1, eta * copy_2 * mate_2
     a_plus, a_minus = (n - 1) * u_1 * mate_2, (n - 1) * (u_2 * mate_2 + minus)

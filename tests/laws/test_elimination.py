@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import moran_pipeline as mp
 from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.block import ModelBlock, payoff_rows
 from moran_pipeline.model.dissection import dissect
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
@@ -123,7 +123,12 @@ def test_a_nearly_monomorphic_law_keeps_its_entropy():
 
 def test_a_block_solves_each_row_with_one_ordering():
     alpha, epsilon = np.array([[0.5, 1, 2], [3, 1e-9, 1]]), np.array([[0.2], [-0.9]])
-    block = ModelBlock(Scheme.II, 23, {"alpha": alpha, "epsilon": epsilon}, (1.0, 0.5, 0.0))
+    block = ModelBlock(
+        Scheme.II,
+        23,
+        {"alpha": alpha, "epsilon": epsilon},
+        payoff_rows((1.0, 0.5, 0.0), len(alpha)),
+    )
     dissect.cache_clear()
     together = stationary_laws(block).probability
     singly = [mp.stationary(mp.Model(**block.parameters(row))).probability for row in range(2)]

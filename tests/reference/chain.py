@@ -1,7 +1,10 @@
 """The Moran chain, built from the update rule in words and from no formula for its kernel."""
 
+import math
 from collections import defaultdict
 from fractions import Fraction
+from functools import cache
+from operator import mul
 
 STAGES = {"neutral": [], "combined": ["I", "II", "III"]}
 
@@ -22,6 +25,8 @@ class Chain:
         alpha_total=None,
         alleles=2,
         advantage=None,
+        payoff=None,
+        allele_names=None,
         number=Fraction,
         **selection,
     ):
@@ -36,19 +41,42 @@ class Chain:
         if "n_epsilon" in selection:
             selection["epsilon"] = number(selection["n_epsilon"]) / n
         advantage = advantage or [int(allele == 0) for allele in self.alleles]
-
-        def fitness(suffix):
-            if f"epsilon{suffix}" in selection:
-                return [1 + number(selection[f"epsilon{suffix}"]) * number(a) for a in advantage]
-            return list(map(number, selection.get(f"fitness{suffix}", ())))
-
-        self.fitness = fitness("")
+        self.advantage = list(map(number, advantage))
+        self.payoff = payoff and [list(map(number, row)) for row in payoff]
+        self.selection = selection
         self.stages = STAGES.get(scheme, scheme.split("+"))
-        self.at_stage = {
-            name: (stage in self.stages and (fitness(f"_{name}") or self.fitness))
-            or [number(1)] * len(u)
-            for stage, name in MECHANISMS.items()
-        }
+        self._fitness_at = cache(self._fitness_at)
+
+    @property
+    def fitness(self):
+        """The constant fitness that all stages share, if there is one."""
+        return [] if self.payoff else self._scaled("", self.advantage)
+
+    @property
+    def at_stage(self):
+        """The constant fitness at each stage."""
+        return {name: self._fitness_at(stage, None) for stage, name in MECHANISMS.items()}
+
+    def _fitness_at(self, stage, counts):
+        advantage = (
+            [self._mean_payoff(a, counts) for a in self.alleles] if counts else self.advantage
+        )
+        fitness = self._scaled(f"_{MECHANISMS[stage]}", advantage) or self._scaled("", advantage)
+        return (stage in self.stages and fitness) or [self.number(1)] * len(self.u)
+
+    def _mean_payoff(self, allele, counts):
+        """An individual plays each of the others once."""
+        others = [counts[a] - (a == allele) for a in self.alleles]
+        return sum(map(mul, self.payoff[allele], others)) / (self.n - 1)
+
+    def _scaled(self, suffix, advantage):
+        if f"epsilon{suffix}" in self.selection:
+            return [1 + self.number(self.selection[f"epsilon{suffix}"]) * a for a in advantage]
+        if f"beta{suffix}" in self.selection:
+            # Not a fraction, so a chain of fractions fails here.
+            exponents = [self.number(self.selection[f"beta{suffix}"]) * a for a in advantage]
+            return [math.exp(x) if self.number is float else x.context.exp(x) for x in exponents]
+        return list(map(self.number, self.selection.get(f"fitness{suffix}", ())))
 
     @property
     def alpha(self):
@@ -65,16 +93,20 @@ class Chain:
 
     def who_dies(self, counts):
         """Anyone alike; under III, in inverse proportion to fitness."""
-        return _chances({a: counts[a] / self._bias("III", a) for a in self.alleles if counts[a]})
+        return _chances(
+            {a: counts[a] / self._bias("III", a, counts) for a in self.alleles if counts[a]}
+        )
 
     def who_mates(self, counts, dead):
         """Any of the others alike; under II, in proportion to fitness."""
         others = {a: counts[a] - (a == dead) for a in self.alleles}
-        return _chances({a: count * self._bias("II", a) for a, count in others.items() if count})
+        return _chances(
+            {a: count * self._bias("II", a, counts) for a, count in others.items() if count}
+        )
 
-    def who_is_copied(self, dead, mate):
+    def who_is_copied(self, dead, mate, counts=None):
         """Either parent alike; under I, in proportion to fitness."""
-        return _chances({parent: self._bias("I", parent) for parent in (dead, mate)})
+        return _chances({parent: self._bias("I", parent, counts) for parent in (dead, mate)})
 
     def what_it_becomes(self, copied):
         """The offspring mutates to allele a with chance u_a, and otherwise stays as copied."""
@@ -85,7 +117,7 @@ class Chain:
         outcomes = defaultdict(int)
         for dead, p_dead in self.who_dies(counts):
             for mate, p_mate in self.who_mates(counts, dead):
-                for copied, p_copied in self.who_is_copied(dead, mate):
+                for copied, p_copied in self.who_is_copied(dead, mate, counts):
                     for born, p_born in self.what_it_becomes(copied):
                         after = list(counts)
                         after[dead] -= 1
@@ -97,8 +129,8 @@ class Chain:
         """Return {state: {next state: probability}}."""
         return {state: self.step(state) for state in self.states}
 
-    def _bias(self, stage, allele):
-        return self.at_stage[MECHANISMS[stage]][allele]
+    def _bias(self, stage, allele, counts):
+        return self._fitness_at(stage, self.payoff and tuple(counts))[allele]
 
 
 def _chances(weights):

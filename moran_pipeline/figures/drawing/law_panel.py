@@ -16,7 +16,7 @@ from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.simulation import simulate_run
 from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.model.block import ModelBlock, advantage_of
+from moran_pipeline.model.block import ModelBlock, advantage_of, payoff_rows
 from moran_pipeline.model.model import Model, model_of
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.theory.diffusion import diffusion_density
@@ -68,7 +68,9 @@ def neutral_curve(neutral: NeutralLaw) -> Curve:
     """Return the law of the allele's count without selection."""
     n, *alpha = neutral
     # The lumped α may be past the limit that `Model` puts on a single allele's.
-    models = ModelBlock(Scheme.NEUTRAL, n, {"alpha": np.array([alpha])}, advantage_of(2))
+    models = ModelBlock(
+        Scheme.NEUTRAL, n, {"alpha": np.array([alpha])}, payoff_rows(advantage_of(2))
+    )
     return exact_curve(JointLaws(stationary_laws(models)), 1)
 
 

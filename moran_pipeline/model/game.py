@@ -1,0 +1,33 @@
+"""The kernel of a game, in which the fitness at some stage depends on the state."""
+
+from functools import cached_property
+from typing import final
+
+import numpy as np
+
+from moran_pipeline.arrays import Integers
+from moran_pipeline.model.game_fitness import GameFitness
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.staged_kernel import AnyFitness, StagedKernel
+
+_NEUTRAL = (
+    Structure.NO_SELECTION | Structure.NEUTRAL_LAW | Structure.PRODUCT_FORM | Structure.REVERSIBLE
+)
+_POTENTIAL = Structure.POTENTIAL | Structure.REVERSIBLE
+
+
+@final
+class Game(StagedKernel[AnyFitness]):
+    """The kernel of some games. A stage that does not play may have a constant fitness."""
+
+    @cached_property
+    def structure(self) -> Integers:
+        """A game with a potential is reversible if it selects at death alone."""
+        at_copying, at_mating, at_death = self.selects
+        at_birth = at_copying | at_mating
+        structure = super().structure
+        structure[~(at_birth | at_death)] |= _NEUTRAL.value
+        death = self.stages.death
+        if isinstance(death, GameFitness) and not at_birth.all():
+            structure[~at_birth & death.has_potential] |= _POTENTIAL.value
+        return np.asarray(structure)

@@ -1,0 +1,176 @@
+"""The kernel of the update rule, with a fitness S at each of its three stages.
+
+One update replaces an individual of allele j by one of allele i with probability
+
+    Q(k, k + e_i − e_j) = death_j(k) · b · (α_i + copy_ij · mate_ij(k) · k_i).
+
+Each factor has a neutral form, and a form in the fitness at its own stage:
+
+    death_j = k_j/n    or  (k_j/S_j) / Σ_l k_l/S_l
+    copy_ij = 1        or  2·S_i / (S_i + S_j)
+    mate_ij = 1        or  (n−1)·S_i / (Σ_l S_l·k_l − S_j)
+
+In a game, S is that at the state k, before the update.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.markov.log_weights import log_quotient
+from moran_pipeline.model.fitness import Fitness
+from moran_pipeline.model.game_fitness import GameFitness
+from moran_pipeline.model.kernel import Kernel, Move
+
+AnyFitness = Fitness | GameFitness
+F = TypeVar("F", bound=AnyFitness, covariant=True)
+
+
+class Stages(NamedTuple, Generic[F]):
+    """The fitness at each stage of an update, or None where the stage is left to chance."""
+
+    copying: F | None
+    mating: F | None
+    death: F | None
+
+    def at(self, counts: Floats) -> "Stages[Fitness]":
+        """Return the fitnesses at some states. Stages that share one share the work."""
+        found = {fitness: fitness.at(counts) for fitness in set(self) if fitness}
+        return Stages(*(found[fitness] if fitness else None for fitness in self))
+
+
+def mutation_scale(n: int, alpha: Floats) -> Floats:
+    """Return b = u_i/α_i = (1−Σu)/(2(n−1)) = 1/(2(n−1) + Σα), of shape (models, 1)."""
+    total: Floats = alpha.sum(axis=1, keepdims=True)
+    return 1 / (2 * (n - 1) + total)
+
+
+@dataclass(frozen=True, eq=False)
+class StagedKernel(Kernel, Generic[F]):
+    """The kernel of some models. α has a row for each."""
+
+    n: int
+    alpha: Floats
+    stages: Stages[F]
+
+    @cached_property
+    def b(self) -> Floats:
+        """u_i/α_i, of shape (models, 1)."""
+        return mutation_scale(self.n, self.alpha)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.alpha.shape
+
+    @property
+    def selects(self) -> list[Booleans]:
+        """Whether selection is on at each stage, for each model."""
+        never = np.zeros(len(self.alpha), dtype=bool)
+        return [fitness.varies if fitness else never for fitness in self.stages]
+
+    def without_mutation(self) -> Self:
+        return replace(self, alpha=np.zeros_like(self.alpha))
+
+    def moves(self, states: Integers | Floats, dying: int | None = None) -> Iterator[Move]:
+        """Yield the moves. No step subtracts, so no digits are lost."""
+        counts = np.asarray(states.T, dtype=self.alpha.dtype)  # Doubles, or exact numbers.
+        stages = self.stages.at(counts)
+        for j, dies, pool in self._deaths(stages, counts, dying):
+            for i in range(len(counts)):
+                if i != j:
+                    weight = self._mates(stages, _copies(stages, counts[i], i, j), i, pool)
+                    yield Move(i, j, dies * (self.alpha[:, [i]] + weight))
+
+    def stays(self, states: Integers) -> Floats:
+        """Return the chance that an update changes nothing, as a sum of positive terms."""
+        counts = np.asarray(states.T, dtype=np.float64)
+        stages = self.stages.at(counts)
+        total = np.zeros((len(self.alpha), len(states)))
+        for j, dies, pool in self._deaths(stages, counts, None):
+            alike = 2 * np.maximum(counts[j] - 1, 0)
+            kept = self.alpha[:, [j]] + self._mates(stages, alike, j, pool)
+            for i in range(len(counts)):
+                if i != j:
+                    kept = kept + self._mates(stages, _copies(stages, counts[i], j, i), i, pool)
+            total += dies * kept
+        return total
+
+    def _deaths(
+        self, stages: Stages[Fitness], counts: Floats, dying: int | None
+    ) -> Iterator[tuple[int, Floats, Floats | None]]:
+        """Yield each allele j, with b·death_j and the total fitness of its possible mates."""
+        _, mating, death = stages
+        mortality = 1 / death.relative if death else np.ones_like(self.alpha[:1, :, None])
+        total = _total(mortality, counts) if death else self.n
+        for j in range(len(counts)) if dying is None else [dying]:
+            pool = _total(mating.relative, _others(counts, j)) if mating else None
+            yield j, mortality[:, j] * counts[j] / total * self.b, pool
+
+    def _mates(
+        self, stages: Stages[Fitness], weight: Floats, i: int, pool: Floats | None
+    ) -> Floats:
+        if pool is None or not stages.mating:
+            return weight
+        return weight * ((self.n - 1) * stages.mating.relative[:, i]) / pool
+
+    def log_birth_bias(self, states: Integers | Floats, born: int, dead: int) -> Floats:
+        """Return log[(α_i + copy·mate·k_i)/(α_i + k_i)], of shape (models, states).
+
+        It is built from differences of fitness, and so keeps its digits however weak selection is.
+        """
+        counts = np.asarray(states.T, dtype=np.float64)
+        copying, mating, _ = self.stages._replace(death=None).at(counts)
+        log_weight = np.zeros((len(self.alpha), len(states)))
+        if not (copying or mating):
+            return log_weight
+        if copying:
+            log_weight -= np.log1p(copying.excess(dead, born) / 2)
+        if mating:
+            ratios = mating.values / mating.values[:, [born]]
+            excess = [mating.excess(other, born) for other in range(len(counts))]
+            log_weight -= _log_mean(ratios, excess, _others(counts, dead), self.n - 1)
+        alpha, own = self.alpha[:, [born]], counts[born]
+        return log_quotient(
+            alpha + np.exp(log_weight) * own, alpha + own, np.expm1(log_weight) * own
+        )
+
+    def log_death_bias(self, states: Integers | Floats, dead: int) -> Floats:
+        """Return log[death_j/(k_j/n)], of shape (models, states), with all its digits too."""
+        if not self.stages.death:
+            return np.zeros((len(self.alpha), len(states)))
+        counts = np.asarray(states.T, dtype=np.float64)
+        death = self.stages.death.at(counts)
+        ratios = death.values[:, [dead]] / death.values
+        excess = [death.excess(dead, other) for other in range(len(counts))]
+        return -_log_mean(ratios, excess, counts, self.n)
+
+
+def _copies(stages: Stages[Fitness], weight: Floats, i: int, j: int) -> Floats:
+    if not stages.copying:
+        return weight
+    fitness = stages.copying.relative
+    return weight * (2 * fitness[:, i] / (fitness[:, i] + fitness[:, j]))
+
+
+def _others(counts: Floats, dead: int) -> Floats:
+    """Return the counts once an individual of allele `dead` is set aside."""
+    others = counts.copy()
+    others[dead] = np.maximum(others[dead] - 1, 0)
+    return others
+
+
+def _total(weights: Floats, counts: Floats) -> Floats:
+    """Return Σ_l weight_l·k_l, given weights of shape (models, m, states) or (models, m, 1)."""
+    if weights.shape[2] == 1:
+        return weights[:, :, 0] @ counts
+    return np.asarray(np.einsum("rls,ls->rs", weights, counts))
+
+
+def _log_mean(ratios: Floats, excess: list[Floats], counts: Floats, size: int) -> Floats:
+    """Return the logarithm of the mean of some individuals' ratios, given each less 1 as well."""
+    surplus = _total(np.stack(excess, axis=1), counts)
+    return log_quotient(_total(ratios, counts), np.array(float(size)), surplus)
