@@ -103,3 +103,15 @@ def games(draw, *, schemes=SCHEMES[1:], alleles=(2, 2), n=(2, 40), alphas=ALPHAS
             given[f"fitness_{third}"] = draw(vectors(magnitudes(0.1, 10), count))
     scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
     return mp.Model(scheme, size, alpha=draw(vectors(alphas, count)), payoff=payoff, **given)
+
+
+@st.composite
+def exponential_models(draw, *, schemes=SCHEMES, alleles=(2, 2), n=(2, 40)):
+    """Models of constant fitness exp(β·advantage), with one β or one for each of two stages."""
+    count = draw(st.integers(*alleles))
+    advantage = draw(vectors(PAYOFFS, count).filter(np.ptp))
+    names = draw(st.sampled_from([["beta"], ["beta"], ["beta_mate_choice", "beta_death"]]))
+    signs = st.sampled_from([1, -1])
+    given = {name: draw(signs) * draw(EXPONENTS) / np.ptp(advantage) for name in names}
+    scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
+    return mp.Model(scheme, size, alpha=draw(vectors(ALPHAS, count)), advantage=advantage, **given)

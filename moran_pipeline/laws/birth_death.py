@@ -1,16 +1,22 @@
 """Two alleles: a birth–death chain, whose law follows from π_(k+1)/π_k = λ_k/μ_(k+1)."""
 
+from functools import partial
+
 import numpy as np
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Floats, chunks
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.birth_death_steps import constant_fitness_laws
+from moran_pipeline.laws.birth_death_steps import constant_fitness_laws, tilted_laws
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.log_weights import normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.game import Game
 from moran_pipeline.model.kernel import Structure
+
+# So that a game's many temporary arrays stay in the processor's cache.
+_STEPS_AT_ONCE = 2**13
 
 
 class BirthDeath(Method):
@@ -27,6 +33,8 @@ class BirthDeath(Method):
     def solve(self, models: ModelBlock) -> LawBlock:
         if models.all_have(Structure.CONSTANT_FITNESS):
             return constant_fitness_laws(models, self)
+        if isinstance(models.kernel, Game):
+            return tilted_laws(models, self, partial(_steps_from_biases, models.kernel))
         return self.solve_from_rates(models)
 
     def solve_from_rates(self, models: ModelBlock) -> LawBlock:
@@ -35,6 +43,19 @@ class BirthDeath(Method):
         steps = log_rate_ratios(up[:, :-1], down[:, 1:])
         law = normalise(running_sum(steps))
         return LawBlock(models, self, law.log_probability, law.probability, steps=steps)
+
+
+def _steps_from_biases(kernel: Game) -> Floats:
+    """Return the steps of log(π/π0): what selection does to each birth, less to the death after."""
+    steps = np.empty((len(kernel.alpha), kernel.n))
+    for part in chunks(kernel.n, _STEPS_AT_ONCE):
+        k = np.arange(part.start, part.stop + 1.0)
+        states = np.array([k, kernel.n - k]).T
+        below, above = states[:-1], states[1:]
+        births = kernel.log_birth_bias(below, 0, 1) - kernel.log_birth_bias(above, 1, 0)
+        deaths = kernel.log_death_bias(below, 1) - kernel.log_death_bias(above, 0)
+        steps[:, part] = births + deaths
+    return steps
 
 
 def log_rate_ratios(first: Floats, second: Floats) -> Floats:

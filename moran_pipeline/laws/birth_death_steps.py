@@ -25,11 +25,22 @@ from moran_pipeline.model.staged_kernel import Stages
 
 def constant_fitness_laws(models: ModelBlock, origin: Origin) -> LawBlock:
     """Return the laws, with the neutral ones as their baseline."""
+    is_monotone = ~_are_opposed(_kernel(models))
+    return tilted_laws(models, origin, lambda: _tilt_steps(models), is_monotone)
+
+
+def tilted_laws(
+    models: ModelBlock,
+    origin: Origin,
+    find_steps: Callable[[], Floats],
+    is_monotone: Booleans | None = None,
+) -> LawBlock:
+    """Return the laws that differ from the neutral ones by a tilt, given a way to its steps."""
     steps, neutral = _neutral_laws(models)
     if models.all_have(Structure.NO_SELECTION):
         law, tilt = neutral, np.zeros_like(neutral.probability)
     else:
-        tilt_steps = _tilt_steps(models)
+        tilt_steps = find_steps()
         steps += tilt_steps
         law = normalise(running_sum(steps))
         tilt = find_tilt(
@@ -37,7 +48,6 @@ def constant_fitness_laws(models: ModelBlock, origin: Origin) -> LawBlock:
             neutral,
             lambda rows: running_sum(tilt_steps[rows]).relative_to(neutral.mode[rows]),
         )
-    is_monotone = ~_are_opposed(_kernel(models))
     baseline = Baseline(neutral.probability, tilt, neutral.mode, is_monotone)
     return LawBlock(models, origin, law.log_probability, law.probability, baseline, steps)
 

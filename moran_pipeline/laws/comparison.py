@@ -25,12 +25,13 @@ def _tilt(laws: LawBlock, others: LawBlock) -> Floats | None:
     Only laws that share their mutation can be close enough for that to matter.
     """
     pair = laws, others
-    has_constant_fitness = all(each.models.all_have(Structure.CONSTANT_FITNESS) for each in pair)
-    if not (has_constant_fitness and np.array_equal(laws.models.alpha, others.models.alpha)):
+    have_closed_neutral = all(each.models.neutral.all_have(Structure.PRODUCT_FORM) for each in pair)
+    if not (have_closed_neutral and np.array_equal(laws.models.alpha, others.models.alpha)):
         return None
+    has_constant_fitness = all(each.models.all_have(Structure.CONSTANT_FITNESS) for each in pair)
     first, second = laws.log_probability, others.log_probability
     with np.errstate(invalid="ignore"):
-        if all(isinstance(each.method, BirthDeath) for each in pair):
+        if has_constant_fitness and all(isinstance(each.method, BirthDeath) for each in pair):
             mode = others.probability.argmax(axis=1)
             return find_tilt(
                 Normalised(first, laws.probability, mode),
