@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+# Three more digits than a double on x86, more on ARM under Linux, and none on Apple's processors.
+LongFloats = NDArray[np.longdouble]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
 

@@ -12,14 +12,13 @@ updates on average. One copy of the other allele fixes with probability w_(n−1
 as long.
 """
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.arrays import CHUNK, Floats, Integers, LongFloats, at_columns, chunks, row_dot
 from moran_pipeline.laws.birth_death import log_rate_ratios
 from moran_pipeline.laws.law_block import shared
 from moran_pipeline.markov.log_weights import running_sum
@@ -29,17 +28,24 @@ from moran_pipeline.model.kernel import Kernel
 
 
 class Fixation(NamedTuple):
-    """For one copy of i among j, at [model, i, j]. The diagonals are NaN."""
+    """For one copy of i among j, at [model, i, j]. The diagonals are NaN.
+
+    The logarithms do not underflow. They reach −10^9, so they are held in extended precision.
+    """
 
     probability: Floats
+    log_probability: LongFloats
     time: Floats
 
 
 class _OfPair(NamedTuple):
-    """The chances of one copy of the first allele and of the second, and the time of either."""
+    """The chances of one copy of the first allele and of the second, and the time of either.
 
-    first: Floats
-    second: Floats
+    The chances and their logarithms have those two along their first axis.
+    """
+
+    probability: Floats
+    log_probability: LongFloats
     time: Floats
 
 
@@ -54,46 +60,79 @@ def fixation(models: ModelBlock) -> Fixation:
 
 def fixation_from_rates(kernel: Kernel) -> Fixation:
     """Return the same for any kernel without mutation."""
-    return _for_every_pair(kernel, partial(_from_rates, kernel))
+    return _for_every_pair(kernel, _from_rates(kernel))
 
 
-def _for_every_pair(kernel: Kernel, of_pair: Callable[[int, int], _OfPair]) -> Fixation:
+def _for_every_pair(kernel: Kernel, results: Iterable[tuple[Integers, _OfPair]]) -> Fixation:
+    """Lay out the results of some pairs at a time, which have a value for each model and pair."""
     models, alleles = kernel.shape
     probability, time = np.full((2, models, alleles, alleles), np.nan)
-    for i, j in combinations(range(alleles), 2):
-        pair = of_pair(i, j)
-        probability[:, i, j] = pair.first
-        probability[:, j, i] = pair.second
-        time[:, i, j] = time[:, j, i] = pair.time
-    return Fixation(probability, time)
+    logarithm = probability.astype(np.longdouble)
+    for pairs, found in results:
+        for side, (i, j) in enumerate((pairs.T, pairs.T[::-1])):
+            probability[:, i, j] = found.probability[side].reshape(models, -1)
+            logarithm[:, i, j] = found.log_probability[side].reshape(models, -1)
+            time[:, i, j] = found.time.reshape(models, -1)
+    return Fixation(probability, logarithm, time)
 
 
-def _from_rates(kernel: Kernel, i: int, j: int) -> _OfPair:
-    """Work with logarithms, as w may pass the range of a double."""
-    up, down = (rates[:, 1:-1] for rates in kernel.birth_death_rates(i, j))
-    sums = running_sum(log_rate_ratios(down, up))
-    log_w = sums.relative_to(sums.coarse.argmax(axis=1))
-    log_before = np.logaddexp.accumulate(log_w, axis=1)
-    log_after = np.logaddexp.accumulate(log_w[:, ::-1], axis=1)[:, ::-1]
-    log_total = log_before[:, -1:]
-    log_visits = log_before[:, :-1] + (log_after - log_w)[:, 1:] - log_total
-    chances = np.exp(log_w[:, [0, -1]] - log_total)
-    return _OfPair(chances[:, 0], chances[:, 1], row_dot(np.exp(log_visits), 1 / up))
+def _from_rates(kernel: Kernel) -> Iterator[tuple[Integers, _OfPair]]:
+    models, alleles = kernel.shape
+    pairs = np.column_stack(np.triu_indices(alleles, 1))
+    for part in chunks(len(pairs), max(1, CHUNK // (models * kernel.n))):
+        up, down = (rates[:, 1:-1] for rates in kernel.rates_of_pairs(pairs[part]))
+        logarithms = _log_chances(log_rate_ratios(down, up))
+        chances = np.exp(logarithms).astype(np.float64)
+        yield pairs[part], _OfPair(chances, logarithms, _times(up, down))
 
 
-def _closed_form(kernel: ConstantFitness) -> Callable[[int, int], _OfPair]:
+def _log_chances(steps: Floats) -> LongFloats:
+    """Return log(w_0/Σw) and log(w_(n−1)/Σw), given the steps of log w."""
+    coarse, fine = sums = running_sum(steps)
+    ends = coarse[:, [0, -1]].astype(np.longdouble) + fine[:, [0, -1]]
+    largest = coarse.argmax(axis=1)
+    ends -= at_columns(coarse, largest)
+    ends -= at_columns(fine, largest)
+    total = np.exp(sums.relative_to(largest)).sum(axis=1)
+    return np.asarray(ends.T - np.log(total))
+
+
+def _times(up: Floats, down: Floats) -> Floats:
+    """Return the mean times, from the two sums of w in each term, over w_k.
+
+    Either sum may overflow, and the term is then the other's. If both do, so does the time.
+    """
+    before = _sums_of_products(up / down)
+    after = _sums_of_products((down / up)[:, :0:-1])[:, ::-1]
+    after = 1 + np.column_stack([after, np.zeros(len(up))])
+    with np.errstate(divide="ignore", over="ignore"):
+        return row_dot(1 / (1 / before + 1 / after), 1 / up)
+
+
+def _sums_of_products(factors: Floats) -> Floats:
+    """Return x_k = factor_k·(1 + x_(k−1)) along each row, which is a bidiagonal system."""
+    from scipy.linalg.blas import dtbsv
+
+    sums = np.array(factors, order="C")
+    band = np.zeros((2, sums.shape[1]), order="F")
+    for row in sums if sums.size else ():
+        band[1, :-1] = -row[1:]
+        row[:] = dtbsv(1, band, row, lower=1, diag=1, overwrite_x=1)
+    return sums
+
+
+def _closed_form(kernel: ConstantFitness) -> Iterator[tuple[Integers, _OfPair]]:
     # Among many alleles, most pairs are alike.
     by_fitness: dict[bytes, _OfPair] = {}
-
-    def of_pair(i: int, j: int) -> _OfPair:
+    for i, j in combinations(range(kernel.shape[1]), 2):
         turned, pair = kernel.fitter_first(i, j)
         key = b"".join(stage.shares.tobytes() for stage in pair.stages if stage)
         if key not in by_fitness:
             by_fitness[key] = _fitter_and_weaker(pair)
-        fitter, weaker, time = by_fitness[key]
-        return _OfPair(np.where(turned, weaker, fitter), np.where(turned, fitter, weaker), time)
-
-    return of_pair
+        chances, logarithms, time = by_fitness[key]
+        chances = np.where(turned, chances[::-1], chances)
+        logarithms = np.where(turned, logarithms[::-1], logarithms)
+        yield np.array([[i, j]]), _OfPair(chances, logarithms, time)
 
 
 def _fitter_and_weaker(pair: ConstantFitness) -> _OfPair:
@@ -123,4 +162,6 @@ def _fitter_and_weaker(pair: ConstantFitness) -> _OfPair:
         ((_, _, up),) = pair.moves(np.column_stack([k, n - k]), dying=1)
         time += row_dot(before, after / up)
     log_last = (n - 1) * log_decay + np.log(ratio)
-    return _OfPair(1 / total, np.exp(log_last[:, 0]) / total, time / total)
+    log_ends = np.array([np.zeros_like(total), log_last[:, 0]])
+    logarithms = log_ends.astype(np.longdouble) - np.log(total)
+    return _OfPair(np.exp(log_ends) / total, logarithms, time / total)

@@ -55,8 +55,12 @@ def _relaxation_refusal(workload: Workload) -> str | None:
     )
 
 
-def _fixation_cost(workload: Workload) -> Cost:
-    return Cost(comb(workload.alleles, 2) * (1e-6 + 4e-8 * workload.n), 32.0 * workload.n)
+def fixation_cost(workload: Workload) -> Cost:
+    """Return the cost of fixation for every pair of alleles."""
+    pairs = comb(workload.alleles, 2)
+    if Structure.CONSTANT_FITNESS in workload.structure:
+        return Cost(pairs * (1e-6 + 4e-8 * workload.n), 32.0 * workload.n)
+    return Cost(pairs * (5e-6 + 8e-8 * workload.n), 72.0 * workload.n)
 
 
 @measure(
@@ -104,7 +108,7 @@ def relaxation_time(laws: LawBlock) -> Floats:
     r"\rho_{<i>,<j>}",
     needs="model",
     per="ordered_pair",
-    cost=_fixation_cost,
+    cost=fixation_cost,
 )
 def fixation_probability(models: ModelBlock) -> Floats:
     """With mutation off, the chance that one copy of allele i takes over a population of allele j.
@@ -119,10 +123,11 @@ def fixation_probability(models: ModelBlock) -> Floats:
     needs="model",
     units="updates",
     per="ordered_pair",
-    cost=_fixation_cost,
+    cost=fixation_cost,
 )
 def fixation_time(models: ModelBlock) -> Floats:
     """With mutation off, the mean time that one copy of allele i takes to replace a population of
-    allele j, given that it does. NaN for i = j.
+    allele j, given that it does. NaN for i = j. In a game that keeps both alleles, it can pass
+    1e308, and is then infinite.
     """
     return fixation(models).time

@@ -9,7 +9,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.staged_kernel import StagedKernel, Stages
+from moran_pipeline.model.staged_kernel import StagedKernel
 
 
 # Final, because other rates would not have the structure that it states.
@@ -65,5 +65,4 @@ class ConstantFitness(StagedKernel[Fitness]):
         if (i, j, self.alpha.shape[1]) == (0, 1, 2) and not turned.any():
             return turned, self
         pair = np.where(turned[:, None], [j, i], [i, j])
-        stages = Stages(*(fitness and fitness.take(pair) for fitness in self.stages))
-        return turned, ConstantFitness(self.n, np.take_along_axis(self.alpha, pair, axis=1), stages)
+        return turned, self.take(np.arange(len(pair)), pair)

@@ -1,6 +1,6 @@
 """A fitness S for each allele, with the differences between alleles to all their digits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
@@ -48,10 +48,11 @@ class Fitness:
         strength = None if self.strength is None else self.strength[:, None]
         return type(self)(self.values[:, :, None], strength, self.shares[:, :, None])
 
-    def take(self, alleles: Integers) -> "Fitness":
-        """Return the fitness of some alleles alone, given a row of them for each model."""
-        rows = np.arange(len(alleles))[:, None]
-        return replace(self, values=self.values[rows, alleles], shares=self.shares[rows, alleles])
+    def take(self, rows: Integers, alleles: Integers) -> Self:
+        """Return the fitness in some rows, of some alleles alone, which are given for each."""
+        at = rows[:, None], alleles
+        strength = None if self.strength is None else self.strength[rows]
+        return type(self)(self.values[at], strength, self.shares[at])
 
     def exact(self, row: int, allele: int) -> Fraction:
         """Return one S, without the rounding of 1 + ε."""

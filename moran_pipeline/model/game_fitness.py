@@ -4,7 +4,7 @@ With the payoffs A, the advantage of allele i at the state k is (Σ_l A_il·k_l 
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -38,10 +38,10 @@ class GameFitness(ABC):
         """Whether log S is known to be the gradient of a function of the state, for each model."""
         return np.zeros(len(self.strength), dtype=bool)
 
-    def take(self, alleles: Integers) -> Self:
-        """Return the game of some alleles alone, given a row of them for each model."""
-        rows = np.arange(len(alleles))[:, None, None]
-        return replace(self, payoff=self.payoff[rows, alleles[:, :, None], alleles[:, None]])
+    def take(self, rows: Integers, alleles: Integers) -> Self:
+        """Return the game in some rows, of some alleles alone, which are given for each."""
+        payoff = self.payoff[rows[:, None, None], alleles[:, :, None], alleles[:, None]]
+        return type(self)(self.n, self.strength[rows], payoff)
 
     def _mean(self, payoff: Floats, counts: Floats) -> Floats:
         """Return the mean payoffs. An absent allele gets a finite value that nothing depends on."""

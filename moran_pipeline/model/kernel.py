@@ -58,6 +58,15 @@ class Kernel(ABC):
     def without_mutation(self) -> "Kernel":
         """Return the kernel of the same selection, under which an allele can fix."""
 
+    @property
+    def mutation(self) -> Floats:
+        """The chance that an update among allele j alone brings allele i, at [model, j, i]."""
+        models, alleles = self.shape
+        chances = np.zeros((models, alleles, alleles))
+        for born, dead, probability in self.moves(self.n * np.eye(alleles, dtype=int)):
+            chances[:, dead, born] = probability[:, dead]
+        return chances
+
     def stays(self, states: Integers) -> Floats:
         """Return the chance that an update changes nothing, of shape (models, states)."""
         leaves = np.sum([move.probability for move in self.moves(states)], axis=0)
@@ -96,4 +105,10 @@ class Kernel(ABC):
             for rates, born, dead in ((up, first, second), (down, second, first)):
                 moves = self.moves(counts.T, dying=dead)
                 rates[:, part] = next(move.probability for move in moves if move.born == born)
+        return up, down
+
+    def rates_of_pairs(self, pairs: Integers) -> tuple[Floats, Floats]:
+        """Return λ_k and μ_k of a kernel without mutation, in a row for each model and pair."""
+        rates = np.stack([self.birth_death_rates(*pair) for pair in pairs.tolist()], axis=2)
+        up, down = rates.reshape(2, -1, self.n + 1)
         return up, down

@@ -16,7 +16,7 @@ In a game, S is that at the state k, before the update.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Generic, NamedTuple, Self, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
@@ -74,6 +74,25 @@ class StagedKernel(Kernel, Generic[F]):
 
     def without_mutation(self) -> Self:
         return replace(self, alpha=np.zeros_like(self.alpha))
+
+    def take(self, rows: Integers, alleles: Integers) -> Self:
+        """Return the kernel of some rows, with some alleles alone, which are given for each."""
+        taken = {fitness: fitness.take(rows, alleles) for fitness in set(self.stages) if fitness}
+        stages = Stages(*(taken[fitness] if fitness else None for fitness in self.stages))
+        return replace(
+            self, alpha=self.alpha[rows[:, None], alleles], stages=cast(Stages[F], stages)
+        )
+
+    @property
+    def mutation(self) -> Floats:
+        u = self.b * self.alpha
+        return np.asarray(u[:, None, :] * ~np.eye(u.shape[1], dtype=bool))
+
+    def rates_of_pairs(self, pairs: Integers) -> tuple[Floats, Floats]:
+        """Make each pair a model of two alleles, so that all are computed together."""
+        models = len(self.alpha)
+        rows = np.arange(models).repeat(len(pairs))
+        return self.take(rows, np.tile(pairs, (models, 1))).birth_death_rates()
 
     def moves(self, states: Integers | Floats, dying: int | None = None) -> Iterator[Move]:
         """Yield the moves. No step subtracts, so no digits are lost."""

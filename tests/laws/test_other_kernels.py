@@ -130,7 +130,19 @@ def exact_measures(model):
             chance, time = exact_fixation(model, i, j)
             found[f"fixation_probability_{i + 1}_{j + 1}"] = chance
             found[f"fixation_time_{i + 1}_{j + 1}"] = time
-    return found
+    return found | exact_rare_mutation(chain, found)
+
+
+def exact_rare_mutation(chain, found):
+    """Balance the flows between the states in which one allele is fixed."""
+    rates = np.zeros((len(chain.u),) * 2, dtype=object)
+    for j in chain.alleles:
+        for i, chance in chain.what_it_becomes(j):
+            rates[j, i] = chance * found.get(f"fixation_probability_{i + 1}_{j + 1}", 0)
+    rows = (rates - np.diag(rates.sum(axis=1))).T.tolist()
+    law = reference.solve([*rows[1:], [1] * len(rows)], [*[0] * (len(rows) - 1), 1])
+    frequencies = {f"rare_mutation_frequency_{i + 1}": share for i, share in enumerate(law)}
+    return frequencies | {"substitution_rate": rates.sum(axis=1) @ law}
 
 
 def model_with(scheme, alleles):
@@ -215,4 +227,7 @@ def test_tuned_birth_death_law_is_that_of_the_kernels_rates(model):
 @given(strategies.models(alleles=(2, 4), n=(2, 300)) | strategies.staged_models(n=(2, 300)))
 def test_tuned_fixation_is_that_of_the_kernels_rates(model):
     general = fixation_from_rates(model.block.kernel.without_mutation())
-    np.testing.assert_allclose(fixation(model.block), general, rtol=1e-9, atol=1e-300)
+    tuned = fixation(model.block)
+    np.testing.assert_allclose(tuned.probability, general.probability, rtol=1e-9, atol=1e-300)
+    np.testing.assert_allclose(tuned.log_probability, general.log_probability, 0, atol=1e-9)
+    np.testing.assert_allclose(tuned.time, general.time, rtol=1e-9)

@@ -52,11 +52,6 @@ class Chain:
         """The constant fitness that all stages share, if there is one."""
         return [] if self.payoff else self._scaled("", self.advantage)
 
-    @property
-    def at_stage(self):
-        """The constant fitness at each stage."""
-        return {name: self._fitness_at(stage, None) for stage, name in MECHANISMS.items()}
-
     def _fitness_at(self, stage, counts):
         advantage = (
             [self._mean_payoff(a, counts) for a in self.alleles] if counts else self.advantage
@@ -90,6 +85,26 @@ class Chain:
     def neutral(self):
         """Return the chain with the same mutation and no selection."""
         return Chain("neutral", self.n, u=self.u, fitness=self.fitness, number=self.number)
+
+    def without_mutation_among(self, alleles, number):
+        """Return the chain of some alleles alone, in another arithmetic."""
+
+        def of_those(values):
+            return [values[a] for a in alleles]
+
+        selection = {
+            name: of_those(value) if name.startswith("fitness") else value
+            for name, value in self.selection.items()
+        }
+        return Chain(
+            "+".join(self.stages) or "neutral",
+            self.n,
+            u=[0] * len(alleles),
+            advantage=of_those(self.advantage),
+            payoff=self.payoff and of_those(list(map(of_those, self.payoff))),
+            number=number,
+            **selection,
+        )
 
     def who_dies(self, counts):
         """Anyone alike; under III, in inverse proportion to fitness."""

@@ -1,10 +1,11 @@
 """The dynamics measures by their definitions, for a chain in 150 digits."""
 
-from itertools import pairwise
+from functools import reduce
+from itertools import pairwise, product
+from math import prod
 
 import numpy as np
 
-from tests.reference.chain import Chain
 from tests.reference.laws import stationary
 from tests.reference.reals import precise, real
 
@@ -73,11 +74,31 @@ def fixation(chain, invader, resident):
 
     The chance h solves (I − Q)·h = 0 with h = 1 at fixation, and h·time solves (I − Q)·x = h.
     """
-    pairs = {f"fitness_{name}": [s[invader], s[resident]] for name, s in chain.at_stage.items()}
-    matrix = Chain("combined", chain.n, u=[0, 0], number=real, **pairs).matrix()
+    matrix = chain.without_mutation_among([invader, resident], real).matrix()
     _, *mixed, fixed = matrix
     chance = _solve_on_a_line(matrix, mixed, [matrix[x].get(fixed, 0) for x in mixed])
     return chance[0], _solve_on_a_line(matrix, mixed, chance)[0] / chance[0]
+
+
+def rare_mutation(chain):
+    """Return the law of the chain between the fixed states, and its steps for each update.
+
+    By the Markov chain tree theorem, an allele's weight is the sum over the trees that lead to it.
+    """
+    rates = {
+        (j, i): chance * fixation(chain, i, j)[0]
+        for j in chain.alleles
+        for i, chance in chain.what_it_becomes(j)
+        if i != j
+    }
+    weights = [0] * len(chain.alleles)
+    for targets in product(chain.alleles, repeat=len(weights)):
+        roots = {reduce(lambda at, _, to=targets: to[at], targets, j) for j in chain.alleles}
+        root = roots.pop()
+        if not roots and targets[root] == root:
+            weights[root] += prod(rates[j, i] for j, i in enumerate(targets) if i != j)
+    law = [weight / sum(weights) for weight in weights]
+    return law, sum(law[j] * rate for (j, _), rate in rates.items())
 
 
 def _pivots(matrix, states, shift):

@@ -1,0 +1,88 @@
+"""Fixation in games, and the limit of rare mutation."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import moran_pipeline as mp
+from moran_pipeline.laws.fixation import fixation
+from moran_pipeline.laws.rare_mutation import rare_mutation
+from moran_pipeline.model.block import payoff_rows
+from tests import reference, strategies
+from tests.reference import dynamics
+
+DILEMMA = [[3, 0, 3], [5, 1, 1.4], [2.92, 0.82, 2.92]]
+MODELS = strategies.games(alleles=(2, 3), n=(2, 12)) | strategies.exponential_models(n=(2, 12))
+
+
+@pytest.fixture(autouse=True)
+def _enough_digits():
+    """The reference subtracts rates that differ by up to e^300."""
+    with reference.precise.workdps(1200):
+        yield
+
+
+def chain_of(model):
+    return reference.Chain(**model.parameters, number=reference.real)
+
+
+@settings(max_examples=40)
+@given(MODELS)
+def test_fixation_follows_the_update_rule(model):
+    found = fixation(model.block)
+    for i, j in ((0, model.alleles - 1), (1, 0)):
+        chance, time = dynamics.fixation(chain_of(model), i, j)
+        assert found.probability[0, i, j] == pytest.approx(float(chance), rel=1e-11, abs=1e-300)
+        assert found.time[0, i, j] == pytest.approx(float(time), rel=1e-11)
+        logarithm = float(reference.precise.log(chance))
+        assert found.log_probability[0, i, j] == pytest.approx(logarithm, abs=1e-11)
+
+
+@settings(max_examples=25)
+@given(MODELS | strategies.staged_models(alleles=(2, 3), n=(2, 12)))
+def test_limit_is_the_law_of_the_chain_between_fixed_states(model):
+    law, rate = dynamics.rare_mutation(chain_of(model))
+    found = rare_mutation(model.block)
+    np.testing.assert_allclose(found.frequency[0], np.array(law, float), 1e-10, 1e-300)
+    np.testing.assert_allclose(found.substitution_rate[0], float(rate), 1e-10, 1e-300)
+
+
+@pytest.mark.parametrize("scheme", ["I", "II", "III"])
+def test_mean_frequency_tends_to_the_limit(scheme):
+    model = mp.Model(scheme, 20, alpha=[1e-13, 2e-13, 5e-13], beta=0.3, payoff=DILEMMA)
+    found = mp.stationary(model).summary(["mean_frequency", "rare_mutation_frequency"])
+    means, limits = np.reshape(list(found.values()), (2, 3))
+    np.testing.assert_allclose(means, limits, rtol=1e-9)
+
+
+def test_neutral_substitutions_are_a_share_of_one_in_n_of_the_mutants():
+    found = rare_mutation(mp.Model("neutral", 1000, u=[1e-6, 3e-6]).block)
+    np.testing.assert_allclose(found.frequency, [[0.25, 0.75]])
+    assert found.substitution_rate == pytest.approx((0.25 * 3e-6 + 0.75 * 1e-6) / 1000)
+
+
+@pytest.mark.parametrize("n", [1000, pytest.param(10**6, marks=pytest.mark.slow)])
+def test_conventions_are_weighed_though_no_mutant_fixes_within_a_double(n):
+    """Under I, ρ_12/ρ_21 = exp(β·Σ_k (a_1 − a_2)), and the sum is (n − 2)(A_11 − A_22)/2 here."""
+    gap = 2.0**-26
+    model = mp.Model("I", n, alpha=1, beta=90, payoff=[[1 + gap, 0], [0, 1]])
+    assert np.nansum(fixation(model.block).probability) == 0
+    first, second = rare_mutation(model.block).frequency[0]
+    assert first / second == pytest.approx(np.exp(90 * (n - 2) * gap / 2), rel=1e-9)
+
+
+def test_time_to_fix_past_the_largest_double_is_infinite():
+    model = mp.Model("I", 500, alpha=1, beta=20, payoff=[[0, 1], [1, 0]])
+    found = fixation(model.block)
+    assert found.time[0, 0, 1] == np.inf
+    assert found.probability[0, 0, 1] == pytest.approx(0.5)
+
+
+def test_models_of_a_block_do_not_mix():
+    models = [mp.Model("II", 9, alpha=1, beta=beta, payoff=DILEMMA) for beta in (0.5, 0, -2)]
+    given = {"alpha": np.ones((3, 3)), "beta": np.c_[[0.5, 0, -2]]}
+    block = replace(models[0].block, given=given, payoff=payoff_rows(DILEMMA, 3))
+    singly = [rare_mutation(model.block).frequency[0] for model in models]
+    np.testing.assert_array_equal(rare_mutation(block).frequency, singly)
