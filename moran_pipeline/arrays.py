@@ -1,7 +1,7 @@
 """Array types, and the chunk size that keeps temporaries in the processor's cache."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 LongFloats = NDArray[np.longdouble]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
+Number = TypeVar("Number", bound=np.floating[Any])
 
 CHUNK = 2**15
 
@@ -21,7 +22,7 @@ def chunks(length: int, size: int = CHUNK) -> Iterator[slice]:
         yield slice(start, min(start + size, length))
 
 
-def at_columns(rows: Floats, columns: Integers) -> Floats:
+def at_columns(rows: NDArray[Number], columns: Integers) -> NDArray[Number]:
     """Pick one entry from each row, as a column that broadcasts against `rows`."""
     return rows[np.arange(len(rows)), columns][:, None]
 

@@ -164,7 +164,7 @@ def stationary(model: Model, method: str | None = None) -> Law:
     ----------
     model : Model
         Any model.
-    method : {"birth_death", "product_form", "iteration", "elimination"}, optional
+    method : {"birth_death", "product_form", "potential", "iteration", "elimination"}, optional
         The default is a closed form if there is one, and otherwise elimination unless iteration is
         clearly cheaper. Iteration gives way to elimination if it does not converge.
 

@@ -10,13 +10,15 @@ from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.laws.by_iteration import Iteration
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.method import Method
+from moran_pipeline.laws.potential import Potential
 from moran_pipeline.laws.product_form import ProductForm
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
 
 # In order of preference.
 METHODS = {
-    method.name: method for method in (BirthDeath(), ProductForm(), Iteration(), Elimination())
+    method.name: method
+    for method in (BirthDeath(), ProductForm(), Potential(), Iteration(), Elimination())
 }
 
 

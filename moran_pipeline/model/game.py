@@ -24,7 +24,8 @@ class Game(StagedKernel[AnyFitness]):
     def structure(self) -> Integers:
         """A game with a potential is reversible if it selects at death alone."""
         at_copying, at_mating, at_death = self.selects
-        at_birth = at_copying | at_mating
+        # With two individuals there is no mate to choose.
+        at_birth = at_copying | (at_mating & (self.n > 2))
         structure = super().structure
         structure[~(at_birth | at_death)] |= _NEUTRAL.value
         death = self.stages.death

@@ -1,6 +1,7 @@
-"""The results of Braha and de Aguiar's paper, a function each. Every function takes a `Model`."""
+"""The results of Braha and de Aguiar's paper, and one for games. Each function takes a `Model`."""
 
 from moran_pipeline.theory.diffusion import diffusion_density, diffusion_mean
+from moran_pipeline.theory.games import potential_form
 from moran_pipeline.theory.multiallelic import multiallelic_normaliser, multiallelic_weights
 from moran_pipeline.theory.reversibility import is_reversible, kolmogorov_ratio, witness_cycle
 from moran_pipeline.theory.trees import tree_law, tree_weights
@@ -26,6 +27,7 @@ __all__ = [
     "kolmogorov_ratio",
     "multiallelic_normaliser",
     "multiallelic_weights",
+    "potential_form",
     "product_form",
     "tree_law",
     "tree_weights",

@@ -1,11 +1,14 @@
 """The closed forms of games, and of `beta` with a constant advantage, against the update rule."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
+from moran_pipeline.model.kernel import Structure
 from tests import reference, strategies
 from tests.reference import derived
 from tests.tolerances import assert_as_promised, only, promised, without
@@ -65,3 +68,50 @@ def test_sample_of_a_game(model):
     np.testing.assert_allclose(
         sample.probability, np.array([*exact.values()], float), 1e-10, 1e-290
     )
+
+
+POTENTIAL_GAMES = strategies.games(schemes=["III"], alleles=(2, 3), n=(2, 4)).filter(
+    lambda model: model.block.all_have(Structure.POTENTIAL)
+)
+
+
+@settings(max_examples=40)
+@given(POTENTIAL_GAMES)
+def test_potential_gives_the_law(model):
+    with reference.precise.workdps(600):
+        assert_is_exact(mp.stationary(model, method="potential"))
+
+
+def test_potential_is_chosen_where_the_payoffs_have_one_but_for_rounding():
+    payoff = [[1, 0.2, 0], [1.2, 2.1, 0], [-0.5, -1.5, 0.4]]
+    model = mp.Model("III", 5, alpha=[0.5, 1, 2], beta=2, payoff=payoff)
+    assert mp.stationary(model).method == "potential"
+    form = mp.theory.potential_form(model)
+    np.testing.assert_allclose(form.symmetric + form.offsets[:, None], payoff, atol=1e-15)
+    np.testing.assert_allclose(form.probability, np.array([*exact_law(model).values()], float))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"scheme": "I+III"},
+        {"epsilon": 0.1},
+        {"payoff": [[1, 1e-12, 0], [0, 1, 0], [0, 0, 1]]},
+        {"payoff": 2.0**50 + np.array([[1, 1, 0], [0, 1, 0], [0, 0, 1]])},
+    ],
+)
+def test_potential_is_refused_elsewhere(changes):
+    model = mp.Model("III", 5, alpha=1, beta=2, payoff=np.eye(3)).replace(**changes)
+    assert mp.stationary(model).method == "elimination"
+    for shortcut in (mp.theory.potential_form, partial(mp.stationary, method="potential")):
+        with pytest.raises(mp.InputError, match="`beta` at death alone"):
+            shortcut(model)
+
+
+@pytest.mark.parametrize("n", [20_000, pytest.param(10**7, marks=pytest.mark.soak)])
+def test_two_closed_forms_agree_on_basins_of_nearly_equal_weight(n):
+    payoff = [[0.7 + 0.1 / n, 0.1], [0.1, 0.7]]
+    model = mp.Model("III", n, alpha=[0.3, 1.1], beta=100, payoff=payoff)
+    steps, potential = (mp.stationary(model, method) for method in ("birth_death", "potential"))
+    assert min(steps.probability[0], steps.probability[-1]) > 1e-9
+    np.testing.assert_allclose(steps.log_probability, potential.log_probability, 1e-11, 1e-9)

@@ -1,0 +1,58 @@
+"""The closed form for a game under selection at death. It is this package's, not the paper's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.potential import NEEDED, Potential, potential, potential_laws, split_payoff
+from moran_pipeline.model.game_fitness import ExponentialGame
+from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.states import all_states
+
+
+class PotentialForm(NamedTuple):
+    """The parts of the payoffs, the potential and the law that `potential_form` returns."""
+
+    symmetric: Floats
+    offsets: Floats
+    potential: Floats
+    probability: Floats
+    log_probability: Floats
+
+
+def potential_form(model: Model) -> PotentialForm:
+    """Return π(k) ∝ π0(k)·exp(β·Φ(k))·Σ_l k_l/S_l(k), where π0 is the neutral law.
+
+    The payoffs must be A_ij = W_ij + r_i with a symmetric W, as those of two alleles always are.
+    Then Φ(k) = Σ_i r_i·k_i + Σ_i k_i·(Σ_l W_il·k_l − W_ii)/(2(n−1)).
+
+    Parameters
+    ----------
+    model : Model
+        Such a game, or a constant advantage, with `beta` at death alone.
+
+    Returns
+    -------
+    PotentialForm
+        W as `symmetric`, and r as `offsets`, with r_1 = 0. Then `potential`, `probability` and
+        `log_probability`, in the order of the states.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("III", 2, alpha=1, beta=1, payoff=[[2, 0], [1, 1]])
+    >>> form = mp.theory.potential_form(model)
+    >>> form.offsets, form.potential
+    (array([0., 1.]), array([2., 1., 2.]))
+    """
+    models = require_model(model).block
+    game = ExponentialGame(model.n, np.array([model.beta_death]), np.array([model.payoff]))
+    acts_at_birth = any(stage and stage.varies[0] for stage in models.stages[:2])
+    if acts_at_birth or np.isnan(model.beta_death) or not game.has_potential[0]:
+        raise InputError(f"the potential form needs {NEEDED} (at {models.describe(0)})")
+    laws = potential_laws(models, game, Potential())
+    values = potential(game.payoff, all_states(model.n, model.alleles), model.n)
+    parts = (*split_payoff(game.payoff), values, laws.probability, laws.log_probability)
+    return PotentialForm(*(part[0].astype(np.float64) for part in parts))
