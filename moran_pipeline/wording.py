@@ -60,7 +60,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{ending}"
 
 
-def aligned(lines: Mapping[str, Any]) -> str:
+def aligned(*parts: Mapping[str, Any]) -> str:
     """Write names and their values in two indented columns."""
-    width = max(map(len, lines))
-    return "\n".join(f"  {name:{width}}  {text}" for name, text in lines.items())
+    lines = [line for part in parts for line in part.items()]
+    width = max(len(name) for name, _ in lines)
+    return "\n".join(f"  {name:{width}}  {text}" for name, text in lines)

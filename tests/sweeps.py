@@ -8,7 +8,6 @@ from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.memory import requested_limit
-from moran_pipeline.model.block import advantage_of
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.sweeps.points import Points
 
@@ -17,12 +16,12 @@ AMPLE_MEMORY = requested_limit(1e12, on_cluster=False)
 
 
 def grid(alleles=2, **axes):
-    return Points(_axes(axes), advantage_of(alleles))
+    return Points(_axes(axes), alleles)
 
 
 def table(labels=(), alleles=2, **columns):
     texts = {name: np.array(values, dtype=object) for name, values in dict(labels).items()}
-    return Points(_axes(columns), advantage_of(alleles), is_table=True, labels=texts)
+    return Points(_axes(columns), alleles, is_table=True, labels=texts)
 
 
 def log_range(start, stop, num):

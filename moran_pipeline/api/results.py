@@ -205,10 +205,10 @@ class Results:
 
     def __repr__(self) -> str:
         points = self.stored.points
-        lines = points.outline | {"measures": ", ".join(self.config["measures"])}
+        measures = {"measures": ", ".join(self.config["measures"])}
         most = "up to " if points.has_several_alleles else ""
         title = f"<Results in {self.path}: {len(points):,} points, {most}{points.alleles} alleles>"
-        return f"{title}\n{aligned(lines)}"
+        return f"{title}\n{aligned(*points.outline, measures)}"
 
     def _row(self, parameters: dict[str, Any]) -> int:
         return find_row(self.stored.points, self.stored.column, parameters)

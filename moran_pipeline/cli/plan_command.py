@@ -21,14 +21,13 @@ def plan_command(plan: Plan) -> None:
     status, sweep = plan.check_folder(), plan.sweep
     for hint in sweep.hints:
         print(f"Note: {hint}", file=sys.stderr)
-    lines = sweep.points.outline
-    lines.setdefault("alleles", str(sweep.points.alleles))
+    lines = {} if "alleles" in sweep.points.axes else {"alleles": str(sweep.points.alleles)}
     if sweep.references:
         lines["reference"] = ", ".join(sweep.references)
     lines["measures"] = ", ".join(json.loads(sweep.config)["measures"])
     lines["figures"] = ", ".join(sweep.figures) or "none"
     print(headline(plan))
-    print(aligned(lines | _work(plan, status)))
+    print(aligned(*sweep.points.outline, lines, _work(plan, status)))
     for note in filter(None, [note_on_failures(plan.contents), note_on_previous(plan.folder)]):
         print(note)
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -31,6 +30,7 @@ from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.shared import Shared
 
 
 class Constants(NamedTuple):
@@ -124,8 +124,7 @@ def make_points(
             place = (*place, key)
         findings.refuse(place, str(error))
         return None
-    form = advantage if isinstance(advantage, str) else "first"
-    return Points(sorted_axes(axes), advantage_of(alleles, advantage), advantage_form=form)
+    return Points(sorted_axes(axes), alleles, Shared.from_keys({"advantage": advantage}))
 
 
 def sorted_axes(axes: Mapping[str, Axis]) -> dict[str, Axis]:

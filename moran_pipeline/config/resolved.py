@@ -21,7 +21,7 @@ def resolved_keys(
     if points.model(0).uses_advantage:
         keys["advantage"] = points.advantage
         if points.has_several_alleles:
-            keys["advantage"] = points.advantage_form
+            keys["advantage"] = points.shared.advantage_form
     keys["measures"] = shortest_names(measures, joint=config.joint)
     if references := references_of(measures):
         keys["reference"] = references

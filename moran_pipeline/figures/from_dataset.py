@@ -21,12 +21,12 @@ from moran_pipeline.measures.declaration import (
     Values,
 )
 from moran_pipeline.measures.distance import DISTANCES
-from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.numerals import read_vector
-from moran_pipeline.sweeps.datasets import ADVANTAGE_ATTRIBUTE, AXES_ATTRIBUTE
-from moran_pipeline.sweeps.points import ROW, Axis, Points
+from moran_pipeline.sweeps.datasets import AXES_ATTRIBUTE, read_shared
+from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
+from moran_pipeline.sweeps.shared import Matrix, Shared
 
 _PER: tuple[Per, ...] = ("point", "allele", "ordered_pair")
 _ALL_ALLELES = "pass the data with all its alleles, and choose with `allele=` or under `at`"
@@ -122,7 +122,9 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[s
         for name, coordinate in dataset.coords.items():
             if coordinate.dtype == object and not coordinate.attrs:
                 labels[str(name)] = np.atleast_1d(coordinate)
-    names = [name for name in axis_names or AXIS_NAMES if name in dataset.coords]
+    alleles, shared = read_shared(dataset) or _unknown_models(dataset)
+    candidates = in_order(set(AXIS_NAMES).union(*shared.uses.values()) - shared.formulas.keys())
+    names = [name for name in axis_names or candidates if name in dataset.coords]
     # In a grid, a coordinate that runs along other axes is only another form of them.
     names = [name for name in names if has_rows or dataset[name].dims in ((), (name,))]
     known = (*names, ROW, "reference", *ALLELE_DIMENSIONS)
@@ -132,19 +134,14 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[s
     axes = {name: _read_axis(dataset[name], config.get("grid")) for name in names + added}
     if not axes:
         raise InputError("the data have no axis to draw along")
-    advantage, form = _read_advantage(dataset, config)
-    return Points(axes, tuple(advantage), has_rows, labels, form)
+    return Points(axes, alleles, shared, has_rows, labels)
 
 
-def _read_advantage(dataset: xr.Dataset, config: dict[str, Any]) -> Sequence[Any]:
-    """Return the advantage of each allele, and its form."""
-    if "n" in dataset.coords and ADVANTAGE_ATTRIBUTE in dataset["n"].attrs:
-        return list(json.loads(dataset["n"].attrs[ADVANTAGE_ATTRIBUTE]))
-    if "alleles" in config:
-        return config.get("advantage") or advantage_of(config["alleles"]), "first"
-    # The models are unknown, so NaN stands in every form that depends on them.
+def _unknown_models(dataset: xr.Dataset) -> tuple[int, Shared]:
+    """Return the number of alleles, and an advantage of NaN for every form that depends on it."""
     counts = [int(dataset[d].max()) for d in ("alleles", *ALLELE_DIMENSIONS) if d in dataset.coords]
-    return [np.nan] * max(2, dataset.sizes.get("allele", 2), *counts), "first"
+    alleles = max(2, dataset.sizes.get("allele", 2), *counts)
+    return alleles, Shared({"advantage": Matrix([np.nan] * alleles)})
 
 
 def _read_axis(coordinate: xr.DataArray, grid: object) -> Axis:

@@ -11,6 +11,7 @@ from moran_pipeline.model.model import Model
 from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.shared import Shared
 
 
 def _not_computed(*_: object) -> NoReturn:
@@ -57,5 +58,5 @@ class Source:
                 axes[name] = read_axis(name, value[0])
             elif name in AXES:
                 axes[name] = read_axis(name, [value])
-        points = Points(axes, model.advantage)
+        points = Points(axes, model.alleles, Shared.from_keys(model.parameters))
         return cls(points, (), laws.extent, law=lambda row, reference: laws)

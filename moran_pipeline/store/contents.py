@@ -69,8 +69,11 @@ class Contents:
         self.folder = Folder(sweep.path)
         self.measures_prefix = code.measures[:8]
         self.figures_prefix = code.library[:8]
+        self._shared = digest(sweep.points.alleles, sweep.points.shared.keys)
+        # A user's function may ask for an allele by its name, which is no part of a point's id.
+        names = sweep.points.shared.allele_names
         self.versions = {
-            entry.name: digest(entry.version, entry.per, code.library)
+            entry.name: digest(entry.version, entry.per, code.library, names)
             for entry in sweep.measures
             if isinstance(entry, OwnMeasure)
         }
@@ -115,7 +118,7 @@ class Contents:
         parts: list[object] = [
             [entry.name for entry in sweep.measures],
             [self.versions, sweep.needs, sweep.keep_points, sweep.points.has_several_alleles],
-            [points.advantage, points.advantage_form],
+            self._shared,
         ]
         for name, axis in points.axes.items():
             if name == "scheme":

@@ -21,7 +21,7 @@ from moran_pipeline.sweeps.points import Points
 
 
 def write_summary(contents: Contents, scratch: Scratch) -> None:
-    """Write the summary, holding one batch in memory at a time if the points are a grid."""
+    """Write the summary, holding one batch in memory at a time if the points are a plain grid."""
     sweep, failures = contents.sweep, stored_failures(contents)
     if failures:
         with scratch.publishing(contents.folder.failures) as path:
@@ -41,7 +41,7 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "failed_laws": failed_laws,
     }
     repetitive = ["method", *sweep.points.axes]
-    parts = (_with_labels(part, sweep.points) for part in _summary_parts(contents, failures))
+    parts = (_with_own_columns(part, sweep.points) for part in _summary_parts(contents, failures))
     first = next(parts)
     with (
         scratch.publishing(contents.folder.summary) as path,
@@ -106,8 +106,10 @@ def _summary_parts(
         yield pa.concat_tables(parts).take(arrow.numbers(sweep.distinct_rows))
 
 
-def _with_labels(part: pa.Table, points: Points) -> pa.Table:
-    """Put any labels before the method. Points that have labels come in one part."""
+def _with_own_columns(part: pa.Table, points: Points) -> pa.Table:
+    """Add what is no part of a row's model. Points that have any such column come in one part."""
+    for name, values in points.own_columns().items():
+        part = part.set_column(part.column_names.index(name), name, arrow.numbers(values))
     for name, texts in points.labels.items():
         part = part.add_column(part.column_names.index("method"), name, arrow.column(texts))
     return part

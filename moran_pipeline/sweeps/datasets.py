@@ -11,20 +11,23 @@ import numpy as np
 import xarray as xr
 
 from moran_pipeline.measures.declaration import Values
-from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Points
+from moran_pipeline.sweeps.shared import Matrix, Shared
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.version import VERSIONS
 
 # Names the parameters that were given, which a table's coordinates alone would not tell.
 AXES_ATTRIBUTE = "parameters"
-ADVANTAGE_ATTRIBUTE = "advantage"
+# Of the coordinate `n`. It holds what all points share.
+_SHARED_ATTRIBUTE = "advantage"
 # The units that xarray decodes, and the attribute in which a file has them instead.
 _TIME_UNITS = re.compile(r"since|^(days|hours|minutes|(milli|micro|nano)?seconds)$")
 _STATED_UNITS = "stated_units"
 _LONG_NAMES = {
     ROW: "id of the point",
     "allele": "allele",
+    "allele_name": "name of the allele",
     "other_allele": "other allele",
     "reference": "reference scheme",
 }
@@ -57,6 +60,8 @@ def make_dataset(sweep: Sweep, values: Mapping[str, Values], failures: int) -> x
     for name in along:
         if name == "allele" or any(name in variable.dims for variable in variables.values()):
             coordinates[name] = _coordinate(name, name, along[name])
+    if names := points.shared.allele_names:
+        coordinates["allele_name"] = _coordinate("allele_name", "allele", np.array(names, object))
     for name, axis in points.axes.items():
         if axis.holds_vectors:
             dimensions = (points.dimension_of(name), "allele")
@@ -72,20 +77,43 @@ def point_coordinates(points: Points) -> dict[str, xr.Variable]:
     for name, axis in points.axes.items():
         if axis.is_log:
             coordinates[name].attrs["scale"] = "log"
-    advantage = [points.advantage, points.advantage_form]
-    coordinates["n"].attrs[ADVANTAGE_ATTRIBUTE] = json.dumps(advantage)
+    for name, formula in points.shared.formulas.items():
+        coordinates[name].attrs["formula"] = formula.text
+    # A release that knows nothing but `advantage` must fail to read any other as that pair.
+    shared: list[Any] = [points.advantage, points.shared.advantage_form]
+    if not points.shared.is_only_advantage:
+        shared = [{"alleles": points.alleles, **points.shared.keys}]
+    coordinates["n"].attrs[_SHARED_ATTRIBUTE] = json.dumps(shared)
     return coordinates
 
 
+def read_shared(dataset: xr.Dataset) -> tuple[int, Shared] | None:
+    """Return the number of alleles and what all points share, if a Dataset still records them."""
+    keys = json.loads(dataset.attrs.get("config", "{}"))
+    if "n" in dataset.coords and _SHARED_ATTRIBUTE in dataset["n"].attrs:
+        match json.loads(dataset["n"].attrs[_SHARED_ATTRIBUTE]):
+            case [advantage, form]:
+                return len(advantage), Shared({"advantage": Matrix(advantage)}, form)
+            case [recorded]:
+                keys = recorded
+    return (keys["alleles"], Shared.from_keys(keys)) if "alleles" in keys else None
+
+
 def _grid_coordinates(grid: Points) -> dict[str, xr.Variable]:
-    return {name: _coordinate(name, name, axis.coordinate) for name, axis in grid.axes.items()}
+    coordinates = {name: _coordinate(name, name, a.coordinate) for name, a in grid.axes.items()}
+    for name in grid.shared.formulas:
+        sizes = {dimension: grid.sizes[dimension] for dimension in grid.dimensions_of([name])}
+        values = grid.arrays[name].reshape(tuple(sizes.values()))
+        coordinates[name] = _coordinate(name, tuple(sizes), values)
+    return coordinates
 
 
 def _table_coordinates(table: Points) -> dict[str, xr.Variable]:
     # In a table's own order, each row could be a block of its own.
     distinct, rows = table.distinct()
     columns = {ROW: np.array(distinct.ids, dtype=object), **distinct.columns()}
-    coordinates = {name: _coordinate(name, ROW, column[rows]) for name, column in columns.items()}
+    columns = {name: column[rows] for name, column in columns.items()} | table.own_columns()
+    coordinates = {name: _coordinate(name, ROW, column) for name, column in columns.items()}
     coordinates[ROW].attrs[AXES_ATTRIBUTE] = " ".join(table.axes)
     return coordinates
 
@@ -117,8 +145,8 @@ def restore_time_units(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def _coordinate(name: str, dimension: str | tuple[str, ...], values: Any) -> xr.Variable:
-    if name in _LONG_NAMES:
-        attributes = {"long_name": _LONG_NAMES[name], "units": "1"}
+    if name not in AXIS_NAMES:
+        attributes = {"long_name": _LONG_NAMES.get(name, name), "units": "1"}
     else:
         parameter, allele = parameter_of(name), allele_of(name)
         long_name = f"{parameter.long_name} of allele {allele}" if allele else parameter.long_name

@@ -10,7 +10,7 @@ from moran_pipeline.wording import format_value
 
 # A value that Python computed, such as 0.1 + 0.2, still finds the one that was typed. So does one
 # from a range, which is rounded to 12 digits, or from another form of its parameter.
-_SAME_WITHIN = 1e-11
+SAME_WITHIN = 1e-11
 
 
 def matching(axis: Axis, key: Any) -> Booleans:
@@ -23,7 +23,7 @@ def matching(axis: Axis, key: Any) -> Booleans:
     exact: Booleans = (values == key).all(axis=1)
     if exact.any():
         return exact
-    is_close = np.isclose(values, key, rtol=_SAME_WITHIN, atol=_rounding_of_zero(values))
+    is_close = np.isclose(values, key, rtol=SAME_WITHIN, atol=_rounding_of_zero(values))
     return np.asarray(is_close.all(axis=1))
 
 

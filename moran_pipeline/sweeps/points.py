@@ -2,12 +2,12 @@
 
 Points are every combination of the positions along some dimensions. In a grid, each axis is a
 dimension of its own. In a table, all axes run along one dimension. Either way a point is a row with
-a number, and computing uses only rows.
+a number, and computing uses only rows. A parameter that is no axis comes from a formula.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import blake2b
@@ -18,12 +18,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
-from moran_pipeline.model.block import ModelBlock, advantage_of, payoff_rows
-from moran_pipeline.model.parameters import PER_ALLELE, STAGE_FORMS, Kind, parameter_of
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, STAGE_FORMS, Kind, parameter_of
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.sweeps.shared import Matrix, Shared
 from moran_pipeline.wording import format_bracketed, format_value
 
 ROW = "point"
+# The most payoffs, or other entries of matrices, that a block holds.
+_ENTRIES_IN_A_BLOCK = 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,27 +96,44 @@ class Axis:
         return f"{ends} ({len(distinct):,} values)"
 
 
+def in_order(names: Iterable[str]) -> list[str]:
+    """Sort names as results have them: the parameters, and then a user's own by the alphabet."""
+    last = len(AXIS_NAMES)
+    return sorted(names, key=lambda name: (AXIS_NAMES.get(name, last), name.lower(), name))
+
+
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Points numbered from 0 in C order, with their axes in the order of `AXIS_NAMES`.
+    """Points numbered from 0 in C order, with their axes `in_order`.
 
-    The values of the `scheme` axis are plain `str`. `labels` are a table's other columns, as text.
-    `advantage` is that of the sweep's most alleles. Models with fewer take its `advantage_form`.
+    The values of the `scheme` axis are plain `str`. An axis that is no parameter is a user's own,
+    for the formulas. `labels` are a table's other columns, as text. `alleles` is the number of
+    alleles, m, or the largest in the sweep.
     """
 
     axes: Mapping[str, Axis]
-    advantage: tuple[float, ...]
+    alleles: int
+    shared: Shared = field(default_factory=Shared)
     is_table: bool = False
     labels: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
-    advantage_form: str = "first"
 
     def __len__(self) -> int:
         return math.prod(self.shape)
 
     @property
-    def alleles(self) -> int:
-        """The number of alleles, m, or the largest in the sweep."""
-        return len(self.advantage)
+    def advantage(self) -> tuple[float, ...]:
+        """The advantage of the sweep's most alleles. It is NaN in a game, and for a formula."""
+        return self.shared.advantage(self.alleles)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """All that has a value at each point: the axes, and the results of formulas."""
+        return in_order([*self.axes, *self.shared.formulas])
+
+    def parameters(self, *kinds: Kind) -> list[str]:
+        """Return those of `names` that set the model, or that set some kinds of its parameters."""
+        names = [name for name in self.names if name in AXIS_NAMES]
+        return [name for name in names if not kinds or parameter_of(name).kind in kinds]
 
     def alleles_at(self, rows: Integers) -> Integers:
         """Return the number of alleles in each of `rows`."""
@@ -122,13 +142,25 @@ class Points:
         return np.full(len(rows), self.alleles)
 
     def column(self, name: str) -> NDArray[Any]:
-        """Return an axis's value in every row. `alleles` need not be an axis."""
-        if name == "alleles" and name not in self.axes:
-            return np.full(len(self), self.alleles)
+        """Return the value of one of `names`, or of `alleles`, in every row."""
+        if name not in self.axes:
+            return np.broadcast_to(self.arrays[name], self.shape).flatten()
         values = self.axes[name].values
         values = values.repeat(self.stride(self.dimension_of(name)), axis=0)
         repeats = len(self) // len(values)
         return np.tile(values, (repeats, 1) if values.ndim == 2 else repeats)
+
+    @cached_property
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """The numbers that formulas use and give, as arrays that broadcast to `shape`."""
+        arrays = {"alleles": np.array(self.alleles)}
+        for name, axis in self.axes.items():
+            if axis.is_numeric:
+                along = self.dimension_of(name)
+                arrays[name] = axis.values.reshape([-1 if d == along else 1 for d in self.sizes])
+        for name in self.shared.formulas:
+            arrays[name] = self.shared.compute(name, arrays)
+        return arrays
 
     @property
     def has_several_alleles(self) -> bool:
@@ -155,19 +187,28 @@ class Points:
 
     def of_kind(self, kind: Kind) -> list[Axis]:
         """Return the axes that set mutation, say."""
-        return [axis for name, axis in self.axes.items() if parameter_of(name).kind == kind]
+        return [self.axes[name] for name in self.parameters(kind) if name in self.axes]
 
     def at(self, name: str, rows: Integers) -> Axis:
-        """Return an axis's value in each of `rows`."""
-        return self.axes[name][self.positions(name, rows)]
+        """Return the value of one of `names` in each of `rows`."""
+        if name in self.axes:
+            return self.axes[name][self.positions(name, rows)]
+        values = np.broadcast_to(self.arrays[name], self.shape).flat[rows]
+        return Axis(name, values, is_label=name not in AXIS_NAMES)
 
     def positions(self, name: str, rows: Integers) -> Integers:
         """Return where along an axis each of `rows` lies."""
         return rows // self.stride(self.dimension_of(name)) % len(self.axes[name])
 
+    def dimensions_of(self, names: Collection[str]) -> list[str]:
+        """Return the dimensions along which some of `names`, or some matrices, can vary."""
+        sources = self.shared.with_sources(names) & self.axes.keys()
+        varied = set(map(self.dimension_of, sources))
+        return [dimension for dimension in self.sizes if dimension in varied]
+
     def varying_only(self, names: Collection[str]) -> Self:
-        """Return the points at the first position of each dimension that has none of these axes."""
-        varied = {self.dimension_of(name) for name in names}
+        """Return the points at the first position of each dimension that these do not vary on."""
+        varied = self.dimensions_of(names)
         axes = {
             name: axis if self.dimension_of(name) in varied else axis[:1]
             for name, axis in self.axes.items()
@@ -191,19 +232,40 @@ class Points:
         differ only in their scheme are neighbours instead.
         """
         # A grid's axes have no repeats, and the first ones are the scheme, n and m.
-        if not (self.is_table or schemes_together):
+        if not (self.is_table or schemes_together or self.shared.has_formulas):
             return self, None
-        _, scheme = np.unique(self.column("scheme"), return_inverse=True)
-        keys = [self.numbers, scheme] if schemes_together else [scheme, self.numbers]
-        _, firsts, indices = np.unique(
-            np.column_stack(keys), axis=0, return_index=True, return_inverse=True
-        )
-        return self.rows(firsts), indices
+        _, positions = np.unique(self.axes["scheme"].values, return_inverse=True)
+        scheme = positions[self.positions("scheme", np.arange(len(self)))]
+        keys = [*self.numbers.T, scheme] if schemes_together else [scheme, *self.numbers.T]
+        order = np.lexsort(keys[::-1])
+        is_first = np.zeros(len(self), dtype=bool)
+        is_first[0] = True
+        for key in keys:
+            is_first[1:] |= np.diff(key[order]) != 0
+        indices = np.empty_like(order)
+        indices[order] = is_first.cumsum() - 1
+        return self.rows(order[is_first]), indices
 
-    @property
+    @cached_property
     def numbers(self) -> NDArray[Any]:
-        """All parameters but the scheme, with a row for each point."""
-        return np.column_stack([self.column(name) for name in self.axes if name != "scheme"])
+        """A row for each point. Rows are equal if their models differ in the scheme at most."""
+        columns = list(map(self.column, self.parameters("n", "alleles")))
+        if self.shared.entry_formulas:
+            columns.append(self._matrix_ranks())
+        columns += map(self.column, self.parameters("mutation", "selection"))
+        return np.column_stack(columns)
+
+    def _matrix_ranks(self) -> Integers:
+        """Number the distinct matrices, without holding them all, and return each point's."""
+        sample = self.varying_only(self.shared.matrices)
+        ranks = np.zeros(len(sample), dtype=np.intp)
+        for formula in self.shared.entry_formulas:
+            entry = np.broadcast_to(formula(sample.arrays), sample.shape).ravel()
+            # Complex numbers are sorted by their real part first.
+            distinct, ranks = np.unique(ranks + 1j * entry, return_inverse=True)
+            if len(distinct) == len(sample):
+                break
+        return np.broadcast_to(ranks.reshape(sample.shape), self.shape).ravel()
 
     @property
     def block_starts(self) -> Integers:
@@ -214,15 +276,17 @@ class Points:
             differs |= values[1:] != values[:-1]
         return np.append(0, 1 + np.flatnonzero(differs))
 
-    def blocks(
-        self, rows_for: Callable[[ModelBlock], int] = len
-    ) -> Iterator[tuple[slice, ModelBlock]]:
-        """Yield the rows and their models in order, in blocks of the size that `rows_for` sets."""
+    @property
+    def most_rows(self) -> int:
+        """The most points whose models are held at once."""
+        return min(CHUNK, _ENTRIES_IN_A_BLOCK // max(1, self.shared.entries))
+
+    def blocks(self) -> Iterator[tuple[slice, ModelBlock]]:
+        """Yield the rows and their models in order. A block may hold games and constant rows."""
         for first, stop in pairwise([*self.block_starts.tolist(), len(self)]):
-            for start in range(first, stop, CHUNK):
-                models = self.models(slice(start, min(start + CHUNK, stop)))
-                for part in chunks(len(models), rows_for(models)):
-                    yield slice(start + part.start, start + part.stop), models[part]
+            for part in chunks(stop - first, self.most_rows):
+                rows = slice(first + part.start, first + part.stop)
+                yield rows, self.models(rows)
 
     def model(self, row: int) -> ModelBlock:
         """Return one row's model."""
@@ -231,19 +295,18 @@ class Points:
     def models(self, rows: slice) -> ModelBlock:
         """Return the models at consecutive rows, with the scheme, n and m of the first."""
         numbers = np.arange(rows.start, rows.stop)
+        values = {name: self.at(name, numbers).values for name in self.names}
         columns = defaultdict(list)
-        for name, axis in self.axes.items():
-            columns[parameter_of(name).name].append(axis.values[self.positions(name, numbers)])
+        for name in self.parameters():
+            columns[parameter_of(name).name].append(values[name])
         scheme = Scheme(columns.pop("scheme")[0][0])
         n = int(columns.pop("n")[0][0])
         alleles = int(columns.pop("alleles")[0][0]) if "alleles" in columns else self.alleles
         given = {form: np.column_stack(columns[form]) for form in columns}
         for form in given.keys() & PER_ALLELE:
             given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
-        advantage = self.advantage if alleles == self.alleles else self.advantage_form
-        return ModelBlock(
-            scheme, n, given, payoff_rows(advantage_of(alleles, advantage), len(numbers))
-        )
+        payoff = self.shared.payoff({"alleles": np.array(alleles), **values}, len(numbers), alleles)
+        return ModelBlock(scheme, n, given, payoff, self.shared.allele_names)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -251,12 +314,21 @@ class Points:
         return [point for _, models in self.blocks() for point in point_ids(models)]
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        """Return the columns that say which model each row is: the axes, then every form."""
-        rows = np.arange(len(self))
-        axes = {name: a.coordinate[self.positions(name, rows)] for name, a in self.axes.items()}
-        is_staged = any(axis.name.startswith(STAGE_FORMS) for axis in self.axes.values())
+        """Return the columns that say which point each row is: its `names`, then every form."""
+        is_staged = any(name.startswith(STAGE_FORMS) for name in self.parameters())
         vectors = [form for form in PER_ALLELE if is_staged or form not in STAGE_FORMS]
-        return axes | self.forms([*vectors, "epsilon", "n_epsilon"])
+        given = {name: self.coordinate(name) for name in self.names}
+        return given | self.forms([*vectors, "epsilon", "n_epsilon"])
+
+    def own_columns(self) -> dict[str, NDArray[Any]]:
+        """Return the columns of a user's own names, in which points of one model may differ."""
+        return {name: self.column(name) for name in self.names if name not in AXIS_NAMES}
+
+    def coordinate(self, name: str) -> NDArray[Any]:
+        """Return the value of one of `names` in every row, as results show it."""
+        if name not in self.axes:
+            return self.column(name)
+        return self.axes[name].coordinate[self.positions(name, np.arange(len(self)))]
 
     def forms(self, names: Sequence[str]) -> dict[str, Floats]:
         """Return columns for some forms of mutation and selection. A vector has one an allele."""
@@ -275,7 +347,7 @@ class Points:
 
     def form(self, name: str) -> Floats:
         """Return each point's value of a numeric axis, whether or not it was given in that form."""
-        if name in ("n", "alleles"):
+        if name in ("n", "alleles") or name not in AXIS_NAMES:
             return self.column(name).astype(np.float64)
         columns = self.forms([parameter_of(name).name])
         if name not in PER_ALLELE:
@@ -288,11 +360,14 @@ class Points:
 
     def to_record(self) -> dict[str, Any]:
         """Return all but the values, as JSON data."""
+        # A release that knows nothing but `advantage` must not find one, and take it for the model.
+        shared: dict[str, Any] = {"shared": self.shared.keys}
+        if self.shared.is_only_advantage:
+            shared = {"advantage": self.advantage, "advantage_form": self.shared.advantage_form}
         return {
             "layout": "table" if self.is_table else "grid",
             "alleles": self.alleles,
-            "advantage": self.advantage,
-            "advantage_form": self.advantage_form,
+            **shared,
             "axes": [
                 {"name": name, "size": len(a), "vectors": a.holds_vectors, "log": a.is_log}
                 for name, a in self.axes.items()
@@ -315,18 +390,21 @@ class Points:
                 values = np.column_stack([column(f"{name}_{i}")[rows] for i in alleles])
             else:
                 values = column(name)[rows]
-            axes[name] = Axis(name, values, axis["log"])
+            axes[name] = Axis(name, values, axis["log"], is_label=name not in AXIS_NAMES)
         labels = {name: column(name) for name in record["labels"]}
-        advantage_form = record.get("advantage_form", "first")
-        return cls(axes, tuple(record["advantage"]), is_table, labels, advantage_form)
+        if "shared" in record:
+            shared = Shared.from_keys(record["shared"])
+        else:
+            matrices = {"advantage": Matrix(record["advantage"])}
+            shared = Shared(matrices, record.get("advantage_form", "first"))
+        return cls(axes, record["alleles"], shared, is_table, labels)
 
     @property
-    def outline(self) -> dict[str, str]:
-        """A line on each axis, and one on the labels."""
-        lines = {name: axis.outline for name, axis in self.axes.items()}
-        if self.labels:
-            lines["labels"] = ", ".join(self.labels)
-        return lines
+    def outline(self) -> list[dict[str, str]]:
+        """Lines on the axes, on what they share, and on the labels, each by its subject."""
+        axes = {name: axis.outline for name, axis in self.axes.items()}
+        labels = {"labels": ", ".join(self.labels)} if self.labels else {}
+        return [axes, self.shared.outline, labels]
 
 
 def point_ids(models: ModelBlock) -> list[str]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.laws.lumping import lumped_sizes
-from moran_pipeline.laws.solving import best_method
+from moran_pipeline.laws.solving import METHODS, best_method
+from moran_pipeline.laws.tilt import as_rows
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
@@ -25,9 +26,9 @@ def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
     """Return the distinct workloads, each with its largest n, and each point's index among them."""
     sizes = points.column("n")
     # Structure is the same at any n, and mutation matters only to which alleles are alike.
-    relevant = points.axes.keys() - {"n"}
-    if needs != "marginals":
-        relevant -= {axis.name for axis in points.of_kind("mutation")}
+    relevant = [*points.parameters("scheme", "alleles", "selection"), *points.shared.matrices]
+    if needs == "marginals":
+        relevant += points.parameters("mutation")
     sample = points.varying_only(relevant)
     distinct: dict[Workload, int] = {}
     indices = np.empty(len(sample), dtype=np.intp)
@@ -45,14 +46,18 @@ def _alike_but_for_n(points: Points, n: int) -> Iterator[tuple[Integers, ModelBl
     for scheme, alleles in product(dict.fromkeys(points.axes["scheme"].keys), np.unique(counts)):
         rows = np.flatnonzero((schemes == scheme) & (counts == alleles))
         alike = points.rows(rows)
-        for part in chunks(len(rows)):
+        for part in chunks(len(rows), points.most_rows):
             yield rows[part], replace(alike.models(part), n=n)
 
 
 def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
     """Yield workloads, with the rows of the block that have each."""
-    for value in np.unique(models.kernel.structure).tolist():
-        rows = np.flatnonzero(models.kernel.structure == value)
+    structures = np.empty(len(models), dtype=np.int64)
+    for is_game in np.unique(models.is_game):
+        alike = as_rows(models.is_game == is_game)
+        structures[alike] = models[alike].kernel.structure
+    for value in np.unique(structures).tolist():
+        rows = np.flatnonzero(structures == value)
         workload = Workload(models.scheme, models.n, models.alleles, Structure(value), needs)
         if needs != "marginals":
             yield workload, rows
@@ -104,4 +109,24 @@ def blocks_of(
             return 1
         return max(1, _STATES_IN_A_BLOCK // count_states(models.n, models.alleles))
 
-    return points.blocks(rows_for)
+    for rows, block in points.blocks():
+        for first, stop in pairwise(_changes_of_method(block, needs, references)):
+            models = block[first:stop]
+            offset = rows.start + first
+            for part in chunks(len(models), rows_for(models)):
+                yield slice(offset + part.start, offset + part.stop), models[part]
+
+
+def _changes_of_method(models: ModelBlock, needs: Needs, references: Sequence[str]) -> list[int]:
+    """Return the ends of the runs of rows that share a kind of kernel and a method.
+
+    Within such a run, a point's bytes do not depend on its neighbours.
+    """
+    differs = np.diff(models.is_game)
+    variants = [models, *map(models.with_scheme, references)] if needs == "joint" else []
+    for variant in variants:
+        methods = np.empty(len(models), dtype=np.intp)
+        for workload, rows in _workloads_in(variant, needs):
+            methods[rows] = list(METHODS).index(best_method(workload).name)
+        differs |= np.diff(methods) != 0
+    return [0, *(1 + np.flatnonzero(differs)).tolist(), len(models)]
