@@ -30,7 +30,10 @@ def sweep(
     points: pd.DataFrame | str | os.PathLike[str] | None = None,
     grid: Iterable[Mapping[str, Any]] | Mapping[str, Any] | None = None,
     alleles: Any = None,
-    advantage: str | Iterable[float] | None = None,
+    advantage: str | Iterable[float | str] | None = None,
+    payoff: Iterable[Iterable[float | str]] | None = None,
+    allele_names: Iterable[str] | None = None,
+    formulas: Mapping[str, Any] | None = None,
     progress: bool | None = None,
     keep_going: bool = False,
     **axes: Any,
@@ -53,7 +56,13 @@ def sweep(
     alleles : int or axis, optional
         The number of alleles, as for `Model`. A list or a range is an axis.
     advantage : sequence of float or {"first", "linear"}, optional
-        Each allele's share of ε, as for `Model`.
+        Each allele's share of ε or β, as for `Model`. An entry may be a formula.
+    payoff : m by m matrix, optional
+        A game, in place of `advantage`. An entry may be a formula, such as "b - c".
+    allele_names : sequence of str, optional
+        What to call the alleles. They become the coordinate `allele_name`.
+    formulas : dict, optional
+        Parameters that are computed from the axes, as in `{"u": "theta / (2 * n)"}`.
     progress : bool, optional
         Whether to show a progress bar. By default one appears in a terminal or notebook once the
         work has taken two seconds.
@@ -63,7 +72,8 @@ def sweep(
     **axes
         `scheme`, `n`, a form of mutation and one of selection, written as under `grid` in a
         configuration: a value, a range such as `{"start": 0, "stop": 1, "num": 5}`, or a list.
-        A coordinate of another sweep's Dataset is such a list.
+        A coordinate of another sweep's Dataset is such a list. An axis that a formula uses may
+        have a name of your own.
 
     Returns
     -------
@@ -76,6 +86,10 @@ def sweep(
     >>> dataset = mp.sweep(scheme=["I", "II"], n=100, alpha=2, epsilon=[0, 0.1])
     >>> dataset.mean_count.sel(scheme="I", epsilon=0.1, allele=1).round(4).item()
     81.6661
+    >>> donation = [["b - c", "-c"], ["b", 0]]
+    >>> games = mp.sweep(payoff=donation, scheme="I", n=20, u=0.01, beta=1, b=[2, 3], c=1)
+    >>> games.entropy.dims
+    ('scheme', 'n', 'u', 'beta', 'b', 'c')
     """
     axes = {name: _as_axis(values) for name, values in axes.items() if values is not None}
     if is_sequence(alleles) or isinstance(alleles, Mapping):
@@ -99,6 +113,9 @@ def sweep(
         "keep_points": False,
         "alleles": alleles,
         "advantage": advantage,
+        "payoff": payoff,
+        "allele_names": allele_names,
+        "formulas": formulas,
         "points": points,
         "grid": grid,
     }

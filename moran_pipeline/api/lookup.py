@@ -8,20 +8,22 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Values
-from moran_pipeline.model.block import advantage_of
+from moran_pipeline.model.block import advantage_of, payoff_rows
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
+    PARAMETERS,
     PER_ALLELE,
     STAGE_FORMS,
     allele_of,
     canonical_key,
-    read_advantage,
+    read_allele_names,
     read_rates,
 )
 from moran_pipeline.model.schemes import read_scheme
-from moran_pipeline.numerals import read_number
-from moran_pipeline.sweeps.matching import distance, matching
+from moran_pipeline.numerals import read_argument, read_number
+from moran_pipeline.sweeps.formula import axis_name
+from moran_pipeline.sweeps.matching import SAME_WITHIN, distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points
 from moran_pipeline.wording import format_parameters, format_value, unwrapped
 
@@ -37,25 +39,32 @@ def find_row(points: Points, column: Callable[[str], Values], parameters: Mappin
     rows = np.flatnonzero(matches)
     if not len(rows):
         raise InputError(f"no one point has all of {format_parameters(parameters)}")
-    undecided = []
-    for name in points.axes:
-        values = points.at(name, rows).values
-        if (values != values[0]).any():
-            undecided.append(f"`{name}`")
-    if undecided:
+    found = points.rows(rows)
+    if len(found.distinct()[0]) > 1:
+        undecided = [
+            f"`{name}`" for name, a in found.axes.items() if (a.values != a.values[0]).any()
+        ]
         raise InputError(f"{len(rows):,} points match; also give {', '.join(undecided)}")
     return int(rows[0])
 
 
 def _rows_with(points: Points, column: Callable[[str], Values], key: str, value: Any) -> Booleans:
-    name = key if key in points.labels else canonical_key(key)
+    name = key if key in points.labels else axis_name(key)
+    if name not in (*points.labels, *points.names):
+        name = canonical_key(key)
+        # A user's own names keep their case.
+        if name in points.names:
+            raise InputError(f"unknown parameter `{key}`; did you mean `{name}`?")
     if name in ("scheme", ROW, *points.labels):
         text = read_scheme(value).value if name == "scheme" else str(value)
         return _rows_with_text(Axis(name, column(name)), text)
-    if name == "advantage":
-        return _rows_with_advantage(points, value)
-    if name not in AXIS_NAMES or int(allele_of(name) or 0) > points.alleles:
-        known = [*(form for form in AXES if form not in STAGE_FORMS), *points.axes, *points.labels]
+    if name in ("advantage", "payoff"):
+        return _rows_with_payoff(points, name, value)
+    if name == "allele_names":
+        return np.full(len(points), read_allele_names(value) == points.shared.allele_names)
+    is_parameter = name in AXIS_NAMES and int(allele_of(name) or 0) <= points.alleles
+    if not (is_parameter or name in points.names):
+        known = [*(form for form in AXES if form not in STAGE_FORMS), *points.names, *points.labels]
         raise InputError(f"unknown parameter `{key}`; {did_you_mean(key, known)}")
     return _rows_with_number(points, name, value)
 
@@ -68,14 +77,18 @@ def _rows_with_text(axis: Axis, text: str) -> Booleans:
     return matches
 
 
-def _rows_with_advantage(points: Points, value: Any) -> Booleans:
-    wanted = read_advantage(value)
-    alleles = points.alleles_at(np.arange(len(points)))
-    # Points with as many alleles have the same advantage, so the first of them is asked.
-    _, firsts, indices = np.unique(alleles, return_index=True, return_inverse=True)
-    models = map(points.model, firsts.tolist())
-    fits = [tuple(model.advantage[0]) == advantage_of(model.alleles, wanted) for model in models]
-    return np.array(fits)[indices]
+def _rows_with_payoff(points: Points, name: str, value: Any) -> Booleans:
+    """Return where the models have this `payoff` or `advantage`, if need be but for rounding."""
+    wanted: Any = read_argument(name, PARAMETERS[name].read, value)
+    sample = points.varying_only(["alleles", *points.shared.matrices])
+    distances = np.full(len(sample), np.inf)
+    for rows, models in sample.blocks():
+        (payoff,) = payoff_rows(advantage_of(models.alleles, wanted))
+        if len(payoff) == models.alleles:
+            size = np.abs(payoff).max() or 1
+            distances[rows] = np.abs(models.payoff - payoff).max(axis=(1, 2)) / size
+    fits = (distances == distances.min()) & (distances <= SAME_WITHIN)
+    return np.broadcast_to(fits.reshape(sample.shape), points.shape).ravel()
 
 
 def _rows_with_number(points: Points, name: str, value: Any) -> Booleans:

@@ -152,6 +152,7 @@ def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:
     epilog=_examples(
         "moran point --scheme I --n 100 --alpha 2 --epsilon 0.1",
         "moran point --scheme II --n 30 --alpha 1 --fitness 1.2,1,0.9 --measures dynamics --json",
+        "moran point --scheme III --n 50 --u 0.01 --beta 1 --payoff '5,0;3,1.8'",
     )
 )
 @_with_model_options

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -79,7 +80,15 @@ def _comma_separated(texts: Sequence[str]) -> list[str]:
 
 
 def _split(name: str, text: str | None) -> Any:
-    if text is None or not (PARAMETERS[name].per_allele or name == "advantage"):
+    """Return an option's text as a model's argument: a value, a list, or rows of values."""
+    if text is None:
+        return None
+    if name == "payoff":
+        rows = re.split(r";|[\])]\s*,\s*[\[(]", text.strip("[](); "))
+        return [re.split(r"\s*,\s*|\s+", row.strip("[]() ")) for row in rows]
+    if name == "allele_names":
+        return text.strip("[] ").split(",")
+    if not (PARAMETERS[name].per_allele or name == "advantage"):
         return text
     entries = text.strip("[]() ").split(",")
     return entries if len(entries) > 1 else entries[0]

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.parameters import canonical_key
-from moran_pipeline.notation.keys import Place
+from moran_pipeline.notation.keys import Place, canonical_place, name_at
+from moran_pipeline.sweeps.formula import axis_name
 
 MAX_BYTES = 10**6
 _MAX_DEPTH = 20
@@ -37,14 +37,14 @@ class Document(NamedTuple):
     errors: list[str]
 
 
-def parse_document(text: str, source: str) -> Document:
-    """Read one YAML or JSON document. `source` names it in messages."""
+def parse_document(text: str, source: str, place: Place = ()) -> Document:
+    """Read one YAML or JSON document, for a place in a configuration. `source` names it."""
     # Pasting from a web page brings no-break spaces; JSON writers split rare characters in two.
     text = text.replace("\xa0", " ")
     text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     try:
         reader = _Reader(text, source)
-        return Document(reader.read(), reader.origins, reader.errors)
+        return Document(reader.read(place), reader.origins, reader.errors)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line = mark.line + 1 if mark else 1
@@ -80,11 +80,11 @@ class _Reader:
         self.origins: dict[Place, str] = {}
         self.errors: list[str] = []
 
-    def read(self) -> Any:
+    def read(self, place: Place) -> Any:
         data = None
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
-                document = self.node(next(self.events), ())
+                document = self.node(next(self.events), place)
                 if data is None:
                     data = document
                 elif document is not None:
@@ -142,9 +142,10 @@ class _Reader:
             key = self.node(event, (*place, 0))
             if not isinstance(key, str):
                 raise self.fault(event, "a key must be a plain name")
-            name = canonical_key(key)
+            name = _identity(place, key)
+            inner = (*place, name_at(place, key))
             line = event.start_mark.line + 1
-            value = self.node(next(self.events), (*place, name))
+            value = self.node(next(self.events), inner)
             if key == "<<":
                 merged |= self.keys_to_merge(event, value)
             elif name in lines:
@@ -155,8 +156,8 @@ class _Reader:
             else:
                 entries[key] = value
                 lines[name] = line
-                self.origins[(*place, name)] = self.origin(event)
-        inherited = {key: merged[key] for key in merged if canonical_key(key) not in lines}
+                self.origins[inner] = self.origin(event)
+        inherited = {key: merged[key] for key in merged if _identity(place, key) not in lines}
         return inherited | entries
 
     def keys_to_merge(self, event: Any, value: Any) -> dict[str, Any]:
@@ -183,6 +184,14 @@ class _Reader:
 
     def fault(self, event: Any, cause: str) -> InputError:
         return InputError(f"{self.origin(event)}: {cause}")
+
+
+def _identity(place: Place, key: str) -> str:
+    """Return what tells the keys of a set apart. A figure may pick both `S` and `s`."""
+    match place:
+        case ("figures", _, "at"):
+            return axis_name(key)
+    return name_at(place, key)
 
 
 def _split_number(events: list[Any]) -> tuple[str, str] | None:
@@ -215,7 +224,7 @@ def with_overrides(document: Document, settings: Iterable[str]) -> Document:
         keys, equals, text = setting.partition("=")
         if not (keys and equals):
             raise InputError(f"{_OVERRIDE}: write key=value, not `{setting}`")
-        parsed = parse_document(text, _OVERRIDE)
+        parsed = parse_document(text, _OVERRIDE, canonical_place(tuple(keys.split("."))))
         errors += parsed.errors
         value = parsed.data
         for key in reversed(keys.split(".")):
@@ -240,9 +249,9 @@ def _merged(old: Any, new: Any, place: Place, origins: dict[Place, str]) -> Any:
         origins[place] = _OVERRIDE
         return new
     merged = dict(old)
-    spelling = {canonical_key(key): key for key in old}
+    spelling = {name_at(place, key): key for key in old}
     for key, value in new.items():
-        name = canonical_key(key)
-        old_value = old.get(spelling.get(name))
-        merged[spelling.get(name, key)] = _merged(old_value, value, (*place, name), origins)
+        name = name_at(place, key)
+        written = key if key in old else spelling.get(name, key)
+        merged[written] = _merged(old.get(written), value, (*place, name), origins)
     return merged

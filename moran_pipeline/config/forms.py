@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from string import digits
-from typing import NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Integers
+from moran_pipeline.config.constants import Constants
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
     AXES,
@@ -29,15 +29,8 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
-from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.shared import Shared
-
-
-class Constants(NamedTuple):
-    """What all points share. None stands for a key that was not given."""
-
-    alleles: int | None
-    advantage: str | tuple[float, ...] | None
+from moran_pipeline.sweeps.points import Axis, Points, in_order
+from moran_pipeline.sweeps.shared import MATRICES
 
 
 def missing_kinds(names: Collection[str]) -> dict[Kind, str]:
@@ -56,7 +49,7 @@ def missing_kinds(names: Collection[str]) -> dict[Kind, str]:
 def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
     """Yield an axis's name and a cause wherever one kind is given twice, or not for all alleles."""
     for kind in FORMS:
-        given = [name for name in _in_order(names) if kind_of(name) == kind]
+        given = [name for name in in_order(names) if kind_of(name) == kind]
         # `alpha_1` and `alpha_2` give mutation together, and `alpha` would give it again.
         groups = defaultdict(list)
         for name in given:
@@ -80,16 +73,16 @@ def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
     for rows, models in points.blocks():
         for fault in faults(models):
             name = f"{fault.form}_{fault.allele}"
-            if name not in points.axes:
-                name = next(name for name in points.axes if form_of(name) == fault.form)
+            if name not in points.names:
+                name = next(name for name in points.parameters() if form_of(name) == fault.form)
             yield name, fault.cause, rows.start + np.flatnonzero(fault.rows)
 
 
 def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Yield each axis whose selection none of the schemes lets act, by name and with a remark."""
     schemes = {*points.axes["scheme"].keys, *references}
-    for name, axis in points.axes.items():
-        if is_used(name, schemes) or (axis.values == neutral_value(name)).all():
+    for name in points.parameters("selection"):
+        if is_used(name, schemes) or (points.column(name) == neutral_value(name)).all():
             continue
         stage = parameter_of(name).stage
         if stage:
@@ -102,49 +95,62 @@ def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str
 def make_points(
     axes: Mapping[str, Axis], constants: Constants, findings: Findings, place: Place
 ) -> Points | None:
-    """Return a grid of the axes, with their alleles and advantage, or None after saying why not."""
-    advantage = constants.advantage
-    selection = [name for name in axes if kind_of(name) == "selection"]
-    if advantage and selection and not uses_advantage(selection):
-        cause = f"it scales `epsilon` and has no meaning beside `{form_of(selection[0])}`"
-        findings.refuse(("advantage",), cause)
+    """Return a grid of the axes, with their alleles and constants, or None after saying why not."""
+    names = in_order(AXIS_NAMES.keys() & {*axes, *constants.computed})
+    selection = [name for name in names if kind_of(name) == "selection"]
+    for key in ("advantage", "payoff"):
+        if key in constants.keys and selection and not uses_advantage(selection):
+            form = form_of(selection[0])
+            cause = f"it scales `epsilon` or `beta`, and has no meaning beside `{form}`"
+            findings.refuse((key,), cause)
 
-    lengths = _vector_lengths(axes)
-    if isinstance(advantage, tuple):
-        lengths["advantage"] = len(advantage)
+    lengths = _vector_lengths(names, axes)
+    for key in (*MATRICES, "allele_names"):
+        if isinstance(constants.keys.get(key), tuple):
+            lengths[key] = len(constants.keys[key])
+    stated = constants.keys.get("alleles")
     try:
-        alleles = _most_alleles(axes.get("alleles"), lengths, constants.alleles)
+        alleles = _most_alleles(axes.get("alleles"), lengths, stated)
     except InputError as error:
         key = "alleles"
-        if lengths and constants.alleles is None:
+        if lengths and stated is None:
             key = list(lengths)[-1].removesuffix(" …")
         if key in CONSTANTS and key not in axes:
             place = (key,)
-        elif "grid" in place:
-            place = (*place, key)
+        elif "grid" in place or key in constants.places:
+            place = constants.place_of(key, place)
         findings.refuse(place, str(error))
         return None
-    return Points(sorted_axes(axes), alleles, Shared.from_keys({"advantage": advantage}))
+    return Points(sorted_axes(axes), alleles, constants.shared)
 
 
 def sorted_axes(axes: Mapping[str, Axis]) -> dict[str, Axis]:
     """Return the axes in the order in which `Points` holds them."""
-    return {name: axes[name] for name in _in_order(axes)}
+    return {name: axes[name] for name in in_order(axes)}
 
 
-def _in_order(names: Iterable[str]) -> list[str]:
-    return sorted(names, key=AXIS_NAMES.__getitem__)
-
-
-def _vector_lengths(axes: Mapping[str, Axis]) -> Counter[str]:
+def _vector_lengths(names: Iterable[str], axes: Mapping[str, Axis]) -> Counter[str]:
     """Return the number of alleles that each form gives, by the name that messages use for it."""
     lengths: Counter[str] = Counter()
-    for name, axis in axes.items():
-        if axis.holds_vectors:
-            lengths[name] = axis.values.shape[1]
-        elif name not in AXES:
+    for name in names:
+        if name not in AXES:
             lengths[f"{form_of(name)}_1 …"] += 1
+        elif name in axes and axes[name].holds_vectors:
+            lengths[name] = axes[name].values.shape[1]
     return lengths
+
+
+def parameters_among(names: Iterable[str], constants: Constants) -> list[str]:
+    """Return the parameters that some axes give, and then those that formulas give."""
+    given = [name for name in names if name in AXIS_NAMES]
+    return list(dict.fromkeys([*given, *constants.computed]))
+
+
+def behind(points: Points, name: str) -> list[str]:
+    """Return the parameters and matrices on which it depends whether one parameter is valid."""
+    form = [other for other in points.parameters() if form_of(other) == form_of(name)]
+    matrices = list(points.shared.matrices) if uses_advantage([name]) else []
+    return [*points.parameters("n", "alleles"), *form, *matrices]
 
 
 def _most_alleles(axis: Axis | None, lengths: Mapping[str, int], stated: int | None) -> int:

@@ -6,16 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.forms import (
-    Constants,
+    behind,
     form_faults,
     make_points,
     missing_kinds,
+    parameters_among,
     sorted_axes,
     value_faults,
 )
+from moran_pipeline.config.formula_checks import first_failure, formulas_behind, name_problems
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
+    AXIS_NAMES,
     FORMS,
     MAX_N,
     PER_ALLELE,
@@ -28,7 +32,7 @@ from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.matching import note_on_rounding
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.points import Axis, Points, in_order
 from moran_pipeline.wording import format_parameters, format_value
 
 WrittenGrid = Mapping[str, list[AxisItem]]
@@ -51,17 +55,17 @@ def build_grid(
 ) -> Points | None:
     """Return the grid, or None after recording every fault. `refused` axes are already reported."""
     errors_before = len(findings.errors)
-    names = [*written, *refused]
+    names = parameters_among([*written, *refused], constants)
     written = {"scheme": [DEFAULT_SCHEME], **written}
     for kind, needed in missing_kinds(names).items():
         if kind == "selection" and written["scheme"] == [Scheme.NEUTRAL]:
             written["epsilon"] = [0.0]
         else:
             findings.refuse(place, f"an axis is needed for {needed}")
-    faulty_kinds = set(map(kind_of, refused))
+    faulty = set(refused)
     for name, cause in form_faults(names):
-        findings.refuse((*place, name), cause)
-        faulty_kinds.add(kind_of(name))
+        findings.refuse(constants.place_of(name, place), cause)
+        faulty.add(name)
 
     counts = {name: count_values(entries) for name, entries in written.items()}
     total = math.prod(counts.values())
@@ -76,16 +80,27 @@ def build_grid(
             axes[name] = _without_repeats(expand(name, entries), findings, (*place, name))
         except InputError as error:
             findings.refuse((*place, name), str(error))
-            faulty_kinds.add(kind_of(name))
-    if "alleles" in faulty_kinds:
+            faulty.add(name)
+    for problem in name_problems(constants, axes, faulty, "an axis"):
+        findings.refuse(*problem)
+    # Without formulas, each kind of parameter can be checked while another is faulty.
+    is_sound = not faulty and len(findings.errors) == errors_before
+    if "alleles" in faulty or (constants.shared.has_formulas and not is_sound):
         return None
-    sound_axes = {name: axes[name] for name in axes if kind_of(name) not in faulty_kinds}
-    grid = make_points(sound_axes, constants, findings, place)
+    faulty_kinds = set(map(kind_of, faulty & AXIS_NAMES.keys()))
+    for name in axes.keys() & AXIS_NAMES:
+        if kind_of(name) in faulty_kinds:
+            del axes[name]
+    grid = make_points(axes, constants, findings, place)
     if grid is None:
         return None
+    if failure := first_failure(grid, constants):
+        problem, _ = failure
+        findings.refuse(*problem)
+        return None
 
-    _check_values(grid, "mutation", findings, place)
-    _check_values(grid, "selection", findings, place)
+    _check_values(grid, "mutation", constants, findings, place)
+    _check_values(grid, "selection", constants, findings, place)
     if refused or len(findings.errors) > errors_before:
         return None
     if not grid.has_several_alleles:
@@ -119,35 +134,43 @@ def _hint_at_flat_lists(
             )
 
 
-def _check_values(grid: Points, kind: Kind, findings: Findings, place: Place) -> None:
+def _check_values(
+    grid: Points, kind: Kind, constants: Constants, findings: Findings, place: Place
+) -> None:
     """Refuse each rule that one kind's values break, at the first point that breaks it."""
-    if not grid.of_kind(kind):
+    if not grid.parameters(kind):
         return
     probe = _probe(grid, kind)
-    sizes = [name for name in ("n", "alleles") if name in grid.axes]
     reported = set()
     for name, cause, rows in value_faults(probe):
-        if cause in reported:
+        if kind_of(name) != kind or cause in reported:
             continue
         reported.add(cause)
-        model = probe.model(rows[0])
-        point = model.parameters(0) | {"alleles": model.alleles}
-        where = format_parameters({key: point[key] for key in [*sizes, form_of(name)]})
-        findings.refuse((*place, name), f"{cause} (at {where})")
+        names = behind(grid, name)
+        point = probe.model(rows[0]).parameters(0)
+        at = {}
+        for axis in in_order(grid.shared.with_sources(names) & grid.axes.keys()):
+            if axis in names and form_of(axis) == form_of(name):
+                at[form_of(name)] = point[form_of(name)]
+            else:
+                (at[axis],) = probe.at(axis, rows[:1]).values
+        where = format_parameters(at) + formulas_behind(probe, names, rows[0])
+        findings.refuse(constants.place_of(name, place), f"{cause} (at {where})")
 
 
 def _probe(grid: Points, kind: Kind) -> Points:
-    """Return a small grid that breaks the same rules on one kind as the whole grid does."""
-    axes = {
-        name: expand(name, [value]) for name, value in _STAND_INS.items() if kind_of(name) != kind
-    }
-    for name, axis in grid.axes.items():
-        if name == "n":
-            # Every rule is monotone in n, so the smallest and the largest suffice.
-            axes[name] = axis[np.unique([0, len(axis) - 1])]
-        elif kind_of(name) in (kind, "alleles"):
-            axes[name] = axis
-    return replace(grid, axes=sorted_axes(axes))
+    """Return few points that break the same rules on one kind as the whole grid does."""
+    matrices = grid.shared.matrices if kind == "selection" else ()
+    names = [*grid.parameters(kind), *matrices]
+    axes = dict(grid.varying_only(["n", "alleles", *names]).axes)
+    for name, value in _STAND_INS.items():
+        if not grid.parameters(kind_of(name)):
+            axes[name] = expand(name, [value])
+    if "n" in axes and "n" not in grid.shared.with_sources(names):
+        # Every rule is monotone in n, so the smallest and the largest suffice.
+        axes["n"] = axes["n"][np.unique([0, len(axes["n"]) - 1])]
+    probe, _ = replace(grid, axes=sorted_axes(axes)).distinct()
+    return probe
 
 
 def join_grids(
@@ -203,7 +226,7 @@ def _with_neutral_selection(written: Sequence[WrittenGrid]) -> Iterator[WrittenG
 
 
 def _selection_axes(entries: WrittenGrid) -> list[str]:
-    return [name for name in entries if kind_of(name) == "selection"]
+    return [name for name in entries if name in AXIS_NAMES and kind_of(name) == "selection"]
 
 
 def _joined_column(name: str, grids: Sequence[Points]) -> Axis:

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator, Sequence
 from string import digits
 
-from moran_pipeline.config.forms import form_faults, missing_kinds
+from moran_pipeline.config.constants import Constants
+from moran_pipeline.config.forms import form_faults, missing_kinds, parameters_among
 from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.errors import closest
 from moran_pipeline.measures.declaration import Measure
@@ -15,50 +16,54 @@ from moran_pipeline.model.parameters import (
     Kind,
     allele_of,
     canonical_key,
+    clashing_forms,
     form_of,
     kind_of,
     parameter_of,
 )
 from moran_pipeline.model.schemes import Scheme, find_scheme
 from moran_pipeline.notation.other_tools import OTHER_NAMES
+from moran_pipeline.sweeps.formula import axis_name
 
 
 class Header:
-    """The position of each parameter by its canonical name, and of each label as it is written.
+    """The position of each axis by its name, and of each label as it is written.
 
-    `missing` has the kinds of column that are needed and absent.
+    `parameters` are those among the axes, with those that formulas give. `missing` has the kinds of
+    parameter that are needed and absent.
     """
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, constants: Constants) -> None:
         self.titles = _with_row_names(sheet)
-        positions: dict[str, int] = {}
+        names = list(map(axis_name, self.titles))
+        schemes = set(sheet.column(names.index("scheme"))) if "scheme" in names else set()
+        is_all_neutral = set(map(find_scheme, schemes)) == {Scheme.NEUTRAL}
+        axes = _axes_among(names, constants, is_all_neutral)
+        self.axes: dict[str, int] = {}
+        self.labels: dict[str, int] = {}
         self._given_twice: list[str] = []
-        for position, title in enumerate(self.titles):
+        positions: dict[tuple[bool, str], int] = {}
+        for position, (title, name) in enumerate(zip(self.titles, names, strict=True)):
             if not title:
                 continue
-            name = canonical_key(title)
-            first = positions.setdefault(name, position)
-            # An index that was kept as a column too only repeats that column.
-            if first != position and sheet.column(first) != sheet.column(position):
-                self._given_twice.append(name)
-        axis_names = [name for name in positions if name in AXIS_NAMES]
-        self.parameters: dict[str, int] = {}
-        self.labels: dict[str, int] = {}
-        for name, position in positions.items():
-            if name in axis_names and not _stays_label(name, axis_names):
-                self.parameters[name] = position
+            is_axis = name in axes
+            # As labels, `beta` and `β` are two.
+            key = name if is_axis else canonical_key(title.replace("β", "(β)"))
+            first = positions.setdefault((is_axis, key), position)
+            if first != position:
+                # An index that was kept as a column too only repeats that column.
+                if sheet.column(first) != sheet.column(position):
+                    self._given_twice.append(name if is_axis else canonical_key(title))
+            elif is_axis:
+                self.axes[name] = position
             else:
-                self.labels[self.titles[position]] = position
+                self.labels[title] = position
+        self.parameters = parameters_among(self.axes, constants)
         self.missing = missing_kinds(self.parameters)
         # A table of the neutral scheme alone needs no selection.
-        self.is_neutral = "selection" in self.missing and self._schemes(sheet) == {Scheme.NEUTRAL}
+        self.is_neutral = "selection" in self.missing and is_all_neutral
         if self.is_neutral:
             del self.missing["selection"]
-
-    def _schemes(self, sheet: Sheet) -> set[Scheme | None]:
-        if "scheme" not in self.parameters:
-            return set()
-        return set(map(find_scheme, set(sheet.column(self.parameters["scheme"]))))
 
     def faults(self, measures: Sequence[Measure]) -> Iterator[str]:
         """Yield every reason to refuse the header, in a sweep of these measures."""
@@ -105,18 +110,38 @@ def _with_row_names(sheet: Sheet) -> list[str]:
     """Return the titles, with names for the columns in which pandas and R put the rows' names."""
     titles = list(sheet.header.cells)
     for position, title in enumerate(titles):
-        if canonical_key(title) in AXIS_NAMES:
+        if is_never_label(title):
             break
         if not title and any(sheet.column(position)):
             titles[position] = f"row_name_{position + 1}" if position else "row_name"
     return titles
 
 
-def _stays_label(name: str, axis_names: Collection[str]) -> bool:
-    """Whether a column is a label because a table that has it is whole without it.
+def is_never_label(title: str) -> bool:
+    """Whether a column is plainly a parameter. A column of β is a label in some tables."""
+    name = canonical_key(title)
+    return name in AXIS_NAMES and not name.startswith("beta")
 
-    Such tables were accepted before these names were parameters.
+
+def _axes_among(names: Collection[str], constants: Constants, is_all_neutral: bool) -> set[str]:
+    """Return the columns that are read as values: the parameters, and all that formulas name.
+
+    Some columns are labels where the table is whole without them, because such tables were
+    accepted before their names were parameters.
     """
+    plain = list(filter(is_never_label, dict.fromkeys(names)))
+    axes = {name for name in plain if not _stays_label(name, plain)}
+    axes |= constants.names.intersection(names)
+    selection = {form_of(name) for name in parameters_among(axes, constants)}
+    selection.intersection_update(FORMS["selection"])
+    betas = (AXIS_NAMES.keys() & names) - set(plain)
+    if "payoff" in constants.keys or constants.shared.has_formulas:
+        return axes | {name for name in betas if not clashing_forms([name, *selection])}
+    return axes if selection or is_all_neutral else axes | betas
+
+
+def _stays_label(name: str, axis_names: Collection[str]) -> bool:
+    """Whether a column is a label because an older one gives the same kind of parameter."""
     if not _was_label(name) or "scheme" not in axis_names:
         return False
     older = [other for other in axis_names if not _was_label(other)]

@@ -38,9 +38,14 @@ def within_limits(
         return list(dict.fromkeys(found))
 
     def is_valid(n: int) -> bool:
+        if "n" not in points.axes:
+            return True
         sizes = Axis("n", np.minimum(points.axes["n"].values, n))
-        smaller, _ = replace(points, axes={**points.axes, "n": sizes}).distinct()
-        return not any(faults(models) for _, models in smaller.blocks())
+        try:
+            smaller, _ = replace(points, axes={**points.axes, "n": sizes}).distinct()
+            return not any(faults(models) for _, models in smaller.blocks())
+        except InputError:  # A formula has no value at that n.
+            return False
 
     def way_on() -> str | None:
         kept = [entry for entry in named if entry.follows_from("marginals")]
@@ -54,6 +59,8 @@ def within_limits(
         check_workloads(largest(needs), measures, memory, is_valid=is_valid, way_on=way_on)
     except InputError as error:
         place = ("points",) if points.is_table else ("grid", "n")
+        if "n" not in points.axes:
+            place = ("formulas", "n")
         causes = str(error).splitlines()
         needs_laws = references or not named or any(entry.needs_laws for entry in named)
         if not needs_laws and fits(largest("model"), named, memory):

@@ -8,9 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from moran_pipeline.config.constants import Constants, read_constants
 from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
 from moran_pipeline.config.figures import check_figures, written_figures
-from moran_pipeline.config.forms import Constants, unused_axes
+from moran_pipeline.config.forms import unused_axes
+from moran_pipeline.config.formula_checks import taken_names
 from moran_pipeline.config.grid import build_grid, join_grids
 from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.limits import within_limits
@@ -26,7 +28,7 @@ from moran_pipeline.laws.workload import Cost, Needs
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
-from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
+from moran_pipeline.model.parameters import CONSTANTS, canonical_key
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Points
@@ -101,10 +103,14 @@ def resolve_sweep(
     config, left_out = validate_sound_parts(data, findings)
     inputs = Inputs(base)
     measures, named = _choose_measures(config, left_out, inputs, findings)
-    points = _read_points(config, left_out, measures, inputs, frame, findings)
+    # Without the formulas that were meant, the axes would seem to lack what those compute.
+    constants = None if ("formulas",) in left_out else read_constants(config, findings)
+    points = None
+    if constants:
+        points = _read_points(config, constants, left_out, measures, inputs, frame, findings)
     needs: Needs = "joint" if config.joint else "marginals"
-    if points is not None:
-        _notice_unused_axes(points, config, findings)
+    if constants and points:
+        _check_names_and_use(points, config, constants, measures, findings)
         needs, measures = within_limits(points, needs, measures, named, memory, findings)
     _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
@@ -163,6 +169,7 @@ def _choose_measures(
 
 def _read_points(
     config: SweepConfig,
+    constants: Constants,
     left_out: set[Place],
     measures: Sequence[Measure],
     inputs: Inputs,
@@ -170,7 +177,6 @@ def _read_points(
     findings: Findings,
 ) -> Points | None:
     """Return the points of the grid, the grids or the table, or None if they are not known."""
-    constants = Constants(config.alleles, config.advantage)
     points = None
     if config.grid is not None and (config.points is not None or frame):
         findings.refuse(("points",), "`grid` and `points` each list the points; give one")
@@ -178,7 +184,7 @@ def _read_points(
         points = build_table(frame, constants, measures, findings)
     elif config.points is not None:
         try:
-            sheet = read_sheet(inputs.locate(config.points))
+            sheet = read_sheet(inputs.locate(config.points), constants.names)
             points = build_table(sheet, constants, measures, findings)
         except InputError as error:
             findings.errors.append(str(error))
@@ -186,21 +192,33 @@ def _read_points(
         points = join_grids([grid.written() for grid in config.grid], constants, findings)
     elif config.grid is not None:
         written = config.grid.written()
-        refused = [
-            name for name in AXIS_NAMES.keys() - written.keys() if ("grid", name) in left_out
-        ]
+        refused = [str(place[1]) for place in left_out if len(place) == 2 and place[0] == "grid"]
+        refused = [name for name in refused if name not in written]
         points = build_grid(written, refused, constants, findings)
     elif ("grid",) not in left_out and ("points",) not in left_out:
         findings.refuse((), _NEEDED)
-    # Without a refused `alleles` or `advantage`, these are not the points that were meant.
+    # Without a refused `alleles` or `payoff`, say, these are not the points that were meant.
     if any((name,) in left_out for name in CONSTANTS):
         return None
     return points
 
 
-def _notice_unused_axes(points: Points, config: SweepConfig, findings: Findings) -> None:
+def _check_names_and_use(
+    points: Points,
+    config: SweepConfig,
+    constants: Constants,
+    measures: Sequence[Measure],
+    findings: Findings,
+) -> None:
+    """Refuse the names that are taken, and remark on selection that no scheme uses."""
+
+    def place_of(name: str) -> Place:
+        return constants.places.get(name, ("points",) if config.grid is None else ("grid", name))
+
+    for name, cause in taken_names(points, measures):
+        findings.refuse(("measures",) if name is None else place_of(name), cause)
     for name, remark in unused_axes(points, config.reference):
-        findings.notice(("points",) if config.grid is None else ("grid", name), remark)
+        findings.notice(place_of(name), remark)
 
 
 def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:

@@ -18,10 +18,12 @@ def resolved_keys(
     keys: dict[str, Any] = {}
     if "alleles" not in points.axes:
         keys["alleles"] = points.alleles
-    if points.model(0).uses_advantage:
-        keys["advantage"] = points.advantage
-        if points.has_several_alleles:
-            keys["advantage"] = points.shared.advantage_form
+    shared = points.shared.keys
+    if isinstance(shared.get("advantage"), str) and not points.has_several_alleles:
+        shared["advantage"] = points.advantage
+    if not points.model(0).uses_advantage:
+        del shared["advantage"]
+    keys |= shared
     keys["measures"] = shortest_names(measures, joint=config.joint)
     if references := references_of(measures):
         keys["reference"] = references

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
@@ -16,6 +16,12 @@ from pydantic import (
     create_model,
 )
 
+from moran_pipeline.config.constants import (
+    names_used,
+    read_advantage_entries,
+    read_formula,
+    read_matrix,
+)
 from moran_pipeline.errors import InputError, closest
 from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
@@ -25,7 +31,7 @@ from moran_pipeline.model.parameters import (
     AXIS_NAMES,
     PER_ALLELE,
     canonical_key,
-    read_advantage,
+    read_allele_names,
     read_alleles,
 )
 from moran_pipeline.model.schemes import Scheme, read_scheme
@@ -39,18 +45,23 @@ from moran_pipeline.notation.keys import (
     Section,
     Text,
     canonical_place,
+    name_at,
     problems_in,
     tag,
 )
-from moran_pipeline.notation.other_tools import OTHER_NAMES
+from moran_pipeline.notation.other_tools import OTHER_KEYS, OTHER_NAMES
+from moran_pipeline.sweeps.formula import axis_name
+from moran_pipeline.sweeps.shared import MATRICES
 from moran_pipeline.wording import is_sequence
 
 # Snakemake reads braces and angle brackets in a path as placeholders.
 NAME_CHARACTERS = r"\w .,+=()\u0300-\u036f-"
 _NAME = re.compile(rf"(?![. ])[{NAME_CHARACTERS}]{{1,100}}(?<! )")
 _PATH = re.compile(r"[^{}<>\x00-\x1f]+")
+_UNDER_GRID = "an axis belongs under `grid`, indented"
 _TOP_LEVEL_KEYS = (
-    *("name", "outdir", "advantage", "measures", "reference", "joint", "keep_points"),
+    *("name", "outdir", *MATRICES, "allele_names", "formulas"),
+    *("measures", "reference", "joint", "keep_points"),
     *("summary_figures", "figure_defaults", "figures"),
 )
 
@@ -85,7 +96,7 @@ _EMPTY_AS_NO_KEYS = BeforeValidator(lambda value: {} if value is None else value
 class _GridKeys(Section):
     """The axes, which are crossed: `scheme`, `n`, one form of mutation and one of selection."""
 
-    # The hundreds of axes of single alleles, which `takes` lists.
+    # The hundreds of axes of single alleles, and a user's own.
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, axis_type("alpha_1")]  # type: ignore[valid-type]
 
@@ -94,8 +105,17 @@ class _GridKeys(Section):
     )
 
     @classmethod
-    def takes(cls, name: str) -> bool:
-        return name in AXIS_NAMES
+    def name_of(cls, key: str, in_formulas: Collection[str]) -> str | None:
+        name = axis_name(key)
+        return name if name in AXIS_NAMES or name in in_formulas else None
+
+    @classmethod
+    def advice_on(cls, key: str, in_formulas: Collection[str]) -> str:
+        own = {name.lower(): name for name in sorted(in_formulas) if name not in AXIS_NAMES}
+        if similar := closest(key.lower(), own):
+            return f"no formula uses it, but one uses `{own[similar]}`"
+        advice = super().advice_on(key, in_formulas)
+        return f"no formula uses it; {advice}" if in_formulas else advice
 
     @classmethod
     def suggested_keys(cls) -> list[str]:
@@ -106,13 +126,20 @@ class _GridKeys(Section):
         return {name: entries for name, entries in self if entries is not None}
 
 
-def _describe_allele_axes(schema: dict[str, Any]) -> None:
-    schema["patternProperties"] = {
-        f"^({'|'.join(PER_ALLELE)})_[0-9]+$": {"$ref": schema["properties"]["epsilon"]["$ref"]}
-    }
-    schema["additionalProperties"] = False
+def _describe_other_axes(schema: dict[str, Any]) -> None:
+    schema["additionalProperties"] = {"$ref": schema["properties"]["epsilon"]["$ref"]}
     for axis in schema["properties"].values():
         axis.pop("default")
+
+
+def _limit_axes(schema: dict[str, Any]) -> None:
+    """Let an axis have a name of the user's own only where there may be formulas."""
+    no_formulas = dict.fromkeys(("formulas", *MATRICES), False)
+    numbers = {"advantage": {"items": {"type": "number"}}}
+    schema["if"] = {"properties": no_formulas | numbers}
+    pattern = f"^({'|'.join(AXES)}|({'|'.join(PER_ALLELE)})_[0-9]+)$"
+    names = {"propertyNames": {"pattern": pattern}}
+    schema["then"] = {"properties": {"grid": {**names, "items": names}}}
 
 
 _AXIS_FIELDS: dict[str, Any] = {name: (axis_type(name), None) for name in AXES}
@@ -120,7 +147,7 @@ GridConfig: Any = create_model(
     "Grid",
     __base__=_GridKeys,
     __doc__=_GridKeys.__doc__,
-    __cls_kwargs__={"json_schema_extra": _describe_allele_axes},
+    __cls_kwargs__={"json_schema_extra": _describe_other_axes},
     **_AXIS_FIELDS,
 )
 
@@ -140,21 +167,29 @@ _Grids: Any = Annotated[
     | Annotated[list[GridConfig], Field(min_length=1), Tag(tag("several"))],
     Discriminator(_how_many),
 ]
+_Entries = list[float | str]
 _Advantage = Annotated[
     Any,
     BeforeValidator(
-        read_advantage, json_schema_input_type=list[float] | Literal["first", "linear"]
+        read_advantage_entries, json_schema_input_type=_Entries | Literal["first", "linear"]
     ),
+]
+_Matrix = Annotated[Any, BeforeValidator(read_matrix, json_schema_input_type=list[_Entries])]
+_Names = Annotated[Any, BeforeValidator(read_allele_names, json_schema_input_type=list[str])]
+_Formula = Annotated[
+    Any, BeforeValidator(read_formula, json_schema_input_type=float | str | _Entries)
 ]
 
 
 class SweepConfig(Section):
     """One sweep of moran-pipeline."""
 
-    model_config = ConfigDict(title="moran-pipeline configuration")
-    misplaced: ClassVar = OTHER_NAMES | dict.fromkeys(
-        AXIS_NAMES, "an axis belongs under `grid`, indented"
-    )
+    model_config = ConfigDict(title="moran-pipeline configuration", json_schema_extra=_limit_axes)
+    misplaced: ClassVar = OTHER_NAMES | OTHER_KEYS | dict.fromkeys(AXIS_NAMES, _UNDER_GRID)
+
+    @classmethod
+    def advice_on(cls, key: str, in_formulas: Collection[str]) -> str:
+        return _UNDER_GRID if axis_name(key) in in_formulas else super().advice_on(key, in_formulas)
 
     name: Annotated[Text, AfterValidator(_check_name)] | None = Field(
         None, description="Results go to <outdir>/<name>. The default is the file's stem."
@@ -167,6 +202,13 @@ class SweepConfig(Section):
     )
     advantage: _Advantage | None = Field(
         None, description="Fitness is 1 + epsilon·advantage. The default is 1, 0, …, 0."
+    )
+    payoff: _Matrix | None = Field(
+        None, description="A game, in place of `advantage`: row i is what allele i gets."
+    )
+    allele_names: _Names | None = Field(None, description="What to call the alleles.")
+    formulas: Annotated[dict[Text, _Formula], _EMPTY_AS_NO_KEYS] = Field(
+        {}, description="Parameters that are computed from the axes, as in u: theta / (2 * n)."
     )
     measures: Annotated[
         list[Any], BeforeValidator(OneOrMore.func, json_schema_input_type=list[str] | str)
@@ -201,9 +243,10 @@ def validate_sound_parts(
     A misspelt key counts as the one that was meant, so that it is not also reported as missing.
     """
     left_out: set[Place] = set()
+    in_formulas = names_used(data)
     while True:
         try:
-            return SweepConfig.model_validate(data), left_out
+            return SweepConfig.model_validate(data, context=in_formulas), left_out
         except ValidationError as error:
             problems = list(problems_in(error))
         before = len(left_out)
@@ -227,17 +270,16 @@ def _faulty_part(problem: Problem) -> Place:
     return problem.place[:1]
 
 
-def _without(data: Any, place: Place) -> Any:
-    """Return the data without the entry at a place, however its keys are spelt."""
+def _without(data: Any, place: Place, depth: int = 0) -> Any:
+    """Return the data without the entry at a canonical place, however its keys are spelt."""
     if not isinstance(data, Mapping):
         return data
-    name, *inner = place
     kept = {}
     for key, value in data.items():
-        if canonical_key(str(key)) != canonical_key(str(name)):
+        if name_at(place[:depth], str(key)) != str(place[depth]):
             kept[key] = value
-        elif inner:
-            kept[key] = _without(value, tuple(inner))
+        elif depth + 1 < len(place):
+            kept[key] = _without(value, place, depth + 1)
     return kept
 
 
@@ -245,7 +287,7 @@ def _as_meant(place: Place) -> Place:
     """Return the place with its last key spelt right, if that is close to a known one."""
     *outer, key = place
     known = AXES if outer else SweepConfig.model_fields
-    return (*outer, closest(str(key), known) or key)
+    return (*outer, closest(canonical_key(str(key)), known) or key)
 
 
 def json_schema() -> str:

@@ -3,16 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
 from moran_pipeline.config.fixed_width import read_fixed_width
+from moran_pipeline.config.header import is_never_label
 from moran_pipeline.config.sheet import Row, Sheet
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import AXES, AXIS_NAMES, canonical_key
 from moran_pipeline.model.schemes import find_scheme
+from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.text import read_text
 
 _DELIMITERS = ",;\t| "
@@ -23,13 +25,13 @@ _DECLARED_DELIMITER = re.compile(r'"?sep=(.)', re.IGNORECASE)
 _QUOTED_OR_DECIMAL_POINT = re.compile(r'^"|\.[0-9]')
 
 
-def read_sheet(path: Path) -> Sheet:
-    """Read a table. Its header is the row that holds the most names of axes."""
+def read_sheet(path: Path, own: Collection[str] = ()) -> Sheet:
+    """Read a table. Its header is the row that holds the most names of axes, or `own` names."""
     # A table that is pasted from a web page is aligned with no-break spaces.
     text = _PADDING.sub(lambda gap: " " * len(gap[0]), read_text(path))
     lines = io.StringIO(text).readlines()
     try:
-        delimiter, header = _find_header(lines, path)
+        delimiter, header = _find_header(lines, path, own)
         rows = list(_rows(lines, delimiter, after=header.line))
         # `np.savetxt` separates numbers by spaces, whatever is in the header that it is given.
         if len(header.cells) > 1 and all(len(row.cells) == 1 for row in rows):
@@ -65,7 +67,7 @@ def _count_cells(lines: list[str], delimiter: str, after: int) -> int:
     return sum(len(row.cells) for row in _rows(lines, delimiter, after))
 
 
-def _find_header(lines: list[str], path: Path) -> tuple[str, Row]:
+def _find_header(lines: list[str], path: Path, own: Collection[str]) -> tuple[str, Row]:
     """Return the delimiter and the row that look most like a header together."""
     declared = _DECLARED_DELIMITER.match(lines[0]) if lines else None
     delimiters = declared[1] if declared else _DELIMITERS
@@ -77,8 +79,8 @@ def _find_header(lines: list[str], path: Path) -> tuple[str, Row]:
     advice = "a table needs a row of column names, such as scheme,n,alpha,epsilon"
     if not candidates:
         raise InputError(f"{path}: the file is empty; {advice}")
-    delimiter, row = max(candidates, key=lambda candidate: _likeness_to_header(*candidate))
-    if not _likeness_to_header(delimiter, row):
+    delimiter, row = max(candidates, key=lambda pair: _likeness_to_header(pair[0], pair[1], own))
+    if not _likeness_to_header(delimiter, row, own):
         raise InputError(f"{path}: no header was found; {advice}")
 
     # `to_string` puts the index's names on a line of their own, below and left of the others.
@@ -86,17 +88,18 @@ def _find_header(lines: list[str], path: Path) -> tuple[str, Row]:
         text_above = lines[row.line - 2]
         above = Row(row.line - 1, text_above.split())
         width = len(lines[row.line - 1].rstrip())
-        if above.cells and text_above[:width].isspace() and _likeness_to_header(" ", above):
+        if above.cells and text_above[:width].isspace() and _likeness_to_header(" ", above, own):
             return delimiter, above
     return delimiter, _as_header(row, delimiter)
 
 
-def _likeness_to_header(delimiter: str, row: Row) -> float:
+def _likeness_to_header(delimiter: str, row: Row, own: Collection[str]) -> float:
     """Return how many axes a row names. A misspelt name counts for half."""
-    names = {canonical_key(cell) for cell in _as_header(row, delimiter).cells if len(cell) < 30}
+    cells = [cell for cell in _as_header(row, delimiter).cells if len(cell) < 30]
+    names = {axis_name(cell) if axis_name(cell) in own else canonical_key(cell) for cell in cells}
     likeness = 0.0
     for name in names:
-        if name in AXIS_NAMES:
+        if name in AXIS_NAMES or name in own:
             likeness += 1
         elif get_close_matches(name, AXES, cutoff=0.75):
             likeness += 0.5
@@ -120,7 +123,7 @@ def _without_comments(sheet: Sheet, lines: list[str]) -> Sheet:
     """Sort out the rows that start with `#`. That is part of a label if quoted, or in every row."""
     rows = [row for row in sheet.rows if not _has_hash(row) or _holds_numbers(row)]
     skipped = list(filter(_has_hash, rows))
-    starts_with_label = canonical_key(sheet.header.cells[0]) not in AXIS_NAMES
+    starts_with_label = not is_never_label(sheet.header.cells[0])
     if starts_with_label and skipped:
         is_hash_apart = sheet.delimiter == " " and rows[0].cells[0] == "#"
         if skipped == rows and not is_hash_apart:

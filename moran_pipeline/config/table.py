@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.config.cell_reader import CellReader
+from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.forms import (
-    Constants,
+    behind,
     form_faults,
     make_points,
     value_faults,
 )
+from moran_pipeline.config.formula_checks import first_failure, formulas_behind, name_problems
 from moran_pipeline.config.header import Header
 from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.measures.declaration import Measure
@@ -53,7 +55,7 @@ def build_table(
 ) -> Points | None:
     """Return the table's points, or None after recording every fault."""
     errors_before = len(findings.errors)
-    header = Header(sheet)
+    header = Header(sheet, constants)
     for cause in header.faults(measures):
         findings.errors.append(f"{sheet.locate(sheet.header.line)}: {cause}")
     if not sheet.rows:
@@ -64,18 +66,27 @@ def build_table(
         return None
 
     sheet, columns = _read_rows(sheet, header, findings)
-    if not sheet.rows or header.missing or any(form_faults(columns)):
+    if not sheet.rows:
         return None
     if header.is_neutral:
         columns["epsilon"] = [0.0] * len(sheet.rows)
     columns.setdefault("scheme", [DEFAULT_SCHEME] * len(sheet.rows))
     axes = {name: expand(name, values) for name, values in columns.items()}
+    problems = list(name_problems(constants, axes, (), "a column"))
+    for problem in problems:
+        findings.refuse(*problem)
+    if problems or header.missing or any(form_faults(header.parameters)):
+        return None
     points = make_points(axes, constants, findings, ("points",))
     if points is None:
         return None
 
     labels = {name: np.array(sheet.column(i), dtype=object) for name, i in header.labels.items()}
     table = replace(points, is_table=True, labels=labels)
+    if failure := first_failure(table, constants):
+        (place, cause), row = failure
+        findings.refuse(place, f"{cause} in row {sheet.rows[row].line} of {sheet.source}")
+        return None
     _check_values(table, sheet, findings)
     if len(findings.errors) > errors_before:
         return None
@@ -87,7 +98,7 @@ def _read_rows(
     sheet: Sheet, header: Header, findings: Findings
 ) -> tuple[Sheet, dict[str, list[Any]]]:
     """Return the sheet without the rows that cannot be read, and its parameters by column."""
-    texts = {name: sheet.column(position) for name, position in header.parameters.items()}
+    texts = {name: sheet.column(position) for name, position in header.axes.items()}
     reader = CellReader(texts, sheet.delimiter)
     schemes = texts.get("scheme", [DEFAULT_SCHEME] * len(sheet.rows))
     causes = _stray_cells(sheet, header)
@@ -116,7 +127,7 @@ def _read_rows(
 def _needs(written_scheme: str, name: str) -> bool:
     """Whether a row of this scheme needs a value in a column."""
     scheme = find_scheme(written_scheme)
-    return scheme is None or is_used(name, [scheme])
+    return scheme is None or name not in AXIS_NAMES or is_used(name, [scheme])
 
 
 def _stray_cells(sheet: Sheet, header: Header) -> defaultdict[int, list[str]]:
@@ -138,10 +149,13 @@ def _check_values(table: Points, sheet: Sheet, findings: Findings) -> None:
     by_model = defaultdict(list)
     for name, cause, models in value_faults(distinct):
         column = name if name in AXES else f"{name} …"
+        noun = "column" if name in table.axes else "formula"
         for model in models.tolist():
-            by_model[model].append(f"column `{column}`: {cause}")
-    pairs = zip(sheet.rows, model_of_row.tolist(), strict=True)
-    by_line = {row.line: by_model[model] for row, model in pairs if model in by_model}
+            by_model[model].append((f"{noun} `{column}`: {cause}", behind(table, name)))
+    by_line = defaultdict(list)
+    for row, model in enumerate(model_of_row.tolist()):
+        for cause, names in by_model.get(model, ()):
+            by_line[sheet.rows[row].line].append(cause + formulas_behind(table, names, row))
     _refuse_rows(sheet, by_line, findings)
 
 
@@ -158,9 +172,13 @@ def _remarks(sheet: Sheet, table: Points, header: Header) -> Iterator[str]:
     for label, texts in table.labels.items():
         name = canonical_key(label)
         advice = OTHER_NAMES.get(name)
-        if name in AXIS_NAMES:
+        if name in AXIS_NAMES and not header.is_neutral:
             advice = f"another column already gives {kind_of(name)}"
-        if advice and any(map(_NUMBER_LIKE.fullmatch, texts)):
+        is_like_values = any(map(_NUMBER_LIKE.fullmatch, texts))
+        if name == "payoff":
+            advice = "a game is the top-level key `payoff`, whose formulas may use columns"
+            is_like_values = any(text.startswith("[[") for text in texts)
+        if advice and is_like_values:
             yield f"the column `{label}` is a label, and no part of the model; {advice}"
     # Under a column of schemes, a row of totals has none, and is refused.
     if "scheme" not in header.parameters:
@@ -169,7 +187,7 @@ def _remarks(sheet: Sheet, table: Points, header: Header) -> Iterator[str]:
                 f"row {sheet.rows[index].line} looks like a total of other rows, "
                 "and is computed as a model; delete it unless it is meant as one"
             )
-    for name in header.parameters:
+    for name in header.axes:
         if remark := note_on_rounding(table.axes[name]):
             yield f"column `{name}`: {remark}"
 
@@ -182,7 +200,7 @@ def _rows_like_totals(table: Points) -> list[int]:
         # A word that every row has says nothing about one of them.
         if len(named) < len(texts):
             found.update(named)
-    numbers = table.numbers
+    numbers = np.column_stack([table.column(name) for name in table.axes if name != "scheme"])
     if len(table) > 2 and np.allclose(numbers[:-1].sum(axis=0), numbers[-1], rtol=1e-3, atol=0):
         found.add(len(table) - 1)
     return sorted(found)

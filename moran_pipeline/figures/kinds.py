@@ -1,6 +1,6 @@
 """The kinds of figure, each with its own keys, checks and caption."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import reduce
 from operator import or_
 from typing import Annotated, Any, ClassVar, Literal
@@ -52,10 +52,11 @@ class _Kind(Section):
     """Tells a user to which other kinds a misplaced key belongs."""
 
     @classmethod
-    def _unknown(cls, name: str) -> str:
+    def refusal_of(cls, key: str, in_formulas: Collection[str]) -> str:
+        name = canonical_key(key)
         if owners := [kind for kind, entry in KINDS.items() if name in entry.model_fields]:
             return f"this kind of figure has no such key; it belongs to {', '.join(owners)}"
-        return super()._unknown(name)
+        return super().refusal_of(key, in_formulas)
 
 
 class Distribution(_Kind, OfCurves):

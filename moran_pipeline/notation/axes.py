@@ -4,6 +4,7 @@ A range's values are the decimals that a person would type.
 """
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -25,6 +26,7 @@ from typing_extensions import TypeAliasType
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
     AXES,
+    AXIS_NAMES,
     MAX_ALLELES,
     MAX_N,
     MIN_ALLELES,
@@ -38,12 +40,13 @@ from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, prob
 from moran_pipeline.notation.other_tools import advice_on_range
 from moran_pipeline.numerals import read_integer, read_number, read_vector
 from moran_pipeline.sweeps.points import Axis
-from moran_pipeline.wording import format_value, is_sequence
+from moran_pipeline.wording import format_value, is_sequence, quoted
 
 MAX_POINTS = 5 * 10**6
 PAST_THE_LIMIT = "past the limit of 5·10^6 points"
 # The axes of whole numbers, with their limits.
 _WHOLE = {"n": (MIN_N, MAX_N), "alleles": (MIN_ALLELES, MAX_ALLELES)}
+_ARITHMETIC = re.compile(r"[\w)] *[*/^]+ *[-\w(]|[\w)] +[-+] +[\w(]")
 
 
 def _read_num(value: object) -> int:
@@ -157,6 +160,11 @@ def _read_entries(value: Any) -> list[Any]:
         advice = advice_on_range(entry) if isinstance(entry, str) else None
         if advice:
             raise InputError(f"`{entry}` is not read here; {advice}")
+        if isinstance(entry, str) and _ARITHMETIC.search(entry):
+            raise InputError(
+                f"a finite number is needed, not {quoted(entry)}; "
+                "arithmetic belongs under the top-level key `formulas`"
+            )
     return entries
 
 
@@ -241,7 +249,7 @@ def expand(name: str, entries: list[AxisItem]) -> Axis:
     if lengths:
         # Beside vectors, a number stands for every allele.
         values = [value if isinstance(value, tuple) else (value,) * lengths[0] for value in values]
-    return Axis(name, np.array(values), is_log)
+    return Axis(name, np.array(values), is_log, is_label=name not in AXIS_NAMES)
 
 
 def read_axis(name: str, written: Any) -> Axis:

@@ -1,16 +1,24 @@
 """Sets of keys as users write them: forgiving spellings, strict values, and all errors at once."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import ErrorDetails, InitErrorDetails
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.numerals import read_list, read_number
+from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.wording import is_sequence, quoted
 
 Place = tuple[str | int, ...]
@@ -40,9 +48,20 @@ class Problem(NamedTuple):
     cause: str
 
 
+def name_at(place: Place, key: str) -> str:
+    """Return what a key means at a canonical place. A user's own names keep their case."""
+    match place:
+        case ("grid" | "formulas",) | ("grid", int()):
+            return axis_name(key)
+    return canonical_key(key)
+
+
 def canonical_place(place: Place) -> Place:
     """Return `place` whatever the spelling of its keys."""
-    return tuple(canonical_key(key) if isinstance(key, str) else key for key in place)
+    found: Place = ()
+    for key in place:
+        found += (name_at(found, key) if isinstance(key, str) else key,)
+    return found
 
 
 @dataclass
@@ -133,36 +152,46 @@ class Section(BaseModel):
         return list(cls.model_fields)
 
     @classmethod
-    def takes(cls, name: str) -> bool:
-        """Return whether a key is known."""
-        return name in cls.model_fields
+    def name_of(cls, key: str, in_formulas: Collection[str]) -> str | None:
+        """Return the known key that is meant, if any, given the names that formulas use."""
+        name = canonical_key(key)
+        return name if name in cls.model_fields else None
+
+    @classmethod
+    def advice_on(cls, key: str, in_formulas: Collection[str]) -> str:
+        """Return what to do about an unknown key."""
+        name = canonical_key(key)
+        if name.isdecimal():
+            return "if it follows a decimal comma, write a point instead"
+        return cls.misplaced.get(name) or did_you_mean(name, cls.suggested_keys())
+
+    @classmethod
+    def refusal_of(cls, key: str, in_formulas: Collection[str]) -> str:
+        """Return the cause for refusing an unknown key."""
+        return f"{UNKNOWN_KEY}; {cls.advice_on(key, in_formulas)}"
 
     @model_validator(mode="before")
     @classmethod
-    def _use_canonical_keys(cls, data: Any) -> Any:
+    def _use_canonical_keys(cls, data: Any, info: ValidationInfo) -> Any:
         if not isinstance(data, Mapping):
             return data
+        in_formulas = info.context or ()
         entries: dict[str, Any] = {}
         errors: list[InitErrorDetails] = []
         for key, value in data.items():
-            name = canonical_key(str(key))
-            if cls.takes(name) and name not in entries:
+            name = cls.name_of(str(key), in_formulas)
+            if name is None:
+                cause = cls.refusal_of(str(key), in_formulas)
+            elif name in entries:
+                cause = f"`{name}` is given twice"
+            else:
                 entries[name] = value
                 continue
-            cause = f"`{name}` is given twice" if name in entries else cls._unknown(name)
             context = {"error": InputError(cause)}
             errors.append({"type": "value_error", "loc": (key,), "input": value, "ctx": context})
         if errors:
             raise ValidationError.from_exception_data(cls.__name__, errors)
         return entries
-
-    @classmethod
-    def _unknown(cls, name: str) -> str:
-        if name.isdecimal():
-            advice = "if it follows a decimal comma, write a point instead"
-        else:
-            advice = cls.misplaced.get(name) or did_you_mean(name, cls.suggested_keys())
-        return f"{UNKNOWN_KEY}; {advice}"
 
 
 def problems_in(error: ValidationError) -> Iterator[Problem]:

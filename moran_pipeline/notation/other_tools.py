@@ -10,14 +10,22 @@ from moran_pipeline.wording import format_value
 _MUTATION = "mutation is `u`, the chance that an offspring becomes any one given allele"
 _BACK_MUTATION = "for two directions, write `u_1` for mutation to allele 1 and `u_2` to allele 2"
 _SELECTION = "selection is `epsilon`, which gives allele 1 the fitness 1 + epsilon"
+_THETA = (
+    "scaled mutation is `alpha`, with α_i = 2(n−1)u_i/(1−Σu); "
+    "or say what theta means, as in `formulas: {u: theta / (2 * n)}`"
+)
 OTHER_NAMES = {
     **dict.fromkeys(("mu", "μ"), _MUTATION),
     **dict.fromkeys(("v", "nu", "ν"), _BACK_MUTATION),
-    **dict.fromkeys(("theta", "θ"), "scaled mutation is `alpha`, with α_i = 2(n−1)u_i/(1−Σu)"),
+    **dict.fromkeys(("theta", "θ"), _THETA),
     **dict.fromkeys(("s", "selection"), _SELECTION),
     **dict.fromkeys(("gamma", "γ", "ns"), "selection times n is `n_epsilon`"),
-    "h": "individuals are haploid, so there is no dominance",
+    "h": "individuals are haploid, and dominance is a game, as in `payoff: [[1, h], [h, 0]]`",
     "ne": "the population size is `n`",
+}
+OTHER_KEYS = {
+    **dict.fromkeys(("game", "matrix", "payoff_matrix"), "a game's matrix is `payoff`"),
+    **dict.fromkeys(("strategies", "names"), "the alleles' names are `allele_names`"),
 }
 
 _CALL = re.compile(r"(?:\w+\.)?(seq|a?range|(?:lin|log|geom)space|c)\(([^)]*)(\))?")

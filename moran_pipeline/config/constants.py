@@ -1,0 +1,178 @@
+"""Reading the keys that all points share, which may hold formulas."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moran_pipeline.errors import InputError, closest, did_you_mean
+from moran_pipeline.model.parameters import (
+    AXES,
+    AXIS_NAMES,
+    CONSTANTS,
+    FORMS,
+    MAX_ALLELES,
+    MIN_ALLELES,
+    PER_ALLELE,
+    canonical_key,
+    read_advantage,
+    read_square,
+)
+from moran_pipeline.notation.keys import Findings, Place
+from moran_pipeline.numerals import read_list, read_number
+from moran_pipeline.sweeps.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
+from moran_pipeline.sweeps.points import in_order
+from moran_pipeline.sweeps.shared import MATRICES, Entry, Shared
+from moran_pipeline.wording import format_value, is_sequence
+
+
+def read_entry(value: Any) -> Entry:
+    """Return a number, or the formula in some other text."""
+    if not isinstance(value, str) or not value.strip():
+        return read_number(value)
+    with suppress(InputError):
+        return read_number(value)
+    return Formula.parse(value)
+
+
+def read_matrix(value: Any) -> tuple[tuple[Entry, ...], ...]:
+    """Return a square matrix of numbers and formulas."""
+    return read_square(value, read_entry)
+
+
+def read_advantage_entries(value: Any) -> str | tuple[Entry, ...]:
+    """Return a number or a formula for each allele, or the name of a form."""
+    return tuple(map(read_entry, read_list(value))) if is_sequence(value) else read_advantage(value)
+
+
+def read_formula(value: Any) -> Formula | tuple[Formula, ...]:
+    """Return one formula, or one for each allele. A number is a formula too."""
+
+    def read_one(written: Any) -> Formula:
+        entry = read_entry(written)
+        return entry if isinstance(entry, Formula) else Formula.parse(format_value(entry))
+
+    if not is_sequence(value):
+        return read_one(value)
+    entries = read_list(value)
+    if not MIN_ALLELES <= len(entries) <= MAX_ALLELES:
+        raise InputError(
+            f"a list needs a formula for each of {MIN_ALLELES} to {MAX_ALLELES} alleles"
+        )
+    return tuple(map(read_one, entries))
+
+
+def names_used(data: Mapping[str, Any]) -> set[str]:
+    """Return the names in the formulas of a configuration, even in one that will be refused."""
+    names = set()
+    for key, value in data.items():
+        is_meant = closest(canonical_key(str(key)), ("formulas", *MATRICES))
+        if is_meant and not isinstance(value, str):
+            for text in _texts(value, depth=2):
+                names.update(names_in(text))
+    return names
+
+
+def _texts(value: Any, depth: int) -> Iterator[str]:
+    """Yield the texts in nested lists. An iterator is left alone, as it can be read only once."""
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    elif hasattr(value, "__array__") and not isinstance(value, str):
+        value = np.asarray(value).tolist()
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | tuple) and depth:
+        for entry in value:
+            yield from _texts(entry, depth - 1)
+
+
+class Constants(NamedTuple):
+    """The top-level keys that say what all points share.
+
+    `keys` has those of `CONSTANTS` that were given, and `places` says where each formula was.
+    """
+
+    keys: Mapping[str, Any]
+    shared: Shared
+    places: Mapping[str, Place]
+
+    @property
+    def computed(self) -> list[str]:
+        """The parameters that formulas give."""
+        return [name for name in self.shared.formulas if name in AXIS_NAMES]
+
+    @property
+    def names(self) -> set[str]:
+        """All names that formulas use or give."""
+        return set(self.shared.formulas).union(*self.shared.uses.values())
+
+    def place_of(self, name: str, axes: Place) -> Place:
+        """Return where a name gets its values: in its formula, or else among some `axes`."""
+        return self.places.get(name, (*axes, name))
+
+
+def read_constants(config: Any, findings: Findings) -> Constants | None:
+    """Return what a configuration's points share, or None after recording every fault."""
+    errors_before = len(findings.errors)
+    keys = {name: getattr(config, name) for name in CONSTANTS if getattr(config, name) is not None}
+    if "advantage" in keys and "payoff" in keys:
+        findings.refuse(("payoff",), "it takes the place of `advantage`; give one")
+
+    formulas: dict[str, Formula] = {}
+    places: dict[str, Place] = {}
+    for key, written in config.formulas.items():
+        place = ("formulas", key)
+        try:
+            named = _by_name(axis_name(key), written)
+        except InputError as error:
+            findings.refuse(place, str(error))
+            continue
+        for name in named.keys() & formulas.keys():
+            findings.refuse(place, f"`{name}` is given twice")
+        formulas |= named
+        places |= dict.fromkeys(named, place)
+
+    needed = {name: in_order(formulas[name].names) for name in in_order(formulas)}
+    try:
+        order = [name for name in TopologicalSorter(needed).static_order() if name in formulas]
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        listed = ", which needs ".join(f"`{name}`" for name in circle[1:])
+        findings.refuse(places[circle[0]], f"`{circle[0]}` needs {listed}, in a circle")
+        return None
+    shared = Shared.from_keys({**keys, "formulas": {name: formulas[name].text for name in order}})
+    if len(findings.errors) == errors_before:
+        _refuse_unused(shared, places, findings)
+    return Constants(keys, shared, places) if len(findings.errors) == errors_before else None
+
+
+def _by_name(name: str, written: Formula | tuple[Formula, ...]) -> dict[str, Formula]:
+    """Return the formulas under one key of `formulas`. A list gives `alpha_1`, `alpha_2`, …."""
+    if name in ("scheme", "alleles"):
+        raise InputError(f"no formula can give `{name}`; make it an axis, or a table's column")
+    if canonical_key(name) in CONSTANTS:
+        raise InputError("it belongs at the top level, where a list may hold formulas too")
+    if name in FUNCTIONS or not NAME.fullmatch(name):
+        raise InputError("a name has a letter, then letters, digits or _, and is no function's")
+    if isinstance(written, Formula):
+        if name in PER_ALLELE and name in FORMS["selection"]:
+            raise InputError("a list with a formula for each allele is needed, as in [1 + s, 1]")
+        return {name: written}
+    if name not in PER_ALLELE:
+        raise InputError(
+            "one formula is needed, not a list; its values come from those of the axes"
+        )
+    return {f"{name}_{allele}": formula for allele, formula in enumerate(written, 1)}
+
+
+def _refuse_unused(shared: Shared, places: Mapping[str, Place], findings: Findings) -> None:
+    """Refuse a formula that has no effect, since its name is likely a misspelt parameter."""
+    used = set(AXIS_NAMES).union(*shared.uses.values())
+    for name in shared.formulas:
+        if name not in used:
+            advice = did_you_mean(
+                name, [form for form in AXES if form not in ("scheme", "alleles")]
+            )
+            findings.refuse(places[name], f"it is no parameter, and no formula uses it; {advice}")

@@ -1,0 +1,148 @@
+"""Whether formulas fit the axes: that their names are known and free, and their values finite."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moran_pipeline.arrays import Integers
+from moran_pipeline.config.constants import Constants
+from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.measures.choice import RESERVED, stem_of
+from moran_pipeline.measures.declaration import Measure
+from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
+from moran_pipeline.notation.keys import Place, Problem
+from moran_pipeline.sweeps.formula import Formula
+from moran_pipeline.sweeps.points import Axis, Points, in_order
+from moran_pipeline.sweeps.shared import Shared, Values
+from moran_pipeline.wording import format_parameters, format_value, quoted
+
+# What results call something other than a measure or a parameter.
+_TAKEN = (*RESERVED, *CONSTANTS, "allele_name", "reason")
+
+
+class _Written(NamedTuple):
+    """A formula and its place. That of an entry of a matrix has no `name`, but a `position`."""
+
+    formula: Formula
+    place: Place
+    name: str = ""
+    position: str = ""
+
+    def problem(self, cause: str) -> Problem:
+        return Problem(self.place, f"{self.position}: {cause}" if self.position else cause)
+
+
+def _formulas(constants: Constants) -> Iterator[_Written]:
+    """Yield the formulas in the order of computing. One that a matrix repeats comes once."""
+    for name, formula in constants.shared.formulas.items():
+        yield _Written(formula, constants.places[name], name)
+    for key, matrix in constants.shared.matrices.items():
+        first: dict[Formula, tuple[int, ...]] = {}
+        for index, formula in matrix.formulas.items():
+            first.setdefault(formula, index)
+        for formula, index in first.items():
+            words = ("row", "column") if len(index) > 1 else ("allele",)
+            position = ", ".join(f"{word} {i + 1}" for word, i in zip(words, index, strict=True))
+            yield _Written(formula, (key, *index), position=position)
+
+
+def name_problems(
+    constants: Constants, axes: Mapping[str, Axis], faulty: Collection[str], noun: str
+) -> Iterator[Problem]:
+    """Yield each name that is given twice, or that stands for no number.
+
+    `faulty` are the axes that are refused already, and `noun` is what an axis is called.
+    """
+    for name in in_order(constants.places.keys() & axes.keys()):
+        yield Problem(constants.places[name], f"`{name}` is also {noun}; give one")
+    numeric = [name for name, axis in axes.items() if axis.is_numeric]
+    known = in_order({*numeric, *faulty, *constants.places, "alleles"})
+    reported = set()
+    for written in _formulas(constants):
+        for name in written.formula.names:
+            if name not in known and name not in reported:
+                reported.add(name)
+                subject = f"{quoted(written.formula.text)} uses `{name}`"
+                yield written.problem(f"{subject}, {_why_unknown(name, axes, known, noun)}")
+
+
+def _why_unknown(name: str, axes: Mapping[str, Axis], known: Sequence[str], noun: str) -> str:
+    if name == "scheme":
+        return "which is no number"
+    if name in axes:
+        return f"which holds vectors; give it as `{name}_1`, `{name}_2`, … and use those"
+    return f"which is not {noun} and has no formula; {did_you_mean(name, known)}"
+
+
+def first_failure(points: Points, constants: Constants) -> tuple[Problem, int] | None:
+    """Return the first formula that has no value at some point, and the first such row."""
+    arrays = dict(replace(points, shared=Shared()).arrays)
+    for written in _formulas(constants):
+        compute: Callable[[Values], NDArray[Any]] = written.formula
+        if written.name:
+            compute = partial(points.shared.compute, written.name)
+        try:
+            arrays[written.name] = compute(arrays)
+        except InputError:
+            used = {
+                name: np.broadcast_to(arrays[name], points.shape) for name in written.formula.names
+            }
+            row, cause = _find_row(compute, used, len(points))
+            sources = points.shared.with_sources(used)
+            at = {
+                name: points.at(name, np.array([row])).values[0]
+                for name in points.axes
+                if name in sources
+            }
+            return written.problem(f"{cause} (at {format_parameters(at)})" if at else cause), row
+    return None
+
+
+def _find_row(compute: Callable[[Values], Any], arrays: Values, count: int) -> tuple[int, str]:
+    """Return the first row at which a computation fails, and why, by halving the rows."""
+
+    def failure(rows: Integers) -> str:
+        try:
+            compute({name: values.flat[rows] for name, values in arrays.items()})
+        except InputError as error:
+            return str(error)
+        return ""
+
+    rows = np.arange(count)
+    while len(rows) > 1:
+        first, second = np.array_split(rows, 2)
+        rows = first if failure(first) else second
+    return int(rows[0]), failure(rows)
+
+
+def formulas_behind(points: Points, names: Collection[str], row: int) -> str:
+    """Return the end of a message on some parameters and matrices: what computes them at a row."""
+    sources = points.shared.with_sources(names)
+    parts = []
+    for name, formula in points.shared.formulas.items():
+        if name in sources:
+            (value,) = points.at(name, np.array([row])).values
+            parts.append(f"{name} = {formula.text} = {format_value(value)}")
+    for name, matrix in points.shared.matrices.items():
+        if name in sources and matrix.formulas:
+            parts.append(f"{name} = {points.shared.outline[name]}")
+    return f", where {' and '.join(parts)}" if parts else ""
+
+
+def taken_names(points: Points, measures: Sequence[Measure]) -> Iterator[tuple[str | None, str]]:
+    """Yield each axis or formula whose name results need, or None for a measure, with a refusal."""
+    results = {canonical_key(name) for entry in measures for name in (entry.variable, entry.name)}
+    ours = points.parameters()
+    if points.shared.allele_names:
+        ours.append("allele_name")
+    for name in results.intersection(ours):
+        yield None, f"the name `{name}` is taken in this sweep; rename the function"
+    for name in points.names:
+        key = canonical_key(name)
+        is_result = key in results or stem_of(key) in results or key.endswith("_by_allele")
+        if name not in AXIS_NAMES and (is_result or key in _TAKEN):
+            yield name, f"results have another use for the name `{name}`; rename it"
