@@ -10,6 +10,7 @@ from moran_pipeline.laws.currents import entropy_production_of
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.relaxation import KNOWN_GAP, spectral_gaps
+from moran_pipeline.laws.reversibility import is_reversible
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
@@ -83,9 +84,9 @@ def entropy_production(laws: LawBlock) -> Floats:
 @measure("reversibility", r"\mathrm{reversible}", needs="model", dtype=bool)
 def reversible(models: ModelBlock) -> Booleans:
     """Whether, in the long run, each step between two states is as frequent as the step back. It is
-    decided from the form of the kernel, and not from rounded numbers.
+    decided from the kernel's form, or its cycles in fractions, and not from rounded flows.
     """
-    return models.is_reversible
+    return is_reversible(models)
 
 
 @measure(

@@ -8,16 +8,22 @@ from typing import Any, cast
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.errors import InputError
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.fitness import ExponentialFitness, Fitness
 from moran_pipeline.model.game import Game
-from moran_pipeline.model.game_fitness import ExponentialGame, LinearGame
+from moran_pipeline.model.game_fitness import ExponentialGame, GameFitness, LinearGame
 from moran_pipeline.model.kernel import Kernel, Structure
 from moran_pipeline.model.parameters import ADVANTAGES, PARAMETERS, PER_ALLELE
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.staged_kernel import AnyFitness, Stages, mutation_scale
 from moran_pipeline.wording import format_parameters
+
+# How each strength of selection makes a fitness, from an advantage and from a game.
+_SCALINGS: dict[str, tuple[type[Fitness], type[GameFitness]]] = {
+    "epsilon": (Fitness, LinearGame),
+    "beta": (ExponentialFitness, ExponentialGame),
+}
 
 
 def advantage_of(alleles: int, given: str | tuple[float, ...] | None = None) -> tuple[float, ...]:
@@ -121,55 +127,52 @@ class ModelBlock:
     @property
     def fitness(self) -> Floats:
         """S, of shape (models, m). It is NaN unless it is constant, and the same at all stages."""
-        return self.selection.values if self.selection else np.full(self.alpha.shape, np.nan)
+        if None not in self.fitnesses:
+            return np.full(self.alpha.shape, np.nan)
+        return self._constant_values(self.fitnesses[None])
+
+    def _constant_values(self, fitness: AnyFitness) -> Floats:
+        if isinstance(fitness, Fitness):
+            return fitness.values
+        constant, _ = _SCALINGS[fitness.strength_name]
+        return constant.from_advantage(fitness.strength, self.advantage).values
 
     @cached_property
-    def fitnesses(self) -> dict[Scheme | None, Fitness]:
-        """The constant fitnesses that were given, by their stage, or by None for all stages.
+    def fitnesses(self) -> dict[Scheme | None, AnyFitness]:
+        """The fitnesses by the stage that each was given for, or by None if for all stages."""
+        names = [name for name in self.given if PARAMETERS[name].kind == "selection"]
+        return {PARAMETERS[name].stage: self._fitness_from(name) for name in names}
 
-        They are there whether or not the scheme has those stages, and are NaN in a game.
-        """
-        fitnesses = {}
-        for name, values in self.given.items():
-            if PARAMETERS[name].kind != "selection":
-                continue
-            if name in PER_ALLELE:
-                fitness = Fitness.from_values(values)
-            elif name.startswith("beta"):
-                fitness = ExponentialFitness.from_advantage(values[:, 0], self.advantage)
-            else:
-                epsilon = self.epsilon if name == "n_epsilon" else values[:, 0]
-                fitness = Fitness.from_advantage(epsilon, self.advantage)
-            fitnesses[PARAMETERS[name].stage] = fitness
-        return fitnesses
+    def _fitness_from(self, name: str) -> AnyFitness:
+        if name in PER_ALLELE:
+            return Fitness.from_values(self.given[name])
+        strength = self.epsilon if name == "n_epsilon" else self.given[name][:, 0]
+        constant, game = _SCALINGS["beta" if name.startswith("beta") else "epsilon"]
+        if self.is_game.any():
+            return game(self.n, strength, self.payoff)
+        return constant.from_advantage(strength, self.advantage)
 
     @property
     def selection(self) -> Fitness | None:
-        """The one fitness that was given, whether or not a stage uses it, if there is just one."""
-        return self.fitnesses.get(None)
+        """The one constant fitness that was given, if any, whether or not a stage uses it."""
+        fitness = self.fitnesses.get(None)
+        return fitness if isinstance(fitness, Fitness) else None
 
     @cached_property
     def stages(self) -> Stages[AnyFitness]:
         """The fitness at each stage. All that the scheme does is to switch these on."""
-        given = {stage: self._acting(fitness) for stage, fitness in self.fitnesses.items()}
-        acting = {stage: given.get(stage, given.get(None)) for stage in self.scheme.stages}
+        common = self.fitnesses.get(None)
+        acting = {stage: self.fitnesses.get(stage, common) for stage in self.scheme.stages}
         return Stages(*map(acting.get, MECHANISMS))
-
-    def _acting(self, fitness: Fitness) -> AnyFitness:
-        """Return a fitness, or the game that takes its place."""
-        if fitness.strength is None or not self.is_game.any():
-            return fitness
-        game = ExponentialGame if isinstance(fitness, ExponentialFitness) else LinearGame
-        return game(self.n, fitness.strength, self.payoff)
 
     def form(self, name: str) -> Floats:
         """Return mutation or selection in any form, which is NaN where it has no value."""
         if (stage := PARAMETERS[name].stage) is None:
             return np.asarray(getattr(self, name))
-        fitness = self.selection if stage in self.scheme.stages else None
+        fitness = self.fitnesses.get(None) if stage in self.scheme.stages else None
         fitness = self.fitnesses.get(stage, fitness)
         if name in PER_ALLELE:
-            return fitness.values if fitness else np.ones(self.alpha.shape)
+            return self._constant_values(fitness) if fitness else np.ones(self.alpha.shape)
         if fitness is None:
             return np.zeros(len(self))
         if fitness.strength is None or not name.startswith(fitness.strength_name):
@@ -203,14 +206,6 @@ class ModelBlock:
     def neutral(self) -> "ModelBlock":
         """The models with the same mutation and no selection."""
         return self.with_scheme(Scheme.NEUTRAL)
-
-    @property
-    def is_reversible(self) -> Booleans:
-        """Whether each model satisfies detailed balance, which no rounded flows could show."""
-        is_reversible = self.kernel.has(Structure.REVERSIBLE)
-        if not (is_reversible | self.kernel.has(Structure.IRREVERSIBLE)).all():
-            raise ComputationError("the form of the kernel does not show whether it is reversible")
-        return is_reversible
 
     def merged(self, groups: Sequence[Sequence[int]]) -> "ModelBlock":
         """Return the models of the totals of some groups of alleles, each as fit as its first."""

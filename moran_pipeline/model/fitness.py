@@ -12,6 +12,7 @@ from moran_pipeline.arrays import Booleans, Floats, Integers
 
 # Past this |β·advantage|, S is divided by a common factor, so that it cannot overflow.
 _LARGEST_EXPONENT = 200
+LONG_DIGITS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +95,29 @@ class ExponentialFitness(Fitness):
         beta = strength[:, None]
         is_extreme = np.abs(beta * advantage).max(axis=1, keepdims=True) > _LARGEST_EXPONENT
         shares = np.where(is_extreme, advantage - advantage[:, :1], advantage)
-        return cls(np.exp(beta * shares), strength, shares)
+        return cls(exponential(beta * shares), strength, shares)
 
     def exact(self, row: int, allele: int) -> Fraction:
-        """Return one S, to 60 digits."""
-        with localcontext(prec=60):
-            exponent = Decimal(self.strength[row]) * Decimal(self.shares[row, allele])
-            return Fraction(exponent.exp())
+        """Return one S, with far more digits than a double."""
+        return _long_exp(Fraction(self.strength[row]) * Fraction(self.shares[row, allele]))
 
     def excess(self, i: int, j: int) -> Floats:
         return np.expm1(self.log_ratio(i, j))
 
     def log_ratio(self, i: int, j: int) -> Floats:
         return self.strength * (self.shares[:, i] - self.shares[:, j])
+
+
+def exponential(exponents: Floats) -> Floats:
+    """Return e^x of doubles, or of the fractions in a model of `model.rational`."""
+    if exponents.dtype != object:
+        return np.exp(exponents)
+    return np.asarray(np.frompyfunc(_long_exp, 1, 1)(exponents))
+
+
+def _long_exp(exponent: Fraction) -> Fraction:
+    """Return e^x with so many digits that e^x − 1 has `LONG_DIGITS` too."""
+    with localcontext(prec=LONG_DIGITS) as context:
+        x = Decimal(exponent.numerator) / exponent.denominator
+        context.prec += max(0, -x.adjusted())
+        return Fraction(x.exp())

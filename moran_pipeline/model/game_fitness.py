@@ -6,12 +6,12 @@ With the payoffs A, the advantage of allele i at the state k is (Σ_l A_il·k_l 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.model.fitness import ExponentialFitness, Fitness
+from moran_pipeline.model.fitness import ExponentialFitness, Fitness, exponential
 
 _ROUNDING = np.finfo(np.float64).eps
 
@@ -19,6 +19,8 @@ _ROUNDING = np.finfo(np.float64).eps
 @dataclass(frozen=True, eq=False)
 class GameFitness(ABC):
     """The `strength` of selection has the shape (models,), and A has (models, m, m)."""
+
+    strength_name: ClassVar[str]
 
     n: int
     strength: Floats
@@ -55,6 +57,8 @@ class GameFitness(ABC):
 class LinearGame(GameFitness):
     """S = 1 + ε·advantage."""
 
+    strength_name = "epsilon"
+
     def at(self, counts: Floats) -> Fitness:
         """Return S, built up from its least value, so that nothing cancels."""
         epsilon = self.strength[:, None, None]
@@ -71,10 +75,12 @@ class LinearGame(GameFitness):
 class ExponentialGame(GameFitness):
     """S = exp(β·advantage)."""
 
+    strength_name = "beta"
+
     def at(self, counts: Floats) -> Fitness:
         beta = self.strength[:, None, None]
         shares = self._mean(self.near_zero, counts)
-        return ExponentialFitness(np.exp(beta * shares), beta[:, 0], shares)
+        return ExponentialFitness(exponential(beta * shares), beta[:, 0], shares)
 
     @cached_property
     def near_zero(self) -> Floats:

@@ -219,7 +219,7 @@ class Model:
         changes = _with_vectors(changes, self)
         new = {name: value for name, value in changes.items() if value is not None}
         old = self.parameters
-        if self._block.selection and any(name in STAGE_FORMS for name in new):
+        if None in self._block.fitnesses and any(name in STAGE_FORMS for name in new):
             # The old scheme would switch off a new stage, so say the same stage by stage.
             old |= self._selection_by_stage()
             del old["scheme"]

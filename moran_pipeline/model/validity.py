@@ -8,7 +8,6 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.fitness import ExponentialFitness
 from moran_pipeline.model.game_fitness import payoff_range
 from moran_pipeline.model.parameters import (
     FORMS,
@@ -101,15 +100,16 @@ def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
         is_huge = models.is_game & (np.maximum(highest, -lowest) > MAX_PAYOFF)
         yield Fault(form, "the payoffs must be within the limits ±1e100", is_huge)
         fitness = models.fitnesses[parameter.stage]
-        if isinstance(fitness, ExponentialFitness):
+        if fitness.strength is None:
+            values = models.given[form]
+        elif fitness.strength_name == "epsilon":
+            # Among others who all carry one allele, an advantage is a single payoff.
+            values = 1 + fitness.strength[:, None] * np.column_stack([lowest, highest])
+        else:
             is_within = np.abs(fitness.strength) * (highest - lowest) <= MAX_EXPONENT * _ROUNDING
             cause = f"|{form}| times the range of {scaled} is past the limit of 100"
             yield Fault(form, cause, ~is_within)
             continue
-        values = fitness.values
-        if fitness.strength is not None:
-            # Among others who all carry one allele, an advantage is a single payoff.
-            values = 1 + fitness.strength[:, None] * np.column_stack([lowest, highest])
         subject = f"fitness at {MECHANISMS[parameter.stage]}" if parameter.stage else "fitness"
         smallest = values.min(axis=1)
         largest = values.max(axis=1)

@@ -1,8 +1,6 @@
-"""Numbers that a double cannot hold: the model as exact fractions, and weights as logarithms."""
+"""Numbers that a double cannot hold: fitnesses as exact fractions, and weights as logarithms."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,34 +11,6 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.model import Model
-
-State = tuple[int, ...]
-
-
-def _as_typed(value: float) -> Fraction:
-    """Return the decimal that a double prints as: 1/10 for 0.1."""
-    return Fraction(repr(float(value)))
-
-
-def rational_block(models: ModelBlock, read: Callable[[float], Fraction] = _as_typed) -> ModelBlock:
-    """Return the block with fractions for parameters, so that all that it derives is exact."""
-    exact = np.vectorize(read, otypes=[object])
-    given = {name: exact(values) for name, values in models.given.items()}
-    return replace(models, given=given, payoff=exact(models.payoff))
-
-
-def rational_kernel(
-    model: ModelBlock, states: Sequence[State]
-) -> dict[State, dict[State, Fraction]]:
-    """Return the probability of each move out of `states`, for one row of a `rational_block`."""
-    kernel: dict[State, dict[State, Fraction]] = {state: {} for state in states}
-    counts = np.array([[Fraction(count) for count in state] for state in states])
-    for born, dead, (probabilities,) in model.kernel.moves(counts):
-        for state, probability in zip(states, probabilities, strict=True):
-            if state[dead]:
-                after = tuple(k + (i == born) - (i == dead) for i, k in enumerate(state))
-                kernel[state][after] = probability
-    return kernel
 
 
 def log_of(value: Fraction) -> float:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import prod
 from typing import NamedTuple
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.laws import reversibility
+from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
 from moran_pipeline.numerals import read_integer, read_vector
-from moran_pipeline.theory.exact import State, rational_block, rational_kernel
 from moran_pipeline.wording import is_sequence, quoted
 
 
@@ -24,7 +25,8 @@ def is_reversible(model: Model) -> bool:
 
     It does with two alleles, with equal fitnesses, under neutral and III, and under II and II+III
     at n = 2. With a fitness for each stage, only those at reproduction and mate choice count.
-    For any other model, `witness_cycle` proves that it does not.
+    For any other model of constant fitness, `witness_cycle` proves that it does not. A game does
+    if it has `potential_form`, and is otherwise judged by its cycles.
 
     Parameters
     ----------
@@ -36,6 +38,11 @@ def is_reversible(model: Model) -> bool:
     bool
         Whether π(x)Q(x, y) = π(y)Q(y, x) for all states x and y.
 
+    Raises
+    ------
+    ComputationError
+        For a game that is shown to be neither.
+
     Examples
     --------
     >>> import moran_pipeline as mp
@@ -43,7 +50,7 @@ def is_reversible(model: Model) -> bool:
     >>> [mp.theory.is_reversible(model) for model in models]
     [False, True]
     """
-    return bool(require_model(model).block.is_reversible[0])
+    return bool(reversibility.is_reversible(require_model(model).block)[0])
 
 
 def witness_cycle(model: Model) -> Cycle | None:
@@ -51,7 +58,7 @@ def witness_cycle(model: Model) -> Cycle | None:
 
     With alleles j and l of unequal fitness and a third allele i, the cycle starts from k_i = n − 2
     and k_j = k_l = 1, which at n = 3 is the paper's. Where that one does not exist or has the ratio
-    1, the cycle starts from k_i = n.
+    1, the cycle starts from k_i = n. For a game it is the first that a search finds.
 
     Parameters
     ----------
@@ -71,9 +78,13 @@ def witness_cycle(model: Model) -> Cycle | None:
     Cycle(states=((1, 1, 1), (0, 1, 2), (1, 0, 2)), ratio=Fraction(25, 22))
     """
     models, n = require_model(model).block, model.n
-    if models.is_reversible[0]:
+    if is_reversible(model):
         return None
-    stages = models.constant_fitness("this cycle").stages
+    if not isinstance(models.kernel, ConstantFitness):
+        triangle = reversibility.unbalanced_triangle(models)
+        assert triangle is not None
+        return Cycle(triangle, kolmogorov_ratio(model, triangle))
+    stages = models.kernel.stages
     parents = [stage for stage in stages[: 1 + (n > 2)] if stage and stage.varies[0]]
     j, l = 0, next(i for i in range(1, model.alleles) if parents[0].excess(i, 0)[0])  # noqa: E741
     i = 2 if l == 1 else 1
@@ -94,7 +105,7 @@ def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
     """Return the probability of going round a cycle of states, over that of going round backwards.
 
     A model is reversible if and only if this is 1 for every cycle. The result is exact, with each
-    parameter read as the decimal that it prints as.
+    parameter read as the decimal that it prints as. With `beta` it has 100 digits.
 
     Parameters
     ----------
@@ -121,7 +132,10 @@ def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
     for x, y in edges:
         if x != y and y not in kernel[x]:
             raise InputError(f"cycle: one update cannot lead from {x} to {y}")
-    return prod((kernel[x][y] / kernel[y][x] for x, y in edges if x != y), start=Fraction(1))
+    ratio = reversibility.cycle_ratio(kernel, states)
+    if is_exponential(model.block) and abs(ratio - 1) < reversibility.ROUNDING:
+        return Fraction(1)
+    return ratio
 
 
 def _read_cycle(model: Model, cycle: Iterable[Iterable[int]]) -> list[State]:

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
 from moran_pipeline.model.states import all_states, count_states, largest_n
-from moran_pipeline.theory.exact import State, rational_block, rational_kernel
 
 # The fractions grow with the number of states, and at this many can have thousands of digits.
 MAX_TREE_STATES = 60
@@ -41,6 +41,8 @@ def tree_weights(model: Model) -> list[Fraction]:
             f"the tree theorem is limited to {MAX_TREE_STATES} states, and n={n} with {alleles} "
             f"alleles has more; {f'n={fits} fits' if fits > 1 else 'no n fits'}"
         )
+    if is_exponential(model.block):
+        raise InputError("the tree theorem gives fractions, which exp(β·advantage) is not")
     states = [tuple(state) for state in all_states(n, alleles).tolist()]
     weights = _in_tree_weights(rational_kernel(rational_block(model.block), states))
     return [weights[state] for state in states]

@@ -15,6 +15,7 @@ from moran_pipeline.laws.birth_death_steps import log_ratios
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model, require_model
+from moran_pipeline.model.rational import rational_block
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.theory.exact import (
     SignedLog,
@@ -23,7 +24,6 @@ from moran_pipeline.theory.exact import (
     log_of,
     log_rising,
     one_fitness,
-    rational_block,
 )
 
 # A slope that cancels to this share of its terms is zero, but for the rounding of the parameters.

@@ -32,6 +32,7 @@ from moran_pipeline.laws.comparison import against
 from moran_pipeline.laws.currents import stationary_currents
 from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.reversibility import is_shown_reversible
 
 # Light enough throughout for black lines to show on it.
 _COLORS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))
@@ -134,7 +135,7 @@ def _tick_bar(bar: Colorbar, ticks: Locator) -> None:
 
 def _draw_currents(ax: Axes, laws: LawBlock) -> str:
     """Return a line of text on the current that was drawn."""
-    if laws.models.is_reversible[0]:
+    if is_shown_reversible(laws.models):
         return "No net current: reversible"
     n = laws.models.n
     currents = stationary_currents(laws)

@@ -1,0 +1,107 @@
+"""Whether a model satisfies detailed balance, which no rounded flows could show.
+
+A kernel may state it. Otherwise Kolmogorov's criterion decides, in fractions: going round any cycle
+of states must be as likely as going round it backwards. Every cycle is a sum of triangles, in which
+one individual, or two, pass through three alleles while the others stay as they are.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement, product
+from math import prod
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.fitness import LONG_DIGITS
+from moran_pipeline.model.game import Game
+from moran_pipeline.model.game_fitness import LinearGame
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.rational import State, rational_block, rational_kernel
+
+# A ratio this close to 1 may differ from it by the rounding of exp(β·advantage) alone.
+ROUNDING = Fraction(1, 10 ** (LONG_DIGITS - 20))
+# Under ε at death, a triangle's criterion is a cubic in the other individuals' counts. So it holds
+# for all counts if it does wherever up to three of them differ from the rest.
+_DEGREE = 3
+_MOST_ALLELES = 6
+_UNDECIDED = "the form of the kernel does not show whether it is reversible"
+
+
+def is_reversible(models: ModelBlock) -> Booleans:
+    """Return whether each model is reversible, or fail where that cannot be shown either way."""
+    found = models.kernel.has(Structure.REVERSIBLE)
+    for row in np.flatnonzero(~(found | models.kernel.has(Structure.IRREVERSIBLE))).tolist():
+        found[row] = unbalanced_triangle(models[row : row + 1]) is None
+    return found
+
+
+def is_shown_reversible(model: ModelBlock) -> bool:
+    """Return whether one model is known to be reversible."""
+    with suppress(ComputationError):
+        return bool(is_reversible(model)[0])
+    return False
+
+
+def unbalanced_triangle(model: ModelBlock) -> tuple[State, ...] | None:
+    """Return three states that break the criterion in a game, or None if none can."""
+    if not isinstance(model.kernel, Game):
+        raise ComputationError(_UNDECIDED)
+    alleles = range(model.alleles)
+    # Three alleles nearly always show it, at little cost.
+    subsets: list[Sequence[int]] = list(combinations(alleles, 3))
+    if 3 < model.alleles <= _MOST_ALLELES:
+        subsets.append(alleles)
+    is_exact = True
+    for subset in subsets:
+        for triangle, ratio in _triangles(model.merged([[allele] for allele in subset])):
+            if abs(ratio - 1) > ROUNDING:
+                return tuple(_widened(state, subset, model.alleles) for state in triangle)
+            is_exact &= ratio == 1
+    if not (is_exact and _are_enough(model)):
+        raise ComputationError(f"{_UNDECIDED}, and no short cycle shows that it is not")
+    return None
+
+
+def cycle_ratio(
+    kernel: Mapping[State, Mapping[State, Fraction]], cycle: Sequence[State]
+) -> Fraction:
+    """Return the probability of going round a cycle, over that of going round it backwards."""
+    edges = zip(cycle, [*cycle[1:], cycle[0]], strict=True)
+    return prod((kernel[x][y] / kernel[y][x] for x, y in edges if x != y), start=Fraction(1))
+
+
+def _triangles(model: ModelBlock) -> Iterator[tuple[list[State], Fraction]]:
+    """Yield the triangles near the state in which the first allele is fixed, with their ratios."""
+    exact = rational_block(model)
+    alleles = range(model.alleles)
+    unit = np.eye(model.alleles, dtype=int)
+    varied = min(_DEGREE, model.n - 2)
+    for others in combinations_with_replacement(alleles, varied):
+        base = sum((unit[allele] for allele in others), (model.n - 2 - varied) * unit[0])
+        with_two = {
+            (i, j): tuple((base + unit[i] + unit[j]).tolist()) for i, j in product(alleles, alleles)
+        }
+        kernel = rational_kernel(exact, sorted(set(with_two.values())))
+        for i, j, k in combinations(alleles, 3):
+            of_one = [[(fixed, i), (fixed, j), (fixed, k)] for fixed in alleles]
+            for pairs in (*of_one, [(i, j), (j, k), (k, i)]):
+                triangle = [with_two[pair] for pair in pairs]
+                yield triangle, cycle_ratio(kernel, triangle)
+
+
+def _are_enough(model: ModelBlock) -> bool:
+    """Return whether the triangles that were tried stand for all."""
+    if model.alleles > _MOST_ALLELES:
+        return False
+    *births, death = model.stages
+    is_cubic = isinstance(death, LinearGame) and not any(s and s.varies[0] for s in births)
+    return is_cubic or model.n - 2 <= _DEGREE
+
+
+def _widened(state: State, subset: Sequence[int], alleles: int) -> State:
+    counts = dict(zip(subset, state, strict=True))
+    return tuple(counts.get(allele, 0) for allele in range(alleles))

@@ -1,0 +1,42 @@
+"""A model and its kernel in fractions, which nothing rounds but the exponential of `beta`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from moran_pipeline.model.block import ModelBlock
+
+State = tuple[int, ...]
+
+
+def _as_typed(value: float) -> Fraction:
+    """Return the decimal that a double prints as: 1/10 for 0.1."""
+    return Fraction(repr(float(value)))
+
+
+def rational_block(models: ModelBlock, read: Callable[[float], Fraction] = _as_typed) -> ModelBlock:
+    """Return the block with fractions for parameters."""
+    exact = np.vectorize(read, otypes=[object])
+    given = {name: exact(values) for name, values in models.given.items()}
+    return replace(models, given=given, payoff=exact(models.payoff))
+
+
+def rational_kernel(
+    model: ModelBlock, states: Sequence[State]
+) -> dict[State, dict[State, Fraction]]:
+    """Return the probability of each move out of `states`, for one row of a `rational_block`."""
+    kernel: dict[State, dict[State, Fraction]] = {state: {} for state in states}
+    counts = np.array([[Fraction(count) for count in state] for state in states])
+    for born, dead, (probabilities,) in model.kernel.moves(counts):
+        for state, probability in zip(states, probabilities, strict=True):
+            if state[dead]:
+                after = tuple(k + (i == born) - (i == dead) for i, k in enumerate(state))
+                kernel[state][after] = probability
+    return kernel
+
+
+def is_exponential(models: ModelBlock) -> bool:
+    """Return whether some fitness is an exponential, and so has no exact fraction."""
+    return any(stage and stage.strength_name == "beta" for stage in models.stages)
