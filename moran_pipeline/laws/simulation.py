@@ -1,12 +1,19 @@
 """Runs of the update rule itself, which check the kernel because they do not use it."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Integers, chunks
+from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.fitness import Fitness
+from moran_pipeline.model.game_fitness import GameFitness
+from moran_pipeline.model.staged_kernel import StagedKernel
 from moran_pipeline.model.states import even_state
+
+if TYPE_CHECKING:
+    from moran_pipeline.laws.update_rule import Play
 
 MAX_UPDATES = 10**13
 MAX_SEED = 2**64
@@ -31,9 +38,14 @@ def simulate_run(
     from moran_pipeline.laws.update_rule import Rule, advance
 
     n, alleles = models.n, models.alleles
-    stages = models.constant_fitness("the simulation").stages
-    copying, mating, death = (s.relative[0] if s else np.ones(alleles) for s in stages)
+    if not isinstance(models.kernel, StagedKernel):
+        raise InputError("the simulation assumes the three stages of the update rule")
+    copying, mating, death = (
+        np.array(stage.relative[0]) if isinstance(stage, Fitness) else np.ones(alleles)
+        for stage in models.stages
+    )
     rule = Rule(1 / death, mating, copying, np.array(models.u[0]))
+    play = _play(models)
     counts = np.array(even_state(n, alleles) if start is None else start, dtype=np.int64)
     states = np.empty((updates // thin + 1, alleles), dtype=np.int64)
     states[0] = counts
@@ -41,5 +53,19 @@ def simulate_run(
     generator = np.random.Generator(np.random.PCG64(seed))
     for part in chunks(updates, _UPDATES_PER_CALL):
         draws = generator.random((part.stop - part.start, 4))
-        advance(rule, draws, counts, part.start, thin, states, occupancy)
+        advance(rule, play, draws, counts, part.start, thin, states, occupancy)
     return Recording(states, occupancy)
+
+
+def _play(models: ModelBlock) -> "Play | None":
+    """Return what the stages that play a game need, if any do."""
+    from moran_pipeline.laws.update_rule import Play
+
+    games = {at: stage for at, stage in enumerate(models.stages) if isinstance(stage, GameFitness)}
+    if not games:
+        return None
+    strengths = {"epsilon": np.full(3, np.nan), "beta": np.full(3, np.nan)}
+    for at, game in games.items():
+        strengths[game.strength_name][at] = game.strength[0]
+    least = float(models.payoff.min())
+    return Play(models.payoff[0] - least, least, **strengths)

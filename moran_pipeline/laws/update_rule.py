@@ -4,6 +4,7 @@ Individuals of one allele are interchangeable, so choosing an individual is choo
 the total weight of its carriers. That takes the same time at any n and any ratio of fitnesses.
 """
 
+import math
 from typing import NamedTuple
 
 from moran_pipeline.arrays import Floats, Integers
@@ -19,9 +20,22 @@ class Rule(NamedTuple):
     mutation: Floats
 
 
+class Play(NamedTuple):
+    """A game, with the ε and β of copying, mating and death, which are NaN if not in use.
+
+    The `least` payoff has been taken off all, so that no exponential overflows.
+    """
+
+    payoff: Floats
+    least: float
+    epsilon: Floats
+    beta: Floats
+
+
 @compiled
 def advance(
     rule: Rule,
+    play: Play | None,
     draws: Floats,
     counts: Integers,
     start: int,
@@ -33,7 +47,10 @@ def advance(
     death, mating, copying, mutation = rule
     any_mutation = mutation.sum()
     next_record = (start // thin + 1) * thin
+    focal, offspring = 0, -1
     for step in range(len(draws)):
+        if play is not None and offspring != focal:
+            _weigh(rule, play, counts)
         # An individual is chosen to be replaced, and takes a mate from among the others.
         focal = _choose(counts, death, draws[step, 0])
         counts[focal] -= 1
@@ -51,6 +68,27 @@ def advance(
             for allele in range(len(counts)):
                 states[next_record // thin, allele] = counts[allele]
             next_record += thin
+
+
+@compiled
+def _weigh(rule: Rule, play: Play, counts: Integers) -> None:
+    """Set the weights of the stages that play, from what an individual gets against the others."""
+    others = counts.sum() - 1
+    for allele in range(len(counts)):
+        if counts[allele] == 0:
+            continue
+        total = 0.0
+        for other in range(len(counts)):
+            total += play.payoff[allele, other] * (counts[other] - (other == allele))
+        above_least = total / others
+        for stage, weights in enumerate((rule.copying, rule.mating, rule.death)):
+            if not math.isnan(play.epsilon[stage]):
+                fitness = 1 + play.epsilon[stage] * (play.least + above_least)
+            elif not math.isnan(play.beta[stage]):
+                fitness = math.exp(play.beta[stage] * above_least)
+            else:
+                continue
+            weights[allele] = 1 / fitness if stage == 2 else fitness
 
 
 @compiled

@@ -11,6 +11,7 @@ import moran_pipeline as mp
 from moran_pipeline.model.schemes import Scheme
 
 MODEL = mp.Model("combined", 20, alpha=[1, 2, 3], fitness=[2, 1.5, 1])
+CYCLIC = np.array([[0, -1, 2], [2, 0, -1], [-1, 1.5, 0]])
 
 
 def distance(run, law):
@@ -36,8 +37,18 @@ def test_the_largest_ratio_of_fitnesses(fitness):
     assert distance(mp.simulate(model, 10**6, seed=1), mp.stationary(model)) < 0.006
 
 
-def test_steps_have_the_probabilities_of_the_transition_matrix():
-    model = mp.Model("combined", 3, alpha=[1, 2, 3], fitness=[3, 2, 1])
+@pytest.mark.parametrize(
+    "selection",
+    [
+        {"fitness": [3, 2, 1]},
+        {"beta": 0.5, "payoff": CYCLIC + 1e6},
+        {"epsilon": -0.4, "payoff": CYCLIC},
+        {"beta_death": 1, "epsilon_mate_choice": 0.8, "fitness_reproduction": [1, 3, 2]}
+        | {"payoff": CYCLIC},
+    ],
+)
+def test_steps_have_the_probabilities_of_the_transition_matrix(selection):
+    model = mp.Model("combined", 3, alpha=[1, 2, 3], **selection)
     codes = mp.stationary(model).states @ [16, 4, 1]
     path = np.searchsorted(codes, mp.simulate(model, 10**6, 2, thin=1).states @ [16, 4, 1])
     steps = np.bincount(10 * path[:-1] + path[1:], minlength=100).reshape(10, 10)
