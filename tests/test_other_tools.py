@@ -13,6 +13,28 @@ EGTTOOLS = {
     (0, 3, 3): 0.004007704225071704,
     (0, 0, 6): 0.0052636099037909785,
 }
+DILEMMA = [[3, 0, 3], [5, 1, 1.4], [2.92, 0.82, 2.92]]
+# The same for games, with the states in reverse order. The dilemma has Z = 4, β = 2 and μ = 0.05.
+EGTTOOLS_DILEMMA = [
+    *(0.05039196151524061, 0.005959716144300783, 0.01843288206450714, 0.008357128208741568),
+    *(0.0032403106207472064, 0.02162992816836965, 0.050459176708698254, 0.008041566976282924),
+    *(0.006005744634895789, 0.03669149456770904, 0.4114606371936712, 0.05207044854891681),
+    *(0.023633515475385898, 0.04288473936459118, 0.26074074980794193),
+]
+# Hawks and doves, [[−1, 2], [0, 1]], with Z = 8, β = 1.5 and μ = 0.01.
+EGTTOOLS_HAWKS = [
+    *(0.4234380317418633, 0.11108127779950161, 0.12325729259377047, 0.1229138502847001),
+    *(0.09680820096384081, 0.05865073895269249, 0.027943605439391617, 0.011915254098639704),
+    0.02399174812560005,
+]
+# Its limit of small mutation for the dilemma with Z = 50 and β = 0.1: the chance that the mutant of
+# each column fixes among the residents of each row, and the stationary law.
+EGTTOOLS_FIXATION = [
+    [np.nan, 0.17809155861058076, 0.016331195937890654],
+    [8.064469878154823e-05, np.nan, 0.03442373178063052],
+    [0.024169152740784336, 0.0014633761590660084, np.nan],
+]
+EGTTOOLS_LIMIT = [0.0688340092217903, 0.3787115151639916, 0.5524544756142181]
 # moments 1.6.1: steady_state_1D_reversible(10, gamma=1.5, theta_fd=0.4, theta_bd=0.9).
 MOMENTS = [
     *(0.09112592936050022, 0.04948223673980912, 0.04669454425036743, 0.05006150158450671),
@@ -27,6 +49,23 @@ def test_pairwise_comparison_is_scheme_one():
     law = mp.stationary(mp.Model("I", size, alpha=alpha, fitness=np.exp(beta * payoffs)))
     found = dict(zip(map(tuple, law.states.tolist()), law.probability, strict=True))
     assert {state: found[state] for state in EGTTOOLS} == pytest.approx(EGTTOOLS, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("payoff", "size", "beta", "mu", "expected"),
+    [(DILEMMA, 4, 2, 0.05, EGTTOOLS_DILEMMA), ([[-1, 2], [0, 1]], 8, 1.5, 0.01, EGTTOOLS_HAWKS)],
+)
+def test_pairwise_comparison_in_a_game(payoff, size, beta, mu, expected):
+    alpha = 2 * (size - 1) * mu / ((len(payoff) - 1) * (1 - mu))
+    law = mp.stationary(mp.Model("I", size, alpha=alpha, beta=beta, payoff=payoff))
+    np.testing.assert_allclose(law.probability[::-1], expected, rtol=1e-12)
+
+
+def test_limit_of_small_mutation():
+    measures = ["rare_mutation", "fixation_probability"]
+    found = mp.sweep(scheme="I", n=50, u=1e-6, beta=0.1, payoff=DILEMMA, measures=measures)
+    np.testing.assert_allclose(found.fixation_probability.squeeze().T, EGTTOOLS_FIXATION, 1e-12)
+    np.testing.assert_allclose(found.rare_mutation_frequency.squeeze(), EGTTOOLS_LIMIT, 1e-12)
 
 
 @pytest.mark.parametrize(("scheme", "stages"), [("I", 1), ("II", 1), ("III", 1), ("combined", 3)])
