@@ -99,7 +99,7 @@ class BaseLaw:
         >>> law.summary("mean_count")
         {'mean_count_1': 1.5, 'mean_count_2': 1.5}
         """
-        chosen = select_measures(measures, joint=self.laws.extent == "joint")
+        chosen = select_measures(measures, computed=self.laws.extent)
         self._check_measures(chosen)
         return self._evaluate(with_public_laws(chosen, lambda _: self), self.laws)
 
@@ -231,7 +231,7 @@ def compare(law: BaseLaw, other: BaseLaw) -> dict[str, Any]:
             f"the laws must share their states, but one has n={first.n} and "
             f"{first.alleles} alleles, the other n={second.n} and {second.alleles}"
         )
-    measures = select_measures("divergence", joint=law.laws.extent == "joint")
+    measures = select_measures("divergence", computed=law.laws.extent)
     return law._evaluate(measures, law.laws.against(other.laws))
 
 

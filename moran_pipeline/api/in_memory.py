@@ -27,6 +27,7 @@ def sweep(
     measures: Measures = (),
     reference: str | int | Iterable[str | int] = (),
     joint: bool = True,
+    law: bool = True,
     points: pd.DataFrame | str | os.PathLike[str] | None = None,
     grid: Iterable[Mapping[str, Any]] | Mapping[str, Any] | None = None,
     alleles: Any = None,
@@ -49,6 +50,8 @@ def sweep(
         set of divergence measures, such as `total_variation_vs`.
     joint : bool, default True
         With False, only the `Marginals` are computed, which reaches many alleles.
+    law : bool, default True
+        With False, only `measures` are computed, which must need no law, such as `rare_mutation`.
     points : pandas.DataFrame or path, optional
         A table with a row for each point, in place of `axes`. Other columns become coordinates.
     grid : sequence of dict, optional
@@ -110,6 +113,7 @@ def sweep(
         "measures": measures,
         "reference": reference,
         "joint": joint,
+        "law": law,
         "keep_points": False,
         "alleles": alleles,
         "advantage": advantage,

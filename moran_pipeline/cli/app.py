@@ -168,13 +168,17 @@ def point(
     no_joint: Annotated[
         bool, typer.Option("--no-joint", help="Use each allele's own law, for many alleles.")
     ] = False,
+    no_law: Annotated[
+        bool, typer.Option("--no-law", help="Only --measures, such as rare_mutation, at any size.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with null for NaN.")] = False,
     **parameters: str | None,
 ) -> None:
     """Print one model's measures. Vectors are comma-separated."""
     from moran_pipeline.cli.point import point_command
 
-    point_command(parameters, measures or [], reference or [], not no_joint, as_json)
+    extent = {"joint": not no_joint, "law": not no_law}
+    point_command(parameters, measures or [], reference or [], extent, as_json)
 
 
 @app.command(epilog=_examples("moran init sweep.yaml"))

@@ -24,10 +24,13 @@ def point_command(
     parameters: Mapping[str, str | None],
     measures: Sequence[str],
     references: Sequence[str],
-    joint: bool,
+    extent: Mapping[str, bool],
     as_json: bool,
 ) -> None:
-    """Print one model's measures, under the names of the summary's columns."""
+    """Print one model's measures, under the names of the summary's columns.
+
+    `extent` has the keys `joint` and `law` of a configuration.
+    """
     names = _comma_separated(measures)
     try:
         model = Model(**{name: _split(name, text) for name, text in parameters.items()})
@@ -35,7 +38,7 @@ def point_command(
         if any(name.startswith(("fixation", "dynamics")) for name in names):
             raise InputError(reworded_for_fixation(str(error))) from None
         raise
-    keys = {"measures": names, "reference": _comma_separated(references), "joint": joint}
+    keys = {"measures": names, "reference": _comma_separated(references), **extent}
     values = _measures_of(_sweep_of(model, keys))
     if as_json:
         print(json.dumps(model.parameters | {k: _for_json(v) for k, v in values.items()}, indent=2))
@@ -97,4 +100,6 @@ def _split(name: str, text: str | None) -> Any:
 def _as_options(message: str) -> str:
     """Name the options of this command where a message names keys of a configuration."""
     message = message.replace("`joint: false`", "`--no-joint`")
+    message = message.replace("`law: false`", "`--no-law`")
+    message = message.replace("remove this key", "leave out `--no-joint`")
     return message.replace("`reference: ", "`--reference ")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 from operator import attrgetter
 
@@ -18,6 +19,12 @@ from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.work import workloads
 
+_NO_MARGINALS = (
+    "in a game of more than two alleles, an allele's fitness depends on every count, "
+    "so its own law takes the joint law"
+)
+_WITHOUT_LAW = "`law: false` with the measures `rare_mutation` takes a game of this size"
+
 
 def within_limits(
     points: Points,
@@ -30,6 +37,7 @@ def within_limits(
     """Refuse points past a limit. If what was `named` needs no law, compute only that instead."""
     references = references_of(measures)
 
+    @cache
     def largest(extent: Needs) -> list[Workload]:
         found: list[Workload] = []
         for variant in (points, *map(points.with_scheme, references)):
@@ -47,14 +55,25 @@ def within_limits(
         except InputError:  # A formula has no value at that n.
             return False
 
+    def lacks_marginals() -> bool:
+        """Whether some point's marginals would take its joint law."""
+        kinds = [(work.alleles, work.structure) for work in largest("joint")]
+        return any(m > 2 and Structure.CONSTANT_FITNESS not in known for m, known in kinds)
+
     def way_on() -> str | None:
+        if needs == "joint" and lacks_marginals():
+            return _WITHOUT_LAW
         kept = [entry for entry in named if entry.follows_from("marginals")]
-        if needs == "marginals" or not fits(largest("marginals"), kept, memory):
+        if needs != "joint" or not fits(largest("marginals"), kept, memory):
             return None
         advice = "`joint: false` computes each allele's law at this size"
         lost = [f"`{entry.name}`" for entry in named if not (entry in kept or entry.reference)]
         return f"{advice}, without {', '.join(lost)}" if lost else advice
 
+    if needs == "marginals" and lacks_marginals():
+        advice = "remove this key" if fits(largest("joint"), measures, memory) else _WITHOUT_LAW
+        findings.refuse(("joint",), f"{_NO_MARGINALS}; {advice}")
+        return needs, measures
     try:
         check_workloads(largest(needs), measures, memory, is_valid=is_valid, way_on=way_on)
     except InputError as error:

@@ -24,8 +24,8 @@ from moran_pipeline.config.table import build_table
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.source import Source
-from moran_pipeline.laws.workload import Cost, Needs
-from moran_pipeline.measures.choice import select_measures
+from moran_pipeline.laws.workload import Cost
+from moran_pipeline.measures.choice import choice_without_law, select_measures
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.parameters import CONSTANTS, canonical_key
@@ -108,7 +108,7 @@ def resolve_sweep(
     points = None
     if constants:
         points = _read_points(config, constants, left_out, measures, inputs, frame, findings)
-    needs: Needs = "joint" if config.joint else "marginals"
+    needs = config.needs
     if constants and points:
         _check_names_and_use(points, config, constants, measures, findings)
         needs, measures = within_limits(points, needs, measures, named, memory, findings)
@@ -155,16 +155,23 @@ def _choose_measures(
     If that key has a fault, it is added to `left_out` and names nothing.
     """
     references = [scheme.value for scheme in dict.fromkeys(config.reference)]
+    defaults = DEFAULT_GROUPS if config.law else ()
+    if references and not config.law:
+        findings.refuse(("reference",), "it compares laws, and `law: false` computes none")
+        references = []
+    if not (defaults or config.measures or ("measures",) in left_out):
+        cause = f"without a law, `measures` must name what to compute; {choice_without_law()}"
+        findings.refuse(("law",), cause)
     select = partial(
-        select_measures, joint=config.joint, references=references, read_file=inputs.source
+        select_measures, computed=config.needs, references=references, read_file=inputs.source
     )
     try:
-        return select([*DEFAULT_GROUPS, *config.measures]), select(config.measures)
+        return select([*defaults, *config.measures]), select(config.measures)
     except InputError as error:
         for cause in str(error).split("\n"):
             findings.refuse(("measures",), cause)
         left_out.add(("measures",))
-        return select(DEFAULT_GROUPS), ()
+        return select(defaults), ()
 
 
 def _read_points(

@@ -24,11 +24,13 @@ def resolved_keys(
     if not points.model(0).uses_advantage:
         del shared["advantage"]
     keys |= shared
-    keys["measures"] = shortest_names(measures, joint=config.joint)
+    keys["measures"] = shortest_names(measures, computed=config.needs)
     if references := references_of(measures):
         keys["reference"] = references
     if not config.joint:
         keys["joint"] = False
+    if not config.law:
+        keys["law"] = False
     keys["keep_points"] = config.keep_points
 
     if config.points is not None:

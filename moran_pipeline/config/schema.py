@@ -26,6 +26,7 @@ from moran_pipeline.errors import InputError, closest
 from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -61,7 +62,7 @@ _PATH = re.compile(r"[^{}<>\x00-\x1f]+")
 _UNDER_GRID = "an axis belongs under `grid`, indented"
 _TOP_LEVEL_KEYS = (
     *("name", "outdir", *MATRICES, "allele_names", "formulas"),
-    *("measures", "reference", "joint", "keep_points"),
+    *("measures", "reference", "joint", "law", "keep_points"),
     *("summary_figures", "figure_defaults", "figures"),
 )
 
@@ -220,6 +221,7 @@ class SweepConfig(Section):
         BeforeValidator(OneOrMore.func, json_schema_input_type=list[str | int] | str | int),
     ] = Field([], description="The schemes from whose laws the group `distance` measures.")
     joint: bool = Field(True, description="With false, only each allele's own law is computed.")
+    law: bool = Field(True, description="With false, only the named measures, which need no law.")
     keep_points: bool = Field(True, description="Whether to write a file for each point.")
     grid: _Grids | None = Field(
         None, description="The axes, or a list of grids. Give this or `points`."
@@ -233,6 +235,13 @@ class SweepConfig(Section):
     figures: Annotated[
         dict[Annotated[Text, AfterValidator(_check_figure_name)], AnyEntry], _EMPTY_AS_NO_KEYS
     ] = Field({}, description="The figures to draw, by name.")
+
+    @property
+    def needs(self) -> Needs:
+        """The most that is to be computed of a point."""
+        if not self.law:
+            return "model"
+        return "joint" if self.joint else "marginals"
 
 
 def validate_sound_parts(

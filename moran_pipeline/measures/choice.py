@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Measure, groups
 from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
@@ -23,11 +24,14 @@ RESERVED = ("point", "path", "method", "file_size", "reference", "measure", *ALL
 def select_measures(
     listed: Any,
     *,
-    joint: bool = True,
+    computed: Needs = "joint",
     references: Sequence[str] = (),
     read_file: Callable[[str], SourceFile] = SourceFile.read,
 ) -> tuple[Measure, ...]:
-    """Return what groups, single measures, files and functions ask for. Ours have a fixed order."""
+    """Return what groups, single measures, files and functions ask for. Ours have a fixed order.
+
+    A group gives those of its measures that follow from as much of a point as is `computed`.
+    """
     names: set[str] = set()
     own: list[Measure] = []
     files: dict[str, SourceFile] = {}
@@ -40,15 +44,16 @@ def select_measures(
             elif item.lower().endswith(".py"):
                 own += _measures_of_file(read_file(item), files)
             else:
-                names.add(_known_name(item, joint, references))
+                names.add(_known_name(item, computed, references))
         except InputError as error:
             causes.append(str(error))
+    causes += [_lacking(entry.name, computed) for entry in own if not entry.follows_from(computed)]
     if causes:
         raise InputError("\n".join(causes))
     _check_names(own)
 
     for group in names.intersection(groups()):
-        names.update(entry.name for entry in _usual_members(group, joint))
+        names.update(entry.name for entry in _usual_members(group, computed))
     ours = [entry for entry in MEASURES.values() if entry.name in names]
     distances = [
         replace(entry, reference=reference)
@@ -59,14 +64,14 @@ def select_measures(
     return (*ours, *distances, *own)
 
 
-def shortest_names(measures: Sequence[Measure], *, joint: bool) -> list[str]:
+def shortest_names(measures: Sequence[Measure], *, computed: Needs) -> list[str]:
     """Return the list that asks for some measures, given their references."""
     variables = {entry.variable for entry in measures}
     # A divergence brings its distance with it.
     implied = {DISTANCE_FOR[name].variable for name in variables & DISTANCE_FOR.keys()}
     names = []
     for group in groups():
-        members = {entry.variable for entry in _usual_members(group, joint)}
+        members = {entry.variable for entry in _usual_members(group, computed)}
         if members and members <= variables:
             names.append(group)
             implied |= members
@@ -91,15 +96,15 @@ def _readable(item: Any) -> str | Callable[[Any], Any]:
     return cast(Callable[[Any], Any], item)
 
 
-def _usual_members(group: str, joint: bool) -> list[Measure]:
+def _usual_members(group: str, computed: Needs) -> list[Measure]:
     """Return the measures that the name of a group stands for."""
     members = [entry for entry in MEASURES.values() if entry.group == group]
-    if joint:
+    if computed == "joint":
         return [entry for entry in members if not entry.stand_in]
-    return [entry for entry in members if entry.follows_from("marginals")]
+    return [entry for entry in members if entry.follows_from(computed)]
 
 
-def _known_name(written: str, joint: bool, references: Sequence[str]) -> str:
+def _known_name(written: str, computed: Needs, references: Sequence[str]) -> str:
     name = written.lower()
     known = [*groups(), *MEASURES]
     if name == distance.GROUP or name in DISTANCES:
@@ -109,9 +114,22 @@ def _known_name(written: str, joint: bool, references: Sequence[str]) -> str:
         raise InputError(f"unknown measure `{written}`; {did_you_mean(written, known)}")
     everything = (*MEASURES.values(), *DISTANCES.values())
     meant = [entry for entry in everything if name in (entry.variable, entry.group)]
-    if not (joint or any(entry.follows_from("marginals") for entry in meant)):
-        raise InputError(f"`{name}` needs the joint law, and only the marginals are computed")
+    if not any(entry.follows_from(computed) for entry in meant):
+        raise InputError(_lacking(name, computed))
     return name
+
+
+def _lacking(name: str, computed: Needs) -> str:
+    """Return the refusal of a measure that needs more than is computed."""
+    if computed == "marginals":
+        return f"`{name}` needs the joint law, and only the marginals are computed"
+    return f"`{name}` needs a law, and none is computed; {choice_without_law()}"
+
+
+def choice_without_law() -> str:
+    """Return the end of a message, with the measures that need no law."""
+    names = [entry.name for entry in MEASURES.values() if not entry.needs_laws]
+    return f"choose from {', '.join(names)}"
 
 
 def _measures_of_file(file: SourceFile, earlier: dict[str, SourceFile]) -> Iterable[Measure]:

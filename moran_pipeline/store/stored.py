@@ -123,4 +123,13 @@ class StoredSweep:
 
         if self.needs == "joint" and (stored := self._files.stored_solve(model)):
             return JointLaws(stored)
-        return affordable_laws(model, self.needs, solve)
+        return affordable_laws(model, self._extent, solve)
+
+    @property
+    def _extent(self) -> Needs:
+        """What to compute of a law that is asked for, though the sweep may have computed none."""
+        if self.needs != "model":
+            return self.needs
+        # With `law` left on, the sweep has none because the joint law is past a limit.
+        is_by_choice = not self.config.get("law", True)
+        return "joint" if is_by_choice and self.config.get("joint", True) else "marginals"
