@@ -19,6 +19,11 @@ from moran_pipeline.wording import is_sequence, quoted
 
 # What results and figures call something other than a measure.
 RESERVED = ("point", "path", "method", "file_size", "reference", "measure", *ALLELE_DIMENSIONS)
+# Names that users' measures and files could have before ours did. They are taken only where used.
+_LATER_NAMES = {
+    *(name for name in AXIS_NAMES if name.startswith("beta")),
+    *("rare_mutation", "rare_mutation_frequency", "substitution_rate"),
+}
 
 
 def select_measures(
@@ -50,11 +55,11 @@ def select_measures(
     causes += [_lacking(entry.name, computed) for entry in own if not entry.follows_from(computed)]
     if causes:
         raise InputError("\n".join(causes))
-    _check_names(own)
 
     for group in names.intersection(groups()):
         names.update(entry.name for entry in _usual_members(group, computed))
     ours = [entry for entry in MEASURES.values() if entry.name in names]
+    _check_names(own, free=_LATER_NAMES - {*groups(ours), *(entry.name for entry in ours)})
     distances = [
         replace(entry, reference=reference)
         for divergence, entry in DISTANCE_FOR.items()
@@ -66,7 +71,7 @@ def select_measures(
 
 def shortest_names(measures: Sequence[Measure], *, computed: Needs) -> list[str]:
     """Return the list that asks for some measures, given their references."""
-    variables = {entry.variable for entry in measures}
+    variables = {entry.variable for entry in measures if not isinstance(entry, OwnMeasure)}
     # A divergence brings its distance with it.
     implied = {DISTANCE_FOR[name].variable for name in variables & DISTANCE_FOR.keys()}
     names = []
@@ -140,18 +145,20 @@ def _measures_of_file(file: SourceFile, earlier: dict[str, SourceFile]) -> Itera
         raise InputError(f"{file.name} and {namesake.name} would share a dataset; rename one")
     if namesake is not file:
         return ()
-    if stem.lower() in (*groups(), distance.GROUP):
-        raise InputError(f"{file.name} would give the group `{stem}`, which is taken; rename it")
     if not re.fullmatch(r"\w[\w .+-]*", stem):
         raise InputError(f"{file.name} names a dataset, so keep to letters, digits and _ - . +")
     return measures_in(file)
 
 
-def _check_names(own: Iterable[Measure]) -> None:
+def _check_names(own: Iterable[Measure], free: set[str]) -> None:
     """Refuse a name that results would confuse with another, in any spelling or with alleles."""
-    taken = {*RESERVED, *AXIS_NAMES, *MEASURES, *groups(), distance.GROUP, "advantage"}
+    taken = {*RESERVED, *AXIS_NAMES, *MEASURES, *groups(), distance.GROUP, "advantage"} - free
     seen: set[str] = set()
     for entry in own:
+        if entry.group.lower() in {*groups(), distance.GROUP} - free:
+            raise InputError(
+                f"{entry.group}.py would give the group `{entry.group}`, which is taken; rename it"
+            )
         name = canonical_key(entry.name)
         rivals = {name, stem_of(name), re.sub(r"_vs(_.*)?$|_by_allele$", "", name)}
         if not rivals.isdisjoint(taken | seen) or name in map(stem_of, seen):

@@ -90,3 +90,20 @@ def test_the_manuals_majority_is_right_for_a_sample(tmp_path):
     sample = mp.stationary(mp.Model("neutral", 1000, alpha=1)).sample(20)
     # Each of the 21 counts is as likely as any other.
     assert sample.summary(tmp_path / "mine.py")["majority_1"] == pytest.approx(10 / 21)
+
+
+def test_names_that_games_brought_are_taken_only_in_a_sweep_that_uses_them(tmp_path):
+    names = ["beta", "payoff", "substitution_rate", "rare_mutation_frequency", "allele_name", "law"]
+    file = tmp_path / "rare_mutation.py"
+    functions = (f"@mp.measure\ndef {name}(_): return {i}\n" for i, name in enumerate(names))
+    file.write_text("import moran_pipeline as mp\n" + "".join(functions))
+    data = mp.sweep(**UNIFORM, measures=file)
+    assert [data[name].item() for name in names] == list(range(len(names)))
+    assert '"measures": ["moments", "divergence", "rare_mutation.py"]' in data.config
+    for keys, cause in [
+        ({"beta": 1, "measures": file}, "`beta` is taken"),
+        ({"allele_names": ["a", "b"], "measures": file}, "`allele_name` is taken"),
+        ({"measures": [file, "substitution_rate"]}, "the group `rare_mutation`, which is taken"),
+    ]:
+        with pytest.raises(mp.InputError, match=cause):
+            mp.sweep(**UNIFORM, **keys)
