@@ -8,6 +8,8 @@ rates within the boundary goes to the parent.
 are unsigned in the inner loops, which spares numba its check for negative ones.
 """
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +17,12 @@ import numpy as np
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine
-from moran_pipeline.markov.dense import SCALE
+from moran_pipeline.markov.dense import SCALE, panel_width
+from moran_pipeline.markov.progress import report_share
 
 _ELIMINATED = np.iinfo(np.int32).max
-# Every state also jumps to the pinned one at this rate. That changes no digit if the chain gets
-# there within 1e55 steps anyway. If it does not, the leak keeps every number from overflowing.
-_LEAK = 1e-75
+# In multiplications.
+_WORK_FOR_A_FRONT, _WORK_BETWEEN_REPORTS = 1e5, 1e10
 
 
 class Fronts(NamedTuple):
@@ -35,6 +37,27 @@ class Fronts(NamedTuple):
     children: Integers
     offsets: Integers
     workspace: int
+
+    def panels(self) -> Integers:
+        """Return a row (start, stop, end) for each panel, in the order of their elimination.
+
+        Its own states are `members[start:stop]`, and those that remain are `members[stop:end]`.
+        """
+        panels = np.empty((self.eliminated.sum(), 3), dtype=np.int64)
+        return panels[: _list_panels(self.starts, self.eliminated, panels)]
+
+    def stretches(self) -> Iterator[tuple[int, int]]:
+        """Yield ranges of fronts, and report the progress after each.
+
+        Python hears of progress, and of Ctrl-C, only between calls of compiled code.
+        """
+        sizes = np.diff(self.starts).astype(np.float64)
+        work = np.cumsum(self.eliminated * sizes**2 + _WORK_FOR_A_FRONT)
+        stretch = work // _WORK_BETWEEN_REPORTS
+        ends = np.flatnonzero(stretch[1:] != stretch[:-1]) + 1
+        for first, last in pairwise([0, *ends.tolist(), len(work)]):
+            yield first, last
+            report_share(work[last - 1] / work[-1])
 
 
 def plan_fronts(chain: Chain, dissection: Dissection, pinned: int) -> Fronts:
@@ -111,6 +134,23 @@ def _list_members(
 
 
 @compiled
+def _list_panels(starts: Integers, eliminated: Integers, panels: Integers) -> int:
+    """Fill `panels` with the bounds that `Fronts.panels` describes, and count them."""
+    count = 0
+    for front in range(len(eliminated)):
+        start = starts[front]
+        last = starts[front] + eliminated[front]
+        end = starts[front + 1]
+        while start < last:
+            stop = start + panel_width(last - start, end - start)
+            panels[count, 0] = start
+            panels[count, 1] = stop
+            panels[count, 2] = end
+            start, count = stop, count + 1
+    return count
+
+
+@compiled
 def _stack(areas: Integers, children: Integers, side: Integers, offsets: Integers) -> int:
     """Place each front on one of two stacks, and return the most that both ever hold.
 
@@ -130,13 +170,16 @@ def _stack(areas: Integers, children: Integers, side: Integers, offsets: Integer
 
 
 @subroutine
-def set_rates(front: Floats, chain: Chain, own: Integers, place: Integers) -> None:
-    """Set the front to the rates between its own states and all that are not yet eliminated."""
+def set_rates(front: Floats, chain: Chain, own: Integers, place: Integers, leak: float) -> None:
+    """Set the front to the rates between its own states and all that are not yet eliminated.
+
+    Each of its own states also jumps to the pinned one, at the rate `leak`.
+    """
     for i in range(len(front)):
         for j in range(len(front)):
             front[i, j] = 0
     for i in range(len(own)):
-        front[i, len(own)] = SCALE * _LEAK
+        front[i, len(own)] = SCALE * leak
     for move in range(len(chain.rates)):
         for i in range(len(own)):
             neighbour = chain.neighbours[move, own[i]]

@@ -3,27 +3,36 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.markov.elimination import eliminate
+from moran_pipeline.markov.wide_elimination import wide_relative_law
 
-# While the mode is at most this much more probable than the pinned state, the leak has no effect.
+Law = tuple[Floats, Floats]
+
+# If the mode is more probable than the pinned state by this much, the mode is pinned instead.
 _LARGEST_RATIO = 1e15
 
 
-def stationary_law(chain: Chain, dissection: Dissection, guess: int) -> tuple[Floats, Floats]:
-    """Return log π and π. Below the smallest normal double, π is 0.
+def stationary_law(chain: Chain, dissection: Dissection) -> Law:
+    """Return log π and π of any irreducible chain. Below the smallest normal double, π is 0."""
+    return _normalise(wide_relative_law(chain, dissection))
+
+
+def law_in_doubles(chain: Chain, dissection: Dissection, guess: int) -> Law | None:
+    """Return the same sooner, or None if the chain takes too long to reach its mode.
 
     `guess` is eliminated last. If it is far from the mode, the result still shows where the mode
     is, and a second elimination is pinned there.
     """
     for _ in range(2):
-        weights = eliminate(chain, dissection, guess).relative_law()
+        factors = eliminate(chain, dissection, guess)
+        weights, is_exact = factors.relative_law(), factors.is_exact
+        del factors  # Two sets of them would double the memory.
         if weights.max() < _LARGEST_RATIO * weights[guess]:
-            return _normalise(weights)
+            return _normalise(weights) if is_exact else None
         guess = int(weights.argmax())
-    raise ComputationError("elimination found no state that the chain keeps returning to")
+    return None
 
 
 def guess_mode(chain: Chain, start: int) -> int:
@@ -31,7 +40,7 @@ def guess_mode(chain: Chain, start: int) -> int:
     return _run(chain, start, np.random.default_rng(0).random(100 + chain.states // 4))
 
 
-def _normalise(weights: Floats) -> tuple[Floats, Floats]:
+def _normalise(weights: Floats) -> Law:
     mode = weights.argmax()
     weights /= weights[mode]
     # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.

@@ -1,0 +1,185 @@
+"""Matrices of wide numbers, which have an exponent of their own and so cannot underflow.
+
+A matrix has the shape (rows, 2, columns), and its entry (i, j) is `matrix[i, 0, j]` times 2 to the
+power `matrix[i, 1, j]`. No entry is negative. The factors of a product must be normalised, with a
+mantissa from 1 to 2. A sum is left as it comes, since its mantissa grows only with its terms.
+"""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.markov.blas import multiply
+from moran_pipeline.markov.compiled import subroutine
+
+Number = tuple[float, float]
+
+_NOTHING = -(2.0**50)
+ZERO = 0.0, _NOTHING
+# A double has 52 bits of fraction, and above them its exponent plus a bias. Working on these bits
+# takes vector instructions, which `frexp` and `ldexp` would prevent.
+_FRACTION_BITS, _BIAS = 52, 1023
+_FRACTION = 2**_FRACTION_BITS - 1
+# The last bits of this number plus a small whole number are that whole number.
+_SHIFTER = 2.0**_FRACTION_BITS
+
+# For BLAS, each factor's largest entries are scaled to 2^_TOP. A term that underflows is then less
+# than 2^(_TOP − 1020), so a sum of at least 2^_LEAST_SAFE has lost no digit.
+_TOP = 490
+_LEAST_SAFE = _TOP - 950
+# BLAS's results for this many rows are still in the cache when they are added.
+_ROWS_AT_ONCE = 128
+
+
+@subroutine
+def power_of_two(exponent: float) -> float:
+    """Return 2^exponent for a whole exponent up to 1023, and 0 below −1022."""
+    biased = np.float64(max(exponent, -_BIAS) + (_SHIFTER + _BIAS))
+    return np.int64(biased.view(np.int64) << _FRACTION_BITS).view(np.float64)
+
+
+@subroutine
+def normalised(mantissa: float, exponent: float) -> Number:
+    """Return the same number with a mantissa from 1 to 2, unless it is 0."""
+    bits = np.float64(mantissa).view(np.int64)
+    fraction = np.int64(bits & _FRACTION | _BIAS << _FRACTION_BITS).view(np.float64)
+    biased = np.int64(bits >> _FRACTION_BITS | np.float64(_SHIFTER).view(np.int64))
+    exponent += biased.view(np.float64) - (_SHIFTER + _BIAS)
+    return (fraction, exponent) if mantissa > 0 else ZERO
+
+
+@subroutine
+def times(first: Number, second: Number) -> Number:
+    """Return the product of two normalised numbers."""
+    return first[0] * second[0], first[1] + second[1]
+
+
+@subroutine
+def entry(matrix: Floats, row: int, column: int) -> Number:
+    """Return one entry."""
+    i, j = np.uint64(row), np.uint64(column)
+    return matrix[i, 0, j], matrix[i, 1, j]
+
+
+@subroutine
+def put(matrix: Floats, row: int, column: int, number: Number) -> None:
+    """Set one entry."""
+    i, j = np.uint64(row), np.uint64(column)
+    matrix[i, 0, j], matrix[i, 1, j] = number
+
+
+@subroutine
+def add(matrix: Floats, row: int, column: int, number: Number) -> None:
+    """Add a number to one entry."""
+    mantissa, exponent = entry(matrix, row, column)
+    larger = max(exponent, number[1])
+    mantissa *= power_of_two(exponent - larger)
+    mantissa += number[0] * power_of_two(number[1] - larger)
+    put(matrix, row, column, (mantissa, larger))
+
+
+@subroutine
+def row_total(matrix: Floats, row: int, first: int) -> Number:
+    """Return the normalised sum of a row, from its column `first` on."""
+    largest = _NOTHING
+    for j in range(first, matrix.shape[2]):
+        largest = max(largest, entry(matrix, row, j)[1])
+    total = 0.0
+    for j in range(first, matrix.shape[2]):
+        mantissa, exponent = entry(matrix, row, j)
+        total += mantissa * power_of_two(exponent - largest)
+    return normalised(total, largest)
+
+
+@subroutine
+def clear(matrix: Floats) -> None:
+    """Set every entry to 0."""
+    for i in range(len(matrix)):
+        for j in range(matrix.shape[2]):
+            put(matrix, i, j, ZERO)
+
+
+@subroutine
+def block_of(matrix: Floats, top: int, first: int, rows: int, columns: int) -> Floats:
+    """Return a normalised copy of the block that starts at row `top` and column `first`."""
+    block = np.empty((rows, 2, columns))
+    for i in range(rows):
+        for j in range(columns):
+            put(block, i, j, normalised(*entry(matrix, top + i, first + j)))
+    return block
+
+
+@subroutine
+def add_product(out: Floats, corner: tuple[int, int], left: Floats, right: Floats) -> None:
+    """Add left·right to the block of `out` that starts at the row and column `corner`.
+
+    BLAS multiplies doubles, scaled for each row of `left` and each column of `right`. Where that
+    leaves an entry so small that underflow may have changed it, its row is summed term by term.
+    """
+    inner, columns = len(right), right.shape[2]
+    plain_right, column_scales = np.empty((inner, columns)), np.empty(columns)
+    _scale_columns(right, plain_right, column_scales)
+    for top in range(0, len(left), _ROWS_AT_ONCE):
+        rows = min(_ROWS_AT_ONCE, len(left) - top)
+        plain_left, row_scales = np.empty((rows, inner)), np.empty(rows)
+        _scale_rows(left[top : top + rows], plain_left, row_scales)
+        product = np.empty((rows, columns))
+        multiply(1.0, plain_left[:, :], plain_right[:, :], 0.0, product[:, :])
+        for i in range(rows):
+            row, first, row_scale = corner[0] + top + i, corner[1], row_scales[i]
+            if _is_safe(out, row, first, product[i], row_scale, column_scales):
+                _add_scaled(out, row, first, product[i], row_scale, column_scales)
+            else:
+                for k in range(inner):
+                    add_multiple(out, row, first, entry(left, top + i, k), right, k)
+
+
+@subroutine
+def add_multiple(
+    out: Floats, row: int, first: int, factor: Number, source: Floats, source_row: int
+) -> None:
+    """Add `factor` times a row of `source` to a row of `out`, from its column `first` on."""
+    for j in range(source.shape[2]):
+        add(out, row, first + j, times(factor, entry(source, source_row, j)))
+
+
+@subroutine
+def _is_safe(out: Floats, row: int, first: int, sums: Floats, scale: float, scales: Floats) -> bool:
+    """Return whether each sum, or else the entry that it will join, is far above all underflow."""
+    doubtful = 0
+    for j in range(len(sums)):
+        present = entry(out, row, first + j)[1] - scale - scales[j]
+        doubtful += (sums[j] < 2.0**_LEAST_SAFE) & (present < _LEAST_SAFE)
+    return doubtful == 0
+
+
+@subroutine
+def _add_scaled(
+    out: Floats, row: int, first: int, sums: Floats, scale: float, scales: Floats
+) -> None:
+    for j in range(len(sums)):
+        add(out, row, first + j, normalised(sums[j], scale + scales[j]))
+
+
+@subroutine
+def _scale_rows(matrix: Floats, plain: Floats, scales: Floats) -> None:
+    """Write the matrix as doubles, and a power of two for each row."""
+    for i in range(len(matrix)):
+        largest = _NOTHING
+        for j in range(matrix.shape[2]):
+            largest = max(largest, matrix[i, 1, j])
+        scale = scales[i] = largest - _TOP
+        for j in range(matrix.shape[2]):
+            plain[i, j] = matrix[i, 0, j] * power_of_two(matrix[i, 1, j] - scale)
+
+
+@subroutine
+def _scale_columns(matrix: Floats, plain: Floats, scales: Floats) -> None:
+    """Write the matrix as doubles, and a power of two for each column."""
+    for j in range(len(scales)):
+        scales[j] = _NOTHING - _TOP
+    for i in range(len(matrix)):
+        for j in range(len(scales)):
+            scales[j] = max(scales[j], matrix[i, 1, j] - _TOP)
+    for i in range(len(matrix)):
+        for j in range(len(scales)):
+            plain[i, j] = matrix[i, 0, j] * power_of_two(matrix[i, 1, j] - scales[j])
