@@ -32,6 +32,8 @@ from moran_pipeline.wording import is_sequence
 
 T = TypeVar("T")
 
+_WITHOUT_LAW = ("fixation_probability", "fixation_time", "rare_mutation")
+
 
 class _Form(Generic[T]):
     """A read-only attribute for the form of mutation or selection whose name it is given."""
@@ -238,6 +240,36 @@ class Model:
         elif self._advantage_form and "payoff" not in new:
             kept["advantage"] = self._advantage_form
         return Model(**kept | changes)
+
+    def summary(self, measures: str | Iterable[str] = _WITHOUT_LAW) -> dict[str, Any]:
+        """Compute measures that need no law, which works at any n and number of alleles.
+
+        Parameters
+        ----------
+        measures : str or sequence of str, optional
+            Groups or single measures. A group gives those of its measures that need no law. The
+            default is fixation and the limit of rare mutation.
+
+        Returns
+        -------
+        dict
+            The values, keyed like the columns of a sweep's summary.
+
+        Raises
+        ------
+        InputError
+            If a measure needs the law, which `stationary(model).summary` has.
+
+        Examples
+        --------
+        >>> import moran_pipeline as mp
+        >>> model = mp.Model("I", 50, u=1e-6, beta=0.1, payoff=[[5, 0], [3, 1.8]])
+        >>> round(model.summary("rare_mutation")["rare_mutation_frequency_1"], 4)
+        0.5449
+        """
+        from moran_pipeline.measures.without_law import summary_without_law
+
+        return summary_without_law(self._block, measures)
 
     def _selection_by_stage(self) -> dict[str, Any]:
         """Return the same selection as a form for each stage of the scheme."""

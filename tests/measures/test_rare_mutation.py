@@ -86,3 +86,13 @@ def test_models_of_a_block_do_not_mix():
     block = replace(models[0].block, given=given, payoff=payoff_rows(DILEMMA, 3))
     singly = [rare_mutation(model.block).frequency[0] for model in models]
     np.testing.assert_array_equal(rare_mutation(block).frequency, singly)
+
+
+def test_model_gives_the_measures_that_need_no_law_at_any_size():
+    model = mp.Model("neutral", 10**5, u=np.arange(1, 21) * 1e-9)
+    found = model.summary(["rare_mutation", "dynamics"])
+    assert found["rare_mutation_frequency_20"] == pytest.approx(20 / 210)
+    assert found["fixation_probability_3_1"] == pytest.approx(1e-5)
+    assert "entropy_production" not in found
+    with pytest.raises(mp.InputError, match="`mean_count` needs"):
+        model.summary("mean_count")

@@ -1,0 +1,19 @@
+"""The measures of one model that need no law, which is `Model.summary`."""
+
+from typing import Any
+
+from moran_pipeline.measures.budget import check_model, naming_failure
+from moran_pipeline.measures.choice import select_measures
+from moran_pipeline.measures.declaration import as_columns
+from moran_pipeline.model.block import ModelBlock
+
+
+def summary_without_law(model: ModelBlock, listed: Any) -> dict[str, Any]:
+    """Return some measures by the names of their columns, or refuse those that need a law."""
+    measures = select_measures(listed, computed="model")
+    check_model(model, measures, needs="model")
+    columns: dict[str, Any] = {}
+    for entry in measures:
+        with naming_failure(entry.name, model):
+            columns |= as_columns(entry, entry.compute(model))
+    return {name: column.item() for name, column in columns.items()}
