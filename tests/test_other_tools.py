@@ -115,3 +115,17 @@ def test_gap_to_the_textbook_model_falls_as_one_over_n(scheme):
         return np.abs(law.probability - textbook_law(n, v, [1 + 4 / n, 1])).sum()
 
     assert gap(200) / gap(2000) == pytest.approx(10, rel=0.05)
+
+
+@pytest.mark.parametrize("scheme", ["I", "II", "III"])
+def test_gap_to_wrights_diploid_law_falls_as_one_over_n(scheme):
+    """With dominance 0.2, 4Ns = 6, and 4Nμ = (2, 3)."""
+
+    def gap(n):
+        model = mp.Model(scheme, n, alpha=[2, 3], n_epsilon=6, payoff=[[1, 0.2], [0.2, 0]])
+        x = np.arange(n + 1) / n
+        mean_fitness = 1 + model.epsilon * (x**2 + 2 * 0.2 * x * (1 - x))
+        wright = mean_fitness ** (n / 2) * x * (1 - x) ** 2
+        return np.abs(mp.stationary(model).probability - wright / wright.sum()).sum()
+
+    assert gap(200) / gap(2000) == pytest.approx(10, rel=0.05)
