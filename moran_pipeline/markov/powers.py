@@ -10,12 +10,16 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain
 
-# A power is held times this. What is dropped is then too small to matter even after 1e40 updates.
+# A power is held times this. What is dropped is then too small to matter even after 1e300 updates.
 _SCALE, _NEGLIGIBLE = 2.0**500, 1e-190
 # The bits of a mixing time below these are lost in the rounding of the distance.
 _BITS = 44
+_MOST_SQUARINGS = 996
+# In multiplications, which is 200 squarings of the largest kernel.
+_MOST_WORK = 3.6e12
 
 
 def powers(chain: Chain, stays: Floats) -> Iterator[Floats]:
@@ -51,6 +55,10 @@ def last_times(
     for bit, power in enumerate(powers(chain, stays)):
         if not is_far(starts @ power / _SCALE).any():
             break
+        if bit >= min(_MOST_SQUARINGS, _MOST_WORK / chain.states**3):
+            raise ComputationError(
+                f"mixing takes more than {2.0**bit:.0e} updates".replace("+", "")
+            )
         kept.append((bit, power))
     laws, times = starts.copy(), [0] * len(starts)
     for bit, power in reversed(kept):

@@ -115,3 +115,13 @@ def test_two_closed_forms_agree_on_basins_of_nearly_equal_weight(n):
     steps, potential = (mp.stationary(model, method) for method in ("birth_death", "potential"))
     assert min(steps.probability[0], steps.probability[-1]) > 1e-9
     np.testing.assert_allclose(steps.log_probability, potential.log_probability, 1e-11, 1e-9)
+
+
+def test_mixing_across_a_valley_is_the_wait_for_a_crossing():
+    """Between two equal basins, the distance from equilibrium is exp(−t/relaxation time)/2."""
+    model = mp.Model("III", 40, alpha=1, beta=50, payoff=np.eye(2))
+    found = mp.stationary(model).summary(["mixing_time", "relaxation_time"])
+    assert found["mixing_time_1"] > 1e200
+    assert found["mixing_time_1"] == pytest.approx(np.log(2) * found["relaxation_time"], rel=1e-9)
+    with pytest.raises(mp.InputError, match="mixing takes more than 7e299 updates"):
+        mp.mixing_time(model.replace(beta=100), start=[0, 40])
