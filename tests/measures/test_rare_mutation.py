@@ -60,7 +60,7 @@ def test_mean_frequency_tends_to_the_limit(scheme):
 def test_neutral_substitutions_are_a_share_of_one_in_n_of_the_mutants():
     found = rare_mutation(mp.Model("neutral", 1000, u=[1e-6, 3e-6]).block)
     np.testing.assert_allclose(found.frequency, [[0.25, 0.75]])
-    assert found.substitution_rate == pytest.approx((0.25 * 3e-6 + 0.75 * 1e-6) / 1000)
+    assert found.substitution_rate == pytest.approx((0.25 * 3e-6 + 0.75 * 1e-6) / 1000, abs=0)
 
 
 @pytest.mark.parametrize("n", [1000, pytest.param(10**6, marks=pytest.mark.slow)])
@@ -96,3 +96,17 @@ def test_model_gives_the_measures_that_need_no_law_at_any_size():
     assert "entropy_production" not in found
     with pytest.raises(mp.InputError, match="`mean_count` needs"):
         model.summary("mean_count")
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("beta", [1e-12, 1e-9, 1e-7, 1e-5])
+@pytest.mark.parametrize("scheme", ["I", "III"])
+def test_fixation_keeps_its_digits_in_the_largest_population(scheme, beta):
+    """Under both schemes, μ_k/λ_k = S_2/S_1, and its logarithms have a sum in closed form."""
+    n, (a, b, c, d) = 10**7, (5, 0, 3, 1.75)
+    k = np.arange(n, dtype=np.longdouble)
+    below, above = k * (k - 1) / 2, n * k - k * (k + 1) / 2
+    lead = (a * below + b * above - c * (below + k) - d * (above - k)) / (n - 1)
+    found = mp.Model(scheme, n, alpha=1, beta=beta, payoff=[[a, b], [c, d]]).summary()
+    exact = float(1 / np.exp(-beta * lead).sum())
+    assert found["fixation_probability_1_2"] == pytest.approx(exact, rel=1e-9, abs=0)
