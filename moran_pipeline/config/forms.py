@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from string import digits
 
 import numpy as np
 
-from moran_pipeline.arrays import Integers
+from moran_pipeline.arrays import Integers, chunks
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
@@ -70,12 +71,26 @@ def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
 
 def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
     """Yield an axis's name, a rule that its values break, and some rows at which they do."""
-    for rows, models in points.blocks():
-        for fault in faults(models):
-            name = f"{fault.form}_{fault.allele}"
-            if name not in points.names:
-                name = next(name for name in points.parameters() if form_of(name) == fault.form)
-            yield name, fault.cause, rows.start + np.flatnonzero(fault.rows)
+    for part in chunks(len(points), points.most_rows):
+        some = points.rows(np.arange(part.start, part.stop))
+        if _is_valid_at_every_size(some):
+            continue
+        for rows, models in some.blocks():
+            for fault in faults(models):
+                name = f"{fault.form}_{fault.allele}"
+                if name not in points.names:
+                    name = next(name for name in points.parameters() if form_of(name) == fault.form)
+                yield name, fault.cause, part.start + rows.start + np.flatnonzero(fault.rows)
+
+
+def _is_valid_at_every_size(points: Points) -> bool:
+    """Whether every point is valid at every n among them, which one block can show."""
+    if points.has_several_alleles:
+        return False
+    models = points.models(slice(0, len(points)))
+    sizes = points.column("n")
+    # Every rule is monotone in n, so the smallest and the largest suffice.
+    return not any(faults(replace(models, n=int(n))) for n in {sizes.min(), sizes.max()})
 
 
 def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str, str]]:

@@ -167,7 +167,7 @@ def _probe(grid: Points, kind: Kind) -> Points:
         if not grid.parameters(kind_of(name)):
             axes[name] = expand(name, [value])
     if "n" in axes and "n" not in grid.shared.with_sources(names):
-        # Every rule is monotone in n, so the smallest and the largest suffice.
+        # A rule that some n breaks is broken by the smallest or the largest.
         axes["n"] = axes["n"][np.unique([0, len(axes["n"]) - 1])]
     probe, _ = replace(grid, axes=sorted_axes(axes)).distinct()
     return probe

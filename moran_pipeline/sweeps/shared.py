@@ -49,14 +49,15 @@ class Matrix:
 
     def at(self, values: Values, count: int) -> Floats:
         """Return the numbers at `count` points, given the values of the names there."""
+        numbers = np.broadcast_to(self.numbers, (count, *self.numbers.shape))
         if not self.formulas:
-            return np.broadcast_to(self.numbers, (count, *self.numbers.shape))
-        numbers = self.numbers[..., None].repeat(count, axis=-1)
+            return numbers
+        numbers = numbers.copy()
+        by_entry = np.moveaxis(numbers, 0, -1)
         results = {formula: formula(values) for formula in set(self.formulas.values())}
         for index, formula in self.formulas.items():
-            numbers[index] = results[formula]
-        # In C order, like any other block, so that sums round alike.
-        return np.moveaxis(numbers, -1, 0).copy()
+            by_entry[index] = results[formula]
+        return numbers
 
 
 @dataclass(frozen=True, eq=False)

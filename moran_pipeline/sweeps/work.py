@@ -13,6 +13,7 @@ from moran_pipeline.laws.tilt import as_rows
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
 from moran_pipeline.sweeps.points import Points
 
@@ -32,22 +33,26 @@ def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
     sample = points.varying_only(relevant)
     distinct: dict[Workload, int] = {}
     indices = np.empty(len(sample), dtype=np.intp)
-    for rows, models in _alike_but_for_n(sample, int(sizes.max())):
-        for workload, chosen in _workloads_in(models, needs):
-            indices[rows[chosen]] = distinct.setdefault(workload, len(distinct))
+    for workload, rows in _workloads_at(sample, int(sizes.max()), needs):
+        indices[rows] = distinct.setdefault(workload, len(distinct))
     indices = np.broadcast_to(indices.reshape(sample.shape), points.shape).ravel()
     found = [work._replace(n=int(sizes[indices == i].max())) for work, i in distinct.items()]
     return found, indices
 
 
-def _alike_but_for_n(points: Points, n: int) -> Iterator[tuple[Integers, ModelBlock]]:
-    """Yield the rows of each scheme and m, with their models at one n."""
+def _workloads_at(points: Points, n: int, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
+    """Yield the workloads that some points would have at one n, with the rows that have each."""
     schemes, counts = points.column("scheme"), points.column("alleles")
     for scheme, alleles in product(dict.fromkeys(points.axes["scheme"].keys), np.unique(counts)):
         rows = np.flatnonzero((schemes == scheme) & (counts == alleles))
+        # Without laws, structure moves the cost too little to be worth making every matrix.
+        if needs == "model" and points.shared.entry_formulas and len(rows):
+            yield Workload(Scheme(scheme), n, int(alleles), Structure(0), needs), rows
+            continue
         alike = points.rows(rows)
         for part in chunks(len(rows), points.most_rows):
-            yield rows[part], replace(alike.models(part), n=n)
+            for workload, chosen in _workloads_in(replace(alike.models(part), n=n), needs):
+                yield workload, rows[part][chosen]
 
 
 def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
