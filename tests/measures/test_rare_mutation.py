@@ -60,7 +60,7 @@ def test_mean_frequency_tends_to_the_limit(scheme):
 def test_neutral_substitutions_are_a_share_of_one_in_n_of_the_mutants():
     found = rare_mutation(mp.Model("neutral", 1000, u=[1e-6, 3e-6]).block)
     np.testing.assert_allclose(found.frequency, [[0.25, 0.75]])
-    assert found.substitution_rate == pytest.approx((0.25 * 3e-6 + 0.75 * 1e-6) / 1000, abs=0)
+    assert found.substitution_rate == pytest.approx((0.25 * 3e-6 + 0.75 * 1e-6) / 1000, 1e-12, 0)
 
 
 @pytest.mark.parametrize("n", [1000, pytest.param(10**6, marks=pytest.mark.slow)])
