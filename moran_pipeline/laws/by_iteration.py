@@ -14,7 +14,7 @@ from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.product_form import log_weights
-from moran_pipeline.laws.seclusion import secluded_groups
+from moran_pipeline.laws.seclusion import planes_suffice, secluded_groups
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
@@ -23,42 +23,41 @@ from moran_pipeline.model.states import all_states
 from moran_pipeline.model.transitions import cliques_of
 
 if TYPE_CHECKING:
-    from moran_pipeline.markov.inflows import Inflows
+    from moran_pipeline.markov.inflows import Inflows, Weights
 
 # Elimination has a digit more, so it stays unless it is this slow, and this many times slower.
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
 # An α below this, or this far below another, makes moves on very different scales of time.
 _RARE_MUTATION = 0.02
+# Each basin takes a weight for every state. Any chain may have this many weights, or basins.
+_SPARE_WEIGHTS, _MOST_BASINS = 2**22, 128
 
 
 class Iteration(Method):
-    """The solver for many alleles. Its guess and its planes need constant fitness."""
+    """The solver for many alleles, which applies to every model."""
 
     name = "iteration"
     tolerance = 2e-11
     is_costly = True
 
-    def refusal(self, workload: Workload) -> str | None:
-        return None if Structure.CONSTANT_FITNESS in workload.structure else "constant fitness"
-
     def suits(self, workload: Workload) -> bool:
-        if self.refusal(workload):
-            return False
         own, other = self.cost(workload).seconds, Elimination().cost(workload).seconds
         return other > max(_LEAST_GAIN * own, _LEAST_SECONDS_SAVED)
 
     def cost(self, workload: Workload) -> Cost:
         """Return the cost of passes over the moves, whose number grows with n.
 
-        The memory is that of the worst case: rare mutation, with m − 2 secluded groups.
+        The memory is that of the worst case: m − 2 secluded groups, or the most basins. Without
+        constant fitness, the time is that of about two basins.
         """
         m, n = workload.alleles, workload.n
         states = float(workload.states)
         moves = m * (m - 1) * n / (n + m - 1) * states
-        return Cost(
-            5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n),
-            16 * moves + (128 + 32 * m) * states + 16e3 * m * m,
-        )
+        seconds = 5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n)
+        memory = 16 * moves + (128 + 32 * m) * states + 16e3 * m * m
+        if Structure.CONSTANT_FITNESS in workload.structure:
+            return Cost(seconds, memory)
+        return Cost(3 * seconds, memory + 12 * _most_basins(workload) * states)
 
     def solve(self, models: ModelBlock) -> LawBlock:
         laws = [self._solve_one(models[row : row + 1]) for row in range(len(models))]
@@ -73,7 +72,8 @@ class Iteration(Method):
 
     def _solve_one(self, model: ModelBlock) -> LawBlock:
         try:
-            log_probability, probability = _iterated_law(model)
+            iterated = _weights_by_planes if planes_suffice(model)[0] else _weights_by_basins
+            log_probability, probability = iterated(model).normalised()
             return LawBlock(model, self, log_probability[None], probability[None])
         except ComputationError as error:
             cause = str(error)
@@ -89,7 +89,19 @@ def inflows_of(model: ModelBlock) -> "Inflows":
     return gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T > 0)
 
 
-def _iterated_law(model: ModelBlock) -> tuple[Floats, Floats]:
+def _most_basins(workload: Workload) -> int:
+    return min(max(3 * workload.alleles, _SPARE_WEIGHTS // workload.states), _MOST_BASINS)
+
+
+def _weights_by_basins(model: ModelBlock) -> "Weights":
+    from moran_pipeline.markov.excursions import stationary_weights
+
+    counts = all_states(model.n, model.alleles).T
+    return stationary_weights(inflows_of(model), counts, _most_basins(Workload.of(model)))
+
+
+def _weights_by_planes(model: ModelBlock) -> "Weights":
+    """Return the weights by a shortcut, whose guess and planes need constant fitness."""
     from moran_pipeline.markov.inflows import Weights
     from moran_pipeline.markov.iteration import iterate
 
@@ -98,7 +110,7 @@ def _iterated_law(model: ModelBlock) -> tuple[Floats, Floats]:
     weights = Weights.from_logarithms(_guess(model))
     is_stiff = model.alpha.min() < _RARE_MUTATION * max(1, model.alpha.max())
     iterate(inflows_of(model), heights, weights, is_stiff)
-    return weights.normalised()
+    return weights
 
 
 def _guess(model: ModelBlock) -> Floats:

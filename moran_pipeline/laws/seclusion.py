@@ -7,9 +7,25 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.parameters import MAX_FITNESS_RATIO
 
 # A group of alleles gets planes of its own if its exchange with the others is this much rarer.
 _LOG_RARE = np.log(0.1)
+
+
+def planes_suffice(models: ModelBlock) -> Booleans:
+    """Return for each model whether planes of alleles and of their groups separate its basins.
+
+    That is so for constant fitness with ratios up to 1e6. A game's basins may lie anywhere.
+    """
+    if not models.all_have(Structure.CONSTANT_FITNESS):
+        return np.zeros(len(models), dtype=bool)
+    suffice = np.ones(len(models), dtype=bool)
+    for stage in filter(None, models.constant_fitness("judging planes").stages):
+        # Validity allows the limit a little rounding.
+        suffice &= stage.relative.min(axis=1) > 0.999 / MAX_FITNESS_RATIO
+    return suffice
 
 
 def secluded_groups(model: ModelBlock) -> Booleans:

@@ -16,6 +16,8 @@ from moran_pipeline.markov.compiled import compiled, subroutine
 _UNIT_BITS = 200
 UNIT = 2.0**_UNIT_BITS
 _LOG_UNIT = float(np.log(UNIT))
+# As a state's outflow, this holds its weight as it is.
+HELD = np.inf
 
 
 class Weights(NamedTuple):
@@ -35,10 +37,20 @@ class Weights(NamedTuple):
         """Return weights that can be changed apart from these."""
         return Weights(self.mantissa.copy(), self.level.copy())
 
+    def multiply_by_exp(self, exponents: Floats) -> None:
+        """Multiply each weight by e to its exponent, however large that is."""
+        levels = (exponents / _LOG_UNIT).astype(np.int32)
+        self.level[:] += levels
+        multiply_weights(self, np.exp(exponents - _LOG_UNIT * levels))
+
     def plain(self) -> Floats:
         """Return the weights as doubles in some unit, in which those deep in a tail are 0."""
         below = np.minimum(self.level.max() - self.level, 4)
         return np.asarray(self.mantissa * np.array([1, 1 / UNIT, UNIT**-2, UNIT**-3, 0])[below])
+
+    def logarithms(self) -> Floats:
+        """Return the logarithm of each weight."""
+        return np.asarray(np.log(self.mantissa) + _LOG_UNIT * self.level)
 
     def log_ratio(self, other: "Weights") -> Floats:
         """Return the logarithm of each weight over another's."""
@@ -47,7 +59,7 @@ class Weights(NamedTuple):
 
     def normalised(self) -> tuple[Floats, Floats]:
         """Return log π and π."""
-        mode = (np.log(self.mantissa) + _LOG_UNIT * self.level).argmax()
+        mode = self.logarithms().argmax()
         mantissa, level = self.mantissa / self.mantissa[mode], self.level - self.level[mode]
         weights = np.ldexp(mantissa, _UNIT_BITS * np.maximum(level, -20))
         # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
@@ -146,8 +158,11 @@ def shifted(value: float, levels: int) -> float:
     """Return value·UNIT^levels. What is far out of range is only roughly that."""
     if levels == 0:
         return value
-    for _ in range(min(abs(levels), 6 if levels < 0 else 2)):
-        value *= UNIT if levels > 0 else 1 / UNIT
+    for _ in range(min(abs(levels), 6)):
+        if levels < 0:
+            value *= 1 / UNIT
+        elif value < UNIT**3:
+            value *= UNIT
     return value
 
 
@@ -169,17 +184,56 @@ def multiply_weights(weights: Weights, factors: Floats) -> None:
 
 
 @compiled
+def add_weights(sums: Weights, terms: Weights, mantissa: float, level: int) -> None:
+    """Add to each sum its term times mantissa·UNIT^level."""
+    for state in range(len(sums.level)):
+        own = terms.level[state] + level
+        top = max(own, sums.level[state])
+        term = shifted(terms.mantissa[state] * mantissa, own - top)
+        set_weight(sums, state, term + shifted(sums.mantissa[state], sums.level[state] - top), top)
+
+
+@compiled
 def relax(inflows: Inflows, weights: Weights) -> None:
     """Set each weight so that its state balances, forwards and then backwards: Gauss–Seidel."""
     states = len(inflows.outflow)
     for step in range(2 * states):
         state = step if step < states else 2 * states - 1 - step
+        if inflows.outflow[state] == HELD:
+            continue
         total, level = 0.0, weights.level[state]
         for starts, sources, rates in (inflows.earlier, inflows.later):
             for at in range(starts[state], starts[state + 1]):
                 weight, own = weights.mantissa[sources[at]], weights.level[sources[at]]
+                if own > level + 3 and rates[at] > 0:
+                    total = shifted(total, level - own)
+                    level = own
                 total += shifted(rates[at] * weight, own - level)
         set_weight(weights, state, max(total / inflows.outflow[state], 1e-300), level)
+
+
+@compiled
+def first_guess(inflows: Inflows) -> Weights:
+    """Give each state in turn the weight at which it balances with the states before it.
+
+    That is the law if the chain is reversible.
+    """
+    states = len(inflows.outflow)
+    back = np.zeros(states)
+    for at in range(len(inflows.later.rates)):
+        back[inflows.later.sources[at]] += inflows.later.rates[at]
+    weights = Weights(np.ones(states), np.zeros(states, dtype=np.int32))
+    starts, sources, rates = inflows.earlier
+    for state in range(1, states):
+        first = sources[starts[state]]
+        total, level = 0.0, weights.level[first]
+        for at in range(starts[state], starts[state + 1]):
+            weight, own = weights.mantissa[sources[at]], weights.level[sources[at]]
+            total += shifted(rates[at] * weight, own - level)
+        is_two_way = total > 0 and back[state] > 0
+        mantissa = total / back[state] if is_two_way else weights.mantissa[first]
+        set_weight(weights, state, mantissa, level)
+    return weights
 
 
 @compiled

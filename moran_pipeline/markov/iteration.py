@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.arrays import Floats, Integers, row_dot
+from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.inflows import (
     Inflows,
@@ -21,7 +21,7 @@ from moran_pipeline.markov.inflows import (
     relax,
 )
 from moran_pipeline.markov.progress import report_share, reporting_within
-from moran_pipeline.markov.ratios import RatioEquations
+from moran_pipeline.markov.ratios import RatioEquations, remove_mean
 
 # How closely, relative to their flows, the states and the planes of a result balance.
 _STATES, _PLANES = 1e-13, 1e-12
@@ -100,7 +100,7 @@ def _converge(
         elif mixer and mixer.extrapolate(weights):
             imbalance = equations.assemble(weights)
         reduction = _LOOSE if mixer else float(np.clip(0.1 * _STATES / worst, _REDUCTION, 0.1))
-        _remove_mean(imbalance, weights.plain() * inflows.outflow)
+        remove_mean(imbalance, weights.plain() * inflows.outflow)
         # No solution removes the rounding of the imbalance, so a solve must stop short of that.
         reduction = max(
             reduction, min(slack * _ROUNDING / np.sqrt(np.mean(imbalance**2) or 1), 0.5)
@@ -130,11 +130,6 @@ def _balance(inflows: Inflows, heights: Sequence[Integers], weights: Weights, pl
             rates = crossing_rates(inflows, height)
         changes.append(balance_planes(weights, height, *rates, planes))
     return max(changes)
-
-
-def _remove_mean(imbalance: Floats, flows: Floats) -> None:
-    """All that leaves one state enters another, so the mean imbalance is only rounding."""
-    imbalance -= row_dot(flows, imbalance) / flows.sum()
 
 
 def _settle(inflows: Inflows, equations: RatioEquations, weights: Weights) -> None:

@@ -13,7 +13,7 @@ only the diagonal. In Eisenstat's form, it costs nothing beside the product with
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
 from moran_pipeline.markov.inflows import Inflows, Triangle, Weights, shifted
 
@@ -35,11 +35,15 @@ class RatioEquations:
         self._pivots, self._diagonal = np.empty((2, states))
         self.has_converged = False
 
-    def assemble(self, weights: Weights) -> Floats:
-        """Take a guess, and return each state's inflow over its outflow, less 1."""
+    def assemble(self, weights: Weights, outflow: Floats | None = None) -> Floats:
+        """Take a guess, and return each state's inflow over its outflow, less 1.
+
+        An `outflow` stands in for the chain's own.
+        """
+        inflows = self._inflows if outflow is None else self._inflows._replace(outflow=outflow)
         imbalance = np.empty(len(self._pivots))
         arrays = self._pivots, self._diagonal, np.empty_like(imbalance), imbalance
-        _assemble(self._inflows, weights, self._lower, self._upper, *arrays)
+        _assemble(inflows, weights, self._lower, self._upper, *arrays)
         return imbalance
 
     def solve(self, source: Floats, reduction: float, most_steps: int) -> Floats:
@@ -62,6 +66,11 @@ class RatioEquations:
         _sweep(self._upper, x, x, -1)
         x *= scale
         return x
+
+
+def remove_mean(imbalance: Floats, flows: Floats) -> None:
+    """All that leaves one state enters another, so the mean imbalance is only rounding."""
+    imbalance -= row_dot(flows, imbalance) / flows.sum()
 
 
 @compiled

@@ -195,7 +195,6 @@ def test_marginals_samples_and_references_follow(alleles):
     "shortcut",
     [
         lambda model: mp.stationary(model, method="product_form"),
-        lambda model: mp.stationary(model, method="iteration"),
         lambda model: mp.stationary(model).plot(),
         lambda model: mp.simulate(model, 10, seed=0),
         lambda model: mp.theory.diffusion_mean(model),
@@ -208,6 +207,18 @@ def test_marginals_samples_and_references_follow(alleles):
 def test_shortcut_refuses_a_kernel_without_its_structure(shortcut):
     with pytest.raises((mp.InputError, mp.ComputationError), match=r"needs|assumes"):
         shortcut(model_with("III", 2))
+
+
+@pytest.mark.parametrize("kind", [OtherChain, OneWayChain])
+@pytest.mark.parametrize("alpha", [0.1, 1e-12])
+def test_iteration_needs_only_the_moves(kind, alpha, monkeypatch):
+    use_rates_of(kind, monkeypatch)
+    model = mp.Model("I", 4, alpha=alpha, fitness=[1.5, 1, 1, 30])
+    exact = reference.stationary(kind(**model.parameters, number=reference.real))
+    law = mp.stationary(model, "iteration")
+    assert law.method == "iteration"
+    expected = [float(exact[tuple(state)]) for state in law.states]
+    np.testing.assert_allclose(law.probability, expected, rtol=1e-10)
 
 
 def test_move_with_no_way_back_gives_no_finite_entropy_production(monkeypatch):

@@ -1,0 +1,74 @@
+"""The basins of a chain: sets of states that mix within, and seldom exchange with each other.
+
+Call the rate at which probability leaves a state its flow. Within a basin, strong moves lead from
+every state up to the state with the largest flow, the peak. A set that the chain seldom leaves has
+only weak moves in and out. So under any weights at which its states balance, it holds a peak,
+however wrong its total weight is.
+"""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.markov.compiled import compiled, subroutine
+from moran_pipeline.markov.inflows import Inflows, Weights
+
+# A move is strong if it carries this share of what an average move of a peak does.
+_STRONG = 0.1
+# A pin serves its basin if it has this share of the peak's flow.
+_NEAR_PEAK = 0.05
+
+
+def unpinned_peaks(inflows: Inflows, weights: Weights, pins: list[int]) -> list[int]:
+    """Return the peak of each basin that has no pin at or near its peak."""
+    log_weight = weights.logarithms()
+    log_flow = log_weight + np.log(inflows.outflow)
+    states = np.arange(len(log_flow), dtype=np.uint32)
+    log_share = np.log(_STRONG * len(states) / (2 * len(inflows.earlier.rates)))
+    peaks = states.copy()
+    while np.ptp(peaks) and _join(inflows, log_weight, log_flow, log_share, peaks):
+        pass
+    served = [
+        peaks[pin] for pin in pins if log_flow[pin] > log_flow[peaks[pin]] + np.log(_NEAR_PEAK)
+    ]
+    return [int(peak) for peak in states[peaks == states] if peak not in served]
+
+
+@compiled
+def _join(
+    inflows: Inflows, log_weight: Floats, log_flow: Floats, log_share: float, peaks: Integers
+) -> bool:
+    """Join each set to a set with a higher peak, by its strongest move, if that is strong.
+
+    `peaks` has the peak of each state's set. Return whether any has changed.
+    """
+    strongest = log_flow + log_share
+    joined = peaks.copy()
+    has_changed = False
+    for starts, sources, rates in (inflows.earlier, inflows.later):
+        for state in range(len(peaks)):
+            for at in range(starts[state], starts[state + 1]):
+                source = sources[at]
+                low, high = peaks[state], peaks[source]
+                if low == high:
+                    continue
+                if (log_flow[low], low) > (log_flow[high], high):
+                    low, high = high, low
+                flow = log_weight[source] + _rough_log(rates[at])
+                if flow > strongest[low]:
+                    strongest[low] = flow
+                    joined[low] = high
+                    has_changed = True
+    for state in range(len(peaks)):
+        peak = joined[state]
+        while joined[peak] != peak:
+            peak = joined[peak]
+        joined[state] = peaks[state] = peak
+    return has_changed
+
+
+@subroutine
+def _rough_log(rate: float) -> float:
+    """Return the logarithm to within 0.06, from the bits of a double. That is far faster."""
+    if rate == 0:
+        return -np.inf
+    return float((np.float64(rate).view(np.int64) / 2**52 - 1023) * np.log(2))
