@@ -65,6 +65,7 @@ def _rows_with(points: Points, column: Callable[[str], Values], key: str, value:
     is_parameter = name in AXIS_NAMES and int(allele_of(name) or 0) <= points.alleles
     if not (is_parameter or name in points.names):
         known = [*(form for form in AXES if form not in STAGE_FORMS), *points.names, *points.labels]
+        known += points.shared.matrices
         raise InputError(f"unknown parameter `{key}`; {did_you_mean(key, known)}")
     return _rows_with_number(points, name, value)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ from moran_pipeline.numerals import read_list, read_number
 from moran_pipeline.sweeps.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
 from moran_pipeline.sweeps.points import in_order
 from moran_pipeline.sweeps.shared import MATRICES, Entry, Shared
-from moran_pipeline.wording import format_value, is_sequence
+from moran_pipeline.wording import format_value, is_sequence, quoted
 
 
 def read_entry(value: Any) -> Entry:
@@ -44,13 +45,19 @@ def read_matrix(value: Any) -> tuple[tuple[Entry, ...], ...]:
 
 def read_advantage_entries(value: Any) -> str | tuple[Entry, ...]:
     """Return a number or a formula for each allele, or the name of a form."""
-    return tuple(map(read_entry, read_list(value))) if is_sequence(value) else read_advantage(value)
+    if not is_sequence(value):
+        return read_advantage(value)
+    return tuple(map(read_entry, read_list(value)))
 
 
 def read_formula(value: Any) -> Formula | tuple[Formula, ...]:
     """Return one formula, or one for each allele. A number is a formula too."""
 
     def read_one(written: Any) -> Formula:
+        if is_sequence(written):
+            raise InputError("a matrix belongs at the top level, where it may hold formulas too")
+        if not isinstance(written, str | Real):
+            raise InputError(f"a formula is needed, as text such as `1 / n`, not {quoted(written)}")
         entry = read_entry(written)
         return entry if isinstance(entry, Formula) else Formula.parse(format_value(entry))
 
@@ -70,7 +77,7 @@ def names_used(data: Mapping[str, Any]) -> set[str]:
     for key, value in data.items():
         is_meant = closest(canonical_key(str(key)), ("formulas", *MATRICES))
         if is_meant and not isinstance(value, str):
-            for text in _texts(value, depth=2):
+            for text in _texts(value, depth=3):
                 names.update(names_in(text))
     return names
 
@@ -153,7 +160,7 @@ def _by_name(name: str, written: Formula | tuple[Formula, ...]) -> dict[str, For
     if name in ("scheme", "alleles"):
         raise InputError(f"no formula can give `{name}`; make it an axis, or a table's column")
     if canonical_key(name) in CONSTANTS:
-        raise InputError("it belongs at the top level, where a list may hold formulas too")
+        raise InputError("it belongs at the top level, where its entries may be formulas too")
     if name in FUNCTIONS or not NAME.fullmatch(name):
         raise InputError("a name has a letter, then letters, digits or _, and is no function's")
     if isinstance(written, Formula):

@@ -66,16 +66,19 @@ def name_problems(
         for name in written.formula.names:
             if name not in known and name not in reported:
                 reported.add(name)
-                subject = f"{quoted(written.formula.text)} uses `{name}`"
-                yield written.problem(f"{subject}, {_why_unknown(name, axes, known, noun)}")
+                subject = quoted(written.formula.text)
+                if len(written.formula.steps) > 1:
+                    subject += f" uses `{name}`, which"
+                choices = [other for other in known if other != written.name]
+                yield written.problem(f"{subject} {_why_unknown(name, axes, choices, noun)}")
 
 
 def _why_unknown(name: str, axes: Mapping[str, Axis], known: Sequence[str], noun: str) -> str:
     if name == "scheme":
-        return "which is no number"
+        return "is no number"
     if name in axes:
-        return f"which holds vectors; give it as `{name}_1`, `{name}_2`, … and use those"
-    return f"which is not {noun} and has no formula; {did_you_mean(name, known)}"
+        return f"holds vectors; give it as `{name}_1`, `{name}_2`, … and use those"
+    return f"is not {noun} and has no formula; {did_you_mean(name, known)}"
 
 
 def first_failure(points: Points, constants: Constants) -> tuple[Problem, int] | None:
@@ -92,12 +95,7 @@ def first_failure(points: Points, constants: Constants) -> tuple[Problem, int] |
                 name: np.broadcast_to(arrays[name], points.shape) for name in written.formula.names
             }
             row, cause = _find_row(compute, used, len(points))
-            sources = points.shared.with_sources(used)
-            at = {
-                name: points.at(name, np.array([row])).values[0]
-                for name in points.axes
-                if name in sources
-            }
+            at = axes_behind(points, used, row)
             return written.problem(f"{cause} (at {format_parameters(at)})" if at else cause), row
     return None
 
@@ -119,12 +117,18 @@ def _find_row(compute: Callable[[Values], Any], arrays: Values, count: int) -> t
     return int(rows[0]), failure(rows)
 
 
+def axes_behind(points: Points, names: Collection[str], row: int) -> dict[str, Any]:
+    """Return one row's values of the axes that give some names, or matrices."""
+    sources = points.shared.with_sources(names) & points.axes.keys()
+    return {name: points.at(name, np.array([row])).values[0] for name in in_order(sources)}
+
+
 def formulas_behind(points: Points, names: Collection[str], row: int) -> str:
     """Return the end of a message on some parameters and matrices: what computes them at a row."""
     sources = points.shared.with_sources(names)
     parts = []
     for name, formula in points.shared.formulas.items():
-        if name in sources:
+        if name in sources and formula.names:
             (value,) = points.at(name, np.array([row])).values
             parts.append(f"{name} = {formula.text} = {format_value(value)}")
     for name, matrix in points.shared.matrices.items():

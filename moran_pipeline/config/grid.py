@@ -16,7 +16,12 @@ from moran_pipeline.config.forms import (
     sorted_axes,
     value_faults,
 )
-from moran_pipeline.config.formula_checks import first_failure, formulas_behind, name_problems
+from moran_pipeline.config.formula_checks import (
+    axes_behind,
+    first_failure,
+    formulas_behind,
+    name_problems,
+)
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
@@ -32,7 +37,7 @@ from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.matching import note_on_rounding
-from moran_pipeline.sweeps.points import Axis, Points, in_order
+from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.wording import format_parameters, format_value
 
 WrittenGrid = Mapping[str, list[AxisItem]]
@@ -81,7 +86,8 @@ def build_grid(
         except InputError as error:
             findings.refuse((*place, name), str(error))
             faulty.add(name)
-    for problem in name_problems(constants, axes, faulty, "an axis"):
+    noun = "an axis" if place == ("grid",) else f"an axis of grid {int(place[1]) + 1}"
+    for problem in name_problems(constants, axes, faulty, noun):
         findings.refuse(*problem)
     # Without formulas, each kind of parameter can be checked while another is faulty.
     is_sound = not faulty and len(findings.errors) == errors_before
@@ -149,11 +155,12 @@ def _check_values(
         names = behind(grid, name)
         point = probe.model(rows[0]).parameters(0)
         at = {}
-        for axis in in_order(grid.shared.with_sources(names) & grid.axes.keys()):
+        for axis, value in axes_behind(probe, names, rows[0]).items():
+            # The axes of the faulty form are shown together, with a value for each allele.
             if axis in names and form_of(axis) == form_of(name):
                 at[form_of(name)] = point[form_of(name)]
             else:
-                (at[axis],) = probe.at(axis, rows[:1]).values
+                at[axis] = value
         where = format_parameters(at) + formulas_behind(probe, names, rows[0])
         findings.refuse(constants.place_of(name, place), f"{cause} (at {where})")
 

@@ -59,6 +59,7 @@ from moran_pipeline.wording import is_sequence
 NAME_CHARACTERS = r"\w .,+=()\u0300-\u036f-"
 _NAME = re.compile(rf"(?![. ])[{NAME_CHARACTERS}]{{1,100}}(?<! )")
 _PATH = re.compile(r"[^{}<>\x00-\x1f]+")
+_MOST_NAMED = 10
 _UNDER_GRID = "an axis belongs under `grid`, indented"
 _TOP_LEVEL_KEYS = (
     *("name", "outdir", *MATRICES, "allele_names", "formulas"),
@@ -116,7 +117,10 @@ class _GridKeys(Section):
         if similar := closest(key.lower(), own):
             return f"no formula uses it, but one uses `{own[similar]}`"
         advice = super().advice_on(key, in_formulas)
-        return f"no formula uses it; {advice}" if in_formulas else advice
+        if own:
+            used = ", ".join(f"`{name}`" for name in list(own.values())[:_MOST_NAMED])
+            return f"no formula uses it, as they do {used}; {advice}"
+        return advice
 
     @classmethod
     def suggested_keys(cls) -> list[str]:
