@@ -19,9 +19,15 @@ grid:
   n: 100
   # Mutation, as `alpha` or `u`. A number applies to every allele; [[0.5, 20]] is one vector.
   alpha: [0.5, 1, 2]
-  # Selection, as `epsilon` (allele 1 has fitness 1 + epsilon), `n_epsilon` or `fitness`.
+  # Selection, as `epsilon` (allele 1 has fitness 1 + epsilon), `n_epsilon`, `beta` or `fitness`.
   # A range includes its stop. Another form is {start: 0.001, stop: 1, num: 31, scale: log}.
   epsilon: {start: 0, stop: 0.2, step: 0.02}
+
+# For a game, give what each allele gets against each. A formula's own names, such as b, c and
+# theta, are axes under `grid`. A parameter that has a formula is no axis.
+# payoff: [[b - c, -c], [b, 0]]
+# allele_names: [cooperator, defector]
+# formulas: {alpha: theta / alleles}
 
 # summary_figures: false    # leaves out the two figures that every sweep gets
 # figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres
