@@ -207,7 +207,7 @@ def verify(
     resources: Resources = None,
     profile: Profile = None,
 ) -> None:
-    """Check every result's checksum, normalisation and balance."""
+    """Check every result's checksum, normalisation and balance, and solve each game again."""
     from moran_pipeline.cli.options import request_from
     from moran_pipeline.cli.upkeep_commands import verify_command
 

@@ -1,8 +1,11 @@
-"""Whether given numbers are a model's stationary law, judged by the kernel alone.
+"""Whether given numbers are a model's stationary law.
 
 As much probability must enter each state as leaves it. That cannot see the weights of regions
 which rare mutations nearly cut apart, so as much must also cross each plane k_i = c either way,
 and each plane on which a secluded group of alleles has the total c.
+
+Even that proves nothing of a game's basins, which those planes need not separate, and whose valleys
+may have underflowed. Such a model is solved again.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,26 +13,51 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, chunks
-from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.seclusion import secluded_groups
+from moran_pipeline.laws.seclusion import planes_suffice, secluded_groups
+from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states, state_index
 
 # Below 1e-290 no method promises a probability's digits.
 _NEGLIGIBLE = 1e-289
+# Every method is within half of this.
+_AGREEMENT = 2e-10
 
 
 def faults_of(models: ModelBlock, laws: Sequence[Laws]) -> Iterator[tuple[int, str]]:
     """Yield each row whose laws are not those of its model, with a cause."""
-    if laws[0].extent == "joint":
+    is_joint = laws[0].extent == "joint"
+    if is_joint:
         log_probability = np.concatenate([each.joint.log_probability for each in laws])
         probability = np.concatenate([each.joint.probability for each in laws])
-        yield from law_faults(LawBlock(models, laws[0].method, log_probability, probability))
+        causes = dict(law_faults(LawBlock(models, laws[0].method, log_probability, probability)))
     else:
-        for row, each in enumerate(laws):
-            yield from ((row, cause) for cause in _marginal_faults(each))
+        causes = {row: cause for row, each in enumerate(laws) for cause in _marginal_faults(each)}
+    yield from causes.items()
+    # The marginals of more alleles would need several solves, and have only their sums checked.
+    if is_joint or models.alleles == 2:
+        rows = [
+            row for row in np.flatnonzero(~planes_suffice(models)).tolist() if row not in causes
+        ]
+        yield from _unlike_new_solves(models, laws, rows)
+
+
+def _unlike_new_solves(
+    models: ModelBlock, laws: Sequence[Laws], rows: list[int]
+) -> Iterator[tuple[int, str]]:
+    if not rows:
+        return
+    solved = JointLaws(stationary_laws(models[np.array(rows)]))
+    for index, row in enumerate(rows):
+        if laws[row].extent == "joint":
+            stored, new = laws[row].joint.probability[0], solved.joint.probability[index]
+        else:
+            stored = np.vstack(laws[row].marginals)
+            new = np.array([marginal[index] for marginal in solved.marginals])
+        if not np.allclose(stored, new, rtol=_AGREEMENT, atol=_NEGLIGIBLE):
+            yield row, "it differs from a new solve"
 
 
 def law_faults(laws: LawBlock) -> Iterator[tuple[int, str]]:
@@ -68,8 +96,8 @@ def _groups_to_check(models: ModelBlock) -> dict[tuple[int, ...], list[int]]:
     groups: dict[tuple[int, ...], list[int]] = {
         (allele,): list(range(len(models))) for allele in range(alleles)
     }
-    if models.alleles > 3 and models.all_have(Structure.CONSTANT_FITNESS):
-        for row in range(len(models)):
+    if models.alleles > 3:
+        for row in np.flatnonzero(planes_suffice(models)).tolist():
             for group in secluded_groups(models[row : row + 1]):
                 groups.setdefault(tuple(np.flatnonzero(group)), []).append(row)
     return groups

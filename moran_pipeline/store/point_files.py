@@ -10,6 +10,7 @@ from moran_pipeline.errors import naming
 from moran_pipeline.laws.balance import law_faults
 from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.seclusion import planes_suffice
 from moran_pipeline.laws.solving import METHODS, best_method, stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.model.block import ModelBlock
@@ -86,7 +87,9 @@ class PointFiles:
                 return FileState.UNUSABLE
             if record["source"] == self.code:
                 return FileState.CURRENT
-            if _extent_in(path) == "joint" and METHODS[record["method"]].is_costly:
+            # No balance proves the law of a game.
+            may_be_kept = _extent_in(path) == "joint" and "payoff" not in record
+            if may_be_kept and METHODS[record["method"]].is_costly:
                 is_checked = self._balance_mark(path, record["checksum"]).exists()
                 return FileState.CURRENT if is_checked else FileState.UNCHECKED
         return FileState.UNUSABLE
@@ -124,9 +127,11 @@ class PointFiles:
         return [path for path in paths if self.state(path) is not FileState.UNUSABLE]
 
     def sound_solve(self, path: str, model: ModelBlock) -> LawBlock | None:
-        """Return the law in one of `solve_paths`, unless other code left it out of balance."""
+        """Return the law in one of `solve_paths`, if this code made it or its balance proves it."""
         laws = self.read(path, model).joint
-        if self.state(path) is FileState.CURRENT or not any(law_faults(laws)):
+        if self.state(path) is FileState.CURRENT:
+            return laws
+        if planes_suffice(model)[0] and not any(law_faults(laws)):
             return laws
         return None
 
