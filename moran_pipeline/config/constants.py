@@ -28,6 +28,8 @@ from moran_pipeline.sweeps.points import in_order
 from moran_pipeline.sweeps.shared import MATRICES, Entry, Shared
 from moran_pipeline.wording import format_value, is_sequence, quoted
 
+_NEVER_COMPUTED = ("scheme", "alleles")
+
 
 def read_entry(value: Any) -> Entry:
     """Return a number, or the formula in some other text."""
@@ -157,7 +159,7 @@ def read_constants(config: Any, findings: Findings) -> Constants | None:
 
 def _by_name(name: str, written: Formula | tuple[Formula, ...]) -> dict[str, Formula]:
     """Return the formulas under one key of `formulas`. A list gives `alpha_1`, `alpha_2`, …."""
-    if name in ("scheme", "alleles"):
+    if name in _NEVER_COMPUTED:
         raise InputError(f"no formula can give `{name}`; make it an axis, or a table's column")
     if canonical_key(name) in CONSTANTS:
         raise InputError("it belongs at the top level, where its entries may be formulas too")
@@ -168,9 +170,7 @@ def _by_name(name: str, written: Formula | tuple[Formula, ...]) -> dict[str, For
             raise InputError("a list with a formula for each allele is needed, as in [1 + s, 1]")
         return {name: written}
     if name not in PER_ALLELE:
-        raise InputError(
-            "one formula is needed, not a list; its values come from those of the axes"
-        )
+        raise InputError("one formula is needed, not a list; several values make an axis")
     return {f"{name}_{allele}": formula for allele, formula in enumerate(written, 1)}
 
 
@@ -179,7 +179,5 @@ def _refuse_unused(shared: Shared, places: Mapping[str, Place], findings: Findin
     used = set(AXIS_NAMES).union(*shared.uses.values())
     for name in shared.formulas:
         if name not in used:
-            advice = did_you_mean(
-                name, [form for form in AXES if form not in ("scheme", "alleles")]
-            )
+            advice = did_you_mean(name, [form for form in AXES if form not in _NEVER_COMPUTED])
             findings.refuse(places[name], f"it is no parameter, and no formula uses it; {advice}")

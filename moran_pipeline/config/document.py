@@ -187,10 +187,12 @@ class _Reader:
 
 
 def _identity(place: Place, key: str) -> str:
-    """Return what tells the keys of a set apart. A figure may pick both `S` and `s`."""
+    """Return what tells the keys of a set apart. A figure may name both `A` and `a`."""
     match place:
         case ("figures", _, "at"):
             return axis_name(key)
+        case ("figures", _, "labels" | "colors") | ("figure_defaults", "labels" | "colors"):
+            return key
     return name_at(place, key)
 
 

@@ -51,11 +51,17 @@ def _formulas(constants: Constants) -> Iterator[_Written]:
 
 
 def name_problems(
-    constants: Constants, axes: Mapping[str, Axis], faulty: Collection[str], noun: str
+    constants: Constants,
+    axes: Mapping[str, Axis],
+    noun: str,
+    *,
+    faulty: Collection[str] = (),
+    labels: Collection[str] = (),
 ) -> Iterator[Problem]:
     """Yield each name that is given twice, or that stands for no number.
 
-    `faulty` are the axes that are refused already, and `noun` is what an axis is called.
+    `noun` is what an axis is called. The `faulty` axes are refused already, and one of a table's
+    `labels` may have been meant.
     """
     for name in in_order(constants.places.keys() & axes.keys()):
         yield Problem(constants.places[name], f"`{name}` is also {noun}; give one")
@@ -69,7 +75,7 @@ def name_problems(
                 subject = quoted(written.formula.text)
                 if len(written.formula.steps) > 1:
                     subject += f" uses `{name}`, which"
-                choices = [other for other in known if other != written.name]
+                choices = [other for other in (*known, *labels) if other != written.name]
                 yield written.problem(f"{subject} {_why_unknown(name, axes, choices, noun)}")
 
 
@@ -89,7 +95,7 @@ def first_failure(points: Points, constants: Constants) -> tuple[Problem, int] |
         if written.name:
             compute = partial(points.shared.compute, written.name)
         try:
-            arrays[written.name] = compute(arrays)
+            result = compute(arrays)
         except InputError:
             used = {
                 name: np.broadcast_to(arrays[name], points.shape) for name in written.formula.names
@@ -97,6 +103,8 @@ def first_failure(points: Points, constants: Constants) -> tuple[Problem, int] |
             row, cause = _find_row(compute, used, len(points))
             at = axes_behind(points, used, row)
             return written.problem(f"{cause} (at {format_parameters(at)})" if at else cause), row
+        if written.name:
+            arrays[written.name] = result
     return None
 
 

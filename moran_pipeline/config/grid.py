@@ -42,6 +42,8 @@ from moran_pipeline.wording import format_parameters, format_value
 
 WrittenGrid = Mapping[str, list[AxisItem]]
 
+# A measure adds two dimensions. NumPy has 64, but only 32 where it indexes a formula's result.
+_MOST_AXES, _MOST_AXES_BESIDE_FORMULAS = 62, 30
 # Valid with any other axis, so that one kind can be checked while another is absent or faulty.
 _STAND_INS: dict[str, AxisItem] = {
     "scheme": Scheme.NEUTRAL,
@@ -72,6 +74,11 @@ def build_grid(
         findings.refuse(constants.place_of(name, place), cause)
         faulty.add(name)
 
+    most = _MOST_AXES_BESIDE_FORMULAS if constants.shared.has_formulas else _MOST_AXES
+    if len(written) > most:
+        cause = f"{len(written)} axes are past the limit of {most}; list the points in a table"
+        findings.refuse(place, cause)
+        return None
     counts = {name: count_values(entries) for name, entries in written.items()}
     total = math.prod(counts.values())
     if total > MAX_POINTS:
@@ -87,7 +94,7 @@ def build_grid(
             findings.refuse((*place, name), str(error))
             faulty.add(name)
     noun = "an axis" if place == ("grid",) else f"an axis of grid {int(place[1]) + 1}"
-    for problem in name_problems(constants, axes, faulty, noun):
+    for problem in name_problems(constants, axes, noun, faulty=faulty):
         findings.refuse(*problem)
     # Without formulas, each kind of parameter can be checked while another is faulty.
     is_sound = not faulty and len(findings.errors) == errors_before

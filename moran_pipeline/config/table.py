@@ -72,7 +72,7 @@ def build_table(
         columns["epsilon"] = [0.0] * len(sheet.rows)
     columns.setdefault("scheme", [DEFAULT_SCHEME] * len(sheet.rows))
     axes = {name: expand(name, values) for name, values in columns.items()}
-    problems = list(name_problems(constants, axes, (), "a column"))
+    problems = list(name_problems(constants, axes, "a column", labels=header.labels))
     for problem in problems:
         findings.refuse(*problem)
     if problems or header.missing or any(form_faults(header.parameters)):

@@ -236,7 +236,8 @@ class Points:
             return self, None
         _, positions = np.unique(self.axes["scheme"].values, return_inverse=True)
         scheme = positions[self.positions("scheme", np.arange(len(self)))]
-        keys = [*self.numbers.T, scheme] if schemes_together else [scheme, *self.numbers.T]
+        others = self.numbers.T
+        keys = [*others, scheme] if schemes_together else [scheme, *others]
         order = np.lexsort(keys[::-1])
         is_first = np.zeros(len(self), dtype=bool)
         is_first[0] = True
@@ -246,7 +247,7 @@ class Points:
         indices[order] = is_first.cumsum() - 1
         return self.rows(order[is_first]), indices
 
-    @cached_property
+    @property
     def numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models differ in the scheme at most."""
         columns = list(map(self.column, self.parameters("n", "alleles")))

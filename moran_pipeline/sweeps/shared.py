@@ -171,7 +171,7 @@ class Shared:
                 found |= self.uses[name]
         return found
 
-    @property
+    @cached_property
     def outline(self) -> dict[str, str]:
         """A line on each key but a plain advantage."""
         lines = {}

@@ -52,7 +52,9 @@ class Sweep:
     def row_bytes(self) -> int:
         """About how many bytes a point takes in a summary."""
         alleles = self.points.alleles
-        return 8 * (sum(len(m.columns(alleles)) for m in self.measures) + 3 * alleles + 4) + 100
+        results = sum(len(entry.columns(alleles)) for entry in self.measures)
+        own = len(self.points.names) - len(self.points.parameters())
+        return 8 * (results + own + 3 * alleles + 4) + 100
 
     @cached_property
     def references(self) -> list[str]:

@@ -163,6 +163,12 @@ def test_refusal_in_a_table_has_the_row(theta, cause):
         mp.sweep(points=table, formulas={"u": "1 / theta"})
 
 
+def test_grid_of_too_many_axes_is_refused():
+    axes = {f"a{i}": 1 for i in range(27)}
+    with pytest.raises(mp.InputError, match="31 axes are past the limit of 30"):
+        mp.sweep(scheme="I", n=5, u=0.1, beta=1, advantage=["+".join(axes), 0], **axes)
+
+
 def test_blocks_of_many_strategies_stay_small(tmp_path):
     payoff = np.zeros((64, 64), dtype=object)
     payoff[0, 1] = "b"
