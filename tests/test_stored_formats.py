@@ -14,6 +14,7 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
+from moran_pipeline.figures.from_dataset import read_dataset
 from moran_pipeline.measures.choice import stem_of
 from moran_pipeline.sweeps.points import point_ids
 from tests import reference
@@ -87,7 +88,22 @@ def test_format_1_opens_with_marginals_references_and_a_users_measure(name, kind
     assert np.isin(curves[-1].get_ydata(), shifts).all()
 
 
-@pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals"])
+def test_format_1_opens_with_a_game_its_formulas_and_its_names():
+    results = mp.open_results(FORMAT_1 / "stored/game")
+    assert results.dataset.allele_name.values.tolist() == ["rock", "paper", "scissors"]
+    assert results.dataset.u.item() == 0.0625
+    from_dataset = read_dataset(results.dataset).points
+    assert from_dataset.ids == results.stored.points.ids == results.summary.point.tolist()
+    for row in results.summary.itertuples():
+        payoff = [[0, -1, row.W], [row.W, 0, -1], [-1, 2, 0]]
+        chain = reference.Chain("II", 4, u=[0.0625] * 3, beta=0.5, payoff=payoff, number=float)
+        exact = list(reference.stationary(chain).values())
+        law = results.law(W=row.W)
+        assert law.model.payoff == tuple(map(tuple, payoff))
+        np.testing.assert_allclose(law.probability, exact, rtol=1e-11)
+
+
+@pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals", "game"])
 def test_configuration_of_format_1_still_runs_in_its_folder(name, tmp_path):
     project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
     project.moran("run", f"{name}.yaml", "--no-figures")

@@ -1,0 +1,5 @@
+outdir: stored
+payoff: [[0, -1, W], [W, 0, -1], [-1, 2, 0]]
+allele_names: [rock, paper, scissors]
+formulas: {u: theta / (2 * n)}
+grid: {scheme: II, n: 4, beta: 0.5, theta: 0.5, W: [1, 3]}
