@@ -23,11 +23,11 @@ grid:
   # A range includes its stop. Another form is {start: 0.001, stop: 1, num: 31, scale: log}.
   epsilon: {start: 0, stop: 0.2, step: 0.02}
 
-# For a game, give what each allele gets against each. A formula's own names, such as b, c and
-# theta, are axes under `grid`. A parameter that has a formula is no axis.
-# payoff: [[b - c, -c], [b, 0]]
-# allele_names: [cooperator, defector]
-# formulas: {alpha: theta / alleles}
+# For a game, give what each allele gets against each. An entry may be a formula, such as b - c,
+# whose names are axes under `grid`.
+# payoff: [[5, 0], [3, 1.8]]
+# allele_names: [stag, hare]
+# formulas: {}    # parameters that are computed from the axes, as in {u: theta / (2 * n)}
 
 # summary_figures: false    # leaves out the two figures that every sweep gets
 # figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres

@@ -27,3 +27,15 @@ def test_schema_knows_the_axes_of_single_alleles_and_no_others():
     jsonschema.validate({"grid": SMALL_GRID | {"u_12": [0.1]}}, SCHEMA)
     with pytest.raises(jsonschema.ValidationError, match="epsilom"):
         jsonschema.validate({"grid": SMALL_GRID | {"epsilom": 0}}, SCHEMA)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"payoff": [["b", 0], [0, 1]]}, {"advantage": ["b", 0]}, {"formulas": {"u": ["b", 0.1]}}],
+)
+def test_schema_takes_own_axes_only_beside_formulas(keys):
+    grid = SMALL_GRID | {"b": {"start": 0, "stop": 1, "num": 3}}
+    for written in grid, [grid]:
+        jsonschema.validate({"grid": written, "allele_names": ["C", "D"], **keys}, SCHEMA)
+        with pytest.raises(jsonschema.ValidationError, match="'b'"):
+            jsonschema.validate({"grid": written, "advantage": [1, 0]}, SCHEMA)
