@@ -134,4 +134,6 @@ class Contents:
             [list(self.batches), self.sweep.config, points.to_record()],
             b"" if order is None else order.astype("<i8").tobytes(),
             [column.tolist() for column in points.labels.values()],
+            # A batch has these only for the first of the points that share a model.
+            *(column.astype("<f8").tobytes() for column in points.own_columns().values()),
         )

@@ -242,7 +242,8 @@ class Points:
         is_first = np.zeros(len(self), dtype=bool)
         is_first[0] = True
         for key in keys:
-            is_first[1:] |= np.diff(key[order]) != 0
+            values = key[order]
+            is_first[1:] |= values[1:] != values[:-1]
         indices = np.empty_like(order)
         indices[order] = is_first.cumsum() - 1
         return self.rows(order[is_first]), indices

@@ -63,6 +63,7 @@ def test_law_is_found_by_own_axes_computed_parameters_or_payoff(project):
         results.law(scheme="I", n=5, B=2)
 
 
+@pytest.mark.slow
 def test_resolved_configuration_repeats_the_sweep(project, tmp_path):
     again = Project(tmp_path).write(
         "sweep.yaml", (project.results / "inputs/config.yaml").read_text()
@@ -89,6 +90,15 @@ def test_points_of_one_model_share_a_file_and_keep_their_own_values(tmp_path):
     assert results.summary.point.tolist() == ids_of(models)
     assert len(project.versions()) == 3
     assert results.law(ratio=2).model == results.law(S=4, s=2).model == models[0]
+
+
+@pytest.mark.slow
+def test_changed_cell_reaches_the_summary_though_no_model_changes(tmp_path):
+    project = Project(tmp_path).configure(None, points="table.csv", advantage=["b / c", 0])
+    for last in 2, 3:
+        project.write("table.csv", f"scheme,n,u,beta,b,c\nI,5,0.1,1,1,1\nI,5,0.1,1,{last},{last}")
+        project.run()
+        assert project.summary().b.tolist() == [1, last]
 
 
 def test_table_and_list_of_grids_give_the_same_points():

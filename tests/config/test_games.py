@@ -46,6 +46,7 @@ def test_stored_game_has_the_exact_laws_and_their_names(project):
         results.law(scheme="III", beta=1.5, payoff=np.eye(3))
 
 
+@pytest.mark.slow
 def test_changed_payoff_or_name_gives_new_results(tmp_path):
     project = Project(tmp_path)
     project.write(
