@@ -3,12 +3,14 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.transitions import chain_of
 
-KNOWN_GAP = Structure.CONSTANT_FITNESS | Structure.NO_SELECTION
+# The product form says that mutation does not depend on the parent.
+KNOWN_GAP = Structure.PRODUCT_FORM | Structure.NO_SELECTION
 
 
 def spectral_gaps(laws: LawBlock) -> Floats:
@@ -47,6 +49,8 @@ def _bidiagonal_gap(entries: Floats) -> float:
         check_finite=False,
         tol=1e-300,
     )
+    if root**2 < np.finfo(np.float64).tiny:
+        raise ComputationError("the chain takes over 1e307 updates to cross between its basins")
     return float(root**2)
 
 
@@ -54,6 +58,7 @@ def _solved_gap(laws: LawBlock, row: int) -> float:
     from moran_pipeline.markov.spectral_gap import spectral_gap
     from moran_pipeline.model.dissection import dissect
 
-    models = laws.models
-    chain, dissection = chain_of(models[row : row + 1]), dissect(models.n, models.alleles)
-    return spectral_gap(chain, dissection, laws.probability[row])
+    model = laws.models[row : row + 1]
+    chain, dissection = chain_of(model), dissect(model.n, model.alleles)
+    settles = model.all_have(Structure.CONSTANT_FITNESS) or model.all_have(Structure.REVERSIBLE)
+    return spectral_gap(chain, dissection, laws.probability[row], may_cycle=not settles)

@@ -4,6 +4,9 @@ Two things spoil the usual methods. Rare moves make the gap smaller than the rou
 diagonal; the inverse from elimination has no such rounding. A strong drift puts the left and right
 eigenvectors of λ2 on different states, and rounding then moves λ2 by the reciprocal of their
 overlap; a diagonal similarity that makes them equal in modulus removes that sensitivity.
+
+A chain that cycles has slow modes which oscillate, and so lie far from 1. For such a chain the
+iteration goes on until it has ruled out a slower mode wherever one could be.
 """
 
 from collections.abc import Callable
@@ -20,12 +23,15 @@ from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.blas import one_thread
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.elimination import eliminate
+from moran_pipeline.markov.wide_elimination import wide_factors
 
 Operator = Callable[[Floats], Floats]
+Complexes = NDArray[np.complex128]
 
 _ERROR = 2e-8
 # Two runs that are both wrong can agree to _ERROR by chance, so two alone must agree to this.
 _CLOSE_AGREEMENT = 1e-11
+_LONGEST_TIME = 1e290
 _RUNS = 4
 _RESCALINGS = 8
 _ROUNDING = float(np.finfo(np.float64).eps)
@@ -36,22 +42,35 @@ _RESIDUAL = 1e-14
 # fraction of the nearest one's are its rivals, once their relative residual is this small.
 _RIVAL = 0.1
 _RIVAL_RESIDUAL = 1e-2
+# A random vector has less than this share of its usual part along some mode about this seldom.
+_LEAST_PART = 1e-4
 
 
 class _Mode(NamedTuple):
     """An estimate of 1 − λ2, and of its eigenvector at unit length."""
 
     rate: complex
-    vector: NDArray[np.complex128]
+    vector: Complexes
     converged: bool
 
 
-def spectral_gap(chain: Chain, dissection: Dissection, law: Floats) -> float:
+class _Problem(NamedTuple):
+    """An inverse of (1 + shift)·I − Q. `speed` is the largest outflow, or 0 if nothing cycles."""
+
+    inverse: Operator
+    states: int
+    shift: float
+    speed: float
+
+
+def spectral_gap(chain: Chain, dissection: Dissection, law: Floats, *, may_cycle: bool) -> float:
     """Return 1 − Re λ2 to six digits or more, given the stationary law."""
-    gap, confirmed = _unscaled_gap(chain, dissection, law)
-    if not confirmed and gap > _LEAST_PLAIN_GAP * chain.rates.sum(axis=0).max():
+    outflow = chain.rates.sum(axis=0).max()
+    speed = outflow if may_cycle else 0
+    gap, confirmed = _unscaled_gap(chain, dissection, law, speed)
+    if not confirmed and gap > _LEAST_PLAIN_GAP * outflow:
         with one_thread():
-            gap, confirmed = _rescaled_gap(chain, int(law.argmax()), shift=gap)
+            gap, confirmed = _rescaled_gap(chain, int(law.argmax()), gap, speed)
     if not confirmed:
         raise ComputationError(
             "the second eigenvalue is too sensitive to rounding, or too close to others, "
@@ -60,21 +79,24 @@ def spectral_gap(chain: Chain, dissection: Dissection, law: Floats) -> float:
     return gap
 
 
-def _unscaled_gap(chain: Chain, dissection: Dissection, law: Floats) -> tuple[float, bool]:
+def _unscaled_gap(
+    chain: Chain, dissection: Dissection, law: Floats, speed: float
+) -> tuple[float, bool]:
     """Return the gap, and whether runs from different starting vectors confirm it."""
-    inverse, gaps = _group_inverse(chain, dissection, law), []
+    inverse, unit = _group_inverse(chain, dissection, law)
+    problem, gaps = _Problem(inverse, chain.states, 0, speed * unit), []
     for seed in range(_RUNS):
         with one_thread():
-            rate, _, converged = _slowest_mode(inverse, chain.states, seed, shift=0)
+            rate, _, converged = _slowest_mode(problem, seed)
         gaps.append(rate.real)
         if not (converged and np.ptp(gaps) < _ERROR * gaps[0]):
-            return abs(rate), False
+            return abs(rate) / unit, False
         if seed and np.ptp(gaps) < _CLOSE_AGREEMENT * gaps[0]:
             break
-    return gaps[0], True
+    return gaps[0] / unit, True
 
 
-def _rescaled_gap(chain: Chain, likeliest: int, shift: float) -> tuple[float, bool]:
+def _rescaled_gap(chain: Chain, likeliest: int, shift: float, speed: float) -> tuple[float, bool]:
     """Return the gap and whether it is confirmed, given a rough value of it as `shift`.
 
     The first scale is √π, in which a reversible chain is symmetric. Each later one is fitted to the
@@ -84,7 +106,7 @@ def _rescaled_gap(chain: Chain, likeliest: int, shift: float) -> tuple[float, bo
     log_scale = _rough_log_law(chain, likeliest, outflow) / 2
     for _ in range(_RESCALINGS):
         left, right = (
-            _slowest_mode(inverse, chain.states, seed, shift)
+            _slowest_mode(_Problem(inverse, chain.states, shift, speed), seed)
             for seed, inverse in enumerate(_scaled_inverses(chain, log_scale, outflow))
         )
         gap, overlap = left.rate.real, abs(left.vector @ right.vector)
@@ -97,15 +119,26 @@ def _rescaled_gap(chain: Chain, likeliest: int, shift: float) -> tuple[float, bo
     return gap, False
 
 
-def _group_inverse(chain: Chain, dissection: Dissection, law: Floats) -> Operator:
-    """Return the inverse of I − Q on the vectors that sum to zero. It maps the law to zero."""
-    factors = eliminate(chain, dissection, int(law.argmax()), solvable=True)
+def _group_inverse(chain: Chain, dissection: Dissection, law: Floats) -> tuple[Operator, float]:
+    """Return the inverse of I − Q on the vectors that sum to zero, and its unit of time.
+
+    It maps the law to zero. Across a deep valley its squares would overflow in units of one update.
+    """
+    mode, unit = int(law.argmax()), 1.0
+    factors = eliminate(chain, dissection, mode, solvable=True)
+    if not factors.is_exact:
+        del factors
+        factors = wide_factors(chain, dissection, mode)
+        # The mean times spent at each state on the way to the mode, from an even start.
+        unit = float(factors.solve(np.full(chain.states, 1 / chain.states)).max())
+        if not unit < _LONGEST_TIME:
+            raise ComputationError("the chain takes over 1e290 updates to cross between its basins")
 
     def apply(vector: Floats) -> Floats:
-        solution = factors.solve(vector - vector.sum() * law)
+        solution = factors.solve(vector - vector.sum() * law) / unit
         return np.asarray(solution - solution.sum() * law)
 
-    return apply
+    return apply, unit
 
 
 def _rough_log_law(chain: Chain, likeliest: int, outflow: Floats) -> Floats:
@@ -137,14 +170,16 @@ def _scaled_inverses(
     return factors.solve, partial(factors.solve, trans="T")
 
 
-def _slowest_mode(inverse: Operator, states: int, seed: int, shift: float) -> _Mode:
-    """Find λ2 from a random starting vector, given an inverse of (1 + shift)·I − Q.
+def _slowest_mode(problem: _Problem, seed: int) -> _Mode:
+    """Find λ2 from a random starting vector.
 
     ARPACK wants a fixed number of eigenvalues, each to its own relative accuracy. Here those after
     the first may be 10^20 times smaller, and are then mere rounding that never converges.
     """
+    inverse, states, _, speed = problem
     # The basis is kept whole, so a large map gets fewer steps.
-    steps = min(500 if states < 50_000 else 200, states)
+    is_large = states >= (200_000 if speed else 50_000)
+    steps = min(200 if is_large else 500, states)
     basis, hessenberg = np.empty((steps + 1, states)), np.zeros((steps + 1, steps))
     start = np.random.default_rng(seed).standard_normal(states)
     basis[0] = start / np.linalg.norm(start)
@@ -160,26 +195,69 @@ def _slowest_mode(inverse: Operator, states: int, seed: int, shift: float) -> _M
         length = hessenberg[size, size - 1] = float(np.linalg.norm(vector))
         exhausted = size == steps or length <= _ROUNDING * np.abs(hessenberg[:size, :size]).max()
         if exhausted or size % (4 + 8 * (size // 40)) == 0:
-            rate, weights, converged = _ritz_mode(hessenberg[:size, :size], length, shift)
-            if converged or exhausted:
+            (rate, weights, converged), is_slowest = _ritz_mode(
+                problem, hessenberg[: size + 1, :size]
+            )
+            if (converged and is_slowest) or exhausted:
                 break
         basis[size] = vector / length
+    if converged and not is_slowest:
+        raise ComputationError(
+            "the chain cycles, and Arnoldi's iteration could not rule out a slower oscillation"
+        )
     return _Mode(rate, weights.real @ basis[:size] + 1j * (weights.imag @ basis[:size]), converged)
 
 
-def _ritz_mode(hessenberg: Floats, length: float, shift: float) -> _Mode:
-    """Return the slowest mode that Arnoldi's basis shows so far, with its vector in that basis."""
-    values, vectors = np.linalg.eig(hessenberg)
-    sizes, residuals = np.abs(values), length * np.abs(vectors[-1])
+def _ritz_mode(problem: _Problem, hessenberg: Floats) -> tuple[_Mode, bool]:
+    """Return the slowest mode in Arnoldi's basis so far, and whether no other can be slower."""
+    values, vectors = np.linalg.eig(hessenberg[:-1])
+    sizes, residuals = np.abs(values), hessenberg[-1, -1] * np.abs(vectors[-1])
     # With a shift, the largest eigenvalue belongs to the stationary law.
-    order = np.argsort(-sizes)[1 if shift else 0 :]
+    order = np.argsort(-sizes)[1 if problem.shift else 0 :]
     nearest = order[0]
-    credible = (sizes > _RIVAL * sizes[nearest]) & (residuals < _RIVAL_RESIDUAL * sizes)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        rates = 1 / values - problem.shift
+    if problem.speed:
+        in_reach = np.abs(rates) < _reach(problem, max(rates[nearest].real, 0))
+        in_reach &= np.abs(rates) ** 2 < 2 * problem.speed * rates.real
+    else:
+        in_reach = sizes > _RIVAL * sizes[nearest]
+    credible = in_reach & (residuals < _RIVAL_RESIDUAL * sizes)
     rivals = np.r_[nearest, order[credible[order]]]
-    slowest = rivals[(1 / values[rivals]).real.argmin()]
+    slowest = rivals[rates[rivals].real.argmin()]
     converged = bool((residuals <= _RESIDUAL * sizes)[[nearest, slowest]].all())
-    rate, vector = complex(1 / values[slowest] - shift), vectors[:, slowest].astype(np.complex128)
+    rate, vector = complex(rates[slowest]), vectors[:, slowest].astype(np.complex128)
+    is_slowest = not problem.speed
+    if converged and problem.speed:
+        is_slower = in_reach & (rates.real < (1 - _ERROR) * rate.real)
+        is_slowest = not is_slower[order].any() and _none_hidden(problem, rate, values, hessenberg)
     # Of a conjugate pair, every run must take the same one.
     if rate.imag < 0:
-        return _Mode(rate.conjugate(), vector.conj(), converged)
-    return _Mode(rate, vector, converged)
+        return _Mode(rate.conjugate(), vector.conj(), converged), is_slowest
+    return _Mode(rate, vector, converged), is_slowest
+
+
+def _reach(problem: _Problem, gap: float) -> float:
+    """Return a bound on |1 − λ| for the modes that decay more slowly than `gap`.
+
+    One is from Gershgorin's discs. The other is Dmitriev and Dynkin's, for so many states.
+    """
+    return float(min(np.sqrt(2 * problem.speed * gap), problem.states * gap))
+
+
+def _none_hidden(problem: _Problem, rate: complex, values: Complexes, hessenberg: Floats) -> bool:
+    """Return whether a mode slower than `rate` would have shown among the Ritz `values` by now.
+
+    Arnoldi's steps multiply the start's part along a mode of the inverse at z by Π(z − value) over
+    the product of the subdiagonal, and the result is at most 1. With no value inside the region of
+    slower modes, that gain is least on the region's edge.
+    """
+    gap = (1 - _ERROR) * rate.real
+    if not gap > 0:
+        return False
+    turns = np.geomspace(gap / 10, _reach(problem, gap), 400)
+    decays = np.r_[np.full_like(turns, gap), turns**2 / (2 * problem.speed)]
+    edge = 1 / (decays + 1j * np.tile(turns, 2) + problem.shift)
+    with np.errstate(divide="ignore"):
+        gains = np.log(np.abs(edge[:, None] - values)) - np.log(hessenberg.diagonal(-1))
+    return bool(gains.sum(axis=1).min() > np.log(np.sqrt(problem.states) / _LEAST_PART))

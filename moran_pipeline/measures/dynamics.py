@@ -38,10 +38,11 @@ def _relaxation_cost(workload: Workload) -> Cost:
         return Cost()
     if workload.alleles == 2:
         return Cost(5e-5 + 2e-6 * workload.n, 130.0 * workload.n)
-    solve = Elimination().cost(workload)
-    return Cost(
-        0.03 + 2 * solve.seconds + 5e-6 * workload.states, solve.memory + 800.0 * workload.states
-    )
+    solve, states = Elimination().cost(workload), workload.states
+    if Structure.CONSTANT_FITNESS in workload.structure:
+        return Cost(0.03 + 2 * solve.seconds + 5e-6 * states, solve.memory + 800.0 * states)
+    # Ruling out a slow oscillation takes hundreds of Arnoldi's steps, and a vector for each.
+    return Cost(0.03 + 3 * solve.seconds + 1e-4 * states, 2 * solve.memory + 4000.0 * states)
 
 
 def _relaxation_refusal(workload: Workload) -> str | None:

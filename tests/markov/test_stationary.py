@@ -94,5 +94,5 @@ def test_the_factors_solve_for_any_balanced_source(factorise):
 
 def test_the_gap_is_the_real_part_of_a_complex_eigenvalue():
     chain, dissection = ring(np.full(12, 0.5), np.full(12, 0.2))
-    gap = spectral_gap(chain, dissection, np.full(12, 1 / 12))
+    gap = spectral_gap(chain, dissection, np.full(12, 1 / 12), may_cycle=True)
     assert gap == pytest.approx(0.7 * (1 - np.cos(2 * np.pi / 12)), rel=1e-12)

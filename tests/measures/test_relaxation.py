@@ -8,6 +8,8 @@ from moran_pipeline.markov import spectral_gap as solver
 from moran_pipeline.markov.chain import Chain, Dissection
 from tests import reference
 from tests.reference import dynamics
+from tests.reference.reals import precise
+from tests.seeded_games import seeded_game
 from tests.tolerances import promised
 
 # Scheme, n, α, S and the time from `dynamics.relaxation_time_near`, in 150 digits.
@@ -49,16 +51,83 @@ def test_a_value_that_is_not_confirmed_is_refused(monkeypatch):
         measured(*SENSITIVE[0][:-1])
 
 
-def test_the_slowest_mode_need_not_be_the_nearest_to_one():
-    """A walk round a ring decays at 0.068 ± 0.245i, and an independent switch at 0.08."""
-    states = np.arange(24, dtype=np.int32)
-    neighbours = np.array([(states + 2) % 24, (states - 2) % 24, states ^ 1, states ^ 1])
-    rates = np.outer([0.5, 0.01, 0.04, 0.04], np.ones(24))
+def ring_and_switch(length, switch):
+    """Return a walk round a ring, beside an independent switch that decays at the rate given."""
+    states = np.arange(2 * length, dtype=np.int32)
+    size = len(states)
+    neighbours = np.array([(states + 2) % size, (states - 2) % size, states ^ 1, states ^ 1])
+    rates = np.outer([0.5, 0.01, switch / 2, switch / 2], np.ones(size))
     neighbours[2, 1::2] = neighbours[3, ::2] = -1
     chain = Chain(neighbours, np.where(neighbours >= 0, rates, 0))
-    whole = Dissection(states, np.array([0, 24]), np.array([[-1, -1]]), np.array([0]))
-    gap = solver.spectral_gap(chain, whole, np.full(24, 1 / 24))
+    whole = Dissection(states, np.array([0, size]), np.array([[-1, -1]]), np.array([0]))
+    return chain, whole, np.full(size, 1 / size)
+
+
+def test_the_slowest_mode_need_not_be_the_nearest_to_one():
+    """The walk decays at 0.068 ± 0.245i."""
+    gap = solver.spectral_gap(*ring_and_switch(12, 0.08), may_cycle=False)
     assert gap == pytest.approx(0.51 * (1 - np.cos(2 * np.pi / 12)), rel=1e-12)
+
+
+def test_a_slow_oscillation_is_found_far_from_one():
+    """The walk decays at 0.00025 ± 0.015i, which is 50 times as far from 1 as the switch."""
+    gap = solver.spectral_gap(*ring_and_switch(200, 3e-4), may_cycle=True)
+    assert gap == pytest.approx(0.51 * (1 - np.cos(2 * np.pi / 200)), rel=1e-9)
+
+
+def test_an_oscillation_that_is_not_ruled_out_is_refused(monkeypatch):
+    monkeypatch.setattr(solver, "_none_hidden", lambda *arguments: False)
+    with pytest.raises(mp.ComputationError, match="slower oscillation"):
+        solver.spectral_gap(*ring_and_switch(12, 0.08), may_cycle=True)
+
+
+def time_of(model):
+    return mp.stationary(model).summary("relaxation_time")["relaxation_time"]
+
+
+def exact_time_of(model, digits=150):
+    with precise.workdps(digits):
+        return dynamics.relaxation_time(reference.Chain(**model.parameters, number=reference.real))
+
+
+@pytest.mark.parametrize(
+    ("n", "payoff", "beta", "least"),
+    [
+        (4, np.diag([1, 0.99, 0.98]), 100, 1e60),
+        (12, np.diag([1, 0.99]), 20, 1e70),
+        pytest.param(8, np.diag([1, 0.99, 0.98]), 100, 1e110, marks=pytest.mark.soak),
+    ],
+)
+def test_the_time_to_cross_a_deep_valley(n, payoff, beta, least):
+    model = mp.Model("combined", n, alpha=1e-20, beta=beta, payoff=payoff)
+    exact = exact_time_of(model, digits=300)
+    assert exact > least
+    assert time_of(model) == promised("relaxation_time", exact)
+
+
+@pytest.mark.parametrize("alleles", [2, 3])
+def test_a_time_past_the_range_of_doubles_fails(alleles):
+    with pytest.raises(mp.ComputationError, match="to cross between its basins"):
+        time_of(mp.Model("III", 60, alpha=1, beta=100, payoff=np.eye(alleles)))
+
+
+def test_a_game_without_selection_has_the_neutral_time(monkeypatch):
+    monkeypatch.delattr(solver, "spectral_gap")
+    model = mp.Model("I", 100, alpha=2, beta=0, payoff=np.eye(3))
+    assert time_of(model) == pytest.approx(100 * (2 * 99 + 6) / 6, rel=1e-14)
+
+
+def test_a_cyclic_game_matches_a_dense_solver():
+    model = mp.Model("II", 20, alpha=5, beta=5, payoff=[[0, 1, -2], [-2, 0, 1], [1, -2, 0]])
+    second = np.sort(np.linalg.eigvals(mp.transition_matrix(model).toarray()).real)[-2]
+    assert time_of(model) == promised("relaxation_time", 1 / (1 - second))
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("seed", range(120))
+def test_seeded_games(seed):
+    model = seeded_game(seed, {2: (2, 12), 3: (2, 4)})
+    assert time_of(model) == promised("relaxation_time", exact_time_of(model, digits=400))
 
 
 def check_seeded_model(seed):
