@@ -4,24 +4,17 @@ The affinity of a pair of neighbours is A = log[π(x)Q(x, y) / π(y)Q(y, x)]. Ne
 the two flows agree to many digits, and A is then worked out as a quantity of its own.
 """
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.by_elimination import Elimination
-from moran_pipeline.laws.by_iteration import inflows_of
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.laws.workload import Workload
+from moran_pipeline.laws.small_affinities import small_affinities
 from moran_pipeline.markov.chain import Edges
-from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.states import all_states
-from moran_pipeline.model.transitions import chain_of, cliques_of, replacements
+from moran_pipeline.model.transitions import chain_of, cliques_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -30,10 +23,6 @@ if TYPE_CHECKING:
 _LEAST_FLOW = 1e-300
 # The rounding error of a ratio of flows. Affinities near its square root keep only 8 digits.
 _ROUNDING = 1e-16
-# Each step gains at least 6 digits, and an affinity below 1e-154 has no square.
-_NEWTON_STEPS = 26
-# In seconds. Past this, Newton's steps are found by iteration.
-_LONGEST_ELIMINATION = 60
 
 
 class NetFlows(NamedTuple):
@@ -82,7 +71,7 @@ def net_flows(laws: LawBlock, row: int) -> NetFlows:
     forward, backward = law[edges.source] * edges.forward, law[edges.target] * edges.backward
     affinity = _plain_affinities(forward, backward)
     if row_dot(forward - backward, affinity) < _ROUNDING * forward.sum():
-        affinity = _small_affinities(laws[row : row + 1], edges, backward)
+        affinity = small_affinities(laws[row : row + 1], edges, backward)
     return NetFlows(edges, backward * np.expm1(affinity), affinity)
 
 
@@ -96,59 +85,3 @@ def _plain_affinities(forward: Floats, backward: Floats) -> Floats:
     lost = np.minimum(forward, backward) < _LEAST_FLOW
     forward[lost] = backward[lost] = 0
     return np.asarray(np.log(np.divide(forward, backward, out=np.ones_like(forward), where=~lost)))
-
-
-def _small_affinities(laws: LawBlock, edges: Edges, backward: Floats) -> Floats:
-    """Return A as the bias that I and II give each edge, less the rise of T = log(π/π*) along it.
-
-    π* is the law without those stages. The bias has all its digits, and so has its sum around any
-    cycle. An error in T shows as a net inflow to some states, and Newton's method removes it.
-    """
-    model, law = laws.models, laws.probability[0]
-    bias = _edge_biases(model)
-    live = backward > 0
-    solve = _ratio_solver(laws)
-    unbiased = model.with_scheme(Scheme.III) if model.stages.death else model.neutral
-    tilt = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
-    tilt -= tilt[law.argmax()]
-    for _ in range(_NEWTON_STEPS):
-        rough = live * (bias - edges.rise(tilt))
-        correction = solve(edges.inflow(backward * np.expm1(rough)))
-        affinity: Floats = live * (rough - edges.rise(correction))
-        # If the step cancelled nearly all of A, what is left may be the step's own rounding.
-        if row_dot(backward, affinity**2) >= 1e-8 * row_dot(backward, rough**2):
-            break
-        tilt += correction
-    return affinity
-
-
-def _ratio_solver(laws: LawBlock) -> Callable[[Floats], Floats]:
-    """Return a function that gives x/π with x·(I − Q) = its argument, up to a constant."""
-    model, law = laws.models, laws.probability[0]
-    divisor = np.where(law > 0, law, 1)
-    if Elimination().cost(Workload.of(model)).seconds < _LONGEST_ELIMINATION:
-        from moran_pipeline.markov.elimination import eliminate
-        from moran_pipeline.model.dissection import dissect
-
-        dissection = dissect(model.n, model.alleles)
-        factors = eliminate(chain_of(model), dissection, int(law.argmax()), solvable=True)
-        return lambda source: factors.solve(source) / divisor
-    from moran_pipeline.markov.inflows import Weights
-    from moran_pipeline.markov.iteration import solve_closely
-    from moran_pipeline.markov.ratios import RatioEquations
-
-    inflows = inflows_of(model)
-    equations = RatioEquations(inflows)
-    equations.assemble(Weights.from_logarithms(np.maximum(laws.log_probability[0], -1e9)))
-    return lambda source: solve_closely(equations, source / (divisor * inflows.outflow))
-
-
-def _edge_biases(model: ModelBlock) -> Floats:
-    """Return the log-bias of each edge's forward move minus that of its backward move."""
-    kernel = model.constant_fitness("a current this close to detailed balance")
-    states = all_states(model.n, model.alleles)
-    biases = [
-        kernel.log_birth_bias(states[states[:, dead] > 0], born, dead)[0]
-        for born, dead in replacements(model.alleles)
-    ]
-    return np.asarray(np.concatenate(biases[::2]) - np.concatenate(biases[1::2]))

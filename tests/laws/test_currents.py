@@ -5,7 +5,11 @@ import pytest
 
 import moran_pipeline as mp
 from tests import reference
+from tests.reference import censoring
 from tests.reference.dynamics import flows
+from tests.reference.reals import precise
+from tests.seeded_games import seeded_game
+from tests.tolerances import promised
 
 
 @pytest.mark.parametrize("scheme", ["I", "II", "combined"])
@@ -40,3 +44,62 @@ def test_currents_have_no_sources_even_where_the_law_underflows():
     currents = law.currents()
     assert (law.probability == 0).any()
     assert np.abs(currents.sum(axis=1)).max() < 1e-6 * currents.max()
+
+
+CYCLE = [[0, 1, -2], [-2, 0, 1], [1, -2, 0.5]]
+BASINS = [[1, 0, 0.125], [0, 1, 0], [0, 0.25, 1]]
+
+
+def production_of(model):
+    return mp.stationary(model).summary("entropy_production")["entropy_production"]
+
+
+def exact_production_of(model):
+    chain = reference.Chain(**model.parameters, number=reference.real)
+    matrix = chain.matrix()
+    law = dict(zip(matrix, censoring.stationary(chain), strict=True))
+    pairs = [(law[x] * matrix[x][y], law[y] * matrix[y][x]) for x in law for y in matrix[x]]
+    return precise.fsum((ahead - back) * precise.log(ahead / back) for ahead, back in pairs) / 2
+
+
+@pytest.mark.parametrize(
+    ("scheme", "alpha", "selection"),
+    [
+        ("I", 1, {"beta": 1, "payoff": CYCLE}),
+        ("III", [0.5, 2, 1], {"beta": 1e-12, "payoff": CYCLE}),
+        ("combined", [0.5, 2, 1], {"beta": 1e-40, "payoff": CYCLE}),
+        ("II", 1e-18, {"epsilon": 0.3, "payoff": CYCLE}),
+        ("I+III", 1e-20, {"beta": 30, "payoff": BASINS}),
+        ("I", 1e-20, {"beta": 60, "advantage": [1, 0.99, 0]}),
+    ],
+)
+def test_entropy_production_in_games_and_under_beta(scheme, alpha, selection):
+    model = mp.Model(scheme, 8, alpha=alpha, **selection)
+    assert production_of(model) == promised("entropy_production", exact_production_of(model))
+
+
+@pytest.mark.parametrize(("scheme", "n"), [("III", 9), ("II", 2)])
+def test_a_reversible_game_has_no_current_at_all(scheme, n):
+    model = mp.Model(scheme, n, alpha=0.7, beta=2, payoff=np.diag([1, 2, 3]))
+    assert mp.stationary(model).currents().nnz == 0
+    assert production_of(model) == 0
+
+
+def test_currents_that_rounding_could_hide_are_refused():
+    """Each stage all but always favours the same allele, so the biases cancel to 18 digits."""
+    with pytest.raises(mp.ComputationError, match="too close to zero"):
+        production_of(mp.Model("combined", 5, alpha=1, beta=100, advantage=[1, 0.5, 0]))
+
+
+@pytest.mark.soak
+def test_seeded_games_have_the_right_entropy_production_or_none():
+    refused = 0
+    for seed in range(600):
+        model = seeded_game(seed, {3: (2, 9)})
+        try:
+            found = production_of(model)
+        except mp.ComputationError:
+            refused += 1
+            continue
+        assert found == pytest.approx(float(exact_production_of(model)), rel=1e-6, abs=1e-280), seed
+    assert refused < 15
