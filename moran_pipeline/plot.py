@@ -6,6 +6,7 @@ Beside the keys that each function names, it takes those of its kind in a config
 """
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from xarray import DataArray, Dataset
 
 from moran_pipeline.api.results import Results
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.alleles import allele_number
 from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.from_dataset import read_dataset
@@ -179,7 +181,7 @@ def simplex(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
 def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
     if keys.get("kind", kind) != kind:
         raise InputError(f"kind: this function draws a {kind}, not `{keys['kind']}`")
-    if isinstance(results, DataArray) and not KINDS[kind].shows_laws:
+    if isinstance(results, DataArray) and issubclass(KINDS[kind], OfMeasure):
         keys.setdefault("measure", "value" if results.name is None else results.name)
         name = str(keys["measure"])
         results = results.drop_vars(name, errors="ignore").to_dataset(name=name)
@@ -187,8 +189,8 @@ def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
     if isinstance(results, Results):
         source = Source.of_stored(results.stored)
     elif isinstance(results, Dataset):
-        entry = _with_selected_allele(entry, results)
         source = read_dataset(results, entry.measures if isinstance(entry, OfMeasure) else None)
+        entry = _with_selected_allele(entry, results, source.points.shared.allele_names)
     else:
         given = type(results).__name__
         raise InputError(f"a figure needs the result of `open_results` or `sweep`, not a {given}")
@@ -205,13 +207,15 @@ def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
     return axes
 
 
-def _with_selected_allele(entry: FigureEntry, dataset: Dataset) -> FigureEntry:
+def _with_selected_allele(
+    entry: FigureEntry, dataset: Dataset, names: Sequence[str]
+) -> FigureEntry:
     """Return the entry with the allele that `sel` has left in a Dataset, if it has left one."""
     is_selected = "allele" in dataset.coords and "allele" not in dataset.dims
     if not (is_selected and hasattr(entry, "allele")):
         return entry
     allele = int(dataset["allele"])
-    if "allele" in entry.model_fields_set and entry.allele != allele:
+    if "allele" in entry.model_fields_set and allele_number(entry.allele, names) != allele:
         raise InputError(
             f"allele: only allele {allele} is left; pass the Dataset with all its alleles"
         )

@@ -6,18 +6,21 @@ from typing import Any
 
 from moran_pipeline.measures.declaration import MEASURES, Description
 from moran_pipeline.measures.distance import DISTANCES
-from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
+from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.sweeps.points import ROW, Axis, Points
-from moran_pipeline.wording import format_value, is_sequence
+from moran_pipeline.sweeps.shared import Shared
+from moran_pipeline.wording import format_bracketed, format_value, is_sequence
 
 _MOST_TYPED_DIGITS = 7
+# In characters.
+_LONGEST_PAYOFF = 400
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def selecting_stages(points: Points) -> Collection[Scheme]:
     """Return the stages for which selection is given: all, unless it is given for each alone."""
-    stages = [parameter_of(name).stage for name in points.axes if name in AXIS_NAMES]
+    stages = [parameter_of(name).stage for name in points.parameters()]
     return set(filter(None, stages)) or set(MECHANISMS)
 
 
@@ -87,6 +90,24 @@ def plain_settings(axes: list[Axis], points: Points) -> str:
             (value,) = axis.keys
             texts.append(f"{plain_symbol(axis)} = {_plain_value(axis.texts.get(value, value))}")
     return ", ".join(texts)
+
+
+def plain_definitions(shared: Shared) -> str:
+    """Return sentences on the game and the formulas, which are no axes, if there are any."""
+    text = ""
+    if payoff := shared.matrices.get("payoff"):
+        names = f" of {listed(list(shared.allele_names))}" if shared.allele_names else ""
+        matrix = format_bracketed(payoff.written)
+        if len(matrix) > _LONGEST_PAYOFF:
+            matrix = "those of the configuration"
+        text += f" The payoffs{names} are {matrix}."
+    formulas = [f"{name} = {formula.text}" for name, formula in shared.formulas.items()]
+    advantage = shared.matrices.get("advantage")
+    if advantage and advantage.formulas:
+        formulas.append(f"advantage = {format_bracketed(advantage.written)}")
+    if formulas:
+        text += f" Computed: {listed(formulas)}."
+    return text
 
 
 def listed(parts: list[str]) -> str:

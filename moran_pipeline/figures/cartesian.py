@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.alleles import holds_names
 from moran_pipeline.figures.coordinates import find_key
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits
-from moran_pipeline.figures.page import MOST_DASHES, MOST_NUMBERS_IN_LEGEND
+from moran_pipeline.figures.page import MOST_DASHES, MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
 from moran_pipeline.figures.renaming import renamed
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
@@ -17,7 +18,7 @@ from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import AnyCase, Problem, Text
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.wording import format_value
 
 Scale = Annotated[Literal["linear", "log"], AnyCase]
@@ -71,21 +72,23 @@ class OfCurves(CurveKeys, Cartesian):
 
     hue: Text | None = Field(None, description="The axis that has a curve for each value.")
 
-    @property
-    def dashes_hue(self) -> bool:
-        """Whether one axis sets both colour and style of line, as for printing in grey."""
+    def dashes_hue(self, points: Points) -> bool:
+        """Return whether one axis sets both colour and style of line, as for printing in grey."""
+        # A user's own names may differ in nothing but their case.
+        if self.hue in points.names and self.dash in points.names:
+            return self.hue == self.dash
         return self.hue is not None and canonical_key(self.hue) == canonical_key(self.dash or "")
 
     def _role_axes(self, source: Source) -> dict[str, str | None]:
         roles = super()._role_axes(source)
-        if self.dashes_hue:
+        if self.dashes_hue(source.points):
             roles["dash"] = None
         return roles
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         yield from super()._axis_problems(selection)
         hue = selection.roles.get("hue")
-        if hue and self.dashes_hue and len(hue) > MOST_DASHES:
+        if hue and self.dashes_hue(selection.points) and len(hue) > MOST_DASHES:
             cause = f"{len(hue)} styles of line are past the limit of {MOST_DASHES}"
             yield Problem(("dash",), cause)
         if self.colors and not hue:
@@ -111,5 +114,7 @@ class OfCurves(CurveKeys, Cartesian):
     def has_bar(self, selection: Selection) -> bool:
         """Return whether a colour bar explains `hue`, which has too many numbers for a legend."""
         hue = selection.roles.get("hue")
-        is_long = hue is not None and hue.is_numeric and len(hue) > MOST_NUMBERS_IN_LEGEND
-        return is_long and not renamed(self.labels, selection.roles, "hue")
+        if hue is None or not hue.is_numeric:
+            return False
+        most = MOST_NAMED_CURVES if holds_names(hue) else MOST_NUMBERS_IN_LEGEND
+        return len(hue) > most and not renamed(self.labels, selection.roles, "hue")

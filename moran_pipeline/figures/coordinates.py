@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
@@ -11,12 +12,15 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.alleles import allele_number
 from moran_pipeline.model.parameters import (
     canonical_key,
     parameter_of,
     read_rates,
 )
 from moran_pipeline.notation.axes import read_axis
+from moran_pipeline.notation.keys import as_list
+from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.matching import distance, matching
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence, quoted
@@ -37,11 +41,18 @@ class Coordinates:
     They are the points' parameters and labels, and the `result_axes`, which are dimensions that
     results add to those of the points: `measure`, `allele` and `reference`. Those among them whose
     name a user's label has taken are `hidden`.
+
+    The result of a formula may run along several dimensions of a grid. So if a figure has `named`
+    one, the points are taken as the rows of a table.
     """
 
-    def __init__(self, points: Points, result_axes: Iterable[Axis]) -> None:
+    def __init__(self, points: Points, result_axes: Iterable[Axis], named: Iterable[str]) -> None:
+        self._source = points
+        computed = points.shared.formulas.keys() & map(axis_name, named)
+        if computed and not points.is_table:
+            points = points.rows(np.arange(len(points)))
         self.points = points
-        self.axes = dict(points.axes)
+        self.axes = dict(points.axes) | {name: _computed_axis(points, name) for name in computed}
         for name, texts in points.labels.items():
             self.axes[name] = _label_axis(name, texts)
         # A dimension without values of its own, as the rows of a table are, is numbered.
@@ -68,8 +79,9 @@ class Coordinates:
                 return name
         if key in _WHY_NO_AXIS:
             raise InputError(_WHY_NO_AXIS[key])
-        lack = "the table has no column" if self.points.is_table else "the grid has no axis"
-        raise InputError(f"{lack} {quoted(written)}; {did_you_mean(written, self.axes)}")
+        lack = "the table has no column" if self._source.is_table else "the grid has no axis"
+        known = dict.fromkeys([*self.axes, *self.points.names])
+        raise InputError(f"{lack} {quoted(written)}; {did_you_mean(written, known)}")
 
     def distinct(self, name: str, positions: slice | Integers) -> tuple[Axis, Integers]:
         """Return the distinct values at some positions, and each position's index among them."""
@@ -86,6 +98,16 @@ class Coordinates:
         order = np.full(len(values), -1)
         order[picked] = np.arange(len(picked))
         return values[picked], order[indices]
+
+
+def _computed_axis(points: Points, name: str) -> Axis:
+    """Return a formula's result in each row. Values that differ by rounding become one."""
+    axis = points.at(name, np.arange(len(points)))
+    distinct, indices = axis.distinct()
+    rounded = np.array([f"{value:.12g}" for value in distinct.keys], dtype=np.float64)
+    sources = points.shared.with_sources([name]) & points.axes.keys()
+    is_log = rounded[0] > 0 and any(points.axes[source].is_log for source in sources)
+    return replace(axis, values=rounded.astype(axis.values.dtype)[indices], is_log=bool(is_log))
 
 
 def _label_axis(name: str, texts: NDArray[np.object_]) -> Axis:
@@ -166,6 +188,8 @@ def _read_keys(written: Any, axis: Axis) -> list[Any]:
         if not labels or any(isinstance(label, list | dict) for label in labels):
             raise InputError("a label, or a list of labels, is needed")
         return ["" if label is None else str(label) for label in labels]
+    if axis.name == "allele" and axis.texts and not isinstance(written, dict):
+        written = [allele_number(entry, list(axis.texts.values())) for entry in as_list(written)]
     wanted = read_axis("scheme" if axis.name == "reference" else axis.name, written)
     if wanted.holds_vectors == axis.holds_vectors:
         return wanted.keys

@@ -12,7 +12,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.captions import listed, plain_settings, plain_symbol
+from moran_pipeline.figures.alleles import allele_number
+from moran_pipeline.figures.captions import listed, plain_definitions, plain_settings, plain_symbol
 from moran_pipeline.figures.coordinates import Coordinates
 from moran_pipeline.figures.costs import cost_of_laws, cost_of_panels
 from moran_pipeline.figures.looks import PageKeys
@@ -22,10 +23,11 @@ from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description, references_of
-from moran_pipeline.model.parameters import AXIS_NAMES, MAX_ALLELES, canonical_key
+from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
 from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
+from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.wording import is_sequence
 
@@ -45,14 +47,14 @@ def _as_json(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value
 
 
-def _texts_of_table(selection: Selection) -> Iterator[tuple[str, str]]:
-    """Yield the names and values of the labels that are shown, each after the key `math`."""
+def _texts_of_points(selection: Selection) -> Iterator[tuple[str, str]]:
+    """Yield the alleles' names and the labels that are shown, each after the key `math`."""
+    yield from (("math", name) for name in selection.points.shared.allele_names)
     for axis in (*selection.roles.values(), *selection.fixed):
         if axis.is_label:
             yield from (("math", str(text)) for text in (axis.name, *axis.keys))
 
 
-Allele = Annotated[int, whole_number(1, MAX_ALLELES)]
 Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None else _as_json(at))]
 
 
@@ -65,8 +67,6 @@ class FigureEntry(PageKeys):
     reserved: ClassVar[Mapping[str, str]] = {}
     # Whether it draws the laws themselves, and not their measures.
     shows_laws: ClassVar[bool] = False
-    # In millimetres. Columns of panels wrap before they get narrower.
-    narrowest_panel: ClassVar[float] = NARROWEST_PANEL
 
     kind: str
     at: Picks = Field(
@@ -85,9 +85,14 @@ class FigureEntry(PageKeys):
         given = {key: getattr(self, key) for key in self.role_keys}
         return {key: name for key, name in given.items() if name is not None}
 
+    @property
+    def _named(self) -> list[str]:
+        """The axes that have a role or are under `at`, as they are written."""
+        return [*self.roles.values(), *self.at]
+
     def _mentions(self, name: str) -> bool:
         """Return whether an axis has a role or is under `at`."""
-        return name in map(canonical_key, [*self.roles.values(), *self.at])
+        return name in map(canonical_key, self._named)
 
     def _result_axes(self, source: Source) -> list[Axis]:
         """Return the dimensions that what is drawn has beside those of the points."""
@@ -97,7 +102,7 @@ class FigureEntry(PageKeys):
         return []
 
     def _coordinates(self, source: Source) -> Coordinates:
-        return Coordinates(source.points, self._result_axes(source))
+        return Coordinates(source.points, self._result_axes(source), self._named)
 
     def _role_axes(self, source: Source) -> dict[str, str | None]:
         """Map each role to the axis that it takes up, if any."""
@@ -117,6 +122,8 @@ class FigureEntry(PageKeys):
             except InputError:
                 # It is a form of a parameter in which the points are not given.
                 data[key] = canonical_key(name)
+        for key in data.keys() & ALLELE_DIMENSIONS:
+            data[key] = allele_number(data[key], source.points.shared.allele_names)
         picked = [coordinates.pick(name, written)[0] for name, written in self.at.items()]
         data["at"] = dict(sorted((axis.name, axis.values.tolist()) for axis in picked))
         return {"kind": self.kind} | data
@@ -131,27 +138,35 @@ class FigureEntry(PageKeys):
             text += f"; {listed(repeats)}"
         if selection.fixed:
             text += f". Held fixed: {plain_settings(selection.fixed, source.points)}"
-        return f"{text}."
+        return f"{text}.{plain_definitions(source.points.shared)}"
 
     @abstractmethod
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
         """Return the start of the caption, given the symbol of each role's axis."""
+
+    def narrowest_panel(self, selection: Selection) -> float:
+        """Return a width in millimetres. Columns of panels wrap before they get narrower."""
+        return NARROWEST_PANEL
 
     def grid_of_panels(self, selection: Selection) -> tuple[int, int]:
         """Return the rows and columns of panels on the page."""
         rows, columns = selection.shape[:2]
         if "row" in selection.roles:
             return rows, columns
-        return wrapped_grid(columns, (self.width or math.inf) / self.narrowest_panel)
+        return wrapped_grid(columns, (self.width or math.inf) / self.narrowest_panel(selection))
 
     def cost(self, source: Source, keep_points: bool) -> Cost:
         """Return roughly the cost of a job that draws a sound entry."""
         selection = self.select(source)
         panels = cost_of_panels(selection)
+        results = self._cost_of_results(selection, source, keep_points)
+        return Cost(panels.seconds + results.seconds, panels.memory + results.memory)
+
+    def _cost_of_results(self, selection: Selection, source: Source, keep_points: bool) -> Cost:
+        """Return the cost of what the figure needs beyond the stored measures."""
         if not self.shows_laws:
-            return panels
-        laws = cost_of_laws(selection, source.needs, keep_points, self._cost_beside_law)
-        return Cost(panels.seconds + laws.seconds, panels.memory + laws.memory)
+            return Cost()
+        return cost_of_laws(selection, source.needs, keep_points, self._cost_beside_law)
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         """Return what drawing one law takes, once it is at hand."""
@@ -172,7 +187,7 @@ class FigureEntry(PageKeys):
         """Yield all that is wrong. A step is left out if it rests on one that has failed."""
         yield from self._key_problems(source.measures, source.needs)
         yield from self._formula_problems(self._texts(source.measures))
-        yield from self._allele_problems(source.points.alleles)
+        yield from self._allele_problems(source.points.alleles, source)
         if self.shows_laws and source.needs == "model":
             yield Problem(("kind",), "this sweep computes no laws to draw")
         if problems := list(self._name_problems(source)):
@@ -181,17 +196,18 @@ class FigureEntry(PageKeys):
             return
         selection = self.select(source)
         if not selection.has_points:
-            yield Problem(("at",), "no row of the table has all of these values")
+            point = "row of the table" if source.points.is_table else "point"
+            yield Problem(("at",), f"no {point} has all of these values")
             return
         alleles = max(selection.allele_counts)
         if alleles < source.points.alleles:
-            yield from self._allele_problems(alleles)
+            yield from self._allele_problems(alleles, source)
         if "allele" in selection.result_names and not selection.shown("allele"):
             yield Problem(("at", "allele"), f"these points have {alleles} alleles")
             return
         yield from self._axis_problems(selection)
         yield from self._label_problems(selection)
-        yield from self._formula_problems(_texts_of_table(selection))
+        yield from self._formula_problems(_texts_of_points(selection))
         if problems := self._layout_problems(selection):
             yield from problems
         else:
@@ -222,16 +238,24 @@ class FigureEntry(PageKeys):
     def _label_problems(self, selection: Selection) -> Iterator[Problem]:
         """Yield the keys of `labels` that rename nothing."""
         for written in self.labels or ():
+            if written in selection.points.shared.allele_names:
+                continue
             try:
                 find_label(written, selection.roles)
             except InputError as error:
                 yield Problem(("labels",), str(error))
 
-    def _allele_problems(self, alleles: int) -> Iterator[Problem]:
-        """Yield what does not suit this number of alleles."""
+    def _allele_problems(self, alleles: int, source: Source) -> Iterator[Problem]:
+        """Yield the keys that give an allele which these lack."""
         for key in ALLELE_DIMENSIONS:
-            allele = getattr(self, key, None)
-            if allele and allele > alleles:
+            if getattr(self, key, None) is None:
+                continue
+            try:
+                allele = allele_number(getattr(self, key), source.points.shared.allele_names)
+            except InputError as error:
+                yield Problem((key,), str(error))
+                continue
+            if allele > alleles:
                 yield Problem((key,), f"there is no allele {allele}, as the sweep has {alleles}")
 
     def _name_problems(self, source: Source) -> Iterator[Problem]:
@@ -289,7 +313,7 @@ class FigureEntry(PageKeys):
 
     def _unmentioned_axes(self, points: Points) -> Iterator[Problem]:
         """Yield the parameters that are dimensions with no role, unless a faulty name means one."""
-        mentioned = set(map(canonical_key, [*self.roles.values(), *self.at, *self.reserved]))
+        mentioned = set(map(axis_name, [*self._named, *self.reserved]))
         if mentioned <= points.sizes.keys():
             for name in points.axes:
                 if points.sizes.get(name, 1) > 1 and name not in mentioned:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 import xarray as xr
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.alleles import of_alleles
+from moran_pipeline.figures.captions import measure_heading
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
@@ -51,7 +54,8 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
         raise InputError(_ALL_ALLELES)
     alleles = np.arange(points.alleles) + 1
     dataset = dataset.reindex({d: alleles for d in ALLELE_DIMENSIONS if d in dataset.indexes})
-    measures = [measure for array in dataset.values() for measure in _describe(array)]
+    names = points.shared.allele_names
+    measures = [measure for array in dataset.values() for measure in _describe(array, names)]
     needs: Needs = "joint" if config.get("joint", True) else "marginals"
 
     def law(row: int, reference: str) -> Laws:
@@ -81,7 +85,7 @@ def _values(
     return array.transpose(*points.sizes).to_numpy().ravel()
 
 
-def _describe(array: xr.DataArray) -> list[Description]:
+def _describe(array: xr.DataArray, names: Sequence[str]) -> list[Description]:
     """Return the measures in a variable: one for each reference, or none if it cannot be drawn."""
     name = str(array.name)
     dimensions = tuple(d for d in ALLELE_DIMENSIONS if d in array.dims)
@@ -101,7 +105,19 @@ def _describe(array: xr.DataArray) -> list[Description]:
     if "reference" in array.dims or ("reference" in array.coords and name.endswith("_vs")):
         references = np.atleast_1d(array["reference"]).tolist()
     label = str(long_name or name.replace("_", " "))
+    if names and symbol and ours and ours.dimensions != dimensions:
+        # `sel` has chosen alleles, whose numbers are in the symbol.
+        chosen = [_selected_name(array, d, names) for d in ALLELE_DIMENSIONS]
+        label = of_alleles(measure_heading(ours, label), ours.per, *chosen)
+        symbol = ""
     return [Description(name, "", label, symbol, units, per, reference=r) for r in references]
+
+
+def _selected_name(array: xr.DataArray, dimension: str, names: Sequence[str]) -> str | None:
+    """Return the name of the allele that `sel` chose along a dimension, if it chose one."""
+    if dimension in array.coords and dimension not in array.dims:
+        return names[int(array[dimension]) - 1]
+    return None
 
 
 def _with_selected_alleles(symbol: str, array: xr.DataArray) -> str:
@@ -134,6 +150,9 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[s
     axes = {name: _read_axis(dataset[name], config.get("grid")) for name in names + added}
     if not axes:
         raise InputError("the data have no axis to draw along")
+    if not shared.with_sources(shared.uses) <= {*axes, *shared.uses, "alleles"}:
+        # An axis that the formulas need has been summed over, say.
+        shared = replace(_unknown_models(dataset)[1], allele_names=shared.allele_names)
     return Points(axes, alleles, shared, has_rows, labels)
 
 

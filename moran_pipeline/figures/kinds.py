@@ -9,17 +9,18 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationError
 
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.alleles import Allele, allele_axis, allele_number, allele_text
 from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
-from moran_pipeline.figures.entries import Allele, FigureEntry, whole_number
+from moran_pipeline.figures.entries import FigureEntry, whole_number
 from moran_pipeline.figures.looks import BarKeys, HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.selection import Selection
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.source import Source, has_models
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import is_solved
-from moran_pipeline.model.parameters import AXIS_NAMES, FORMS, canonical_key, parameter_of
+from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key, parameter_of
 from moran_pipeline.notation.keys import (
     AnyCase,
     Findings,
@@ -29,7 +30,8 @@ from moran_pipeline.notation.keys import (
     problems_in,
     tag,
 )
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.formula import axis_name
+from moran_pipeline.sweeps.points import Axis, Points, in_order
 from moran_pipeline.theory.weak_selection import has_expansion
 from moran_pipeline.wording import quoted
 
@@ -66,7 +68,7 @@ class Distribution(_Kind, OfCurves):
     shows_laws = True
 
     kind: Annotated[Literal["distribution"], AnyCase] = Field(description="The kind of figure.")
-    allele: Allele = Field(1, description="The allele that is counted.")
+    allele: Allele = Field(1, description="The allele that is counted, by number or name.")
     x: Annotated[Literal["count", "frequency"], AnyCase] = Field(
         "count", description="`frequency` draws densities, so that sizes can be compared."
     )
@@ -81,7 +83,10 @@ class Distribution(_Kind, OfCurves):
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
         overlays = [_OVERLAYS[name].format_map(dict(self)) for name in self.overlay]
         baseline = "that of the reference" if self._mentions("reference") else "the neutral law"
-        allele = "an allele" if self._mentions("allele") else f"allele {self.allele}"
+        names = source.points.shared.allele_names
+        allele = allele_text(allele_number(self.allele, names), names)
+        if self._mentions("allele"):
+            allele = "an allele"
         return (
             f"The stationary law of the {self.x} of {allele}, with {listed([baseline, *overlays])}"
         )
@@ -89,7 +94,7 @@ class Distribution(_Kind, OfCurves):
     def _result_axes(self, source: Source) -> list[Axis]:
         axes = super()._result_axes(source)
         if self._mentions("allele"):
-            axes.append(Axis("allele", np.arange(source.points.alleles) + 1))
+            axes.append(allele_axis(source.points))
         return axes
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
@@ -110,12 +115,17 @@ class Distribution(_Kind, OfCurves):
     def _along(self, side: str, selection: Selection) -> Axis | None:
         if side == "y":
             return None
-        end = selection.shown("n").values.max() if self.x == "count" else 1
+        end = selection.largest("n") if self.x == "count" else 1
         return Axis(self.x, np.array([0, end]))
 
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
         rows = selection.rows[selection.filled].tolist()
-        if "weak_selection" in self.overlay:
+        approximations = [name for name in self.overlay if name != "simulation"]
+        if approximations and _has_game(source.points.rows(np.array(rows))):
+            for name in approximations:
+                cause = f"`{name}` assumes constant fitness, and `payoff` makes this a game"
+                yield Problem(("overlay",), cause)
+        elif "weak_selection" in self.overlay:
             has_two_alleles = source.points.alleles == 2
             if source.needs != "joint" and not has_two_alleles:
                 yield Problem(("overlay",), "`weak_selection` needs the joint law, or two alleles")
@@ -137,6 +147,10 @@ class Distribution(_Kind, OfCurves):
             yield Problem(("updates",), cause)
 
 
+def _has_game(points: Points) -> bool:
+    return any(models.is_game.any() for _, models in points.blocks())
+
+
 class Line(_Kind, OfCurves, OfMeasure):
     """A measure along one axis."""
 
@@ -152,7 +166,7 @@ class Line(_Kind, OfCurves, OfMeasure):
     def other_form(self, points: Points) -> str | None:
         """Return `x` if it is a form of mutation or selection in which the points are not given."""
         name = canonical_key(self.x)
-        if name in map(canonical_key, [*points.axes, *points.labels]) or name not in AXIS_NAMES:
+        if name in map(canonical_key, [*points.names, *points.labels]) or name not in AXIS_NAMES:
             return None
         return name if parameter_of(name).kind in ("mutation", "selection") else None
 
@@ -164,11 +178,12 @@ class Line(_Kind, OfCurves, OfMeasure):
 
     def _axis_behind(self, form: str, points: Points) -> str:
         """Return the first free axis on which another form depends. One that varies comes first."""
-        taken = {canonical_key(name) for key, name in self.roles.items() if key != "x"}
+        taken = {axis_name(name) for key, name in self.roles.items() if key != "x"}
         for name, written in self.at.items():
             if not isinstance(written, list | dict) or len(written) == 1:
-                taken.add(canonical_key(name))
-        candidates = [*_axes_of_kind(points, parameter_of(form).kind), "n", "alleles"]
+                taken.add(axis_name(name))
+        given = points.parameters(parameter_of(form).kind)
+        candidates = [*given, *in_order(points.shared.with_sources(given)), "n", "alleles"]
         free = [name for name in candidates if name in points.axes and name not in taken]
         for name in free:
             values, _ = points.axes[name].distinct()
@@ -184,17 +199,12 @@ class Line(_Kind, OfCurves, OfMeasure):
         form = self.other_form(points)
         if not form:
             return
-        if np.isnan(points.advantage).any() or not all(_axes_of_kind(points, k) for k in FORMS):
+        if not has_models(points):
             yield Problem(("x",), f"`{form}` takes every parameter, and these data lack some")
         elif np.isnan(points.rows(selection.rows[selection.filled]).form(form)).any():
-            given = listed([f"`{name}`" for name in _axes_of_kind(points, parameter_of(form).kind)])
+            given = listed([f"`{name}`" for name in points.parameters(parameter_of(form).kind)])
             cause = f"`{form}` is not one number at these points; choose from {given}"
             yield Problem(("x",), cause)
-
-
-def _axes_of_kind(points: Points, kind: str) -> list[str]:
-    """Return the axes that set mutation, say. A Dataset may also have axes that set nothing."""
-    return [name for name in points.axes if name in AXIS_NAMES and parameter_of(name).kind == kind]
 
 
 class Heatmap(_Kind, HeatmapKeys, OverPlane):
@@ -258,11 +268,13 @@ class Simplex(_Kind, BarKeys, FigureEntry):
     """A three-allele law on the triangle, with its probability currents."""
 
     shows_laws = True
-    narrowest_panel = 55
 
     kind: Annotated[Literal["simplex"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How probabilities map to colours.")
     currents: bool = Field(True, description="Whether to draw the lines of the net current.")
+
+    def narrowest_panel(self, selection: Selection) -> float:
+        return 55
 
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
         text = "The stationary law of three alleles"

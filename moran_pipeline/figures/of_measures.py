@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.figures.alleles import Allele, allele_axis, allele_number, allele_text
 from moran_pipeline.figures.captions import listed, measure_heading
 from moran_pipeline.figures.cartesian import Cartesian
-from moran_pipeline.figures.entries import Allele
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.workload import Needs
@@ -42,7 +42,7 @@ class OfMeasure(Cartesian):
         str | list[str], BeforeValidator(_read_measures, json_schema_input_type=str | list[str])
     ] = Field(description="The measure to show, or several with the same units.")
     x: Text = Field(description="The axis that runs horizontally.")
-    allele: Allele = Field(1, description="The allele, for a measure that has one.")
+    allele: Allele = Field(1, description="The allele's number or name, for a measure of one.")
     other_allele: Allele | None = Field(
         None, description="The second allele of a pair. The default is the first other one."
     )
@@ -52,9 +52,10 @@ class OfMeasure(Cartesian):
         """The names under `measure`."""
         return [self.measure] if isinstance(self.measure, str) else self.measure
 
-    def pair(self, allele: int) -> tuple[int, int]:
-        """Return an allele and `other_allele`, with the default filled in."""
-        return allele, self.other_allele or (2 if allele == 1 else 1)
+    def pair(self, allele: int | str, names: Sequence[str]) -> tuple[int, int]:
+        """Return the numbers of an allele and of `other_allele`, with the default filled in."""
+        first = allele_number(allele, names)
+        return first, allele_number(self.other_allele or (2 if first == 1 else 1), names)
 
     def measures_in(self, measures: Sequence[Description]) -> list[Description]:
         """Return the entry's measures that are among these, each for its first reference."""
@@ -74,7 +75,7 @@ class OfMeasure(Cartesian):
         if len(measures) > 1 or self._mentions("measure"):
             axes.append(Axis("measure", np.array(list(long_names), object), texts=long_names))
         if self._mentions("allele") and any(measure.dimensions for measure in measures):
-            axes.append(Axis("allele", np.arange(source.points.alleles) + 1))
+            axes.append(allele_axis(source.points))
         if references := references_of(m for m in source.measures if m.variable in long_names):
             axes.append(Axis("reference", np.array(references, object)))
         return axes
@@ -85,9 +86,12 @@ class OfMeasure(Cartesian):
         dimensions = max(len(measure.dimensions) for measure in measures)
         if dimensions == 0 or self._mentions("allele"):
             return name
-        allele, other = self.pair(self.allele)
+        names = source.points.shared.allele_names
+        allele, other = self.pair(self.allele, names)
         if dimensions == 1:
-            return f"{name} (allele {allele})"
+            return f"{name} ({allele_text(allele, names)})"
+        if names:
+            return f"{name} ({names[allele - 1]} and {names[other - 1]})"
         return f"{name} (alleles {allele} and {other})"
 
     def _texts(self, measures: Sequence[Description]) -> Iterator[tuple[str, str]]:
@@ -126,19 +130,29 @@ class OfMeasure(Cartesian):
         allele_has_role = "allele" in map(canonical_key, self.roles.values())
         if is_pair and allele_has_role and not self.other_allele:
             return "is of a pair, so beside the role this key is needed"
-        is_same = self.allele == self.other_allele and not self._mentions("allele")
-        if is_same and measure.per == "ordered_pair":
-            return "needs two different alleles"
         return None
+
+    def _allele_problems(self, alleles: int, source: Source) -> Iterator[Problem]:
+        if problems := list(super()._allele_problems(alleles, source)):
+            yield from problems
+            return
+        allele, other = self.pair(self.allele, source.points.shared.allele_names)
+        if allele == other and not self._mentions("allele"):
+            for measure in self.measures_in(source.measures):
+                if measure.per == "ordered_pair":
+                    cause = f"`{measure.variable}` needs two different alleles"
+                    yield Problem(("other_allele",), cause)
 
 
 class OverPlane(OfMeasure):
     """The keys of the kinds that have a cell for each pair of values of two axes."""
 
     role_keys = ("row", "col", "y", "x")
-    narrowest_panel = 50
 
     y: Text = Field(description="The axis that runs vertically.")
+
+    def narrowest_panel(self, selection: Selection) -> float:
+        return 50
 
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
         filled = selection.filled.any(axis=(0, 1))

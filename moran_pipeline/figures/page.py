@@ -10,7 +10,7 @@ _MOST_PANELS = 48
 _MOST_PANELS_IN_LINE = 12
 # Numbers can be read off a colour bar, whereas each name needs its own entry in a legend.
 _MOST_NUMBERED_CURVES = 200
-_MOST_NAMED_CURVES = 20
+MOST_NAMED_CURVES = 20
 MOST_DASHES = 8
 MOST_NUMBERS_IN_LEGEND = 10
 # In millimetres, with its labels.
@@ -35,7 +35,7 @@ def count_problems(selection: Selection) -> Iterator[Problem]:
     if dash := selection.roles.get("dash"):
         limits.append(("dash", len(dash), "styles of line", MOST_DASHES))
     if hue := selection.roles.get("hue"):
-        most = _MOST_NUMBERED_CURVES if hue.is_numeric else _MOST_NAMED_CURVES
+        most = _MOST_NUMBERED_CURVES if hue.is_numeric else MOST_NAMED_CURVES
         limits.append(("hue", len(hue), "curves", most))
     for key, count, things, most in limits:
         if count > most:

@@ -15,7 +15,11 @@ def renamed(
     """Return the texts that `labels` gives to one role's values, by their indices."""
     texts = {}
     for written, text in (labels or {}).items():
-        places = find_label(written, roles)
+        try:
+            places = find_label(written, roles)
+        except InputError:
+            # Planning lets only an allele's name pass without a role.
+            continue
         if role in places:
             texts[places[role]] = text
     return texts

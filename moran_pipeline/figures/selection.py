@@ -99,6 +99,13 @@ class Selection:
         """Return the values that are left of an axis, in the order to draw."""
         return self._left(name)[0]
 
+    def largest(self, name: str) -> Any:
+        """Return the largest value that is left of a parameter, which a formula may give."""
+        if name in self.points.axes:
+            return self.shown(name).values.max()
+        kept = np.ix_(*(self._kept[dimension] for dimension in self.points.sizes))
+        return self.points.column(name).reshape(self.points.shape)[kept].max()
+
     def in_slots(self, name: str, default: Any = None) -> NDArray[Any]:
         """Return a result axis's value in each slot, or `default` if the figure lacks that axis.
 

@@ -1,8 +1,10 @@
 """What a figure is drawn from."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn, Self
+
+import numpy as np
 
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
@@ -16,6 +18,14 @@ from moran_pipeline.sweeps.shared import Shared
 
 def _not_computed(*_: object) -> NoReturn:
     raise LookupError("this source has no such results")
+
+
+def has_models(points: Points) -> bool:
+    """Return whether every parameter is known. Data that a user derived may lack some."""
+    for matrix in points.shared.matrices.values():
+        if np.isnan(matrix.numbers).sum() > len(matrix.formulas):
+            return False
+    return all(points.parameters(kind) for kind in FORMS)
 
 
 @dataclass(frozen=True)
@@ -50,8 +60,8 @@ class Source:
         )
 
     @classmethod
-    def of_law(cls, model: Model, laws: Laws) -> Self:
-        """Return a source of one point, without measures."""
+    def of_model(cls, model: Model) -> Self:
+        """Return a source of one point, without results."""
         axes = {}
         for name, value in model.parameters.items():
             if name in FORMS["mutation"] and name in PER_ALLELE and len(set(value)) == 1:
@@ -59,4 +69,9 @@ class Source:
             elif name in AXES:
                 axes[name] = read_axis(name, [value])
         points = Points(axes, model.alleles, Shared.from_keys(model.parameters))
-        return cls(points, (), laws.extent, law=lambda row, reference: laws)
+        return cls(points, (), "model")
+
+    @classmethod
+    def of_law(cls, model: Model, laws: Laws) -> Self:
+        """Return a source of one point with its law, and without measures."""
+        return replace(cls.of_model(model), needs=laws.extent, law=lambda row, reference: laws)

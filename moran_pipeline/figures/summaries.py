@@ -13,7 +13,7 @@ from moran_pipeline.sweeps.points import Points
 
 # Each shows the first of its measures that the sweep has.
 _MEASURES = {
-    "summary_moments": ("mean_frequency",),
+    "summary_moments": ("mean_frequency", "rare_mutation_frequency"),
     "summary_divergence": ("kl_divergence", "marginal_kl_divergence"),
 }
 RESERVED_NAMES = tuple(_MEASURES)
@@ -32,12 +32,13 @@ def summary_figures(source: Source) -> dict[str, FigureEntry]:
 
 def _roles_and_picks(points: Points) -> dict[str, Any]:
     """Run along a dimension of selection if one varies, or else the longest; schemes come last."""
-    axes = Coordinates(points, ()).axes
+    axes = Coordinates(points, (), ()).axes
     dimensions = [axes[name] for name in points.sizes if name != "scheme"]
     varying = [axis for axis in dimensions if len(axis) > 1]
     if not varying and "scheme" in points.sizes:
         return {"x": "scheme"}
-    of_selection = [axis for axis in points.of_kind("selection") if axis in varying]
+    selecting = points.shared.with_sources(points.parameters("selection")) - {"n"}
+    of_selection = [axis for axis in varying if axis.name in selecting]
     x = max(of_selection or dimensions, key=len)
     keys: dict[str, Any] = {"x": x.name, "hue": "scheme"}
     if len(varying) > 1:

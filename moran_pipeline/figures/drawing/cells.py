@@ -8,6 +8,7 @@ from matplotlib.collections import QuadMesh
 from matplotlib.patches import Patch
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.alleles import holds_names
 from moran_pipeline.figures.drawing.labels import Labeller, number
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
@@ -87,7 +88,7 @@ def _cells_along(ax: Axes, side: AxisScale, along: Axis, labeller: Labeller) -> 
     """Put the cells' edges halfway between the values, on the axis's scale."""
     order = np.argsort(along.values) if along.is_numeric else np.arange(len(along))
     along = along[order]
-    if not along.is_numeric or _suits_equal_cells(side, along):
+    if holds_names(along) or _suits_equal_cells(side, along):
         centres = side.place_evenly(ax, along, labeller)
         edges = np.arange(len(along) + 1) - 0.5
         return _Cells(centres, side.axis(ax).get_transform().inverted().transform(edges), order)

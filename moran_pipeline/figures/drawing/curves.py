@@ -8,6 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
+from moran_pipeline.figures.alleles import holds_names
 from moran_pipeline.figures.cartesian import OfCurves
 from moran_pipeline.figures.coordinates import find_key
 from moran_pipeline.figures.drawing.curve_styles import (
@@ -25,7 +26,7 @@ from moran_pipeline.figures.drawing.layers import Layer, allele_details, explain
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import grey
 from moran_pipeline.figures.drawing.panels import Panels
-from moran_pipeline.figures.page import MOST_NUMBERS_IN_LEGEND
+from moran_pipeline.figures.page import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 
@@ -38,6 +39,7 @@ class Curves:
     def __init__(self, entry: OfCurves, selection: Selection, panels: Panels) -> None:
         self.hue = selection.roles.get("hue")
         self.dash = selection.roles.get("dash")
+        self._dashes_hue = entry.dashes_hue(selection.points)
         self._entry = entry
         self.labeller = panels.labeller
         self._panels = panels
@@ -73,7 +75,7 @@ class Curves:
         style = self._styles[hue] if self.hue else default
         if self.dash:
             style = style._replace(linestyle=DASHES[dash], marker=MARKERS[dash])
-        elif self._entry.dashes_hue:
+        elif self._dashes_hue:
             style = style._replace(linestyle=DASHES[hue])
         return self.unused(style)
 
@@ -149,7 +151,8 @@ class Curves:
 def _styles(hue: Axis, entry: OfCurves) -> list[CurveStyle]:
     if hue.stands_for("scheme", "reference"):
         return [scheme_style(scheme) for scheme in hue.values]
-    if hue.is_numeric and (hue.name != "allele" or len(hue) > MOST_NUMBERS_IN_LEGEND):
+    most_alleles = MOST_NAMED_CURVES if holds_names(hue) else MOST_NUMBERS_IN_LEGEND
+    if hue.is_numeric and (hue.name != "allele" or len(hue) > most_alleles):
         styles = ordered_styles(len(hue))
         ranks = hue.values.argsort().argsort()
         return [styles[r]._replace(marker=styles[i].marker) for i, r in enumerate(ranks)]

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
+from moran_pipeline.figures.alleles import allele_number, allele_text
 from moran_pipeline.figures.captions import scheme_name
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
@@ -61,7 +62,8 @@ def draw_distribution(
 ) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
     curves = Curves(entry, selection, panels)
-    alleles = selection.in_slots("allele", entry.allele)
+    allele = allele_number(entry.allele, source.points.shared.allele_names)
+    alleles = selection.in_slots("allele", allele)
     references = selection.in_slots("reference", "")
     # Curves of several alleles or references come from one law.
     source = replace(source, law=lru_cache(maxsize=2)(source.law))
@@ -71,19 +73,25 @@ def draw_distribution(
         panel = LawAxes(ax, entry)
         legend |= _draw_panel(panel, source, curves, *slots)
         table += [part_at(source.points, row, columns) for row, columns in panel.numbers()]
-    panels.label(*axis_labels(entry.x, alleles.item() if alleles.size == 1 else "i"))
+    names = panels.labeller.names
+    panels.label(*axis_labels(entry.x, alleles.item() if alleles.size == 1 else None, names))
     in_order = {name: legend[name] for name in (NEUTRAL, *curves.names, *legend) if name in legend}
-    details = {"allele": f"allele {alleles.item()}"} if alleles.size == 1 else {}
+    details = {"allele": allele_text(alleles.item(), names)} if alleles.size == 1 else {}
     curves.add_key(in_order, overlay_key(entry), details)
     return table
 
 
-def axis_labels(x: str, allele: int | str) -> tuple[str, str]:
-    """Return the labels of the horizontal and the vertical axis."""
-    probability = rf"\mathrm{{P}}(K_{{{allele}}}=k)"
+def axis_labels(x: str, allele: int | None, names: Sequence[str]) -> tuple[str, str]:
+    """Return the labels of the horizontal and the vertical axis. Several alleles are None."""
+    if names:
+        counted = names[allele - 1] if allele else "the allele"
+        probability = r"\mathrm{P}(K=k)"
+    else:
+        counted = f"allele ${allele or 'i'}$"
+        probability = rf"\mathrm{{P}}(K_{{{allele or 'i'}}}=k)"
     if x == "count":
-        return f"Copies of allele ${allele}$, $k$", f"Probability ${probability}$"
-    return f"Frequency of allele ${allele}$, $k/n$", rf"Density $n\,{probability}$"
+        return f"Copies of {counted}, $k$", f"Probability ${probability}$"
+    return f"Frequency of {counted}, $k/n$", rf"Density $n\,{probability}$"
 
 
 def overlay_key(entry: Distribution) -> dict[str, Artist]:

@@ -10,9 +10,9 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.measured import Measured, read_measure
+from moran_pipeline.figures.drawing.measured import TOO_LARGE, Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
-from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
+from moran_pipeline.figures.drawing.palette import DIVERGING, MOST_DRAWN, color_map
 from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, add_note, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.kinds import Heatmap
@@ -22,6 +22,7 @@ from moran_pipeline.figures.source import Source
 _MOST_STEPS = 12
 _NO_VALUE_COLOR = "0.8"
 _ZERO_COLOR = "white"
+_TOO_LARGE_COLOR = "#cc1f2d"
 _PALEST_GREY = 0.65
 # A negative value this much smaller than the largest is a zero with its rounding error.
 _NEGLIGIBLE = 1e-12
@@ -44,7 +45,7 @@ class _Coloring(NamedTuple):
 
 def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
-    measured = read_measure(entry, source, selection, panels.labeller)
+    measured = read_measure(entry, source, selection, panels)
     table = table_of_slots(selection, measured.columns)
     values = measured.values
     finite = values[np.isfinite(values)]
@@ -66,13 +67,18 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
         if not entry.clim:
             colors = colors.with_extremes(under=_ZERO_COLOR)
             legend["0"] = swatch(_ZERO_COLOR)
-    if len(finite) < values.size:
+    if measured.too_large.any():
+        values = np.where(measured.too_large, 2 * MOST_DRAWN, values)
+        if not entry.clim:
+            colors = colors.with_extremes(over=_TOO_LARGE_COLOR)
+            legend[TOO_LARGE] = swatch(_TOO_LARGE_COLOR)
+    if np.isnan(values).any():
         legend[NO_VALUE] = swatch(_NO_VALUE_COLOR)
     mesh = draw_cells(entry, selection, panels, values, cmap=colors, norm=norm)
     label = panels.labeller.given_or("clabel", measured.label)
     label = wrapped(label, room_in(panels.axes[0]).height * selection.shape[0])
     low, high = entry.clim or (-np.inf, np.inf)
-    extend = _ARROWS[finite.min() < low, finite.max() > high]
+    extend = _ARROWS[finite.min() < low, bool(np.nanmax(values) > high)]
     if len(panels.axes) > 1:
         panels.grow(width=0.6)
     bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02, extend=extend)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from moran_pipeline.figures.alleles import of_alleles
 from moran_pipeline.figures.captions import (
     listed,
     measure_heading,
@@ -17,11 +18,21 @@ from moran_pipeline.figures.renaming import renamed
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.sweeps.formula import NAME
 from moran_pipeline.sweeps.points import ROW, Axis
-from moran_pipeline.wording import format_value
+from moran_pipeline.sweeps.shared import Matrix
+from moran_pipeline.wording import format_bracketed, format_value
 
 # A line breaks at a space, unless that is in a formula or some counts, or beside an equals sign.
 _WORD = re.compile(rf"(?:{FORMULA.pattern}|\[[0-9, ]{{1,30}}\]|[^ ]|(?<==) | (?==))*")
+
+_GREEK = (
+    "alpha|beta|[Gg]amma|[Dd]elta|epsilon|zeta|eta|[Tt]heta|kappa|[Ll]ambda|mu|nu|[Xx]i|[Pp]i|rho|"
+    "[Ss]igma|tau|[Pp]hi|chi|[Pp]si|[Oo]mega"
+)
+_SYMBOL = re.compile(rf"({_GREEK}|[A-Za-zΑ-Ωα-ω])(_?[0-9]+|_[A-Za-z])?")
+# In characters.
+_LONGEST_PAYOFF = 30
 
 
 class Labeller:
@@ -31,6 +42,12 @@ class Labeller:
         self.text = with_formulas if entry.math else verbatim
         self._entry = entry
         self._selection = selection
+        shared = selection.points.shared
+        # A label that formulas use or give is a quantity, and is written as parameters are.
+        self._quantities = set(shared.formulas).union(*shared.uses.values())
+        labels = entry.labels or {}
+        # Of the alleles. It is empty if they have only numbers.
+        self.names = [self.text(labels.get(name, name)) for name in shared.allele_names]
 
     def given_or(self, key: str, default: str) -> str:
         """Return the text under a key such as `xlabel`, or `default` if it is not given."""
@@ -44,6 +61,8 @@ class Labeller:
     def ticks(self, axis: Axis) -> list[str]:
         """Return the values alone. Endless decimals are cut as short as keeps them apart."""
         values = axis.values.tolist()
+        if axis.stands_for("allele") and self.names:
+            return [self.names[allele - 1] for allele in values]
         if axis.texts or axis.values.dtype.kind not in "iuf":
             return [self.text(axis.texts.get(value, value)) for value in values]
         for digits in range(4, 18):
@@ -56,9 +75,11 @@ class Labeller:
         """Return each value with its name, for a legend or a title: `ε = 0.1`."""
         if axis.stands_for("scheme"):
             return [self.scheme(name) for name in axis.values]
+        if axis.is_label and axis.name in self._quantities:
+            return [_equation(_quantity(axis.name), label) for label in self.ticks(axis)]
         if axis.is_label:
             return [f"{self.text(axis.name)}: {label}" for label in self.ticks(axis)]
-        if axis.name == "measure":
+        if axis.name == "measure" or (axis.name == "allele" and self.names):
             return self.ticks(axis)
         if axis.name == "reference":
             return [f"Reference: {self.scheme(name)}" for name in axis.values]
@@ -66,11 +87,18 @@ class Labeller:
             return [f"Allele {allele}" for allele in axis.values]
         if axis.name == ROW:
             return [f"Row {row}" for row in axis.values]
-        return [f"${_symbol(axis.name)}={label[1:]}" for label in self.ticks(axis)]
+        return [_equation(f"${_symbol(axis.name)}$", label) for label in self.ticks(axis)]
 
     def fixed(self) -> list[str]:
         """Return the settings that hold throughout the figure."""
-        return [self.settings(axis)[0] for axis in self._selection.fixed]
+        return [*(self.settings(axis)[0] for axis in self._selection.fixed), *self.game()]
+
+    def game(self) -> list[str]:
+        """Return the payoffs as a setting, if there are any and a title has room for them."""
+        payoff = self._selection.points.shared.matrices.get("payoff")
+        if payoff is None or len(format_bracketed(payoff.written)) > _LONGEST_PAYOFF:
+            return []
+        return [payoff_label(payoff)]
 
     def role(self, key: str) -> list[str]:
         """Return the settings along a role, or their `labels`. An absent role has an empty one."""
@@ -85,13 +113,15 @@ class Labeller:
     def side(self, axis: Axis) -> str:
         """Return the label of a side of a panel along which an axis runs."""
         if axis.is_label:
-            return self.text(axis.name)
+            return _quantity(axis.name) if axis.name in self._quantities else self.text(axis.name)
         if axis.name == ROW:
             return "Row of the table"
         if axis.name in ("allele", "reference", "measure"):
             return axis.name.capitalize()
         label = parameter_of(axis.name).label
         symbol = _symbol(axis.name)
+        if self.names and (allele := allele_of(axis.name)):
+            return of_alleles(label, "allele", self.names[int(allele) - 1], None) + f", ${symbol}$"
         return f"{label} ${symbol}$" if symbol else label
 
     def measures(self, measures: Sequence[Description], i: int | str, j: int | str) -> str:
@@ -102,7 +132,12 @@ class Labeller:
             label = self.text(measure_heading(shortest, shortest.long_name))
         else:
             label = self.text(measure_heading(measures[0], listed(names)))
-        if len(measures) == 1:
+        named = [self.names[a - 1] if self.names and isinstance(a, int) else None for a in (i, j)]
+        is_alike = all(measure.per == shortest.per for measure in measures)
+        # A symbol would hold the alleles' numbers, which a reader of their names is not told.
+        if is_alike and any(named[: len(shortest.dimensions)]):
+            label = of_alleles(label, shortest.per, *named)
+        elif len(measures) == 1:
             label += _measure_symbol(shortest, i, j)
         elif isinstance(i, int) and all(measure.per == "allele" for measure in measures):
             label += f" of allele ${i}$"
@@ -184,6 +219,35 @@ def _symbol(axis_name: str) -> str:
     symbol = parameter_of(axis_name).tex
     allele = allele_of(axis_name)
     return f"{symbol}_{{{allele}}}" if allele else symbol
+
+
+def payoff_label(payoff: Matrix) -> str:
+    """Write a game in brackets, as a configuration does. A short one stays on one line."""
+    text = format_bracketed(payoff.written)
+    space = "\N{NO-BREAK SPACE}" if len(text) <= _LONGEST_PAYOFF else " "
+    text = re.sub(r"(?<![0-9]e)-", "−", text)
+    text = re.sub(rf"(?<![\w.]){NAME.pattern}", lambda name: _quantity(name[0]), text)
+    return f"payoffs {text}".replace(" ", space)
+
+
+def _quantity(name: str) -> str:
+    """Set a user's name as a symbol if it is one letter, with or without an index.
+
+    >>> _quantity("S"), _quantity("theta"), _quantity("c_1"), _quantity("cost")
+    ('$S$', '$\\\\theta$', '$c_{1}$', 'cost')
+    """
+    parts = _SYMBOL.fullmatch(name)
+    if not parts:
+        return name
+    letter = rf"\{parts[1]}" if len(parts[1]) > 1 else parts[1]
+    return f"${letter}_{{{parts[2].lstrip('_')}}}$" if parts[2] else f"${letter}$"
+
+
+def _equation(name: str, value: str) -> str:
+    """Join two labels by an equals sign, within one formula if both are formulas."""
+    if name.endswith("$") and value.startswith("$"):
+        return f"{name[:-1]}={value[1:]}"
+    return f"{name} = {value}"
 
 
 def _numbers(value: Any, digits: int) -> str:

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle
-from moran_pipeline.figures.drawing.labels import comma_separated, number
+from moran_pipeline.figures.drawing.labels import comma_separated, number, payoff_label
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.sweeps.points import Points
@@ -66,7 +66,9 @@ def layers_on(axes: Iterable[Axes]) -> list[Layer]:
 
 
 def allele_details(points: Points) -> dict[str, str]:
-    """Return the number of alleles and their advantage, which are no axes and so in no title."""
+    """Return the number of alleles and their advantage or game, which a title may lack."""
+    if payoff := points.shared.matrices.get("payoff"):
+        return {f"advantage of {points.alleles}": payoff_label(payoff)}
     if "alleles" in points.axes or np.isnan(points.advantage).any():
         return {}
     shares = "$, $".join(number(share, 4) for share in points.advantage)

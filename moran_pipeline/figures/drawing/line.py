@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.layers import Layer
-from moran_pipeline.figures.drawing.measured import Measured, read_measure
+from moran_pipeline.figures.drawing.measured import TOO_LARGE, Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
     MOST_VECTOR_MARKERS,
@@ -29,12 +30,13 @@ from moran_pipeline.sweeps.points import ROW, Axis
 
 _MOST_MARKED_POINTS = 15
 _MARKER_SIZE = 3.2
+_UP = r"$\uparrow$"
 
 
 def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
     curves = Curves(entry, selection, panels)
-    measured = read_measure(entry, source, selection, panels.labeller)
+    measured = read_measure(entry, source, selection, panels)
     along = selection.roles["x"]
     indices: Integers = np.arange(len(along))
     columns = {}
@@ -51,7 +53,8 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
     is_joined = along.is_numeric and along.name not in (ROW, "allele")
     lines: dict[str, list[Line2D]] = {name: [] for name in curves.names or [""]}
     across = AxisScale(entry, "x")
-    for ax, rows, panel_ranks, values in panels.paired(selection.rows, ranks, measured.values):
+    slots = panels.paired(selection.rows, ranks, measured.values, measured.too_large)
+    for ax, rows, panel_ranks, values, too_large in slots:
         x = across.place(ax, along[order], panels.labeller)
         for layer, curve in enumerate(np.ndindex(curves.shape)):
             # The curve's slots that are drawn, from the left.
@@ -62,6 +65,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
             style = curves.style(_default_style(selection, rows[curve][kept]), *curve)
             xs = x[panel_ranks[curve][kept]]
             ys = values[curve][kept]
+            _mark_too_large(ax, xs[too_large[curve][kept] & across.holds(xs)], style)
             if along.stands_for("scheme") and not (curves.names or curves.earlier):
                 # Each point takes the look of its scheme.
                 for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
@@ -89,8 +93,18 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
     samples = {
         _with_remark(name, drawn): _sample(drawn[0]) for name, drawn in lines.items() if drawn
     }
-    curves.add_key(samples, {}, {"measure": measured.label})
+    key = {TOO_LARGE: Line2D([], [], color=grey(), ls="", marker=_UP)}
+    curves.add_key(samples, key if measured.too_large.any() else {}, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
+
+
+def _mark_too_large(ax: Axes, x: Floats, style: CurveStyle) -> None:
+    """Point upwards from the panel's top, where each curve has a line of marks of its own."""
+    if len(x):
+        ax.update_datalim(np.column_stack([x, x]), updatey=False)
+        lower = ScaledTranslation(0, -(0.5 + len(ax.collections)) / 10, ax.figure.dpi_scale_trans)
+        top = ax.get_xaxis_transform() + lower
+        ax.scatter(x, np.ones_like(x), 40, color=style.color, marker=_UP, transform=top, lw=0.3)
 
 
 def _unify_markers(earlier: list[Layer]) -> None:

@@ -5,19 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.labels import Labeller
-from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
+from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.figures.drawing.labels import number
+from moran_pipeline.figures.drawing.palette import LEAST_DRAWN, MOST_DRAWN
+from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.measures.declaration import Values
+from moran_pipeline.wording import counted, format_value
+
+TOO_LARGE = f"Above ${number(MOST_DRAWN)}$"
 
 
 class Measured(NamedTuple):
     """A measure's values, NaN where there is no finite one, what type they had, and its label.
 
-    `columns` are for the figure's table, and hold the values as they were computed.
+    `columns` are for the figure's table, and hold the values as they were computed. Those that
+    are `too_large` for any scale, as a game's times may be, are NaN in `values` too.
     """
 
     values: Floats
@@ -25,27 +30,30 @@ class Measured(NamedTuple):
     is_boolean: bool
     label: str
     columns: dict[str, Values]
+    too_large: Booleans
 
 
 def read_measure(
     entry: OfMeasure,
     source: Source,
     selection: Selection,
-    labeller: Labeller,
+    panels: Panels,
     least: float = LEAST_DRAWN,
 ) -> Measured:
     """Return the entry's measures in the selection's shape. Sizes below `least` become 0."""
     measures = entry.measures_in(source.measures)
     variables = selection.in_slots("measure", measures[0].variable)
     references = selection.in_slots("reference", measures[0].reference)
-    alleles = selection.in_slots("allele", entry.allele)
+    names = source.points.shared.allele_names
+    first, other = entry.pair(entry.allele, names)
+    alleles = selection.in_slots("allele", first)
     exact = np.full(selection.shape, np.nan)
     kinds = set()
     for variable, reference, allele in product(variables.flat, references.flat, alleles.flat):
         measure = next(
             m for m in source.measures if m.variable == variable and m.reference in ("", reference)
         )
-        i, j = entry.pair(allele)
+        i, j = entry.pair(allele, names)
         # Stored measures have no column for this diagonal. A Dataset's, without a group, have.
         if measure.per == "ordered_pair" and i == j and measure.group:
             continue
@@ -54,19 +62,25 @@ def read_measure(
         slots = selection.filled & is_chosen
         exact[slots] = column[selection.rows[slots]]
         kinds.add(column.dtype.kind)
-    values = np.where(np.isinf(exact), np.nan, exact)
+    too_large = (exact > MOST_DRAWN) & ("payoff" in source.points.shared.matrices)
+    if count := int(too_large.sum()):
+        panels.notices.append(
+            f"the scale leaves out {counted(count, 'value')} above {format_value(MOST_DRAWN)}, "
+            "infinite ones included"
+        )
+    values = np.where(np.isinf(exact) | too_large, np.nan, exact)
     values[np.abs(values) < least] = 0
 
     shown = [measure for measure in measures if measure.variable in variables]
     if alleles.size == 1:
-        label = labeller.measures(shown, *entry.pair(alleles.item()))
+        label = panels.labeller.measures(shown, *entry.pair(alleles.item(), names))
     else:
-        label = labeller.measures(shown, "i", entry.other_allele or "j")
+        label = panels.labeller.measures(shown, "i", other if entry.other_allele else "j")
     columns: dict[str, Values] = {}
     dimensions = max(len(measure.dimensions) for measure in shown)
     if dimensions > 0:
         columns["allele"] = alleles
     if dimensions > 1:
-        columns["other_allele"] = np.vectorize(entry.pair)(alleles)[1]
+        columns["other_allele"] = np.vectorize(lambda i: entry.pair(i, names)[1])(alleles)
     columns["value" if "measure" in selection.result_names else measures[0].variable] = exact
-    return Measured(values, kinds <= set("biu"), kinds == {"b"}, label, columns)
+    return Measured(values, kinds <= set("biu"), kinds == {"b"}, label, columns, too_large)

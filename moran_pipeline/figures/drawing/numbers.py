@@ -31,6 +31,7 @@ def part_at(points: Points, row: int, columns: Mapping[str, Any]) -> dict[str, N
 def _joined(points: Points, rows: Integers, columns: Mapping[str, Any]) -> dict[str, Any]:
     """Return the parameters and labels of some rows, and then `columns`."""
     first = {name: a.coordinate[points.positions(name, rows)] for name, a in points.axes.items()}
+    first |= {name: points.at(name, rows).values for name in points.shared.formulas}
     first |= {name: texts[rows] for name, texts in points.labels.items()}
     # A label gives way if it has the name of another column.
     first = {f"{name}_label" if name in columns else name: first[name] for name in first}

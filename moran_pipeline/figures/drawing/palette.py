@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import (
     Colormap,
+    ListedColormap,
     get_named_colors_mapping,
     is_color_like,
     rgb_to_hsv,
@@ -24,7 +25,11 @@ from moran_pipeline.wording import quoted
 MOST_VECTOR_MARKERS = 2000
 # Nearer to underflow than this, the margins and ticks of a log scale would reach 0.
 LEAST_DRAWN = 1e-250
+# Nearer to overflow, they would be infinite.
+MOST_DRAWN = 1e250
 DIVERGING = "PuOr_r"
+# Light enough throughout for black lines to show on it.
+PALE_COLORS = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))
 # Ratios of luminance. A thin line needs more to show on a dark background.
 _LEAST_CONTRAST_ON_LIGHT = 1.4
 _LEAST_CONTRAST_ON_DARK = 3.0
@@ -50,6 +55,11 @@ def background_settings(ax: Axes) -> dict[str, Any]:
 def grey() -> Any:
     """Return the colour of what belongs to no one curve."""
     return visible("#666666")
+
+
+def soft_ink() -> str:
+    """Return the colour of lines that must show well, yet leave the eye to the text on them."""
+    return mixed(ink(), _background(), 0.38)
 
 
 def is_dark(color: Any) -> bool:

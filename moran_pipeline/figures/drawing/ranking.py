@@ -42,7 +42,7 @@ _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
-    measured = read_measure(entry, source, selection, panels.labeller, least=0)
+    measured = read_measure(entry, source, selection, panels, least=0)
     indices = order_of(measured.values)
     color_of = _colors([order for index, order in enumerate(ORDERS) if index in indices])
     colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.figures.alleles import holds_names
 from moran_pipeline.figures.cartesian import Cartesian
 from moran_pipeline.figures.drawing.labels import Labeller, longest_line, wrapped
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
@@ -61,7 +62,7 @@ class AxisScale:
 
     def place(self, ax: Axes, along: Axis, labeller: Labeller) -> Floats:
         """Prepare this side for an axis, and return the coordinate of each of its values."""
-        if not along.is_numeric:
+        if holds_names(along):
             return self.place_evenly(ax, along, labeller)
         values = along.values.astype(np.float64)
         if self.is_log(along) and values.any():

@@ -15,7 +15,12 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.numbers import Table, part_at
-from moran_pipeline.figures.drawing.palette import DIVERGING, color_map, has_own_color_map
+from moran_pipeline.figures.drawing.palette import (
+    DIVERGING,
+    PALE_COLORS,
+    color_map,
+    has_own_color_map,
+)
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note, room_in
 from moran_pipeline.figures.drawing.triangle import (
     LARGEST_N_WITH_ARROWS,
@@ -34,8 +39,6 @@ from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.reversibility import is_shown_reversible
 
-# Light enough throughout for black lines to show on it.
-_COLORS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))
 _SIGNED_COLORS = ListedColormap(colormaps[DIVERGING](np.linspace(0.15, 0.85, 255)))
 # The underscore keeps it out of legends.
 _CELLS = "_simplex"
@@ -69,7 +72,7 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
         if has_own_color_map():
             _set_off_lines(ax)
             draw_outline(ax, laws.models.n)
-        frame(ax, laws.models.n, footnote)
+        frame(ax, laws.models.n, panels.labeller.names, footnote)
         columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
         if reference:
             columns.update(reference=reference, difference=values)
@@ -95,7 +98,7 @@ def _draw_probabilities(ax: Axes, corners: Floats, values: Floats, is_log: bool)
     extend = "min" if is_log and values.min() < floor else "neither"
     # A log scale would leave a hole where a probability has underflowed.
     positive = np.maximum(values, np.finfo(np.float64).tiny)
-    bar = _draw_cells(ax, corners, positive, _COLORS, norm, extend)
+    bar = _draw_cells(ax, corners, positive, PALE_COLORS, norm, extend)
     _tick_bar(bar, LogLocator(numticks=4) if is_log else MaxNLocator(3))
     return bar
 

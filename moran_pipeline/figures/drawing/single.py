@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.figures.alleles import allele_number, allele_text
 from moran_pipeline.figures.drawing.curve_styles import (
     DASHES,
     CurveStyle,
@@ -129,7 +130,8 @@ def _add_law(
         if alike and alike[0].x != entry.x:
             raise InputError(f"x: these axes already show a law by {alike[0].x}")
         panel = LawAxes(panels.axes[0], entry)
-        subject = Subject(0, selection.in_slots("allele", entry.allele).item())
+        allele = allele_number(entry.allele, source.points.shared.allele_names)
+        subject = Subject(0, selection.in_slots("allele", allele).item())
         style = _unused_style(laws.models.scheme, earlier)
         line, law = draw_law(panel, laws, subject, style, "")
         name, *settings = (labeller.settings(selection.shown(n))[0] for n in source.points.axes)
@@ -139,8 +141,8 @@ def _add_law(
             samples={name: line},
             lines={line: name},
             styles=[style],
-            settings=[*settings, *origin.settings],
-            details=details | {"allele": f"allele {subject.allele}"},
+            settings=[*settings, *labeller.game(), *origin.settings],
+            details=details | {"allele": allele_text(subject.allele, labeller.names)},
             key=overlay_key(entry),
             label=None if label is None else labeller.text(label),
             line=line,
@@ -173,8 +175,8 @@ def _redo_what_is_shared(panel: LawAxes, layers: list[Layer], laws: list[_LawLay
     laws = _in_order_of_time(laws)
     neutrals = _redraw_neutrals(panel, laws, latest)
     panel.finish()
-    allele = "i" if differ_in(layers, "allele") else latest.law.subject.allele
-    latest.panels.label(*axis_labels(latest.x, allele))
+    allele = None if differ_in(layers, "allele") else latest.law.subject.allele
+    latest.panels.label(*axis_labels(latest.x, allele, latest.panels.labeller.names))
     explain_layers(latest.panels, [*others, *laws], neutrals)
 
 

@@ -6,16 +6,19 @@ the current follows its contours, and the same amount passes between any two nei
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Polygon
 from numpy.typing import ArrayLike
 
 from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.figures.drawing.labels import longest_line, wrapped
+from moran_pipeline.figures.drawing.panels import room_in
 from moran_pipeline.model.states import all_states, count_states, state_index
 
 if TYPE_CHECKING:
@@ -169,14 +172,20 @@ def draw_outline(ax: Axes, n: int) -> None:
     ax.add_artist(Polygon(corners, fill=False, edgecolor="0.5", linewidth=0.4, in_layout=False))
 
 
-def frame(ax: Axes, n: int, footnote: str) -> None:
+def frame(ax: Axes, n: int, names: Sequence[str], footnote: str) -> None:
     """Replace the axes' frame by the names of the corners, clear of the cells, and a footnote."""
     cell = 1 / (math.sqrt(3) * min(n, _MOST_CELLS_ALONG_SIDE))
+    characters = room_in(ax).width
+    names = [wrapped(name, 0.45 * characters) for name in names]
+    top, left, right = names or ("$k_1=n$", "$k_2=n$", "$k_3=n$")
+    # A long name moves inwards, so as not to narrow the triangle.
+    inwards = [max(0.4 * longest_line(name) / characters - 0.09, 0) for name in (left, right)]
+    more_lines = max(left.count("\n"), right.count("\n"))
     for text, x, y, points_above in (
-        ("$k_1=n$", 0.5, HEIGHT + cell, 2),
-        ("$k_2=n$", 0, -cell, -2),
-        ("$k_3=n$", 1, -cell, -2),
-        (footnote, 0.5, -cell, -14),
+        (top, 0.5, HEIGHT + cell, 2),
+        (left, inwards[0] if names else 0, -cell, -2),
+        (right, 1 - inwards[1] if names else 1, -cell, -2),
+        (footnote, 0.5, -cell, -14 - 1.2 * rcParams["font.size"] * more_lines),
     ):
         ax.annotate(
             text,
@@ -187,7 +196,8 @@ def frame(ax: Axes, n: int, footnote: str) -> None:
             va="bottom" if points_above > 0 else "top",
             fontsize="small",
         )
-    ax.set(xlim=(-0.09 - cell, 1.09 + cell), ylim=(-0.14 - cell, HEIGHT + 0.09 + cell), aspect=1)
+    highest = HEIGHT + 0.09 * (1 + top.count("\n")) + cell
+    ax.set(xlim=(-0.09 - cell, 1.09 + cell), ylim=(-0.14 - cell, highest), aspect=1)
     ax.set_axis_off()
 
 

@@ -1,0 +1,78 @@
+"""Alleles as a figure's keys give them and as its text calls them: by number, or by name."""
+
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from moran_pipeline.errors import InputError, did_you_mean
+from moran_pipeline.measures.declaration import Per
+from moran_pipeline.model.parameters import MAX_ALLELES
+from moran_pipeline.numerals import read_integer
+from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.wording import quoted
+
+
+def _read_allele(value: Any) -> int | str:
+    """Return a number, or text that may prove to be a name."""
+    try:
+        return read_integer(value, 1, MAX_ALLELES)
+    except InputError:
+        if isinstance(value, str):
+            return value
+        raise
+
+
+Allele = Annotated[int | str, BeforeValidator(_read_allele)]
+
+
+def allele_number(written: Any, names: Sequence[str]) -> int:
+    """Return the number, from 1, of the allele that a key gives."""
+    if str(written) in names:
+        return names.index(str(written)) + 1
+    allele = _read_allele(written)
+    if isinstance(allele, int):
+        return allele
+    advice = did_you_mean(allele, names)
+    if not names:
+        advice = f"give a number from 1 to {MAX_ALLELES}, or the names under `allele_names`"
+    raise InputError(f"no allele is named {quoted(allele)}; {advice}")
+
+
+def allele_axis(points: Points) -> Axis:
+    """Return the alleles as an axis of numbers, whose texts are their names."""
+    return Axis(
+        "allele",
+        np.arange(points.alleles) + 1,
+        texts=dict(enumerate(points.shared.allele_names, 1)),
+    )
+
+
+def holds_names(axis: Axis) -> bool:
+    """Return whether a figure shows an axis's values as names, and not on a number line."""
+    return not axis.is_numeric or (axis.stands_for("allele") and bool(axis.texts))
+
+
+def allele_text(allele: int, names: Sequence[str]) -> str:
+    """Return an allele's name, or else `allele 2`."""
+    return names[allele - 1] if names else f"allele {allele}"
+
+
+def of_alleles(measure: str, per: Per, first: str | None, second: str | None) -> str:
+    """Follow a measure's name with those of its alleles. One that varies is None.
+
+    >>> of_alleles("fixation probability", "ordered_pair", "TFT", "ALLD")
+    'fixation probability of TFT against ALLD'
+    >>> of_alleles("probability of absence", "allele", "TFT", "ALLD")
+    'probability of absence for TFT'
+    """
+    if first and per != "point":
+        has_preposition = re.search(" (of|from|in|under) ", measure)
+        measure += f" for {first}" if has_preposition else f" of {first}"
+    if second and per == "ordered_pair":
+        measure += f" against {second}"
+    if second and per == "pair":
+        measure += f" with {second}"
+    return measure
