@@ -32,7 +32,7 @@ grid:
 # summary_figures: false    # leaves out the two figures that every sweep gets
 # figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres
 
-# Kinds: distribution, line, heatmap, ranking, simplex.
+# Kinds: distribution, line, heatmap, ranking, simplex, invasion.
 # An axis with several values needs a role (x, y, hue, dash, col, row) or one value under `at`.
 figures:
   laws:

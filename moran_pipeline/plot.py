@@ -18,11 +18,12 @@ from moran_pipeline.figures.alleles import allele_number
 from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.from_dataset import read_dataset
-from moran_pipeline.figures.kinds import KINDS, read_entry
+from moran_pipeline.figures.kinds import KINDS, Invasion, read_entry
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.source import Source
+from moran_pipeline.model.model import Model
 
-__all__ = ["distribution", "heatmap", "line", "ranking", "simplex"]
+__all__ = ["distribution", "heatmap", "invasion", "line", "ranking", "simplex"]
 
 Drawn = Results | Dataset | DataArray
 
@@ -178,7 +179,37 @@ def simplex(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
     return _plot("simplex", results, ax, keys)
 
 
-def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
+def invasion(results: Results | Dataset | Model, *, ax: Any = None, **keys: Any) -> Any:
+    """Draw which allele invades which, and the frequency of each when mutation is rare.
+
+    Parameters
+    ----------
+    results : Results, xarray.Dataset or Model
+        A sweep, from `open_results` or `sweep`, or one model. It may have up to 12 alleles, and
+        needs no law.
+    ax : matplotlib.axes.Axes or array of them, optional
+        One for each panel. The default is a new pyplot figure.
+    **keys
+        `at` picks values, `col` and `row` name the axes that get panels, and `title` replaces the
+        title.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        The panels.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> game = {"payoff": [[3, 0], [5, 1]], "allele_names": ["C", "D"]}
+    >>> ax = mp.plot.invasion(mp.Model("I", 20, u=0.01, beta=0.1, **game))
+    >>> [text.get_text() for text in ax.texts]
+    ['C', 'D', '0.039', '0.961', '3.62']
+    """
+    return _plot("invasion", results, ax, keys)
+
+
+def _plot(kind: str, results: Drawn | Model, ax: Any, keys: dict[str, Any]) -> Any:
     if keys.get("kind", kind) != kind:
         raise InputError(f"kind: this function draws a {kind}, not `{keys['kind']}`")
     if isinstance(results, DataArray) and issubclass(KINDS[kind], OfMeasure):
@@ -191,6 +222,8 @@ def _plot(kind: str, results: Drawn, ax: Any, keys: dict[str, Any]) -> Any:
     elif isinstance(results, Dataset):
         source = read_dataset(results, entry.measures if isinstance(entry, OfMeasure) else None)
         entry = _with_selected_allele(entry, results, source.points.shared.allele_names)
+    elif isinstance(results, Model) and isinstance(entry, Invasion):
+        source = Source.of_model(results)
     else:
         given = type(results).__name__
         raise InputError(f"a figure needs the result of `open_results` or `sweep`, not a {given}")

@@ -7,6 +7,7 @@ from functools import cache
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost
+from moran_pipeline.measures.dynamics import fixation_cost
 from moran_pipeline.sweeps.work import cost_in_turn
 
 _SECONDS_TO_START = 2.5
@@ -26,6 +27,12 @@ def cost_of_panels(selection: Selection) -> Cost:
         _SECONDS_TO_START + _SECONDS_FOR_A_PANEL * panels,
         _BYTES_FOR_A_PANEL * panels + _BYTES_FOR_A_VALUE * values,
     )
+
+
+def cost_of_fixation(selection: Selection) -> Cost:
+    """Return the cost of the fixation probabilities at the points shown."""
+    points = selection.points.rows(selection.rows[selection.filled])
+    return cost_in_turn(points, "model", fixation_cost)
 
 
 def cost_of_laws(

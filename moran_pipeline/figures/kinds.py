@@ -12,6 +12,7 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.alleles import Allele, allele_axis, allele_number, allele_text
 from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
+from moran_pipeline.figures.costs import cost_of_fixation
 from moran_pipeline.figures.entries import FigureEntry, whole_number
 from moran_pipeline.figures.looks import BarKeys, HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
@@ -47,6 +48,7 @@ Overlays = Annotated[
     AfterValidator(lambda given: [overlay for overlay in _OVERLAYS if overlay in given]),
 ]
 _MOST_SIMULATED_UPDATES = 10**11
+_MOST_DISCS = 12
 RANKED = ("I", "II", "III")
 
 
@@ -301,12 +303,41 @@ class Simplex(_Kind, BarKeys, FigureEntry):
             )
 
 
+class Invasion(_Kind, FigureEntry):
+    """Which allele invades which, and the frequency of each when mutation is rare."""
+
+    kind: Annotated[Literal["invasion"], AnyCase] = Field(description="The kind of figure.")
+
+    def narrowest_panel(self, selection: Selection) -> float:
+        return 27 + 4.5 * max(selection.allele_counts)
+
+    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+        return (
+            "Each allele with its frequency when mutation is rare. An arrow leads from a resident "
+            "to a mutant whose fixation probability ρ is above 1/n, and is labelled with n·ρ. "
+            "A dashed line joins a neutral pair"
+        )
+
+    def _cost_of_results(self, selection: Selection, source: Source, keep_points: bool) -> Cost:
+        return cost_of_fixation(selection)
+
+    def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
+        alleles = max(selection.allele_counts)
+        if alleles > _MOST_DISCS:
+            cause = (
+                f"an invasion diagram has room for {_MOST_DISCS} alleles, and these points have "
+                f"{alleles}; a `line` can show their `rare_mutation_frequency`, with `x: allele`"
+            )
+            yield Problem(("kind",), cause)
+
+
 KINDS: dict[str, type[FigureEntry]] = {
     "distribution": Distribution,
     "line": Line,
     "heatmap": Heatmap,
     "ranking": Ranking,
     "simplex": Simplex,
+    "invasion": Invasion,
 }
 
 

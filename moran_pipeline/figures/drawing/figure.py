@@ -21,6 +21,7 @@ from moran_pipeline.figures.drawing.fonts import (
     with_generic_families,
 )
 from moran_pipeline.figures.drawing.heatmap import draw_heatmap
+from moran_pipeline.figures.drawing.invasion import draw_invasion
 from moran_pipeline.figures.drawing.line import draw_line
 from moran_pipeline.figures.drawing.numbers import Table
 from moran_pipeline.figures.drawing.palette import background_settings
@@ -46,6 +47,7 @@ _DRAWERS: dict[str, Callable[..., Table]] = {
     "heatmap": draw_heatmap,
     "ranking": draw_ranking,
     "simplex": draw_simplex,
+    "invasion": draw_invasion,
 }
 _KEYWORDS = " ".join(f"{key}={value}" for key, value in VERSIONS.items())
 _METADATA: dict[str, dict[str, Any]] = {
@@ -77,7 +79,7 @@ def on_screen(entry: FigureEntry, source: Source, ax: Any) -> Iterator[tuple[Sel
             yield selection, panels
         _finish_fonts(panels, style)
         if panels.is_ours and (entry.width or entry.height):
-            fit_text(panels)
+            panels.notices.extend(fit_text(panels))
 
 
 def _finish_fonts(panels: Panels, style: Mapping[Any, Any]) -> None:
@@ -140,7 +142,7 @@ def save_figure(
         _finish_fonts(panels, style)
         # Each further layout would move things a little, so the formats would differ.
         if entry.width or entry.height:
-            fit_text(panels)
+            panels.notices.extend(fit_text(panels))
         else:
             figure.draw_without_rendering()
         figure.set_layout_engine(None)

@@ -22,8 +22,11 @@ _LEAST_HEIGHT = 1.0
 _SHORTEST_SIDE = 15
 
 
-def fit_text(panels: Panels) -> None:
-    """Break the labels that are longer than their panels, and drop tick labels that would touch."""
+def fit_text(panels: Panels) -> list[str]:
+    """Break the labels that are longer than their panels, and drop tick labels that would touch.
+
+    Return a notice if that is not enough.
+    """
     figure = panels.figure
     for axis in sides_of(figure.axes):
         _shorten_log_ticks(axis)
@@ -39,7 +42,7 @@ def fit_text(panels: Panels) -> None:
         if not any(changes):
             break
         figure.draw_without_rendering()
-    panels.notices.extend(_cramped(panels))
+    return list(_cramped(panels))
 
 
 def _cramped(panels: Panels) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A legend that covers no data."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -49,13 +49,9 @@ def add_legend(
     widest = _WIDEST_ENTRY
     if panels.fixed_width:
         widest = min(widest, int(characters_in(panels.figure.get_figwidth() - _HANDLE)))
-    labels = [wrapped(label, widest) for label, _ in named]
-    samples = [sample for _, sample in named]
-    # matplotlib's default is medium, so any other size is the style's own.
-    size = "small" if rcParams["legend.fontsize"] == "medium" else rcParams["legend.fontsize"]
-    content = {"handles": samples, "labels": labels, "fontsize": size, **_LOOK}
+    content = _content(named, widest)
     if title:
-        content |= {"title": title, "title_fontsize": size, "alignment": "left"}
+        content |= {"title": title, "title_fontsize": content["fontsize"], "alignment": "left"}
     if len(panels.axes) == 1 and _fits_inside(panels, content):
         return
     if panels.is_ours and (below or panels.columns > 1 or panels.entry.width):
@@ -68,10 +64,26 @@ def add_legend(
         loc="upper left",
         bbox_to_anchor=(1.01, 1),
         borderaxespad=0.2,
-        ncols=math.ceil(len(labels) / _MOST_IN_COLUMN),
+        ncols=math.ceil(len(named) / _MOST_IN_COLUMN),
         **content,
     )
     panels.grow(width=_inches(legend).width)
+
+
+def add_legend_at_foot(ax: Axes, entries: Iterable[tuple[str, Artist]]) -> float:
+    """Add a legend along the bottom of a panel, inside it. Return its height in points."""
+    content = _content(list(entries), _WIDEST_ENTRY) | {"loc": "lower center", "borderaxespad": 0}
+    legend = _in_fewest_lines(ax.legend, content, ax.bbox.width / ax.figure.dpi)
+    legend.set_in_layout(False)
+    return float(72 * _inches(legend).height)
+
+
+def _content(entries: list[tuple[str, Artist]], widest: int) -> dict[str, Any]:
+    labels = [wrapped(label, widest) for label, _ in entries]
+    samples = [sample for _, sample in entries]
+    # matplotlib's default is medium, so any other size is the style's own.
+    size = "small" if rcParams["legend.fontsize"] == "medium" else rcParams["legend.fontsize"]
+    return {"handles": samples, "labels": labels, "fontsize": size, **_LOOK}
 
 
 def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
@@ -107,16 +119,22 @@ def _covers_data(box: Bbox, ax: Axes) -> bool:
 
 
 def _add_below(panels: Panels, content: dict[str, Any]) -> None:
-    """Use as few lines as fit the figure's width."""
     figure = panels.figure
+    content = content | {"loc": "outside lower center"}
+    legend = _in_fewest_lines(figure.legend, content, figure.get_figwidth() - 4 * _CLEARANCE)
+    panels.grow(height=_inches(legend).height + _CLEARANCE)
+
+
+def _in_fewest_lines(make: Callable[..., Legend], content: dict[str, Any], width: float) -> Legend:
+    """Return a legend with as few lines as fit a width in inches."""
     count = len(content["labels"])
     choices = {math.ceil(count / lines) for lines in range(1, count + 1)}
     for columns in sorted(choices, reverse=True):
-        legend = figure.legend(loc="outside lower center", ncols=columns, **content)
-        if columns == 1 or _inches(legend).width < figure.get_figwidth() - 4 * _CLEARANCE:
+        legend = make(ncols=columns, **content)
+        if columns == 1 or _inches(legend).width < width:
             break
         legend.remove()
-    panels.grow(height=_inches(legend).height + _CLEARANCE)
+    return legend
 
 
 def _inches(legend: Legend) -> Bbox:

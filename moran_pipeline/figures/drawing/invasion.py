@@ -1,0 +1,231 @@
+"""The `invasion` figure: which allele invades which, and how common each is if mutation is rare."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
+
+from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.figures.drawing.arrows import draw_arrows
+from moran_pipeline.figures.drawing.fitting import fit_text
+from moran_pipeline.figures.drawing.labels import number, wrapped
+from moran_pipeline.figures.drawing.legends import add_legend, add_legend_at_foot
+from moran_pipeline.figures.drawing.numbers import Table, part_at
+from moran_pipeline.figures.drawing.palette import PALE_COLORS, color_map, is_dark, mixed, soft_ink
+from moran_pipeline.figures.drawing.panels import NO_SUCH_ROW, Panels, add_note, characters_in
+from moran_pipeline.figures.drawing.placing import boxes_at
+from moran_pipeline.figures.drawing.ring import MOST_IN_TWO_ROWS, Ring
+from moran_pipeline.figures.kinds import Invasion
+from moran_pipeline.figures.selection import NO_ROW, Selection
+from moran_pipeline.figures.source import Source
+from moran_pipeline.laws.fixation import fixation
+from moran_pipeline.laws.rare_mutation import rare_mutation
+from moran_pipeline.model.block import ModelBlock
+
+# How far rounding may leave n·ρ from 1 for a neutral mutant.
+_ROUNDING = 1e-9
+# Past this many alleles, numbers have a digit less.
+_MOST_IN_FULL = 6
+# In characters.
+_WIDEST_NAME = 12
+# Names give way to numbers if they would leave the ring less than this share of its width.
+_LEAST_SHARE = 0.68
+# In points. Two discs would leave a panel so low that it passed for cramped.
+_LEAST_HEIGHT = 48
+_LINE_SPACING = 1.05
+_ARROW = [(-20, 1), (9, 1), (9, 4), (20, 0), (9, -4), (9, -1), (-20, -1), (-20, 1)]
+_DASHED: dict[str, Any] = {"linestyle": (0, (4, 2.5)), "linewidth": 0.7, "marker": ""}
+
+
+class _Diagram(NamedTuple):
+    """The numbers of one point. Those of a pair are at [mutant, resident]."""
+
+    frequencies: Floats
+    probabilities: Floats
+    n: int
+
+    @classmethod
+    def of(cls, model: ModelBlock) -> "_Diagram":
+        return cls(rare_mutation(model).frequency[0], fixation(model).probability[0], model.n)
+
+    @property
+    def invades(self) -> Booleans:
+        return self.n * self.probabilities > 1 + _ROUNDING
+
+    @property
+    def is_neutral(self) -> Booleans:
+        drifts = np.abs(self.n * self.probabilities - 1) <= _ROUNDING
+        return np.asarray(drifts & drifts.T)
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The figure's table, with a row for each mutant and resident."""
+        pairs = np.nonzero(~np.eye(len(self.frequencies), dtype=bool))
+        mutants, residents = pairs
+        return {
+            "allele": mutants + 1,
+            "other_allele": residents + 1,
+            "rare_mutation_frequency": self.frequencies[mutants],
+            "fixation_probability": self.probabilities[pairs],
+            "n_fixation_probability": self.n * self.probabilities[pairs],
+            "invades": self.invades[pairs],
+            "neutral_pair": self.is_neutral[pairs],
+        }
+
+
+def draw_invasion(entry: Invasion, selection: Selection, source: Source, panels: Panels) -> Table:
+    """Settle the page first, since the size of a panel decides where its labels fit."""
+    diagrams = {}
+    table = []
+    for ax, row in panels.paired(selection.rows):
+        ax.set_axis_off()
+        if row == NO_ROW:
+            add_note(ax, NO_SUCH_ROW)
+            continue
+        diagrams[ax] = _Diagram.of(source.points.model(int(row)))
+        table.append(part_at(source.points, row, diagrams[ax].columns))
+    # Where the width is free, a panel gets more than the least that it needs.
+    least_width = 1.4 * entry.narrowest_panel(selection) / 25.4 * panels.columns
+    panels.grow(width=max(least_width - panels.figure.get_figwidth(), 0))
+    panels.figure.draw_without_rendering()
+    ax = next(iter(diagrams))
+    names = panels.labeller.names
+    shown = _names_that_fit(ax, names) if names else None
+    key = _key(list(diagrams.values()))
+    if shown is None:
+        shown = [str(allele + 1) for allele in range(max(selection.allele_counts))]
+        key |= {
+            f"{i}: {name}": Line2D([], [], ls="") for i, name in zip(shown, names, strict=False)
+        }
+    foot = 0.0
+    if panels.is_ours:
+        add_legend(panels, key.items(), below=True)
+        _fit_height(panels, ax, _ring(ax, shown))
+    else:
+        foot = add_legend_at_foot(panels.axes[-1], key.items())
+    are_clear = [_draw_diagram(ax, diagram, shown, foot) for ax, diagram in diagrams.items()]
+    if not all(are_clear):
+        panels.notices.append("some labels have no room of their own; raise `width` or `height`")
+    return table
+
+
+def _room(ax: Axes) -> Floats:
+    """Return a panel's width and height in points."""
+    return np.multiply(ax.bbox.size, 72 / ax.figure.dpi)
+
+
+def _text_size(alleles: int) -> float:
+    """Return the size of the numbers, in points."""
+    return float(rcParams["font.size"] * np.interp(alleles, [4, 12], [0.83, 0.64]))
+
+
+def _sizes(ax: Axes, texts: Sequence[str], size: Any) -> Floats:
+    """Return the width and height that each text would have, in points."""
+    sizes = []
+    for text in texts:
+        trial = ax.text(0, 0, text, fontsize=size, linespacing=_LINE_SPACING)
+        sizes.append(trial.get_window_extent().size)
+        trial.remove()
+    return np.asarray(np.array(sizes) * 72 / ax.figure.dpi)
+
+
+def _ring(ax: Axes, names: Sequence[str]) -> Ring:
+    size = _text_size(len(names))
+    ((width, _),) = _sizes(ax, [_frequency(0, len(names))], size)
+    return Ring(width / 2 + 0.4 * size, _sizes(ax, names, "small"))
+
+
+def _names_that_fit(ax: Axes, names: list[str]) -> list[str] | None:
+    """Return the names with their line breaks, unless they would crowd the ring."""
+    width, _ = _room(ax)
+    widest = characters_in(0.4 * width / 72) if len(names) <= MOST_IN_TWO_ROWS else _WIDEST_NAME
+    names = [wrapped(name, widest) for name in names]
+    ring = _ring(ax, names)
+    centres = ring.centres(width, math.inf)
+    unnamed = Ring(ring.radius, 0 * ring.sizes).centres(width, math.inf)
+    is_wide = np.ptp(centres[:, 0]) > _LEAST_SHARE * np.ptp(unnamed[:, 0])
+    return names if is_wide and ring.has_clear_names(centres) else None
+
+
+def _key(diagrams: list[_Diagram]) -> dict[str, Artist]:
+    """Return the legend's entries for the marks that occur."""
+    look: dict[str, Any] = {"color": soft_ink(), "linewidth": 0.7}
+    disc = Line2D([], [], ls="", marker="o", ms=8, mfc="none", mew=0.7, **look)
+    key: dict[str, Artist] = {"Frequency under rare mutation": disc}
+    if any(diagram.invades.any() for diagram in diagrams):
+        key[r"Resident to mutant, $n\rho>1$"] = Line2D(
+            [], [], ls="", marker=_ARROW, ms=16, mew=0, **look
+        )
+    if any(diagram.is_neutral.any() for diagram in diagrams):
+        key["Neutral pair"] = Line2D([], [], color=soft_ink(), **_DASHED)
+    return key
+
+
+def _fit_height(panels: Panels, ax: Axes, ring: Ring) -> None:
+    """Give the panels the height that the ring needs, unless the figure's height is given."""
+    fit_text(panels)
+    width, height = _room(ax)
+    # A few discs far apart would only waste the page.
+    width = min(width, (9 + 4 * len(ring.sizes)) * _text_size(2) + ring.sizes[:, 0].max())
+    low, high = ring.bounds(ring.centres(width, math.inf))
+    panels.grow(height=(max(high[1] - low[1] + 1, _LEAST_HEIGHT) - height) / 72 * panels.lines)
+    fit_text(panels)
+
+
+def _draw_diagram(ax: Axes, diagram: _Diagram, names: list[str], foot: float) -> bool:
+    """Draw in units of points, above a `foot` for the legend. Return whether all text is clear."""
+    alleles = len(diagram.frequencies)
+    names = names[:alleles]
+    ring = _ring(ax, names)
+    room = _room(ax) - [0, foot]
+    centres = ring.centres(*room)
+    low, high = ring.bounds(centres)
+    fits = (high - low <= room).all() and ring.has_clear_names(centres)
+    middle = (low + high) / 2
+    xlim, ylim = np.transpose([middle - room / 2 - [0, foot], middle + room / 2])
+    ax.set(xlim=xlim, ylim=ylim, aspect=1)
+    size = _text_size(alleles)
+    name_boxes = ring.names(centres)
+    centred: dict[str, Any] = {"ha": "center", "in_layout": False, "zorder": 6}
+    for name, (x, y) in zip(names, name_boxes[:, :2], strict=True):
+        ax.text(x, y, name, fontsize="small", va="center", linespacing=_LINE_SPACING, **centred)
+    for (x, y), frequency in zip(centres, diagram.frequencies, strict=True):
+        color = color_map(PALE_COLORS)(frequency)
+        ax.add_artist(
+            Circle((x, y), ring.radius, fc=color, ec=soft_ink(), lw=0.7, zorder=5, clip_on=False)
+        )
+        # Thin black digits fade on a middle shade sooner than white ones do.
+        needs_white = is_dark(mixed(color, "black", 0.15))
+        look: dict[str, Any] = centred | {
+            "color": "white" if needs_white else "black",
+            "fontsize": size,
+        }
+        ax.text(x, y, _frequency(frequency, alleles), va="center_baseline", **look)
+    for pair in np.argwhere(np.triu(diagram.is_neutral)):
+        ax.plot(*centres[pair].T, color=soft_ink(), zorder=1, **_DASHED)
+    ratios = diagram.n * diagram.probabilities
+    labels = {(j, i): _ratio(ratios[i, j], alleles) for i, j in np.argwhere(diagram.invades)}
+    discs = boxes_at(centres, [ring.radius + 1] * 2)
+    are_clear = not labels or draw_arrows(ax, labels, discs, name_boxes, size)
+    return bool(fits and are_clear)
+
+
+def _frequency(value: float, alleles: int) -> str:
+    return f"{value:.3f}" if alleles <= _MOST_IN_FULL else f"{value:.2f}"
+
+
+def _ratio(value: float, alleles: int) -> str:
+    """Write n·ρ with enough digits to show that it is above 1."""
+    if value < 1.0001:
+        return f"$1{{+}}{number(value - 1, 1)}$"
+    if value >= 1e5:
+        return f"${number(value, 2)}$"
+    decimals = (2 if alleles <= _MOST_IN_FULL else 1) - math.floor(math.log10(value))
+    decimals = max(decimals, -math.floor(math.log10(value - 1)), 0)
+    return f"{value:.{decimals}f}"
