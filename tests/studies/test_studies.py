@@ -1,6 +1,7 @@
 """Each example study's configuration is valid, and gives the numbers that its page reports."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -139,3 +140,31 @@ def test_entropy_production_under_mate_choice_peaks_near_a_half():
     data = mp.sweep(**axes, advantage=[1, 0, -0.5], measures="entropy_production")
     assert data.entropy_production.squeeze().idxmax().item() == 0.5
     assert r"peaks near $\varepsilon = 0.5$" in page("three_alleles")
+
+
+def game_study(name, **axes):
+    """Return the measures over a game's grid, or over fewer values of some axes."""
+    given = yaml.safe_load((CONFIG / f"{name}.yaml").read_text(encoding="utf-8"))
+    keys = {key: given[key] for key in ("payoff", "allele_names", "measures") if key in given}
+    return mp.sweep(**given["grid"] | axes, **keys).squeeze()
+
+
+def test_the_stage_of_selection_decides_how_common_defectors_are():
+    data = game_study("prisoners_dilemma", beta=[1, 10])
+    defectors = data.sel(allele=2, beta=10)
+    assert defectors.mean_frequency.values.round(3).tolist() == [0.190, 0.401, 0.094]
+    assert defectors.rare_mutation_frequency.values.round(3).tolist() == [0.998] * 3
+    text = " ".join(page("prisoners_dilemma").split())
+    assert "0.190 of the population under Scheme I, 0.401 under II and 0.094 under III" in text
+    tit_for_tat_invades = 50 * data.fixation_probability.sel(allele=3, other_allele=2) > 1
+    assert tit_for_tat_invades.values.tolist() == [[True, False]] * 3
+
+
+def test_the_schemes_agree_on_who_is_more_common_in_a_social_dilemma():
+    means = game_study("social_dilemmas").mean_frequency.sel(allele=1)
+    assert ((means > 0.5) == (means["T"] - means["S"] < 48 / 50)).all()
+    one, two, three = (abs(means.sel(scheme=scheme, drop=True) - 0.5) for scheme in SINGLE)
+    assert ((three > one) & (one > two)).all()
+    for sucker, temptation in product((0.5, -0.5), (0.5, 1.5)):
+        cells = " | ".join(f"{mean:.3f}" for mean in means.sel(S=sucker, T=temptation).values)
+        assert f"| {sucker} | {temptation} | {cells} |" in page("social_dilemmas")
