@@ -51,6 +51,12 @@ def test_names_stand_as_typed_along_an_axis_and_at_the_corners(data):
         assert [text for text in shown_texts(ax.figure) if text in NAMES] == NAMES
 
 
+def test_an_alleles_own_rate_is_that_of_mutation_to_it():
+    data = mp.sweep(scheme="neutral", n=5, alpha_1=1, alpha_2=[1, 2], allele_names=["A", "a"])
+    ax = mp.plot.line(data, measure="variance", x="alpha_2")
+    assert ax.get_xlabel() == r"Scaled mutation rate to a, $\alpha_{2}$"
+
+
 def test_one_law_is_plotted_by_name():
     law = mp.stationary(mp.Model("III", epsilon=0.1, **MODEL))
     ax = law.plot(allele="20")

@@ -17,7 +17,7 @@ from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.renaming import renamed
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.measures.declaration import Description
-from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.model.parameters import allele_of, kind_of, parameter_of
 from moran_pipeline.sweeps.formula import NAME
 from moran_pipeline.sweeps.points import ROW, Axis
 from moran_pipeline.sweeps.shared import Matrix
@@ -121,7 +121,8 @@ class Labeller:
         label = parameter_of(axis.name).label
         symbol = _symbol(axis.name)
         if self.names and (allele := allele_of(axis.name)):
-            return of_alleles(label, "allele", self.names[int(allele) - 1], None) + f", ${symbol}$"
+            preposition = "to" if kind_of(axis.name) == "mutation" else "of"
+            return f"{label} {preposition} {self.names[int(allele) - 1]}, ${symbol}$"
         return f"{label} ${symbol}$" if symbol else label
 
     def measures(self, measures: Sequence[Description], i: int | str, j: int | str) -> str:
