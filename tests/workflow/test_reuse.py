@@ -15,7 +15,7 @@ import moran_pipeline as mp
 from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.measures.moments import entropy
-from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.model import staged_kernel
 from moran_pipeline.store import batch_files
 from moran_pipeline.store.code import Code, read_sources
 from moran_pipeline.store.law_format import write_point
@@ -111,8 +111,8 @@ def test_changed_kernel_replaces_the_solves_and_so_does_changing_it_back(
     solved, solved_once, monkeypatch
 ):
     # Copying becomes neutral, so Scheme I has the neutral law.
-    pretend_edit(monkeypatch, "model.constant_fitness")
-    monkeypatch.setattr(ConstantFitness, "_copies", lambda self, weight, i, j: weight)
+    pretend_edit(monkeypatch, "model.staged_kernel")
+    monkeypatch.setattr(staged_kernel, "_copies", lambda stages, weight, i, j: weight)
     assert rewritten_by_a_run(solved) == ["I", "III"]
     assert solved.summary().mean_count_1.tolist() == [exact_mean("neutral"), exact_mean("III")]
     monkeypatch.undo()
