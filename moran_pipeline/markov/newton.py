@@ -20,10 +20,10 @@ _LINEAR, _ROUGH = 0.03, 0.01
 _BALANCED, _LAST_CHANGE = 1e-13, 1e-11
 _ROUNDING = 2e-16
 # By how much a solve shrinks the residual.
-_LOOSE, _CLOSE = 0.05, 1e-5
+_LOOSE, _CLOSE = 0.25, 1e-5
 # A change that is this much larger than its cause belongs to a basin that nothing holds.
 _LARGEST_GAIN = 1e7
-_DAMPING = 0.2
+_DAMPING = 0.5
 _MOST_ROUNDS, _MOST_REFUSALS = 60, 3
 
 
