@@ -29,8 +29,6 @@ if TYPE_CHECKING:
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
 # An α below this, or this far below another, makes moves on very different scales of time.
 _RARE_MUTATION = 0.02
-# Each basin takes a weight for every state. Any chain may have this many weights, or basins.
-_SPARE_WEIGHTS, _MOST_BASINS = 2**22, 128
 
 
 class Iteration(Method):
@@ -47,17 +45,17 @@ class Iteration(Method):
     def cost(self, workload: Workload) -> Cost:
         """Return the cost of passes over the moves, whose number grows with n.
 
-        The memory is that of the worst case: m − 2 secluded groups, or the most basins. Without
-        constant fitness, the time is that of about two basins.
+        The memory is that of the worst case: rare mutation, with m − 2 secluded groups. The time
+        for a game is that of one basin, as only solving it shows how many it has.
         """
         m, n = workload.alleles, workload.n
         states = float(workload.states)
         moves = m * (m - 1) * n / (n + m - 1) * states
         seconds = 5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n)
         memory = 16 * moves + (128 + 32 * m) * states + 16e3 * m * m
-        if Structure.CONSTANT_FITNESS in workload.structure:
-            return Cost(seconds, memory)
-        return Cost(3 * seconds, memory + 12 * _most_basins(workload) * states)
+        if Structure.CONSTANT_FITNESS not in workload.structure:
+            seconds *= 2.5
+        return Cost(seconds, memory)
 
     def solve(self, models: ModelBlock) -> LawBlock:
         laws = [self._solve_one(models[row : row + 1]) for row in range(len(models))]
@@ -89,15 +87,10 @@ def inflows_of(model: ModelBlock) -> "Inflows":
     return gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T > 0)
 
 
-def _most_basins(workload: Workload) -> int:
-    return min(max(3 * workload.alleles, _SPARE_WEIGHTS // workload.states), _MOST_BASINS)
-
-
 def _weights_by_basins(model: ModelBlock) -> "Weights":
     from moran_pipeline.markov.excursions import stationary_weights
 
-    counts = all_states(model.n, model.alleles).T
-    return stationary_weights(inflows_of(model), counts, _most_basins(Workload.of(model)))
+    return stationary_weights(inflows_of(model), all_states(model.n, model.alleles).T)
 
 
 def _weights_by_planes(model: ModelBlock) -> "Weights":

@@ -1,9 +1,9 @@
 """The stationary law of a chain with any number of basins, by iteration.
 
-No residual shows the weight of a basin that the chain seldom leaves. So one state of each is
-pinned. The law is a sum over the pins of the time that the chain spends at each state on its way
-from that pin to the next. These excursions are short, so their equations hide nothing. They also
-give the small chain from pin to pin, whose law weighs them.
+No residual shows the weight of a basin that the chain seldom leaves. So one state of each is a pin,
+whose weight is held. The chain soon reaches a pin from anywhere, so the other states' equations
+hide nothing. The excursions from each pin give its rates to the others. The law of that small chain
+gives the pins their weights, and those give all the rest.
 """
 
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
@@ -18,7 +18,6 @@ from moran_pipeline.markov.inflows import (
     UNIT,
     Inflows,
     Weights,
-    add_weights,
     balance_planes,
     first_guess,
     relax,
@@ -29,92 +28,80 @@ from moran_pipeline.markov.progress import reporting_within
 # The level of a weight that stands for 0.
 _NOTHING = -(2**29)
 _UNIT = Decimal(UNIT)
+# Each basin takes a solve.
+_MOST_BASINS = 128
 
 
-def stationary_weights(inflows: Inflows, heights: Integers, most_pins: int) -> Weights:
+def stationary_weights(inflows: Inflows, heights: Integers) -> Weights:
     """Return the stationary weights, or fail. The `heights` go with `inflows.up`."""
     width = int(heights.max())
     weights = first_guess(inflows)
     for height, up, down in zip(heights, inflows.up, inflows.down, strict=True):
         balance_planes(weights, height, up, down, width + 1)
     balancer = Balancer(inflows, width)
-    excursions = None
-    pins: list[int] = []
-    roughly = True
-    while True:
-        if excursions:
-            is_balanced = excursions.balance(roughly=roughly)
-            weights = excursions.total()
-        else:
-            is_balanced = balancer.balance(weights, inflows.outflow, roughly=roughly)
-        peaks = unpinned_peaks(inflows, weights, pins)
-        # A single basin needs no pin.
-        if len(peaks) > (0 if pins else 1):
-            pins = pins + peaks
-            if len(pins) > most_pins:
-                raise ComputationError(f"iteration found more than {most_pins} basins")
-            # The new excursions need the room.
-            del excursions
-            excursions = _Excursions(balancer, pins)
-            roughly = True
-        elif roughly:
-            roughly = False
-        elif is_balanced:
+    balancer.balance(weights, inflows.outflow, roughly=True)
+    peaks = unpinned_peaks(inflows, weights, [])
+    # A single basin needs no pin.
+    if len(peaks) == 1:
+        is_balanced = balancer.balance(weights, inflows.outflow)
+        peaks = unpinned_peaks(inflows, weights, [])
+        if len(peaks) == 1 and is_balanced:
             return weights
-        else:
-            raise ComputationError("iteration left an imbalance that it could not remove")
+    pins: list[int] = []
+    while peaks:
+        pins += peaks
+        if len(pins) > _MOST_BASINS:
+            raise ComputationError(f"iteration found more than {_MOST_BASINS} basins")
+        weights, is_balanced = _pinned_weights(balancer, pins)
+        peaks = unpinned_peaks(inflows, weights, pins)
+    if not is_balanced:
+        raise ComputationError("iteration left an imbalance that it could not remove")
+    return weights
 
 
-class _Excursions:
-    """For each pin, the weights that it gives the states if it has 1 and the other pins have 0."""
+def _pinned_weights(balancer: Balancer, pins: list[int]) -> tuple[Weights, bool]:
+    """Return the stationary weights, and whether every solve for them has balanced."""
+    rates = []
+    all_balance = True
+    solves = len(pins) + 1
+    with localcontext(Emin=MIN_EMIN, Emax=MAX_EMAX):
+        for done, pin in enumerate(pins):
+            with reporting_within(done / solves, (done + 1) / solves):
+                weights, is_balanced = _spread(balancer, pins, {pin: Decimal(1)})
+            all_balance &= is_balanced
+            rates.append([_flow_into(other, balancer.inflows, weights) for other in pins])
+        shares = dict(zip(pins, _law_of(np.array(rates)), strict=True))
+        with reporting_within(1 - 1 / solves, 1):
+            weights, is_balanced = _spread(balancer, pins, shares)
+    return weights, all_balance and is_balanced
 
-    def __init__(self, balancer: Balancer, pins: list[int]) -> None:
-        self._balancer = balancer
-        self._inflows = balancer.inflows
-        self._pins = pins
-        self._weights = [self._spread_from(pin) for pin in pins]
 
-    def _spread_from(self, pin: int) -> Weights:
-        """Return a guess that is too low, from sweeps until they reach no more states."""
-        outflow = self._inflows.outflow.copy()
-        outflow[self._pins] = HELD
-        weights = Weights(np.ones(len(outflow)), np.full(len(outflow), _NOTHING, dtype=np.int32))
-        weights.level[pin] = 0
-        before, unreached = None, len(outflow) - 1
-        while unreached not in (before, len(self._pins) - 1):
-            relax(self._inflows._replace(outflow=outflow), weights)
-            before, unreached = unreached, int(np.sum(weights.level < _NOTHING // 2))
-        return weights
+def _spread(balancer: Balancer, pins: list[int], given: dict[int, Decimal]) -> tuple[Weights, bool]:
+    """Return the weights where the pins have those given, or else 0, and whether they balance."""
+    outflow = balancer.inflows.outflow.copy()
+    outflow[pins] = HELD
+    weights = Weights(np.ones(len(outflow)), np.full(len(outflow), _NOTHING, dtype=np.int32))
+    for pin, weight in given.items():
+        level = round(weight.log10() / _UNIT.log10())
+        weights.mantissa[pin] = weight / _UNIT**level
+        weights.level[pin] = level
+    # Sweeps make a guess, until they reach no more states. Other pins may cut some off.
+    before, unreached = None, len(outflow)
+    while unreached not in (before, len(pins) - len(given)):
+        relax(balancer.inflows._replace(outflow=outflow), weights)
+        before, unreached = unreached, int(np.sum(weights.level < _NOTHING // 2))
+    outflow[weights.level < _NOTHING // 2] = HELD
+    return weights, balancer.balance(weights, outflow)
 
-    def balance(self, *, roughly: bool) -> bool:
-        """Balance every excursion, and say whether all do balance."""
-        outcomes = []
-        for done, weights in enumerate(self._weights):
-            outflow = np.where(weights.level < _NOTHING // 2, HELD, self._inflows.outflow)
-            outflow[self._pins] = HELD
-            with reporting_within(done / len(self._pins), (done + 1) / len(self._pins)):
-                outcomes.append(self._balancer.balance(weights, outflow, roughly=roughly))
-        return all(outcomes)
 
-    def total(self) -> Weights:
-        """Return the sum of the excursions, each times the stationary weight of its pin."""
-        total = self._weights[0].copy()
-        with localcontext(Emin=MIN_EMIN, Emax=MAX_EMAX):
-            rates = [[self._flow_into(pin, each) for pin in self._pins] for each in self._weights]
-            shares = _law_of(np.array(rates))
-            for weights, share in zip(self._weights[1:], shares[1:], strict=True):
-                level = round(share.log10() / _UNIT.log10())
-                add_weights(total, weights, float(share / _UNIT**level), level)
-        return total
-
-    def _flow_into(self, state: int, weights: Weights) -> Decimal:
-        total = Decimal(0)
-        for starts, sources, rates in (self._inflows.earlier, self._inflows.later):
-            for at in range(starts[state], starts[state + 1]):
-                level = int(weights.level[sources[at]])
-                if level > _NOTHING // 2:
-                    total += Decimal(rates[at] * weights.mantissa[sources[at]]) * _UNIT**level
-        return total
+def _flow_into(state: int, inflows: Inflows, weights: Weights) -> Decimal:
+    total = Decimal(0)
+    for starts, sources, rates in (inflows.earlier, inflows.later):
+        for at in range(starts[state], starts[state + 1]):
+            level = int(weights.level[sources[at]])
+            if level > _NOTHING // 2:
+                total += Decimal(rates[at] * weights.mantissa[sources[at]]) * _UNIT**level
+    return total
 
 
 def _law_of(rates: Floats) -> list[Decimal]:

@@ -184,16 +184,6 @@ def multiply_weights(weights: Weights, factors: Floats) -> None:
 
 
 @compiled
-def add_weights(sums: Weights, terms: Weights, mantissa: float, level: int) -> None:
-    """Add to each sum its term times mantissa·UNIT^level."""
-    for state in range(len(sums.level)):
-        own = terms.level[state] + level
-        top = max(own, sums.level[state])
-        term = shifted(terms.mantissa[state] * mantissa, own - top)
-        set_weight(sums, state, term + shifted(sums.mantissa[state], sums.level[state] - top), top)
-
-
-@compiled
 def relax(inflows: Inflows, weights: Weights) -> None:
     """Set each weight so that its state balances, forwards and then backwards: Gauss–Seidel."""
     states = len(inflows.outflow)

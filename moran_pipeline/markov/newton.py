@@ -15,7 +15,7 @@ from moran_pipeline.markov.ratios import RatioEquations, remove_mean
 # Where inflow and outflow differ by this factor, a sweep comes before the step.
 _WILD = 10
 # The imbalances at which steps become linear, and at which every basin shows.
-_LINEAR, _ROUGH = 0.03, 0.01
+_LINEAR, _ROUGH = 0.03, 1e-3
 # A result had this imbalance before its last step, which changed it by no more than this.
 _BALANCED, _LAST_CHANGE = 1e-13, 1e-11
 _ROUNDING = 2e-16
@@ -38,7 +38,7 @@ class Balancer:
         self._equations = RatioEquations(inflows)
         self._width = width
 
-    def balance(self, weights: Weights, outflow: Floats, *, roughly: bool) -> bool:
+    def balance(self, weights: Weights, outflow: Floats, *, roughly: bool = False) -> bool:
         """Change the weights until they balance, and say whether they do."""
         refusals = 0
         for _ in range(_MOST_ROUNDS):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws import by_iteration
+from moran_pipeline.markov import excursions
 from tests import reference
 from tests.laws.test_iteration import assert_close
 from tests.strategies import SCHEMES, STAGES
@@ -47,11 +47,13 @@ def test_against_the_reference(scheme, alpha, selection):
         (100, [0.5, 1, 2], 90, np.diag([1, 1.002, 0.9])),
         # Every plane of one allele that leaves a basin on an edge runs through the other basin.
         (24, 1e-3, 90, PAIRS * [1, 1, 1.001, 1.001] - np.eye(4) / 2),
+        # Under balancing selection and rare mutation, every face has a basin.
+        (20, 1e-9, 30, np.diag([-1, -1.01, -0.9, -1])),
         (24, 3, 6, np.diag([1, 1.01, 0.99, 1])),
         pytest.param(150, 30, 3.5, np.diag([1, 1.01, 0.99, 1]), marks=pytest.mark.soak),
         pytest.param(60, 0.1, 30, np.diag([1, 1.01, 0.99, 1, 1]), marks=pytest.mark.soak),
     ],
-    ids=["two alleles", "vertices", "edges", "interior", "large interior", "large vertices"],
+    ids=["two", "vertices", "edges", "faces", "interior", "large interior", "large vertices"],
 )
 def test_basins_of_nearly_equal_weight_against_the_closed_form(n, alpha, beta, payoff):
     model = mp.Model("III", n, alpha=alpha, beta=beta, payoff=payoff)
@@ -59,8 +61,8 @@ def test_basins_of_nearly_equal_weight_against_the_closed_form(n, alpha, beta, p
     np.testing.assert_allclose(iterated(model).log_probability, exact.log_probability, 1e-13, 1e-10)
 
 
-def test_more_basins_than_the_memory_allows_give_way_to_elimination(monkeypatch):
-    monkeypatch.setattr(by_iteration, "_MOST_BASINS", 3)
+def test_too_many_basins_give_way_to_elimination(monkeypatch):
+    monkeypatch.setattr(excursions, "_MOST_BASINS", 3)
     model = mp.Model("I", 12, alpha=0.1, beta=10, payoff=np.eye(4))
     assert mp.stationary(model, "iteration").method == "elimination"
 
