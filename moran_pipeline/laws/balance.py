@@ -38,10 +38,9 @@ def faults_of(models: ModelBlock, laws: Sequence[Laws]) -> Iterator[tuple[int, s
     yield from causes.items()
     # The marginals of more alleles would need several solves, and have only their sums checked.
     if is_joint or models.alleles == 2:
-        rows = [
-            row for row in np.flatnonzero(~planes_suffice(models)).tolist() if row not in causes
-        ]
-        yield from _unlike_new_solves(models, laws, rows)
+        is_unproved = ~planes_suffice(models)
+        is_unproved[list(causes)] = False
+        yield from _unlike_new_solves(models, laws, np.flatnonzero(is_unproved).tolist())
 
 
 def _unlike_new_solves(

@@ -36,8 +36,11 @@ def stationary_weights(inflows: Inflows, heights: Integers) -> Weights:
     """Return the stationary weights, or fail. The `heights` go with `inflows.up`."""
     width = int(heights.max())
     weights = first_guess(inflows)
-    for height, up, down in zip(heights, inflows.up, inflows.down, strict=True):
-        balance_planes(weights, height, up, down, width + 1)
+    # Only the guess has its planes balanced. Under cyclic selection, repeating that diverges.
+    for axis, height in enumerate(heights):
+        balance_planes(weights, height, inflows.up[axis], inflows.down[axis], width + 1)
+    # The solves need the room.
+    inflows = inflows._replace(up=np.empty((0, 0)), down=np.empty((0, 0)))
     balancer = Balancer(inflows, width)
     balancer.balance(weights, inflows.outflow, roughly=True)
     peaks = unpinned_peaks(inflows, weights, [])

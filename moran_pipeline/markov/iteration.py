@@ -2,6 +2,7 @@
 
 Each round balances the planes, which sets the weights of basins that rare moves nearly cut apart.
 No residual can see those. It then corrects all weights by solving for their ratio to the law.
+This needs a good guess, and planes that separate the basins. `excursions` needs neither.
 """
 
 from collections import deque

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.laws.balance import faults_of
 from moran_pipeline.markov import excursions
 from tests import reference
 from tests.laws.test_iteration import assert_close
@@ -104,3 +105,15 @@ def test_seeded_games_against_elimination(count, most_declined):
         assert_close(law.probability, mp.stationary(model, "elimination").probability)
         declined += law.method != "iteration"
     assert declined <= most_declined
+
+
+@pytest.mark.soak
+def test_right_laws_pass_the_checks_on_stored_ones():
+    deep = [
+        mp.Model(scheme, n, alpha=alpha, beta=beta, payoff=np.diag([1, 0.99, 0.9][:alleles]))
+        for scheme, n, alleles in [("combined", 10**6, 2), ("I", 1000, 2), ("III", 500, 3)]
+        for alpha in (1e-20, 2)
+        for beta in (-100, 0.01, 100)
+    ]
+    for model in [*deep, *map(seeded_game, range(300))]:
+        assert not any(faults_of(model.block, [mp.stationary(model).laws]))
