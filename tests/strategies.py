@@ -115,3 +115,19 @@ def exponential_models(draw, *, schemes=SCHEMES, alleles=(2, 2), n=(2, 40)):
     given = {name: draw(signs) * draw(EXPONENTS) / np.ptp(advantage) for name in names}
     scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
     return mp.Model(scheme, size, alpha=draw(vectors(ALPHAS, count)), advantage=advantage, **given)
+
+
+@st.composite
+def with_matrices(draw, models, *, alphas=ALPHAS):
+    """The same models with a mutation matrix: full or sparse, beside α or as the chances."""
+    model = draw(models)
+    count = model.alleles
+    entries = st.one_of(magnitudes(1e-3, 1), st.just(1.0), st.just(draw(st.sampled_from([0, 0.5]))))
+    matrix = np.array(draw(vectors(vectors(entries, count), count)), dtype=float)
+    # A circle through all alleles keeps each within reach.
+    matrix[np.roll(np.eye(count, dtype=bool), 1, axis=1) & (matrix == 0)] = 0.25
+    if draw(st.integers(0, 3)) == 0:
+        return model.replace(alpha=None, mutation_matrix=matrix * 0.99 / (count - 1))
+    if draw(st.integers(0, 3)) == 0:
+        matrix = "stepwise"
+    return model.replace(alpha=draw(vectors(alphas, count)), mutation_matrix=matrix)

@@ -125,7 +125,7 @@ class Constants(NamedTuple):
 def read_constants(config: Any, findings: Findings) -> Constants | None:
     """Return what a configuration's points share, or None after recording every fault."""
     errors_before = len(findings.errors)
-    keys = {name: getattr(config, name) for name in CONSTANTS if getattr(config, name) is not None}
+    keys = {name: getattr(config, name) for name in CONSTANTS if getattr(config, name, 0)}
     if "advantage" in keys and "payoff" in keys:
         findings.refuse(("payoff",), "it takes the place of `advantage`; give one")
 

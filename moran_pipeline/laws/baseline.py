@@ -1,5 +1,7 @@
 """The laws π0 that π is compared with: by default, those of its model without selection."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from moran_pipeline.arrays import Floats
@@ -16,11 +18,13 @@ def baseline_of(laws: LawBlock) -> Baseline:
     """Return the laws' own baseline, or else the neutral laws."""
     if laws.baseline is not None:
         return laws.baseline
-    if not laws.models.neutral.all_have(Structure.PRODUCT_FORM):
+    is_stationary = isinstance(laws.method, Method)
+    if not laws.models.all_have(Structure.ANY_PARENT):
+        if is_stationary and laws.models.all_have(Structure.NEUTRAL_LAW):
+            return baseline_from(laws, replace(laws), np.zeros_like(laws.probability))
         return baseline_from(laws, stationary_laws(laws.models.neutral))
     neutral = neutral_laws(laws.models)
     tilt = laws.log_probability - neutral.log_probability
-    is_stationary = isinstance(laws.method, Method)
     if is_stationary:
         tilt[laws.models.kernel.has(Structure.NEUTRAL_LAW)] = 0
     return Baseline(neutral.probability, tilt, neutral.mode)

@@ -25,7 +25,7 @@ def _tilt(laws: LawBlock, others: LawBlock) -> Floats | None:
     Only laws that share their mutation can be close enough for that to matter.
     """
     pair = laws, others
-    have_closed_neutral = all(each.models.neutral.all_have(Structure.PRODUCT_FORM) for each in pair)
+    have_closed_neutral = all(each.models.all_have(Structure.ANY_PARENT) for each in pair)
     if not (have_closed_neutral and np.array_equal(laws.models.alpha, others.models.alpha)):
         return None
     has_constant_fitness = all(each.models.all_have(Structure.CONSTANT_FITNESS) for each in pair)

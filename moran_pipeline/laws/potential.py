@@ -21,7 +21,10 @@ from moran_pipeline.model.game_fitness import ExponentialGame
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states
 
-NEEDED = "`beta` at death alone, and payoffs A_ij = W_ij + r_i with a symmetric W"
+NEEDED = (
+    "`beta` at death alone, payoffs A_ij = W_ij + r_i with a symmetric W, "
+    "and mutation that does not depend on the parent"
+)
 
 
 class Potential(Method):

@@ -31,6 +31,8 @@ class ProductForm(Method):
     def refusal(self, workload: Workload) -> str | None:
         if Structure.PRODUCT_FORM in workload.structure:
             return None
+        if Structure.ANY_PARENT not in workload.structure:
+            return "mutation that does not depend on the parent"
         if Structure.CONSTANT_FITNESS not in workload.structure:
             return "constant fitness"
         return f"Scheme III or no selection, not Scheme {workload.scheme}"

@@ -16,7 +16,7 @@ KNOWN_GAP = Structure.PRODUCT_FORM | Structure.NO_SELECTION
 def spectral_gaps(laws: LawBlock) -> Floats:
     """Return the gaps. In the paper's neutral model the mean counts relax slowest, at Σu/n."""
     models = laws.models
-    gaps: Floats = models.u.sum(axis=1) / models.n
+    gaps: Floats = models.mutation.u.sum(axis=1) / models.n
     others = np.flatnonzero(~models.kernel.has(KNOWN_GAP))
     if len(others) and models.alleles == 2:
         gaps[others] = [_bidiagonal_gap(row) for row in _root_rates(models[others])]

@@ -28,7 +28,7 @@ class _Sample(Origin):
 def sample_law(laws: LawBlock, size: int) -> LawBlock:
     """Return the law of a sample from a block of one model, with a sample of its baseline."""
     sample = _sample_of(laws.probability, laws.models, size)
-    if laws.models.neutral.all_have(Structure.PRODUCT_FORM):
+    if laws.models.all_have(Structure.ANY_PARENT):
         # A sample of a neutral product form is the neutral law of its own size, with the same α.
         neutral = neutral_laws(sample.models)
         tilt = sample.log_probability - neutral.log_probability
@@ -79,7 +79,7 @@ def _sample_of(law: Floats, model: ModelBlock, size: int) -> LawBlock:
 
 def _resized(model: ModelBlock, size: int) -> ModelBlock:
     selection = {name: values for name, values in model.given.items() if name in FORMS["selection"]}
-    return replace(model, n=size, given={"alpha": model.alpha, **selection})
+    return replace(model, n=size, given={"alpha": model.alpha, **selection}, mutation_matrix=None)
 
 
 def _sampled(values: Floats, model: ModelBlock, size: int) -> Floats:

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Integers, chunks
+from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.game_fitness import GameFitness
+from moran_pipeline.model.matrix_kernel import MatrixKernel
 from moran_pipeline.model.staged_kernel import StagedKernel
 from moran_pipeline.model.states import even_state
 
@@ -38,13 +39,13 @@ def simulate_run(
     from moran_pipeline.laws.update_rule import Rule, advance
 
     n, alleles = models.n, models.alleles
-    if not isinstance(models.kernel, StagedKernel):
+    if not isinstance(models.kernel, StagedKernel | MatrixKernel):
         raise InputError("the simulation assumes the three stages of the update rule")
     copying, mating, death = (
         np.array(stage.relative[0]) if isinstance(stage, Fitness) else np.ones(alleles)
         for stage in models.stages
     )
-    rule = Rule(1 / death, mating, copying, np.array(models.u[0]))
+    rule = Rule(1 / death, mating, copying, _mutation(models))
     play = _play(models)
     counts = np.array(even_state(n, alleles) if start is None else start, dtype=np.int64)
     states = np.empty((updates // thin + 1, alleles), dtype=np.int64)
@@ -55,6 +56,13 @@ def simulate_run(
         draws = generator.random((part.stop - part.start, 4))
         advance(rule, play, draws, counts, part.start, thin, states, occupancy)
     return Recording(states, occupancy)
+
+
+def _mutation(model: ModelBlock) -> Floats:
+    """Return the chances from each allele. Without a matrix, it may also mutate to itself."""
+    if model.mutation.has_matrix[0]:
+        return np.asarray(model.mutation.chances[0] * (1 - np.eye(model.alleles)))
+    return np.tile(model.mutation.u, (model.alleles, 1))
 
 
 def _play(models: ModelBlock) -> "Play | None":

@@ -7,12 +7,14 @@ the total weight of its carriers. That takes the same time at any n and any rati
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.compiled import compiled
 
 
 class Rule(NamedTuple):
-    """For each allele: its weight at each of the three stages, and the chance to mutate to it."""
+    """For each allele: its weight at each stage, and a row of chances that its copy mutates."""
 
     death: Floats
     mating: Floats
@@ -45,7 +47,7 @@ def advance(
 ) -> None:
     """Update `counts` from time `start`, once for each row of four uniform numbers in `draws`."""
     death, mating, copying, mutation = rule
-    any_mutation = mutation.sum()
+    any_mutation = np.array([row.sum() for row in mutation])
     next_record = (start // thin + 1) * thin
     focal, offspring = 0, -1
     for step in range(len(draws)):
@@ -58,8 +60,8 @@ def advance(
         # Their offspring copies one of the two, and may then mutate.
         copies_mate = draws[step, 2] * (copying[focal] + copying[mate]) < copying[mate]
         offspring = mate if copies_mate else focal
-        if draws[step, 3] < any_mutation:
-            offspring = _mutant(mutation, draws[step, 3])
+        if draws[step, 3] < any_mutation[offspring]:
+            offspring = _mutant(mutation[offspring], draws[step, 3])
         counts[offspring] += 1
 
         for allele in range(len(counts)):
@@ -109,7 +111,7 @@ def _choose(counts: Integers, weights: Floats, draw: float) -> int:
 
 @compiled
 def _mutant(mutation: Floats, draw: float) -> int:
-    """Return the allele that a mutation gives, given a `draw` that is uniform below Σu."""
+    """Return the allele that a mutation gives, given a `draw` that is uniform below its chance."""
     running, chosen = 0.0, 0
     for allele in range(len(mutation) - 1):
         running += mutation[allele]

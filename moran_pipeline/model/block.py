@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +11,14 @@ from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.fitness import ExponentialFitness, Fitness
-from moran_pipeline.model.game import Game
+from moran_pipeline.model.game import kernel_for_any_parent
 from moran_pipeline.model.game_fitness import ExponentialGame, GameFitness, LinearGame
 from moran_pipeline.model.kernel import Kernel, Structure
-from moran_pipeline.model.parameters import ADVANTAGES, PARAMETERS, PER_ALLELE
+from moran_pipeline.model.matrix_kernel import MatrixKernel
+from moran_pipeline.model.mutation import Mutation, stepwise
+from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
-from moran_pipeline.model.staged_kernel import AnyFitness, Stages, mutation_scale
+from moran_pipeline.model.staged_kernel import AnyFitness, Stages
 from moran_pipeline.wording import format_parameters
 
 # How each strength of selection makes a fitness, from an advantage and from a game.
@@ -37,14 +39,21 @@ def payoff_rows(values: Sequence[Any], models: int = 1) -> Floats:
     return np.broadcast_to(matrix, (models, *matrix.shape))
 
 
+def matrix_rows(values: str | Sequence[Any], alleles: int, models: int = 1) -> Floats:
+    """Return a matrix, or `stepwise`, as the `mutation_matrix` of a block that shares it."""
+    matrix = stepwise(alleles) if isinstance(values, str) else np.array(values)
+    return np.broadcast_to(matrix, (models, alleles, alleles))
+
+
 @dataclass(frozen=True, eq=False)
 class ModelBlock:
     """Models that share a scheme and n, one to a row.
 
     `given` holds mutation and selection in the forms given, by name: a column for each allele, or
     one column. `form` gives any other form too. `payoff` is what selection scales, of shape
-    (models, m, m), or (models, m, 1) for a constant advantage. Alleles are indexed from 0 here, as
-    everywhere below the public functions, and their `names` are no part of the model.
+    (models, m, m), or (models, m, 1) for a constant advantage. Any `mutation_matrix` has the shape
+    (models, m, m), and 0 on its diagonal. Alleles are indexed from 0 here, as everywhere below the
+    public functions, and their `names` are no part of the model.
     """
 
     scheme: Scheme
@@ -52,6 +61,7 @@ class ModelBlock:
     given: Mapping[str, Floats]
     payoff: Floats
     names: tuple[str, ...] = ()
+    mutation_matrix: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.payoff)
@@ -61,7 +71,8 @@ class ModelBlock:
         if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
             return self
         given = {name: values[rows] for name, values in self.given.items()}
-        return replace(self, given=given, payoff=self.payoff[rows])
+        matrix = None if self.mutation_matrix is None else self.mutation_matrix[rows]
+        return replace(self, given=given, payoff=self.payoff[rows], mutation_matrix=matrix)
 
     @property
     def alleles(self) -> int:
@@ -84,26 +95,19 @@ class ModelBlock:
         return any(PARAMETERS[name].scales_advantage for name in self.given)
 
     @cached_property
-    def alpha(self) -> Floats:
-        """α_i = 2(n−1)u_i/(1−Σu), of shape (models, m)."""
-        if "alpha" in self.given:
-            return self.given["alpha"]
-        if "alpha_total" in self.given:
-            return (self.given["alpha_total"] / self.alleles).repeat(self.alleles, axis=1)
-        faithful: Floats = 1 - self.u.sum(axis=1, keepdims=True)
-        return 2 * (self.n - 1) * self.u / faithful
-
-    @cached_property
-    def u(self) -> Floats:
-        """u_i = b·α_i, of shape (models, m)."""
-        if "u" in self.given:
-            return self.given["u"]
-        return mutation_scale(self.n, self.alpha) * self.alpha
+    def mutation(self) -> Mutation:
+        """Mutation in every form."""
+        return Mutation(self.n, (len(self), self.alleles), self.given, self.mutation_matrix)
 
     @property
-    def alpha_total(self) -> Floats:
-        """Σα, of shape (models,)."""
-        return np.asarray(self.given.get("alpha_total", self.alpha).sum(axis=1))
+    def alpha(self) -> Floats:
+        """α with any matrix taken into it, of shape (models, m). It is NaN if none can be."""
+        return self.mutation.alpha
+
+    @property
+    def kernel_kind(self) -> Integers:
+        """A number for each model's kind of kernel. A block that is computed has only one."""
+        return np.asarray(self.is_game + 2 * self.mutation.depends_on_parent)
 
     @cached_property
     def epsilon(self) -> Floats:
@@ -128,7 +132,7 @@ class ModelBlock:
     def fitness(self) -> Floats:
         """S, of shape (models, m). It is NaN unless it is constant, and the same at all stages."""
         if None not in self.fitnesses:
-            return np.full(self.alpha.shape, np.nan)
+            return np.full(self.payoff.shape[:2], np.nan)
         return self._constant_values(self.fitnesses[None])
 
     def _constant_values(self, fitness: AnyFitness) -> Floats:
@@ -167,12 +171,18 @@ class ModelBlock:
 
     def form(self, name: str) -> Floats:
         """Return mutation or selection in any form, which is NaN where it has no value."""
+        if name == "u":
+            return self.mutation.stated_u
+        if name == "alpha":
+            return self.mutation.stated_alpha
+        if name == "alpha_total":
+            return np.asarray(self.given.get(name, self.mutation.stated_alpha).sum(axis=1))
         if (stage := PARAMETERS[name].stage) is None:
             return np.asarray(getattr(self, name))
         fitness = self.fitnesses.get(None) if stage in self.scheme.stages else None
         fitness = self.fitnesses.get(stage, fitness)
         if name in PER_ALLELE:
-            return self._constant_values(fitness) if fitness else np.ones(self.alpha.shape)
+            return self._constant_values(fitness) if fitness else np.ones(self.payoff.shape[:2])
         if fitness is None:
             return np.zeros(len(self))
         if fitness.strength is None or not name.startswith(fitness.strength_name):
@@ -182,9 +192,9 @@ class ModelBlock:
     @cached_property
     def kernel(self) -> Kernel:
         """The probabilities of one update, and the structure that they have."""
-        if all(isinstance(fitness, Fitness | None) for fitness in self.stages):
-            return ConstantFitness(self.n, self.alpha, cast(Stages[Fitness], self.stages))
-        return Game(self.n, self.alpha, self.stages)
+        if self.mutation.depends_on_parent.any():
+            return MatrixKernel(self.n, self.mutation.chances, self.stages)
+        return kernel_for_any_parent(self.n, self.alpha, self.stages)
 
     def all_have(self, structure: Structure) -> bool:
         """Return whether every model is known to have some structure."""
@@ -204,11 +214,18 @@ class ModelBlock:
 
     @property
     def neutral(self) -> "ModelBlock":
-        """The models with the same mutation and no selection."""
-        return self.with_scheme(Scheme.NEUTRAL)
+        """The models with the same mutation and no selection, the same whatever that was."""
+        given = {name: self.given[name] for name in FORMS["mutation"] if name in self.given}
+        given["epsilon"] = np.zeros((len(self), 1), dtype=self.payoff.dtype)
+        payoff = payoff_rows(advantage_of(self.alleles), len(self))
+        return replace(self, scheme=Scheme.NEUTRAL, given=given, payoff=payoff)
 
     def merged(self, groups: Sequence[Sequence[int]]) -> "ModelBlock":
-        """Return the models of the totals of some groups of alleles, each as fit as its first."""
+        """Return the models of the totals of some groups of alleles, each as fit as its first.
+
+        Where mutation depends on the parent, alleles can only be put in another order. A true total
+        follows no model, and gets the α NaN.
+        """
         firsts = [group[0] for group in groups]
         given = {"alpha": np.column_stack([self.alpha[:, group].sum(axis=1) for group in groups])}
         for name, values in self.given.items():
@@ -217,7 +234,12 @@ class ModelBlock:
         payoff = self.payoff[:, firsts]
         if payoff.shape[2] > 1:
             payoff = payoff[:, :, firsts]
-        return replace(self, given=given, payoff=payoff, names=())
+        merged = ModelBlock(self.scheme, self.n, given, payoff)
+        if not self.mutation.depends_on_parent.any() or len(groups) < self.alleles:
+            return merged
+        del given["alpha"]
+        matrix = self.kernel.mutation[:, firsts][:, :, firsts]
+        return replace(merged, given=given, mutation_matrix=matrix)
 
     def parameters(self, row: int) -> dict[str, Any]:
         """Return the arguments of `Model` that give one row, without the alleles' names."""
@@ -229,6 +251,10 @@ class ModelBlock:
             arguments["payoff"] = self.payoff[row].tolist()
         elif self.uses_advantage and tuple(advantage) != advantage_of(self.alleles):
             arguments["advantage"] = advantage
+        if self.mutation_matrix is not None and self.mutation.has_matrix[row]:
+            matrix = self.mutation_matrix[row]
+            is_stepwise = np.array_equal(matrix, stepwise(self.alleles))
+            arguments["mutation_matrix"] = "stepwise" if is_stepwise else matrix.tolist()
         # A total says little without the number of alleles that share it.
         is_plain = self.alleles == 2 and "alpha_total" not in arguments
         if not is_plain and not any(isinstance(value, list) for value in arguments.values()):

@@ -23,11 +23,12 @@ class ConstantFitness(StagedKernel[Fitness]):
 
         With three or more alleles, any effect of selection at the other stages breaks both.
         """
-        at_copying, at_mating, at_death = self.selects
+        at_copying, at_mating, at_death = self.stages.select(len(self.alpha))
         # With two individuals there is no mate to choose.
         biases_births = at_copying | (at_mating & (self.n > 2))
         is_reversible = ~biases_births | (self.shape[1] == 2)
-        structure = np.full(len(self.alpha), Structure.CONSTANT_FITNESS.value)
+        always = Structure.CONSTANT_FITNESS | Structure.ANY_PARENT
+        structure = np.full(len(self.alpha), always.value)
         structure[~(at_copying | at_mating | at_death)] |= Structure.NO_SELECTION.value
         structure[~(biases_births | at_death)] |= Structure.NEUTRAL_LAW.value
         structure[~(at_copying | at_mating)] |= Structure.PRODUCT_FORM.value

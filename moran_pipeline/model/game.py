@@ -1,14 +1,16 @@
 """The kernel of a game, in which the fitness at some stage depends on the state."""
 
 from functools import cached_property
-from typing import final
+from typing import cast, final
 
 import numpy as np
 
-from moran_pipeline.arrays import Integers
+from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.game_fitness import GameFitness
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.staged_kernel import AnyFitness, StagedKernel
+from moran_pipeline.model.staged_kernel import AnyFitness, StagedKernel, Stages
 
 _NEUTRAL = (
     Structure.NO_SELECTION | Structure.NEUTRAL_LAW | Structure.PRODUCT_FORM | Structure.REVERSIBLE
@@ -23,12 +25,21 @@ class Game(StagedKernel[AnyFitness]):
     @cached_property
     def structure(self) -> Integers:
         """A game with a potential is reversible if it selects at death alone."""
-        at_copying, at_mating, at_death = self.selects
+        at_copying, at_mating, at_death = self.stages.select(len(self.alpha))
         # With two individuals there is no mate to choose.
         at_birth = at_copying | (at_mating & (self.n > 2))
-        structure = super().structure
+        structure = super().structure | Structure.ANY_PARENT.value
         structure[~(at_birth | at_death)] |= _NEUTRAL.value
         death = self.stages.death
         if isinstance(death, GameFitness) and not at_birth.all():
             structure[~at_birth & death.has_potential] |= _POTENTIAL.value
         return np.asarray(structure)
+
+
+def kernel_for_any_parent(
+    n: int, alpha: Floats, stages: Stages[AnyFitness]
+) -> ConstantFitness | Game:
+    """Return the kernel of mutation that does not depend on the parent."""
+    if any(isinstance(fitness, GameFitness) for fitness in stages):
+        return Game(n, alpha, stages)
+    return ConstantFitness(n, alpha, cast(Stages[Fitness], stages))

@@ -19,6 +19,10 @@ class Structure(Flag):
 
     # The kernel is a `ConstantFitness`, for which the paper's formulas hold.
     CONSTANT_FITNESS = auto()
+    # Mutation is the same from any parent, so that the neutral law has the product form.
+    ANY_PARENT = auto()
+    # Some move has no way back.
+    ONE_WAY = auto()
     # All alleles are equally fit at every stage.
     NO_SELECTION = auto()
     # The stationary law is that of the same model without selection.

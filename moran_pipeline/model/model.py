@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.block import ModelBlock, advantage_of, payoff_rows
+from moran_pipeline.model.block import ModelBlock, advantage_of, matrix_rows, payoff_rows
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
     CONSTANTS,
@@ -96,6 +96,10 @@ class Model:
     payoff : m by m matrix, optional
         A game, in place of `advantage`. Row i has what allele i gets against each allele, and its
         advantage is its mean payoff against the other n − 1 individuals.
+    mutation_matrix : m by m matrix or "stepwise", optional
+        R, with which a copy of allele c mutates to i ≠ c with the chance u_i·R_ci. The diagonal is
+        not read, and "stepwise" has 1 between neighbours. Without `alpha`, `u` or `alpha_total`, R
+        holds the chances themselves.
     allele_names : sequence of str, optional
         What figures call the alleles. Whatever takes an allele's number takes its name too.
     **by_allele : float
@@ -115,7 +119,7 @@ class Model:
     ((5.0, 0.0), (3.0, 1.8))
     """
 
-    __slots__ = ("_advantage_form", "_block")
+    __slots__ = ("_block", "_named_forms")
 
     alpha = _Vector()
     u = _Vector()
@@ -158,6 +162,7 @@ class Model:
         alleles: int | None = None,
         advantage: str | Iterable[float] | None = None,
         payoff: Iterable[Iterable[float]] | None = None,
+        mutation_matrix: str | Iterable[Iterable[float]] | None = None,
         allele_names: Iterable[str] | None = None,
         **by_allele: float | None,
     ) -> None:
@@ -170,7 +175,10 @@ class Model:
         n = read_argument("n", read_n, n)
         if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
             written["epsilon"] = 0.0
-        forms = [*_given_forms("mutation", written), *_given_forms("selection", written)]
+        forms = []
+        if mutation_matrix is None or not written.keys().isdisjoint(FORMS["mutation"]):
+            forms += _given_forms("mutation", written)
+        forms += _given_forms("selection", written)
         if advantage is not None and payoff is not None:
             raise InputError("`payoff` takes the place of `advantage`; give one")
         for name in ("advantage", "payoff"):
@@ -191,8 +199,13 @@ class Model:
             given[name] = np.full((1, width), values[name])
         scaled = values.get("payoff") or advantage_of(alleles, values.get("advantage"))
         names = values.get("allele_names", ())
-        self._block = ModelBlock(scheme, n, given, payoff_rows(scaled), names)
-        self._advantage_form = advantage if isinstance(advantage, str) else None
+        matrix = (
+            None if mutation_matrix is None else matrix_rows(values["mutation_matrix"], alleles)
+        )
+        self._block = ModelBlock(scheme, n, given, payoff_rows(scaled), names, matrix)
+        self._named_forms: dict[str, Any] = {
+            name: form for name, form in values.items() if isinstance(form, str)
+        }
         if found := faults(self._block):
             causes = "; ".join(fault.cause for fault in found)
             raise InputError(f"{causes} (at {self._block.describe(0)})")
@@ -220,7 +233,8 @@ class Model:
         """
         changes = _with_vectors(changes, self)
         new = {name: value for name, value in changes.items() if value is not None}
-        old = self.parameters
+        # Such as `linear` and `stepwise`, which suit any number of alleles.
+        old = self.parameters | self._named_forms
         if None in self._block.fitnesses and any(name in STAGE_FORMS for name in new):
             # The old scheme would switch off a new stage, so say the same stage by stage.
             old |= self._selection_by_stage()
@@ -237,8 +251,6 @@ class Model:
         unchanged = [name for name in kept if name not in changes]
         if not uses_advantage([*unchanged, *new]):
             kept["advantage"] = kept["payoff"] = None
-        elif self._advantage_form and "payoff" not in new:
-            kept["advantage"] = self._advantage_form
         return Model(**kept | changes)
 
     def summary(self, measures: str | Iterable[str] = _WITHOUT_LAW) -> dict[str, Any]:
@@ -313,6 +325,13 @@ class Model:
         return tuple(map(tuple, matrix.tolist()))
 
     @property
+    def mutation_matrix(self) -> tuple[tuple[float, ...], ...]:
+        """R, with 0 on its diagonal. Unless it was given, the rest is 1."""
+        given = self._block.mutation_matrix
+        matrix = 1 - np.eye(self.alleles) if given is None else given[0]
+        return tuple(map(tuple, matrix.tolist()))
+
+    @property
     def allele_names(self) -> tuple[str, ...] | None:
         """The names of the alleles, if they have any."""
         return self._block.names or None
@@ -358,7 +377,7 @@ def model_of(block: ModelBlock) -> Model:
     model = object.__new__(Model)
     model._block = block
     is_linear = block.alleles > 2 and model.advantage == advantage_of(block.alleles, "linear")
-    model._advantage_form = "linear" if is_linear else None
+    model._named_forms = {"advantage": "linear"} if is_linear else {}
     return model
 
 

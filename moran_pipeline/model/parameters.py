@@ -17,12 +17,23 @@ from moran_pipeline.wording import counted, is_sequence, quoted
 MIN_N, MAX_N = 2, 10**7
 MIN_ALLELES, MAX_ALLELES = 2, 64
 MIN_ALPHA, MAX_ALPHA = 1e-20, 1e12
+# Of a mutation that a matrix allows.
+MIN_CHANCE = 1e-60
 MAX_FITNESS_RATIO = 1e6
 # Of |β| times the range of the payoffs.
 MAX_EXPONENT = 100
 MAX_PAYOFF = 1e100
 
-Kind = Literal["scheme", "n", "alleles", "mutation", "selection", "advantage", "allele_names"]
+Kind = Literal[
+    "scheme",
+    "n",
+    "alleles",
+    "mutation",
+    "selection",
+    "advantage",
+    "mutation_matrix",
+    "allele_names",
+]
 T = TypeVar("T")
 
 # Each allele's share of ε, for any number of alleles.
@@ -61,8 +72,10 @@ def read_advantage(value: Any) -> str | tuple[float, ...]:
     return name
 
 
-def read_square(value: Any, read_entry: Callable[[Any], T]) -> tuple[tuple[T, ...], ...]:
-    """Return the rows of a matrix with a row and a column for each allele."""
+def read_square(
+    value: Any, read_entry: Callable[[Any], T], diagonal: float | None = None
+) -> tuple[tuple[T, ...], ...]:
+    """Return the rows of a matrix of all pairs of alleles. A `diagonal` replaces the one given."""
     if not is_sequence(value):
         raise InputError(
             f"a list of rows is needed, one for each allele, as in [[3, 0], [5, 1]], "
@@ -85,6 +98,8 @@ def read_square(value: Any, read_entry: Callable[[Any], T]) -> tuple[tuple[T, ..
                 f"row {number} has {counted(len(entries), 'value')}, but the matrix has "
                 f"{len(rows)} rows and must be square"
             )
+        if diagonal is not None:
+            entries[number - 1] = diagonal
         places = (f"row {number}, column {column + 1}" for column in range(len(rows)))
         matrix.append(tuple(map(read_argument, places, repeat(read_entry), entries)))
     return tuple(matrix)
@@ -93,6 +108,19 @@ def read_square(value: Any, read_entry: Callable[[Any], T]) -> tuple[tuple[T, ..
 def read_payoff(value: Any) -> tuple[tuple[float, ...], ...]:
     """Return a square matrix of numbers."""
     return read_square(value, read_number)
+
+
+def read_mutation_matrix(
+    value: Any, read_entry: Callable[[Any], Any] = read_number
+) -> str | tuple[tuple[Any, ...], ...]:
+    """Return `stepwise`, or a square matrix with 0 in place of its diagonal."""
+    if not isinstance(value, str):
+        return read_square(value, read_entry, diagonal=0.0)
+    if value.strip().lower() != "stepwise":
+        raise InputError(
+            f"a list of rows is needed, one for each allele, or `stepwise`, not {quoted(value)}"
+        )
+    return "stepwise"
 
 
 def read_allele_names(value: Any) -> tuple[str, ...]:
@@ -117,7 +145,7 @@ class Parameter(NamedTuple):
     """One argument of a model.
 
     Parameters of one `kind` are forms of the same thing, and a model takes one of them, or one for
-    each `stage`. All but the last three can be axes of a sweep. `read` checks a value as a person
+    each `stage`. All but the last four can be axes of a sweep. `read` checks a value as a person
     writes it. `usage` is its placeholder and help in `moran point`, `long_name` describes it in a
     dataset, and `label` and `tex` name it in a figure. `symbol` is how it is written in plain
     text, if not by its name. One that is `per_allele` has a number for each allele, and so has
@@ -275,6 +303,12 @@ _TABLE = (
         usage=("X,X;X,X…", "A game: what each allele gets against each, row by row."),
     ),
     Parameter(
+        "mutation_matrix",
+        "mutation_matrix",
+        read_mutation_matrix,
+        usage=("X,X;X,X…", "Mutation from each allele to each, row by row, or stepwise."),
+    ),
+    Parameter(
         "allele_names",
         "allele_names",
         read_allele_names,
@@ -284,7 +318,7 @@ _TABLE = (
 
 PARAMETERS = {parameter.name: parameter for parameter in _TABLE}
 # The keys of a configuration that hold for all its points.
-CONSTANTS = ("alleles", "advantage", "payoff", "allele_names")
+CONSTANTS = ("alleles", "advantage", "payoff", "mutation_matrix", "allele_names")
 AXES = {name: PARAMETERS[name] for name in PARAMETERS if name == "alleles" or name not in CONSTANTS}
 # The kinds that every model has.
 FORMS: dict[Kind, list[str]] = {

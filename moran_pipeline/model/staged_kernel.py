@@ -25,6 +25,7 @@ from moran_pipeline.markov.log_weights import log_quotient
 from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.game_fitness import GameFitness
 from moran_pipeline.model.kernel import Kernel, Move
+from moran_pipeline.model.mutation import mutation_scale
 
 AnyFitness = Fitness | GameFitness
 F = TypeVar("F", bound=AnyFitness, covariant=True)
@@ -42,11 +43,15 @@ class Stages(NamedTuple, Generic[F]):
         found = {fitness: fitness.at(counts) for fitness in set(self) if fitness}
         return Stages(*(found[fitness] if fitness else None for fitness in self))
 
+    def take(self, rows: Integers, alleles: Integers) -> "Stages[F]":
+        """Return the stages in some rows, with some alleles alone, which are given for each."""
+        taken = {fitness: fitness.take(rows, alleles) for fitness in set(self) if fitness}
+        return Stages(*(cast(F, taken[fitness]) if fitness else None for fitness in self))
 
-def mutation_scale(n: int, alpha: Floats) -> Floats:
-    """Return b = u_i/α_i = (1−Σu)/(2(n−1)) = 1/(2(n−1) + Σα), of shape (models, 1)."""
-    total: Floats = alpha.sum(axis=1, keepdims=True)
-    return 1 / (2 * (n - 1) + total)
+    def select(self, models: int) -> list[Booleans]:
+        """Return whether selection is on at each stage, for each model."""
+        never = np.zeros(models, dtype=bool)
+        return [fitness.varies if fitness else never for fitness in self]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,22 +71,13 @@ class StagedKernel(Kernel, Generic[F]):
     def shape(self) -> tuple[int, ...]:
         return self.alpha.shape
 
-    @property
-    def selects(self) -> list[Booleans]:
-        """Whether selection is on at each stage, for each model."""
-        never = np.zeros(len(self.alpha), dtype=bool)
-        return [fitness.varies if fitness else never for fitness in self.stages]
-
     def without_mutation(self) -> Self:
         return replace(self, alpha=np.zeros_like(self.alpha))
 
     def take(self, rows: Integers, alleles: Integers) -> Self:
         """Return the kernel of some rows, with some alleles alone, which are given for each."""
-        taken = {fitness: fitness.take(rows, alleles) for fitness in set(self.stages) if fitness}
-        stages = Stages(*(taken[fitness] if fitness else None for fitness in self.stages))
-        return replace(
-            self, alpha=self.alpha[rows[:, None], alleles], stages=cast(Stages[F], stages)
-        )
+        alpha = self.alpha[rows[:, None], alleles]
+        return replace(self, alpha=alpha, stages=self.stages.take(rows, alleles))
 
     @property
     def mutation(self) -> Floats:
@@ -126,7 +122,7 @@ class StagedKernel(Kernel, Generic[F]):
         mortality = 1 / death.relative if death else np.ones_like(self.alpha[:1, :, None])
         total = _total(mortality, counts) if death else self.n
         for j in range(len(counts)) if dying is None else [dying]:
-            pool = _total(mating.relative, _others(counts, j)) if mating else None
+            pool = _total(mating.relative, without_one(counts, j)) if mating else None
             yield j, mortality[:, j] * counts[j] / total * self.b, pool
 
     def _mates(
@@ -151,7 +147,7 @@ class StagedKernel(Kernel, Generic[F]):
         if mating:
             ratios = mating.values / mating.values[:, [born]]
             excess = [mating.excess(other, born) for other in range(len(counts))]
-            log_weight -= _log_mean(ratios, excess, _others(counts, dead), self.n - 1)
+            log_weight -= _log_mean(ratios, excess, without_one(counts, dead), self.n - 1)
         alpha, own = self.alpha[:, [born]], counts[born]
         return log_quotient(
             alpha + np.exp(log_weight) * own, alpha + own, np.expm1(log_weight) * own
@@ -175,7 +171,7 @@ def _copies(stages: Stages[Fitness], weight: Floats, i: int, j: int) -> Floats:
     return weight * (2 * fitness[:, i] / (fitness[:, i] + fitness[:, j]))
 
 
-def _others(counts: Floats, dead: int) -> Floats:
+def without_one(counts: Floats, dead: int) -> Floats:
     """Return the counts once an individual of allele `dead` is set aside."""
     others = counts.copy()
     others[dead] = np.maximum(others[dead] - 1, 0)

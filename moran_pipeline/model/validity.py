@@ -1,6 +1,7 @@
 """Which values of mutation and selection make a model, checked a block at a time."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,8 @@ from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.game_fitness import payoff_range
+from moran_pipeline.model.mutation import Mutation
 from moran_pipeline.model.parameters import (
-    FORMS,
     MAX_ALLELES,
     MAX_ALPHA,
     MAX_EXPONENT,
@@ -18,6 +19,7 @@ from moran_pipeline.model.parameters import (
     MAX_PAYOFF,
     MIN_ALLELES,
     MIN_ALPHA,
+    MIN_CHANCE,
     PARAMETERS,
 )
 from moran_pipeline.model.schemes import MECHANISMS
@@ -25,6 +27,8 @@ from moran_pipeline.wording import counted
 
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
 _ROUNDING = 1 + 1e-9
+# Less is the rounding of a row that sums to 1, as 0.7 + 0.2 + 0.1 does.
+_LEAST_UNCHANGED = 1e-14
 
 _WITHOUT_MUTATION = (
     "without mutation there is no unique stationary law; "
@@ -47,7 +51,8 @@ def faults(models: ModelBlock) -> list[Fault]:
     """Return the rules that some model breaks. A row has at most one fault of each kind."""
     found: list[Fault] = []
     with np.errstate(all="ignore"):
-        for rules in (_mutation_rules(models), _selection_rules(models)):
+        mutation_rules = chain(_mutation_rules(models), _matrix_rules(models.mutation))
+        for rules in (mutation_rules, _selection_rules(models)):
             sound = np.ones(len(models), dtype=bool)
             for fault in rules:
                 rows = fault.rows & sound
@@ -65,10 +70,13 @@ def reworded_for_fixation(message: str) -> str:
 
 
 def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
+    form = models.mutation.form
+    if form is None:
+        return
+
     def rule(cause: str, broken: Booleans) -> Fault:
         return Fault(form, cause, np.asarray(broken.any(axis=1)))
 
-    form = next(name for name in models.given if name in FORMS["mutation"])
     given = models.given[form]
     yield rule(f"{form} must be positive", given < 0)
     is_zero = given == 0
@@ -79,15 +87,61 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
             "so in the long run it is lost; give it a small value, such as 1e-15"
         )
         yield Fault(form, cause, is_zero[:, index], index + 1)
+    # With a matrix, the limits are on the products of u with its entries.
+    is_limited = ~models.mutation.has_matrix[:, None] | (form != "u")
     if form == "u":
         yield rule(
             f"Σu, the sum of u over all {models.alleles} alleles, must be below 1",
-            given.sum(axis=1, keepdims=True) >= 1,
+            is_limited & (given.sum(axis=1, keepdims=True) >= 1),
         )
-    too_small = models.alpha < MIN_ALPHA / _ROUNDING
-    too_large = models.alpha > MAX_ALPHA * _ROUNDING
+    too_small = models.mutation.stated_alpha < MIN_ALPHA / _ROUNDING
+    too_large = models.mutation.stated_alpha > MAX_ALPHA * _ROUNDING
+    is_outside = is_limited & (too_small | too_large)
     alpha = _ALPHA_FROM.get(form, form)
-    yield rule(f"{alpha} must be within the limits 1e-20 to 1e12", too_small | too_large)
+    yield rule(f"{alpha} must be within the limits 1e-20 to 1e12", is_outside)
+
+
+def _matrix_rules(mutation: Mutation) -> Iterator[Fault]:
+    def by_row(cause: str, entries: Booleans) -> Iterator[Fault]:
+        broken = np.asarray(entries.any(axis=2))
+        for row in np.flatnonzero(broken.any(axis=0)).tolist():
+            named = f"row {row + 1} of mutation_matrix {cause}"
+            yield Fault("mutation_matrix", named, broken[:, row] & mutation.has_matrix)
+
+    if mutation.matrix is None:
+        return
+    yield from by_row("has a negative rate", mutation.matrix < 0)
+    if mutation.form:
+        too_much = "gives probabilities u_i·R_ci that sum to 1 or more; they must sum to less"
+    else:
+        too_much = (
+            "sums to 1 or more beside its diagonal; without `u`, `alpha` or `alpha_total`, "
+            "its entries are the probabilities themselves"
+        )
+    unchanged = mutation.chances.diagonal(axis1=1, axis2=2)[:, :, None]
+    yield from by_row(too_much, ~(unchanged > _LEAST_UNCHANGED))
+    is_faint = (mutation.matrix > 0) & (mutation.chances < MIN_CHANCE)
+    yield from by_row("gives a probability below the limit of 1e-60", is_faint)
+    yield from _unreached(mutation.matrix > 0)
+
+
+def _unreached(leads: Booleans) -> Iterator[Fault]:
+    """Yield a fault for alleles that allele 1 does not lead to, or that do not lead to it."""
+    for steps, cause in (
+        (leads, "from allele 1 to {}"),
+        (leads.swapaxes(1, 2), "from {} to allele 1"),
+    ):
+        reached = steps[:, 0] | (np.arange(steps.shape[1]) == 0)
+        while (new := np.matmul(reached[:, None], steps)[:, 0] & ~reached).any():
+            reached |= new
+        for pattern in np.unique(reached[~reached.all(axis=1)], axis=0):
+            numbers = np.flatnonzero(~pattern) + 1
+            alleles = f"allele{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers))}"
+            message = (
+                f"in mutation_matrix, no mutations lead {cause.format(alleles)}; "
+                "every allele must be within reach of every other"
+            )
+            yield Fault("mutation_matrix", message, (reached == pattern).all(axis=1))
 
 
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:

@@ -415,26 +415,30 @@ def point_ids(models: ModelBlock) -> list[str]:
     It is the 8-byte BLAKE2b hash, in hexadecimal, of the text
     `<scheme>|<n>|<alleles>|<mutation form>|<selection form>|` followed by little-endian doubles:
     mutation for every allele, selection, and the advantage of every allele if selection scales it.
-    A game has `payoff|` at the end of the text, and its payoffs row by row for an advantage.
+    A game adds `payoff|` to the text and a matrix `mutation_matrix|`, and their entries follow
+    selection, row by row.
     """
-    if not models.is_game.any():
-        return _hashes(models, [], models.advantage)
+    kinds = models.is_game + 2 * models.mutation.has_matrix
+    if not np.ptp(kinds):
+        return _hashes(models)
     ids = np.empty(len(models), dtype=object)
-    games, others = models[models.is_game], models[~models.is_game]
-    ids[models.is_game] = _hashes(games, ["payoff"], games.payoff.reshape(len(games), -1))
-    if len(others):
-        ids[~models.is_game] = point_ids(others)
+    for kind in np.unique(kinds):
+        ids[kinds == kind] = _hashes(models[kinds == kind])
     return list(ids)
 
 
-def _hashes(models: ModelBlock, names: list[str], scaled: Floats) -> list[str]:
-    header = "|".join(
-        map(str, [models.scheme, models.n, models.alleles, *models.given, *names, ""])
-    )
-    columns = list(models.given.values())
-    if models.uses_advantage:
-        columns.append(scaled)
-    doubles = np.ascontiguousarray(np.hstack(columns), dtype="<f8")
+def _hashes(models: ModelBlock) -> list[str]:
+    """Return the ids of models that are alike in having a game, and in having a matrix."""
+    columns = dict(models.given)
+    scaled = []
+    if models.is_game[0]:
+        columns["payoff"] = models.payoff.reshape(len(models), -1)
+    elif models.uses_advantage:
+        scaled.append(models.advantage)
+    if models.mutation_matrix is not None and models.mutation.has_matrix[0]:
+        columns["mutation_matrix"] = models.mutation_matrix.reshape(len(models), -1)
+    header = "|".join(map(str, [models.scheme, models.n, models.alleles, *columns, ""]))
+    doubles = np.ascontiguousarray(np.hstack([*columns.values(), *scaled]), dtype="<f8")
     rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()
     # Copying a hasher that has seen the header is faster than making a new one.
     start = blake2b(header.encode(), digest_size=8)

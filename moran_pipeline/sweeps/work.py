@@ -58,8 +58,8 @@ def _workloads_at(points: Points, n: int, needs: Needs) -> Iterator[tuple[Worklo
 def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
     """Yield workloads, with the rows of the block that have each."""
     structures = np.empty(len(models), dtype=np.int64)
-    for is_game in np.unique(models.is_game):
-        alike = as_rows(models.is_game == is_game)
+    for kind in np.unique(models.kernel_kind):
+        alike = as_rows(models.kernel_kind == kind)
         structures[alike] = models[alike].kernel.structure
     for value in np.unique(structures).tolist():
         rows = np.flatnonzero(structures == value)
@@ -127,7 +127,7 @@ def _changes_of_method(models: ModelBlock, needs: Needs, references: Sequence[st
 
     Within such a run, a point's bytes do not depend on its neighbours.
     """
-    differs = np.diff(models.is_game)
+    differs = np.diff(models.kernel_kind) != 0
     variants = [models, *map(models.with_scheme, references)] if needs == "joint" else []
     for variant in variants:
         methods = np.empty(len(models), dtype=np.intp)

@@ -244,7 +244,7 @@ def _coefficients(model: Model) -> _Coefficients:
     They are worked out in fractions, since b₊ and b₋ are differences that can cancel to nothing.
     """
     exact = rational_block(model.block, Fraction)
-    n, (u_1, u_2) = model.n, exact.u[0]
+    n, (u_1, u_2) = model.n, exact.mutation.u[0]
     stages = exact.constant_fitness("the product form").stages
     (copy_1, copy_2), (mate_1, mate_2) = (s.values[0] if s else (1, 1) for s in stages[:2])
     eta, delta = (1 - u_1 - u_2) / (copy_1 + copy_2), mate_1 - mate_2

@@ -42,6 +42,7 @@ def test_the_largest_ratio_of_fitnesses(fitness):
     [
         {"fitness": [3, 2, 1]},
         {"beta": 0.5, "payoff": CYCLIC + 1e6},
+        {"fitness": [3, 2, 1], "mutation_matrix": [[0, 2, 0], [1, 0, 0.5], [3, 0, 0]]},
         {"epsilon": -0.4, "payoff": CYCLIC},
         {"beta_death": 1, "epsilon_mate_choice": 0.8, "fitness_reproduction": [1, 3, 2]}
         | {"payoff": CYCLIC},

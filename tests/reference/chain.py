@@ -26,6 +26,7 @@ class Chain:
         alleles=2,
         advantage=None,
         payoff=None,
+        mutation_matrix=None,
         allele_names=None,
         number=Fraction,
         **selection,
@@ -33,11 +34,16 @@ class Chain:
         self.n, self.number = n, number
         if alpha_total is not None:
             alpha = [number(alpha_total) / alleles] * alleles
+        if u is None and alpha is None:
+            u = [1] * (alleles if mutation_matrix == "stepwise" else len(mutation_matrix))
         if u is None:
             alpha = [number(value) for value in alpha]
             u = [value / (2 * (n - 1) + sum(alpha)) for value in alpha]
         self.u = [number(value) for value in u]
         self.alleles = range(len(u))
+        if mutation_matrix == "stepwise":
+            mutation_matrix = [[int(abs(a - c) == 1) for a in self.alleles] for c in self.alleles]
+        self.mutation_matrix = mutation_matrix
         if "n_epsilon" in selection:
             selection["epsilon"] = number(selection["n_epsilon"]) / n
         advantage = advantage or [int(allele == 0) for allele in self.alleles]
@@ -84,7 +90,14 @@ class Chain:
 
     def neutral(self):
         """Return the chain with the same mutation and no selection."""
-        return Chain("neutral", self.n, u=self.u, fitness=self.fitness, number=self.number)
+        return Chain(
+            "neutral",
+            self.n,
+            u=self.u,
+            mutation_matrix=self.mutation_matrix,
+            fitness=self.fitness,
+            number=self.number,
+        )
 
     def without_mutation_among(self, alleles, number):
         """Return the chain of some alleles alone, in another arithmetic."""
@@ -125,6 +138,10 @@ class Chain:
 
     def what_it_becomes(self, copied):
         """The offspring mutates to allele a with chance u_a, and otherwise stays as copied."""
+        if self.mutation_matrix:
+            factors = map(self.number, self.mutation_matrix[copied])
+            chances = {a: self.u[a] * factor for a, factor in enumerate(factors) if a != copied}
+            return [*chances.items(), (copied, 1 - sum(chances.values()))]
         return [(a, self.u[a] + (1 - sum(self.u) if a == copied else 0)) for a in self.alleles]
 
     def step(self, counts):

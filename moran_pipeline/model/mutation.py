@@ -1,0 +1,133 @@
+"""Mutation in the form given, and the chances that follow from it.
+
+An offspring that has copied allele c mutates to i ≠ c with the chance u_i·R_ci. Without a matrix,
+R is 1. Without `u`, `alpha` or `alpha_total`, u is 1.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.model.parameters import FORMS, MAX_ALPHA, MIN_ALPHA
+
+
+def mutation_scale(n: int, alpha: Floats) -> Floats:
+    """Return b = u_i/α_i = (1−Σu)/(2(n−1)) = 1/(2(n−1) + Σα), of shape (models, 1)."""
+    total: Floats = alpha.sum(axis=1, keepdims=True)
+    return 1 / (2 * (n - 1) + total)
+
+
+def stepwise(alleles: int) -> Floats:
+    """Return the matrix with 1 between neighbouring alleles, and 0 elsewhere."""
+    return np.eye(alleles, k=1) + np.eye(alleles, k=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Mutation:
+    """The mutation of a block of models, whose arrays have the `shape` (models, m).
+
+    `given` are the block's parameters. `matrix` is R, at [model, c, i], with 0 on its diagonal.
+    """
+
+    n: int
+    shape: tuple[int, int]
+    given: Mapping[str, Floats]
+    matrix: Floats | None
+
+    @property
+    def form(self) -> str | None:
+        """The name of the form that gives u, if any does."""
+        return next((name for name in FORMS["mutation"] if name in self.given), None)
+
+    @cached_property
+    def stated_alpha(self) -> Floats:
+        """α_i = 2(n−1)u_i/(1−Σu), whatever the matrix is. It is NaN unless Σu < 1."""
+        alleles = self.shape[1]
+        if self.form == "alpha":
+            return self.given["alpha"]
+        if self.form == "alpha_total":
+            return (self.given["alpha_total"] / alleles).repeat(alleles, axis=1)
+        faithful = 1 - self.stated_u.sum(axis=1, keepdims=True)
+        return self._scaled(self.stated_u, faithful)
+
+    @cached_property
+    def stated_u(self) -> Floats:
+        """u_i = b·α_i, whatever the matrix is."""
+        if self.form is None:
+            return np.full(self.shape, np.nan)
+        if self.form == "u":
+            return self.given["u"]
+        return mutation_scale(self.n, self.stated_alpha) * self.stated_alpha
+
+    @cached_property
+    def has_matrix(self) -> Booleans:
+        """Whether each model needs its matrix. A matrix of ones leaves the model as it is."""
+        if self.matrix is None:
+            return np.zeros(self.shape[0], dtype=bool)
+        is_ones = ((self.matrix == 1) | self._diagonal).all(axis=(1, 2))
+        return np.asarray(~is_ones | _is_nan(self.stated_alpha))
+
+    @cached_property
+    def chances(self) -> Floats:
+        """The chance that a copy of allele c ends as allele i, at [model, c, i]."""
+        matrix = ~self._diagonal if self.matrix is None else self.matrix
+        chances = self._u_or_one[:, None, :] * matrix
+        chances[:, self._diagonal] = self._rest(matrix)
+        return np.asarray(chances)
+
+    @cached_property
+    def alpha(self) -> Floats:
+        """The α of the same mutation without a matrix. It is NaN if that depends on the parent."""
+        if self.matrix is None:
+            return self.stated_alpha
+        # Where all parents agree, any that is not the allele itself will do.
+        columns = np.column_stack([self.matrix[:, 1, 0], self.matrix[:, 0, 1:]])[:, None, :]
+        agree = ((self.matrix == columns) | self._diagonal).all(axis=(1, 2))
+        alpha = self._scaled(self._u_or_one * columns[:, 0], self._rest(columns))
+        # The closed forms are accurate within the limits of α.
+        with np.errstate(invalid="ignore"):
+            agree &= ((alpha >= MIN_ALPHA) & (alpha <= MAX_ALPHA)).all(axis=1)
+        alpha = np.where(agree[:, None], alpha, np.nan)
+        return np.where(self.has_matrix[:, None], alpha, self.stated_alpha)
+
+    @cached_property
+    def u(self) -> Floats:
+        """The u of the same mutation without a matrix, which is NaN where `alpha` is."""
+        if self.matrix is None:
+            return self.stated_u
+        u = mutation_scale(self.n, self.alpha) * self.alpha
+        return np.where(self.has_matrix[:, None], u, self.stated_u)
+
+    @cached_property
+    def depends_on_parent(self) -> Booleans:
+        """Whether no α describes a model's mutation."""
+        return _is_nan(self.alpha)
+
+    @property
+    def _diagonal(self) -> Booleans:
+        return np.eye(self.shape[1], dtype=bool)
+
+    @property
+    def _u_or_one(self) -> Floats:
+        return self.stated_u if self.form else np.ones(self.shape, dtype=int)
+
+    def _scaled(self, u: Floats, faithful: Floats) -> Floats:
+        """Return α, given 1 − Σu."""
+        with np.errstate(invalid="ignore"):
+            return 2 * (self.n - 1) * u / np.where(faithful > 0, faithful, np.nan)
+
+    def _rest(self, matrix: Floats | Booleans) -> Floats:
+        """Return 1 − Σ_i u_i·R_ci. An α gives 1 − Σu with all its digits, however small that is."""
+        u = self._u_or_one[:, None, :]
+        if self.form in (None, "u"):
+            return np.asarray(1 - (u * matrix).sum(axis=2))
+        faithful = 2 * (self.n - 1) * mutation_scale(self.n, self.stated_alpha)
+        return np.asarray(faithful + (u * (1 - matrix)).sum(axis=2))
+
+
+def _is_nan(values: Floats) -> Booleans:
+    """Return whether each row is NaN. Unlike `np.isnan`, this takes fractions too."""
+    return np.asarray(values[:, 0] != values[:, 0])
