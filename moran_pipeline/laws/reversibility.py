@@ -10,6 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, product
 from math import prod
+from typing import cast
 
 import numpy as np
 
@@ -18,14 +19,15 @@ from moran_pipeline.errors import ComputationError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.fitness import LONG_DIGITS
 from moran_pipeline.model.game import Game
-from moran_pipeline.model.game_fitness import LinearGame
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.game_fitness import GameFitness, LinearGame
+from moran_pipeline.model.kernel import Kernel, Structure
+from moran_pipeline.model.matrix_kernel import MatrixKernel
 from moran_pipeline.model.rational import State, rational_block, rational_kernel
 
 # A ratio this close to 1 may differ from it by the rounding of exp(β·advantage) alone.
 ROUNDING = Fraction(1, 10 ** (LONG_DIGITS - 20))
-# Under ε at death, a triangle's criterion is a cubic in the other individuals' counts. So it holds
-# for all counts if it does wherever up to three of them differ from the rest.
+# For constant fitness, or a game with ε at death, a triangle's criterion is a cubic in the others'
+# counts. So it holds for all counts if it does wherever up to three of them differ from the rest.
 _DEGREE = 3
 _MOST_ALLELES = 6
 _UNDECIDED = "the form of the kernel does not show whether it is reversible"
@@ -47,9 +49,10 @@ def is_shown_reversible(model: ModelBlock) -> bool:
 
 
 def unbalanced_triangle(model: ModelBlock) -> tuple[State, ...] | None:
-    """Return three states that break the criterion in a game, or None if none can."""
-    if not isinstance(model.kernel, Game):
+    """Return three states that break the criterion, or None. Every move must have a way back."""
+    if not isinstance(model.kernel, Game | MatrixKernel):
         raise ComputationError(_UNDECIDED)
+    exact = cast(Game | MatrixKernel, rational_block(model).kernel)
     alleles = range(model.alleles)
     # Three alleles nearly always show it, at little cost.
     subsets: list[Sequence[int]] = list(combinations(alleles, 3))
@@ -57,7 +60,7 @@ def unbalanced_triangle(model: ModelBlock) -> tuple[State, ...] | None:
         subsets.append(alleles)
     is_exact = True
     for subset in subsets:
-        for triangle, ratio in _triangles(model.merged([[allele] for allele in subset])):
+        for triangle, ratio in _triangles(exact.take(np.array([0]), np.array([subset]))):
             if abs(ratio - 1) > ROUNDING:
                 return tuple(_widened(state, subset, model.alleles) for state in triangle)
             is_exact &= ratio == 1
@@ -74,14 +77,13 @@ def cycle_ratio(
     return prod((kernel[x][y] / kernel[y][x] for x, y in edges if x != y), start=Fraction(1))
 
 
-def _triangles(model: ModelBlock) -> Iterator[tuple[list[State], Fraction]]:
+def _triangles(exact: Kernel) -> Iterator[tuple[list[State], Fraction]]:
     """Yield the triangles near the state in which the first allele is fixed, with their ratios."""
-    exact = rational_block(model)
-    alleles = range(model.alleles)
-    unit = np.eye(model.alleles, dtype=int)
-    varied = min(_DEGREE, model.n - 2)
+    alleles = range(exact.shape[1])
+    unit = np.eye(exact.shape[1], dtype=int)
+    varied = min(_DEGREE, exact.n - 2)
     for others in combinations_with_replacement(alleles, varied):
-        base = sum((unit[allele] for allele in others), (model.n - 2 - varied) * unit[0])
+        base = sum((unit[allele] for allele in others), (exact.n - 2 - varied) * unit[0])
         with_two = {
             (i, j): tuple((base + unit[i] + unit[j]).tolist()) for i, j in product(alleles, alleles)
         }
@@ -97,11 +99,29 @@ def _are_enough(model: ModelBlock) -> bool:
     """Return whether the triangles that were tried stand for all."""
     if model.alleles > _MOST_ALLELES:
         return False
-    *births, death = model.stages
-    is_cubic = isinstance(death, LinearGame) and not any(s and s.varies[0] for s in births)
-    return is_cubic or model.n - 2 <= _DEGREE
+    if model.n - 2 <= _DEGREE:
+        return True
+    acting = [stage if stage and stage.varies[0] else None for stage in model.stages]
+    *births, death = acting
+    if model.all_have(Structure.ANY_PARENT):
+        return isinstance(death, LinearGame) and not any(births)
+    return not any(isinstance(stage, GameFitness) for stage in acting)
 
 
 def _widened(state: State, subset: Sequence[int], alleles: int) -> State:
     counts = dict(zip(subset, state, strict=True))
     return tuple(counts.get(allele, 0) for allele in range(alleles))
+
+
+def one_way_cycle(model: ModelBlock) -> tuple[State, ...]:
+    """Return a cycle that cannot be gone round backwards, for a model with a mutation of chance 0.
+
+    One individual among allele j mutates twice, to an allele that j does not mutate to. It is then
+    replaced by a copy of j.
+    """
+    leads = model.kernel.mutation[0] > 0
+    unit = np.eye(model.alleles, dtype=int)
+    is_detour = leads[:, :, None] & leads & ~leads[:, None] & (unit[:, None] == 0)
+    resident, *mutants = np.argwhere(is_detour)[0]
+    others = (model.n - 1) * unit[resident]
+    return tuple(tuple((others + unit[i]).tolist()) for i in (resident, *mutants))

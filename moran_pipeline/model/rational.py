@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Kernel
 
 State = tuple[int, ...]
 
@@ -20,16 +21,15 @@ def rational_block(models: ModelBlock, read: Callable[[float], Fraction] = _as_t
     """Return the block with fractions for parameters."""
     exact = np.vectorize(read, otypes=[object])
     given = {name: exact(values) for name, values in models.given.items()}
-    return replace(models, given=given, payoff=exact(models.payoff))
+    matrix = None if models.mutation_matrix is None else exact(models.mutation_matrix)
+    return replace(models, given=given, payoff=exact(models.payoff), mutation_matrix=matrix)
 
 
-def rational_kernel(
-    model: ModelBlock, states: Sequence[State]
-) -> dict[State, dict[State, Fraction]]:
-    """Return the probability of each move out of `states`, for one row of a `rational_block`."""
+def rational_kernel(exact: Kernel, states: Sequence[State]) -> dict[State, dict[State, Fraction]]:
+    """Return the probability of each move out of `states`, given a `rational_block`'s kernel."""
     kernel: dict[State, dict[State, Fraction]] = {state: {} for state in states}
     counts = np.array([[Fraction(count) for count in state] for state in states])
-    for born, dead, (probabilities,) in model.kernel.moves(counts):
+    for born, dead, (probabilities,) in exact.moves(counts):
         for state, probability in zip(states, probabilities, strict=True):
             if state[dead]:
                 after = tuple(k + (i == born) - (i == dead) for i, k in enumerate(state))

@@ -15,6 +15,7 @@ from moran_pipeline.arrays import CHUNK, Floats, chunks
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.model import Model, allele_index
+from moran_pipeline.theory.exact import require_papers_model
 from moran_pipeline.theory.two_alleles import two_alleles
 
 _STEP = 1 / 32
@@ -59,7 +60,8 @@ def diffusion_density(model: Model, x: ArrayLike) -> Floats:
     >>> mp.theory.diffusion_density(model, [0, 0.25, 0.5]).round(12)
     array([0.   , 1.125, 1.5  ])
     """
-    wright, x = _wright(two_alleles(model, "Wright's density")), _frequencies(x)
+    wright = _wright(_covered(model, "Wright's density"))
+    x = _frequencies(x)
     alpha_1, alpha_2, sigma, x0, y0 = (float(column[0, 0]) for column in wright)
     # Of the two ways to subtract, take one that is exact near the origin.
     distance = x - x0 if x0 < 0.75 else y0 - (1 - x)
@@ -100,8 +102,12 @@ def diffusion_mean(model: Model, allele: int = 1) -> float:
     >>> round(mp.theory.diffusion_mean(model), 10)
     0.8179062002
     """
-    models = two_alleles(model, "Wright's mean")
+    models = _covered(model, "Wright's mean")
     return float(diffusion_means(models)[0, allele_index(allele, 2, models.names)])
+
+
+def _covered(model: Model, subject: str) -> ModelBlock:
+    return require_papers_model(two_alleles(model, subject), subject)
 
 
 def diffusion_means(models: ModelBlock) -> Floats:

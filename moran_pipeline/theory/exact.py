@@ -18,11 +18,17 @@ def log_of(value: Fraction) -> float:
     return math.log1p(value - 1) if value > 0.5 else math.log(value)
 
 
+def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
+    """Return the models, or refuse a game or a mutation matrix in the name of `subject`."""
+    if models.is_game.any() or models.mutation.has_matrix.any():
+        raise InputError(f"{subject} assumes constant fitness, and no `mutation_matrix`")
+    models.constant_fitness(subject)
+    return models
+
+
 def one_fitness(models: ModelBlock, subject: str) -> Fitness:
     """Return the fitness that all stages share, or refuse in the name of `subject`."""
-    models.constant_fitness(subject)
-    if models.is_game.any():
-        raise InputError(f"{subject} assumes constant fitness, and this is a game")
+    require_papers_model(models, subject)
     if not models.selection:
         raise InputError(
             f"{subject} assumes one fitness vector for all stages; give `epsilon` or `fitness` "

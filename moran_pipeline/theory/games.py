@@ -8,6 +8,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.potential import NEEDED, Potential, potential, potential_laws, split_payoff
 from moran_pipeline.model.game_fitness import ExponentialGame
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
 
@@ -50,7 +51,8 @@ def potential_form(model: Model) -> PotentialForm:
     models = require_model(model).block
     game = ExponentialGame(model.n, np.array([model.beta_death]), np.array([model.payoff]))
     acts_at_birth = any(stage and stage.varies[0] for stage in models.stages[:2])
-    if acts_at_birth or np.isnan(model.beta_death) or not game.has_potential[0]:
+    is_potential = not np.isnan(model.beta_death) and game.has_potential[0]
+    if acts_at_birth or not is_potential or not models.all_have(Structure.ANY_PARENT):
         raise InputError(f"the potential form needs {NEEDED} (at {models.describe(0)})")
     laws = potential_laws(models, game, Potential())
     values = potential(game.payoff, all_states(model.n, model.alleles), model.n)

@@ -1,5 +1,6 @@
 """Which models satisfy detailed balance, and a cycle that proves it of those that do not."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws import reversibility
 from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
 from moran_pipeline.numerals import read_integer, read_vector
@@ -17,7 +19,7 @@ class Cycle(NamedTuple):
     """States that the chain can visit in turn and return from, and their `kolmogorov_ratio`."""
 
     states: tuple[State, ...]
-    ratio: Fraction
+    ratio: Fraction | float
 
 
 def is_reversible(model: Model) -> bool:
@@ -26,7 +28,7 @@ def is_reversible(model: Model) -> bool:
     It does with two alleles, with equal fitnesses, under neutral and III, and under II and II+III
     at n = 2. With a fitness for each stage, only those at reproduction and mate choice count.
     For any other model of constant fitness, `witness_cycle` proves that it does not. A game does
-    if it has `potential_form`, and is otherwise judged by its cycles.
+    if it has `potential_form`. Other games, and mutation matrices, are judged by their cycles.
 
     Parameters
     ----------
@@ -41,7 +43,7 @@ def is_reversible(model: Model) -> bool:
     Raises
     ------
     ComputationError
-        For a game that is shown to be neither.
+        For such a model that is shown to be neither.
 
     Examples
     --------
@@ -58,7 +60,8 @@ def witness_cycle(model: Model) -> Cycle | None:
 
     With alleles j and l of unequal fitness and a third allele i, the cycle starts from k_i = n − 2
     and k_j = k_l = 1, which at n = 3 is the paper's. Where that one does not exist or has the ratio
-    1, the cycle starts from k_i = n. For a game it is the first that a search finds.
+    1, the cycle starts from k_i = n. For a game or a mutation matrix it is the first that a search
+    finds.
 
     Parameters
     ----------
@@ -80,6 +83,8 @@ def witness_cycle(model: Model) -> Cycle | None:
     models, n = require_model(model).block, model.n
     if is_reversible(model):
         return None
+    if models.all_have(Structure.ONE_WAY):
+        return Cycle(reversibility.one_way_cycle(models), math.inf)
     if not isinstance(models.kernel, ConstantFitness):
         triangle = reversibility.unbalanced_triangle(models)
         assert triangle is not None
@@ -101,7 +106,7 @@ def witness_cycle(model: Model) -> Cycle | None:
     return next(cycle for cycle in found if cycle.ratio != 1)
 
 
-def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
+def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction | float:
     """Return the probability of going round a cycle of states, over that of going round backwards.
 
     A model is reversible if and only if this is 1 for every cycle. The result is exact, with each
@@ -117,7 +122,7 @@ def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
     Returns
     -------
     fractions.Fraction
-        The ratio.
+        The ratio. It is `math.inf` if some step has no way back.
 
     Examples
     --------
@@ -127,11 +132,13 @@ def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction:
     Fraction(9, 10)
     """
     states = _read_cycle(require_model(model), cycle)
-    kernel = rational_kernel(rational_block(model.block), states)
+    kernel = rational_kernel(rational_block(model.block).kernel, states)
     edges = list(zip(states, [*states[1:], states[0]], strict=True))
     for x, y in edges:
-        if x != y and y not in kernel[x]:
+        if x != y and not kernel[x].get(y):
             raise InputError(f"cycle: one update cannot lead from {x} to {y}")
+    if any(x != y and not kernel[y][x] for x, y in edges):
+        return math.inf
     ratio = reversibility.cycle_ratio(kernel, states)
     if is_exponential(model.block) and abs(ratio - 1) < reversibility.ROUNDING:
         return Fraction(1)

@@ -44,7 +44,7 @@ def tree_weights(model: Model) -> list[Fraction]:
     if is_exponential(model.block):
         raise InputError("the tree theorem gives fractions, which exp(β·advantage) is not")
     states = [tuple(state) for state in all_states(n, alleles).tolist()]
-    weights = _in_tree_weights(rational_kernel(rational_block(model.block), states))
+    weights = _in_tree_weights(rational_kernel(rational_block(model.block).kernel, states))
     return [weights[state] for state in states]
 
 

@@ -140,7 +140,8 @@ def first_order_tilt(models: ModelBlock, neutral: Floats, mode: Integers) -> Flo
     """Return ε·(h − E0[h]) of shape (models, states), given the neutral laws and their modes."""
     h = _h_relative_to(models, mode)
     h -= row_dot(h, neutral)[:, None]
-    h *= one_fitness(models, "the first-order law").excess(0, 1)[:, None]
+    assert models.selection is not None
+    h *= models.selection.excess(0, 1)[:, None]
     return h
 
 
