@@ -33,6 +33,7 @@ def sweep(
     alleles: Any = None,
     advantage: str | Iterable[float | str] | None = None,
     payoff: Iterable[Iterable[float | str]] | None = None,
+    mutation_matrix: str | Iterable[Iterable[float | str]] | None = None,
     allele_names: Iterable[str] | None = None,
     formulas: Mapping[str, Any] | None = None,
     progress: bool | None = None,
@@ -62,6 +63,8 @@ def sweep(
         Each allele's share of ε or β, as for `Model`. An entry may be a formula.
     payoff : m by m matrix, optional
         A game, in place of `advantage`. An entry may be a formula, such as "b - c".
+    mutation_matrix : m by m matrix or "stepwise", optional
+        Mutation from each allele to each, as for `Model`. An entry may be a formula.
     allele_names : sequence of str, optional
         What to call the alleles. They become the coordinate `allele_name`.
     formulas : dict, optional
@@ -118,6 +121,7 @@ def sweep(
         "alleles": alleles,
         "advantage": advantage,
         "payoff": payoff,
+        "mutation_matrix": mutation_matrix,
         "allele_names": allele_names,
         "formulas": formulas,
         "points": points,

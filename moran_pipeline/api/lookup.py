@@ -8,7 +8,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Values
-from moran_pipeline.model.block import advantage_of, payoff_rows
+from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -25,6 +25,7 @@ from moran_pipeline.numerals import read_argument, read_number
 from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.matching import SAME_WITHIN, distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points
+from moran_pipeline.sweeps.shared import MATRICES
 from moran_pipeline.wording import format_parameters, format_value, unwrapped
 
 
@@ -58,8 +59,8 @@ def _rows_with(points: Points, column: Callable[[str], Values], key: str, value:
     if name in ("scheme", ROW, *points.labels):
         text = read_scheme(value).value if name == "scheme" else str(value)
         return _rows_with_text(Axis(name, column(name)), text)
-    if name in ("advantage", "payoff"):
-        return _rows_with_payoff(points, name, value)
+    if name in MATRICES:
+        return _rows_with_matrix(points, name, value)
     if name == "allele_names":
         return np.full(len(points), read_allele_names(value) == points.shared.allele_names)
     is_parameter = name in AXIS_NAMES and int(allele_of(name) or 0) <= points.alleles
@@ -78,16 +79,19 @@ def _rows_with_text(axis: Axis, text: str) -> Booleans:
     return matches
 
 
-def _rows_with_payoff(points: Points, name: str, value: Any) -> Booleans:
-    """Return where the models have this `payoff` or `advantage`, if need be but for rounding."""
+def _rows_with_matrix(points: Points, name: str, value: Any) -> Booleans:
+    """Return where the models have this one of `MATRICES`, if need be but for rounding."""
     wanted: Any = read_argument(name, PARAMETERS[name].read, value)
     sample = points.varying_only(["alleles", *points.shared.matrices])
     distances = np.full(len(sample), np.inf)
     for rows, models in sample.blocks():
-        (payoff,) = payoff_rows(advantage_of(models.alleles, wanted))
-        if len(payoff) == models.alleles:
-            size = np.abs(payoff).max() or 1
-            distances[rows] = np.abs(models.payoff - payoff).max(axis=(1, 2)) / size
+        if isinstance(wanted, tuple) and len(wanted) != models.alleles:
+            continue
+        if name == "mutation_matrix":
+            own, matrix = models.mutation.factors, matrix_rows(wanted, models.alleles)
+        else:
+            own, matrix = models.payoff, payoff_rows(advantage_of(models.alleles, wanted))
+        distances[rows] = np.abs(own - matrix).max(axis=(1, 2)) / (np.abs(matrix).max() or 1)
     fits = (distances == distances.min()) & (distances <= SAME_WITHIN)
     return np.broadcast_to(fits.reshape(sample.shape), points.shape).ravel()
 

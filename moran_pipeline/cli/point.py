@@ -86,7 +86,7 @@ def _split(name: str, text: str | None) -> Any:
     """Return an option's text as a model's argument: a value, a list, or rows of values."""
     if text is None:
         return None
-    if name == "payoff":
+    if name in ("payoff", "mutation_matrix") and not text.strip().isalpha():
         rows = re.split(r";|[\])]\s*,\s*[\[(]", text.strip("[](); "))
         return [re.split(r"\s*,\s*|\s+", row.strip("[]() ")) for row in rows]
     if name == "allele_names":

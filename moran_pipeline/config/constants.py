@@ -19,6 +19,7 @@ from moran_pipeline.model.parameters import (
     PER_ALLELE,
     canonical_key,
     read_advantage,
+    read_mutation_matrix,
     read_square,
 )
 from moran_pipeline.notation.keys import Findings, Place
@@ -43,6 +44,11 @@ def read_entry(value: Any) -> Entry:
 def read_matrix(value: Any) -> tuple[tuple[Entry, ...], ...]:
     """Return a square matrix of numbers and formulas."""
     return read_square(value, read_entry)
+
+
+def read_mutation_entries(value: Any) -> str | tuple[tuple[Entry, ...], ...]:
+    """Return a mutation matrix of numbers and formulas, or the name of one."""
+    return read_mutation_matrix(value, read_entry)
 
 
 def read_advantage_entries(value: Any) -> str | tuple[Entry, ...]:
@@ -119,13 +125,15 @@ class Constants(NamedTuple):
 
     def place_of(self, name: str, axes: Place) -> Place:
         """Return where a name gets its values: in its formula, or else among some `axes`."""
+        if name in MATRICES:
+            return (name,)
         return self.places.get(name, (*axes, name))
 
 
 def read_constants(config: Any, findings: Findings) -> Constants | None:
     """Return what a configuration's points share, or None after recording every fault."""
     errors_before = len(findings.errors)
-    keys = {name: getattr(config, name) for name in CONSTANTS if getattr(config, name, 0)}
+    keys = {name: getattr(config, name) for name in CONSTANTS if getattr(config, name) is not None}
     if "advantage" in keys and "payoff" in keys:
         findings.refuse(("payoff",), "it takes the place of `advantage`; give one")
 

@@ -28,18 +28,20 @@ from moran_pipeline.model.parameters import (
     uses_advantage,
 )
 from moran_pipeline.model.schemes import MECHANISMS
-from moran_pipeline.model.validity import agreed_alleles, faults
+from moran_pipeline.model.validity import Fault, agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points, in_order
 from moran_pipeline.sweeps.shared import MATRICES
 
 
-def missing_kinds(names: Collection[str]) -> dict[Kind, str]:
+def missing_kinds(names: Collection[str], constants: Constants) -> dict[Kind, str]:
     """Return each kind of axis that is absent, with a phrase that says what would supply it."""
     present = set(map(kind_of, names))
     # Beside selection for each stage, the scheme has a default.
     if any(parameter_of(name).stage for name in names):
         present.add("scheme")
+    if constants.shared.has_mutation_matrix:
+        present.add("mutation")
     missing = {}
     for kind, forms in FORMS.items():
         if kind not in present:
@@ -77,10 +79,15 @@ def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
             continue
         for rows, models in some.blocks():
             for fault in faults(models):
-                name = f"{fault.form}_{fault.allele}"
-                if name not in points.names:
-                    name = next(name for name in points.parameters() if form_of(name) == fault.form)
-                yield name, fault.cause, part.start + rows.start + np.flatnonzero(fault.rows)
+                broken = part.start + rows.start + np.flatnonzero(fault.rows)
+                yield _name_at_fault(points, fault), fault.cause, broken
+
+
+def _name_at_fault(points: Points, fault: Fault) -> str:
+    """Return the axis of the faulty allele, or else the first of the form, or a matrix's key."""
+    names = [name for name in points.parameters() if form_of(name) == fault.form]
+    of_allele = f"{fault.form}_{fault.allele}"
+    return of_allele if of_allele in names else next(iter(names), fault.form)
 
 
 def _is_valid_at_every_size(points: Points) -> bool:
@@ -163,9 +170,12 @@ def parameters_among(names: Iterable[str], constants: Constants) -> list[str]:
 
 def behind(points: Points, name: str) -> list[str]:
     """Return the parameters and matrices on which it depends whether one parameter is valid."""
+    sizes = points.parameters("n", "alleles")
+    if name == "mutation_matrix":
+        return [*sizes, *points.parameters("mutation"), name]
     form = [other for other in points.parameters() if form_of(other) == form_of(name)]
-    matrices = list(points.shared.matrices) if uses_advantage([name]) else []
-    return [*points.parameters("n", "alleles"), *form, *matrices]
+    matrices = ["advantage", "payoff"] if uses_advantage([name]) else []
+    return [*sizes, *form, *matrices]
 
 
 def _most_alleles(axis: Axis | None, lengths: Mapping[str, int], stated: int | None) -> int:

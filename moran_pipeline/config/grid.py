@@ -64,7 +64,7 @@ def build_grid(
     errors_before = len(findings.errors)
     names = parameters_among([*written, *refused], constants)
     written = {"scheme": [DEFAULT_SCHEME], **written}
-    for kind, needed in missing_kinds(names).items():
+    for kind, needed in missing_kinds(names, constants).items():
         if kind == "selection" and written["scheme"] == [Scheme.NEUTRAL]:
             written["epsilon"] = [0.0]
         else:
@@ -112,8 +112,9 @@ def build_grid(
         findings.refuse(*problem)
         return None
 
-    _check_values(grid, "mutation", constants, findings, place)
-    _check_values(grid, "selection", constants, findings, place)
+    if "mutation" not in faulty_kinds:
+        _check_values(grid, ("mutation", "mutation_matrix"), constants, findings, place)
+    _check_values(grid, ("selection", "advantage"), constants, findings, place)
     if refused or len(findings.errors) > errors_before:
         return None
     if not grid.has_several_alleles:
@@ -148,15 +149,14 @@ def _hint_at_flat_lists(
 
 
 def _check_values(
-    grid: Points, kind: Kind, constants: Constants, findings: Findings, place: Place
+    grid: Points, kinds: tuple[Kind, ...], constants: Constants, findings: Findings, place: Place
 ) -> None:
-    """Refuse each rule that one kind's values break, at the first point that breaks it."""
-    if not grid.parameters(kind):
-        return
-    probe = _probe(grid, kind)
+    """Refuse each rule that some kinds' values break, at the first point that breaks it."""
+    probe = _probe(grid, kinds)
+    given = {*grid.names, "mutation_matrix"}
     reported = set()
     for name, cause, rows in value_faults(probe):
-        if kind_of(name) != kind or cause in reported:
+        if kind_of(name) not in kinds or name not in given or cause in reported:
             continue
         reported.add(cause)
         names = behind(grid, name)
@@ -172,13 +172,14 @@ def _check_values(
         findings.refuse(constants.place_of(name, place), f"{cause} (at {where})")
 
 
-def _probe(grid: Points, kind: Kind) -> Points:
-    """Return few points that break the same rules on one kind as the whole grid does."""
-    matrices = grid.shared.matrices if kind == "selection" else ()
-    names = [*grid.parameters(kind), *matrices]
+def _probe(grid: Points, kinds: tuple[Kind, ...]) -> Points:
+    """Return few points that break the same rules on some kinds as the whole grid does."""
+    matrices = [name for name in grid.shared.matrices if kind_of(name) in kinds]
+    names = [*grid.parameters(*kinds), *matrices]
     axes = dict(grid.varying_only(["n", "alleles", *names]).axes)
     for name, value in _STAND_INS.items():
-        if not grid.parameters(kind_of(name)):
+        is_replaced = name == "alpha" and grid.shared.has_mutation_matrix
+        if not (grid.parameters(kind_of(name)) or is_replaced):
             axes[name] = expand(name, [value])
     if "n" in axes and "n" not in grid.shared.with_sources(names):
         # A rule that some n breaks is broken by the smallest or the largest.

@@ -59,7 +59,7 @@ class Header:
             else:
                 self.labels[title] = position
         self.parameters = parameters_among(self.axes, constants)
-        self.missing = missing_kinds(self.parameters)
+        self.missing = missing_kinds(self.parameters, constants)
         # A table of the neutral scheme alone needs no selection.
         self.is_neutral = "selection" in self.missing and is_all_neutral
         if self.is_neutral:

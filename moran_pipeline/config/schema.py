@@ -21,6 +21,7 @@ from moran_pipeline.config.constants import (
     read_advantage_entries,
     read_formula,
     read_matrix,
+    read_mutation_entries,
 )
 from moran_pipeline.errors import InputError, closest
 from moran_pipeline.figures.kinds import AnyEntry
@@ -180,6 +181,12 @@ _Advantage = Annotated[
     ),
 ]
 _Matrix = Annotated[Any, BeforeValidator(read_matrix, json_schema_input_type=list[_Entries])]
+_MutationMatrix = Annotated[
+    Any,
+    BeforeValidator(
+        read_mutation_entries, json_schema_input_type=list[list[Any]] | Literal["stepwise"]
+    ),
+]
 _Names = Annotated[Any, BeforeValidator(read_allele_names, json_schema_input_type=list[str])]
 _Formula = Annotated[
     Any, BeforeValidator(read_formula, json_schema_input_type=float | str | _Entries)
@@ -210,6 +217,9 @@ class SweepConfig(Section):
     )
     payoff: _Matrix | None = Field(
         None, description="A game, in place of `advantage`: row i is what allele i gets."
+    )
+    mutation_matrix: _MutationMatrix | None = Field(
+        None, description="Row c has the factors by which a copy of allele c mutates to each."
     )
     allele_names: _Names | None = Field(None, description="What to call the alleles.")
     formulas: Annotated[dict[Text, _Formula], _EMPTY_AS_NO_KEYS] = Field(

@@ -36,6 +36,7 @@ from moran_pipeline.notation.keys import Findings
 from moran_pipeline.notation.other_tools import OTHER_NAMES
 from moran_pipeline.sweeps.matching import note_on_rounding
 from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.shared import MATRICES
 from moran_pipeline.wording import counted
 
 _NUMBER_LIKE = re.compile(r"[-+.,0-9eE]*[0-9]")
@@ -150,8 +151,9 @@ def _check_values(table: Points, sheet: Sheet, findings: Findings) -> None:
     for name, cause, models in value_faults(distinct):
         column = name if name in AXES else f"{name} …"
         noun = "column" if name in table.axes else "formula"
+        text = cause if name in MATRICES else f"{noun} `{column}`: {cause}"
         for model in models.tolist():
-            by_model[model].append((f"{noun} `{column}`: {cause}", behind(table, name)))
+            by_model[model].append((text, behind(table, name)))
     by_line = defaultdict(list)
     for row, model in enumerate(model_of_row.tolist()):
         for cause, names in by_model.get(model, ()):

@@ -327,9 +327,7 @@ class Model:
     @property
     def mutation_matrix(self) -> tuple[tuple[float, ...], ...]:
         """R, with 0 on its diagonal. Unless it was given, the rest is 1."""
-        given = self._block.mutation_matrix
-        matrix = 1 - np.eye(self.alleles) if given is None else given[0]
-        return tuple(map(tuple, matrix.tolist()))
+        return tuple(map(tuple, self._block.mutation.factors[0].tolist()))
 
     @property
     def allele_names(self) -> tuple[str, ...] | None:

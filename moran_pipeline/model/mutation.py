@@ -62,6 +62,12 @@ class Mutation:
             return self.given["u"]
         return mutation_scale(self.n, self.stated_alpha) * self.stated_alpha
 
+    @property
+    def factors(self) -> Floats:
+        """R, whether or not it was given."""
+        ones = np.broadcast_to(1 - np.eye(self.shape[1]), (*self.shape, self.shape[1]))
+        return ones if self.matrix is None else self.matrix
+
     @cached_property
     def has_matrix(self) -> Booleans:
         """Whether each model needs its matrix. A matrix of ones leaves the model as it is."""
@@ -73,9 +79,8 @@ class Mutation:
     @cached_property
     def chances(self) -> Floats:
         """The chance that a copy of allele c ends as allele i, at [model, c, i]."""
-        matrix = ~self._diagonal if self.matrix is None else self.matrix
-        chances = self._u_or_one[:, None, :] * matrix
-        chances[:, self._diagonal] = self._rest(matrix)
+        chances = self._u_or_one[:, None, :] * self.factors
+        chances[:, self._diagonal] = self._rest(self.factors)
         return np.asarray(chances)
 
     @cached_property
@@ -119,7 +124,7 @@ class Mutation:
         with np.errstate(invalid="ignore"):
             return 2 * (self.n - 1) * u / np.where(faithful > 0, faithful, np.nan)
 
-    def _rest(self, matrix: Floats | Booleans) -> Floats:
+    def _rest(self, matrix: Floats) -> Floats:
         """Return 1 − Σ_i u_i·R_ci. An α gives 1 − Σu with all its digits, however small that is."""
         u = self._u_or_one[:, None, :]
         if self.form in (None, "u"):

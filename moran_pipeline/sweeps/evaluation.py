@@ -157,7 +157,8 @@ class _SharedLaws:
     def laws(self, models: ModelBlock) -> Laws:
         if models.scheme not in self._references:
             return laws_of(models, self._needs, self.source.solve)
-        parameters = models.n, [x.tobytes() for x in (models.payoff, *models.given.values())]
+        arrays = (models.payoff, models.mutation_matrix, *models.given.values())
+        parameters = models.n, [array.tobytes() for array in arrays if array is not None]
         if parameters != self._parameters:
             self._parameters = parameters
             self._latest = {}

@@ -281,7 +281,7 @@ class Points:
     @property
     def most_rows(self) -> int:
         """The most points whose models are held at once."""
-        return min(CHUNK, _ENTRIES_IN_A_BLOCK // max(1, self.shared.entries))
+        return min(CHUNK, _ENTRIES_IN_A_BLOCK // max(1, self.shared.entries(self.alleles)))
 
     def blocks(self) -> Iterator[tuple[slice, ModelBlock]]:
         """Yield the rows and their models in order. A block may hold games and constant rows."""
@@ -307,8 +307,10 @@ class Points:
         given = {form: np.column_stack(columns[form]) for form in columns}
         for form in given.keys() & PER_ALLELE:
             given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
-        payoff = self.shared.payoff({"alleles": np.array(alleles), **values}, len(numbers), alleles)
-        return ModelBlock(scheme, n, given, payoff, self.shared.allele_names)
+        values.setdefault("alleles", np.array(alleles))
+        payoff = self.shared.payoff(values, len(numbers), alleles)
+        matrix = self.shared.mutation_matrix(values, len(numbers), alleles)
+        return ModelBlock(scheme, n, given, payoff, self.shared.allele_names, matrix)
 
     @cached_property
     def ids(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""What all points of a sweep share: the payoffs or the advantage, alleles' names, and formulas."""
+"""What all points of a sweep share: matrices such as the payoffs, alleles' names, and formulas."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.block import advantage_of, payoff_rows
+from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.sweeps.formula import Formula
 from moran_pipeline.wording import format_bracketed, format_value, quoted
@@ -19,7 +19,7 @@ Entry = float | Formula
 Values = Mapping[str, NDArray[Any]]
 
 # The keys whose entries may be formulas.
-MATRICES = ("advantage", "payoff")
+MATRICES = ("advantage", "payoff", "mutation_matrix")
 _LONGEST_OUTLINE = 80
 
 
@@ -72,21 +72,26 @@ class Shared:
         Gives the advantage for any number of alleles that no matrix is for.
     formulas
         By the name that each computes, and after those whose results it uses.
+    is_stepwise
+        Whether the mutation matrix is `stepwise`, for any number of alleles.
     """
 
     matrices: Mapping[str, Matrix] = field(default_factory=dict)
     advantage_form: str = "first"
     allele_names: tuple[str, ...] = ()
     formulas: Mapping[str, Formula] = field(default_factory=dict)
+    is_stepwise: bool = False
 
     @classmethod
     def from_keys(cls, keys: Mapping[str, Any]) -> Self:
         """Return what the keys of a resolved configuration, or a model's parameters, give."""
         given = {name: keys[name] for name in MATRICES if keys.get(name) is not None}
-        form = given.pop("advantage") if isinstance(given.get("advantage"), str) else "first"
-        matrices = {name: Matrix(entries) for name, entries in given.items()}
+        named = {name: form for name, form in given.items() if isinstance(form, str)}
+        matrices = {name: Matrix(given[name]) for name in given if name not in named}
         formulas = {name: Formula.parse(text) for name, text in keys.get("formulas", {}).items()}
-        return cls(matrices, form, tuple(keys.get("allele_names") or ()), formulas)
+        names = tuple(keys.get("allele_names") or ())
+        form = named.get("advantage", "first")
+        return cls(matrices, form, names, formulas, is_stepwise="mutation_matrix" in named)
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -94,6 +99,8 @@ class Shared:
         keys: dict[str, Any] = {name: matrix.written for name, matrix in self.matrices.items()}
         if self._scaled is None:
             keys["advantage"] = self.advantage_form
+        if self.is_stepwise:
+            keys["mutation_matrix"] = "stepwise"
         if self.allele_names:
             keys["allele_names"] = list(self.allele_names)
         if self.formulas:
@@ -117,9 +124,14 @@ class Shared:
         return list(dict.fromkeys(found))
 
     @property
-    def entries(self) -> int:
-        """How many numbers the matrices give a point."""
-        return sum(matrix.numbers.size for matrix in self.matrices.values())
+    def has_mutation_matrix(self) -> bool:
+        """Whether a mutation matrix is given, in numbers or by name."""
+        return self.is_stepwise or "mutation_matrix" in self.matrices
+
+    def entries(self, alleles: int) -> int:
+        """Return how many numbers the matrices give a point."""
+        written = sum(matrix.numbers.size for matrix in self.matrices.values())
+        return written + alleles**2 if self.is_stepwise else written
 
     @property
     def _scaled(self) -> Matrix | None:
@@ -130,6 +142,13 @@ class Shared:
         if self._scaled is None or len(self._scaled.numbers) != alleles:
             return payoff_rows(advantage_of(alleles, self.advantage_form), count)
         return self._scaled.at(values, count).reshape(count, alleles, -1)
+
+    def mutation_matrix(self, values: Values, count: int, alleles: int) -> Floats | None:
+        """Return the `mutation_matrix` of such a block."""
+        if self.is_stepwise:
+            return matrix_rows("stepwise", alleles, count)
+        matrix = self.matrices.get("mutation_matrix")
+        return matrix.at(values, count) if matrix else None
 
     def advantage(self, alleles: int) -> tuple[float, ...]:
         """Return the advantage that all points have. It is NaN in a game, and for a formula."""
@@ -178,6 +197,8 @@ class Shared:
         for name, matrix in self.matrices.items():
             if name != "advantage" or matrix.formulas:
                 lines[name] = format_bracketed(matrix.written)
+        if self.is_stepwise:
+            lines["mutation_matrix"] = "stepwise"
         if self.allele_names:
             lines["allele_names"] = ", ".join(self.allele_names)
         lines = {name: _shortened(text) for name, text in lines.items()}

@@ -26,9 +26,9 @@ _SIZES_ESTIMATED = 64
 def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
     """Return the distinct workloads, each with its largest n, and each point's index among them."""
     sizes = points.column("n")
-    # Structure is the same at any n, and mutation matters only to which alleles are alike.
+    # Structure is the same at any n. Without a matrix, mutation only tells which alleles are alike.
     relevant = [*points.parameters("scheme", "alleles", "selection"), *points.shared.matrices]
-    if needs == "marginals":
+    if needs == "marginals" or points.shared.has_mutation_matrix:
         relevant += points.parameters("mutation")
     sample = points.varying_only(relevant)
     distinct: dict[Workload, int] = {}
