@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import moran_pipeline as mp
-from moran_pipeline.theory.exact import rational_block, rational_kernel
+from moran_pipeline.model.rational import rational_block, rational_kernel
 from tests.reference import Chain, real
 from tests.strategies import SCHEMES, models
 
@@ -25,7 +25,7 @@ def test_kernel_equals_the_update_rule_exactly(scheme, given):
     matrix = Chain(**model.parameters).matrix()
     for state, row in matrix.items():
         del row[state]
-    assert rational_kernel(rational_block(model.block, Fraction), list(matrix)) == matrix
+    assert rational_kernel(rational_block(model.block, Fraction).kernel, list(matrix)) == matrix
 
 
 @settings(max_examples=40)
