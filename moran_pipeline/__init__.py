@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from moran_pipeline.api.results import Results, open_results
     from moran_pipeline.api.trajectory import Trajectory, simulate
     from moran_pipeline.api.transient import mixing_time, transient
+    from moran_pipeline.api.transitions import transition_matrix
     from moran_pipeline.errors import ComputationError, InputError
-    from moran_pipeline.model.model import Model
-    from moran_pipeline.model.transitions import transition_matrix
     from moran_pipeline.run.shipped import SNAKEFILE
+    from moran_pipeline.single_model import Model
 
 __version__: str
 __all__ = [
@@ -51,7 +51,7 @@ _HOMES = {
     "InputError": "errors",
     "Law": "api.law",
     "Marginals": "api.marginals",
-    "Model": "model.model",
+    "Model": "single_model",
     "Results": "api.results",
     "SNAKEFILE": "run.shipped",
     "Trajectory": "api.trajectory",
@@ -64,7 +64,7 @@ _HOMES = {
     "stationary": "api.law",
     "sweep": "api.in_memory",
     "transient": "api.transient",
-    "transition_matrix": "model.transitions",
+    "transition_matrix": "api.transitions",
 }
 
 

@@ -21,7 +21,7 @@ from moran_pipeline.figures.from_dataset import read_dataset
 from moran_pipeline.figures.kinds import KINDS, Invasion, read_entry
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.source import Source
-from moran_pipeline.model.model import Model
+from moran_pipeline.single_model import Model
 
 __all__ = ["distribution", "heatmap", "invasion", "line", "ranking", "simplex"]
 

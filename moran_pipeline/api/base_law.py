@@ -15,7 +15,7 @@ from moran_pipeline.measures.budget import naming_failure
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, Values, as_columns
 from moran_pipeline.measures.own import OwnMeasure
-from moran_pipeline.model.model import Model, allele_index
+from moran_pipeline.single_model import Model, allele_index
 
 if TYPE_CHECKING:
     import pandas as pd

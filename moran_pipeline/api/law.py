@@ -19,9 +19,9 @@ from moran_pipeline.measures.budget import (
 from moran_pipeline.measures.declaration import (
     Measure,
 )
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
 from moran_pipeline.numerals import read_argument, read_integer
+from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.wording import counted
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.measures.budget import affordable_laws
-from moran_pipeline.model.model import Model, model_of, require_model
 from moran_pipeline.numerals import read_argument, read_integer
+from moran_pipeline.single_model import Model, model_of, require_model
 
 
 class Marginals(BaseLaw):

@@ -9,9 +9,9 @@ from moran_pipeline.api.law import Law
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.time import certain_laws
-from moran_pipeline.model.model import Model
 from moran_pipeline.model.states import even_state
 from moran_pipeline.numerals import read_argument, read_integer, read_list
+from moran_pipeline.single_model import Model
 from moran_pipeline.wording import counted, format_bracketed, format_parameters, is_sequence, quoted
 
 WrittenStart = Iterable[int] | Law | None

@@ -20,9 +20,9 @@ from moran_pipeline.laws.time import (
 )
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.memory import memory_refusal
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import too_many_states
 from moran_pipeline.numerals import read_argument, read_list, read_number
+from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.wording import is_sequence, quoted
 
 # Nearer than this, the error of the stationary law would decide.

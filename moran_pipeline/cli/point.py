@@ -11,10 +11,10 @@ from moran_pipeline.api.computing import evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.measures.declaration import as_columns
-from moran_pipeline.model.model import Model
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings
+from moran_pipeline.single_model import Model
 from moran_pipeline.sweeps.cell_table import LAW, describe_failures
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.wording import aligned

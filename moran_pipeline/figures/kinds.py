@@ -21,6 +21,7 @@ from moran_pipeline.figures.source import Source, has_models
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import is_solved
+from moran_pipeline.measures.first_order import has_expansion
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key, parameter_of
 from moran_pipeline.notation.keys import (
     AnyCase,
@@ -33,7 +34,6 @@ from moran_pipeline.notation.keys import (
 )
 from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.points import Axis, Points, in_order
-from moran_pipeline.theory.weak_selection import has_expansion
 from moran_pipeline.wording import quoted
 
 Overlay = Literal["weak_selection", "diffusion", "simulation"]

@@ -9,9 +9,9 @@ import numpy as np
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description, Values
-from moran_pipeline.model.model import Model
 from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
 from moran_pipeline.notation.axes import read_axis
+from moran_pipeline.single_model import Model
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.shared import Shared
 

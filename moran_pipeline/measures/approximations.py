@@ -8,10 +8,10 @@ from moran_pipeline.laws.divergences import divergences
 from moran_pipeline.laws.law_block import LawBlock, shared
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
+from moran_pipeline.measures.first_order import first_order_tilt, has_expansion
+from moran_pipeline.measures.wright import diffusion_means
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.theory.diffusion import diffusion_means
-from moran_pipeline.theory.weak_selection import first_order_tilt, has_expansion
 
 measure = Group("approximations").measure
 

@@ -1,19 +1,14 @@
-"""The kernel laid out over all states: as the chain that the solvers take, and as a matrix."""
+"""The kernel laid out over all states, in the forms that the solvers take."""
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from moran_pipeline.arrays import chunks
 from moran_pipeline.markov.chain import Chain, Cliques
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 
 def replacements(alleles: int) -> list[tuple[int, int]]:
@@ -58,28 +53,3 @@ def cliques_of(model: ModelBlock) -> Iterator[Cliques]:
                 rates[dead, born] = probability
             counts[dead] -= 1
         yield Cliques(members, rates)
-
-
-def transition_matrix(model: Model) -> "csr_array[np.float64]":
-    """Return the probabilities of one update, Q(x, y).
-
-    Parameters
-    ----------
-    model : Model
-        Any model.
-
-    Returns
-    -------
-    scipy.sparse.csr_array
-        A row for each state x and a column for each y, in the order of `Law.states`.
-
-    Examples
-    --------
-    >>> import moran_pipeline as mp
-    >>> mp.transition_matrix(mp.Model("neutral", 2, alpha=1)).toarray()
-    array([[0.75, 0.25, 0.  ],
-           [0.25, 0.5 , 0.25],
-           [0.  , 0.25, 0.75]])
-    """
-    chain = chain_of(require_model(model).block)
-    return chain.matrix(diagonal=np.maximum(1 - chain.rates.sum(axis=0), 0))

@@ -10,7 +10,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.fitness import Fitness
-from moran_pipeline.model.model import Model
+from moran_pipeline.single_model import Model
 
 
 def log_of(value: Fraction) -> float:

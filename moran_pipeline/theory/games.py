@@ -9,8 +9,8 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.potential import NEEDED, Potential, potential, potential_laws, split_payoff
 from moran_pipeline.model.game_fitness import ExponentialGame
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.states import all_states
+from moran_pipeline.single_model import Model, require_model
 
 
 class PotentialForm(NamedTuple):

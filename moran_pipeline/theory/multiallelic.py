@@ -6,9 +6,9 @@ import numpy as np
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.product_form import log_weights
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
+from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.theory.exact import (
     SignedLog,
     SignedLogs,

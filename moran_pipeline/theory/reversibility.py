@@ -9,9 +9,9 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws import reversibility
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
 from moran_pipeline.numerals import read_integer, read_vector
+from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.wording import is_sequence, quoted
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
 from moran_pipeline.model.states import all_states, count_states, largest_n
+from moran_pipeline.single_model import Model, require_model
 
 # The fractions grow with the number of states, and at this many can have thousands of digits.
 MAX_TREE_STATES = 60

@@ -14,9 +14,9 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.birth_death_steps import log_ratios
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.model import Model, require_model
 from moran_pipeline.model.rational import rational_block
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.theory.exact import (
     SignedLog,
     SignedLogs,

@@ -1,20 +1,14 @@
-"""The law to first order in ε = S1/S2 − 1: π0·[1 + ε·(h − E0[h])].
-
-The terms of h_I and h_II cancel when α is large, so h is summed from its steps h(k+1) − h(k),
-in which nothing does. As in `birth_death_steps`, j = n − 1 − k.
-"""
+"""The paper's law to first order in ε = S1/S2 − 1, π0·[1 + ε·(h − E0[h])], and its parts."""
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, Integers, chunks, row_dot
+from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.baseline import baseline_of
 from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.markov.log_weights import running_sum
+from moran_pipeline.measures.first_order import first_order_tilt, h_relative_to, has_expansion
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.model import Model, require_model
-from moran_pipeline.model.states import all_states
+from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.theory.exact import one_fitness
 
 
@@ -52,7 +46,7 @@ def weak_selection_h(model: Model) -> Floats:
     copying, mating, _ = map(bool, models.stages)
     factor = copying / 2 + mating * (1 + alpha_2 / (n - 1))
     at_zero = factor * np.sum(alpha_2 / (alpha_2 + np.arange(n)))
-    return np.asarray(at_zero + _h_relative_to(models, np.zeros(1, dtype=int))[0])
+    return np.asarray(at_zero + h_relative_to(models, np.zeros(1, dtype=int))[0])
 
 
 def weak_selection_centring(model: Model) -> float:
@@ -123,47 +117,6 @@ def weak_selection_law(model: Model) -> Floats:
     neutral = baseline_of(stationary_laws(models))
     tilt = first_order_tilt(models, neutral.probability, neutral.mode)
     return np.asarray(neutral.probability[0] * (1 + tilt[0]))
-
-
-def has_expansion(models: ModelBlock) -> Booleans:
-    """Return whether each model has a first-order law."""
-    fitness = models.selection
-    if not (fitness and models.all_have(Structure.CONSTANT_FITNESS)):
-        return np.zeros(len(models), dtype=bool)
-    defined = np.full(len(models), models.alleles == 2 or not _has_harmonic_terms(models))
-    for allele in range(2, models.alleles):
-        defined &= fitness.excess(allele, 1) == 0
-    return defined
-
-
-def first_order_tilt(models: ModelBlock, neutral: Floats, mode: Integers) -> Floats:
-    """Return ε·(h − E0[h]) of shape (models, states), given the neutral laws and their modes."""
-    h = _h_relative_to(models, mode)
-    h -= row_dot(h, neutral)[:, None]
-    assert models.selection is not None
-    h *= models.selection.excess(0, 1)[:, None]
-    return h
-
-
-def _h_relative_to(models: ModelBlock, state: Integers) -> Floats:
-    """Return h in every state, minus h in each row's `state`."""
-    n, (copying, mating, dying) = models.n, map(bool, models.stages)
-    death = dying * (n - 1) / n
-    if not _has_harmonic_terms(models):
-        counts = all_states(n, models.alleles)[:, 0]
-        return death * (counts - counts[state, None]).astype(np.float64)
-    steps = np.empty((len(models), n))
-    for part in chunks(n):
-        k = np.arange(part.start, part.stop, dtype=np.float64)
-        j = n - 1 - k
-        both = mating * k * j / (n - 1)
-        up, down = both + copying * k / 2, both + copying * j / 2
-        steps[:, part] = up / (models.alpha[:, :1] + k) + down / (models.alpha[:, 1:] + j) + death
-    return running_sum(steps).relative_to(state)
-
-
-def _has_harmonic_terms(models: ModelBlock) -> bool:
-    return bool(models.stages.copying or models.stages.mating)
 
 
 def _with_expansion(model: Model) -> ModelBlock:

@@ -17,8 +17,8 @@ from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.simulation import simulate_run
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.block import ModelBlock, advantage_of, payoff_rows
-from moran_pipeline.model.model import Model, model_of
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.single_model import Model, model_of
 from moran_pipeline.theory.diffusion import diffusion_density
 from moran_pipeline.theory.weak_selection import weak_selection_law
 

@@ -41,8 +41,8 @@ from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.kinds import Distribution, read_entry
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
-from moran_pipeline.model.model import Model
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.single_model import Model
 from moran_pipeline.wording import counted
 
 _MOST_COLORS = 20
