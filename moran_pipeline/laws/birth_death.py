@@ -50,10 +50,9 @@ def _steps_from_biases(kernel: Game) -> Floats:
     steps = np.empty((len(kernel.alpha), kernel.n))
     for part in chunks(kernel.n, _STEPS_AT_ONCE):
         k = np.arange(part.start, part.stop + 1.0)
-        states = np.array([k, kernel.n - k]).T
-        below, above = states[:-1], states[1:]
-        births = kernel.log_birth_bias(below, 0, 1) - kernel.log_birth_bias(above, 1, 0)
-        deaths = kernel.log_death_bias(below, 1) - kernel.log_death_bias(above, 0)
+        up, down = kernel.log_biases(np.array([k, kernel.n - k]).T, (0, 1), (1, 0))
+        births = up.birth[:, :-1] - down.birth[:, 1:]
+        deaths = up.death[:, :-1] - down.death[:, 1:]
         steps[:, part] = births + deaths
     return steps
 

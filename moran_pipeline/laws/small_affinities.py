@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers, row_dot
+from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.laws.by_iteration import inflows_of
@@ -22,7 +22,7 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.parameters import MAX_FITNESS_RATIO
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.staged_kernel import StagedKernel
+from moran_pipeline.model.staged_kernel import AnyFitness, StagedKernel
 from moran_pipeline.model.states import all_states
 from moran_pipeline.model.transitions import chain_of, replacements
 
@@ -49,11 +49,11 @@ def small_affinities(laws: LawBlock, edges: Edges, backward: Floats) -> Floats:
     kernel = laws.models.kernel
     if not isinstance(kernel, StagedKernel):
         raise ComputationError(_TOO_SMALL)
-    at_birth = _move_biases(laws.models, kernel.log_birth_bias)
+    biases = _move_biases(kernel)
     if isinstance(kernel, ConstantFitness) and _is_moderate(kernel):
-        return _from_births(laws, edges, backward, at_birth[0] - at_birth[1])
-    at_death = _move_biases(laws.models, lambda k, _, dead: kernel.log_death_bias(k, dead))
-    return _from_all_stages(laws, edges, backward, np.array([at_birth, at_death]))
+        forward_birth, backward_birth = biases[0]
+        return _from_births(laws, edges, backward, forward_birth - backward_birth)
+    return _from_all_stages(laws, edges, backward, biases)
 
 
 def _is_moderate(kernel: ConstantFitness) -> bool:
@@ -61,14 +61,15 @@ def _is_moderate(kernel: ConstantFitness) -> bool:
     return all(s.relative.min() > 0.99 / MAX_FITNESS_RATIO for s in kernel.stages if s)
 
 
-def _move_biases(model: ModelBlock, log_bias: Callable[[Integers, int, int], Floats]) -> Floats:
-    """Return the log-bias of each edge's forward move, and that of its backward move."""
-    states = all_states(model.n, model.alleles)
-    biases = [
-        log_bias(states[states[:, dead] > 0], born, dead)[0]
-        for born, dead in replacements(model.alleles)
-    ]
-    return np.array([np.concatenate(biases[::2]), np.concatenate(biases[1::2])])
+def _move_biases(kernel: StagedKernel[AnyFitness]) -> Floats:
+    """Return the log-biases at [birth or death, forward or backward, edge]."""
+    alleles = kernel.shape[1]
+    states = all_states(kernel.n, alleles)
+    biases = []
+    for born, dead in replacements(alleles):
+        (bias,) = kernel.log_biases(states[states[:, dead] > 0], (born, dead))
+        biases.append(np.vstack(bias))
+    return np.stack([np.hstack(biases[::2]), np.hstack(biases[1::2])], axis=1)
 
 
 def _from_births(laws: LawBlock, edges: Edges, backward: Floats, bias: Floats) -> Floats:

@@ -13,7 +13,7 @@ Each factor has a neutral form, and a form in the fitness at its own stage:
 In a game, S is that at the state k, before the update.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, NamedTuple, Self, TypeVar, cast
@@ -52,6 +52,13 @@ class Stages(NamedTuple, Generic[F]):
         """Return whether selection is on at each stage, for each model."""
         never = np.zeros(models, dtype=bool)
         return [fitness.varies if fitness else never for fitness in self]
+
+
+class Bias(NamedTuple):
+    """log[(α_i + copy·mate·k_i)/(α_i + k_i)] and log[death_j/(k_j/n)], at [model, state]."""
+
+    birth: Floats
+    death: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,36 +139,39 @@ class StagedKernel(Kernel, Generic[F]):
             return weight
         return weight * ((self.n - 1) * stages.mating.relative[:, i]) / pool
 
-    def log_birth_bias(self, states: Integers | Floats, born: int, dead: int) -> Floats:
-        """Return log[(α_i + copy·mate·k_i)/(α_i + k_i)], of shape (models, states).
+    def log_biases(self, states: Integers | Floats, *moves: tuple[int, int]) -> list[Bias]:
+        """Return what selection does to each move (born, dead) out of some states.
 
         It is built from differences of fitness, and so keeps its digits however weak selection is.
         """
         counts = np.asarray(states.T, dtype=np.float64)
-        copying, mating, _ = self.stages._replace(death=None).at(counts)
-        log_weight = np.zeros((len(self.alpha), len(states)))
-        if not (copying or mating):
-            return log_weight
+        stages = self.stages.at(counts)
+        none = np.zeros((len(self.alpha), len(states)))
+        biases = []
+        for born, dead in moves:
+            at_birth = at_death = none
+            if stages.copying or stages.mating:
+                at_birth = self._log_birth_bias(stages, counts, born, dead)
+            if stages.death:
+                at_death = _log_death_bias(stages.death, counts, dead, self.n)
+            biases.append(Bias(at_birth, at_death))
+        return biases
+
+    def _log_birth_bias(
+        self, stages: Stages[Fitness], counts: Floats, born: int, dead: int
+    ) -> Floats:
+        copying, mating, _ = stages
+        log_weight = np.zeros((len(self.alpha), counts.shape[1]))
         if copying:
             log_weight -= np.log1p(copying.excess(dead, born) / 2)
         if mating:
             ratios = mating.values / mating.values[:, [born]]
-            excess = [mating.excess(other, born) for other in range(len(counts))]
+            excess = _for_others(ratios, born, lambda other: mating.excess(other, born))
             log_weight -= _log_mean(ratios, excess, without_one(counts, dead), self.n - 1)
         alpha, own = self.alpha[:, [born]], counts[born]
         return log_quotient(
             alpha + np.exp(log_weight) * own, alpha + own, np.expm1(log_weight) * own
         )
-
-    def log_death_bias(self, states: Integers | Floats, dead: int) -> Floats:
-        """Return log[death_j/(k_j/n)], of shape (models, states), with all its digits too."""
-        if not self.stages.death:
-            return np.zeros((len(self.alpha), len(states)))
-        counts = np.asarray(states.T, dtype=np.float64)
-        death = self.stages.death.at(counts)
-        ratios = death.values[:, [dead]] / death.values
-        excess = [death.excess(dead, other) for other in range(len(counts))]
-        return -_log_mean(ratios, excess, counts, self.n)
 
 
 def _copies(stages: Stages[Fitness], weight: Floats, i: int, j: int) -> Floats:
@@ -185,7 +195,21 @@ def _total(weights: Floats, counts: Floats) -> Floats:
     return np.asarray(np.einsum("rls,ls->rs", weights, counts))
 
 
-def _log_mean(ratios: Floats, excess: list[Floats], counts: Floats, size: int) -> Floats:
+def _log_death_bias(death: Fitness, counts: Floats, dead: int, n: int) -> Floats:
+    ratios = death.values[:, [dead]] / death.values
+    excess = _for_others(ratios, dead, lambda other: death.excess(dead, other))
+    return -_log_mean(ratios, excess, counts, n)
+
+
+def _for_others(like: Floats, allele: int, function: Callable[[int], Floats]) -> Floats:
+    """Return an array of some shape with a function of each allele, but 0 for one of them."""
+    values = np.zeros_like(like)
+    for other in range(like.shape[1]):
+        if other != allele:
+            values[:, other] = function(other)
+    return values
+
+
+def _log_mean(ratios: Floats, excess: Floats, counts: Floats, size: int) -> Floats:
     """Return the logarithm of the mean of some individuals' ratios, given each less 1 as well."""
-    surplus = _total(np.stack(excess, axis=1), counts)
-    return log_quotient(_total(ratios, counts), np.array(float(size)), surplus)
+    return log_quotient(_total(ratios, counts), np.array(float(size)), _total(excess, counts))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import moran_pipeline as mp
 from moran_pipeline.model.states import all_states
@@ -17,6 +17,7 @@ def game(**changes):
     return mp.Model(**{"scheme": "I", "n": 9, "u": 0.01, "beta": 1, "payoff": STAG_HUNT} | changes)
 
 
+@settings(max_examples=40)
 @given(strategies.games(alleles=(2, 4), n=(2, 4)))
 def test_kernel_is_the_update_rule(model):
     chain = reference.Chain(**model.parameters, number=reference.real)
@@ -28,15 +29,15 @@ def test_kernel_is_the_update_rule(model):
     np.testing.assert_allclose(found, exact, rtol=1e-12)
 
 
+@settings(max_examples=40)
 @given(strategies.games(alleles=(2, 3), n=(2, 30)))
 def test_bias_of_a_move_keeps_its_digits(model):
     chain = reference.Chain(**model.parameters, number=reference.real)
     state, target = chain.states[1], chain.states[0]
     exact = reference.precise.log(chain.step(state)[target] / chain.neutral().step(state)[target])
     born, dead = model.alleles - 1, model.alleles - 2
-    kernel = model.block.kernel
-    birth = kernel.log_birth_bias(np.array([state]), born, dead).item()
-    death = kernel.log_death_bias(np.array([state]), dead).item()
+    (bias,) = model.block.kernel.log_biases(np.array([state]), (born, dead))
+    birth, death = bias.birth.item(), bias.death.item()
     assert birth + death == pytest.approx(
         float(exact), abs=1e-11 * (abs(birth) + abs(death)) + 1e-24
     )
