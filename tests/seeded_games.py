@@ -14,8 +14,14 @@ def seeded_game(seed, sizes):
     alleles = int(rng.choice(list(sizes)))
     n = int(rng.integers(*sizes[alleles], endpoint=True))
     kinds = [_corners, _groups, _cycle, _potential, _plain, _plain]
-    payoff = kinds[seed % len(kinds)](rng, alleles)
+    kind = kinds[seed % len(kinds)]
+    payoff = kind(rng, alleles)
     scheme = str(rng.choice(SCHEMES))
+    if kind in (_corners, _groups):
+        # Basins last only where selection is strong and mutation is not.
+        alpha = 10 ** (rng.choice([rng.uniform(-19, -1), -0.7]) + rng.uniform(-1, 1, alleles))
+        beta = 10 ** rng.uniform(0.5, 2) / np.ptp(payoff)
+        return mp.Model(scheme, n, alpha=alpha, payoff=payoff, beta=beta)
     if scheme == "combined" and rng.random() < 0.5:
         selection = {f"beta_{stage}": _beta(rng, payoff) for stage in STAGES}
     elif rng.random() < 0.1:
@@ -26,9 +32,9 @@ def seeded_game(seed, sizes):
 
 
 def _beta(rng, payoff):
-    """Mostly strong and positive, since that is what makes valleys."""
-    exponent = 10 ** rng.uniform(-0.5 if rng.random() < 0.85 else -10, 2)
-    return (1 if rng.random() < 0.92 else -1) * exponent / np.ptp(payoff)
+    """Mostly strong and positive."""
+    exponent = 10 ** rng.uniform(-0.5 if rng.random() < 0.75 else -10, 2)
+    return (1 if rng.random() < 0.85 else -1) * exponent / np.ptp(payoff)
 
 
 def _alpha(rng, alleles):

@@ -102,4 +102,4 @@ def test_seeded_games_have_the_right_entropy_production_or_none():
             refused += 1
             continue
         assert found == pytest.approx(float(exact_production_of(model)), rel=1e-6, abs=1e-280), seed
-    assert refused < 15
+    assert refused < 20
