@@ -195,9 +195,8 @@ def _slowest_mode(problem: _Problem, seed: int) -> _Mode:
         length = hessenberg[size, size - 1] = float(np.linalg.norm(vector))
         exhausted = size == steps or length <= _ROUNDING * np.abs(hessenberg[:size, :size]).max()
         if exhausted or size % (4 + 8 * (size // 40)) == 0:
-            (rate, weights, converged), is_slowest = _ritz_mode(
-                problem, hessenberg[: size + 1, :size]
-            )
+            mode, is_slowest = _ritz_mode(problem, hessenberg[: size + 1, :size])
+            rate, weights, converged = mode
             if (converged and is_slowest) or exhausted:
                 break
         basis[size] = vector / length
@@ -217,9 +216,9 @@ def _ritz_mode(problem: _Problem, hessenberg: Floats) -> tuple[_Mode, bool]:
     nearest = order[0]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         rates = 1 / values - problem.shift
+        in_discs = np.abs(rates) ** 2 < 2 * problem.speed * rates.real
     if problem.speed:
-        in_reach = np.abs(rates) < _reach(problem, max(rates[nearest].real, 0))
-        in_reach &= np.abs(rates) ** 2 < 2 * problem.speed * rates.real
+        in_reach = in_discs & (np.abs(rates) < _reach(problem, max(rates[nearest].real, 0)))
     else:
         in_reach = sizes > _RIVAL * sizes[nearest]
     credible = in_reach & (residuals < _RIVAL_RESIDUAL * sizes)
