@@ -117,7 +117,8 @@ def _guess(model: ModelBlock) -> Floats:
     fittest = log_fitness.argmax()
     as_parent = 2 * copying / (copying + copying[fittest]) * mating / mating[fittest]
     coarse, fine = log_weights(
-        replace(model, given={"alpha": model.alpha / as_parent}), log_fitness[None]
+        replace(model, given={"alpha": model.alpha / as_parent}, mutation_matrix=None),
+        log_fitness[None],
     )
     return np.asarray(
         coarse[0] + fine[0] + np.log(all_states(model.n, model.alleles) @ (1 / death))
