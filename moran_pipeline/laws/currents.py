@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
-from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.small_affinities import small_affinities
 from moran_pipeline.markov.chain import Edges
@@ -26,11 +25,11 @@ _ROUNDING = 1e-16
 
 
 class NetFlows(NamedTuple):
-    """The current and the affinity from each edge's source to its target. They share their sign."""
+    """The current from each edge's source to its target, and the entropy that all produce."""
 
     edges: Edges
     current: Floats
-    affinity: Floats
+    production: float
 
 
 def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
@@ -48,36 +47,35 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
 def entropy_production_of(laws: LawBlock, row: int) -> float:
     """Return Σ J·A for one model, which must not be reversible, holding few edges at a time."""
     model, law = laws.models[row : row + 1], laws.probability[row]
+    if model.all_have(Structure.ONE_WAY):
+        return np.inf
     production = flow = 0.0
     first, second = np.triu_indices(model.alleles, 1)
     for members, rates in cliques_of(model):
-        _require_ways_back(rates, rates.swapaxes(0, 1))
+        if not np.array_equal(rates > 0, rates.swapaxes(0, 1) > 0):
+            return np.inf
         flows = law[members][:, None] * rates
         forward, backward = flows[first, second].ravel(), flows[second, first].ravel()
         affinity = _plain_affinities(forward, backward)
         production += float(row_dot(backward * np.expm1(affinity), affinity))
         flow += float(forward.sum())
     if production < _ROUNDING * flow:
-        _, current, affinity = net_flows(laws, row)
-        return float(row_dot(current, affinity))
+        return net_flows(laws, row).production
     return production
 
 
 def net_flows(laws: LawBlock, row: int) -> NetFlows:
-    """Return the currents and affinities of one model, which must not be reversible."""
+    """Return the currents of one model, which must not be reversible."""
     model, law = laws.models[row : row + 1], laws.probability[row]
     edges = chain_of(model).edges()
-    _require_ways_back(edges.forward, edges.backward)
     forward, backward = law[edges.source] * edges.forward, law[edges.target] * edges.backward
+    if not np.array_equal(edges.forward > 0, edges.backward > 0):
+        return NetFlows(edges, forward - backward, np.inf)
     affinity = _plain_affinities(forward, backward)
     if row_dot(forward - backward, affinity) < _ROUNDING * forward.sum():
         affinity = small_affinities(laws[row : row + 1], edges, backward)
-    return NetFlows(edges, backward * np.expm1(affinity), affinity)
-
-
-def _require_ways_back(forward: Floats, backward: Floats) -> None:
-    if not np.array_equal(forward > 0, backward > 0):
-        raise ComputationError("some move has no way back, so its affinity is infinite")
+    current = backward * np.expm1(affinity)
+    return NetFlows(edges, current, float(row_dot(current, affinity)))
 
 
 def _plain_affinities(forward: Floats, backward: Floats) -> Floats:

@@ -24,7 +24,7 @@ _RELAXATION_STATES_BEYOND = 25_000
 
 
 def _entropy_production_cost(workload: Workload) -> Cost:
-    if Structure.REVERSIBLE in workload.structure:
+    if workload.structure & (Structure.REVERSIBLE | Structure.ONE_WAY):
         return Cost()
     # Selection so weak that the flows agree to eight digits costs another solve.
     return Cost(
@@ -74,7 +74,8 @@ def fixation_cost(workload: Workload) -> Cost:
 )
 def entropy_production(laws: LawBlock) -> Floats:
     """How strongly the population keeps cycling through its states in one direction: Σ π(x)Q(x,y)
-    log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain.
+    log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain, and infinite if some move
+    has no way back.
     """
     production = np.zeros(len(laws))
     for row in np.flatnonzero(~laws.models.kernel.has(Structure.REVERSIBLE)).tolist():

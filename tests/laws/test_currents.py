@@ -12,10 +12,7 @@ from tests.seeded_games import seeded_game
 from tests.tolerances import promised
 
 
-@pytest.mark.parametrize("scheme", ["I", "II", "combined"])
-@pytest.mark.parametrize("epsilon", [1.0, 1e-5, 1e-13, 1e-40])
-def test_currents_keep_their_digits_however_weak_selection_is(scheme, epsilon):
-    model = mp.Model(scheme, 5, alpha=[0.5, 2, 1], epsilon=epsilon, advantage=[1, 0.25, 0])
+def assert_exact_currents(model):
     chain = reference.Chain(**model.parameters, number=reference.real)
     flow = flows(chain)
     exact = np.array(
@@ -27,6 +24,20 @@ def test_currents_keep_their_digits_however_weak_selection_is(scheme, epsilon):
     found = mp.stationary(model).currents().toarray()
     np.testing.assert_array_equal(found, -found.T)
     np.testing.assert_allclose(found, exact, rtol=0, atol=1e-7 * exact.max())
+
+
+@pytest.mark.parametrize("scheme", ["I", "II", "combined"])
+@pytest.mark.parametrize("epsilon", [1.0, 1e-5, 1e-13, 1e-40])
+def test_currents_keep_their_digits_however_weak_selection_is(scheme, epsilon):
+    model = mp.Model(scheme, 5, alpha=[0.5, 2, 1], epsilon=epsilon, advantage=[1, 0.25, 0])
+    assert_exact_currents(model)
+
+
+@pytest.mark.parametrize("matrix", ["stepwise", [[0, 1, 0], [0, 0, 2], [3, 0, 0]]])
+def test_moves_with_no_way_back_carry_currents_and_produce_infinite_entropy(matrix):
+    model = mp.Model("III", 6, u=0.01, fitness=[1, 0.6, 1.1], mutation_matrix=matrix)
+    assert_exact_currents(model)
+    assert production_of(model) == np.inf
 
 
 @pytest.mark.parametrize(

@@ -224,8 +224,7 @@ def test_iteration_needs_only_the_moves(kind, alpha, monkeypatch):
 def test_move_with_no_way_back_gives_no_finite_entropy_production(monkeypatch):
     use_rates_of(OneWayChain, monkeypatch)
     law = mp.stationary(model_with("I", 3))
-    with pytest.raises(mp.ComputationError, match="no way back"):
-        law.summary("entropy_production")
+    assert law.summary("entropy_production") == {"entropy_production": np.inf}
 
 
 @given(strategies.models(n=(2, 300)) | strategies.staged_models(n=(2, 300)))
