@@ -47,7 +47,7 @@ def one_point(kind, alleles, n):
     if kind == "constant":
         selection = {"fitness": np.linspace(1.5, 0.7, alleles)}
     else:
-        selection = {"beta": 1, "payoff": payoffs(kind, alleles)}
+        selection = {"beta": 10 if kind == "deep valleys" else 1, "payoff": payoffs(kind, alleles)}
     model = mp.Model("I", n, alpha=2, **selection)
     return fastest(lambda: mp.stationary(model).summary(), repeats=4).cpu
 
@@ -95,17 +95,19 @@ def contend(name, n):
 
 
 def beside_constant_fitness():
-    kinds = ("constant", "random", "cyclic", "coordination")
+    kinds = ("constant", "random", "cyclic", "coordination", "deep valleys")
     rows, ratios = [], {}
     for size in SIZES:
         constant, *games = (
             run_function(one_point, kind, *size, threads=1).result for kind in kinds
         )
-        ratios[size] = max(games) / constant
+        ratios[f"the slowest game with β = 1 at {size}"] = max(games[:-1]) / constant
+        ratios[f"coordination with β = 10 at {size}"] = games[-1] / constant
         rows.append([size, f"{constant:.3g}", *(f"{game / constant:.2f}" for game in games)])
     print_table(["m, n", "Constant fitness, CPU s", *kinds[1:]], rows)
-    claim = "the slowest game over constant fitness at"
-    return [print_target(f"{claim} {size}", ratio, at_most=3) for size, ratio in ratios.items()]
+    return [
+        print_target(f"{case}, over constant fitness,", ratios[case], at_most=3) for case in ratios
+    ]
 
 
 def beside_egttools():
