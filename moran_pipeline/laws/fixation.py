@@ -163,5 +163,10 @@ def _fitter_and_weaker(pair: ConstantFitness) -> _OfPair:
         time += row_dot(before, after / up)
     log_last = (n - 1) * log_decay + np.log(ratio)
     log_ends = np.array([np.zeros_like(total), log_last[:, 0]])
-    logarithms = log_ends.astype(np.longdouble) - np.log(total)
+    # On the way through a valley, the logarithms of two steps nearly cancel.
+    log_fitness = np.zeros(pair.shape, dtype=np.longdouble)
+    for stage in filter(None, pair.stages):
+        log_fitness += stage.logarithms
+    logarithms = (n - 1) * (log_fitness - log_fitness[:, :1]).T - np.log(total)
+    logarithms[1] += np.log(ratio[:, 0])
     return _OfPair(np.exp(log_ends) / total, logarithms, time / total)

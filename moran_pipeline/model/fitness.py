@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.arrays import Booleans, Floats, Integers, LongFloats
 
 # Past this |β·advantage|, S is divided by a common factor, so that it cannot overflow.
 _LARGEST_EXPONENT = 200
@@ -60,6 +60,14 @@ class Fitness:
         share = Fraction(self.shares[row, allele])
         return share if self.strength is None else 1 + Fraction(self.strength[row]) * share
 
+    @property
+    def logarithms(self) -> LongFloats:
+        """log S in extended precision, for sums over all n individuals."""
+        shares = self.shares.astype(np.longdouble)
+        return (
+            np.log(shares) if self.strength is None else np.log1p(self.strength[:, None] * shares)
+        )
+
     @cached_property
     def relative(self) -> Floats:
         """S over its largest entry. Only ratios matter, and these cannot overflow."""
@@ -100,6 +108,10 @@ class ExponentialFitness(Fitness):
     def exact(self, row: int, allele: int) -> Fraction:
         """Return one S, with far more digits than a double."""
         return _long_exp(Fraction(self.strength[row]) * Fraction(self.shares[row, allele]))
+
+    @property
+    def logarithms(self) -> LongFloats:
+        return np.asarray(self.strength[:, None] * self.shares.astype(np.longdouble))
 
     def excess(self, i: int, j: int) -> Floats:
         return np.expm1(self.log_ratio(i, j))

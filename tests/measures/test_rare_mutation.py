@@ -110,3 +110,11 @@ def test_fixation_keeps_its_digits_in_the_largest_population(scheme, beta):
     found = mp.Model(scheme, n, alpha=1, beta=beta, payoff=[[a, b], [c, d]]).summary()
     exact = float(1 / np.exp(-beta * lead).sum())
     assert found["fixation_probability_1_2"] == pytest.approx(exact, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("n", [10**5, pytest.param(10**7, marks=pytest.mark.soak)])
+def test_two_peaks_are_weighed_through_a_deep_valley(n):
+    """Each step has ρ_ij/ρ_ji = (S_i/S_j)^(n−1), so the valley's own fitness cancels."""
+    model = mp.Model("I", n, u=1e-9, fitness=[1, 0.01, 1 + 2.0**-24], mutation_matrix="stepwise")
+    first, _, third = rare_mutation(model.block).frequency[0]
+    assert third / first == pytest.approx(np.exp((n - 1) * np.log1p(2.0**-24)), rel=1e-11)
