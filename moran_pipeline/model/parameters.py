@@ -81,8 +81,8 @@ def read_square(
             f"a list of rows is needed, one for each allele, as in [[3, 0], [5, 1]], "
             f"not {quoted(value)}"
         )
-    # A DataFrame would give the names of its columns.
-    rows = read_list(value.to_numpy() if hasattr(value, "to_numpy") else value)
+    # A DataFrame would give the names of its columns, and a `np.matrix` more matrices.
+    rows = read_list(value.__array__().tolist() if hasattr(value, "__array__") else value)
     if not MIN_ALLELES <= len(rows) <= MAX_ALLELES:
         raise InputError(
             f"a row is needed for each of {MIN_ALLELES} to {MAX_ALLELES} alleles, "

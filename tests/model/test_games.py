@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
+from scipy.sparse import csr_matrix
 
 import moran_pipeline as mp
 from moran_pipeline.model.states import all_states
@@ -96,6 +97,7 @@ def test_names_stand_for_numbers_and_leave_the_id():
 
 def test_payoffs_may_be_an_array_or_a_frame():
     assert game(payoff=np.array(STAG_HUNT)) == game(payoff=pd.DataFrame(STAG_HUNT)) == game()
+    assert game(payoff=csr_matrix(STAG_HUNT).todense()) == game()
 
 
 @pytest.mark.parametrize(
