@@ -16,6 +16,11 @@ Number = TypeVar("Number", bound=np.floating[Any])
 CHUNK = 2**15
 
 
+def run_starts(rows: NDArray[Any]) -> Integers:
+    """Return the indices of the rows that differ from the row before, and 0."""
+    return np.append(0, 1 + np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)))
+
+
 def chunks(length: int, size: int = CHUNK) -> Iterator[slice]:
     """Cover range(length) with consecutive slices of at most `size`."""
     for start in range(0, length, size):

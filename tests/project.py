@@ -23,7 +23,7 @@ import pytest
 import xarray as xr
 
 from moran_pipeline.cli import app, run_command
-from moran_pipeline.run.batch_job import compute_batch
+from moran_pipeline.run.batch_job import compute_job
 from moran_pipeline.run.figure_job import draw_figure
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.tables import write_datasets, write_summary
@@ -167,8 +167,10 @@ def make_missing_files(run, options, *, log, **_):
     """Run the jobs whose files are missing, and log their rules as Snakemake does."""
     run = Run.join(run.scratch.path)
     contents = run.plan.contents
+    outcome = run.job_files.neutral_outcome
     jobs = [
-        *(("batch", [contents.folder.batch(b)], compute_batch, run, b) for b in contents.batches),
+        *(("neutral", [outcome(law)], compute_job, run, law) for law in run.status.neutral_laws),
+        *(("batch", [contents.folder.batch(b)], compute_job, run, b) for b in contents.batches),
         ("summary", [contents.folder.summary], write_summary, contents, run.scratch),
         ("datasets", contents.datasets, write_datasets, contents, run.scratch),
     ]

@@ -175,7 +175,7 @@ class Results:
         values: dict[int, NDArray[Any]] = {}
         shape: tuple[int, ...] = ()
         with progress_bar(len(points), progress) as report:
-            for row in range(len(points)):
+            for done, row in enumerate(self.stored.rows_by_mutation(), 1):
                 if row in self.stored.failed_laws:
                     continue
                 with keeping_folder():
@@ -187,7 +187,7 @@ class Results:
                     )
                 shape = value.shape
                 values[row] = value
-                report(row + 1)
+                report(done)
         missing = np.full(shape, np.nan)
         stacked = np.array([values.get(row, missing) for row in range(len(points))])
         added = [f"dim_{i}" for i in range(len(shape))]

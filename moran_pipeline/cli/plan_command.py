@@ -42,6 +42,8 @@ def _work(plan: Plan, status: Status) -> dict[str, str]:
         f"{len(status.batches):,} for points, {table_jobs} for tables, "
         f"{len(status.figures)} for figures"
     )
+    if status.neutral_laws:
+        lines["jobs"] = f"{len(status.neutral_laws):,} for shared neutral laws, {lines['jobs']}"
     if reasons := _reasons(status):
         lines["why"] = reasons
     cores = os.cpu_count()

@@ -99,7 +99,8 @@ def _run_jobs(run: Run, options: Sequence[str], log: IO[str] | None, lock: int) 
     """Call Snakemake, and again whenever it has given up a job that can go on without a cell."""
 
     def count_kills() -> int:
-        kills = chain.from_iterable(map(run.job_files.kills, run.plan.batches))
+        jobs = [*run.plan.neutral_laws, *run.plan.batches]
+        kills = chain.from_iterable(map(run.job_files.kills, jobs))
         return sum(kill.is_final for kill in kills)
 
     with showing_progress(run) if log else nullcontext(lambda: None) as show:

@@ -21,7 +21,7 @@ class _Meter:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.total = len(run.plan.sweep.distinct)
-        self.counts = dict.fromkeys(run.status.batches, 0.0)
+        self.counts = dict.fromkeys([*run.status.neutral_laws, *run.status.batches], 0.0)
         self.counted_at = -math.inf
         self.began: float | None = None
 
@@ -30,16 +30,22 @@ class _Meter:
         self._count()
         done = float(self.total)
         seconds_done = seconds_left = 0.0
+        is_solving_neutral = False
         for name, count in self.counts.items():
-            batch = self.run.plan.batches[name]
-            done -= batch.size - count
-            seconds_done += batch.seconds * count / batch.size
-            seconds_left += batch.seconds * (1 - count / batch.size)
+            job = self.run.plan.job(name)
+            if name in self.run.plan.batches:
+                done -= job.size - count
+                share = count / job.size
+            else:
+                share = count
+                is_solving_neutral |= share < 1
+            seconds_done += job.seconds * share
+            seconds_left += job.seconds * (1 - share)
         line = f"{int(done):,}/{self.total:,} points, "
         if done == self.total:
             return done, line + "finishing"
         is_within_a_point = done % 1 > 0
-        if is_within_a_point:
+        if is_within_a_point or is_solving_neutral:
             line += f"{seconds_done / (seconds_done + seconds_left):.0%} of the work, "
         # Measured speed replaces the estimate, once there is enough work to measure.
         if self.began and seconds_done:
@@ -83,15 +89,16 @@ def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
 
 
 def _line_printer(meter: _Meter) -> Callable[[], None]:
-    shown, when = meter.read()[0], time.monotonic()
+    meter.read()
+    shown, when = dict(meter.counts), time.monotonic()
 
     def show() -> None:
         nonlocal shown, when
         done, line = meter.read()
         is_due = done == meter.total or time.monotonic() - when > _SECONDS_BETWEEN_LINES
-        if done != shown and is_due:
+        if meter.counts != shown and is_due:
             print(line)
-            shown, when = done, time.monotonic()
+            shown, when = dict(meter.counts), time.monotonic()
 
     return show
 

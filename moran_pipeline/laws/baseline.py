@@ -22,7 +22,8 @@ def baseline_of(laws: LawBlock) -> Baseline:
     if not laws.models.all_have(Structure.ANY_PARENT):
         if is_stationary and laws.models.all_have(Structure.NEUTRAL_LAW):
             return baseline_from(laws, replace(laws), np.zeros_like(laws.probability))
-        return baseline_from(laws, stationary_laws(laws.models.neutral))
+        solve = laws.solve_neutral or stationary_laws
+        return baseline_from(laws, solve(laws.models.neutral))
     neutral = neutral_laws(laws.models)
     tilt = laws.log_probability - neutral.log_probability
     if is_stationary:

@@ -10,6 +10,7 @@ from moran_pipeline.model.block import ModelBlock
 
 Block = TypeVar("Block")
 T = TypeVar("T")
+Solve = Callable[[ModelBlock], "LawBlock"]
 
 
 class Origin:
@@ -52,7 +53,8 @@ class LawBlock:
     """Laws of shape (models, states). Without a `baseline`, π0 is found when needed.
 
     `steps` are the log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail they have more digits
-    than the differences of `log_probability`.
+    than the differences of `log_probability`. `solve_neutral` gives a neutral law that is shared or
+    stored, where that has no closed form.
     """
 
     models: ModelBlock
@@ -61,6 +63,11 @@ class LawBlock:
     probability: Floats
     baseline: Baseline | None = None
     steps: Floats | None = None
+    solve_neutral: Solve | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # It may hold open files, which no other process can take.
+        return vars(self) | {"solve_neutral": None}
 
     def __len__(self) -> int:
         return len(self.models)
@@ -69,7 +76,8 @@ class LawBlock:
         def cut(value: Any) -> Any:
             if isinstance(value, Baseline):
                 return Baseline(*map(cut, value))
-            return value if value is None or isinstance(value, Origin) else value[rows]
+            is_common = value is None or isinstance(value, Origin) or callable(value)
+            return value if is_common else value[rows]
 
         return LawBlock(*(cut(getattr(self, field.name)) for field in fields(self)))
 

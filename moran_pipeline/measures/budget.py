@@ -11,6 +11,7 @@ from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.lumping import cost_beside_solves, laws_of, lumped_sizes
 from moran_pipeline.laws.method import Method
+from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.solving import best_method, stationary_laws
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import Measure
@@ -21,18 +22,23 @@ from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import too_many_states
 from moran_pipeline.model.validity import faults
 
+# A law and its neutral law are each held, with their logarithms, while the other is solved.
+_BYTES_HELD_FOR_A_STATE = 24
+
 
 def law_cost(workload: Workload, method: Method | None = None) -> Cost:
     """Return the cost of a point's law, or its marginals, with the moments and divergence."""
     solves = [(method or best_method(solve)).cost(solve) for solve in workload.solves]
     rest = cost_beside_solves(workload) if workload.needs == "marginals" else Cost()
+    if solves_neutral(workload):
+        rest = Cost(rest.seconds, rest.memory + _BYTES_HELD_FOR_A_STATE * workload.states)
     return _in_turn(rest, solves)
 
 
 def point_cost(
     workload: Workload, measures: Iterable[Measure], method: Method | None = None
 ) -> Cost:
-    """Return the cost of one point, apart from the laws of its references."""
+    """Return the cost of one point, apart from solving its references and its neutral law."""
     return _in_turn(law_cost(workload, method), [entry.cost(workload) for entry in measures])
 
 

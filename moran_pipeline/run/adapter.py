@@ -88,6 +88,18 @@ class Adapter:
             return [self.plan.folder.stamp("repair", self._run.scratch.path.name)]
         return []
 
+    def neutral_outcome(self, law: str) -> Path:
+        """Return the output of the job for a shared neutral law. It lasts as long as the run."""
+        return self._run.job_files.neutral_outcome(law)
+
+    def awaited_by(self, batch: str) -> list[Path]:
+        """Return the outputs of the jobs that must solve neutral laws for a batch."""
+        status = self._run.status
+        if batch not in status.batches:
+            return []
+        laws = self.plan.contents.neutral_laws_of(batch)
+        return [self.neutral_outcome(law) for law in laws if law in status.neutral_laws]
+
     def command(self, script: str) -> Callable[..., str]:
         """Return a params function for the start of a job's command line.
 

@@ -1,13 +1,14 @@
 """Cutting a sweep into batches of consecutive points, a job each, by their estimated cost."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.arrays import Floats, Integers, run_starts
+from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.solving import best_method
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import is_solved, law_cost, point_cost
@@ -30,13 +31,17 @@ _DISK_BLOCK = 4096
 
 
 class Batch(NamedTuple):
-    """Some distinct points, with their estimated seconds, peak memory and bytes of point files."""
+    """Some distinct points, with their estimated seconds, peak memory and bytes of point files.
+
+    Of the seconds, `neutral_seconds` go to solving neutral laws.
+    """
 
     rows: slice
     seconds: float
     memory: float
     disk: float
     threads: int
+    neutral_seconds: float = 0
 
     @property
     def size(self) -> int:
@@ -52,24 +57,86 @@ class PointCosts(NamedTuple):
     disk: Floats
     uses_threads: Floats
 
+    def at(self, rows: slice | Integers | list[int]) -> "PointCosts":
+        """Return the costs of some of the points."""
+        return PointCosts(*(cost[rows] for cost in self))
 
-def cut_into_batches(sweep: Sweep) -> list[Batch]:
-    """Return batches that cover the sweep's distinct models in order."""
+
+def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
+    """Return batches that cover the distinct models in order, and the jobs to run before them.
+
+    Each of those solves the neutral law of its rows, which lie in several batches.
+    """
     costs = point_costs(sweep.distinct, sweep)
+    neutral = _NeutralLaws(sweep)
+    seconds = costs.seconds.copy()
+    seconds[neutral.starts] += neutral.costs.seconds
     # A power of two, so that a small change to the grid seldom moves the cuts.
-    wanted = 2.0 ** round(math.log2(costs.seconds.sum() / _JOBS))
+    wanted = 2.0 ** round(math.log2(seconds.sum() / _JOBS))
     target = min(max(wanted, _SHORTEST_JOB), _LONGEST_JOB)
-    cuts = _possible_cuts(sweep)
+    cuts = neutral.cuts_among(_possible_cuts(sweep), seconds, target)
+    parts = _pack(np.add.reduceat(seconds, cuts[:-1]), target)
+    ranges = [slice(int(cuts[start]), int(cuts[stop])) for start, stop in parts]
+    # A job can hand a law to others only as a file.
+    shared = neutral.divided_by(ranges) if sweep.keep_points else []
     batches = []
-    for start, stop in _pack(np.add.reduceat(costs.seconds, cuts[:-1]), target):
-        rows = slice(int(cuts[start]), int(cuts[stop]))
-        seconds = costs.seconds[rows]
-        cells = 2 * len(seconds) * sweep.row_bytes
-        memory = BASE_MEMORY + costs.memory[rows].max() + cells
-        is_long_solve = (seconds * costs.uses_threads[rows]).max() >= _SECONDS_FOR_THREADS
-        threads = _THREADS if is_long_solve else 1
-        batches.append(Batch(rows, seconds.sum(), memory, costs.disk[rows].sum(), threads))
-    return batches
+    for rows in ranges:
+        own = np.setdiff1d(neutral.needed_by(rows), shared)
+        batches.append(_job(sweep, rows, costs.at(rows), neutral.costs.at(own)))
+    nothing = costs.at(slice(0))
+    return batches, [_job(sweep, neutral.rows(i), nothing, neutral.costs.at([i])) for i in shared]
+
+
+def _job(sweep: Sweep, rows: slice, points: PointCosts, neutral: PointCosts) -> Batch:
+    """Return the job that computes some points, and some neutral laws."""
+    seconds, memory, disk, uses_threads = np.hstack([points, neutral])
+    cells = 2 * len(points.seconds) * sweep.row_bytes
+    is_long_solve = (seconds * uses_threads).max() >= _SECONDS_FOR_THREADS
+    threads = _THREADS if is_long_solve else 1
+    peak = BASE_MEMORY + memory.max() + cells
+    return Batch(rows, seconds.sum(), peak, disk.sum(), threads, neutral.seconds.sum())
+
+
+class _NeutralLaws:
+    """The neutral laws that take a solve. Each is for the rows from its start to its stop."""
+
+    def __init__(self, sweep: Sweep) -> None:
+        def cost_of(workload: Workload) -> tuple[float, ...]:
+            if not solves_neutral(workload):
+                return 0, 0, 0, 0
+            disk = _file_size(workload, workload.states) if sweep.keep_points else 0
+            return *law_cost(workload), disk, best_method(workload).uses_threads
+
+        points = sweep.distinct
+        starts = np.zeros(0, dtype=int)
+        costs = np.zeros((len(PointCosts._fields), 0))
+        if sweep.solves_neutral:
+            starts = run_starts(points.neutral_numbers)
+            costs = costs_by_point(points.rows(starts), sweep.needs, cost_of)
+        is_solve = costs[0] > 0
+        self.starts = starts[is_solve]
+        self.stops = np.append(starts, len(points))[1:][is_solve]
+        self.costs = PointCosts(*costs[:, is_solve])
+
+    def rows(self, law: int) -> slice:
+        return slice(int(self.starts[law]), int(self.stops[law]))
+
+    def needed_by(self, rows: slice) -> Integers:
+        first = self.stops.searchsorted(rows.start, side="right")
+        return np.arange(first, self.starts.searchsorted(rows.stop))
+
+    def divided_by(self, batches: Sequence[slice]) -> list[int]:
+        """Return the laws that several batches need."""
+        counts = np.bincount(np.concatenate(list(map(self.needed_by, batches))))
+        return list(np.flatnonzero(counts > 1).tolist())
+
+    def cuts_among(self, cuts: Integers, seconds: Floats, target: float) -> Integers:
+        """Return the cuts that part a law's rows only if those are too much for one job."""
+        elapsed = np.append(0, seconds.cumsum())
+        is_light = elapsed[self.stops] - elapsed[self.starts] < target
+        begun = self.starts[is_light].searchsorted(cuts)
+        ended = self.stops[is_light].searchsorted(cuts, side="right")
+        return np.asarray(cuts[begun == ended])
 
 
 def point_costs(points: Points, sweep: Sweep) -> PointCosts:
@@ -125,9 +192,7 @@ def _possible_cuts(sweep: Sweep) -> Integers:
     points = sweep.distinct
     if not sweep.solves_references:
         return np.arange(len(points) + 1)
-    numbers = points.numbers
-    differs = (numbers[1:] != numbers[:-1]).any(axis=1)
-    return np.flatnonzero(np.r_[True, differs, True])
+    return np.append(run_starts(points.numbers), len(points))
 
 
 def _pack(seconds: Floats, target: float) -> Iterator[tuple[int, int]]:

@@ -38,6 +38,8 @@ class Estimate(NamedTuple):
 def estimate(plan: Plan, status: Status) -> Estimate:
     """Return the work that a run would do. It counts what earlier runs left to reuse."""
     batches = [_batch_estimate(plan, status, batch) for batch in status.batches]
+    for law in map(plan.job, status.neutral_laws):
+        batches.append(Estimate(0, 0, _SECONDS_TO_START_A_BATCH + law.seconds, law.memory))
     seconds = _SECONDS_TO_START_A_RUN + sum(batch.seconds for batch in batches)
     seconds += sum(plan.sweep.figure_costs[name].seconds for name in status.figures)
     if status.tables:
@@ -67,10 +69,11 @@ def _batch_estimate(plan: Plan, status: Status, name: str) -> Estimate:
     seconds = point_costs(points, replace(sweep, measures=lacking)).seconds
     (solving,) = costs_by_point(points, sweep.needs, _seconds_to_solve)
     seconds -= np.where(states == FileState.UNUSABLE, 0, solving)
+    neutral_seconds = batch.neutral_seconds * (is_left & (states == FileState.UNUSABLE)).mean()
     return Estimate(
         int((is_left & ~is_written).sum()),
         int((states == FileState.UNCHECKED).sum()),
-        _SECONDS_TO_START_A_BATCH + seconds[is_left].sum(),
+        _SECONDS_TO_START_A_BATCH + seconds[is_left].sum() + neutral_seconds,
         batch.memory,
     )
 

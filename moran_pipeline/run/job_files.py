@@ -15,11 +15,15 @@ from moran_pipeline.errors import naming
 
 
 class Work(NamedTuple):
-    """What a job is computing: a column, for the rows of its batch from `first` to `last`."""
+    """What a job is computing: a column, for the rows of its batch from `first` to `last`.
+
+    `law` is the id of the law that it is solving for that column, if any.
+    """
 
     first: int
     last: int
     column: str
+    law: str = ""
 
 
 class Kill(NamedTuple):
@@ -38,7 +42,7 @@ class JobFiles:
 
     def create(self) -> None:
         """Make the folders."""
-        for kind in ("progress", "notices", "failures", "work", "kills"):
+        for kind in ("progress", "notices", "failures", "work", "kills", "neutral"):
             (self.path / kind).mkdir(parents=True)
 
     def report_progress(self, batch: str, points: float) -> None:
@@ -62,7 +66,9 @@ class JobFiles:
         path = self.path / "work" / batch
 
         def record(work: Work) -> None:
-            os.pwrite(file.fileno(), f"{work.first} {work.last} {work.column}\n".encode(), 0)
+            os.pwrite(
+                file.fileno(), f"{work.first} {work.last} {work.column} {work.law}\n".encode(), 0
+            )
 
         with path.open("wb") as file:
             try:
@@ -74,11 +80,11 @@ class JobFiles:
         """Tell a batch's next job where the last was killed. Return whether it was at any work."""
         record = self.path / "work" / batch
         try:
-            first, last, column = record.read_text(encoding="utf-8").split("\n")[0].split(" ")
+            first, last, *task = record.read_text(encoding="utf-8").split("\n")[0].split(" ")
         except (OSError, ValueError):
             return False
         record.unlink()
-        self._add_kill(batch, Kill(Work(int(first), int(last), column), reason, is_final))
+        self._add_kill(batch, Kill(Work(int(first), int(last), *task), reason, is_final))
         return True
 
     def make_kill_final(self, batch: str, reason: str) -> None:
@@ -97,6 +103,20 @@ class JobFiles:
         lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
         records = map(json.loads, lines)
         return [Kill(Work(*work), reason, is_final) for work, reason, is_final in records]
+
+    def neutral_outcome(self, law: str) -> Path:
+        """Return the output of a neutral law's job. It holds the reason of any failure."""
+        return self.path / "neutral" / law
+
+    def report_neutral(self, law: str, failure: str) -> None:
+        """Let the batches that wait for a neutral law begin."""
+        _write_whole(self.neutral_outcome(law), json.dumps(failure), self.path / f".neutral-{law}")
+
+    def failed_neutral_laws(self) -> dict[str, str]:
+        """Return the neutral laws that their own jobs could not solve, with the reasons."""
+        files = (self.path / "neutral").glob("[0-9a-f]*")
+        failures = {file.name: json.loads(file.read_text()) for file in files}
+        return {law: reason for law, reason in failures.items() if reason}
 
     def report_environment(self, job: str, environment: Mapping[str, Any]) -> None:
         """Say what a job has installed."""

@@ -25,10 +25,11 @@ _LIGHT = Cost(seconds=30, memory=1e9)
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What a sweep's folder should hold, and what each batch of it costs."""
+    """What a sweep's folder should hold, and the costs of its batches and shared neutral laws."""
 
     contents: Contents
     batches: Mapping[str, Batch]
+    neutral_laws: Mapping[str, Batch]
     draws_figures: bool
 
     @property
@@ -40,6 +41,10 @@ class Plan:
     def folder(self) -> Folder:
         """Where the results go."""
         return self.contents.folder
+
+    def job(self, name: str) -> Batch:
+        """Return one of `batches` or of `neutral_laws`."""
+        return self.batches.get(name) or self.neutral_laws[name]
 
     @property
     def stamps(self) -> list[Path]:
@@ -101,6 +106,7 @@ class Plan:
         """Return the bytes that are yet to be written, if no file of a new batch exists."""
         row_bytes = self.sweep.row_bytes
         needed = sum(batch.disk + row_bytes * batch.size for batch in self._new_batches(status))
+        needed += sum(self.neutral_laws[law].disk for law in status.neutral_laws)
         if not self.contents.tables_stamp.exists():
             needed += 2 * row_bytes * len(self.sweep.points)
         return needed
@@ -169,6 +175,13 @@ class Plan:
 
 def make_plan(sweep: Sweep, *, draws_figures: bool = True) -> Plan:
     """Return the plan for a sweep."""
-    batches = cut_into_batches(sweep)
-    contents = Contents(sweep, [batch.rows for batch in batches], Code.read())
-    return Plan(contents, dict(zip(contents.batches, batches, strict=True)), draws_figures)
+    batches, laws = cut_into_batches(sweep)
+    contents = Contents(
+        sweep, [job.rows for job in batches], [job.rows for job in laws], Code.read()
+    )
+    return Plan(
+        contents,
+        dict(zip(contents.batches, batches, strict=True)),
+        dict(zip(contents.neutral_laws, laws, strict=True)),
+        draws_figures,
+    )

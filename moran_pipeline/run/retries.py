@@ -39,10 +39,11 @@ class Retries:
             self._refused.add(job)
             ending = self._own_endings[job]
         rule, _, batch = job.partition("-")
-        if rule == "batch":
+        computes_laws = rule in ("batch", "neutral")
+        if computes_laws:
             self._batch_failed(job, batch, ending)
         if self._tries[job] >= self._most_tries and job not in self._files.failures():
-            cause = ending.reason if rule == "batch" else f"{job} failed: {ending.reason}"
+            cause = ending.reason if computes_laws else f"{job} failed: {ending.reason}"
             self._files.report_failure(job, cause)
 
     def _batch_failed(self, job: str, batch: str, ending: Ending) -> None:

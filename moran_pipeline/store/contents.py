@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.measures.own import OwnMeasure
+from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.layout import Folder
-from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.points import Points, point_ids
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.syntax import digest
 
@@ -36,12 +37,14 @@ class Status(NamedTuple):
     """The work that a folder lacks, with the reasons.
 
     `reusable` are the folder's other batches by the present code, which may hold some of the cells.
+    `neutral_laws` are those to solve before the batches.
     """
 
     batches: Mapping[str, Reason]
     tables: Reason | None
     figures: Mapping[str, Reason]
     reusable: Sequence[str]
+    neutral_laws: Sequence[str]
 
     @property
     def unsound_batches(self) -> list[str]:
@@ -57,13 +60,17 @@ class Contents:
     ----------
     batches
         By id, the rows of `sweep.distinct` that each computes.
+    neutral_laws
+        By id, the rows that share each neutral law which several batches need.
     measures_prefix, figures_prefix
         The digits of the code's digest with which ids and stamps begin.
     versions
         A digest of the code behind each of a user's measures.
     """
 
-    def __init__(self, sweep: Sweep, batches: Iterable[slice], code: Code) -> None:
+    def __init__(
+        self, sweep: Sweep, batches: Iterable[slice], neutral_laws: Iterable[slice], code: Code
+    ) -> None:
         self.sweep = sweep
         self.code = code
         self.folder = Folder(sweep.path)
@@ -78,6 +85,7 @@ class Contents:
             if isinstance(entry, OwnMeasure)
         }
         self.batches = {self._batch_id(rows): rows for rows in batches}
+        self.neutral_laws = {self._neutral_id(rows): rows for rows in neutral_laws}
         self.batch_summaries = list(map(self.folder.batch, self.batches))
         self.datasets = list(map(self.folder.dataset, sweep.groups))
         tables = self._tables_digest()
@@ -103,12 +111,26 @@ class Contents:
         """The logs of Snakemake and of every job."""
         batches = [f"batch-{batch}" for batch in self.batches]
         figures = [f"figure-{name}" for name in self.figure_files]
-        jobs = [*batches, "summary", "datasets", *figures]
+        neutral_laws = [f"neutral-{law}" for law in self.neutral_laws]
+        jobs = [*neutral_laws, *batches, "summary", "datasets", *figures]
         return [self.folder.engine_log, *map(self.folder.log, jobs)]
 
-    def points_in(self, batch: str) -> Points:
-        """Return the points of a batch."""
-        return self._points_at(self.batches[batch])
+    def points_in(self, job: str) -> Points:
+        """Return the points of a batch, or those that share one of `neutral_laws`."""
+        return self._points_at(self.batches.get(job) or self.neutral_laws[job])
+
+    def neutral_laws_of(self, batch: str) -> list[str]:
+        """Return those of `neutral_laws` that a batch needs."""
+        own = self.batches[batch]
+        laws = self.neutral_laws.items()
+        return [law for law, rows in laws if rows.start < own.stop and own.start < rows.stop]
+
+    def neutral_model(self, law: str) -> ModelBlock:
+        """Return the model of one of `neutral_laws`."""
+        return self.sweep.distinct.model(self.neutral_laws[law].start).neutral
+
+    def _neutral_id(self, rows: slice) -> str:
+        return point_ids(self.sweep.distinct.model(rows.start).neutral)[0]
 
     def _points_at(self, rows: slice) -> Points:
         return self.sweep.distinct.rows(np.arange(rows.start, rows.stop))

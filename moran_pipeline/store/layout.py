@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 # From this many states, a point file is compressed.
 LARGE_FILE_STATES = 10_000
-# The folders of joint laws, of marginals, and of the solves behind marginals and references.
+# The folders of joint laws, of marginals, and of the other laws that are solved for them.
 POINTS = "points"
 MARGINALS = "marginals"
 SOLVES = "solves"

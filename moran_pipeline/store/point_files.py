@@ -1,19 +1,22 @@
 """Where each point's file is, and when it stands in for computing the law."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from pathlib import Path
+from typing import Any
 
 from moran_pipeline.errors import naming
 from moran_pipeline.laws.balance import law_faults
 from moran_pipeline.laws.interface import JointLaws, Laws
-from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.law_block import LawBlock, Solve
 from moran_pipeline.laws.seclusion import planes_suffice
-from moran_pipeline.laws.solving import METHODS, best_method, stationary_laws
+from moran_pipeline.laws.solving import METHODS, best_method
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.parameters import PARAMETERS
+from moran_pipeline.single_model import Model
 from moran_pipeline.store import arrow, ownership
 from moran_pipeline.store.law_format import (
     DamagedFileError,
@@ -35,7 +38,7 @@ class FileState(Enum):
     """What a point's file is worth to the present code."""
 
     UNUSABLE = auto()
-    # A solve by other code. It is kept if it balances under the present kernel.
+    # A solve by other code. It is kept if it balances under the present kernel, which proves it.
     UNCHECKED = auto()
     CURRENT = auto()
 
@@ -87,9 +90,8 @@ class PointFiles:
                 return FileState.UNUSABLE
             if record["source"] == self.code:
                 return FileState.CURRENT
-            # No balance proves the law of a game.
-            may_be_kept = _extent_in(path) == "joint" and "payoff" not in record
-            if may_be_kept and METHODS[record["method"]].is_costly:
+            is_solve = _extent_in(path) == "joint" and METHODS[record["method"]].is_costly
+            if is_solve and planes_suffice(_model_in(record))[0]:
                 is_checked = self._balance_mark(path, record["checksum"]).exists()
                 return FileState.CURRENT if is_checked else FileState.UNCHECKED
         return FileState.UNUSABLE
@@ -131,9 +133,7 @@ class PointFiles:
         laws = self.read(path, model).joint
         if self.state(path) is FileState.CURRENT:
             return laws
-        if planes_suffice(model)[0] and not any(law_faults(laws)):
-            return laws
-        return None
+        return None if any(law_faults(laws)) else laws
 
     def stored_solve(self, model: ModelBlock) -> LawBlock | None:
         """Return a solved law from any sound file. This changes nothing in the folder."""
@@ -155,8 +155,11 @@ class PointFiles:
 class StoredLaws:
     """A batch's source of laws. It reads the solves that are stored, and stores those it makes."""
 
-    def __init__(self, files: PointFiles, points: Points, temporary: Path | None) -> None:
-        """Without a `temporary` file to write to, it stores nothing."""
+    def __init__(
+        self, files: PointFiles, points: Points, temporary: Path | None, solve: Solve
+    ) -> None:
+        """`solve` gives new laws. Without a `temporary` file to write to, none is stored."""
+        self._solve = solve
         self._files = files
         self._ids = set(points.ids)
         self._temporary = temporary
@@ -166,7 +169,7 @@ class StoredLaws:
         for path in self._files.solve_paths(models):
             if laws := self._checked(path, models):
                 return laws
-        laws = stationary_laws(models)
+        laws = self._solve(models)
         if laws.method.is_costly:
             self._write(JointLaws(laws), [self._path_of_solve(models)])
         return laws
@@ -197,6 +200,10 @@ class StoredLaws:
     def _write(self, laws: Laws, paths: Sequence[str]) -> None:
         if self._temporary:
             self._files.write(laws, paths, str(self._temporary))
+
+
+def _model_in(record: Mapping[str, Any]) -> ModelBlock:
+    return Model(**{name: record[name] for name in PARAMETERS if name in record}).block
 
 
 def _extent_in(path: str) -> Needs:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from moran_pipeline.store.batch_files import is_intact, read_failures
+from moran_pipeline.store.batch_files import is_intact, point_files, read_failures
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import draft_of
 from moran_pipeline.sweeps.cell_table import Failure, describe_failures
@@ -31,7 +31,13 @@ def find_status(contents: Contents) -> Status:
     # A batch that is done has no point in common with the others.
     done = contents.batches.keys() - batches.keys()
     reusable = [name for name in sorted(stored - done) if name.startswith(contents.measures_prefix)]
-    return Status(batches, tables, figures, reusable)
+    return Status(batches, tables, figures, reusable, _lacking_neutral_laws(contents, batches))
+
+
+def _lacking_neutral_laws(contents: Contents, batches: Collection[str]) -> list[str]:
+    files = point_files(contents)
+    needed = dict.fromkeys(law for batch in batches for law in contents.neutral_laws_of(batch))
+    return [law for law in needed if not files.solve_paths(contents.neutral_model(law))]
 
 
 def _outdated_batches(contents: Contents, stored: set[str]) -> dict[str, Reason]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
@@ -13,9 +14,10 @@ from numpy.typing import NDArray
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.sharing import SharedNeutral, solves_neutral
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
-from moran_pipeline.measures.budget import affordable_laws, is_solved
+from moran_pipeline.measures.budget import affordable_laws, check_model, is_solved
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store import arrow
@@ -52,6 +54,7 @@ class StoredSweep:
         check_format(self.record, summary)
         self.needs: Needs = self.record.get("needs", "joint")
         self.failed_laws = frozenset(self.record.get("failed_laws", ()))
+        self._shared = SharedNeutral(self._solve)
 
     @property
     def config(self) -> dict[str, Any]:
@@ -104,26 +107,37 @@ class StoredSweep:
         if not has_file or (for_measures and not is_solve):
             return self._computed(model)
         try:
-            return self._files.read(path, model)
+            laws = self._files.read(path, model)
         except DamagedFileError as error:
             raise InputError(
                 f"{self.folder.path / path} is damaged: {error}; "
                 "`moran verify --repair` restores it"
             ) from None
+        return JointLaws(self._shared.attach(laws.joint)) if is_solve else laws
+
+    def rows_by_mutation(self) -> list[int]:
+        """Return all rows, as neighbours where they may share the solve of a neutral law."""
+        if not self.points.shared.has_mutation_matrix:
+            return list(range(len(self.points)))
+        return list(np.lexsort(self.points.neutral_numbers.T[::-1]).tolist())
 
     @cached_property
     def _files(self) -> PointFiles:
-        return PointFiles(self.folder, self.points, self.needs)
+        return PointFiles(self.folder, self.points, self.needs, self.record.get("source", ""))
 
     def _computed(self, model: ModelBlock) -> Laws:
         """Return a model's laws from any stored solves. Only a new solve must fit this machine."""
-
-        def solve(models: ModelBlock) -> LawBlock:
-            return self._files.stored_solve(models) or stationary_laws(models)
-
         if self.needs == "joint" and (stored := self._files.stored_solve(model)):
-            return JointLaws(stored)
-        return affordable_laws(model, self._extent, solve)
+            return JointLaws(self._shared.attach(stored))
+        return affordable_laws(model, self._extent, self._shared.solve)
+
+    def _solve(self, models: ModelBlock) -> LawBlock:
+        if stored := self._files.stored_solve(models):
+            return stored
+        # A neutral law is asked for beside a stored law, whose size nothing has checked.
+        if solves_neutral(Workload.of(models)):
+            check_model(models, ())
+        return stationary_laws(models)
 
     @property
     def _extent(self) -> Needs:

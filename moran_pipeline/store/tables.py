@@ -37,6 +37,7 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "measures": [entry.name for entry in sweep.measures],
         "descriptions": [entry.to_record() for entry in sweep.measures],
         "config": sweep.config,
+        "source": contents.code.laws,
         "failures": len(failures),
         "failed_laws": failed_laws,
     }

@@ -11,6 +11,7 @@ from moran_pipeline.errors import ComputationError, error_line, error_text
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.lumping import laws_of
+from moran_pipeline.laws.sharing import Latest, SharedNeutral
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.tilt import as_rows
 from moran_pipeline.laws.workload import Needs
@@ -24,7 +25,7 @@ class LawSource(Protocol):
     """Where laws come from, and go to."""
 
     def solve(self, models: ModelBlock) -> LawBlock:
-        """Return joint laws: the points' own, a reference's, or those of lumped alleles."""
+        """Return joint laws: the points' own, a reference's, the neutral, or lumped alleles'."""
 
     def keep(self, laws: Laws) -> None:
         """Take the laws of a block of the points themselves."""
@@ -144,33 +145,18 @@ def _compute(
 
 
 class _SharedLaws:
-    """Laws from a source. Points that differ only in their scheme share those of the references."""
+    """Laws from a source. Neighbouring points share those of the references, and the neutral."""
 
     def __init__(self, source: LawSource, needs: Needs, references: Sequence[str]) -> None:
         self.source = source
-        self._needs = needs
         self._references = references
-        # By scheme, at the parameters that were last asked for.
-        self._latest: dict[str, Laws | Exception] = {}
-        self._parameters: object = None
+        self._compute = partial(laws_of, needs=needs, solve=SharedNeutral(source.solve).solve)
+        self._latest = Latest(self._compute)
 
     def laws(self, models: ModelBlock) -> Laws:
-        if models.scheme not in self._references:
-            return laws_of(models, self._needs, self.source.solve)
-        arrays = (models.payoff, models.mutation_matrix, *models.given.values())
-        parameters = models.n, [array.tobytes() for array in arrays if array is not None]
-        if parameters != self._parameters:
-            self._parameters = parameters
-            self._latest = {}
-        if models.scheme not in self._latest:
-            try:
-                self._latest[models.scheme] = laws_of(models, self._needs, self.source.solve)
-            except Exception as error:
-                self._latest[models.scheme] = error
-        result = self._latest[models.scheme]
-        if isinstance(result, Exception):
-            raise result
-        return result
+        if models.scheme in self._references:
+            return self._latest(models)
+        return self._compute(models)
 
     def reference(self, models: ModelBlock, scheme: str) -> Laws:
         try:

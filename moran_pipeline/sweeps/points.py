@@ -225,19 +225,24 @@ class Points:
         schemes = Axis("scheme", np.full(len(self.axes["scheme"]), scheme, dtype=object))
         return replace(self, axes={**self.axes, "scheme": schemes})
 
-    def distinct(self, *, schemes_together: bool = False) -> tuple[Self, Integers | None]:
+    def distinct(
+        self, *, schemes_together: bool = False, by_mutation: bool = False
+    ) -> tuple[Self, Integers | None]:
         """Return each model once, and each row's index among them, or None if nothing moves.
 
         They are sorted so that neighbours share a block. With `schemes_together`, models that
-        differ only in their scheme are neighbours instead.
+        differ only in their scheme are neighbours instead. With `by_mutation`, those that share
+        their neutral law are neighbours before all else.
         """
         # A grid's axes have no repeats, and the first ones are the scheme, n and m.
-        if not (self.is_table or schemes_together or self.shared.has_formulas):
+        if not (self.is_table or schemes_together or by_mutation or self.shared.has_formulas):
             return self, None
         _, positions = np.unique(self.axes["scheme"].values, return_inverse=True)
         scheme = positions[self.positions("scheme", np.arange(len(self)))]
         others = self.numbers.T
         keys = [*others, scheme] if schemes_together else [scheme, *others]
+        if by_mutation:
+            keys = [*self.neutral_numbers.T, *keys]
         order = np.lexsort(keys[::-1])
         is_first = np.zeros(len(self), dtype=bool)
         is_first[0] = True
@@ -251,17 +256,25 @@ class Points:
     @property
     def numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models differ in the scheme at most."""
+        return self._numbers(self.shared.matrices, "mutation", "selection")
+
+    @property
+    def neutral_numbers(self) -> NDArray[Any]:
+        """A row for each point. Rows are equal if their models have the same neutral law."""
+        return self._numbers(["mutation_matrix"], "mutation")
+
+    def _numbers(self, matrices: Collection[str], *kinds: Kind) -> NDArray[Any]:
         columns = list(map(self.column, self.parameters("n", "alleles")))
-        if self.shared.entry_formulas:
-            columns.append(self._matrix_ranks())
-        columns += map(self.column, self.parameters("mutation", "selection"))
+        if self.shared.formulas_in(matrices):
+            columns.append(self._matrix_ranks(matrices))
+        columns += map(self.column, self.parameters(*kinds))
         return np.column_stack(columns)
 
-    def _matrix_ranks(self) -> Integers:
+    def _matrix_ranks(self, matrices: Collection[str]) -> Integers:
         """Number the distinct matrices, without holding them all, and return each point's."""
-        sample = self.varying_only(self.shared.matrices)
+        sample = self.varying_only(matrices)
         ranks = np.zeros(len(sample), dtype=np.intp)
-        for formula in self.shared.entry_formulas:
+        for formula in self.shared.formulas_in(matrices):
             entry = np.broadcast_to(formula(sample.arrays), sample.shape).ravel()
             # Complex numbers are sorted by their real part first.
             distinct, ranks = np.unique(ranks + 1j * entry, return_inverse=True)

@@ -120,7 +120,12 @@ class Shared:
     @cached_property
     def entry_formulas(self) -> list[Formula]:
         """The distinct formulas in the matrices."""
-        found = (each for matrix in self.matrices.values() for each in matrix.formulas.values())
+        return self.formulas_in(self.matrices)
+
+    def formulas_in(self, keys: Collection[str]) -> list[Formula]:
+        """Return the distinct formulas in the matrices under some keys."""
+        matrices = [matrix for key, matrix in self.matrices.items() if key in keys]
+        found = (each for matrix in matrices for each in matrix.formulas.values())
         return list(dict.fromkeys(found))
 
     @property

@@ -6,8 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from moran_pipeline.arrays import Integers
+from moran_pipeline.arrays import Integers, run_starts
 from moran_pipeline.laws.lumping import lumped_models
+from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Measure, groups, references_of
@@ -68,8 +69,17 @@ class Sweep:
         return any(any(map(is_solved, workloads(each, self.needs)[0])) for each in variants)
 
     @cached_property
+    def solves_neutral(self) -> bool:
+        """Whether a neutral law takes a solve, which points should then share."""
+        if not self.points.shared.has_mutation_matrix:
+            return False
+        return any(map(solves_neutral, workloads(self.points, self.needs)[0]))
+
+    @cached_property
     def _in_order(self) -> tuple[Points, Integers | None]:
-        return self.points.distinct(schemes_together=self.solves_references)
+        return self.points.distinct(
+            schemes_together=self.solves_references, by_mutation=self.solves_neutral
+        )
 
     @property
     def distinct(self) -> Points:
@@ -82,7 +92,12 @@ class Sweep:
         return self._in_order[1]
 
     def side_solves(self) -> Iterator[ModelBlock]:
-        """Yield the models that are solved for the references and the marginals."""
+        """Yield the models that are solved for neutral laws, references and marginals."""
+        if self.solves_neutral:
+            for row in run_starts(self.distinct.neutral_numbers).tolist():
+                neutral = self.distinct.model(row).neutral
+                if is_solved(Workload.of(neutral)):
+                    yield neutral
         variants = [self.distinct.with_scheme(scheme) for scheme in self.references]
         if self.needs == "marginals":
             variants.append(self.distinct)

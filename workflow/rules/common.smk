@@ -42,7 +42,19 @@ def minutes(job, seconds):
 
 
 def threads_of_batch(wildcards):
-    return plan.batches[wildcards.batch].threads
+    return plan.job(wildcards.batch).threads
+
+
+def memory_of_batch(wildcards):
+    return plan.job(wildcards.batch).memory
+
+
+def seconds_of_batch(wildcards):
+    return plan.job(wildcards.batch).seconds
+
+
+def neutral_laws_of_batch(wildcards):
+    return adapter.awaited_by(wildcards.batch)
 
 
 def repair_stamps_of_batch(wildcards):

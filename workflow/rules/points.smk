@@ -6,6 +6,7 @@ rule batch:
     input:
         adapter.begin,
         repair_stamps_of_batch,
+        neutral_laws_of_batch,
     output:
         folder.batch("{batch}"),
     log:
@@ -16,9 +17,22 @@ rule batch:
         CONDA_ENVIRONMENT
     threads: threads_of_batch
     resources:
-        mem_mb=megabytes("batch-{batch}", lambda wildcards: plan.batches[wildcards.batch].memory),
-        runtime=minutes("batch-{batch}", lambda wildcards: plan.batches[wildcards.batch].seconds),
+        mem_mb=megabytes("batch-{batch}", memory_of_batch),
+        runtime=minutes("batch-{batch}", seconds_of_batch),
     params:
         command=adapter.command(adapter.batch_script),
     shell:
         "{params.command} {log:q} {wildcards.batch}"
+
+
+# Solve and store a neutral law that several batches need.
+use rule batch as neutral with:
+    input:
+        adapter.begin,
+    output:
+        adapter.neutral_outcome("{batch}"),
+    log:
+        folder.log("neutral-{batch}"),
+    resources:
+        mem_mb=megabytes("neutral-{batch}", memory_of_batch),
+        runtime=minutes("neutral-{batch}", seconds_of_batch),

@@ -1,0 +1,75 @@
+"""Laws that neighbouring points share, so that each is computed once."""
+
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from moran_pipeline.errors import ComputationError, error_text
+from moran_pipeline.laws.law_block import LawBlock, Solve
+from moran_pipeline.laws.solving import best_method
+from moran_pipeline.laws.workload import Workload
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+
+T = TypeVar("T")
+
+
+def solves_neutral(workload: Workload) -> bool:
+    """Return whether the neutral law takes a solve, as it has no closed form."""
+    if Structure.ANY_PARENT in workload.structure:
+        return False
+    return any(best_method(solve).is_costly for solve in workload.solves)
+
+
+class Latest(Generic[T]):
+    """A function's result or error for each scheme, at the parameters that were last asked for."""
+
+    def __init__(self, compute: Callable[[ModelBlock], T]) -> None:
+        self._compute = compute
+        self._results: dict[str, T | Exception] = {}
+        self._parameters: object = None
+
+    def __call__(self, models: ModelBlock) -> T:
+        arrays = (models.payoff, models.mutation_matrix, *models.given.values())
+        parameters = models.n, [array.tobytes() for array in arrays if array is not None]
+        if parameters != self._parameters:
+            self._parameters = parameters
+            self._results = {}
+        if models.scheme not in self._results:
+            try:
+                self._results[models.scheme] = self._compute(models)
+            except Exception as error:
+                # The error would keep the solver's arrays alive.
+                traceback.clear_frames(error.__traceback__)
+                self._results[models.scheme] = error
+        result = self._results[models.scheme]
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+
+class SharedNeutral:
+    """Gives successive laws of one n and mutation the same neutral law, when they first need it."""
+
+    def __init__(self, solve: Solve) -> None:
+        self._solve = solve
+        self._latest = Latest(solve)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        """Return joint laws. A model without selection has the neutral one, whatever its scheme."""
+        if models.all_have(Structure.NEUTRAL_LAW) and solves_neutral(Workload.of(models)):
+            return replace(self._neutral(models.neutral), models=models)
+        return self.attach(self._solve(models))
+
+    def attach(self, laws: LawBlock) -> LawBlock:
+        """Return laws that will ask here for their neutral law."""
+        if laws.models.all_have(Structure.ANY_PARENT):
+            return laws
+        return replace(laws, solve_neutral=self._neutral)
+
+    def _neutral(self, models: ModelBlock) -> LawBlock:
+        try:
+            return self._latest(models)
+        except Exception as error:
+            raise ComputationError(f"the neutral law failed: {error_text(error)}") from error
