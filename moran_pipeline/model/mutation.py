@@ -88,13 +88,11 @@ class Mutation:
         """The α of the same mutation without a matrix. It is NaN if that depends on the parent."""
         if self.matrix is None:
             return self.stated_alpha
-        # Where all parents agree, any that is not the allele itself will do.
-        columns = np.column_stack([self.matrix[:, 1, 0], self.matrix[:, 0, 1:]])[:, None, :]
-        agree = ((self.matrix == columns) | self._diagonal).all(axis=(1, 2))
+        columns = self._from_one_parent
         alpha = self._scaled(self._u_or_one * columns[:, 0], self._rest(columns))
         # The closed forms are accurate within the limits of α.
         with np.errstate(invalid="ignore"):
-            agree &= ((alpha >= MIN_ALPHA) & (alpha <= MAX_ALPHA)).all(axis=1)
+            agree = self.parents_agree & ((alpha >= MIN_ALPHA) & (alpha <= MAX_ALPHA)).all(axis=1)
         alpha = np.where(agree[:, None], alpha, np.nan)
         return np.where(self.has_matrix[:, None], alpha, self.stated_alpha)
 
@@ -110,6 +108,17 @@ class Mutation:
     def depends_on_parent(self) -> Booleans:
         """Whether no α describes a model's mutation."""
         return _is_nan(self.alpha)
+
+    @property
+    def parents_agree(self) -> Booleans:
+        """Whether each column of R is constant beside the diagonal."""
+        is_alike = (self.factors == self._from_one_parent) | self._diagonal
+        return np.asarray(is_alike.all(axis=(1, 2)))
+
+    @property
+    def _from_one_parent(self) -> Floats:
+        """One entry of each column of R. Where all parents agree, any but the diagonal will do."""
+        return np.column_stack([self.factors[:, 1, 0], self.factors[:, 0, 1:]])[:, None, :]
 
     @property
     def _diagonal(self) -> Booleans:
