@@ -241,6 +241,8 @@ class Points:
         scheme = positions[self.positions("scheme", np.arange(len(self)))]
         others = self.numbers.T
         keys = [*others, scheme] if schemes_together else [scheme, *others]
+        if self.shared.formulas_in(["payoff", "mutation_matrix"]) and not schemes_together:
+            keys.insert(0, self._kinds_of_matrices())
         if by_mutation:
             keys = [*self.neutral_numbers.T, *keys]
         order = np.lexsort(keys[::-1])
@@ -269,6 +271,15 @@ class Points:
             columns.append(self._matrix_ranks(matrices))
         columns += map(self.column, self.parameters(*kinds))
         return np.column_stack(columns)
+
+    def _kinds_of_matrices(self) -> Integers:
+        """Return a number for each point. Those that differ in it cannot share a block."""
+        sample = self.varying_only(self.shared.matrices)
+        kinds = np.empty(len(sample), dtype=np.int8)
+        for part in chunks(len(sample), self.most_rows):
+            models = sample.models(part)
+            kinds[part] = models.is_game + 2 * ~models.mutation.parents_agree
+        return np.broadcast_to(kinds.reshape(sample.shape), self.shape).ravel()
 
     def _matrix_ranks(self, matrices: Collection[str]) -> Integers:
         """Number the distinct matrices, without holding them all, and return each point's."""
