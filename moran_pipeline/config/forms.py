@@ -33,6 +33,9 @@ from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points, in_order
 from moran_pipeline.sweeps.shared import MATRICES
 
+# Relative rates are usually written near 1, and probabilities of mutation are far below it.
+_SELDOM_A_RELATIVE_RATE = 0.1
+
 
 def missing_kinds(names: Collection[str], constants: Constants) -> dict[Kind, str]:
     """Return each kind of axis that is absent, with a phrase that says what would supply it."""
@@ -101,7 +104,11 @@ def _is_valid_at_every_size(points: Points) -> bool:
 
 
 def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Yield each axis whose selection none of the schemes lets act, by name and with a remark."""
+    """Yield each axis that has no effect on the models, by name and with a remark."""
+    used = set(AXIS_NAMES).union(*points.shared.uses.values())
+    for name in points.axes:
+        if name not in used:
+            yield name, f"no point uses `{name}`, since a mutation matrix's diagonal is not read"
     schemes = {*points.axes["scheme"].keys, *references}
     for name in points.parameters("selection"):
         if is_used(name, schemes) or (points.column(name) == neutral_value(name)).all():
@@ -112,6 +119,24 @@ def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str
         else:
             cause = "`neutral` is the only scheme here"
         yield name, f"no point uses `{name}`, since {cause}"
+
+
+def remark_on_scaled_matrix(points: Points, findings: Findings) -> None:
+    """Say that u scales a mutation matrix, where that may hold the probabilities already."""
+    if "mutation_matrix" not in points.shared.matrices or not points.parameters("mutation"):
+        return
+    ends = [points.model(row).mutation for row in (0, len(points) - 1)]
+    largest = max(mutation.factors.sum(axis=2).max() for mutation in ends)
+    if largest >= 1 or all((mutation.stated_u == 1).all() for mutation in ends):
+        return
+    form = ends[0].form
+    scale = "`u`" if form == "u" else f"the u that `{form}` gives"
+    record = findings.notice if largest < _SELDOM_A_RELATIVE_RATE else findings.hint
+    record(
+        ("mutation_matrix",),
+        f"its entries are multiplied by {scale}; "
+        f"if they are the probabilities themselves, leave `{form}` out",
+    )
 
 
 def make_points(
@@ -184,6 +209,11 @@ def _most_alleles(axis: Axis | None, lengths: Mapping[str, int], stated: int | N
         return agreed_alleles(lengths, stated)
     if stated is not None:
         raise InputError("`alleles` is given twice, as an axis and at the top level; give one")
+    if list(lengths) == ["mutation_matrix"] and np.ptp(axis.values) > 0:
+        raise InputError(
+            "its rows fix the number of alleles, and `alleles` has several; "
+            "only `stepwise` suits any number"
+        )
     if lengths and np.ptp(axis.values) > 0:
         raise InputError(
             f"`{next(iter(lengths))}` fixes the number of alleles, and `alleles` has several; "

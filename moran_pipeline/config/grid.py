@@ -154,11 +154,12 @@ def _check_values(
     """Refuse each rule that some kinds' values break, at the first point that breaks it."""
     probe = _probe(grid, kinds)
     given = {*grid.names, "mutation_matrix"}
-    reported = set()
     for name, cause, rows in value_faults(probe):
-        if kind_of(name) not in kinds or name not in given or cause in reported:
+        if kind_of(name) not in kinds or name not in given:
             continue
-        reported.add(cause)
+        # Several grids share their matrices and formulas.
+        if findings.has_refused(constants.place_of(name, place), cause):
+            continue
         names = behind(grid, name)
         point = probe.model(rows[0]).parameters(0)
         at = {}

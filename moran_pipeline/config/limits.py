@@ -19,11 +19,16 @@ from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.work import workloads
 
-_NO_MARGINALS = (
-    "in a game of more than two alleles, an allele's fitness depends on every count, "
-    "so its own law takes the joint law"
-)
-_WITHOUT_LAW = "`law: false` with the measures `rare_mutation` takes a game of this size"
+# Why the alleles of a model cannot be merged, by the structure that it lacks.
+_NO_MARGINALS = {
+    Structure.ANY_PARENT: (
+        "among more than two alleles, mutation to one depends on the parent, and so on every count"
+    ),
+    Structure.CONSTANT_FITNESS: (
+        "in a game of more than two alleles, an allele's fitness depends on every count"
+    ),
+}
+_WITHOUT_LAW = "`law: false` with the measures `rare_mutation` takes a model of this size"
 
 
 def within_limits(
@@ -55,10 +60,13 @@ def within_limits(
         except InputError:  # A formula has no value at that n.
             return False
 
-    def lacks_marginals() -> bool:
-        """Whether some point's marginals would take its joint law."""
-        kinds = [(work.alleles, work.structure) for work in largest("joint")]
-        return any(m > 2 and Structure.CONSTANT_FITNESS not in known for m, known in kinds)
+    def lacks_marginals() -> str | None:
+        """Return why some point's marginals would take its joint law, if they would."""
+        structures = [work.structure for work in largest("joint") if work.alleles > 2]
+        for needed, cause in _NO_MARGINALS.items():
+            if any(needed not in known for known in structures):
+                return f"{cause}, so its own law takes the joint law"
+        return None
 
     def way_on() -> str | None:
         if needs == "joint" and lacks_marginals():
@@ -70,9 +78,9 @@ def within_limits(
         lost = [f"`{entry.name}`" for entry in named if not (entry in kept or entry.reference)]
         return f"{advice}, without {', '.join(lost)}" if lost else advice
 
-    if needs == "marginals" and lacks_marginals():
+    if needs == "marginals" and (reason := lacks_marginals()):
         advice = "remove this key" if fits(largest("joint"), measures, memory) else _WITHOUT_LAW
-        findings.refuse(("joint",), f"{_NO_MARGINALS}; {advice}")
+        findings.refuse(("joint",), f"{reason}; {advice}")
         return needs, measures
     try:
         check_workloads(largest(needs), measures, memory, is_valid=is_valid, way_on=way_on)

@@ -11,7 +11,7 @@ from typing import Any
 from moran_pipeline.config.constants import Constants, read_constants
 from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
 from moran_pipeline.config.figures import check_figures, written_figures
-from moran_pipeline.config.forms import unused_axes
+from moran_pipeline.config.forms import remark_on_scaled_matrix, unused_axes
 from moran_pipeline.config.formula_checks import taken_names
 from moran_pipeline.config.grid import build_grid, join_grids
 from moran_pipeline.config.inputs import Inputs
@@ -217,7 +217,7 @@ def _check_names_and_use(
     measures: Sequence[Measure],
     findings: Findings,
 ) -> None:
-    """Refuse the names that are taken, and remark on selection that no scheme uses."""
+    """Refuse the names that are taken, and remark on input that may not act as was meant."""
 
     def place_of(name: str) -> Place:
         return constants.places.get(name, ("points",) if config.grid is None else ("grid", name))
@@ -226,6 +226,7 @@ def _check_names_and_use(
         findings.refuse(("measures",) if name is None else place_of(name), cause)
     for name, remark in unused_axes(points, config.reference):
         findings.notice(place_of(name), remark)
+    remark_on_scaled_matrix(points, findings)
 
 
 def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:

@@ -78,6 +78,11 @@ class Findings:
         """Record an error at a place in the configuration."""
         self.errors.append(self._located(place, cause))
 
+    def has_refused(self, place: Place, cause: str) -> bool:
+        """Return whether an error at a place begins with this cause."""
+        located = self._located(place, cause)
+        return any(error.startswith(located) for error in self.errors)
+
     def notice(self, place: Place, remark: str) -> None:
         """Record how something was read, where another reading was possible."""
         self.notices.append(self._located(place, remark))

@@ -2,12 +2,16 @@
 
 import json
 
+import jsonschema
 import numpy as np
 import pandas as pd
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.config.load import load_sweep
+from moran_pipeline.sweeps.work import blocks_of
 from tests import reference
+from tests.project import CHECKOUT
 
 KIMURA = [[0, 1, "kappa", 1], [1, 0, 1, "kappa"], ["kappa", 1, 0, 1], [1, "kappa", 1, 0]]
 CIRCLE = [[0.9, 0.1, 0], [0, 0.98, 0.02], [0.6, 0, 0.4]]
@@ -60,12 +64,66 @@ def test_point_command(project, matrix):
         ({"kappa": 1, "alleles": 3}, "`mutation_matrix` gives 4 alleles against 3"),
         ({"mutation_matrix": [[0, 1], [0, 0]]}, "from allele 2 to allele 1"),
         ({"mutation_matrix": "stepwise", "u": None}, "the probabilities themselves"),
+        ({"kappa": 1, "alleles": [3, 4]}, "only `stepwise` suits any number"),
+        ({"kappa": [1, 2], "joint": False}, "depends on the parent.*; remove this key"),
+        ({"kappa": 2, "n": 5000, "joint": False}, "depends on the parent.*`law: false`"),
     ],
 )
 def test_refusal_at_planning(keys, message):
     axes = {"scheme": "I", "n": 5, "u": 0.01, "epsilon": 0.1, "mutation_matrix": KIMURA}
     with pytest.raises(mp.InputError, match=message):
         mp.sweep(**axes | keys)
+
+
+def test_fault_that_several_grids_share_is_refused_once():
+    grids = [{"scheme": "I", "n": n, "u": 0.01, "epsilon": 0.1} for n in (4, 5)]
+    with pytest.raises(mp.InputError, match=r"^[^\n]*row 1 .* negative rate [^\n]*$"):
+        mp.sweep(grid=grids, mutation_matrix=[[0, -1], [1, 0]])
+
+
+@pytest.mark.parametrize("matrix", [[[0, 3], [1, 0]], [[0, 1, 2], [3, 0, 2], [3, 1, 0]]])
+def test_marginals_where_all_parents_agree(matrix):
+    model = {"scheme": "I", "n": 3, "u": 0.05, "epsilon": 1, "mutation_matrix": matrix}
+    found = mp.sweep(joint=False, **model).mean_shift.sel(allele=1)
+    assert found.item() == exact("mean_shift_1", **model)
+
+
+@pytest.mark.parametrize("diagonal", ["-", "", None, "1 - 2*q", -3])
+def test_diagonal_is_not_read(project, diagonal):
+    grid = {"scheme": "I", "n": 3, "u": 0.1, "epsilon": 1}
+    project.configure(grid, mutation_matrix=[[diagonal, 1], [2, diagonal]])
+    file = project.path / "sweep.yaml"
+    assert json.loads(load_sweep(file).config)["mutation_matrix"] == [[0, 1], [2, 0]]
+    schema = json.loads((CHECKOUT / "workflow/schemas/config.schema.json").read_text())
+    jsonschema.validate(json.loads(file.read_text()), schema)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "axes", "remark"),
+    [
+        ([["-q", 1], [2, 0]], {"q": [1, 2]}, "no point uses `q`"),
+        ([[0.99, 0.01], [0.02, 0.98]], {}, "probabilities themselves, leave `alpha` out"),
+    ],
+)
+def test_likely_slip_draws_a_notice(matrix, axes, remark):
+    with pytest.warns(UserWarning, match=remark):
+        mp.sweep(mutation_matrix=matrix, scheme="I", n=3, alpha=1, epsilon=1, **axes)
+
+
+def test_kinds_of_kernel_that_alternate_along_an_axis_take_a_block_each(project):
+    matrix = [[0, "x", "x * kappa"], ["x", 0, "x"], ["x", "x", 0]]
+    grid = {"scheme": "I", "n": 5, "u": 0.01, "epsilon": 1, "x": [1, 2, 3], "kappa": [1, 2]}
+    project.configure(grid, mutation_matrix=matrix, law=False, measures="rare_mutation")
+    blocks = blocks_of(load_sweep(project.path / "sweep.yaml").distinct, "model")
+    found = [models.mutation.depends_on_parent.tolist() for _, models in blocks]
+    assert found == [[False] * 3, [True] * 3]
+
+
+def test_column_named_like_the_key_is_a_label():
+    table = pd.DataFrame({"scheme": "I", "n": 3, "u": 0.1, "epsilon": 1}, index=[0])
+    found = mp.sweep(points=table.assign(mutation_matrix="stepwise"), alleles=3)
+    assert found.mutation_matrix.item() == "stepwise"
+    assert found.entropy.item() == exact("entropy", scheme="I", n=3, u=0.1, epsilon=1, alleles=3)
 
 
 def test_refusal_names_the_row_of_a_table():
