@@ -98,6 +98,6 @@ def test_times_that_overflow_are_marked_and_reported():
     assert ax.get_xlim()[1] > 2000
     with pytest.warns(UserWarning, match="leaves out 2 values"):
         ax = mp.plot.heatmap(times, measure="fixation_time", x="n", y="beta")
-    (cells,) = ax.collections
-    assert (cells.get_array() > cells.norm.vmax).tolist() == [[False, False, True]] * 2
+    _, marked = ax.collections
+    assert marked.get_array().mask.tolist() == [[True, True, False]] * 2
     assert legend_texts(ax) == ["Above $10^{250}$"]

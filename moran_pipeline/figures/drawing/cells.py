@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
+from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.figures.alleles import holds_names
 from moran_pipeline.figures.drawing.labels import Labeller, number
 from moran_pipeline.figures.drawing.panels import Panels
@@ -17,6 +18,9 @@ from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.wording import format_value
 
+# Neither the default colour maps nor the orders of a ranking have anything like it.
+OFF_SCALE_COLOR = "#e377c2"
+_ONLY_OFF_SCALE = ListedColormap([OFF_SCALE_COLOR])
 _MOST_NAMED_CELLS = 12
 _MOST_TICKED_CELLS = 6
 
@@ -30,19 +34,30 @@ class _Cells(NamedTuple):
 
 
 def draw_cells(
-    entry: OverPlane, selection: Selection, panels: Panels, values: Floats, **colors: Any
+    entry: OverPlane,
+    selection: Selection,
+    panels: Panels,
+    values: Floats,
+    off_scale: Booleans,
+    **colors: Any,
 ) -> QuadMesh:
-    """Fill the panels from `values` of shape (row, col, y, x), and return the last one's mesh."""
+    """Fill the panels from `values` of shape (row, col, y, x), and return the last one's mesh.
+
+    The cells that are `off_scale` get a colour that is not among `colors`.
+    """
     across = selection.roles["x"]
     up = selection.roles["y"]
     levels = getattr(entry, "contours", None) or []
     drawn_levels: set[float] = set()
-    for index, (ax, plane) in enumerate(panels.paired(values)):
+    for index, (ax, plane, is_off) in enumerate(panels.paired(values, off_scale)):
         x = _cells_along(ax, AxisScale(entry, "x"), across, panels.labeller)
         y = _cells_along(ax, AxisScale(entry, "y"), up, panels.labeller)
         plane = plane[np.ix_(y.order, x.order)]
         # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
         mesh: QuadMesh = ax.pcolormesh(x.edges, y.edges, plane, rasterized=True, **colors)
+        if is_off.any():
+            cover = np.where(is_off, 1, np.nan)[np.ix_(y.order, x.order)]
+            ax.pcolormesh(x.edges, y.edges, cover, rasterized=True, cmap=_ONLY_OFF_SCALE)
         ax.spines[:].set_visible(True)
         ax.grid(False, which="both")
         if panels.fixed_width and index % panels.columns > 0:

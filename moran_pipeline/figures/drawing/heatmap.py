@@ -7,12 +7,12 @@ from matplotlib.artist import Artist
 from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.cells import draw_cells, swatch
+from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.measured import TOO_LARGE, Measured, read_measure
+from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
-from moran_pipeline.figures.drawing.palette import DIVERGING, MOST_DRAWN, color_map
+from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
 from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, add_note, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.kinds import Heatmap
@@ -20,9 +20,10 @@ from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 
 _MOST_STEPS = 12
+# In characters.
+_WIDEST_HEADING = 28
 _NO_VALUE_COLOR = "0.8"
 _ZERO_COLOR = "white"
-_TOO_LARGE_COLOR = "#cc1f2d"
 _PALEST_GREY = 0.65
 # A negative value this much smaller than the largest is a zero with its rounding error.
 _NEGLIGIBLE = 1e-12
@@ -49,8 +50,17 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
     table = table_of_slots(selection, measured.columns)
     values = measured.values
     finite = values[np.isfinite(values)]
+    too_large = measured.too_large
+    measured.report_too_large(panels, "in pink")
+    gaps = _key_to_gaps(measured)
+    label = panels.labeller.given_or("clabel", measured.label)
+    if not len(finite) and too_large.any():
+        grey = color_map().with_extremes(bad=_NO_VALUE_COLOR)
+        draw_cells(entry, selection, panels, values, too_large, cmap=grey, vmin=0, vmax=1)
+        add_legend(panels, gaps.items(), wrapped(label, _WIDEST_HEADING))
+        return table
     if not len(finite):
-        draw_cells(entry, selection, panels, values, vmin=0, vmax=1)
+        draw_cells(entry, selection, panels, values, too_large, vmin=0, vmax=1)
         for ax in panels.axes:
             add_note(ax, NO_VALUE)
         return table
@@ -67,15 +77,7 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
         if not entry.clim:
             colors = colors.with_extremes(under=_ZERO_COLOR)
             legend["0"] = swatch(_ZERO_COLOR)
-    if measured.too_large.any():
-        values = np.where(measured.too_large, 2 * MOST_DRAWN, values)
-        if not entry.clim:
-            colors = colors.with_extremes(over=_TOO_LARGE_COLOR)
-            legend[TOO_LARGE] = swatch(_TOO_LARGE_COLOR)
-    if np.isnan(values).any():
-        legend[NO_VALUE] = swatch(_NO_VALUE_COLOR)
-    mesh = draw_cells(entry, selection, panels, values, cmap=colors, norm=norm)
-    label = panels.labeller.given_or("clabel", measured.label)
+    mesh = draw_cells(entry, selection, panels, values, too_large, cmap=colors, norm=norm)
     label = wrapped(label, room_in(panels.axes[0]).height * selection.shape[0])
     low, high = entry.clim or (-np.inf, np.inf)
     extend = _ARROWS[finite.min() < low, bool(np.nanmax(values) > high)]
@@ -84,8 +86,18 @@ def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: P
     bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02, extend=extend)
     if steps:
         bar.set_ticks(list(steps), labels=list(steps.values()))
-    add_legend(panels, legend.items(), below=True)
+    add_legend(panels, (legend | gaps).items(), below=True)
     return table
+
+
+def _key_to_gaps(measured: Measured) -> dict[str, Artist]:
+    """Return the legend's entries for the cells whose values no scale holds."""
+    key: dict[str, Artist] = {}
+    if measured.too_large.any():
+        key[measured.excess] = swatch(OFF_SCALE_COLOR)
+    if np.isnan(measured.values[~measured.too_large]).any():
+        key[measured.lack] = swatch(_NO_VALUE_COLOR)
+    return key
 
 
 def _without_pale_greys(colors: Colormap) -> Colormap:

@@ -7,20 +7,19 @@ import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.layers import Layer
-from moran_pipeline.figures.drawing.measured import TOO_LARGE, Measured, read_measure
+from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
     MOST_VECTOR_MARKERS,
     grey,
     line_width,
 )
-from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, add_note
+from moran_pipeline.figures.drawing.panels import Panels, add_note
 from moran_pipeline.figures.drawing.scales import AxisScale, linear_below, padded_if_flat, thinned
 from moran_pipeline.figures.kinds import Line
 from moran_pipeline.figures.selection import Selection
@@ -31,12 +30,17 @@ from moran_pipeline.sweeps.points import ROW, Axis
 _MOST_MARKED_POINTS = 15
 _MARKER_SIZE = 3.2
 _UP = r"$\uparrow$"
+_ARROWS = "too large"
+# As shares of a panel's height: a row of arrows, and all rows together.
+_ROW_OF_ARROWS = 0.06
+_ALL_ARROWS = 0.3
 
 
 def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
     curves = Curves(entry, selection, panels)
     measured = read_measure(entry, source, selection, panels)
+    measured.report_too_large(panels, "by arrows")
     along = selection.roles["x"]
     indices: Integers = np.arange(len(along))
     columns = {}
@@ -52,10 +56,12 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
     # Rows and alleles have numbers, but nothing lies between them.
     is_joined = along.is_numeric and along.name not in (ROW, "allele")
     lines: dict[str, list[Line2D]] = {name: [] for name in curves.names or [""]}
+    marked_names = set()
     across = AxisScale(entry, "x")
     slots = panels.paired(selection.rows, ranks, measured.values, measured.too_large)
     for ax, rows, panel_ranks, values, too_large in slots:
         x = across.place(ax, along[order], panels.labeller)
+        arrows = []
         for layer, curve in enumerate(np.ndindex(curves.shape)):
             # The curve's slots that are drawn, from the left.
             kept = panel_ranks[curve].argsort(kind="stable")
@@ -65,7 +71,11 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
             style = curves.style(_default_style(selection, rows[curve][kept]), *curve)
             xs = x[panel_ranks[curve][kept]]
             ys = values[curve][kept]
-            _mark_too_large(ax, xs[too_large[curve][kept] & across.holds(xs)], style)
+            is_marked = too_large[curve][kept] & across.holds(xs)
+            if is_marked.any():
+                arrows.append((xs[is_marked], style.color))
+            if too_large[curve][kept].any():
+                marked_names.add(curves.name(*curve))
             if along.stands_for("scheme") and not (curves.names or curves.earlier):
                 # Each point takes the look of its scheme.
                 for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
@@ -80,31 +90,54 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
                 ax.plot(xs, ys, **_scattered(style, len(x)))
             ax.lines[-1].set_label(curves.name(*curve))
             lines[curves.name(*curve)].append(ax.lines[-1])
+        band = _mark_too_large(ax, arrows)
         across.set_limits(ax)
         is_drawn = panel_ranks >= 0
         in_view = _in_view(entry, x[panel_ranks[is_drawn]], values[is_drawn])
         earlier = [line for layer in curves.earlier for line in layer.lines if line.axes is ax]
         in_view = np.concatenate([in_view, *(line.get_ydata() for line in earlier)])
+        if not np.isfinite(in_view).any():
+            add_note(ax, measured.excess if arrows else measured.lack)
         _scale_measure(ax, entry, measured._replace(values=in_view))
+        if arrows and not entry.ylim:
+            _free_top(ax, band)
     _unify_markers(curves.earlier)
     # Where layers show different measures, the legend names those.
     shown = {layer.details.get("measure", measured.label) for layer in curves.earlier}
     panels.label(panels.labeller.side(along), measured.label if shown <= {measured.label} else "")
-    samples = {
-        _with_remark(name, drawn): _sample(drawn[0]) for name, drawn in lines.items() if drawn
-    }
-    key = {TOO_LARGE: Line2D([], [], color=grey(), ls="", marker=_UP)}
-    curves.add_key(samples, key if measured.too_large.any() else {}, {"measure": measured.label})
+    samples = {}
+    for name, drawn in lines.items():
+        if drawn:
+            remark = _remark(drawn, measured, has_arrows=name in marked_names)
+            samples[f"{name}: {remark}" if name and remark else name] = _sample(drawn[0])
+    key = {measured.excess: Line2D([], [], color=grey(), ls="", marker=_UP, mew=0.3)}
+    curves.add_key(samples, key if marked_names else {}, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
 
 
-def _mark_too_large(ax: Axes, x: Floats, style: CurveStyle) -> None:
-    """Point upwards from the panel's top, where each curve has a line of marks of its own."""
-    if len(x):
+def _mark_too_large(ax: Axes, arrows: list[tuple[Floats, Any]]) -> float:
+    """Draw a row of arrows for each curve's places and colour, below any that the panel has.
+
+    Return the share of the panel's height that the rows take, from its top.
+    """
+    earlier = sum(marks.get_gid() == _ARROWS for marks in ax.collections)
+    rows = earlier + len(arrows)
+    step = min(_ROW_OF_ARROWS, _ALL_ARROWS / max(rows, 1))
+    look: dict[str, Any] = {"marker": _UP, "transform": ax.get_xaxis_transform(), "lw": 0.3}
+    for row, (x, color) in enumerate(arrows, earlier):
         ax.update_datalim(np.column_stack([x, x]), updatey=False)
-        lower = ScaledTranslation(0, -(0.5 + len(ax.collections)) / 10, ax.figure.dpi_scale_trans)
-        top = ax.get_xaxis_transform() + lower
-        ax.scatter(x, np.ones_like(x), 40, color=style.color, marker=_UP, transform=top, lw=0.3)
+        height = 1 - 0.7 * _ROW_OF_ARROWS - row * step
+        is_dense = len(x) > MOST_VECTOR_MARKERS
+        y = np.full(len(x), height)
+        ax.scatter(x, y, 40, color=color, gid=_ARROWS, rasterized=is_dense, **look)
+    return (rows - 1) * step + _ROW_OF_ARROWS
+
+
+def _free_top(ax: Axes, share: float) -> None:
+    """Raise the upper limit until a share of the panel is clear of the curves."""
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(np.array(ax.get_ylim()))
+    ax.set_ylim(top=scale.inverted().transform(np.array([low + (high - low) / (1 - share)]))[0])
 
 
 def _unify_markers(earlier: list[Layer]) -> None:
@@ -186,7 +219,6 @@ def _scale_measure(ax: Axes, entry: Line, measured: Measured) -> None:
     values = measured.values[np.isfinite(measured.values)]
     default = None
     if not len(values):
-        add_note(ax, NO_VALUE)
         ax.set_yticks([])
     elif measured.is_boolean:
         ax.set_yticks([0, 1], ["no", "yes"])
@@ -218,14 +250,12 @@ def _sample(line: Line2D) -> Line2D:
     return sample
 
 
-def _with_remark(name: str, lines: list[Line2D]) -> str:
-    """Return a curve's name, if it has one, with the reason if it shows in no panel."""
-    if not name:
-        return name
+def _remark(lines: list[Line2D], measured: Measured, has_arrows: bool) -> str:
+    """Return the reason if a curve's line shows in no panel."""
     values = np.concatenate([np.asarray(line.get_ydata()) for line in lines])
     if np.isnan(values).all():
-        return f"{name}: no finite value"
+        return (measured.excess if has_arrows else measured.lack).lower()
     is_log = all(line.axes and line.axes.get_yscale() == "log" for line in lines)
     if is_log and not np.nan_to_num(values).any():
-        return f"{name}: 0, off the scale"
-    return name
+        return f"0 or {measured.excess.lower()}" if has_arrows else "0, off the scale"
+    return ""

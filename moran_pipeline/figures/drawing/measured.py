@@ -8,39 +8,64 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.figures.drawing.labels import number
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN, MOST_DRAWN
-from moran_pipeline.figures.drawing.panels import Panels
+from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.wording import counted, format_value
 
-TOO_LARGE = f"Above ${number(MOST_DRAWN)}$"
-
 
 class Measured(NamedTuple):
     """A measure's values, NaN where there is no finite one, what type they had, and its label.
 
-    `columns` are for the figure's table, and hold the values as they were computed. Those that
-    are `too_large` for any scale, as a game's times may be, are NaN in `values` too.
+    `exact` and the `columns` of the figure's table hold the values as they were computed. Those
+    that are `too_large` for any scale are NaN in `values` too.
     """
 
+    exact: Floats
     values: Floats
     is_whole: bool
     is_boolean: bool
     label: str
     columns: dict[str, Values]
-    too_large: Booleans
+    is_time: bool
+
+    @property
+    def too_large(self) -> Booleans:
+        """Whether each value is above what a scale can hold."""
+        return self.exact > MOST_DRAWN
+
+    @property
+    def are_infinite(self) -> bool:
+        """Whether all that are too large are infinite. A time that seems so has only overflowed."""
+        return not self.is_time and bool(np.isinf(self.exact[self.too_large]).all())
+
+    @property
+    def excess(self) -> str:
+        """What a legend calls the values that are too large."""
+        return "Infinite" if self.are_infinite else f"Above ${number(MOST_DRAWN)}$"
+
+    @property
+    def lack(self) -> str:
+        """What a legend calls the other gaps, which must not pass for infinite values."""
+        return "No value" if self.too_large.any() else NO_VALUE
+
+    def report_too_large(self, panels: Panels, mark: str) -> None:
+        """Give notice of any values that are too large, and of the `mark` that stands for them."""
+        count = int(self.too_large.sum())
+        if self.are_infinite:
+            values = counted(count, "infinite value")
+        else:
+            values = f"{counted(count, 'value')} above {format_value(MOST_DRAWN)}"
+        if count:
+            panels.notices.append(f"the scale leaves out {values}, marked {mark}")
 
 
 def read_measure(
-    entry: OfMeasure,
-    source: Source,
-    selection: Selection,
-    panels: Panels,
-    least: float = LEAST_DRAWN,
+    entry: OfMeasure, source: Source, selection: Selection, panels: Panels
 ) -> Measured:
-    """Return the entry's measures in the selection's shape. Sizes below `least` become 0."""
+    """Return the entry's measures in the selection's shape."""
     measures = entry.measures_in(source.measures)
     variables = selection.in_slots("measure", measures[0].variable)
     references = selection.in_slots("reference", measures[0].reference)
@@ -62,14 +87,8 @@ def read_measure(
         slots = selection.filled & is_chosen
         exact[slots] = column[selection.rows[slots]]
         kinds.add(column.dtype.kind)
-    too_large = (exact > MOST_DRAWN) & ("payoff" in source.points.shared.matrices)
-    if count := int(too_large.sum()):
-        panels.notices.append(
-            f"the scale leaves out {counted(count, 'value')} above {format_value(MOST_DRAWN)}, "
-            "infinite ones included"
-        )
-    values = np.where(np.isinf(exact) | too_large, np.nan, exact)
-    values[np.abs(values) < least] = 0
+    values = np.where(np.isinf(exact) | (exact > MOST_DRAWN), np.nan, exact)
+    values[np.abs(values) < LEAST_DRAWN] = 0
 
     shown = [measure for measure in measures if measure.variable in variables]
     if alleles.size == 1:
@@ -83,4 +102,5 @@ def read_measure(
     if dimensions > 1:
         columns["other_allele"] = np.vectorize(lambda i: entry.pair(i, names)[1])(alleles)
     columns["value" if "measure" in selection.result_names else measures[0].variable] = exact
-    return Measured(values, kinds <= set("biu"), kinds == {"b"}, label, columns, too_large)
+    is_time = measures[0].units == "updates"
+    return Measured(exact, values, kinds <= set("biu"), kinds == {"b"}, label, columns, is_time)

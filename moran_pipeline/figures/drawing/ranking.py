@@ -7,18 +7,19 @@ from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap, Normalize
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.cells import draw_cells, swatch
+from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.curve_styles import has_own_cycle, is_monochrome, scheme_style
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.measured import read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import is_dark, mixed
-from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, characters_in
+from moran_pipeline.figures.drawing.panels import Panels, characters_in
 from moran_pipeline.figures.kinds import RANKED, Ranking
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source
 from moran_pipeline.model.schemes import MECHANISMS
+from moran_pipeline.wording import counted
 
 TIE = 1e-9
 # An order has a shade of its leader's colour. A shared lead has a colour that no leader has.
@@ -42,20 +43,31 @@ _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
-    measured = read_measure(entry, source, selection, panels, least=0)
-    indices = order_of(measured.values)
+    measured = read_measure(entry, source, selection, panels)
+    indices = order_of(measured.exact)
+    # One infinite value leads, but two have no order.
+    is_open = np.isposinf(measured.exact).sum(axis=-1) > 1
+    is_open &= ~np.isnan(measured.exact).any(axis=-1)
     color_of = _colors([order for index, order in enumerate(ORDERS) if index in indices])
     colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")
     norm = Normalize(-0.5, len(ORDERS) - 0.5)
-    draw_cells(entry, selection, panels, indices, cmap=colors, norm=norm)
+    draw_cells(entry, selection, panels, indices, is_open, cmap=colors, norm=norm)
     legend: dict[str, Artist] = {}
     orders = np.full(indices.shape, None)
     for index, (order, color) in enumerate(color_of.items()):
         if index in indices:
             legend[f"{order} (tie)" if "=" in order else order] = swatch(color)
             orders[indices == index] = order
-    if np.isnan(indices).any():
-        legend[NO_VALUE] = swatch("white")
+    if is_open.any():
+        size = "Too long to compare" if measured.is_time else "Infinite"
+        legend[f"{size} for two or all three"] = swatch(OFF_SCALE_COLOR)
+    if np.isnan(indices[~is_open]).any():
+        legend[measured.lack] = swatch("white")
+    if count := int(np.isposinf(measured.exact).sum()):
+        panels.notices.append(
+            f"it has {counted(count, 'infinite value')}; one comes first in its cell, and a cell "
+            "with more has no order and is pink"
+        )
     add_legend(panels, legend.items(), _legend_title(panels, measured.label))
     return table_of_slots(selection, measured.columns | {"order of the schemes": orders[..., None]})
 
@@ -96,6 +108,8 @@ def _legend_title(panels: Panels, measure: str) -> str:
 
 def order_of(values: Floats) -> Floats:
     """Return the index in ORDERS for values of I, II and III along the last axis, or NaN."""
+    has_order = (values > -np.inf).all(axis=-1) & (np.isinf(values).sum(axis=-1) <= 1)
+    values = np.minimum(np.where(has_order[..., None], values, 0), np.finfo(np.float64).max)
     leaders = np.argsort(-values, axis=-1)
     ranked = np.take_along_axis(values, leaders, axis=-1)
     higher, lower = ranked[..., :-1], ranked[..., 1:]
@@ -106,7 +120,7 @@ def order_of(values: Floats) -> Floats:
     tiers = np.take_along_axis(gaps_above, leaders.argsort(axis=-1), axis=-1)
     for index, order in enumerate(ORDERS):
         indices[(tiers == _tiers(order)).all(axis=-1)] = index
-    return np.where(np.isnan(values).any(axis=-1), np.nan, indices)
+    return np.where(has_order, indices, np.nan)
 
 
 def _tiers(order: str) -> list[int]:
