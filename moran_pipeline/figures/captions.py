@@ -9,12 +9,12 @@ from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.sweeps.points import ROW, Axis, Points
-from moran_pipeline.sweeps.shared import Shared
+from moran_pipeline.sweeps.shared import Matrix, Shared
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence
 
 _MOST_TYPED_DIGITS = 7
 # In characters.
-_LONGEST_PAYOFF = 400
+_LONGEST_MATRIX = 400
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -93,14 +93,15 @@ def plain_settings(axes: list[Axis], points: Points) -> str:
 
 
 def plain_definitions(shared: Shared) -> str:
-    """Return sentences on the game and the formulas, which are no axes, if there are any."""
+    """Return sentences on any game, mutation matrix and formulas, which are no axes."""
     text = ""
+    names = f" of {listed(list(shared.allele_names))}" if shared.allele_names else ""
     if payoff := shared.matrices.get("payoff"):
-        names = f" of {listed(list(shared.allele_names))}" if shared.allele_names else ""
-        matrix = format_bracketed(payoff.written)
-        if len(matrix) > _LONGEST_PAYOFF:
-            matrix = "those of the configuration"
-        text += f" The payoffs{names} are {matrix}."
+        text += f" The payoffs{names} are {_written(payoff) or 'those of the configuration'}."
+    if matrix := shared.matrices.get("mutation_matrix"):
+        text += f" The mutation matrix{names} is {_written(matrix) or 'that of the configuration'}."
+    if shared.is_stepwise:
+        text += " Mutation is stepwise."
     formulas = [f"{name} = {formula.text}" for name, formula in shared.formulas.items()]
     advantage = shared.matrices.get("advantage")
     if advantage and advantage.formulas:
@@ -108,6 +109,12 @@ def plain_definitions(shared: Shared) -> str:
     if formulas:
         text += f" Computed: {listed(formulas)}."
     return text
+
+
+def _written(matrix: Matrix) -> str | None:
+    """Return a matrix in brackets, unless it is too long for a caption."""
+    text = format_bracketed(matrix.written)
+    return text if len(text) <= _LONGEST_MATRIX else None
 
 
 def listed(parts: list[str]) -> str:

@@ -25,7 +25,8 @@ def has_models(points: Points) -> bool:
     for matrix in points.shared.matrices.values():
         if np.isnan(matrix.numbers).sum() > len(matrix.formulas):
             return False
-    return all(points.parameters(kind) for kind in FORMS)
+    has_mutation = points.parameters("mutation") or points.shared.has_mutation_matrix
+    return bool(has_mutation and points.parameters("selection"))
 
 
 @dataclass(frozen=True)

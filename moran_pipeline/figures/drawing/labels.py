@@ -1,5 +1,6 @@
 """Labels in matplotlib's mathtext."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -20,7 +21,7 @@ from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import allele_of, kind_of, parameter_of
 from moran_pipeline.sweeps.formula import NAME
 from moran_pipeline.sweeps.points import ROW, Axis
-from moran_pipeline.sweeps.shared import Matrix
+from moran_pipeline.sweeps.shared import Shared
 from moran_pipeline.wording import format_bracketed, format_value
 
 # A line breaks at a space, unless that is in a formula or some counts, or beside an equals sign.
@@ -31,8 +32,13 @@ _GREEK = (
     "[Ss]igma|tau|[Pp]hi|chi|[Pp]si|[Oo]mega"
 )
 _SYMBOL = re.compile(rf"({_GREEK}|[A-Za-zΑ-Ωα-ω])(_?[0-9]+|_[A-Za-z])?")
+_MATRIX_NAMES = {"payoff": "payoffs", "mutation_matrix": "mutation matrix"}
 # In characters.
-_LONGEST_PAYOFF = 30
+_LONGEST_MATRIX = 36
+_LONGEST_NARROW_MATRIX = 24
+_LONGEST_UNBROKEN = 30
+# In millimetres.
+_NARROW_FIGURE = 120
 
 
 class Labeller:
@@ -91,14 +97,15 @@ class Labeller:
 
     def fixed(self) -> list[str]:
         """Return the settings that hold throughout the figure."""
-        return [*(self.settings(axis)[0] for axis in self._selection.fixed), *self.game()]
+        return [*(self.settings(axis)[0] for axis in self._selection.fixed), *self.matrices()]
 
-    def game(self) -> list[str]:
-        """Return the payoffs as a setting, if there are any and a title has room for them."""
-        payoff = self._selection.points.shared.matrices.get("payoff")
-        if payoff is None or len(format_bracketed(payoff.written)) > _LONGEST_PAYOFF:
-            return []
-        return [payoff_label(payoff)]
+    def matrices(self) -> list[str]:
+        """Return the payoffs and the mutation matrix as settings, where a title has room."""
+        shared = self._selection.points.shared
+        is_narrow = (self._entry.width or math.inf) < _NARROW_FIGURE
+        longest = _LONGEST_NARROW_MATRIX if is_narrow else _LONGEST_MATRIX
+        labels = (matrix_label(shared, key, longest) for key in _MATRIX_NAMES)
+        return list(filter(None, labels))
 
     def role(self, key: str) -> list[str]:
         """Return the settings along a role, or their `labels`. An absent role has an empty one."""
@@ -222,13 +229,21 @@ def _symbol(axis_name: str) -> str:
     return f"{symbol}_{{{allele}}}" if allele else symbol
 
 
-def payoff_label(payoff: Matrix) -> str:
-    """Write a game in brackets, as a configuration does. A short one stays on one line."""
-    text = format_bracketed(payoff.written)
-    space = "\N{NO-BREAK SPACE}" if len(text) <= _LONGEST_PAYOFF else " "
+def matrix_label(shared: Shared, key: str, longest: float = math.inf) -> str:
+    """Write the matrix under a key, as a configuration does, unless it is absent or too long."""
+    if key == "mutation_matrix" and shared.is_stepwise:
+        return "stepwise mutation"
+    if key not in shared.matrices:
+        return ""
+    text = format_bracketed(shared.matrices[key].written)
+    if len(text) > longest:
+        return ""
     text = re.sub(r"(?<![0-9]e)-", "−", text)
     text = re.sub(rf"(?<![\w.]){NAME.pattern}", lambda name: _quantity(name[0]), text)
-    return f"payoffs {text}".replace(" ", space)
+    text = f"{_MATRIX_NAMES[key]} {text}"
+    # A line may break between rows, unless the whole is short.
+    unbroken = r".+" if _visible_length(text) <= _LONGEST_UNBROKEN else r"\[[^][]{1,30}\]"
+    return re.sub(unbroken, lambda part: part[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
 
 
 def _quantity(name: str) -> str:

@@ -12,13 +12,20 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle
-from moran_pipeline.figures.drawing.labels import comma_separated, number, payoff_label
+from moran_pipeline.figures.drawing.labels import (
+    comma_separated,
+    longest_line,
+    matrix_label,
+    number,
+)
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.sweeps.points import Points
 
 # A line carries its layer, so that the layer goes when the axes are cleared.
 _LAYER = "_moran_layer"
+# In characters. A wider legend beside a panel would squeeze it.
+_WIDEST_BESIDE = 36
 
 
 @dataclass(eq=False)
@@ -66,9 +73,16 @@ def layers_on(axes: Iterable[Axes]) -> list[Layer]:
 
 
 def allele_details(points: Points) -> dict[str, str]:
-    """Return the number of alleles and their advantage or game, which a title may lack."""
-    if payoff := points.shared.matrices.get("payoff"):
-        return {f"advantage of {points.alleles}": payoff_label(payoff)}
+    """Return the number of alleles, their advantage or game, and any mutation matrix.
+
+    A title may lack these.
+    """
+    return _advantage_details(points) | {"mutation": matrix_label(points.shared, "mutation_matrix")}
+
+
+def _advantage_details(points: Points) -> dict[str, str]:
+    if payoff := matrix_label(points.shared, "payoff"):
+        return {f"advantage of {points.alleles}": payoff}
     if "alleles" in points.axes or np.isnan(points.advantage).any():
         return {}
     shares = "$, $".join(number(share, 4) for share in points.advantage)
@@ -87,10 +101,12 @@ def explain_layers(panels: Panels, layers: Sequence[Layer], first: Mapping[str, 
     """Write the title and the legend of all layers. That starts with the entries `first`."""
     common = [text for text in layers[0].settings if all(text in a.settings for a in layers)]
     _retitle(panels, layers, common)
+    # Only some layers' titles may have had room for a matrix that all of them have.
+    alike = set.intersection(*(set(layer.details.values()) for layer in layers))
     entries = list(first.items())
     key: dict[str, Artist] = {}
     for layer in layers:
-        own = [text for text in layer.settings if text not in common]
+        own = [text for text in layer.settings if text not in common and text not in alike]
         own += [text for topic, text in layer.details.items() if differ_in(layers, topic)]
         for line, name in layer.lines.items():
             if name in layer.samples:
@@ -99,7 +115,19 @@ def explain_layers(panels: Panels, layers: Sequence[Layer], first: Mapping[str, 
         key |= layer.key
         for legend in set(layer.page_legends).intersection(panels.figure.legends):
             legend.remove()
-    add_legend(panels, [*entries, *key.items()])
+    holder = _legend_holder(panels, layers, [name for name, _ in entries])
+    add_legend(holder, [*entries, *key.items()])
+    if holder is not panels:
+        layers[0].page_legends += holder.figure.legends
+
+
+def _legend_holder(panels: Panels, layers: Sequence[Layer], names: list[str]) -> Panels:
+    """Return the panels of the call that made the figure, if it must grow to hold the legend."""
+    is_wide = any(longest_line(name) > _WIDEST_BESIDE for name in names)
+    for first in (layer.panels for layer in layers):
+        if first.is_ours and first.axes == panels.axes and (is_wide or first.fixed_width):
+            return first
+    return panels
 
 
 def _full_name(layer: Layer, name: str, own: list[str]) -> str:

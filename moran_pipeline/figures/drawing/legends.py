@@ -67,7 +67,7 @@ def add_legend(
         ncols=math.ceil(len(named) / _MOST_IN_COLUMN),
         **content,
     )
-    panels.grow(width=_inches(legend).width)
+    panels.grow_for_legend(width=_inches(legend).width)
 
 
 def add_legend_at_foot(ax: Axes, entries: Iterable[tuple[str, Artist]]) -> float:
@@ -122,7 +122,7 @@ def _add_below(panels: Panels, content: dict[str, Any]) -> None:
     figure = panels.figure
     content = content | {"loc": "outside lower center"}
     legend = _in_fewest_lines(figure.legend, content, figure.get_figwidth() - 4 * _CLEARANCE)
-    panels.grow(height=_inches(legend).height + _CLEARANCE)
+    panels.grow_for_legend(height=_inches(legend).height + _CLEARANCE)
 
 
 def _in_fewest_lines(make: Callable[..., Legend], content: dict[str, Any], width: float) -> Legend:

@@ -50,6 +50,7 @@ class Panels:
     entry: FigureEntry
     labeller: Labeller
     notices: list[str] = field(default_factory=list)
+    _legend_room: list[float] = field(default_factory=lambda: [0, 0])
 
     @property
     def figure(self) -> Figure:
@@ -98,6 +99,11 @@ class Panels:
                 self.figure.set_figwidth(self.figure.get_figwidth() + width)
             if not self.entry.height:
                 self.figure.set_figheight(self.figure.get_figheight() + height)
+
+    def grow_for_legend(self, width: float = 0, height: float = 0) -> None:
+        """Make room for a legend, in place of any that an earlier one had."""
+        self.grow(width - self._legend_room[0], height - self._legend_room[1])
+        self._legend_room[:] = width, height
 
     @property
     def settings(self) -> list[str]:

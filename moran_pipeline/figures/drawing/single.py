@@ -141,7 +141,7 @@ def _add_law(
             samples={name: line},
             lines={line: name},
             styles=[style],
-            settings=[*settings, *labeller.game(), *origin.settings],
+            settings=[*settings, *labeller.matrices(), *origin.settings],
             details=details | {"allele": allele_text(subject.allele, labeller.names)},
             key=overlay_key(entry),
             label=None if label is None else labeller.text(label),
