@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable
 from functools import cache
 
+import numpy as np
+
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost
 from moran_pipeline.measures.dynamics import fixation_cost
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.work import cost_in_turn
 
 _SECONDS_TO_START = 2.5
@@ -36,7 +39,11 @@ def cost_of_fixation(selection: Selection) -> Cost:
 
 
 def cost_of_laws(
-    selection: Selection, needs: Needs, keep_points: bool, drawing: Callable[[Workload], Cost]
+    selection: Selection,
+    needs: Needs,
+    keep_points: bool,
+    drawing: Callable[[Workload], Cost],
+    with_neutral: bool,
 ) -> Cost:
     """Return the cost of reading or computing the laws shown, with that of `drawing` each."""
 
@@ -53,4 +60,19 @@ def cost_of_laws(
     references = filter(None, selection.in_slots("reference").flat)
     tables = [points, *map(points.with_scheme, references)]
     seconds, memories = zip(*(cost_in_turn(t, needs, cost_of_one) for t in tables), strict=True)
-    return Cost(sum(seconds), max(memories))
+    neutrals = list(map(cost_of_one, _neutral_solves(points))) if with_neutral else []
+    # A neutral law is found while the point's own is in memory.
+    return Cost(
+        sum(seconds) + sum(cost.seconds for cost in neutrals),
+        max(memories) + max((cost.memory for cost in neutrals), default=0),
+    )
+
+
+def _neutral_solves(points: Points) -> list[Workload]:
+    """Return the workload of each distinct neutral law that has no closed form."""
+    workloads = {}
+    for _, models in points.blocks():
+        for row in np.flatnonzero(models.mutation.depends_on_parent).tolist():
+            neutral = models[row : row + 1].neutral
+            workloads[neutral.describe(0)] = Workload.of(neutral)
+    return list(workloads.values())

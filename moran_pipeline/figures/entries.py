@@ -166,7 +166,9 @@ class FigureEntry(PageKeys):
         """Return the cost of what the figure needs beyond the stored measures."""
         if not self.shows_laws:
             return Cost()
-        return cost_of_laws(selection, source.needs, keep_points, self._cost_beside_law)
+        with_neutral = self.kind == "distribution" and not self._mentions("reference")
+        drawing = self._cost_beside_law
+        return cost_of_laws(selection, source.needs, keep_points, drawing, with_neutral)
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         """Return what drawing one law takes, once it is at hand."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -17,13 +17,13 @@ from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.labels import comma_separated, number
 from moran_pipeline.figures.drawing.law_panel import (
+    Curve,
     LawAxes,
-    NeutralLaw,
     Subject,
     exact_curve,
-    neutral_curve,
     overlay_curve,
 )
+from moran_pipeline.figures.drawing.neutrals import NeutralLaw, Neutrals
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import grey, ink, line_width
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
@@ -49,10 +49,10 @@ _OVERLAYS: dict[Overlay, tuple[str, dict[str, Any]]] = {
 
 
 class DrawnLaw(NamedTuple):
-    """What decides how the neutral law beside a curve is drawn."""
+    """What decides how the neutral law beside a curve is drawn, if it has one."""
 
     scheme: Scheme
-    neutral: NeutralLaw
+    neutral: NeutralLaw | None
     color: Any
     subject: Subject
 
@@ -69,9 +69,10 @@ def draw_distribution(
     source = replace(source, law=lru_cache(maxsize=2)(source.law))
     legend: dict[str, Artist] = {}
     table: Table = []
+    neutrals = Neutrals(panels.notices)
     for ax, *slots in panels.paired(selection.rows, alleles, references):
         panel = LawAxes(ax, entry)
-        legend |= _draw_panel(panel, source, curves, *slots)
+        legend |= _draw_panel(panel, source, curves, neutrals, *slots)
         table += [part_at(source.points, row, columns) for row, columns in panel.numbers()]
     names = panels.labeller.names
     panels.label(*axis_labels(entry.x, alleles.item() if alleles.size == 1 else None, names))
@@ -105,9 +106,7 @@ def overlay_key(entry: Distribution) -> dict[str, Artist]:
     return legend
 
 
-def draw_law(
-    panel: LawAxes, laws: Laws, subject: Subject, style: CurveStyle, name: str
-) -> tuple[Line2D, DrawnLaw]:
+def draw_law(panel: LawAxes, laws: Laws, subject: Subject, style: CurveStyle, name: str) -> Line2D:
     """Draw an allele's law and its overlays, and return the law's line."""
     models = laws.models
     allele = subject.allele
@@ -120,7 +119,7 @@ def draw_law(
         panel.add_overlay(
             curve, models.n, subject._replace(curve=overlay), label=label, color=style.color, **look
         )
-    return line, DrawnLaw(models.scheme, NeutralLaw.of(models, allele), style.color, subject)
+    return line
 
 
 def draw_neutrals(
@@ -131,14 +130,14 @@ def draw_neutrals(
     Return the legend's entry. A neutral law that is among the curves is not drawn again.
     """
     present = {law.neutral for law in drawn if law.scheme is Scheme.NEUTRAL}
-    wanting = [law for law in drawn if law.neutral not in present]
+    wanting = [law for law in drawn if law.neutral and law.neutral not in present]
     if not wanting:
         return {}
 
     def add(law: DrawnLaw, **look: Any) -> Line2D:
-        return panel.add_law(
-            neutral_curve(law.neutral), law.subject._replace(curve="neutral"), **look
-        )
+        heights = cast(NeutralLaw, law.neutral).probability
+        curve = Curve(np.arange(len(heights), dtype=np.float64), heights)
+        return panel.add_law(curve, law.subject._replace(curve="neutral"), **look)
 
     if len({law.neutral for law in drawn}) == 1:
         return {NEUTRAL: add(wanting[0], color=style.color, linestyle=style.linestyle, **_NEUTRAL)}
@@ -151,6 +150,7 @@ def _draw_panel(
     panel: LawAxes,
     source: Source,
     curves: Curves,
+    neutrals: Neutrals,
     rows: Integers,
     alleles: Integers,
     references: NDArray[Any],
@@ -170,12 +170,14 @@ def _draw_panel(
         laws = source.law(subject.row, "")
         if subject.allele > laws.models.alleles:
             continue
+        reference = str(references[curve])
         if subject not in drawn:
             name, style = _look_of_law(curves, curve, laws.models.scheme)
-            legend[name], drawn[subject] = draw_law(panel, laws, subject, style, name)
-        reference = str(references[curve])
+            legend[name] = draw_law(panel, laws, subject, style, name)
+            neutral = None if reference else neutrals.of(laws, subject.allele)
+            drawn[subject] = DrawnLaw(laws.models.scheme, neutral, style.color, subject)
         # Curves that differ only in their scheme share a reference's law.
-        key = reference, subject.allele, laws.models.neutral.describe(0)
+        key = reference, subject.allele, laws.models.with_scheme(Scheme.NEUTRAL).describe(0)
         if reference and key not in drawn_references:
             drawn_references.add(key)
             heights = exact_curve(source.law(subject.row, reference), subject.allele)

@@ -12,12 +12,10 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN, MOST_VECTOR_MARKERS, grey
 from moran_pipeline.figures.drawing.scales import AxisScale, thinned
 from moran_pipeline.figures.kinds import Distribution, Overlay
-from moran_pipeline.laws.interface import JointLaws, Laws
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.simulation import simulate_run
-from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.model.block import ModelBlock, advantage_of, payoff_rows
-from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import Model, model_of
 from moran_pipeline.theory.diffusion import diffusion_density
 from moran_pipeline.theory.weak_selection import weak_selection_law
@@ -45,33 +43,9 @@ class Subject(NamedTuple):
     curve: str = "exact"
 
 
-class NeutralLaw(NamedTuple):
-    """All that the neutral law of one allele's count depends on."""
-
-    n: int
-    alpha: float
-    alpha_of_others: float
-
-    @classmethod
-    def of(cls, models: ModelBlock, allele: int) -> "NeutralLaw":
-        """Lump the other alleles, which without selection act as one."""
-        alpha = models.neutral.constant_fitness("the curve of the neutral law").alpha[0]
-        return cls(models.n, float(alpha[allele - 1]), float(np.delete(alpha, allele - 1).sum()))
-
-
 def exact_curve(laws: Laws, allele: int) -> Curve:
     """Return the law of an allele's count."""
     return Curve(np.arange(laws.models.n + 1.0), laws.marginals[allele - 1][0])
-
-
-def neutral_curve(neutral: NeutralLaw) -> Curve:
-    """Return the law of the allele's count without selection."""
-    n, *alpha = neutral
-    # The lumped α may be past the limit that `Model` puts on a single allele's.
-    models = ModelBlock(
-        Scheme.NEUTRAL, n, {"alpha": np.array([alpha])}, payoff_rows(advantage_of(2))
-    )
-    return exact_curve(JointLaws(stationary_laws(models)), 1)
 
 
 def overlay_curve(overlay: Overlay, models: ModelBlock, allele: int, entry: Distribution) -> Curve:

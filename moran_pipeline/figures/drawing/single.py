@@ -37,6 +37,7 @@ from moran_pipeline.figures.drawing.layers import (
     explain_layers,
     layers_on,
 )
+from moran_pipeline.figures.drawing.neutrals import Neutrals
 from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.kinds import Distribution, read_entry
 from moran_pipeline.figures.source import Source
@@ -133,7 +134,8 @@ def _add_law(
         allele = allele_number(entry.allele, source.points.shared.allele_names)
         subject = Subject(0, selection.in_slots("allele", allele).item())
         style = _unused_style(laws.models.scheme, earlier)
-        line, law = draw_law(panel, laws, subject, style, "")
+        line = draw_law(panel, laws, subject, style, "")
+        neutral = Neutrals(panels.notices).of(laws, subject.allele)
         name, *settings = (labeller.settings(selection.shown(n))[0] for n in source.points.axes)
         details = allele_details(source.points) | origin.details
         layer = _LawLayer(
@@ -146,7 +148,7 @@ def _add_law(
             key=overlay_key(entry),
             label=None if label is None else labeller.text(label),
             line=line,
-            law=law,
+            law=DrawnLaw(laws.models.scheme, neutral, style.color, subject),
             x=entry.x,
             origin=origin,
         )
