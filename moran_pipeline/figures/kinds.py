@@ -123,10 +123,9 @@ class Distribution(_Kind, OfCurves):
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
         rows = selection.rows[selection.filled].tolist()
         approximations = [name for name in self.overlay if name != "simulation"]
-        if approximations and _has_game(source.points.rows(np.array(rows))):
+        if approximations and (cause := _beyond_paper(source.points.rows(np.array(rows)))):
             for name in approximations:
-                cause = f"`{name}` assumes constant fitness, and `payoff` makes this a game"
-                yield Problem(("overlay",), cause)
+                yield Problem(("overlay",), f"`{name}` assumes {cause}")
         elif "weak_selection" in self.overlay:
             has_two_alleles = source.points.alleles == 2
             if source.needs != "joint" and not has_two_alleles:
@@ -149,8 +148,14 @@ class Distribution(_Kind, OfCurves):
             yield Problem(("updates",), cause)
 
 
-def _has_game(points: Points) -> bool:
-    return any(models.is_game.any() for _, models in points.blocks())
+def _beyond_paper(points: Points) -> str | None:
+    """Return an assumption of the paper's model that some point breaks, and what breaks it."""
+    for _, models in points.blocks():
+        if models.is_game.any():
+            return "constant fitness, and `payoff` makes this a game"
+        if models.mutation.has_matrix.any():
+            return "the paper's mutation, without a `mutation_matrix`; `simulation` does not"
+    return None
 
 
 class Line(_Kind, OfCurves, OfMeasure):
@@ -203,6 +208,11 @@ class Line(_Kind, OfCurves, OfMeasure):
             return
         if not has_models(points):
             yield Problem(("x",), f"`{form}` takes every parameter, and these data lack some")
+        elif not points.parameters(parameter_of(form).kind):
+            cause = (
+                f"`{form}` has no value, as `mutation_matrix` holds the probabilities themselves"
+            )
+            yield Problem(("x",), cause)
         elif np.isnan(points.rows(selection.rows[selection.filled]).form(form)).any():
             given = listed([f"`{name}`" for name in points.parameters(parameter_of(form).kind)])
             cause = f"`{form}` is not one number at these points; choose from {given}"
@@ -312,11 +322,14 @@ class Invasion(_Kind, FigureEntry):
         return 27 + 4.5 * max(selection.allele_counts)
 
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
-        return (
+        text = (
             "Each allele with its frequency when mutation is rare. An arrow leads from a resident "
             "to a mutant whose fixation probability ρ is above 1/n, and is labelled with n·ρ. "
             "A dashed line joins a neutral pair"
         )
+        if source.points.shared.has_mutation_matrix:
+            text += ". Steps that mutation cannot make are left out"
+        return text
 
     def _cost_of_results(self, selection: Selection, source: Source, keep_points: bool) -> Cost:
         return cost_of_fixation(selection)

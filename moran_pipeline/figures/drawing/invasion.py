@@ -48,11 +48,13 @@ class _Diagram(NamedTuple):
 
     frequencies: Floats
     probabilities: Floats
+    mutation: Floats
     n: int
 
     @classmethod
     def of(cls, model: ModelBlock) -> "_Diagram":
-        return cls(rare_mutation(model).frequency[0], fixation(model).probability[0], model.n)
+        frequencies = rare_mutation(model).frequency[0]
+        return cls(frequencies, fixation(model).probability[0], model.kernel.mutation[0].T, model.n)
 
     @property
     def invades(self) -> Booleans:
@@ -64,11 +66,20 @@ class _Diagram(NamedTuple):
         return np.asarray(drifts & drifts.T)
 
     @property
-    def columns(self) -> dict[str, Any]:
+    def arrows(self) -> Booleans:
+        """The invasions by mutants that the resident can produce."""
+        return self.invades & (self.mutation > 0)
+
+    @property
+    def dashes(self) -> Booleans:
+        """The neutral pairs of which at least one mutates to the other."""
+        return self.is_neutral & (self.mutation + self.mutation.T > 0)
+
+    def columns(self, with_mutation: bool) -> dict[str, Any]:
         """The figure's table, with a row for each mutant and resident."""
         pairs = np.nonzero(~np.eye(len(self.frequencies), dtype=bool))
         mutants, residents = pairs
-        return {
+        columns = {
             "allele": mutants + 1,
             "other_allele": residents + 1,
             "rare_mutation_frequency": self.frequencies[mutants],
@@ -77,6 +88,9 @@ class _Diagram(NamedTuple):
             "invades": self.invades[pairs],
             "neutral_pair": self.is_neutral[pairs],
         }
+        if with_mutation:
+            columns["mutation_probability"] = self.mutation[pairs]
+        return columns
 
 
 def draw_invasion(entry: Invasion, selection: Selection, source: Source, panels: Panels) -> Table:
@@ -89,7 +103,8 @@ def draw_invasion(entry: Invasion, selection: Selection, source: Source, panels:
             add_note(ax, NO_SUCH_ROW)
             continue
         diagrams[ax] = _Diagram.of(source.points.model(int(row)))
-        table.append(part_at(source.points, row, diagrams[ax].columns))
+        columns = diagrams[ax].columns(source.points.shared.has_mutation_matrix)
+        table.append(part_at(source.points, row, columns))
     # Where the width is free, a panel gets more than the least that it needs.
     least_width = 1.4 * entry.narrowest_panel(selection) / 25.4 * panels.columns
     panels.grow(width=max(least_width - panels.figure.get_figwidth(), 0))
@@ -158,12 +173,14 @@ def _key(diagrams: list[_Diagram]) -> dict[str, Artist]:
     look: dict[str, Any] = {"color": soft_ink(), "linewidth": 0.7}
     disc = Line2D([], [], ls="", marker="o", ms=8, mfc="none", mew=0.7, **look)
     key: dict[str, Artist] = {"Frequency under rare mutation": disc}
-    if any(diagram.invades.any() for diagram in diagrams):
+    if any(diagram.arrows.any() for diagram in diagrams):
         key[r"Resident to mutant, $n\rho>1$"] = Line2D(
             [], [], ls="", marker=_ARROW, ms=16, mew=0, **look
         )
-    if any(diagram.is_neutral.any() for diagram in diagrams):
+    if any(diagram.dashes.any() for diagram in diagrams):
         key["Neutral pair"] = Line2D([], [], color=soft_ink(), **_DASHED)
+    if not all(diagram.mutation.all() for diagram in diagrams):
+        key["Only steps that mutation can make"] = Line2D([], [], ls="")
     return key
 
 
@@ -207,10 +224,10 @@ def _draw_diagram(ax: Axes, diagram: _Diagram, names: list[str], foot: float) ->
             "fontsize": size,
         }
         ax.text(x, y, _frequency(frequency, alleles), va="center_baseline", **look)
-    for pair in np.argwhere(np.triu(diagram.is_neutral)):
+    for pair in np.argwhere(np.triu(diagram.dashes)):
         ax.plot(*centres[pair].T, color=soft_ink(), zorder=1, **_DASHED)
     ratios = diagram.n * diagram.probabilities
-    labels = {(j, i): _ratio(ratios[i, j], alleles) for i, j in np.argwhere(diagram.invades)}
+    labels = {(j, i): _ratio(ratios[i, j], alleles) for i, j in np.argwhere(diagram.arrows)}
     discs = boxes_at(centres, [ring.radius + 1] * 2)
     are_clear = not labels or draw_arrows(ax, labels, discs, name_boxes, size)
     return bool(fits and are_clear)

@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import (
@@ -29,6 +29,7 @@ from moran_pipeline.figures.drawing.triangle import (
     draw_streamlines,
     frame,
     hexagons,
+    loop_strengths,
 )
 from moran_pipeline.figures.kinds import Simplex
 from moran_pipeline.figures.selection import NO_ROW, Selection
@@ -68,7 +69,7 @@ def draw_simplex(entry: Simplex, selection: Selection, source: Source, panels: P
         symbol = r"$\pi-\pi_{\mathrm{ref}}$" if reference else r"$\pi(k)$"
         label = wrapped(panels.labeller.given_or("clabel", symbol), 0.35 * room_in(ax).width)
         bar.ax.set_title(label, fontsize="small", pad=4)
-        footnote = _draw_currents(ax, laws) if entry.currents else ""
+        footnote = _draw_currents(ax, laws, panels) if entry.currents else ""
         if has_own_color_map():
             _set_off_lines(ax)
             draw_outline(ax, laws.models.n)
@@ -136,14 +137,22 @@ def _tick_bar(bar: Colorbar, ticks: Locator) -> None:
     bar.ax.tick_params(labelsize="x-small", length=2, pad=1.5)
 
 
-def _draw_currents(ax: Axes, laws: LawBlock) -> str:
+def _draw_currents(ax: Axes, laws: LawBlock, panels: Panels) -> str:
     """Return a line of text on the current that was drawn."""
     if is_shown_reversible(laws.models):
         return "No net current: reversible"
     n = laws.models.n
-    currents = stationary_currents(laws)
+    try:
+        currents = stationary_currents(laws)
+    except ComputationError as error:
+        panels.notices.append(f"no current is drawn at {laws.models.describe(0)}: {error}")
+        return "Net current could not be computed"
     if not currents.count_nonzero():
         return "Net current too small to resolve"
     if n <= LARGEST_N_WITH_ARROWS:
         return f"Largest current ${number(draw_steps(ax, currents, n), 2)}$ per update"
-    return f"Circulation ${number(draw_streamlines(ax, currents, n), 2)}$ per update"
+    circulation = draw_streamlines(ax, currents, n)
+    if laws.models.mutation_matrix is not None:
+        # A matrix drives eddies a state or two wide, of which ψ, a mean, would miss half.
+        circulation = np.abs(loop_strengths(currents, n)).max()
+    return f"Circulation ${number(circulation, 2)}$ per update"

@@ -52,7 +52,7 @@ def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
 
 
 def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
-    """Draw evenly spaced contours of ψ with arrows. Return the flow around the strongest eddy."""
+    """Draw evenly spaced contours of ψ with arrows. Return the largest size of ψ."""
     psi = stream_function(currents, n)
     strongest = float(np.abs(psi).max())
     levels = (np.arange(-_LINES, _LINES) + 0.5) / _LINES
@@ -72,11 +72,8 @@ def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> flo
     return strongest
 
 
-def stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
-    """Return ψ[k_1, k_2], the mean of the six loops around a state, positive if anticlockwise.
-
-    It is 0 on the edges of the triangle and beyond them.
-    """
+def loop_strengths(currents: "csr_array[np.float64]", n: int) -> Floats:
+    """Return the loops around upright and around inverted triangles, positive if anticlockwise."""
     bases = all_states(n - 1, 3)
     # Adding one individual of each allele in turn gives the corners of an upright triangle.
     top, left, right = (state_index(bases + one, n) for one in np.eye(3, dtype=bases.dtype))
@@ -85,7 +82,15 @@ def stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
     falling[bases[:, 0], bases[:, 1]] = currents[top, left]
     # The current on a side is the difference of the two loops that share it.
     inverted = np.cumsum(rising - falling, axis=1)
-    upright = inverted + falling
+    return np.stack([inverted + falling, inverted])
+
+
+def stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
+    """Return ψ[k_1, k_2], the mean of the six loops around a state.
+
+    It is 0 on the edges of the triangle and beyond them.
+    """
+    upright, inverted = loop_strengths(currents, n)
     psi = np.zeros((n + 1, n + 1))
     psi[1:-1, 1:-1] = upright[1:, 1:] + upright[:-1, 1:] + upright[1:, :-1]
     psi[1:-1, 1:-1] += inverted[:-1, :-1] + inverted[:-1, 1:] + inverted[1:, :-1]
