@@ -142,15 +142,16 @@ def test_entropy_production_under_mate_choice_peaks_near_a_half():
     assert r"peaks near $\varepsilon = 0.5$" in page("three_alleles")
 
 
-def game_study(name, **axes):
-    """Return the measures over a game's grid, or over fewer values of some axes."""
+def matrix_study(name, **axes):
+    """Return the measures over a study's grid, or over fewer values of some axes."""
     given = yaml.safe_load((CONFIG / f"{name}.yaml").read_text(encoding="utf-8"))
-    keys = {key: given[key] for key in ("payoff", "allele_names", "measures") if key in given}
+    wanted = ("payoff", "mutation_matrix", "allele_names", "measures")
+    keys = {key: given[key] for key in wanted if key in given}
     return mp.sweep(**given["grid"] | axes, **keys).squeeze()
 
 
 def test_the_stage_of_selection_decides_how_common_defectors_are():
-    data = game_study("prisoners_dilemma", beta=[1, 10])
+    data = matrix_study("prisoners_dilemma", beta=[1, 10])
     defectors = data.sel(allele=2, beta=10)
     assert defectors.mean_frequency.values.round(3).tolist() == [0.190, 0.401, 0.094]
     assert defectors.rare_mutation_frequency.values.round(3).tolist() == [0.998] * 3
@@ -161,10 +162,29 @@ def test_the_stage_of_selection_decides_how_common_defectors_are():
 
 
 def test_the_schemes_agree_on_who_is_more_common_in_a_social_dilemma():
-    means = game_study("social_dilemmas").mean_frequency.sel(allele=1)
+    means = matrix_study("social_dilemmas").mean_frequency.sel(allele=1)
     assert ((means > 0.5) == (means["T"] - means["S"] < 48 / 50)).all()
     one, two, three = (abs(means.sel(scheme=scheme, drop=True) - 0.5) for scheme in SINGLE)
     assert ((three > one) & (one > two)).all()
     for sucker, temptation in product((0.5, -0.5), (0.5, 1.5)):
         cells = " | ".join(f"{mean:.3f}" for mean in means.sel(S=sucker, T=temptation).values)
         assert f"| {sucker} | {temptation} | {cells} |" in page("social_dilemmas")
+
+
+def test_stepwise_mutation_empties_the_lower_peak_and_drives_a_current():
+    data = matrix_study("fitness_valley", r=[1, 0.1, 0]).sel(allele=1)
+    death = data.sel(scheme="III")
+    text = " ".join(page("fitness_valley").split())
+    assert death.mean_frequency.sel(r=[1, 0]).values.round(3).tolist() == [0.226, 0.064]
+    assert "0.226 of the population if any mutation is possible, and 0.064 if it is" in text
+    assert death.rare_mutation_frequency.values.round(3).tolist() == [0.059] * 3
+    assert death.entropy_production.sel(r=[1, 0]).values.tolist() == [0, np.inf]
+    assert data.entropy_production.sel(r=0.1).idxmax("scheme").item() == "III"
+
+    model = mp.Model("III", 30, u=0.01, fitness=[1, 0.6, 1.1], mutation_matrix="stepwise")
+    law = mp.stationary(model)
+    last_copy, fixed = map(law.states.tolist().index, ([1, 0, 29], [0, 0, 30]))
+    rates = mp.transition_matrix(model)
+    assert rates[fixed, last_copy] == 0
+    assert f"{law.probability[last_copy] * rates[last_copy, fixed]:.1e}" == "1.2e-04"
+    assert r"$1.2 \times 10^{-4}$ per update" in text
