@@ -121,8 +121,8 @@ class ExponentialFitness(Fitness):
 
 
 def exponential(exponents: Floats) -> Floats:
-    """Return e^x of doubles, or of the fractions in a model of `model.rational`."""
-    if exponents.dtype != object:
+    """Return e^x of doubles, or of the decimals or fractions in a model of `model.rational`."""
+    if exponents.dtype != object or isinstance(exponents.flat[0], Decimal):
         return np.exp(exponents)
     return np.asarray(np.frompyfunc(_long_exp, 1, 1)(exponents))
 

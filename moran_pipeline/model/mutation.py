@@ -131,7 +131,10 @@ class Mutation:
     def _scaled(self, u: Floats, faithful: Floats) -> Floats:
         """Return α, given 1 − Σu."""
         with np.errstate(invalid="ignore"):
-            return 2 * (self.n - 1) * u / np.where(faithful > 0, faithful, np.nan)
+            is_valid = faithful > 0
+            return np.where(
+                is_valid, 2 * (self.n - 1) * u / np.where(is_valid, faithful, 1), np.nan
+            )
 
     def _rest(self, matrix: Floats) -> Floats:
         """Return 1 − Σ_i u_i·R_ci. An α gives 1 − Σu with all its digits, however small that is."""

@@ -17,8 +17,8 @@ def _as_typed(value: float) -> Fraction:
     return Fraction(repr(float(value)))
 
 
-def rational_block(models: ModelBlock, read: Callable[[float], Fraction] = _as_typed) -> ModelBlock:
-    """Return the block with fractions for parameters."""
+def rational_block(models: ModelBlock, read: Callable[[float], object] = _as_typed) -> ModelBlock:
+    """Return the block with fractions for parameters, or with the numbers that `read` gives."""
     exact = np.vectorize(read, otypes=[object])
     given = {name: exact(values) for name, values in models.given.items()}
     matrix = None if models.mutation_matrix is None else exact(models.mutation_matrix)
