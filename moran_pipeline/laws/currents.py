@@ -1,35 +1,30 @@
 """Stationary probability currents, J(x, y) = π(x)Q(x, y) − π(y)Q(y, x).
 
 The affinity of a pair of neighbours is A = log[π(x)Q(x, y) / π(y)Q(y, x)]. Near detailed balance
-the two flows agree to many digits, and A is then worked out as a quantity of its own.
+the two flows agree to many digits, and their plain difference would be noise.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
+from moran_pipeline.laws.flows import LEAST_FLOW, Flows
 from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.refinement import refined_currents
+from moran_pipeline.laws.reversibility import is_shown_reversible
+from moran_pipeline.laws.seclusion import planes_suffice
 from moran_pipeline.laws.small_affinities import small_affinities
-from moran_pipeline.markov.chain import Edges
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.transitions import chain_of, cliques_of
+from moran_pipeline.model.transitions import cliques_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# A flow below this may have lost digits to underflow, and is taken to be in balance.
-_LEAST_FLOW = 1e-300
 # The rounding error of a ratio of flows. Affinities near its square root keep only 8 digits.
 _ROUNDING = 1e-16
-
-
-class NetFlows(NamedTuple):
-    """The current from each edge's source to its target, and the entropy that all produce."""
-
-    edges: Edges
-    current: Floats
-    production: float
+# Over the largest flow. The law's error differs by up to 1e-13 between neighbours.
+_LEAST_PLAIN_CURRENT = 1e-7
 
 
 def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
@@ -39,8 +34,9 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
     shape = (laws.probability.shape[1],) * 2
     if laws.models.all_have(Structure.REVERSIBLE):
         return csr_array(shape, dtype=np.float64)
-    edges, current, _ = net_flows(laws, 0)
-    one_way = csr_array((current, (edges.source, edges.target)), shape=shape)
+    flows = Flows.of(laws)
+    current, _ = _net_flows(laws, flows)
+    one_way = csr_array((current, (flows.edges.source, flows.edges.target)), shape=shape)
     return csr_array(one_way - one_way.T)
 
 
@@ -60,26 +56,37 @@ def entropy_production_of(laws: LawBlock, row: int) -> float:
         production += float(row_dot(backward * np.expm1(affinity), affinity))
         flow += float(forward.sum())
     if production < _ROUNDING * flow:
-        return net_flows(laws, row).production
+        return _net_flows(laws[row : row + 1], Flows.of(laws[row : row + 1]))[1]
     return production
 
 
-def net_flows(laws: LawBlock, row: int) -> NetFlows:
-    """Return the currents of one model, which must not be reversible."""
-    model, law = laws.models[row : row + 1], laws.probability[row]
-    edges = chain_of(model).edges()
-    forward, backward = law[edges.source] * edges.forward, law[edges.target] * edges.backward
-    if not np.array_equal(edges.forward > 0, edges.backward > 0):
-        return NetFlows(edges, forward - backward, np.inf)
+def _net_flows(laws: LawBlock, flows: Flows) -> tuple[Floats, float]:
+    """Return the current on each edge of one model, and the entropy production."""
+    if planes_suffice(laws.models)[0]:
+        return _under_constant_fitness(laws, flows)
+    current = flows.forward - flows.backward
+    production = flows.production(current)
+    is_large = np.abs(current).max() > _LEAST_PLAIN_CURRENT * flows.larger.max()
+    if is_large and production >= _ROUNDING * flows.forward.sum():
+        return current, production
+    if is_shown_reversible(laws.models):
+        return np.zeros_like(current), 0
+    current = refined_currents(laws, flows)
+    return current, flows.production(current)
+
+
+def _under_constant_fitness(laws: LawBlock, flows: Flows) -> tuple[Floats, float]:
+    """Return the same far sooner, where weak selection is what makes the currents small."""
+    forward, backward = flows.forward, flows.backward
     affinity = _plain_affinities(forward, backward)
     if row_dot(forward - backward, affinity) < _ROUNDING * forward.sum():
-        affinity = small_affinities(laws[row : row + 1], edges, backward)
+        affinity = small_affinities(laws, flows.edges, backward)
     current = backward * np.expm1(affinity)
-    return NetFlows(edges, current, float(row_dot(current, affinity)))
+    return current, float(row_dot(current, affinity))
 
 
 def _plain_affinities(forward: Floats, backward: Floats) -> Floats:
     """Return the logarithms of the flows' ratios. Flows that may have underflowed are set to 0."""
-    lost = np.minimum(forward, backward) < _LEAST_FLOW
+    lost = np.minimum(forward, backward) < LEAST_FLOW
     forward[lost] = backward[lost] = 0
     return np.asarray(np.log(np.divide(forward, backward, out=np.ones_like(forward), where=~lost)))

@@ -4,26 +4,37 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.laws import corrections
 from tests import reference
 from tests.reference import censoring
-from tests.reference.dynamics import flows
 from tests.reference.reals import precise
 from tests.seeded_games import seeded_game
-from tests.tolerances import promised
+from tests.seeded_matrices import seeded_matrix
+
+
+def exact_flows(model):
+    """Return the flow from each state to each, as an array of long numbers."""
+    chain = reference.Chain(**model.parameters, number=reference.real)
+    matrix = chain.matrix()
+    law = dict(zip(matrix, censoring.stationary(chain), strict=True))
+    return np.array([[law[x] * matrix[x].get(y, 0) for y in chain.states] for x in chain.states])
+
+
+def production_of(model):
+    return mp.stationary(model).summary("entropy_production")["entropy_production"]
 
 
 def assert_exact_currents(model):
-    chain = reference.Chain(**model.parameters, number=reference.real)
-    flow = flows(chain)
-    exact = np.array(
-        [
-            [float(flow.get((x, y), 0) - flow.get((y, x), 0)) for y in chain.states]
-            for x in chain.states
-        ]
-    )
+    """Require six digits of the largest current, and of the entropy production."""
+    flows = exact_flows(model)
+    exact = (flows - flows.T).astype(float)
     found = mp.stationary(model).currents().toarray()
     np.testing.assert_array_equal(found, -found.T)
-    np.testing.assert_allclose(found, exact, rtol=0, atol=1e-7 * exact.max())
+    # A reversible model leaves the rounding of the reference.
+    np.testing.assert_allclose(found, exact, rtol=0, atol=1e-7 * exact.max() + 1e-140)
+    pairs = zip(flows[flows > 0], flows.T[flows > 0], strict=True)
+    terms = [ahead * precise.log(ahead / back) if back else np.inf for ahead, back in pairs]
+    assert production_of(model) == pytest.approx(float(sum(terms)), rel=1e-6, abs=1e-140)
 
 
 @pytest.mark.parametrize("scheme", ["I", "II", "combined"])
@@ -33,11 +44,26 @@ def test_currents_keep_their_digits_however_weak_selection_is(scheme, epsilon):
     assert_exact_currents(model)
 
 
+@pytest.mark.parametrize("alpha", [0.1, 1e-20])
 @pytest.mark.parametrize("matrix", ["stepwise", [[0, 1, 0], [0, 0, 2], [3, 0, 0]]])
-def test_moves_with_no_way_back_carry_currents_and_produce_infinite_entropy(matrix):
-    model = mp.Model("III", 6, u=0.01, fitness=[1, 0.6, 1.1], mutation_matrix=matrix)
+def test_moves_with_no_way_back_carry_currents_and_produce_infinite_entropy(matrix, alpha):
+    model = mp.Model("III", 6, alpha=alpha, fitness=[1, 0.6, 1.1], mutation_matrix=matrix)
     assert_exact_currents(model)
     assert production_of(model) == np.inf
+
+
+@pytest.mark.parametrize(
+    ("kappa", "u"), [(4, 1e-8), (4, 1e-21), (1 + 1e-6, 0.01), (1 + 1e-6, 1e-21)]
+)
+def test_nucleotides_near_detailed_balance(kappa, u):
+    matrix = 1 + (kappa - 1) * np.roll(np.eye(4), 2, axis=1)
+    assert_exact_currents(mp.Model("III", 3, u=u, fitness=[1, 2, 1, 3], mutation_matrix=matrix))
+
+
+def test_large_models_have_their_currents_refined_by_iteration(monkeypatch):
+    monkeypatch.setattr(corrections, "_LONGEST_ELIMINATION", 0)
+    matrix = [[0, 1, 4], [1, 0, 1], [4, 1, 0]]
+    assert_exact_currents(mp.Model("II", 6, u=1e-18, fitness=[1, 2, 3], mutation_matrix=matrix))
 
 
 @pytest.mark.parametrize(
@@ -61,18 +87,6 @@ CYCLE = [[0, 1, -2], [-2, 0, 1], [1, -2, 0.5]]
 BASINS = [[1, 0, 0.125], [0, 1, 0], [0, 0.25, 1]]
 
 
-def production_of(model):
-    return mp.stationary(model).summary("entropy_production")["entropy_production"]
-
-
-def exact_production_of(model):
-    chain = reference.Chain(**model.parameters, number=reference.real)
-    matrix = chain.matrix()
-    law = dict(zip(matrix, censoring.stationary(chain), strict=True))
-    pairs = [(law[x] * matrix[x][y], law[y] * matrix[y][x]) for x in law for y in matrix[x]]
-    return precise.fsum((ahead - back) * precise.log(ahead / back) for ahead, back in pairs) / 2
-
-
 @pytest.mark.parametrize(
     ("scheme", "alpha", "selection"),
     [
@@ -82,11 +96,12 @@ def exact_production_of(model):
         ("II", 1e-18, {"epsilon": 0.3, "payoff": CYCLE}),
         ("I+III", 1e-20, {"beta": 30, "payoff": BASINS}),
         ("I", 1e-20, {"beta": 60, "advantage": [1, 0.99, 0]}),
+        # Each stage all but always favours the same allele, so their effects cancel to 18 digits.
+        ("combined", 1, {"beta": 100, "advantage": [1, 0.5, 0]}),
     ],
 )
-def test_entropy_production_in_games_and_under_beta(scheme, alpha, selection):
-    model = mp.Model(scheme, 8, alpha=alpha, **selection)
-    assert production_of(model) == promised("entropy_production", exact_production_of(model))
+def test_currents_in_games_and_under_beta(scheme, alpha, selection):
+    assert_exact_currents(mp.Model(scheme, 8, alpha=alpha, **selection))
 
 
 @pytest.mark.parametrize(("scheme", "n"), [("III", 9), ("II", 2)])
@@ -96,21 +111,26 @@ def test_a_reversible_game_has_no_current_at_all(scheme, n):
     assert production_of(model) == 0
 
 
-def test_currents_that_rounding_could_hide_are_refused():
-    """Each stage all but always favours the same allele, so the biases cancel to 18 digits."""
+def test_a_reversible_matrix_has_no_current_at_all():
+    """All parents agree, but the chances sum past 1, so no α describes them."""
+    matrix = [[0, 0.25, 0.5], [0.375, 0, 0.5], [0.375, 0.25, 0]]
+    model = mp.Model("III", 5, fitness=[1, 2, 3], mutation_matrix=matrix)
+    assert mp.stationary(model).currents().nnz == 0
+    assert production_of(model) == 0
+
+
+def test_currents_whose_squares_underflow_are_refused():
     with pytest.raises(mp.ComputationError, match="too close to zero"):
-        production_of(mp.Model("combined", 5, alpha=1, beta=100, advantage=[1, 0.5, 0]))
+        production_of(mp.Model("I", 3, alpha=1, beta=1e-200, payoff=CYCLE))
 
 
 @pytest.mark.soak
-def test_seeded_games_have_the_right_entropy_production_or_none():
+@pytest.mark.parametrize("seeded", [seeded_game, seeded_matrix])
+def test_seeded_models_have_the_right_currents_or_none(seeded):
     refused = 0
     for seed in range(600):
-        model = seeded_game(seed, {3: (2, 9)})
         try:
-            found = production_of(model)
+            assert_exact_currents(seeded(seed, {3: (2, 9), 4: (2, 4)}))
         except mp.ComputationError:
             refused += 1
-            continue
-        assert found == pytest.approx(float(exact_production_of(model)), rel=1e-6, abs=1e-280), seed
-    assert refused < 20
+    assert refused < 6

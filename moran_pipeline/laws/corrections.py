@@ -1,0 +1,85 @@
+"""Solvers for the small change in log π that cancels a given net inflow to each state."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.by_iteration import inflows_of
+from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.workload import Workload
+from moran_pipeline.markov.chain import Chain
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.transitions import chain_of
+
+Solver = Callable[[Floats], Floats]
+
+# In seconds. Past this, the corrections are found by iteration.
+_LONGEST_ELIMINATION = 60
+# Rounding would swamp a correction that had to cross a deep valley. With this leak for each move,
+# such basins stay as the law weighs them, to 1e-11. That adds under 1e-22 times the leak times
+# their flow to the entropy production, which has six digits if it is a million times as much.
+_LEAK_PER_MOVE = 1e-15
+_LEAST_PER_FLOW = 1e-31
+TOO_SMALL = "the currents are too close to zero for six digits of them to be confirmed"
+
+
+def solver_for_one_basin(laws: LawBlock) -> Solver:
+    """Return the solver of one model that has no deep valley."""
+    return _iterative_solver(laws) if _is_large(laws.models) else _direct_solver(laws)
+
+
+def solver_within_basins(laws: LawBlock, flow: float) -> tuple[Solver, float]:
+    """Return the solver of any one model, and the least entropy production that it can confirm."""
+    if _is_large(laws.models):
+        return _iterative_solver(laws), _LEAST_PER_FLOW * flow
+    return _leaky_solver(laws)
+
+
+def _is_large(model: ModelBlock) -> bool:
+    return Elimination().cost(Workload.of(model)).seconds >= _LONGEST_ELIMINATION
+
+
+def _direct_solver(laws: LawBlock) -> Solver:
+    from moran_pipeline.markov.elimination import eliminate
+    from moran_pipeline.model.dissection import dissect
+
+    model, law = laws.models, laws.probability[0]
+    dissection = dissect(model.n, model.alleles)
+    factors = eliminate(chain_of(model), dissection, int(law.argmax()), solvable=True)
+    if not factors.is_exact:
+        raise ComputationError(TOO_SMALL)
+    divisor = np.where(law > 0, law, 1)
+    return lambda source: factors.solve(source) / divisor
+
+
+def _leaky_solver(laws: LawBlock) -> tuple[Solver, float]:
+    from moran_pipeline.markov.elimination import eliminate
+    from moran_pipeline.model.dissection import dissect
+
+    model = laws.models
+    neighbours, rates = chain_of(model)
+    outflow = rates.sum(axis=0)
+    moves, visits = Chain(neighbours, rates / outflow), laws.probability[0] * outflow
+    dissection = dissect(model.n, model.alleles)
+    factors = eliminate(moves, dissection, int(visits.argmax()), solvable=True, leak=_LEAK_PER_MOVE)
+    least = 0.0
+    if factors.hitting_time * _LEAK_PER_MOVE > 0.1:
+        flow_cut_off = _LEAK_PER_MOVE * factors.solve(visits).sum()
+        least = _LEAST_PER_FLOW * flow_cut_off
+    divisor = np.where(visits > 0, visits, 1)
+    return lambda source: factors.solve(source) / divisor, least
+
+
+def _iterative_solver(laws: LawBlock) -> Solver:
+    from moran_pipeline.markov.inflows import Weights
+    from moran_pipeline.markov.iteration import solve_closely
+    from moran_pipeline.markov.ratios import RatioEquations
+
+    law, inflows = laws.probability[0], inflows_of(laws.models)
+    divisor = np.where(law > 0, law, 1)
+    equations = RatioEquations(inflows)
+    equations.assemble(Weights.from_logarithms(np.maximum(laws.log_probability[0], -1e9)))
+    return lambda source: solve_closely(equations, source / (divisor * inflows.outflow))

@@ -1,0 +1,82 @@
+"""Currents far smaller than the flows, for any kernel, by iterative refinement.
+
+The flows are subtracted in long decimals. What then remains of the law's own rounding shows as a
+net inflow to some states, and solves in doubles remove it.
+"""
+
+from decimal import Decimal, localcontext
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.corrections import TOO_SMALL, solver_within_basins
+from moran_pipeline.laws.flows import Flows
+from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.model.rational import rational_block
+from moran_pipeline.model.states import all_states
+
+# Each subtraction in decimals gains up to 16 digits, and an affinity below 1e-154 has no square.
+_DIGITS = range(38, 240, 16)
+_MOST_SOLVES = 16
+# A result that is this far below the numbers it came from keeps only as many digits.
+_HALF_THE_DIGITS = 1e-8
+_ACCURACY = 1e-7
+
+_decimals = np.frompyfunc(Decimal, 1, 1)
+
+
+def refined_currents(laws: LawBlock, flows: Flows) -> Floats:
+    """Return one model's currents, with six digits of the largest and of the entropy production."""
+    solve, least_production = solver_within_basins(laws, flows.backward.sum())
+    edges = flows.edges
+    corrections: list[Floats] = []
+    for digits in _DIGITS:
+        with localcontext(prec=digits):
+            rough = current = _decimal_currents(laws, corrections) * (flows.larger > 0)
+        for _ in range(_MOST_SOLVES):
+            corrections.append(solve(edges.inflow(current)))
+            step = flows.backward * edges.rise(corrections[-1])
+            current = current - step
+            production = flows.production(current)
+            largest = np.abs(current).max()
+            is_cancelled = _square(flows, _HALF_THE_DIGITS * rough) > production
+            if is_cancelled or largest < _HALF_THE_DIGITS * np.abs(rough).max():
+                break
+            # No current need change by more than the inflows that are left.
+            is_balanced = np.abs(edges.inflow(current)).sum() <= _ACCURACY * largest
+            is_settled = _square(flows, step) <= _ACCURACY * production
+            if is_balanced and is_settled and production > least_production:
+                return current
+        else:
+            break
+    raise ComputationError(TOO_SMALL)
+
+
+def _square(flows: Flows, current: Floats) -> float:
+    """Return Σ J²/flow, which is the entropy production of small currents."""
+    return float(row_dot(current / np.where(flows.larger > 0, flows.larger, 1), current))
+
+
+def _decimal_currents(laws: LawBlock, corrections: list[Floats]) -> Floats:
+    """Return the current on each edge, once the `corrections` are added to log π.
+
+    They change the ratio of an edge's flows, and not their size, which the law already has right.
+    """
+    kernel = rational_block(laws.models, Decimal).kernel
+    states = all_states(laws.models.n, laws.models.alleles)
+    factors = np.full(len(states), Decimal(1))
+    if corrections:
+        factors = np.exp(np.sum(_decimals(corrections), axis=0))
+    law = _decimals(laws.probability[0]) * factors
+    holding = np.array([np.flatnonzero(counts) for counts in states.T])
+    born, dead = np.triu_indices(len(holding), 1)
+    current = np.empty((len(born), holding.shape[1]))
+    for part in chunks(holding.shape[1], 2**16 // len(holding) ** 2 + 1):
+        members = holding[:, part]
+        flows = np.empty((len(members), *members.shape), dtype=object)
+        for allele, sources in enumerate(members):
+            for move in kernel.moves(_decimals(states[sources]), dying=allele):
+                flows[allele, move.born] = law[sources] * move.probability[0]
+        current[:, part] = (flows[dead, born] - flows[born, dead]) / factors[members[dead]]
+    return current.ravel()
