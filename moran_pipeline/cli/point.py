@@ -71,7 +71,10 @@ def _measures_of(sweep: Sweep) -> dict[str, Any]:
 
 
 def _for_json(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    """JSON has no such numbers, so NaN is null, and infinity is text that other languages parse."""
+    if not isinstance(value, float) or math.isfinite(value):
+        return value
+    return None if math.isnan(value) else json.dumps(value)
 
 
 def _for_reading(value: Any) -> Any:

@@ -55,6 +55,27 @@ def test_point_command(project, matrix):
     assert found["mean_count_2"] == exact("mean_count_2", **model)
 
 
+def test_infinite_entropy_production_is_a_value_everywhere(project):
+    options = ["--scheme=I", "--n=3", "--u=0.1", "--fitness=1,2,3", "--mutation-matrix=stepwise"]
+    options += ["--measures=entropy_production"]
+    assert "entropy_production  inf\n" in project.moran("point", *options)
+    assert (
+        json.loads(project.moran("point", *options, "--json"))["entropy_production"] == "Infinity"
+    )
+
+    grid = {"scheme": "I", "n": 3, "u": 0.1, "fitness": [1, 2, 3]}
+    keys = {"mutation_matrix": "stepwise", "measures": "entropy_production"}
+    project.configure(grid, **keys).run()
+    project.configure(grid | {"n": [3, 4]}, **keys).run()
+    project.moran("export", "sweep.yaml")
+    results = mp.open_results(project.results)
+    export = project.results / "summary.csv"
+    assert export.read_bytes().count(b",Inf\r\n") == 2
+    for table in (results.summary, results.dataset, pd.read_csv(export)):
+        assert np.isposinf(table.entropy_production).all()
+    assert results.failures.empty
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
@@ -95,7 +116,7 @@ def test_diagonal_is_not_read(project, diagonal):
     file = project.path / "sweep.yaml"
     assert json.loads(load_sweep(file).config)["mutation_matrix"] == [[0, 1], [2, 0]]
     schema = json.loads((CHECKOUT / "workflow/schemas/config.schema.json").read_text())
-    jsonschema.validate(json.loads(file.read_text()), schema)
+    jsonschema.Draft202012Validator(schema).validate(json.loads(file.read_text()))
 
 
 @pytest.mark.parametrize(
