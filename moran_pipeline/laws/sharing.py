@@ -14,6 +14,9 @@ from moran_pipeline.model.kernel import Structure
 
 T = TypeVar("T")
 
+# How the reason begins, at every cell that needed that law.
+NEUTRAL_FAILED = "the neutral law failed: "
+
 
 def solves_neutral(workload: Workload) -> bool:
     """Return whether the neutral law takes a solve, as it has no closed form."""
@@ -72,4 +75,4 @@ class SharedNeutral:
         try:
             return self._latest(models)
         except Exception as error:
-            raise ComputationError(f"the neutral law failed: {error_text(error)}") from error
+            raise ComputationError(NEUTRAL_FAILED + error_text(error)) from error

@@ -24,7 +24,7 @@ from moran_pipeline.store import arrow
 from moran_pipeline.store.law_format import DamagedFileError
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
-from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.points import Points, point_ids
 from moran_pipeline.version import check_format
 
 
@@ -134,8 +134,11 @@ class StoredSweep:
     def _solve(self, models: ModelBlock) -> LawBlock:
         if stored := self._files.stored_solve(models):
             return stored
-        # A neutral law is asked for beside a stored law, whose size nothing has checked.
         if solves_neutral(Workload.of(models)):
+            # Another try could kill this process too.
+            if point_ids(models)[0] in self.record.get("failed_neutral_laws", ()):
+                raise ComputationError(f"{self.folder.failures} says why")
+            # It may be asked for beside a stored law, whose size nothing has checked.
             check_model(models, ())
         return stationary_laws(models)
 

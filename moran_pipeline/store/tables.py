@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from moran_pipeline.laws.sharing import NEUTRAL_FAILED
 from moran_pipeline.measures.declaration import Description, Values, from_columns
 from moran_pipeline.store import arrow
 from moran_pipeline.store.batch_files import read_batch
@@ -17,7 +18,7 @@ from moran_pipeline.store.identity import uses_points
 from moran_pipeline.store.status import stored_failures
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.cell_table import LAW, Failure, columns_lost
-from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.points import Points, point_ids
 
 
 def write_summary(contents: Contents, scratch: Scratch) -> None:
@@ -40,6 +41,7 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "source": contents.code.laws,
         "failures": len(failures),
         "failed_laws": failed_laws,
+        "failed_neutral_laws": _failed_neutral_laws(sweep.distinct, failures),
     }
     repetitive = ["method", *sweep.points.axes]
     parts = (_with_own_columns(part, sweep.points) for part in _summary_parts(contents, failures))
@@ -52,6 +54,11 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
     ):
         for part in chain([first], parts):
             writer.write_table(part)
+
+
+def _failed_neutral_laws(points: Points, failures: Sequence[Failure]) -> list[str]:
+    rows = {row for row, _, reason in failures if reason.startswith(NEUTRAL_FAILED)}
+    return sorted({point_ids(points.model(row).neutral)[0] for row in rows})
 
 
 def write_datasets(contents: Contents, scratch: Scratch) -> None:

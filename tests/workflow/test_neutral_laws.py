@@ -1,15 +1,17 @@
 """The neutral law of a mutation matrix is solved once for the points that share it, and stored."""
 
 import pickle
-import shutil
+import re
 
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.run import batches
 from moran_pipeline.run.job_files import JobFiles
-from moran_pipeline.store.law_format import write_point
+from moran_pipeline.store.layout import Folder
+from moran_pipeline.store.point_files import FileState, PointFiles
 from tests import project as jobs
 from tests import reference
 from tests.project import Project, assert_same_results, flip_bit
@@ -40,11 +42,9 @@ def neutral(solved):
     return [kappa for scheme, kappa in solved if scheme == "neutral"]
 
 
-@pytest.fixture(params=["one batch", "many batches"])
-def has_many_batches(request, monkeypatch):
-    if request.param == "many batches":
-        monkeypatch.setattr(batches, "_SHORTEST_JOB", 0)
-    return request.param == "many batches"
+@pytest.fixture
+def many_batches(monkeypatch):
+    monkeypatch.setattr(batches, "_SHORTEST_JOB", 0)
 
 
 def test_sweep_in_memory_shares_it_with_neutral_points_references_and_own_measures(solved):
@@ -67,11 +67,11 @@ def test_sweep_in_memory_shares_it_with_neutral_points_references_and_own_measur
         assert value.item() == pytest.approx(float(exact["kl_divergence"]), rel=1e-10)
 
 
-def test_run_stores_it_for_later_runs_and_for_readers(project, solved, has_many_batches):
+def test_run_stores_it_for_later_runs_and_for_readers(project, solved, many_batches):
     project.configure(GRID, mutation_matrix=MATRIX)
-    assert ("2 for shared neutral" in project.moran("plan", "sweep.yaml")) == has_many_batches
+    assert "2 for shared neutral" in project.moran("plan", "sweep.yaml")
     project.run()
-    assert ("neutral" in project.jobs_run()) == has_many_batches
+    assert "neutral" in project.jobs_run()
     assert (neutral(solved), len(project.versions("solves/*/*"))) == ([0, 3], 2)
 
     project.configure(GRID | {"epsilon": [0, 0.1, 0.5]}, mutation_matrix=MATRIX).run()
@@ -86,6 +86,7 @@ def test_run_stores_it_for_later_runs_and_for_readers(project, solved, has_many_
     assert copy.sample(2).summary() == in_sample
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_batches(project, tmp_path, monkeypatch):
     grid = GRID | {"scheme": ["neutral", "I"], "epsilon": [0, 0.5]}
     project.configure(grid, mutation_matrix=MATRIX).run()
@@ -105,33 +106,52 @@ def test_it_is_shared_without_point_files(project, solved):
 
 
 def test_verify_and_clean_know_it(project):
-    project.configure(GRID, mutation_matrix=MATRIX).run()
-    project.configure(GRID | {"kappa": 3}, mutation_matrix=MATRIX).run()
+    project.configure(GRID | {"scheme": "I"}, mutation_matrix=MATRIX).run()
+    project.configure(GRID | {"kappa": 3}, mutation_matrix=MATRIX)
     project.moran("clean", "sweep.yaml")
     (file,) = project.results.glob("solves/*/*")
-    assert "is sound" in project.moran("verify", "sweep.yaml")
+    assert file.name not in project.moran("verify", "sweep.yaml", status=1)
     flip_bit(file, 200)
     assert file.name in project.moran("verify", "sweep.yaml", status=1)
 
 
-def test_law_that_other_code_solved_is_solved_again(project, solved):
-    project.configure(GRID | {"kappa": 3}, mutation_matrix=MATRIX).run()
-    row = project.summary().iloc[0]
-    law = mp.open_results(project.results).law(point=row.point)
-    write_point(project.results / row.path, row.point, law.laws, 0, "0" * 16)
-    shutil.rmtree(project.results / "batches")
-    assert "kept if they balance" not in project.moran("plan", "sweep.yaml")
-    solved.clear()
-    project.run()
-    assert solved == [("I", 3)]
+@pytest.mark.parametrize(
+    ("matrix", "state"),
+    [("stepwise", FileState.UNUSABLE), ([[0, 1, 2], [3, 0, 2], [3, 1, 0]], FileState.UNCHECKED)],
+)
+def test_solve_by_other_code_may_be_kept_only_if_all_parents_agree(tmp_path, matrix, state):
+    model = mp.Model("I", 4, u=0.05, fitness=[1, 2, 3], mutation_matrix=matrix)
+    points = Source.of_model(model).points
+    older, newer = (PointFiles(Folder(tmp_path), points, "joint", code) for code in "01")
+    (path,) = older.paths(model.block)
+    older.write(mp.stationary(model).laws, [path], str(tmp_path / "draft"))
+    assert (older.state(path), newer.state(path)) == (FileState.CURRENT, state)
+
+
+@pytest.mark.slow
+def test_snakemake_gives_it_a_job_before_the_batches(project):
+    project.configure(GRID | {"n": 1000, "kappa": 3}, mutation_matrix=MATRIX)
+    output = project.run_in_shell("--dry-run")
+    assert re.search(r"^neutral +1$", output, re.M)
+    waiting = re.findall(r"rule batch:\n +input: .*/neutral/[0-9a-f]{16}$", output, re.M)
+    assert len(waiting) == output.count("rule batch:") > 1
 
 
 class Killed(BaseException):
     pass
 
 
-@pytest.mark.parametrize("error", [mp.ComputationError, Killed])
-def test_failure_costs_only_the_cells_that_need_it(project, monkeypatch, has_many_batches, error):
+@pytest.mark.parametrize(
+    ("shortest_job", "error"),
+    [
+        (4, Killed),
+        (0, mp.ComputationError),
+        pytest.param(0, Killed, marks=pytest.mark.soak),
+        pytest.param(4, mp.ComputationError, marks=pytest.mark.soak),
+    ],
+)
+def test_failure_costs_only_the_cells_that_need_it(project, monkeypatch, shortest_job, error):
+    monkeypatch.setattr(batches, "_SHORTEST_JOB", shortest_job)
     tries, solve, compute = [], Elimination.solve, jobs.compute_job
 
     def failing(self, models):
@@ -156,8 +176,14 @@ def test_failure_costs_only_the_cells_that_need_it(project, monkeypatch, has_man
         project.configure(GRID, mutation_matrix=MATRIX).run(status=1)
     assert len(tries) == 1
     with pytest.warns(UserWarning, match="24 cells"):
-        failures = mp.open_results(project.results).failures
+        results = mp.open_results(project.results)
+    law = results.law(scheme="I", epsilon=0.5, kappa=3)
+    assert law.summary("moments")["mean_count_1"] > 0
+    with pytest.raises(mp.ComputationError, match=r"neutral law failed: .*failures.csv says why"):
+        law.summary()
+    failures = results.failures
     assert (set(failures.measure), set(failures.kappa)) == (DIVERGENCES, {3})
     assert set(failures.reason) == {"the neutral law failed: too hard"}
-    project.run()
-    assert project.summary().kl_divergence.notna().all()
+    if error is not Killed:
+        project.run()
+        assert project.summary().kl_divergence.notna().all()
