@@ -15,6 +15,7 @@ import xarray as xr
 
 import moran_pipeline as mp
 from moran_pipeline.figures.from_dataset import read_dataset
+from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.measures.choice import stem_of
 from moran_pipeline.sweeps.points import point_ids
 from tests import reference
@@ -103,7 +104,21 @@ def test_format_1_opens_with_a_game_its_formulas_and_its_names():
         np.testing.assert_allclose(law.probability, exact, rtol=1e-11)
 
 
-@pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals", "game"])
+def test_format_1_opens_with_a_mutation_matrix_and_its_neutral_laws(monkeypatch):
+    monkeypatch.delattr(Elimination, "solve")
+    results = mp.open_results(FORMAT_1 / "stored/matrix")
+    assert read_dataset(results.dataset).points.ids == results.summary.point.tolist()
+    assert np.isinf(results.summary.entropy_production).tolist() == [True, False]
+    for row in results.summary.itertuples():
+        matrix = [[0, 1, row.kappa], [1, 0, 1], [2, 1, 0]]
+        keys = {"u": [0.05] * 3, "fitness": [1, 2, 3], "mutation_matrix": matrix}
+        chain = reference.Chain("II", 4, **keys, number=reference.real)
+        laws = reference.stationary(chain), reference.stationary(chain.neutral())
+        exact = promised("", float(reference.summary(*laws)["hellinger"]))
+        assert [row.hellinger, results.law(kappa=row.kappa).summary()["hellinger"]] == [exact] * 2
+
+
+@pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals", "game", "matrix"])
 def test_configuration_of_format_1_still_runs_in_its_folder(name, tmp_path):
     project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
     project.moran("run", f"{name}.yaml", "--no-figures")
