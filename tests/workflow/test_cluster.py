@@ -12,6 +12,11 @@ from tests.workflow.slurm import PLUGIN_OPTIONS, one_node_cluster
 
 pytestmark = pytest.mark.cluster
 ON_SLURM = ["--profile", "slurm", *PLUGIN_OPTIONS]
+GAME_AND_MATRIX = {
+    "payoff": [[0, -1, "w"], ["w", 0, -1], [-1, "w", 0]],
+    "mutation_matrix": [[0, 1, "kappa"], [1, 0, 1], ["kappa", 1, 0]],
+    "formulas": {"u": "theta / n"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -51,15 +56,31 @@ def test_cluster_equals_local_despite_an_edit_and_each_continues_the_other(
     assert_same_results(project, undisturbed)
 
 
-def test_plain_snakemake_runs_on_the_cluster(cluster, tmp_path, small):
-    project = Project(tmp_path, cluster).configure()
+def test_plain_snakemake_runs_a_game_with_a_mutation_matrix_on_the_cluster(cluster, tmp_path):
+    grid = {"scheme": "I", "n": 5, "theta": 0.1, "beta": 1, "w": [1, 2], "kappa": [0, 2]}
+    local = Project(tmp_path / "local").configure(grid, **GAME_AND_MATRIX)
+    local.run()
+    project = Project(tmp_path / "cluster", cluster).configure(grid, **GAME_AND_MATRIX)
     targets = [f"results/sweep/{name}" for name in ("summary.parquet", "moments.nc")]
     options = ["--profile", CHECKOUT / "profiles" / "slurm", *PLUGIN_OPTIONS]
     options.append("--slurm-status-command=squeue")
     snakemake = [sys.executable, "-m", "snakemake", "-s", CHECKOUT / "Snakefile"]
     project.call([*snakemake, *targets, *options, "--configfile", "sweep.yaml"])
     assert len(submitted(project)) == 1
-    assert_same_results(project, small)
+    assert_same_results(project, local)
+    assert len(project.versions("solves/*/*")) == 2
+
+
+@pytest.mark.soak
+def test_neutral_law_that_batches_share_is_a_job_before_them(cluster, tmp_path):
+    grid = {"scheme": ["I", "II"], "n": 750, "theta": 1, "beta": 0.01, "w": [1, 2, 3], "kappa": 2}
+    local = Project(tmp_path / "local").configure(grid, **GAME_AND_MATRIX)
+    local.run_in_shell("--cores=2")
+    assert "neutral" in local.jobs_run()
+    project = Project(tmp_path / "cluster", cluster).configure(grid, **GAME_AND_MATRIX)
+    project.run_in_shell(*ON_SLURM)
+    assert len(submitted(project)) - 1 == len(project.versions("batches/*")) > 1
+    assert_same_results(project, local)
 
 
 def test_job_that_is_killed_for_memory_is_retried_with_more_and_then_loses_one_cell(
