@@ -28,6 +28,21 @@ def test_a_line_has_arrows_above_its_curves(yscale):
     assert legend_texts(ax) == ["b: $1$", "b: $2$: infinite", "b: $3$: no value", "Infinite"]
 
 
+def test_a_later_curve_stays_in_view_and_below_the_arrows():
+    with pytest.warns(UserWarning, match="1 infinite value"):
+        ax = mp.plot.line(array([INF, 1, 2], c=[1, 2, 3]), x="c")
+    mp.plot.line(array([9, 1, 2], c=[1, 2, 3]), x="c", ax=ax)
+    assert ax.transLimits.transform((1, 9))[1] < ax.collections[0].get_offsets()[0, 1] - 0.03
+
+
+def test_room_for_arrows_does_not_overflow_a_log_scale():
+    data = array([[1, 1e230, INF]] * 6, b=range(6), c=[1, 2, 3])
+    with pytest.warns(UserWarning, match="6 infinite values"):
+        ax = mp.plot.line(data, x="c", hue="b", yscale="log")
+    ax.figure.draw_without_rendering()
+    assert 1e230 < ax.get_ylim()[1] < 1e300
+
+
 def test_a_curve_of_huge_values_is_not_said_to_lack_finite_ones():
     with pytest.warns(UserWarning, match="2 values above 1e250"):
         ax = mp.plot.line(array([[1e260, 1e270]], b=[1], c=[1, 2]), x="c", hue="b")

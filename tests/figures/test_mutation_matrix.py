@@ -150,3 +150,14 @@ def test_a_law_is_drawn_though_its_current_fails(monkeypatch):
         ax = law.plot(kind="simplex")
     assert np.array_equal(ax.collections[0].get_array(), law.probability)
     assert not ax.patches
+
+
+def test_a_law_is_drawn_though_its_neutral_law_fails(monkeypatch):
+    def fail(laws):
+        raise mp.ComputationError("it did not converge")
+
+    monkeypatch.setattr(neutrals, "baseline_of", fail)
+    law = mp.stationary(VALLEY)
+    with pytest.warns(UserWarning, match="the neutral law is not drawn .* did not converge"):
+        (line,) = law.plot().lines
+    assert np.array_equal(line.get_ydata(), law.marginal())

@@ -15,6 +15,7 @@ from moran_pipeline.figures.drawing.layers import Layer
 from moran_pipeline.figures.drawing.measured import Measured, read_measure
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
+    MOST_DRAWN,
     MOST_VECTOR_MARKERS,
     grey,
     line_width,
@@ -99,7 +100,7 @@ def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels)
         if not np.isfinite(in_view).any():
             add_note(ax, measured.excess if arrows else measured.lack)
         _scale_measure(ax, entry, measured._replace(values=in_view))
-        if arrows and not entry.ylim:
+        if band and ax.get_autoscaley_on():
             _free_top(ax, band)
     _unify_markers(curves.earlier)
     # Where layers show different measures, the legend names those.
@@ -122,7 +123,9 @@ def _mark_too_large(ax: Axes, arrows: list[tuple[Floats, Any]]) -> float:
     """
     earlier = sum(marks.get_gid() == _ARROWS for marks in ax.collections)
     rows = earlier + len(arrows)
-    step = min(_ROW_OF_ARROWS, _ALL_ARROWS / max(rows, 1))
+    if not rows:
+        return 0
+    step = min(_ROW_OF_ARROWS, _ALL_ARROWS / rows)
     look: dict[str, Any] = {"marker": _UP, "transform": ax.get_xaxis_transform(), "lw": 0.3}
     for row, (x, color) in enumerate(arrows, earlier):
         ax.update_datalim(np.column_stack([x, x]), updatey=False)
@@ -136,8 +139,11 @@ def _mark_too_large(ax: Axes, arrows: list[tuple[Floats, Any]]) -> float:
 def _free_top(ax: Axes, share: float) -> None:
     """Raise the upper limit until a share of the panel is clear of the curves."""
     scale = ax.yaxis.get_transform()
-    low, high = scale.transform(np.array(ax.get_ylim()))
-    ax.set_ylim(top=scale.inverted().transform(np.array([low + (high - low) / (1 - share)]))[0])
+    low, high, most = scale.transform(np.array([*ax.get_ylim(), MOST_DRAWN]))
+    wanted = low + (high - low) / (1 - share)
+    (top,) = scale.inverted().transform(np.array([max(high, min(wanted, most))]))
+    # A curve that is added later must still move the limits.
+    ax.set_ylim(top=top, auto=None)
 
 
 def _unify_markers(earlier: list[Layer]) -> None:

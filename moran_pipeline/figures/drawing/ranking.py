@@ -59,7 +59,7 @@ def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: P
             legend[f"{order} (tie)" if "=" in order else order] = swatch(color)
             orders[indices == index] = order
     if is_open.any():
-        size = "Too long to compare" if measured.is_time else "Infinite"
+        size = "Too long" if measured.is_time else "Infinite"
         legend[f"{size} for two or all three"] = swatch(OFF_SCALE_COLOR)
     if np.isnan(indices[~is_open]).any():
         legend[measured.lack] = swatch("white")
