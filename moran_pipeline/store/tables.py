@@ -38,11 +38,13 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "measures": [entry.name for entry in sweep.measures],
         "descriptions": [entry.to_record() for entry in sweep.measures],
         "config": sweep.config,
-        "source": contents.code.laws,
         "failures": len(failures),
         "failed_laws": failed_laws,
-        "failed_neutral_laws": _failed_neutral_laws(sweep.distinct, failures),
     }
+    if sweep.solves_neutral:
+        # Balance does not prove such a law, so a reader trusts only those by the sweep's own code.
+        record["source"] = contents.code.laws
+        record["failed_neutral_laws"] = _failed_neutral_laws(sweep.distinct, failures)
     repetitive = ["method", *sweep.points.axes]
     parts = (_with_own_columns(part, sweep.points) for part in _summary_parts(contents, failures))
     first = next(parts)
