@@ -1,4 +1,4 @@
-"""How far π is from π0, the neutral law with the same n and α."""
+"""How far π is from π0, the neutral law with the same n and mutation."""
 
 import numpy as np
 

@@ -8,7 +8,7 @@ _INTRODUCTION = """\
 <!-- Written by `make generated` from the declarations in moran_pipeline/measures. -->
 
 K_i is the count of allele i, π the [stationary law](model.md#terms), π0 the neutral law with the
-same n and α, and Q the kernel. E and E0 are means under π and π0. Time is counted in updates.
+same n and mutation, and Q the kernel. E and E0 are means under π and π0. Time is in updates.
 Logarithms are natural, so information is in *nats*, of which one is about 1.44 bits.
 
 A measure marked (i) has the dimension `allele` in a dataset, and the columns `variance_1`,
