@@ -74,7 +74,7 @@ def test_the_stated_circulation_is_the_flow_around_the_strongest_eddy():
         strongest = max(strongest, np.abs(currents[source, target][order].cumsum()).max())
     stated = triangle("II", 40).texts[-1].get_text().split("$")[1]
     value = float(stated.replace(r"{\times}10^{", "e").rstrip("}"))
-    assert value == pytest.approx(strongest, rel=0.1)
+    assert value == float(f"{strongest:.2g}")
 
 
 def test_few_states_get_an_arrow_for_each_step():

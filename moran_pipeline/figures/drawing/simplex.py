@@ -151,8 +151,7 @@ def _draw_currents(ax: Axes, laws: LawBlock, panels: Panels) -> str:
         return "Net current too small to resolve"
     if n <= LARGEST_N_WITH_ARROWS:
         return f"Largest current ${number(draw_steps(ax, currents, n), 2)}$ per update"
-    circulation = draw_streamlines(ax, currents, n)
-    if laws.models.mutation_matrix is not None:
-        # A matrix drives eddies a state or two wide, of which ψ, a mean, would miss half.
-        circulation = np.abs(loop_strengths(currents, n)).max()
+    draw_streamlines(ax, currents, n)
+    # The lines follow a mean of the loops, which would understate a narrow eddy.
+    circulation = np.abs(loop_strengths(currents, n)).max()
     return f"Circulation ${number(circulation, 2)}$ per update"

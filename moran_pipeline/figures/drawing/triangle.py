@@ -51,8 +51,8 @@ def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
     return largest
 
 
-def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
-    """Draw evenly spaced contours of ψ with arrows. Return the largest size of ψ."""
+def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> None:
+    """Draw evenly spaced contours of ψ with arrows."""
     psi = stream_function(currents, n)
     strongest = float(np.abs(psi).max())
     levels = (np.arange(-_LINES, _LINES) + 0.5) / _LINES
@@ -69,7 +69,6 @@ def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> flo
             if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
                 heads.append(head)
                 _add_arrow(ax, tail, head, linewidth=0, mutation_scale=7.5)
-    return strongest
 
 
 def loop_strengths(currents: "csr_array[np.float64]", n: int) -> Floats:
