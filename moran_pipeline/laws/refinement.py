@@ -23,7 +23,7 @@ _MOST_SOLVES = 16
 _HALF_THE_DIGITS = 1e-8
 _ACCURACY = 1e-7
 
-_decimals = np.frompyfunc(Decimal, 1, 1)
+_decimals = np.vectorize(Decimal, otypes=[object])
 
 
 def refined_currents(laws: LawBlock, flows: Flows) -> Floats:
