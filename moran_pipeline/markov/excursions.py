@@ -3,7 +3,7 @@
 No residual shows the weight of a basin that the chain seldom leaves. So one state of each is a pin,
 whose weight is held. The chain soon reaches a pin from anywhere, so the other states' equations
 hide nothing. The excursions from each pin give its rates to the others. The law of that small chain
-gives the pins their weights, and those give all the rest.
+gives the pins their weights, and the excursions with those weights sum to the law.
 """
 
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
@@ -18,6 +18,7 @@ from moran_pipeline.markov.inflows import (
     UNIT,
     Inflows,
     Weights,
+    add_weights,
     balance_planes,
     first_guess,
     relax,
@@ -55,39 +56,58 @@ def stationary_weights(inflows: Inflows, heights: Integers) -> Weights:
         pins += peaks
         if len(pins) > _MOST_BASINS:
             raise ComputationError(f"iteration found more than {_MOST_BASINS} basins")
-        weights, is_balanced = _pinned_weights(balancer, pins)
+        weights, is_balanced = _pinned_weights(balancer, pins, most_kept=len(heights))
         peaks = unpinned_peaks(inflows, weights, pins)
     if not is_balanced:
         raise ComputationError("iteration left an imbalance that it could not remove")
     return weights
 
 
-def _pinned_weights(balancer: Balancer, pins: list[int]) -> tuple[Weights, bool]:
-    """Return the stationary weights, and whether every solve for them has balanced."""
+def _pinned_weights(balancer: Balancer, pins: list[int], most_kept: int) -> tuple[Weights, bool]:
+    """Return the stationary weights, and whether every solve for them has balanced.
+
+    There is room for the excursions of `most_kept` pins. Those of the rest take one more solve.
+    """
     rates = []
+    kept = {}
     all_balance = True
-    solves = len(pins) + 1
+    solves = len(pins) + (len(pins) > most_kept)
     with localcontext(Emin=MIN_EMIN, Emax=MAX_EMAX):
         for done, pin in enumerate(pins):
             with reporting_within(done / solves, (done + 1) / solves):
                 weights, is_balanced = _spread(balancer, pins, {pin: Decimal(1)})
             all_balance &= is_balanced
             rates.append([_flow_into(other, balancer.inflows, weights) for other in pins])
+            if done < most_kept:
+                kept[pin] = weights
         shares = dict(zip(pins, _law_of(np.array(rates)), strict=True))
-        with reporting_within(1 - 1 / solves, 1):
-            weights, is_balanced = _spread(balancer, pins, shares)
-    return weights, all_balance and is_balanced
+        if rest := {pin: shares[pin] for pin in pins[most_kept:]}:
+            with reporting_within(1 - 1 / solves, 1):
+                total, is_balanced = _spread(balancer, pins, rest)
+        else:
+            total = _no_weights(len(weights.level))
+        for pin, weights in kept.items():
+            add_weights(total, weights, *_as_weight(shares[pin]))
+    return total, all_balance and is_balanced
+
+
+def _no_weights(states: int) -> Weights:
+    return Weights(np.ones(states), np.full(states, _NOTHING, dtype=np.int32))
+
+
+def _as_weight(number: Decimal) -> tuple[float, int]:
+    """Return the mantissa and the level of a number."""
+    level = round(number.log10() / _UNIT.log10())
+    return float(number / _UNIT**level), level
 
 
 def _spread(balancer: Balancer, pins: list[int], given: dict[int, Decimal]) -> tuple[Weights, bool]:
     """Return the weights where the pins have those given, or else 0, and whether they balance."""
     outflow = balancer.inflows.outflow.copy()
     outflow[pins] = HELD
-    weights = Weights(np.ones(len(outflow)), np.full(len(outflow), _NOTHING, dtype=np.int32))
+    weights = _no_weights(len(outflow))
     for pin, weight in given.items():
-        level = round(weight.log10() / _UNIT.log10())
-        weights.mantissa[pin] = weight / _UNIT**level
-        weights.level[pin] = level
+        weights.mantissa[pin], weights.level[pin] = _as_weight(weight)
     # Sweeps make a guess, until they reach no more states. Other pins may cut some off.
     before, unreached = None, len(outflow)
     while unreached not in (before, len(pins) - len(given)):

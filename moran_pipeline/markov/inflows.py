@@ -184,6 +184,16 @@ def multiply_weights(weights: Weights, factors: Floats) -> None:
 
 
 @compiled
+def add_weights(total: Weights, terms: Weights, mantissa: float, level: int) -> None:
+    """Add each term, times one weight, to its total."""
+    for state in range(len(total.level)):
+        own, added = total.level[state], terms.level[state] + level
+        larger = max(own, added)
+        term = shifted(terms.mantissa[state] * mantissa, added - larger)
+        set_weight(total, state, shifted(total.mantissa[state], own - larger) + term, larger)
+
+
+@compiled
 def relax(inflows: Inflows, weights: Weights) -> None:
     """Set each weight so that its state balances, forwards and then backwards: Gauss–Seidel."""
     states = len(inflows.outflow)
