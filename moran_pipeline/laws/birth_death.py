@@ -1,6 +1,8 @@
 """Two alleles: a birth–death chain, whose law follows from π_(k+1)/π_k = λ_k/μ_(k+1)."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +30,8 @@ class BirthDeath(Method):
         return None if workload.alleles == 2 else f"two alleles, not {workload.alleles}"
 
     def cost(self, workload: Workload) -> Cost:
-        return Cost(2e-6 + 2e-7 * workload.states, 72.0 * workload.states)
+        each = 2e-7 if Structure.ANY_PARENT in workload.structure else 6e-7
+        return Cost(2e-6 + each * workload.states, 72.0 * workload.states)
 
     def solve(self, models: ModelBlock) -> LawBlock:
         if models.all_have(Structure.CONSTANT_FITNESS):
@@ -39,10 +42,24 @@ class BirthDeath(Method):
 
     def solve_from_rates(self, models: ModelBlock) -> LawBlock:
         """Return the laws of any kernel."""
-        up, down = models.kernel.birth_death_rates()
+        up, down = _in_long_doubles(models).kernel.birth_death_rates()
         steps = log_rate_ratios(up[:, :-1], down[:, 1:])
         law = normalise(running_sum(steps))
         return LawBlock(models, self, law.log_probability, law.probability, steps=steps)
+
+
+def _in_long_doubles(models: ModelBlock) -> ModelBlock:
+    """A rounding that all n steps share, such as that of a ratio of fitness, grows n times."""
+    given: dict[str, Any] = {
+        name: values.astype(np.longdouble) for name, values in models.given.items()
+    }
+    matrix = models.mutation_matrix
+    return replace(
+        models,
+        given=given,
+        payoff=models.payoff.astype(np.longdouble),
+        mutation_matrix=None if matrix is None else matrix.astype(np.longdouble),
+    )
 
 
 def _steps_from_biases(kernel: Game) -> Floats:
