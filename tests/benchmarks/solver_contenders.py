@@ -24,7 +24,8 @@ def bicgstab(model, mode):
 
     def solve(matrix, right):
         jacobi = scipy.sparse.diags_array(1 / matrix.diagonal())
-        return scipy.sparse.linalg.bicgstab(matrix.tocsr(), right, rtol=1e-12, M=jacobi)[0]
+        options = {"rtol": 1e-12, "maxiter": 2000, "M": jacobi}
+        return scipy.sparse.linalg.bicgstab(matrix.tocsr(), right, **options)[0]
 
     return _pinned_solution(model, mode, solve)
 
