@@ -64,9 +64,9 @@ class Fitness:
     def logarithms(self) -> LongFloats:
         """log S in extended precision, for sums over all n individuals."""
         shares = self.shares.astype(np.longdouble)
-        return (
-            np.log(shares) if self.strength is None else np.log1p(self.strength[:, None] * shares)
-        )
+        if self.strength is None:
+            return np.log(shares)
+        return np.asarray(np.log1p(self.strength[:, None] * shares))
 
     @cached_property
     def relative(self) -> Floats:

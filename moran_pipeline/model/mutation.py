@@ -132,9 +132,8 @@ class Mutation:
         """Return α, given 1 − Σu."""
         with np.errstate(invalid="ignore"):
             is_valid = faithful > 0
-            return np.where(
-                is_valid, 2 * (self.n - 1) * u / np.where(is_valid, faithful, 1), np.nan
-            )
+        alpha = 2 * (self.n - 1) * u / np.where(is_valid, faithful, 1)
+        return np.where(is_valid, alpha, np.nan)
 
     def _rest(self, matrix: Floats) -> Floats:
         """Return 1 − Σ_i u_i·R_ci. An α gives 1 − Σu with all its digits, however small that is."""
