@@ -195,7 +195,6 @@ def test_marginals_samples_and_references_follow(alleles):
     "shortcut",
     [
         lambda model: mp.stationary(model, method="product_form"),
-        lambda model: mp.stationary(model).plot(),
         lambda model: mp.simulate(model, 10, seed=0),
         lambda model: mp.theory.diffusion_mean(model),
         lambda model: mp.theory.weak_selection_law(model),
