@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-16
 # Over the largest flow. The law's error differs by up to 1e-13 between neighbours.
 _LEAST_PLAIN_CURRENT = 1e-7
+# The α below which currents can be that small, however strong selection is.
+_RARE_MUTATION = 1e-7
 
 
 def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
@@ -36,6 +38,10 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
         return csr_array(shape, dtype=np.float64)
     flows = Flows.of(laws)
     current, _ = _net_flows(laws, flows)
+    # Differences of fitness do not resolve currents that rare mutation makes small.
+    is_rare = planes_suffice(laws.models)[0] and laws.models.alpha.min() < _RARE_MUTATION
+    if is_rare and not _is_large(current, flows):
+        current = refined_currents(laws, flows)
     one_way = csr_array((current, (flows.edges.source, flows.edges.target)), shape=shape)
     return csr_array(one_way - one_way.T)
 
@@ -66,13 +72,17 @@ def _net_flows(laws: LawBlock, flows: Flows) -> tuple[Floats, float]:
         return _under_constant_fitness(laws, flows)
     current = flows.forward - flows.backward
     production = flows.production(current)
-    is_large = np.abs(current).max() > _LEAST_PLAIN_CURRENT * flows.larger.max()
-    if is_large and production >= _ROUNDING * flows.forward.sum():
+    if _is_large(current, flows) and production >= _ROUNDING * flows.forward.sum():
         return current, production
     if is_shown_reversible(laws.models):
         return np.zeros_like(current), 0
     current = refined_currents(laws, flows)
     return current, flows.production(current)
+
+
+def _is_large(current: Floats, flows: Flows) -> bool:
+    """Return whether the largest current keeps six digits as a plain difference of flows."""
+    return bool(np.abs(current).max() > _LEAST_PLAIN_CURRENT * flows.larger.max())
 
 
 def _under_constant_fitness(laws: LawBlock, flows: Flows) -> tuple[Floats, float]:

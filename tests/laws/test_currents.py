@@ -134,3 +134,15 @@ def test_seeded_models_have_the_right_currents_or_none(seeded):
         except mp.ComputationError:
             refused += 1
     assert refused < 6
+
+
+@pytest.mark.parametrize("alpha", [1e-7, 1e-9, 1e-14, 1e-19])
+@pytest.mark.parametrize("fitness", [[1, 1.5, 2], [1, 1 + 1e-9, 1 + 3e-9]])
+def test_currents_of_constant_fitness_keep_their_digits_under_rare_mutation(alpha, fitness):
+    model = mp.Model("I", 4, alpha=alpha, fitness=fitness)
+    chain = reference.Chain(**model.parameters, number=reference.real)
+    matrix, law = chain.matrix(), reference.stationary(chain)
+    flows = np.array([[law[x] * matrix[x].get(y, 0) for y in law] for x in law])
+    exact = (flows - flows.T).astype(float)
+    found = mp.stationary(model).currents().toarray()
+    np.testing.assert_allclose(found, exact, rtol=0, atol=1e-6 * np.abs(exact).max())
