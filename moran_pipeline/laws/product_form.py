@@ -22,6 +22,8 @@ from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states
 
+_SMALL_LOG_NU = 14
+
 
 class ProductForm(Method):
     """The closed form for selection at death, or none."""
@@ -52,8 +54,10 @@ class ProductForm(Method):
             anchor = states[neutral.mode]
             log_fitness, excess = _against_commonest(death, anchor)
             log_nu = _log_nu_ratio(death.values, states, anchor, excess)
-            weight = log_weights(models, log_fitness)
-            law = normalise(SplitSum(weight.coarse, weight.fine + log_nu))
+            coarse, fine = log_weights(models, log_fitness)
+            # The coarse part must show the mode, which ν can decide at the ratios that β reaches.
+            whole = np.where(np.abs(log_nu) > _SMALL_LOG_NU, np.rint(log_nu), 0)
+            law = normalise(SplitSum(coarse + whole, fine + (log_nu - whole)))
             for i in range(models.alleles):
                 log_nu += log_fitness[:, [i]] * (states[:, i] - anchor[:, [i]])
             tilt = find_tilt(law, neutral, lambda rows: log_nu[rows])

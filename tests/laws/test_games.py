@@ -4,37 +4,44 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
 from moran_pipeline.model.kernel import Structure
 from tests import reference, strategies
-from tests.reference import derived
-from tests.tolerances import assert_as_promised, only, promised, without
+from tests.reference import censoring, derived
+from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised, only, promised, without
 
 
 def exact_law(model, **changes):
-    return reference.stationary(
-        reference.Chain(**model.parameters | changes, number=reference.real)
-    )
+    chain = reference.Chain(**model.parameters | changes, number=reference.real)
+    return dict(zip(chain.states, censoring.stationary(chain), strict=True))
 
 
-def assert_is_exact(law):
+def assert_is_exact(law, floor=REFERENCE_ROUNDING):
     exact = exact_law(law.model)
     logarithms = [float(reference.precise.log(value)) for value in exact.values()]
     assert law.log_probability.tolist() == [promised("log_probability", x) for x in logarithms]
     neutral = exact_law(law.model, scheme="neutral")
     found, expected = law.summary(), reference.summary(exact, neutral)
-    assert_as_promised(found, without(expected, "mean_shift"))
-    # A game can push a count both ways, so that its shift is a difference.
+    assert_as_promised(found, without(expected, "mean_shift", "covariance"), floor)
+    # Selection can push a count both ways, so that these two are differences.
     moved = law.size * found["total_variation"]
-    assert_as_promised(found, only(expected, "mean_shift"), floor=1e-12 * moved)
+    assert_as_promised(found, only(expected, "mean_shift"), floor + 1e-12 * moved)
+    spread = max(only(found, "variance").values())
+    assert_as_promised(found, only(expected, "covariance"), 1e-14 * spread)
+
+
+def floor_in_game(model):
+    """Selection can cancel between two states, as in a symmetric game with rare mutation."""
+    strengths = [abs(x) for name, x in model.parameters.items() if name.startswith(("beta", "eps"))]
+    return 1e-16 * model.n * sum(strengths) * np.ptp(model.payoff)
 
 
 @given(strategies.games(n=(2, 25)))
 def test_game_of_two_alleles(model):
-    assert_is_exact(mp.stationary(model))
+    assert_is_exact(mp.stationary(model), floor_in_game(model))
 
 
 @given(strategies.exponential_models(n=(2, 25)))
@@ -45,6 +52,7 @@ def test_beta_with_a_constant_advantage(model):
 
 @given(strategies.exponential_models(schemes=["III"], alleles=(3, 3), n=(2, 4)))
 @settings(max_examples=25)
+@example(mp.Model("III", 3, alpha=[0.02, 1e12, 1e-20], beta=100, advantage=[1, 0, 1]))
 def test_beta_at_death_keeps_the_product_form_and_its_series(model):
     law = mp.stationary(model)
     assert law.method == "product_form"
@@ -78,8 +86,7 @@ POTENTIAL_GAMES = strategies.games(schemes=["III"], alleles=(2, 3), n=(2, 4)).fi
 @settings(max_examples=40)
 @given(POTENTIAL_GAMES)
 def test_potential_gives_the_law(model):
-    with reference.precise.workdps(600):
-        assert_is_exact(mp.stationary(model, method="potential"))
+    assert_is_exact(mp.stationary(model, method="potential"), floor_in_game(model))
 
 
 def test_potential_is_chosen_where_the_payoffs_have_one_but_for_rounding():
