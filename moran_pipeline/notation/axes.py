@@ -14,9 +14,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import (
     BeforeValidator,
-    Discriminator,
     Field,
-    Tag,
     TypeAdapter,
     ValidationError,
     model_validator,
@@ -36,7 +34,7 @@ from moran_pipeline.model.parameters import (
     read_rates,
 )
 from moran_pipeline.model.schemes import Scheme, read_scheme
-from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, problems_in, tag
+from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, problems_in
 from moran_pipeline.notation.other_tools import advice_on_range
 from moran_pipeline.numerals import read_integer, read_number, read_vector
 from moran_pipeline.sweeps.points import Axis
@@ -175,47 +173,34 @@ def _read_vectors(value: Any) -> list[Any]:
     return [entries] if is_flat else entries
 
 
-def _value_or_range(entry: Any) -> str:
-    return tag("range" if isinstance(entry, Mapping | Range) else "value")
-
-
-def _value_range_or_vector(entry: Any) -> str:
-    # Numbers are ruled out first for speed. A Range can be iterated over, but is no vector.
-    if isinstance(entry, float | str | Range) or not is_sequence(entry):
-        return _value_or_range(entry)
-    return tag("vector")
-
-
-def _or_range(value: Any) -> Any:
-    """Return the type of an entry that is one value or a range of them."""
-    return Annotated[Annotated[value, Tag(tag("value"))] | _RANGE, Discriminator(_value_or_range)]
+def _or_range(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Return a reader of an entry that is one value or a range of them."""
+    return lambda entry: Range.model_validate(entry) if isinstance(entry, Mapping) else read(entry)
 
 
 def _axis_of(
-    name: str, entry: Any, read: Callable[[Any], Any] = _read_entries, alone: Any = None
+    name: str, read: Callable[[Any], Any], written: Any, read_entries: Any = _read_entries
 ) -> Any:
-    """Return the type of a list of entries, or of one entry, if that is of the type `alone`."""
-    written = list[entry] | (alone or entry)
-    return TypeAliasType(
-        name, Annotated[list[entry], BeforeValidator(read, json_schema_input_type=written)]
-    )
+    """Return the type of a list of entries. The JSON Schema says that it is `written` so."""
+    entry = Annotated[Any, BeforeValidator(read)]
+    validator = BeforeValidator(read_entries, json_schema_input_type=written)
+    return TypeAliasType(name, Annotated[list[entry], validator])
 
 
-_RANGE = Annotated[Range, Tag(tag("range"))]
-_VECTOR = Annotated[tuple[float, ...], BeforeValidator(read_vector)]
-_SCHEME = Annotated[Scheme, BeforeValidator(read_scheme, json_schema_input_type=str | int)]
-_RATES = Annotated[
-    Annotated[Number, Tag(tag("value"))] | _RANGE | Annotated[_VECTOR, Tag(tag("vector"))],
-    Discriminator(_value_range_or_vector),
-]
+_WHOLE_NUMBERS = list[int | Range] | int | Range
+_NUMBERS = list[float | Range] | float | Range
+_RATES = list[float | Range | list[float]] | float | Range
+_VECTORS = list[list[float]] | list[float]
 # By how one value of the parameter is read.
 _AXIS_TYPES: dict[Any, Any] = {
-    read_scheme: _axis_of("SchemeAxis", _SCHEME, _read_filled_list),
-    read_n: _axis_of("SizeAxis", _or_range(Annotated[int, BeforeValidator(read_n)])),
-    read_alleles: _axis_of("AllelesAxis", _or_range(Annotated[int, BeforeValidator(read_alleles)])),
-    read_number: _axis_of("NumberAxis", _or_range(Number)),
-    read_rates: _axis_of("MutationAxis", _RATES, alone=float | Range),
-    read_vector: _axis_of("FitnessAxis", _VECTOR, _read_vectors),
+    read_scheme: _axis_of(
+        "SchemeAxis", read_scheme, list[str | int] | str | int, _read_filled_list
+    ),
+    read_n: _axis_of("SizeAxis", _or_range(read_n), _WHOLE_NUMBERS),
+    read_alleles: _axis_of("AllelesAxis", _or_range(read_alleles), _WHOLE_NUMBERS),
+    read_number: _axis_of("NumberAxis", _or_range(read_number), _NUMBERS),
+    read_rates: _axis_of("MutationAxis", _or_range(read_rates), _RATES),
+    read_vector: _axis_of("FitnessAxis", read_vector, _VECTORS, _read_vectors),
 }
 
 
