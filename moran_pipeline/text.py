@@ -19,19 +19,23 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 
-def read_text(path: Path, most_bytes: int = -1) -> str:
-    """Return the file's text with plain newlines, reading no more than `most_bytes`."""
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    """Return the start of a file, by default all of it, or say why it cannot be read."""
     try:
         with path.open("rb") as file:
-            raw = file.read(most_bytes)
-            too_large = bool(file.read(1))
+            return file.read(most)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def read_text(path: Path, most_bytes: int | None = None) -> str:
+    """Return the file's text with plain newlines. One of over `most_bytes` is refused."""
+    raw = read_bytes(path, most_bytes + 1 if most_bytes else -1)
     if raw.startswith(_WORKBOOK_SIGNATURES) or path.suffix.lower() in _WORKBOOK_SUFFIXES:
         raise InputError(
             f"{path}: this is a workbook, not text; save as CSV and name that file under `points`"
         )
-    if too_large:
+    if most_bytes and len(raw) > most_bytes:
         raise InputError(f"{path}: the file is past the limit of {most_bytes / 1e6:g} MB")
     return plain_text(raw, path)
 

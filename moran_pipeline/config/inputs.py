@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
 import yaml
 
-from moran_pipeline.errors import InputError
-from moran_pipeline.measures.imports import modules_beside
 from moran_pipeline.measures.user_code import SourceFile
+from moran_pipeline.text import read_bytes
 
 CONFIG = "config.yaml"
 
@@ -26,15 +26,13 @@ class Inputs:
         """Return the path of a file that the configuration names."""
         return self.base / os.path.expanduser(written)
 
-    def add(self, written: str, beside: Iterable[str] = ()) -> str:
+    def add(self, written: str, modules: Iterable[tuple[str, bytes]] = ()) -> str:
         """Keep a file, and return the path of its copy: as written, if that stays inside.
 
-        The files `beside` it, given by their paths from its folder, are kept beside the copy.
+        Any `modules`, given by their paths from its folder and their text, are kept beside it.
         """
         original = self.locate(written)
-        group = {original.name: self._read(original)}
-        for name in beside:
-            group[name] = self._read(original.parent / name)
+        group = {original.name: read_bytes(original), **dict(modules)}
         path = PurePath(os.path.normpath(os.path.expanduser(written)))
         leads_outside = path.is_absolute() or ".." in path.parts
         folder = PurePath() if leads_outside else path.parent
@@ -42,24 +40,13 @@ class Inputs:
             folder = "other" / folder
         for name, data in group.items():
             self.files[(folder / name).as_posix()] = data
+            self.originals.add((original.parent / name).resolve())
         return (folder / original.name).as_posix()
 
     def source(self, written: str) -> SourceFile:
         """Keep a file of measures with the modules that it imports, and return it."""
-        location = self.locate(written).absolute()
-        paths = modules_beside(location)
-        name = self.add(written, paths)
-        folder = PurePath(name).parent
-        modules = tuple((path, self.files[(folder / path).as_posix()]) for path in paths)
-        return SourceFile(name, location, self.files[name], modules)
-
-    def _read(self, original: Path) -> bytes:
-        try:
-            data = original.read_bytes()
-        except OSError as error:
-            raise InputError(f"{original}: cannot be read: {error.strerror}") from None
-        self.originals.add(original.resolve())
-        return data
+        file = SourceFile.read(self.locate(written))
+        return replace(file, name=self.add(written, file.modules))
 
     def _is_taken(self, path: PurePath, data: bytes) -> bool:
         """Whether a path is the configuration's, or that of a file with other contents."""

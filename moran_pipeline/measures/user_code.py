@@ -23,6 +23,7 @@ from typing import Self
 from moran_pipeline.errors import InputError, error_line
 from moran_pipeline.measures.imports import modules_beside
 from moran_pipeline.syntax import digest, syntax_digest
+from moran_pipeline.text import read_bytes
 
 # What Python imports in a module's place. The code is that of the copy, but `__file__` is the
 # user's own file, so that data beside it is found.
@@ -50,15 +51,9 @@ class SourceFile:
     @classmethod
     def read(cls, path: str | Path) -> Self:
         """Return a file as it is now, with its modules."""
-        location = Path(os.path.expanduser(path)).absolute()
-        try:
-            source = location.read_bytes()
-            paths = modules_beside(location)
-            modules = tuple((each, (location.parent / each).read_bytes()) for each in paths)
-        except OSError as error:
-            culprit = path if error.filename == str(location) else error.filename
-            raise InputError(f"{culprit}: cannot be read: {error.strerror}") from None
-        return cls(str(path), location, source, modules)
+        file = Path(os.path.expanduser(path))
+        modules = tuple((name, read_bytes(file.parent / name)) for name in modules_beside(file))
+        return cls(str(path), file.absolute(), read_bytes(file), modules)
 
     @property
     def version(self) -> str:
