@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from moran_pipeline.wording import shortened
+
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LONGEST_LINE = 500
 
@@ -76,7 +78,7 @@ def error_line(error: BaseException) -> str:
     """Return an error's text as one line of a table, however long or odd its message is."""
     line = " ".join(_COLOUR.sub("", error_text(error)).split())
     line = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
-    return line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…"
+    return shortened(line, _LONGEST_LINE)
 
 
 @contextmanager

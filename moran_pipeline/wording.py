@@ -33,6 +33,11 @@ def quoted(value: Any) -> str:
     return f"`{text}`"
 
 
+def shortened(text: str, longest: int) -> str:
+    """Return some text, with `…` in place of its end if it is too long."""
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
 def format_value(value: Any) -> str:
     """Write a name, a number or a vector in its shortest exact form: `II`, `2`, `0.5, 20`."""
     if isinstance(value, str):

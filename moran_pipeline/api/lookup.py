@@ -93,7 +93,7 @@ def _rows_with_matrix(points: Points, name: str, value: Any) -> Booleans:
             own, matrix = models.payoff, payoff_rows(advantage_of(models.alleles, wanted))
         distances[rows] = np.abs(own - matrix).max(axis=(1, 2)) / (np.abs(matrix).max() or 1)
     fits = (distances == distances.min()) & (distances <= SAME_WITHIN)
-    return np.broadcast_to(fits.reshape(sample.shape), points.shape).ravel()
+    return points.spread(sample, fits)
 
 
 def _rows_with_number(points: Points, name: str, value: Any) -> Booleans:
@@ -117,7 +117,7 @@ def _rows_with_number(points: Points, name: str, value: Any) -> Booleans:
 
 def _vectors(points: Points, name: str, alleles: int) -> Axis:
     """Return each point's vector of a form, which is NaN unless it has this many alleles."""
-    fits = points.alleles_at(np.arange(len(points))) == alleles
+    fits = points.column("alleles") == alleles
     if not fits.any():
         raise InputError(
             f"`{name}` gives {alleles} alleles against {points.alleles} in the results"

@@ -26,32 +26,32 @@ from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.numerals import read_list, read_number
 from moran_pipeline.sweeps.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
 from moran_pipeline.sweeps.points import in_order
-from moran_pipeline.sweeps.shared import MATRICES, Entry, Shared
+from moran_pipeline.sweeps.shared import MATRICES, Shared
 from moran_pipeline.wording import format_value, is_sequence, quoted
 
 _NEVER_COMPUTED = ("scheme", "alleles")
 
 
-def read_entry(value: Any) -> Entry:
-    """Return a number, or the formula in some other text."""
+def read_entry(value: Any) -> float | str:
+    """Return a number, or the text of a sound formula."""
     if not isinstance(value, str) or not value.strip():
         return read_number(value)
     with suppress(InputError):
         return read_number(value)
-    return Formula.parse(value)
+    return Formula.parse(value).text
 
 
-def read_matrix(value: Any) -> tuple[tuple[Entry, ...], ...]:
+def read_matrix(value: Any) -> tuple[tuple[float | str, ...], ...]:
     """Return a square matrix of numbers and formulas."""
     return read_square(value, read_entry)
 
 
-def read_mutation_entries(value: Any) -> str | tuple[tuple[Entry, ...], ...]:
+def read_mutation_entries(value: Any) -> str | tuple[tuple[float | str, ...], ...]:
     """Return a mutation matrix of numbers and formulas, or the name of one."""
     return read_mutation_matrix(value, read_entry)
 
 
-def read_advantage_entries(value: Any) -> str | tuple[Entry, ...]:
+def read_advantage_entries(value: Any) -> str | tuple[float | str, ...]:
     """Return a number or a formula for each allele, or the name of a form."""
     if not is_sequence(value):
         return read_advantage(value)
@@ -66,8 +66,7 @@ def read_formula(value: Any) -> Formula | tuple[Formula, ...]:
             raise InputError("a matrix belongs at the top level, where it may hold formulas too")
         if not isinstance(written, str | Real):
             raise InputError(f"a formula is needed, as text such as `1 / n`, not {quoted(written)}")
-        entry = read_entry(written)
-        return entry if isinstance(entry, Formula) else Formula.parse(format_value(entry))
+        return Formula.parse(format_value(read_entry(written)))
 
     if not is_sequence(value):
         return read_one(value)
@@ -159,7 +158,7 @@ def read_constants(config: Any, findings: Findings) -> Constants | None:
         listed = ", which needs ".join(f"`{name}`" for name in circle[1:])
         findings.refuse(places[circle[0]], f"`{circle[0]}` needs {listed}, in a circle")
         return None
-    shared = Shared.from_keys({**keys, "formulas": {name: formulas[name].text for name in order}})
+    shared = Shared({**keys, "formulas": {name: formulas[name].text for name in order}})
     if len(findings.errors) == errors_before:
         _refuse_unused(shared, places, findings)
     return Constants(keys, shared, places) if len(findings.errors) == errors_before else None

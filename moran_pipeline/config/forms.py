@@ -7,7 +7,7 @@ from string import digits
 
 import numpy as np
 
-from moran_pipeline.arrays import Integers, chunks
+from moran_pipeline.arrays import Booleans, chunks
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
@@ -74,16 +74,21 @@ def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
                 yield last, cause
 
 
-def value_faults(points: Points) -> Iterator[tuple[str, str, Integers]]:
-    """Yield an axis's name, a rule that its values break, and some rows at which they do."""
-    for part in chunks(len(points), points.most_rows):
-        some = points.rows(np.arange(part.start, part.stop))
+def value_faults(points: Points) -> dict[tuple[str, str], Booleans]:
+    """Return the rows at which each rule is broken, by an axis's name and the rule."""
+    distinct, model_of_row = points.distinct()
+    broken: dict[tuple[str, str], Booleans] = defaultdict(lambda: np.zeros(len(distinct), bool))
+    for part in chunks(len(distinct), distinct.most_rows):
+        some = distinct.rows(np.arange(part.start, part.stop))
         if _is_valid_at_every_size(some):
             continue
         for rows, models in some.blocks():
             for fault in faults(models):
-                broken = part.start + rows.start + np.flatnonzero(fault.rows)
-                yield _name_at_fault(points, fault), fault.cause, broken
+                is_broken = broken[_name_at_fault(points, fault), fault.cause]
+                is_broken[part][rows] |= fault.rows
+    if model_of_row is None:
+        return broken
+    return {rule: models[model_of_row] for rule, models in broken.items()}
 
 
 def _name_at_fault(points: Points, fault: Fault) -> str:

@@ -1,12 +1,10 @@
 """Whether formulas fit the axes: that their names are known and free, and their values finite."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.config.constants import Constants
@@ -17,7 +15,7 @@ from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.notation.keys import Place, Problem
 from moran_pipeline.sweeps.formula import Formula
 from moran_pipeline.sweeps.points import Axis, Points, in_order
-from moran_pipeline.sweeps.shared import Shared, Values
+from moran_pipeline.sweeps.shared import Shared, Values, compute
 from moran_pipeline.wording import format_parameters, format_value, quoted
 
 # What results call something other than a measure or a parameter.
@@ -25,29 +23,31 @@ _TAKEN = (*RESERVED, *CONSTANTS, "allele_name", "reason")
 
 
 class _Written(NamedTuple):
-    """A formula and its place. That of an entry of a matrix has no `name`, but a `position`."""
+    """A formula, the name or the matrix that it is for, and its place."""
 
     formula: Formula
+    name: str
     place: Place
-    name: str = ""
-    position: str = ""
 
     def problem(self, cause: str) -> Problem:
-        return Problem(self.place, f"{self.position}: {cause}" if self.position else cause)
+        """Return a problem at this place, which says where in any matrix the formula is."""
+        match self.place:
+            case (_, int(row), int(column)):
+                cause = f"row {row + 1}, column {column + 1}: {cause}"
+            case (_, int(allele)):
+                cause = f"allele {allele + 1}: {cause}"
+        return Problem(self.place, cause)
 
 
 def _formulas(constants: Constants) -> Iterator[_Written]:
     """Yield the formulas in the order of computing. One that a matrix repeats comes once."""
     for name, formula in constants.shared.formulas.items():
-        yield _Written(formula, constants.places[name], name)
+        yield _Written(formula, name, constants.places[name])
     for key, matrix in constants.shared.matrices.items():
-        first: dict[Formula, tuple[int, ...]] = {}
+        first: dict[Formula, _Written] = {}
         for index, formula in matrix.formulas.items():
-            first.setdefault(formula, index)
-        for formula, index in first.items():
-            words = ("row", "column") if len(index) > 1 else ("allele",)
-            position = ", ".join(f"{word} {i + 1}" for word, i in zip(words, index, strict=True))
-            yield _Written(formula, (key, *index), position=position)
+            first.setdefault(formula, _Written(formula, key, (key, *index)))
+        yield from first.values()
 
 
 def name_problems(
@@ -91,34 +91,30 @@ def first_failure(points: Points, constants: Constants) -> tuple[Problem, int] |
     """Return the first formula that has no value at some point, and the first such row."""
     arrays = dict(replace(points, shared=Shared()).arrays)
     for written in _formulas(constants):
-        compute: Callable[[Values], NDArray[Any]] = written.formula
-        if written.name:
-            compute = partial(points.shared.compute, written.name)
         try:
-            result = compute(arrays)
+            arrays[written.name] = compute(written.name, written.formula, arrays)
         except InputError:
-            used = {
-                name: np.broadcast_to(arrays[name], points.shape) for name in written.formula.names
-            }
-            row, cause = _find_row(compute, used, len(points))
-            at = axes_behind(points, used, row)
-            return written.problem(f"{cause} (at {format_parameters(at)})" if at else cause), row
-        if written.name:
-            arrays[written.name] = result
+            row, cause = _find_row(written, arrays, points)
+            at = format_parameters(axes_behind(points, written.formula.names, row))
+            return written.problem(f"{cause} (at {at})" if at else cause), row
     return None
 
 
-def _find_row(compute: Callable[[Values], Any], arrays: Values, count: int) -> tuple[int, str]:
-    """Return the first row at which a computation fails, and why, by halving the rows."""
+def _find_row(written: _Written, arrays: Values, points: Points) -> tuple[int, str]:
+    """Return the first row at which a formula fails, and why, by halving the rows."""
 
     def failure(rows: Integers) -> str:
+        used = {
+            name: np.broadcast_to(arrays[name], points.shape).flat[rows]
+            for name in written.formula.names
+        }
         try:
-            compute({name: values.flat[rows] for name, values in arrays.items()})
+            compute(written.name, written.formula, used)
         except InputError as error:
             return str(error)
         return ""
 
-    rows = np.arange(count)
+    rows = np.arange(len(points))
     while len(rows) > 1:
         first, second = np.array_split(rows, 2)
         rows = first if failure(first) else second
@@ -128,7 +124,7 @@ def _find_row(compute: Callable[[Values], Any], arrays: Values, count: int) -> t
 def axes_behind(points: Points, names: Collection[str], row: int) -> dict[str, Any]:
     """Return one row's values of the axes that give some names, or matrices."""
     sources = points.shared.with_sources(names) & points.axes.keys()
-    return {name: points.at(name, np.array([row])).values[0] for name in in_order(sources)}
+    return {name: points.value(name, row) for name in in_order(sources)}
 
 
 def formulas_behind(points: Points, names: Collection[str], row: int) -> str:
@@ -137,8 +133,7 @@ def formulas_behind(points: Points, names: Collection[str], row: int) -> str:
     parts = []
     for name, formula in points.shared.formulas.items():
         if name in sources and formula.names:
-            (value,) = points.at(name, np.array([row])).values
-            parts.append(f"{name} = {formula.text} = {format_value(value)}")
+            parts.append(f"{name} = {formula.text} = {format_value(points.value(name, row))}")
     for name, matrix in points.shared.matrices.items():
         if name in sources and matrix.formulas:
             parts.append(f"{name} = {points.shared.outline[name]}")

@@ -29,7 +29,6 @@ from moran_pipeline.model.parameters import (
     MAX_N,
     PER_ALLELE,
     Kind,
-    form_of,
     kind_of,
     neutral_value,
 )
@@ -153,24 +152,19 @@ def _check_values(
 ) -> None:
     """Refuse each rule that some kinds' values break, at the first point that breaks it."""
     probe = _probe(grid, kinds)
-    given = {*grid.names, "mutation_matrix"}
-    for name, cause, rows in value_faults(probe):
-        if kind_of(name) not in kinds or name not in given:
-            continue
-        # Several grids share their matrices and formulas.
-        if findings.has_refused(constants.place_of(name, place), cause):
-            continue
-        names = behind(grid, name)
-        point = probe.model(rows[0]).parameters(0)
-        at = {}
-        for axis, value in axes_behind(probe, names, rows[0]).items():
-            # The axes of the faulty form are shown together, with a value for each allele.
-            if axis in names and form_of(axis) == form_of(name):
-                at[form_of(name)] = point[form_of(name)]
-            else:
-                at[axis] = value
-        where = format_parameters(at) + formulas_behind(probe, names, rows[0])
-        findings.refuse(constants.place_of(name, place), f"{cause} (at {where})")
+    for (name, cause), is_broken in value_faults(probe).items():
+        is_given = name in (*grid.names, "mutation_matrix")
+        own_place = constants.place_of(name, place)
+        # Several grids share their matrices and formulas, which are refused only once.
+        if is_given and kind_of(name) in kinds and not findings.has_refused(own_place, cause):
+            names = behind(grid, name)
+            row = int(is_broken.argmax())
+            at = axes_behind(probe, names, row)
+            if name in PER_ALLELE and name in at:
+                # One number stands for every allele.
+                at[name] = np.broadcast_to(at[name], probe.model(row).alleles)
+            where = format_parameters(at) + formulas_behind(probe, names, row)
+            findings.refuse(own_place, f"{cause} (at {where})")
 
 
 def _probe(grid: Points, kinds: tuple[Kind, ...]) -> Points:
@@ -185,8 +179,7 @@ def _probe(grid: Points, kinds: tuple[Kind, ...]) -> Points:
     if "n" in axes and "n" not in grid.shared.with_sources(names):
         # A rule that some n breaks is broken by the smallest or the largest.
         axes["n"] = axes["n"][np.unique([0, len(axes["n"]) - 1])]
-    probe, _ = replace(grid, axes=sorted_axes(axes)).distinct()
-    return probe
+    return replace(grid, axes=sorted_axes(axes))
 
 
 def join_grids(

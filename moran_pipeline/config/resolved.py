@@ -18,7 +18,7 @@ def resolved_keys(
     keys: dict[str, Any] = {}
     if "alleles" not in points.axes:
         keys["alleles"] = points.alleles
-    shared = points.shared.keys
+    shared = dict(points.shared.keys)
     if isinstance(shared.get("advantage"), str) and not points.has_several_alleles:
         shared["advantage"] = points.advantage
     if not points.model(0).uses_advantage:

@@ -145,20 +145,15 @@ def _stray_cells(sheet: Sheet, header: Header) -> defaultdict[int, list[str]]:
 
 
 def _check_values(table: Points, sheet: Sheet, findings: Findings) -> None:
-    distinct, model_of_row = table.distinct()
-    assert model_of_row is not None
-    by_model = defaultdict(list)
-    for name, cause, models in value_faults(distinct):
+    causes = defaultdict(list)
+    for (name, cause), is_broken in value_faults(table).items():
         column = name if name in AXES else f"{name} …"
         noun = "column" if name in table.axes else "formula"
         text = cause if name in MATRICES else f"{noun} `{column}`: {cause}"
-        for model in models.tolist():
-            by_model[model].append((text, behind(table, name)))
-    by_line = defaultdict(list)
-    for row, model in enumerate(model_of_row.tolist()):
-        for cause, names in by_model.get(model, ()):
-            by_line[sheet.rows[row].line].append(cause + formulas_behind(table, names, row))
-    _refuse_rows(sheet, by_line, findings)
+        names = behind(table, name)
+        for row in np.flatnonzero(is_broken).tolist():
+            causes[sheet.rows[row].line].append(text + formulas_behind(table, names, row))
+    _refuse_rows(sheet, causes, findings)
 
 
 def _refuse_rows(sheet: Sheet, causes: Mapping[int, list[str]], findings: Findings) -> None:

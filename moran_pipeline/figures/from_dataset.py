@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,7 +28,7 @@ from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.numerals import read_vector
 from moran_pipeline.sweeps.datasets import AXES_ATTRIBUTE, read_shared
 from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
-from moran_pipeline.sweeps.shared import Matrix, Shared
+from moran_pipeline.sweeps.shared import Shared
 
 _PER: tuple[Per, ...] = ("point", "allele", "ordered_pair")
 _ALL_ALLELES = "pass the data with all its alleles, and choose with `allele=` or under `at`"
@@ -152,7 +151,7 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[s
         raise InputError("the data have no axis to draw along")
     if not shared.with_sources(shared.uses) <= {*axes, *shared.uses, "alleles"}:
         # An axis that the formulas need has been summed over, say.
-        shared = replace(_unknown_models(dataset)[1], allele_names=shared.allele_names)
+        shared = Shared(_unknown_models(dataset)[1].keys | {"allele_names": shared.allele_names})
     return Points(axes, alleles, shared, has_rows, labels)
 
 
@@ -160,7 +159,7 @@ def _unknown_models(dataset: xr.Dataset) -> tuple[int, Shared]:
     """Return the number of alleles, and an advantage of NaN for every form that depends on it."""
     counts = [int(dataset[d].max()) for d in ("alleles", *ALLELE_DIMENSIONS) if d in dataset.coords]
     alleles = max(2, dataset.sizes.get("allele", 2), *counts)
-    return alleles, Shared({"advantage": Matrix([np.nan] * alleles)})
+    return alleles, Shared({"advantage": [np.nan] * alleles})
 
 
 def _read_axis(coordinate: xr.DataArray, grid: object) -> Axis:

@@ -69,7 +69,7 @@ class Source:
                 axes[name] = read_axis(name, value[0])
             elif name in AXES:
                 axes[name] = read_axis(name, [value])
-        points = Points(axes, model.alleles, Shared.from_keys(model.parameters))
+        points = Points(axes, model.alleles, Shared(model.parameters))
         return cls(points, (), "model")
 
     @classmethod

@@ -13,7 +13,7 @@ import xarray as xr
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Points
-from moran_pipeline.sweeps.shared import Matrix, Shared
+from moran_pipeline.sweeps.shared import Shared
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.version import VERSIONS
 
@@ -93,10 +93,10 @@ def read_shared(dataset: xr.Dataset) -> tuple[int, Shared] | None:
     if "n" in dataset.coords and _SHARED_ATTRIBUTE in dataset["n"].attrs:
         match json.loads(dataset["n"].attrs[_SHARED_ATTRIBUTE]):
             case [advantage, form]:
-                return len(advantage), Shared({"advantage": Matrix(advantage)}, form)
+                return len(advantage), Shared({"advantage": advantage, "advantage_form": form})
             case [recorded]:
                 keys = recorded
-    return (keys["alleles"], Shared.from_keys(keys)) if "alleles" in keys else None
+    return (keys["alleles"], Shared(keys)) if "alleles" in keys else None
 
 
 def _grid_coordinates(grid: Points) -> dict[str, xr.Variable]:

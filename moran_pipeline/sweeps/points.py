@@ -19,9 +19,16 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, STAGE_FORMS, Kind, parameter_of
+from moran_pipeline.model.parameters import (
+    AXIS_NAMES,
+    PER_ALLELE,
+    STAGE_FORMS,
+    Kind,
+    form_of,
+    kind_of,
+)
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.shared import Matrix, Shared
+from moran_pipeline.sweeps.shared import Shared, compute
 from moran_pipeline.wording import format_bracketed, format_value
 
 ROW = "point"
@@ -133,13 +140,7 @@ class Points:
     def parameters(self, *kinds: Kind) -> list[str]:
         """Return those of `names` that set the model, or that set some kinds of its parameters."""
         names = [name for name in self.names if name in AXIS_NAMES]
-        return [name for name in names if not kinds or parameter_of(name).kind in kinds]
-
-    def alleles_at(self, rows: Integers) -> Integers:
-        """Return the number of alleles in each of `rows`."""
-        if "alleles" in self.axes:
-            return self.at("alleles", rows).values
-        return np.full(len(rows), self.alleles)
+        return [name for name in names if not kinds or kind_of(name) in kinds]
 
     def column(self, name: str) -> NDArray[Any]:
         """Return the value of one of `names`, or of `alleles`, in every row."""
@@ -158,8 +159,8 @@ class Points:
             if axis.is_numeric:
                 along = self.dimension_of(name)
                 arrays[name] = axis.values.reshape([-1 if d == along else 1 for d in self.sizes])
-        for name in self.shared.formulas:
-            arrays[name] = self.shared.compute(name, arrays)
+        for name, formula in self.shared.formulas.items():
+            arrays[name] = compute(name, formula, arrays)
         return arrays
 
     @property
@@ -185,16 +186,16 @@ class Points:
         """Return how many rows lie between neighbouring positions along a dimension."""
         return math.prod(self.shape[list(self.sizes).index(dimension) + 1 :])
 
-    def of_kind(self, kind: Kind) -> list[Axis]:
-        """Return the axes that set mutation, say."""
-        return [self.axes[name] for name in self.parameters(kind) if name in self.axes]
-
     def at(self, name: str, rows: Integers) -> Axis:
         """Return the value of one of `names` in each of `rows`."""
         if name in self.axes:
             return self.axes[name][self.positions(name, rows)]
         values = np.broadcast_to(self.arrays[name], self.shape).flat[rows]
         return Axis(name, values, is_label=name not in AXIS_NAMES)
+
+    def value(self, name: str, row: int) -> Any:
+        """Return the value of one of `names` in one row."""
+        return self.at(name, np.array([row])).values[0]
 
     def positions(self, name: str, rows: Integers) -> Integers:
         """Return where along an axis each of `rows` lies."""
@@ -214,6 +215,10 @@ class Points:
             for name, axis in self.axes.items()
         }
         return replace(self, axes=axes)
+
+    def spread(self, sample: "Points", values: NDArray[Any]) -> NDArray[Any]:
+        """Return a value for every row, given one for each row of a sample from `varying_only`."""
+        return np.broadcast_to(values.reshape(sample.shape), self.shape).ravel()
 
     def rows(self, rows: Integers) -> Self:
         """Return some points as a table, without their labels."""
@@ -279,7 +284,7 @@ class Points:
         for part in chunks(len(sample), self.most_rows):
             models = sample.models(part)
             kinds[part] = models.is_game + 2 * ~models.mutation.parents_agree
-        return np.broadcast_to(kinds.reshape(sample.shape), self.shape).ravel()
+        return self.spread(sample, kinds)
 
     def _matrix_ranks(self, matrices: Collection[str]) -> Integers:
         """Number the distinct matrices, without holding them all, and return each point's."""
@@ -291,7 +296,7 @@ class Points:
             distinct, ranks = np.unique(ranks + 1j * entry, return_inverse=True)
             if len(distinct) == len(sample):
                 break
-        return np.broadcast_to(ranks.reshape(sample.shape), self.shape).ravel()
+        return self.spread(sample, ranks)
 
     @property
     def block_starts(self) -> Integers:
@@ -321,17 +326,17 @@ class Points:
     def models(self, rows: slice) -> ModelBlock:
         """Return the models at consecutive rows, with the scheme, n and m of the first."""
         numbers = np.arange(rows.start, rows.stop)
-        values = {name: self.at(name, numbers).values for name in self.names}
+        values = {"alleles": np.array([self.alleles])}
+        values |= {name: self.at(name, numbers).values for name in self.names}
+        scheme = Scheme(values["scheme"][0])
+        n = int(values["n"][0])
+        alleles = int(values["alleles"][0])
         columns = defaultdict(list)
-        for name in self.parameters():
-            columns[parameter_of(name).name].append(values[name])
-        scheme = Scheme(columns.pop("scheme")[0][0])
-        n = int(columns.pop("n")[0][0])
-        alleles = int(columns.pop("alleles")[0][0]) if "alleles" in columns else self.alleles
+        for name in self.parameters("mutation", "selection"):
+            columns[form_of(name)].append(values[name])
         given = {form: np.column_stack(columns[form]) for form in columns}
         for form in given.keys() & PER_ALLELE:
             given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
-        values.setdefault("alleles", np.array(alleles))
         payoff = self.shared.payoff(values, len(numbers), alleles)
         matrix = self.shared.mutation_matrix(values, len(numbers), alleles)
         return ModelBlock(scheme, n, given, payoff, self.shared.allele_names, matrix)
@@ -377,7 +382,7 @@ class Points:
         """Return each point's value of a numeric axis, whether or not it was given in that form."""
         if name in ("n", "alleles") or name not in AXIS_NAMES:
             return self.column(name).astype(np.float64)
-        columns = self.forms([parameter_of(name).name])
+        columns = self.forms([form_of(name)])
         if name not in PER_ALLELE:
             return columns.get(name, np.full(len(self), np.nan))
         # One number stands for all alleles, where they agree.
@@ -420,11 +425,7 @@ class Points:
                 values = column(name)[rows]
             axes[name] = Axis(name, values, axis["log"], is_label=name not in AXIS_NAMES)
         labels = {name: column(name) for name in record["labels"]}
-        if "shared" in record:
-            shared = Shared.from_keys(record["shared"])
-        else:
-            matrices = {"advantage": Matrix(record["advantage"])}
-            shared = Shared(matrices, record.get("advantage_form", "first"))
+        shared = Shared(record.get("shared", record))
         return cls(axes, record["alleles"], shared, is_table, labels)
 
     @property

@@ -1,9 +1,8 @@
 """What all points of a sweep share: matrices such as the payoffs, alleles' names, and formulas."""
 
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,39 +12,29 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.sweeps.formula import Formula
-from moran_pipeline.wording import format_bracketed, format_value, quoted
+from moran_pipeline.wording import format_bracketed, format_value, is_sequence, quoted, shortened
 
-Entry = float | Formula
 Values = Mapping[str, NDArray[Any]]
 
 # The keys whose entries may be formulas.
 MATRICES = ("advantage", "payoff", "mutation_matrix")
+_KEYS = (*MATRICES, "allele_names", "formulas")
 _LONGEST_OUTLINE = 80
 
 
 class Matrix:
     """A vector or a matrix. It has NaN among its `numbers` where it has one of its `formulas`."""
 
-    def __init__(self, entries: Iterable[Any]) -> None:
+    def __init__(self, written: Sequence[Any]) -> None:
         """Take entries, or rows of them. Text is a formula."""
-        array = np.array(entries, dtype=object)
-        self.numbers = np.full(array.shape, np.nan)
+        self.written = written
+        entries = np.array(written, dtype=object)
         self.formulas: dict[tuple[int, ...], Formula] = {}
-        for index, entry in np.ndenumerate(array):
-            if isinstance(entry, Formula):
-                self.formulas[index] = entry
-            elif isinstance(entry, str):
+        for index, entry in np.ndenumerate(entries):
+            if isinstance(entry, str):
                 self.formulas[index] = Formula.parse(entry)
-            else:
-                self.numbers[index] = entry
-
-    @property
-    def written(self) -> list[Any]:
-        """The entries as a configuration has them."""
-        entries = self.numbers.astype(object)
-        for index, formula in self.formulas.items():
-            entries[index] = formula.text
-        return list(entries.tolist())
+                entries[index] = np.nan
+        self.numbers = entries.astype(np.float64)
 
     def at(self, values: Values, count: int) -> Floats:
         """Return the numbers at `count` points, given the values of the names there."""
@@ -60,67 +49,49 @@ class Matrix:
         return numbers
 
 
-@dataclass(frozen=True, eq=False)
 class Shared:
     """The keys of a configuration that hold for all its points.
 
     Attributes
     ----------
+    keys
+        Those keys, as a resolved configuration has them.
     matrices
-        Those of `MATRICES` that are given.
+        Those of `MATRICES` that are given by their entries.
     advantage_form
         Gives the advantage for any number of alleles that no matrix is for.
     formulas
         By the name that each computes, and after those whose results it uses.
     is_stepwise
         Whether the mutation matrix is `stepwise`, for any number of alleles.
+    uses
+        The names that are used by each of `formulas`, and by each matrix.
     """
 
-    matrices: Mapping[str, Matrix] = field(default_factory=dict)
-    advantage_form: str = "first"
-    allele_names: tuple[str, ...] = ()
-    formulas: Mapping[str, Formula] = field(default_factory=dict)
-    is_stepwise: bool = False
-
-    @classmethod
-    def from_keys(cls, keys: Mapping[str, Any]) -> Self:
-        """Return what the keys of a resolved configuration, or a model's parameters, give."""
-        given = {name: keys[name] for name in MATRICES if keys.get(name) is not None}
-        named = {name: form for name, form in given.items() if isinstance(form, str)}
-        matrices = {name: Matrix(given[name]) for name in given if name not in named}
-        formulas = {name: Formula.parse(text) for name, text in keys.get("formulas", {}).items()}
-        names = tuple(keys.get("allele_names") or ())
-        form = named.get("advantage", "first")
-        return cls(matrices, form, names, formulas, is_stepwise="mutation_matrix" in named)
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        """The keys from which `from_keys` gives this again."""
-        keys: dict[str, Any] = {name: matrix.written for name, matrix in self.matrices.items()}
-        if self._scaled is None:
-            keys["advantage"] = self.advantage_form
-        if self.is_stepwise:
-            keys["mutation_matrix"] = "stepwise"
-        if self.allele_names:
-            keys["allele_names"] = list(self.allele_names)
-        if self.formulas:
-            keys["formulas"] = {name: formula.text for name, formula in self.formulas.items()}
-        return keys
+    def __init__(self, given: Mapping[str, Any] | None = None) -> None:
+        """Take them from a resolved configuration, a model's parameters or a summary's record."""
+        given = given or {}
+        self.keys: dict[str, Any] = {} if "payoff" in given else {"advantage": "first"}
+        self.keys |= {name: given[name] for name in _KEYS if given.get(name)}
+        self.matrices = {key: Matrix(given[key]) for key in MATRICES if is_sequence(given.get(key))}
+        self.advantage_form: str = given.get("advantage_form", "first")
+        if isinstance(given.get("advantage"), str):
+            self.advantage_form = given["advantage"]
+        self.has_mutation_matrix = "mutation_matrix" in self.keys
+        self.is_stepwise = given.get("mutation_matrix") == "stepwise"
+        self.allele_names = tuple(self.keys.get("allele_names", ()))
+        texts = given.get("formulas", {})
+        self.formulas = {name: Formula.parse(text) for name, text in texts.items()}
+        self.entry_formulas = self.formulas_in(MATRICES)
+        self.has_formulas = bool(self.formulas or self.entry_formulas)
+        self.uses = {name: set(formula.names) for name, formula in self.formulas.items()}
+        for key in self.matrices:
+            self.uses[key] = {name for each in self.formulas_in([key]) for name in each.names}
 
     @property
     def is_only_advantage(self) -> bool:
         """Whether there is nothing but an advantage in numbers, as in the paper's model."""
         return self.keys.keys() == {"advantage"} and not self.has_formulas
-
-    @property
-    def has_formulas(self) -> bool:
-        """Whether anything is computed from the axes."""
-        return bool(self.formulas or self.entry_formulas)
-
-    @cached_property
-    def entry_formulas(self) -> list[Formula]:
-        """The distinct formulas in the matrices."""
-        return self.formulas_in(self.matrices)
 
     def formulas_in(self, keys: Collection[str]) -> list[Formula]:
         """Return the distinct formulas in the matrices under some keys."""
@@ -128,25 +99,17 @@ class Shared:
         found = (each for matrix in matrices for each in matrix.formulas.values())
         return list(dict.fromkeys(found))
 
-    @property
-    def has_mutation_matrix(self) -> bool:
-        """Whether a mutation matrix is given, in numbers or by name."""
-        return self.is_stepwise or "mutation_matrix" in self.matrices
-
     def entries(self, alleles: int) -> int:
         """Return how many numbers the matrices give a point."""
         written = sum(matrix.numbers.size for matrix in self.matrices.values())
         return written + alleles**2 if self.is_stepwise else written
 
-    @property
-    def _scaled(self) -> Matrix | None:
-        return self.matrices.get("payoff") or self.matrices.get("advantage")
-
     def payoff(self, values: Values, count: int, alleles: int) -> Floats:
         """Return the `payoff` of a block of `count` models, given the values of the names there."""
-        if self._scaled is None or len(self._scaled.numbers) != alleles:
+        scaled = self.matrices.get("payoff") or self.matrices.get("advantage")
+        if scaled is None or len(scaled.numbers) != alleles:
             return payoff_rows(advantage_of(alleles, self.advantage_form), count)
-        return self._scaled.at(values, count).reshape(count, alleles, -1)
+        return scaled.at(values, count).reshape(count, alleles, -1)
 
     def mutation_matrix(self, values: Values, count: int, alleles: int) -> Floats | None:
         """Return the `mutation_matrix` of such a block."""
@@ -163,30 +126,6 @@ class Shared:
             return tuple(self.matrices["advantage"].numbers.tolist())
         return advantage_of(alleles, self.advantage_form)
 
-    def compute(self, name: str, values: Values) -> NDArray[Any]:
-        """Return the result of one of `formulas`. That for `n` must be a population size."""
-        formula = self.formulas[name]
-        result = formula(values)
-        if name != "n":
-            return result
-        whole = np.rint(result)
-        is_size = np.isclose(result, whole, rtol=1e-13, atol=0)
-        is_size &= (whole >= MIN_N) & (whole <= MAX_N)
-        if not is_size.all():
-            raise InputError(
-                f"{quoted(formula.text)} gives {format_value(result[~is_size][0])}, "
-                f"and a whole number from {MIN_N} to {MAX_N:,} is needed"
-            )
-        return np.asarray(whole.astype(np.int64))
-
-    @cached_property
-    def uses(self) -> dict[str, set[str]]:
-        """The names that are used by each of `formulas`, and by each matrix."""
-        uses = {name: set(formula.names) for name, formula in self.formulas.items()}
-        for name, matrix in self.matrices.items():
-            uses[name] = {used for each in matrix.formulas.values() for used in each.names}
-        return uses
-
     def with_sources(self, names: Collection[str]) -> set[str]:
         """Return some names, or keys of matrices, with all that they are computed from."""
         found = set(names)
@@ -198,17 +137,26 @@ class Shared:
     @cached_property
     def outline(self) -> dict[str, str]:
         """A line on each key but a plain advantage."""
-        lines = {}
-        for name, matrix in self.matrices.items():
-            if name != "advantage" or matrix.formulas:
-                lines[name] = format_bracketed(matrix.written)
-        if self.is_stepwise:
-            lines["mutation_matrix"] = "stepwise"
+        lines = {key: format_bracketed(self.keys[key]) for key in MATRICES if key in self.keys}
+        if not self.formulas_in(["advantage"]):
+            lines.pop("advantage", None)
         if self.allele_names:
             lines["allele_names"] = ", ".join(self.allele_names)
-        lines = {name: _shortened(text) for name, text in lines.items()}
+        lines = {name: shortened(text, _LONGEST_OUTLINE) for name, text in lines.items()}
         return lines | {name: f"= {formula.text}" for name, formula in self.formulas.items()}
 
 
-def _shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_OUTLINE else text[: _LONGEST_OUTLINE - 1] + "…"
+def compute(name: str, formula: Formula, values: Values) -> NDArray[Any]:
+    """Return the result of the formula for a name. That for `n` must be a population size."""
+    result = formula(values)
+    if name != "n":
+        return result
+    whole = np.rint(result)
+    is_size = np.isclose(result, whole, rtol=1e-13, atol=0)
+    is_size &= (whole >= MIN_N) & (whole <= MAX_N)
+    if not is_size.all():
+        raise InputError(
+            f"{quoted(formula.text)} gives {format_value(result[~is_size][0])}, "
+            f"and a whole number from {MIN_N} to {MAX_N:,} is needed"
+        )
+    return np.asarray(whole.astype(np.int64))
