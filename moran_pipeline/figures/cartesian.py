@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.alleles import holds_names
+from moran_pipeline.figures.alleles import Allele, allele_number, holds_names
 from moran_pipeline.figures.coordinates import find_key
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.looks import CurveKeys, LabelKeys, Limits
@@ -27,23 +28,24 @@ Scale = Annotated[Literal["linear", "log"], AnyCase]
 class Cartesian(LabelKeys, FigureEntry):
     """The keys of the kinds that have a horizontal and a vertical axis."""
 
+    allele: Allele = Field(1, description="The allele that is shown, by number or name.")
     xscale: Scale | None = Field(None, description="The default is log for a log range.")
     yscale: Scale | None = Field(None, description="The default is log for a log range.")
     xlim: Limits | None = Field(None, description="The ends of the horizontal axis.")
     ylim: Limits | None = Field(None, description="The ends of the vertical axis.")
 
-    def scale(self, side: str) -> str | None:
-        """Return `xscale` or `yscale`."""
-        return self.xscale if side == "x" else self.yscale
+    def alleles_in(self, selection: Selection) -> Integers:
+        """Return the number of the allele in each slot."""
+        return selection.in_slots("allele", allele_number(self.allele, selection.allele_names))
 
-    def limits(self, side: str) -> tuple[float, float] | None:
-        """Return `xlim` or `ylim`."""
-        return self.xlim if side == "x" else self.ylim
+    def scale_and_limits(self, side: str) -> tuple[str | None, Limits | None]:
+        """Return what is asked of the side `x` or `y`."""
+        return (self.xscale, self.xlim) if side == "x" else (self.yscale, self.ylim)
 
     def _key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
         for side in "xy":
-            limits = self.limits(side)
-            if self.scale(side) == "log" and limits and limits[0] <= 0:
+            scale, limits = self.scale_and_limits(side)
+            if scale == "log" and limits and limits[0] <= 0:
                 yield Problem((f"{side}lim",), "the limits of a log scale must be positive")
 
     def _along(self, side: str, selection: Selection) -> Axis | None:
@@ -55,10 +57,10 @@ class Cartesian(LabelKeys, FigureEntry):
             axis = self._along(side, selection)
             if axis is None:
                 continue
-            limits = self.limits(side)
+            scale, limits = self.scale_and_limits(side)
             if not axis.is_numeric:
                 cause = f"this needs numbers, and `{axis.name}` has none"
-                if self.scale(side) == "log":
+                if scale == "log":
                     yield Problem((f"{side}scale",), cause)
                 if limits:
                     yield Problem((f"{side}lim",), cause)

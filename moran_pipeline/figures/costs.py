@@ -34,7 +34,7 @@ def cost_of_panels(selection: Selection) -> Cost:
 
 def cost_of_fixation(selection: Selection) -> Cost:
     """Return the cost of the fixation probabilities at the points shown."""
-    points = selection.points.rows(selection.rows[selection.filled])
+    points = selection.shown_points
     return cost_in_turn(points, "model", fixation_cost)
 
 
@@ -56,7 +56,7 @@ def cost_of_laws(
         more = drawing(workload)
         return Cost(law.seconds + more.seconds + _SECONDS_TO_DRAW_A_LAW, law.memory + more.memory)
 
-    points = selection.points.rows(selection.rows[selection.filled])
+    points = selection.shown_points
     references = filter(None, selection.in_slots("reference").flat)
     tables = [points, *map(points.with_scheme, references)]
     seconds, memories = zip(*(cost_in_turn(t, needs, cost_of_one) for t in tables), strict=True)

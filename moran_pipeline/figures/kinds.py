@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationError
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.figures.alleles import Allele, allele_axis, allele_number, allele_text
+from moran_pipeline.figures.alleles import allele_axis, allele_number, allele_text
 from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
 from moran_pipeline.figures.costs import cost_of_fixation
@@ -70,7 +70,6 @@ class Distribution(_Kind, OfCurves):
     shows_laws = True
 
     kind: Annotated[Literal["distribution"], AnyCase] = Field(description="The kind of figure.")
-    allele: Allele = Field(1, description="The allele that is counted, by number or name.")
     x: Annotated[Literal["count", "frequency"], AnyCase] = Field(
         "count", description="`frequency` draws densities, so that sizes can be compared."
     )
@@ -123,7 +122,7 @@ class Distribution(_Kind, OfCurves):
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
         rows = selection.rows[selection.filled].tolist()
         approximations = [name for name in self.overlay if name != "simulation"]
-        if approximations and (cause := _beyond_paper(source.points.rows(np.array(rows)))):
+        if approximations and (cause := _beyond_paper(selection.shown_points)):
             for name in approximations:
                 yield Problem(("overlay",), f"`{name}` assumes {cause}")
         elif "weak_selection" in self.overlay:
@@ -213,7 +212,7 @@ class Line(_Kind, OfCurves, OfMeasure):
                 f"`{form}` has no value, as `mutation_matrix` holds the probabilities themselves"
             )
             yield Problem(("x",), cause)
-        elif np.isnan(points.rows(selection.rows[selection.filled]).form(form)).any():
+        elif np.isnan(selection.shown_points.form(form)).any():
             given = listed([f"`{name}`" for name in points.parameters(parameter_of(form).kind)])
             cause = f"`{form}` is not one number at these points; choose from {given}"
             yield Problem(("x",), cause)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.alleles import Allele, allele_axis, allele_number, allele_text
 from moran_pipeline.figures.captions import listed, measure_heading
@@ -42,7 +43,6 @@ class OfMeasure(Cartesian):
         str | list[str], BeforeValidator(_read_measures, json_schema_input_type=str | list[str])
     ] = Field(description="The measure to show, or several with the same units.")
     x: Text = Field(description="The axis that runs horizontally.")
-    allele: Allele = Field(1, description="The allele's number or name, for a measure of one.")
     other_allele: Allele | None = Field(
         None, description="The second allele of a pair. The default is the first other one."
     )
@@ -52,10 +52,11 @@ class OfMeasure(Cartesian):
         """The names under `measure`."""
         return [self.measure] if isinstance(self.measure, str) else self.measure
 
-    def pair(self, allele: int | str, names: Sequence[str]) -> tuple[int, int]:
-        """Return the numbers of an allele and of `other_allele`, with the default filled in."""
-        first = allele_number(allele, names)
-        return first, allele_number(self.other_allele or (2 if first == 1 else 1), names)
+    def other_alleles(self, alleles: Any, names: Sequence[str]) -> Integers:
+        """Return the number of `other_allele`, or else its default beside each of `alleles`."""
+        if self.other_allele:
+            return np.array(allele_number(self.other_allele, names))
+        return np.where(alleles == 1, 2, 1)
 
     def measures_in(self, measures: Sequence[Description]) -> list[Description]:
         """Return the entry's measures that are among these, each for its first reference."""
@@ -87,7 +88,8 @@ class OfMeasure(Cartesian):
         if dimensions == 0 or self._mentions("allele"):
             return name
         names = source.points.shared.allele_names
-        allele, other = self.pair(self.allele, names)
+        allele = allele_number(self.allele, names)
+        other = self.other_alleles(allele, names)
         if dimensions == 1:
             return f"{name} ({allele_text(allele, names)})"
         if names:
@@ -136,8 +138,9 @@ class OfMeasure(Cartesian):
         if problems := list(super()._allele_problems(alleles, source)):
             yield from problems
             return
-        allele, other = self.pair(self.allele, source.points.shared.allele_names)
-        if allele == other and not self._mentions("allele"):
+        names = source.points.shared.allele_names
+        allele = allele_number(self.allele, names)
+        if allele == self.other_alleles(allele, names) and not self._mentions("allele"):
             for measure in self.measures_in(source.measures):
                 if measure.per == "ordered_pair":
                     cause = f"`{measure.variable}` needs two different alleles"

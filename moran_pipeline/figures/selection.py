@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.figures.coordinates import Coordinates
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.points import Axis, Points
 
 NO_ROW = -1
 
@@ -29,6 +29,7 @@ class Selection:
         self, coordinates: Coordinates, at: Mapping[str, Any], roles: Mapping[str, str | None]
     ) -> None:
         self.points = coordinates.points
+        self.allele_names = self.points.shared.allele_names
         self.result_names = coordinates.result_names
         self._coordinates = coordinates
         self._role_keys = list(roles)
@@ -81,6 +82,11 @@ class Selection:
     def filled(self) -> Booleans:
         """Whether each slot has a point."""
         return np.not_equal(self.rows, NO_ROW)
+
+    @property
+    def shown_points(self) -> Points:
+        """The point of each slot that has one, as a table."""
+        return self.points.rows(self.rows[self.filled])
 
     @property
     def fixed(self) -> list[Axis]:
@@ -158,3 +164,8 @@ class Selection:
         positions = np.full(shape, NO_ROW)
         positions.flat[slots] = self._kept[dimension]
         return positions
+
+
+def only(alleles: Integers) -> int | None:
+    """Return the allele that all slots show, unless they show several."""
+    return alleles.item() if alleles.size == 1 else None

@@ -1,6 +1,6 @@
 """A plane of coloured cells, one for each pair of values of two axes."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +14,6 @@ from moran_pipeline.figures.drawing.labels import Labeller, number
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
 from moran_pipeline.figures.of_measures import OverPlane
-from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.wording import format_value
 
@@ -25,47 +24,33 @@ _MOST_NAMED_CELLS = 12
 _MOST_TICKED_CELLS = 6
 
 
-class _Cells(NamedTuple):
-    """The cells along one side, and the index of each among the values."""
-
-    centres: Floats
-    edges: Floats
-    order: Integers
-
-
 def draw_cells(
-    entry: OverPlane,
-    selection: Selection,
-    panels: Panels,
-    values: Floats,
-    off_scale: Booleans,
-    **colors: Any,
+    entry: OverPlane, panels: Panels, values: Floats, off_scale: Booleans, **colors: Any
 ) -> QuadMesh:
     """Fill the panels from `values` of shape (row, col, y, x), and return the last one's mesh.
 
     The cells that are `off_scale` get a colour that is not among `colors`.
     """
-    across = selection.roles["x"]
-    up = selection.roles["y"]
+    across = panels.selection.roles["x"]
+    up = panels.selection.roles["y"]
     levels = getattr(entry, "contours", None) or []
-    drawn_levels: set[float] = set()
+    undrawn = set(levels)
     for index, (ax, plane, is_off) in enumerate(panels.paired(values, off_scale)):
-        x = _cells_along(ax, AxisScale(entry, "x"), across, panels.labeller)
-        y = _cells_along(ax, AxisScale(entry, "y"), up, panels.labeller)
-        plane = plane[np.ix_(y.order, x.order)]
+        columns, x, x_edges = _cells_along(AxisScale(ax, entry, "x"), across, panels.labeller)
+        rows, y, y_edges = _cells_along(AxisScale(ax, entry, "y"), up, panels.labeller)
+        cells = np.ix_(rows, columns)
         # As an image, cells have no seams in a PDF viewer, and millions of them stay small.
-        mesh: QuadMesh = ax.pcolormesh(x.edges, y.edges, plane, rasterized=True, **colors)
+        mesh: QuadMesh = ax.pcolormesh(x_edges, y_edges, plane[cells], rasterized=True, **colors)
         if is_off.any():
-            cover = np.where(is_off, 1, np.nan)[np.ix_(y.order, x.order)]
-            ax.pcolormesh(x.edges, y.edges, cover, rasterized=True, cmap=_ONLY_OFF_SCALE)
+            cover = np.where(is_off[cells], 1, np.nan)
+            ax.pcolormesh(x_edges, y_edges, cover, rasterized=True, cmap=_ONLY_OFF_SCALE)
         ax.spines[:].set_visible(True)
         ax.grid(False, which="both")
         if panels.fixed_width and index % panels.columns > 0:
             ax.tick_params(labelleft=False)
-        if levels and np.isfinite(plane).any():
-            drawn_levels |= _draw_contours(ax, x.centres, y.centres, plane, levels)
-    if undrawn := [level for level in levels if level not in drawn_levels]:
-        panels.notices.append(_no_contours(undrawn, values))
+        undrawn -= _draw_contours(ax, x, y, plane[cells], levels)
+    if undrawn:
+        panels.notices.append(_no_contours(sorted(undrawn), values))
     panels.label(panels.labeller.side(across), panels.labeller.side(up))
     return mesh
 
@@ -74,7 +59,7 @@ def _draw_contours(
     ax: Axes, x: Floats, y: Floats, plane: Floats, levels: list[float]
 ) -> set[float]:
     """Draw black lines on white ones, which show on any colour. Return the levels that have one."""
-    levels = [level for level in levels if np.nanmin(plane) < level < np.nanmax(plane)]
+    levels = [level for level in levels if (plane < level).any() and (plane > level).any()]
     if not levels or min(plane.shape) < 2:
         return set()
     ax.contour(x, y, plane, levels, colors="white", linewidths=1.9, linestyles="solid")
@@ -99,28 +84,31 @@ def swatch(color: Any) -> Patch:
     return Patch(facecolor=color, edgecolor="0.4", linewidth=0.4)
 
 
-def _cells_along(ax: Axes, side: AxisScale, along: Axis, labeller: Labeller) -> _Cells:
-    """Put the cells' edges halfway between the values, on the axis's scale."""
+def _cells_along(
+    side: AxisScale, along: Axis, labeller: Labeller
+) -> tuple[Integers, Floats, Floats]:
+    """Return the index of each cell's value, its centre, and the edges halfway between them."""
     order = np.argsort(along.values) if along.is_numeric else np.arange(len(along))
     along = along[order]
     if holds_names(along) or _suits_equal_cells(side, along):
-        centres = side.place_evenly(ax, along, labeller)
-        edges = np.arange(len(along) + 1) - 0.5
-        return _Cells(centres, side.axis(ax).get_transform().inverted().transform(edges), order)
-    values = side.place(ax, along, labeller)
-    if side.axis(ax).get_scale() == "log":
-        order = order[values > 0]
-        values = values[values > 0]
-    elif len(values) <= _MOST_TICKED_CELLS and not (side.scale or side.limits):
-        side.axis(ax).set_ticks(values, labeller.ticks(along))
-    scale = side.axis(ax).get_transform()
+        values = side.place_evenly(along, labeller)
+    else:
+        values = side.place(along, labeller)
+        if side.axis.get_scale() == "log":
+            order = order[values > 0]
+            values = values[values > 0]
+        elif len(values) <= _MOST_TICKED_CELLS and not (side.scale or side.limits):
+            side.axis.set_ticks(values, labeller.ticks(along))
+    scale = side.axis.get_transform()
     centres = scale.transform(values)
-    steps = np.diff(centres) if len(centres) > 1 else np.ones(1)
-    inner = (centres[:-1] + centres[1:]) / 2
-    scaled_edges = np.r_[centres[0] - steps[0] / 2, inner, centres[-1] + steps[-1] / 2]
-    edges = scale.inverted().transform(scaled_edges)
-    side.set_limits(ax, (edges[0], edges[-1]))
-    return _Cells(values, edges, order)
+    # The outer cells reach as far outwards as inwards.
+    if len(centres) > 1:
+        centres = np.pad(centres, 1, mode="reflect", reflect_type="odd")
+    else:
+        centres = np.add(centres, [-1, 0, 1])
+    edges = scale.inverted().transform((centres[:-1] + centres[1:]) / 2)
+    side.set_limits(edges[0], edges[-1])
+    return order, values, edges
 
 
 def _suits_equal_cells(side: AxisScale, along: Axis) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
@@ -22,12 +23,17 @@ from moran_pipeline.figures.drawing.curve_styles import (
     unlike,
 )
 from moran_pipeline.figures.drawing.labels import comma_separated
-from moran_pipeline.figures.drawing.layers import Layer, allele_details, explain_layers, layers_on
+from moran_pipeline.figures.drawing.layers import (
+    LAYER,
+    Layer,
+    allele_details,
+    explain_layers,
+    layers_on,
+)
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.palette import grey
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.page import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
-from moran_pipeline.figures.selection import Selection
 from moran_pipeline.sweeps.points import Axis
 
 _TICKS_ON_BAR = 6
@@ -36,39 +42,34 @@ _TICKS_ON_BAR = 6
 class Curves:
     """The curves of a panel, by their indices along `hue` and `dash`. Either may be absent."""
 
-    def __init__(self, entry: OfCurves, selection: Selection, panels: Panels) -> None:
+    def __init__(self, entry: OfCurves, panels: Panels) -> None:
+        selection = panels.selection
         self.hue = selection.roles.get("hue")
         self.dash = selection.roles.get("dash")
-        self._dashes_hue = entry.dashes_hue(selection.points)
-        self._entry = entry
-        self.labeller = panels.labeller
-        self._panels = panels
-        self._details = allele_details(selection.points)
+        self.hue_names = panels.labeller.role("hue")
+        self.dash_names = panels.labeller.role("dash")
+        # A single curve without either role has an empty name.
+        self.names = {
+            (i, j): comma_separated(hue, dash)
+            for i, hue in enumerate(self.hue_names)
+            for j, dash in enumerate(self.dash_names)
+        }
         self.earlier = layers_on(panels.axes)
-        self._earlier_lines = {line for ax in panels.axes for line in ax.lines}
+        self._panels = panels
+        self._dashes_hue = entry.dashes_hue(selection.points)
+        self._has_bar = entry.has_bar(selection)
+        self._old_lines = {line for ax in panels.axes for line in ax.lines}
         # What each style that was asked for has become, beside those of earlier layers.
         self._used: dict[str, CurveStyle] = {}
-        self._has_bar = entry.has_bar(selection)
-        self._hue_names = panels.labeller.role("hue")
-        self._dash_names = panels.labeller.role("dash")
         if self.hue:
             self._styles = _styles(self.hue, entry)
             for written, color in (entry.colors or {}).items():
                 index = find_key(self.hue, written)
                 self._styles[index] = self._styles[index]._replace(color=color)
-        self.shape = len(self._hue_names), len(self._dash_names)
-        # A single curve without either role has no name.
-        self.names: list[str] = []
-        if self.hue or self.dash:
-            self.names = [self.name(*curve) for curve in np.ndindex(self.shape)]
 
-    def name(self, hue: int, dash: int) -> str:
-        """Return a curve's name."""
-        return comma_separated(*self.parts(hue, dash))
-
-    def parts(self, hue: int, dash: int) -> tuple[str, str]:
-        """Return what `hue` and `dash` add to a curve's name."""
-        return self._hue_names[hue], self._dash_names[dash]
+    def lines_on(self, ax: Axes) -> list[Line2D]:
+        """Return the lines of this call and of earlier ones, without those that a user drew."""
+        return [line for line in ax.lines if line not in self._old_lines or hasattr(line, LAYER)]
 
     def style(self, default: CurveStyle, hue: int, dash: int) -> CurveStyle:
         """Return a curve's style, which has the `default` colour if there is no `hue`."""
@@ -99,14 +100,14 @@ class Curves:
         if self.hue and self._has_bar:
             self._add_bar(panels, self.hue)
             samples = self._explained_apart(samples)
-        lines = [line for ax in panels.axes for line in ax.lines if line not in self._earlier_lines]
+        lines = [line for ax in panels.axes for line in ax.lines if line not in self._old_lines]
         layer = Layer(
             panels,
             samples,
             lines={line: str(line.get_label()) for line in lines},
             styles=list(self._used.values()),
             settings=panels.settings,
-            details=self._details | dict(details),
+            details=allele_details(panels.source.points) | dict(details),
             key=key,
         )
         if self.earlier:
@@ -121,19 +122,19 @@ class Curves:
         """Return a legend with an entry for each colour and each dash, and none for each curve."""
         legend: dict[str, Artist] = {}
         if not self._has_bar:
-            for name, style in zip(self._hue_names, self._styles, strict=True):
+            for name, style in zip(self.hue_names, self._styles, strict=True):
                 legend[name] = Line2D([], [], color=style.color, linewidth=2.5, linestyle="-")
-        lines = [entries.get(name) for name in self.names]
+        lines = [entries.get(name) for name in self.names.values()]
         markers = {line.get_marker() for line in lines if isinstance(line, Line2D)}
         markers_differ = not markers.isdisjoint(MARKERS[1:])
-        for dash, name in enumerate(self._dash_names):
+        for dash, name in enumerate(self.dash_names):
             _, marker, dashes = self.style(self._styles[0], 0, dash)
             legend[name] = Line2D(
                 [], [], color=grey(), ls=dashes, marker=marker if markers_differ else "", ms=3
             )
         for name, artist in entries.items():
-            is_on_bar = self._has_bar and name.startswith(tuple(self._hue_names))
-            if name not in self.names and not is_on_bar:
+            is_on_bar = self._has_bar and name.startswith(tuple(self.hue_names))
+            if name not in self.names.values() and not is_on_bar:
                 legend[name] = artist
         return legend
 
@@ -142,10 +143,10 @@ class Curves:
         colors = ListedColormap([self._styles[index].color for index in order])
         bands = ScalarMappable(Normalize(-0.5, len(hue) - 0.5), colors)
         panels.grow(width=0.7)
-        label = self.labeller.given_or("clabel", self.labeller.side(hue))
+        label = panels.labeller.given_or("clabel", panels.labeller.side(hue))
         bar = panels.axes[0].figure.colorbar(bands, ax=panels.axes, label=label, pad=0.02)
         named = np.linspace(0, len(hue) - 1, _TICKS_ON_BAR).round().astype(int)
-        bar.set_ticks(named.tolist(), labels=self.labeller.ticks(hue[order[named]]))
+        bar.set_ticks(named.tolist(), labels=panels.labeller.ticks(hue[order[named]]))
 
 
 def _styles(hue: Axis, entry: OfCurves) -> list[CurveStyle]:

@@ -5,31 +5,26 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
-from moran_pipeline.figures.alleles import allele_number, allele_text
+from moran_pipeline.figures.alleles import allele_text
 from moran_pipeline.figures.captions import scheme_name
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.labels import comma_separated, number
 from moran_pipeline.figures.drawing.law_panel import (
-    Curve,
     LawAxes,
     Subject,
-    exact_curve,
-    overlay_curve,
 )
 from moran_pipeline.figures.drawing.neutrals import NeutralLaw, Neutrals
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import grey, ink, line_width
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.kinds import Distribution, Overlay
-from moran_pipeline.figures.selection import NO_ROW, Selection
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.selection import NO_ROW, only
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis
@@ -57,28 +52,28 @@ class DrawnLaw(NamedTuple):
     subject: Subject
 
 
-def draw_distribution(
-    entry: Distribution, selection: Selection, source: Source, panels: Panels
-) -> Table:
+def draw_distribution(entry: Distribution, panels: Panels) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
-    curves = Curves(entry, selection, panels)
-    allele = allele_number(entry.allele, source.points.shared.allele_names)
-    alleles = selection.in_slots("allele", allele)
+    selection = panels.selection
+    curves = Curves(entry, panels)
+    alleles = entry.alleles_in(selection)
     references = selection.in_slots("reference", "")
     # Curves of several alleles or references come from one law.
-    source = replace(source, law=lru_cache(maxsize=2)(source.law))
+    panels.source = replace(panels.source, law=lru_cache(maxsize=2)(panels.source.law))
     legend: dict[str, Artist] = {}
-    table: Table = []
+    table = []
     neutrals = Neutrals(panels.notices)
     for ax, *slots in panels.paired(selection.rows, alleles, references):
         panel = LawAxes(ax, entry)
-        legend |= _draw_panel(panel, source, curves, neutrals, *slots)
-        table += [part_at(source.points, row, columns) for row, columns in panel.numbers()]
+        legend |= _draw_panel(panel, panels, curves, neutrals, *slots)
+        table += [part_at(panels.source.points, *part) for part in panel.numbers]
     names = panels.labeller.names
-    panels.label(*axis_labels(entry.x, alleles.item() if alleles.size == 1 else None, names))
-    in_order = {name: legend[name] for name in (NEUTRAL, *curves.names, *legend) if name in legend}
-    details = {"allele": allele_text(alleles.item(), names)} if alleles.size == 1 else {}
-    curves.add_key(in_order, overlay_key(entry), details)
+    allele = only(alleles)
+    panels.label(*axis_labels(entry.x, allele, names))
+    order = (NEUTRAL, *curves.names.values(), *legend)
+    samples = {name: legend[name] for name in order if name in legend}
+    details = {"allele": allele_text(allele, names)} if allele else {}
+    curves.add_key(samples, overlay_key(entry), details)
     return table
 
 
@@ -108,17 +103,11 @@ def overlay_key(entry: Distribution) -> dict[str, Artist]:
 
 def draw_law(panel: LawAxes, laws: Laws, subject: Subject, style: CurveStyle, name: str) -> Line2D:
     """Draw an allele's law and its overlays, and return the law's line."""
-    models = laws.models
-    allele = subject.allele
-    line = panel.add_law(
-        exact_curve(laws, allele), subject, label=name, color=style.color, linestyle=style.linestyle
-    )
+    (heights,) = laws.marginals[subject.allele - 1]
+    line = panel.add_law(heights, subject, label=name, color=style.color, linestyle=style.linestyle)
     for overlay in panel.entry.overlay:
-        curve = overlay_curve(overlay, models, allele, panel.entry)
         label, look = _OVERLAYS[overlay]
-        panel.add_overlay(
-            curve, models.n, subject._replace(curve=overlay), label=label, color=style.color, **look
-        )
+        panel.add_overlay(overlay, laws.models, subject, label=label, color=style.color, **look)
     return line
 
 
@@ -136,8 +125,7 @@ def draw_neutrals(
 
     def add(law: DrawnLaw, **look: Any) -> Line2D:
         heights = cast(NeutralLaw, law.neutral).probability
-        curve = Curve(np.arange(len(heights), dtype=np.float64), heights)
-        return panel.add_law(curve, law.subject._replace(curve="neutral"), **look)
+        return panel.add_law(heights, law.subject._replace(curve="neutral"), **look)
 
     if len({law.neutral for law in drawn}) == 1:
         return {NEUTRAL: add(wanting[0], color=style.color, linestyle=style.linestyle, **_NEUTRAL)}
@@ -148,7 +136,7 @@ def draw_neutrals(
 
 def _draw_panel(
     panel: LawAxes,
-    source: Source,
+    panels: Panels,
     curves: Curves,
     neutrals: Neutrals,
     rows: Integers,
@@ -156,15 +144,18 @@ def _draw_panel(
     references: NDArray[Any],
 ) -> dict[str, Artist]:
     """Return the panel's entries for the legend. A reference's law replaces the neutral one."""
+    source = panels.source
+    name_of = panels.labeller.scheme
     legend: dict[str, Artist] = {}
     failures: dict[str, Artist] = {}
     drawn: dict[Subject, DrawnLaw] = {}
     drawn_references = set()
-    for curve, row in np.ndenumerate(rows):
+    for curve in curves.names:
+        row = rows[curve]
         if row == NO_ROW:
             continue
         if row in source.failed_laws:
-            failures[f"{curves.name(*curve)}: {FAILED.lower()}"] = Line2D([], [], linestyle="")
+            failures[f"{curves.names[curve]}: {FAILED.lower()}"] = Line2D([], [], linestyle="")
             continue
         subject = Subject(int(row), int(alleles[curve]))
         laws = source.law(subject.row, "")
@@ -173,6 +164,7 @@ def _draw_panel(
         reference = str(references[curve])
         if subject not in drawn:
             name, style = _look_of_law(curves, curve, laws.models.scheme)
+            name = name or name_of(laws.models.scheme)
             legend[name] = draw_law(panel, laws, subject, style, name)
             neutral = None if reference else neutrals.of(laws, subject.allele)
             drawn[subject] = DrawnLaw(laws.models.scheme, neutral, style.color, subject)
@@ -180,10 +172,10 @@ def _draw_panel(
         key = reference, subject.allele, laws.models.with_scheme(Scheme.NEUTRAL).describe(0)
         if reference and key not in drawn_references:
             drawn_references.add(key)
-            heights = exact_curve(source.law(subject.row, reference), subject.allele)
+            (heights,) = source.law(subject.row, reference).marginals[subject.allele - 1]
             name, look, sample = _look_of_reference(curves, curve, reference, drawn[subject].color)
             panel.add_law(heights, subject._replace(curve=f"reference {reference}"), **look)
-            legend[name] = Line2D([], [], **sample)
+            legend[name or f"Reference: {name_of(reference)}"] = Line2D([], [], **sample)
     if not drawn:
         add_note(panel.ax, FAILED if failures else NO_SUCH_ROW)
         panel.ax.set(xticks=[], yticks=[])
@@ -199,9 +191,10 @@ def _is_reference(axis: Axis | None) -> bool:
     return axis is not None and axis.stands_for("reference")
 
 
-def _look_of_law(curves: Curves, curve: tuple[int, ...], scheme: Scheme) -> tuple[str, CurveStyle]:
+def _look_of_law(curves: Curves, curve: tuple[int, int], scheme: Scheme) -> tuple[str, CurveStyle]:
     """Return a law's name and style. A role that tells references apart leaves it as it is."""
-    hue, dash = curves.parts(*curve)
+    hue = curves.hue_names[curve[0]]
+    dash = curves.dash_names[curve[1]]
     style = curves.style(scheme_style(scheme), *curve)
     if _is_reference(curves.hue):
         hue = ""
@@ -209,11 +202,11 @@ def _look_of_law(curves: Curves, curve: tuple[int, ...], scheme: Scheme) -> tupl
     if _is_reference(curves.dash):
         dash = ""
         style = style._replace(linestyle="-")
-    return comma_separated(hue, dash) or curves.labeller.scheme(scheme), style
+    return comma_separated(hue, dash), style
 
 
 def _look_of_reference(
-    curves: Curves, curve: tuple[int, ...], reference: str, color: Any
+    curves: Curves, curve: tuple[int, int], reference: str, color: Any
 ) -> tuple[str, dict[str, Any], dict[str, Any]]:
     """Return the name of a reference's curve, its look, and its look in the legend."""
     is_shared = curves.hue is None or curves.hue.name == "scheme"
@@ -225,5 +218,5 @@ def _look_of_reference(
         look["linestyle"] = style.linestyle
     else:
         sample = _DOTTED | {"color": ink() if is_shared else grey()}
-        return f"Reference: {curves.labeller.scheme(reference)}", look, sample
-    return curves.name(*curve), look, look
+        return "", look, sample
+    return curves.names[curve], look, look

@@ -25,7 +25,7 @@ from moran_pipeline.figures.drawing.invasion import draw_invasion
 from moran_pipeline.figures.drawing.line import draw_line
 from moran_pipeline.figures.drawing.numbers import Table
 from moran_pipeline.figures.drawing.palette import background_settings
-from moran_pipeline.figures.drawing.panels import Panels, given_panels, new_panels
+from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.ranking import draw_ranking
 from moran_pipeline.figures.drawing.simplex import draw_simplex
 from moran_pipeline.figures.drawing.style import (
@@ -36,8 +36,7 @@ from moran_pipeline.figures.drawing.style import (
     screen_style,
 )
 from moran_pipeline.figures.entries import FigureEntry
-from moran_pipeline.figures.kinds import read_entry, refusal
-from moran_pipeline.figures.selection import Selection
+from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.figures.source import Source
 from moran_pipeline.version import VERSIONS
 
@@ -64,50 +63,34 @@ _METADATA: dict[str, dict[str, Any]] = {
 
 def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
     """Draw on a user's axes, or else on a new pyplot figure."""
-    with on_screen(entry, source, ax) as (selection, panels):
-        _fill(selection, source, panels)
+    with on_screen(entry, source, ax) as panels:
+        panels.add_titles()
+        _DRAWERS[entry.kind](entry, panels)
     return panels
 
 
 @contextmanager
-def on_screen(entry: FigureEntry, source: Source, ax: Any) -> Iterator[tuple[Selection, Panels]]:
-    """Give an entry's points and empty panels in its style, and finish the text afterwards."""
+def on_screen(entry: FigureEntry, source: Source, ax: Any) -> Iterator[Panels]:
+    """Give an entry's empty panels in its style, and finish the text afterwards."""
     style = read_style(entry.style) if entry.style else {}
     with screen_style(style):
-        selection, panels = _prepare(entry, source, ax, _pyplot_figure)
+        panels = Panels(entry, source, ax, _pyplot_figure)
         with screen_style({} if panels.is_ours else background_settings(panels.axes[0])):
-            yield selection, panels
-        _finish_fonts(panels, style)
-        if panels.is_ours and (entry.width or entry.height):
-            panels.notices.extend(fit_text(panels))
+            yield panels
+        _finish_text(panels, style)
 
 
-def _finish_fonts(panels: Panels, style: Mapping[Any, Any]) -> None:
-    """Give each text a font that can show it, and note the fonts that are missing."""
+def _finish_text(panels: Panels, style: Mapping[Any, Any]) -> None:
+    """Give each text a font that can show it, and fit it to a size that is given."""
     holders = [panels.figure] if panels.is_ours else panels.axes
     # Looking for text also makes the ticks, which would else be made after the style has ended.
     texts = [text for holder in holders for text in holder.findobj(Text)]
     # A user's axes have made their labels before the style began.
     if not panels.is_ours and font_settings(style):
         set_present_font(texts)
-    panels.notices.extend(dict.fromkeys([*missing_fonts(style), *replace_tex_fonts(texts)]))
-
-
-def _fill(selection: Selection, source: Source, panels: Panels) -> Table:
-    panels.add_titles()
-    return _DRAWERS[panels.entry.kind](panels.entry, selection, source, panels)
-
-
-def _prepare(
-    entry: FigureEntry, source: Source, ax: Any, make_figure: Callable[..., Figure]
-) -> tuple[Selection, Panels]:
-    """Check an entry, and return its points and its empty panels."""
-    if problems := list(entry.problems(source)):
-        raise refusal(problems)
-    selection = entry.select(source)
-    if ax is not None:
-        return selection, given_panels(entry, selection, ax)
-    return selection, new_panels(entry, selection, make_figure)
+    panels.notices += dict.fromkeys([*missing_fonts(style), *replace_tex_fonts(texts)])
+    if panels.is_ours and (panels.entry.width or panels.entry.height):
+        panels.notices += fit_text(panels)
 
 
 def _pyplot_figure(**options: Any) -> Figure:
@@ -135,16 +118,15 @@ def save_figure(
     entry = read_entry(entry_data)
     style = read_style(entry.style, (files or {}).get(entry.style)) if entry.style else {}
     with file_style(style), complaints() as messages:
-        selection, panels = _prepare(entry, source, None, _offscreen_figure)
-        numbers = _fill(selection, source, panels)
+        panels = Panels(entry, source, None, _offscreen_figure)
+        panels.add_titles()
+        numbers = _DRAWERS[entry.kind](entry, panels)
         figure = panels.figure
         _typeset_powers_of_ten(figure)
-        _finish_fonts(panels, style)
-        # Each further layout would move things a little, so the formats would differ.
-        if entry.width or entry.height:
-            panels.notices.extend(fit_text(panels))
-        else:
+        _finish_text(panels, style)
+        if not (entry.width or entry.height):
             figure.draw_without_rendering()
+        # Each further layout would move things a little, so the formats would differ.
         figure.set_layout_engine(None)
         for suffix, target in targets.items():
             figure.savefig(target, format=suffix, metadata=_METADATA[suffix])

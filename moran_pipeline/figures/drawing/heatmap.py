@@ -1,23 +1,18 @@
 """The `heatmap` figure: a measure over two axes, with one colour scale for all panels."""
 
-from typing import NamedTuple
-
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.colors import CenteredNorm, Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.measured import Measured, read_measure
+from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
-from moran_pipeline.figures.drawing.palette import DIVERGING, color_map
-from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels, add_note, room_in
+from moran_pipeline.figures.drawing.palette import DIVERGING, LEAST_DRAWN, color_map
+from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.kinds import Heatmap
-from moran_pipeline.figures.selection import Selection
-from moran_pipeline.figures.source import Source
 
 _MOST_STEPS = 12
 # In characters.
@@ -34,70 +29,51 @@ _ARROWS = {
     (False, True): "max",
     (True, True): "both",
 }
+# Colours for values, and the names of the only values that occur, if they are few.
+_Coloring = tuple[Colormap, Normalize, dict[float, str]]
 
 
-class _Coloring(NamedTuple):
-    """Colours for values. `steps` names the only values that occur, if they are few."""
-
-    colors: Colormap
-    norm: Normalize
-    steps: dict[float, str] | None = None
-
-
-def draw_heatmap(entry: Heatmap, selection: Selection, source: Source, panels: Panels) -> Table:
+def draw_heatmap(entry: Heatmap, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
-    measured = read_measure(entry, source, selection, panels)
-    table = table_of_slots(selection, measured.columns)
-    values = measured.values
-    finite = values[np.isfinite(values)]
-    too_large = measured.too_large
+    measured = Measured(entry, panels)
+    table = table_of_slots(panels.selection, measured.columns)
     measured.report_too_large(panels, "in pink")
-    gaps = _key_to_gaps(measured)
+    values = measured.values
+    too_large = measured.too_large
+    finite = values[np.isfinite(values)]
     label = panels.labeller.given_or("clabel", measured.label)
-    if not len(finite) and too_large.any():
-        grey = color_map().with_extremes(bad=_NO_VALUE_COLOR)
-        draw_cells(entry, selection, panels, values, too_large, cmap=grey, vmin=0, vmax=1)
-        add_legend(panels, gaps.items(), wrapped(label, _WIDEST_HEADING))
-        return table
+    legend = {}
+    if too_large.any():
+        legend[measured.excess] = swatch(OFF_SCALE_COLOR)
+    if np.isnan(values[~too_large]).any():
+        legend[measured.lack] = swatch(_NO_VALUE_COLOR)
     if not len(finite):
-        draw_cells(entry, selection, panels, values, too_large, vmin=0, vmax=1)
-        for ax in panels.axes:
-            add_note(ax, NO_VALUE)
+        grey = color_map().with_extremes(bad=_NO_VALUE_COLOR)
+        draw_cells(entry, panels, values, too_large, cmap=grey, vmin=0, vmax=1)
+        add_legend(panels, legend.items(), wrapped(label, _WIDEST_HEADING))
         return table
-    colors, norm, steps = _coloring(measured._replace(values=finite), entry)
+    colors, norm, steps = _coloring(entry, measured, finite)
     has_zeros = isinstance(norm, LogNorm) and not finite.all()
-    if has_zeros or len(finite) < values.size:
+    if has_zeros or legend:
         colors = _without_pale_greys(colors)
     colors = colors.with_extremes(bad=_NO_VALUE_COLOR)
-    legend: dict[str, Artist] = {}
     if has_zeros:
         # A log scale has no colour for 0, so it is drawn as a value below the scale.
-        lowest = min(norm.vmin or 1, finite[finite > 0].min(initial=1))
-        values = np.where(values == 0, lowest / 2, values)
+        values = np.where(values == 0, LEAST_DRAWN / 2, values)
         if not entry.clim:
             colors = colors.with_extremes(under=_ZERO_COLOR)
-            legend["0"] = swatch(_ZERO_COLOR)
-    mesh = draw_cells(entry, selection, panels, values, too_large, cmap=colors, norm=norm)
-    label = wrapped(label, room_in(panels.axes[0]).height * selection.shape[0])
+            legend = {"0": swatch(_ZERO_COLOR)} | legend
+    mesh = draw_cells(entry, panels, values, too_large, cmap=colors, norm=norm)
+    label = wrapped(label, room_in(panels.axes[0]).height * panels.selection.shape[0])
     low, high = entry.clim or (-np.inf, np.inf)
-    extend = _ARROWS[finite.min() < low, bool(np.nanmax(values) > high)]
+    extend = _ARROWS[finite.min() < low, finite.max() > high]
     if len(panels.axes) > 1:
         panels.grow(width=0.6)
     bar = panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label=label, pad=0.02, extend=extend)
     if steps:
         bar.set_ticks(list(steps), labels=list(steps.values()))
-    add_legend(panels, (legend | gaps).items(), below=True)
+    add_legend(panels, legend.items(), below=True)
     return table
-
-
-def _key_to_gaps(measured: Measured) -> dict[str, Artist]:
-    """Return the legend's entries for the cells whose values no scale holds."""
-    key: dict[str, Artist] = {}
-    if measured.too_large.any():
-        key[measured.excess] = swatch(OFF_SCALE_COLOR)
-    if np.isnan(measured.values[~measured.too_large]).any():
-        key[measured.lack] = swatch(_NO_VALUE_COLOR)
-    return key
 
 
 def _without_pale_greys(colors: Colormap) -> Colormap:
@@ -108,38 +84,32 @@ def _without_pale_greys(colors: Colormap) -> Colormap:
     return ListedColormap(table[:, :3] * _PALEST_GREY)
 
 
-def _coloring(measured: Measured, entry: Heatmap) -> _Coloring:
-    values = measured.values
+def _coloring(entry: Heatmap, measured: Measured, values: Floats) -> _Coloring:
     colors = color_map()
     is_log = entry.color_scale == "log"
     if entry.clim:
-        if entry.clim[0] == -entry.clim[1]:
+        if sum(entry.clim) == 0:
             colors = color_map(DIVERGING)
-        return _Coloring(colors, LogNorm(*entry.clim) if is_log else Normalize(*entry.clim))
-    low, high = float(values.min()), float(values.max())
+        return colors, LogNorm(*entry.clim) if is_log else Normalize(*entry.clim), {}
+    low, high = values.min(), values.max()
     if measured.is_boolean:
         return _in_steps({0: "no", 1: "yes"})
     if measured.is_whole and high - low < _MOST_STEPS:
-        return _in_steps({value: str(value) for value in range(int(low), int(high) + 1)})
+        return _in_steps({value: f"{value:.0f}" for value in np.arange(low, high + 1)})
     if ends := padded_if_flat(values):
-        only = ListedColormap([colors(0.5)])
-        return _Coloring(only, Normalize(*ends), {high: f"${number(high, 6)}$"})
+        return ListedColormap([colors(0.5)]), Normalize(*ends), {high: f"${number(high, 6)}$"}
     reach = max(-low, high)
     if is_log and low < 0:
-        norm = SymLogNorm(linear_below(values), vmin=-reach, vmax=reach)
-        return _Coloring(color_map(DIVERGING), norm)
+        return color_map(DIVERGING), SymLogNorm(linear_below(values), vmin=-reach, vmax=reach), {}
     if is_log:
-        return _Coloring(colors, LogNorm(*_positive_range(values)))
+        positive = values[values > 0]
+        ends = padded_if_flat(positive) or (positive.min(), high)
+        return colors, LogNorm(*ends), {}
     if min(-low, high) > _NEGLIGIBLE * reach:
-        return _Coloring(color_map(DIVERGING), CenteredNorm(halfrange=reach))
-    return _Coloring(colors, Normalize(low, high))
+        return color_map(DIVERGING), Normalize(-reach, reach), {}
+    return colors, Normalize(low, high), {}
 
 
 def _in_steps(steps: dict[float, str]) -> _Coloring:
     colors = ListedColormap(color_map()(np.linspace(0.2, 0.9, len(steps))))
-    return _Coloring(colors, Normalize(min(steps) - 0.5, max(steps) + 0.5), steps)
-
-
-def _positive_range(values: Floats) -> tuple[float, float]:
-    positive = values[values > 0]
-    return padded_if_flat(positive) or (float(positive.min()), float(positive.max()))
+    return colors, Normalize(min(steps) - 0.5, max(steps) + 0.5), steps

@@ -22,8 +22,7 @@ from moran_pipeline.figures.drawing.panels import NO_SUCH_ROW, Panels, add_note,
 from moran_pipeline.figures.drawing.placing import boxes_at
 from moran_pipeline.figures.drawing.ring import MOST_IN_TWO_ROWS, Ring
 from moran_pipeline.figures.kinds import Invasion
-from moran_pipeline.figures.selection import NO_ROW, Selection
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.selection import NO_ROW
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.rare_mutation import rare_mutation
 from moran_pipeline.model.block import ModelBlock
@@ -93,8 +92,10 @@ class _Diagram(NamedTuple):
         return columns
 
 
-def draw_invasion(entry: Invasion, selection: Selection, source: Source, panels: Panels) -> Table:
+def draw_invasion(entry: Invasion, panels: Panels) -> Table:
     """Settle the page first, since the size of a panel decides where its labels fit."""
+    selection = panels.selection
+    source = panels.source
     diagrams = {}
     table = []
     for ax, row in panels.paired(selection.rows):

@@ -23,7 +23,7 @@ from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.sweeps.points import Points
 
 # A line carries its layer, so that the layer goes when the axes are cleared.
-_LAYER = "_moran_layer"
+LAYER = "_moran_layer"
 # In characters. A wider legend beside a panel would squeeze it.
 _WIDEST_BESIDE = 36
 
@@ -61,14 +61,14 @@ class Layer:
     def keep(self) -> None:
         """Leave the layer for later calls to find, once its legend is in place."""
         for line in self.lines:
-            setattr(line, _LAYER, self)
+            setattr(line, LAYER, self)
         if self.panels.is_ours:
             self.page_legends += self.panels.figure.legends
 
 
 def layers_on(axes: Iterable[Axes]) -> list[Layer]:
     """Return the layers that earlier calls have left."""
-    layers = [getattr(line, _LAYER) for ax in axes for line in ax.lines if hasattr(line, _LAYER)]
+    layers = [getattr(line, LAYER) for ax in axes for line in ax.lines if hasattr(line, LAYER)]
     return list(dict.fromkeys(layers))
 
 

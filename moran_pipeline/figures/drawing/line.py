@@ -1,18 +1,17 @@
 """The `line` figure: a measure along one axis."""
 
-import math
 from typing import Any
 
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
-from moran_pipeline.figures.drawing.layers import Layer
-from moran_pipeline.figures.drawing.measured import Measured, read_measure
+from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
     MOST_DRAWN,
@@ -21,10 +20,16 @@ from moran_pipeline.figures.drawing.palette import (
     line_width,
 )
 from moran_pipeline.figures.drawing.panels import Panels, add_note
-from moran_pipeline.figures.drawing.scales import AxisScale, linear_below, padded_if_flat, thinned
+from moran_pipeline.figures.drawing.scales import (
+    AxisScale,
+    is_log,
+    linear_below,
+    padded_if_flat,
+    points_of,
+    thinned,
+)
 from moran_pipeline.figures.kinds import Line
 from moran_pipeline.figures.selection import Selection
-from moran_pipeline.figures.source import Source
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import ROW, Axis
 
@@ -37,72 +42,55 @@ _ROW_OF_ARROWS = 0.06
 _ALL_ARROWS = 0.3
 
 
-def draw_line(entry: Line, selection: Selection, source: Source, panels: Panels) -> Table:
+def draw_line(entry: Line, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
-    curves = Curves(entry, selection, panels)
-    measured = read_measure(entry, source, selection, panels)
+    selection = panels.selection
+    curves = Curves(entry, panels)
+    measured = Measured(entry, panels)
     measured.report_too_large(panels, "by arrows")
-    along = selection.roles["x"]
-    indices: Integers = np.arange(len(along))
-    columns = {}
-    if form := entry.other_form(selection.points):
-        along, indices = _other_form(selection, form)
-        columns[form] = along.values[indices]
-    order = _order_along(entry, along, indices, measured.values)
-    # Each slot's rank from the left, or −1 if it is not drawn.
-    ranks = np.full(len(along), -1)
-    ranks[order] = np.arange(len(order))
-    ranks = np.where(selection.filled, ranks[indices], -1)
-
+    along, ranks, columns = _horizontal(entry, selection, measured.values)
     # Rows and alleles have numbers, but nothing lies between them.
     is_joined = along.is_numeric and along.name not in (ROW, "allele")
-    lines: dict[str, list[Line2D]] = {name: [] for name in curves.names or [""]}
+    lines: dict[str, list[Line2D]] = {name: [] for name in curves.names.values()}
     marked_names = set()
-    across = AxisScale(entry, "x")
-    slots = panels.paired(selection.rows, ranks, measured.values, measured.too_large)
-    for ax, rows, panel_ranks, values, too_large in slots:
-        x = across.place(ax, along[order], panels.labeller)
+    for ax, *slots in panels.paired(ranks, selection.rows, measured.values, measured.too_large):
+        across = AxisScale(ax, entry, "x")
+        coordinates = across.place(along, panels.labeller)
         arrows = []
-        for layer, curve in enumerate(np.ndindex(curves.shape)):
-            # The curve's slots that are drawn, from the left.
-            kept = panel_ranks[curve].argsort(kind="stable")
-            kept = kept[panel_ranks[curve][kept] >= 0]
-            if not len(kept):
+        for layer, (curve, name) in enumerate(curves.names.items()):
+            rank, rows, y, too_large = _from_the_left(*(array[curve] for array in slots))
+            if not len(rank):
                 continue
-            style = curves.style(_default_style(selection, rows[curve][kept]), *curve)
-            xs = x[panel_ranks[curve][kept]]
-            ys = values[curve][kept]
-            is_marked = too_large[curve][kept] & across.holds(xs)
-            if is_marked.any():
-                arrows.append((xs[is_marked], style.color))
-            if too_large[curve][kept].any():
-                marked_names.add(curves.name(*curve))
-            if along.stands_for("scheme") and not (curves.names or curves.earlier):
-                # Each point takes the look of its scheme.
-                for scheme, *point in zip(along.values[kept], xs, ys, strict=True):
-                    ax.plot(*point, **_scattered(scheme_style(scheme), len(x)))
-            elif is_joined:
-                xs, ys = thinned(xs, ys, entry.xlim)
-                look = _joined(style, ys)
+            x = coordinates[rank]
+            style = curves.style(_default_style(selection, rows), *curve)
+            if too_large.any():
+                marked_names.add(name)
+            if len(places := x[too_large & across.holds(x)]):
+                arrows.append((places, style.color))
+            if is_joined:
+                x, y = thinned(x, y, entry.xlim)
+                look = _joined(style, y)
                 if measured.is_whole:
-                    look |= _steps(layer, math.prod(curves.shape))
-                ax.plot(xs, ys, **look)
+                    look |= _steps(layer, len(curves.names))
+                ax.plot(x, y, **look)
+            elif along.stands_for("scheme") and not (name or curves.earlier):
+                for scheme, *point in zip(along.values[rank], x, y, strict=True):
+                    own = style._replace(color=scheme_style(scheme).color)
+                    ax.plot(*point, **_scattered(own, len(along)))
             else:
-                ax.plot(xs, ys, **_scattered(style, len(x)))
-            ax.lines[-1].set_label(curves.name(*curve))
-            lines[curves.name(*curve)].append(ax.lines[-1])
+                ax.plot(x, y, **_scattered(style, len(along)))
+            ax.lines[-1].set_label(name)
+            lines[name].append(ax.lines[-1])
         band = _mark_too_large(ax, arrows)
-        across.set_limits(ax)
-        is_drawn = panel_ranks >= 0
-        in_view = _in_view(entry, x[panel_ranks[is_drawn]], values[is_drawn])
-        earlier = [line for layer in curves.earlier for line in layer.lines if line.axes is ax]
-        in_view = np.concatenate([in_view, *(line.get_ydata() for line in earlier)])
-        if not np.isfinite(in_view).any():
+        across.set_limits()
+        in_view = _in_view(across, curves.lines_on(ax))
+        if len(in_view):
+            _scale_measure(ax, entry, measured, in_view)
+        else:
             add_note(ax, measured.excess if arrows else measured.lack)
-        _scale_measure(ax, entry, measured._replace(values=in_view))
+            ax.set_yticks([])
         if band and ax.get_autoscaley_on():
             _free_top(ax, band)
-    _unify_markers(curves.earlier)
     # Where layers show different measures, the legend names those.
     shown = {layer.details.get("measure", measured.label) for layer in curves.earlier}
     panels.label(panels.labeller.side(along), measured.label if shown <= {measured.label} else "")
@@ -146,40 +134,41 @@ def _free_top(ax: Axes, share: float) -> None:
     ax.set_ylim(top=top, auto=None)
 
 
-def _unify_markers(earlier: list[Layer]) -> None:
-    """Give one marker to points that had one for each scheme, as the legend now names them."""
-    for layer in earlier:
-        sample = layer.samples.get("")
-        if isinstance(sample, Line2D) and sample.get_linestyle() == "None":
-            for line in (sample, *layer.lines):
-                line.set_marker(layer.styles[0].marker)
+def _horizontal(
+    entry: Line, selection: Selection, values: Floats
+) -> tuple[Axis, Integers, dict[str, Floats]]:
+    """Return the values along `x` from the left, each slot's rank among them, and their column.
+
+    A slot that is not drawn has a negative rank. Only another form than the points' has a column.
+    """
+    along, ranks = selection.roles["x"].distinct()
+    ranks = np.where(selection.filled, ranks, -1)
+    columns = {}
+    if form := entry.other_form(selection.points):
+        forms = Axis(form, selection.shown_points.form(form), along.is_log)
+        along, ranks[selection.filled] = forms.distinct()
+        columns[form] = along.values[ranks]
+    # Two log scales would leave the place of a 0 empty.
+    is_log_log = entry.yscale == "log" and is_log(entry.xscale, along)
+    starts_at_zero = along.is_numeric and len(along) > 1 and along.values[0] == 0
+    if is_log_log and starts_at_zero and not values[ranks == 0].any():
+        return along[1:], ranks - 1, columns
+    return along, ranks, columns
 
 
-def _other_form(selection: Selection, form: str) -> tuple[Axis, Integers]:
-    """Return the values that the points have of a form, and each slot's index among them."""
-    points = selection.points.rows(selection.rows[selection.filled])
-    axis, of_points = Axis(form, points.form(form), selection.roles["x"].is_log).distinct()
-    indices = np.full(selection.shape, of_points[0])
-    indices[selection.filled] = of_points
-    return axis, indices
+def _from_the_left(ranks: Integers, *others: NDArray[Any]) -> list[NDArray[Any]]:
+    """Return the ranks of the slots that are drawn in order, and their entries in `others`."""
+    order = ranks.argsort(kind="stable")
+    drawn = order[ranks[order] >= 0]
+    return [array[drawn] for array in (ranks, *others)]
 
 
-def _order_along(entry: Line, along: Axis, indices: Integers, values: Floats) -> Integers:
-    """Return the indices along `x` from the left, without a 0 that two log scales leave empty."""
-    if not along.is_numeric:
-        return np.arange(len(along))
-    order = np.argsort(along.values)
-    is_log_log = entry.yscale == "log" and AxisScale(entry, "x").is_log(along)
-    starts_empty = along.values[order[0]] == 0 and not values.any(where=indices == order[0])
-    if is_log_log and starts_empty and len(order) > 1:
-        return order[1:]
-    return order
-
-
-def _in_view(entry: Line, x: Floats, values: Floats) -> Floats:
-    """Return the values within `xlim`, or all of them if the limits lie between two points."""
-    within = AxisScale(entry, "x").holds(x)
-    return values[within] if within.any() else values
+def _in_view(across: AxisScale, lines: list[Line2D]) -> Any:
+    """Return the finite values within `xlim`, or all if the limits lie between two points."""
+    x, y = points_of(lines).T
+    if across.holds(x).any():
+        y = y[across.holds(x)]
+    return y[np.isfinite(y)]
 
 
 def _steps(layer: int, layers: int) -> dict[str, Any]:
@@ -219,33 +208,29 @@ def _scattered(style: CurveStyle, count: int) -> dict[str, Any]:
     return look | {"markersize": 5 if count <= 50 else 2.5}
 
 
-def _scale_measure(ax: Axes, entry: Line, measured: Measured) -> None:
+def _scale_measure(ax: Axes, entry: Line, measured: Measured, values: Floats) -> None:
     """A log scale leaves out zeros, and passes through 0 if there are negative values."""
-    up = AxisScale(entry, "y")
-    values = measured.values[np.isfinite(measured.values)]
+    up = AxisScale(ax, entry, "y")
     default = None
-    if not len(values):
-        ax.set_yticks([])
-    elif measured.is_boolean:
+    if measured.is_boolean:
         ax.set_yticks([0, 1], ["no", "yes"])
         default = (-0.25, 1.25)
-    elif up.scale == "log" and values.any():
-        if values.min() < 0 and not up.limits:
-            ax.set_yscale("symlog", linthresh=linear_below(values))
-        else:
-            ax.set_yscale("log", nonpositive="mask")
-            default = padded_if_flat(values[values > 0])
-    else:
+    elif up.scale != "log" or not values.any():
         default = padded_if_flat(values)
         if measured.is_whole:
-            up.use_whole_ticks(ax)
-    if entry.xlim and len(values) and not default:
+            up.use_whole_ticks()
+    elif values.min() < 0 and not up.limits:
+        ax.set_yscale("symlog", linthresh=linear_below(values))
+    else:
+        ax.set_yscale("log", nonpositive="mask")
+        default = padded_if_flat(values[values > 0])
+    if default:
+        # What is drawn later must not fall outside limits that nobody asked for.
+        ax.set_ylim(default, auto=True)
+    elif entry.xlim:
         ax.dataLim.intervaly = values.min(), values.max()
         ax.autoscale_view(scalex=False)
-    up.set_limits(ax, default)
-    if default and not up.limits:
-        # What is drawn later must not fall outside limits that nobody asked for.
-        ax.set_autoscaley_on(True)
+    up.set_limits()
 
 
 def _sample(line: Line2D) -> Line2D:
@@ -258,10 +243,10 @@ def _sample(line: Line2D) -> Line2D:
 
 def _remark(lines: list[Line2D], measured: Measured, has_arrows: bool) -> str:
     """Return the reason if a curve's line shows in no panel."""
-    values = np.concatenate([np.asarray(line.get_ydata()) for line in lines])
+    values = points_of(lines)[:, 1]
     if np.isnan(values).all():
         return (measured.excess if has_arrows else measured.lack).lower()
-    is_log = all(line.axes and line.axes.get_yscale() == "log" for line in lines)
-    if is_log and not np.nan_to_num(values).any():
+    are_log = all(line.axes and line.axes.get_yscale() == "log" for line in lines)
+    if are_log and not np.nan_to_num(values).any():
         return f"0 or {measured.excess.lower()}" if has_arrows else "0, off the scale"
     return ""

@@ -1,8 +1,6 @@
 """The panels of a figure: making or taking their axes, and what is written around them."""
 
-import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from itertools import product
 from string import ascii_lowercase
 from typing import Any, NamedTuple, cast
@@ -16,7 +14,8 @@ from matplotlib.font_manager import FontProperties
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import Labeller, comma_separated, wrapped
 from moran_pipeline.figures.entries import FigureEntry
-from moran_pipeline.figures.selection import Selection
+from moran_pipeline.figures.kinds import refusal
+from moran_pipeline.figures.source import Source
 
 NO_VALUE = "No finite value"
 NO_SUCH_ROW = "No such row"
@@ -37,40 +36,55 @@ _MILLIMETRES = 25.4
 _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 
 
-@dataclass(frozen=True)
 class Panels:
-    """Axes in reading order, `columns` to a line. `is_ours` unless the figure is a user's.
+    """An entry's points and its axes, which are in reading order, `columns` to a line.
 
-    `notices` gathers what the user should be told of the drawing.
+    `is_ours` unless `ax` gives a user's axes. `notices` gathers what the user should be told.
     """
 
-    axes: list[Axes]
-    columns: int
-    is_ours: bool
-    entry: FigureEntry
-    labeller: Labeller
-    notices: list[str] = field(default_factory=list)
-    _legend_room: list[float] = field(default_factory=lambda: [0, 0])
+    def __init__(
+        self, entry: FigureEntry, source: Source, ax: Any, make_figure: Callable[..., Figure]
+    ) -> None:
+        if problems := list(entry.problems(source)):
+            raise refusal(problems)
+        self.entry = entry
+        self.source = source
+        self.selection = entry.select(source)
+        self.labeller = Labeller(entry, self.selection)
+        self.notices: list[str] = []
+        self.is_ours = ax is None
+        self.fixed_width = self.is_ours and entry.width
+        self.lines, self.columns = self.selection.shape[:2]
+        if self.is_ours:
+            count = self.lines * self.columns
+            self.lines, self.columns = entry.grid_of_panels(self.selection)
+            self.axes = self._new_axes(count, make_figure)
+        else:
+            self.axes = _given_axes(ax, self.lines, self.columns)
+        self.figure = cast(Figure, self.axes[0].get_figure(root=True))
+        self._legend_room = np.zeros(2)
 
-    @property
-    def figure(self) -> Figure:
-        """The figure that holds the panels."""
-        return cast(Figure, self.axes[0].get_figure(root=True))
-
-    @property
-    def fixed_width(self) -> bool:
-        """Whether the figure is ours, and must keep to the entry's `width`."""
-        return self.is_ours and bool(self.entry.width)
+    def _new_axes(self, count: int, make_figure: Callable[..., Figure]) -> list[Axes]:
+        if self.entry.width:
+            width = self.entry.width / _MILLIMETRES / self.columns
+            height = np.clip(0.78 * width, *_HEIGHTS)
+        else:
+            usual = _ONE_OF_TWO if self.columns < 3 else _ONE_OF_MANY
+            scale = max(1, _text_size() / _USUAL_TEXT_SIZE)
+            width, height = np.multiply(scale, usual if count > 1 else _ONLY_PANEL)
+        height *= self.lines
+        if self.entry.height:
+            height = self.entry.height / _MILLIMETRES
+        elif count > 1:
+            height += _TITLE_HEIGHT
+        figure = make_figure(figsize=(width * self.columns, height), layout="constrained")
+        grid = figure.add_gridspec(self.lines, self.columns)
+        return [figure.add_subplot(grid[index]) for index in range(count)]
 
     def paired(self, *arrays: Any) -> Iterator[tuple[Any, ...]]:
         """Yield each panel with its part of arrays whose first two axes are `row` and `col`."""
         parts = (array.reshape(-1, *array.shape[2:]) for array in np.broadcast_arrays(*arrays))
         return zip(self.axes, *parts, strict=True)
-
-    @property
-    def lines(self) -> int:
-        """The number of rows that the panels fill on the page."""
-        return math.ceil(len(self.axes) / self.columns)
 
     def label(self, x: str, y: str) -> None:
         """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
@@ -102,7 +116,7 @@ class Panels:
 
     def grow_for_legend(self, width: float = 0, height: float = 0) -> None:
         """Make room for a legend, in place of any that an earlier one had."""
-        self.grow(width - self._legend_room[0], height - self._legend_room[1])
+        self.grow(*np.subtract((width, height), self._legend_room))
         self._legend_room[:] = width, height
 
     @property
@@ -145,50 +159,18 @@ class Panels:
         self.grow(self.columns * max(wider, 0), self.lines * max(higher, 0))
 
 
-def new_panels(
-    entry: FigureEntry, selection: Selection, make_figure: Callable[..., Figure]
-) -> Panels:
-    """Lay out a new figure."""
-    count = math.prod(selection.shape[:2])
-    rows, columns = entry.grid_of_panels(selection)
-    if entry.width:
-        width = entry.width / _MILLIMETRES / columns
-        height = float(np.clip(0.78 * width, *_HEIGHTS))
-    else:
-        width, height = _usual_size(count, columns)
-    total_height = height * rows
-    if entry.height:
-        total_height = entry.height / _MILLIMETRES
-    elif count > 1:
-        total_height += _TITLE_HEIGHT
-    figure = make_figure(figsize=(width * columns, total_height), layout="constrained")
-    grid = figure.add_gridspec(rows, columns)
-    axes = [figure.add_subplot(grid[index]) for index in range(count)]
-    return Panels(axes, columns, is_ours=True, entry=entry, labeller=Labeller(entry, selection))
-
-
-def _usual_size(count: int, columns: int) -> tuple[float, float]:
-    """Return the width and height of a panel in a figure whose size is free."""
-    if count == 1:
-        width, height = _ONLY_PANEL
-    else:
-        width, height = _ONE_OF_TWO if columns < 3 else _ONE_OF_MANY
-    scale = max(1, _text_size() / _USUAL_TEXT_SIZE)
-    return scale * width, scale * height
-
-
-def given_panels(entry: FigureEntry, selection: Selection, ax: Any) -> Panels:
+def _given_axes(ax: Any, rows: int, columns: int) -> list[Axes]:
     """Take a user's axes: one, or an array with one for each panel."""
-    axes = np.asarray(ax, dtype=object).ravel().tolist()
-    if strangers := [given for given in axes if not isinstance(given, Axes)]:
-        raise InputError(f"ax: matplotlib axes are needed, not a {type(strangers[0]).__name__}")
-    rows, columns = selection.shape[:2]
+    axes = list(np.asarray(ax, dtype=object).flat)
+    for given in axes:
+        if not isinstance(given, Axes):
+            raise InputError(f"ax: matplotlib axes are needed, not a {type(given).__name__}")
     if len(axes) != rows * columns:
         raise InputError(
             f"ax: the figure has {rows} by {columns} panels, so it needs "
             f"{rows * columns} axes, not {len(axes)}"
         )
-    return Panels(axes, columns, is_ours=False, entry=entry, labeller=Labeller(entry, selection))
+    return axes
 
 
 class Room(NamedTuple):

@@ -1,23 +1,22 @@
 """The `ranking` figure: the order of Schemes I, II and III by a measure, over two axes."""
 
+from collections.abc import Collection
 from itertools import combinations
+from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.curve_styles import has_own_cycle, is_monochrome, scheme_style
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.measured import read_measure
+from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import is_dark, mixed
 from moran_pipeline.figures.drawing.panels import Panels, characters_in
 from moran_pipeline.figures.kinds import RANKED, Ranking
-from moran_pipeline.figures.selection import Selection
-from moran_pipeline.figures.source import Source
 from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.wording import counted
 
@@ -41,38 +40,38 @@ ORDERS = {
 _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 
-def draw_ranking(entry: Ranking, selection: Selection, source: Source, panels: Panels) -> Table:
+def draw_ranking(entry: Ranking, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
-    measured = read_measure(entry, source, selection, panels)
+    measured = Measured(entry, panels)
     indices = order_of(measured.exact)
+    infinite = np.isposinf(measured.exact).sum(axis=-1)
     # One infinite value leads, but two have no order.
-    is_open = np.isposinf(measured.exact).sum(axis=-1) > 1
-    is_open &= ~np.isnan(measured.exact).any(axis=-1)
-    color_of = _colors([order for index, order in enumerate(ORDERS) if index in indices])
+    is_open = (infinite > 1) & ~np.isnan(measured.exact).any(axis=-1)
+    occurring = {order: index for index, order in enumerate(ORDERS) if index in indices}
+    color_of = _colors(occurring)
     colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")
-    norm = Normalize(-0.5, len(ORDERS) - 0.5)
-    draw_cells(entry, selection, panels, indices, is_open, cmap=colors, norm=norm)
-    legend: dict[str, Artist] = {}
+    draw_cells(entry, panels, indices, is_open, cmap=colors, vmin=-0.5, vmax=len(ORDERS) - 0.5)
+    legend = {}
     orders = np.full(indices.shape, None)
-    for index, (order, color) in enumerate(color_of.items()):
-        if index in indices:
-            legend[f"{order} (tie)" if "=" in order else order] = swatch(color)
-            orders[indices == index] = order
+    for order, index in occurring.items():
+        legend[f"{order} (tie)" if "=" in order else order] = swatch(color_of[order])
+        orders[indices == index] = order
     if is_open.any():
         size = "Too long" if measured.is_time else "Infinite"
         legend[f"{size} for two or all three"] = swatch(OFF_SCALE_COLOR)
     if np.isnan(indices[~is_open]).any():
         legend[measured.lack] = swatch("white")
-    if count := int(np.isposinf(measured.exact).sum()):
+    if count := infinite.sum():
         panels.notices.append(
             f"it has {counted(count, 'infinite value')}; one comes first in its cell, and a cell "
             "with more has no order and is pink"
         )
     add_legend(panels, legend.items(), _legend_title(panels, measured.label))
-    return table_of_slots(selection, measured.columns | {"order of the schemes": orders[..., None]})
+    columns = measured.columns | {"order of the schemes": orders[..., None]}
+    return table_of_slots(panels.selection, columns)
 
 
-def _colors(occurring: list[str]) -> dict[str, str]:
+def _colors(occurring: Collection[str]) -> dict[str, str]:
     """Return a colour for each order, from those that the style gives to the schemes."""
     if not has_own_cycle():
         return ORDERS
@@ -108,23 +107,15 @@ def _legend_title(panels: Panels, measure: str) -> str:
 
 def order_of(values: Floats) -> Floats:
     """Return the index in ORDERS for values of I, II and III along the last axis, or NaN."""
-    has_order = (values > -np.inf).all(axis=-1) & (np.isinf(values).sum(axis=-1) <= 1)
-    values = np.minimum(np.where(has_order[..., None], values, 0), np.finfo(np.float64).max)
-    leaders = np.argsort(-values, axis=-1)
-    ranked = np.take_along_axis(values, leaders, axis=-1)
-    higher, lower = ranked[..., :-1], ranked[..., 1:]
-    is_clear = higher - lower > TIE * np.maximum(np.abs(higher), np.abs(lower))
+    value_of = dict(zip(RANKED, np.moveaxis(values, -1, 0), strict=True))
+
+    def holds(first: str, sign: str, second: str) -> Any:
+        is_tie = np.isclose(value_of[first], value_of[second], rtol=TIE, atol=0)
+        return is_tie if sign == "=" else ~is_tie & (value_of[first] > value_of[second])
+
     indices = np.full(values.shape[:-1], np.nan)
-    # Each scheme's tier is the number of clear gaps above it.
-    gaps_above = np.insert(is_clear.cumsum(axis=-1), 0, 0, axis=-1)
-    tiers = np.take_along_axis(gaps_above, leaders.argsort(axis=-1), axis=-1)
     for index, order in enumerate(ORDERS):
-        indices[(tiers == _tiers(order)).all(axis=-1)] = index
+        words = order.split()
+        indices[holds(*words[:3]) & holds(*words[2:])] = index
+    has_order = (values > -np.inf).all(axis=-1) & (np.isinf(values).sum(axis=-1) <= 1)
     return np.where(has_order, indices, np.nan)
-
-
-def _tiers(order: str) -> list[int]:
-    """Return the tiers of I, II and III, which for `III > I = II` are 1, 1 and 0."""
-    tiers = enumerate(order.split(" > "))
-    tier_of = {scheme: tier for tier, tied in tiers for scheme in tied.split(" = ")}
-    return [tier_of[scheme] for scheme in RANKED]

@@ -1,13 +1,15 @@
 """Where values lie along an axis: scales, limits, named ticks, and which of millions to draw."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.figures.alleles import holds_names
@@ -29,57 +31,44 @@ _MOST_UNTHINNED = 4 * _STRETCHES
 
 
 class AxisScale:
-    """What an entry asks of its horizontal or its vertical axis."""
+    """The side `x` or `y` of a panel, with the scale and the limits that the entry asks of it."""
 
-    def __init__(self, entry: Cartesian, side: str) -> None:
-        self.side = side
-        self.scale = entry.scale(side)
-        self.limits = entry.limits(side)
+    def __init__(self, ax: Axes, entry: Cartesian, side: str) -> None:
+        self.scale, self.limits = entry.scale_and_limits(side)
+        self.axis = getattr(ax, f"{side}axis")
+        self.set_scale = getattr(ax, f"set_{side}scale")
+        self._set_limits = getattr(ax, f"set_{side}lim")
+        self._ax = ax
 
-    def axis(self, ax: Axes) -> Any:
-        """Return matplotlib's axis on this side."""
-        return ax.xaxis if self.side == "x" else ax.yaxis
-
-    def set_scale(self, ax: Axes, name: str, **options: Any) -> None:
-        """Set the scale of this side."""
-        setter = ax.set_xscale if self.side == "x" else ax.set_yscale
-        setter(name, **options)
-
-    def set_limits(self, ax: Axes, default: tuple[float, float] | None = None) -> None:
-        """Apply the entry's limits, or else `default` if there is one."""
+    def set_limits(self, *default: float) -> None:
+        """Apply the entry's limits, or else the two ends in `default`, if there are any."""
         if limits := self.limits or default:
-            setter = ax.set_xlim if self.side == "x" else ax.set_ylim
-            setter(limits)
+            self._set_limits(limits)
 
     def holds(self, values: Floats) -> Booleans:
         """Return whether each value is within the entry's limits, if it has any."""
         low, high = self.limits or (-np.inf, np.inf)
         return (values >= low) & (values <= high)
 
-    def is_log(self, along: Axis) -> bool:
-        """Whether an axis goes on a log scale, as a log range does by default."""
-        return self.scale == "log" if self.scale else along.is_log
-
-    def place(self, ax: Axes, along: Axis, labeller: Labeller) -> Floats:
+    def place(self, along: Axis, labeller: Labeller) -> Floats:
         """Prepare this side for an axis, and return the coordinate of each of its values."""
         if holds_names(along):
-            return self.place_evenly(ax, along, labeller)
+            return self.place_evenly(along, labeller)
         values = along.values.astype(np.float64)
-        if self.is_log(along) and values.any():
+        if is_log(self.scale, along) and values.any():
             # A log range may be negative, or have 0 written beside it.
-            lowest = self.limits[0] if self.limits else values.min()
-            if lowest > 0:
-                self.set_scale(ax, "log")
+            if np.min(self.limits or values) > 0:
+                self.set_scale("log")
                 if along.name == "alleles" and len(along) <= _MOST_TICKED:
-                    self.axis(ax).set_ticks(values, labeller.ticks(along))
-                    self.axis(ax).set_minor_locator(NullLocator())
+                    self.axis.set_ticks(values, labeller.ticks(along))
+                    self.axis.minorticks_off()
             else:
-                self.set_scale(ax, "symlog", linthresh=linear_below(values), linscale=0.7)
+                self.set_scale("symlog", linthresh=linear_below(values), linscale=0.7)
         elif along.values.dtype.kind == "i":
-            self.use_whole_ticks(ax)
+            self.use_whole_ticks()
         return values
 
-    def place_evenly(self, ax: Axes, along: Axis, labeller: Labeller) -> Floats:
+    def place_evenly(self, along: Axis, labeller: Labeller) -> Floats:
         """Space the values evenly, and name as many as there is room for. Return their coordinates.
 
         Names lie at 0, 1, 2, …. Ascending numbers keep their coordinates, on a scale that bends.
@@ -89,28 +78,31 @@ class AxisScale:
         from_even = partial(_broken_line, evenly, centres)
         if along.is_numeric:
             to_even = partial(_broken_line, centres, evenly)
-            self.set_scale(ax, "function", functions=(to_even, from_even))
-            self.axis(ax).set_minor_locator(NullLocator())
-        self._name_ticks(ax, along, centres, labeller)
-        low, high = from_even(np.array([-0.5, len(along) - 0.5]))
-        self.set_limits(ax, (low, high))
+            self.set_scale("function", functions=(to_even, from_even))
+            self.axis.minorticks_off()
+        self._name_ticks(along, centres, labeller)
+        self.set_limits(*from_even(np.array([-0.5, len(along) - 0.5])))
         return centres
 
-    def _name_ticks(self, ax: Axes, along: Axis, centres: Floats, labeller: Labeller) -> None:
-        width, height = room_in(ax)
-        room = width if self.side == "x" else height
+    def _name_ticks(self, along: Axis, centres: Floats, labeller: Labeller) -> None:
+        width, height = room_in(self._ax)
+        is_across = self.axis is self._ax.xaxis
         first = wrapped(labeller.ticks(along[:1])[0], _WIDEST_TICK)
-        most = room / (_LINE_HEIGHT * len(first.split("\n")))
+        most = (width if is_across else height) / (_LINE_HEIGHT * len(first.split("\n")))
         named = slice(None, None, math.ceil(len(along) / max(most, 1)))
         labels = [wrapped(label, _WIDEST_TICK) for label in labeller.ticks(along[named])]
-        longest = max(map(longest_line, labels))
-        is_crowded = self.side == "x" and (longest + 1) * len(labels) > width
-        self.axis(ax).set_ticks(centres[named], labels, **(_SLANTED if is_crowded else {}))
+        is_crowded = is_across and (max(map(longest_line, labels)) + 1) * len(labels) > width
+        self.axis.set_ticks(centres[named], labels, **(_SLANTED if is_crowded else {}))
 
-    def use_whole_ticks(self, ax: Axes) -> None:
+    def use_whole_ticks(self) -> None:
         """Keep the ticks of a linear axis at whole numbers."""
         locator = MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=True, min_n_ticks=1)
-        self.axis(ax).set_major_locator(locator)
+        self.axis.set_major_locator(locator)
+
+
+def is_log(scale: str | None, along: Axis) -> bool:
+    """Return whether an axis goes on a log scale, as a log range does by default."""
+    return scale == "log" if scale else along.is_log
 
 
 def _broken_line(xs: Floats, ys: Floats, x: Floats) -> Floats:
@@ -159,3 +151,8 @@ def thinned(x: Floats, y: Floats, limits: tuple[float, float] | None) -> tuple[F
         kept.add(start + int(np.where(missing, -np.inf, stretch).argmax()))
     indices = sorted(kept)
     return x[indices], y[indices]
+
+
+def points_of(lines: Iterable[Line2D]) -> Floats:
+    """Return the points of some lines, one to a row."""
+    return np.vstack([np.empty((0, 2)), *(line.get_xydata() for line in lines)])

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.alleles import allele_number, allele_text
+from moran_pipeline.figures.alleles import allele_text
 from moran_pipeline.figures.drawing.curve_styles import (
     DASHES,
     CurveStyle,
@@ -124,15 +124,15 @@ def _add_law(
     if entry.math and (fault := formula_fault(label or "")):
         raise InputError(f"label: {fault}")
     laws = source.law(0, "")
-    with on_screen(entry, source, ax) as (selection, panels):
+    with on_screen(entry, source, ax) as panels:
+        selection = panels.selection
         labeller = panels.labeller
         earlier = layers_on(panels.axes)
         alike = [layer for layer in earlier if isinstance(layer, _LawLayer)]
         if alike and alike[0].x != entry.x:
             raise InputError(f"x: these axes already show a law by {alike[0].x}")
         panel = LawAxes(panels.axes[0], entry)
-        allele = allele_number(entry.allele, source.points.shared.allele_names)
-        subject = Subject(0, selection.in_slots("allele", allele).item())
+        subject = Subject(0, entry.alleles_in(selection).item())
         style = _unused_style(laws.models.scheme, earlier)
         line = draw_law(panel, laws, subject, style, "")
         neutral = Neutrals(panels.notices).of(laws, subject.allele)
