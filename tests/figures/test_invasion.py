@@ -70,6 +70,7 @@ def test_constant_fitness_has_morans_probabilities():
     label = f"{10 * (1 - 1 / 1.1) / (1 - 1.1**-10):.2f}"
     assert arrows == {(2, 1): label, (3, 1): label}
     assert dashed == [(2, 3)]
+    assert legend_texts(ax)[-1] == "Neutral pair"
     weights = np.array([1.1**9, 1, 1])
     assert discs == [f"{weight:.3f}" for weight in weights / weights.sum()]
 

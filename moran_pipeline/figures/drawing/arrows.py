@@ -1,17 +1,18 @@
-"""Labelled arrows between discs. Lengths are in points, which the axes must have as their unit."""
+"""Arrows, and their labels between discs. For those, the axes must have points as their unit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.palette import soft_ink
-from moran_pipeline.figures.drawing.placing import boxes_at, overlaps, place
+from moran_pipeline.figures.drawing.placing import Complexes, boxes_at, overlaps, place
 
+LINE_SPACING = 1.05
 # Journals take no smaller text.
 _SMALLEST_TEXT = 5.0
 # These are in units of the labels' size.
@@ -21,95 +22,103 @@ _PADDING = 0.13
 # Where along its arrow a label may stand, and whether on it or beside it.
 _SHARES = np.tile(np.linspace(0, 1, 33), 3)
 _SIDES = np.repeat([0, -1, 1], 33)
+CENTRED: dict[str, Any] = {
+    "ha": "center",
+    "va": "center_baseline",
+    "rotation_mode": "anchor",
+    "in_layout": False,
+    "zorder": 6,
+}
+
+
+def text_sizes(ax: Axes, texts: Iterable[str], size: Any) -> Floats:
+    """Return the width and height that each text would have."""
+    sizes = []
+    for text in texts:
+        trial = ax.text(0, 0, text, fontsize=size, linespacing=LINE_SPACING)
+        sizes.append(trial.get_window_extent().size)
+        trial.remove()
+    return np.multiply(sizes, 72 / ax.figure.dpi)
 
 
 def draw_arrows(
-    ax: Axes, labels: Mapping[tuple[int, int], str], discs: Floats, names: Floats, size: float
+    ax: Axes, labels: Mapping[tuple[int, int], str], discs: Complexes, names: Complexes, size: float
 ) -> bool:
     """Draw an arrow for each pair of discs that has a label. Return whether the labels are clear.
 
     `discs` and `names` are boxes. Labels have the given `size`, unless only smaller ones fit.
     """
-    texts = [ax.text(0, 0, label, in_layout=False, zorder=4) for label in labels.values()]
     while True:
-        for text in texts:
-            text.set_fontsize(size)
-        lengths = np.array([text.get_window_extent().width for text in texts]) * 72 / ax.figure.dpi
         tails, tips = _ends(list(labels), discs, size)
+        lengths = text_sizes(ax, labels.values(), size)[:, 0]
         boxes, are_clear = _label_boxes(tails, tips, lengths, size, np.vstack([discs, names]))
         if are_clear or size <= _SMALLEST_TEXT:
             break
         size = max(0.9 * size, _SMALLEST_TEXT)
-    for text, (x, y, _, _, angle) in zip(texts, boxes, strict=True):
+    for label, (centre, _, direction) in zip(labels.values(), boxes, strict=True):
         # Text reads from the left, or upwards.
-        degrees = 90 - (90 - np.degrees(angle).round(6)) % 180
-        text.set(x=x, y=y, rotation=degrees, rotation_mode="anchor")
-        text.set(ha="center", va="center_baseline")
-    backs = PolyCollection(
-        list(map(_corners, boxes)), facecolor=ax.figure.get_facecolor(), lw=0, zorder=3
+        degrees = 90 - (90 - np.angle(direction, deg=True).round(6)) % 180
+        ax.text(centre.real, centre.imag, label, fontsize=size, rotation=degrees, **CENTRED)
+    # A thick line behind each label hides the arrows there.
+    centres, corners, directions = boxes.T[..., None]
+    ends = _as_xy(centres + [-1, 1] * corners.real * directions)
+    backs = LineCollection(
+        ends, color=ax.figure.get_facecolor(), lw=2 * _HALF_HEIGHT * size, zorder=3
     )
     ax.add_collection(backs, autolim=False)
-    for tail, tip in zip(tails, tips, strict=True):
-        ax.add_artist(_arrow(tail, tip, size))
+    for tail, tip in zip(_as_xy(tails), _as_xy(tips), strict=True):
+        add_arrow(ax, tail, tip, _HEAD * size, color=soft_ink(), lw=size / 12, zorder=2)
     return are_clear
 
 
-def _arrow(tail: Floats, tip: Floats, size: float) -> FancyArrowPatch:
-    """Return an arrow that suits labels of some size."""
-    style = f"-|>,head_length={_HEAD},head_width={_HEAD / 3}"
-    look: dict[str, Any] = {"color": soft_ink(), "linewidth": size / 12, "mutation_scale": size}
-    patch = FancyArrowPatch(tuple(tail), tuple(tip), arrowstyle=style, shrinkA=0, shrinkB=0, **look)
-    patch.set(zorder=2, in_layout=False, clip_on=False)
-    return patch
+def add_arrow(ax: Axes, tail: Any, tip: Any, head: float, **look: Any) -> None:
+    """Draw an arrow whose `head` has a length in points."""
+    style = f"-|>,head_length={head},head_width={0.38 * head}"
+    arrow = FancyArrowPatch(tail, tip, arrowstyle=style, shrinkA=0, shrinkB=0, **look)
+    ax.add_artist(arrow).set_in_layout(False)
 
 
-def _ends(pairs: list[tuple[int, int]], discs: Floats, size: float) -> tuple[Floats, Floats]:
+def _as_xy(points: Complexes) -> Any:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def _ends(
+    pairs: list[tuple[int, int]], discs: Complexes, size: float
+) -> tuple[Complexes, Complexes]:
     """Return the tails and the tips. Two arrows between the same discs lie side by side."""
-    sources, targets = np.transpose(pairs)
-    starts, ends = discs[sources, :2], discs[targets, :2]
-    distances = np.linalg.norm(ends - starts, axis=1, keepdims=True)
+    starts, ends = discs[np.transpose(pairs), 0]
+    distances = abs(ends - starts)
     forward = (ends - starts) / distances
-    has_twin = np.array([[pair[::-1] in pairs] for pair in pairs])
-    aside = 0.4 * size * has_twin * _left_of(forward)
-    radius = discs[0, 2]
+    has_twin = np.array([pair[::-1] in pairs for pair in pairs])
+    aside = 0.4j * size * has_twin
+    radius = discs[0, 1].real
     # Many heads at one disc would run together, so longer arrows stop farther from it.
     short = 0.008 * max(len(discs) - 4, 0) * (distances - distances.min())
-    return starts + aside + radius * forward, ends + aside - (radius + short) * forward
+    return starts + (aside + radius) * forward, ends + (aside - radius - short) * forward
 
 
 def _label_boxes(
-    tails: Floats, tips: Floats, lengths: Floats, size: float, marks: Floats
-) -> tuple[Floats, bool]:
+    tails: Complexes, tips: Complexes, lengths: Floats, size: float, marks: Complexes
+) -> tuple[Complexes, bool]:
     """Return each label's box, and whether they are clear of each other, the heads and `marks`."""
-    spans = np.linalg.norm(tips - tails, axis=1, keepdims=True)
+    spans = abs(tips - tails)
     forward = (tips - tails) / spans
-    angles = np.arctan2(forward[:, 1], forward[:, 0])
     head = _HEAD * size
-    lines = boxes_at((tails + tips) / 2, spans * [0.5, 0], angles)
-    heads = boxes_at(tips - head / 2 * forward, [head / 2, head / 4], angles)
-    halves = np.column_stack(
-        np.broadcast_arrays(lengths / 2 + _PADDING * size, _HALF_HEIGHT * size)
-    )
-    centres = tails[:, None] + (spans * _SHARES)[..., None] * forward[:, None]
-    centres += (1.2 * _HALF_HEIGHT * size * _SIDES)[:, None] * _left_of(forward)[:, None]
-    choices = boxes_at(centres, halves[:, None], angles[:, None])
-    # A label is best in the middle of its own arrow, with no other line through it or near it.
-    costs = np.abs(_SHARES - 0.5) + 3 * np.abs(_SIDES) + np.zeros_like(spans)
-    for index, boxes in enumerate(choices):
+    lines = boxes_at((tails + tips) / 2, spans / 2, forward)
+    heads = boxes_at(tips - head / 2 * forward, (0.5 + 0.25j) * head, forward)
+    choices = []
+    costs = []
+    for index, (tail, span, direction) in enumerate(zip(tails, spans, forward, strict=True)):
+        corner = lengths[index] / 2 + (_PADDING + 1j * _HALF_HEIGHT) * size
+        centres = tail + (span * _SHARES + 1.2j * corner.imag * _SIDES) * direction
+        choices.append(boxes_at(centres, corner, direction))
+        # A label is best in the middle of its own arrow, with no other line through it or near it.
         others = np.delete(lines, index, axis=0)
-        costs[index] += np.count_nonzero(overlaps(boxes, others), axis=1)
-        nearby = boxes + np.array([0, 0, size, 0, 0])
-        costs[index] += 0.25 * np.count_nonzero(overlaps(nearby, others), axis=1)
-    # It must leave most of its arrow to be seen.
-    costs += 10 * (_SIDES == 0) * (spans - head < 3.5 * halves[:, :1])
-    return place(choices, costs, np.vstack([marks, heads]))
-
-
-def _left_of(directions: Floats) -> Floats:
-    return np.asarray(directions[..., ::-1] * [-1, 1])
-
-
-def _corners(box: Floats) -> Floats:
-    forward = np.array([np.cos(box[4]), np.sin(box[4])])
-    signs = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
-    return np.asarray(box[:2] + signs * box[2:4] @ [forward, _left_of(forward)])
+        longer = boxes_at(centres, corner + size / 3, direction)
+        crossed = np.count_nonzero(overlaps(longer, others), axis=1)
+        cost = abs(_SHARES - 0.5) + 3 * abs(_SIDES) + crossed
+        # It must leave most of its arrow to be seen.
+        if span - head < 3.5 * corner.real:
+            cost[_SIDES == 0] += 10
+        costs.append(cost)
+    return place(np.array(choices), np.array(costs), np.vstack([marks, heads]))

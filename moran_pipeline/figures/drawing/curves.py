@@ -30,7 +30,7 @@ from moran_pipeline.figures.drawing.layers import (
     explain_layers,
     layers_on,
 )
-from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.legends import add_legend, sample
 from moran_pipeline.figures.drawing.palette import grey
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.page import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
@@ -123,15 +123,13 @@ class Curves:
         legend: dict[str, Artist] = {}
         if not self._has_bar:
             for name, style in zip(self.hue_names, self._styles, strict=True):
-                legend[name] = Line2D([], [], color=style.color, linewidth=2.5, linestyle="-")
+                legend[name] = sample(style.color, "-", linewidth=2.5)
         lines = [entries.get(name) for name in self.names.values()]
         markers = {line.get_marker() for line in lines if isinstance(line, Line2D)}
         markers_differ = not markers.isdisjoint(MARKERS[1:])
         for dash, name in enumerate(self.dash_names):
             _, marker, dashes = self.style(self._styles[0], 0, dash)
-            legend[name] = Line2D(
-                [], [], color=grey(), ls=dashes, marker=marker if markers_differ else "", ms=3
-            )
+            legend[name] = sample(grey(), dashes, marker if markers_differ else "", ms=3)
         for name, artist in entries.items():
             is_on_bar = self._has_bar and name.startswith(tuple(self.hue_names))
             if name not in self.names.values() and not is_on_bar:

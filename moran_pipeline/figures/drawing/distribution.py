@@ -19,6 +19,7 @@ from moran_pipeline.figures.drawing.law_panel import (
     LawAxes,
     Subject,
 )
+from moran_pipeline.figures.drawing.legends import sample
 from moran_pipeline.figures.drawing.neutrals import NeutralLaw, Neutrals
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import grey, ink, line_width
@@ -131,7 +132,7 @@ def draw_neutrals(
         return {NEUTRAL: add(wanting[0], color=style.color, linestyle=style.linestyle, **_NEUTRAL)}
     for law in {(law.neutral, law.color): law for law in wanting}.values():
         add(law, color=law.color, **(_NEUTRAL | _DOTTED | {"linewidth": line_width()}))
-    return {"Neutral law of each curve": Line2D([], [], color=grey(), **_DOTTED)}
+    return {"Neutral law of each curve": sample(grey(), **_DOTTED)}
 
 
 def _draw_panel(
@@ -155,7 +156,7 @@ def _draw_panel(
         if row == NO_ROW:
             continue
         if row in source.failed_laws:
-            failures[f"{curves.names[curve]}: {FAILED.lower()}"] = Line2D([], [], linestyle="")
+            failures[f"{curves.names[curve]}: {FAILED.lower()}"] = sample()
             continue
         subject = Subject(int(row), int(alleles[curve]))
         laws = source.law(subject.row, "")
@@ -173,9 +174,11 @@ def _draw_panel(
         if reference and key not in drawn_references:
             drawn_references.add(key)
             (heights,) = source.law(subject.row, reference).marginals[subject.allele - 1]
-            name, look, sample = _look_of_reference(curves, curve, reference, drawn[subject].color)
+            name, look, in_legend = _look_of_reference(
+                curves, curve, reference, drawn[subject].color
+            )
             panel.add_law(heights, subject._replace(curve=f"reference {reference}"), **look)
-            legend[name or f"Reference: {name_of(reference)}"] = Line2D([], [], **sample)
+            legend[name or f"Reference: {name_of(reference)}"] = Line2D([], [], **in_legend)
     if not drawn:
         add_note(panel.ax, FAILED if failures else NO_SUCH_ROW)
         panel.ax.set(xticks=[], yticks=[])
@@ -217,6 +220,6 @@ def _look_of_reference(
     elif _is_reference(curves.dash):
         look["linestyle"] = style.linestyle
     else:
-        sample = _DOTTED | {"color": ink() if is_shared else grey()}
-        return "", look, sample
+        in_legend = _DOTTED | {"color": ink() if is_shared else grey()}
+        return "", look, in_legend
     return curves.names[curve], look, look

@@ -1,21 +1,20 @@
 """The `invasion` figure: which allele invades which, and how common each is if mutation is rare."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
-from moran_pipeline.arrays import Booleans, Floats
-from moran_pipeline.figures.drawing.arrows import draw_arrows
+from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.drawing.arrows import CENTRED, LINE_SPACING, draw_arrows, text_sizes
 from moran_pipeline.figures.drawing.fitting import fit_text
 from moran_pipeline.figures.drawing.labels import number, wrapped
-from moran_pipeline.figures.drawing.legends import add_legend, add_legend_at_foot
+from moran_pipeline.figures.drawing.legends import add_legend, add_legend_at_foot, sample
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import PALE_COLORS, color_map, is_dark, mixed, soft_ink
 from moran_pipeline.figures.drawing.panels import NO_SUCH_ROW, Panels, add_note, characters_in
@@ -37,42 +36,26 @@ _WIDEST_NAME = 12
 _LEAST_SHARE = 0.68
 # In points. Two discs would leave a panel so low that it passed for cramped.
 _LEAST_HEIGHT = 48
-_LINE_SPACING = 1.05
 _ARROW = [(-20, 1), (9, 1), (9, 4), (20, 0), (9, -4), (9, -1), (-20, -1), (-20, 1)]
 _DASHED: dict[str, Any] = {"linestyle": (0, (4, 2.5)), "linewidth": 0.7, "marker": ""}
 
 
-class _Diagram(NamedTuple):
+class _Diagram:
     """The numbers of one point. Those of a pair are at [mutant, resident]."""
 
-    frequencies: Floats
-    probabilities: Floats
-    mutation: Floats
-    n: int
-
-    @classmethod
-    def of(cls, model: ModelBlock) -> "_Diagram":
-        frequencies = rare_mutation(model).frequency[0]
-        return cls(frequencies, fixation(model).probability[0], model.kernel.mutation[0].T, model.n)
-
-    @property
-    def invades(self) -> Booleans:
-        return self.n * self.probabilities > 1 + _ROUNDING
-
-    @property
-    def is_neutral(self) -> Booleans:
-        drifts = np.abs(self.n * self.probabilities - 1) <= _ROUNDING
-        return np.asarray(drifts & drifts.T)
-
-    @property
-    def arrows(self) -> Booleans:
-        """The invasions by mutants that the resident can produce."""
-        return self.invades & (self.mutation > 0)
-
-    @property
-    def dashes(self) -> Booleans:
-        """The neutral pairs of which at least one mutates to the other."""
-        return self.is_neutral & (self.mutation + self.mutation.T > 0)
+    def __init__(self, model: ModelBlock) -> None:
+        (self.frequencies,) = rare_mutation(model).frequency
+        (self.probabilities,) = fixation(model).probability
+        self.mutation = model.kernel.mutation[0].T
+        self.ratios = model.n * self.probabilities
+        self.invades = self.ratios > 1 + _ROUNDING
+        drifts = abs(self.ratios - 1) <= _ROUNDING
+        self.is_neutral = drifts & drifts.T
+        # Only steps that mutation can make are drawn.
+        mutates = self.mutation > 0
+        self.lacks_steps = not np.all(mutates | np.eye(model.alleles, dtype=bool))
+        self.arrows = self.invades & mutates
+        self.dashes = self.is_neutral & (mutates | mutates.T)
 
     def columns(self, with_mutation: bool) -> dict[str, Any]:
         """The figure's table, with a row for each mutant and resident."""
@@ -83,7 +66,7 @@ class _Diagram(NamedTuple):
             "other_allele": residents + 1,
             "rare_mutation_frequency": self.frequencies[mutants],
             "fixation_probability": self.probabilities[pairs],
-            "n_fixation_probability": self.n * self.probabilities[pairs],
+            "n_fixation_probability": self.ratios[pairs],
             "invades": self.invades[pairs],
             "neutral_pair": self.is_neutral[pairs],
         }
@@ -95,7 +78,6 @@ class _Diagram(NamedTuple):
 def draw_invasion(entry: Invasion, panels: Panels) -> Table:
     """Settle the page first, since the size of a panel decides where its labels fit."""
     selection = panels.selection
-    source = panels.source
     diagrams = {}
     table = []
     for ax, row in panels.paired(selection.rows):
@@ -103,9 +85,9 @@ def draw_invasion(entry: Invasion, panels: Panels) -> Table:
         if row == NO_ROW:
             add_note(ax, NO_SUCH_ROW)
             continue
-        diagrams[ax] = _Diagram.of(source.points.model(int(row)))
-        columns = diagrams[ax].columns(source.points.shared.has_mutation_matrix)
-        table.append(part_at(source.points, row, columns))
+        diagrams[ax] = _Diagram(selection.points.model(int(row)))
+        columns = diagrams[ax].columns(selection.points.shared.has_mutation_matrix)
+        table.append(part_at(selection.points, row, columns))
     # Where the width is free, a panel gets more than the least that it needs.
     least_width = 1.4 * entry.narrowest_panel(selection) / 25.4 * panels.columns
     panels.grow(width=max(least_width - panels.figure.get_figwidth(), 0))
@@ -113,12 +95,10 @@ def draw_invasion(entry: Invasion, panels: Panels) -> Table:
     ax = next(iter(diagrams))
     names = panels.labeller.names
     shown = _names_that_fit(ax, names) if names else None
-    key = _key(list(diagrams.values()))
+    key = _key(diagrams.values())
     if shown is None:
         shown = [str(allele + 1) for allele in range(max(selection.allele_counts))]
-        key |= {
-            f"{i}: {name}": Line2D([], [], ls="") for i, name in zip(shown, names, strict=False)
-        }
+        key |= {f"{i}: {name}": sample() for i, name in zip(shown, names, strict=False)}
     foot = 0.0
     if panels.is_ours:
         add_legend(panels, key.items(), below=True)
@@ -141,20 +121,10 @@ def _text_size(alleles: int) -> float:
     return float(rcParams["font.size"] * np.interp(alleles, [4, 12], [0.83, 0.64]))
 
 
-def _sizes(ax: Axes, texts: Sequence[str], size: Any) -> Floats:
-    """Return the width and height that each text would have, in points."""
-    sizes = []
-    for text in texts:
-        trial = ax.text(0, 0, text, fontsize=size, linespacing=_LINE_SPACING)
-        sizes.append(trial.get_window_extent().size)
-        trial.remove()
-    return np.asarray(np.array(sizes) * 72 / ax.figure.dpi)
-
-
 def _ring(ax: Axes, names: Sequence[str]) -> Ring:
     size = _text_size(len(names))
-    ((width, _),) = _sizes(ax, [_frequency(0, len(names))], size)
-    return Ring(width / 2 + 0.4 * size, _sizes(ax, names, "small"))
+    ((width, _),) = text_sizes(ax, [_frequency(0, len(names))], size)
+    return Ring(width / 2 + 0.4 * size, text_sizes(ax, names, "small"))
 
 
 def _names_that_fit(ax: Axes, names: list[str]) -> list[str] | None:
@@ -169,19 +139,16 @@ def _names_that_fit(ax: Axes, names: list[str]) -> list[str] | None:
     return names if is_wide and ring.has_clear_names(centres) else None
 
 
-def _key(diagrams: list[_Diagram]) -> dict[str, Artist]:
+def _key(diagrams: Collection[_Diagram]) -> dict[str, Artist]:
     """Return the legend's entries for the marks that occur."""
-    look: dict[str, Any] = {"color": soft_ink(), "linewidth": 0.7}
-    disc = Line2D([], [], ls="", marker="o", ms=8, mfc="none", mew=0.7, **look)
-    key: dict[str, Artist] = {"Frequency under rare mutation": disc}
+    ink = soft_ink()
+    key = {"Frequency under rare mutation": sample(ink, marker="o", ms=8, mfc="none", mew=0.7)}
     if any(diagram.arrows.any() for diagram in diagrams):
-        key[r"Resident to mutant, $n\rho>1$"] = Line2D(
-            [], [], ls="", marker=_ARROW, ms=16, mew=0, **look
-        )
+        key[r"Resident to mutant, $n\rho>1$"] = sample(ink, marker=_ARROW, ms=16, mew=0)
     if any(diagram.dashes.any() for diagram in diagrams):
-        key["Neutral pair"] = Line2D([], [], color=soft_ink(), **_DASHED)
-    if not all(diagram.mutation.all() for diagram in diagrams):
-        key["Only steps that mutation can make"] = Line2D([], [], ls="")
+        key["Neutral pair"] = sample(ink, **_DASHED)
+    if any(diagram.lacks_steps for diagram in diagrams):
+        key["Only steps that mutation can make"] = sample()
     return key
 
 
@@ -202,34 +169,29 @@ def _draw_diagram(ax: Axes, diagram: _Diagram, names: list[str], foot: float) ->
     names = names[:alleles]
     ring = _ring(ax, names)
     room = _room(ax) - [0, foot]
-    centres = ring.centres(*room)
+    # A point to spare keeps text from touching the edges.
+    centres = ring.centres(*room - 1)
     low, high = ring.bounds(centres)
     fits = (high - low <= room).all() and ring.has_clear_names(centres)
-    middle = (low + high) / 2
-    xlim, ylim = np.transpose([middle - room / 2 - [0, foot], middle + room / 2])
-    ax.set(xlim=xlim, ylim=ylim, aspect=1)
+    left, bottom = (low + high - room) / 2
+    right, top = (low + high + room) / 2
+    ax.set(xlim=(left, right), ylim=(bottom - foot, top), aspect=1)
     size = _text_size(alleles)
     name_boxes = ring.names(centres)
-    centred: dict[str, Any] = {"ha": "center", "in_layout": False, "zorder": 6}
-    for name, (x, y) in zip(names, name_boxes[:, :2], strict=True):
-        ax.text(x, y, name, fontsize="small", va="center", linespacing=_LINE_SPACING, **centred)
+    for name, middle in zip(names, name_boxes[:, 0], strict=True):
+        text = ax.text(middle.real, middle.imag, name, fontsize="small", **CENTRED)
+        text.set(va="center", linespacing=LINE_SPACING)
     for (x, y), frequency in zip(centres, diagram.frequencies, strict=True):
         color = color_map(PALE_COLORS)(frequency)
-        ax.add_artist(
-            Circle((x, y), ring.radius, fc=color, ec=soft_ink(), lw=0.7, zorder=5, clip_on=False)
-        )
+        disc = Circle((x, y), ring.radius, fc=color, ec=soft_ink(), lw=0.7, zorder=5, clip_on=False)
+        ax.add_artist(disc)
         # Thin black digits fade on a middle shade sooner than white ones do.
-        needs_white = is_dark(mixed(color, "black", 0.15))
-        look: dict[str, Any] = centred | {
-            "color": "white" if needs_white else "black",
-            "fontsize": size,
-        }
-        ax.text(x, y, _frequency(frequency, alleles), va="center_baseline", **look)
+        ink = "white" if is_dark(mixed(color, "black", 0.15)) else "black"
+        ax.text(x, y, _frequency(frequency, alleles), color=ink, fontsize=size, **CENTRED)
     for pair in np.argwhere(np.triu(diagram.dashes)):
         ax.plot(*centres[pair].T, color=soft_ink(), zorder=1, **_DASHED)
-    ratios = diagram.n * diagram.probabilities
-    labels = {(j, i): _ratio(ratios[i, j], alleles) for i, j in np.argwhere(diagram.arrows)}
-    discs = boxes_at(centres, [ring.radius + 1] * 2)
+    labels = {(j, i): _ratio(diagram.ratios[i, j], alleles) for i, j in np.argwhere(diagram.arrows)}
+    discs = boxes_at(centres @ [1, 1j], (ring.radius + 1) * (1 + 1j))
     are_clear = not labels or draw_arrows(ax, labels, discs, name_boxes, size)
     return bool(fits and are_clear)
 

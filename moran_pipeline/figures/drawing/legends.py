@@ -9,6 +9,7 @@ from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from moran_pipeline.figures.drawing.labels import wrapped
@@ -32,6 +33,11 @@ _HANDLE = 0.5
 _CLEARANCE_AMONG_OTHERS = 0.3
 
 
+def sample(color: Any = None, linestyle: Any = "", marker: Any = "", **look: Any) -> Artist:
+    """Return what a legend shows beside a text. By default that is nothing."""
+    return Line2D([], [], color=color, linestyle=linestyle, marker=marker, **look)
+
+
 def add_legend(
     panels: Panels,
     entries: Iterable[tuple[str, Artist]],
@@ -43,7 +49,7 @@ def add_legend(
 
     An entry without text is left out. `below` says that a colour bar has the room beside them.
     """
-    named = [(label, sample) for label, sample in entries if label]
+    named = [(label, handle) for label, handle in entries if label]
     if not named:
         return
     widest = _WIDEST_ENTRY
@@ -80,7 +86,7 @@ def add_legend_at_foot(ax: Axes, entries: Iterable[tuple[str, Artist]]) -> float
 
 def _content(entries: list[tuple[str, Artist]], widest: int) -> dict[str, Any]:
     labels = [wrapped(label, widest) for label, _ in entries]
-    samples = [sample for _, sample in entries]
+    samples = [handle for _, handle in entries]
     # matplotlib's default is medium, so any other size is the style's own.
     size = "small" if rcParams["legend.fontsize"] == "medium" else rcParams["legend.fontsize"]
     return {"handles": samples, "labels": labels, "fontsize": size, **_LOOK}

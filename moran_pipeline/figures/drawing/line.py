@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
+from moran_pipeline.figures.drawing.legends import sample
 from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
@@ -99,7 +100,7 @@ def draw_line(entry: Line, panels: Panels) -> Table:
         if drawn:
             remark = _remark(drawn, measured, has_arrows=name in marked_names)
             samples[f"{name}: {remark}" if name and remark else name] = _sample(drawn[0])
-    key = {measured.excess: Line2D([], [], color=grey(), ls="", marker=_UP, mew=0.3)}
+    key = {measured.excess: sample(grey(), marker=_UP, mew=0.3)}
     curves.add_key(samples, key if marked_names else {}, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
 
@@ -235,10 +236,10 @@ def _scale_measure(ax: Axes, entry: Line, measured: Measured, values: Floats) ->
 
 def _sample(line: Line2D) -> Line2D:
     """Return a curve as the legend shows it, with a marker large enough to have a colour."""
-    sample = Line2D([], [])
-    sample.update_from(line)
-    sample.set_markersize(max(line.get_markersize(), _MARKER_SIZE))
-    return sample
+    copy = Line2D([], [])
+    copy.update_from(line)
+    copy.set_markersize(max(line.get_markersize(), _MARKER_SIZE))
+    return copy
 
 
 def _remark(lines: list[Line2D], measured: Measured, has_arrows: bool) -> str:

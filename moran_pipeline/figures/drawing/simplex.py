@@ -5,11 +5,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colorbar import Colorbar
-from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError, InputError
@@ -52,7 +52,7 @@ def draw_simplex(entry: Simplex, panels: Panels) -> Table:
     source = panels.source
     if any(cells.get_label() == _CELLS for ax in panels.axes for cells in ax.collections):
         raise InputError("ax: these axes already hold a simplex, which a second one would hide")
-    panels.grow(height=0.35 * len(panels.axes) / panels.columns)
+    panels.grow(height=0.35 * panels.lines)
     table = []
     for ax, row, reference in panels.paired(selection.rows, selection.in_slots("reference", "")):
         if row == NO_ROW or row in source.failed_laws:
@@ -60,21 +60,21 @@ def draw_simplex(entry: Simplex, panels: Panels) -> Table:
             ax.set_axis_off()
             continue
         laws = source.law(int(row), "").joint
-        values = laws.probability[0]
+        n = laws.models.n
+        (values,) = laws.probability
         if reference:
             compared = against(laws, source.law(int(row), reference).joint)
             values = divergences(compared).difference[0]
-        corners, states, values = hexagons(values, laws.models.n)
-        draw = _draw_differences if reference else _draw_probabilities
-        bar = draw(ax, corners, values, entry.color_scale == "log")
+        corners, states, values = hexagons(values, n)
+        bar = _draw_cells(ax, corners, values, entry.color_scale == "log", bool(reference))
         symbol = r"$\pi-\pi_{\mathrm{ref}}$" if reference else r"$\pi(k)$"
         label = wrapped(panels.labeller.given_or("clabel", symbol), 0.35 * room_in(ax).width)
         bar.ax.set_title(label, fontsize="small", pad=4)
         footnote = _draw_currents(ax, laws, panels) if entry.currents else ""
         if has_own_color_map():
             _set_off_lines(ax)
-            draw_outline(ax, laws.models.n)
-        frame(ax, laws.models.n, panels.labeller.names, footnote)
+            draw_outline(ax, n)
+        frame(ax, n, panels.labeller.names, footnote)
         columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
         if reference:
             columns.update(reference=reference, difference=values)
@@ -92,34 +92,29 @@ def _set_off_lines(ax: Axes) -> None:
         mark.set_path_effects([edge])
 
 
-def _draw_probabilities(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> Colorbar:
-    peak = values.max()
-    # At least a decade, so that the rounding in a flat law is not magnified.
-    floor = np.clip(values.min(), _LOG_DEPTH * peak, 0.1 * peak)
-    norm = LogNorm(floor, peak, clip=True) if is_log else Normalize(0, peak)
-    extend = "min" if is_log and values.min() < floor else "neither"
-    # A log scale would leave a hole where a probability has underflowed.
-    positive = np.maximum(values, np.finfo(np.float64).tiny)
-    bar = _draw_cells(ax, corners, positive, PALE_COLORS, norm, extend)
-    _tick_bar(bar, LogLocator(numticks=4) if is_log else MaxNLocator(3))
-    return bar
-
-
-def _draw_differences(ax: Axes, corners: Floats, values: Floats, is_log: bool) -> Colorbar:
-    peak = np.abs(values).max() or 1
-    norm = SymLogNorm(1e-3 * peak, vmin=-peak, vmax=peak) if is_log else Normalize(-peak, peak)
-    bar = _draw_cells(ax, corners, values, _SIGNED_COLORS, norm, "neither")
-    _tick_bar(bar, MaxNLocator(2, symmetric=True))
-    return bar
-
-
 def _draw_cells(
-    ax: Axes, corners: Floats, values: Floats, colors: Colormap, norm: Normalize, extend: str
+    ax: Axes, corners: Floats, values: Floats, is_log: bool, is_signed: bool
 ) -> Colorbar:
+    """Draw probabilities, or their differences, and return the colour bar."""
+    peak = np.abs(values).max() or 1
+    extend = "neither"
+    ticks: Locator = MaxNLocator(2 if is_signed else 3, symmetric=is_signed)
+    norm = Normalize(-peak if is_signed else 0, peak)
+    if is_log and is_signed:
+        norm = SymLogNorm(1e-3 * peak, vmin=-peak, vmax=peak)
+    elif is_log:
+        # At least a decade, so that the rounding in a flat law is not magnified.
+        floor = np.clip(values.min(), _LOG_DEPTH * peak, 0.1 * peak)
+        norm = LogNorm(floor, peak, clip=True)
+        ticks = LogLocator(numticks=4)
+        if values.min() < floor:
+            extend = "min"
+        # A log scale would leave a hole where a probability has underflowed.
+        values = np.maximum(values, np.finfo(np.float64).tiny)
     cells = PolyCollection(
         list(corners),
         array=values,
-        cmap=color_map(colors),
+        cmap=color_map(_SIGNED_COLORS if is_signed else PALE_COLORS),
         norm=norm,
         linewidths=0,
         antialiased=False,
@@ -127,15 +122,14 @@ def _draw_cells(
         label=_CELLS,
     )
     ax.add_collection(cells)
-    return ax.figure.colorbar(cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend=extend)
-
-
-def _tick_bar(bar: Colorbar, ticks: Locator) -> None:
-    bar.locator = ticks
-    if not isinstance(ticks, LogLocator):
+    bar = ax.figure.colorbar(
+        cells, cax=ax.inset_axes((0.81, 0.6, 0.025, 0.3)), extend=extend, ticks=ticks
+    )
+    if not isinstance(norm, LogNorm):
         bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")
-    bar.minorlocator = NullLocator()
+    bar.minorticks_off()
     bar.ax.tick_params(labelsize="x-small", length=2, pad=1.5)
+    return bar
 
 
 def _draw_currents(ax: Axes, laws: LawBlock, panels: Panels) -> str:

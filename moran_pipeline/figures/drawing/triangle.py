@@ -6,17 +6,18 @@ the current follows its contours, and the same amount passes between any two nei
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch, Polygon
+from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
 from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.figures.drawing.arrows import add_arrow
 from moran_pipeline.figures.drawing.labels import longest_line, wrapped
 from moran_pipeline.figures.drawing.panels import room_in
 from moran_pipeline.model.states import all_states, count_states, state_index
@@ -46,29 +47,36 @@ def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
         if share > 0.02:
             start = centres[source]
             step = centres[target] - start
-            look = {"linewidth": 0.2 + 1.4 * share, "mutation_scale": 2.5 + 4.5 * share}
-            _add_arrow(ax, start + 0.12 * step, start + 0.88 * step, **look)
+            tail, tip = start + 0.12 * step, start + 0.88 * step
+            add_arrow(
+                ax, tail, tip, 1.3 + 2.4 * share, color=_COLOR, lw=0.2 + 1.4 * share, zorder=3
+            )
     return largest
 
 
 def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> None:
     """Draw evenly spaced contours of ψ with arrows."""
-    psi = stream_function(currents, n)
-    strongest = float(np.abs(psi).max())
-    levels = (np.arange(-_LINES, _LINES) + 0.5) / _LINES
-    x, y = np.moveaxis(position(*(np.indices(psi.shape) / n)), -1, 0)
-    contours = ax.contour(x, y, psi / strongest, levels)
+    psi = _stream_function(currents, n)
+    levels = np.abs(psi).max() * (np.arange(-_LINES, _LINES) + 0.5) / _LINES
+    # This algorithm keeps the higher values on a line's left, as the flow does.
+    x, y = _position(*(np.indices(psi.shape) / n)).T
+    contours = ax.contour(x, y, psi.T, levels, algorithm="mpl2014")
     contours.remove()
-    lines = chain.from_iterable(contours.allsegs)
-    loops = [_oriented(loop, psi) for loop in lines if _distances(loop)[-1] > _SHORTEST_LOOP]
     heads: list[Floats] = []
     # Short loops have the least room for an arrow, so they choose first.
-    for loop in sorted(loops, key=len):
+    for loop in sorted(chain(*contours.allsegs), key=len):
+        distances = np.append(0, np.hypot(*np.diff(loop, axis=0).T).cumsum())
+        length = distances[-1]
+        if length < _SHORTEST_LOOP:
+            continue
         ax.plot(*loop.T, color=_COLOR, linewidth=0.55, linestyle="-", marker="")
-        for tail, head in _arrows_along(loop):
+        spacing = length / math.ceil(length / _ARROW_SPACING)
+        for middle in np.arange(spacing / 2, length, spacing):
+            stretch = [middle - 0.012, middle + 0.012]
+            tail, head = np.transpose([np.interp(stretch, distances, side) for side in loop.T])
             if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
                 heads.append(head)
-                _add_arrow(ax, tail, head, linewidth=0, mutation_scale=7.5)
+                add_arrow(ax, tail, head, 3.5, color=_COLOR, linewidth=0, zorder=3)
 
 
 def loop_strengths(currents: "csr_array[np.float64]", n: int) -> Floats:
@@ -84,7 +92,7 @@ def loop_strengths(currents: "csr_array[np.float64]", n: int) -> Floats:
     return np.stack([inverted + falling, inverted])
 
 
-def stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
+def _stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
     """Return ψ[k_1, k_2], the mean of the six loops around a state.
 
     It is 0 on the edges of the triangle and beyond them.
@@ -97,44 +105,7 @@ def stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
     return psi / 6
 
 
-def _oriented(loop: Floats, psi: Floats) -> Floats:
-    """Return a contour in the direction of the flow, which keeps the higher ψ on its left."""
-    n = len(psi) - 1
-    steps = np.diff(loop, axis=0)
-    middles = loop[:-1] + steps / 2
-    k_1 = n * middles[:, 1] / HEIGHT
-    k_2 = n * (1 - middles[:, 0]) - k_1 / 2
-    i, j = (np.clip(k.astype(int), 0, n - 1) for k in (k_1, k_2))
-    along_1, along_2 = psi[i + 1, j] - psi[i, j], psi[i, j + 1] - psi[i, j]
-    leftward = steps[:, 0] * (along_1 - along_2 / 2) / HEIGHT + steps[:, 1] * along_2
-    return loop if leftward.sum() > 0 else loop[::-1]
-
-
-def _distances(loop: Floats) -> Floats:
-    """Return how far along a loop each of its points is."""
-    return np.concatenate([[0], np.hypot(*np.diff(loop, axis=0).T).cumsum()])
-
-
-def _arrows_along(loop: Floats) -> Iterator[Floats]:
-    """Yield the two ends of short, evenly spaced stretches."""
-    distance = _distances(loop)
-    length = distance[-1]
-    count = int(np.ceil(length / _ARROW_SPACING))
-    for middle in length * (np.arange(count) + 0.5) / count:
-        ends = [np.interp([middle - 0.012, middle + 0.012], distance, side) for side in loop.T]
-        yield np.transpose(ends)
-
-
-def _add_arrow(ax: Axes, start: Floats, end: Floats, **look: Any) -> None:
-    style = "-|>,head_length=0.5,head_width=0.22"
-    arrow = FancyArrowPatch(
-        tuple(start), tuple(end), arrowstyle=style, shrinkA=0, shrinkB=0, color=_COLOR, **look
-    )
-    arrow.set(zorder=3, in_layout=False)
-    ax.add_artist(arrow)
-
-
-def position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
+def _position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
     """Return where the frequencies of alleles 1 and 2 lie, with (x, y) along the last axis."""
     x_1, x_2 = np.asarray(x_1), np.asarray(x_2)
     return np.stack([1 - x_2 - x_1 / 2, HEIGHT * x_1], axis=-1)
@@ -142,7 +113,7 @@ def position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
 
 def _centres(n: int) -> Floats:
     """Return where each state lies."""
-    return position(*(all_states(n, 3)[:, :2].T / n))
+    return _position(*(all_states(n, 3)[:, :2].T / n))
 
 
 def hexagons(values: Floats, n: int) -> tuple[Floats, Integers, Floats]:
@@ -172,7 +143,7 @@ def draw_outline(ax: Axes, n: int) -> None:
     # In frequency, a hexagon reaches this far past the triangle's side.
     near = -2 / (3 * min(n, _MOST_CELLS_ALONG_SIDE))
     far = 1 - 2 * near
-    corners = position([far, near, near], [near, far, near])
+    corners = _position([far, near, near], [near, far, near])
     ax.add_artist(Polygon(corners, fill=False, edgecolor="0.5", linewidth=0.4, in_layout=False))
 
 
