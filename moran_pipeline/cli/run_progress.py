@@ -54,7 +54,7 @@ class _Meter:
 
     def _count(self) -> None:
         if time.monotonic() - self.counted_at > _SECONDS_BETWEEN_COUNTS:
-            reported = self.run.job_files.progress()
+            reported = self.run.job_files.reports("progress")
             self.counts |= reported
             self.counted_at = time.monotonic()
             if reported and self.began is None:

@@ -66,8 +66,8 @@ def _solve_neutral_law(run: Run, law: str) -> None:
             _stop_at_fault_of_run(run, LAW, error)
             _log(error)
             failure = error_text(error)
-    files.report_neutral(law, failure)
-    files.report_progress(law, 1)
+    files.report("neutral", law, failure)
+    files.report("progress", law, 1)
 
 
 def _compute_batch(run: Run, batch: str) -> None:
@@ -85,7 +85,7 @@ def _compute_batch(run: Run, batch: str) -> None:
     progress.report()
     drafted_at = time.monotonic()
     with run.job_files.recording_work(batch) as record, listening(progress.report):
-        solver = _Solver(record, kills, run.job_files.failed_neutral_laws())
+        solver = _Solver(record, kills, run.job_files.reports("neutral"))
         source = StoredLaws(point_files(contents), points, temporary, solver.solve)
         for event in fill(cells, source, singly=_rows_of(kills, len(points))):
             match event:
@@ -101,7 +101,7 @@ def _compute_batch(run: Run, batch: str) -> None:
                         drafted_at = time.monotonic()
     write_batch(contents, run.scratch, batch, cells)
     ownership.remove(contents.folder, contents.folder.batch(draft))
-    run.job_files.report_progress(batch, len(points))
+    run.job_files.report("progress", batch, len(points))
 
 
 class _Solver:
@@ -148,7 +148,7 @@ class _Progress:
 
     def report(self, share: float = 0) -> None:
         if time.monotonic() - self._reported_at > _SECONDS_BETWEEN_REPORTS:
-            self._files.report_progress(self._batch, self.done + min(share, 0.99))
+            self._files.report("progress", self._batch, self.done + min(share, 0.99))
             self._reported_at = time.monotonic()
 
 

@@ -22,4 +22,4 @@ def draw_figure(run: Run, name: str) -> None:
         saved = save_figure(sweep.figures[name], source, targets, sweep.inputs)
         write_csv(table, saved.numbers)
     notices = [f"figure `{name}`: {notice}" for notice in saved.notices]
-    run.job_files.report_notices(name, notices)
+    run.job_files.report("notices", name, notices)

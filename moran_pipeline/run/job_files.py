@@ -5,13 +5,17 @@ This imports none of the numerics, so that watching a job costs next to nothing.
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from moran_pipeline.errors import naming
+
+# What a job reports: the points that it has done, remarks for the user, why it failed, why the
+# neutral law that it solved failed, and what it has installed.
+Kind = Literal["progress", "notices", "failures", "neutral", "environment"]
 
 
 class Work(NamedTuple):
@@ -42,23 +46,39 @@ class JobFiles:
 
     def create(self) -> None:
         """Make the folders."""
-        for kind in ("progress", "notices", "failures", "work", "kills", "neutral"):
+        for kind in (*get_args(Kind), "work", "kills"):
             (self.path / kind).mkdir(parents=True)
 
-    def report_progress(self, batch: str, points: float) -> None:
-        """Say how many of a batch's points are done, with a share of a long solve."""
-        temporary = self.path / f".progress-{batch}"
-        _write_whole(self.path / "progress" / batch, str(points), temporary)
+    def report(self, kind: Kind, job: str, value: Any) -> None:
+        """Replace a job's report of one kind. No reader sees a part of it."""
+        draft = self.path / f".{kind}-{job}"
+        with naming(draft):
+            draft.write_text(json.dumps(value))
+        draft.replace(self.path / kind / job)
 
-    def progress(self) -> dict[str, float]:
-        """Return the points done in each batch that has started, as far as that can be read."""
-        counts = {}
+    def reports(self, kind: Kind) -> dict[str, Any]:
+        """Return the reports of one kind by job. An empty text counts as none."""
+        found = {}
+        # On NFS, a file that a node has just replaced is stale or empty, and lingers as `.nfs…`.
         with suppress(OSError):
-            for file in (self.path / "progress").glob("[0-9a-f]*"):
-                # On NFS, a file that a node has just replaced is stale or empty.
+            for file in sorted((self.path / kind).glob("[!.]*")):
                 with suppress(OSError, ValueError):
-                    counts[file.name] = float(file.read_text())
-        return counts
+                    found[file.name] = json.loads(file.read_text())
+        return {job: value for job, value in found.items() if value != ""}
+
+    def report_failure(self, job: str, message: str) -> None:
+        """Say why a job failed. An empty message takes that back, when it is tried again."""
+        # The disk may be full, or the run gone; the job's log and exit status remain.
+        with suppress(OSError):
+            self.report("failures", job, message)
+
+    def failures(self) -> dict[str, str]:
+        """Return what has been reported of the jobs that failed."""
+        return self.reports("failures")
+
+    def notices(self) -> list[str]:
+        """Return the jobs' remarks, as lines to print."""
+        return [f"Note: {line}" for lines in self.reports("notices").values() for line in lines]
 
     @contextmanager
     def recording_work(self, batch: str) -> Iterator[Callable[[Work], None]]:
@@ -107,57 +127,3 @@ class JobFiles:
     def neutral_outcome(self, law: str) -> Path:
         """Return the output of a neutral law's job. It holds the reason of any failure."""
         return self.path / "neutral" / law
-
-    def report_neutral(self, law: str, failure: str) -> None:
-        """Let the batches that wait for a neutral law begin."""
-        _write_whole(self.neutral_outcome(law), json.dumps(failure), self.path / f".neutral-{law}")
-
-    def failed_neutral_laws(self) -> dict[str, str]:
-        """Return the neutral laws that their own jobs could not solve, with the reasons."""
-        files = (self.path / "neutral").glob("[0-9a-f]*")
-        failures = {file.name: json.loads(file.read_text()) for file in files}
-        return {law: reason for law, reason in failures.items() if reason}
-
-    def report_environment(self, job: str, environment: Mapping[str, Any]) -> None:
-        """Say what a job has installed."""
-        temporary = self.path / f".environment-{job}"
-        _write_whole(self.path / "environment", json.dumps(environment), temporary)
-
-    def environment(self) -> dict[str, Any] | None:
-        """Return what the jobs have installed, if any has said so."""
-        file = self.path / "environment"
-        return json.loads(file.read_text()) if file.exists() else None
-
-    def report_notices(self, job: str, notices: Sequence[str]) -> None:
-        """Leave remarks for the user, who sees no job's output."""
-        if notices:
-            (self.path / "notices" / job).write_text("\n".join(notices), encoding="utf-8")
-
-    def notices(self) -> list[str]:
-        """Return the jobs' remarks, as lines to print."""
-        files = sorted((self.path / "notices").iterdir())
-        return [f"Note: {line}" for file in files for line in file.read_text("utf-8").splitlines()]
-
-    def report_failure(self, job: str, message: str) -> None:
-        """Say why a job failed."""
-        # The disk may be full, or the run gone; the job's log and exit status remain.
-        with suppress(OSError):
-            (self.path / "failures" / job).write_text(message, encoding="utf-8")
-
-    def forget_failure(self, job: str) -> None:
-        """Take back a job's failure, when it is tried again."""
-        with suppress(OSError):
-            (self.path / "failures" / job).unlink()
-
-    def failures(self) -> dict[str, str]:
-        """Return what has been reported of the jobs that failed."""
-        files = sorted((self.path / "failures").iterdir())
-        messages = {file.name: file.read_text(encoding="utf-8") for file in files}
-        return {job: message for job, message in messages.items() if message}
-
-
-def _write_whole(target: Path, text: str, temporary: Path) -> None:
-    """Write by way of a temporary file, so that no reader sees a part."""
-    with naming(temporary):
-        temporary.write_text(text)
-    temporary.replace(target)

@@ -99,9 +99,8 @@ class Run:
     def _recording_provenance(self) -> Iterator[None]:
         """Record a run that has work at its start, and any other once it has written something."""
         before = self.plan.product_dates()
-        is_recorded = len(before) < len(self.plan.products)
-        is_recorded |= not self.plan.folder.provenance.exists()
-        if is_recorded:
+        has_work = len(before) < len(self.plan.products) or not self.plan.folder.provenance.exists()
+        if has_work:
             is_whole = self.status.batches.keys() == self.plan.batches.keys()
             keeps_earlier = bool(self.status.reusable) or not is_whole
             write_provenance(self.scratch, self.command, keeps_earlier=keeps_earlier)
@@ -109,12 +108,12 @@ class Run:
             yield
         finally:
             # Snakemake can be told to run jobs whose results are up to date.
-            if not is_recorded and self.plan.product_dates() != before:
+            if not has_work and self.plan.product_dates() != before:
                 write_provenance(self.scratch, self.command, keeps_earlier=True)
-                is_recorded = True
-            environment = self.job_files.environment()
-            if is_recorded and environment:
-                correct_environment(self.scratch, environment)
+                has_work = True
+            environments = self.job_files.reports("environment")
+            if has_work and environments:
+                correct_environment(self.scratch, environments.popitem()[1])
 
 
 def run_job(work: Callable[..., None]) -> None:
@@ -123,11 +122,11 @@ def run_job(work: Callable[..., None]) -> None:
     die_with_parent(int(parent))
     run = Run.join(scratch)
     job = Path(log).stem
-    run.job_files.forget_failure(job)
+    run.job_files.report_failure(job, "")
     try:
         with _logging_to(Path(log)):
             if sys.prefix != run.prefix:
-                run.job_files.report_environment(job, describe_environment())
+                run.job_files.report("environment", job, describe_environment())
             work(run, *targets)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -15,7 +15,7 @@ def test_versions_are_the_jobs_where_they_have_another_environment(project):
     with chdir(project.path):
         run = Run.of(make_plan(load_sweep(Path("sweep.yaml"))))
         with run.under_way():
-            run.job_files.report_environment("summary", theirs)
+            run.job_files.report("environment", "summary", theirs)
     record = json.loads((project.results / "provenance.json").read_text())
     assert record["platform"] == "Linux-node"
     assert record["versions"] == theirs["versions"] | {"snakemake": metadata.version("snakemake")}
