@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from moran_pipeline.config.load import results_folder
-from moran_pipeline.errors import InputError, naming
+from moran_pipeline.errors import InputError
 from moran_pipeline.store.csv_files import write_csv
-from moran_pipeline.store.exports import deliver, draft_beside
+from moran_pipeline.store.exports import exporting
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.wording import counted
 
@@ -27,21 +27,11 @@ def export_command(results: Path, output: Path | None, overrides: Sequence[str])
         if target.resolve() in map(Path.resolve, taken):
             raise InputError(f"--output: {target} is one of the results; choose another name")
 
-    _write_whole(target, stored)
+    with exporting(folder, target, "--output") as draft:
+        write_csv(draft, stored.parts())
     metadata = stored.file.metadata
     rows = counted(metadata.num_rows, "row")
     print(f"Wrote {target}: {rows} and {metadata.num_columns:,} columns.")
     if failures := stored.record.get("failures"):
         cells = counted(failures, "cell")
         print(f"Note: {cells} could not be computed; see {folder.failures}", file=sys.stderr)
-
-
-def _write_whole(target: Path, stored: StoredSweep) -> None:
-    """Write a draft and rename it, so that a failure leaves no partial file."""
-    draft = draft_beside(target)
-    try:
-        with naming(target):
-            write_csv(draft, stored.parts())
-        deliver(stored.folder, draft, target, "--output")
-    finally:
-        draft.unlink(missing_ok=True)

@@ -1,5 +1,6 @@
 """`moran run`."""
 
+import shutil
 import sys
 import tempfile
 import time
@@ -17,7 +18,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.batch_files import point_files
-from moran_pipeline.store.exports import check_target, deliver
+from moran_pipeline.store.exports import check_target, exporting
 from moran_pipeline.store.status import find_status, note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.store.writing import Scratch, locked
@@ -118,8 +119,8 @@ def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
         options = Request(Path(run.plan.sweep.source)).snakemake_options
         status = call_snakemake(run, [*options, f"--report={draft}"], log=log)
         if not status:
-            report.parent.mkdir(parents=True, exist_ok=True)
-            deliver(run.plan.folder, draft, report, "--report")
+            with exporting(run.plan.folder, report, "--report") as copy:
+                shutil.copyfile(draft, copy)
     return status
 
 

@@ -2,9 +2,9 @@
 
 import filecmp
 import os
-import shutil
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -26,25 +26,26 @@ def check_target(folder: Folder, target: Path, option: str) -> None:
         )
 
 
-def deliver(folder: Folder, draft: Path, target: Path, option: str) -> None:
-    """Give a finished file its name, or refuse if something would be lost."""
-    is_same = target.is_file() and filecmp.cmp(draft, target, shallow=False)
-    if not is_same:
-        check_target(folder, target, option)
-    checksum = checksum_of(draft, target)
-    with naming(target):
-        shutil.move(draft, target)
+@contextmanager
+def exporting(folder: Folder, target: Path, option: str) -> Iterator[Path]:
+    """Yield a draft to write, and then give it its name, or refuse if something would be lost."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with naming(target):
+            yield draft
+        is_same = target.is_file() and filecmp.cmp(draft, target, shallow=False)
+        if not is_same:
+            check_target(folder, target, option)
+        checksum = checksum_of(draft, target)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
     for record in _records(folder, target):
         # Results may be read-only, and so may the cache.
         with suppress(OSError):
             record.parent.mkdir(parents=True, exist_ok=True)
             record.write_bytes(checksum)
-
-
-def draft_beside(target: Path) -> Path:
-    """Return an unused name, from which a rename leads to the target."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    return target.with_name(f".{uuid.uuid4().hex}.part")
 
 
 def _records(folder: Folder, target: Path) -> list[Path]:
