@@ -44,14 +44,8 @@ MAX_POINTS = 5 * 10**6
 PAST_THE_LIMIT = "past the limit of 5·10^6 points"
 # The axes of whole numbers, with their limits.
 _WHOLE = {"n": (MIN_N, MAX_N), "alleles": (MIN_ALLELES, MAX_ALLELES)}
+_Count = Annotated[int, BeforeValidator(lambda value: read_integer(value, 1, MAX_POINTS))]
 _ARITHMETIC = re.compile(r"[\w)] *[*/^]+ *[-\w(]|[\w)] +[-+] +[\w(]")
-
-
-def _read_num(value: object) -> int:
-    number = read_number(value)
-    if number > MAX_POINTS:
-        raise InputError(f"a range of {number:.3g} values is {PAST_THE_LIMIT}")
-    return read_integer(value, 1, MAX_POINTS)
 
 
 class Range(Section):
@@ -60,9 +54,7 @@ class Range(Section):
     start: Number
     stop: Number
     step: Number | None = Field(None, description="The spacing. Give this or `num`.")
-    num: Annotated[int, BeforeValidator(_read_num)] | None = Field(
-        None, description="The number of values."
-    )
+    num: _Count | None = Field(None, description="The number of values.")
     scale: Annotated[Literal["linear", "log"], AnyCase] = "linear"
 
     @model_validator(mode="after")

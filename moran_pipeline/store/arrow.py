@@ -49,10 +49,8 @@ def column(values: NDArray[Any]) -> pa.Array:
 
 
 def repeated_text(value: str, count: int) -> pa.Array:
-    """Return a column that holds one ASCII text in every row."""
-    offsets = np.arange(0, len(value) * (count + 1), len(value), dtype=np.int32)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(value.encode() * count)]
-    return pa.Array.from_buffers(pa.string(), count, buffers)
+    """Return a column that holds one text in every row."""
+    return pa.repeat(texts([value])[0], count)
 
 
 def to_numpy(table: pa.Table, name: str) -> NDArray[Any]:
