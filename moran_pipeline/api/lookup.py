@@ -122,5 +122,5 @@ def _vectors(points: Points, name: str, alleles: int) -> Axis:
         raise InputError(
             f"`{name}` gives {alleles} alleles against {points.alleles} in the results"
         )
-    vectors = np.column_stack(list(points.forms([name]).values())[:alleles])
+    vectors = points.forms([name])[name][:alleles].T
     return Axis(name, np.where(fits[:, None], vectors, np.nan))

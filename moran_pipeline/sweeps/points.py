@@ -24,6 +24,7 @@ from moran_pipeline.model.parameters import (
     PER_ALLELE,
     STAGE_FORMS,
     Kind,
+    allele_of,
     form_of,
     kind_of,
 )
@@ -348,48 +349,48 @@ class Points:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """Return the columns that say which point each row is: its `names`, then every form."""
+        rows = np.arange(len(self))
+        columns = {}
+        for name in self.names:
+            if name in self.axes:
+                columns[name] = self.axes[name].coordinate[self.positions(name, rows)]
+            else:
+                columns[name] = self.column(name)
         is_staged = any(name.startswith(STAGE_FORMS) for name in self.parameters())
         vectors = [form for form in PER_ALLELE if is_staged or form not in STAGE_FORMS]
-        given = {name: self.coordinate(name) for name in self.names}
-        return given | self.forms([*vectors, "epsilon", "n_epsilon"])
+        for form, by_allele in self.forms([*vectors, "epsilon", "n_epsilon"]).items():
+            for allele, column in enumerate(by_allele, 1):
+                columns[f"{form}_{allele}" if form in PER_ALLELE else form] = column
+        return columns
 
     def own_columns(self) -> dict[str, NDArray[Any]]:
         """Return the columns of a user's own names, in which points of one model may differ."""
         return {name: self.column(name) for name in self.names if name not in AXIS_NAMES}
 
-    def coordinate(self, name: str) -> NDArray[Any]:
-        """Return the value of one of `names` in every row, as results show it."""
-        if name not in self.axes:
-            return self.column(name)
-        return self.axes[name].coordinate[self.positions(name, np.arange(len(self)))]
-
     def forms(self, names: Sequence[str]) -> dict[str, Floats]:
-        """Return columns for some forms of mutation and selection. A vector has one an allele."""
+        """Return some forms of mutation and selection, with a column for each point.
+
+        A vector has a row for each allele, which is NaN at points that lack it. A number has one.
+        """
         found = {
             name: np.full((self.alleles if name in PER_ALLELE else 1, len(self)), np.nan)
             for name in names
         }
         for part, models in self.blocks():
-            for name, columns in found.items():
-                columns[: models.alleles, part] = models.form(name).T
-        return {
-            f"{name}_{i + 1}" if name in PER_ALLELE else name: column
-            for name, columns in found.items()
-            for i, column in enumerate(columns)
-        }
+            for name, values in found.items():
+                values[: models.alleles, part] = models.form(name).T
+        return found
 
     def form(self, name: str) -> Floats:
         """Return each point's value of a numeric axis, whether or not it was given in that form."""
         if name in ("n", "alleles") or name not in AXIS_NAMES:
             return self.column(name).astype(np.float64)
-        columns = self.forms([form_of(name)])
-        if name not in PER_ALLELE:
-            return columns.get(name, np.full(len(self), np.nan))
+        (values,) = self.forms([form_of(name)]).values()
+        if allele := allele_of(name):
+            values = values[int(allele) - 1 : int(allele)]
         # One number stands for all alleles, where they agree.
-        values = np.array(list(columns.values()))
-        largest = np.nanmax(values, axis=0, initial=-np.inf)
-        smallest = np.nanmin(values, axis=0, initial=np.inf)
-        return np.where(largest == smallest, values[0], np.nan)
+        largest = np.fmax.reduce(values, initial=np.nan)
+        return np.where(largest == np.fmin.reduce(values, initial=np.nan), largest, np.nan)
 
     def to_record(self) -> dict[str, Any]:
         """Return all but the values, as JSON data."""
