@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -90,3 +91,15 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
         if error.filename or not error.errno:
             raise
         raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
+
+
+def print_notes(*remarks: str) -> None:
+    """Tell the user of a command what they may not expect."""
+    for remark in remarks:
+        print(f"Note: {remark}", file=sys.stderr)
+
+
+def print_errors(*causes: object) -> None:
+    """Tell the user of a command what went wrong."""
+    for cause in causes:
+        print(f"Error: {cause}", file=sys.stderr)

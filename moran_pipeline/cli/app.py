@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.errors import ComputationError, InputError, print_errors
 from moran_pipeline.model.parameters import PARAMETERS
 from moran_pipeline.run.shipped import TEMPLATE_CONFIG
 from moran_pipeline.version import PACKAGE_VERSION
@@ -253,5 +253,5 @@ def main() -> None:
     try:
         app(prog_name="moran")
     except (InputError, ComputationError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print_errors(error)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,11 +1,10 @@
 """`moran export`."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from moran_pipeline.config.load import results_folder
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, print_notes
 from moran_pipeline.store.csv_files import write_csv
 from moran_pipeline.store.exports import exporting
 from moran_pipeline.store.stored import StoredSweep
@@ -34,4 +33,4 @@ def export_command(results: Path, output: Path | None, overrides: Sequence[str])
     print(f"Wrote {target}: {rows} and {metadata.num_columns:,} columns.")
     if failures := stored.record.get("failures"):
         cells = counted(failures, "cell")
-        print(f"Note: {cells} could not be computed; see {folder.failures}", file=sys.stderr)
+        print_notes(f"{cells} could not be computed; see {folder.failures}")

@@ -3,7 +3,6 @@
 import argparse
 import os
 import re
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from moran_pipeline.config.load import load_sweep
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, print_notes
 from moran_pipeline.memory import requested_limit
 from moran_pipeline.run.plan import Plan, make_plan
 from moran_pipeline.run.shipped import PAPER_CONFIG, PROFILES, SNAKEFILE
@@ -60,8 +59,7 @@ class Request:
         """Check the configuration, print its notices, and return its plan."""
         memory = requested_limit(self.intent.memory, on_cluster=self.intent.on_cluster)
         sweep = load_sweep(self.file, self.overrides, memory)
-        for notice in sweep.notices:
-            print(f"Note: {notice}", file=sys.stderr)
+        print_notes(*sweep.notices)
         return make_plan(sweep, draws_figures=figures)
 
     def _options(self) -> list[str]:

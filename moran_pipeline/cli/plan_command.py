@@ -3,10 +3,10 @@
 import json
 import math
 import os
-import sys
 from collections import defaultdict
 
 from moran_pipeline.cli.run_progress import format_seconds, headline
+from moran_pipeline.errors import print_notes
 from moran_pipeline.memory import format_bytes
 from moran_pipeline.run.estimate import estimate
 from moran_pipeline.run.plan import Plan
@@ -19,8 +19,7 @@ from moran_pipeline.wording import aligned
 def plan_command(plan: Plan) -> None:
     """Print what a run would do."""
     status, sweep = plan.check_folder(), plan.sweep
-    for hint in sweep.hints:
-        print(f"Note: {hint}", file=sys.stderr)
+    print_notes(*sweep.hints)
     lines = {} if "alleles" in sweep.points.axes else {"alleles": str(sweep.points.alleles)}
     if sweep.references:
         lines["reference"] = ", ".join(sweep.references)

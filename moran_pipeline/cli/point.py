@@ -3,13 +3,12 @@
 import json
 import math
 import re
-import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from moran_pipeline.api.computing import evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
-from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.errors import ComputationError, InputError, print_notes
 from moran_pipeline.measures.declaration import as_columns
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS
 from moran_pipeline.model.validity import reworded_for_fixation
@@ -55,8 +54,7 @@ def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
         sweep = resolve_sweep(config, Findings(), "point")
     except InputError as error:
         raise InputError(_as_options(str(error))) from None
-    for notice in sweep.notices:
-        print(f"Note: {_as_options(notice)}", file=sys.stderr)
+    print_notes(*map(_as_options, sweep.notices))
     return sweep
 
 

@@ -14,7 +14,7 @@ from typing import IO
 from moran_pipeline.cli.engine import call_snakemake
 from moran_pipeline.cli.options import Request
 from moran_pipeline.cli.run_progress import format_seconds, headline, showing_progress
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, print_errors, print_notes
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.batch_files import point_files
@@ -70,8 +70,7 @@ def execute(
                 status = _run_jobs(run, request.snakemake_options, log, lock)
             if report and not status:
                 status = _write_report(run, report, log)
-            for notice in run.job_files.notices():
-                print(notice, file=sys.stderr)
+            print_notes(*run.job_files.notices())
             if status:
                 return _explain_failure(run, status, verbose)
     except KeyboardInterrupt:
@@ -85,7 +84,7 @@ def execute(
         made.append(report)
     _list_products(plan, made, time.monotonic() - began)
     if note := note_on_failures(plan.contents):
-        print(f"Error: {note}", file=sys.stderr)
+        print_errors(note)
         return 1
     return 0
 
@@ -152,8 +151,7 @@ def _explain_failure(run: Run, status: int, verbose: bool) -> int:
         if status == 2 and lines:
             raise InputError(lines[-1])
         causes = ["Snakemake stopped with:\n" + "\n".join(lines[-_LINES_OF_LOG:])]
-    for cause in causes:
-        print(f"Error: {cause}", file=sys.stderr)
+    print_errors(*causes)
     where = "" if verbose else f" Snakemake's log is {log}"
     print(f"The run failed. Finished points are kept for the next.{where}", file=sys.stderr)
     return 2 if status == 2 else 1

@@ -19,7 +19,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, print_errors, print_notes
 from moran_pipeline.memory import machine_memory, requested_limit
 from moran_pipeline.run.endings import explain_ending
 from moran_pipeline.run.plan import make_plan
@@ -61,8 +61,7 @@ class Adapter:
         if self._owns_run:
             with self._refusing():
                 self._run = Run.of(make_plan(self._read_sweep(config)))
-            for notice in self._run.plan.sweep.notices:
-                print(f"Note: {notice}", file=sys.stderr)
+            print_notes(*self._run.plan.sweep.notices)
         else:
             self._run = Run.join(os.environ[self._variable])
         self.plan = self._run.plan
@@ -169,9 +168,8 @@ class Adapter:
         self._ending.callback(os.environ.pop, self._variable)
 
     def _print_reports(self) -> None:
-        files = self._run.job_files
-        for report in (*files.notices(), *dict.fromkeys(files.failures().values())):
-            print(report, file=sys.stderr)
+        print_notes(*self._run.job_files.notices())
+        print_errors(*dict.fromkeys(self._run.job_files.failures().values()))
 
     def _end(self) -> None:
         """Free the folder. Jobs whose cells failed have succeeded, but the run has not."""
@@ -183,7 +181,7 @@ class Adapter:
         if note := note_on_previous(self.plan.folder):
             print(note, file=sys.stderr)
         if note := note_on_failures(self.plan.contents):
-            print(f"Error: {note}", file=sys.stderr)
+            print_errors(note)
             sys.exit(1)
 
     def _read_sweep(self, config: Mapping[str, Any]) -> Sweep:
@@ -212,7 +210,7 @@ class Adapter:
         except InputError as error:
             if self.is_module:
                 raise SweepError(str(error)) from None
-            print(f"Error: {error}", file=sys.stderr)
+            print_errors(error)
             sys.exit(2)
 
 

@@ -77,8 +77,8 @@ class JobFiles:
         return self.reports("failures")
 
     def notices(self) -> list[str]:
-        """Return the jobs' remarks, as lines to print."""
-        return [f"Note: {line}" for lines in self.reports("notices").values() for line in lines]
+        """Return the jobs' remarks for the user, who sees no job's output."""
+        return [line for lines in self.reports("notices").values() for line in lines]
 
     @contextmanager
     def recording_work(self, batch: str) -> Iterator[Callable[[Work], None]]:

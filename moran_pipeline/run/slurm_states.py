@@ -139,11 +139,8 @@ class SlurmJobs:
 
 def _best_listing(accounted: Listing, queued: Listing) -> Listing:
     """Accounts tell endings apart best. The queue is more up to date, as after a requeue."""
-    if accounted.state in _FINAL:
-        return accounted
-    if accounted.state in _UNDER_WAY or queued.state in _UNDER_WAY:
-        return queued
-    return accounted
+    is_under_way = accounted.state in _UNDER_WAY or queued.state in _UNDER_WAY
+    return queued if is_under_way and accounted.state not in _FINAL else accounted
 
 
 def _ask(command: Sequence[str]) -> dict[str, Listing] | None:

@@ -7,13 +7,13 @@ An edited file cannot be told from a damaged one. If either must give way, it mo
 import filecmp
 import os
 import shutil
-import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from moran_pipeline.errors import print_notes
 from moran_pipeline.store.layout import Folder
 
 _BINARY = (".parquet", ".nc", ".png", ".pdf")
@@ -181,7 +181,7 @@ def telling_of_kept(folder: Folder) -> Iterator[None]:
             listed = ", ".join(map(str, kept[:_FILES_NAMED]))
             if len(kept) > _FILES_NAMED:
                 listed += f" and {len(kept) - _FILES_NAMED:,} more"
-            print(f"Note: edited or damaged files had to give way; see {listed}", file=sys.stderr)
+            print_notes(f"edited or damaged files had to give way; see {listed}")
 
 
 def _place_to_keep(folder: Folder, file: Path) -> Path:
