@@ -27,10 +27,7 @@ def quoted(value: Any) -> str:
         return "a set of keys"
     if is_sequence(value):
         return "a list"
-    text = str(value)
-    if len(text) > 60:
-        text = text[:57] + "..."
-    return f"`{text}`"
+    return f"`{shortened(str(value), 60)}`"
 
 
 def shortened(text: str, longest: int) -> str:

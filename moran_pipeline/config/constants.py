@@ -105,7 +105,7 @@ def _texts(value: Any, depth: int) -> Iterator[str]:
 class Constants(NamedTuple):
     """The top-level keys that say what all points share.
 
-    `keys` has those of `CONSTANTS` that were given, and `places` says where each formula was.
+    `keys` has those of `CONSTANTS` that were given. `places` says where they and the formulas were.
     """
 
     keys: Mapping[str, Any]
@@ -120,13 +120,11 @@ class Constants(NamedTuple):
     @property
     def names(self) -> set[str]:
         """All names that formulas use or give."""
-        return set(self.shared.formulas).union(*self.shared.uses.values())
+        return self.shared.used.union(self.shared.formulas)
 
     def place_of(self, name: str, axes: Place) -> Place:
-        """Return where a name gets its values: in its formula, or else among some `axes`."""
-        if name in MATRICES:
-            return (name,)
-        return self.places.get(name, (*axes, name))
+        """Return where a name gets its values, if the `axes` are those of a grid or of a table."""
+        return self.places.get(name, (*axes, name) if "grid" in axes else axes)
 
 
 def read_constants(config: Any, findings: Findings) -> Constants | None:
@@ -137,7 +135,7 @@ def read_constants(config: Any, findings: Findings) -> Constants | None:
         findings.refuse(("payoff",), "it takes the place of `advantage`; give one")
 
     formulas: dict[str, Formula] = {}
-    places: dict[str, Place] = {}
+    places: dict[str, Place] = {key: (key,) for key in keys}
     for key, written in config.formulas.items():
         place = ("formulas", key)
         try:
@@ -183,8 +181,7 @@ def _by_name(name: str, written: Formula | tuple[Formula, ...]) -> dict[str, For
 
 def _refuse_unused(shared: Shared, places: Mapping[str, Place], findings: Findings) -> None:
     """Refuse a formula that has no effect, since its name is likely a misspelt parameter."""
-    used = set(AXIS_NAMES).union(*shared.uses.values())
     for name in shared.formulas:
-        if name not in used:
+        if name not in AXIS_NAMES and name not in shared.used:
             advice = did_you_mean(name, [form for form in AXES if form not in _NEVER_COMPUTED])
             findings.refuse(places[name], f"it is no parameter, and no formula uses it; {advice}")

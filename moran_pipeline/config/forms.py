@@ -13,7 +13,6 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
-    CONSTANTS,
     FORMS,
     Kind,
     allele_of,
@@ -110,9 +109,8 @@ def _is_valid_at_every_size(points: Points) -> bool:
 
 def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Yield each axis that has no effect on the models, by name and with a remark."""
-    used = set(AXIS_NAMES).union(*points.shared.uses.values())
     for name in points.axes:
-        if name not in used:
+        if name not in AXIS_NAMES and name not in points.shared.used:
             yield name, f"no point uses `{name}`, since a mutation matrix's diagonal is not read"
     schemes = {*points.axes["scheme"].keys, *references}
     for name in points.parameters("selection"):
@@ -167,11 +165,7 @@ def make_points(
         key = "alleles"
         if lengths and stated is None:
             key = list(lengths)[-1].removesuffix(" …")
-        if key in CONSTANTS and key not in axes:
-            place = (key,)
-        elif "grid" in place or key in constants.places:
-            place = constants.place_of(key, place)
-        findings.refuse(place, str(error))
+        findings.refuse(constants.place_of(key, place), str(error))
         return None
     return Points(sorted_axes(axes), alleles, constants.shared)
 

@@ -63,10 +63,10 @@ def name_problems(
     `noun` is what an axis is called. The `faulty` axes are refused already, and one of a table's
     `labels` may have been meant.
     """
-    for name in in_order(constants.places.keys() & axes.keys()):
+    for name in in_order(constants.shared.formulas.keys() & axes.keys()):
         yield Problem(constants.places[name], f"`{name}` is also {noun}; give one")
     numeric = [name for name, axis in axes.items() if axis.is_numeric]
-    known = in_order({*numeric, *faulty, *constants.places, "alleles"})
+    known = in_order({*numeric, *faulty, *constants.shared.formulas, "alleles"})
     reported = set()
     for written in _formulas(constants):
         for name in written.formula.names:

@@ -64,8 +64,8 @@ class Shared:
         By the name that each computes, and after those whose results it uses.
     is_stepwise
         Whether the mutation matrix is `stepwise`, for any number of alleles.
-    uses
-        The names that are used by each of `formulas`, and by each matrix.
+    uses, used
+        The names that are used by each of `formulas` and by each matrix, and all of those names.
     """
 
     def __init__(self, given: Mapping[str, Any] | None = None) -> None:
@@ -87,6 +87,7 @@ class Shared:
         self.uses = {name: set(formula.names) for name, formula in self.formulas.items()}
         for key in self.matrices:
             self.uses[key] = {name for each in self.formulas_in([key]) for name in each.names}
+        self.used: set[str] = set().union(*self.uses.values())
 
     @property
     def is_only_advantage(self) -> bool:
