@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.measures.declaration import Per
+from moran_pipeline.measures.declaration import Description, Per
 from moran_pipeline.model.parameters import MAX_ALLELES
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.points import Axis, Points
@@ -60,19 +60,23 @@ def allele_text(allele: int, names: Sequence[str]) -> str:
     return names[allele - 1] if names else f"allele {allele}"
 
 
-def of_alleles(measure: str, per: Per, first: str | None, second: str | None) -> str:
+def of_alleles(measure: str, per: Per, i: int | None, j: int | None, names: Sequence[str]) -> str:
     """Follow a measure's name with those of its alleles. One that varies is None.
 
-    >>> of_alleles("fixation probability", "ordered_pair", "TFT", "ALLD")
+    >>> of_alleles("fixation probability", "ordered_pair", 2, 1, ["ALLD", "TFT"])
     'fixation probability of TFT against ALLD'
-    >>> of_alleles("probability of absence", "allele", "TFT", "ALLD")
+    >>> of_alleles("probability of absence", "allele", 2, 1, ["ALLD", "TFT"])
     'probability of absence for TFT'
     """
-    if first and per != "point":
-        has_preposition = re.search(" (of|from|in|under) ", measure)
-        measure += f" for {first}" if has_preposition else f" of {first}"
-    if second and per == "ordered_pair":
-        measure += f" against {second}"
-    if second and per == "pair":
-        measure += f" with {second}"
+    if i:
+        preposition = "for" if re.search(" (of|from|in|under) ", measure) else "of"
+        measure += f" {preposition} {names[i - 1]}"
+    if j and per != "allele":
+        preposition = "with" if per == "pair" else "against"
+        measure += f" {preposition} {names[j - 1]}"
     return measure
+
+
+def symbol_for(measure: Description, i: int | str, j: int | str) -> str:
+    """Return a measure's symbol for two alleles, or for letters that stand for any."""
+    return measure.symbol.replace("<i>", str(i)).replace("<j>", str(j))

@@ -47,6 +47,7 @@ class Cartesian(LabelKeys, FigureEntry):
             scale, limits = self.scale_and_limits(side)
             if scale == "log" and limits and limits[0] <= 0:
                 yield Problem((f"{side}lim",), "the limits of a log scale must be positive")
+        yield from super()._key_problems(measures, needs)
 
     def _along(self, side: str, selection: Selection) -> Axis | None:
         """Return the values along `x` or `y`, if they are known before drawing."""
@@ -101,17 +102,12 @@ class OfCurves(CurveKeys, Cartesian):
                     find_key(hue, written)
             except InputError as error:
                 yield Problem(("colors",), f"{error}; `hue` has {hue.outline}")
-
-    def _layout_problems(self, selection: Selection) -> list[Problem]:
-        problems = super()._layout_problems(selection)
-        labels_are_sound = not any(self._label_problems(selection))
-        if self.clabel is not None and labels_are_sound and not self.has_bar(selection):
+        if self.clabel is not None and not self.has_bar(selection):
             cause = (
                 f"there is no colour bar, which takes a `hue` of over {MOST_NUMBERS_IN_LEGEND} "
                 "numbers without `labels`; leave this out"
             )
-            problems.append(Problem(("clabel",), cause))
-        return problems
+            yield Problem(("clabel",), cause)
 
     def has_bar(self, selection: Selection) -> bool:
         """Return whether a colour bar explains `hue`, which has too many numbers for a legend."""

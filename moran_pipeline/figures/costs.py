@@ -9,8 +9,6 @@ import numpy as np
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost
-from moran_pipeline.measures.dynamics import fixation_cost
-from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.work import cost_in_turn
 
 _SECONDS_TO_START = 2.5
@@ -30,12 +28,6 @@ def cost_of_panels(selection: Selection) -> Cost:
         _SECONDS_TO_START + _SECONDS_FOR_A_PANEL * panels,
         _BYTES_FOR_A_PANEL * panels + _BYTES_FOR_A_VALUE * values,
     )
-
-
-def cost_of_fixation(selection: Selection) -> Cost:
-    """Return the cost of the fixation probabilities at the points shown."""
-    points = selection.shown_points
-    return cost_in_turn(points, "model", fixation_cost)
 
 
 def cost_of_laws(
@@ -60,19 +52,9 @@ def cost_of_laws(
     references = filter(None, selection.in_slots("reference").flat)
     tables = [points, *map(points.with_scheme, references)]
     seconds, memories = zip(*(cost_in_turn(t, needs, cost_of_one) for t in tables), strict=True)
-    neutrals = list(map(cost_of_one, _neutral_solves(points))) if with_neutral else []
+    neutral = Cost()
+    if with_neutral and points.shared.has_mutation_matrix:
+        _, firsts = np.unique(points.neutral_numbers, axis=0, return_index=True)
+        neutral = cost_in_turn(points.rows(firsts).with_scheme("neutral"), needs, cost_of_one)
     # A neutral law is found while the point's own is in memory.
-    return Cost(
-        sum(seconds) + sum(cost.seconds for cost in neutrals),
-        max(memories) + max((cost.memory for cost in neutrals), default=0),
-    )
-
-
-def _neutral_solves(points: Points) -> list[Workload]:
-    """Return the workload of each distinct neutral law that has no closed form."""
-    workloads = {}
-    for _, models in points.blocks():
-        for row in np.flatnonzero(models.mutation.depends_on_parent).tolist():
-            neutral = models[row : row + 1].neutral
-            workloads[neutral.describe(0)] = Workload.of(neutral)
-    return list(workloads.values())
+    return Cost(sum(seconds) + neutral.seconds, max(memories) + neutral.memory)

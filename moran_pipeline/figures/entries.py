@@ -5,7 +5,7 @@ The checks refuse, before any job runs, a figure that could not be drawn or woul
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -47,12 +47,12 @@ def _as_json(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value
 
 
-def _texts_of_points(selection: Selection) -> Iterator[tuple[str, str]]:
-    """Yield the alleles' names and the labels that are shown, each after the key `math`."""
-    yield from (("math", name) for name in selection.points.shared.allele_names)
+def _texts_of_points(selection: Selection) -> Iterator[str]:
+    """Yield the alleles' names and the labels that are shown."""
+    yield from selection.allele_names
     for axis in (*selection.roles.values(), *selection.fixed):
         if axis.is_label:
-            yield from (("math", str(text)) for text in (axis.name, *axis.keys))
+            yield from map(str, (axis.name, *axis.keys))
 
 
 Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None else _as_json(at))]
@@ -183,12 +183,10 @@ class FigureEntry(PageKeys):
             except InputError as error:
                 yield Problem(("at", name), str(error))
         yield from self._key_problems(measures, needs)
-        yield from self._formula_problems(self._texts(measures))
 
     def problems(self, source: Source) -> Iterator[Problem]:
         """Yield all that is wrong. A step is left out if it rests on one that has failed."""
         yield from self._key_problems(source.measures, source.needs)
-        yield from self._formula_problems(self._texts(source.measures))
         yield from self._allele_problems(source.points.alleles, source)
         if self.shows_laws and source.needs == "model":
             yield Problem(("kind",), "this sweep computes no laws to draw")
@@ -209,38 +207,33 @@ class FigureEntry(PageKeys):
             return
         yield from self._axis_problems(selection)
         yield from self._label_problems(selection)
-        yield from self._formula_problems(_texts_of_points(selection))
+        if self.math:
+            yield from self._formula_problems("math", *_texts_of_points(selection))
         if problems := self._layout_problems(selection):
             yield from problems
         else:
             yield from self._content_problems(selection, source)
 
     def _key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
-        """Yield what is wrong with a kind's own keys."""
-        yield from ()
-
-    def _texts(self, measures: Sequence[Description]) -> Iterator[tuple[str, str]]:
-        """Yield what a user has written for the figure to show, each after its key."""
+        """Yield what is wrong with the keys themselves."""
         for key in ("title", "xlabel", "ylabel", "clabel"):
-            yield key, getattr(self, key, None) or ""
-        for text in (self.labels or {}).values():
-            yield "labels", text
+            yield from self._formula_problems(key, getattr(self, key, None) or "")
+        yield from self._formula_problems("labels", *(self.labels or {}).values())
 
-    def _formula_problems(self, texts: Iterable[tuple[str, str]]) -> Iterator[Problem]:
-        """Yield the formulas that cannot be set."""
+    def _formula_problems(self, key: str, *texts: str) -> Iterator[Problem]:
+        """Yield the formulas that cannot be set, as faults of a key."""
         if not self.math:
             return
         # Imported here, so that planning loads matplotlib only if there may be formulas.
         from moran_pipeline.figures.drawing.formulas import formula_fault
 
-        for key, text in texts:
-            if fault := formula_fault(text):
-                yield Problem((key,), fault)
+        for fault in filter(None, map(formula_fault, texts)):
+            yield Problem((key,), fault)
 
     def _label_problems(self, selection: Selection) -> Iterator[Problem]:
         """Yield the keys of `labels` that rename nothing."""
         for written in self.labels or ():
-            if written in selection.points.shared.allele_names:
+            if written in selection.allele_names:
                 continue
             try:
                 find_label(written, selection.roles)

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.alleles import of_alleles
+from moran_pipeline.figures.alleles import of_alleles, symbol_for
 from moran_pipeline.figures.captions import measure_heading
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
@@ -93,40 +93,26 @@ def _describe(array: xr.DataArray, names: Sequence[str]) -> list[Description]:
     long_name = array.attrs.get("long_name")
     units = str(array.attrs.get("units", "1"))
     per = _PER[len(dimensions)]
+    label = str(long_name or name.replace("_", " "))
     symbol = ""
     # A user may have stored something else under one of our names.
     ours = MEASURES.get(name) or DISTANCES.get(name)
     if ours and ours.long_name == long_name and ours.units == units:
-        symbol = _with_selected_alleles(ours.symbol, array)
+        selected = {
+            d: int(array[d]) for d in ours.dimensions if d in array.coords and d not in dimensions
+        }
+        i, j = map(selected.get, ALLELE_DIMENSIONS)
         if ours.dimensions == dimensions:
             per = ours.per
+        if names and selected:
+            label = of_alleles(measure_heading(ours, label), ours.per, i, j, names)
+        # No symbol fits if the alleles were summed over.
+        elif set(ours.dimensions) <= {*dimensions, *selected}:
+            symbol = symbol_for(ours, i or "<i>", j or "<j>")
     references = [""]
     if "reference" in array.dims or ("reference" in array.coords and name.endswith("_vs")):
         references = np.atleast_1d(array["reference"]).tolist()
-    label = str(long_name or name.replace("_", " "))
-    if names and symbol and ours and ours.dimensions != dimensions:
-        # `sel` has chosen alleles, whose numbers are in the symbol.
-        chosen = [_selected_name(array, d, names) for d in ALLELE_DIMENSIONS]
-        label = of_alleles(measure_heading(ours, label), ours.per, *chosen)
-        symbol = ""
     return [Description(name, "", label, symbol, units, per, reference=r) for r in references]
-
-
-def _selected_name(array: xr.DataArray, dimension: str, names: Sequence[str]) -> str | None:
-    """Return the name of the allele that `sel` chose along a dimension, if it chose one."""
-    if dimension in array.coords and dimension not in array.dims:
-        return names[int(array[dimension]) - 1]
-    return None
-
-
-def _with_selected_alleles(symbol: str, array: xr.DataArray) -> str:
-    """Return a symbol with the alleles that `sel` chose, or none if they were summed over."""
-    for mark, dimension in zip(("<i>", "<j>"), ALLELE_DIMENSIONS, strict=True):
-        if mark in symbol and dimension not in array.dims:
-            if dimension not in array.coords:
-                return ""
-            symbol = symbol.replace(mark, str(array[dimension].item()))
-    return symbol
 
 
 def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[str]) -> Points:

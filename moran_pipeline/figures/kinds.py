@@ -12,15 +12,15 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.alleles import allele_axis, allele_number, allele_text
 from moran_pipeline.figures.captions import listed, plain_symbol
 from moran_pipeline.figures.cartesian import OfCurves, Scale
-from moran_pipeline.figures.costs import cost_of_fixation
 from moran_pipeline.figures.entries import FigureEntry, whole_number
 from moran_pipeline.figures.looks import BarKeys, HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source, has_models
 from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
-from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
+from moran_pipeline.measures.dynamics import fixation_cost
 from moran_pipeline.measures.first_order import has_expansion
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key, parameter_of
 from moran_pipeline.notation.keys import (
@@ -34,6 +34,7 @@ from moran_pipeline.notation.keys import (
 )
 from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.points import Axis, Points, in_order
+from moran_pipeline.sweeps.work import cost_in_turn
 from moran_pipeline.wording import quoted
 
 Overlay = Literal["weak_selection", "diffusion", "simulation"]
@@ -105,14 +106,6 @@ class Distribution(_Kind, OfCurves):
             return Cost(0, memory)
         return Cost(self.updates * (6e-8 + 1e-8 * workload.alleles), memory)
 
-    def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
-        yield from super()._axis_problems(selection)
-        alleles = max(selection.allele_counts)
-        if "diffusion" in self.overlay and alleles != 2:
-            yield Problem(
-                ("overlay",), f"`diffusion` needs two alleles, and the sweep has {alleles}"
-            )
-
     def _along(self, side: str, selection: Selection) -> Axis | None:
         if side == "y":
             return None
@@ -120,26 +113,11 @@ class Distribution(_Kind, OfCurves):
         return Axis(self.x, np.array([0, end]))
 
     def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
-        rows = selection.rows[selection.filled].tolist()
-        approximations = [name for name in self.overlay if name != "simulation"]
-        if approximations and (cause := _beyond_paper(selection.shown_points)):
-            for name in approximations:
-                yield Problem(("overlay",), f"`{name}` assumes {cause}")
-        elif "weak_selection" in self.overlay:
-            has_two_alleles = source.points.alleles == 2
-            if source.needs != "joint" and not has_two_alleles:
-                yield Problem(("overlay",), "`weak_selection` needs the joint law, or two alleles")
-            # With two alleles only the form of selection matters, which all points share.
-            for model in map(source.points.model, rows[:1] if has_two_alleles else rows):
-                if not has_expansion(model)[0]:
-                    yield Problem(
-                        ("overlay",),
-                        "`weak_selection` needs two alleles, or else the scheme neutral or III "
-                        f"with S2 = … = Sm, and one fitness for all stages "
-                        f"(at {model.describe(0)})",
-                    )
-                    break
-        updates = len(rows) * self.updates
+        points = selection.shown_points
+        for name in self.overlay:
+            if name != "simulation" and (cause := _why_undefined(name, points, source.needs)):
+                yield Problem(("overlay",), f"`{name}` {cause}")
+        updates = len(points) * self.updates
         if "simulation" in self.overlay and updates > _MOST_SIMULATED_UPDATES:
             cause = (
                 f"the curves need {updates:,} updates in all, and the limit for a figure is 10^11"
@@ -147,13 +125,25 @@ class Distribution(_Kind, OfCurves):
             yield Problem(("updates",), cause)
 
 
-def _beyond_paper(points: Points) -> str | None:
-    """Return an assumption of the paper's model that some point breaks, and what breaks it."""
+def _why_undefined(overlay: Overlay, points: Points, needs: Needs) -> str | None:
+    """Return what one of the paper's approximations needs, if some point lacks it."""
     for _, models in points.blocks():
         if models.is_game.any():
-            return "constant fitness, and `payoff` makes this a game"
+            return "assumes constant fitness, and `payoff` makes this a game"
         if models.mutation.has_matrix.any():
-            return "the paper's mutation, without a `mutation_matrix`; `simulation` does not"
+            return (
+                "assumes the paper's mutation, without a `mutation_matrix`; `simulation` does not"
+            )
+        if models.alleles > 2 and overlay == "diffusion":
+            return f"needs two alleles, and the sweep has {models.alleles}"
+        if models.alleles > 2 and needs != "joint":
+            return "needs the joint law, or two alleles"
+        expands = has_expansion(models)
+        if overlay == "weak_selection" and not expands.all():
+            return (
+                "needs two alleles, or else the scheme neutral or III with S2 = … = Sm, "
+                f"and one fitness for all stages (at {models.describe(int(expands.argmin()))})"
+            )
     return None
 
 
@@ -191,11 +181,8 @@ class Line(_Kind, OfCurves, OfMeasure):
         given = points.parameters(parameter_of(form).kind)
         candidates = [*given, *in_order(points.shared.with_sources(given)), "n", "alleles"]
         free = [name for name in candidates if name in points.axes and name not in taken]
-        for name in free:
-            values, _ = points.axes[name].distinct()
-            if len(values) > 1:
-                return name
-        return free[0] if free else self.x
+        varying = [name for name in free if len(set(points.axes[name].keys)) > 1]
+        return [*varying, *free, self.x][0]
 
     def _along(self, side: str, selection: Selection) -> Axis | None:
         return None if self.other_form(selection.points) else super()._along(side, selection)
@@ -205,17 +192,16 @@ class Line(_Kind, OfCurves, OfMeasure):
         form = self.other_form(points)
         if not form:
             return
+        given = [f"`{name}`" for name in points.parameters(parameter_of(form).kind)]
         if not has_models(points):
-            yield Problem(("x",), f"`{form}` takes every parameter, and these data lack some")
-        elif not points.parameters(parameter_of(form).kind):
-            cause = (
-                f"`{form}` has no value, as `mutation_matrix` holds the probabilities themselves"
-            )
-            yield Problem(("x",), cause)
+            cause = "takes every parameter, and these data lack some"
+        elif not given:
+            cause = "has no value, as `mutation_matrix` holds the probabilities themselves"
         elif np.isnan(selection.shown_points.form(form)).any():
-            given = listed([f"`{name}`" for name in points.parameters(parameter_of(form).kind)])
-            cause = f"`{form}` is not one number at these points; choose from {given}"
-            yield Problem(("x",), cause)
+            cause = f"is not one number at these points; choose from {listed(given)}"
+        else:
+            return
+        yield Problem(("x",), f"`{form}` {cause}")
 
 
 class Heatmap(_Kind, HeatmapKeys, OverPlane):
@@ -331,7 +317,7 @@ class Invasion(_Kind, FigureEntry):
         return text
 
     def _cost_of_results(self, selection: Selection, source: Source, keep_points: bool) -> Cost:
-        return cost_of_fixation(selection)
+        return cost_in_turn(selection.shown_points, "model", fixation_cost)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         alleles = max(selection.allele_counts)

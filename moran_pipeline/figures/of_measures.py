@@ -96,12 +96,6 @@ class OfMeasure(Cartesian):
             return f"{name} ({names[allele - 1]} and {names[other - 1]})"
         return f"{name} (alleles {allele} and {other})"
 
-    def _texts(self, measures: Sequence[Description]) -> Iterator[tuple[str, str]]:
-        yield from super()._texts(measures)
-        for measure in self.measures_in(measures):
-            yield "measure", measure.long_name
-            yield "measure", measure.units
-
     def _name_problems(self, source: Source) -> Iterator[Problem]:
         lacks_measure = len(self.measures_in(source.measures)) < len(self.measures)
         if lacks_measure and any(map(self._mentions, ("allele", "reference", "measure"))):
@@ -119,20 +113,17 @@ class OfMeasure(Cartesian):
         if len({measure.units for measure in known}) > 1:
             units = listed([f"`{measure.variable}` has {measure.units}" for measure in known])
             yield Problem(("measure",), f"measures in one figure need the same units, but {units}")
-        for measure in known:
-            if fault := self._pair_fault(measure):
-                yield Problem(("other_allele",), f"`{measure.variable}` {fault}")
-        yield from super()._key_problems(measures, needs)
-
-    def _pair_fault(self, measure: Description) -> str | None:
-        """Return why `other_allele` does not suit a measure, if it does not."""
-        is_pair = len(measure.dimensions) == 2
-        if self.other_allele and not is_pair:
-            return "is not a measure of a pair of alleles"
         allele_has_role = "allele" in map(canonical_key, self.roles.values())
-        if is_pair and allele_has_role and not self.other_allele:
-            return "is of a pair, so beside the role this key is needed"
-        return None
+        for measure in known:
+            is_pair = len(measure.dimensions) == 2
+            if self.other_allele and not is_pair:
+                cause = f"`{measure.variable}` is not a measure of a pair of alleles"
+                yield Problem(("other_allele",), cause)
+            if is_pair and allele_has_role and not self.other_allele:
+                cause = f"`{measure.variable}` is of a pair, so beside the role this key is needed"
+                yield Problem(("other_allele",), cause)
+            yield from self._formula_problems("measure", measure.long_name, measure.units)
+        yield from super()._key_problems(measures, needs)
 
     def _allele_problems(self, alleles: int, source: Source) -> Iterator[Problem]:
         if problems := list(super()._allele_problems(alleles, source)):

@@ -107,8 +107,6 @@ class Selection:
 
     def largest(self, name: str) -> Any:
         """Return the largest value that is left of a parameter, which a formula may give."""
-        if name in self.points.axes:
-            return self.shown(name).values.max()
         kept = np.ix_(*(self._kept[dimension] for dimension in self.points.sizes))
         return self.points.column(name).reshape(self.points.shape)[kept].max()
 

@@ -1,7 +1,7 @@
 """What a figure is drawn from."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -44,6 +44,8 @@ class Source:
         place of the row's.
     failed_laws
         The rows whose law could not be computed.
+    notes
+        What a title says of all its results, such as `sample of 20`.
     """
 
     points: Points
@@ -52,6 +54,7 @@ class Source:
     values: Callable[[Description, tuple[int, ...]], Values] = _not_computed
     law: Callable[[int, str], Laws] = _not_computed
     failed_laws: Collection[int] = ()
+    notes: Sequence[str] = ()
 
     @classmethod
     def of_stored(cls, sweep: Any) -> Self:
@@ -71,8 +74,3 @@ class Source:
                 axes[name] = read_axis(name, [value])
         points = Points(axes, model.alleles, Shared(model.parameters))
         return cls(points, (), "model")
-
-    @classmethod
-    def of_law(cls, model: Model, laws: Laws) -> Self:
-        """Return a source of one point with its law, and without measures."""
-        return replace(cls.of_model(model), needs=laws.extent, law=lambda row, reference: laws)

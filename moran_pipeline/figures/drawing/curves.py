@@ -153,6 +153,5 @@ def _styles(hue: Axis, entry: OfCurves) -> list[CurveStyle]:
     most_alleles = MOST_NAMED_CURVES if holds_names(hue) else MOST_NUMBERS_IN_LEGEND
     if hue.is_numeric and (hue.name != "allele" or len(hue) > most_alleles):
         styles = ordered_styles(len(hue))
-        ranks = hue.values.argsort().argsort()
-        return [styles[r]._replace(marker=styles[i].marker) for i, r in enumerate(ranks)]
+        return [styles[rank] for rank in hue.values.argsort().argsort()]
     return styles_beside_neutral(len(hue)) if entry.shows_laws else distinct_styles(len(hue))

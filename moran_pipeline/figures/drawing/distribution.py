@@ -1,6 +1,6 @@
 """The `distribution` figure: the law of one allele's count, with the neutral law."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
@@ -22,7 +22,7 @@ from moran_pipeline.figures.drawing.law_panel import (
 from moran_pipeline.figures.drawing.legends import sample
 from moran_pipeline.figures.drawing.neutrals import NeutralLaw, Neutrals
 from moran_pipeline.figures.drawing.numbers import Table, part_at
-from moran_pipeline.figures.drawing.palette import grey, ink, line_width
+from moran_pipeline.figures.drawing.palette import grey, ink
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.selection import NO_ROW, only
@@ -31,8 +31,9 @@ from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
-# Thin and on top, so that it and a curve without selection can both be seen.
-_NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": "neutral law", "linewidth": 0.8, "zorder": 2.1}
+NEUTRAL_ID = "neutral law"
+# On top, so that it and a curve without selection can both be seen.
+_NEUTRAL: dict[str, Any] = {"label": NEUTRAL, "gid": NEUTRAL_ID, "zorder": 2.1}
 _DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.8)), "marker": ""}
 _OVERLAYS: dict[Overlay, tuple[str, dict[str, Any]]] = {
     "weak_selection": ("First-order law", {"linewidth": 0.75, "linestyle": (0, (6, 1.5, 1, 1.5))}),
@@ -113,7 +114,7 @@ def draw_law(panel: LawAxes, laws: Laws, subject: Subject, style: CurveStyle, na
 
 
 def draw_neutrals(
-    panel: LawAxes, drawn: Sequence[DrawnLaw], style: CurveStyle
+    panel: LawAxes, drawn: Collection[DrawnLaw], style: CurveStyle
 ) -> dict[str, Artist]:
     """Draw one neutral law in `style` if the curves share it, or else each curve's own, dotted.
 
@@ -125,13 +126,15 @@ def draw_neutrals(
         return {}
 
     def add(law: DrawnLaw, **look: Any) -> Line2D:
-        heights = cast(NeutralLaw, law.neutral).probability
-        return panel.add_law(heights, law.subject._replace(curve="neutral"), **look)
+        heights = cast(NeutralLaw, law.neutral).probability()
+        return panel.add_law(heights, law.subject._replace(curve="neutral"), **_NEUTRAL, **look)
 
     if len({law.neutral for law in drawn}) == 1:
-        return {NEUTRAL: add(wanting[0], color=style.color, linestyle=style.linestyle, **_NEUTRAL)}
+        return {
+            NEUTRAL: add(wanting[0], color=style.color, linestyle=style.linestyle, linewidth=0.8)
+        }
     for law in {(law.neutral, law.color): law for law in wanting}.values():
-        add(law, color=law.color, **(_NEUTRAL | _DOTTED | {"linewidth": line_width()}))
+        add(law, color=law.color, **_DOTTED)
     return {"Neutral law of each curve": sample(grey(), **_DOTTED)}
 
 
@@ -185,7 +188,7 @@ def _draw_panel(
         return {}
     if not drawn_references:
         style = curves.unused(scheme_style(Scheme.NEUTRAL))
-        legend |= draw_neutrals(panel, list(drawn.values()), style)
+        legend |= draw_neutrals(panel, drawn.values(), style)
     panel.finish()
     return legend | failures
 

@@ -5,10 +5,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from moran_pipeline.figures.alleles import of_alleles
+from moran_pipeline.figures.alleles import of_alleles, symbol_for
 from moran_pipeline.figures.captions import (
     listed,
     measure_heading,
+    plain_symbol,
     scheme_name,
     selecting_stages,
     shortened,
@@ -25,13 +26,14 @@ from moran_pipeline.sweeps.shared import Shared
 from moran_pipeline.wording import format_bracketed, format_value
 
 # A line breaks at a space, unless that is in a formula or some counts, or beside an equals sign.
-_WORD = re.compile(rf"(?:{FORMULA.pattern}|\[[0-9, ]{{1,30}}\]|[^ ]|(?<==) | (?==))*")
+_WORD = re.compile(rf"(?:^| )((?:{FORMULA.pattern}|\[[0-9, ]{{1,30}}\]|[^ ]|(?<==) | (?==))*)")
 
 _GREEK = (
     "alpha|beta|[Gg]amma|[Dd]elta|epsilon|zeta|eta|[Tt]heta|kappa|[Ll]ambda|mu|nu|[Xx]i|[Pp]i|rho|"
     "[Ss]igma|tau|[Pp]hi|chi|[Pp]si|[Oo]mega"
 )
 _SYMBOL = re.compile(rf"({_GREEK}|[A-Za-zΑ-Ωα-ω])(_?[0-9]+|_[A-Za-z])?")
+_WORD_AS_SYMBOL = re.compile(r"\\mathrm\{[a-z]{4,}\}")
 _MATRIX_NAMES = {"payoff": "payoffs", "mutation_matrix": "mutation matrix"}
 # In characters.
 _LONGEST_MATRIX = 36
@@ -72,7 +74,7 @@ class Labeller:
         if axis.texts or axis.values.dtype.kind not in "iuf":
             return [self.text(axis.texts.get(value, value)) for value in values]
         for digits in range(4, 18):
-            labels = [_numbers(value, digits) for value in values]
+            labels = [numbers(value, digits) for value in values]
             if len(set(labels)) == len(labels):
                 break
         return labels
@@ -80,32 +82,28 @@ class Labeller:
     def settings(self, axis: Axis) -> list[str]:
         """Return each value with its name, for a legend or a title: `ε = 0.1`."""
         if axis.stands_for("scheme"):
-            return [self.scheme(name) for name in axis.values]
-        if axis.is_label and axis.name in self._quantities:
-            return [_equation(_quantity(axis.name), label) for label in self.ticks(axis)]
-        if axis.is_label:
-            return [f"{self.text(axis.name)}: {label}" for label in self.ticks(axis)]
-        if axis.name == "measure" or (axis.name == "allele" and self.names):
-            return self.ticks(axis)
-        if axis.name == "reference":
+            return list(map(self.scheme, axis.values))
+        if axis.stands_for("reference"):
             return [f"Reference: {self.scheme(name)}" for name in axis.values]
-        if axis.name == "allele":
-            return [f"Allele {allele}" for allele in axis.values]
-        if axis.name == ROW:
-            return [f"Row {row}" for row in axis.values]
-        return [_equation(f"${_symbol(axis.name)}$", label) for label in self.ticks(axis)]
+        ticks = self.ticks(axis)
+        if axis.stands_for("measure") or (axis.stands_for("allele") and self.names):
+            return ticks
+        if axis.stands_for("allele", ROW):
+            return [f"{plain_symbol(axis).capitalize()} {number}" for number in axis.values]
+        if axis.is_label and axis.name not in self._quantities:
+            return [f"{self.text(axis.name)}: {tick}" for tick in ticks]
+        name = _quantity(axis.name) if axis.is_label else f"${_symbol(axis.name)}$"
+        return [_equation(name, tick) for tick in ticks]
 
     def fixed(self) -> list[str]:
-        """Return the settings that hold throughout the figure."""
-        return [*(self.settings(axis)[0] for axis in self._selection.fixed), *self.matrices()]
-
-    def matrices(self) -> list[str]:
-        """Return the payoffs and the mutation matrix as settings, where a title has room."""
-        shared = self._selection.points.shared
+        """Return the settings that hold throughout, with the matrices that a title has room for."""
+        texts = [self.settings(axis)[0] for axis in self._selection.fixed]
         is_narrow = (self._entry.width or math.inf) < _NARROW_FIGURE
         longest = _LONGEST_NARROW_MATRIX if is_narrow else _LONGEST_MATRIX
-        labels = (matrix_label(shared, key, longest) for key in _MATRIX_NAMES)
-        return list(filter(None, labels))
+        texts += (
+            matrix_label(self._selection.points.shared, key, longest) for key in _MATRIX_NAMES
+        )
+        return list(filter(None, texts))
 
     def role(self, key: str) -> list[str]:
         """Return the settings along a role, or their `labels`. An absent role has an empty one."""
@@ -132,22 +130,23 @@ class Labeller:
             return f"{label} {preposition} {self.names[int(allele) - 1]}, ${symbol}$"
         return f"{label} ${symbol}$" if symbol else label
 
-    def measures(self, measures: Sequence[Description], i: int | str, j: int | str) -> str:
-        """Return the name of some measures, the symbol of a single one, and their units."""
+    def measures(self, measures: Sequence[Description], i: int | None, j: int | None) -> str:
+        """Return the name of some measures for alleles i and j, any symbol, and their units."""
         names = [measure.long_name for measure in measures]
         shortest = min(measures, key=lambda measure: len(measure.long_name))
         if all(name.startswith(shortest.long_name) for name in names):
             label = self.text(measure_heading(shortest, shortest.long_name))
         else:
             label = self.text(measure_heading(measures[0], listed(names)))
-        named = [self.names[a - 1] if self.names and isinstance(a, int) else None for a in (i, j)]
         is_alike = all(measure.per == shortest.per for measure in measures)
+        symbol = symbol_for(shortest, i or "i", j or "j")
         # A symbol would hold the alleles' numbers, which a reader of their names is not told.
-        if is_alike and any(named[: len(shortest.dimensions)]):
-            label = of_alleles(label, shortest.per, *named)
+        if self.names and is_alike and any([i, j][: len(shortest.dimensions)]):
+            label = of_alleles(label, shortest.per, i, j, self.names)
         elif len(measures) == 1:
-            label += _measure_symbol(shortest, i, j)
-        elif isinstance(i, int) and all(measure.per == "allele" for measure in measures):
+            if symbol and not _WORD_AS_SYMBOL.fullmatch(symbol):
+                label += f" ${symbol}$"
+        elif i and is_alike and shortest.per == "allele":
             label += f" of allele ${i}$"
         if shortest.units not in ("", "1"):
             parts = FORMULA.split(self.text(shortest.units))
@@ -160,7 +159,7 @@ def wrapped(label: str, width: float) -> str:
     """Break a label into lines of about `width` visible characters."""
     lines = []
     for paragraph in label.split("\n"):
-        first, *words = _words(paragraph)
+        first, *words = (match[1] for match in _WORD.finditer(paragraph))
         lines.append(first)
         for word in words:
             if _visible_length(f"{lines[-1]} {word}") > width:
@@ -168,16 +167,6 @@ def wrapped(label: str, width: float) -> str:
             else:
                 lines[-1] += f" {word}"
     return "\n".join(lines)
-
-
-def _words(line: str) -> list[str]:
-    """Split a line where it may break."""
-    words = []
-    start = 0
-    while start <= len(line) and (word := _WORD.match(line, start)):
-        words.append(word[0])
-        start = word.end() + 1
-    return words
 
 
 def comma_separated(*parts: str) -> str:
@@ -214,13 +203,6 @@ def number(value: float, digits: int = 17) -> str:
         return text
     factor = mantissa[:-1] if mantissa in ("1", "-1") else mantissa + r"{\times}"
     return f"{factor}10^{{{exponent}}}"
-
-
-def _measure_symbol(measure: Description, i: int | str, j: int | str) -> str:
-    """Return a space and a measure's symbol for alleles i and j, unless that is only a word."""
-    symbol = measure.symbol.replace("<i>", str(i)).replace("<j>", str(j))
-    is_word = re.fullmatch(r"\\mathrm\{[a-z]{4,}\}", symbol)
-    return f" ${symbol}$" if symbol and not is_word else ""
 
 
 def _symbol(axis_name: str) -> str:
@@ -266,7 +248,8 @@ def _equation(name: str, value: str) -> str:
     return f"{name} = {value}"
 
 
-def _numbers(value: Any, digits: int) -> str:
+def numbers(value: Any, digits: int) -> str:
+    """Write a number or a vector as a formula, with endless decimals cut to `digits`."""
     if not isinstance(value, list):
         return f"${number(shortened(value, digits))}$"
     return "$(" + "$, $".join(number(shortened(entry, digits)) for entry in value) + ")$"

@@ -4,7 +4,7 @@ Each call leaves a layer. What all layers share goes in the title, and the rest 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,9 +14,8 @@ from matplotlib.lines import Line2D
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle
 from moran_pipeline.figures.drawing.labels import (
     comma_separated,
-    longest_line,
     matrix_label,
-    number,
+    numbers,
 )
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels
@@ -24,8 +23,6 @@ from moran_pipeline.sweeps.points import Points
 
 # A line carries its layer, so that the layer goes when the axes are cleared.
 LAYER = "_moran_layer"
-# In characters. A wider legend beside a panel would squeeze it.
-_WIDEST_BESIDE = 36
 
 
 @dataclass(eq=False)
@@ -56,14 +53,11 @@ class Layer:
     details: Mapping[str, str]
     key: Mapping[str, Artist]
     label: str | None = None
-    page_legends: list[Artist] = field(default_factory=list)
 
     def keep(self) -> None:
-        """Leave the layer for later calls to find, once its legend is in place."""
+        """Leave the layer for later calls to find."""
         for line in self.lines:
             setattr(line, LAYER, self)
-        if self.panels.is_ours:
-            self.page_legends += self.panels.figure.legends
 
 
 def layers_on(axes: Iterable[Axes]) -> list[Layer]:
@@ -77,19 +71,14 @@ def allele_details(points: Points) -> dict[str, str]:
 
     A title may lack these.
     """
-    return _advantage_details(points) | {"mutation": matrix_label(points.shared, "mutation_matrix")}
-
-
-def _advantage_details(points: Points) -> dict[str, str]:
+    details = {}
+    selection = f"advantage of {points.alleles}"
     if payoff := matrix_label(points.shared, "payoff"):
-        return {f"advantage of {points.alleles}": payoff}
-    if "alleles" in points.axes or np.isnan(points.advantage).any():
-        return {}
-    shares = "$, $".join(number(share, 4) for share in points.advantage)
-    return {
-        "alleles": f"$m={points.alleles}$",
-        f"advantage of {points.alleles}": f"advantage $({shares})$",
-    }
+        details[selection] = payoff
+    elif "alleles" not in points.axes and np.isfinite(points.advantage).all():
+        details["alleles"] = f"$m={points.alleles}$"
+        details[selection] = f"advantage {numbers(list(points.advantage), 4)}"
+    return details | {"mutation": matrix_label(points.shared, "mutation_matrix")}
 
 
 def differ_in(layers: Sequence[Layer], topic: str) -> bool:
@@ -100,49 +89,30 @@ def differ_in(layers: Sequence[Layer], topic: str) -> bool:
 def explain_layers(panels: Panels, layers: Sequence[Layer], first: Mapping[str, Artist]) -> None:
     """Write the title and the legend of all layers. That starts with the entries `first`."""
     common = [text for text in layers[0].settings if all(text in a.settings for a in layers)]
-    _retitle(panels, layers, common)
     # Only some layers' titles may have had room for a matrix that all of them have.
     alike = set.intersection(*(set(layer.details.values()) for layer in layers))
+    title = comma_separated(*common)
     entries = list(first.items())
     key: dict[str, Artist] = {}
     for layer in layers:
         own = [text for text in layer.settings if text not in common and text not in alike]
         own += [text for topic, text in layer.details.items() if differ_in(layers, topic)]
+        full_names = {}
+        for name, sample in layer.samples.items():
+            full_name = comma_separated(*dict.fromkeys([name, *own]))
+            full_names[name] = full_name if layer.label is None else layer.label
+            entries.append((full_names[name], sample))
         for line, name in layer.lines.items():
-            if name in layer.samples:
-                line.set_label(_full_name(layer, name, own))
-        entries += [(_full_name(layer, name, own), layer.samples[name]) for name in layer.samples]
+            line.set_label(full_names.get(name, name))
         key |= layer.key
-        for legend in set(layer.page_legends).intersection(panels.figure.legends):
-            legend.remove()
-    holder = _legend_holder(panels, layers, [name for name, _ in entries])
-    add_legend(holder, [*entries, *key.items()])
-    if holder is not panels:
-        layers[0].page_legends += holder.figure.legends
-
-
-def _legend_holder(panels: Panels, layers: Sequence[Layer], names: list[str]) -> Panels:
-    """Return the panels of the call that made the figure, if it must grow to hold the legend."""
-    is_wide = any(longest_line(name) > _WIDEST_BESIDE for name in names)
-    for first in (layer.panels for layer in layers):
-        if first.is_ours and first.axes == panels.axes and (is_wide or first.fixed_width):
-            return first
-    return panels
-
-
-def _full_name(layer: Layer, name: str, own: list[str]) -> str:
-    if layer.label is not None:
-        return layer.label
-    return comma_separated(*dict.fromkeys([name, *own]))
-
-
-def _retitle(panels: Panels, layers: Sequence[Layer], common: list[str]) -> None:
-    """Show the last title that a user gave, or else the common settings."""
-    title = comma_separated(*common)
-    for layer in layers:
         title = layer.panels.labeller.given_or("title", title)
     panels.set_heading(title)
-    # The title over a figure of ours is also a claim about the curves that were added to it.
-    for layer in layers:
-        if layer.panels.is_ours and len(layer.panels.axes) > 1:
-            layer.panels.set_heading(title)
+    for maker in (layer.panels for layer in layers if layer.panels.is_ours):
+        # The title over a figure of ours is also a claim about the curves that were added to it.
+        maker.set_heading(title)
+        if maker.page_legend and maker.page_legend in panels.figure.legends:
+            maker.page_legend.remove()
+        # Only the call that made a figure may let it grow to hold the legend.
+        if maker.axes == panels.axes:
+            panels = maker
+    add_legend(panels, [*entries, *key.items()])

@@ -128,6 +128,7 @@ def _add_below(panels: Panels, content: dict[str, Any]) -> None:
     figure = panels.figure
     content = content | {"loc": "outside lower center"}
     legend = _in_fewest_lines(figure.legend, content, figure.get_figwidth() - 4 * _CLEARANCE)
+    panels.page_legend = legend
     panels.grow_for_legend(height=_inches(legend).height + _CLEARANCE)
 
 

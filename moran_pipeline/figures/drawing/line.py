@@ -18,7 +18,6 @@ from moran_pipeline.figures.drawing.palette import (
     MOST_DRAWN,
     MOST_VECTOR_MARKERS,
     grey,
-    line_width,
 )
 from moran_pipeline.figures.drawing.panels import Panels, add_note
 from moran_pipeline.figures.drawing.scales import (
@@ -175,7 +174,7 @@ def _in_view(across: AxisScale, lines: list[Line2D]) -> Any:
 def _steps(layer: int, layers: int) -> dict[str, Any]:
     """Whole numbers often coincide, so each curve is narrower than the one beneath it."""
     spare = min(1.1, 6 / layers) * (layers - 1 - layer)
-    return {"drawstyle": "steps-mid", "linewidth": line_width() + spare}
+    return {"drawstyle": "steps-mid", "linewidth": rcParams["lines.linewidth"] + spare}
 
 
 def _default_style(selection: Selection, rows: Integers) -> CurveStyle:
@@ -189,7 +188,7 @@ def _default_style(selection: Selection, rows: Integers) -> CurveStyle:
 
 def _joined(style: CurveStyle, values: Floats) -> dict[str, Any]:
     """Mark all points if they are few, and otherwise those that no line would reach."""
-    look = {"color": style.color, "linestyle": style.linestyle, "linewidth": line_width()}
+    look = {"color": style.color, "linestyle": style.linestyle}
     is_marked = np.isfinite(values)
     if len(values) > _MOST_MARKED_POINTS:
         padded = np.pad(is_marked, 1)

@@ -46,7 +46,7 @@ class Measured:
         self._are_infinite = not self.is_time and np.isinf(self.exact[self.too_large]).all()
         self.excess = "Infinite" if self._are_infinite else f"Above ${number(MOST_DRAWN)}$"
         self.lack = "No value" if self.too_large.any() else NO_VALUE
-        self.label = panels.labeller.measures(measures, only(alleles) or "i", only(others) or "j")
+        self.label = panels.labeller.measures(measures, only(alleles), only(others))
         dimensions = max(measure.dimensions for measure in measures)
         self.columns: dict[str, Any] = dict(zip(dimensions, (alleles, others), strict=False))
         name = "value" if "measure" in selection.result_names else measures[0].variable

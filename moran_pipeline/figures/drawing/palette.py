@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
-import matplotlib
 import numpy as np
+from matplotlib import colormaps, rcParams
 from matplotlib.axes import Axes
 from matplotlib.colors import (
     Colormap,
@@ -29,7 +29,7 @@ LEAST_DRAWN = 1e-250
 MOST_DRAWN = 1e250
 DIVERGING = "PuOr_r"
 # Light enough throughout for black lines to show on it.
-PALE_COLORS = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))
+PALE_COLORS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))
 # Ratios of luminance. A thin line needs more to show on a dark background.
 _LEAST_CONTRAST_ON_LIGHT = 1.4
 _LEAST_CONTRAST_ON_DARK = 3.0
@@ -45,9 +45,7 @@ def background_settings(ax: Axes) -> dict[str, Any]:
     is_clear = to_rgba(ax.get_facecolor())[3] == 0
     background = ax.figure.get_facecolor() if is_clear else ax.get_facecolor()
     settings = {"axes.facecolor": background}
-    if to_rgba(background)[3] > 0 and is_dark(background) == is_dark(
-        matplotlib.rcParams["text.color"]
-    ):
+    if to_rgba(background)[3] > 0 and is_dark(background) == is_dark(rcParams["text.color"]):
         settings["text.color"] = "white" if is_dark(background) else "black"
     return settings
 
@@ -103,7 +101,7 @@ def is_one_hue(colors: Sequence[Any]) -> bool:
 
 
 def _background() -> Any:
-    colors = (matplotlib.rcParams["axes.facecolor"], matplotlib.rcParams["figure.facecolor"])
+    colors = (rcParams["axes.facecolor"], rcParams["figure.facecolor"])
     return next((color for color in colors if to_rgba(color)[3] > 0), "white")
 
 
@@ -122,20 +120,15 @@ def _contrast(first: Any, second: Any) -> float:
     return float(luminances.max() / luminances.min())
 
 
-def line_width() -> float:
-    """Return the width of a curve."""
-    return float(matplotlib.rcParams["lines.linewidth"])
-
-
 def has_own_color_map() -> bool:
     """Return whether the style has chosen a colour map."""
-    return bool(matplotlib.rcParams["image.cmap"] != "viridis")
+    return bool(rcParams["image.cmap"] != "viridis")
 
 
 def color_map(ours: Colormap | str = "viridis") -> Colormap:
     """Return the user's colour map if they have chosen one, and otherwise ours."""
-    chosen = matplotlib.rcParams["image.cmap"]
-    return matplotlib.colormaps.get_cmap(chosen if has_own_color_map() else ours)
+    chosen = rcParams["image.cmap"]
+    return colormaps.get_cmap(chosen if has_own_color_map() else ours)
 
 
 def read_color(value: Any) -> str:

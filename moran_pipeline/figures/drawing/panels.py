@@ -10,6 +10,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.legend import Legend
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.drawing.labels import Labeller, comma_separated, wrapped
@@ -62,6 +63,11 @@ class Panels:
         else:
             self.axes = _given_axes(ax, self.lines, self.columns)
         self.figure = cast(Figure, self.axes[0].get_figure(root=True))
+        self._fixed = [*self.labeller.fixed(), *source.notes]
+        named = product(self.labeller.role("row"), self.labeller.role("col"))
+        self._names = [comma_separated(*parts) for parts in named]
+        # The legend below all panels, and the inches by which the figure has grown for a legend.
+        self.page_legend: Legend | None = None
         self._legend_room = np.zeros(2)
 
     def _new_axes(self, count: int, make_figure: Callable[..., Figure]) -> list[Axes]:
@@ -119,21 +125,21 @@ class Panels:
         self.grow(*np.subtract((width, height), self._legend_room))
         self._legend_room[:] = width, height
 
+    def add_titles(self) -> None:
+        """Letter and name the panels, under the user's title or else what they have in common."""
+        heading = self.labeller.given_or("title", comma_separated(*self._fixed))
+        if len(self.axes) == 1:
+            heading = comma_separated(heading, *self._names)
+        else:
+            for ax, letter, name in zip(self.axes, _LETTERS, self._names, strict=False):
+                ax.set_title(wrapped(f"({letter}) {name}", room_in(ax).width), loc="left")
+        self.grow(height=0.17 * self.set_heading(heading).count("\n"))
+
     @property
     def settings(self) -> list[str]:
         """What holds for all that the panels show. A single panel's name is among that."""
-        names = self._names() if len(self.axes) == 1 else []
-        return [*self.labeller.fixed(), *filter(None, names)]
-
-    def add_titles(self) -> None:
-        """Letter and name the panels, under the user's title or else the fixed parameters."""
-        heading = self.labeller.given_or("title", ", ".join(self.labeller.fixed()))
-        if len(self.axes) == 1:
-            heading = comma_separated(heading, *self._names())
-        else:
-            for ax, letter, name in zip(self.axes, _LETTERS, self._names(), strict=False):
-                ax.set_title(wrapped(f"({letter}) {name}", room_in(ax).width), loc="left")
-        self.grow(height=0.17 * self.set_heading(heading).count("\n"))
+        names = self._names if len(self.axes) == 1 else []
+        return [*self._fixed, *filter(None, names)]
 
     def set_heading(self, heading: str) -> str:
         """Write a title over all panels, and return it with its line breaks."""
@@ -144,10 +150,6 @@ class Panels:
             heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
             self.figure.suptitle(heading)
         return heading
-
-    def _names(self) -> list[str]:
-        named = product(self.labeller.role("row"), self.labeller.role("col"))
-        return [comma_separated(*parts) for parts in named]
 
     def _make_room_for_ticks(self) -> None:
         """Keep long names along an axis from squeezing the panels."""
