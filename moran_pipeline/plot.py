@@ -215,6 +215,8 @@ def _plot(kind: str, results: Drawn | Model, ax: Any, keys: dict[str, Any]) -> A
     if isinstance(results, DataArray) and issubclass(KINDS[kind], OfMeasure):
         keys.setdefault("measure", "value" if results.name is None else results.name)
         name = str(keys["measure"])
+        if name in results.dims:
+            raise InputError(f"the DataArray has the name of its dimension `{name}`; rename it")
         results = results.drop_vars(name, errors="ignore").to_dataset(name=name)
     entry = read_entry({**keys, "kind": kind})
     if isinstance(results, Results):
