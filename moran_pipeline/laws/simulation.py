@@ -45,7 +45,7 @@ def simulate_run(
         np.array(stage.relative[0]) if isinstance(stage, Fitness) else np.ones(alleles)
         for stage in models.stages
     )
-    rule = Rule(1 / death, mating, copying, _mutation(models))
+    rule = Rule(1 / death, mating, copying, mutation_chances(models))
     play = _play(models)
     counts = np.array(even_state(n, alleles) if start is None else start, dtype=np.int64)
     states = np.empty((updates // thin + 1, alleles), dtype=np.int64)
@@ -58,7 +58,7 @@ def simulate_run(
     return Recording(states, occupancy)
 
 
-def _mutation(model: ModelBlock) -> Floats:
+def mutation_chances(model: ModelBlock) -> Floats:
     """Return the chances from each allele. Without a matrix, it may also mutate to itself."""
     if model.mutation.has_matrix[0]:
         return np.asarray(model.mutation.chances[0] * (1 - np.eye(model.alleles)))
