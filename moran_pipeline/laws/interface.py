@@ -4,10 +4,10 @@ Measures, files and figures use `Laws`, and never ask which of the two they have
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -27,6 +27,14 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
 
 
+class Variant(NamedTuple):
+    """Laws that an estimate might have been, with its weights in the variance and in the bias."""
+
+    laws: "Laws"
+    variance: float
+    bias: float
+
+
 class Laws(ABC):
     """The laws of a block of models. K_i is the count of allele i.
 
@@ -34,14 +42,37 @@ class Laws(ABC):
     ----------
     extent
         The most that a measure of these laws may need.
+    variants
+        What gives the standard errors. Exact laws have none.
     """
 
     extent: ClassVar[Needs]
     models: ModelBlock
     method: Origin
+    variants: Sequence[Variant] = ()
 
     def __len__(self) -> int:
         return len(self.models)
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether the laws, or their baseline, come from a simulation."""
+        return self.method.is_estimate or bool(self.variants)
+
+    def standard_error(self, function: Callable[["Laws"], Floats]) -> Floats:
+        """Return the standard error of a function of the laws, which is 0 if they are exact."""
+        value = function(self)
+        variance, bias = np.zeros((2, *value.shape))
+        with np.errstate(invalid="ignore"):
+            for variant in self.variants:
+                change = function(variant.laws) - value
+                variance += variant.variance * change**2
+                bias += variant.bias * change
+        return np.asarray(np.sqrt(variance + bias**2))
+
+    def varied(self, function: Callable[["Laws"], "Laws"]) -> list[Variant]:
+        """Return the variants of some laws that are made from these."""
+        return [variant._replace(laws=function(variant.laws)) for variant in self.variants]
 
     @abstractmethod
     def __getitem__(self, rows: slice) -> Self: ...
@@ -157,10 +188,12 @@ class MarginalLaws(Laws):
     method: Origin
     _by_allele: list[LawBlock]
     _covariance: Floats
+    variants: Sequence[Variant] = ()
 
     def __getitem__(self, rows: slice) -> Self:
         by_allele = [own[rows] for own in self.by_allele]
-        return type(self)(self.models[rows], self.method, by_allele, self.covariance[rows])
+        covariance = self.covariance[rows]
+        return replace(self, models=self.models[rows], _by_allele=by_allele, _covariance=covariance)
 
     @property
     def marginals(self) -> list[Floats]:
@@ -181,7 +214,14 @@ class MarginalLaws(Laws):
         return np.column_stack([function(own)[:, 0] for own in self.by_allele])
 
     def against(self, others: Laws) -> Self:
-        return replace(self, _by_allele=list(map(against, self.by_allele, others.by_allele)))
+        by_allele = list(map(against, self.by_allele, others.by_allele))
+        if others is self:
+            variants = self.varied(lambda own: own.against(own))
+        else:
+            # Two estimates are independent, so each varies while the other stands.
+            first, second = (replace(cast(Self, laws), variants=()) for laws in (self, others))
+            variants = self.varied(lambda own: own.against(second)) + others.varied(first.against)
+        return replace(self, _by_allele=by_allele, variants=variants)
 
     @staticmethod
     def outcomes(n: int, alleles: int) -> dict[str, Integers]:

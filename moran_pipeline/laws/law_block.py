@@ -26,11 +26,13 @@ class Origin:
         Whether a law is worth reading back from its file. Such a law is a block of its own.
     underflows
         Whether `log_probability` is −inf where `probability` is 0.
+    is_estimate
+        Whether its laws are noisy.
     """
 
     name: str
     tolerance = 1e-9
-    is_costly = underflows = False
+    is_costly = underflows = is_estimate = False
 
 
 class Baseline(NamedTuple):

@@ -52,7 +52,9 @@ def sample_marginals(laws: Laws, size: int) -> MarginalLaws:
     samples = {own: sample_law(own, size) for own in dict.fromkeys(laws.by_allele)}
     by_allele = [samples[own] for own in laws.by_allele]
     covariance = _sample_covariance(laws, size)
-    return MarginalLaws(_resized(laws.models, size), _Sample(), by_allele, covariance[None])
+    method = laws.method if laws.is_estimate else _Sample()
+    variants = laws.varied(lambda own: sample_marginals(own, size))
+    return MarginalLaws(_resized(laws.models, size), method, by_allele, covariance[None], variants)
 
 
 def _sample_covariance(laws: Laws, size: int) -> Floats:

@@ -4,23 +4,56 @@ Estimates of cost were fitted on one 2 GHz core. They are fixed, not measured at
 every machine must cut a sweep into the same batches.
 """
 
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.simulation import MAX_SEED
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
+from moran_pipeline.numerals import read_argument, read_integer, read_number
+from moran_pipeline.wording import quoted
 
 Needs = Literal["model", "marginals", "joint"]
+
+# A year, at the usual speed of one core.
+MOST_UPDATES = 3 * 10**15
+# Past this many states times alleles, a joint law takes several GB and minutes, if it can be had.
+_MOST_SOLVED = 25 * 10**6
+_LEAST_REPLICATES, _MOST_REPLICATES = 4, 256
+_LEAST_UPDATES_IN_A_REPLICATE = 100
+
+
+class Simulation(NamedTuple):
+    """How a point is estimated: from so many updates in all, shared among the replicates."""
+
+    updates: int
+    seed: int = 0
+    replicates: int = 16
+
+    @classmethod
+    def read(cls, updates: Any, seed: Any = 0, replicates: Any = 16) -> Self:
+        """Return the settings as a user wrote them, or refuse them."""
+        replicates = read_argument(
+            "replicates", read_integer, replicates, _LEAST_REPLICATES, _MOST_REPLICATES
+        )
+        if read_argument("updates", read_number, updates) > MOST_UPDATES:
+            raise InputError(
+                f"updates: {quoted(updates)} would take more than a year; the limit is 3e15"
+            )
+        least = _LEAST_UPDATES_IN_A_REPLICATE * replicates
+        updates = read_argument("updates", read_integer, updates, least, MOST_UPDATES)
+        return cls(updates, read_argument("seed", read_integer, seed, 0, MAX_SEED), replicates)
 
 
 class Workload(NamedTuple):
     """All that a point's method and cost depend on, and its `scheme` for messages.
 
     `needs` is the most that is computed. For marginals, `lumped` has the number of alleles of each
-    model to solve.
+    model to solve, and a `simulation` takes over where one of those is too large.
     """
 
     scheme: Scheme
@@ -29,6 +62,7 @@ class Workload(NamedTuple):
     structure: Structure
     needs: Needs = "joint"
     lumped: tuple[int, ...] = ()
+    simulation: Simulation | None = None
 
     @classmethod
     def of(cls, models: ModelBlock) -> Self:
@@ -49,8 +83,16 @@ class Workload(NamedTuple):
         return self.alleles * (self.n + 1)
 
     @property
+    def estimated_by(self) -> Simulation | None:
+        """The simulation, if the point is estimated. No machine has a say in that."""
+        counts = (size * count_states(self.n, size) for size in self.lumped)
+        return self.simulation if max(counts, default=0) > _MOST_SOLVED else None
+
+    @property
     def solves(self) -> list["Workload"]:
         """The joint laws that are computed for a point."""
+        if self.estimated_by:
+            return []
         sizes = {"joint": [self.alleles], "marginals": self.lumped, "model": ()}[self.needs]
         return [Workload(self.scheme, self.n, size, self.structure) for size in sizes]
 
