@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from moran_pipeline.api.base_law import BaseLaw, compare
     from moran_pipeline.api.in_memory import sweep
     from moran_pipeline.api.law import Law, stationary
-    from moran_pipeline.api.marginals import Marginals, marginals
+    from moran_pipeline.api.marginals import Marginals, estimate, marginals
     from moran_pipeline.api.measure import measure
     from moran_pipeline.api.results import Results, open_results
     from moran_pipeline.api.trajectory import Trajectory, simulate
@@ -30,6 +30,7 @@ __all__ = [
     "Results",
     "Trajectory",
     "compare",
+    "estimate",
     "marginals",
     "measure",
     "mixing_time",
@@ -56,6 +57,7 @@ _HOMES = {
     "SNAKEFILE": "run.shipped",
     "Trajectory": "api.trajectory",
     "compare": "api.base_law",
+    "estimate": "api.marginals",
     "marginals": "api.marginals",
     "measure": "api.measure",
     "mixing_time": "api.transient",

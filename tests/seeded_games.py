@@ -13,8 +13,7 @@ def seeded_game(seed, sizes):
     rng = np.random.default_rng(seed)
     alleles = int(rng.choice(list(sizes)))
     n = int(rng.integers(*sizes[alleles], endpoint=True))
-    kinds = [_corners, _groups, _cycle, _potential, _plain, _plain]
-    kind = kinds[seed % len(kinds)]
+    kind = KINDS[seed % len(KINDS)]
     payoff = kind(rng, alleles)
     scheme = str(rng.choice(SCHEMES))
     if kind in (_corners, _groups):
@@ -76,3 +75,6 @@ def _potential(rng, alleles):
 
 def _plain(rng, alleles):
     return rng.normal(size=(alleles, alleles))
+
+
+KINDS = [_corners, _groups, _cycle, _potential, _plain, _plain]

@@ -12,7 +12,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.measures.budget import naming_failure
-from moran_pipeline.measures.choice import select_measures
+from moran_pipeline.measures.choice import select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, Values, as_columns
 from moran_pipeline.measures.own import OwnMeasure
 from moran_pipeline.single_model import Model, allele_index
@@ -85,7 +85,8 @@ class BaseLaw:
         Returns
         -------
         dict
-            The values, keyed like the columns of a sweep's summary.
+            The values, keyed like the columns of a sweep's summary. An estimate adds the standard
+            error of each, such as `mean_frequency_se_1`.
 
         Raises
         ------
@@ -101,7 +102,7 @@ class BaseLaw:
         """
         chosen = select_measures(measures, computed=self.laws.extent)
         self._check_measures(chosen)
-        return self._evaluate(with_public_laws(chosen, lambda _: self), self.laws)
+        return self._evaluate(with_public_laws(chosen, self._holding), self.laws)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the law as a table.
@@ -110,7 +111,7 @@ class BaseLaw:
         -------
         pandas.DataFrame
             `probability` and `log_probability`, after `k_1` … `k_m` for a `Law`, and after `allele`
-            and `count` for `Marginals`.
+            and `count` for `Marginals`. An estimate adds `probability_se`, the standard error.
 
         Examples
         --------
@@ -122,6 +123,8 @@ class BaseLaw:
         import pandas as pd
 
         frame = pd.DataFrame(self.laws.outcomes(self.size, self.model.alleles), dtype=np.int64)
+        if self.laws.is_estimate:
+            frame["probability_se"] = self.laws.standard_error(lambda own: own.probabilities(0)[0])
         probability, log_probability = self.laws.probabilities(0)
         return frame.assign(probability=probability, log_probability=log_probability)
 
@@ -191,9 +194,13 @@ class BaseLaw:
                 f"({self._qualifier}); take it from `mp.{function}(law.model)`"
             )
 
-    def _evaluate(self, measures: Iterable[Measure], laws: Laws) -> dict[str, Any]:
+    def _holding(self, laws: Laws) -> "BaseLaw":
+        """Return this law, or one of the variants of an estimate, as a user's measure takes it."""
+        return type(self)(self.model, laws) if laws.is_estimate else self
+
+    def _evaluate(self, measures: Sequence[Measure], laws: Laws) -> dict[str, Any]:
         columns: dict[str, Any] = {}
-        for entry in measures:
+        for entry in with_errors(measures) if laws.is_estimate else measures:
             with naming_failure(entry.name, self.model.block):
                 columns |= as_columns(entry, entry.of(laws))
         return {name: column.item() for name, column in columns.items()}

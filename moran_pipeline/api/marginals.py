@@ -3,14 +3,19 @@
 from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress_bar import showing_shares
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.estimates import cost_of_estimate
 from moran_pipeline.laws.interface import Laws
-from moran_pipeline.measures.budget import affordable_laws
+from moran_pipeline.laws.workload import Simulation, Workload
+from moran_pipeline.measures.budget import affordable_laws, naming_failure
+from moran_pipeline.memory import memory_refusal
 from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.single_model import Model, model_of, require_model
+from moran_pipeline.sweeps.evaluation import new_estimate
 
 
 class Marginals(BaseLaw):
-    """The stationary law of each allele's count, as `marginals` returns it.
+    """The stationary law of each allele's count, as `marginals` or `estimate` returns it.
 
     Attributes
     ----------
@@ -20,7 +25,7 @@ class Marginals(BaseLaw):
         The number of individuals that are counted: n, or the size of the sample.
     method : str
         The costliest method that went into it: `birth_death`, `series`, `elimination` or
-        `iteration`.
+        `iteration`. For an estimate it is `simulation`.
 
     Examples
     --------
@@ -92,6 +97,46 @@ def marginals(model: Model) -> Marginals:
     """
     with showing_shares():
         return Marginals(model, affordable_laws(require_model(model).block, "marginals"))
+
+
+def estimate(model: Model, updates: int | float, seed: int, *, replicates: int = 16) -> Marginals:
+    """Estimate the stationary law of each allele's count by simulation, with standard errors.
+
+    Parameters
+    ----------
+    model : Model
+        Any model.
+    updates : int
+        How many individuals are replaced, in all replicates together.
+    seed : int
+        With the model and the other arguments, this decides the result, on any number of cores.
+    replicates : int, default 16
+        How many populations are simulated from different starts, side by side.
+
+    Returns
+    -------
+    Marginals
+        With the method `simulation`. Its `summary` has the standard error of each measure.
+
+    Raises
+    ------
+    ComputationError
+        If the populations have not mixed. The message says roughly how many updates that takes.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> model = mp.Model("I", 50, alpha=1, epsilon=0.5, alleles=20, advantage="linear")
+    >>> values = mp.estimate(model, updates=10**6, seed=0).summary("heterozygosity")
+    >>> sorted(values), round(values["heterozygosity"], 1)
+    (['heterozygosity', 'heterozygosity_se'], 0.9)
+    """
+    block = require_model(model).block
+    simulation = Simulation.read(updates, seed, replicates)
+    if cause := memory_refusal(cost_of_estimate(Workload.of(block), simulation).memory):
+        raise InputError(f"an estimate of {model} {cause}")
+    with showing_shares(), naming_failure("the estimate", block):
+        return Marginals(model, new_estimate(block, simulation))
 
 
 def public_law(laws: Laws) -> BaseLaw:

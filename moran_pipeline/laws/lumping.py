@@ -13,7 +13,7 @@ from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.interface import JointLaws, Laws, MarginalLaws
 from moran_pipeline.laws.law_block import LawBlock, Origin
 from moran_pipeline.laws.marginals import covariances, marginal_law
-from moran_pipeline.laws.workload import Cost, Needs, Workload
+from moran_pipeline.laws.workload import Cost, Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 
@@ -68,6 +68,17 @@ def lumped_sizes(model: ModelBlock) -> tuple[int, ...]:
         return (model.alleles,)
     sizes = [len(groups) for groups in _lumpings(model, classes) if _is_solved(model, groups)]
     return tuple(sorted(sizes, reverse=True))
+
+
+def workload_of(model: ModelBlock, needs: Needs, simulation: Simulation | None = None) -> Workload:
+    """Return the workload of one model."""
+    lumped = lumped_sizes(model) if needs == "marginals" else ()
+    return Workload.of(model)._replace(needs=needs, lumped=lumped, simulation=simulation)
+
+
+def estimated_by(model: ModelBlock, simulation: Simulation | None) -> Simulation | None:
+    """Return a sweep's simulation, if it has one and the model's marginals need it."""
+    return simulation and workload_of(model, "marginals", simulation).estimated_by
 
 
 def cost_beside_solves(workload: Workload) -> Cost:

@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import cache
 
 from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.laws.estimates import cost_of_estimate
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.lumping import cost_beside_solves, laws_of, lumped_sizes
+from moran_pipeline.laws.lumping import cost_beside_solves, laws_of, workload_of
 from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.solving import best_method, stationary_laws
@@ -28,6 +29,8 @@ _BYTES_HELD_FOR_A_STATE = 24
 
 def law_cost(workload: Workload, method: Method | None = None) -> Cost:
     """Return the cost of a point's law, or its marginals, with the moments and divergence."""
+    if simulation := workload.estimated_by:
+        return cost_of_estimate(workload, simulation)
     solves = [(method or best_method(solve)).cost(solve) for solve in workload.solves]
     rest = cost_beside_solves(workload) if workload.needs == "marginals" else Cost()
     if solves_neutral(workload):
@@ -43,7 +46,9 @@ def point_cost(
 
 
 def is_solved(workload: Workload) -> bool:
-    """Return whether a point takes a solve that is worth storing."""
+    """Return whether a point takes a solve, or a simulation, that is worth storing."""
+    if workload.estimated_by:
+        return True
     return any(best_method(solve).is_costly for solve in workload.solves)
 
 
@@ -74,13 +79,13 @@ def check_workloads(
             causes.setdefault((workload.scheme, workload.n, workload.alleles), cause)
     if not causes:
         return
-    way = way_on() or "`mp.simulate` runs a model of any size"
+    way = way_on()
     is_valid = cache(is_valid)
     lines = []
     for (scheme, _, alleles), cause in causes.items():
         alike = [work for work in workloads if (work.scheme, work.alleles) == (scheme, alleles)]
         size = _largest_n(alike, measures, memory, method)
-        line = f"{cause}; {way}"
+        line = f"{cause}; {way}" if way else cause
         if size >= MIN_N and is_valid(size):
             line += f"; the largest n that fits is {size}"
         lines.append(line)
@@ -122,12 +127,6 @@ def _refusal(
     return cause and f"{point} {cause}"
 
 
-def workload_of(model: ModelBlock, needs: Needs) -> Workload:
-    """Return the workload of one model."""
-    lumped = lumped_sizes(model) if needs == "marginals" else ()
-    return Workload.of(model)._replace(needs=needs, lumped=lumped)
-
-
 def fits(
     workloads: Iterable[Workload],
     measures: Sequence[Measure],
@@ -150,10 +149,11 @@ def check_model(
         return not faults(replace(model, n=n))
 
     def way_on() -> str | None:
-        is_enough = all(entry.follows_from("marginals") for entry in measures)
-        if is_enough and fits([workload_of(model, "marginals")], measures):
+        if needs == "model" or not all(entry.follows_from("marginals") for entry in measures):
+            return None
+        if fits([workload_of(model, "marginals")], measures):
             return "`mp.marginals` or `--no-joint` gives each allele's law at this size"
-        return None
+        return "`mp.estimate`, or a sweep's key `simulation`, estimates each allele's law"
 
     check_workloads([workload_of(model, needs)], measures, None, method, is_valid, way_on)
 

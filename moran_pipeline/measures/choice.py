@@ -10,7 +10,14 @@ from typing import Any, cast
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures import distance
-from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, MEASURES, Measure, groups
+from moran_pipeline.measures.declaration import (
+    ALLELE_DIMENSIONS,
+    ERROR_SUFFIX,
+    MEASURES,
+    Measure,
+    groups,
+    no_cost,
+)
 from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
 from moran_pipeline.measures.own import OwnMeasure, measure_of_function, measures_in
 from moran_pipeline.measures.user_code import SourceFile
@@ -69,8 +76,31 @@ def select_measures(
     return (*ours, *distances, *own)
 
 
+def with_errors(measures: Sequence[Measure]) -> tuple[Measure, ...]:
+    """Return measures for laws that may be estimates, with the standard error of each."""
+    # Noise spoils a whole number, and only a double can be NaN.
+    values = [replace(entry, dtype=float) if entry.dtype is int else entry for entry in measures]
+    errors = [
+        replace(
+            entry,
+            variable=entry.variable + ERROR_SUFFIX,
+            long_name=f"standard error of {entry.long_name}",
+            symbol=entry.symbol and rf"\mathrm{{SE}}({entry.symbol})",
+            dtype=float,
+            cost=no_cost,
+            is_error=True,
+        )
+        for entry in measures
+    ]
+    taken = {"estimated", *(entry.variable for entry in errors)}
+    for name in taken.intersection(entry.variable for entry in values):
+        raise InputError(f"the name `{name}` is taken beside estimates; rename the function")
+    return (*values, *errors)
+
+
 def shortest_names(measures: Sequence[Measure], *, computed: Needs) -> list[str]:
     """Return the list that asks for some measures, given their references."""
+    measures = [entry for entry in measures if not entry.is_error]
     variables = {entry.variable for entry in measures if not isinstance(entry, OwnMeasure)}
     # A divergence brings its distance with it.
     implied = {DISTANCE_FOR[name].variable for name in variables & DISTANCE_FOR.keys()}

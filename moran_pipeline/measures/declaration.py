@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Cost, Needs, Workload
+from moran_pipeline.model.block import ModelBlock
 
 Per = Literal["point", "allele", "pair", "ordered_pair"]
 Values = NDArray[Any]
@@ -17,6 +18,8 @@ Compute = TypeVar("Compute", bound=Callable[[Any], Values])
 
 DEFAULT_GROUPS = ("moments", "divergence")
 ALLELE_DIMENSIONS = ("allele", "other_allele")
+# What a measure's variable ends in for its standard error.
+ERROR_SUFFIX = "_se"
 _IN_ORDER = get_args(Needs)
 
 
@@ -84,7 +87,8 @@ class Description:
         return Description(variable, reference=reference, **others)
 
 
-def _costs_nothing(_: Workload) -> Cost:
+def no_cost(_: Workload) -> Cost:
+    """Return the cost of a measure that adds nothing to that of its law."""
     return Cost()
 
 
@@ -108,14 +112,17 @@ class Measure(Description):
         Gives the reason why a point is past the measure's own limit, if it is.
     stand_in
         Whether, beside the joint law, it is computed only if it is named.
+    is_error
+        Whether the measure is the standard error of what `compute` gives.
     """
 
     needs: Needs
     compute: Callable[[Any], Values]
     dtype: type = np.float64
-    cost: Callable[[Workload], Cost] = _costs_nothing
+    cost: Callable[[Workload], Cost] = no_cost
     refusal: Callable[[Workload], str | None] = _has_no_limit
     stand_in: bool = False
+    is_error: bool = False
 
     @property
     def needs_laws(self) -> bool:
@@ -126,13 +133,19 @@ class Measure(Description):
         """Return whether it can be had from this much of a point."""
         return _IN_ORDER.index(self.needs) <= _IN_ORDER.index(computed)
 
+    def of_models(self, models: ModelBlock) -> Values:
+        """Return a measure that needs no law, or a standard error where nothing is estimated."""
+        if self.is_error:
+            return np.zeros((len(models), *[models.alleles] * len(self.dimensions)))
+        return self.compute(models)
+
     def of(self, laws: Laws) -> Values:
         """Return the measure of some laws."""
-        if self.needs == "model":
-            return self.compute(laws.models)
-        if self.needs == "joint":
-            return self.compute(laws.joint)
-        return self.compute(laws)
+        if self.needs == "model" or (self.is_error and not laws.is_estimate):
+            return self.of_models(laws.models)
+        if self.is_error:
+            return laws.standard_error(self.compute)
+        return self.compute(laws.joint if self.needs == "joint" else laws)
 
 
 MEASURES: dict[str, Measure] = {}

@@ -112,8 +112,12 @@ def _wasserstein_distances(laws: LawBlock) -> Floats:
 )
 def marginal_kl_divergence(laws: Laws) -> Floats:
     """The evidence for selection in allele i's count alone: `kl_divergence` between the laws of K_i
-    under π and π0. Beside the joint law, it is computed only if it is named.
+    under π and π0. Beside the joint law, it is computed only if it is named. It is NaN where π0
+    is an estimate, whose logarithm is mostly noise.
     """
+    others = baseline_of(laws.by_allele[0]).laws
+    if others and others.method.is_estimate:
+        return np.full((len(laws), laws.models.alleles), np.nan)
     return np.column_stack([kl_divergence(own) for own in laws.by_allele])
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock, shared
-from moran_pipeline.measures.declaration import Group
+from moran_pipeline.measures.declaration import Group, Values
 
 measure = Group("moments").measure
 
@@ -70,11 +70,13 @@ def absent(laws: Laws) -> Floats:
 @measure(
     "number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", needs="marginals", per="allele", dtype=int
 )
-def peaks(laws: Laws) -> Integers:
+def peaks(laws: Laws) -> Values:
     """Whether allele i has one typical count or several: the number of local maxima of K_i's law,
     the ends included. Neighbours that are equal within 1e-12 relative form one plateau. Under
-    `elimination`, maxima below 1e-280 are not seen.
+    `elimination`, maxima below 1e-280 are not seen. It is NaN for an estimate, as noise has peaks.
     """
+    if laws.is_estimate:
+        return np.full((len(laws), laws.models.alleles), np.nan)
     if laws.models.alleles == 2:
         return np.column_stack([_count_peaks(laws.log_ratios(0))] * 2)
     alleles = range(laws.models.alleles)

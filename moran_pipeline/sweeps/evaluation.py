@@ -8,16 +8,18 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.errors import ComputationError, error_line, error_text
+from moran_pipeline.laws.estimates import Estimate
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.lumping import laws_of
 from moran_pipeline.laws.sharing import Latest, SharedNeutral
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.tilt import as_rows
-from moran_pipeline.laws.workload import Needs
+from moran_pipeline.laws.workload import Needs, Simulation
 from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
+from moran_pipeline.sweeps.points import point_ids
 from moran_pipeline.sweeps.work import blocks_of
 
 
@@ -39,6 +41,13 @@ class InMemory:
 
     def keep(self, laws: Laws) -> None:
         pass
+
+
+def new_estimate(model: ModelBlock, simulation: Simulation) -> Estimate:
+    """Simulate one model. Its random numbers depend on the seed and its id alone."""
+    from moran_pipeline.laws.estimation import simulate_replicates
+
+    return Estimate.of(model, simulate_replicates(model, simulation, *point_ids(model)))
 
 
 class Starting(NamedTuple):

@@ -1,0 +1,95 @@
+"""The errors of estimates against 500 seeded models with exact answers. `-s` shows the tallies."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+import moran_pipeline as mp
+from tests.seeded_games import KINDS, SCHEMES
+
+
+@mp.measure(per="allele")
+def majority(law):
+    alleles = range(1, law.model.alleles + 1)
+    return [law.marginal(allele)[law.size // 2 + 1 :].sum() for allele in alleles]
+
+
+def effective_alleles(law):
+    """A measure that is far from linear in the law."""
+    return 1 / (1 - law.summary("heterozygosity")["heterozygosity"] * (1 - 1 / law.size))
+
+
+MEASURES = ["moments", "divergence", majority, effective_alleles]
+
+
+def seeded_case(seed):
+    """Return a model, and a number of updates that is often barely enough, or too few."""
+    rng = np.random.default_rng([20, seed])
+    alleles = int(rng.choice([2, 3, 3, 4, 5]))
+    n = int(rng.integers(5, {2: 200, 3: 60, 4: 30, 5: 16}[alleles]))
+    scheme = str(rng.choice(SCHEMES))
+    keys = {"beta": 10 ** rng.uniform(-0.5, 1.8) / n}
+    if seed % 5 == 0:
+        alleles, n, scheme = int(rng.choice([8, 20, 64])), int(rng.integers(10, 100)), "III"
+    if seed % 5 < 2:
+        keys["advantage"] = rng.random(alleles)
+    else:
+        keys["payoff"] = KINDS[seed // 5 % len(KINDS)](rng, alleles)
+        keys["beta"] *= 2 / np.ptp(keys["payoff"])
+    if seed % 5 in (1, 4) and rng.random() < 0.5:
+        keys["mutation_matrix"] = "stepwise"
+    is_rare = rng.random() < 0.4
+    total = 10 ** (rng.uniform(-7, -1) if is_rare else rng.uniform(-1, 1.3))
+    shares = 10 ** rng.uniform(-0.7, 0.7, alleles)
+    model = mp.Model(scheme, n, alpha=total * shares / shares.sum(), **keys)
+    # Without selection, a start is forgotten in about 2n²/Σα updates.
+    enough = 2000 * n * n * (1 + 1 / total)
+    # Updates in a population of one allele take no time.
+    affordable = 2e7 / min(10 * mp.marginals(model).summary()["heterozygosity"] + total, 1)
+    return model, int(min(enough * 10 ** rng.uniform(-0.5, 1.5), affordable))
+
+
+def scores(seed):
+    """Return (estimate − truth)/error of each measure, or None if the estimate is declined."""
+    model, updates = seeded_case(seed)
+    try:
+        found = mp.estimate(model, updates, seed).summary(MEASURES)
+    except mp.ComputationError:
+        return None
+    by_measure = defaultdict(list)
+    for column, truth in mp.marginals(model).summary(MEASURES).items():
+        name = column.rstrip("_0123456789")
+        error = found[column.replace(name, f"{name}_se")]
+        if not np.isnan(error):
+            by_measure[name].append((found[column] - truth) / error)
+    return by_measure
+
+
+def tally(seeds):
+    """Return all scores by measure, and how many estimates were given."""
+    given = list(filter(None, map(scores, seeds)))
+    names = dict.fromkeys(name for each in given for name in each)
+    merged = {name: np.abs(np.concatenate([each[name] for each in given])) for name in names}
+    print(f"\n{len(given)} of {len(seeds)} models were estimated")
+    for name, sizes in merged.items():
+        print(
+            f"{name:25} {len(sizes):6} values, {np.mean(sizes < 2):.1%} within 2, "
+            f"median {np.median(sizes):.2f}, largest {sizes.max():.1f}"
+        )
+    return merged, len(given)
+
+
+def assert_honest(seeds, names):
+    merged, given = tally(seeds)
+    assert given >= len(seeds) / 2
+    for name in names:
+        assert np.mean(merged[name] < 2) >= 0.9, name
+        assert merged[name].max() < 6, name
+        # Right errors give a median of 0.67. Errors twice too large would give half that.
+        assert np.median(merged[name]) > 0.34, name
+
+
+@pytest.mark.soak
+def test_five_hundred_models():
+    assert_honest(range(500), ["mean_frequency", "variance", "majority", "effective_alleles"])
