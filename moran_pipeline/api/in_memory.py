@@ -27,6 +27,7 @@ def sweep(
     measures: Measures = (),
     reference: str | int | Iterable[str | int] = (),
     joint: bool = True,
+    simulation: Mapping[str, int | float] | None = None,
     law: bool = True,
     points: pd.DataFrame | str | os.PathLike[str] | None = None,
     grid: Iterable[Mapping[str, Any]] | Mapping[str, Any] | None = None,
@@ -51,6 +52,10 @@ def sweep(
         set of divergence measures, such as `total_variation_vs`.
     joint : bool, default True
         With False, only the `Marginals` are computed, which reaches many alleles.
+    simulation : dict, optional
+        With `joint=False`, points too large to solve are estimated, and each measure gets a
+        standard error, such as `variance_se`. It has `updates`, and may have `seed` and
+        `replicates`, as for `estimate`.
     law : bool, default True
         With False, only `measures` are computed, which must need no law, such as `rare_mutation`.
     points : pandas.DataFrame or path, optional
@@ -116,6 +121,7 @@ def sweep(
         "measures": measures,
         "reference": reference,
         "joint": joint,
+        "simulation": simulation,
         "law": law,
         "keep_points": False,
         "alleles": alleles,

@@ -156,7 +156,8 @@ def read_constants(config: Any, findings: Findings) -> Constants | None:
         listed = ", which needs ".join(f"`{name}`" for name in circle[1:])
         findings.refuse(places[circle[0]], f"`{circle[0]}` needs {listed}, in a circle")
         return None
-    shared = Shared({**keys, "formulas": {name: formulas[name].text for name in order}})
+    texts = {name: formulas[name].text for name in order}
+    shared = Shared({**keys, "formulas": texts, "simulation": config.simulation})
     if len(findings.errors) == errors_before:
         _refuse_unused(shared, places, findings)
     return Constants(keys, shared, places) if len(findings.errors) == errors_before else None

@@ -28,6 +28,7 @@ _NO_MARGINALS = {
         "in a game of more than two alleles, an allele's fitness depends on every count"
     ),
 }
+_ESTIMATED = "`simulation: {updates: 1e9}` estimates each allele's law at any size"
 _WITHOUT_LAW = "`law: false` with the measures `rare_mutation` takes a model of this size"
 
 
@@ -69,17 +70,21 @@ def within_limits(
         return None
 
     def way_on() -> str | None:
-        if needs == "joint" and lacks_marginals():
-            return _WITHOUT_LAW
-        kept = [entry for entry in named if entry.follows_from("marginals")]
-        if needs != "joint" or not fits(largest("marginals"), kept, memory):
+        if points.shared.simulation or needs == "model":
             return None
+        if needs == "marginals":
+            return _ESTIMATED
+        kept = [entry for entry in named if entry.follows_from("marginals")]
         advice = "`joint: false` computes each allele's law at this size"
+        if lacks_marginals() or not fits(largest("marginals"), kept, memory):
+            advice = f"{_WITHOUT_LAW}, and `joint: false` with {_ESTIMATED}"
         lost = [f"`{entry.name}`" for entry in named if not (entry in kept or entry.reference)]
         return f"{advice}, without {', '.join(lost)}" if lost else advice
 
-    if needs == "marginals" and (reason := lacks_marginals()):
-        advice = "remove this key" if fits(largest("joint"), measures, memory) else _WITHOUT_LAW
+    if needs == "marginals" and not points.shared.simulation and (reason := lacks_marginals()):
+        advice = "remove this key"
+        if not fits(largest("joint"), measures, memory):
+            advice = f"{_WITHOUT_LAW}, and {_ESTIMATED}"
         findings.refuse(("joint",), f"{reason}; {advice}")
         return needs, measures
     try:

@@ -25,7 +25,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.workload import Cost
-from moran_pipeline.measures.choice import choice_without_law, select_measures
+from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.parameters import CONSTANTS, canonical_key
@@ -111,7 +111,9 @@ def resolve_sweep(
     needs = config.needs
     if constants and points:
         _check_names_and_use(points, config, constants, measures, findings)
-        needs, measures = within_limits(points, needs, measures, named, memory, findings)
+        # Without the simulation that was meant, large points would seem to lack one.
+        if ("simulation",) not in left_out:
+            needs, measures = within_limits(points, needs, measures, named, memory, findings)
     _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
     lacks_measures = ("measures",) in left_out or ("reference",) in left_out
@@ -165,8 +167,12 @@ def _choose_measures(
     select = partial(
         select_measures, computed=config.needs, references=references, read_file=inputs.source
     )
+    if config.simulation and config.needs != "marginals" and ("joint",) not in left_out:
+        advice = "add `joint: false`" if config.law else "remove `law: false`"
+        findings.refuse(("simulation",), f"it estimates each allele's own law; {advice}")
     try:
-        return select([*defaults, *config.measures]), select(config.measures)
+        measures = select([*defaults, *config.measures])
+        return with_errors(measures) if config.simulation else measures, select(config.measures)
     except InputError as error:
         for cause in str(error).split("\n"):
             findings.refuse(("measures",), cause)

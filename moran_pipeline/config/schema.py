@@ -13,6 +13,7 @@ from pydantic import (
     Field,
     Tag,
     ValidationError,
+    WithJsonSchema,
     create_model,
 )
 
@@ -27,7 +28,7 @@ from moran_pipeline.errors import InputError, closest
 from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
-from moran_pipeline.laws.workload import Needs
+from moran_pipeline.laws.workload import Needs, Simulation
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -64,7 +65,7 @@ _MOST_NAMED = 10
 _UNDER_GRID = "an axis belongs under `grid`, indented"
 _TOP_LEVEL_KEYS = (
     *("name", "outdir", *MATRICES, "allele_names", "formulas"),
-    *("measures", "reference", "joint", "law", "keep_points"),
+    *("measures", "reference", "joint", "simulation", "law", "keep_points"),
     *("summary_figures", "figure_defaults", "figures"),
 )
 
@@ -193,11 +194,31 @@ _Formula = Annotated[
 ]
 
 
+_Number = Annotated[Any, WithJsonSchema({"type": ["number", "string"]})]
+
+
+class SimulationKeys(Section):
+    """How the points that are too large for exact marginals are estimated."""
+
+    updates: _Number = Field(description="For each point, in all its replicates.")
+    seed: _Number = Field(0, description="With a point's id, it decides the random numbers.")
+    replicates: _Number = Field(16, description="The populations that share the updates.")
+
+
+def _read_simulation(keys: SimulationKeys) -> dict[str, int]:
+    return Simulation.read(**dict(keys))._asdict()
+
+
 class SweepConfig(Section):
     """One sweep of moran-pipeline."""
 
     model_config = ConfigDict(title="moran-pipeline configuration", json_schema_extra=_limit_axes)
-    misplaced: ClassVar = OTHER_NAMES | OTHER_KEYS | dict.fromkeys(AXIS_NAMES, _UNDER_GRID)
+    misplaced: ClassVar = (
+        OTHER_NAMES
+        | OTHER_KEYS
+        | dict.fromkeys(AXIS_NAMES, _UNDER_GRID)
+        | dict.fromkeys(Simulation._fields, "it belongs under `simulation`, indented")
+    )
 
     @classmethod
     def advice_on(cls, key: str, in_formulas: Collection[str]) -> str:
@@ -235,6 +256,9 @@ class SweepConfig(Section):
         BeforeValidator(OneOrMore.func, json_schema_input_type=list[str | int] | str | int),
     ] = Field([], description="The schemes from whose laws the group `distance` measures.")
     joint: bool = Field(True, description="With false, only each allele's own law is computed.")
+    simulation: Annotated[SimulationKeys, AfterValidator(_read_simulation)] | None = Field(
+        None, description="Beside `joint: false`, it estimates what is too large to solve."
+    )
     law: bool = Field(True, description="With false, only the named measures, which need no law.")
     keep_points: bool = Field(True, description="Whether to write a file for each point.")
     grid: _Grids | None = Field(

@@ -13,6 +13,7 @@ from moran_pipeline.figures.alleles import of_alleles, symbol_for
 from moran_pipeline.figures.captions import measure_heading
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.lumping import estimated_by
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.measures.declaration import (
@@ -27,6 +28,7 @@ from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_ke
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.numerals import read_vector
 from moran_pipeline.sweeps.datasets import AXES_ATTRIBUTE, read_shared
+from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
 from moran_pipeline.sweeps.shared import Shared
 
@@ -59,7 +61,10 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
 
     def law(row: int, reference: str) -> Laws:
         model = points.model(row)
-        return affordable_laws(model.with_scheme(reference or model.scheme), needs)
+        model = model.with_scheme(reference or model.scheme)
+        if simulation := estimated_by(model, points.shared.simulation):
+            return new_estimate(model, simulation)
+        return affordable_laws(model, needs)
 
     return Source(points, measures, needs, partial(_values, dataset, points), law)
 

@@ -23,7 +23,7 @@ _JOBS = 16
 _SHORTEST_JOB, _LONGEST_JOB = 4.0, 512.0
 # A method that can use threads gets them only for a point that takes at least this many seconds.
 _SECONDS_FOR_THREADS = 20.0
-_THREADS = 4
+_THREADS, _THREADS_FOR_REPLICATES = 4, 8
 _SECONDS_FOR_A_BLOCK = 1e-3
 _SECONDS_FOR_A_FILE = 5e-4
 _SECONDS_TO_WRITE_A_STATE = 1.5e-7
@@ -50,12 +50,12 @@ class Batch(NamedTuple):
 
 
 class PointCosts(NamedTuple):
-    """Seconds, peak bytes and bytes of files for each point, and 1 where it gains from threads."""
+    """Seconds, peak bytes and bytes of files for each point, and the threads that it can use."""
 
     seconds: Floats
     memory: Floats
     disk: Floats
-    uses_threads: Floats
+    threads: Floats
 
     def at(self, rows: slice | Integers | list[int]) -> "PointCosts":
         """Return the costs of some of the points."""
@@ -89,10 +89,9 @@ def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
 
 def _job(sweep: Sweep, rows: slice, points: PointCosts, neutral: PointCosts) -> Batch:
     """Return the job that computes some points, and some neutral laws."""
-    seconds, memory, disk, uses_threads = np.hstack([points, neutral])
+    seconds, memory, disk, usable = np.hstack([points, neutral])
     cells = 2 * len(points.seconds) * sweep.row_bytes
-    is_long_solve = (seconds * uses_threads).max() >= _SECONDS_FOR_THREADS
-    threads = _THREADS if is_long_solve else 1
+    threads = int(usable[seconds >= _SECONDS_FOR_THREADS].max(initial=1))
     peak = BASE_MEMORY + memory.max() + cells
     return Batch(rows, seconds.sum(), peak, disk.sum(), threads, neutral.seconds.sum())
 
@@ -105,7 +104,7 @@ class _NeutralLaws:
             if not solves_neutral(workload):
                 return 0, 0, 0, 0
             disk = _file_size(workload, workload.states) if sweep.keep_points else 0
-            return *law_cost(workload), disk, best_method(workload).uses_threads
+            return *law_cost(workload), disk, _threads(workload)
 
         points = sweep.distinct
         starts = np.zeros(0, dtype=int)
@@ -150,8 +149,7 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
             lengths = [workload.probabilities, *_lumped_solve_lengths(workload)]
             seconds += _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * sum(lengths)
             disk = sum(_file_size(workload, length) for length in lengths)
-        uses_threads = any(best_method(solve).uses_threads for solve in workload.solves)
-        return seconds, memory, disk, uses_threads
+        return seconds, memory, disk, _threads(workload)
 
     def reference_cost(workload: Workload) -> tuple[float, ...]:
         seconds, memory = law_cost(workload)
@@ -163,6 +161,8 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
         if sweep.keep_points:
             solves = filter(is_solved, workload.solves)
             disk = sum(_file_size(solve, solve.states) for solve in solves)
+            if workload.estimated_by:
+                disk = _file_size(workload, workload.probabilities)
         return share * seconds, memory, share * disk, 0
 
     costs = costs_by_point(points, sweep.needs, own_cost)
@@ -171,6 +171,12 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
     found = PointCosts(*costs)
     found.seconds[points.block_starts] += _SECONDS_FOR_A_BLOCK
     return found
+
+
+def _threads(workload: Workload) -> int:
+    if workload.estimated_by:
+        return _THREADS_FOR_REPLICATES
+    return _THREADS if any(best_method(solve).uses_threads for solve in workload.solves) else 1
 
 
 def _lumped_solve_lengths(workload: Workload) -> list[int]:
@@ -184,6 +190,8 @@ def _file_size(workload: Workload, length: int) -> int:
     count_columns = workload.alleles if workload.needs == "joint" else 2
     row_bytes = 36 + 4 * count_columns if length < LARGE_FILE_STATES else 16
     size = 1000 + 200 * count_columns + length * row_bytes
+    if simulation := workload.estimated_by:
+        size += simulation.replicates * (8 * length + 20 * workload.alleles**2)
     return math.ceil(size / _DISK_BLOCK) * _DISK_BLOCK
 
 

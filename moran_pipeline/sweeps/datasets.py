@@ -15,6 +15,7 @@ from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
 from moran_pipeline.sweeps.points import ROW, Points
 from moran_pipeline.sweeps.shared import Shared
 from moran_pipeline.sweeps.sweep import Sweep
+from moran_pipeline.sweeps.work import are_estimated
 from moran_pipeline.version import VERSIONS
 
 # Names the parameters that were given, which a table's coordinates alone would not tell.
@@ -73,6 +74,10 @@ def make_dataset(sweep: Sweep, values: Mapping[str, Values], failures: int) -> x
 def point_coordinates(points: Points) -> dict[str, xr.Variable]:
     """Return a grid's axes, or a table's ids and parameters."""
     coordinates = _table_coordinates(points) if points.is_table else _grid_coordinates(points)
+    if points.shared.simulation:
+        estimated = are_estimated(points).reshape(points.shape)
+        about = {"long_name": "whether the law is estimated by simulation"}
+        coordinates["estimated"] = xr.Variable(tuple(points.sizes), estimated, about)
     # Unlike a Dataset's own attributes, these stay with each variable that is taken from it.
     for name, axis in points.axes.items():
         if axis.is_log:

@@ -1,6 +1,6 @@
 """Filling a table of cells, so that a failure stays in its cell."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -11,11 +11,11 @@ from moran_pipeline.errors import ComputationError, error_line, error_text
 from moran_pipeline.laws.estimates import Estimate
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.lumping import laws_of
+from moran_pipeline.laws.lumping import estimated_by, laws_of
 from moran_pipeline.laws.sharing import Latest, SharedNeutral
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.tilt import as_rows
-from moran_pipeline.laws.workload import Needs, Simulation
+from moran_pipeline.laws.workload import Simulation
 from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
@@ -29,6 +29,9 @@ class LawSource(Protocol):
     def solve(self, models: ModelBlock) -> LawBlock:
         """Return joint laws: the points' own, a reference's, the neutral, or lumped alleles'."""
 
+    def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
+        """Return the estimate of one model: a point's own, or a reference's."""
+
     def keep(self, laws: Laws) -> None:
         """Take the laws of a block of the points themselves."""
 
@@ -38,6 +41,9 @@ class InMemory:
 
     def solve(self, models: ModelBlock) -> LawBlock:
         return stationary_laws(models)
+
+    def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
+        return new_estimate(model, simulation)
 
     def keep(self, laws: Laws) -> None:
         pass
@@ -79,7 +85,7 @@ def fill(cells: Cells, source: LawSource, singly: Booleans | None = None) -> Ite
     A block that has one of the rows in `singly` is computed one point at a time.
     """
     references = references_of(cells.measures)
-    laws = _SharedLaws(source, cells.needs, references)
+    laws = _SharedLaws(source, cells)
     for part, models in blocks_of(cells.points, cells.needs, references):
         for chosen, columns in _pending_groups(cells, part):
             rows = part.start + np.flatnonzero(chosen)
@@ -138,7 +144,7 @@ def _compute(
 
     def measure(entry: Measure) -> Values:
         if not entry.needs_laws:
-            return entry.compute(models)
+            return entry.of_models(models)
         if entry.reference not in laws:
             laws[entry.reference] = laws[""].against(shared.reference(models, entry.reference))
         return entry.of(laws[entry.reference])
@@ -156,10 +162,11 @@ def _compute(
 class _SharedLaws:
     """Laws from a source. Neighbouring points share those of the references, and the neutral."""
 
-    def __init__(self, source: LawSource, needs: Needs, references: Sequence[str]) -> None:
+    def __init__(self, source: LawSource, cells: Cells) -> None:
         self.source = source
-        self._references = references
-        self._compute = partial(laws_of, needs=needs, solve=SharedNeutral(source.solve).solve)
+        self._cells = cells
+        self._references = references_of(cells.measures)
+        self._solve = SharedNeutral(source.solve).solve
         self._latest = Latest(self._compute)
 
     def laws(self, models: ModelBlock) -> Laws:
@@ -172,3 +179,8 @@ class _SharedLaws:
             return self.laws(models.with_scheme(scheme))
         except Exception as error:
             raise ComputationError(f"the reference's law failed: {error_text(error)}") from error
+
+    def _compute(self, models: ModelBlock) -> Laws:
+        if simulation := estimated_by(models, self._cells.points.shared.simulation):
+            return self.source.estimate(models, simulation)
+        return laws_of(models, self._cells.needs, self._solve)

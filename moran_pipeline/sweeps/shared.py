@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
+from moran_pipeline.laws.workload import Simulation
 from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.sweeps.formula import Formula
@@ -18,7 +19,7 @@ Values = Mapping[str, NDArray[Any]]
 
 # The keys whose entries may be formulas.
 MATRICES = ("advantage", "payoff", "mutation_matrix")
-_KEYS = (*MATRICES, "allele_names", "formulas")
+_KEYS = (*MATRICES, "allele_names", "formulas", "simulation")
 _LONGEST_OUTLINE = 80
 
 
@@ -66,6 +67,8 @@ class Shared:
         Whether the mutation matrix is `stepwise`, for any number of alleles.
     uses, used
         The names that are used by each of `formulas` and by each matrix, and all of those names.
+    simulation
+        How the points that are too large to solve are estimated, if they are.
     """
 
     def __init__(self, given: Mapping[str, Any] | None = None) -> None:
@@ -80,6 +83,7 @@ class Shared:
         self.has_mutation_matrix = "mutation_matrix" in self.keys
         self.is_stepwise = given.get("mutation_matrix") == "stepwise"
         self.allele_names = tuple(self.keys.get("allele_names", ()))
+        self.simulation = Simulation(**given["simulation"]) if "simulation" in self.keys else None
         texts = given.get("formulas", {})
         self.formulas = {name: Formula.parse(text) for name, text in texts.items()}
         self.entry_formulas = self.formulas_in(MATRICES)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.arrays import Integers, run_starts
-from moran_pipeline.laws.lumping import lumped_models
+from moran_pipeline.laws.lumping import estimated_by, lumped_models
 from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
@@ -92,16 +92,20 @@ class Sweep:
         return self._in_order[1]
 
     def side_solves(self) -> Iterator[ModelBlock]:
-        """Yield the models that are solved for neutral laws, references and marginals."""
+        """Yield the models solved, or estimated, for neutral laws, references and marginals."""
+        simulation = self.points.shared.simulation
         if self.solves_neutral:
             for row in run_starts(self.distinct.neutral_numbers).tolist():
                 neutral = self.distinct.model(row).neutral
-                if is_solved(Workload.of(neutral)):
+                if not estimated_by(neutral, simulation) and is_solved(Workload.of(neutral)):
                     yield neutral
         variants = [self.distinct.with_scheme(scheme) for scheme in self.references]
         if self.needs == "marginals":
             variants.append(self.distinct)
         for variant in variants:
             for _, models in blocks_of(variant, self.needs):
+                if estimated_by(models, simulation):
+                    yield models
+                    continue
                 solves = lumped_models(models) if self.needs == "marginals" else [models]
                 yield from (model for model in solves if is_solved(Workload.of(model)))

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
 from moran_pipeline.laws.lumping import lumped_sizes
 from moran_pipeline.laws.solving import METHODS, best_method
 from moran_pipeline.laws.tilt import as_rows
@@ -36,8 +36,21 @@ def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
     for workload, rows in _workloads_at(sample, int(sizes.max()), needs):
         indices[rows] = distinct.setdefault(workload, len(distinct))
     indices = np.broadcast_to(indices.reshape(sample.shape), points.shape).ravel()
-    found = [work._replace(n=int(sizes[indices == i].max())) for work, i in distinct.items()]
+    found = [
+        work._replace(n=int(sizes[indices == i].max()), simulation=points.shared.simulation)
+        for work, i in distinct.items()
+    ]
     return found, indices
+
+
+def are_estimated(points: Points) -> Booleans:
+    """Return whether each point is too large to solve, and so is simulated."""
+    estimated = np.zeros(len(points), dtype=bool)
+    if points.shared.simulation:
+        distinct, indices = workloads(points, "marginals")
+        for row, n in enumerate(points.column("n").tolist()):
+            estimated[row] = distinct[indices[row]]._replace(n=n).estimated_by is not None
+    return estimated
 
 
 def _workloads_at(points: Points, n: int, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
