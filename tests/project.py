@@ -30,6 +30,8 @@ from moran_pipeline.store.tables import write_datasets, write_summary
 
 CHECKOUT = Path(__file__).parents[1]
 MORAN = [sys.executable, "-m", "moran_pipeline"]
+# Those under points/, marginals/ and estimates_…/.
+POINT_FILES = "[pme]*/??/*.parquet"
 SMALL_GRID = {"scheme": ["I", "III"], "n": 10, "alpha": 2, "epsilon": [0, 0.1]}
 # Takes a few seconds in several jobs, so that there is time to interfere.
 BUSY_GRID = {
@@ -190,13 +192,13 @@ def make_missing_files(run, options, *, log, **_):
 
 
 def assert_same_results(project, expected):
-    """The summary, the datasets and every byte under points/ are those of `expected`."""
+    """The summary, the datasets and every byte of the points' files are those of `expected`."""
     pd.testing.assert_frame_equal(project.summary(), expected.summary(), check_exact=True)
     for dataset in expected.results.glob("*.nc"):
         found = xr.load_dataset(project.results / dataset.name)
         xr.testing.assert_identical(found, xr.load_dataset(dataset))
-    assert project.versions().keys() == expected.versions().keys()
-    for name in expected.versions():
+    assert project.versions(POINT_FILES).keys() == expected.versions(POINT_FILES).keys()
+    for name in expected.versions(POINT_FILES):
         assert (project.results / name).read_bytes() == (expected.results / name).read_bytes()
 
 

@@ -121,7 +121,7 @@ class Results:
         """
         law = self._law(self._row(parameters), for_measures=False)
         frame = law.to_frame()
-        frame = frame.astype(dict.fromkeys(frame.columns[:-2], np.int32))
+        frame = frame.astype(dict.fromkeys(frame.select_dtypes(int), np.int32))
         frame.insert(0, "point", point_ids(law.model.block)[0])
         return frame
 

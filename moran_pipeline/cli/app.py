@@ -168,6 +168,13 @@ def point(
     no_joint: Annotated[
         bool, typer.Option("--no-joint", help="Use each allele's own law, for many alleles.")
     ] = False,
+    updates: Annotated[
+        str | None, typer.Option(metavar="N", help="With --no-joint, simulate a model too large.")
+    ] = None,
+    seed: Annotated[str | None, typer.Option(metavar="N", help="For --updates. Default 0.")] = None,
+    replicates: Annotated[
+        str | None, typer.Option(metavar="N", help="For --updates. Default 16.")
+    ] = None,
     no_law: Annotated[
         bool, typer.Option("--no-law", help="Only --measures, such as rare_mutation, at any size.")
     ] = False,
@@ -177,7 +184,9 @@ def point(
     """Print one model's measures. Vectors are comma-separated."""
     from moran_pipeline.cli.point import point_command
 
-    extent = {"joint": not no_joint, "law": not no_law}
+    written = {"updates": updates, "seed": seed, "replicates": replicates}
+    simulation = {key: text for key, text in written.items() if text is not None}
+    extent = {"joint": not no_joint, "law": not no_law, "simulation": simulation or None}
     point_command(parameters, measures or [], reference or [], extent, as_json)
 
 

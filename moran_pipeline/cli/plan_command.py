@@ -13,6 +13,7 @@ from moran_pipeline.run.plan import Plan
 from moran_pipeline.store.contents import Reason, Status
 from moran_pipeline.store.status import note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
+from moran_pipeline.sweeps.work import are_estimated
 from moran_pipeline.wording import aligned
 
 
@@ -23,6 +24,11 @@ def plan_command(plan: Plan) -> None:
     lines = {} if "alleles" in sweep.points.axes else {"alleles": str(sweep.points.alleles)}
     if sweep.references:
         lines["reference"] = ", ".join(sweep.references)
+    if simulation := sweep.points.shared.simulation:
+        lines["simulation"] = (
+            f"{are_estimated(sweep.distinct).sum():,} of the points, by {simulation.updates:,} "
+            f"updates each in {simulation.replicates} replicates, from seed {simulation.seed}"
+        )
     lines["measures"] = ", ".join(json.loads(sweep.config)["measures"])
     lines["figures"] = ", ".join(sweep.figures) or "none"
     print(headline(plan))

@@ -23,12 +23,12 @@ def point_command(
     parameters: Mapping[str, str | None],
     measures: Sequence[str],
     references: Sequence[str],
-    extent: Mapping[str, bool],
+    extent: Mapping[str, Any],
     as_json: bool,
 ) -> None:
     """Print one model's measures, under the names of the summary's columns.
 
-    `extent` has the keys `joint` and `law` of a configuration.
+    `extent` has the keys `joint`, `law` and `simulation` of a configuration.
     """
     names = _comma_separated(measures)
     try:
@@ -102,5 +102,6 @@ def _as_options(message: str) -> str:
     """Name the options of this command where a message names keys of a configuration."""
     message = message.replace("`joint: false`", "`--no-joint`")
     message = message.replace("`law: false`", "`--no-law`")
+    message = message.replace("`simulation: {updates: 1e9}`", "`--updates 1e9`")
     message = message.replace("remove this key", "leave out `--no-joint`")
     return message.replace("`reference: ", "`--reference ")

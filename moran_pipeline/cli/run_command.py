@@ -132,8 +132,8 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
         return
     print(f"Done in {format_seconds(seconds)}. Made:")
     if plan.sweep.keep_points and plan.folder.summary in made:
-        alleles = plan.sweep.distinct.column("alleles").tolist()
-        for subfolder, count in Counter(map(point_files(plan.contents).subfolder, alleles)).items():
+        subfolders = point_files(plan.contents).subfolders_of(plan.sweep.distinct)
+        for subfolder, count in Counter(subfolders).items():
             print(f"  {plan.folder.path / subfolder}/ ({counted(count, 'point')}, a file each)")
     for path in made:
         print(f"  {path}")

@@ -53,6 +53,7 @@ def write_batch(contents: Contents, scratch: Scratch, name: str, cells: Cells) -
         "failures": failures,
         "alleles": points.alleles,
         "needs": cells.needs,
+        "simulation": points.shared.keys.get("simulation"),
         "versions": contents.versions,
     }
     repetitive = ["scheme", "method"]
@@ -83,7 +84,9 @@ def reuse_cells(contents: Contents, cells: Cells, batches: Iterable[str]) -> Non
         except arrow.UNREADABLE:
             continue
         # Measures from marginals differ from the others in their rounding.
-        if shared and shared.record["needs"] == cells.needs:
+        if not shared or shared.record["needs"] != cells.needs:
+            continue
+        if shared.record["simulation"] == cells.points.shared.keys.get("simulation"):
             _copy_cells(contents, shared, cells)
 
 

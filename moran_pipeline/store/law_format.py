@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.laws.estimates import SIMULATION, Estimate, Replicates
 from moran_pipeline.laws.interface import LAWS_BY_EXTENT, Laws
 from moran_pipeline.laws.law_block import Origin
 from moran_pipeline.laws.lumping import SERIES
@@ -38,6 +39,12 @@ def write_point(path: str | Path, point: str, laws: Laws, row: int, code: str) -
         "source": code,
         "checksum": checksum(probability, log_probability),
     }
+    if isinstance(laws, Estimate):
+        record |= _record_of(laws.replicates)
+        added = _columns_of(laws)
+        outcomes = [*outcomes, *map(arrow.numbers, added.values())]
+        for name in added:
+            schema = schema.insert(len(schema) - 2, pa.field(name, pa.float64()))
     columns = [*outcomes, arrow.numbers(probability), arrow.numbers(log_probability)]
     with arrow.parquet_writer(path, schema, record, **options) as writer:
         for part in chunks(len(probability), _ROW_GROUP):
@@ -45,6 +52,36 @@ def write_point(path: str | Path, point: str, laws: Laws, row: int, code: str) -
             is_whole = len(ids) == len(probability)
             group = columns if is_whole else [column[part] for column in columns]
             writer.write_table(pa.Table.from_arrays([ids, *group], schema=schema))
+
+
+def _columns_of(estimate: Estimate) -> dict[str, Floats]:
+    columns = {"probability_se": estimate.standard_error(lambda laws: laws.probabilities(0)[0])}
+    for number, marginals in enumerate(estimate.replicates.marginals, 1):
+        columns[f"replicate_{number}"] = marginals.ravel()
+    return columns
+
+
+def _record_of(replicates: Replicates) -> dict[str, Any]:
+    """Return what a footer has of an estimate's replicates."""
+    marginals, products, excursions, updates = replicates
+    others = np.concatenate([products, excursions, updates], axis=None)
+    return {
+        "products": products.tolist(),
+        "excursions": excursions.tolist(),
+        "counted_updates": updates,
+        "replicates_checksum": checksum(marginals, others),
+    }
+
+
+def _read_replicates(record: dict[str, Any], table: pa.Table) -> Replicates:
+    products = np.array(record["products"])
+    columns = [arrow.to_numpy(table, f"replicate_{i + 1}") for i in range(len(products))]
+    marginals = np.reshape(columns, (*products.shape[:2], -1))
+    excursions = np.array(record["excursions"])
+    replicates = Replicates(marginals, products, excursions, record["counted_updates"])
+    if _record_of(replicates)["replicates_checksum"] != record["replicates_checksum"]:
+        raise DamagedFileError("its replicates do not match their checksum")
+    return replicates
 
 
 def checksum(probability: Floats, log_probability: Floats) -> int:
@@ -88,6 +125,8 @@ def read_point(path: str | Path, point: str, model: ModelBlock, extent: Needs) -
             raise DamagedFileError("its rows name another point")
         if not all(np.array_equal(arrow.to_numpy(table, name), counts[name]) for name in counts):
             raise DamagedFileError("its states are not those of its model")
+        if record["method"] == SIMULATION.name:
+            return Estimate.of(model, _read_replicates(record, table))
         method = _ORIGINS[record["method"]]
         return kind.from_probabilities(model, method, probability, log_probability)
     except FileNotFoundError:

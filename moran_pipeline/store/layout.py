@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 # From this many states, a point file is compressed.
 LARGE_FILE_STATES = 10_000
-# The folders of joint laws, of marginals, and of the other laws that are solved for them.
+# The folders of joint laws, of marginals, of the other laws that are solved for them, and of
+# estimates. The name of that last one goes on with the simulation's updates, seed and replicates.
 POINTS = "points"
 MARGINALS = "marginals"
 SOLVES = "solves"
+ESTIMATES = "estimates"
 _POINT_FILE = re.compile(
-    rf"({POINTS}(_[0-9]+)?|{MARGINALS}|{SOLVES})/(..)/\3[0-9a-f]{{14}}\.parquet"
+    rf"({POINTS}(_[0-9]+)?|{MARGINALS}|{SOLVES}|{ESTIMATES}(_[0-9]+){{3}})"
+    r"/(..)/\4[0-9a-f]{14}\.parquet"
 )
 _BATCH_ID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}(-draft)?")
 _SCRATCH = re.compile(r"(ended-)?[0-9a-f]{32}")

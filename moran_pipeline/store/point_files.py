@@ -1,7 +1,7 @@
 """Where each point's file is, and when it stands in for computing the law."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from pathlib import Path
@@ -11,9 +11,10 @@ from moran_pipeline.errors import naming
 from moran_pipeline.laws.balance import law_faults
 from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock, Solve
+from moran_pipeline.laws.lumping import estimated_by
 from moran_pipeline.laws.seclusion import planes_suffice
 from moran_pipeline.laws.solving import METHODS, best_method
-from moran_pipeline.laws.workload import Needs, Workload
+from moran_pipeline.laws.workload import Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.parameters import PARAMETERS
 from moran_pipeline.single_model import Model
@@ -25,13 +26,16 @@ from moran_pipeline.store.law_format import (
     write_point,
 )
 from moran_pipeline.store.layout import (
+    ESTIMATES,
     MARGINALS,
     POINTS,
     SOLVES,
     Folder,
     point_path,
 )
+from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import Points, point_ids
+from moran_pipeline.sweeps.work import are_estimated
 
 
 class FileState(Enum):
@@ -54,24 +58,30 @@ class PointFiles:
         self.code = code
         self._needs = needs
         self._has_several_alleles = points.has_several_alleles
+        self.simulation = points.shared.simulation
         # Plain text, because a Path for each of 10^5 points is slow.
         self._prefix = f"{folder.path}/"
 
-    def subfolder(self, alleles: int) -> str:
-        """Return the folder of a point's file. Each such folder reads as one table."""
+    def subfolders_of(self, points: Points) -> Iterator[str]:
+        """Return the folder of each point's file. Each such folder reads as one table."""
+        alleles = points.column("alleles").tolist()
+        return map(self._subfolder, alleles, are_estimated(points).tolist())
+
+    def _subfolder(self, alleles: int, is_estimated: bool) -> str:
+        if self.simulation and is_estimated:
+            return "_".join(map(str, [ESTIMATES, *self.simulation]))
         if self._needs != "joint":
             return MARGINALS
         return f"{POINTS}_{alleles}" if self._has_several_alleles else POINTS
 
     def paths(self, models: ModelBlock) -> list[str]:
         """Return the paths of a block's files."""
-        subfolder = self.subfolder(models.alleles)
+        subfolder = self._subfolder(models.alleles, bool(estimated_by(models, self.simulation)))
         return [point_path(point, subfolder) for point in point_ids(models)]
 
     def paths_of(self, points: Points) -> list[str]:
         """Return the paths of some points' files."""
-        subfolders = map(self.subfolder, points.column("alleles").tolist())
-        return list(map(point_path, points.ids, subfolders))
+        return list(map(point_path, points.ids, self.subfolders_of(points)))
 
     def size(self, path: str) -> int:
         """Return the size of a file, or -1 if there is none."""
@@ -143,6 +153,14 @@ class PointFiles:
                     return laws
         return None
 
+    def stored_estimate(self, model: ModelBlock) -> Laws | None:
+        """Return the estimate in a sound file by this code, if there is one."""
+        (path,) = self.paths(model)
+        if self.state(path) is FileState.CURRENT:
+            with suppress(DamagedFileError):
+                return self.read(path, model)
+        return None
+
     def mark_balanced(self, path: str, laws: LawBlock) -> None:
         """Remember that an older solve balances under the present code."""
         self.folder.balanced.mkdir(exist_ok=True)
@@ -172,6 +190,18 @@ class StoredLaws:
         laws = self._solve(models)
         if laws.method.is_costly:
             self._write(JointLaws(laws), [self._path_of_solve(models)])
+        return laws
+
+    def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
+        """Return an estimate, from its file if that is sound."""
+        if laws := self._files.stored_estimate(model):
+            return laws
+        laws = new_estimate(model, simulation)
+        (path,) = self._files.paths(model)
+        # A damaged file may have a footer that passes for current.
+        if self._files.state(path) is FileState.CURRENT:
+            ownership.remove(self._files.folder, self._files.folder.path / path)
+        self._write(laws, [path])
         return laws
 
     def keep(self, laws: Laws) -> None:
@@ -207,7 +237,7 @@ def _model_in(record: Mapping[str, Any]) -> ModelBlock:
 
 
 def _extent_in(path: str) -> Needs:
-    return "marginals" if path.startswith(MARGINALS) else "joint"
+    return "marginals" if path.startswith((MARGINALS, ESTIMATES)) else "joint"
 
 
 def _id_in(path: str) -> str:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.lumping import estimated_by
 from moran_pipeline.laws.sharing import SharedNeutral, solves_neutral
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
@@ -24,6 +25,7 @@ from moran_pipeline.store import arrow
 from moran_pipeline.store.law_format import DamagedFileError
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
+from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import Points, point_ids
 from moran_pipeline.version import check_format
 
@@ -90,8 +92,8 @@ class StoredSweep:
     def law(self, row: int, reference: str = "", *, for_measures: bool = False) -> Laws:
         """Return one point's law or marginals, or those of a `reference` at its parameters.
 
-        They come from the point's file. For measures, only a solve does: computing the rest
-        gives digits and covariances that no file holds.
+        They come from the point's file. For measures, only a solve or an estimate does: computing
+        the rest gives digits and covariances that no file holds.
         """
         model = self.points.model(row)
         if reference:
@@ -104,7 +106,8 @@ class StoredSweep:
         (path,) = self._files.paths(model)
         has_file = self.config["keep_points"] and self._files.size(path) >= 0
         is_solve = self.needs == "joint" and is_solved(Workload.of(model))
-        if not has_file or (for_measures and not is_solve):
+        is_estimate = estimated_by(model, self._files.simulation)
+        if not has_file or (for_measures and not (is_solve or is_estimate)):
             return self._computed(model)
         try:
             laws = self._files.read(path, model)
@@ -127,6 +130,8 @@ class StoredSweep:
 
     def _computed(self, model: ModelBlock) -> Laws:
         """Return a model's laws from any stored solves. Only a new solve must fit this machine."""
+        if simulation := estimated_by(model, self._files.simulation):
+            return self._files.stored_estimate(model) or new_estimate(model, simulation)
         if self.needs == "joint" and (stored := self._files.stored_solve(model)):
             return JointLaws(self._shared.attach(stored))
         return affordable_laws(model, self._extent, self._shared.solve)

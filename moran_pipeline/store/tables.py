@@ -41,7 +41,7 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "failures": len(failures),
         "failed_laws": failed_laws,
     }
-    if sweep.solves_neutral:
+    if sweep.solves_neutral or sweep.points.shared.simulation:
         # Balance does not prove such a law, so a reader trusts only those by the sweep's own code.
         record["source"] = contents.code.laws
         record["failed_neutral_laws"] = _failed_neutral_laws(sweep.distinct, failures)

@@ -8,6 +8,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.laws.balance import faults_of
 from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.lumping import estimated_by
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store.batch_files import point_files, read_failures
 from moran_pipeline.store.contents import Contents
@@ -69,11 +70,19 @@ def _check_points(
 
 
 def _side_solves(contents: Contents) -> dict[str, ModelBlock]:
-    """Return the solves behind the references and marginals by their paths, if any are stored."""
-    if not (contents.folder.path / SOLVES).is_dir():
+    """Return the laws behind the references and marginals by their paths, if any are stored."""
+    files = point_files(contents)
+    if not (files.simulation or (contents.folder.path / SOLVES).is_dir()):
         return {}
-    solves = contents.sweep.side_solves()
-    return {point_path(point_ids(model)[0], SOLVES): model for model in solves}
+    found = {}
+    for model in contents.sweep.side_solves():
+        if estimated_by(model, files.simulation):
+            found[files.paths(model)[0]] = model
+        else:
+            found[point_path(point_ids(model)[0], SOLVES)] = model
+    for path in files.paths_of(contents.sweep.distinct):
+        found.pop(path, None)
+    return found
 
 
 def remove_unnamed(contents: Contents) -> tuple[int, int]:

@@ -56,11 +56,14 @@ def test_cluster_equals_local_despite_an_edit_and_each_continues_the_other(
     assert_same_results(project, undisturbed)
 
 
-def test_plain_snakemake_runs_a_game_with_a_mutation_matrix_on_the_cluster(cluster, tmp_path):
-    grid = {"scheme": "I", "n": 5, "theta": 0.1, "beta": 1, "w": [1, 2], "kappa": [0, 2]}
-    local = Project(tmp_path / "local").configure(grid, **GAME_AND_MATRIX)
+def test_plain_snakemake_solves_and_estimates_a_game_with_a_matrix(cluster, tmp_path):
+    grid = {"scheme": "I", "n": [5, 5000], "u": 0.1, "beta": 1, "w": 2, "kappa": 2}
+    simulation = {"updates": 1e7, "replicates": 4}
+    keys = GAME_AND_MATRIX | {"formulas": {}, "joint": False, "simulation": simulation}
+    local = Project(tmp_path / "local").configure(grid, **keys)
     local.run()
-    project = Project(tmp_path / "cluster", cluster).configure(grid, **GAME_AND_MATRIX)
+    assert local.summary().method.tolist() == ["elimination", "simulation"]
+    project = Project(tmp_path / "cluster", cluster).configure(grid, **keys)
     targets = [f"results/sweep/{name}" for name in ("summary.parquet", "moments.nc")]
     options = ["--profile", CHECKOUT / "profiles" / "slurm", *PLUGIN_OPTIONS]
     options.append("--slurm-status-command=squeue")
