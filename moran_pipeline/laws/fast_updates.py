@@ -131,8 +131,10 @@ def _update_individuals(
             mate = individuals[other]
             if draw - other < weights[MATING, mate] and other != focal:
                 break
+        # The accepted fraction is still uniform below the mate's weight, which saves a draw.
         both = weights[COPYING, dead] + weights[COPYING, mate]
-        born = mate if uniform(random) * both < weights[COPYING, mate] else dead
+        copies_mate = (draw - other) * both < weights[COPYING, mate] * weights[MATING, mate]
+        born = mate if copies_mate else dead
         if update == mutates_at:
             born = np.uint8(_mutant(rule, random, born))
             mutates_at += 1 + _failures(random, rule.mutation_chance, updates)
