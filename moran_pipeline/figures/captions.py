@@ -12,6 +12,8 @@ from moran_pipeline.sweeps.points import ROW, Axis, Points
 from moran_pipeline.sweeps.shared import Matrix, Shared
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence
 
+ESTIMATES = "Includes estimates by simulation"
+ESTIMATES_WITH_BANDS = f"{ESTIMATES}, with bands of ±2 standard errors"
 _MOST_TYPED_DIGITS = 7
 # In characters.
 _LONGEST_MATRIX = 400

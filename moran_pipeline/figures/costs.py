@@ -48,9 +48,8 @@ def cost_of_laws(
         more = drawing(workload)
         return Cost(law.seconds + more.seconds + _SECONDS_TO_DRAW_A_LAW, law.memory + more.memory)
 
-    points = selection.shown_points
-    references = filter(None, selection.in_slots("reference").flat)
-    tables = [points, *map(points.with_scheme, references)]
+    tables = selection.with_references
+    points = tables[0]
     seconds, memories = zip(*(cost_in_turn(t, needs, cost_of_one) for t in tables), strict=True)
     neutral = Cost()
     if with_neutral and points.shared.has_mutation_matrix:

@@ -13,14 +13,21 @@ from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.alleles import allele_number
-from moran_pipeline.figures.captions import listed, plain_definitions, plain_settings, plain_symbol
+from moran_pipeline.figures.captions import (
+    ESTIMATES,
+    ESTIMATES_WITH_BANDS,
+    listed,
+    plain_definitions,
+    plain_settings,
+    plain_symbol,
+)
 from moran_pipeline.figures.coordinates import Coordinates
 from moran_pipeline.figures.costs import cost_of_laws, cost_of_panels
 from moran_pipeline.figures.looks import PageKeys
 from moran_pipeline.figures.page import NARROWEST_PANEL, count_problems, size_problems, wrapped_grid
 from moran_pipeline.figures.renaming import find_label
 from moran_pipeline.figures.selection import Selection
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.source import Source, has_models
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description, references_of
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
@@ -29,6 +36,7 @@ from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.work import are_estimated
 from moran_pipeline.wording import is_sequence
 
 _REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}
@@ -138,7 +146,22 @@ class FigureEntry(PageKeys):
             text += f"; {listed(repeats)}"
         if selection.fixed:
             text += f". Held fixed: {plain_settings(selection.fixed, source.points)}"
+        if self.shows_estimates(selection):
+            text += f". {ESTIMATES_WITH_BANDS if 'hue' in self.role_keys else ESTIMATES}"
         return f"{text}.{plain_definitions(source.points.shared)}"
+
+    def shows_estimates(self, selection: Selection) -> bool:
+        """Return whether a value may come from a simulation. Derived data may not tell."""
+        points = selection.points
+        if not (points.shared.simulation and self._rests_on_laws):
+            return False
+        if not (has_models(points) and {"scheme", "n"} <= set(points.names)):
+            return True
+        return any(are_estimated(table).any() for table in selection.with_references)
+
+    @property
+    def _rests_on_laws(self) -> bool:
+        return self.shows_laws
 
     @abstractmethod
     def _subject(self, symbols: Mapping[str, str], source: Source) -> str:

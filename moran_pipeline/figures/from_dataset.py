@@ -18,6 +18,7 @@ from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.measures.declaration import (
     ALLELE_DIMENSIONS,
+    ERROR_SUFFIX,
     MEASURES,
     Description,
     Per,
@@ -45,7 +46,7 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
     config = json.loads(dataset.attrs.get("config", "{}"))
     axis_names = dataset.attrs.get(AXES_ATTRIBUTE, "").split()
     if variables:
-        wanted = set(map(canonical_key, variables))
+        wanted = {canonical_key(name + end) for name in variables for end in ("", ERROR_SUFFIX)}
         if kept := [name for name in dataset if canonical_key(str(name)) in wanted]:
             dataset = dataset[kept]
     elif not (config and axis_names and set(axis_names) <= set(dataset.coords)):
@@ -142,7 +143,8 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[s
         raise InputError("the data have no axis to draw along")
     if not shared.with_sources(shared.uses) <= {*axes, *shared.uses, "alleles"}:
         # An axis that the formulas need has been summed over, say.
-        shared = Shared(_unknown_models(dataset)[1].keys | {"allele_names": shared.allele_names})
+        kept = {key: shared.keys.get(key) for key in ("allele_names", "simulation")}
+        shared = Shared(_unknown_models(dataset)[1].keys | kept)
     return Points(axes, alleles, shared, has_rows, labels)
 
 

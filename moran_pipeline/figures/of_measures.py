@@ -52,6 +52,11 @@ class OfMeasure(Cartesian):
         """The names under `measure`."""
         return [self.measure] if isinstance(self.measure, str) else self.measure
 
+    @property
+    def _rests_on_laws(self) -> bool:
+        ours = map(MEASURES.get, map(canonical_key, self.measures))
+        return any(measure is None or measure.needs_laws for measure in ours)
+
     def other_alleles(self, alleles: Any, names: Sequence[str]) -> Integers:
         """Return the number of `other_allele`, or else its default beside each of `alleles`."""
         if self.other_allele:

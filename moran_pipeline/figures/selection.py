@@ -89,6 +89,12 @@ class Selection:
         return self.points.rows(self.rows[self.filled])
 
     @property
+    def with_references(self) -> list[Points]:
+        """The points that are shown, and then the same under each reference that is."""
+        points = self.shown_points
+        return [points, *map(points.with_scheme, filter(None, self.in_slots("reference").flat))]
+
+    @property
     def fixed(self) -> list[Axis]:
         """The parameters, picked labels and reference that have one value and no role."""
         picked = [name for name in self._picks if name not in self.result_names]

@@ -19,7 +19,7 @@ from moran_pipeline.figures.drawing.law_panel import (
     LawAxes,
     Subject,
 )
-from moran_pipeline.figures.drawing.legends import sample
+from moran_pipeline.figures.drawing.legends import band_key, sample
 from moran_pipeline.figures.drawing.neutrals import NeutralLaw, Neutrals
 from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.palette import grey, ink
@@ -63,11 +63,13 @@ def draw_distribution(entry: Distribution, panels: Panels) -> Table:
     # Curves of several alleles or references come from one law.
     panels.source = replace(panels.source, law=lru_cache(maxsize=2)(panels.source.law))
     legend: dict[str, Artist] = {}
+    key: dict[str, Artist] = {}
     table = []
     neutrals = Neutrals(panels.notices)
     for ax, *slots in panels.paired(selection.rows, alleles, references):
-        panel = LawAxes(ax, entry)
+        panel = LawAxes(ax, entry, lists_errors=bool(selection.points.shared.simulation))
         legend |= _draw_panel(panel, panels, curves, neutrals, *slots)
+        key |= marks_key(panel)
         table += [part_at(panels.source.points, *part) for part in panel.numbers]
     names = panels.labeller.names
     allele = only(alleles)
@@ -75,7 +77,7 @@ def draw_distribution(entry: Distribution, panels: Panels) -> Table:
     order = (NEUTRAL, *curves.names.values(), *legend)
     samples = {name: legend[name] for name in order if name in legend}
     details = {"allele": allele_text(allele, names)} if allele else {}
-    curves.add_key(samples, overlay_key(entry), details)
+    curves.add_key(samples, key, details)
     return table
 
 
@@ -92,21 +94,22 @@ def axis_labels(x: str, allele: int | None, names: Sequence[str]) -> tuple[str, 
     return f"Frequency of {counted}, $k/n$", rf"Density $n\,{probability}$"
 
 
-def overlay_key(entry: Distribution) -> dict[str, Artist]:
-    """Return the legend's entries for the overlays, which take the colour of their law."""
-    legend: dict[str, Artist] = {}
-    for overlay in entry.overlay:
+def marks_key(panel: LawAxes) -> dict[str, Artist]:
+    """Return the legend's entries for bands and overlays, which take the colour of their law."""
+    legend = band_key() if panel.has_bands else {}
+    for overlay in panel.entry.overlay:
         label, look = _OVERLAYS[overlay]
         if overlay == "simulation":
-            label += f", ${number(entry.updates)}$ updates"
+            label += f", ${number(panel.entry.updates)}$ updates"
         legend[label] = Line2D([], [], color=grey(), **look)
     return legend
 
 
 def draw_law(panel: LawAxes, laws: Laws, subject: Subject, style: CurveStyle, name: str) -> Line2D:
     """Draw an allele's law and its overlays, and return the law's line."""
-    (heights,) = laws.marginals[subject.allele - 1]
-    line = panel.add_law(heights, subject, label=name, color=style.color, linestyle=style.linestyle)
+    line = panel.add_marginal(
+        laws, subject, label=name, color=style.color, linestyle=style.linestyle
+    )
     for overlay in panel.entry.overlay:
         label, look = _OVERLAYS[overlay]
         panel.add_overlay(overlay, laws.models, subject, label=label, color=style.color, **look)
@@ -176,11 +179,11 @@ def _draw_panel(
         key = reference, subject.allele, laws.models.with_scheme(Scheme.NEUTRAL).describe(0)
         if reference and key not in drawn_references:
             drawn_references.add(key)
-            (heights,) = source.law(subject.row, reference).marginals[subject.allele - 1]
+            compared = source.law(subject.row, reference)
             name, look, in_legend = _look_of_reference(
                 curves, curve, reference, drawn[subject].color
             )
-            panel.add_law(heights, subject._replace(curve=f"reference {reference}"), **look)
+            panel.add_marginal(compared, subject._replace(curve=f"reference {reference}"), **look)
             legend[name or f"Reference: {name_of(reference)}"] = Line2D([], [], **in_legend)
     if not drawn:
         add_note(panel.ax, FAILED if failures else NO_SUCH_ROW)

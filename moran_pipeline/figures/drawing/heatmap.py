@@ -1,6 +1,7 @@
 """The `heatmap` figure: a measure over two axes, with one colour scale for all panels."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 
 from moran_pipeline.arrays import Floats
@@ -42,11 +43,12 @@ def draw_heatmap(entry: Heatmap, panels: Panels) -> Table:
     too_large = measured.too_large
     finite = values[np.isfinite(values)]
     label = panels.labeller.given_or("clabel", measured.label)
-    legend = {}
+    legend: dict[str, Artist] = {}
     if too_large.any():
         legend[measured.excess] = swatch(OFF_SCALE_COLOR)
     if np.isnan(values[~too_large]).any():
         legend[measured.lack] = swatch(_NO_VALUE_COLOR)
+    legend |= measured.footnote
     if not len(finite):
         grey = color_map().with_extremes(bad=_NO_VALUE_COLOR)
         draw_cells(entry, panels, values, too_large, cmap=grey, vmin=0, vmax=1)
@@ -54,7 +56,7 @@ def draw_heatmap(entry: Heatmap, panels: Panels) -> Table:
         return table
     colors, norm, steps = _coloring(entry, measured, finite)
     has_zeros = isinstance(norm, LogNorm) and not finite.all()
-    if has_zeros or legend:
+    if has_zeros or len(finite) < values.size:
         colors = _without_pale_greys(colors)
     colors = colors.with_extremes(bad=_NO_VALUE_COLOR)
     if has_zeros:

@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.palette import LEAST_DRAWN, MOST_VECTOR_MARKERS, grey
+from moran_pipeline.figures.drawing.palette import BAND, LEAST_DRAWN, MOST_VECTOR_MARKERS, grey
 from moran_pipeline.figures.drawing.scales import AxisScale, points_of, thinned
 from moran_pipeline.figures.kinds import Distribution, Overlay
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.marginals import sum_by_count
 from moran_pipeline.laws.simulation import simulate_run
+from moran_pipeline.measures.declaration import ERROR_SUFFIX
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import model_of
 from moran_pipeline.theory.diffusion import diffusion_density
@@ -58,28 +60,45 @@ class LawAxes:
     """Takes curves as probabilities of counts, and draws them in the units of the entry.
 
     `numbers` gathers each curve's row, with the columns of the points through which it was drawn.
+    Those hold the standard errors if it `lists_errors`.
     """
 
-    def __init__(self, ax: Axes, entry: Distribution) -> None:
+    def __init__(self, ax: Axes, entry: Distribution, lists_errors: bool = False) -> None:
         self.ax = ax
         self.entry = entry
+        self.has_bands = False
+        self._lists_errors = lists_errors
         self.numbers: list[tuple[int, dict[str, Any]]] = []
         self._across = AxisScale(ax, entry, "x")
         self._laws: list[Line2D] = []
         self._overlays: list[Line2D] = []
 
-    def add_law(self, heights: Floats, subject: Subject, **look: Any) -> Line2D:
+    def add_marginal(self, laws: Laws, subject: Subject, **look: Any) -> Line2D:
+        """Draw the law of an allele's count, with a band if it is an estimate."""
+
+        def marginal(each: Laws) -> Any:
+            return each.marginals[subject.allele - 1][0]
+
+        if not laws.is_estimate:
+            return self.add_law(marginal(laws), subject, **look)
+        if subject.curve == "exact":
+            subject = subject._replace(curve="estimate")
+        return self.add_law(marginal(laws), subject, laws.standard_error(marginal), **look)
+
+    def add_law(self, heights: Floats, subject: Subject, errors: Any = 0, **look: Any) -> Line2D:
         """Draw the probability of each count, with a dot at each if they are few."""
         if len(heights) <= _MOST_MARKED_COUNTS:
             look = {"marker": "o", "markersize": 2.5} | look
-        line = self._add(np.arange(len(heights)), heights, len(heights) - 1, subject, look)
+        line = self._add(
+            [np.arange(len(heights)), heights, errors], len(heights) - 1, subject, look
+        )
         self._laws.append(line)
         return line
 
     def add_overlay(self, name: Overlay, models: ModelBlock, subject: Subject, **look: Any) -> None:
         """Draw an approximation, which may leave the panel where it fails."""
         counts, heights = _overlay(name, models, subject.allele, self.entry)
-        line = self._add(counts, heights, models.n, subject._replace(curve=name), look)
+        line = self._add([counts, heights, np.nan], models.n, subject._replace(curve=name), look)
         for other in self._overlays:
             # Schemes I, II and III share one diffusion. Stacked, its colours would mix.
             if np.array_equal(other.get_xydata(), line.get_xydata(), equal_nan=True):
@@ -104,25 +123,35 @@ class LawAxes:
         if ax.get_ylim()[0] < 0:
             ax.axhline(0, color="0.75", linewidth=0.5, zorder=1)
 
-    def _add(self, x: Any, y: Floats, n: int, subject: Subject, look: dict[str, Any]) -> Line2D:
+    def _add(self, curve: list[Any], n: int, subject: Subject, look: dict[str, Any]) -> Line2D:
+        """Draw counts, their probabilities and the standard errors of those."""
+        x, y, errors = np.broadcast_arrays(*curve)
         height = "probability"
         if self.entry.x == "frequency":
             height = "density"
-            x, y = x / n, y * n
+            x = x / n
+            y, errors = y * n, errors * n
         if look.get("linestyle") == "":
             look["rasterized"] = len(x) > MOST_VECTOR_MARKERS
         else:
-            x, y = thinned(x, y, self.entry.xlim)
+            x, y, errors = thinned([x, y, errors], self.entry.xlim)
+        if self.entry.xscale == "log":
+            x, y, errors = [array[x > 0] for array in (x, y, errors)]
         if self.entry.yscale == "log":
             y = np.where(y > 0, y, np.nan)
-        if self.entry.xscale == "log":
-            x, y = x[x > 0], y[x > 0]
         line = Line2D(x, y, **look)
         line.sticky_edges.y.append(0)
         self.ax.add_artist(line)
-        row, allele, curve = subject
-        columns = {"allele": allele, "curve": curve, self.entry.x: x, height: np.nan_to_num(y)}
-        self.numbers.append((row, columns))
+        if np.any(errors > 0):
+            self.has_bands = True
+            low = np.maximum(y - 2 * errors, 0)
+            in_view = self._across.holds(x)
+            self.ax.fill_between(x, low, y + 2 * errors, in_view, color=look["color"], **BAND)
+        columns = {"allele": subject.allele, "curve": subject.curve, self.entry.x: x}
+        columns[height] = np.nan_to_num(y)
+        if self._lists_errors:
+            columns[height + ERROR_SUFFIX] = errors
+        self.numbers.append((subject.row, columns))
         return line
 
     def _extend_limits(self) -> None:

@@ -10,9 +10,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
+from moran_pipeline.figures.captions import ESTIMATES_WITH_BANDS
 from moran_pipeline.figures.drawing.labels import wrapped
+from moran_pipeline.figures.drawing.palette import BAND, grey
 from moran_pipeline.figures.drawing.panels import Panels, characters_in
 
 _LOOK: dict[str, Any] = {"frameon": False, "columnspacing": 1.4}
@@ -36,6 +39,11 @@ _CLEARANCE_AMONG_OTHERS = 0.3
 def sample(color: Any = None, linestyle: Any = "", marker: Any = "", **look: Any) -> Artist:
     """Return what a legend shows beside a text. By default that is nothing."""
     return Line2D([], [], color=color, linestyle=linestyle, marker=marker, **look)
+
+
+def band_key() -> dict[str, Artist]:
+    """Return the legend's entry for the bands around estimates."""
+    return {ESTIMATES_WITH_BANDS: Patch(color=grey(), **BAND)}
 
 
 def add_legend(

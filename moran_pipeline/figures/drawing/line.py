@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
-from moran_pipeline.figures.drawing.legends import sample
+from moran_pipeline.figures.drawing.legends import band_key, sample
 from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
+    BAND,
     MOST_DRAWN,
     MOST_VECTOR_MARKERS,
     grey,
@@ -53,12 +54,13 @@ def draw_line(entry: Line, panels: Panels) -> Table:
     is_joined = along.is_numeric and along.name not in (ROW, "allele")
     lines: dict[str, list[Line2D]] = {name: [] for name in curves.names.values()}
     marked_names = set()
-    for ax, *slots in panels.paired(ranks, selection.rows, measured.values, measured.too_large):
+    arrays = ranks, selection.rows, measured.values, measured.errors, measured.too_large
+    for ax, *slots in panels.paired(*arrays):
         across = AxisScale(ax, entry, "x")
         coordinates = across.place(along, panels.labeller)
         arrows = []
         for layer, (curve, name) in enumerate(curves.names.items()):
-            rank, rows, y, too_large = _from_the_left(*(array[curve] for array in slots))
+            rank, rows, y, errors, too_large = _from_the_left(*(array[curve] for array in slots))
             if not len(rank):
                 continue
             x = coordinates[rank]
@@ -68,7 +70,7 @@ def draw_line(entry: Line, panels: Panels) -> Table:
             if len(places := x[too_large & across.holds(x)]):
                 arrows.append((places, style.color))
             if is_joined:
-                x, y = thinned(x, y, entry.xlim)
+                x, y, errors = thinned([x, y, errors], entry.xlim)
                 look = _joined(style, y)
                 if measured.is_whole:
                     look |= _steps(layer, len(curves.names))
@@ -79,9 +81,11 @@ def draw_line(entry: Line, panels: Panels) -> Table:
                     ax.plot(*point, **_scattered(own, len(along)))
             else:
                 ax.plot(x, y, **_scattered(style, len(along)))
+            if errors.any():
+                _draw_band(ax, x, y, errors, style.color, is_joined)
             ax.lines[-1].set_label(name)
             lines[name].append(ax.lines[-1])
-        band = _mark_too_large(ax, arrows)
+        share = _mark_too_large(ax, arrows)
         across.set_limits()
         in_view = _in_view(across, curves.lines_on(ax))
         if len(in_view):
@@ -89,8 +93,8 @@ def draw_line(entry: Line, panels: Panels) -> Table:
         else:
             add_note(ax, measured.excess if arrows else measured.lack)
             ax.set_yticks([])
-        if band and ax.get_autoscaley_on():
-            _free_top(ax, band)
+        if share and ax.get_autoscaley_on():
+            _free_top(ax, share)
     # Where layers show different measures, the legend names those.
     shown = {layer.details.get("measure", measured.label) for layer in curves.earlier}
     panels.label(panels.labeller.side(along), measured.label if shown <= {measured.label} else "")
@@ -99,9 +103,20 @@ def draw_line(entry: Line, panels: Panels) -> Table:
         if drawn:
             remark = _remark(drawn, measured, has_arrows=name in marked_names)
             samples[f"{name}: {remark}" if name and remark else name] = _sample(drawn[0])
-    key = {measured.excess: sample(grey(), marker=_UP, mew=0.3)}
-    curves.add_key(samples, key if marked_names else {}, {"measure": measured.label})
+    key = band_key() if measured.has_errors else measured.footnote
+    if marked_names:
+        key[measured.excess] = sample(grey(), marker=_UP, mew=0.3)
+    curves.add_key(samples, key, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
+
+
+def _draw_band(ax: Axes, x: Floats, y: Floats, errors: Floats, color: Any, is_joined: bool) -> None:
+    """Shade two standard errors on either side of a curve, or of each point that stands alone."""
+    low, high = y - 2 * errors, y + 2 * errors
+    if is_joined and len(x) > 1:
+        ax.fill_between(x, low, high, color=color, **BAND)
+    else:
+        ax.vlines(x, low, high, color=color, alpha=BAND["alpha"], linewidth=5)
 
 
 def _mark_too_large(ax: Axes, arrows: list[tuple[Floats, Any]]) -> float:
@@ -222,7 +237,8 @@ def _scale_measure(ax: Axes, entry: Line, measured: Measured, values: Floats) ->
     elif values.min() < 0 and not up.limits:
         ax.set_yscale("symlog", linthresh=linear_below(values))
     else:
-        ax.set_yscale("log", nonpositive="mask")
+        # A band that reaches 0 must run off the panel, and not vanish.
+        ax.set_yscale("log", nonpositive="clip" if measured.has_errors else "mask")
         default = padded_if_flat(values[values > 0])
     if default:
         # What is drawn later must not fall outside limits that nobody asked for.

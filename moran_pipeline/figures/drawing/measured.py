@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.captions import ESTIMATES
 from moran_pipeline.figures.drawing.labels import number
+from moran_pipeline.figures.drawing.legends import sample
 from moran_pipeline.figures.drawing.palette import LEAST_DRAWN, MOST_DRAWN
 from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels
 from moran_pipeline.figures.of_measures import OfMeasure
 from moran_pipeline.figures.selection import Selection, only
 from moran_pipeline.figures.source import Source
+from moran_pipeline.measures.declaration import ERROR_SUFFIX
 from moran_pipeline.wording import counted, format_value
 
 
@@ -26,6 +29,10 @@ class Measured:
         Those to draw. They are NaN where there is none, or it is `too_large` for any scale.
     excess, lack
         What a legend calls the values that are too large, and the other gaps.
+    errors
+        The standard errors, which are 0 where a value is exact.
+    footnote
+        A legend's entry that says so, if there are estimates.
     """
 
     def __init__(self, entry: OfMeasure, panels: Panels) -> None:
@@ -51,6 +58,16 @@ class Measured:
         self.columns: dict[str, Any] = dict(zip(dimensions, (alleles, others), strict=False))
         name = "value" if "measure" in selection.result_names else measures[0].variable
         self.columns[name] = self.exact
+        self.errors = np.zeros(selection.shape)
+        if selection.points.shared.simulation:
+            errors, kinds = _read(
+                panels.source, selection, variables + ERROR_SUFFIX, alleles, others
+            )
+            # A DataArray comes without its errors.
+            if kinds:
+                self.errors = self.columns[name + ERROR_SUFFIX] = errors
+        self.has_errors = np.any(self.errors > 0)
+        self.footnote = {ESTIMATES: sample()} if entry.shows_estimates(selection) else {}
 
     def report_too_large(self, panels: Panels, mark: str) -> None:
         """Give notice of any values that are too large, and of the `mark` that stands for them."""

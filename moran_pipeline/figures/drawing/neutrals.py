@@ -43,7 +43,8 @@ class Neutrals:
             except ComputationError as error:
                 self._notices.append(f"the neutral law is not drawn at {model}: {error}")
                 self._solved[model] = []
-        if not self._solved[model]:
+        # Beside an estimate, it is NaN.
+        if not self._solved[model] or np.isnan(self._solved[model]).any():
             return None
         # Only the numbers, but for rounding, show that symmetric alleles have one law.
         probability = self._solved[model][allele - 1]

@@ -27,6 +27,8 @@ MOST_VECTOR_MARKERS = 2000
 LEAST_DRAWN = 1e-250
 # Nearer to overflow, they would be infinite.
 MOST_DRAWN = 1e250
+# The look of the band around an estimate.
+BAND: dict[str, Any] = {"alpha": 0.3, "linewidth": 0}
 DIVERGING = "PuOr_r"
 # Light enough throughout for black lines to show on it.
 PALE_COLORS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 0.68, 256)))

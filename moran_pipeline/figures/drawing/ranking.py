@@ -5,13 +5,15 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.captions import ESTIMATES
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.curve_styles import has_own_cycle, is_monochrome, scheme_style
 from moran_pipeline.figures.drawing.labels import wrapped
-from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.legends import add_legend, sample
 from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import is_dark, mixed
@@ -43,7 +45,7 @@ _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 def draw_ranking(entry: Ranking, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
     measured = Measured(entry, panels)
-    indices = order_of(measured.exact)
+    indices = order_of(measured.exact, measured.errors)
     infinite = np.isposinf(measured.exact).sum(axis=-1)
     # One infinite value leads, but two have no order.
     is_open = (infinite > 1) & ~np.isnan(measured.exact).any(axis=-1)
@@ -51,7 +53,7 @@ def draw_ranking(entry: Ranking, panels: Panels) -> Table:
     color_of = _colors(occurring)
     colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")
     draw_cells(entry, panels, indices, is_open, cmap=colors, vmin=-0.5, vmax=len(ORDERS) - 0.5)
-    legend = {}
+    legend: dict[str, Artist] = {}
     orders = np.full(indices.shape, None)
     for order, index in occurring.items():
         legend[f"{order} (tie)" if "=" in order else order] = swatch(color_of[order])
@@ -66,6 +68,10 @@ def draw_ranking(entry: Ranking, panels: Panels) -> Table:
             f"it has {counted(count, 'infinite value')}; one comes first in its cell, and a cell "
             "with more has no order and is pink"
         )
+    if measured.has_errors:
+        legend[f"{ESTIMATES}, which tie within 2 standard errors"] = sample()
+    else:
+        legend |= measured.footnote
     add_legend(panels, legend.items(), _legend_title(panels, measured.label))
     columns = measured.columns | {"order of the schemes": orders[..., None]}
     return table_of_slots(panels.selection, columns)
@@ -105,17 +111,24 @@ def _legend_title(panels: Panels, measure: str) -> str:
     return "\n".join([*_MECHANISMS, "", wrapped(measure, 22)])
 
 
-def order_of(values: Floats) -> Floats:
-    """Return the index in ORDERS for values of I, II and III along the last axis, or NaN."""
-    value_of = dict(zip(RANKED, np.moveaxis(values, -1, 0), strict=True))
+def order_of(values: Floats, errors: Any = 0) -> Floats:
+    """Return the index in ORDERS for values of I, II and III along the last axis, or NaN.
+
+    Two estimates tie unless they differ by two standard errors of their difference.
+    """
+    values, errors = np.moveaxis(np.stack(np.broadcast_arrays(values, errors)), -1, 1)
 
     def holds(first: str, sign: str, second: str) -> Any:
-        is_tie = np.isclose(value_of[first], value_of[second], rtol=TIE, atol=0)
-        return is_tie if sign == "=" else ~is_tie & (value_of[first] > value_of[second])
+        i, j = map(RANKED.index, (first, second))
+        noise = 2 * np.hypot(errors[i], errors[j])
+        is_tie = np.isclose(values[i], values[j], rtol=TIE, atol=np.nan_to_num(noise))
+        return is_tie if sign == "=" else ~is_tie & (values[i] > values[j])
 
-    indices = np.full(values.shape[:-1], np.nan)
-    for index, order in enumerate(ORDERS):
+    # All three tie unless one stands clear of both others.
+    *others, _ = ORDERS
+    indices = np.full(values.shape[1:], float(len(others)))
+    for index, order in enumerate(others):
         words = order.split()
-        indices[holds(*words[:3]) & holds(*words[2:])] = index
-    has_order = (values > -np.inf).all(axis=-1) & (np.isinf(values).sum(axis=-1) <= 1)
+        indices[holds(*words[:3]) & holds(*words[2:]) & holds(words[0], ">", words[4])] = index
+    has_order = (values > -np.inf).all(axis=0) & (np.isinf(values).sum(axis=0) <= 1)
     return np.where(has_order, indices, np.nan)

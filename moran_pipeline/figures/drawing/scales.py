@@ -129,15 +129,19 @@ def padded_if_flat(values: Floats) -> tuple[float, float] | None:
     return level - margin, level + margin
 
 
-def thinned(x: Floats, y: Floats, limits: tuple[float, float] | None) -> tuple[Floats, Floats]:
-    """Keep the lowest and highest point of each short stretch within `limits`. `x` ascends."""
+def thinned(curve: list[Floats], limits: tuple[float, float] | None) -> list[Floats]:
+    """Keep the lowest and highest point of each short stretch within `limits`.
+
+    The `curve` is an x that ascends, y, and the errors.
+    """
+    x = curve[0]
     if len(x) <= _MOST_UNTHINNED:
-        return x, y
+        return curve
     if limits:
         low, high = np.searchsorted(x, limits)
         # One point beyond each limit takes the line to the frame.
-        within = slice(max(low - 1, 0), high + 1)
-        x, y = x[within], y[within]
+        curve = [array[max(low - 1, 0) : high + 1] for array in curve]
+    x, y, _ = curve
     # Stretches also shrink towards the start, which a log scale magnifies.
     cuts = np.union1d(
         np.linspace(0, len(x), _STRETCHES + 1).astype(int),
@@ -150,7 +154,7 @@ def thinned(x: Floats, y: Floats, limits: tuple[float, float] | None) -> tuple[F
         kept.add(start + int(np.where(missing, np.inf, stretch).argmin()))
         kept.add(start + int(np.where(missing, -np.inf, stretch).argmax()))
     indices = sorted(kept)
-    return x[indices], y[indices]
+    return [array[indices] for array in curve]
 
 
 def points_of(lines: Iterable[Line2D]) -> Floats:

@@ -23,7 +23,7 @@ from moran_pipeline.figures.drawing.distribution import (
     axis_labels,
     draw_law,
     draw_neutrals,
-    overlay_key,
+    marks_key,
 )
 from moran_pipeline.figures.drawing.figure import draw, on_screen
 from moran_pipeline.figures.drawing.formulas import formula_fault
@@ -112,6 +112,7 @@ def _add_law(entry: Distribution, panels: Panels, laws: Laws, origin: Origin, la
     details = allele_details(panels.source.points) | {"time": "stationary"}
     if origin.updates is not None:
         details |= {"time": "", "start": f"from {origin.start}"}
+    details["method"] = "estimated" if laws.is_estimate else "exact"
     details["allele"] = allele_text(allele, names)
     layer = _LawLayer(
         panels,
@@ -120,7 +121,7 @@ def _add_law(entry: Distribution, panels: Panels, laws: Laws, origin: Origin, la
         styles=[style],
         settings=settings,
         details=details,
-        key=overlay_key(entry),
+        key=marks_key(panel),
         label=None if label is None else panels.labeller.text(str(label)),
         line=line,
         law=DrawnLaw(laws.models.scheme, neutral, style.color, subject),
