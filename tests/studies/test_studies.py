@@ -120,6 +120,23 @@ def test_frequencies_of_one_allele_among_many():
     assert f"holds it near {means.sel(n=1000, alleles=64).item():.2f}." in text
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("alleles", [2, 8, pytest.param(64, marks=pytest.mark.soak)])
+def test_table_of_the_genetic_load(alleles):
+    """A shorter simulation than the study's must agree with it, within their errors."""
+    given = yaml.safe_load((CONFIG / "many_fitnesses.yaml").read_text(encoding="utf-8"))
+    keys = {"advantage": "linear", "joint": False, "measures": CONFIG / "loads.py"}
+    simulation = {"updates": 4e6 * alleles, "seed": 1}
+    data = mp.sweep(**given["grid"] | {"alleles": alleles}, **keys, simulation=simulation).squeeze()
+    row = re.search(rf"^\| {alleles} \| (.*) \|$", page("many_alleles"), re.M)[1]
+    for scheme, cell in zip(SINGLE, row.split(" | "), strict=True):
+        stated, _, error = cell.partition(" ± ")
+        point = data.sel(scheme=scheme)
+        assert point.estimated == bool(error)
+        tolerance = 5e-5 + 3 * np.hypot(float(error or 0), point.genetic_load_se.item())
+        assert point.genetic_load.item() == pytest.approx(float(stated), abs=tolerance)
+
+
 def test_fitness_at_which_the_trade_off_is_even():
     def excess(fitness):
         model = mp.Model(n=100, alpha=2, fitness_reproduction=[2, 1], fitness_death=[fitness, 1])
