@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("sizes", "sweeps", "solver", "alleles", "games", "mutation", "planning")
+BENCHMARKS = ("sizes", "sweeps", "solver", "alleles", "games", "mutation", "simulation", "planning")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or BENCHMARKS
