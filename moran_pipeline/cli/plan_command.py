@@ -8,8 +8,8 @@ from collections import defaultdict
 from moran_pipeline.cli.run_progress import format_seconds, headline
 from moran_pipeline.errors import print_notes
 from moran_pipeline.memory import format_bytes
-from moran_pipeline.run.estimate import estimate
 from moran_pipeline.run.plan import Plan
+from moran_pipeline.run.work_left import work_left
 from moran_pipeline.store.contents import Reason, Status
 from moran_pipeline.store.status import note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
@@ -38,7 +38,7 @@ def plan_command(plan: Plan) -> None:
 
 
 def _work(plan: Plan, status: Status) -> dict[str, str]:
-    to_do, unchecked, seconds, memory = estimate(plan, status)
+    to_do, unchecked, seconds, memory = work_left(plan, status)
     lines = {"points": f"{len(plan.sweep.distinct) - to_do:,} done, {to_do:,} to do"}
     if unchecked:
         lines["solves"] = f"{unchecked:,} stored by other code, and kept if they balance"

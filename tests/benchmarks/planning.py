@@ -71,12 +71,12 @@ def estimated(folder):
     import os
 
     from moran_pipeline.config.load import load_sweep
-    from moran_pipeline.run.estimate import estimate
     from moran_pipeline.run.plan import make_plan
+    from moran_pipeline.run.work_left import work_left
 
     os.chdir(folder)
     plan = make_plan(load_sweep(Path("sweep.yaml")))
-    return tuple(estimate(plan, plan.check_folder()))[2:]
+    return tuple(work_left(plan, plan.check_folder()))[2:]
 
 
 def write_rows(path):

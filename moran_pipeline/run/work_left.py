@@ -26,7 +26,7 @@ _SECONDS_FOR_A_ROW = 1.5e-5
 _FOOTERS_READ = 100
 
 
-class Estimate(NamedTuple):
+class WorkLeft(NamedTuple):
     """The points left, those with a solve to check, the seconds on one core, and the peak bytes."""
 
     points: int
@@ -35,17 +35,17 @@ class Estimate(NamedTuple):
     memory: float
 
 
-def estimate(plan: Plan, status: Status) -> Estimate:
+def work_left(plan: Plan, status: Status) -> WorkLeft:
     """Return the work that a run would do. It counts what earlier runs left to reuse."""
-    batches = [_batch_estimate(plan, status, batch) for batch in status.batches]
+    batches = [_left_of_batch(plan, status, batch) for batch in status.batches]
     for law in map(plan.job, status.neutral_laws):
-        batches.append(Estimate(0, 0, _SECONDS_TO_START_A_BATCH + law.seconds, law.memory))
+        batches.append(WorkLeft(0, 0, _SECONDS_TO_START_A_BATCH + law.seconds, law.memory))
     seconds = _SECONDS_TO_START_A_RUN + sum(batch.seconds for batch in batches)
     seconds += sum(plan.sweep.figure_costs[name].seconds for name in status.figures)
     if status.tables:
         seconds += _SECONDS_TO_START_THE_TABLES + _SECONDS_FOR_A_ROW * len(plan.sweep.points)
     memories = [*(batch.memory for batch in batches), *map(plan.figure_memory, status.figures)]
-    return Estimate(
+    return WorkLeft(
         sum(batch.points for batch in batches),
         sum(batch.unchecked for batch in batches),
         seconds,
@@ -53,10 +53,10 @@ def estimate(plan: Plan, status: Status) -> Estimate:
     )
 
 
-def _batch_estimate(plan: Plan, status: Status, name: str) -> Estimate:
+def _left_of_batch(plan: Plan, status: Status, name: str) -> WorkLeft:
     sweep, batch = plan.sweep, plan.batches[name]
     if not plan.folder.path.exists():
-        return Estimate(batch.size, 0, _SECONDS_TO_START_A_BATCH + batch.seconds, batch.memory)
+        return WorkLeft(batch.size, 0, _SECONDS_TO_START_A_BATCH + batch.seconds, batch.memory)
     points = plan.contents.points_in(name)
     cells = Cells(points, sweep.measures, sweep.needs)
     reuse_cells(plan.contents, cells, status.reusable)
@@ -70,7 +70,7 @@ def _batch_estimate(plan: Plan, status: Status, name: str) -> Estimate:
     (solving,) = costs_by_point(points, sweep.needs, _seconds_to_solve)
     seconds -= np.where(states == FileState.UNUSABLE, 0, solving)
     neutral_seconds = batch.neutral_seconds * (is_left & (states == FileState.UNUSABLE)).mean()
-    return Estimate(
+    return WorkLeft(
         int((is_left & ~is_written).sum()),
         int((states == FileState.UNCHECKED).sum()),
         _SECONDS_TO_START_A_BATCH + seconds[is_left].sum() + neutral_seconds,
