@@ -15,6 +15,7 @@ import xarray as xr
 
 import moran_pipeline as mp
 from moran_pipeline.figures.from_dataset import read_dataset
+from moran_pipeline.laws import estimation
 from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.measures.choice import stem_of
 from moran_pipeline.sweeps.points import point_ids
@@ -116,6 +117,19 @@ def test_format_1_opens_with_a_mutation_matrix_and_its_neutral_laws(monkeypatch)
         laws = reference.stationary(chain), reference.stationary(chain.neutral())
         exact = promised("", float(reference.summary(*laws)["hellinger"]))
         assert [row.hellinger, results.law(kappa=row.kappa).summary()["hellinger"]] == [exact] * 2
+
+
+def test_format_1_opens_with_an_estimate_and_its_replicates(monkeypatch):
+    monkeypatch.delattr(estimation, "simulate_replicates")
+    results = mp.open_results(FORMAT_1 / "stored/estimates")
+    assert results.dataset.estimated.values.ravel().tolist() == [True, False]
+    row = results.summary.iloc[0]
+    values = results.law(scheme="I").summary()
+    np.testing.assert_allclose(list(values.values()), row[list(values)].astype(float), rtol=1e-9)
+    stored = pd.read_parquet(results.path / row.path).query("allele == 1")
+    means = stored["count"] @ stored.filter(like="replicate_")
+    assert row.mean_count_1 == pytest.approx(means.mean())
+    assert row.mean_count_se_1 > means.sem() > 0
 
 
 @pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals", "game", "matrix"])
