@@ -29,6 +29,9 @@ grid:
 # allele_names: [stag, hare]
 # formulas: {}    # parameters that are computed from the axes, as in {u: theta / (2 * n)}
 
+# joint: false                  # each allele's own law alone, which reaches many alleles
+# simulation: {updates: 1e9}    # beside that, estimates the points that are too large to solve
+
 # summary_figures: false    # leaves out the two figures that every sweep gets
 # figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres
 
