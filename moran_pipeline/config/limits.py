@@ -28,7 +28,7 @@ _NO_MARGINALS = {
         "in a game of more than two alleles, an allele's fitness depends on every count"
     ),
 }
-_ESTIMATED = "`simulation: {updates: 1e9}` estimates each allele's law at any size"
+_ESTIMATED = "`simulation: {updates: 1e9}` estimates each allele's law instead"
 _WITHOUT_LAW = "`law: false` with the measures `rare_mutation` takes a model of this size"
 
 
@@ -72,12 +72,16 @@ def within_limits(
     def way_on() -> str | None:
         if points.shared.simulation or needs == "model":
             return None
-        if needs == "marginals":
-            return _ESTIMATED
         kept = [entry for entry in named if entry.follows_from("marginals")]
-        advice = "`joint: false` computes each allele's law at this size"
-        if lacks_marginals() or not fits(largest("marginals"), kept, memory):
+        can_estimate = any(workload.is_too_large for workload in largest("marginals"))
+        if needs == "marginals":
+            return _ESTIMATED if can_estimate else None
+        if not lacks_marginals() and fits(largest("marginals"), kept, memory):
+            advice = "`joint: false` computes each allele's law at this size"
+        elif can_estimate:
             advice = f"{_WITHOUT_LAW}, and `joint: false` with {_ESTIMATED}"
+        else:
+            return _WITHOUT_LAW
         lost = [f"`{entry.name}`" for entry in named if not (entry in kept or entry.reference)]
         return f"{advice}, without {', '.join(lost)}" if lost else advice
 

@@ -83,10 +83,14 @@ class Workload(NamedTuple):
         return self.alleles * (self.n + 1)
 
     @property
+    def is_too_large(self) -> bool:
+        """Whether a simulation would take over. No machine has a say in that."""
+        return any(size * count_states(self.n, size) > _MOST_SOLVED for size in self.lumped)
+
+    @property
     def estimated_by(self) -> Simulation | None:
-        """The simulation, if the point is estimated. No machine has a say in that."""
-        counts = (size * count_states(self.n, size) for size in self.lumped)
-        return self.simulation if max(counts, default=0) > _MOST_SOLVED else None
+        """The simulation, if the point is estimated."""
+        return self.simulation if self.simulation and self.is_too_large else None
 
     @property
     def solves(self) -> list["Workload"]:

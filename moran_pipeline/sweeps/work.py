@@ -49,7 +49,7 @@ def are_estimated(points: Points) -> Booleans:
     if points.shared.simulation:
         distinct, indices = workloads(points, "marginals")
         for row, n in enumerate(points.column("n").tolist()):
-            estimated[row] = distinct[indices[row]]._replace(n=n).estimated_by is not None
+            estimated[row] = distinct[indices[row]]._replace(n=n).is_too_large
     return estimated
 
 
@@ -77,10 +77,11 @@ def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, 
     for value in np.unique(structures).tolist():
         rows = np.flatnonzero(structures == value)
         workload = Workload(models.scheme, models.n, models.alleles, Structure(value), needs)
+        has_classes = models.alleles > 2 and Structure.CONSTANT_FITNESS in workload.structure
         if needs != "marginals":
             yield workload, rows
-        elif models.alleles == 2 or Structure.PRODUCT_FORM in workload.structure:
-            # Their lumped models are closed forms, so one row will do for all.
+        elif not has_classes or Structure.PRODUCT_FORM in workload.structure:
+            # Their lumped models are closed forms, or they have none, so one row will do for all.
             yield workload._replace(lumped=lumped_sizes(models[rows[:1]])), rows
         else:
             for row in rows[:, None]:

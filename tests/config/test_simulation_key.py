@@ -5,6 +5,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import resolve_sweep
+from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.run.plan import make_plan
 
@@ -73,6 +74,13 @@ def test_long_estimate_is_planned_with_its_time_and_several_threads():
     (job,) = make_plan(resolve_sweep({"grid": grid, **keys}, Findings(), "a")).batches.values()
     assert 100 < job.seconds < 10_000
     assert job.threads > 1
+
+
+def test_key_is_not_advised_where_it_would_estimate_nothing():
+    grid = {"scheme": "III", "n": 10**6, "alpha": 1, "epsilon": 0.1}
+    keys = {"joint": False, "alleles": 64, "grid": grid}
+    with pytest.raises(mp.InputError, match=r"memory[^`]*$"):
+        resolve_sweep(keys, Findings(), "a", memory=MemoryLimit(1e9, "the job's"))
 
 
 def variance_se(law):
