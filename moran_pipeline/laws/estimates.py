@@ -82,9 +82,9 @@ class Estimate(MarginalLaws):
 def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     """Return the cost of simulating a point, if no update is skipped, and of its measures."""
     alleles = workload.alleles
-    for_an_update = 8e-9
+    for_an_update = 1e-8
     if not workload.structure & (Structure.CONSTANT_FITNESS | Structure.NO_SELECTION):
-        for_an_update += 1.5e-9 * alleles
+        for_an_update += 2.5e-9 * alleles
     marginals = (simulation.replicates + 3) * alleles
     seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
     return Cost(1 + seconds, 64.0 * marginals * workload.n)
