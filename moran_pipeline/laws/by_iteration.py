@@ -4,17 +4,13 @@ The solver is imported where it is used, so that closed forms do not wait for nu
 """
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.method import Method
-from moran_pipeline.laws.product_form import log_weights
-from moran_pipeline.laws.seclusion import planes_suffice, secluded_groups
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
@@ -22,13 +18,8 @@ from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states
 from moran_pipeline.model.transitions import cliques_of
 
-if TYPE_CHECKING:
-    from moran_pipeline.markov.inflows import Inflows, Weights
-
 # Elimination has a digit more, so it stays unless it is this slow, and this many times slower.
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
-# An α below this, or this far below another, makes moves on very different scales of time.
-_RARE_MUTATION = 0.02
 
 
 class Iteration(Method):
@@ -45,8 +36,8 @@ class Iteration(Method):
     def cost(self, workload: Workload) -> Cost:
         """Return the cost of passes over the moves, whose number grows with n.
 
-        The memory is that of the worst case: rare mutation, with m − 2 secluded groups. The time
-        for a game is that of one basin, as only solving it shows how many it has.
+        The memory is that of the worst case, with m basins or more. The time is that of one basin,
+        as only solving a model shows how many it has.
         """
         m, n = workload.alleles, workload.n
         states = float(workload.states)
@@ -69,57 +60,16 @@ class Iteration(Method):
         )
 
     def _solve_one(self, model: ModelBlock) -> LawBlock:
+        from moran_pipeline.markov.iteration import stationary_weights
+
+        counts = all_states(model.n, model.alleles).T
         try:
-            iterated = _weights_by_planes if planes_suffice(model)[0] else _weights_by_basins
-            log_probability, probability = iterated(model).normalised()
+            log_probability, probability = stationary_weights(
+                cliques_of(model), counts
+            ).normalised()
             return LawBlock(model, self, log_probability[None], probability[None])
         except ComputationError as error:
             cause = str(error)
         if refusal := memory_refusal(Elimination().cost(Workload.of(model)).memory):
             raise ComputationError(f"{cause}, and elimination {refusal}")
         return Elimination().solve(model)
-
-
-def inflows_of(model: ModelBlock) -> "Inflows":
-    """Return the moves of one model. The heights are the counts."""
-    from moran_pipeline.markov.inflows import gather_inflows
-
-    return gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T > 0)
-
-
-def _weights_by_basins(model: ModelBlock) -> "Weights":
-    from moran_pipeline.markov.excursions import stationary_weights
-
-    return stationary_weights(inflows_of(model), all_states(model.n, model.alleles).T)
-
-
-def _weights_by_planes(model: ModelBlock) -> "Weights":
-    """Return the weights by a shortcut, whose guess and planes need constant fitness."""
-    from moran_pipeline.markov.inflows import Weights
-    from moran_pipeline.markov.iteration import iterate
-
-    counts, groups = all_states(model.n, model.alleles).T, secluded_groups(model)
-    heights = [*counts, *(counts[group].sum(axis=0, dtype=counts.dtype) for group in groups)]
-    weights = Weights.from_logarithms(_guess(model))
-    is_stiff = model.alpha.min() < _RARE_MUTATION * max(1, model.alpha.max())
-    iterate(inflows_of(model), heights, weights, is_stiff)
-    return weights
-
-
-def _guess(model: ModelBlock) -> Floats:
-    """Return the log-weights of a product form that is exact for selection at death.
-
-    Each stage tilts by S^k. An allele's α counts against its weight as a parent among the fittest.
-    """
-    stages = model.constant_fitness("the guess").stages
-    copying, mating, death = (s.relative[0] if s else np.ones(model.alleles) for s in stages)
-    log_fitness = np.log(copying * mating * death)
-    fittest = log_fitness.argmax()
-    as_parent = 2 * copying / (copying + copying[fittest]) * mating / mating[fittest]
-    coarse, fine = log_weights(
-        replace(model, given={"alpha": model.alpha / as_parent}, mutation_matrix=None),
-        log_fitness[None],
-    )
-    return np.asarray(
-        coarse[0] + fine[0] + np.log(all_states(model.n, model.alleles) @ (1 / death))
-    )

@@ -7,17 +7,20 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.by_elimination import Elimination
-from moran_pipeline.laws.by_iteration import inflows_of
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.chain import Chain
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.transitions import chain_of
+from moran_pipeline.model.states import all_states
+from moran_pipeline.model.transitions import chain_of, cliques_of
 
 Solver = Callable[[Floats], Floats]
 
 # In seconds. Past this, the corrections are found by iteration.
 _LONGEST_ELIMINATION = 60
+# Iteration solves to about the single precision that its equations hold.
+_REDUCTION = 1e-6
+_MOST_STEPS = 3000
 # Rounding would swamp a correction that had to cross a deep valley. With this leak for each move,
 # such basins stay as the law weighs them, to 1e-11. That adds under 1e-22 times the leak times
 # their flow to the entropy production, which has six digits if it is a million times as much.
@@ -74,12 +77,21 @@ def _leaky_solver(laws: LawBlock) -> tuple[Solver, float]:
 
 
 def _iterative_solver(laws: LawBlock) -> Solver:
-    from moran_pipeline.markov.inflows import Weights
-    from moran_pipeline.markov.iteration import solve_closely
+    from moran_pipeline.markov.inflows import Weights, gather_inflows
     from moran_pipeline.markov.ratios import RatioEquations
 
-    law, inflows = laws.probability[0], inflows_of(laws.models)
+    model, law = laws.models, laws.probability[0]
+    inflows = gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T)[0]
     divisor = np.where(law > 0, law, 1)
-    equations = RatioEquations(inflows)
-    equations.assemble(Weights.from_logarithms(np.maximum(laws.log_probability[0], -1e9)))
-    return lambda source: solve_closely(equations, source / (divisor * inflows.outflow))
+    weights = Weights.equal(len(law))
+    weights.multiply_by_exp(np.maximum(laws.log_probability[0], -1e9))
+    equations = RatioEquations(inflows, model.n)
+    equations.assemble(inflows, weights)
+
+    def solve(source: Floats) -> Floats:
+        solution = equations.solve(source / (divisor * inflows.outflow), _REDUCTION, _MOST_STEPS)
+        if not equations.has_converged:
+            raise ComputationError("iteration could not resolve currents that are so small")
+        return solution
+
+    return solve

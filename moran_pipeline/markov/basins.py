@@ -37,32 +37,34 @@ def unpinned_peaks(inflows: Inflows, weights: Weights, pins: list[int]) -> list[
 def _join(
     inflows: Inflows, log_weight: Floats, log_flow: Floats, log_share: float, peaks: Integers
 ) -> bool:
-    """Join each set to a set with a higher peak, by its strongest move, if that is strong.
+    """Join sets to sets with a higher peak, along strong moves, and say whether any has joined.
 
-    `peaks` has the peak of each state's set. Return whether any has changed.
+    `peaks` has the peak of each state's set.
     """
-    strongest = log_flow + log_share
     joined = peaks.copy()
     has_changed = False
     for starts, sources, rates in (inflows.earlier, inflows.later):
         for state in range(len(peaks)):
+            own = peaks[state]
             for at in range(starts[state], starts[state + 1]):
+                if joined[own] != own:
+                    break
                 source = sources[at]
-                low, high = peaks[state], peaks[source]
+                low, high = own, peaks[source]
                 if low == high:
                     continue
                 if (log_flow[low], low) > (log_flow[high], high):
                     low, high = high, low
-                flow = log_weight[source] + _rough_log(rates[at])
-                if flow > strongest[low]:
-                    strongest[low] = flow
+                if log_weight[source] + _rough_log(rates[at]) > log_flow[low] + log_share:
                     joined[low] = high
                     has_changed = True
     for state in range(len(peaks)):
         peak = joined[state]
         while joined[peak] != peak:
+            # Halving the path shortens it for the states to come.
+            joined[peak] = joined[joined[peak]]
             peak = joined[peak]
-        joined[state] = peaks[state] = peak
+        peaks[state] = peak
     return has_changed
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.chain import Cliques
 from moran_pipeline.markov.compiled import compiled, subroutine
 
@@ -27,15 +27,9 @@ class Weights(NamedTuple):
     level: Integers
 
     @classmethod
-    def from_logarithms(cls, logarithms: Floats) -> Self:
-        """Return the weights, with the largest at 1."""
-        logarithms = logarithms - logarithms.max()
-        level = (logarithms / _LOG_UNIT).astype(np.int32)
-        return cls(np.exp(logarithms - _LOG_UNIT * level), level)
-
-    def copy(self) -> "Weights":
-        """Return weights that can be changed apart from these."""
-        return Weights(self.mantissa.copy(), self.level.copy())
+    def equal(cls, states: int, level: int = 0) -> Self:
+        """Return weights that are all UNIT^level."""
+        return cls(np.ones(states), np.full(states, level, dtype=np.int32))
 
     def multiply_by_exp(self, exponents: Floats) -> None:
         """Multiply each weight by e to its exponent, however large that is."""
@@ -51,11 +45,6 @@ class Weights(NamedTuple):
     def logarithms(self) -> Floats:
         """Return the logarithm of each weight."""
         return np.asarray(np.log(self.mantissa) + _LOG_UNIT * self.level)
-
-    def log_ratio(self, other: "Weights") -> Floats:
-        """Return the logarithm of each weight over another's."""
-        apart = np.clip(self.level - other.level, -2, 2)
-        return np.asarray(np.log(np.ldexp(self.mantissa / other.mantissa, _UNIT_BITS * apart)))
 
     def normalised(self) -> tuple[Floats, Floats]:
         """Return log π and π."""
@@ -80,34 +69,32 @@ class Triangle(NamedTuple):
 
 
 class Inflows(NamedTuple):
-    """The moves into each state from earlier and from later ones, and its total rate of leaving.
-
-    `up[c]` and `down[c]` are the rates at which a state's c-th height rises and falls.
-    """
+    """The moves into each state from earlier and from later ones, and its total rate of leaving."""
 
     earlier: Triangle
     later: Triangle
     outflow: Floats
-    up: Floats
-    down: Floats
 
 
-def gather_inflows(cliques: Iterable[Cliques], places: Booleans) -> Inflows:
-    """Sort a chain's moves by their targets.
+def gather_inflows(cliques: Iterable[Cliques], heights: Integers) -> tuple[Inflows, Floats, Floats]:
+    """Sort a chain's moves by their targets. Also return the rates at which heights rise and fall.
 
-    `places[i, y]` says whether y is the i-th member of a clique. Height i rises with a move to an
-    i-th member, and falls with one from it.
+    State y is the i-th member of a clique if `heights[i, y]` is positive. Height i rises with a
+    move to an i-th member, and falls with one from it.
     """
-    size, states = places.shape
-    triangles = []
-    for counts in (range(size - 1, -1, -1), range(size)):
-        starts = np.zeros(states + 2, dtype=np.uint64)
-        np.cumsum(np.array(counts, dtype=np.int16) @ places.view(np.int8), out=starts[2:])
-        triangles.append(Triangle(starts, np.empty(starts[-1], np.uint32), np.empty(starts[-1])))
-    up, down = np.zeros((2, size, states))
+    places = (heights > 0).view(np.int8)
+    before = np.arange(len(heights), dtype=np.int16)
+    earlier, later = _empty_triangle(before[::-1] @ places), _empty_triangle(before @ places)
+    up, down = np.zeros((2, *heights.shape))
     for part in cliques:
-        _scatter(part, triangles[0], triangles[1], up, down)
-    return Inflows(triangles[0], triangles[1], down.sum(axis=0), up, down)
+        _scatter(part, earlier, later, up, down)
+    return Inflows(earlier, later, down.sum(axis=0)), up, down
+
+
+def _empty_triangle(lengths: Integers) -> Triangle:
+    starts = np.zeros(len(lengths) + 2, dtype=np.uint64)
+    np.cumsum(lengths, out=starts[2:])
+    return Triangle(starts, np.empty(starts[-1], np.uint32), np.empty(starts[-1]))
 
 
 @compiled
@@ -134,23 +121,6 @@ def _scatter(
             for clique in range(members.shape[1] * (i != j)):
                 up[j, members[i, clique]] += rates[i, j, clique]
                 down[i, members[i, clique]] += rates[i, j, clique]
-
-
-@compiled
-def crossing_rates(inflows: Inflows, heights: Integers) -> tuple[Floats, Floats]:
-    """Return the rates at which any other height of each state rises and falls."""
-    up = np.zeros(len(heights))
-    down = np.zeros(len(heights))
-    for starts, sources, rates in (inflows.earlier, inflows.later):
-        for state in range(len(heights)):
-            height = heights[state]
-            for at in range(starts[state], starts[state + 1]):
-                source = sources[at]
-                if heights[source] < height:
-                    up[source] += rates[at]
-                elif heights[source] > height:
-                    down[source] += rates[at]
-    return up, down
 
 
 @subroutine
@@ -213,7 +183,7 @@ def relax(inflows: Inflows, weights: Weights) -> None:
 
 
 @compiled
-def first_guess(inflows: Inflows) -> Weights:
+def balance_with_earlier(inflows: Inflows, weights: Weights) -> None:
     """Give each state in turn the weight at which it balances with the states before it.
 
     That is the law if the chain is reversible.
@@ -222,7 +192,6 @@ def first_guess(inflows: Inflows) -> Weights:
     back = np.zeros(states)
     for at in range(len(inflows.later.rates)):
         back[inflows.later.sources[at]] += inflows.later.rates[at]
-    weights = Weights(np.ones(states), np.zeros(states, dtype=np.int32))
     starts, sources, rates = inflows.earlier
     for state in range(1, states):
         first = sources[starts[state]]
@@ -233,40 +202,26 @@ def first_guess(inflows: Inflows) -> Weights:
         is_two_way = total > 0 and back[state] > 0
         mantissa = total / back[state] if is_two_way else weights.mantissa[first]
         set_weight(weights, state, mantissa, level)
-    return weights
 
 
 @compiled
 def balance_planes(
     weights: Weights, heights: Integers, up: Floats, down: Floats, planes: int
-) -> float:
-    """Rescale the states of each height until as much crosses each plane one way as the other.
-
-    Return the largest relative change that this made between two neighbouring heights.
-    """
-    # The flows up and down, each with what rounding took off it. Millions of terms may be alike.
-    sums, levels = np.zeros((planes, 4)), np.full(planes, -(2**30), dtype=np.int32)
-    for state in range(len(heights)):
-        height, level = np.uint32(heights[state]), weights.level[state]
-        if level > levels[height]:
-            for part in range(4):
-                sums[height, part] = shifted(sums[height, part], levels[height] - level)
-            levels[height] = level
-        weight = shifted(weights.mantissa[state], level - levels[height])
-        for part, flow in ((0, weight * up[state]), (1, weight * down[state])):
-            total = sums[height, part] + flow
-            sums[height, part + 2] += flow - (total - sums[height, part])
-            sums[height, part] = total
-    rising, falling = sums[:, 0] + sums[:, 2], sums[:, 1] + sums[:, 3]
-    factors, worst = Weights(np.ones(planes), np.zeros(planes, dtype=np.int32)), 0.0
+) -> None:
+    """Rescale the states of each height until as much crosses each plane one way as the other."""
+    levels = np.full(planes, -(2**30), dtype=np.int32)
+    for state, height in enumerate(heights):
+        levels[height] = max(levels[height], weights.level[state])
+    rising, falling = np.zeros(planes), np.zeros(planes)
+    for state, height in enumerate(heights):
+        weight = shifted(weights.mantissa[state], weights.level[state] - levels[height])
+        rising[height] += weight * up[state]
+        falling[height] += weight * down[state]
+    factors = Weights(np.ones(planes), np.zeros(planes, dtype=np.int32))
     for below in range(planes - 1):
-        ratio, apart = rising[below] / falling[below + 1], levels[below] - levels[below + 1]
-        worst = max(worst, abs(shifted(ratio, apart) - 1))
-        set_weight(
-            factors, below + 1, factors.mantissa[below] * ratio, factors.level[below] + apart
-        )
-    for state in range(len(heights)):
-        height = np.uint32(heights[state])
+        mantissa = factors.mantissa[below] * rising[below] / falling[below + 1]
+        level = factors.level[below] + levels[below] - levels[below + 1]
+        set_weight(factors, below + 1, mantissa, level)
+    for state, height in enumerate(heights):
         mantissa = weights.mantissa[state] * factors.mantissa[height]
         set_weight(weights, state, mantissa, weights.level[state] + factors.level[height])
-    return worst

@@ -17,34 +17,30 @@ from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
 from moran_pipeline.markov.inflows import Inflows, Triangle, Weights, shifted
 
-# The share of the fill-in that goes to the diagonal. With all of it, the last pivot would be 0.
-_MODIFIED = 0.95
 _LEAST_DIAGONAL = 0.1
+# Python sees Ctrl-C only between calls of compiled code.
 _STEPS_PER_CALL = 10
 
 
 class RatioEquations:
-    """The equations of a chain, for the guess that `assemble` was last given."""
+    """The equations of a chain, for the guess that `assemble` was last given.
 
-    def __init__(self, inflows: Inflows) -> None:
-        self._inflows, states = inflows, len(inflows.outflow)
-        self._lower, self._upper = (
-            triangle._replace(rates=np.empty(len(triangle.rates), dtype=np.float32))
-            for triangle in inflows[:2]
-        )
-        self._pivots, self._diagonal = np.empty((2, states))
+    Its `width` is the number of moves that it takes to cross the chain.
+    """
+
+    def __init__(self, inflows: Inflows, width: int) -> None:
+        self._lower = _single_precision(inflows.earlier)
+        self._upper = _single_precision(inflows.later)
+        self._pivots, self._diagonal = np.empty((2, len(inflows.outflow)))
+        # The share of the fill-in that goes to the diagonal. A wide chain gains from more of it,
+        # but with all of it the last pivot would be 0.
+        self._modified = np.clip(1 - 1.3 / width, 0.95, 0.98)
         self.has_converged = False
 
-    def assemble(self, weights: Weights, outflow: Floats | None = None) -> Floats:
-        """Take a guess, and return each state's inflow over its outflow, less 1.
-
-        An `outflow` stands in for the chain's own.
-        """
-        inflows = self._inflows if outflow is None else self._inflows._replace(outflow=outflow)
-        imbalance = np.empty(len(self._pivots))
-        arrays = self._pivots, self._diagonal, np.empty_like(imbalance), imbalance
-        _assemble(inflows, weights, self._lower, self._upper, *arrays)
-        return imbalance
+    def assemble(self, inflows: Inflows, weights: Weights) -> Floats:
+        """Take a guess, and return each state's inflow over its outflow, less 1."""
+        arrays = self._lower, self._upper, self._pivots, self._diagonal
+        return _assemble(inflows, weights, self._modified, *arrays)
 
     def solve(self, source: Floats, reduction: float, most_steps: int) -> Floats:
         """Return δ with δ − A·δ = `source`, until the residual has shrunk by `reduction`."""
@@ -57,39 +53,37 @@ class RatioEquations:
         _sweep(self._lower, shadow, residual, 1)
         shadow[:] = direction[:] = residual
         x = np.zeros(len(source))
-        goal = reduction**2 * _norm(residual)
+        goal = reduction**2 * row_dot(residual, residual)
         for _ in range(0, most_steps, _STEPS_PER_CALL):
-            steps = _iterate(self._lower, self._upper, self._diagonal, x, vectors, goal)
-            if steps < _STEPS_PER_CALL:
+            if not _iterate(self._lower, self._upper, self._diagonal, x, vectors, goal):
                 break
-        self.has_converged = _norm(residual) <= goal
+        self.has_converged = row_dot(residual, residual) <= goal
         _sweep(self._upper, x, x, -1)
         x *= scale
         return x
 
 
-def remove_mean(imbalance: Floats, flows: Floats) -> None:
-    """All that leaves one state enters another, so the mean imbalance is only rounding."""
-    imbalance -= row_dot(flows, imbalance) / flows.sum()
+def _single_precision(triangle: Triangle) -> Triangle:
+    return triangle._replace(rates=np.empty_like(triangle.rates, dtype=np.float32))
 
 
 @compiled
 def _assemble(
     inflows: Inflows,
     weights: Weights,
+    modified: float,
     lower: Triangle,
     upper: Triangle,
     pivots: Floats,
     diagonal: Floats,
-    fill: Floats,
-    imbalance: Floats,
-) -> None:
-    """Store L/D and U/D, with 1/D as `pivots`.
+) -> Floats:
+    """Store L/D and U/D, with 1/D as `pivots`, and return the imbalance.
 
     The `diagonal` is 1/D too, but for the rounding of its row. Single precision then changes rates
     by a small share, and does not make a leak that would swamp the slowest modes.
     """
     mantissa, level = weights
+    fill, imbalance = np.empty_like(pivots), np.empty_like(pivots)
     for state in range(len(pivots)):
         scale, own = 1 / (mantissa[state] * inflows.outflow[state]), level[state]
         before = after = lost = stored = 0.0
@@ -100,7 +94,7 @@ def _assemble(
             )
             lower.rates[at] = _single(entry)
             before, lost = before + entry, lost + entry * fill[source]
-        pivot = pivots[state] = 1 / max(1 - _MODIFIED * lost, _LEAST_DIAGONAL)
+        pivot = pivots[state] = 1 / max(1 - modified * lost, _LEAST_DIAGONAL)
         for at in range(lower.starts[state], lower.starts[state + 1]):
             lower.rates[at] *= np.float32(pivot)
             stored += lower.rates[at]
@@ -111,6 +105,7 @@ def _assemble(
             after, stored = after + entry, stored + upper.rates[at]
         fill[state], imbalance[state] = min(after * pivot, 1), before + after - 1
         diagonal[state] = stored - pivot * imbalance[state]
+    return imbalance
 
 
 @subroutine
@@ -148,8 +143,8 @@ def _apply(
 @compiled
 def _iterate(
     lower: Triangle, upper: Triangle, diagonal: Floats, x: Floats, vectors: Floats, goal: float
-) -> int:
-    """Take steps of BiCGSTAB until the squared residual is at its `goal`, and count them."""
+) -> bool:
+    """Take a few steps of BiCGSTAB. Return whether the squared residual is still above `goal`."""
     residual = vectors[0]
     shadow = vectors[1]
     direction = vectors[2]
@@ -157,10 +152,10 @@ def _iterate(
     second = vectors[4]
     spare = vectors[5]
     rho = _dot(shadow, residual)
-    for step in range(_STEPS_PER_CALL):
+    for _ in range(_STEPS_PER_CALL):
         # The negation also stops at NaN, which follows a breakdown.
         if not (_dot(residual, residual) > goal and rho != 0):
-            return step
+            return False
         _apply(lower, upper, diagonal, direction, image, spare)
         alpha = rho / _dot(shadow, image)
         for state in range(len(x)):
@@ -174,12 +169,7 @@ def _iterate(
         beta = rho / before * alpha / omega
         for state in range(len(x)):
             direction[state] = residual[state] + beta * (direction[state] - omega * image[state])
-    return _STEPS_PER_CALL
-
-
-@compiled
-def _norm(vector: Floats) -> float:
-    return _dot(vector, vector)
+    return True
 
 
 @summation

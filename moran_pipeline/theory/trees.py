@@ -1,10 +1,10 @@
 """The stationary law of any small model, in fractions, from the Markov chain tree theorem."""
 
-from collections.abc import Mapping
 from fractions import Fraction
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
+from moran_pipeline.markov.trees import in_tree_weights
+from moran_pipeline.model.rational import is_exponential, rational_block, rational_kernel
 from moran_pipeline.model.states import all_states, count_states, largest_n
 from moran_pipeline.single_model import Model, require_model
 
@@ -44,7 +44,7 @@ def tree_weights(model: Model) -> list[Fraction]:
     if is_exponential(model.block):
         raise InputError("the tree theorem gives fractions, which exp(β·advantage) is not")
     states = [tuple(state) for state in all_states(n, alleles).tolist()]
-    weights = _in_tree_weights(rational_kernel(rational_block(model.block).kernel, states))
+    weights = in_tree_weights(rational_kernel(rational_block(model.block).kernel, states))
     return [weights[state] for state in states]
 
 
@@ -71,28 +71,3 @@ def tree_law(model: Model) -> list[Fraction]:
     weights = tree_weights(model)
     total = sum(weights)
     return [weight / total for weight in weights]
-
-
-def _in_tree_weights(rates: Mapping[State, Mapping[State, Fraction]]) -> dict[State, Fraction]:
-    """Return τ(x) for each state of an irreducible chain, given its rates between distinct states.
-
-    τ(x) sums, over the spanning trees directed towards x, the product of each tree's rates. The
-    trees are not listed: τ(x) is the determinant of the Laplacian without x, which for the state
-    eliminated last is the product of the pivots, and the others follow since τ is stationary.
-    """
-    left = {state: dict(row) for state, row in rates.items()}
-    determinant, eliminated = Fraction(1), []
-    while len(left) > 1:
-        state, row = left.popitem()
-        pivot = sum(row.values(), Fraction(0))
-        determinant *= pivot
-        shares = {x: left[x].pop(state) / pivot for x in left if state in left[x]}
-        for x, share in shares.items():
-            for y in row.keys() - {x}:
-                left[x][y] = left[x].get(y, 0) + share * row[y]
-        eliminated.append((state, shares))
-
-    weights = dict.fromkeys(left, determinant)
-    for state, shares in reversed(eliminated):
-        weights[state] = sum((weights[x] * share for x, share in shares.items()), Fraction(0))
-    return weights

@@ -5,7 +5,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws.balance import faults_of
-from moran_pipeline.markov import excursions
+from moran_pipeline.markov import iteration
 from tests import reference
 from tests.laws.test_iteration import assert_close
 from tests.strategies import SCHEMES, STAGES
@@ -63,7 +63,7 @@ def test_basins_of_nearly_equal_weight_against_the_closed_form(n, alpha, beta, p
 
 
 def test_too_many_basins_give_way_to_elimination(monkeypatch):
-    monkeypatch.setattr(excursions, "_MOST_BASINS", 3)
+    monkeypatch.setattr(iteration, "_MOST_BASINS", 3)
     model = mp.Model("I", 12, alpha=0.1, beta=10, payoff=np.eye(4))
     assert mp.stationary(model, "iteration").method == "elimination"
 

@@ -5,7 +5,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws.solving import METHODS
-from moran_pipeline.markov import iteration
+from moran_pipeline.markov import newton
 from moran_pipeline.markov.progress import listening
 from tests.strategies import SCHEMES, STAGES
 
@@ -110,7 +110,7 @@ def test_entropy_production_needs_no_elimination(epsilon, monkeypatch):
 
 
 def test_law_that_fails_its_checks_gives_way_to_elimination_or_fails_alone(monkeypatch):
-    monkeypatch.setattr(iteration, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(newton, "_MOST_ROUNDS", 1)
     model = mp.Model("I", 8, alpha=2, epsilon=0.5, alleles=4)
     assert mp.stationary(model, "iteration").method == "elimination"
     with pytest.warns(UserWarning, match="iteration left an imbalance.*and elimination needs"):
