@@ -23,16 +23,6 @@ WIDEST_PANEL = 192
 
 
 @subroutine
-def panel_width(left: int, size: int) -> int:
-    """Return how many of the `left` states to eliminate next, from a matrix of `size` states.
-
-    Wide panels suit BLAS, but inverting one is slow, so they pay only in a large matrix.
-    """
-    panels = -(-left // min(int(3 * np.sqrt(size)), WIDEST_PANEL))
-    return -(-left // panels)
-
-
-@subroutine
 def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, block: Floats) -> None:
     """Eliminate the states start…stop − 1, leaving G in their block and W in `weights`.
 

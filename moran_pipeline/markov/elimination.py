@@ -19,25 +19,31 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.blas import threads_for
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
-from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL, eliminate_panel, panel_width
-from moran_pipeline.markov.fronts import Fronts, add_child, plan_fronts, set_rates
+from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL
+from moran_pipeline.markov.fronts import (
+    Fronts,
+    Room,
+    assemble,
+    bounds_of,
+    factorise,
+    members_of,
+    plan_fronts,
+    states_of,
+)
 
 _LEAK = 1e-75
 _LONGEST_TIME = 1e55
 
 
 class Factors(NamedTuple):
-    """The panels in the order of their elimination, in the notation of `dense`.
+    """What the panels of an elimination have left, in the notation of `dense`.
 
-    A row (start, stop, end) of `panels` says that P is `members[start:stop]` and R is
-    `members[stop:end]`. `weights` holds each W in turn, and `rows` each [G | F_PR] or nothing.
-    Both are held times `scale`. `hitting_time` is τ, or 0 if there was no leak.
+    `weights` holds each W in turn, and `rows` each [G | F_PR] or nothing. Both are held times
+    `scale`. `hitting_time` is τ, or 0 if there was no leak.
     """
 
-    states: int
+    fronts: Fronts
     pinned: int
-    members: Integers
-    panels: Integers
     weights: Floats
     rows: Floats
     scale: float
@@ -50,69 +56,60 @@ class Factors(NamedTuple):
 
     def relative_law(self) -> Floats:
         """Return the stationary law, in units that give the pinned state the weight `scale`."""
-        law, scratch = np.zeros(self.states), np.empty(WIDEST_PANEL)
+        law = np.zeros(self.fronts.eliminated.sum() + 1)
         law[self.pinned] = self.scale
-        _substitute_back(self.members, self.panels, self.weights, self.scale, law, scratch)
+        _substitute_back(self.fronts, self.weights, self.scale, law)
         return law
 
     def solve(self, source: Floats) -> Floats:
         """Return x with x·(I − Q) = `source`, which must sum to zero, and x[pinned] = 0."""
-        x, scratch = source.copy(), np.empty(self.states)
-        _substitute_forward(self.members, self.panels, self.rows, self.scale, x, scratch)
+        x = source.copy()
+        _substitute_forward(self.fronts, self.rows, self.scale, x)
         x[self.pinned] = 0
-        _substitute_back(self.members, self.panels, self.weights, self.scale, x, scratch)
+        _substitute_back(self.fronts, self.weights, self.scale, x)
         return x
 
 
 @compiled
-def _substitute_forward(
-    members: Integers, panels: Integers, rows: Floats, scale: float, x: Floats, scratch: Floats
-) -> None:
+def _substitute_forward(fronts: Fronts, rows: Floats, scale: float, x: Floats) -> None:
     """From the first panel to the last, set x_P = x_P·G and then x_R += x_P·F_PR."""
-    for panel in range(len(panels)):
-        start = panels[panel, 0]
-        stop = panels[panel, 1]
-        end = panels[panel, 2]
-        own, rest = members[start:stop], members[stop:end]
-        _combine_rows(x, own, rows, end - start, scale, scratch[: len(own)])
-        for j in range(len(own)):
-            x[own[j]] = scratch[j]
-        _combine_rows(x, own, rows[len(own) :], end - start, scale, scratch[: len(rest)])
-        for j in range(len(rest)):
-            x[rest[j]] += scratch[j]
-        rows = rows[len(own) * (end - start) :]
+    sums = np.empty_like(x)
+    for panel in range(len(fronts.panels)):
+        own, rest = states_of(fronts.members, fronts.panels, panel)
+        at, stride = fronts.rows_at[panel], len(own) + len(rest)
+        _multiply(x, own, rows[at:], stride, scale, 0.0, own, sums)
+        _multiply(x, own, rows[at + len(own) :], stride, scale, 1.0, rest, sums)
 
 
 @compiled
-def _substitute_back(
-    members: Integers, panels: Integers, weights: Floats, scale: float, x: Floats, scratch: Floats
-) -> None:
+def _substitute_back(fronts: Fronts, weights: Floats, scale: float, x: Floats) -> None:
     """From the last panel to the first, set x_P += x_R·W."""
-    used = len(weights)
-    for panel in range(len(panels) - 1, -1, -1):
-        start = panels[panel, 0]
-        stop = panels[panel, 1]
-        end = panels[panel, 2]
-        own, rest = members[start:stop], members[stop:end]
-        used -= len(own) * len(rest)
-        _combine_rows(x, rest, weights[used:], len(own), scale, scratch[: len(own)])
-        for j in range(len(own)):
-            x[own[j]] += scratch[j]
+    sums = np.empty(WIDEST_PANEL)
+    for panel in range(len(fronts.panels) - 1, -1, -1):
+        own, rest = states_of(fronts.members, fronts.panels, panel)
+        _multiply(x, rest, weights[fronts.weights_at[panel] :], len(own), scale, 1.0, own, sums)
 
 
 @subroutine
-def _combine_rows(
-    x: Floats, states: Integers, matrix: Floats, stride: int, scale: float, out: Floats
+def _multiply(
+    x: Floats,
+    sources: Integers,
+    matrix: Floats,
+    stride: int,
+    scale: float,
+    keep: float,
+    targets: Integers,
+    sums: Floats,
 ) -> None:
-    """Set out = x[states]·matrix/scale, where the matrix has a row every `stride` numbers."""
-    for j in range(len(out)):
-        out[j] = 0
-    for i in range(len(states)):
-        value, at = x[states[i]], np.uint64(i * stride)
-        for j in range(len(out)):
-            out[j] += value * matrix[at + np.uint64(j)]
-    for j in range(len(out)):
-        out[j] *= 1 / scale
+    """Set x[targets] = x[sources]·matrix/scale + keep·x[targets]. Rows are `stride` apart."""
+    for j in range(len(targets)):
+        sums[j] = 0
+    for i in range(len(sources)):
+        value, at = x[sources[i]], np.uint64(i * stride)
+        for j in range(len(targets)):
+            sums[j] += value * matrix[at + np.uint64(j)]
+    for j in range(len(targets)):
+        x[targets[j]] = sums[j] * (1 / scale) + keep * x[targets[j]]
 
 
 def eliminate(
@@ -128,32 +125,14 @@ def eliminate(
     `solvable` also keeps what `Factors.solve` needs, which more than doubles the memory.
     """
     fronts = plan_fronts(chain, dissection, pinned)
-    panels = fronts.panels()
-    start, stop, end = panels.T
-    weights = np.empty((stop - start) @ (end - stop))
-    rows = np.empty((stop - start) @ (end - start) if solvable else 0)
-    workspace, scratch = np.empty(fronts.workspace), np.empty((WIDEST_PANEL + 1,) * 2)
-    place, targets = np.empty(chain.states, np.int32), np.empty(chain.states, np.uint32)
-    room = _Room(workspace, scratch, place, targets, np.ones(chain.states))
-    left = weights, rows, 0.0
+    weights = np.empty(fronts.weights_at[-1])
+    rows = np.empty(fronts.rows_at[-1] if solvable else 0)
+    room, delays = Room.of(fronts, chain.states), np.ones(chain.states)
+    time = 0.0
     with threads_for(np.diff(fronts.starts).max()):
-        for first, last in fronts.stretches():
-            left = _eliminate_fronts(chain, leak, fronts, first, last, room, *left)
-    return Factors(chain.states, pinned, fronts.members, panels, weights, rows, SCALE, left[2])
-
-
-class _Room(NamedTuple):
-    """What lasts from front to front.
-
-    `delays` has the mean time that passes for each update spent at a state, counting the visits to
-    eliminated states that start there.
-    """
-
-    workspace: Floats
-    scratch: Floats
-    place: Integers
-    targets: Integers
-    delays: Floats
+        for stretch in fronts.stretches():
+            time += _eliminate_fronts(chain, leak, fronts, stretch, room, delays, weights, rows)
+    return Factors(fronts, pinned, weights, rows, SCALE, time)
 
 
 @compiled
@@ -161,42 +140,27 @@ def _eliminate_fronts(
     chain: Chain,
     leak: float,
     fronts: Fronts,
-    first: int,
-    last: int,
-    room: _Room,
+    stretch: tuple[int, int],
+    room: Room,
+    delays: Floats,
     weights: Floats,
     rows: Floats,
-    hitting_time: float,
-) -> tuple[Floats, Floats, float]:
-    """Fill `weights`, and `rows` unless it is empty. Return what is left to fill, and τ so far."""
-    workspace, scratch, place, targets, delays = room
-    for node in range(first, last):
-        members = fronts.members[fronts.starts[node] : fronts.starts[node + 1]]
-        size, own = len(members), fronts.eliminated[node]
-        front = workspace[fronts.offsets[node] :][: size * size].reshape(size, size)
-        for index in range(size):
-            place[members[index]] = index
-        set_rates(front, chain, members[:own], place, leak)
-        for child in fronts.children[node]:
-            if child >= 0:
-                theirs = fronts.members[fronts.starts[child] : fronts.starts[child + 1]]
-                matrix = workspace[fronts.offsets[child] :]
-                add_child(front, matrix, theirs, fronts.eliminated[child], place, targets)
-        start = own - own  # Given a literal 0, numba would compile the panel's code twice.
-        while start < own:
-            stop = start + panel_width(own - start, size - start)
-            panel = weights[: (size - stop) * (stop - start)].reshape(size - stop, stop - start)
-            eliminate_panel(front, start, stop, panel, scratch)
-            hitting_time += _pass_on_delays(front, start, members, panel, delays, scratch[0])
-            if len(rows):
-                for i in range(start, stop):
-                    for j in range(size - start):
-                        rows[j] = front[i, np.uint64(start + j)]
-                    rows = rows[size - start :]
-            start, weights = stop, weights[panel.size :]
-        for state in members[:own]:
-            place[state] = -1
-    return weights, rows, hitting_time
+) -> float:
+    """Eliminate a range of fronts, and return what they add to τ.
+
+    `delays` has the mean time that passes for each update spent at a state, counting the visits to
+    eliminated states that start there.
+    """
+    time = 0.0
+    for node in range(*stretch):
+        front, members = assemble(chain, fronts, node, room, leak), members_of(fronts, node)
+        for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
+            own_weights = factorise(front, fronts, panel, weights, rows, room.scratch)
+            start, _ = bounds_of(fronts.panels, panel, len(front))
+            time += _pass_on_delays(front, start, members, own_weights, delays, room.scratch[0])
+        for state in members[: fronts.eliminated[node]]:
+            room.place[state] = -1
+    return time
 
 
 @summation

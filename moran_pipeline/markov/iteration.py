@@ -126,7 +126,7 @@ def _spread(
     before, unreached = None, len(outflow)
     while unreached not in (before, len(pins) - len(given)):
         relax(inflows, weights)
-        before, unreached = unreached, np.count_nonzero(weights.level < _NOTHING // 2)
+        before, unreached = unreached, int(np.sum(weights.level < _NOTHING // 2))
     outflow[weights.level < _NOTHING // 2] = HELD
     return weights, balancer.balance(inflows, weights)
 

@@ -53,14 +53,18 @@ class RatioEquations:
         _sweep(self._lower, shadow, residual, 1)
         shadow[:] = direction[:] = residual
         x = np.zeros(len(source))
-        goal = reduction**2 * row_dot(residual, residual)
+        goal = reduction**2 * _squared_length(residual)
         for _ in range(0, most_steps, _STEPS_PER_CALL):
             if not _iterate(self._lower, self._upper, self._diagonal, x, vectors, goal):
                 break
-        self.has_converged = row_dot(residual, residual) <= goal
+        self.has_converged = _squared_length(residual) <= goal
         _sweep(self._upper, x, x, -1)
         x *= scale
         return x
+
+
+def _squared_length(vector: Floats) -> float:
+    return float(row_dot(vector, vector))
 
 
 def _single_precision(triangle: Triangle) -> Triangle:

@@ -80,9 +80,7 @@ def add(matrix: Floats, row: int, column: int, number: Number) -> None:
 @subroutine
 def row_total(matrix: Floats, row: int, first: int) -> Number:
     """Return the normalised sum of a row, from its column `first` on."""
-    largest = _NOTHING
-    for j in range(first, matrix.shape[2]):
-        largest = max(largest, entry(matrix, row, j)[1])
+    largest = _largest_exponent(matrix, row, first)
     total = 0.0
     for j in range(first, matrix.shape[2]):
         mantissa, exponent = entry(matrix, row, j)
@@ -91,11 +89,13 @@ def row_total(matrix: Floats, row: int, first: int) -> Number:
 
 
 @subroutine
-def clear(matrix: Floats) -> None:
-    """Set every entry to 0."""
-    for i in range(len(matrix)):
-        for j in range(matrix.shape[2]):
+def zeros(rows: int, columns: int) -> Floats:
+    """Return a matrix of zeros."""
+    matrix = np.empty((rows, 2, columns))
+    for i in range(rows):
+        for j in range(columns):
             put(matrix, i, j, ZERO)
+    return matrix
 
 
 @subroutine
@@ -109,28 +109,38 @@ def block_of(matrix: Floats, top: int, first: int, rows: int, columns: int) -> F
 
 
 @subroutine
-def add_product(out: Floats, corner: tuple[int, int], left: Floats, right: Floats) -> None:
+def add_product(out: Floats, corner: int, left: Floats, right: Floats) -> None:
     """Add left·right to the block of `out` that starts at the row and column `corner`.
 
     BLAS multiplies doubles, scaled for each row of `left` and each column of `right`. Where that
     leaves an entry so small that underflow may have changed it, its row is summed term by term.
     """
-    inner, columns = len(right), right.shape[2]
-    plain_right, column_scales = np.empty((inner, columns)), np.empty(columns)
-    _scale_columns(right, plain_right, column_scales)
+    plain_right, column_scales = _scaled_by_columns(right)
     for top in range(0, len(left), _ROWS_AT_ONCE):
-        rows = min(_ROWS_AT_ONCE, len(left) - top)
-        plain_left, row_scales = np.empty((rows, inner)), np.empty(rows)
-        _scale_rows(left[top : top + rows], plain_left, row_scales)
-        product = np.empty((rows, columns))
+        plain_left, row_scales = _scaled_by_rows(left[top : top + _ROWS_AT_ONCE])
+        product = np.empty((len(row_scales), len(column_scales)))
         multiply(1.0, plain_left[:, :], plain_right[:, :], 0.0, product[:, :])
-        for i in range(rows):
-            row, first, row_scale = corner[0] + top + i, corner[1], row_scales[i]
-            if _is_safe(out, row, first, product[i], row_scale, column_scales):
-                _add_scaled(out, row, first, product[i], row_scale, column_scales)
-            else:
-                for k in range(inner):
-                    add_multiple(out, row, first, entry(left, top + i, k), right, k)
+        for i in range(len(product)):
+            row = corner + top + i
+            if not _add_if_safe(out, row, corner, product[i], row_scales[i], column_scales):
+                for k in range(len(right)):
+                    add_multiple(out, row, corner, entry(left, top + i, k), right, k)
+
+
+@subroutine
+def _add_if_safe(
+    out: Floats, row: int, first: int, sums: Floats, scale: float, scales: Floats
+) -> bool:
+    """Add the sums to a row, if each, or else the entry that it joins, is far above underflow."""
+    doubtful = 0
+    for j in range(len(sums)):
+        present = entry(out, row, first + j)[1] - scale - scales[j]
+        doubtful += (sums[j] < 2.0**_LEAST_SAFE) & (present < _LEAST_SAFE)
+    if doubtful:
+        return False
+    for j in range(len(sums)):
+        add(out, row, first + j, normalised(sums[j], scale + scales[j]))
+    return True
 
 
 @subroutine
@@ -143,43 +153,34 @@ def add_multiple(
 
 
 @subroutine
-def _is_safe(out: Floats, row: int, first: int, sums: Floats, scale: float, scales: Floats) -> bool:
-    """Return whether each sum, or else the entry that it will join, is far above all underflow."""
-    doubtful = 0
-    for j in range(len(sums)):
-        present = entry(out, row, first + j)[1] - scale - scales[j]
-        doubtful += (sums[j] < 2.0**_LEAST_SAFE) & (present < _LEAST_SAFE)
-    return doubtful == 0
-
-
-@subroutine
-def _add_scaled(
-    out: Floats, row: int, first: int, sums: Floats, scale: float, scales: Floats
-) -> None:
-    for j in range(len(sums)):
-        add(out, row, first + j, normalised(sums[j], scale + scales[j]))
-
-
-@subroutine
-def _scale_rows(matrix: Floats, plain: Floats, scales: Floats) -> None:
-    """Write the matrix as doubles, and a power of two for each row."""
-    for i in range(len(matrix)):
-        largest = _NOTHING
-        for j in range(matrix.shape[2]):
-            largest = max(largest, matrix[i, 1, j])
-        scale = scales[i] = largest - _TOP
-        for j in range(matrix.shape[2]):
+def _scaled_by_rows(matrix: Floats) -> tuple[Floats, Floats]:
+    """Return the matrix as doubles, and a power of two for each row."""
+    rows, _, columns = matrix.shape
+    plain, scales = np.empty((rows, columns)), np.empty(rows)
+    for i in range(rows):
+        scale = scales[i] = _largest_exponent(matrix, i, 0) - _TOP
+        for j in range(columns):
             plain[i, j] = matrix[i, 0, j] * power_of_two(matrix[i, 1, j] - scale)
+    return plain, scales
 
 
 @subroutine
-def _scale_columns(matrix: Floats, plain: Floats, scales: Floats) -> None:
-    """Write the matrix as doubles, and a power of two for each column."""
-    for j in range(len(scales)):
-        scales[j] = _NOTHING - _TOP
-    for i in range(len(matrix)):
-        for j in range(len(scales)):
+def _scaled_by_columns(matrix: Floats) -> tuple[Floats, Floats]:
+    """Return the matrix as doubles, and a power of two for each column."""
+    rows, _, columns = matrix.shape
+    plain, scales = np.empty((rows, columns)), np.full(columns, _NOTHING - _TOP)
+    for i in range(rows):
+        for j in range(columns):
             scales[j] = max(scales[j], matrix[i, 1, j] - _TOP)
-    for i in range(len(matrix)):
-        for j in range(len(scales)):
+    for i in range(rows):
+        for j in range(columns):
             plain[i, j] = matrix[i, 0, j] * power_of_two(matrix[i, 1, j] - scales[j])
+    return plain, scales
+
+
+@subroutine
+def _largest_exponent(matrix: Floats, row: int, first: int) -> float:
+    largest = _NOTHING
+    for j in range(first, matrix.shape[2]):
+        largest = max(largest, entry(matrix, row, j)[1])
+    return largest
