@@ -1,6 +1,7 @@
 """Solvers for the small change in log π that cancels a given net inflow to each state."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from moran_pipeline.markov.chain import Chain
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
 from moran_pipeline.model.transitions import chain_of, cliques_of
+
+if TYPE_CHECKING:
+    from moran_pipeline.markov.elimination import Factors
 
 Solver = Callable[[Floats], Floats]
 
@@ -31,34 +35,27 @@ TOO_SMALL = "the currents are too close to zero for six digits of them to be con
 
 def solver_for_one_basin(laws: LawBlock) -> Solver:
     """Return the solver of one model that has no deep valley."""
-    return _iterative_solver(laws) if _is_large(laws.models) else _direct_solver(laws)
+    if _is_large(laws.models):
+        return _iterative_solver(laws)
+    factors, visits = _eliminated_moves(laws)
+    if not factors.is_exact:
+        raise ComputationError(TOO_SMALL)
+    return lambda source: _over(factors.solve(source), visits)
 
 
 def solver_within_basins(laws: LawBlock, flow: float) -> tuple[Solver, float]:
     """Return the solver of any one model, and the least entropy production that it can confirm."""
     if _is_large(laws.models):
         return _iterative_solver(laws), _LEAST_PER_FLOW * flow
-    return _leaky_solver(laws)
+    factors, visits = _eliminated_moves(laws, leak=_LEAK_PER_MOVE)
+    flow_cut_off = 0.0
+    if factors.hitting_time * _LEAK_PER_MOVE > 0.1:
+        flow_cut_off = _LEAK_PER_MOVE * factors.solve(visits).sum()
+    return lambda source: _over(factors.solve(source), visits), _LEAST_PER_FLOW * flow_cut_off
 
 
-def _is_large(model: ModelBlock) -> bool:
-    return Elimination().cost(Workload.of(model)).seconds >= _LONGEST_ELIMINATION
-
-
-def _direct_solver(laws: LawBlock) -> Solver:
-    from moran_pipeline.markov.elimination import eliminate
-    from moran_pipeline.model.dissection import dissect
-
-    model, law = laws.models, laws.probability[0]
-    dissection = dissect(model.n, model.alleles)
-    factors = eliminate(chain_of(model), dissection, int(law.argmax()), solvable=True)
-    if not factors.is_exact:
-        raise ComputationError(TOO_SMALL)
-    divisor = np.where(law > 0, law, 1)
-    return lambda source: factors.solve(source) / divisor
-
-
-def _leaky_solver(laws: LawBlock) -> tuple[Solver, float]:
+def _eliminated_moves(laws: LawBlock, **options: Any) -> tuple["Factors", Floats]:
+    """Return the factors of the chain that moves at every step, and its visits to each state."""
     from moran_pipeline.markov.elimination import eliminate
     from moran_pipeline.model.dissection import dissect
 
@@ -67,13 +64,16 @@ def _leaky_solver(laws: LawBlock) -> tuple[Solver, float]:
     outflow = rates.sum(axis=0)
     moves, visits = Chain(neighbours, rates / outflow), laws.probability[0] * outflow
     dissection = dissect(model.n, model.alleles)
-    factors = eliminate(moves, dissection, int(visits.argmax()), solvable=True, leak=_LEAK_PER_MOVE)
-    least = 0.0
-    if factors.hitting_time * _LEAK_PER_MOVE > 0.1:
-        flow_cut_off = _LEAK_PER_MOVE * factors.solve(visits).sum()
-        least = _LEAST_PER_FLOW * flow_cut_off
-    divisor = np.where(visits > 0, visits, 1)
-    return lambda source: factors.solve(source) / divisor, least
+    return eliminate(moves, dissection, int(visits.argmax()), solvable=True, **options), visits
+
+
+def _over(values: Floats, weights: Floats) -> Floats:
+    """Divide by the weights that have not underflowed."""
+    return values / np.where(weights > 0, weights, 1)
+
+
+def _is_large(model: ModelBlock) -> bool:
+    return Elimination().cost(Workload.of(model)).seconds >= _LONGEST_ELIMINATION
 
 
 def _iterative_solver(laws: LawBlock) -> Solver:
@@ -82,14 +82,13 @@ def _iterative_solver(laws: LawBlock) -> Solver:
 
     model, law = laws.models, laws.probability[0]
     inflows = gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T)[0]
-    divisor = np.where(law > 0, law, 1)
     weights = Weights.equal(len(law))
     weights.multiply_by_exp(np.maximum(laws.log_probability[0], -1e9))
     equations = RatioEquations(inflows, model.n)
     equations.assemble(inflows, weights)
 
     def solve(source: Floats) -> Floats:
-        solution = equations.solve(source / (divisor * inflows.outflow), _REDUCTION, _MOST_STEPS)
+        solution = equations.solve(_over(source, law) / inflows.outflow, _REDUCTION, _MOST_STEPS)
         if not equations.has_converged:
             raise ComputationError("iteration could not resolve currents that are so small")
         return solution

@@ -13,6 +13,7 @@ from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.corrections import TOO_SMALL, solver_within_basins
 from moran_pipeline.laws.flows import Flows
 from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.reversibility import is_shown_reversible
 from moran_pipeline.model.rational import rational_block
 from moran_pipeline.model.states import all_states
 
@@ -28,6 +29,8 @@ _decimals = np.vectorize(Decimal, otypes=[object])
 
 def refined_currents(laws: LawBlock, flows: Flows) -> Floats:
     """Return one model's currents, with six digits of the largest and of the entropy production."""
+    if is_shown_reversible(laws.models):
+        return np.zeros_like(flows.forward)
     solve, least_production = solver_within_basins(laws, flows.backward.sum())
     edges = flows.edges
     corrections: list[Floats] = []

@@ -9,10 +9,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.corrections import solver_for_one_basin
+from moran_pipeline.laws.flows import Flows
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.markov.chain import Edges
-from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
@@ -22,15 +21,19 @@ from moran_pipeline.model.transitions import replacements
 _NEWTON_STEPS = 26
 
 
-def small_affinities(laws: LawBlock, edges: Edges, backward: Floats) -> Floats:
-    """Return the affinity of each edge of a model with one basin, given its backward flow.
+def currents_from_biases(laws: LawBlock, flows: Flows) -> Floats:
+    """Return the current on each edge of a model with one basin.
 
     π* holds the selection at death, so the bias is that of the births.
     """
-    model, live = laws.models, backward > 0
+    model, law = laws.models, laws.probability[0]
+    edges, backward = flows.edges, flows.backward
     bias = _birth_biases(model.constant_fitness("the bias of an edge"))
     solve = solver_for_one_basin(laws)
-    tilt = _tilt(laws, model.with_scheme(Scheme.III) if model.stages.death else model.neutral)
+    unbiased = model.with_scheme(Scheme.III) if model.stages.death else model.neutral
+    tilt = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
+    tilt -= tilt[law.argmax()]
+    live = backward > 0
     for _ in range(_NEWTON_STEPS):
         rough = live * (bias - edges.rise(tilt))
         correction = solve(edges.inflow(backward * np.expm1(rough)))
@@ -39,7 +42,7 @@ def small_affinities(laws: LawBlock, edges: Edges, backward: Floats) -> Floats:
         if row_dot(backward, affinity**2) >= 1e-8 * row_dot(backward, rough**2):
             break
         tilt += correction
-    return affinity
+    return backward * np.expm1(affinity)
 
 
 def _birth_biases(kernel: ConstantFitness) -> Floats:
@@ -51,10 +54,3 @@ def _birth_biases(kernel: ConstantFitness) -> Floats:
         (bias,) = kernel.log_biases(states[states[:, dead] > 0], (born, dead))
         biases.append(bias.birth[0])
     return np.asarray(np.hstack(biases[::2]) - np.hstack(biases[1::2]))
-
-
-def _tilt(laws: LawBlock, unbiased: ModelBlock) -> Floats:
-    """Return log(π/π*), shifted to 0 at the mode."""
-    law = laws.probability[0]
-    tilt = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
-    return np.asarray(tilt - tilt[law.argmax()])

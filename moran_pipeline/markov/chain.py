@@ -74,6 +74,12 @@ class Cliques(NamedTuple):
     members: Integers
     rates: Floats
 
+    def edges(self) -> Edges:
+        """Return every pair of members once, in a row for each pair of places."""
+        first, second = np.triu_indices(len(self.members), 1)
+        members, rates = self
+        return Edges(members[first], members[second], rates[first, second], rates[second, first])
+
 
 class Dissection(NamedTuple):
     """A binary tree of sets of states, in which each set separates those of its two subtrees.

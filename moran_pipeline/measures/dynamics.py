@@ -79,7 +79,7 @@ def entropy_production(laws: LawBlock) -> Floats:
     """
     production = np.zeros(len(laws))
     for row in np.flatnonzero(~laws.models.kernel.has(Structure.REVERSIBLE)).tolist():
-        production[row] = entropy_production_of(laws, row)
+        production[row] = entropy_production_of(laws[row : row + 1])
     return production
 
 
