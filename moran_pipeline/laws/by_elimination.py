@@ -3,6 +3,8 @@
 The solver is imported where it is used, so that closed forms do not wait for numba.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from moran_pipeline.arrays import Floats
@@ -32,11 +34,16 @@ class Elimination(Method):
         return _cost(workload, words=2)
 
     def solve(self, models: ModelBlock) -> LawBlock:
-        shape = len(models), count_states(models.n, models.alleles)
-        log_probability, probability = np.empty((2, *shape))
-        for row in range(len(models)):
-            log_probability[row], probability[row] = _law(models[row : row + 1])
-        return LawBlock(models, self, log_probability, probability)
+        return one_by_one(models, self, _law)
+
+
+def one_by_one(
+    models: ModelBlock, method: Method, law_of: Callable[[ModelBlock], tuple[Floats, Floats]]
+) -> LawBlock:
+    """Return the laws of a block, given a way to log π and π of one model."""
+    laws = [law_of(models[row : row + 1]) for row in range(len(models))]
+    log_probability, probability = map(np.array, zip(*laws, strict=True))
+    return LawBlock(models, method, log_probability, probability)
 
 
 def _cost(workload: Workload, words: int) -> Cost:

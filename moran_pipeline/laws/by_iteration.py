@@ -3,12 +3,9 @@
 The solver is imported where it is used, so that closed forms do not wait for numba.
 """
 
-from dataclasses import replace
-
-import numpy as np
-
+from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.by_elimination import Elimination, one_by_one
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
@@ -49,27 +46,17 @@ class Iteration(Method):
         return Cost(seconds, memory)
 
     def solve(self, models: ModelBlock) -> LawBlock:
-        laws = [self._solve_one(models[row : row + 1]) for row in range(len(models))]
-        if len(laws) == 1:
-            return replace(laws[0], models=models)
-        logarithms = np.concatenate([law.log_probability for law in laws])
-        # Of the two methods, elimination promises less of a log-probability.
-        method = max((law.method for law in laws), key=lambda method: method.underflows)
-        return LawBlock(
-            models, method, logarithms, np.concatenate([law.probability for law in laws])
-        )
-
-    def _solve_one(self, model: ModelBlock) -> LawBlock:
-        from moran_pipeline.markov.iteration import stationary_weights
-
-        counts = all_states(model.n, model.alleles).T
         try:
-            log_probability, probability = stationary_weights(
-                cliques_of(model), counts
-            ).normalised()
-            return LawBlock(model, self, log_probability[None], probability[None])
+            return one_by_one(models, self, _law)
         except ComputationError as error:
             cause = str(error)
-        if refusal := memory_refusal(Elimination().cost(Workload.of(model)).memory):
+        if refusal := memory_refusal(Elimination().cost(Workload.of(models)).memory):
             raise ComputationError(f"{cause}, and elimination {refusal}")
-        return Elimination().solve(model)
+        return Elimination().solve(models)
+
+
+def _law(model: ModelBlock) -> tuple[Floats, Floats]:
+    from moran_pipeline.markov.iteration import stationary_weights
+
+    counts = all_states(model.n, model.alleles).T
+    return stationary_weights(cliques_of(model), counts).normalised()
