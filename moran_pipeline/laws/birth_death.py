@@ -1,8 +1,6 @@
 """Two alleles: a birth–death chain, whose law follows from π_(k+1)/π_k = λ_k/μ_(k+1)."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -42,24 +40,12 @@ class BirthDeath(Method):
 
     def solve_from_rates(self, models: ModelBlock) -> LawBlock:
         """Return the laws of any kernel."""
-        up, down = _in_long_doubles(models).kernel.birth_death_rates()
+        # A rounding that all n steps share, such as that of a ratio of fitness, grows n times.
+        extended = models.mapped(lambda values: values.astype(np.longdouble))
+        up, down = extended.kernel.birth_death_rates()
         steps = log_rate_ratios(up[:, :-1], down[:, 1:])
         law = normalise(running_sum(steps))
         return LawBlock(models, self, law.log_probability, law.probability, steps=steps)
-
-
-def _in_long_doubles(models: ModelBlock) -> ModelBlock:
-    """A rounding that all n steps share, such as that of a ratio of fitness, grows n times."""
-    given: dict[str, Any] = {
-        name: values.astype(np.longdouble) for name, values in models.given.items()
-    }
-    matrix = models.mutation_matrix
-    return replace(
-        models,
-        given=given,
-        payoff=models.payoff.astype(np.longdouble),
-        mutation_matrix=None if matrix is None else matrix.astype(np.longdouble),
-    )
 
 
 def _steps_from_biases(kernel: Game) -> Floats:

@@ -1,6 +1,6 @@
 """Many models of one scheme and size, as arrays, so that they are computed together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,7 @@ from moran_pipeline.model.game_fitness import ExponentialGame, GameFitness, Line
 from moran_pipeline.model.kernel import Kernel, Structure
 from moran_pipeline.model.matrix_kernel import MatrixKernel
 from moran_pipeline.model.mutation import Mutation, stepwise
-from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE
+from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE, neutral_value
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.staged_kernel import AnyFitness, Stages
 from moran_pipeline.wording import format_parameters
@@ -70,9 +70,13 @@ class ModelBlock:
         # The whole block keeps what has been worked out for it.
         if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
             return self
-        given = {name: values[rows] for name, values in self.given.items()}
-        matrix = None if self.mutation_matrix is None else self.mutation_matrix[rows]
-        return replace(self, given=given, payoff=self.payoff[rows], mutation_matrix=matrix)
+        return self.mapped(lambda values: values[rows])
+
+    def mapped(self, function: Callable[[Floats], Any]) -> "ModelBlock":
+        """Return the block with a function applied to each of its arrays."""
+        given = {name: function(values) for name, values in self.given.items()}
+        matrix = None if self.mutation_matrix is None else function(self.mutation_matrix)
+        return replace(self, given=given, payoff=function(self.payoff), mutation_matrix=matrix)
 
     @property
     def alleles(self) -> int:
@@ -110,38 +114,6 @@ class ModelBlock:
         return np.asarray(self.is_game + 2 * self.mutation.depends_on_parent)
 
     @cached_property
-    def epsilon(self) -> Floats:
-        """ε, of shape (models,)."""
-        if "epsilon" in self.given:
-            return self.given["epsilon"][:, 0]
-        if "n_epsilon" in self.given:
-            return self.n_epsilon / self.n
-        return np.full(len(self), np.nan)
-
-    @cached_property
-    def n_epsilon(self) -> Floats:
-        """n·ε, of shape (models,)."""
-        return self.given["n_epsilon"][:, 0] if "n_epsilon" in self.given else self.n * self.epsilon
-
-    @property
-    def beta(self) -> Floats:
-        """β, of shape (models,)."""
-        return self.given["beta"][:, 0] if "beta" in self.given else np.full(len(self), np.nan)
-
-    @property
-    def fitness(self) -> Floats:
-        """S, of shape (models, m). It is NaN unless it is constant, and the same at all stages."""
-        if None not in self.fitnesses:
-            return np.full(self.payoff.shape[:2], np.nan)
-        return self._constant_values(self.fitnesses[None])
-
-    def _constant_values(self, fitness: AnyFitness) -> Floats:
-        if isinstance(fitness, Fitness):
-            return fitness.values
-        constant, _ = _SCALINGS[fitness.strength_name]
-        return constant.from_advantage(fitness.strength, self.advantage).values
-
-    @cached_property
     def fitnesses(self) -> dict[Scheme | None, AnyFitness]:
         """The fitnesses by the stage that each was given for, or by None if for all stages."""
         names = [name for name in self.given if PARAMETERS[name].kind == "selection"]
@@ -150,7 +122,9 @@ class ModelBlock:
     def _fitness_from(self, name: str) -> AnyFitness:
         if name in PER_ALLELE:
             return Fitness.from_values(self.given[name])
-        strength = self.epsilon if name == "n_epsilon" else self.given[name][:, 0]
+        strength = self.given[name][:, 0]
+        if name == "n_epsilon":
+            strength = strength / self.n
         constant, game = _SCALINGS["beta" if name.startswith("beta") else "epsilon"]
         if self.is_game.any():
             return game(self.n, strength, self.payoff)
@@ -171,23 +145,34 @@ class ModelBlock:
 
     def form(self, name: str) -> Floats:
         """Return mutation or selection in any form, which is NaN where it has no value."""
+        if name in self.given:
+            return self.given[name] if name in PER_ALLELE else self.given[name][:, 0]
         if name == "u":
             return self.mutation.stated_u
         if name == "alpha":
             return self.mutation.stated_alpha
         if name == "alpha_total":
-            return np.asarray(self.given.get(name, self.mutation.stated_alpha).sum(axis=1))
-        if (stage := PARAMETERS[name].stage) is None:
-            return np.asarray(getattr(self, name))
-        fitness = self.fitnesses.get(None) if stage in self.scheme.stages else None
-        fitness = self.fitnesses.get(stage, fitness)
-        if name in PER_ALLELE:
-            return self._constant_values(fitness) if fitness else np.ones(self.payoff.shape[:2])
+            return np.sum(self.mutation.stated_alpha, axis=1)
+        if name == "n_epsilon":
+            return self.n * self.form("epsilon")
+        shape = self.payoff.shape[: 2 if name in PER_ALLELE else 1]
+        stage = PARAMETERS[name].stage
+        common = self.fitnesses.get(None) if stage in (None, *self.scheme.stages) else None
+        fitness = self.fitnesses.get(stage, common)
         if fitness is None:
-            return np.zeros(len(self))
+            return np.full(shape, neutral_value(name) if stage else np.nan)
+        if name in PER_ALLELE:
+            return self._constant_values(fitness)
         if fitness.strength is None or not name.startswith(fitness.strength_name):
-            return np.full(len(self), np.nan)
+            return np.full(shape, np.nan)
         return fitness.strength
+
+    def _constant_values(self, fitness: AnyFitness) -> Floats:
+        """Return S, which is NaN in the rows that are games."""
+        if isinstance(fitness, Fitness):
+            return fitness.values
+        constant, _ = _SCALINGS[fitness.strength_name]
+        return constant.from_advantage(fitness.strength, self.advantage).values
 
     @cached_property
     def kernel(self) -> Kernel:

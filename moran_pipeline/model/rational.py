@@ -1,7 +1,6 @@
 """A model and its kernel in fractions, which nothing rounds but the exponential of `beta`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -19,10 +18,7 @@ def _as_typed(value: float) -> Fraction:
 
 def rational_block(models: ModelBlock, read: Callable[[float], object] = _as_typed) -> ModelBlock:
     """Return the block with fractions for parameters, or with the numbers that `read` gives."""
-    exact = np.vectorize(read, otypes=[object])
-    given = {name: exact(values) for name, values in models.given.items()}
-    matrix = None if models.mutation_matrix is None else exact(models.mutation_matrix)
-    return replace(models, given=given, payoff=exact(models.payoff), mutation_matrix=matrix)
+    return models.mapped(np.vectorize(read, otypes=[object]))
 
 
 def rational_kernel(exact: Kernel, states: Sequence[State]) -> dict[State, dict[State, Fraction]]:
