@@ -18,11 +18,8 @@ from moran_pipeline.markov.log_weights import (
     running_sum,
 )
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states
-
-_SMALL_LOG_NU = 14
 
 
 class ProductForm(Method):
@@ -44,23 +41,12 @@ class ProductForm(Method):
         return Cost(1e-5 + (1.2e-7 + 1.1e-7 * m) * states, (60.0 + 8 * m) * states)
 
     def solve(self, models: ModelBlock) -> LawBlock:
-        states = all_states(models.n, models.alleles)
         neutral = neutral_laws(models)
         if models.all_have(Structure.NO_SELECTION):
             law, tilt = neutral, np.zeros_like(neutral.probability)
         else:
-            death = models.constant_fitness("the product form").stages.death
-            assert death is not None
-            anchor = states[neutral.mode]
-            log_fitness, excess = _against_commonest(death, anchor)
-            log_nu = _log_nu_ratio(death.values, states, anchor, excess)
-            coarse, fine = log_weights(models, log_fitness)
-            # The coarse part must show the mode, which ν can decide at the ratios that β reaches.
-            whole = np.where(np.abs(log_nu) > _SMALL_LOG_NU, np.rint(log_nu), 0)
-            law = normalise(SplitSum(coarse + whole, fine + (log_nu - whole)))
-            for i in range(models.alleles):
-                log_nu += log_fitness[:, [i]] * (states[:, i] - anchor[:, [i]])
-            tilt = find_tilt(law, neutral, lambda rows: log_nu[rows])
+            law, raw_tilt = _selected_laws(models, neutral.mode)
+            tilt = find_tilt(law, neutral, lambda rows: raw_tilt[rows])
         baseline = Baseline(neutral.probability, tilt, neutral.mode)
         return LawBlock(models, self, law.log_probability, law.probability, baseline)
 
@@ -85,31 +71,31 @@ def log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
     return totals
 
 
-def _against_commonest(fitness: Fitness, anchor: Integers) -> tuple[Floats, Floats]:
-    """Return log(S_i/S_c) and S_c/S_i − 1, where c is the commonest allele at `anchor`."""
-    log_fitness, excess = np.empty((2, *anchor.shape))
-    commonest = anchor.argmax(axis=1)
-    for c in np.unique(commonest).tolist():
-        rows = commonest == c
-        for i in range(anchor.shape[1]):
-            log_fitness[rows, i] = fitness.log_ratio(i, c)[rows]
-            excess[rows, i] = fitness.excess(c, i)[rows]
-    return log_fitness, excess
-
-
-def _log_nu_ratio(fitness: Floats, states: Integers, anchor: Integers, excess: Floats) -> Floats:
-    """Return log[ν(k)/ν(anchor)] for every state."""
-    mortality = fitness[np.arange(len(anchor)), anchor.argmax(axis=1), None] / fitness
+def _selected_laws(models: ModelBlock, neutral_mode: Integers) -> tuple[Normalised, Floats]:
+    """Return the laws under selection, and log(π/π0) less its value at the neutral mode."""
+    states = all_states(models.n, models.alleles)
+    anchor = states[neutral_mode]
+    death = models.constant_fitness("the product form").stages.death
+    assert death is not None
+    # Each S is taken against that of the anchor's commonest allele, which is put first.
+    _, alleles = np.indices(anchor.shape)
+    death = death.take(np.arange(len(models)), np.column_stack([anchor.argmax(axis=1), alleles]))
+    others = range(1, models.alleles + 1)
+    log_fitness = np.column_stack([death.log_ratio(i, 0) for i in others])
+    excess = np.column_stack([death.excess(0, i) for i in others])
+    mortality = death.values[:, :1] / death.values[:, 1:]
     at_anchor = np.vecdot(mortality, anchor)[:, None]
-    result = np.empty((len(anchor), len(states)))
+
+    coarse, fine = log_weights(models, log_fitness)
+    raw_tilt = np.empty_like(fine)
     for part in chunks(len(states)):
-        counts = states[part].T
-        difference = np.zeros_like(result[:, part])
-        for i in range(anchor.shape[1]):
-            difference += excess[:, [i]] * (counts[i] - anchor[:, [i]])
-        nu = mortality @ counts
-        near = np.abs(difference) < 0.5 * at_anchor
-        result[:, part] = np.where(
-            near, np.log1p(near * difference / at_anchor), np.log(nu / at_anchor)
-        )
-    return result
+        counts = states[part].T.astype(np.float64)
+        gained = counts - anchor[:, :, None]
+        rise = (excess[:, None] @ gained)[:, 0]
+        log_nu = log_quotient(mortality @ counts, at_anchor, rise)
+        raw_tilt[:, part] = log_nu + (log_fitness[:, None] @ gained)[:, 0]
+        # The coarse part must show the mode, which ν can decide at the ratios that β reaches.
+        whole = np.rint(log_nu)
+        coarse[:, part] += whole
+        fine[:, part] += log_nu - whole
+    return normalise(SplitSum(coarse, fine)), raw_tilt
