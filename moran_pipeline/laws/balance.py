@@ -98,7 +98,7 @@ def _groups_to_check(models: ModelBlock) -> dict[tuple[int, ...], list[int]]:
     if models.alleles > 3:
         for row in np.flatnonzero(planes_suffice(models)).tolist():
             for group in secluded_groups(models[row : row + 1]):
-                groups.setdefault(tuple(np.flatnonzero(group)), []).append(row)
+                groups.setdefault(group, []).append(row)
     return groups
 
 

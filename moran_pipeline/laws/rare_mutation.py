@@ -15,10 +15,14 @@ from moran_pipeline.model.block import ModelBlock
 
 
 class RareMutation(NamedTuple):
-    """The stationary law of that chain, of shape (models, m), and its steps for each update."""
+    """The stationary law of that chain, of shape (models, m), and its steps for each update.
+
+    `log_flows` has those steps from allele j to allele i at [model, j, i], as logarithms.
+    """
 
     frequency: Floats
     substitution_rate: Floats
+    log_flows: LongFloats
 
 
 @shared
@@ -29,8 +33,9 @@ def rare_mutation(models: ModelBlock) -> RareMutation:
     log_rates = log_mutation + fixation(models).log_probability.swapaxes(1, 2)
     log_rates[:, np.eye(models.alleles, dtype=bool)] = -np.inf
     log_frequency = _log_stationary(log_rates)
-    steps = np.exp(log_frequency[:, :, None] + log_rates).sum(axis=(1, 2))
-    return RareMutation(np.exp(log_frequency).astype(np.float64), steps.astype(np.float64))
+    log_flows = log_frequency[:, :, None] + log_rates
+    frequency, steps = np.exp(log_frequency), np.exp(log_flows).sum(axis=(1, 2))
+    return RareMutation(frequency.astype(np.float64), steps.astype(np.float64), log_flows)
 
 
 def _log_stationary(log_rates: LongFloats) -> LongFloats:

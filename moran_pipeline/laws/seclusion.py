@@ -1,11 +1,12 @@
 """Groups of alleles that seldom meet the others, whose totals need planes of their own."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans
-from moran_pipeline.laws.fixation import fixation
+from moran_pipeline.laws.rare_mutation import rare_mutation
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.parameters import MAX_FITNESS_RATIO
@@ -28,35 +29,25 @@ def planes_suffice(models: ModelBlock) -> Booleans:
     return suffice
 
 
-def secluded_groups(model: ModelBlock) -> Booleans:
-    """Return the groups of alleles that replace each other far more often than the rest do.
+def secluded_groups(model: ModelBlock) -> Iterator[tuple[int, ...]]:
+    """Yield the groups of alleles that replace each other far more often than the rest do.
 
-    The planes of single alleles cannot weigh such a group against the others. With rare mutation,
-    the flow between the states k_i = n and k_j = n is that of fitter mutants which fix. Joining
-    the alleles in the order of those flows, as Kruskal's algorithm does, finds the groups.
+    The planes of single alleles cannot weigh such a group against the others. Joining the alleles
+    in the order of their flows under rare mutation, as Kruskal's algorithm does, finds the groups.
     """
-    alleles = model.alleles
-    if alleles <= 3 or model.alpha.min() >= 1:
-        return np.zeros((0, alleles), dtype=bool)
-    kernel = model.constant_fitness("finding groups of alleles")
-    mating = kernel.stages.mating.relative[0] if kernel.stages.mating else np.ones(alleles)
-    advantage = np.array([kernel.log_advantage(i, 0)[0] for i in range(alleles)])
-    log_alpha = np.log(model.alpha[0])
-    log_weight = log_alpha + (model.n - 1) * advantage - np.log(mating)
-    chances = fixation(model).probability[0]
-    flows = []
-    for pair in combinations(range(alleles), 2):
-        weak, fit = sorted(pair, key=advantage.__getitem__)
-        chance = chances[fit, weak]
-        flows.append((log_weight[weak] + log_alpha[fit] + np.log(chance), weak, fit))
-    groups: list[Booleans] = []
-    labels, within = np.arange(alleles), np.full(alleles, -np.inf)
-    for flow, i, j in sorted(flows, reverse=True):
-        if labels[i] != labels[j]:
-            sides = [labels == labels[i], labels == labels[j]]
-            # The last two sides have the same planes, but iteration is faster with both.
-            for side in sides:
-                if 1 < side.sum() < alleles - 1 and flow < within[side][0] + _LOG_RARE:
-                    groups.append(side)
-            labels[sides[1]], within[sides[0] | sides[1]] = labels[i], flow
-    return np.array(groups, dtype=bool).reshape(-1, alleles)
+    alleles = range(model.alleles)
+    if model.alpha.min() >= 1:
+        return
+    log_flows = rare_mutation(model).log_flows[0]
+    groups: list[tuple[int, ...]] = [(allele,) for allele in alleles]
+    within: dict[tuple[int, ...], float] = {}
+    for i, j in sorted(combinations(alleles, 2), key=lambda pair: -log_flows[pair]):
+        if groups[i] == groups[j]:
+            continue
+        for side in (groups[i], groups[j]):
+            if 1 < len(side) < len(alleles) - 1 and log_flows[i, j] < within[side] + _LOG_RARE:
+                yield side
+        joined = groups[i] + groups[j]
+        within[joined] = log_flows[i, j]
+        for allele in joined:
+            groups[allele] = joined
