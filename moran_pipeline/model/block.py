@@ -152,7 +152,7 @@ class ModelBlock:
         if name == "alpha":
             return self.mutation.stated_alpha
         if name == "alpha_total":
-            return np.sum(self.mutation.stated_alpha, axis=1)
+            return np.asarray(self.mutation.stated_alpha.sum(axis=1))
         if name == "n_epsilon":
             return self.n * self.form("epsilon")
         shape = self.payoff.shape[: 2 if name in PER_ALLELE else 1]
