@@ -16,7 +16,13 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
 from moran_pipeline.laws.law_block import Baseline, LawBlock, Origin
 from moran_pipeline.laws.tilt import find_tilt
-from moran_pipeline.markov.log_weights import Normalised, log_quotient, normalise, running_sum
+from moran_pipeline.markov.log_weights import (
+    Normalised,
+    log_quotient,
+    log_share,
+    normalise,
+    running_sum,
+)
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernel import Structure
@@ -164,8 +170,8 @@ def _end_to_end(kernel: ConstantFitness, other: ConstantFitness) -> Floats:
         for part in chunks(own.n - 1):
             k = np.arange(part.start, part.stop) + 1.0
             j, (alpha_1, alpha_2) = own.n - 1 - k, own.alpha.T[:, :, None]
-            mutation += _log_share(alpha_1, k, -_log_parent_weight(own, 0, k, j)).sum(axis=1)
-            mutation -= _log_share(alpha_2, k, -_log_parent_weight(own, 1, k, j)).sum(axis=1)
+            mutation += log_share(alpha_1, k, -_log_parent_weight(own, 0, k, j)).sum(axis=1)
+            mutation -= log_share(alpha_2, k, -_log_parent_weight(own, 1, k, j)).sum(axis=1)
         mating = own.stages.mating.log_ratio(0, 1) if own.stages.mating else 0 * mutation
         terms.append(np.array([mating, mutation]))
     mating, mutation = terms[0] - terms[1]
@@ -179,9 +185,9 @@ def _births(kernel: ConstantFitness, k: Floats, j: Floats, beyond: Booleans) -> 
         return step
     for born, own, other, sign in ((0, k, j, 1), (1, j, k, -1)):
         weight, alpha = _log_parent_weight(kernel, born, own, other), kernel.alpha[:, [born]]
-        term = _log_share(alpha, own, -weight)
+        term = log_share(alpha, own, -weight)
         step += sign * (
-            term if beyond.all() else np.where(beyond, term, _log_share(own, alpha, weight))
+            term if beyond.all() else np.where(beyond, term, log_share(own, alpha, weight))
         )
     return step
 
@@ -203,15 +209,8 @@ def _log_parent_weight(kernel: ConstantFitness, born: int, own: Floats, other: F
     if copying:
         weight -= np.log1p(copying.excess(1 - born, born) / 2)[:, None]
     if mating:
-        weight = weight - _log_share(other, own, mating.log_ratio(1 - born, born)[:, None])
+        weight = weight - log_share(other, own, mating.log_ratio(1 - born, born)[:, None])
     return weight
-
-
-def _log_share(scaled: Floats, fixed: Floats, log_factor: Floats) -> Floats:
-    """Return log[(factor·scaled + fixed)/(scaled + fixed)]."""
-    return log_quotient(
-        np.exp(log_factor) * scaled + fixed, scaled + fixed, np.expm1(log_factor) * scaled
-    )
 
 
 def _gain(kernel: ConstantFitness, k: Floats, j: Floats) -> Floats:

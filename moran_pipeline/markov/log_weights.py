@@ -68,3 +68,10 @@ def log_quotient(numerator: Floats, denominator: Floats, difference: Floats) -> 
     smaller = np.minimum(numerator, denominator)
     result: Floats = np.copysign(np.log1p(np.abs(difference) / smaller), difference)
     return result
+
+
+def log_share(scaled: Floats, fixed: Floats, log_factor: Floats) -> Floats:
+    """Return log[(factor·scaled + fixed)/(scaled + fixed)]."""
+    return log_quotient(
+        np.exp(log_factor) * scaled + fixed, scaled + fixed, np.expm1(log_factor) * scaled
+    )

@@ -13,7 +13,7 @@ Each factor has a neutral form, and a form in the fitness at its own stage:
 In a game, S is that at the state k, before the update.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, NamedTuple, Self, TypeVar, cast
@@ -21,7 +21,7 @@ from typing import Generic, NamedTuple, Self, TypeVar, cast
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.markov.log_weights import log_quotient
+from moran_pipeline.markov.log_weights import log_quotient, log_share
 from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.game_fitness import GameFitness
 from moran_pipeline.model.kernel import Kernel, Move
@@ -139,39 +139,28 @@ class StagedKernel(Kernel, Generic[F]):
             return weight
         return weight * ((self.n - 1) * stages.mating.relative[:, i]) / pool
 
-    def log_biases(self, states: Integers | Floats, *moves: tuple[int, int]) -> list[Bias]:
-        """Return what selection does to each move (born, dead) out of some states.
+    def log_biases(self, states: Integers | Floats, *moves: tuple[int, int]) -> Iterator[Bias]:
+        """Yield what selection does to each move (born, dead) out of some states.
 
         It is built from differences of fitness, and so keeps its digits however weak selection is.
         """
         counts = np.asarray(states.T, dtype=np.float64)
-        stages = self.stages.at(counts)
-        none = np.zeros((len(self.alpha), len(states)))
-        biases = []
+        copying, mating, death = self.stages.at(counts)
+        alleles = range(len(counts))
         for born, dead in moves:
-            at_birth = at_death = none
-            if stages.copying or stages.mating:
-                at_birth = self._log_birth_bias(stages, counts, born, dead)
-            if stages.death:
-                at_death = _log_death_bias(stages.death, counts, dead, self.n)
-            biases.append(Bias(at_birth, at_death))
-        return biases
-
-    def _log_birth_bias(
-        self, stages: Stages[Fitness], counts: Floats, born: int, dead: int
-    ) -> Floats:
-        copying, mating, _ = stages
-        log_weight = np.zeros((len(self.alpha), counts.shape[1]))
-        if copying:
-            log_weight -= np.log1p(copying.excess(dead, born) / 2)
-        if mating:
-            ratios = mating.values / mating.values[:, [born]]
-            excess = _for_others(ratios, born, lambda other: mating.excess(other, born))
-            log_weight -= _log_mean(ratios, excess, without_one(counts, dead), self.n - 1)
-        alpha, own = self.alpha[:, [born]], counts[born]
-        return log_quotient(
-            alpha + np.exp(log_weight) * own, alpha + own, np.expm1(log_weight) * own
-        )
+            at_birth = at_death = np.zeros((len(self.alpha), len(states)))
+            if copying:
+                at_birth = at_birth - np.log1p(copying.excess(dead, born) / 2)
+            if mating:
+                pairs = [(other, born) for other in alleles]
+                at_birth = at_birth - _log_mean(
+                    mating, pairs, without_one(counts, dead), self.n - 1
+                )
+            if copying or mating:
+                at_birth = log_share(counts[born], self.alpha[:, [born]], at_birth)
+            if death:
+                at_death = -_log_mean(death, [(dead, other) for other in alleles], counts, self.n)
+            yield Bias(at_birth, at_death)
 
 
 def _copies(stages: Stages[Fitness], weight: Floats, i: int, j: int) -> Floats:
@@ -195,21 +184,13 @@ def _total(weights: Floats, counts: Floats) -> Floats:
     return np.asarray(np.einsum("rls,ls->rs", weights, counts))
 
 
-def _log_death_bias(death: Fitness, counts: Floats, dead: int, n: int) -> Floats:
-    ratios = death.values[:, [dead]] / death.values
-    excess = _for_others(ratios, dead, lambda other: death.excess(dead, other))
-    return -_log_mean(ratios, excess, counts, n)
-
-
-def _for_others(like: Floats, allele: int, function: Callable[[int], Floats]) -> Floats:
-    """Return an array of some shape with a function of each allele, but 0 for one of them."""
-    values = np.zeros_like(like)
-    for other in range(like.shape[1]):
-        if other != allele:
-            values[:, other] = function(other)
-    return values
-
-
-def _log_mean(ratios: Floats, excess: Floats, counts: Floats, size: int) -> Floats:
-    """Return the logarithm of the mean of some individuals' ratios, given each less 1 as well."""
-    return log_quotient(_total(ratios, counts), np.array(float(size)), _total(excess, counts))
+def _log_mean(fitness: Fitness, pairs: list[tuple[int, int]], counts: Floats, size: int) -> Floats:
+    """Return the logarithm of the mean of S_i/S_j over individuals, given each allele's (i, j)."""
+    total = surplus = np.zeros(1)
+    for count, (i, j) in zip(counts, pairs, strict=True):
+        if i == j:
+            total = total + count
+        else:
+            total = total + count * (fitness.values[:, i] / fitness.values[:, j])
+            surplus = surplus + count * fitness.excess(i, j)
+    return log_quotient(total, np.array(float(size)), surplus)
