@@ -9,8 +9,7 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.transitions import chain_of
 
-# The product form says that mutation does not depend on the parent.
-KNOWN_GAP = Structure.PRODUCT_FORM | Structure.NO_SELECTION
+KNOWN_GAP = Structure.ANY_PARENT | Structure.NO_SELECTION
 
 
 def spectral_gaps(laws: LawBlock) -> Floats:

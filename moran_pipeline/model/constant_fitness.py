@@ -24,8 +24,7 @@ class ConstantFitness(StagedKernel[Fitness]):
         With three or more alleles, any effect of selection at the other stages breaks both.
         """
         at_copying, at_mating, at_death = self.stages.select(len(self.alpha))
-        # With two individuals there is no mate to choose.
-        biases_births = at_copying | (at_mating & (self.n > 2))
+        biases_births = self.biases_births
         is_reversible = ~biases_births | (self.shape[1] == 2)
         always = Structure.CONSTANT_FITNESS | Structure.ANY_PARENT
         structure = np.full(len(self.alpha), always.value)

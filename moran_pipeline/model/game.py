@@ -25,9 +25,8 @@ class Game(StagedKernel[AnyFitness]):
     @cached_property
     def structure(self) -> Integers:
         """A game with a potential is reversible if it selects at death alone."""
-        at_copying, at_mating, at_death = self.stages.select(len(self.alpha))
-        # With two individuals there is no mate to choose.
-        at_birth = at_copying | (at_mating & (self.n > 2))
+        at_birth = self.biases_births
+        *_, at_death = self.stages.select(len(self.alpha))
         structure = super().structure | Structure.ANY_PARENT.value
         structure[~(at_birth | at_death)] |= _NEUTRAL.value
         death = self.stages.death

@@ -78,6 +78,12 @@ class StagedKernel(Kernel, Generic[F]):
     def shape(self) -> tuple[int, ...]:
         return self.alpha.shape
 
+    @property
+    def biases_births(self) -> Booleans:
+        """Whether selection acts on who is born. With two individuals there is no mate to choose."""
+        at_copying, at_mating, _ = self.stages.select(len(self.alpha))
+        return at_copying | (at_mating & (self.n > 2))
+
     def without_mutation(self) -> Self:
         return replace(self, alpha=np.zeros_like(self.alpha))
 
