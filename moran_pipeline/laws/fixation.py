@@ -38,17 +38,6 @@ class Fixation(NamedTuple):
     time: Floats
 
 
-class _OfPair(NamedTuple):
-    """The chances of one copy of the first allele and of the second, and the time of either.
-
-    The chances and their logarithms have those two along their first axis.
-    """
-
-    probability: Floats
-    log_probability: LongFloats
-    time: Floats
-
-
 @shared
 def fixation(models: ModelBlock) -> Fixation:
     """Return the chance of fixation and its conditional mean time, for every pair of alleles."""
@@ -63,8 +52,11 @@ def fixation_from_rates(kernel: Kernel) -> Fixation:
     return _for_every_pair(kernel, _from_rates(kernel))
 
 
-def _for_every_pair(kernel: Kernel, results: Iterable[tuple[Integers, _OfPair]]) -> Fixation:
-    """Lay out the results of some pairs at a time, which have a value for each model and pair."""
+def _for_every_pair(kernel: Kernel, results: Iterable[tuple[Integers, Fixation]]) -> Fixation:
+    """Lay out the results of some pairs at a time, which have a value for each model and pair.
+
+    Their chances have a first axis more, for one copy of the first allele and of the second.
+    """
     models, alleles = kernel.shape
     probability, time = np.full((2, models, alleles, alleles), np.nan)
     logarithm = probability.astype(np.longdouble)
@@ -76,14 +68,14 @@ def _for_every_pair(kernel: Kernel, results: Iterable[tuple[Integers, _OfPair]])
     return Fixation(probability, logarithm, time)
 
 
-def _from_rates(kernel: Kernel) -> Iterator[tuple[Integers, _OfPair]]:
+def _from_rates(kernel: Kernel) -> Iterator[tuple[Integers, Fixation]]:
     models, alleles = kernel.shape
     pairs = np.column_stack(np.triu_indices(alleles, 1))
     for part in chunks(len(pairs), max(1, CHUNK // (models * kernel.n))):
         up, down = (rates[:, 1:-1] for rates in kernel.rates_of_pairs(pairs[part]))
         logarithms = _log_chances(log_rate_ratios(down, up))
         chances = np.exp(logarithms).astype(np.float64)
-        yield pairs[part], _OfPair(chances, logarithms, _times(up, down))
+        yield pairs[part], Fixation(chances, logarithms, _times(up, down))
 
 
 def _log_chances(steps: Floats) -> LongFloats:
@@ -121,9 +113,9 @@ def _sums_of_products(factors: Floats) -> Floats:
     return sums
 
 
-def _closed_form(kernel: ConstantFitness) -> Iterator[tuple[Integers, _OfPair]]:
+def _closed_form(kernel: ConstantFitness) -> Iterator[tuple[Integers, Fixation]]:
     # Among many alleles, most pairs are alike.
-    by_fitness: dict[bytes, _OfPair] = {}
+    by_fitness: dict[bytes, Fixation] = {}
     for i, j in combinations(range(kernel.shape[1]), 2):
         turned, pair = kernel.fitter_first(i, j)
         key = b"".join(stage.shares.tobytes() for stage in pair.stages if stage)
@@ -132,10 +124,10 @@ def _closed_form(kernel: ConstantFitness) -> Iterator[tuple[Integers, _OfPair]]:
         chances, logarithms, time = by_fitness[key]
         chances = np.where(turned, chances[::-1], chances)
         logarithms = np.where(turned, logarithms[::-1], logarithms)
-        yield np.array([[i, j]]), _OfPair(chances, logarithms, time)
+        yield np.array([[i, j]]), Fixation(chances, logarithms, time)
 
 
-def _fitter_and_weaker(pair: ConstantFitness) -> _OfPair:
+def _fitter_and_weaker(pair: ConstantFitness) -> Fixation:
     """Use that the products telescope, if the first allele is the fitter.
 
     Let r ≥ 1 be its ratios of fitness multiplied over the stages, and c = ε/(n − 1) for the ratio
@@ -169,4 +161,4 @@ def _fitter_and_weaker(pair: ConstantFitness) -> _OfPair:
         log_fitness += stage.logarithms
     logarithms = (n - 1) * (log_fitness - log_fitness[:, :1]).T - np.log(total)
     logarithms[1] += np.log(ratio[:, 0])
-    return _OfPair(np.exp(log_ends) / total, logarithms, time / total)
+    return Fixation(np.exp(log_ends) / total, logarithms, time / total)

@@ -60,17 +60,17 @@ def last_times(
                 f"mixing takes more than {2.0**bit:.0e} updates".replace("+", "")
             )
         kept.append((bit, power))
-    laws, times = starts.copy(), [0] * len(starts)
+    laws = starts.copy()
+    times = np.zeros(len(starts), dtype=object)
     for bit, power in reversed(kept):
-        for row in np.flatnonzero(is_far(later := laws @ power / _SCALE)).tolist():
-            laws[row], times[row] = later[row], times[row] + 2**bit
+        later = laws @ power / _SCALE
+        still_far = is_far(later)
+        laws[still_far] = later[still_far]
+        times[still_far] += 2**bit
     # A start that mixes within the bits that were dropped needs them after all.
-    if (
-        kept
-        and kept[0][0]
-        and (early := [row for row, t in enumerate(times) if t < 2 ** (kept[0][0] + 30)])
-    ):
+    dropped = kept[0][0] if kept else 0
+    is_early = times < 2 ** (dropped + 30)
+    if dropped and is_early.any():
         kept.clear()
-        for row, time in zip(early, last_times(chain, stays, starts[early], is_far), strict=True):
-            times[row] = time
-    return times
+        times[is_early] = last_times(chain, stays, starts[is_early], is_far)
+    return list(times)
