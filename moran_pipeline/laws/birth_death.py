@@ -64,4 +64,4 @@ def log_rate_ratios(first: Floats, second: Floats) -> Floats:
     """Return log(first/second), or refuse a chain that cannot take every step both ways."""
     if not (np.minimum(first, second) >= np.finfo(np.float64).tiny).all():
         raise ComputationError("the chance of some birth or death is 0, or too small for a double")
-    return np.asarray(np.log(first / second))
+    return np.log(first / second)

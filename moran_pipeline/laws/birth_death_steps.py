@@ -142,7 +142,7 @@ def _steps_between(models: ModelBlock, others: ModelBlock) -> Floats:
         parts = (
             part(kernel, k, j, beyond) - part(other, k, j, beyond) for part in (_births, _deaths)
         )
-        return np.asarray(beyond * constant + sum(parts))
+        return beyond * constant + sum(parts)
 
     return _over_steps(step, len(models), models.n)
 

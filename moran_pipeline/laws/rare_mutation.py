@@ -52,4 +52,4 @@ def _log_stationary(log_rates: LongFloats) -> LongFloats:
         inflows = weights[:, :state] + rates[:, :state, state]
         weights[:, state] = np.logaddexp.reduce(inflows, axis=1)
     weights -= weights.max(axis=1, keepdims=True)
-    return np.asarray(weights - np.logaddexp.reduce(weights, axis=1, keepdims=True))
+    return weights - np.logaddexp.reduce(weights, axis=1, keepdims=True)

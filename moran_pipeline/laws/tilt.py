@@ -54,7 +54,7 @@ def _constant(raw: Floats, law: Floats, neutral: Floats) -> Floats:
         below = loss * (raw[:, part] < 0)
         under_neutral += row_dot(below, neutral[:, part])
         under_law += row_dot(loss - below, law[:, part])
-    return np.asarray(np.log1p(under_neutral) - np.log1p(under_law))
+    return np.log1p(under_neutral) - np.log1p(under_law)
 
 
 def finite_tilt(tilt: Floats, law: Floats, log_law: Floats) -> Floats:

@@ -99,7 +99,7 @@ def mixing_times(laws: LawBlock, starts: Floats, distance: float) -> list[int]:
     workload, (chain, stays) = Workload.of(laws.models), _kernel(laws.models)
 
     def is_far(rows: Floats) -> Booleans:
-        return np.asarray(_distance(rows, laws.probability[0]) > distance)
+        return _distance(rows, laws.probability[0]) > distance
 
     # Stepping is tried for as long as squaring would take.
     seconds = _seconds_to_square(workload, _USUAL_SQUARINGS) - _SECONDS_TO_START

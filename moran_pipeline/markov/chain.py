@@ -20,7 +20,7 @@ class Edges(NamedTuple):
 
     def rise(self, potential: Floats) -> Floats:
         """Return a function of the states at each target, minus that at its source."""
-        return np.asarray(potential[self.target] - potential[self.source])
+        return potential[self.target] - potential[self.source]
 
     def inflow(self, flow: Floats) -> Floats:
         """Return what each state gains, given the net flow from each source to its target."""

@@ -111,7 +111,7 @@ class ModelBlock:
     @property
     def kernel_kind(self) -> Integers:
         """A number for each model's kind of kernel. A block that is computed has only one."""
-        return np.asarray(self.is_game + 2 * self.mutation.depends_on_parent)
+        return self.is_game + 2 * self.mutation.depends_on_parent
 
     @cached_property
     def fitnesses(self) -> dict[Scheme | None, AnyFitness]:

@@ -3,8 +3,6 @@
 from functools import cached_property
 from typing import cast, final
 
-import numpy as np
-
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.fitness import Fitness
@@ -32,7 +30,7 @@ class Game(StagedKernel[AnyFitness]):
         death = self.stages.death
         if isinstance(death, GameFitness) and not at_birth.all():
             structure[~at_birth & death.has_potential] |= _POTENTIAL.value
-        return np.asarray(structure)
+        return structure
 
 
 def kernel_for_any_parent(

@@ -40,7 +40,7 @@ class MatrixKernel(Kernel):
         structure[is_neutral] |= (Structure.NO_SELECTION | Structure.NEUTRAL_LAW).value
         has_zero = (self.chances == 0).any(axis=(1, 2))
         structure[has_zero] |= (Structure.ONE_WAY | Structure.IRREVERSIBLE).value
-        return np.asarray(structure)
+        return structure
 
     @property
     def mutation(self) -> Floats:

@@ -81,7 +81,7 @@ class Mutation:
         """The chance that a copy of allele c ends as allele i, at [model, c, i]."""
         chances = self._u_or_one[:, None, :] * self.factors
         chances[:, self._diagonal] = self._rest(self.factors)
-        return np.asarray(chances)
+        return chances
 
     @cached_property
     def alpha(self) -> Floats:

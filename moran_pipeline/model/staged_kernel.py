@@ -80,7 +80,7 @@ class StagedKernel(Kernel, Generic[F]):
 
     @property
     def biases_births(self) -> Booleans:
-        """Whether selection acts on who is born. With two individuals there is no mate to choose."""
+        """Whether selection acts on who is born. Two individuals leave no mate to choose."""
         at_copying, at_mating, _ = self.stages.select(len(self.alpha))
         return at_copying | (at_mating & (self.n > 2))
 
