@@ -14,7 +14,7 @@ from moran_pipeline.laws.refinement import refined_currents
 from moran_pipeline.laws.seclusion import planes_suffice
 from moran_pipeline.laws.small_affinities import currents_from_biases
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.transitions import chain_of, cliques_of
+from moran_pipeline.model.transitions import cliques_of, edges_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -35,7 +35,7 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
     shape = len(law), len(law)
     if model.all_have(Structure.REVERSIBLE):
         return csr_array(shape, dtype=np.float64)
-    flows = Flows.of(law, chain_of(model).edges())
+    flows = Flows.of(law, edges_of(model))
     current = flows.forward - flows.backward
     if np.abs(current).max() <= _LEAST_PLAIN_CURRENT * flows.larger.max():
         # Differences of fitness do not resolve the currents that rare mutation makes small.
@@ -62,6 +62,6 @@ def entropy_production_of(laws: LawBlock) -> float:
         flow += flows.forward.sum()
     if production >= _ROUNDING * flow:
         return production
-    flows = Flows.of(law, chain_of(model).edges())
+    flows = Flows.of(law, edges_of(model))
     small_currents = currents_from_biases if planes_suffice(model)[0] else refined_currents
     return flows.production(small_currents(laws, flows))

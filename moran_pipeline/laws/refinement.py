@@ -8,14 +8,14 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, chunks, row_dot
+from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.corrections import TOO_SMALL, solver_within_basins
 from moran_pipeline.laws.flows import Flows
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.reversibility import is_shown_reversible
 from moran_pipeline.model.rational import rational_block
-from moran_pipeline.model.states import all_states
+from moran_pipeline.model.transitions import cliques_of
 
 # Each subtraction in decimals gains up to 16 digits, and an affinity below 1e-154 has no square.
 _DIGITS = range(38, 240, 16)
@@ -66,20 +66,14 @@ def _decimal_currents(laws: LawBlock, corrections: list[Floats]) -> Floats:
 
     They change the ratio of an edge's flows, and not their size, which the law already has right.
     """
-    kernel = rational_block(laws.models, Decimal).kernel
-    states = all_states(laws.models.n, laws.models.alleles)
-    factors = np.full(len(states), Decimal(1))
+    law = _decimals(laws.probability[0])
+    factors = np.full(len(law), Decimal(1))
     if corrections:
         factors = np.exp(np.sum(_decimals(corrections), axis=0))
-    law = _decimals(laws.probability[0]) * factors
-    holding = np.array([np.flatnonzero(counts) for counts in states.T])
-    born, dead = np.triu_indices(len(holding), 1)
-    current = np.empty((len(born), holding.shape[1]))
-    for part in chunks(holding.shape[1], 2**16 // len(holding) ** 2 + 1):
-        members = holding[:, part]
-        flows = np.empty((len(members), *members.shape), dtype=object)
-        for allele, sources in enumerate(members):
-            for move in kernel.moves(_decimals(states[sources]), dying=allele):
-                flows[allele, move.born] = law[sources] * move.probability[0]
-        current[:, part] = (flows[dead, born] - flows[born, dead]) / factors[members[dead]]
-    return current.ravel()
+    law *= factors
+    currents = []
+    for cliques in cliques_of(rational_block(laws.models, Decimal), _decimals):
+        source, target, forward, backward = cliques.edges()
+        current = (law[source] * forward - law[target] * backward) / factors[source]
+        currents.append(current.astype(np.float64))
+    return np.hstack(currents).ravel()

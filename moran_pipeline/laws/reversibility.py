@@ -62,7 +62,7 @@ def unbalanced_triangle(model: ModelBlock) -> tuple[State, ...] | None:
     for subset in subsets:
         for triangle, ratio in _triangles(exact.take(np.array([0]), np.array([subset]))):
             if abs(ratio - 1) > ROUNDING:
-                return tuple(_widened(state, subset, model.alleles) for state in triangle)
+                return tuple(widened(state, subset, model.alleles) for state in triangle)
             is_exact &= ratio == 1
     if not (is_exact and _are_enough(model)):
         raise ComputationError(f"{_UNDECIDED}, and no short cycle shows that it is not")
@@ -108,7 +108,8 @@ def _are_enough(model: ModelBlock) -> bool:
     return not any(isinstance(stage, GameFitness) for stage in acting)
 
 
-def _widened(state: State, subset: Sequence[int], alleles: int) -> State:
+def widened(state: State, subset: Sequence[int], alleles: int) -> State:
+    """Return a state of all alleles, given the counts of some. The others are absent."""
     counts = dict(zip(subset, state, strict=True))
     return tuple(counts.get(allele, 0) for allele in range(alleles))
 

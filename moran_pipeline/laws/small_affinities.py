@@ -5,6 +5,8 @@ where π* is a reversible law without that bias. The bias has all its digits. An
 a net inflow to some states, and Newton's method removes it.
 """
 
+from itertools import combinations
+
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
@@ -15,7 +17,6 @@ from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
-from moran_pipeline.model.transitions import replacements
 
 # Each step gains at least 6 digits, and an affinity below 1e-154 has no square.
 _NEWTON_STEPS = 26
@@ -49,8 +50,10 @@ def _birth_biases(kernel: ConstantFitness) -> Floats:
     """Return the log-bias of each edge's birth, less that of the birth which undoes it."""
     alleles = kernel.shape[1]
     states = all_states(kernel.n, alleles)
-    biases = []
-    for born, dead in replacements(alleles):
+
+    def of_birth(born: int, dead: int) -> Floats:
         (bias,) = kernel.log_biases(states[states[:, dead] > 0], (born, dead))
-        biases.append(bias.birth[0])
-    return np.asarray(np.hstack(biases[::2]) - np.hstack(biases[1::2]))
+        return bias.birth
+
+    pairs = combinations(range(alleles), 2)
+    return np.ravel([of_birth(i, j) - of_birth(j, i) for i, j in pairs])

@@ -43,13 +43,6 @@ class Chain(NamedTuple):
         """The number of states."""
         return int(self.rates.shape[1])
 
-    def edges(self) -> Edges:
-        """Return every pair of neighbours once, in the order of the even moves."""
-        possible = self.neighbours[::2] >= 0
-        pair, source = np.nonzero(possible)
-        target = self.neighbours[::2][possible]
-        return Edges(source, target, self.rates[::2][possible], self.rates[1::2][pair, target])
-
     def matrix(self, diagonal: Floats) -> "csr_array[np.float64]":
         """Return the rates as a sparse matrix with the given diagonal."""
         from scipy.sparse import csr_array
@@ -75,10 +68,10 @@ class Cliques(NamedTuple):
     rates: Floats
 
     def edges(self) -> Edges:
-        """Return every pair of members once, in a row for each pair of places."""
-        first, second = np.triu_indices(len(self.members), 1)
+        """Return every pair of members once, in a row for each pair of places in a clique."""
         members, rates = self
-        return Edges(members[first], members[second], rates[first, second], rates[second, first])
+        to, start = np.triu_indices(len(members), 1)
+        return Edges(members[start], members[to], rates[start, to], rates[to, start])
 
 
 class Dissection(NamedTuple):

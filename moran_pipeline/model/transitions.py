@@ -1,25 +1,23 @@
 """The kernel laid out over all states, in the forms that the solvers take."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from moran_pipeline.arrays import chunks
-from moran_pipeline.markov.chain import Chain, Cliques
+from moran_pipeline.markov.chain import Chain, Cliques, Edges
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
-
-
-def replacements(alleles: int) -> list[tuple[int, int]]:
-    """Return the alleles (born, dead) of each move of a chain."""
-    return [move for i, j in combinations(range(alleles), 2) for move in ((i, j), (j, i))]
 
 
 def chain_of(model: ModelBlock) -> Chain:
     """Return the chain of a block of one model."""
     states = all_states(model.n, model.alleles)
-    row = {move: index for index, move in enumerate(replacements(model.alleles))}
+    pairs = combinations(range(model.alleles), 2)
+    moves = [move for i, j in pairs for move in ((i, j), (j, i))]
+    row = {move: index for index, move in enumerate(moves)}
     rates = np.empty((len(row), len(states)))
     for part in chunks(len(states)):
         for born, dead, (probability,) in model.kernel.moves(states[part]):
@@ -33,23 +31,29 @@ def chain_of(model: ModelBlock) -> Chain:
     return Chain(neighbours, rates)
 
 
-def cliques_of(model: ModelBlock) -> Iterator[Cliques]:
+def cliques_of(model: ModelBlock, number: Callable[[Any], Any] = np.float64) -> Iterator[Cliques]:
     """Yield every move of one model once, a few at a time.
 
     A move passes through a state of n − 1 individuals. Adding one of each allele to that state
-    gives m states that are all neighbours.
+    gives m states that are all neighbours. `number` turns counts into the model's kind of number.
     """
     states, alleles = all_states(model.n, model.alleles), model.alleles
     holding = np.array([np.flatnonzero(counts) for counts in states.T], dtype=np.uint32)
     for part in chunks(holding.shape[1], max(2**10, 2**18 // alleles**2)):
         members = np.ascontiguousarray(holding[:, part])
         # The states that hold allele 1 come last, in one stretch.
-        counts = states.T[:, members[0, 0] : members[0, -1] + 1].astype(np.float64)
+        counts = number(states.T[:, members[0, 0] : members[0, -1] + 1])
         counts[0] -= 1
-        rates = np.zeros((alleles, *members.shape))
+        rates = np.zeros((alleles, *members.shape), dtype=counts.dtype)
         for dead in range(alleles):
             counts[dead] += 1
             for born, _, (probability,) in model.kernel.moves(counts.T, dead):
                 rates[dead, born] = probability
             counts[dead] -= 1
         yield Cliques(members, rates)
+
+
+def edges_of(model: ModelBlock) -> Edges:
+    """Return every pair of neighbours once. Allele i replaces j > i, for each such pair in turn."""
+    parts = [cliques.edges() for cliques in cliques_of(model)]
+    return Edges(*(np.hstack(field).ravel() for field in zip(*parts, strict=True)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from moran_pipeline.errors import InputError
@@ -94,10 +95,7 @@ def witness_cycle(model: Model) -> Cycle | None:
     j, l = 0, next(i for i in range(1, model.alleles) if parents[0].excess(i, 0)[0])  # noqa: E741
     i = 2 if l == 1 else 1
 
-    def state(counts: tuple[int, int, int]) -> State:
-        by_allele = dict(zip((i, j, l), counts, strict=True))
-        return tuple(by_allele.get(allele, 0) for allele in range(model.alleles))
-
+    state = partial(reversibility.widened, subset=(i, j, l), alleles=model.alleles)
     one_j, one_l = state((n - 1, 1, 0)), state((n - 1, 0, 1))
     cycles = [(state((n, 0, 0)), one_j, one_l)]
     if n > 2:
