@@ -13,7 +13,7 @@ from moran_pipeline.markov.compiled import compiled, subroutine
 from moran_pipeline.markov.inflows import Inflows, Weights
 
 # A move is strong if it carries this share of what an average move of a peak does.
-_STRONG = 0.01
+_STRONG = 0.02
 # A pin serves its basin if it has this share of the peak's flow.
 _NEAR_PEAK = 0.05
 
