@@ -1,7 +1,6 @@
 """Cutting a sweep into batches of consecutive points, a job each, by their estimated cost."""
 
 import math
-from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -68,23 +67,33 @@ def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
     Each of those solves the neutral law of its rows, which lie in several batches.
     """
     costs = point_costs(sweep.distinct, sweep)
-    neutral = _NeutralLaws(sweep)
+    starts, neutral = _neutral_laws(sweep)
+    stops = np.append(starts[1:], len(sweep.distinct))
     seconds = costs.seconds.copy()
-    seconds[neutral.starts] += neutral.costs.seconds
+    seconds[starts] += neutral.seconds
     # A power of two, so that a small change to the grid seldom moves the cuts.
     wanted = 2.0 ** round(math.log2(seconds.sum() / _JOBS))
     target = min(max(wanted, _SHORTEST_JOB), _LONGEST_JOB)
-    cuts = neutral.cuts_among(_possible_cuts(sweep), seconds, target)
-    parts = _pack(np.add.reduceat(seconds, cuts[:-1]), target)
-    ranges = [slice(int(cuts[start]), int(cuts[stop])) for start, stop in parts]
+
+    # The solved law whose rows a cut before each row would part, or else −1.
+    parted = np.where(neutral.seconds > 0, np.arange(len(starts)), -1).repeat(stops - starts)
+    parted[starts] = -1
+    # They are parted only if they are too much for one job.
+    light = np.flatnonzero(np.add.reduceat(seconds, starts) < target)
+    cuts = _possible_cuts(sweep)
+    cuts = cuts[~np.isin(parted[cuts], light)]
+    cuts = cuts[_pack(np.add.reduceat(seconds, cuts), target)]
     # A job can hand a law to others only as a file.
-    shared = neutral.divided_by(ranges) if sweep.keep_points else []
+    shared = np.setdiff1d(parted[cuts], -1).tolist() if sweep.keep_points else []
+
     batches = []
-    for rows in ranges:
-        own = np.setdiff1d(neutral.needed_by(rows), shared)
-        batches.append(_job(sweep, rows, costs.at(rows), neutral.costs.at(own)))
+    for start, stop in pairwise([*cuts.tolist(), len(seconds)]):
+        needed = np.arange(stops.searchsorted(start, side="right"), starts.searchsorted(stop))
+        rows = slice(start, stop)
+        batches.append(_job(sweep, rows, costs.at(rows), neutral.at(np.setdiff1d(needed, shared))))
     nothing = costs.at(slice(0))
-    return batches, [_job(sweep, neutral.rows(i), nothing, neutral.costs.at([i])) for i in shared]
+    laws = [_job(sweep, slice(starts[i], stops[i]), nothing, neutral.at([i])) for i in shared]
+    return batches, laws
 
 
 def _job(sweep: Sweep, rows: slice, points: PointCosts, neutral: PointCosts) -> Batch:
@@ -96,46 +105,18 @@ def _job(sweep: Sweep, rows: slice, points: PointCosts, neutral: PointCosts) -> 
     return Batch(rows, seconds.sum(), peak, disk.sum(), threads, neutral.seconds.sum())
 
 
-class _NeutralLaws:
-    """The neutral laws that take a solve. Each is for the rows from its start to its stop."""
+def _neutral_laws(sweep: Sweep) -> tuple[Integers, PointCosts]:
+    """Return the first row of each run that shares a neutral law, and what its solve costs."""
 
-    def __init__(self, sweep: Sweep) -> None:
-        def cost_of(workload: Workload) -> tuple[float, ...]:
-            if not solves_neutral(workload):
-                return 0, 0, 0, 0
-            disk = _file_size(workload, workload.states) if sweep.keep_points else 0
-            return *law_cost(workload), disk, _threads(workload)
+    def cost_of(workload: Workload) -> tuple[float, ...]:
+        if not solves_neutral(workload):
+            return 0, 0, 0, 0
+        disk = _file_size(workload, workload.states) if sweep.keep_points else 0
+        return *law_cost(workload), disk, _threads(workload)
 
-        points = sweep.distinct
-        starts = np.zeros(0, dtype=int)
-        costs = np.zeros((len(PointCosts._fields), 0))
-        if sweep.solves_neutral:
-            starts = run_starts(points.neutral_numbers)
-            costs = costs_by_point(points.rows(starts), sweep.needs, cost_of)
-        is_solve = costs[0] > 0
-        self.starts = starts[is_solve]
-        self.stops = np.append(starts, len(points))[1:][is_solve]
-        self.costs = PointCosts(*costs[:, is_solve])
-
-    def rows(self, law: int) -> slice:
-        return slice(int(self.starts[law]), int(self.stops[law]))
-
-    def needed_by(self, rows: slice) -> Integers:
-        first = self.stops.searchsorted(rows.start, side="right")
-        return np.arange(first, self.starts.searchsorted(rows.stop))
-
-    def divided_by(self, batches: Sequence[slice]) -> list[int]:
-        """Return the laws that several batches need."""
-        counts = np.bincount(np.concatenate(list(map(self.needed_by, batches))))
-        return list(np.flatnonzero(counts > 1).tolist())
-
-    def cuts_among(self, cuts: Integers, seconds: Floats, target: float) -> Integers:
-        """Return the cuts that part a law's rows only if those are too much for one job."""
-        elapsed = np.append(0, seconds.cumsum())
-        is_light = elapsed[self.stops] - elapsed[self.starts] < target
-        begun = self.starts[is_light].searchsorted(cuts)
-        ended = self.stops[is_light].searchsorted(cuts, side="right")
-        return np.asarray(cuts[begun == ended])
+    points = sweep.distinct
+    starts = run_starts(points.neutral_numbers) if sweep.solves_neutral else np.array([0])
+    return starts, PointCosts(*costs_by_point(points.rows(starts), sweep.needs, cost_of))
 
 
 def point_costs(points: Points, sweep: Sweep) -> PointCosts:
@@ -196,21 +177,20 @@ def _file_size(workload: Workload, length: int) -> int:
 
 
 def _possible_cuts(sweep: Sweep) -> Integers:
-    """Return the rows at which a batch may start or stop. Those that share a solve are not cut."""
+    """Return the rows at which a batch may start. Those that share a solve are not cut."""
     points = sweep.distinct
-    if not sweep.solves_references:
-        return np.arange(len(points) + 1)
-    return np.append(run_starts(points.numbers), len(points))
+    return run_starts(points.numbers) if sweep.solves_references else np.arange(len(points))
 
 
-def _pack(seconds: Floats, target: float) -> Iterator[tuple[int, int]]:
-    """Join neighbours into equal parts of about `target`. What takes that long stands alone."""
+def _pack(seconds: Floats, target: float) -> Integers:
+    """Return the starts of equal parts of about `target`. What takes that long stands alone."""
     heavy = np.flatnonzero(seconds >= target)
     bounds = np.unique(np.r_[0, heavy, heavy + 1, len(seconds)]).tolist()
+    cuts = list(bounds)
     for start, stop in pairwise(bounds):
         elapsed = seconds[start:stop].cumsum()
         # An even number, or the last job would leave one of two cores idle.
         parts = max(1, 2 * round(elapsed[-1] / (2 * target)))
         parts = min(parts, len(elapsed))
-        inner = start + 1 + elapsed.searchsorted(elapsed[-1] * np.arange(1, parts) / parts)
-        yield from pairwise(np.unique([start, *inner, stop]).tolist())
+        cuts.extend(start + 1 + elapsed.searchsorted(elapsed[-1] * np.arange(1, parts) / parts))
+    return np.unique(cuts)[:-1]
