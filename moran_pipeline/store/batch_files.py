@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +16,6 @@ from moran_pipeline.arrays import Integers
 from moran_pipeline.measures.declaration import as_columns, from_columns
 from moran_pipeline.store import arrow
 from moran_pipeline.store.contents import Contents
-from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.ownership import damage_to
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import Scratch
@@ -79,38 +78,28 @@ def _files_of(contents: Contents, cells: Cells) -> tuple[list[str], Integers]:
 def reuse_cells(contents: Contents, cells: Cells, batches: Iterable[str]) -> None:
     """Fill in the cells that the sound summaries of other batches hold of the same points."""
     for path in filter(Path.exists, map(contents.folder.batch, batches)):
+        # Imported here, as most jobs have nothing to reuse.
+        from pyarrow.compute import index_in
+
         try:
-            shared = _read_shared_rows(contents.folder, path, cells.points.ids)
+            rows = index_in(read_batch(path, ["point"])["point"], arrow.texts(cells.points.ids))
+            if rows.null_count == len(rows) or damage_to(contents.folder, path):
+                continue
+            with arrow.open_parquet(path) as file:
+                record = arrow.read_footer(file)
+                table = file.read(use_threads=False).filter(rows.is_valid())
         except arrow.UNREADABLE:
             continue
         # Measures from marginals differ from the others in their rounding.
-        if not shared or shared.record["needs"] != cells.needs:
-            continue
-        if shared.record["simulation"] == cells.points.shared.keys.get("simulation"):
-            _copy_cells(contents, shared, cells)
+        is_same_simulation = record["simulation"] == cells.points.shared.keys.get("simulation")
+        if record["needs"] == cells.needs and is_same_simulation:
+            _copy_cells(contents, table, record, np.array(rows.drop_null().to_pylist()), cells)
 
 
-class _SharedRows(NamedTuple):
-    """The rows that a summary has of some points, their rows among those, and its footer."""
-
-    table: pa.Table
-    rows: Integers
-    record: Mapping[str, Any]
-
-
-def _read_shared_rows(folder: Folder, path: Path, ids: list[str]) -> _SharedRows | None:
-    from pyarrow.compute import index_in
-
-    rows = index_in(read_batch(path, ["point"])["point"], arrow.texts(ids))
-    if rows.null_count == len(rows) or damage_to(folder, path):
-        return None
-    with arrow.open_parquet(path) as file:
-        table = file.read(use_threads=False).filter(rows.is_valid())
-        return _SharedRows(table, np.array(rows.drop_null().to_pylist()), arrow.read_footer(file))
-
-
-def _copy_cells(contents: Contents, shared: _SharedRows, cells: Cells) -> None:
-    table, rows, record = shared
+def _copy_cells(
+    contents: Contents, table: pa.Table, record: Mapping[str, Any], rows: Integers, cells: Cells
+) -> None:
+    """Copy part of a summary, whose footer is `record`, to these rows of the cells."""
     column = partial(arrow.to_numpy, table)
     sizes = column(_FILE_SIZE)
     had_law = ~np.isnan(sizes)
