@@ -8,14 +8,14 @@ from operator import attrgetter
 
 import numpy as np
 
+from moran_pipeline.config.forms import value_faults
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import check_workloads, fits
 from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.validity import faults
-from moran_pipeline.notation.keys import Findings
+from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.work import workloads
 
@@ -39,8 +39,12 @@ def within_limits(
     named: tuple[Measure, ...],
     memory: MemoryLimit | None,
     findings: Findings,
+    place: Place,
 ) -> tuple[Needs, tuple[Measure, ...]]:
-    """Refuse points past a limit. If what was `named` needs no law, compute only that instead."""
+    """Refuse points past a limit, at the `place` of n.
+
+    If what was `named` needs no law, compute only that instead.
+    """
     references = references_of(measures)
 
     @cache
@@ -56,8 +60,7 @@ def within_limits(
             return True
         sizes = Axis("n", np.minimum(points.axes["n"].values, n))
         try:
-            smaller, _ = replace(points, axes={**points.axes, "n": sizes}).distinct()
-            return not any(faults(models) for _, models in smaller.blocks())
+            return not value_faults(replace(points, axes={**points.axes, "n": sizes}))
         except InputError:  # A formula has no value at that n.
             return False
 
@@ -94,9 +97,6 @@ def within_limits(
     try:
         check_workloads(largest(needs), measures, memory, is_valid=is_valid, way_on=way_on)
     except InputError as error:
-        place = ("points",) if points.is_table else ("grid", "n")
-        if "n" not in points.axes:
-            place = ("formulas", "n")
         causes = str(error).splitlines()
         needs_laws = references or not named or any(entry.needs_laws for entry in named)
         if not needs_laws and fits(largest("model"), named, memory):

@@ -26,7 +26,7 @@ from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.workload import Cost
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
-from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
 from moran_pipeline.memory import MemoryLimit, memory_refusal
 from moran_pipeline.model.parameters import CONSTANTS, canonical_key
 from moran_pipeline.model.validity import reworded_for_fixation
@@ -110,10 +110,12 @@ def resolve_sweep(
         points = _read_points(config, constants, left_out, measures, inputs, frame, findings)
     needs = config.needs
     if constants and points:
-        _check_names_and_use(points, config, constants, measures, findings)
+        axes = ("points",) if config.grid is None else ("grid",)
+        _check_names_and_use(points, constants, measures, findings, axes)
         # Without the simulation that was meant, large points would seem to lack one.
         if ("simulation",) not in left_out:
-            needs, measures = within_limits(points, needs, measures, named, memory, findings)
+            place = constants.place_of("n", axes)
+            needs, measures = within_limits(points, needs, measures, named, memory, findings, place)
     _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
     lacks_measures = ("measures",) in left_out or ("reference",) in left_out
@@ -218,20 +220,16 @@ def _read_points(
 
 def _check_names_and_use(
     points: Points,
-    config: SweepConfig,
     constants: Constants,
     measures: Sequence[Measure],
     findings: Findings,
+    axes: Place,
 ) -> None:
     """Refuse the names that are taken, and remark on input that may not act as was meant."""
-
-    def place_of(name: str) -> Place:
-        return constants.places.get(name, ("points",) if config.grid is None else ("grid", name))
-
     for name, cause in taken_names(points, measures):
-        findings.refuse(("measures",) if name is None else place_of(name), cause)
-    for name, remark in unused_axes(points, config.reference):
-        findings.notice(place_of(name), remark)
+        findings.refuse(("measures",) if name is None else constants.place_of(name, axes), cause)
+    for name, remark in unused_axes(points, references_of(measures)):
+        findings.notice(constants.place_of(name, axes), remark)
     remark_on_scaled_matrix(points, findings)
 
 

@@ -27,10 +27,7 @@ def resolved_keys(
     keys["measures"] = shortest_names(measures, computed=config.needs)
     if references := references_of(measures):
         keys["reference"] = references
-    if not config.joint:
-        keys["joint"] = False
-    if not config.law:
-        keys["law"] = False
+    keys |= config.model_dump(include={"joint", "law"}, exclude_defaults=True)
     keys["keep_points"] = config.keep_points
 
     if config.points is not None:

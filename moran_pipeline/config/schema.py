@@ -63,11 +63,6 @@ _NAME = re.compile(rf"(?![. ])[{NAME_CHARACTERS}]{{1,100}}(?<! )")
 _PATH = re.compile(r"[^{}<>\x00-\x1f]+")
 _MOST_NAMED = 10
 _UNDER_GRID = "an axis belongs under `grid`, indented"
-_TOP_LEVEL_KEYS = (
-    *("name", "outdir", *MATRICES, "allele_names", "formulas"),
-    *("measures", "reference", "joint", "simulation", "law", "keep_points"),
-    *("summary_figures", "figure_defaults", "figures"),
-)
 
 
 def _check_name(name: str) -> str:
@@ -104,9 +99,7 @@ class _GridKeys(Section):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, axis_type("alpha_1")]  # type: ignore[valid-type]
 
-    misplaced: ClassVar = OTHER_NAMES | dict.fromkeys(
-        _TOP_LEVEL_KEYS, "it belongs at the top level, not under `grid`"
-    )
+    misplaced: ClassVar = OTHER_NAMES
 
     @classmethod
     def name_of(cls, key: str, in_formulas: Collection[str]) -> str | None:
@@ -119,6 +112,8 @@ class _GridKeys(Section):
         if similar := closest(key.lower(), own):
             return f"no formula uses it, but one uses `{own[similar]}`"
         advice = super().advice_on(key, in_formulas)
+        if canonical_key(key) in SweepConfig.model_fields:
+            advice = "it belongs at the top level, not under `grid`"
         if own:
             used = ", ".join(f"`{name}`" for name in list(own.values())[:_MOST_NAMED])
             return f"no formula uses it, as they do {used}; {advice}"
