@@ -109,11 +109,13 @@ def mixing_time(model: Model, start: WrittenStart = None, distance: float = 0.25
     737
     """
     origin = read_start(start, require_model(model))
-    if not _LEAST_DISTANCE <= (wanted := read_argument("distance", read_number, distance)) < 1:
+    wanted = read_argument("distance", read_number, distance)
+    if not _LEAST_DISTANCE <= wanted < 1:
         raise InputError(
             f"distance: a number from 1e-9 to below 1 is needed, not {quoted(distance)}"
         )
-    _check_size(model, mixing_cost(workload := Workload.of(model.block)).memory)
+    workload = Workload.of(model.block)
+    _check_size(model, mixing_cost(workload).memory)
     if most_updates(workload) < model.n:
         raise InputError(f"not even one generation can be computed: {past_the_limit(workload)}")
     laws = stationary(model).block
@@ -124,7 +126,8 @@ def mixing_time(model: Model, start: WrittenStart = None, distance: float = 0.25
 
 
 def _read_time(value: Any) -> int:
-    if (number := read_number(value)) < 0 or not math.isclose(number, round(number), rel_tol=1e-13):
+    number = read_number(value)
+    if number < 0 or not math.isclose(number, round(number), rel_tol=1e-13):
         raise InputError(f"a whole number from 0 up is needed, not {quoted(value)}")
     return int(value) if isinstance(value, Integral) else round(number)
 
