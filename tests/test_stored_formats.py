@@ -124,7 +124,7 @@ def test_format_1_opens_with_an_estimate_and_its_replicates(monkeypatch):
     results = mp.open_results(FORMAT_1 / "stored/estimates")
     assert results.dataset.estimated.values.ravel().tolist() == [True, False]
     row = results.summary.iloc[0]
-    values = results.law(scheme="I").summary()
+    values = results.law(scheme="I").summary(["mean_count", "variance", "covariance", "divergence"])
     np.testing.assert_allclose(list(values.values()), row[list(values)].astype(float), rtol=1e-9)
     stored = pd.read_parquet(results.path / row.path).query("allele == 1")
     means = stored["count"] @ stored.filter(like="replicate_")

@@ -7,6 +7,7 @@ in f from an excursion that no replicate happened to see.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,7 +23,8 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 
 # The marginals and the covariances.
-_Parts = tuple[Floats, Floats]
+_Moments = tuple[Floats, Floats]
+_Varied = tuple[_Moments, dict[object, float]]
 
 
 class _Simulation(Origin):
@@ -70,9 +72,8 @@ class Estimate(MarginalLaws):
             return MarginalLaws(model, SIMULATION, by_allele, covariance[None])
 
         everything = _pooled(replicates, slice(None))
-        variants = [Variant(laws(*parts), *weights) for parts, weights in _jackknife(replicates)]
-        for parts in _with_excursions(*everything, replicates):
-            variants.append(Variant(laws(*parts), variance=1, bias=0))
+        varied = chain(_jackknife(replicates), _with_excursions(*everything, replicates))
+        variants = [Variant(laws(*moments), weights) for moments, weights in varied]
         pooled = laws(*everything)
         return cls(
             model, SIMULATION, pooled.by_allele, pooled.covariance, variants, replicates=replicates
@@ -85,7 +86,7 @@ def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     for_an_update = 1e-8
     if not workload.structure & (Structure.CONSTANT_FITNESS | Structure.NO_SELECTION):
         for_an_update += 2.5e-9 * alleles
-    marginals = (simulation.replicates + 3) * alleles
+    marginals = (simulation.replicates + 5) * alleles
     seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
     return Cost(1 + seconds, 64.0 * marginals * workload.n)
 
@@ -105,13 +106,13 @@ def _with_baseline(pair: ModelBlock, probability: Floats, neutral: Normalised) -
     return LawBlock(pair, SIMULATION, logarithm, probability, baseline)
 
 
-def _pooled(replicates: Replicates, chosen: slice | Booleans) -> _Parts:
+def _pooled(replicates: Replicates, chosen: slice | Booleans) -> _Moments:
     marginals = replicates.marginals[chosen].mean(axis=0)
     means = marginals @ np.arange(marginals.shape[1])
     return marginals, replicates.products[chosen].mean(axis=0) - np.outer(means, means)
 
 
-def _jackknife(replicates: Replicates) -> Iterator[tuple[_Parts, tuple[float, float]]]:
+def _jackknife(replicates: Replicates) -> Iterator[_Varied]:
     """Yield the estimate without each replicate in turn, with the weights of a variant."""
     from scipy.special import ndtr, stdtrit
 
@@ -119,25 +120,35 @@ def _jackknife(replicates: Replicates) -> Iterator[tuple[_Parts, tuple[float, fl
     share = (count - 1) / count
     # By Student's law, two such errors cover as much as two known ones, however few the replicates.
     widening = stdtrit(count - 1, ndtr(2)) / 2
+    bias = object()
     for others in ~np.eye(count, dtype=bool):
+        spread = object()
         # The jackknife finds only half of a bias that falls as a square root, as a distance's does.
-        yield _pooled(replicates, others), (share * widening**2, 2 * share)
+        yield _pooled(replicates, others), {spread: np.sqrt(share) * widening, bias: 2 * share}
 
 
 def _with_excursions(
     marginals: Floats, covariance: Floats, replicates: Replicates
-) -> Iterator[_Parts]:
+) -> Iterator[_Varied]:
     """Yield the estimate if each count had made one more excursion: to n, and then to 0."""
+    alleles = len(marginals)
     # With one update at every count, nothing has an error of 0 because it was never seen.
     higher, lower = np.ones((2, *marginals.shape))
     higher[:, -1] += replicates.excursions[0]
     lower[:, 0] += replicates.excursions[1]
     spread = np.sqrt(np.vecdot(higher + lower, squared_distances(marginals)) / replicates.updates)
-    # The two variants together move a covariance as much as the two variances allow.
-    covariance = covariance + np.outer(spread, spread) / np.sqrt(2)
+    # The two directions together move a covariance as much as the two variances allow.
+    moved = covariance + np.outer(spread, spread) / np.sqrt(2)
+    # The alleles' excursions are independent, so m like changes should add up to √m of one. They
+    # do if enough of them count as negative.
+    negatives = int(alleles - np.sqrt(alleles)) // 2
+    is_negative = np.diff(np.arange(alleles + 1) * negatives // alleles) > 0
     for added in (higher, lower):
         varied = marginals + added / replicates.updates
-        yield varied / varied.sum(axis=1, keepdims=True), covariance
+        varied /= varied.sum(axis=1, keepdims=True)
+        part = object()
+        yield (np.where(is_negative[:, None], marginals, varied), moved), {part: 1}
+        yield (np.where(is_negative[:, None], varied, marginals), covariance), {part: -1}
 
 
 def squared_distances(marginals: Floats) -> Floats:

@@ -4,7 +4,8 @@ Measures, files and figures use `Laws`, and never ask which of the two they have
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self, cast
@@ -28,11 +29,14 @@ from moran_pipeline.model.states import all_states
 
 
 class Variant(NamedTuple):
-    """Laws that an estimate might have been, with its weights in the variance and in the bias."""
+    """Laws that an estimate might have been.
+
+    An error has parts whose squares add. Each is a sum of the changes that some variants make, and
+    `weights` has this one's weight in each part.
+    """
 
     laws: "Laws"
-    variance: float
-    bias: float
+    weights: Mapping[object, float]
 
 
 class Laws(ABC):
@@ -62,13 +66,13 @@ class Laws(ABC):
     def standard_error(self, function: Callable[["Laws"], Floats]) -> Floats:
         """Return the standard error of a function of the laws, which is 0 if they are exact."""
         value = function(self)
-        variance, bias = np.zeros((2, *value.shape))
+        parts: dict[object, Floats] = defaultdict(lambda: np.zeros(value.shape))
         with np.errstate(invalid="ignore"):
-            for variant in self.variants:
-                change = function(variant.laws) - value
-                variance += variant.variance * change**2
-                bias += variant.bias * change
-        return np.asarray(np.sqrt(variance + bias**2))
+            for laws, weights in self.variants:
+                change = function(laws) - value
+                for part, weight in weights.items():
+                    parts[part] += weight * change
+        return np.asarray(np.linalg.norm([np.zeros(value.shape), *parts.values()], axis=0))
 
     def varied(self, function: Callable[["Laws"], "Laws"]) -> list[Variant]:
         """Return the variants of some laws that are made from these."""

@@ -49,6 +49,16 @@ def test_error_is_the_spread_between_seeds():
         assert 0.7 < np.mean([values[f"{name}_se_1"] for values in found]) / spread < 1.6
 
 
+def test_error_of_a_sum_over_many_alleles_is_not_inflated():
+    def present(law):
+        return sum(1 - law.marginal(allele + 1)[0] for allele in range(law.model.alleles))
+
+    estimate = mp.estimate(MANY, 2e6, seed=0)
+    by_replicate = (1 - estimate.laws.replicates.marginals[:, :, 0]).sum(axis=1)
+    plain = by_replicate.std(ddof=1) / 4
+    assert plain < estimate.summary(present)["present_se"] < 1.3 * plain
+
+
 def test_samples_comparisons_and_tables_have_errors(three):
     exact = mp.marginals(THREE)
     assert three.sample(4).method == "simulation"

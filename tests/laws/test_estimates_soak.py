@@ -20,7 +20,14 @@ def effective_alleles(law):
     return 1 / (1 - law.summary("heterozygosity")["heterozygosity"] * (1 - 1 / law.size))
 
 
-MEASURES = ["moments", "divergence", majority, effective_alleles]
+def alleles_present(law):
+    return sum(1 - law.marginal(allele + 1)[0] for allele in range(law.model.alleles))
+
+
+MEASURES = ["moments", "divergence", majority, effective_alleles, alleles_present]
+
+
+CHECKED = ["mean_frequency", "variance", "majority", "effective_alleles", "alleles_present"]
 
 
 def seeded_case(seed):
@@ -92,4 +99,4 @@ def assert_honest(seeds, names):
 
 @pytest.mark.soak
 def test_five_hundred_models():
-    assert_honest(range(500), ["mean_frequency", "variance", "majority", "effective_alleles"])
+    assert_honest(range(500), CHECKED)
