@@ -1,5 +1,7 @@
 """Curves that several calls draw on the same axes."""
 
+import pickle
+
 import pytest
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
@@ -79,6 +81,12 @@ def test_times_are_coloured_in_order_beside_the_stationary_law():
     # Viridis gains green throughout.
     green = {line.get_label(): to_rgb(line.get_color())[1] for line in ax.lines}
     assert green[names[0]] < green[names[1]] < green[names[2]]
+
+
+def test_a_figure_can_be_pickled(data):
+    ax = mp.plot.distribution(data, at={"scheme": "I", "alpha": 1, "epsilon": 0.1})
+    figure = pickle.loads(pickle.dumps(mp.stationary(MODEL).plot(ax).figure))
+    assert legend_texts(figure.axes[0]) == legend_texts(ax)
 
 
 def test_label_names_a_law_as_typed():

@@ -55,6 +55,7 @@ class Curves:
             for j, dash in enumerate(self.dash_names)
         }
         self.earlier = layers_on(panels.axes)
+        self.labeller = panels.labeller
         self._panels = panels
         self._dashes_hue = entry.dashes_hue(selection.points)
         self._has_bar = entry.has_bar(selection)
@@ -107,7 +108,7 @@ class Curves:
             lines={line: str(line.get_label()) for line in lines},
             styles=list(self._used.values()),
             settings=panels.settings,
-            details=allele_details(panels.source.points) | dict(details),
+            details=allele_details(panels.selection.points) | dict(details),
             key=key,
         )
         if self.earlier:

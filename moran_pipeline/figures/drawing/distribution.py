@@ -26,6 +26,7 @@ from moran_pipeline.figures.drawing.palette import grey, ink
 from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, add_note
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.selection import NO_ROW, only
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis
@@ -54,23 +55,23 @@ class DrawnLaw(NamedTuple):
     subject: Subject
 
 
-def draw_distribution(entry: Distribution, panels: Panels) -> Table:
+def draw_distribution(entry: Distribution, source: Source, panels: Panels) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
     selection = panels.selection
     curves = Curves(entry, panels)
     alleles = entry.alleles_in(selection)
     references = selection.in_slots("reference", "")
     # Curves of several alleles or references come from one law.
-    panels.source = replace(panels.source, law=lru_cache(maxsize=2)(panels.source.law))
+    source = replace(source, law=lru_cache(maxsize=2)(source.law))
     legend: dict[str, Artist] = {}
     key: dict[str, Artist] = {}
     table = []
     neutrals = Neutrals(panels.notices)
     for ax, *slots in panels.paired(selection.rows, alleles, references):
         panel = LawAxes(ax, entry, lists_errors=bool(selection.points.shared.simulation))
-        legend |= _draw_panel(panel, panels, curves, neutrals, *slots)
+        legend |= _draw_panel(panel, source, curves, neutrals, *slots)
         key |= marks_key(panel)
-        table += [part_at(panels.source.points, *part) for part in panel.numbers]
+        table += [part_at(source.points, *part) for part in panel.numbers]
     names = panels.labeller.names
     allele = only(alleles)
     panels.label(*axis_labels(entry.x, allele, names))
@@ -129,7 +130,7 @@ def draw_neutrals(
         return {}
 
     def add(law: DrawnLaw, **look: Any) -> Line2D:
-        heights = cast(NeutralLaw, law.neutral).probability()
+        heights = cast(NeutralLaw, law.neutral).probability
         return panel.add_law(heights, law.subject._replace(curve="neutral"), **_NEUTRAL, **look)
 
     if len({law.neutral for law in drawn}) == 1:
@@ -143,7 +144,7 @@ def draw_neutrals(
 
 def _draw_panel(
     panel: LawAxes,
-    panels: Panels,
+    source: Source,
     curves: Curves,
     neutrals: Neutrals,
     rows: Integers,
@@ -151,8 +152,6 @@ def _draw_panel(
     references: NDArray[Any],
 ) -> dict[str, Artist]:
     """Return the panel's entries for the legend. A reference's law replaces the neutral one."""
-    source = panels.source
-    name_of = panels.labeller.scheme
     legend: dict[str, Artist] = {}
     failures: dict[str, Artist] = {}
     drawn: dict[Subject, DrawnLaw] = {}
@@ -171,7 +170,6 @@ def _draw_panel(
         reference = str(references[curve])
         if subject not in drawn:
             name, style = _look_of_law(curves, curve, laws.models.scheme)
-            name = name or name_of(laws.models.scheme)
             legend[name] = draw_law(panel, laws, subject, style, name)
             neutral = None if reference else neutrals.of(laws, subject.allele)
             drawn[subject] = DrawnLaw(laws.models.scheme, neutral, style.color, subject)
@@ -184,7 +182,7 @@ def _draw_panel(
                 curves, curve, reference, drawn[subject].color
             )
             panel.add_marginal(compared, subject._replace(curve=f"reference {reference}"), **look)
-            legend[name or f"Reference: {name_of(reference)}"] = Line2D([], [], **in_legend)
+            legend[name] = Line2D([], [], **in_legend)
     if not drawn:
         add_note(panel.ax, FAILED if failures else NO_SUCH_ROW)
         panel.ax.set(xticks=[], yticks=[])
@@ -211,7 +209,7 @@ def _look_of_law(curves: Curves, curve: tuple[int, int], scheme: Scheme) -> tupl
     if _is_reference(curves.dash):
         dash = ""
         style = style._replace(linestyle="-")
-    return comma_separated(hue, dash), style
+    return comma_separated(hue, dash) or curves.labeller.scheme(scheme), style
 
 
 def _look_of_reference(
@@ -227,5 +225,5 @@ def _look_of_reference(
         look["linestyle"] = style.linestyle
     else:
         in_legend = _DOTTED | {"color": ink() if is_shared else grey()}
-        return "", look, in_legend
+        return f"Reference: {curves.labeller.scheme(reference)}", look, in_legend
     return curves.names[curve], look, look

@@ -65,7 +65,7 @@ def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
     """Draw on a user's axes, or else on a new pyplot figure."""
     with on_screen(entry, source, ax) as panels:
         panels.add_titles()
-        _DRAWERS[entry.kind](entry, panels)
+        _DRAWERS[entry.kind](entry, source, panels)
     return panels
 
 
@@ -120,7 +120,7 @@ def save_figure(
     with file_style(style), complaints() as messages:
         panels = Panels(entry, source, None, _offscreen_figure)
         panels.add_titles()
-        numbers = _DRAWERS[entry.kind](entry, panels)
+        numbers = _DRAWERS[entry.kind](entry, source, panels)
         figure = panels.figure
         _typeset_powers_of_ten(figure)
         _finish_text(panels, style)

@@ -14,6 +14,7 @@ from moran_pipeline.figures.drawing.palette import DIVERGING, LEAST_DRAWN, color
 from moran_pipeline.figures.drawing.panels import Panels, room_in
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.kinds import Heatmap
+from moran_pipeline.figures.source import Source
 
 _MOST_STEPS = 12
 # In characters.
@@ -34,9 +35,9 @@ _ARROWS = {
 _Coloring = tuple[Colormap, Normalize, dict[float, str]]
 
 
-def draw_heatmap(entry: Heatmap, panels: Panels) -> Table:
+def draw_heatmap(entry: Heatmap, source: Source, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
-    measured = Measured(entry, panels)
+    measured = Measured(entry, source, panels)
     table = table_of_slots(panels.selection, measured.columns)
     measured.report_too_large(panels, "in pink")
     values = measured.values

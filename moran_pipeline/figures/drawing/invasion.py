@@ -22,6 +22,7 @@ from moran_pipeline.figures.drawing.placing import boxes_at
 from moran_pipeline.figures.drawing.ring import MOST_IN_TWO_ROWS, Ring
 from moran_pipeline.figures.kinds import Invasion
 from moran_pipeline.figures.selection import NO_ROW
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.rare_mutation import rare_mutation
 from moran_pipeline.model.block import ModelBlock
@@ -75,7 +76,7 @@ class _Diagram:
         return columns
 
 
-def draw_invasion(entry: Invasion, panels: Panels) -> Table:
+def draw_invasion(entry: Invasion, source: Source, panels: Panels) -> Table:
     """Settle the page first, since the size of a panel decides where its labels fit."""
     selection = panels.selection
     diagrams = {}

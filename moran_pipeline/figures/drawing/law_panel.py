@@ -126,15 +126,17 @@ class LawAxes:
     def _add(self, curve: list[Any], n: int, subject: Subject, look: dict[str, Any]) -> Line2D:
         """Draw counts, their probabilities and the standard errors of those."""
         x, y, errors = np.broadcast_arrays(*curve)
+        unit = n if self.entry.x == "frequency" else 1
+        if look.get("linestyle") == "":
+            look["rasterized"] = len(x) > MOST_VECTOR_MARKERS
+        else:
+            limits = self.entry.xlim
+            x, y, errors = thinned([x, y, errors], limits and (unit * limits[0], unit * limits[1]))
         height = "probability"
         if self.entry.x == "frequency":
             height = "density"
             x = x / n
             y, errors = y * n, errors * n
-        if look.get("linestyle") == "":
-            look["rasterized"] = len(x) > MOST_VECTOR_MARKERS
-        else:
-            x, y, errors = thinned([x, y, errors], self.entry.xlim)
         if self.entry.xscale == "log":
             x, y, errors = [array[x > 0] for array in (x, y, errors)]
         if self.entry.yscale == "log":

@@ -31,6 +31,7 @@ from moran_pipeline.figures.drawing.scales import (
 )
 from moran_pipeline.figures.kinds import Line
 from moran_pipeline.figures.selection import Selection
+from moran_pipeline.figures.source import Source
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import ROW, Axis
 
@@ -43,11 +44,11 @@ _ROW_OF_ARROWS = 0.06
 _ALL_ARROWS = 0.3
 
 
-def draw_line(entry: Line, panels: Panels) -> Table:
+def draw_line(entry: Line, source: Source, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
     selection = panels.selection
     curves = Curves(entry, panels)
-    measured = Measured(entry, panels)
+    measured = Measured(entry, source, panels)
     measured.report_too_large(panels, "by arrows")
     along, ranks, columns = _horizontal(entry, selection, measured.values)
     # Rows and alleles have numbers, but nothing lies between them.

@@ -35,14 +35,14 @@ class Measured:
         A legend's entry that says so, if there are estimates.
     """
 
-    def __init__(self, entry: OfMeasure, panels: Panels) -> None:
+    def __init__(self, entry: OfMeasure, source: Source, panels: Panels) -> None:
         selection = panels.selection
-        measures = entry.measures_in(panels.source.measures)
+        measures = entry.measures_in(source.measures)
         variables = selection.in_slots("measure", measures[0].variable)
         measures = [measure for measure in measures if measure.variable in variables]
         alleles = entry.alleles_in(selection)
         others = entry.other_alleles(alleles, selection.allele_names)
-        self.exact, kinds = _read(panels.source, selection, variables, alleles, others)
+        self.exact, kinds = _read(source, selection, variables, alleles, others)
         self.is_whole = kinds <= set("biu")
         self.is_boolean = kinds == {"b"}
         self.is_time = measures[0].units == "updates"
@@ -60,9 +60,7 @@ class Measured:
         self.columns[name] = self.exact
         self.errors = np.zeros(selection.shape)
         if selection.points.shared.simulation:
-            errors, kinds = _read(
-                panels.source, selection, variables + ERROR_SUFFIX, alleles, others
-            )
+            errors, kinds = _read(source, selection, variables + ERROR_SUFFIX, alleles, others)
             # A DataArray comes without its errors.
             if kinds:
                 self.errors = self.columns[name + ERROR_SUFFIX] = errors

@@ -1,7 +1,8 @@
 """The neutral law of an allele's count. Two compare equal where one curve can stand for both."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +12,22 @@ from moran_pipeline.laws.baseline import baseline_of
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.marginals import against_rest
 from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.model.block import ModelBlock
 
 
 @dataclass(frozen=True)
 class NeutralLaw:
-    """The `key` is what decides a law, whose probabilities are computed only if it is drawn."""
+    """What decides a law, with its probabilities, or the model to compute them from if need be."""
 
     key: Hashable
-    probability: Callable[[], Floats] = field(compare=False)
+    law: Floats | ModelBlock = field(compare=False)
+
+    @property
+    def probability(self) -> Any:
+        """The probability of each count."""
+        if isinstance(self.law, ModelBlock):
+            return stationary_laws(self.law).probability[0]
+        return self.law
 
 
 class Neutrals:
@@ -33,9 +42,7 @@ class Neutrals:
         if not laws.models.mutation.depends_on_parent[0]:
             # All other alleles then act as one.
             pair = against_rest(laws.models, allele - 1).neutral
-            return NeutralLaw(
-                (pair.n, *pair.alpha[0]), lambda: stationary_laws(pair).probability[0]
-            )
+            return NeutralLaw((pair.n, *pair.alpha[0]), pair)
         model = laws.models.neutral.describe(0)
         if model not in self._solved:
             try:
@@ -48,4 +55,4 @@ class Neutrals:
             return None
         # Only the numbers, but for rounding, show that symmetric alleles have one law.
         probability = self._solved[model][allele - 1]
-        return NeutralLaw(probability.astype(np.float32).tobytes(), lambda: probability)
+        return NeutralLaw(probability.astype(np.float32).tobytes(), probability)

@@ -49,7 +49,6 @@ class Panels:
         if problems := list(entry.problems(source)):
             raise refusal(problems)
         self.entry = entry
-        self.source = source
         self.selection = entry.select(source)
         self.labeller = Labeller(entry, self.selection)
         self.notices: list[str] = []

@@ -19,6 +19,7 @@ from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import is_dark, mixed
 from moran_pipeline.figures.drawing.panels import Panels, characters_in
 from moran_pipeline.figures.kinds import RANKED, Ranking
+from moran_pipeline.figures.source import Source
 from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.wording import counted
 
@@ -42,9 +43,9 @@ ORDERS = {
 _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 
-def draw_ranking(entry: Ranking, panels: Panels) -> Table:
+def draw_ranking(entry: Ranking, source: Source, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
-    measured = Measured(entry, panels)
+    measured = Measured(entry, source, panels)
     indices = order_of(measured.exact, measured.errors)
     infinite = np.isposinf(measured.exact).sum(axis=-1)
     # One infinite value leads, but two have no order.

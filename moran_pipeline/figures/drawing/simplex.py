@@ -33,6 +33,7 @@ from moran_pipeline.figures.drawing.triangle import (
 )
 from moran_pipeline.figures.kinds import Simplex
 from moran_pipeline.figures.selection import NO_ROW
+from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.comparison import against
 from moran_pipeline.laws.currents import stationary_currents
 from moran_pipeline.laws.divergences import divergences
@@ -46,10 +47,9 @@ _CELLS = "_simplex"
 _LOG_DEPTH = 1e-12
 
 
-def draw_simplex(entry: Simplex, panels: Panels) -> Table:
+def draw_simplex(entry: Simplex, source: Source, panels: Panels) -> Table:
     """Draw each law with a colour scale of its own, and say how strong its current is."""
     selection = panels.selection
-    source = panels.source
     if any(cells.get_label() == _CELLS for ax in panels.axes for cells in ax.collections):
         raise InputError("ax: these axes already hold a simplex, which a second one would hide")
     panels.grow(height=0.35 * panels.lines)

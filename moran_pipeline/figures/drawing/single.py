@@ -109,7 +109,7 @@ def _add_law(entry: Distribution, panels: Panels, laws: Laws, origin: Origin, la
     line = draw_law(panel, laws, subject, style, "")
     neutral = Neutrals(panels.notices).of(laws, allele)
     name, *settings = panels.settings
-    details = allele_details(panels.source.points) | {"time": "stationary"}
+    details = allele_details(panels.selection.points) | {"time": "stationary"}
     if origin.updates is not None:
         details |= {"time": "", "start": f"from {origin.start}"}
     details["method"] = "estimated" if laws.is_estimate else "exact"
