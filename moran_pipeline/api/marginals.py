@@ -134,7 +134,7 @@ def estimate(model: Model, updates: int | float, seed: int, *, replicates: int =
     block = require_model(model).block
     simulation = Simulation.read(updates, seed, replicates)
     if cause := memory_refusal(cost_of_estimate(Workload.of(block), simulation).memory):
-        raise InputError(f"an estimate of {model} {cause}")
+        raise InputError(f"an estimate of n={model.n} with {model.alleles} alleles {cause}")
     with showing_shares(), naming_failure("the estimate", block):
         return Marginals(model, new_estimate(block, simulation))
 

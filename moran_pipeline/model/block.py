@@ -19,7 +19,7 @@ from moran_pipeline.model.mutation import Mutation, stepwise
 from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE, neutral_value
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.staged_kernel import AnyFitness, Stages
-from moran_pipeline.wording import format_parameters
+from moran_pipeline.wording import format_bracketed, format_parameters, shortened
 
 # How each strength of selection makes a fitness, from an advantage and from a game.
 _SCALINGS: dict[str, tuple[type[Fitness], type[GameFitness]]] = {
@@ -247,5 +247,6 @@ class ModelBlock:
         return arguments
 
     def describe(self, row: int) -> str:
-        """Name one row in a message."""
-        return format_parameters(self.parameters(row))
+        """Name one row in a message, which a long vector or a matrix must not drown."""
+        texts = {name: format_bracketed(value) for name, value in self.parameters(row).items()}
+        return format_parameters({name: shortened(text, 120) for name, text in texts.items()})

@@ -108,8 +108,9 @@ def test_basin_in_which_no_replicate_starts_is_not_missed():
     payoff = np.zeros((20, 20))
     payoff[3], payoff[3, 3] = -5, 5
     model = mp.Model("I", 30, alpha=0.05, beta=2, payoff=payoff)
-    with pytest.raises(mp.ComputationError, match=r"start takes too long.*more than"):
+    with pytest.raises(mp.ComputationError, match=r"start takes too long.*more than") as declined:
         mp.estimate(model, 1e6, seed=0, replicates=4)
+    assert len(str(declined.value)) < 400
 
 
 def test_what_was_never_seen_has_an_error_that_covers_it():

@@ -29,7 +29,7 @@ from moran_pipeline.figures.selection import NO_ROW, only
 from moran_pipeline.figures.source import Source
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.points import Axis, point_ids
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
 NEUTRAL_ID = "neutral law"
@@ -174,7 +174,7 @@ def _draw_panel(
             neutral = None if reference else neutrals.of(laws, subject.allele)
             drawn[subject] = DrawnLaw(laws.models.scheme, neutral, style.color, subject)
         # Curves that differ only in their scheme share a reference's law.
-        key = reference, subject.allele, laws.models.with_scheme(Scheme.NEUTRAL).describe(0)
+        key = reference, subject.allele, *point_ids(laws.models.with_scheme(Scheme.NEUTRAL))
         if reference and key not in drawn_references:
             drawn_references.add(key)
             compared = source.law(subject.row, reference)

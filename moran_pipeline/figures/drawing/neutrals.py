@@ -13,6 +13,7 @@ from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.marginals import against_rest
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.sweeps.points import point_ids
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,13 @@ class Neutrals:
             # All other alleles then act as one.
             pair = against_rest(laws.models, allele - 1).neutral
             return NeutralLaw((pair.n, *pair.alpha[0]), pair)
-        model = laws.models.neutral.describe(0)
+        (model,) = point_ids(laws.models.neutral)
         if model not in self._solved:
             try:
                 self._solved[model] = [baseline_of(own).probability[0] for own in laws.by_allele]
             except ComputationError as error:
-                self._notices.append(f"the neutral law is not drawn at {model}: {error}")
+                at = laws.models.neutral.describe(0)
+                self._notices.append(f"the neutral law is not drawn at {at}: {error}")
                 self._solved[model] = []
         # Beside an estimate, it is NaN.
         if not self._solved[model] or np.isnan(self._solved[model]).any():
