@@ -249,4 +249,4 @@ class ModelBlock:
     def describe(self, row: int) -> str:
         """Name one row in a message, which a long vector or a matrix must not drown."""
         texts = {name: format_bracketed(value) for name, value in self.parameters(row).items()}
-        return format_parameters({name: shortened(text, 120) for name, text in texts.items()})
+        return format_parameters({name: shortened(text, 80) for name, text in texts.items()})
