@@ -14,16 +14,21 @@ from moran_pipeline.markov.inflows import Inflows, Weights
 
 # A move is strong if it carries this share of what an average move of a peak does.
 _STRONG = 0.02
+# Where the states would not balance, a shallow basin may be the cause, and more is asked.
+_STRONGER = 0.1
 # A pin serves its basin if it has this share of the peak's flow.
 _NEAR_PEAK = 0.05
 
 
-def unpinned_peaks(inflows: Inflows, weights: Weights, pins: list[int]) -> list[int]:
+def unpinned_peaks(
+    inflows: Inflows, weights: Weights, pins: list[int], *, is_stuck: bool = False
+) -> list[int]:
     """Return the peak of each basin that has no pin at or near its peak."""
     log_weight = weights.logarithms()
     log_flow = log_weight + np.log(inflows.outflow)
     states = np.arange(len(log_flow), dtype=np.uint32)
-    log_share = np.log(_STRONG * len(states) / (2 * len(inflows.earlier.rates)))
+    strong = _STRONGER if is_stuck else _STRONG
+    log_share = np.log(strong * len(states) / (2 * len(inflows.earlier.rates)))
     peaks = states.copy()
     while np.ptp(peaks) and _join(inflows, log_weight, log_flow, log_share, peaks):
         pass

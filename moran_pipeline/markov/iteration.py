@@ -49,7 +49,7 @@ def stationary_weights(cliques: Iterable[Cliques], heights: Integers) -> Weights
     # A single basin needs no pin.
     if len(peaks) == 1:
         is_balanced = balancer.balance(inflows, weights)
-        peaks = unpinned_peaks(inflows, weights, [])
+        peaks = unpinned_peaks(inflows, weights, [], is_stuck=not is_balanced)
         if len(peaks) == 1 and is_balanced:
             return weights
     pins: list[int] = []
@@ -59,7 +59,7 @@ def stationary_weights(cliques: Iterable[Cliques], heights: Integers) -> Weights
             raise ComputationError(f"iteration found more than {_MOST_BASINS} basins")
         with localcontext(Emin=MIN_EMIN, Emax=MAX_EMAX):
             weights, is_balanced = _pinned_weights(balancer, inflows, pins, most_kept=len(heights))
-        peaks = unpinned_peaks(inflows, weights, pins)
+        peaks = unpinned_peaks(inflows, weights, pins, is_stuck=not is_balanced)
     if not is_balanced:
         raise ComputationError("iteration left an imbalance that it could not remove")
     return weights

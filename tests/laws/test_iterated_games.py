@@ -95,6 +95,11 @@ def seeded_game(seed):
     return mp.Model(n=n, alpha=alpha, payoff=payoff, **selection)
 
 
+def test_a_shallow_basin_that_stalls_the_solves_gets_a_pin():
+    model = seeded_game(719)
+    assert_close(iterated(model).probability, mp.stationary(model, "elimination").probability)
+
+
 @pytest.mark.parametrize(
     ("count", "most_declined"), [(21, 0), pytest.param(2000, 10, marks=pytest.mark.soak)]
 )
