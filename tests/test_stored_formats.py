@@ -124,12 +124,15 @@ def test_format_1_opens_with_an_estimate_and_its_replicates(monkeypatch):
     results = mp.open_results(FORMAT_1 / "stored/estimates")
     assert results.dataset.estimated.values.ravel().tolist() == [True, False]
     row = results.summary.iloc[0]
-    values = results.law(scheme="I").summary(["mean_count", "variance", "covariance", "divergence"])
-    np.testing.assert_allclose(list(values.values()), row[list(values)].astype(float), rtol=1e-9)
+    values = pd.Series(results.law(scheme="I").summary())
+    # Errors are worked out afresh from the replicates, by the reader's own method.
+    plain = values[~values.index.str.contains("_se")]
+    np.testing.assert_allclose(plain, row[plain.index].astype(float), rtol=1e-9)
     stored = pd.read_parquet(results.path / row.path).query("allele == 1")
     means = stored["count"] @ stored.filter(like="replicate_")
     assert row.mean_count_1 == pytest.approx(means.mean())
-    assert row.mean_count_se_1 > means.sem() > 0
+    for error in (row.mean_count_se_1, values.mean_count_se_1):
+        assert means.sem() < error < 2 * means.sem()
 
 
 @pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals", "game", "matrix"])

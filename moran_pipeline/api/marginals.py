@@ -4,7 +4,7 @@ from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.estimates import cost_of_estimate
+from moran_pipeline.laws.estimates import cost_of_estimate, too_long
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Simulation, Workload
 from moran_pipeline.measures.budget import affordable_laws, naming_failure
@@ -133,8 +133,12 @@ def estimate(model: Model, updates: int | float, seed: int, *, replicates: int =
     """
     block = require_model(model).block
     simulation = Simulation.read(updates, seed, replicates)
-    if cause := memory_refusal(cost_of_estimate(Workload.of(block), simulation).memory):
-        raise InputError(f"an estimate of n={model.n} with {model.alleles} alleles {cause}")
+    workload = Workload.of(block)
+    subject = f"an estimate of n={model.n} with {model.alleles} alleles"
+    if cause := too_long(workload, simulation):
+        raise InputError(f"{subject}: {cause}")
+    if cause := memory_refusal(cost_of_estimate(workload, simulation).memory):
+        raise InputError(f"{subject} {cause}")
     with showing_shares(), naming_failure("the estimate", block):
         return Marginals(model, new_estimate(block, simulation))
 

@@ -103,5 +103,6 @@ def _as_options(message: str) -> str:
     message = message.replace("`joint: false`", "`--no-joint`")
     message = message.replace("`law: false`", "`--no-law`")
     message = message.replace("`simulation: {updates: 1e9}`", "`--updates 1e9`")
+    message = message.replace("simulation.updates: this key", "`--updates`")
     message = message.replace("remove this key", "leave out `--no-joint`")
     return message.replace("`reference: ", "`--reference ")

@@ -7,7 +7,6 @@ in f from an excursion that no replicate happened to see.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,9 +21,9 @@ from moran_pipeline.markov.log_weights import Normalised
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 
-# The marginals and the covariances.
-_Moments = tuple[Floats, Floats]
-_Varied = tuple[_Moments, dict[object, float]]
+# Each variant costs as much as the estimate's own measures. More alleles than this share them.
+_MOST_EXCURSIONS = 16
+_SECONDS_IN_A_YEAR = 365 * 86_400
 
 
 class _Simulation(Origin):
@@ -43,8 +42,7 @@ class Replicates(NamedTuple):
     marginals, products
         P(K_i = k) at [replicate, i, k], and E[K_i·K_j] at [replicate, i, j].
     excursions
-        The updates that each count may spend at n, and at 0, in an excursion that was not seen.
-        The shape is (2, m).
+        The updates for which each allele may be fixed in an excursion that was not seen.
     updates
         How many updates were counted in all.
     """
@@ -67,14 +65,19 @@ class Estimate(MarginalLaws):
         pairs = [against_rest(model, allele) for allele in range(model.alleles)]
         neutral = list(map(_neutral_marginal, pairs))
 
-        def laws(marginals: Floats, covariance: Floats) -> MarginalLaws:
+        def laws(marginals: Floats, products: Floats) -> MarginalLaws:
             by_allele = list(map(_with_baseline, pairs, marginals[:, None], neutral))
+            means = marginals @ np.arange(model.n + 1)
+            covariance = products - np.outer(means, means)
             return MarginalLaws(model, SIMULATION, by_allele, covariance[None])
 
-        everything = _pooled(replicates, slice(None))
-        varied = chain(_jackknife(replicates), _with_excursions(*everything, replicates))
-        variants = [Variant(laws(*moments), weights) for moments, weights in varied]
-        pooled = laws(*everything)
+        count = len(replicates.marginals)
+        variants = [
+            Variant(laws(*_mean(replicates, others)), *_jackknife_weights(count))
+            for others in ~np.eye(count, dtype=bool)
+        ]
+        variants += [Variant(laws(*varied)) for varied in _with_unseen_states(replicates)]
+        pooled = laws(*_mean(replicates))
         return cls(
             model, SIMULATION, pooled.by_allele, pooled.covariance, variants, replicates=replicates
         )
@@ -86,9 +89,17 @@ def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     for_an_update = 1e-8
     if not workload.structure & (Structure.CONSTANT_FITNESS | Structure.NO_SELECTION):
         for_an_update += 2.5e-9 * alleles
-    marginals = (simulation.replicates + 5) * alleles
+    marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 2) * alleles
     seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
     return Cost(1 + seconds, 64.0 * marginals * workload.n)
+
+
+def too_long(workload: Workload, simulation: Simulation) -> str | None:
+    """Return a message if a point's simulation could not be expected to end."""
+    years = cost_of_estimate(workload, simulation).seconds / _SECONDS_IN_A_YEAR
+    if years <= 1:
+        return None
+    return f"its updates would take more than a year; give at most {simulation.updates / years:.1e}"
 
 
 def _neutral_marginal(pair: ModelBlock) -> Normalised:
@@ -106,52 +117,33 @@ def _with_baseline(pair: ModelBlock, probability: Floats, neutral: Normalised) -
     return LawBlock(pair, SIMULATION, logarithm, probability, baseline)
 
 
-def _pooled(replicates: Replicates, chosen: slice | Booleans) -> _Moments:
-    marginals = replicates.marginals[chosen].mean(axis=0)
-    means = marginals @ np.arange(marginals.shape[1])
-    return marginals, replicates.products[chosen].mean(axis=0) - np.outer(means, means)
+def _mean(replicates: Replicates, chosen: slice | Booleans = slice(None)) -> tuple[Floats, Floats]:
+    return replicates.marginals[chosen].mean(axis=0), replicates.products[chosen].mean(axis=0)
 
 
-def _jackknife(replicates: Replicates) -> Iterator[_Varied]:
-    """Yield the estimate without each replicate in turn, with the weights of a variant."""
+def _jackknife_weights(count: int) -> tuple[float, float]:
+    """Return the `spread` and the `bias` of a variant that leaves out one of some replicates."""
     from scipy.special import ndtr, stdtrit
 
-    count = len(replicates.marginals)
     share = (count - 1) / count
     # By Student's law, two such errors cover as much as two known ones, however few the replicates.
     widening = stdtrit(count - 1, ndtr(2)) / 2
-    bias = object()
-    for others in ~np.eye(count, dtype=bool):
-        spread = object()
-        # The jackknife finds only half of a bias that falls as a square root, as a distance's does.
-        yield _pooled(replicates, others), {spread: np.sqrt(share) * widening, bias: 2 * share}
+    # The jackknife finds only half of a bias that falls as a square root, as a distance's does.
+    return np.sqrt(share) * widening, 2 * share
 
 
-def _with_excursions(
-    marginals: Floats, covariance: Floats, replicates: Replicates
-) -> Iterator[_Varied]:
-    """Yield the estimate if each count had made one more excursion: to n, and then to 0."""
-    alleles = len(marginals)
+def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the marginals and products with one more excursion, to each allele's fixation."""
+    marginals, products = _mean(replicates)
+    alleles, n = len(marginals), marginals.shape[1] - 1
+    groups = np.arange(alleles) % _MOST_EXCURSIONS
+    for group in np.unique(groups):
+        shares = (groups == group) * replicates.excursions / replicates.updates
+        varied = marginals.copy()
+        varied[:, n] += shares
+        varied[:, 0] += shares.sum() - shares
+        total = 1 + shares.sum()
+        yield varied / total, (products + n * n * np.diag(shares)) / total
     # With one update at every count, nothing has an error of 0 because it was never seen.
-    higher, lower = np.ones((2, *marginals.shape))
-    higher[:, -1] += replicates.excursions[0]
-    lower[:, 0] += replicates.excursions[1]
-    spread = np.sqrt(np.vecdot(higher + lower, squared_distances(marginals)) / replicates.updates)
-    # The two directions together move a covariance as much as the two variances allow.
-    moved = covariance + np.outer(spread, spread) / np.sqrt(2)
-    # The alleles' excursions are independent, so m like changes should add up to √m of one. They
-    # do if enough of them count as negative.
-    negatives = int(alleles - np.sqrt(alleles)) // 2
-    is_negative = np.diff(np.arange(alleles + 1) * negatives // alleles) > 0
-    for added in (higher, lower):
-        varied = marginals + added / replicates.updates
-        varied /= varied.sum(axis=1, keepdims=True)
-        part = object()
-        yield (np.where(is_negative[:, None], marginals, varied), moved), {part: 1}
-        yield (np.where(is_negative[:, None], varied, marginals), covariance), {part: -1}
-
-
-def squared_distances(marginals: Floats) -> Floats:
-    """Return (k − E[K_i])² at [i, k]."""
-    counts = np.arange(marginals.shape[1], dtype=float)
-    return np.asarray((counts - (marginals @ counts)[:, None]) ** 2)
+    varied = marginals + 1 / replicates.updates
+    yield varied / varied.sum(axis=1, keepdims=True), products

@@ -1,35 +1,35 @@
 """How long a simulated population takes to forget its start, and what it may never have shown."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.laws.runs import Runs
-from moran_pipeline.laws.workload import MOST_UPDATES
 
-# A trial is looked at each time that it has grown by this factor.
-_GROWTH = 1.25
-# Of the trials that outlast the burn-in, a few go on for a while, to tell how long they need.
-_TRIALS_FOR_ADVICE = 4
+# A trial is looked at each time that it has grown by one part in this many.
+_PARTS = 4
 # A tail has died away if the last quarter of its range has less than this share of it.
 _DIED_AWAY = 1e-3
 
 
 class Forgetting(NamedTuple):
-    """The time by which all trials had usual counts, unless they were stopped first.
+    """What some trials showed.
 
-    `durations` has the longest time for which each count was too high, and too low.
+    Attributes
+    ----------
+    durations
+        The longest time for which each allele's count was unusually high.
+    unusual
+        The counts of the trials that had not yet forgotten their start at the end.
     """
 
-    time: int
-    is_complete: bool
     durations: Floats
+    unusual: Integers
 
 
-def forget(trials: Runs, marginals: Floats, burn_in: int, steps: int) -> Forgetting:
-    """Run each trial until `marginals` call its counts usual, or so many steps past the burn-in."""
+def forget(trials: Runs, marginals: Floats, burn_in: int) -> Forgetting:
+    """Run each trial until none of its counts is in a tail of `marginals`, or the burn-in ends."""
     alleles, n = len(marginals), marginals.shape[1] - 1
     # Nine tenths of all censuses have no count in these tails.
     tail = 1 / (20 * alleles)
@@ -39,37 +39,27 @@ def forget(trials: Runs, marginals: Floats, burn_in: int, steps: int) -> Forgett
     halfway = np.maximum(_quantile(marginals, 0.5), n // 2)
     highest = np.where(trials.counts == n, np.minimum(highest, halfway), highest)
 
-    durations = np.zeros((2, alleles))
-    time_outside = np.zeros((2, *highest.shape))
-    time = 0
+    durations = np.zeros(alleles)
+    time_high = np.zeros(highest.shape)
     while True:
-        is_outside = np.array([trials.counts > highest, trials.counts < lowest])
-        remembers = np.asarray(is_outside.any(axis=(0, 2)))
-        if not remembers.any():
-            return Forgetting(time, True, durations)
-        if time <= burn_in:
-            trials.steps = 0
-        elif trials.steps > steps or time > MOST_UPDATES:
-            return Forgetting(time, False, durations)
-        else:
-            remembers &= remembers.cumsum() <= _TRIALS_FOR_ADVICE
-        later = math.ceil(max(time * _GROWTH, n / 2))
-        time_outside += (later - time) * is_outside
-        durations = np.maximum(durations, time_outside.max(axis=1))
-        trials.keep(remembers)
-        highest = highest[remembers]
-        time_outside = time_outside[:, remembers]
-        trials.advance_to(later, lambda _: None)
-        time = later
+        counts = trials.counts
+        is_high = counts > highest
+        is_unusual = np.asarray((is_high | (counts < lowest)).any(axis=1))
+        if trials.time == burn_in or not is_unusual.any():
+            return Forgetting(durations, counts[is_unusual])
+        updates = min(max(trials.time // _PARTS, n // 2), burn_in - trials.time)
+        time_high += updates * is_high
+        durations = np.maximum(durations, time_high.max(axis=0))
+        highest = highest[is_unusual]
+        time_high = time_high[is_unusual]
+        trials.keep(is_unusual)
+        trials.advance(updates)
 
 
 def unseen_excursions(durations: Floats, marginals: Floats) -> Floats:
-    """Return the updates that one more excursion of each count may spend at n, and at 0."""
+    """Return the updates for which each allele may be fixed in one more excursion."""
     # Few trials time each allele, and they may all have been quick by luck.
-    durations = np.maximum(durations, np.median(durations, axis=1, keepdims=True))
-    return np.asarray(
-        durations * [_chance_to_go_on(marginals), _chance_to_go_on(marginals[:, ::-1])]
-    )
+    return np.asarray(np.maximum(durations, np.median(durations)) * _chance_to_go_on(marginals))
 
 
 def _chance_to_go_on(marginals: Floats) -> Floats:

@@ -4,8 +4,7 @@ Measures, files and figures use `Laws`, and never ask which of the two they have
 """
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self, cast
@@ -29,14 +28,14 @@ from moran_pipeline.model.states import all_states
 
 
 class Variant(NamedTuple):
-    """Laws that an estimate might have been.
+    """Laws that an estimate might have been, with the weights of the change that they make.
 
-    An error has parts whose squares add. Each is a sum of the changes that some variants make, and
-    `weights` has this one's weight in each part.
+    The changes, times `spread`, add to the error in quadrature. So does their sum, times `bias`.
     """
 
     laws: "Laws"
-    weights: Mapping[object, float]
+    spread: float = 1
+    bias: float = 0
 
 
 class Laws(ABC):
@@ -66,13 +65,13 @@ class Laws(ABC):
     def standard_error(self, function: Callable[["Laws"], Floats]) -> Floats:
         """Return the standard error of a function of the laws, which is 0 if they are exact."""
         value = function(self)
-        parts: dict[object, Floats] = defaultdict(lambda: np.zeros(value.shape))
+        error, bias = np.zeros((2, *value.shape))
         with np.errstate(invalid="ignore"):
-            for laws, weights in self.variants:
-                change = function(laws) - value
-                for part, weight in weights.items():
-                    parts[part] += weight * change
-        return np.asarray(np.linalg.norm([np.zeros(value.shape), *parts.values()], axis=0))
+            for variant in self.variants:
+                change = function(variant.laws) - value
+                error = np.hypot(error, variant.spread * change)
+                bias += variant.bias * change
+        return np.asarray(np.hypot(error, bias))
 
     def varied(self, function: Callable[["Laws"], "Laws"]) -> list[Variant]:
         """Return the variants of some laws that are made from these."""

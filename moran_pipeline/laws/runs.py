@@ -1,7 +1,6 @@
 """Several simulated populations of one model, advanced side by side."""
 
 import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import compress
 
@@ -11,6 +10,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.laws.fast_updates import Rule, Run, advance
 from moran_pipeline.laws.simulation import mutation_chances
+from moran_pipeline.markov.progress import report_share
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.game_fitness import GameFitness
 from moran_pipeline.model.staged_kernel import AnyFitness
@@ -22,27 +22,23 @@ _STEPS_FOR_A_CALL = 2**22
 class Runs:
     """Populations of a block's one model, each with its own start and random numbers.
 
-    With an `interval`, each takes a census after that many updates. The threads change no result.
+    They advance side by side, and the number of threads changes no result.
+
+    Attributes
+    ----------
+    time, steps
+        The updates that each has made, and the steps of work that all have taken.
     """
 
-    def __init__(
-        self,
-        model: ModelBlock,
-        starts: Integers,
-        seed: np.random.SeedSequence,
-        interval: int | None = None,
-    ) -> None:
-        counted = model.alleles if interval else 0
-        self.occupancy = np.zeros((len(starts), counted, model.n + 1))
-        self.products = np.zeros((len(starts), counted, model.alleles))
+    def __init__(self, model: ModelBlock, starts: Integers, seed: np.random.SeedSequence) -> None:
+        self.time = 0
         self.steps = 0
+        self._n = model.n
         self._rule = rule_of(model)
-        self._interval = interval or model.n
+        nothing = np.zeros((0, 0))
         self._runs = [
-            Run(_apart(counts), _apart(np.array([0])), _apart(_random_state(own)), *censuses)
-            for counts, own, *censuses in zip(
-                starts, seed.spawn(len(starts)), self.occupancy, self.products, strict=True
-            )
+            Run(_apart(counts), _apart(np.array([0])), _random_state(own), nothing, nothing)
+            for counts, own in zip(starts, seed.spawn(len(starts)), strict=True)
         ]
 
     @property
@@ -54,16 +50,36 @@ class Runs:
         """Go on with only some of the populations."""
         self._runs = list(compress(self._runs, chosen))
 
-    def advance_to(self, stop: int, report: Callable[[float], None]) -> None:
-        """Bring all populations to a time, and `report` their mean time on the way."""
+    def advance(self, updates: int) -> None:
+        """Make some updates in each population."""
+        self._advance(self._runs, updates, self._n)
 
+    def observe(self, updates: int, interval: int) -> tuple[Floats, Floats]:
+        """Make some updates with a census after each `interval`, and return what those found.
+
+        That is P(K_i = k) at [population, i, k], and E[K_i·K_j] at [population, i, j].
+        """
+        count, alleles = self.counts.shape
+        occupancy = np.zeros((count, alleles, self._n + 1))
+        products = np.zeros((count, alleles, alleles))
+        runs = [
+            run._replace(occupancy=occupancy[index], products=products[index])
+            for index, run in enumerate(self._runs)
+        ]
+        self._advance(runs, updates, interval)
+        censuses = occupancy[0, 0].sum()
+        return occupancy / censuses, products / censuses
+
+    def _advance(self, runs: list[Run], updates: int, interval: int) -> None:
         def advance_one(run: Run) -> int:
-            return advance(self._rule, run, stop, self._interval, _STEPS_FOR_A_CALL)
+            return advance(self._rule, run, self.time, interval, _STEPS_FOR_A_CALL)
 
+        self.time += updates
         with ThreadPoolExecutor(_threads()) as pool:
-            while behind := [run for run in self._runs if run.time[0] < stop]:
+            while behind := [run for run in runs if run.time[0] < self.time]:
                 self.steps += sum(pool.map(advance_one, behind))
-                report(float(np.mean([run.time for run in self._runs])))
+                left = np.mean([self.time - run.time for run in runs])
+                report_share(float(1 - left / updates))
 
 
 def _threads() -> int:
@@ -73,7 +89,7 @@ def _threads() -> int:
 
 
 def _random_state(seed: np.random.SeedSequence) -> Integers:
-    return np.asarray(np.random.SFC64(seed).state["state"]["state"])
+    return _apart(np.random.SFC64(seed).state["state"]["state"])
 
 
 def _apart(values: Integers) -> Integers:

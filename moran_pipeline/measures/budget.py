@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.estimates import cost_of_estimate
+from moran_pipeline.laws.estimates import cost_of_estimate, too_long
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.lumping import cost_beside_solves, laws_of, workload_of
@@ -120,6 +120,8 @@ def _refusal(
                 return f"scheme={workload.scheme}, {cause}"
             lumped = f"their fitnesses leave {solve.alleles} to be solved together"
             return f"{point}: {lumped}, and {cause}"
+    if workload.estimated_by and (cause := too_long(workload, workload.estimated_by)):
+        return f"{point}: {cause}"
     for entry in measures:
         if cause := entry.refusal(workload):
             return f"{point}: {cause}"

@@ -77,11 +77,12 @@ def _read_replicates(record: dict[str, Any], table: pa.Table) -> Replicates:
     products = np.array(record["products"])
     columns = [arrow.to_numpy(table, f"replicate_{i + 1}") for i in range(len(products))]
     marginals = np.reshape(columns, (*products.shape[:2], -1))
-    excursions = np.array(record["excursions"])
+    excursions = np.ravel(record["excursions"])
     replicates = Replicates(marginals, products, excursions, record["counted_updates"])
     if _record_of(replicates)["replicates_checksum"] != record["replicates_checksum"]:
         raise DamagedFileError("its replicates do not match their checksum")
-    return replicates
+    # Some files go on with excursions to each allele's loss, which those to fixation imply.
+    return replicates._replace(excursions=excursions[: marginals.shape[1]])
 
 
 def checksum(probability: Floats, log_probability: Floats) -> int:

@@ -59,6 +59,16 @@ def test_error_of_a_sum_over_many_alleles_is_not_inflated():
     assert plain < estimate.summary(present)["present_se"] < 1.3 * plain
 
 
+def test_unseen_excursions_of_two_alleles_do_not_cancel_in_their_sum():
+    def both(law):
+        return (law.marginal(3) + law.marginal(4)) @ np.arange(law.size + 1) / law.size
+
+    model = mp.Model("neutral", 20, alpha=[1, 1, 1e-4, 1e-4], epsilon=0)
+    for seed in range(6):
+        found = mp.estimate(model, 1e6, seed).summary(both)
+        assert abs(found["both"] - 1e-4 / 1.0001) < 2 * found["both_se"]
+
+
 def test_samples_comparisons_and_tables_have_errors(three):
     exact = mp.marginals(THREE)
     assert three.sample(4).method == "simulation"
@@ -80,7 +90,8 @@ def test_exact_marginals_have_no_errors():
 
 def test_divergence_from_an_unknown_neutral_law_is_nan():
     model = mp.Model("I", 8, u=0.1, epsilon=0.5, alleles=4, mutation_matrix="stepwise")
-    estimate = mp.estimate(model, 1e6, seed=0)
+    # With 16 replicates, one seed in 40 has some value past four errors.
+    estimate = mp.estimate(model, 2e6, seed=0, replicates=64)
     for law in (estimate, estimate.sample(3)):
         assert np.isnan(list(law.summary("divergence").values())).all()
     exact = mp.marginals(model).summary("moments")
@@ -94,11 +105,20 @@ def test_seed_decides_the_bytes_on_any_number_of_threads(three, monkeypatch):
     assert (mp.estimate(THREE, 10**6, seed=2).marginal() != three.marginal()).any()
 
 
-def test_rare_mutation_is_declined_and_the_advised_updates_suffice():
-    model = mp.Model("III", 20, alpha=[1e-8, 3e-8], epsilon=0.1)
-    with pytest.raises(mp.ComputationError, match=r"not mixed in 1e9 updates") as declined:
-        mp.estimate(model, 1e9, seed=0)
+@pytest.mark.parametrize(
+    "model",
+    [
+        mp.Model("III", 20, alpha=[1e-8, 3e-8], epsilon=0.1),
+        mp.Model("I", 300, alpha=1, epsilon=0.1),
+    ],
+    ids=["rare mutation", "a slow approach"],
+)
+def test_too_few_updates_are_declined_and_those_advised_are_about_right(model):
+    with pytest.raises(mp.ComputationError, match=r"not mixed in 1e5 updates") as declined:
+        mp.estimate(model, 1e5, seed=0)
     advised = float(re.search(r"about (\S+) updates$", str(declined.value))[1])
+    with pytest.raises(mp.ComputationError):
+        mp.estimate(model, advised / 20, seed=0)
     found = mp.estimate(model, advised, seed=0).summary("moments")
     assert np.abs(scores(found, mp.marginals(model).summary("moments"))).max() < 4
 
@@ -108,7 +128,7 @@ def test_basin_in_which_no_replicate_starts_is_not_missed():
     payoff = np.zeros((20, 20))
     payoff[3], payoff[3, 3] = -5, 5
     model = mp.Model("I", 30, alpha=0.05, beta=2, payoff=payoff)
-    with pytest.raises(mp.ComputationError, match=r"start takes too long.*more than") as declined:
+    with pytest.raises(mp.ComputationError, match=r"not mixed.*at least") as declined:
         mp.estimate(model, 1e6, seed=0, replicates=4)
     assert len(str(declined.value)) < 400
 
@@ -127,6 +147,7 @@ def test_what_was_never_seen_has_an_error_that_covers_it():
         ({"updates": 1000}, "updates: a whole number from 1,600 to"),
         ({"updates": 1e6 + 0.5}, "updates: a whole number"),
         ({"updates": 1e16}, "more than a year"),
+        ({"updates": 3e15}, "more than a year; give at most"),
         ({"updates": "many"}, "updates: a finite number"),
         ({"replicates": 3}, "replicates: a whole number from 4 to 256"),
         ({"seed": -1}, "seed: a whole number from 0"),

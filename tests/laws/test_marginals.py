@@ -110,13 +110,13 @@ def test_refusals_show_the_way_on():
     with pytest.raises(mp.InputError, match=r"`mp.marginals`"):
         mp.stationary(many)
     with pytest.raises(
-        mp.InputError, match=r"leave 20 to be solved together.*`mp.simulate`.*fits is"
+        mp.InputError, match=r"leave 20 to be solved together.*`mp.estimate`.*fits is"
     ):
         mp.marginals(many.replace(advantage="linear"))
     keys = {"scheme": "I", "n": 100, "alpha": 1, "epsilon": 0.1, "alleles": 20}
     with pytest.raises(mp.InputError, match="`joint: false`"):
         mp.sweep(**keys)
-    with pytest.raises(mp.InputError, match=r"`mp.simulate`"):
+    with pytest.raises(mp.InputError, match=r"`simulation: "):
         mp.sweep(**keys, advantage="linear")
     with pytest.raises(mp.InputError, match="at this size, without `entropy`"):
         mp.sweep(**keys, measures="moments")
