@@ -64,6 +64,8 @@ class Folder:
         self.stamps = self.state / "stamps"
         # Empty files, whose names say which older solves balance under the present code.
         self.balanced = self.state / "balanced"
+        # Why estimates were declined. The same code and keys would only decline them again.
+        self.declined = self.state / "declined"
         self.checksums = self.state / "checksums"
         self.exports = self.state / "exports"
         # Temporary files, with a subfolder for the present run.

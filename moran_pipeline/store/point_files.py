@@ -7,7 +7,7 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
-from moran_pipeline.errors import naming
+from moran_pipeline.errors import ComputationError, naming
 from moran_pipeline.laws.balance import law_faults
 from moran_pipeline.laws.interface import JointLaws, Laws
 from moran_pipeline.laws.law_block import LawBlock, Solve
@@ -36,6 +36,7 @@ from moran_pipeline.store.layout import (
 from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import Points, point_ids
 from moran_pipeline.sweeps.work import are_estimated
+from moran_pipeline.syntax import digest
 
 
 class FileState(Enum):
@@ -196,8 +197,16 @@ class StoredLaws:
         """Return an estimate, from its file if that is sound."""
         if laws := self._files.stored_estimate(model):
             return laws
-        laws = new_estimate(model, simulation)
         (path,) = self._files.paths(model)
+        declined = self._files.folder.declined / digest(self._files.code, path)
+        if declined.exists():
+            raise ComputationError(declined.read_text())
+        try:
+            laws = new_estimate(model, simulation)
+        except ComputationError as error:
+            declined.parent.mkdir(exist_ok=True)
+            declined.write_text(str(error))
+            raise
         # A damaged file may have a footer that passes for current.
         if self._files.state(path) is FileState.CURRENT:
             ownership.remove(self._files.folder, self._files.folder.path / path)

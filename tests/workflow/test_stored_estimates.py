@@ -67,6 +67,14 @@ def test_damage_to_an_estimate_is_found_and_repaired(done):
     assert file.read_bytes() == sound
 
 
+def test_declined_point_is_not_simulated_again(project, monkeypatch):
+    keys = KEYS | {"reference": [], "simulation": SIMULATION}
+    project.configure(GRID | {"alpha": 1e-6}, **keys)
+    assert "has not mixed in 2e5 updates" in project.run(status=1)
+    monkeypatch.delattr(estimation, "simulate_replicates")
+    assert "has not mixed in 2e5 updates" in project.run(status=1)
+
+
 def test_one_point_at_the_command_line(project):
     options = "--scheme=I --n=30 --alpha=1 --epsilon=0.5 --alleles=10 --advantage=linear --no-joint"
     assert "`--updates 1e9` estimates" in project.moran("point", *options.split(), status=2)
