@@ -137,8 +137,9 @@ def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats
     marginals, products = _mean(replicates)
     alleles, n = len(marginals), marginals.shape[1] - 1
     groups = np.arange(alleles) % _MOST_EXCURSIONS
+    all_shares = replicates.excursions / replicates.updates
     for group in np.unique(groups):
-        shares = (groups == group) * replicates.excursions / replicates.updates
+        shares = (groups == group) * all_shares
         varied = marginals.copy()
         varied[:, n] += shares
         varied[:, 0] += shares.sum() - shares
@@ -146,4 +147,6 @@ def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats
         yield varied / total, (products + n * n * np.diag(shares)) / total
     # With one update at every count, nothing has an error of 0 because it was never seen.
     varied = marginals + 1 / replicates.updates
-    yield varied / varied.sum(axis=1, keepdims=True), products
+    # The covariance of two rare alleles moves only if both make an excursion.
+    both = np.outer(n * all_shares, n * all_shares)
+    yield varied / varied.sum(axis=1, keepdims=True), products - both
