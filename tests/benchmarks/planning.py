@@ -36,7 +36,7 @@ CASES = {
     "one point": [{"grid": SMALL}],
     "20,000 point files": [{"grid": SMALL | {"epsilon": steps(20_000)}}],
     "200,000 rows in random order": [{"points": "rows.csv", "keep_points": False}],
-    "a simulation of 5·10^8 updates": [
+    "an overlay of 5·10^8 updates": [
         {
             "grid": SMALL,
             "figures": {
@@ -101,7 +101,7 @@ def measure(configurations):
 
 
 def main():
-    print(f"## Estimates\n\n{describe_machine()}\n")
+    print(f"## Planning\n\n{describe_machine()}\n")
     names = [name for name in CASES if any(word in name for word in sys.argv[1:] or [""])]
     found = {name: measure(CASES[name]) for name in names}
     print_table(
