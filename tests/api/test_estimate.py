@@ -8,7 +8,7 @@ import pytest
 import moran_pipeline as mp
 
 MANY = mp.Model("III", 20, alpha_total=4, epsilon=0.3, alleles=20, advantage="linear")
-THREE = mp.Model("II", 12, alpha=[0.5, 1, 2], beta=1, payoff=[[0, 1, -1], [-1, 0, 1], [1, -2, 0]])
+THREE = mp.Model("III", 12, alpha=[0.5, 1, 2], beta=1, payoff=[[0, 1, -1], [1, 0, 2], [-1, 2, 1]])
 
 
 def majority(law):
@@ -88,6 +88,7 @@ def test_exact_marginals_have_no_errors():
     assert not any("_se" in name for name in mp.marginals(THREE).summary())
 
 
+@pytest.mark.slow
 def test_divergence_from_an_unknown_neutral_law_is_nan():
     model = mp.Model("I", 8, u=0.1, epsilon=0.5, alleles=4, mutation_matrix="stepwise")
     # With 16 replicates, one seed in 40 has some value past four errors.

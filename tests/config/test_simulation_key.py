@@ -53,6 +53,7 @@ def test_distance_from_an_estimated_reference_has_its_error(dataset):
     assert (errors.sel(scheme="I") == 0).all()
 
 
+@pytest.mark.slow
 def test_game_with_a_matrix_is_solved_while_it_is_small():
     keys = {"payoff": np.eye(16)[::-1], "mutation_matrix": "stepwise", "beta": 0.5, "u": 0.2}
     found = mp.sweep(scheme="I", n=[2, 20], joint=False, simulation={"updates": 1e7}, **keys)

@@ -81,6 +81,7 @@ SCATTERED = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(**SCATTERED)
 def test_scattered_files_outlive_every_command(small, is_finished, names, edits, commands):

@@ -45,6 +45,7 @@ def test_estimate_is_stored_whole_and_serves_later_measures(done, monkeypatch):
     assert results.stored.law(0, "II").is_estimate
 
 
+@pytest.mark.slow
 def test_other_settings_give_other_numbers_and_the_first_come_back(done):
     first = done.summary()
     exact_files = done.versions("marginals/*/*")
@@ -57,6 +58,7 @@ def test_other_settings_give_other_numbers_and_the_first_come_back(done):
     assert {path.split("/")[0] for path in done.versions("est*/*/*")} == {"estimates_200000_0_4"}
 
 
+@pytest.mark.slow
 def test_damage_to_an_estimate_is_found_and_repaired(done):
     file = done.results / done.summary().path[0]
     sound = file.read_bytes()
@@ -67,6 +69,7 @@ def test_damage_to_an_estimate_is_found_and_repaired(done):
     assert file.read_bytes() == sound
 
 
+@pytest.mark.slow
 def test_declined_point_is_not_simulated_again(project, monkeypatch):
     keys = KEYS | {"reference": [], "simulation": SIMULATION}
     project.configure(GRID | {"alpha": 1e-6}, **keys)
