@@ -83,6 +83,11 @@ class Estimate(MarginalLaws):
         )
 
 
+def census_interval(n: int) -> int:
+    """Return the updates between censuses. Counts change little in n, and a census costs tens."""
+    return max(n, 64)
+
+
 def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     """Return the cost of simulating a point, if no update is skipped, and of its measures."""
     alleles = workload.alleles
@@ -134,6 +139,8 @@ def _jackknife_weights(count: int) -> tuple[float, float]:
 
 def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats]]:
     """Yield the marginals and products with one more excursion, to each allele's fixation."""
+    from scipy.ndimage import distance_transform_edt
+
     marginals, products = _mean(replicates)
     alleles, n = len(marginals), marginals.shape[1] - 1
     groups = np.arange(alleles) % _MOST_EXCURSIONS
@@ -145,8 +152,10 @@ def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats
         varied[:, 0] += shares.sum() - shares
         total = 1 + shares.sum()
         yield varied / total, (products + n * n * np.diag(shares)) / total
-    # With one update at every count, nothing has an error of 0 because it was never seen.
-    varied = marginals + 1 / replicates.updates
+    # A count that was never seen may have just missed a census, less likely the farther out it is.
+    distance = np.array([distance_transform_edt(law == 0) for law in marginals])
+    missed = census_interval(n) * (marginals == 0) / np.maximum(distance, 1)
+    varied = marginals + missed / replicates.updates
     # The covariance of two rare alleles moves only if both make an excursion.
     both = np.outer(n * all_shares, n * all_shares)
     yield varied / varied.sum(axis=1, keepdims=True), products - both

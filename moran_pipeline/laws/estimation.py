@@ -4,7 +4,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.estimates import Replicates
+from moran_pipeline.laws.estimates import Replicates, census_interval
 from moran_pipeline.laws.forgetting import forget, unseen_excursions
 from moran_pipeline.laws.runs import Runs
 from moran_pipeline.laws.workload import MOST_UPDATES, Simulation
@@ -22,8 +22,7 @@ _LEAST_STEPS_FOR_ADVICE = 5 * 10**7
 _MARGIN = 10
 # The most of a count's variance that may lie between the means of the replicates.
 _MOST_BETWEEN = 0.3
-# Counts change little within n updates, and a census costs as much as some tens of them.
-_LEAST_INTERVAL = 64
+# Even a replicate that is far too short has this many.
 _LEAST_CENSUSES = 16
 
 
@@ -37,7 +36,7 @@ def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -
     starts = _starts(model, np.random.default_rng(for_starts))
     length = simulation.updates // simulation.replicates
     burn_in = length // 4
-    interval = min(max(model.n, _LEAST_INTERVAL), length // _LEAST_CENSUSES)
+    interval = min(census_interval(model.n), length // _LEAST_CENSUSES)
     spread = np.linspace(0, len(starts), simulation.replicates, endpoint=False).astype(int)
     runs = Runs(model, starts[spread], for_replicates)
     with reporting_within(0, 0.25):
