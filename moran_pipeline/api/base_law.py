@@ -124,7 +124,7 @@ class BaseLaw:
 
         frame = pd.DataFrame(self.laws.outcomes(self.size, self.model.alleles), dtype=np.int64)
         if self.laws.is_estimate:
-            frame["probability_se"] = self.laws.standard_error(lambda own: own.probabilities(0)[0])
+            frame["probability_se"] = self.laws.probability_errors()
         probability, log_probability = self.laws.probabilities(0)
         return frame.assign(probability=probability, log_probability=log_probability)
 
@@ -199,8 +199,10 @@ class BaseLaw:
         return type(self)(self.model, laws) if laws.is_estimate else self
 
     def _evaluate(self, measures: Sequence[Measure], laws: Laws) -> dict[str, Any]:
+        if laws.is_estimate:
+            measures = with_errors(measures)
         columns: dict[str, Any] = {}
-        for entry in with_errors(measures) if laws.is_estimate else measures:
+        for entry in measures:
             with naming_failure(entry.name, self.model.block):
                 columns |= as_columns(entry, entry.of(laws))
         return {name: column.item() for name, column in columns.items()}

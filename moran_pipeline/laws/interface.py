@@ -73,6 +73,10 @@ class Laws(ABC):
                 bias += variant.bias * change
         return np.asarray(np.hypot(error, bias))
 
+    def probability_errors(self) -> Floats:
+        """Return the standard errors of the first model's `probabilities`."""
+        return self.standard_error(lambda laws: laws.probabilities(0)[0])
+
     def varied(self, function: Callable[["Laws"], "Laws"]) -> list[Variant]:
         """Return the variants of some laws that are made from these."""
         return [variant._replace(laws=function(variant.laws)) for variant in self.variants]

@@ -31,11 +31,11 @@ class Simulation(NamedTuple):
     """How a point is estimated: from so many updates in all, shared among the replicates."""
 
     updates: int
-    seed: int = 0
-    replicates: int = 16
+    seed: int
+    replicates: int
 
     @classmethod
-    def read(cls, updates: Any, seed: Any = 0, replicates: Any = 16) -> Self:
+    def read(cls, updates: Any, seed: Any, replicates: Any) -> Self:
         """Return the settings as a user wrote them, or refuse them."""
         replicates = read_argument(
             "replicates", read_integer, replicates, _LEAST_REPLICATES, _MOST_REPLICATES

@@ -93,8 +93,11 @@ def with_errors(measures: Sequence[Measure]) -> tuple[Measure, ...]:
         for entry in measures
     ]
     taken = {"estimated", *(entry.variable for entry in errors)}
-    for name in taken.intersection(entry.variable for entry in values):
-        raise InputError(f"the name `{name}` is taken beside estimates; rename the function")
+    for entry in values:
+        if entry.variable in taken:
+            raise InputError(
+                f"the name `{entry.variable}` is taken beside estimates; rename the function"
+            )
     return (*values, *errors)
 
 

@@ -55,7 +55,7 @@ def write_point(path: str | Path, point: str, laws: Laws, row: int, code: str) -
 
 
 def _columns_of(estimate: Estimate) -> dict[str, Floats]:
-    columns = {"probability_se": estimate.standard_error(lambda laws: laws.probabilities(0)[0])}
+    columns = {"probability_se": estimate.probability_errors()}
     for number, marginals in enumerate(estimate.replicates.marginals, 1):
         columns[f"replicate_{number}"] = marginals.ravel()
     return columns

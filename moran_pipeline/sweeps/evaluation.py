@@ -1,6 +1,6 @@
 """Filling a table of cells, so that a failure stays in its cell."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -85,7 +85,7 @@ def fill(cells: Cells, source: LawSource, singly: Booleans | None = None) -> Ite
     A block that has one of the rows in `singly` is computed one point at a time.
     """
     references = references_of(cells.measures)
-    laws = _SharedLaws(source, cells)
+    laws = _SharedLaws(source, cells, references)
     for part, models in blocks_of(cells.points, cells.needs, references):
         for chosen, columns in _pending_groups(cells, part):
             rows = part.start + np.flatnonzero(chosen)
@@ -162,10 +162,10 @@ def _compute(
 class _SharedLaws:
     """Laws from a source. Neighbouring points share those of the references, and the neutral."""
 
-    def __init__(self, source: LawSource, cells: Cells) -> None:
+    def __init__(self, source: LawSource, cells: Cells, references: Sequence[str]) -> None:
         self.source = source
         self._cells = cells
-        self._references = references_of(cells.measures)
+        self._references = references
         self._solve = SharedNeutral(source.solve).solve
         self._latest = Latest(self._compute)
 

@@ -35,7 +35,7 @@ def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
     indices = np.empty(len(sample), dtype=np.intp)
     for workload, rows in _workloads_at(sample, int(sizes.max()), needs):
         indices[rows] = distinct.setdefault(workload, len(distinct))
-    indices = np.broadcast_to(indices.reshape(sample.shape), points.shape).ravel()
+    indices = points.spread(sample, indices)
     found = [
         work._replace(n=int(sizes[indices == i].max()), simulation=points.shared.simulation)
         for work, i in distinct.items()
