@@ -13,6 +13,7 @@ from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.time import (
     mixing_cost,
     mixing_times,
+    monomorphic_laws,
     most_updates,
     past_the_limit,
     stepping_memory,
@@ -87,8 +88,9 @@ def mixing_time(model: Model, start: WrittenStart = None, distance: float = 0.25
     model : Model
         Any model. With up to 2,600 states, any time can be found.
     start : sequence of int or Law, optional
-        As for `transient`. The default, even counts, can mix far sooner than one allele alone,
-        which is where the measure `mixing_time` starts.
+        A count for each allele, or a law, as for `transient`. By default the population starts
+        from each allele alone, and the longest of those times is returned. The measure
+        `mixing_time` gives each of them.
     distance : float, default 0.25
         The total variation to come within, from 1e-9 to below 1.
 
@@ -105,10 +107,12 @@ def mixing_time(model: Model, start: WrittenStart = None, distance: float = 0.25
     Examples
     --------
     >>> import moran_pipeline as mp
-    >>> mp.mixing_time(mp.Model("III", 30, alpha=2, epsilon=0.1), start=[0, 30])
-    737
+    >>> model = mp.Model("III", 30, alpha=2, epsilon=0.1)
+    >>> mp.mixing_time(model), mp.mixing_time(model, start=[30, 0])
+    (737, 379)
     """
-    origin = read_start(start, require_model(model))
+    require_model(model)
+    origin = None if start is None else read_start(start, model)
     wanted = read_argument("distance", read_number, distance)
     if not _LEAST_DISTANCE <= wanted < 1:
         raise InputError(
@@ -119,8 +123,9 @@ def mixing_time(model: Model, start: WrittenStart = None, distance: float = 0.25
     if most_updates(workload) < model.n:
         raise InputError(f"not even one generation can be computed: {past_the_limit(workload)}")
     laws = stationary(model).block
+    starts = monomorphic_laws(model.block) if origin is None else origin.probability()[None]
     try:
-        return mixing_times(laws, origin.probability()[None], wanted)[0]
+        return max(mixing_times(laws, starts, wanted))
     except ComputationError as error:
         raise InputError(str(error)) from None
 

@@ -186,6 +186,11 @@ def certain_laws(model: ModelBlock, states: Integers) -> Floats:
     return laws
 
 
+def monomorphic_laws(model: ModelBlock) -> Floats:
+    """Return the law of a population of each allele alone."""
+    return certain_laws(model, model.n * np.eye(model.alleles, dtype=int))
+
+
 def _moves(workload: Workload) -> int:
     """Return the number of entries in the kernel."""
     m = workload.alleles

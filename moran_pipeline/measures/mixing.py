@@ -5,9 +5,9 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.time import (
-    certain_laws,
     mixing_cost,
     mixing_times,
+    monomorphic_laws,
     most_updates,
     past_the_limit,
 )
@@ -37,7 +37,6 @@ def mixing_time(laws: LawBlock) -> Floats:
     """How long equilibrium takes from a population of allele i alone: the fewest updates that bring
     its law within 1/4 of π, in total variation.
     """
-    alone = laws.models.n * np.eye(laws.models.alleles, dtype=int)
-    starts = certain_laws(laws.models, alone)
+    starts = monomorphic_laws(laws.models)
     times = [mixing_times(laws[row : row + 1], starts, 0.25) for row in range(len(laws))]
     return np.array(times, dtype=np.float64)

@@ -1,5 +1,6 @@
 """The law of a sample and the law in time, against their definitions in 150 digits."""
 
+import math
 from itertools import count
 
 import numpy as np
@@ -11,7 +12,8 @@ from scipy.stats import betabinom
 import moran_pipeline as mp
 from moran_pipeline.laws import time
 from tests import reference
-from tests.reference import derived
+from tests.laws.test_other_kernels import exact_mixing_time
+from tests.reference import derived, dynamics
 from tests.strategies import models, staged_models
 from tests.tolerances import assert_as_promised, without
 
@@ -77,6 +79,25 @@ def test_mixing_time(model, distance):
             derived.distance(derived.after(chain, start, found - slack - 1), exact)
             > distance - 1e-14
         )
+
+
+@pytest.mark.parametrize("fitness", [[1, 2, 3], [3, 1, 2], [2, 3, 1]])
+def test_mixing_time_is_by_default_the_longest_from_one_allele_alone(fitness):
+    model = mp.Model("I", 3, alpha=0.2, fitness=fitness)
+    chain = chain_of(model)
+    law = reference.stationary(chain)
+    exact = [exact_mixing_time(chain, law, start) for start in [(3, 0, 0), (0, 3, 0), (0, 0, 3)]]
+    assert mp.mixing_time(model) == max(exact) > min(exact)
+
+
+def test_mixing_time_waits_for_a_rare_mutant():
+    """The population jumps between its two ends, so the distance falls from π(n) by λ2 a step."""
+    model = mp.Model("I", 100, alpha=1e-5, epsilon=0.1)
+    chain = reference.Chain(**model.parameters, number=reference.real)
+    far_end = reference.stationary(chain)[100, 0]
+    expected = dynamics.relaxation_time(chain) * math.log(4 * far_end)
+    assert mp.mixing_time(model) == pytest.approx(float(expected), rel=1e-4)
+    assert mp.mixing_time(model) == mp.stationary(model).summary("mixing")["mixing_time_2"]
 
 
 @pytest.mark.parametrize("model", [MODEL, mp.Model("I+II", 12, alpha=[1e-9, 1e9, 3], epsilon=5)])
