@@ -56,6 +56,25 @@ def test_format_1_keeps_its_labels():
     ]
 
 
+def test_format_1_opens_with_labels_that_are_named_like_parameters():
+    results = mp.open_results(FORMAT_1 / "stored/labels")
+    labels = {
+        "beta": ["0.5", "2"],
+        "epsilon_death": ["0.3", "0.4"],
+        "mutation_matrix": ["stepwise", "none"],
+        "estimated": ["yes", "no"],
+    }
+    assert results.summary[list(labels)].to_dict("list") == labels
+    assert {name: results.dataset[name].values.tolist() for name in labels} == labels
+    law = results.law(beta="0.5")
+    assert law.model == mp.Model("II", 100, alpha=2, epsilon=0.1)
+    exact = promised("mean", EXACT[law.model]["mean_count_1"])
+    assert results.summary.mean_count_1[0] == exact
+    assert results.apply(lambda law: law.states[:, 0] @ law.probability).values[0] == exact
+    (curve,) = mp.plot.line(results, measure="mean_count", x="beta").lines
+    assert curve.get_ydata()[0] == exact
+
+
 def exact_law(model, scheme):
     """Return the states and their probabilities, from the update rule."""
     chain = reference.Chain(scheme, model.n, alpha=model.alpha, fitness=model.fitness)
