@@ -174,7 +174,7 @@ def _measures_of_file(file: SourceFile, earlier: dict[str, SourceFile]) -> Itera
     """Return the measures of a file, unless it is among the `earlier` ones, which it joins."""
     stem = Path(file.name).stem
     namesake = earlier.setdefault(stem.lower(), file)
-    if (namesake.source, namesake.modules) != (file.source, file.modules):
+    if namesake.version != file.version:
         raise InputError(f"{file.name} and {namesake.name} would share a dataset; rename one")
     if namesake is not file:
         return ()

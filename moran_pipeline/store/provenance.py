@@ -33,6 +33,11 @@ def input_files(contents: Contents) -> dict[Path, bytes]:
     return files
 
 
+def is_copy(file: Path, original: bytes) -> bool:
+    """Whether a file of `inputs/` holds what it should."""
+    return file.is_file() and file.read_bytes() == original
+
+
 def write_inputs(contents: Contents, scratch: Scratch) -> None:
     """Write the files of `inputs/` that are lacking."""
     for target, data in input_files(contents).items():
