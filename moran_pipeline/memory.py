@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -36,9 +36,9 @@ def requested_limit(size: float | None, *, on_cluster: bool) -> MemoryLimit | No
     return MemoryLimit(size, "the limit (mem_mb) is", overhead)
 
 
-def memory_limits(requested: MemoryLimit | None) -> Iterator[MemoryLimit]:
-    """Yield the limits on one job: the requested one or else this machine's, and the shell's."""
-    yield requested or MemoryLimit(machine_memory(), "this machine has")
+def memory_limits(requested: MemoryLimit | None = None) -> list[MemoryLimit]:
+    """Return the limits on one job: the requested one or else this machine's, and the shell's."""
+    limits = [requested or MemoryLimit(machine_memory(), "this machine has")]
     with suppress(ImportError):  # Windows has no such limits.
         import resource
 
@@ -48,7 +48,8 @@ def memory_limits(requested: MemoryLimit | None) -> Iterator[MemoryLimit]:
         ):
             size, _ = resource.getrlimit(kind)
             if size != resource.RLIM_INFINITY:
-                yield MemoryLimit(size, f"the shell's `ulimit {flag}` allows", overhead)
+                limits.append(MemoryLimit(size, f"the shell's `ulimit {flag}` allows", overhead))
+    return limits
 
 
 @cache
@@ -96,9 +97,9 @@ def format_bytes(size: float) -> str:
     return f"{size:,.1f} TB"
 
 
-def memory_refusal(size: float, requested: MemoryLimit | None = None) -> str | None:
-    """Return the end of a message if work of this many bytes is past a limit."""
-    for limit in memory_limits(requested):
+def memory_refusal(size: float, limits: Sequence[MemoryLimit] | None = None) -> str | None:
+    """Return the end of a message if so many bytes are past a limit, by default this process's."""
+    for limit in memory_limits() if limits is None else limits:
         needed = size + limit.overhead
         if needed > limit.size:
             return (

@@ -7,12 +7,8 @@ from moran_pipeline.figures.summaries import summary_figures
 from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.measures.declaration import MEASURES
-from moran_pipeline.memory import requested_limit
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.sweeps.points import Points
-
-# So that no test of planning depends on the machine.
-AMPLE_MEMORY = requested_limit(1e12, on_cluster=False)
 
 
 def grid(alleles=2, **axes):

@@ -3,11 +3,24 @@
 from moran_pipeline.api.base_law import with_public_laws
 from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
-from moran_pipeline.errors import ComputationError
+from moran_pipeline.config.limits import memory_refusals
+from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.markov.progress import listening
+from moran_pipeline.memory import memory_limits, memory_refusal
+from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.cell_table import Cells, describe_failures
 from moran_pipeline.sweeps.evaluation import Done, Failed, InMemory, fill
 from moran_pipeline.sweeps.sweep import Sweep
+
+
+def check_memory(sweep: Sweep) -> None:
+    """Refuse a sweep whose points, or whose Dataset, this process cannot hold."""
+    findings = Findings()
+    for cause in memory_refusals(sweep, memory_limits()):
+        findings.refuse(("n",), cause)
+    findings.raise_errors()
+    if too_large := memory_refusal(len(sweep.points) * sweep.row_bytes):
+        raise InputError(f"the dataset {too_large}")
 
 
 def evaluate_sweep(sweep: Sweep, progress: bool | None, keep_going: bool) -> Cells:

@@ -10,11 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from moran_pipeline.api.base_law import Measures
-from moran_pipeline.api.computing import evaluate_sweep
+from moran_pipeline.api.computing import check_memory, evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError
-from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.parameters import PER_ALLELE
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.cell_table import describe_failures
@@ -134,8 +133,7 @@ def sweep(
         "grid": grid,
     }
     resolved = resolve_sweep(keys, Findings(), "sweep", frame=frame)
-    if cause := memory_refusal(len(resolved.points) * resolved.row_bytes):
-        raise InputError(f"the dataset {cause}")
+    check_memory(resolved)
     for notice in resolved.notices:
         warnings.warn(notice, stacklevel=2)
 

@@ -9,6 +9,7 @@ from moran_pipeline.cli.run_progress import format_seconds, headline
 from moran_pipeline.errors import print_notes
 from moran_pipeline.memory import format_bytes
 from moran_pipeline.run.plan import Plan
+from moran_pipeline.run.run import Run
 from moran_pipeline.run.work_left import work_left
 from moran_pipeline.store.contents import Reason, Status
 from moran_pipeline.store.status import note_on_failures
@@ -19,7 +20,7 @@ from moran_pipeline.wording import aligned
 
 def plan_command(plan: Plan) -> None:
     """Print what a run would do."""
-    status, sweep = plan.check_folder(), plan.sweep
+    status, sweep = Run.of(plan).status, plan.sweep
     print_notes(*sweep.hints)
     lines = {} if "alleles" in sweep.points.axes else {"alleles": str(sweep.points.alleles)}
     if sweep.references:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from moran_pipeline.api.computing import evaluate_sweep
+from moran_pipeline.api.computing import check_memory, evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError, print_notes
 from moran_pipeline.measures.declaration import as_columns
@@ -52,6 +52,7 @@ def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
     config = {**constants, "grid": grid, **keys, "keep_points": False}
     try:
         sweep = resolve_sweep(config, Findings(), "point")
+        check_memory(sweep)
     except InputError as error:
         raise InputError(_as_options(str(error))) from None
     print_notes(*map(_as_options, sweep.notices))

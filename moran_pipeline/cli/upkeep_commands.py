@@ -1,18 +1,19 @@
 """`moran verify` and `moran clean`."""
 
+from collections import Counter
 from dataclasses import replace
 
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.cli.options import Request
 from moran_pipeline.cli.run_command import execute
-from moran_pipeline.errors import InputError
-from moran_pipeline.memory import format_bytes
+from moran_pipeline.errors import InputError, print_notes
+from moran_pipeline.memory import format_bytes, memory_limits, memory_refusal
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store import ownership
 from moran_pipeline.store.contents import Reason
 from moran_pipeline.store.identity import check_identity
 from moran_pipeline.store.status import find_status, note_on_failures
-from moran_pipeline.store.upkeep import find_damage, remove_unnamed
+from moran_pipeline.store.upkeep import find_damage, memory_to_verify, remove_unnamed
 from moran_pipeline.store.writing import locked
 from moran_pipeline.wording import counted
 
@@ -24,6 +25,8 @@ def verify_command(request: Request, repair: bool) -> int:
     if not folder.path.is_dir():
         raise InputError(f"{folder.path} does not exist; `moran run` makes it")
     check_identity(plan.sweep)
+    if cause := memory_refusal(memory_to_verify(plan.sweep), memory_limits(plan.memory)):
+        raise InputError(f"checking the laws in {folder.path} {cause}")
     points = len(plan.sweep.distinct)
     status = find_status(plan.contents)
     with progress_bar(points, None) as report:
@@ -54,3 +57,10 @@ def clean_command(plan: Plan) -> None:
     """Remove what the plan does not name, and say how much that was."""
     files, size = remove_unnamed(plan.contents)
     print(f"Removed {counted(files, 'file')} ({format_bytes(size)}) from {plan.folder.path}.")
+    if plan.sweep.needs == "model":
+        laws = Counter(path.split("/")[0] for path in plan.folder.point_files())
+        for subfolder, count in sorted(laws.items()):
+            print_notes(
+                f"this sweep computes no laws, so {plan.folder.path / subfolder}/ stays as it is, "
+                f"with {counted(count, 'law')}; delete it if you no longer need it"
+            )

@@ -1,8 +1,11 @@
-"""Whether a sweep's points are within the limits on states and memory, and what to do if not."""
+"""Whether a sweep's points are within the limits on states and memory, and what to do if not.
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cache
+Only the fixed limits may change what a configuration means. Too little memory is always a refusal.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 
@@ -17,6 +20,7 @@ from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.work import workloads
 
 # Why the alleles of a model cannot be merged, by the structure that it lacks.
@@ -30,6 +34,7 @@ _NO_MARGINALS = {
 }
 _ESTIMATED = "`simulation: {updates: 1e9}` estimates each allele's law instead"
 _WITHOUT_LAW = "`law: false` with the measures `rare_mutation` takes a model of this size"
+_ONLY_NAMED = "`law: false` computes the measures that you named, without moments and divergence"
 
 
 def within_limits(
@@ -37,25 +42,76 @@ def within_limits(
     needs: Needs,
     measures: tuple[Measure, ...],
     named: tuple[Measure, ...],
-    memory: MemoryLimit | None,
     findings: Findings,
     place: Place,
 ) -> tuple[Needs, tuple[Measure, ...]]:
-    """Refuse points past a limit, at the `place` of n.
+    """Refuse points past a fixed limit, at the `place` of n.
 
     If what was `named` needs no law, compute only that instead.
     """
-    references = references_of(measures)
+    work = _Work(points, needs, measures, named, memory=())
+    if needs == "marginals" and not points.shared.simulation and (reason := work.lacks_marginals()):
+        advice = "remove this key"
+        if not work.fits("joint", measures):
+            advice = f"{_WITHOUT_LAW}, and {_ESTIMATED}"
+        findings.refuse(("joint",), f"{reason}; {advice}")
+        return needs, measures
+    causes = work.refusals(way_on=lambda: None if work.fits_without_law else work.way_on())
+    if causes and work.fits_without_law:
+        findings.notice(place, f"moments and divergence are left out, since {causes[0]}")
+        return "model", named
+    for cause in causes:
+        findings.refuse(place, cause)
+    return needs, measures
 
-    @cache
-    def largest(extent: Needs) -> list[Workload]:
-        found: list[Workload] = []
-        for variant in (points, *map(points.with_scheme, references)):
-            distinct, _ = workloads(variant, extent)
-            found += _hardest_first(distinct)
-        return list(dict.fromkeys(found))
 
-    def is_valid(n: int) -> bool:
+def memory_refusals(sweep: Sweep, memory: Sequence[MemoryLimit]) -> list[str]:
+    """Return why a sweep's points cannot be computed in this memory, if they cannot."""
+    work = _Work(sweep.points, sweep.needs, sweep.measures, sweep.named, memory)
+    return work.refusals(work.way_on)
+
+
+@dataclass
+class _Work:
+    """Some measures at some points, against the fixed limits and any on `memory`."""
+
+    points: Points
+    needs: Needs
+    measures: Sequence[Measure]
+    named: Sequence[Measure]
+    memory: Sequence[MemoryLimit]
+    _largest: dict[Needs, list[Workload]] = field(default_factory=dict)
+
+    def largest(self, needs: Needs) -> list[Workload]:
+        """Return the workloads of the points and their references, each at its largest n."""
+        if needs not in self._largest:
+            found: list[Workload] = []
+            references = map(self.points.with_scheme, references_of(self.measures))
+            for variant in (self.points, *references):
+                distinct, _ = workloads(variant, needs)
+                found += _hardest_first(distinct)
+            self._largest[needs] = list(dict.fromkeys(found))
+        return self._largest[needs]
+
+    def fits(self, needs: Needs, measures: Sequence[Measure]) -> bool:
+        return fits(self.largest(needs), measures, self.memory)
+
+    @cached_property
+    def fits_without_law(self) -> bool:
+        """Whether all that was named can be had with `law: false`."""
+        needs_laws = references_of(self.measures) or any(entry.needs_laws for entry in self.named)
+        return bool(self.named) and not needs_laws and self.fits("model", self.named)
+
+    def refusals(self, way_on: Callable[[], str | None]) -> list[str]:
+        largest = self.largest(self.needs)
+        try:
+            check_workloads(largest, self.measures, self.memory, None, self._is_valid, way_on)
+        except InputError as error:
+            return str(error).splitlines()
+        return []
+
+    def _is_valid(self, n: int) -> bool:
+        points = self.points
         if "n" not in points.axes:
             return True
         sizes = Axis("n", np.minimum(points.axes["n"].values, n))
@@ -64,47 +120,32 @@ def within_limits(
         except InputError:  # A formula has no value at that n.
             return False
 
-    def lacks_marginals() -> str | None:
+    def lacks_marginals(self) -> str | None:
         """Return why some point's marginals would take its joint law, if they would."""
-        structures = [work.structure for work in largest("joint") if work.alleles > 2]
+        structures = [work.structure for work in self.largest("joint") if work.alleles > 2]
         for needed, cause in _NO_MARGINALS.items():
             if any(needed not in known for known in structures):
                 return f"{cause}, so its own law takes the joint law"
         return None
 
-    def way_on() -> str | None:
-        if points.shared.simulation or needs == "model":
+    def way_on(self) -> str | None:
+        """Return advice that keeps n, if there is any."""
+        if self.points.shared.simulation or self.needs == "model" or not self.fits("model", ()):
             return None
-        kept = [entry for entry in named if entry.follows_from("marginals")]
-        can_estimate = any(workload.is_too_large for workload in largest("marginals"))
-        if needs == "marginals":
+        if self.fits_without_law:
+            return _ONLY_NAMED
+        kept = [entry for entry in self.named if entry.follows_from("marginals")]
+        can_estimate = any(workload.is_too_large for workload in self.largest("marginals"))
+        if self.needs == "marginals":
             return _ESTIMATED if can_estimate else None
-        if not lacks_marginals() and fits(largest("marginals"), kept, memory):
+        if not self.lacks_marginals() and self.fits("marginals", kept):
             advice = "`joint: false` computes each allele's law at this size"
         elif can_estimate:
             advice = f"{_WITHOUT_LAW}, and `joint: false` with {_ESTIMATED}"
         else:
             return _WITHOUT_LAW
-        lost = [f"`{entry.name}`" for entry in named if not (entry in kept or entry.reference)]
+        lost = [f"`{entry.name}`" for entry in self.named if not (entry in kept or entry.reference)]
         return f"{advice}, without {', '.join(lost)}" if lost else advice
-
-    if needs == "marginals" and not points.shared.simulation and (reason := lacks_marginals()):
-        advice = "remove this key"
-        if not fits(largest("joint"), measures, memory):
-            advice = f"{_WITHOUT_LAW}, and {_ESTIMATED}"
-        findings.refuse(("joint",), f"{reason}; {advice}")
-        return needs, measures
-    try:
-        check_workloads(largest(needs), measures, memory, is_valid=is_valid, way_on=way_on)
-    except InputError as error:
-        causes = str(error).splitlines()
-        needs_laws = references or not named or any(entry.needs_laws for entry in named)
-        if not needs_laws and fits(largest("model"), named, memory):
-            findings.notice(place, f"moments and divergence are left out, since {causes[0]}")
-            return "model", named
-        for cause in causes:
-            findings.refuse(place, cause)
-    return needs, measures
 
 
 def _hardest_first(distinct: list[Workload]) -> Iterator[Workload]:

@@ -1,9 +1,10 @@
-"""From a configuration, in a file or in memory, to a checked Sweep."""
+"""From a configuration, in a file or in memory, to a checked Sweep. No machine has a say in it."""
 
 import json
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,12 +23,10 @@ from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.config.sheet_reader import read_sheet
 from moran_pipeline.config.table import build_table
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.source import Source
-from moran_pipeline.laws.workload import Cost
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
-from moran_pipeline.memory import MemoryLimit, memory_refusal
+from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.parameters import CONSTANTS, canonical_key
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings, Place
@@ -42,9 +41,9 @@ _NEEDED = "a configuration needs `grid`, with scheme, n, alpha and epsilon, or a
 def load_sweep(
     path: Path, overrides: Iterable[str] = (), memory: MemoryLimit | None = None
 ) -> Sweep:
-    """Read and check a file. `memory` limits a job, in place of this machine's."""
+    """Read and check a file."""
     data, findings = _read_file(path, overrides)
-    return resolve_sweep(data, findings, _default_name(path), path.parent, memory)
+    return replace(resolve_sweep(data, findings, _default_name(path), path.parent), memory=memory)
 
 
 def results_folder(path: Path, overrides: Iterable[str] = ()) -> Path:
@@ -85,7 +84,7 @@ def module_sweep(config: Mapping[str, Any], memory: MemoryLimit | None = None) -
     if "name" not in [canonical_key(str(key)) for key in config]:
         cause = "this key is needed, as there is no file to name the sweep after"
         findings.refuse(("name",), cause)
-    return resolve_sweep(config, findings, "module", memory=memory)
+    return replace(resolve_sweep(config, findings, "module"), memory=memory)
 
 
 def resolve_sweep(
@@ -93,7 +92,6 @@ def resolve_sweep(
     findings: Findings,
     default_name: str,
     base: Path = Path(),
-    memory: MemoryLimit | None = None,
     frame: Sheet | None = None,
 ) -> Sweep:
     """Check a configuration, and raise all its errors at once.
@@ -115,7 +113,7 @@ def resolve_sweep(
         # Without the simulation that was meant, large points would seem to lack one.
         if ("simulation",) not in left_out:
             place = constants.place_of("n", axes)
-            needs, measures = within_limits(points, needs, measures, named, memory, findings, place)
+            needs, measures = within_limits(points, needs, measures, named, findings, place)
     _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
     lacks_measures = ("measures",) in left_out or ("reference",) in left_out
@@ -126,8 +124,7 @@ def resolve_sweep(
     source = Source(points, measures, needs)
     keep_points = config.keep_points and needs != "model"
     figures = {name: entry.resolved(source) for name, entry in entries.items()}
-    costs = _drawing_costs(config, entries, source, keep_points, memory, findings)
-    findings.raise_errors()
+    costs = {name: entry.cost(source, keep_points) for name, entry in entries.items()}
 
     folder = _folder(config, default_name)
     resolved = json.dumps(resolved_keys(config, points, measures, inputs))
@@ -139,6 +136,7 @@ def resolve_sweep(
         folder,
         points,
         measures,
+        named,
         needs,
         keep_points,
         figures,
@@ -237,19 +235,3 @@ def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:
     """Someone who has asked for fixation should not be told to ask for it."""
     if any(measure.name.startswith("fixation") for measure in named):
         findings.errors = list(map(reworded_for_fixation, findings.errors))
-
-
-def _drawing_costs(
-    config: SweepConfig,
-    entries: Mapping[str, FigureEntry],
-    source: Source,
-    keep_points: bool,
-    memory: MemoryLimit | None,
-    findings: Findings,
-) -> dict[str, Cost]:
-    """Return what each figure costs, after refusing any of the user's that is too large."""
-    costs = {name: entry.cost(source, keep_points) for name, entry in entries.items()}
-    for name in config.figures:
-        if cause := memory_refusal(costs[name].memory, memory):
-            findings.refuse(("figures", name), f"drawing it {cause}")
-    return costs

@@ -16,7 +16,7 @@ from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.solving import best_method, stationary_laws
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import Measure
-from moran_pipeline.memory import MemoryLimit, memory_refusal
+from moran_pipeline.memory import MemoryLimit, memory_limits, memory_refusal
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.model.schemes import Scheme
@@ -62,15 +62,15 @@ def _in_turn(lasting: Cost, steps: Sequence[Cost]) -> Cost:
 def check_workloads(
     workloads: Sequence[Workload],
     measures: Sequence[Measure],
-    memory: MemoryLimit | None = None,
+    memory: Sequence[MemoryLimit],
     method: Method | None = None,
     is_valid: Callable[[int], bool] = lambda _: True,
     way_on: Callable[[], str | None] = lambda: None,
 ) -> None:
     """Refuse points past a limit, and advise the largest n for the scheme and m of each.
 
-    `is_valid` says whether the points' other parameters make models at that n. `way_on` gives
-    advice that keeps n, if there is any.
+    With no limits on `memory`, only the fixed limits count. `is_valid` says whether the points'
+    other parameters make models at that n. `way_on` gives advice that keeps n, if there is any.
     """
     # Of the workloads that a message would not tell apart, it names the first.
     causes: dict[tuple[Scheme, int, int], str] = {}
@@ -88,6 +88,8 @@ def check_workloads(
         line = f"{cause}; {way}" if way else cause
         if size >= MIN_N and is_valid(size):
             line += f"; the largest n that fits is {size}"
+            if not memory:
+                line += ", given enough memory"
         lines.append(line)
     raise InputError("\n".join(lines))
 
@@ -95,7 +97,7 @@ def check_workloads(
 def _largest_n(
     workloads: Sequence[Workload],
     measures: Sequence[Measure],
-    memory: MemoryLimit | None,
+    memory: Sequence[MemoryLimit],
     method: Method | None,
 ) -> int:
     """Return the n to which some workloads must be cut to be within every limit."""
@@ -110,7 +112,7 @@ def _largest_n(
 def _refusal(
     workload: Workload,
     measures: Sequence[Measure],
-    memory: MemoryLimit | None,
+    memory: Sequence[MemoryLimit],
     method: Method | None,
 ) -> str | None:
     point = f"scheme={workload.scheme}, n={workload.n} with {workload.alleles} alleles"
@@ -132,7 +134,7 @@ def _refusal(
 def fits(
     workloads: Iterable[Workload],
     measures: Sequence[Measure],
-    memory: MemoryLimit | None = None,
+    memory: Sequence[MemoryLimit],
     method: Method | None = None,
 ) -> bool:
     """Return whether some points are within every limit."""
@@ -146,6 +148,7 @@ def check_model(
     needs: Needs = "joint",
 ) -> None:
     """Refuse one model that is past a limit."""
+    memory = memory_limits()
 
     def is_valid(n: int) -> bool:
         return not faults(replace(model, n=n))
@@ -153,11 +156,11 @@ def check_model(
     def way_on() -> str | None:
         if needs == "model" or not all(entry.follows_from("marginals") for entry in measures):
             return None
-        if fits([workload_of(model, "marginals")], measures):
+        if fits([workload_of(model, "marginals")], measures, memory):
             return "`mp.marginals` or `--no-joint` gives each allele's law at this size"
         return "`mp.estimate`, or a sweep's key `simulation`, estimates each allele's law"
 
-    check_workloads([workload_of(model, needs)], measures, None, method, is_valid, way_on)
+    check_workloads([workload_of(model, needs)], measures, memory, method, is_valid, way_on)
 
 
 def affordable_laws(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Cost
-from moran_pipeline.memory import BASE_MEMORY, format_bytes
+from moran_pipeline.memory import BASE_MEMORY, MemoryLimit, format_bytes
 from moran_pipeline.run.batches import Batch, cut_into_batches
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.contents import DEFAULT_FORMATS, Contents, Status
@@ -25,12 +25,16 @@ _LIGHT = Cost(seconds=30, memory=1e9)
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What a sweep's folder should hold, and the costs of its batches and shared neutral laws."""
+    """What a sweep's folder should hold, and the costs of its batches and shared neutral laws.
+
+    `memory` limits a job in place of this machine's. It can refuse work, and changes nothing else.
+    """
 
     contents: Contents
     batches: Mapping[str, Batch]
     neutral_laws: Mapping[str, Batch]
     draws_figures: bool
+    memory: MemoryLimit | None
 
     @property
     def sweep(self) -> Sweep:
@@ -173,7 +177,9 @@ class Plan:
         return next(filter(os.path.exists, (self.folder.path, *self.folder.path.parents)))
 
 
-def make_plan(sweep: Sweep, *, draws_figures: bool = True) -> Plan:
+def make_plan(
+    sweep: Sweep, memory: MemoryLimit | None = None, *, draws_figures: bool = True
+) -> Plan:
     """Return the plan for a sweep."""
     batches, laws = cut_into_batches(sweep)
     contents = Contents(
@@ -184,4 +190,5 @@ def make_plan(sweep: Sweep, *, draws_figures: bool = True) -> Plan:
         dict(zip(contents.batches, batches, strict=True)),
         dict(zip(contents.neutral_laws, laws, strict=True)),
         draws_figures,
+        memory or sweep.memory,
     )

@@ -43,8 +43,13 @@ class Run:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        """Return a new run of a plan, or refuse its folder. This writes nothing."""
-        return cls(plan, plan.check_folder(), Scratch.new(plan.folder))
+        """Return a new run of a plan, or refuse its folder or its work. This writes nothing."""
+        # Imported here, so that a job's Snakemake does not wait for Arrow.
+        from moran_pipeline.run.work_left import check_memory
+
+        status = plan.check_folder()
+        check_memory(plan, status)
+        return cls(plan, status, Scratch.new(plan.folder))
 
     @staticmethod
     def join(scratch: str) -> "Run":

@@ -9,7 +9,10 @@ from moran_pipeline.arrays import Booleans
 from moran_pipeline.laws.balance import faults_of
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.lumping import estimated_by
+from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.measures.budget import law_cost
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
 from moran_pipeline.store.batch_files import point_files, read_failures
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.identity import check_identity
@@ -20,9 +23,11 @@ from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import locked, remove_scratch
 from moran_pipeline.sweeps.cell_table import LAW
 from moran_pipeline.sweeps.points import point_ids
-from moran_pipeline.sweeps.work import blocks_of
+from moran_pipeline.sweeps.sweep import Sweep
+from moran_pipeline.sweeps.work import blocks_of, cost_in_turn
 
 Damage = tuple[Path, str]
+_BYTES_TO_CHECK_A_PROBABILITY = 150
 
 
 def find_damage(contents: Contents, report: Callable[[int], None]) -> Iterator[Damage]:
@@ -48,6 +53,18 @@ def find_damage(contents: Contents, report: Callable[[int], None]) -> Iterator[D
             for file in products:
                 if cause := damage_to(folder, file):
                     yield file, cause
+
+
+def memory_to_verify(sweep: Sweep) -> float:
+    """Return the bytes that `find_damage` needs. It solves again what balance cannot prove."""
+
+    def cost_of(workload: Workload) -> Cost:
+        reading = Cost(memory=_BYTES_TO_CHECK_A_PROBABILITY * workload.probabilities)
+        if workload.needs != "joint" or Structure.CONSTANT_FITNESS in workload.structure:
+            return reading
+        return Cost(memory=max(reading.memory, law_cost(workload).memory))
+
+    return cost_in_turn(sweep.points, sweep.needs, cost_of).memory if sweep.keep_points else 0
 
 
 def _check_points(
@@ -108,5 +125,8 @@ def _unnamed_files(contents: Contents) -> Iterator[Path]:
     folder = contents.folder
     batches = {*contents.batches, *map(draft_of, contents.batches)}
     yield from (folder.batch(b) for b in folder.stored_batches() if b not in batches)
+    # A sweep without laws says nothing of which stored ones are still wanted.
+    if contents.sweep.needs == "model":
+        return
     named = {*point_files(contents).paths_of(contents.sweep.distinct), *_side_solves(contents)}
     yield from [folder.path / path for path in folder.point_files() if path not in named]

@@ -12,6 +12,7 @@ from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Measure, groups, references_of
+from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.work import blocks_of, workloads
@@ -22,6 +23,7 @@ class Sweep:
     """What to compute and draw, and where to put it.
 
     `source` names the configuration in messages. `needs` is the most that is computed of a point.
+    `named` are the measures that the key `measures` asks for.
     `config` is the resolved configuration as JSON text, without `figures`, `name` and `outdir`.
     `figures` holds resolved entries, any summary figures included.
     `inputs` are the files that repeat the sweep, by their paths from the configuration's folder.
@@ -34,6 +36,7 @@ class Sweep:
     path: Path
     points: Points
     measures: tuple[Measure, ...]
+    named: tuple[Measure, ...]
     needs: Needs
     keep_points: bool
     figures: Mapping[str, Mapping[str, Any]]
@@ -43,6 +46,8 @@ class Sweep:
     originals: frozenset[Path]
     notices: tuple[str, ...]
     hints: tuple[str, ...]
+    # A limit on a job, for `make_plan`. It has no part in what the sweep means.
+    memory: MemoryLimit | None = None
 
     @property
     def groups(self) -> list[str]:

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moran_pipeline import InputError
+from moran_pipeline.config.limits import memory_refusals
 from moran_pipeline.config.load import load_sweep, module_sweep
 from moran_pipeline.memory import requested_limit
 from moran_pipeline.model.schemes import Scheme
@@ -17,10 +18,20 @@ from tests.project import SMALL_GRID
 ADVISED = r"scheme=(\S+), n=\d+ with (\d+) alleles.*n that fits is (\d+)"
 
 
-def refusal(grid, memory=None, **keys):
+def refusal(grid, **keys):
     with pytest.raises(InputError) as caught:
-        module_sweep({"name": "x", "grid": grid, **keys}, memory)
+        module_sweep({"name": "x", "grid": grid, **keys})
     return str(caught.value)
+
+
+def advised_sizes(grid, gigabytes=None, **keys):
+    """Return each scheme, m and n that is advised. Without `gigabytes`, any memory will do."""
+    try:
+        sweep = module_sweep({"name": "x", "grid": grid, **keys})
+    except InputError as error:
+        return re.findall(ADVISED + ", given enough memory$", str(error), re.M)
+    limits = [requested_limit(gigabytes * 1e9, on_cluster=False)] if gigabytes else []
+    return re.findall(ADVISED + "$", "\n".join(memory_refusals(sweep, limits)), re.M)
 
 
 def values(name, written):
@@ -98,20 +109,28 @@ def test_advised_size_is_the_largest_that_planning_accepts(
 ):
     grid = {"scheme": schemes, **mutation, **selection}
     keys = {"alleles": alleles, "measures": measures}
-    memory = requested_limit(gigabytes * 1e9, on_cluster=False)
-    advised = re.findall(ADVISED, refusal(grid | {"n": 10**5}, memory, **keys))
+    advised = advised_sizes(grid | {"n": 10**5}, **keys)
     assert len(advised) == len(schemes) or "n_epsilon" in selection
-    for scheme, _, size in advised:
+
+    def check_is_largest(scheme, size, gigabytes):
         own = grid | {"scheme": scheme, "n": int(size)}
-        module_sweep({"name": "x", "grid": own, **keys}, memory)
-        assert f"n that fits is {size}" in refusal(own | {"n": int(size) + 1}, memory, **keys)
+        sweep = module_sweep({"name": "x", "grid": own, **keys})
+        limits = [requested_limit(gigabytes * 1e9, on_cluster=False)] if gigabytes else []
+        assert memory_refusals(sweep, limits) == []
+        assert advised_sizes(own | {"n": int(size) + 1}, gigabytes, **keys)[0][2] == size
+
+    for scheme, _, size in advised:
+        check_is_largest(scheme, size, None)
+        own = grid | {"scheme": scheme, "n": int(size)}
+        for _, _, smaller in advised_sizes(own, gigabytes, **keys):
+            check_is_largest(scheme, smaller, gigabytes)
 
 
 def test_each_number_of_alleles_gets_its_own_limit():
     grid = {"scheme": "I", "n": 1000, "alleles": [5, 20], "alpha": 1, "epsilon": 0.1}
-    message = refusal(grid, requested_limit(16e9, on_cluster=False), advantage="linear")
     # These are in the manual's table of limits.
-    assert re.findall(ADVISED, message) == [("I", "5", "145"), ("I", "20", "8")]
+    assert advised_sizes(grid, advantage="linear") == [("I", "5", "145"), ("I", "20", "9")]
+    assert advised_sizes(grid | {"n": 9}, 16, advantage="linear") == [("I", "20", "8")]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,6 @@ import pytest
 from moran_pipeline import InputError
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.run.plan import make_plan
-from tests.sweeps import AMPLE_MEMORY
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 VARIANTS = sorted(file for file in EXAMPLES.glob("accepted/*/*") if file.stem != "clean")
@@ -23,7 +22,7 @@ REFUSALS = json.loads((EXAMPLES / "refusals.json").read_text(encoding="utf-8"))
 def load(tmp_path):
     def load_example(file):
         if file.suffix in (".yaml", ".json"):
-            return load_sweep(file, memory=AMPLE_MEMORY)
+            return load_sweep(file)
         (tmp_path / "table.json").write_text(json.dumps({"points": str(file)}))
         return load_sweep(tmp_path / "table.json")
 

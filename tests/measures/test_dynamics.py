@@ -19,7 +19,6 @@ from moran_pipeline.model.schemes import Scheme
 from tests import reference
 from tests.reference import dynamics
 from tests.strategies import models
-from tests.sweeps import AMPLE_MEMORY
 from tests.tolerances import promised
 
 
@@ -100,14 +99,12 @@ def test_relaxation_time_of_a_chain_that_is_far_from_normal_and_not_reversible(s
 @pytest.mark.parametrize(("alleles", "largest"), [(3, 1000), (4, 80), (5, 25), (20, 4)])
 def test_planning_enforces_the_size_limit_of_the_relaxation_time(alleles, largest):
     chosen = select_measures("dynamics")
-    check_workloads(
-        [Workload(Scheme.I, largest, alleles, Structure.CONSTANT_FITNESS)], chosen, AMPLE_MEMORY
-    )
-    with pytest.raises(mp.InputError, match=f"`relaxation_time` is limited.*fits is {largest}$"):
+    check_workloads([Workload(Scheme.I, largest, alleles, Structure.CONSTANT_FITNESS)], chosen, ())
+    with pytest.raises(mp.InputError, match=f"`relaxation_time` is limited.*fits is {largest}, "):
         check_workloads(
             [Workload(Scheme.I, largest + 1, alleles, Structure.CONSTANT_FITNESS)],
             chosen,
-            AMPLE_MEMORY,
+            (),
         )
 
 

@@ -7,14 +7,13 @@ import pytest
 from moran_pipeline import InputError
 from moran_pipeline.config.load import load_sweep, module_sweep
 from moran_pipeline.run.plan import make_plan
-from tests.sweeps import AMPLE_MEMORY
 
 WIDE = {"start": 0, "stop": 1, "num": 5000}
 HEAVY = {"scheme": ["I", "III"], "n": [10, 5000], "alpha": 1, "epsilon": [0.1, 0.2]}
 
 
 def plan_of(grid, **keys):
-    return make_plan(module_sweep({"name": "x", "grid": grid, **keys}, AMPLE_MEMORY))
+    return make_plan(module_sweep({"name": "x", "grid": grid, **keys}))
 
 
 def ids_in_batches(plan):
@@ -63,7 +62,7 @@ def test_batches_of_a_table_hold_each_model_once(tmp_path):
     rows = [f"{scheme},{n},1,0.1" for n in (10**7, 10, 9 * 10**6, 10) for scheme in ("III", "I")]
     (tmp_path / "t.csv").write_text("\n".join(["scheme,n,alpha,epsilon", *rows]))
     (tmp_path / "t.yaml").write_text("points: t.csv")
-    plan = make_plan(load_sweep(tmp_path / "t.yaml", memory=AMPLE_MEMORY))
+    plan = make_plan(load_sweep(tmp_path / "t.yaml"))
     in_batches = ids_in_batches(plan)
     assert sorted(in_batches) == sorted(set(plan.sweep.points.ids))
     assert (len(in_batches), len(plan.batches) > 1) == (6, True)
