@@ -4,6 +4,8 @@ import json
 import math
 import os
 from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
 
 from moran_pipeline.cli.run_progress import format_seconds, headline
 from moran_pipeline.errors import print_notes
@@ -12,16 +14,64 @@ from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 from moran_pipeline.run.work_left import work_left
 from moran_pipeline.store.contents import Reason, Status
-from moran_pipeline.store.status import note_on_failures
+from moran_pipeline.store.status import note_on_failures, stored_failures
 from moran_pipeline.store.takeover import note_on_previous
+from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.work import are_estimated
-from moran_pipeline.wording import aligned
+from moran_pipeline.wording import aligned, shortened
+
+_MOST_LINES_ON_A_SUBJECT = 12
+_LONGEST_LINE = 200
 
 
-def plan_command(plan: Plan) -> None:
+def plan_command(plan: Plan, as_json: bool = False) -> None:
     """Print what a run would do."""
-    status, sweep = Run.of(plan).status, plan.sweep
-    print_notes(*sweep.hints)
+    status = Run.of(plan).status
+    print_notes(*plan.sweep.hints)
+    if as_json:
+        print(json.dumps(_record(plan, status), indent=2))
+        return
+    whole = [*plan.sweep.points.outline, _results(plan.sweep)]
+    shown = list(map(_summarised, whole))
+    print(headline(plan))
+    print(aligned(*shown, _work(plan, status)))
+    if shown != whole:
+        print("This is a summary. --json gives the whole.")
+    for note in filter(None, [note_on_failures(plan.contents), note_on_previous(plan.folder)]):
+        print(note)
+
+
+def _summarised(lines: Mapping[str, str]) -> dict[str, str]:
+    """Cut long lines short, and name only the first and the last of too many."""
+    names = list(lines)
+    if len(names) > _MOST_LINES_ON_A_SUBJECT:
+        kept = _MOST_LINES_ON_A_SUBJECT - 2
+        others = f"{len(names) - kept:,} more, from {names[kept]} to {names[-1]}"
+        lines = {name: lines[name] for name in names[:kept]} | {"…": others}
+    return {name: shortened(text, _LONGEST_LINE) for name, text in lines.items()}
+
+
+def _record(plan: Plan, status: Status) -> dict[str, Any]:
+    """Return the whole plan for JSON. Each axis has its distinct values."""
+    sweep, left = plan.sweep, work_left(plan, status)
+    return {
+        "name": sweep.name,
+        "folder": str(plan.folder.path),
+        "config": json.loads(sweep.config),
+        "axes": {name: list(dict.fromkeys(axis.keys)) for name, axis in sweep.points.axes.items()},
+        "labels": list(sweep.points.labels),
+        "figures": list(sweep.figures),
+        "points": {"done": len(sweep.distinct) - left.points, "to_do": left.points},
+        "failures": len(stored_failures(plan.contents)),
+        "jobs": _jobs(status),
+        "why": _reasons(status),
+        "seconds": left.seconds,
+        "memory_bytes": round(left.memory),
+        "disk_bytes": round(plan.disk_needed(status)),
+    }
+
+
+def _results(sweep: Sweep) -> dict[str, str]:
     lines = {} if "alleles" in sweep.points.axes else {"alleles": str(sweep.points.alleles)}
     if sweep.references:
         lines["reference"] = ", ".join(sweep.references)
@@ -32,10 +82,16 @@ def plan_command(plan: Plan) -> None:
         )
     lines["measures"] = ", ".join(json.loads(sweep.config)["measures"])
     lines["figures"] = ", ".join(sweep.figures) or "none"
-    print(headline(plan))
-    print(aligned(*sweep.points.outline, lines, _work(plan, status)))
-    for note in filter(None, [note_on_failures(plan.contents), note_on_previous(plan.folder)]):
-        print(note)
+    return lines
+
+
+def _jobs(status: Status) -> dict[str, int]:
+    return {
+        "neutral_laws": len(status.neutral_laws),
+        "points": len(status.batches),
+        "tables": 2 if status.tables else 0,
+        "figures": len(status.figures),
+    }
 
 
 def _work(plan: Plan, status: Status) -> dict[str, str]:
@@ -43,10 +99,9 @@ def _work(plan: Plan, status: Status) -> dict[str, str]:
     lines = {"points": f"{len(plan.sweep.distinct) - to_do:,} done, {to_do:,} to do"}
     if unchecked:
         lines["solves"] = f"{unchecked:,} stored by other code, and kept if they balance"
-    table_jobs = 2 if status.tables else 0
-    lines["jobs"] = (
-        f"{len(status.batches):,} for points, {table_jobs} for tables, "
-        f"{len(status.figures)} for figures"
+    jobs = _jobs(status)
+    lines["jobs"] = ", ".join(
+        f"{jobs[kind]:,} for {kind}" for kind in ("points", "tables", "figures")
     )
     if status.neutral_laws:
         lines["jobs"] = f"{len(status.neutral_laws):,} for shared neutral laws, {lines['jobs']}"

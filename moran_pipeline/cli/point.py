@@ -18,6 +18,10 @@ from moran_pipeline.sweeps.cell_table import LAW, describe_failures
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.wording import aligned
 
+# With more values than this, each measure gets one line.
+_MOST_LINES = 100
+_MOST_IN_A_LINE = 8
+
 
 def point_command(
     parameters: Mapping[str, str | None],
@@ -38,12 +42,17 @@ def point_command(
             raise InputError(reworded_for_fixation(str(error))) from None
         raise
     keys = {"measures": names, "reference": _comma_separated(references), **extent}
-    values = _measures_of(_sweep_of(model, keys))
+    measured = _measures_of(_sweep_of(model, keys))
+    values = {name: value for columns in measured.values() for name, value in columns.items()}
     if as_json:
         print(json.dumps(model.parameters | {k: _for_json(v) for k, v in values.items()}, indent=2))
-    else:
+    elif len(values) <= _MOST_LINES:
         print(model)
         print(aligned({name: _for_reading(value) for name, value in values.items()}))
+    else:
+        print(model.block.describe(0))
+        print(aligned({name: _in_one_line(columns) for name, columns in measured.items()}))
+        print("This is a summary, in the order of the alleles. --json gives every value.")
 
 
 def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
@@ -59,14 +68,16 @@ def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
     return sweep
 
 
-def _measures_of(sweep: Sweep) -> dict[str, Any]:
+def _measures_of(sweep: Sweep) -> dict[str, dict[str, Any]]:
+    """Return the value in each column of the summary, by the name of its measure."""
     cells = evaluate_sweep(sweep, progress=None, keep_going=True)
     if cells.failures:
         raise ComputationError(describe_failures(cells.points, cells.failures))
-    columns = {"method": cells.values[LAW]}
+    measured = {"method": {"method": cells.values[LAW].item()}}
     for entry in sweep.measures:
-        columns |= as_columns(entry, cells.values[entry.name])
-    return {name: column.item() for name, column in columns.items()}
+        columns = as_columns(entry, cells.values[entry.name])
+        measured[entry.name] = {name: column.item() for name, column in columns.items()}
+    return measured
 
 
 def _for_json(value: Any) -> Any:
@@ -76,8 +87,17 @@ def _for_json(value: Any) -> Any:
     return None if math.isnan(value) else json.dumps(value)
 
 
-def _for_reading(value: Any) -> Any:
-    return format(value, ".10g") if isinstance(value, float) else value
+def _for_reading(value: Any, digits: int = 10) -> str:
+    return format(value, f".{digits}g") if isinstance(value, float) else str(value)
+
+
+def _in_one_line(columns: Mapping[str, Any]) -> str:
+    """Write a measure's values, with the middle of many left out."""
+    texts = [_for_reading(value, digits=6) for value in columns.values()]
+    if len(texts) <= _MOST_IN_A_LINE:
+        return ", ".join(texts)
+    ends = ", ".join([*texts[:3], "…", texts[-1]])
+    return f"{ends} ({len(texts):,} values)"
 
 
 def _comma_separated(texts: Sequence[str]) -> list[str]:
