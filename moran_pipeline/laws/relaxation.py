@@ -1,15 +1,21 @@
 """The spectral gap 1 − Re λ2 of the models of a block."""
 
+from fractions import Fraction
+
 import numpy as np
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.rational import State, rational_block, rational_kernel
+from moran_pipeline.model.states import all_states
 from moran_pipeline.model.transitions import chain_of
 
 KNOWN_GAP = Structure.ANY_PARENT | Structure.NO_SELECTION
+# All eigenvalues of so many states take some seconds in a hundred digits.
+_MOST_PRECISE_STATES = 36
 
 
 def spectral_gaps(laws: LawBlock) -> Floats:
@@ -54,10 +60,38 @@ def _bidiagonal_gap(entries: Floats) -> float:
 
 
 def _solved_gap(laws: LawBlock, row: int) -> float:
+    from moran_pipeline.markov.precise_gap import precise_gap
     from moran_pipeline.markov.spectral_gap import spectral_gap
     from moran_pipeline.model.dissection import dissect
 
     model = laws.models[row : row + 1]
     chain, dissection = chain_of(model), dissect(model.n, model.alleles)
     settles = model.all_have(Structure.CONSTANT_FITNESS) or model.all_have(Structure.REVERSIBLE)
-    return spectral_gap(chain, dissection, laws.probability[row], may_cycle=not settles)
+    try:
+        return spectral_gap(chain, dissection, laws.probability[row], may_cycle=not settles)
+    except ComputationError:
+        if model.all_have(Structure.NO_SELECTION) and model.alleles <= _MOST_PRECISE_STATES:
+            return precise_gap(_lineage_moves(model))
+        if chain.states <= _MOST_PRECISE_STATES:
+            return precise_gap(_exact_moves(model, all_states(model.n, model.alleles)))
+        raise
+
+
+def _exact_moves(model: ModelBlock, states: Integers) -> dict[State, dict[State, Fraction]]:
+    return rational_kernel(rational_block(model).kernel, list(map(tuple, states.tolist())))
+
+
+def _lineage_moves(model: ModelBlock) -> dict[int, dict[int, Fraction]]:
+    """Return the chain of one individual's allele, which has a neutral model's gap.
+
+    The mean counts follow this chain. A moment of degree d follows d lineages, each of which decays
+    at least half as fast, and so no higher moment is slower.
+    """
+    alone = model.n * np.eye(model.alleles, dtype=int)
+    moves: dict[int, dict[int, Fraction]] = {}
+    for parent, mutations in enumerate(_exact_moves(model, alone).values()):
+        moves[parent] = {}
+        for after, chance in mutations.items():
+            mutant = int(np.argmax(after - alone[parent]))
+            moves[parent][mutant] = chance / model.n
+    return moves

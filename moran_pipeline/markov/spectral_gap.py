@@ -31,6 +31,8 @@ Complexes = NDArray[np.complex128]
 _ERROR = 2e-8
 # Two runs that are both wrong can agree to _ERROR by chance, so two alone must agree to this.
 _CLOSE_AGREEMENT = 1e-11
+# Rounding splits a double eigenvalue by up to about this share, but hardly moves the pair's mean.
+_SPLIT = 3e-7
 _LONGEST_TIME = 1e290
 _RUNS = 4
 _RESCALINGS = 8
@@ -47,9 +49,13 @@ _LEAST_PART = 1e-4
 
 
 class _Mode(NamedTuple):
-    """An estimate of 1 − λ2, and of its eigenvector at unit length."""
+    """An estimate of 1 − λ2, and of its eigenvector at unit length.
+
+    `centre` is the mean real part of the rates within `_SPLIT` of `rate`, itself included.
+    """
 
     rate: complex
+    centre: float
     vector: Complexes
     converged: bool
 
@@ -84,16 +90,21 @@ def _unscaled_gap(
 ) -> tuple[float, bool]:
     """Return the gap, and whether runs from different starting vectors confirm it."""
     inverse, unit = _group_inverse(chain, dissection, law)
-    problem, gaps = _Problem(inverse, chain.states, 0, speed * unit), []
+    problem = _Problem(inverse, chain.states, 0, speed * unit)
+    gaps = []
+    centres = []
     for seed in range(_RUNS):
         with one_thread():
-            rate, _, converged = _slowest_mode(problem, seed)
-        gaps.append(rate.real)
-        if not (converged and np.ptp(gaps) < _ERROR * gaps[0]):
-            return abs(rate) / unit, False
+            mode = _slowest_mode(problem, seed)
+        gaps.append(mode.rate.real)
+        centres.append(mode.centre)
+        gaps_agree = np.ptp(gaps) < _ERROR * gaps[0]
+        centres_agree = np.ptp(centres) < _CLOSE_AGREEMENT * gaps[0]
+        if not (mode.converged and (gaps_agree or centres_agree)):
+            return abs(mode.rate) / unit, False
         if seed and np.ptp(gaps) < _CLOSE_AGREEMENT * gaps[0]:
             break
-    return gaps[0] / unit, True
+    return (gaps[0] if gaps_agree else centres[0]) / unit, True
 
 
 def _rescaled_gap(chain: Chain, likeliest: int, shift: float, speed: float) -> tuple[float, bool]:
@@ -196,15 +207,15 @@ def _slowest_mode(problem: _Problem, seed: int) -> _Mode:
         exhausted = size == steps or length <= _ROUNDING * np.abs(hessenberg[:size, :size]).max()
         if exhausted or size % (4 + 8 * (size // 40)) == 0:
             mode, is_slowest = _ritz_mode(problem, hessenberg[: size + 1, :size])
-            rate, weights, converged = mode
-            if (converged and is_slowest) or exhausted:
+            if (mode.converged and is_slowest) or exhausted:
                 break
         basis[size] = vector / length
-    if converged and not is_slowest:
+    if mode.converged and not is_slowest:
         raise ComputationError(
             "the chain cycles, and Arnoldi's iteration could not rule out a slower oscillation"
         )
-    return _Mode(rate, weights.real @ basis[:size] + 1j * (weights.imag @ basis[:size]), converged)
+    weights = mode.vector
+    return mode._replace(vector=weights.real @ basis[:size] + 1j * (weights.imag @ basis[:size]))
 
 
 def _ritz_mode(problem: _Problem, hessenberg: Floats) -> tuple[_Mode, bool]:
@@ -230,10 +241,14 @@ def _ritz_mode(problem: _Problem, hessenberg: Floats) -> tuple[_Mode, bool]:
     if converged and problem.speed:
         is_slower = in_reach & (rates.real < (1 - _ERROR) * rate.real)
         is_slowest = not is_slower[order].any() and _none_hidden(problem, rate, values, hessenberg)
+    with np.errstate(invalid="ignore"):
+        is_beside = np.abs(rates - rate) < _SPLIT * rate.real
+    is_beside[slowest] = True
+    centre = float(rates[is_beside].real.mean())
     # Of a conjugate pair, every run must take the same one.
     if rate.imag < 0:
-        return _Mode(rate.conjugate(), vector.conj(), converged), is_slowest
-    return _Mode(rate, vector, converged), is_slowest
+        rate, vector = rate.conjugate(), vector.conj()
+    return _Mode(rate, centre, vector, converged), is_slowest
 
 
 def _reach(problem: _Problem, gap: float) -> float:

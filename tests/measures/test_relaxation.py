@@ -1,9 +1,11 @@
-"""The relaxation time where λ2 is sensitive to rounding, or is not the eigenvalue nearest to 1."""
+"""The relaxation time where λ2 is repeated, sensitive to rounding, or not the nearest to 1."""
 
 import numpy as np
 import pytest
+from scipy.linalg import circulant
 
 import moran_pipeline as mp
+from moran_pipeline.markov import precise_gap
 from moran_pipeline.markov import spectral_gap as solver
 from moran_pipeline.markov.chain import Chain, Dissection
 from tests import reference
@@ -121,6 +123,79 @@ def test_a_cyclic_game_matches_a_dense_solver():
     model = mp.Model("II", 20, alpha=5, beta=5, payoff=[[0, 1, -2], [-2, 0, 1], [1, -2, 0]])
     second = np.sort(np.linalg.eigvals(mp.transition_matrix(model).toarray()).real)[-2]
     assert time_of(model) == promised("relaxation_time", 1 / (1 - second))
+
+
+def test_a_double_eigenvalue_of_mutation_in_a_circle():
+    """The mean counts decay at the roots of x² − 6ux + 9u², over n."""
+    model = mp.Model("neutral", 20, u=0.01, mutation_matrix=[[0, 1, 0], [0, 0, 1], [4, 0, 0]])
+    assert time_of(model) == promised("relaxation_time", 20 / 0.03)
+
+
+@pytest.mark.parametrize(("scheme", "exact"), [("I", 131.6575773793), ("III", 131.7320725507)])
+def test_a_double_eigenvalue_under_selection(scheme, exact):
+    """The same circle, beside a less fit allele. The times are the reference's, in 60 digits."""
+    matrix = [[0, 1, 0, 1], [0, 0, 1, 1], [4, 0, 0, 1], [9, 9, 9, 0]]
+    model = mp.Model(scheme, 5, u=0.01, fitness=[1, 1, 1, 0.8], mutation_matrix=matrix)
+    assert time_of(model) == promised("relaxation_time", exact)
+
+
+def ladder(alleles):
+    """Each allele mutates to the next and to the first, so every mode decays at the rate 2u."""
+    matrix = np.eye(alleles, k=1)
+    matrix[1:, 0] = 1
+    return matrix
+
+
+@pytest.mark.parametrize(("n", "alleles"), [(12, 4), (4, 6)])
+def test_an_eigenvalue_with_many_repeats_and_one_eigenvector(n, alleles):
+    model = mp.Model("neutral", n, u=0.01, mutation_matrix=ladder(alleles))
+    assert time_of(model) == promised("relaxation_time", n / 0.02)
+
+
+TRIPLE = mp.Model(
+    "I", 2, alpha=0.05, beta=1, payoff=[[0, 5, 3, 1], [5, 2, 3, 4], [2, 3, 5, 2], [1, 3, 5, 4]]
+)
+
+
+def test_a_triple_eigenvalue_of_a_game():
+    assert time_of(TRIPLE) == promised("relaxation_time", 22)
+
+
+def test_selection_that_doubles_cannot_resolve_still_splits_a_repeated_eigenvalue():
+    selection = {"epsilon": 1e-16, "advantage": [0, 0, 0, 1]}
+    model = mp.Model("I", 2, u=0.01, mutation_matrix=ladder(4), **selection)
+    exact = exact_time_of(model, digits=60)
+    assert abs(exact / 100 - 1) > 1e-6
+    assert time_of(model) == promised("relaxation_time", exact)
+
+
+def test_a_value_that_more_digits_do_not_confirm_is_refused(monkeypatch):
+    monkeypatch.setattr(precise_gap, "_DIGITS", (10, 20))
+    with pytest.raises(mp.ComputationError, match="20 digits do not settle"):
+        time_of(TRIPLE)
+
+
+def whole_numbers(rng, alleles):
+    """Return a symmetric, a cyclic or a sparse matrix, any of which may repeat an eigenvalue."""
+    entries = rng.integers(0, 5, (alleles, alleles))
+    symmetric = np.triu(entries) + np.triu(entries, 1).T
+    sparse = entries * rng.integers(0, 2, entries.shape)
+    return [symmetric, circulant(entries[0]), sparse][rng.integers(3)]
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("seed", range(200))
+def test_seeded_models_in_whole_numbers(seed):
+    rng = np.random.default_rng(seed)
+    n, alleles = [(2, 3), (3, 3), (2, 4)][seed % 3]
+    scheme = str(rng.choice(["neutral", "I", "II", "III", "combined"]))
+    mutation = ladder(alleles)
+    if seed % 4:
+        circle = np.roll(np.eye(alleles), 1, axis=1)
+        mutation = np.maximum(whole_numbers(rng, alleles), circle) * (1 - np.eye(alleles))
+    payoff = whole_numbers(rng, alleles)
+    model = mp.Model(scheme, n, u=2**-7, beta=1, payoff=payoff, mutation_matrix=mutation)
+    assert time_of(model) == promised("relaxation_time", exact_time_of(model, digits=80))
 
 
 @pytest.mark.soak

@@ -6,6 +6,7 @@ dependencies:
   - h5netcdf >=1.8
   - h5py
   - matplotlib-base >=3.10
+  - mpmath >=1.3
   - numba >=0.61
   - numpy >=2.1
   - pandas >=2.2.3
