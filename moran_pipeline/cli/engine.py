@@ -13,7 +13,7 @@ import psutil
 
 from moran_pipeline.run.processes import die_with_parent
 from moran_pipeline.run.run import RUN_VARIABLE, Run
-from moran_pipeline.run.shipped import SCRIPTS
+from moran_pipeline.run.shipped import SCRIPTS, SLURM_SCRIPT
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 # Enough for Snakemake to cancel its jobs on a cluster.
@@ -63,7 +63,9 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
         for member in family:
             with suppress(psutil.NoSuchProcess):
                 # Jobs have nothing to tidy, and one inside the solver would not notice Ctrl-C.
-                if str(SCRIPTS) in " ".join(member.cmdline()):
+                # SLURM's commands must finish, as they may be cancelling the cluster's jobs.
+                command = " ".join(member.cmdline())
+                if str(SCRIPTS) in command and str(SLURM_SCRIPT) not in command:
                     member.terminate()
         with suppress(subprocess.TimeoutExpired):
             process.wait(_SECONDS_TO_STOP)

@@ -13,7 +13,7 @@ from typing import IO
 
 from moran_pipeline.cli.engine import call_snakemake
 from moran_pipeline.cli.options import Request
-from moran_pipeline.cli.run_progress import format_seconds, headline, showing_progress
+from moran_pipeline.cli.run_progress import format_seconds, headline, showing_progress, wait_printer
 from moran_pipeline.errors import InputError, print_errors, print_notes
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
@@ -103,7 +103,12 @@ def _run_jobs(run: Run, options: Sequence[str], log: IO[str] | None, lock: int) 
         kills = chain.from_iterable(map(run.job_files.kills, jobs))
         return sum(kill.is_final for kill in kills)
 
-    with showing_progress(run) if log else nullcontext(lambda: None) as show:
+    def show() -> None:
+        show_progress()
+        show_wait()
+
+    show_wait = wait_printer(run)
+    with showing_progress(run) if log else nullcontext(lambda: None) as show_progress:
         while True:
             earlier_kills = count_kills()
             status = call_snakemake(run, options, log=log, lock=lock, watch=show)

@@ -103,6 +103,20 @@ def _line_printer(meter: _Meter) -> Callable[[], None]:
     return show
 
 
+def wait_printer(run: Run) -> Callable[[], None]:
+    """Return a function that prints why SLURM keeps jobs waiting, whenever that has changed."""
+    shown = ""
+
+    def show() -> None:
+        nonlocal shown
+        reasons = run.slurm_jobs.reasons_to_wait()
+        if reasons and reasons != shown:
+            print(f"Waiting for SLURM: {reasons}")
+        shown = reasons
+
+    return show
+
+
 def headline(plan: Plan) -> str:
     """Return the first line of a command's output."""
     return f"{plan.sweep.name}: {counted(len(plan.sweep.points), 'point')} in {plan.folder.path}"

@@ -26,6 +26,7 @@ from moran_pipeline.run.plan import make_plan
 from moran_pipeline.run.retries import Retries
 from moran_pipeline.run.run import RUN_VARIABLE, Run
 from moran_pipeline.run.shipped import PACKAGE, PAPER_CONFIG, SCRIPTS
+from moran_pipeline.run.slurm_commands import install_commands
 from moran_pipeline.run.snakemake_options import limit_memory, read_execution, read_parsing
 from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.sweeps.sweep import Sweep
@@ -150,7 +151,7 @@ class Adapter:
         self._retries = Retries(self._run.job_files, most_tries, tries_at_a_cell)
         logger.addHandler(_Listener(self._run, self._retries, on_close=self._end))
         if not execution.is_local:
-            self._run.slurm_jobs.install_commands(SCRIPTS / "slurm_states.py")
+            install_commands(self._run.slurm_jobs)
         if execution.is_local and self._options.memory is None:
             limit_memory(self._workflow, math.ceil(machine_memory() / 1e6))
         link = self._run.scratch.path / PACKAGE.name

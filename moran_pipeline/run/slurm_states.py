@@ -6,102 +6,102 @@ than its partition allows. It has no option for that, so its `sacct` and `squeue
 """
 
 import json
-import os
-import re
-import shlex
-import shutil
-import subprocess
-import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+
+from moran_pipeline.run.slurm_queries import (
+    Listing,
+    Listings,
+    cancel,
+    list_jobs,
+    queue_command,
+    submitted_id,
+)
 
 # From `job_state_string` in SLURM's source. Any other state is an ending, so that one which a later
 # SLURM adds can cost a retry, but not a wait for ever.
 _UNDER_WAY = (
     *("PENDING", "CONFIGURING", "POWER_UP_NODE", "RUNNING", "RESIZING", "SIGNALING", "UPDATE_DB"),
     *("SUSPENDED", "STOPPED", "REQUEUED", "REQUEUE_FED", "EXPEDITING", "COMPLETING", "STAGE_OUT"),
+    "REVOKED",  # Another cluster of a federation has the job.
 )
 # The endings that the plugin knows, and after which SLURM requeues no job.
 _FINAL = ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "OUT_OF_MEMORY", "BOOT_FAIL", "DEADLINE")
-# The reasons for which a job stays pending whatever other jobs do. A person's hold is not one.
-_NEVER_STARTS = re.compile(
-    r"Partition(TimeLimit|Config)|MaxMemPerLimit|BadConstraints|DependencyNeverSatisfied"
-    r"|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+|Invalid(Account|QOS)|(Account|QOS)NotAllowed"
-    r"|JobHoldMaxRequeue|.*requeued.held"
-)
-_STATE_FORMATS = ("--format=JobIdRaw,State", "--format=%i|%T")
-_QUEUE = ("squeue", "--format=%i|%T|%r|%P", "--states=all", "--noheader")
-# The plugin waits a minute for both answers.
-_SECONDS_FOR_AN_ANSWER = 25
 _SECONDS_UNTIL_LOST = 60
-
-
-class Listing(NamedTuple):
-    """What `sacct` or `squeue` says of a job."""
-
-    state: str
-    reason: str = ""
-    partitions: str = ""
-
-    @property
-    def never_starts(self) -> bool:
-        """Whether it would wait for ever. Of several partitions, the reason speaks of just one."""
-        if self.state != "PENDING" or "," in self.partitions:
-            return False
-        return bool(_NEVER_STARTS.fullmatch(self.reason))
+# Answers go by the cluster whose queue gave them. No cluster has this name.
+_ACCOUNTS = "(accounts)"
+_NO_ANSWER = "squeue does not answer"
 
 
 class SlurmJobs:
-    """What is known of a run's jobs, in a folder that also holds the plugin's two commands."""
+    """What is known of a run's jobs, in a folder that also holds the plugin's commands."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
 
-    def install_commands(self, script: Path) -> None:
-        """Put commands that run `script` before the real ones on this process's PATH."""
-        self.path.mkdir(exist_ok=True)
-        for program in filter(shutil.which, ("sacct", "squeue")):
-            command = shlex.join([sys.executable, str(script), str(self.path), program])
-            search = shlex.quote(os.environ["PATH"])
-            file = self.path / program
-            file.write_bytes(os.fsencode(f'#!/bin/sh\nPATH={search} exec {command} "$@"\n'))
-            file.chmod(0o755)
-        os.environ["PATH"] = f"{self.path}{os.pathsep}{os.environ['PATH']}"
+    def note_cluster(self, job: str, cluster: str) -> None:
+        """Remember that a job was sent to a cluster by name."""
+        self._write(f"cluster-{job}", cluster)
 
-    def true_ending(self, job: str) -> str | None:
+    def cluster_of(self, job: str) -> str:
+        """Return the name of a job's cluster, which is empty for the default one."""
+        return self._read(f"cluster-{submitted_id(job)}")
+
+    def clusters(self) -> set[str]:
+        """Return the clusters to which jobs were sent by name."""
+        return {file.read_text() for file in self.path.glob("cluster-*")}
+
+    def true_ending(self, job: str) -> str:
         """Return how a job ended, if the plugin was only told `ERROR`."""
-        with suppress(OSError):
-            return (self.path / f"ended-{job}").read_text()
-        return None
+        return self._read(f"ended-{job}")
+
+    def reasons_to_wait(self) -> str:
+        """Return why jobs were waiting when SLURM was last asked, if any were."""
+        return self._read("waiting")
 
     def states(self, command: Sequence[str]) -> dict[str, str] | None:
         """Return each job's state, given the plugin's command, or None if SLURM does not answer."""
         name = command[command.index("--name") + 1]
-        queue = _ask([*_QUEUE, "--name", name])
-        accounts = _ask(command) if command[0] == "sacct" else None
-        if queue is None and accounts is None:
+        answers = self._ask(name, command)
+        if not answers:
+            self._write("waiting", _NO_ANSWER)
             return None
-        lost = self._lost_jobs({"sacct": accounts, "squeue": queue})
-        queue, accounts = queue or {}, accounts or {}
-        listings = accounts | queue
-        for job in accounts.keys() & queue.keys():
-            listings[job] = _best_listing(accounts[job], queue[job])
-        states = {job: self._state(job, listing) for job, listing in listings.items()}
-        for job in lost:
+        listings = _merged(answers)
+        states = {}
+        for job, listing in listings.items():
+            # Only its queue can tell whether SLURM has requeued a job.
+            if listing.state in _FINAL or self.cluster_of(job) in answers:
+                states[job] = self._state(listing, name)
+        waiting = [listings[job] for job, state in states.items() if state == "PENDING"]
+        has_all_queues = answers.keys() >= (self.clusters() or {""})
+        self._write("waiting", _reasons(waiting) if has_all_queues else _NO_ANSWER)
+        for job in self._lost_jobs(answers):
             # The plugin then goes by the job's files.
             if states.get(job, "RUNNING") in _UNDER_WAY:
                 states[job] = "UNKNOWN"
         return states
 
-    def _state(self, job: str, listing: Listing) -> str:
-        state = listing.state
+    def _ask(self, name: str, command: Sequence[str]) -> dict[str, Listings]:
+        """Return the answers of the queues and the accounts, without those that fail."""
+        questions: dict[str, Sequence[str]] = {
+            cluster: queue_command(name, cluster) for cluster in ["", *self.clusters()]
+        }
+        if command[0] == "sacct":
+            questions[_ACCOUNTS] = command
+        # All at once, so that those that hang leave time for the others.
+        with ThreadPoolExecutor(len(questions)) as threads:
+            answers = zip(questions, threads.map(list_jobs, questions.values()), strict=True)
+        return {source: listings for source, listings in answers if listings is not None}
+
+    def _state(self, listing: Listing, name: str) -> str:
+        job, state = listing.job, listing.state
         if self.true_ending(job):
             return "ERROR"
         if listing.never_starts:
-            return self._end(job, f"PENDING ({listing.reason})")
+            return self._end(job, name, f"PENDING ({listing.reason})")
         if state in _UNDER_WAY or state in _FINAL:
             return state
         # The plugin avoids a failed node from then on. But it may also wait for a requeue.
@@ -109,32 +109,52 @@ class SlurmJobs:
         if state == "NODE_FAIL" and not failed_node.exists():
             failed_node.touch()
             return state
-        return self._end(job, state)
+        return self._end(job, name, state)
 
-    def _end(self, job: str, ending: str) -> str:
+    def _end(self, job: str, name: str, ending: str) -> str:
         """Make sure that a job does not start after all, beside its retry."""
-        _ask(["scancel", job])
-        (self.path / f"ended-{job}").write_text(ending)
+        cancel(self.cluster_of(job), f"--name={name}", job)
+        self._write(f"ended-{job}", ending)
         return "ERROR"
 
-    def _lost_jobs(self, answers: dict[str, dict[str, Listing] | None]) -> list[str]:
-        """Return the jobs that a command once listed, and has now left out for some time."""
-        file = self.path / "sightings.json"
-        sightings = json.loads(file.read_text()) if file.exists() else {}
+    def _lost_jobs(self, answers: dict[str, Listings]) -> list[str]:
+        """Return the jobs that a source once listed, and has now left out for some time."""
+        sightings = json.loads(self._read("sightings.json") or "{}")
         now = time.time()
-        for program, listings in answers.items():
-            for job in listings or ():
+        for source, listings in answers.items():
+            for job in listings:
                 # Accounts may call a job running that the queue has lost.
-                if program == "squeue" or sightings.get(job, ["sacct"])[0] == "sacct":
-                    sightings[job] = program, now
-        draft = file.with_suffix(".part")
-        draft.write_text(json.dumps(sightings))
-        draft.replace(file)
+                if source != _ACCOUNTS or sightings.get(job, [_ACCOUNTS])[0] == _ACCOUNTS:
+                    sightings[job] = source, now
+        self._write("sightings.json", json.dumps(sightings))
         return [
             job
-            for job, (program, seen) in sightings.items()
-            if answers[program] is not None and now - seen > _SECONDS_UNTIL_LOST
+            for job, (source, seen) in sightings.items()
+            if source in answers and now - seen > _SECONDS_UNTIL_LOST
         ]
+
+    def _read(self, name: str) -> str:
+        with suppress(OSError):
+            return (self.path / name).read_text()
+        return ""
+
+    def _write(self, name: str, text: str) -> None:
+        """Replace a file, so that no other process reads a part of it."""
+        draft = self.path / f".{name}"
+        draft.write_text(text)
+        draft.replace(self.path / name)
+
+
+def _merged(answers: dict[str, Listings]) -> Listings:
+    """Return one listing for each job."""
+    accounts = answers.get(_ACCOUNTS, {})
+    queued: Listings = {}
+    for source in answers.keys() - {_ACCOUNTS}:
+        queued |= answers[source]
+    listings = accounts | queued
+    for job in accounts.keys() & queued.keys():
+        listings[job] = _best_listing(accounts[job], queued[job])
+    return listings
 
 
 def _best_listing(accounted: Listing, queued: Listing) -> Listing:
@@ -143,36 +163,7 @@ def _best_listing(accounted: Listing, queued: Listing) -> Listing:
     return queued if is_under_way and accounted.state not in _FINAL else accounted
 
 
-def _ask(command: Sequence[str]) -> dict[str, Listing] | None:
-    """Return the jobs that a command lists, or None if it fails."""
-    try:
-        answer = subprocess.run(
-            command, capture_output=True, check=True, timeout=_SECONDS_FOR_AN_ANSWER
-        )
-    except (OSError, subprocess.SubprocessError):
-        return None
-    listings = {}
-    for line in answer.stdout.decode(errors="replace").splitlines():
-        if "|" not in line:
-            continue
-        job, written, *details = map(str.strip, line.split("|"))
-        # As in `CANCELLED by 1000`, or `CANCELLED+` where that is cut short.
-        state = re.split("[ +]", written)[0]
-        # In a federation, the clusters that did not get a job list it as revoked.
-        if state and (state != "REVOKED" or job not in listings):
-            listings[job] = Listing(state, *details[:2])
-    return listings
-
-
-def answer_plugin() -> int:
-    """Stand in for a command, given the command line FOLDER PROGRAM ARGUMENTS."""
-    folder, *command = sys.argv[1:]
-    if "--name" not in command or set(command).isdisjoint(_STATE_FORMATS):
-        os.execvp(command[0], command)
-    states = SlurmJobs(Path(folder)).states(command)
-    if states is None:
-        print("neither sacct nor squeue answers", file=sys.stderr)
-        return 1
-    for job, state in states.items():
-        print(f"{job}|{state}")
-    return 0
+def _reasons(waiting: Iterable[Listing]) -> str:
+    # `None` is the reason of a job that the scheduler has not yet looked at.
+    reasons = {listing.reason for listing in waiting} - {"", "None"}
+    return "; ".join(sorted(reasons))

@@ -9,7 +9,7 @@ import pytest
 from moran_pipeline.run.endings import Cause, Ending, explain_ending
 from moran_pipeline.run.job_files import JobFiles
 from moran_pipeline.run.retries import Retries
-from moran_pipeline.run.shipped import SCRIPTS
+from moran_pipeline.run.slurm_commands import install_commands
 from moran_pipeline.run.slurm_states import SlurmJobs
 
 CANCELLED = "slurmstepd: error: *** STEP 1.0 ON node CANCELLED AT 2026-12-25T09:17:54"
@@ -23,13 +23,17 @@ def message_of(state):
 
 
 class StandIn:
-    """SLURM's commands, with the answers that a test gives them. Without one, a command fails."""
+    """SLURM's commands, with the answers that a test gives them. Without one, a command fails.
+
+    The answer `squeue_far` is that of the cluster `far`.
+    """
 
     def __init__(self, folder):
         self.folder = folder
         self.jobs = SlurmJobs(folder / "slurm")
         self.jobs.path.mkdir()
-        bodies = dict.fromkeys(("sacct", "squeue"), 'cat "$0.answer"')
+        bodies = dict.fromkeys(("sacct", "sbatch"), 'cat "$0.answer"')
+        bodies["squeue"] = 'case $1 in --clusters=*) on=_${1#*=} ;; esac; cat "$0$on.answer"'
         bodies["scancel"] = 'echo "$@" >> "$0.log"'
         for program, body in bodies.items():
             (folder / program).write_text(f"#!/bin/sh\n{body}\n")
@@ -39,6 +43,10 @@ class StandIn:
         for program, text in answers.items():
             (self.folder / f"{program}.answer").write_text(text)
         return self.jobs.states(SACCT)
+
+    def cancelled(self):
+        log = self.folder / "scancel.log"
+        return log.read_text().splitlines() if log.exists() else []
 
 
 @pytest.fixture
@@ -50,7 +58,7 @@ def slurm(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "state",
     [
-        *("CANCELLED by 1000", "CANCELLED+", "PREEMPTED", "REVOKED", "NODE_FAIL", "LAUNCH_FAILED"),
+        *("CANCELLED by 1000", "CANCELLED+", "PREEMPTED", "NODE_FAIL", "LAUNCH_FAILED"),
         *(
             "SPECIAL_EXIT",
             "REQUEUE_HOLD",
@@ -62,9 +70,8 @@ def slurm(tmp_path, monkeypatch):
         *FAILURES[:-1],
     ],
 )
-@pytest.mark.parametrize("queue", [{}, {"squeue": ""}])
-def test_every_ending_is_one_that_the_plugin_knows(slurm, state, queue):
-    slurm.answer(sacct=f"1|{state}\n", **queue)
+def test_every_ending_is_one_that_the_plugin_knows(slurm, state):
+    slurm.answer(sacct=f"1|{state}\n", squeue="")
     told = slurm.answer()["1"]
     assert told in FAILURES
     reason = explain_ending("batch", message_of(told), [], slurm.jobs).reason
@@ -79,6 +86,9 @@ def test_every_ending_is_one_that_the_plugin_knows(slurm, state, queue):
         ("1|PENDING", "1|PENDING|QOSMaxJobsPerUserLimit", "PENDING"),
         ("1|PENDING", "1|PENDING|JobHeldUser", "PENDING"),
         ("1|PENDING", "1|PENDING|PartitionTimeLimit|short,long", "PENDING"),
+        ("1|PENDING", "1|PENDING|QOSMaxWallDurationPerJobLimit|main|short,long", "PENDING"),
+        ("1|RUNNING", "1|REVOKED|None", "REVOKED"),
+        ("1|REVOKED\n1|COMPLETED", "1|REVOKED|None", "COMPLETED"),
         ("1|SUSPENDED", "1|SUSPENDED|None", "SUSPENDED"),
         ("1|RUNNING\n1|REVOKED", "", "RUNNING"),
         ("1|RUNNING", "1|COMPLETED|None", "COMPLETED"),
@@ -88,7 +98,64 @@ def test_every_ending_is_one_that_the_plugin_knows(slurm, state, queue):
 )
 def test_job_that_goes_on_or_has_ended_plainly_is_left_alone(slurm, accounts, queue, expected):
     assert slurm.answer(sacct=accounts, squeue=queue) == {"1": expected}
-    assert not (slurm.folder / "scancel.log").exists()
+    assert slurm.cancelled() == []
+
+
+@pytest.mark.parametrize(
+    "reason",
+    [
+        *("InvalidAccount", "InvalidQOS", "PartitionConfig", "PartitionNodeLimit"),
+        *("QOSMaxMemoryPerUser", "AssocGrpCPUMinutesLimit", "ReqNodeNotAvail, Reserved"),
+    ],
+)
+def test_job_that_may_yet_start_waits_with_its_reason(slurm, reason):
+    queue = f"1|PENDING|{reason}|main|normal\n2|PENDING|None|main|normal"
+    assert slurm.answer(squeue=queue) == {"1": "PENDING", "2": "PENDING"}
+    assert slurm.jobs.reasons_to_wait() == reason
+    slurm.answer(squeue="1|RUNNING|None\n2|FAILED|NonZeroExitCode")
+    assert slurm.jobs.reasons_to_wait() == ""
+    assert slurm.cancelled() == []
+
+
+def test_job_in_a_federation_may_start_on_another_cluster(slurm):
+    assert slurm.answer(squeue="67108870|PENDING|PartitionTimeLimit") == {"67108870": "PENDING"}
+
+
+def test_job_that_may_have_been_requeued_is_left_alone_while_the_queue_is_down(slurm):
+    assert slurm.answer(sacct="1|PREEMPTED\n2|COMPLETED") == {"2": "COMPLETED"}
+    assert slurm.jobs.reasons_to_wait() == "squeue does not answer"
+    assert slurm.cancelled() == []
+
+
+@pytest.mark.parametrize(
+    "submitted", ["1;far\n", "Welcome\nSubmitted batch job 1 on cluster far\n"]
+)
+def test_job_is_sought_and_cancelled_on_its_own_cluster(slurm, submitted):
+    slurm.answer(sbatch=submitted)
+    install_commands(slurm.jobs)
+    assert subprocess.check_output(["sbatch", "job.sh"], text=True) == submitted
+    slurm.answer(squeue="2|RUNNING|None", squeue_far="1|PENDING|PartitionTimeLimit|short")
+    assert slurm.cancelled() == ["--clusters=far --name=run 1"]
+    # The plugin's command after Ctrl-C.
+    subprocess.run(["scancel", "1", "2", "1_3", "--clusters=all"], check=True)
+    assert slurm.cancelled()[1:] == ["--clusters=far 1 1_3", "2"]
+
+
+def test_job_is_not_lost_while_its_own_cluster_is_down(slurm, monkeypatch):
+    slurm.jobs.note_cluster("1", "far")
+    assert slurm.answer(squeue="", squeue_far="1|RUNNING|None") == {"1": "RUNNING"}
+    later = time.time() + 600
+    monkeypatch.setattr(time, "time", lambda: later)
+    (slurm.folder / "squeue_far.answer").unlink()
+    assert slurm.answer() == {}
+    assert slurm.answer(squeue_far="") == {"1": "UNKNOWN"}
+
+
+def test_refusal_of_sbatch_reaches_the_plugin(slurm):
+    install_commands(slurm.jobs)
+    answer = subprocess.run(["sbatch", "job.sh"], capture_output=True, text=True)
+    assert answer.returncode == 1
+    assert "sbatch.answer" in answer.stderr
 
 
 @pytest.mark.parametrize(
@@ -97,7 +164,7 @@ def test_job_that_goes_on_or_has_ended_plainly_is_left_alone(slurm, accounts, qu
 )
 def test_job_that_can_never_start_is_cancelled(slurm, reason):
     assert slurm.answer(sacct="1|PENDING", squeue=f"1|PENDING|{reason}|short") == {"1": "ERROR"}
-    assert (slurm.folder / "scancel.log").read_text() == "1\n"
+    assert slurm.cancelled() == ["--name=run 1"]
     ending = explain_ending("batch", message_of("ERROR"), [], slurm.jobs)
     assert reason in ending.reason
     assert ending.cause is Cause.REFUSAL
@@ -118,7 +185,7 @@ def test_job_that_slurm_loses_is_given_up_but_not_while_slurm_is_down(slurm, mon
 
 def test_only_the_question_for_states_is_answered_anew(slurm):
     slurm.answer(sacct="1|CANCELLED by 1000\n")
-    slurm.jobs.install_commands(SCRIPTS / "slurm_states.py")
+    install_commands(slurm.jobs)
     assert subprocess.check_output(SACCT) == b"1|CANCELLED\n"
     assert subprocess.check_output(["sacct", "-j", "1"]) == b"1|CANCELLED by 1000\n"
 

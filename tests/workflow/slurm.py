@@ -65,7 +65,8 @@ def settings(folder):
         "SlurmdParameters": "config_overrides",
         "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000",
         "PartitionName": "main Nodes=ALL Default=YES MaxTime=INFINITE State=UP\n"
-        "PartitionName=short Nodes=ALL MaxTime=8 State=UP",
+        "PartitionName=short Nodes=ALL MaxTime=8 State=UP\n"
+        "PartitionName=hidden Nodes=ALL Hidden=YES MaxNodes=0 State=UP",
     }
 
 
@@ -80,7 +81,11 @@ def one_node_cluster(folder):
     configuration.write_text("".join(f"{key}={value}\n" for key, value in settings(folder).items()))
     # The executor drops SLURM_CONF from a job's environment, and srun would then search DNS.
     srun = shlex.join(["env", f"SLURM_CONF={configuration}", shutil.which("srun")])
-    for program, text in (("srun", f'#!/bin/sh\nexec {srun} "$@"\n'), ("sacct", SACCT)):
+    # Root would see hidden partitions without asking.
+    squeue = shlex.join(["setpriv", "--reuid=nobody", shutil.which("squeue")])
+    scripts = {"srun": f'#!/bin/sh\nexec {srun} "$@"\n', "sacct": SACCT}
+    scripts["squeue"] = f'#!/bin/sh\nexec {squeue} "$@"\n'
+    for program, text in scripts.items():
         (folder / "bin" / program).write_text(text)
         (folder / "bin" / program).chmod(0o755)
     environment = {

@@ -1,8 +1,10 @@
 """Sweeps through a real SLURM, against the same sweeps on this machine."""
 
 import re
+import signal
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
 import pytest
@@ -34,6 +36,15 @@ def submitted(project):
     pattern = re.compile(r"TimeLimit=00:(\d+):00 .*TRES=cpu=\d+,mem=(\d+)M")
     found = (pattern.search(line) for line in records if f"WorkDir={project.path} " in line)
     return [(int(job[2]), int(job[1])) for job in found]
+
+
+def wait_for_line(process, text):
+    """Read a run's output up to some text. A run that does not print it is ended in time."""
+    watchdog = threading.Timer(120, process.terminate)
+    watchdog.start()
+    is_found = any(text in line for line in process.stdout)
+    watchdog.cancel()
+    assert is_found
 
 
 def test_cluster_equals_local_despite_an_edit_and_each_continues_the_other(
@@ -120,6 +131,38 @@ def test_time_out_whose_retry_is_past_the_partitions_limit_loses_one_cell(cluste
     assert re.search("mine at scheme=I.*TIMEOUT.*batch:runtime", output)
     assert project.summary().mine.isna().tolist() == [True, False]
     assert [minutes for _, minutes in submitted(project)[:3]] == [6, 11, 6]
+
+
+def test_job_in_a_hidden_partition_waits_with_its_reason_until_the_limit_is_lifted(
+    cluster, tmp_path
+):
+    project = Project(tmp_path, cluster | {"SQUEUE_PARTITION": "main"}).configure()
+    options = [*ON_SLURM, "--default-resources", "slurm_partition=hidden"]
+    process = project.start([*MORAN, "run", "sweep.yaml", "--no-figures", *options])
+    try:
+        wait_for_line(process, "Waiting for SLURM: PartitionNodeLimit")
+        assert Project(tmp_path, cluster).call(["squeue", "--noheader"]) == ""
+        project.call(["scontrol", "update", "PartitionName=hidden", "MaxNodes=1"])
+        assert process.wait(150) == 0, process.stdout.read()
+    finally:
+        process.terminate()
+    assert len(submitted(project)) == 1
+    assert len(project.summary()) == 4
+
+
+def test_interrupted_run_cancels_its_waiting_job(cluster, tmp_path):
+    project = Project(tmp_path, cluster).configure()
+    options = [*ON_SLURM, "--verbose", "--default-resources", "slurm_extra='--hold'"]
+    process = project.start(
+        [*MORAN, "run", "sweep.yaml", "--no-figures", *options],
+        # Tests that run in the background would pass on their deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_for_line(process, "Waiting for SLURM: JobHeld")
+    process.send_signal(signal.SIGINT)
+    assert "Interrupted" in process.communicate(timeout=300)[0]
+    jobs = project.call(["squeue", "--noheader", "--states=all", "--format=%Z %T"])
+    assert f"{project.path} CANCELLED" in jobs
 
 
 def test_refused_submission_gives_slurms_reason(cluster, tmp_path):

@@ -1,8 +1,8 @@
-"""Answer Snakemake's plugin for SLURM in place of `sacct` or `squeue`."""
+"""Answer Snakemake's plugin for SLURM in place of one of SLURM's commands."""
 
 import sys
 
-from moran_pipeline.run.slurm_states import answer_plugin
+from moran_pipeline.run.slurm_commands import answer_plugin
 
 if __name__ == "__main__":
     sys.exit(answer_plugin())
