@@ -1,17 +1,20 @@
 """What a figure is drawn from."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NoReturn, Self
 
 import numpy as np
 
+from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description, Values
 from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.single_model import Model
+from moran_pipeline.sweeps.cell_table import LAW
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.shared import Shared
 
@@ -44,6 +47,9 @@ class Source:
         place of the row's.
     failed_laws
         The rows whose law could not be computed.
+    failed_points
+        The ids of the points at which a measure could not be computed, by the measure's name.
+        Those under `LAW` lack every measure of the law.
     notes
         What a title says of all its results, such as `sample of 20`.
     """
@@ -54,13 +60,20 @@ class Source:
     values: Callable[[Description, tuple[int, ...]], Values] = _not_computed
     law: Callable[[int, str], Laws] = _not_computed
     failed_laws: Collection[int] = ()
+    failed_points: Mapping[str, Collection[str]] = field(default_factory=dict)
     notes: Sequence[str] = ()
 
     @classmethod
     def of_stored(cls, sweep: Any) -> Self:
         """Return the source that reads a `StoredSweep`."""
         return cls(
-            sweep.points, sweep.measures, sweep.needs, sweep.values, sweep.law, sweep.failed_laws
+            sweep.points,
+            sweep.measures,
+            sweep.needs,
+            sweep.values,
+            sweep.law,
+            sweep.failed_laws,
+            _read_failures(sweep.folder.failures),
         )
 
     @classmethod
@@ -74,3 +87,21 @@ class Source:
                 axes[name] = read_axis(name, [value])
         points = Points(axes, model.alleles, Shared(model.parameters))
         return cls(points, (), "model")
+
+    def has_failed(self, measure: Description, rows: Integers) -> Booleans:
+        """Return which of some rows without a value have failed. At the others none is defined."""
+        ids = [point for name in (LAW, measure.name) for point in self.failed_points.get(name, ())]
+        if not (ids and len(rows)):
+            return np.zeros(len(rows), dtype=bool)
+        return np.isin(self.points.rows(rows).ids, ids)
+
+
+def _read_failures(path: Path) -> dict[str, list[str]]:
+    """Return the points in `failures.csv` by measure. The file exists only if there are any."""
+    if not path.exists():
+        return {}
+    # Imported here, so that planning a figure does not wait for it.
+    import pandas as pd
+
+    table = pd.read_csv(path, usecols=["point", "measure"], dtype=str, keep_default_na=False)
+    return {str(name): points.tolist() for name, points in table.groupby("measure")["point"]}

@@ -11,6 +11,8 @@ from matplotlib.patches import Patch
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.figures.alleles import holds_names
 from moran_pipeline.figures.drawing.labels import Labeller, number
+from moran_pipeline.figures.drawing.legends import CROSS
+from moran_pipeline.figures.drawing.palette import MOST_VECTOR_MARKERS
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
 from moran_pipeline.figures.of_measures import OverPlane
@@ -25,17 +27,25 @@ _MOST_TICKED_CELLS = 6
 
 
 def draw_cells(
-    entry: OverPlane, panels: Panels, values: Floats, off_scale: Booleans, **colors: Any
+    entry: OverPlane,
+    panels: Panels,
+    values: Floats,
+    off_scale: Booleans,
+    failed: Booleans,
+    **colors: Any,
 ) -> QuadMesh:
     """Fill the panels from `values` of shape (row, col, y, x), and return the last one's mesh.
 
-    The cells that are `off_scale` get a colour that is not among `colors`.
+    The cells that are `off_scale` get a colour that is not among `colors`, and those that have
+    `failed` get a cross.
     """
     across = panels.selection.roles["x"]
     up = panels.selection.roles["y"]
     levels = getattr(entry, "contours", None) or []
     undrawn = set(levels)
-    for index, (ax, plane, is_off) in enumerate(panels.paired(values, off_scale)):
+    for index, (ax, plane, is_off, has_failed) in enumerate(
+        panels.paired(values, off_scale, failed)
+    ):
         columns, x, x_edges = _cells_along(AxisScale(ax, entry, "x"), across, panels.labeller)
         rows, y, y_edges = _cells_along(AxisScale(ax, entry, "y"), up, panels.labeller)
         cells = np.ix_(rows, columns)
@@ -44,6 +54,8 @@ def draw_cells(
         if is_off.any():
             cover = np.where(is_off[cells], 1, np.nan)
             ax.pcolormesh(x_edges, y_edges, cover, rasterized=True, cmap=_ONLY_OFF_SCALE)
+        if has_failed.any():
+            _cross_out(ax, x, y, has_failed[cells])
         ax.spines[:].set_visible(True)
         ax.grid(False, which="both")
         if panels.fixed_width and index % panels.columns > 0:
@@ -53,6 +65,13 @@ def draw_cells(
         panels.notices.append(_no_contours(sorted(undrawn), values))
     panels.label(panels.labeller.side(across), panels.labeller.side(up))
     return mesh
+
+
+def _cross_out(ax: Axes, x: Floats, y: Floats, has_failed: Booleans) -> None:
+    """Draw a cross on some cells. It has one size, so that it shows on the smallest cell."""
+    rows, columns = has_failed.nonzero()
+    is_dense = len(rows) > MOST_VECTOR_MARKERS
+    ax.scatter(x[columns], y[rows], 25, "black", marker=CROSS, lw=0.3, rasterized=is_dense)
 
 
 def _draw_contours(

@@ -7,7 +7,7 @@ from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymL
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.labels import number, wrapped
-from moran_pipeline.figures.drawing.legends import add_legend
+from moran_pipeline.figures.drawing.legends import add_legend, failure_key
 from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import DIVERGING, LEAST_DRAWN, color_map
@@ -42,17 +42,20 @@ def draw_heatmap(entry: Heatmap, source: Source, panels: Panels) -> Table:
     measured.report_too_large(panels, "in pink")
     values = measured.values
     too_large = measured.too_large
+    failed = measured.failed
     finite = values[np.isfinite(values)]
     label = panels.labeller.given_or("clabel", measured.label)
     legend: dict[str, Artist] = {}
     if too_large.any():
         legend[measured.excess] = swatch(OFF_SCALE_COLOR)
-    if np.isnan(values[~too_large]).any():
+    if np.isnan(values[~too_large & ~failed]).any():
         legend[measured.lack] = swatch(_NO_VALUE_COLOR)
+    if failed.any():
+        legend |= failure_key()
     legend |= measured.footnote
     if not len(finite):
         grey = color_map().with_extremes(bad=_NO_VALUE_COLOR)
-        draw_cells(entry, panels, values, too_large, cmap=grey, vmin=0, vmax=1)
+        draw_cells(entry, panels, values, too_large, failed, cmap=grey, vmin=0, vmax=1)
         add_legend(panels, legend.items(), wrapped(label, _WIDEST_HEADING))
         return table
     colors, norm, steps = _coloring(entry, measured, finite)
@@ -66,7 +69,7 @@ def draw_heatmap(entry: Heatmap, source: Source, panels: Panels) -> Table:
         if not entry.clim:
             colors = colors.with_extremes(under=_ZERO_COLOR)
             legend = {"0": swatch(_ZERO_COLOR)} | legend
-    mesh = draw_cells(entry, panels, values, too_large, cmap=colors, norm=norm)
+    mesh = draw_cells(entry, panels, values, too_large, failed, cmap=colors, norm=norm)
     label = wrapped(label, room_in(panels.axes[0]).height * panels.selection.shape[0])
     low, high = entry.clim or (-np.inf, np.inf)
     extend = _ARROWS[finite.min() < low, finite.max() > high]

@@ -16,7 +16,10 @@ from matplotlib.transforms import Bbox
 from moran_pipeline.figures.captions import ESTIMATES_WITH_BANDS
 from moran_pipeline.figures.drawing.labels import wrapped
 from moran_pipeline.figures.drawing.palette import BAND, grey
-from moran_pipeline.figures.drawing.panels import Panels, characters_in
+from moran_pipeline.figures.drawing.panels import FAILED, Panels, characters_in
+
+# Marks what could not be computed. No curve has this marker.
+CROSS = r"$\times$"
 
 _LOOK: dict[str, Any] = {"frameon": False, "columnspacing": 1.4}
 _INSIDE: tuple[Any, ...] = (
@@ -44,6 +47,11 @@ def sample(color: Any = None, linestyle: Any = "", marker: Any = "", **look: Any
 def band_key() -> dict[str, Artist]:
     """Return the legend's entry for the bands around estimates."""
     return {ESTIMATES_WITH_BANDS: Patch(color=grey(), **BAND)}
+
+
+def failure_key() -> dict[str, Artist]:
+    """Return the legend's entry for the crosses."""
+    return {FAILED: sample(grey(), marker=CROSS, mew=0.3)}
 
 
 def add_legend(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.curves import Curves
-from moran_pipeline.figures.drawing.legends import band_key, sample
+from moran_pipeline.figures.drawing.legends import CROSS, band_key, failure_key, sample
 from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import (
@@ -20,7 +20,7 @@ from moran_pipeline.figures.drawing.palette import (
     MOST_VECTOR_MARKERS,
     grey,
 )
-from moran_pipeline.figures.drawing.panels import Panels, add_note
+from moran_pipeline.figures.drawing.panels import FAILED, Panels, add_note
 from moran_pipeline.figures.drawing.scales import (
     AxisScale,
     is_log,
@@ -38,10 +38,10 @@ from moran_pipeline.sweeps.points import ROW, Axis
 _MOST_MARKED_POINTS = 15
 _MARKER_SIZE = 3.2
 _UP = r"$\uparrow$"
-_ARROWS = "too large"
-# As shares of a panel's height: a row of arrows, and all rows together.
-_ROW_OF_ARROWS = 0.06
-_ALL_ARROWS = 0.3
+_MARKS = "not drawn"
+# As shares of a panel's height: a row of arrows or crosses, and all rows together.
+_ROW_OF_MARKS = 0.06
+_ALL_MARKS = 0.3
 
 
 def draw_line(entry: Line, source: Source, panels: Panels) -> Table:
@@ -54,22 +54,26 @@ def draw_line(entry: Line, source: Source, panels: Panels) -> Table:
     # Rows and alleles have numbers, but nothing lies between them.
     is_joined = along.is_numeric and along.name not in (ROW, "allele")
     lines: dict[str, list[Line2D]] = {name: [] for name in curves.names.values()}
-    marked_names = set()
-    arrays = ranks, selection.rows, measured.values, measured.errors, measured.too_large
+    # Why a value is not drawn, by the marker that stands for it, and the reasons of each curve.
+    reasons = {_UP: measured.excess, CROSS: FAILED}
+    gaps: dict[str, set[str]] = {name: set() for name in lines}
+    undrawn = measured.too_large, measured.failed
+    arrays = ranks, selection.rows, measured.values, measured.errors, *undrawn
     for ax, *slots in panels.paired(*arrays):
         across = AxisScale(ax, entry, "x")
         coordinates = across.place(along, panels.labeller)
-        arrows = []
+        marks = []
         for layer, (curve, name) in enumerate(curves.names.items()):
-            rank, rows, y, errors, too_large = _from_the_left(*(array[curve] for array in slots))
+            rank, rows, y, errors, *are_marked = _from_the_left(*(array[curve] for array in slots))
             if not len(rank):
                 continue
             x = coordinates[rank]
             style = curves.style(_default_style(selection, rows), *curve)
-            if too_large.any():
-                marked_names.add(name)
-            if len(places := x[too_large & across.holds(x)]):
-                arrows.append((places, style.color))
+            for marker, is_marked in zip(reasons, are_marked, strict=True):
+                if is_marked.any():
+                    gaps[name].add(reasons[marker])
+                if len(places := x[is_marked & across.holds(x)]):
+                    marks.append((places, style.color, marker))
             if is_joined:
                 x, y, errors = thinned([x, y, errors], entry.xlim)
                 look = _joined(style, y)
@@ -86,13 +90,14 @@ def draw_line(entry: Line, source: Source, panels: Panels) -> Table:
                 _draw_band(ax, x, y, errors, style.color, is_joined)
             ax.lines[-1].set_label(name)
             lines[name].append(ax.lines[-1])
-        share = _mark_too_large(ax, arrows)
+        share = _mark_gaps(ax, marks)
         across.set_limits()
         in_view = _in_view(across, curves.lines_on(ax))
         if len(in_view):
             _scale_measure(ax, entry, measured, in_view)
         else:
-            add_note(ax, measured.excess if arrows else measured.lack)
+            causes = {reasons[marker] for _, _, marker in marks}
+            add_note(ax, _either(causes or {measured.lack}).capitalize())
             ax.set_yticks([])
         if share and ax.get_autoscaley_on():
             _free_top(ax, share)
@@ -102,11 +107,13 @@ def draw_line(entry: Line, source: Source, panels: Panels) -> Table:
     samples = {}
     for name, drawn in lines.items():
         if drawn:
-            remark = _remark(drawn, measured, has_arrows=name in marked_names)
+            remark = _remark(drawn, gaps[name], measured.lack)
             samples[f"{name}: {remark}" if name and remark else name] = _sample(drawn[0])
     key = band_key() if measured.has_errors else measured.footnote
-    if marked_names:
+    if measured.too_large.any():
         key[measured.excess] = sample(grey(), marker=_UP, mew=0.3)
+    if measured.failed.any():
+        key |= failure_key()
     curves.add_key(samples, key, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
 
@@ -120,24 +127,24 @@ def _draw_band(ax: Axes, x: Floats, y: Floats, errors: Floats, color: Any, is_jo
         ax.vlines(x, low, high, color=color, alpha=BAND["alpha"], linewidth=5)
 
 
-def _mark_too_large(ax: Axes, arrows: list[tuple[Floats, Any]]) -> float:
-    """Draw a row of arrows for each curve's places and colour, below any that the panel has.
+def _mark_gaps(ax: Axes, marks: list[tuple[Floats, Any, str]]) -> float:
+    """Draw a row for each curve's places, colour and marker, below any rows that the panel has.
 
     Return the share of the panel's height that the rows take, from its top.
     """
-    earlier = sum(marks.get_gid() == _ARROWS for marks in ax.collections)
-    rows = earlier + len(arrows)
+    earlier = sum(drawn.get_gid() == _MARKS for drawn in ax.collections)
+    rows = earlier + len(marks)
     if not rows:
         return 0
-    step = min(_ROW_OF_ARROWS, _ALL_ARROWS / rows)
-    look: dict[str, Any] = {"marker": _UP, "transform": ax.get_xaxis_transform(), "lw": 0.3}
-    for row, (x, color) in enumerate(arrows, earlier):
+    step = min(_ROW_OF_MARKS, _ALL_MARKS / rows)
+    look: dict[str, Any] = {"gid": _MARKS, "transform": ax.get_xaxis_transform(), "lw": 0.3}
+    for row, (x, color, marker) in enumerate(marks, earlier):
         ax.update_datalim(np.column_stack([x, x]), updatey=False)
-        height = 1 - 0.7 * _ROW_OF_ARROWS - row * step
+        height = 1 - 0.7 * _ROW_OF_MARKS - row * step
         is_dense = len(x) > MOST_VECTOR_MARKERS
         y = np.full(len(x), height)
-        ax.scatter(x, y, 40, color=color, gid=_ARROWS, rasterized=is_dense, **look)
-    return (rows - 1) * step + _ROW_OF_ARROWS
+        ax.scatter(x, y, 40, color=color, marker=marker, rasterized=is_dense, **look)
+    return (rows - 1) * step + _ROW_OF_MARKS
 
 
 def _free_top(ax: Axes, share: float) -> None:
@@ -258,12 +265,16 @@ def _sample(line: Line2D) -> Line2D:
     return copy
 
 
-def _remark(lines: list[Line2D], measured: Measured, has_arrows: bool) -> str:
-    """Return the reason if a curve's line shows in no panel."""
+def _remark(lines: list[Line2D], gaps: set[str], lack: str) -> str:
+    """Return the reason if a curve's line shows in no panel, given those of its marked gaps."""
     values = points_of(lines)[:, 1]
     if np.isnan(values).all():
-        return (measured.excess if has_arrows else measured.lack).lower()
+        return _either(gaps or {lack})
     are_log = all(line.axes and line.axes.get_yscale() == "log" for line in lines)
     if are_log and not np.nan_to_num(values).any():
-        return f"0 or {measured.excess.lower()}" if has_arrows else "0, off the scale"
+        return _either({"0", *gaps}) if gaps else "0, off the scale"
     return ""
+
+
+def _either(reasons: set[str]) -> str:
+    return " or ".join(sorted(reasons)).lower()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.figures.captions import ESTIMATES
 from moran_pipeline.figures.drawing.labels import number
 from moran_pipeline.figures.drawing.legends import sample
@@ -27,8 +27,10 @@ class Measured:
         The values as they were computed, which the `columns` of the figure's table hold too.
     values
         Those to draw. They are NaN where there is none, or it is `too_large` for any scale.
+    failed
+        Where there is no value because it could not be computed.
     excess, lack
-        What a legend calls the values that are too large, and the other gaps.
+        What a legend calls the values that are too large, and those that are not defined.
     errors
         The standard errors, which are 0 where a value is exact.
     footnote
@@ -42,7 +44,7 @@ class Measured:
         measures = [measure for measure in measures if measure.variable in variables]
         alleles = entry.alleles_in(selection)
         others = entry.other_alleles(alleles, selection.allele_names)
-        self.exact, kinds = _read(source, selection, variables, alleles, others)
+        self.exact, self.failed, kinds = _read(source, selection, variables, alleles, others)
         self.is_whole = kinds <= set("biu")
         self.is_boolean = kinds == {"b"}
         self.is_time = measures[0].units == "updates"
@@ -60,7 +62,7 @@ class Measured:
         self.columns[name] = self.exact
         self.errors = np.zeros(selection.shape)
         if selection.points.shared.simulation:
-            errors, kinds = _read(source, selection, variables + ERROR_SUFFIX, alleles, others)
+            errors, _, kinds = _read(source, selection, variables + ERROR_SUFFIX, alleles, others)
             # A DataArray comes without its errors.
             if kinds:
                 self.errors = self.columns[name + ERROR_SUFFIX] = errors
@@ -80,9 +82,10 @@ class Measured:
 
 def _read(
     source: Source, selection: Selection, variables: Any, alleles: Integers, others: Integers
-) -> tuple[Floats, set[str]]:
-    """Return the value in each slot, and NumPy's letters for the kinds of value that they were."""
+) -> tuple[Floats, Booleans, set[str]]:
+    """Return each slot's value, whether it failed, and NumPy's letters for the kinds of value."""
     values = np.full(selection.shape, np.nan)
+    failed = np.zeros(selection.shape, dtype=bool)
     kinds: set[str] = set()
     for measure, (i, j) in product(source.measures, np.broadcast(alleles, others)):
         is_shown = (variables == measure.variable) & (alleles == i)
@@ -92,6 +95,9 @@ def _read(
         lacks_column = measure.per == "ordered_pair" and i == j and measure.group
         if is_shown.any() and not lacks_column:
             column = source.values(measure, (i - 1, j - 1)[: len(measure.dimensions)])
-            np.copyto(values, column[selection.rows], where=is_shown & selection.filled)
+            is_read = is_shown & selection.filled
+            np.copyto(values, column[selection.rows], where=is_read)
+            is_gap = is_read & np.isnan(values)
+            failed[is_gap] = source.has_failed(measure, selection.rows[is_gap])
             kinds.add(column.dtype.kind)
-    return values, kinds
+    return values, failed, kinds

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, Normalize
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.captions import ESTIMATES
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.curve_styles import has_own_cycle, is_monochrome, scheme_style
 from moran_pipeline.figures.drawing.labels import wrapped
-from moran_pipeline.figures.drawing.legends import add_legend, sample
+from moran_pipeline.figures.drawing.legends import add_legend, failure_key, sample
 from moran_pipeline.figures.drawing.measured import Measured
 from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.palette import is_dark, mixed
@@ -50,10 +50,12 @@ def draw_ranking(entry: Ranking, source: Source, panels: Panels) -> Table:
     infinite = np.isposinf(measured.exact).sum(axis=-1)
     # One infinite value leads, but two have no order.
     is_open = (infinite > 1) & ~np.isnan(measured.exact).any(axis=-1)
+    failed = measured.failed.any(axis=-1)
     occurring = {order: index for index, order in enumerate(ORDERS) if index in indices}
     color_of = _colors(occurring)
     colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")
-    draw_cells(entry, panels, indices, is_open, cmap=colors, vmin=-0.5, vmax=len(ORDERS) - 0.5)
+    norm = Normalize(-0.5, len(ORDERS) - 0.5)
+    draw_cells(entry, panels, indices, is_open, failed, cmap=colors, norm=norm)
     legend: dict[str, Artist] = {}
     orders = np.full(indices.shape, None)
     for order, index in occurring.items():
@@ -62,8 +64,10 @@ def draw_ranking(entry: Ranking, source: Source, panels: Panels) -> Table:
     if is_open.any():
         size = "Too long" if measured.is_time else "Infinite"
         legend[f"{size} for two or all three"] = swatch(OFF_SCALE_COLOR)
-    if np.isnan(indices[~is_open]).any():
+    if np.isnan(indices[~is_open & ~failed]).any():
         legend[measured.lack] = swatch("white")
+    if failed.any():
+        legend |= failure_key()
     if count := infinite.sum():
         panels.notices.append(
             f"it has {counted(count, 'infinite value')}; one comes first in its cell, and a cell "
