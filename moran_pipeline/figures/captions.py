@@ -6,6 +6,7 @@ from typing import Any
 
 from moran_pipeline.measures.declaration import MEASURES, Description
 from moran_pipeline.measures.distance import DISTANCES
+from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.sweeps.points import ROW, Axis, Points
@@ -95,8 +96,8 @@ def plain_settings(axes: list[Axis], points: Points) -> str:
 
 
 def plain_definitions(shared: Shared) -> str:
-    """Return sentences on any game, mutation matrix and formulas, which are no axes."""
-    text = ""
+    """Return sentences on any advantage, game, mutation matrix and formulas, which are no axes."""
+    text = _advantage_sentence(shared)
     names = f" of {listed(list(shared.allele_names))}" if shared.allele_names else ""
     if payoff := shared.matrices.get("payoff"):
         text += f" The payoffs{names} are {_written(payoff) or 'those of the configuration'}."
@@ -111,6 +112,19 @@ def plain_definitions(shared: Shared) -> str:
     if formulas:
         text += f" Computed: {listed(formulas)}."
     return text
+
+
+def _advantage_sentence(shared: Shared) -> str:
+    """Return a sentence on an advantage in numbers, unless that is the default."""
+    if shared.advantage_form != "first":
+        return f" The advantage is {shared.advantage_form}."
+    advantage = shared.matrices.get("advantage")
+    if not advantage or advantage.formulas:
+        return ""
+    numbers = tuple(advantage.numbers.tolist())
+    if numbers == advantage_of(len(numbers)):
+        return ""
+    return f" The advantage is {_plain_value(numbers)}."
 
 
 def _written(matrix: Matrix) -> str | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from moran_pipeline.figures.captions import plain_settings
 from moran_pipeline.figures.coordinates import Coordinates
+from moran_pipeline.figures.definitions import LONGEST_IN_TITLE, definitions
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.kinds import read_entry
 from moran_pipeline.figures.source import Source
@@ -44,5 +45,7 @@ def _roles_and_picks(points: Points) -> dict[str, Any]:
     if len(varying) > 1:
         middles = [axis[np.array([len(axis) // 2])] for axis in dimensions if axis is not x]
         keys["at"] = {middle.name: middle.values for middle in middles}
-        keys["title"] = f"Other axes at their middle values: {plain_settings(middles, points)}"
+        rest = [str(each.within(LONGEST_IN_TITLE)) for each in definitions(points)]
+        settings = ", ".join([plain_settings(middles, points), *rest])
+        keys["title"] = f"Other axes at their middle values: {settings}"
     return keys

@@ -92,7 +92,7 @@ def test_the_papers_approximations_are_refused(overlay):
 def test_probabilities_without_u_are_stated_and_no_u_is(cycle):
     keys = {"measure": "mean_frequency", "hue": "scheme"}
     ax = mp.plot.line(cycle.mean_frequency, x="n_epsilon", **keys)
-    assert plain(ax.get_title()) == "$n=6$"
+    assert plain(ax.get_title()) == f"$n=6$, mutation matrix {CYCLE}"
     caption = read_entry({"kind": "line", "x": "epsilon", **keys}).caption(read_dataset(cycle))
     assert caption.endswith(f"Held fixed: n = 6. The mutation matrix is {CYCLE}.")
     with pytest.raises(mp.InputError, match="`u` has no value"):

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from moran_pipeline.figures.alleles import of_alleles, symbol_for
@@ -14,16 +15,16 @@ from moran_pipeline.figures.captions import (
     selecting_stages,
     shortened,
 )
+from moran_pipeline.figures.definitions import LONGEST_IN_TITLE, Definition, definitions
 from moran_pipeline.figures.drawing.formulas import FORMULA, verbatim, with_formulas
 from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.renaming import renamed
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.measures.declaration import Description
-from moran_pipeline.model.parameters import allele_of, kind_of, parameter_of
+from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, kind_of, parameter_of
 from moran_pipeline.sweeps.formula import NAME
 from moran_pipeline.sweeps.points import ROW, Axis
-from moran_pipeline.sweeps.shared import Shared
-from moran_pipeline.wording import format_bracketed, format_value
+from moran_pipeline.wording import format_value
 
 # A line breaks at a space, unless that is in a formula or some counts, or beside an equals sign.
 _WORD = re.compile(rf"(?:^| )((?:{FORMULA.pattern}|\[[0-9, ]{{1,30}}\]|[^ ]|(?<==) | (?==))*)")
@@ -34,10 +35,8 @@ _GREEK = (
 )
 _SYMBOL = re.compile(rf"({_GREEK}|[A-Za-zΑ-Ωα-ω])(_?[0-9]+|_[A-Za-z])?")
 _WORD_AS_SYMBOL = re.compile(r"\\mathrm\{[a-z]{4,}\}")
-_MATRIX_NAMES = {"payoff": "payoffs", "mutation_matrix": "mutation matrix"}
 # In characters.
-_LONGEST_MATRIX = 36
-_LONGEST_NARROW_MATRIX = 24
+_LONGEST_IN_NARROW_TITLE = 36
 _LONGEST_UNBROKEN = 30
 # In millimetres.
 _NARROW_FIGURE = 120
@@ -96,14 +95,16 @@ class Labeller:
         return [_equation(name, tick) for tick in ticks]
 
     def fixed(self) -> list[str]:
-        """Return the settings that hold throughout, with the matrices that a title has room for."""
-        texts = [self.settings(axis)[0] for axis in self._selection.fixed]
+        """Return the settings that hold throughout, and then the rest of the model."""
+        return [*(self.settings(axis)[0] for axis in self._selection.fixed), *self.in_full]
+
+    @cached_property
+    def in_full(self) -> dict[str, str]:
+        """Each definition in full, by its text in a title, which may lack the room for that."""
         is_narrow = (self._entry.width or math.inf) < _NARROW_FIGURE
-        longest = _LONGEST_NARROW_MATRIX if is_narrow else _LONGEST_MATRIX
-        texts += (
-            matrix_label(self._selection.points.shared, key, longest) for key in _MATRIX_NAMES
-        )
-        return list(filter(None, texts))
+        longest = _LONGEST_IN_NARROW_TITLE if is_narrow else LONGEST_IN_TITLE
+        found = definitions(self._selection.points)
+        return {definition_label(each.within(longest)): definition_label(each) for each in found}
 
     def role(self, key: str) -> list[str]:
         """Return the settings along a role, or their `labels`. An absent role has an empty one."""
@@ -211,21 +212,22 @@ def _symbol(axis_name: str) -> str:
     return f"{symbol}_{{{allele}}}" if allele else symbol
 
 
-def matrix_label(shared: Shared, key: str, longest: float = math.inf) -> str:
-    """Write the matrix under a key, as a configuration does, unless it is absent or too long."""
-    if key == "mutation_matrix" and shared.is_stepwise:
-        return "stepwise mutation"
-    if key not in shared.matrices:
-        return ""
-    text = format_bracketed(shared.matrices[key].written)
-    if len(text) > longest:
-        return ""
-    text = re.sub(r"(?<![0-9]e)-", "−", text)
-    text = re.sub(rf"(?<![\w.]){NAME.pattern}", lambda name: _quantity(name[0]), text)
-    text = f"{_MATRIX_NAMES[key]} {text}"
+def definition_label(definition: Definition) -> str:
+    """Write a definition as a configuration does, with its names set as symbols."""
+    text = re.sub(r"(?<![0-9]e)-", "−", definition.written)
+    text = re.sub(rf"(?<![\w.]){NAME.pattern}", lambda name: _as_symbol(name[0]), text)
+    if definition.is_equation:
+        text = _equation(_as_symbol(definition.name), f"${text}$" if text.isdecimal() else text)
+    else:
+        text = f"{definition.name} {text}".rstrip()
     # A line may break between rows, unless the whole is short.
     unbroken = r".+" if _visible_length(text) <= _LONGEST_UNBROKEN else r"\[[^][]{1,30}\]"
     return re.sub(unbroken, lambda part: part[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
+
+
+def _as_symbol(name: str) -> str:
+    """Set a name in a formula, which is a parameter's or a user's own."""
+    return f"${_symbol(name)}$" if name in AXIS_NAMES and _symbol(name) else _quantity(name)
 
 
 def _quantity(name: str) -> str:

@@ -11,12 +11,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from moran_pipeline.figures.definitions import advantage_definition
 from moran_pipeline.figures.drawing.curve_styles import CurveStyle
-from moran_pipeline.figures.drawing.labels import (
-    comma_separated,
-    matrix_label,
-    numbers,
-)
+from moran_pipeline.figures.drawing.labels import comma_separated, definition_label
 from moran_pipeline.figures.drawing.legends import add_legend
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.sweeps.points import Points
@@ -54,6 +51,11 @@ class Layer:
     key: Mapping[str, Artist]
     label: str | None = None
 
+    @property
+    def settings_in_full(self) -> list[str]:
+        """The settings, with any matrix written out that was too long for a title."""
+        return [self.panels.labeller.in_full.get(text, text) for text in self.settings]
+
     def keep(self) -> None:
         """Leave the layer for later calls to find."""
         for line in self.lines:
@@ -67,18 +69,14 @@ def layers_on(axes: Iterable[Axes]) -> list[Layer]:
 
 
 def allele_details(points: Points) -> dict[str, str]:
-    """Return the number of alleles, their advantage or game, and any mutation matrix.
-
-    A title may lack these.
-    """
-    details = {}
-    selection = f"advantage of {points.alleles}"
-    if payoff := matrix_label(points.shared, "payoff"):
-        details[selection] = payoff
-    elif "alleles" not in points.axes and np.isfinite(points.advantage).all():
-        details["alleles"] = f"$m={points.alleles}$"
-        details[selection] = f"advantage {numbers(list(points.advantage), 4)}"
-    return details | {"mutation": matrix_label(points.shared, "mutation_matrix")}
+    """Return the number of alleles and their advantage, which a title omits if they are usual."""
+    if "alleles" in points.axes or np.isnan(points.advantage).any():
+        return {}
+    advantage = advantage_definition(points)
+    return {
+        "alleles": f"$m={points.alleles}$",
+        f"advantage of {points.alleles}": definition_label(advantage),
+    }
 
 
 def differ_in(layers: Sequence[Layer], topic: str) -> bool:
@@ -88,14 +86,15 @@ def differ_in(layers: Sequence[Layer], topic: str) -> bool:
 
 def explain_layers(panels: Panels, layers: Sequence[Layer], first: Mapping[str, Artist]) -> None:
     """Write the title and the legend of all layers. That starts with the entries `first`."""
-    common = [text for text in layers[0].settings if all(text in a.settings for a in layers)]
-    # Only some layers' titles may have had room for a matrix that all of them have.
-    alike = set.intersection(*(set(layer.details.values()) for layer in layers))
-    title = comma_separated(*common)
+    common = set.intersection(*(set(layer.settings_in_full) for layer in layers))
+    written = zip(layers[0].settings, layers[0].settings_in_full, strict=True)
+    title = comma_separated(*(text for text, in_full in written if in_full in common))
+    # Only some layers' titles may state the number of alleles that all of them have.
+    alike = common | set.intersection(*(set(layer.details.values()) for layer in layers))
     entries = list(first.items())
     key: dict[str, Artist] = {}
     for layer in layers:
-        own = [text for text in layer.settings if text not in common and text not in alike]
+        own = [text for text in layer.settings_in_full if text not in alike]
         own += [text for topic, text in layer.details.items() if differ_in(layers, topic)]
         full_names = {}
         for name, sample in layer.samples.items():
