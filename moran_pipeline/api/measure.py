@@ -1,12 +1,16 @@
 """Declaring a measure of one's own."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, get_args, overload
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Per
 from moran_pipeline.measures.own import MARK, Declared
+from moran_pipeline.measures.user_code import DATA_MARK
+from moran_pipeline.wording import is_sequence
 
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 Function = TypeVar("Function", bound=Callable[[Any], Any])
 
 
@@ -14,10 +18,16 @@ Function = TypeVar("Function", bound=Callable[[Any], Any])
 def measure(function: Function, /) -> Function: ...
 @overload
 def measure(
-    *, label: str = "", units: str = "1", per: Per = "point"
+    *, label: str = "", units: str = "1", per: Per = "point", data: Paths = ()
 ) -> Callable[[Function], Function]: ...
 def measure(
-    function: Any = None, /, *, label: str = "", units: str = "1", per: Per = "point"
+    function: Any = None,
+    /,
+    *,
+    label: str = "",
+    units: str = "1",
+    per: Per = "point",
+    data: Paths = (),
 ) -> Any:
     """Mark a function of a law as a measure, which takes the function's name.
 
@@ -35,6 +45,9 @@ def measure(
     per : {"point", "allele", "pair", "ordered_pair"}, default "point"
         Whether it returns a number, one for each allele, a symmetric matrix, or any matrix. The
         diagonal of the last is not kept.
+    data : path or list of paths, optional
+        Files or folders that it reads, from its own file's folder or the working one. They may
+        hold `*`. Only those need be given whose names its code does not show.
 
     Returns
     -------
@@ -54,11 +67,15 @@ def measure(
         raise InputError(f"per: unknown value `{per}`; {did_you_mean(str(per), get_args(Per))}")
     if not (isinstance(label, str) and isinstance(units, str)):
         raise InputError("`label` and `units` must be text")
+    paths: Any = data if is_sequence(data) else [data]
+    if not all(path and isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError('data: a path or a list of paths is needed, such as "tables/*.csv"')
 
     def mark(function: Any) -> Any:
         if not callable(function):
             raise InputError(f'name the argument, as in @mp.measure(label="{function}")')
         setattr(function, MARK, Declared(label.strip(), units, per))
+        setattr(function, DATA_MARK, list(map(os.fspath, paths)))
         return function
 
     return mark if function is None else mark(function)

@@ -1,8 +1,11 @@
 """The files that a configuration names, kept so that a results folder can repeat its sweep."""
 
+import hashlib
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import count
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -12,6 +15,8 @@ from moran_pipeline.measures.user_code import SourceFile
 from moran_pipeline.text import read_bytes
 
 CONFIG = "config.yaml"
+# The folder of copies that cannot have their own paths.
+_OTHER = "other/"
 
 
 class Inputs:
@@ -21,37 +26,59 @@ class Inputs:
         self.base = base
         self.files: dict[str, bytes] = {}
         self.originals: set[Path] = set()
+        # Of each name that is taken. No file may have the configuration's.
+        self._digests = {CONFIG: ""}
 
     def locate(self, written: str) -> Path:
         """Return the path of a file that the configuration names."""
         return self.base / os.path.expanduser(written)
 
-    def add(self, written: str, modules: Iterable[tuple[str, bytes]] = ()) -> str:
-        """Keep a file, and return the path of its copy: as written, if that stays inside.
-
-        Any `modules`, given by their paths from its folder and their text, are kept beside it.
-        """
+    def add(self, written: str) -> str:
+        """Keep a file, and return the path of its copy: as written, if that stays inside."""
         original = self.locate(written)
-        group = {original.name: read_bytes(original), **dict(modules)}
-        path = PurePath(os.path.normpath(os.path.expanduser(written)))
-        leads_outside = path.is_absolute() or ".." in path.parts
-        folder = PurePath() if leads_outside else path.parent
-        while any(self._is_taken(folder / name, data) for name, data in group.items()):
-            folder = "other" / folder
-        for name, data in group.items():
-            self.files[(folder / name).as_posix()] = data
-            self.originals.add((original.parent / name).resolve())
-        return (folder / original.name).as_posix()
+        data = read_bytes(original)
+        name = self._place(_folder_of_copy(written), {original.name: _digest(data)})[original.name]
+        self.files[name] = data
+        self.originals.add(original.resolve())
+        return name
 
     def source(self, written: str) -> SourceFile:
-        """Keep a file of measures with the modules that it imports, and return it."""
+        """Keep a file of code with its modules, choose places for its data, and return it."""
         file = SourceFile.read(self.locate(written))
-        return replace(file, name=self.add(written, file.modules))
+        copies = {}
+        beside = {}
+        for data in file.data.files:
+            self.originals.add(Path(data.location).resolve())
+            if data.path.is_absolute():
+                beside[os.path.relpath(data.path, file.folder)] = data
+            else:
+                path = str(data.path)
+                copies[self._place(PurePath(), {path: data.digest})[path]] = data
 
-    def _is_taken(self, path: PurePath, data: bytes) -> bool:
-        """Whether a path is the configuration's, or that of a file with other contents."""
-        name = path.as_posix()
-        return name == CONFIG or self.files.get(name, data) != data
+        code = {file.location.name: file.source, **dict(file.modules)}
+        digests = {path: _digest(source) for path, source in code.items()}
+        digests |= {path: data.digest for path, data in beside.items()}
+        folder = _folder_of_copy(written)
+        # Code that reads `../data/cut.txt` needs as many folders above its copy.
+        lost = [data.path for path, data in beside.items() if _leads_outside(folder / path)]
+        if any(not _leads_outside(os.path.relpath(path)) for path in lost):
+            folder = _folder_of_copy(os.path.relpath(file.location))
+        names = self._place(folder, digests)
+        for path, source in code.items():
+            self.files[names[path]] = source
+            self.originals.add((file.folder / path).resolve())
+        copies |= {names[path]: data for path, data in beside.items()}
+        return replace(file, name=names[file.location.name], copies=tuple(copies.items()))
+
+    def _place(self, folder: PurePath, digests: Mapping[str, str]) -> dict[str, str]:
+        """Return the names of copies that stay together, given by their paths from a folder."""
+        for depth in count():
+            names = {path: _OTHER * depth + _inside(folder / path) for path in digests}
+            taken = {names[path]: digest for path, digest in digests.items()}
+            if all(self._digests.get(name, taken[name]) == taken[name] for name in taken):
+                break
+        self._digests |= taken
+        return names
 
     def with_config(self, config: Mapping[str, Any]) -> dict[str, bytes]:
         """Return the files, with a configuration that names their copies."""
@@ -59,6 +86,25 @@ class Inputs:
             config, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
         )
         return {CONFIG: text.encode(), **self.files}
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _leads_outside(path: str | PurePath) -> bool:
+    return os.path.isabs(path) or ".." in PurePath(os.path.normpath(path)).parts
+
+
+def _folder_of_copy(written: str) -> PurePath:
+    path = os.path.normpath(os.path.expanduser(written))
+    return PurePath() if _leads_outside(path) else PurePath(path).parent
+
+
+def _inside(path: PurePath) -> str:
+    """Return a relative path as the name of a copy, which cannot lie above the others."""
+    name = os.path.normpath(path)
+    return re.sub(r"^(\.\./)+", _OTHER, name)
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]

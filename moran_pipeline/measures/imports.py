@@ -1,11 +1,11 @@
-"""Finding the modules that a file of measures imports from its own folder, without running it."""
+"""Finding the modules that a user's code imports from a folder, without running it."""
 
 import ast
 import os
 import pkgutil
 import site
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.machinery import PathFinder
 from pathlib import Path, PurePosixPath
 
@@ -15,20 +15,20 @@ Name = tuple[str, ...]
 _IMPORTING_FUNCTIONS = ("import_module", "__import__")
 
 
-def modules_beside(file: Path) -> list[str]:
-    """Return the files that `file` imports, directly or not, by their paths from its folder."""
+def modules_in(folder: Path, files: Iterable[Path]) -> list[str]:
+    """Return the modules that some files import, directly or not, by their paths from a folder."""
     found: set[str] = set()
-    waiting = list(_imported_by(file, ()))
+    waiting = [name for file in files for name in _imported_by(file, ())]
     while waiting:
         name = waiting.pop()
         # Importing a module imports the packages above it too.
         if len(name) > 1:
             waiting.append(name[:-1])
-        path = _file_of(name, file.parent)
+        path = _file_of(name, folder)
         if path is None or path in found or _is_installed(name[0]):
             continue
         found.add(path)
-        waiting += _imported_by(file.parent / path, PurePosixPath(path).parent.parts)
+        waiting += _imported_by(folder / path, PurePosixPath(path).parent.parts)
     return sorted(found)
 
 

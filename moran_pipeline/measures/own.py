@@ -74,9 +74,9 @@ def _apply_from_file(description: Description, file: SourceFile, laws: Iterable[
 
     def explain(error: BaseException) -> str:
         function = getattr(loaded.module, description.name)
-        return loaded.as_written(_explain(function, error, loaded.locate(error)))
+        return file.as_written(_explain(function, error, loaded.locate(error)), loaded.copies)
 
-    with loaded.importing():
+    with loaded.watching():
         return _apply(description, partial(loaded.call, description.name), explain, laws)
 
 

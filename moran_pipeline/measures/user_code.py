@@ -11,24 +11,31 @@ import sys
 import tempfile
 import traceback
 import weakref
-from collections.abc import Iterator
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from functools import cache
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path, PurePosixPath
 from types import ModuleType
 from typing import Self
 
-from moran_pipeline.errors import InputError, error_line
-from moran_pipeline.measures.imports import modules_beside
+from moran_pipeline.errors import ComputationError, InputError, error_line
+from moran_pipeline.measures.data_files import Data, DataFile, Search
+from moran_pipeline.measures.data_names import Names
+from moran_pipeline.measures.imports import modules_in
+from moran_pipeline.measures.reads import USER_MARK, Reads
 from moran_pipeline.syntax import digest, syntax_digest
 from moran_pipeline.text import read_bytes
+
+# The attribute in which a decorator leaves the patterns of the data that a function reads.
+DATA_MARK = "_moran_data"
 
 # What Python imports in a module's place. The code is that of the copy, but `__file__` is the
 # user's own file, so that data beside it is found.
 _STAND_IN = """\
 __file__ = {original!a}
+{mark} = True
 if __spec__ and __spec__.submodule_search_locations:
     __loader__.path = __file__
     __path__.append({folder!a})
@@ -38,42 +45,78 @@ exec(compile({source!r}, {copy!a}, "exec"))
 
 @dataclass(frozen=True)
 class SourceFile:
-    """A file of measures, under the `name` that messages give it.
+    """A file of a user's code, under the `name` that messages give it.
 
     `modules` are the files that it imports from beside it: each one's path, and its text.
+    `copies` are the files of its `data`, each after the path of its copy in `inputs/`.
     """
 
     name: str
     location: Path
     source: bytes
     modules: tuple[tuple[str, bytes], ...]
+    data: Data = field(default_factory=Data)
+    copies: tuple[tuple[str, DataFile], ...] = ()
 
     @classmethod
     def read(cls, path: str | Path) -> Self:
-        """Return a file as it is now, with its modules."""
-        file = Path(os.path.expanduser(path))
-        modules = tuple((name, read_bytes(file.parent / name)) for name in modules_beside(file))
-        return cls(str(path), file.absolute(), read_bytes(file), modules)
+        """Return a file as it is now, with its modules and its data. This executes it."""
+        location = Path(os.path.expanduser(path))
+        names = modules_in(location.parent, [location])
+        modules = tuple((name, read_bytes(location.parent / name)) for name in names)
+        file = cls(str(path), location.absolute(), read_bytes(location), modules)
+        loaded = _loaded.get(file.code)
+        # What was executed earlier may hold on to data that has since been edited.
+        if not loaded or loaded.find_data() != loaded.data:
+            loaded = LoadedFile(file)
+            loaded.data = loaded.find_data()
+            _loaded[file.code] = loaded
+        return replace(file, data=loaded.data)
+
+    @property
+    def folder(self) -> Path:
+        """The folder that it is in."""
+        return Path(os.path.normpath(self.location.parent))
+
+    @property
+    def code(self) -> Hashable:
+        """All that tells it from another file, apart from its data."""
+        return self.location, self.source, self.modules
 
     @property
     def version(self) -> str:
-        """A digest that changes with the code, but not with its comments."""
+        """A digest that changes with the code and its data, but not with its comments."""
         versions = {}
         for path, source in [("", self.source), *self.modules]:
             # A module that does not parse cannot have been imported.
             with suppress(SyntaxError, ValueError):
                 versions[path] = syntax_digest(source)
-        return digest(versions)
+        data = {}
+        for file in self.data.files:
+            # Moving the code together with its data changes nothing.
+            is_beside = file.path.is_absolute()
+            path = os.path.relpath(file.path, self.folder) if is_beside else f"./{file.path}"
+            data[path] = file.digest
+        return digest(versions, data)
+
+    def as_written(self, message: str, copies: Path) -> str:
+        """Return a message with the user's paths in place of those in a folder of copies."""
+        folder = self.name.removesuffix(self.location.name)
+        return message.replace(f"{copies}{os.sep}", folder)
 
 
 class LoadedFile:
-    """A file of measures that has been executed, as `module`."""
+    """A file that has been executed, as `module`, while its data was `data`."""
 
     def __init__(self, file: SourceFile) -> None:
         self._file = file
+        self.data = file.data
+        self._reads = Reads(file.folder)
+        self._refusal: str | None = None
         temporary = tempfile.mkdtemp(prefix="moran-")
         weakref.finalize(self, shutil.rmtree, temporary, ignore_errors=True)
-        self._copies = Path(temporary, "copies")
+        self._reads.written.add(temporary)
+        self.copies = Path(temporary, "copies")
         self._stand_ins = Path(temporary, "modules")
         self._names = {PurePosixPath(path).parts[0].removesuffix(".py") for path, _ in file.modules}
         self._imported: dict[str, ModuleType] = {}
@@ -82,16 +125,55 @@ class LoadedFile:
             self._make_importable(path, self._copy(path, source))
 
         # The file's own name may be that of another module, or no valid name at all.
-        name = f"moran_measures_{digest(repr(file))}"
+        name = f"moran_measures_{digest(repr(file.code))}"
         self.module = ModuleType(name)
         sys.modules[name] = self.module
         stand_in = self._copy(file.location.name, file.source)
         self._execute(stand_in)
+        self._reads_of_top = deepcopy(self._reads)
         # Not before now, or a pool at the top of the file would have each worker start another.
         self._make_importable(f"{name}.py", stand_in)
 
+    def find_data(self) -> Data:
+        """Return the file's data as it is now."""
+        file = self._file
+        sources = {file.folder / path: source for path, source in file.modules}
+        sources[file.folder / file.location.name] = file.source
+        search = Search(file.folder, self._reads_of_top)
+        for value in vars(self.module).values():
+            for pattern in getattr(value, "__dict__", {}).get(DATA_MARK, ()):
+                search.add_declared(pattern)
+        names = Names()
+        for module in (self.module, *self._imported.values()):
+            names.add_variables(vars(module))
+        # Each job imports these from where they are, so they are data.
+        others = {path: read_bytes(path) for path in self._modules_on_path(sources)}
+        names.texts.update(map(str, others))
+        for path, source in (others | sources).items():
+            names.add_module(path, source)
+        folders = {path.parent for path in others | sources}
+        search.add_named(names, {*folders, Path(self._moved_to or file.folder)})
+        return search.data(sources)
+
+    def _modules_on_path(self, files: Collection[Path]) -> Iterator[Path]:
+        """Yield the modules that some files import from `sys.path`, apart from libraries."""
+        for entry in sys.path:
+            folder = Path(os.path.abspath(entry))
+            if not self._reads.is_of_library(folder):
+                yield from (folder / path for path in modules_in(folder, files))
+
     @contextmanager
-    def importing(self) -> Iterator[None]:
+    def watching(self) -> Iterator[None]:
+        """Let the file's functions be called meanwhile, and refuse results that could be stale."""
+        with self._reads.recording(), self._importing():
+            yield
+        # A refusal stands, since the code may have kept what it read.
+        self._refusal = self._refusal or self.data.refusal(self._reads, self._file.folder)
+        if self._refusal:
+            raise ComputationError(f"{self._file.location.name}: {self._refusal}")
+
+    @contextmanager
+    def _importing(self) -> Iterator[None]:
         """Give the file its own modules meanwhile, in place of any others of the same names."""
         others = self._take_modules()
         sys.modules.update(self._imported)
@@ -119,23 +201,22 @@ class LoadedFile:
             os.chdir(self._moved_to)
         return getattr(self.module, name)(argument)
 
-    def as_written(self, message: str) -> str:
-        """Return a message with the user's paths in place of those of the copies."""
-        folder = self._file.name.removesuffix(self._file.location.name)
-        return message.replace(f"{self._copies}{os.sep}", folder)
-
     def locate(self, error: BaseException) -> str | None:
         """Return the last line of the file or its modules that an error passed through, if any."""
-        return last_line(error, f"{self._copies}{os.sep}")
+        return last_line(error, f"{self.copies}{os.sep}")
 
     def _copy(self, path: str, source: bytes) -> str:
         """Write a file's copy, and return the code that stands in for it."""
-        copy = self._copies / path
+        copy = self.copies / path
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_bytes(source)
         original = self._file.location.parent / path
         return _STAND_IN.format(
-            original=str(original), folder=str(original.parent), source=source, copy=str(copy)
+            original=str(original),
+            mark=USER_MARK,
+            folder=str(original.parent),
+            source=source,
+            copy=str(copy),
         )
 
     def _make_importable(self, path: str, stand_in: str) -> None:
@@ -145,7 +226,7 @@ class LoadedFile:
 
     def _execute(self, stand_in: str) -> None:
         try:
-            with keeping_folder() as start, self.importing():
+            with keeping_folder() as start, self._reads.recording(), self._importing():
                 exec(stand_in, vars(self.module))
                 if _working_folder() != start:
                     self._moved_to = _working_folder()
@@ -153,9 +234,9 @@ class LoadedFile:
             raise
         except BaseException as error:
             message = f"{self.locate(error) or self._file.name}: {error_line(error)}"
-            if isinstance(error, SyntaxError) and str(self._copies) in str(error.filename):
+            if isinstance(error, SyntaxError) and str(self.copies) in str(error.filename):
                 message = f"{error.filename}:{error.lineno or 1}: {error.msg}"
-            raise InputError(self.as_written(message)) from None
+            raise InputError(self._file.as_written(message, self.copies)) from None
 
     def _take_modules(self) -> dict[str, ModuleType]:
         """Remove and return the imported modules that have the names of the file's own."""
@@ -165,10 +246,14 @@ class LoadedFile:
         return {name: sys.modules.pop(name) for name in names}
 
 
-@cache
+_loaded: dict[Hashable, LoadedFile] = {}
+
+
 def load(file: SourceFile) -> LoadedFile:
-    """Execute a file, once in each process."""
-    return LoadedFile(file)
+    """Execute a file, unless this process has done so with the same data."""
+    if file.code not in _loaded or _loaded[file.code].data != file.data:
+        _loaded[file.code] = LoadedFile(file)
+    return _loaded[file.code]
 
 
 @contextmanager

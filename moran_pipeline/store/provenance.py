@@ -3,6 +3,7 @@
 import json
 import platform
 import shlex
+import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -10,6 +11,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from moran_pipeline.errors import InputError
+from moran_pipeline.measures.data_files import DataFile, file_digest
+from moran_pipeline.measures.own import OwnMeasure
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.version import PACKAGE_VERSION, VERSIONS
@@ -23,27 +27,38 @@ _LIBRARIES = (
 )
 
 
-def input_files(contents: Contents) -> dict[Path, bytes]:
+def input_files(contents: Contents) -> dict[Path, bytes | DataFile]:
     """Return what `inputs/` should hold. A configuration that is run from there stays as it is."""
     source = Path(contents.sweep.source).resolve()
-    files = {}
+    files: dict[Path, bytes | DataFile] = {}
+    for entry in contents.sweep.measures:
+        if isinstance(entry, OwnMeasure) and entry.file:
+            files |= {contents.folder.inputs / name: file for name, file in entry.file.copies}
     for name, data in contents.sweep.inputs.items():
         path = contents.folder.inputs / name
         files[path] = path.read_bytes() if path.resolve() == source else data
     return files
 
 
-def is_copy(file: Path, original: bytes) -> bool:
+def is_copy(file: Path, original: bytes | DataFile) -> bool:
     """Whether a file of `inputs/` holds what it should."""
+    if isinstance(original, DataFile):
+        return file.is_file() and file_digest(file) == original.digest
     return file.is_file() and file.read_bytes() == original
 
 
 def write_inputs(contents: Contents, scratch: Scratch) -> None:
     """Write the files of `inputs/` that are lacking."""
-    for target, data in input_files(contents).items():
-        if not target.exists():
-            with scratch.publishing(target) as path:
-                path.write_bytes(data)
+    for target, original in input_files(contents).items():
+        if target.exists():
+            continue
+        with scratch.publishing(target) as path:
+            if isinstance(original, bytes):
+                path.write_bytes(original)
+                continue
+            shutil.copyfile(original.location, path)
+            if original.has_changed:
+                raise InputError(f"{original.path} changed as the run began; run it again")
 
 
 def describe_environment() -> dict[str, Any]:

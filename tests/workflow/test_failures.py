@@ -35,8 +35,8 @@ def listed(project):
     return failure
 
 
-def test_failed_measure_costs_no_other_cell_and_alone_is_tried_again(project, small):
-    project.with_measure(COUNTED + 'if chosen and not os.path.exists("mended"): 1 / 0')
+def test_failed_measure_costs_no_other_cell_and_alone_is_tried_again(project, small, monkeypatch):
+    project.with_measure(COUNTED + 'if chosen and "MENDED" not in os.environ: 1 / 0')
     assert "own.py:8: ZeroDivisionError" in project.run(figures=True, status=1)
     assert listed(project).measure == "mine"
     summary = project.summary()
@@ -44,7 +44,8 @@ def test_failed_measure_costs_no_other_cell_and_alone_is_tried_again(project, sm
     pd.testing.assert_frame_equal(summary.drop(columns="mine"), small.summary())
     assert (project.results / "figures/summary_moments.png").exists()
 
-    project.write("mended", "").write("calls", "").run()
+    monkeypatch.setenv("MENDED", "")
+    project.write("calls", "").run()
     assert (project.path / "calls").read_text() == "x"
     assert project.summary().mine.tolist() == small.summary().absent_1.tolist()
     assert not (project.results / "failures.csv").exists()
