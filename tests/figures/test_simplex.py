@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.figures.drawing.figure import save_figure
+from moran_pipeline.figures.from_dataset import read_dataset
 from tests.figures.drawing import drawn
 from tests.sweeps import grid, source_of
 
@@ -88,3 +90,22 @@ def test_scheme_iii_has_no_current_and_says_so():
     assert not ax.lines
     assert not ax.patches
     assert ax.texts[-1].get_text() == "No net current: reversible"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"col": "scheme", "width": 170},
+        pytest.param({"col": "scheme", "width": 170, "height": 60}, marks=pytest.mark.slow),
+        pytest.param({"col": "scheme", "width": 85}, marks=pytest.mark.slow),
+        pytest.param({"at": {"scheme": "I"}, "width": 60}, marks=pytest.mark.slow),
+    ],
+)
+def test_the_footnote_keeps_clear_of_the_edge(keys):
+    payoff = [[0, -1, 2], [2, 0, -1], [-1, 2, 0]]
+    data = mp.sweep(scheme=["I", "II", "III"], n=12, alpha=2, beta=1, payoff=payoff)
+    figure = save_figure({"kind": "simplex", **keys}, read_dataset(data), {}).figure
+    footnote = figure.axes[-1].texts[-1]
+    assert footnote.get_text().startswith("Circulation")
+    millimetres = footnote.get_window_extent().y0 * 25.4 / figure.dpi
+    assert millimetres > 0.9

@@ -34,6 +34,7 @@ _USUAL_TICK_HEIGHT = 0.2
 # The least and most height of a panel in a figure of a given width.
 _HEIGHTS = (1.8, 3.9)
 _MILLIMETRES = 25.4
+_MOST_LAYOUTS = 6
 _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 
 
@@ -123,6 +124,21 @@ class Panels:
         """Make room for a legend, in place of any that an earlier one had."""
         self.grow(*np.subtract((width, height), self._legend_room))
         self._legend_room[:] = width, height
+
+    def settle(self) -> None:
+        """Repeat the layout until the panels stop moving.
+
+        Text reaches further past a panel of fixed shape as that shrinks, so one layout leaves it
+        too little room.
+        """
+        engine = self.figure.get_layout_engine()
+        if not (self.is_ours and engine):
+            return
+        for _ in range(_MOST_LAYOUTS):
+            before = [ax.bbox.bounds for ax in self.axes]
+            engine.execute(self.figure)
+            if np.allclose([ax.bbox.bounds for ax in self.axes], before, atol=0.5):
+                return
 
     def add_titles(self) -> None:
         """Letter and name the panels, under the user's title or else what they have in common."""

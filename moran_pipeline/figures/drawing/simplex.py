@@ -81,6 +81,7 @@ def draw_simplex(entry: Simplex, source: Source, panels: Panels) -> Table:
         else:
             columns.update(probability=values)
         table.append(part_at(source.points, row, columns))
+    panels.settle()
     return table
 
 
