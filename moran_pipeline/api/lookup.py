@@ -9,6 +9,7 @@ from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
+from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -22,7 +23,6 @@ from moran_pipeline.model.parameters import (
 )
 from moran_pipeline.model.schemes import read_scheme
 from moran_pipeline.numerals import read_argument, read_number
-from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.matching import SAME_WITHIN, distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points
 from moran_pipeline.sweeps.shared import MATRICES

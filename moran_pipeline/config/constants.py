@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moran_pipeline.errors import InputError, closest, did_you_mean
+from moran_pipeline.model.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -24,7 +25,6 @@ from moran_pipeline.model.parameters import (
 )
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.numerals import read_list, read_number
-from moran_pipeline.sweeps.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
 from moran_pipeline.sweeps.points import in_order
 from moran_pipeline.sweeps.shared import MATRICES, Shared
 from moran_pipeline.wording import format_value, is_sequence, quoted

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.model.formula import axis_name
 from moran_pipeline.notation.keys import Place, canonical_place, name_at
-from moran_pipeline.sweeps.formula import axis_name
 
 MAX_BYTES = 10**6
 _MAX_DEPTH = 20

@@ -8,6 +8,7 @@ from moran_pipeline.config.forms import form_faults, missing_kinds, parameters_a
 from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.errors import closest
 from moran_pipeline.measures.declaration import Measure
+from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -23,7 +24,6 @@ from moran_pipeline.model.parameters import (
 )
 from moran_pipeline.model.schemes import Scheme, find_scheme
 from moran_pipeline.notation.other_tools import OTHER_NAMES
-from moran_pipeline.sweeps.formula import axis_name
 
 
 class Header:

@@ -29,6 +29,7 @@ from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
 from moran_pipeline.laws.workload import Needs, Simulation
+from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -53,7 +54,6 @@ from moran_pipeline.notation.keys import (
     tag,
 )
 from moran_pipeline.notation.other_tools import OTHER_KEYS, OTHER_NAMES
-from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.shared import MATRICES
 from moran_pipeline.wording import is_sequence
 

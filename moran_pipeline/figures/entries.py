@@ -30,11 +30,11 @@ from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source, has_models
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description, references_of
+from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
 from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
-from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.work import are_estimated
 from moran_pipeline.wording import is_sequence

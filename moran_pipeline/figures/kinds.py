@@ -22,6 +22,7 @@ from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.dynamics import fixation_cost
 from moran_pipeline.measures.first_order import has_expansion
+from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key, parameter_of
 from moran_pipeline.notation.keys import (
     AnyCase,
@@ -32,7 +33,6 @@ from moran_pipeline.notation.keys import (
     problems_in,
     tag,
 )
-from moran_pipeline.sweeps.formula import axis_name
 from moran_pipeline.sweeps.points import Axis, Points, in_order
 from moran_pipeline.sweeps.work import cost_in_turn
 from moran_pipeline.wording import quoted
