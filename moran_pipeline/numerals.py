@@ -2,18 +2,19 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
 from typing import Any, TypeVar
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.wording import is_sequence, quoted
+from moran_pipeline.wording import quoted, unwrapped
 
 T = TypeVar("T")
 
 _MAX_LISTED = 5 * 10**6
+_TOO_LONG = "the list is past the limit of 5·10^6 values; give fewer"
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?[0-9]+)?")
@@ -32,7 +33,7 @@ def read_number(value: Any) -> float:
         except OverflowError:
             number = math.inf
     elif getattr(value, "ndim", None) == 0:
-        return read_number(value.item())
+        return read_number(unwrapped(value))
     else:
         raise InputError(f"a number is needed, not {quoted(value)}")
     if not math.isfinite(number):
@@ -41,8 +42,12 @@ def read_number(value: Any) -> float:
     return number + 0.0
 
 
+def _plain(text: str) -> str:
+    return text.strip().translate(_TO_ASCII)
+
+
 def _number_from_text(text: str) -> float:
-    plain = text.strip().translate(_TO_ASCII)
+    plain = _plain(text)
     if _NUMBER.fullmatch(plain):
         return float(plain)
     if parts := _WITH_COMMA.fullmatch(plain):
@@ -58,36 +63,38 @@ def _number_from_text(text: str) -> float:
 def read_integer(value: Any, lowest: int, highest: int) -> int:
     """Return a whole number within the limits, from any spelling of it such as `1e3`."""
     number = read_number(value)
+    whole = round(number)
+    if abs(whole) >= 2**53:
+        # A double has lost the last digits of so large a number, such as a seed.
+        whole = int(Decimal(_plain(value)) if isinstance(value, str) else unwrapped(value))
     # NumPy's geomspace gives 31.99999999999999 for 32.
-    if math.isclose(number, round(number), rel_tol=1e-13):
-        number = float(round(number))
-    if not (number.is_integer() and lowest <= number <= highest):
+    if not (math.isclose(number, whole, rel_tol=1e-13) and lowest <= whole <= highest):
         raise InputError(
             f"a whole number from {lowest:,} to {highest:,} is needed, not {quoted(value)}"
         )
-    # A double would lose the last digits of a large whole number, such as a seed.
-    is_exact = isinstance(value, int) or (isinstance(value, str) and value.isdecimal())
-    return int(value) if is_exact else int(number)
+    return whole
 
 
-def read_list(values: Iterable[Any]) -> list[Any]:
-    """Return the entries of any iterable, without reading a huge or endless one to its end."""
+def read_list(values: Any) -> list[Any]:
+    """Return the entries of an iterable, or of any kind of array. A masked entry is None."""
+    # A huge array is not converted, nor an endless iterable read to its end.
+    if math.prod(getattr(values, "shape", ())) > _MAX_LISTED:
+        raise InputError(_TOO_LONG)
+    if hasattr(values, "toarray"):  # SciPy's sparse types
+        values = values.toarray()
+    if hasattr(values, "__array__"):
+        # NumPy's own arrays keep their masks.
+        array = values if hasattr(values, "tolist") else values.__array__()
+        values = array.tolist()
     entries = list(islice(values, _MAX_LISTED + 1))
     if len(entries) > _MAX_LISTED:
-        raise InputError("the list is past the limit of 5·10^6 values; give fewer")
+        raise InputError(_TOO_LONG)
     return entries
 
 
-def read_vector(value: Any) -> tuple[float, ...]:
-    """Return one number for each allele."""
-    if not is_sequence(value):
-        raise InputError(f"a list with a number for each allele is needed, not {quoted(value)}")
-    return tuple(read_number(entry) for entry in read_list(value))
-
-
-def read_argument(name: str, read: Callable[..., T], value: Any, *limits: int) -> T:
-    """Return `read(value, *limits)`, and name the argument in a refusal."""
+def read_argument(name: str, read: Callable[..., T], value: Any, *others: Any) -> T:
+    """Return `read(value, *others)`, and name the argument in a refusal."""
     try:
-        return read(value, *limits)
+        return read(value, *others)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None

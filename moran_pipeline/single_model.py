@@ -1,33 +1,26 @@
 """One Moran model, checked when it is made."""
 
-from collections import defaultdict
+import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.block import ModelBlock, advantage_of, matrix_rows, payoff_rows
+from moran_pipeline.model.arguments import read_arguments, with_vectors
+from moran_pipeline.model.block import ModelBlock, advantage_of
+from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
-    AXIS_NAMES,
-    CONSTANTS,
     FORMS,
     PARAMETERS,
-    PER_ALLELE,
     STAGE_FORMS,
-    Kind,
-    allele_of,
-    choice_of_forms,
     clashing_forms,
-    form_of,
-    gap_among_alleles,
     kind_of,
-    read_n,
     uses_advantage,
 )
-from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
-from moran_pipeline.model.validity import agreed_alleles, faults
-from moran_pipeline.numerals import read_argument, read_integer, read_number
+from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.vectors import in_allele_order, read_vector
+from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.wording import is_sequence
 
 T = TypeVar("T")
@@ -59,6 +52,9 @@ class Model:
     Give mutation in one form and selection in one form; the neutral scheme needs no selection.
     Every form is then an attribute, which is NaN where it has no value. A model cannot be changed,
     and equal models compare equal.
+
+    A vector or a matrix may be a list, an array, a sparse matrix, a Series or a DataFrame. Labels
+    say which allele an entry is for, and name the alleles unless `allele_names` does.
 
     Parameters
     ----------
@@ -110,6 +106,12 @@ class Model:
     InputError
         If a value is past its limits, or the values do not fit together.
 
+    Warns
+    -----
+    UserWarning
+        If the scheme does not use some selection that is given, or if u scales a mutation matrix
+        that seems to hold probabilities.
+
     Examples
     --------
     >>> import moran_pipeline as mp
@@ -160,55 +162,15 @@ class Model:
         fitness_mate_choice: Iterable[float] | None = None,
         fitness_death: Iterable[float] | None = None,
         alleles: int | None = None,
-        advantage: str | Iterable[float] | None = None,
-        payoff: Iterable[Iterable[float]] | None = None,
-        mutation_matrix: str | Iterable[Iterable[float]] | None = None,
+        advantage: str | Iterable[float | str] | None = None,
+        payoff: str | Iterable[Iterable[float | str]] | None = None,
+        mutation_matrix: str | Iterable[Iterable[float | str]] | None = None,
         allele_names: Iterable[str] | None = None,
         **by_allele: float | None,
     ) -> None:
         arguments = {name: value for name, value in locals().items() if name in PARAMETERS}
-        arguments = _with_vectors(arguments | by_allele)
-        written = {name: value for name, value in arguments.items() if value is not None}
-        if scheme is None and written.keys().isdisjoint(STAGE_FORMS):
-            raise InputError("`scheme` is needed, unless selection is given for each stage")
-        scheme = read_scheme(written.get("scheme", DEFAULT_SCHEME))
-        n = read_argument("n", read_n, n)
-        if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
-            written["epsilon"] = 0.0
-        forms = []
-        if mutation_matrix is None or not written.keys().isdisjoint(FORMS["mutation"]):
-            forms += _given_forms("mutation", written)
-        forms += _given_forms("selection", written)
-        if advantage is not None and payoff is not None:
-            raise InputError("`payoff` takes the place of `advantage`; give one")
-        for name in ("advantage", "payoff"):
-            if name in written and not uses_advantage(forms):
-                raise InputError(
-                    f"`{name}` scales `epsilon` or `beta`, and has no meaning beside `{forms[-1]}`"
-                )
-        values = {
-            name: read_argument(name, PARAMETERS[name].read, written[name])
-            for name in (*forms, *CONSTANTS)
-            if name in written
-        }
-        counts = {name: len(value) for name, value in values.items() if isinstance(value, tuple)}
-        alleles = agreed_alleles(counts, values.get("alleles"))
-        given = {}
-        for name in forms:
-            width = alleles if name in PER_ALLELE else 1
-            given[name] = np.full((1, width), values[name])
-        scaled = values.get("payoff") or advantage_of(alleles, values.get("advantage"))
-        names = values.get("allele_names", ())
-        matrix = (
-            None if mutation_matrix is None else matrix_rows(values["mutation_matrix"], alleles)
-        )
-        self._block = ModelBlock(scheme, n, given, payoff_rows(scaled), names, matrix)
-        self._named_forms: dict[str, Any] = {
-            name: form for name, form in values.items() if isinstance(form, str)
-        }
-        if found := faults(self._block):
-            causes = "; ".join(fault.cause for fault in found)
-            raise InputError(f"{causes} (at {self._block.describe(0)})")
+        self._block, self._named_forms = read_arguments(arguments | by_allele)
+        _warn_of(self._block, PARAMETERS)
 
     def replace(self, **changes: Any) -> "Model":
         """Return a copy with some arguments changed.
@@ -231,7 +193,7 @@ class Model:
         >>> mp.Model("I", 100, alpha=2, epsilon=0.1).replace(scheme="III", n_epsilon=5)
         Model(scheme='III', n=100, alpha=[2.0, 2.0], n_epsilon=5.0)
         """
-        changes = _with_vectors(changes, self)
+        changes = with_vectors(changes, self._block)
         new = {name: value for name, value in changes.items() if value is not None}
         # Such as `linear` and `stepwise`, which suit any number of alleles.
         old = self.parameters | self._named_forms
@@ -251,7 +213,10 @@ class Model:
         unchanged = [name for name in kept if name not in changes]
         if not uses_advantage([*unchanged, *new]):
             kept["advantage"] = kept["payoff"] = None
-        return Model(**kept | changes)
+        model = model_from(kept | changes)
+        # A change of scheme is how one switches stages off on purpose.
+        _warn_of(model.block, new)
+        return model
 
     def summary(self, measures: str | Iterable[str] = _WITHOUT_LAW) -> dict[str, Any]:
         """Compute measures that need no law, which works at any n and number of alleles.
@@ -363,10 +328,23 @@ def allele_index(allele: Any, alleles: int, names: Sequence[str] = ()) -> int:
     return read_argument("allele", read_integer, allele, 1, alleles) - 1
 
 
+def read_counts(value: Any, model: Model) -> tuple[int, ...]:
+    """Return a count for each allele, each of which the model's population could hold."""
+    ordered = in_allele_order(value, model.block.names)
+    return read_vector(ordered, lambda count: read_integer(count, 0, model.n))
+
+
 def require_model(model: Any) -> Model:
     """Return `model`, or refuse what is not one."""
     if not isinstance(model, Model):
         raise InputError(f"a Model is needed, not a {type(model).__name__}")
+    return model
+
+
+def model_from(arguments: Mapping[str, Any]) -> Model:
+    """Return `Model(**arguments)`, without its notices."""
+    model = object.__new__(Model)
+    model._block, model._named_forms = read_arguments(arguments)
     return model
 
 
@@ -379,37 +357,18 @@ def model_of(block: ModelBlock) -> Model:
     return model
 
 
-def _with_vectors(arguments: Mapping[str, Any], old: Model | None = None) -> dict[str, Any]:
-    """Join arguments such as `alpha_1` into vectors. An `old` model has the entries not given."""
-    joined = {}
-    entries: dict[str, dict[int, float]] = defaultdict(dict)
-    for name, value in arguments.items():
-        if name in PARAMETERS:
-            joined[name] = value
-        elif name not in AXIS_NAMES:
-            raise InputError(f"unknown parameter `{name}`; {did_you_mean(name, PARAMETERS)}")
-        elif value is not None:
-            entries[form_of(name)][int(allele_of(name))] = read_argument(name, read_number, value)
-    for form, given in entries.items():
-        if joined.get(form) is not None:
-            raise InputError(
-                f"`{form}` and `{form}_{min(given)}` each set {kind_of(form)}; give one"
-            )
-        vector = dict(enumerate(getattr(old, form), 1)) if old else {}
-        vector |= given
-        if cause := gap_among_alleles(form, vector):
-            raise InputError(f"{form}: {cause}")
-        joined[form] = [vector[allele] for allele in sorted(vector)]
-    return joined
-
-
-def _given_forms(kind: Kind, written: Collection[str]) -> list[str]:
-    given = [name for name in FORMS[kind] if name in written]
-    clashing = clashing_forms(given)
-    if clashing or not given:
-        found = " and ".join(f"`{name}`" for name in clashing) or "none"
-        raise InputError(f"give one of {choice_of_forms(kind)}; found {found}")
-    return given
+def _warn_of(model: ModelBlock, arguments: Collection[str]) -> None:
+    """Give the notices on some of a model's arguments, which a sweep would give too."""
+    notices = {
+        name: on_unused_selection(name, values, [model.scheme])
+        for name, values in model.given.items()
+        if name in arguments
+    }
+    if "mutation_matrix" in arguments or model.mutation.form in arguments:
+        notices["mutation_matrix"] = on_scaled_matrix([model.mutation])
+    for name, notice in notices.items():
+        if notice:
+            warnings.warn(f"{name}: {notice}", stacklevel=3)
 
 
 def _is_displaced(name: str, new_names: Iterable[str]) -> bool:

@@ -6,17 +6,17 @@ from typing import Any
 
 
 def is_sequence(value: Any) -> bool:
-    """Whether `value` is a list of values: any iterable but text, a mapping or a 0-d array."""
-    return (
-        isinstance(value, Iterable)
-        and not isinstance(value, str | bytes | Mapping)
-        and getattr(value, "ndim", 1) > 0
-    )
+    """Whether `value` is a list of values: an array, or any iterable but text or a mapping."""
+    if hasattr(value, "ndim"):
+        return bool(value.ndim)
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def unwrapped(value: Any) -> Any:
-    """Return the plain value in a NumPy scalar or a 0-d array, such as `dataset.scheme[0]`."""
-    return value.item() if getattr(value, "ndim", None) == 0 else value
+    """Return the plain value in a NumPy scalar or a 0-d array. A masked one is None."""
+    if getattr(value, "ndim", None) != 0:
+        return value
+    return value.tolist() if hasattr(value, "mask") else value.item()
 
 
 def quoted(value: Any) -> str:

@@ -11,10 +11,12 @@ import xarray as xr
 
 from moran_pipeline.api.base_law import Measures
 from moran_pipeline.api.computing import check_memory, evaluate_sweep
+from moran_pipeline.config.labelled import with_labels_followed
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import PER_ALLELE
+from moran_pipeline.model.vectors import AlleleOrder, split_entries
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.cell_table import describe_failures
 from moran_pipeline.sweeps.datasets import make_dataset, with_labels
@@ -70,7 +72,8 @@ def sweep(
     mutation_matrix : m by m matrix or "stepwise", optional
         Mutation from each allele to each, as for `Model`. An entry may be a formula.
     allele_names : sequence of str, optional
-        What to call the alleles. They become the coordinate `allele_name`.
+        What to call the alleles. They become the coordinate `allele_name`. By default, the labels
+        of a Series or a DataFrame among the vectors and matrices name them.
     formulas : dict, optional
         Parameters that are computed from the axes, as in `{"u": "theta / (2 * n)"}`.
     progress : bool, optional
@@ -110,11 +113,7 @@ def sweep(
     elif axes:
         given = "points" if grid is None else "grid"
         raise InputError(f"`{given}` lists the points, so `{next(iter(axes))}` belongs in there")
-    frame = None
-    if isinstance(points, pd.DataFrame):
-        frame = sheet_of_frame(points)
-        points = None
-    elif not isinstance(points, str | os.PathLike | None):
+    if not isinstance(points, pd.DataFrame | str | os.PathLike | None):
         raise InputError(f"points: a DataFrame or a path is needed, not a {type(points).__name__}")
     keys = {
         "measures": measures,
@@ -127,11 +126,16 @@ def sweep(
         "advantage": advantage,
         "payoff": payoff,
         "mutation_matrix": mutation_matrix,
-        "allele_names": allele_names,
         "formulas": formulas,
         "points": points,
         "grid": grid,
     }
+    order = AlleleOrder(allele_names)
+    keys = with_labels_followed(keys, order)
+    frame = None
+    if isinstance(points, pd.DataFrame):
+        frame = sheet_of_frame(keys.pop("points"), order)
+    keys["allele_names"] = order.names or None
     resolved = resolve_sweep(keys, Findings(), "sweep", frame=frame)
     check_memory(resolved)
     for notice in resolved.notices:
@@ -146,10 +150,8 @@ def sweep(
 
 
 def _as_axis(values: Any) -> Any:
-    """Return a Dataset's coordinate as a list, in which a label such as `0.5, 20` is a vector."""
-    if not isinstance(values, xr.DataArray):
-        return values
-    entries = np.atleast_1d(values).tolist()
-    if values.name in PER_ALLELE and values.dtype.kind in "OU":
-        return [label.split(",") for label in entries]
-    return entries
+    """Return an axis, with vectors in place of a Dataset's texts for them, such as `0.5, 20`."""
+    is_coordinate = isinstance(values, xr.DataArray) and values.name in PER_ALLELE
+    if is_coordinate and values.dtype.kind in "OU":
+        return list(map(split_entries, np.atleast_1d(values)))
+    return values

@@ -8,24 +8,24 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Values
+from moran_pipeline.model.arguments import read_parameter
 from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
 from moran_pipeline.model.formula import axis_name
+from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
-    PARAMETERS,
     PER_ALLELE,
     STAGE_FORMS,
     allele_of,
     canonical_key,
-    read_allele_names,
     read_rates,
 )
 from moran_pipeline.model.schemes import read_scheme
+from moran_pipeline.model.vectors import in_allele_order, read_allele_names, split_entries
 from moran_pipeline.numerals import read_argument, read_number
 from moran_pipeline.sweeps.matching import SAME_WITHIN, distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points
-from moran_pipeline.sweeps.shared import MATRICES
 from moran_pipeline.wording import format_parameters, format_value, unwrapped
 
 
@@ -59,6 +59,8 @@ def _rows_with(points: Points, column: Callable[[str], Values], key: str, value:
     if name in ("scheme", ROW, *points.labels):
         text = read_scheme(value).value if name == "scheme" else str(value)
         return _rows_with_text(Axis(name, column(name)), text)
+    if name in (*MATRICES, *PER_ALLELE):
+        value = read_argument(name, in_allele_order, value, points.shared.allele_names)
     if name in MATRICES:
         return _rows_with_matrix(points, name, value)
     if name == "allele_names":
@@ -81,7 +83,7 @@ def _rows_with_text(axis: Axis, text: str) -> Booleans:
 
 def _rows_with_matrix(points: Points, name: str, value: Any) -> Booleans:
     """Return where the models have this one of `MATRICES`, if need be but for rounding."""
-    wanted: Any = read_argument(name, PARAMETERS[name].read, value)
+    wanted = read_parameter(name, value)
     sample = points.varying_only(["alleles", *points.shared.matrices])
     distances = np.full(len(sample), np.inf)
     for rows, models in sample.blocks():
@@ -99,7 +101,7 @@ def _rows_with_matrix(points: Points, name: str, value: Any) -> Booleans:
 def _rows_with_number(points: Points, name: str, value: Any) -> Booleans:
     """Return where a form of a parameter has this number, or this vector."""
     if name in PER_ALLELE and isinstance(value, str) and "," in value:
-        value = value.split(",")
+        value = split_entries(value)
     wanted = read_rates(value) if name in PER_ALLELE else read_number(value)
     if isinstance(wanted, tuple):
         axis = _vectors(points, name, len(wanted))

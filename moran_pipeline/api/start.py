@@ -10,8 +10,8 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.time import certain_laws
 from moran_pipeline.model.states import even_state
-from moran_pipeline.numerals import read_argument, read_integer, read_list
-from moran_pipeline.single_model import Model
+from moran_pipeline.numerals import read_argument
+from moran_pipeline.single_model import Model, read_counts
 from moran_pipeline.wording import counted, format_bracketed, format_parameters, is_sequence, quoted
 
 WrittenStart = Iterable[int] | Law | None
@@ -74,8 +74,7 @@ def read_start(start: Any, model: Model) -> FromCounts | FromLaw:
     needed = f"start: {model.alleles} counts that sum to n={model.n} are needed"
     if not is_sequence(start):
         raise InputError(f"{needed}, or a Law such as `mp.stationary` gives, not {quoted(start)}")
-    written = read_argument("start", read_list, start)
-    counts = [read_argument("start", read_integer, count, 0, model.n) for count in written]
+    counts = read_argument("start", read_counts, start, model)
     if len(counts) != model.alleles or sum(counts) != model.n:
         raise InputError(f"{needed}, not {len(counts)} that sum to {sum(counts)}")
     return FromCounts(model, np.array(counts))

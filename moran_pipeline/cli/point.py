@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,8 +11,9 @@ from moran_pipeline.errors import ComputationError, InputError, print_notes
 from moran_pipeline.measures.declaration import as_columns
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS
 from moran_pipeline.model.validity import reworded_for_fixation
+from moran_pipeline.model.vectors import split_entries
 from moran_pipeline.notation.keys import Findings
-from moran_pipeline.single_model import Model
+from moran_pipeline.single_model import Model, model_from
 from moran_pipeline.sweeps.cell_table import LAW, describe_failures
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.wording import aligned
@@ -36,7 +36,7 @@ def point_command(
     """
     names = _comma_separated(measures)
     try:
-        model = Model(**{name: _split(name, text) for name, text in parameters.items()})
+        model = model_from({name: _split(name, text) for name, text in parameters.items()})
     except InputError as error:
         if any(name.startswith(("fixation", "dynamics")) for name in names):
             raise InputError(reworded_for_fixation(str(error))) from None
@@ -105,17 +105,14 @@ def _comma_separated(texts: Sequence[str]) -> list[str]:
 
 
 def _split(name: str, text: str | None) -> Any:
-    """Return an option's text as a model's argument: a value, a list, or rows of values."""
+    """Return an option's text as a model's argument. A matrix may stay text."""
     if text is None:
         return None
-    if name in ("payoff", "mutation_matrix") and not text.strip().isalpha():
-        rows = re.split(r";|[\])]\s*,\s*[\[(]", text.strip("[](); "))
-        return [re.split(r"\s*,\s*|\s+", row.strip("[]() ")) for row in rows]
     if name == "allele_names":
         return text.strip("[] ").split(",")
     if not (PARAMETERS[name].per_allele or name == "advantage"):
         return text
-    entries = text.strip("[]() ").split(",")
+    entries = split_entries(text)
     return entries if len(entries) > 1 else entries[0]
 
 

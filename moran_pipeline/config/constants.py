@@ -1,7 +1,6 @@
 """Reading the keys that all points share, which may hold formulas."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,52 +9,24 @@ import numpy as np
 
 from moran_pipeline.errors import InputError, closest, did_you_mean
 from moran_pipeline.model.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
+from moran_pipeline.model.matrices import MATRICES, read_entry
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
     CONSTANTS,
     FORMS,
-    MAX_ALLELES,
-    MIN_ALLELES,
     PER_ALLELE,
     canonical_key,
-    read_advantage,
-    read_mutation_matrix,
-    read_square,
+    kind_of,
 )
+from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.notation.keys import Findings, Place
-from moran_pipeline.numerals import read_list, read_number
+from moran_pipeline.numerals import read_list
 from moran_pipeline.sweeps.points import in_order
-from moran_pipeline.sweeps.shared import MATRICES, Shared
+from moran_pipeline.sweeps.shared import Shared
 from moran_pipeline.wording import format_value, is_sequence, quoted
 
 _NEVER_COMPUTED = ("scheme", "alleles")
-
-
-def read_entry(value: Any) -> float | str:
-    """Return a number, or the text of a sound formula."""
-    if not isinstance(value, str) or not value.strip():
-        return read_number(value)
-    with suppress(InputError):
-        return read_number(value)
-    return Formula.parse(value).text
-
-
-def read_matrix(value: Any) -> tuple[tuple[float | str, ...], ...]:
-    """Return a square matrix of numbers and formulas."""
-    return read_square(value, read_entry)
-
-
-def read_mutation_entries(value: Any) -> str | tuple[tuple[float | str, ...], ...]:
-    """Return a mutation matrix of numbers and formulas, or the name of one."""
-    return read_mutation_matrix(value, read_entry)
-
-
-def read_advantage_entries(value: Any) -> str | tuple[float | str, ...]:
-    """Return a number or a formula for each allele, or the name of a form."""
-    if not is_sequence(value):
-        return read_advantage(value)
-    return tuple(map(read_entry, read_list(value)))
 
 
 def read_formula(value: Any) -> Formula | tuple[Formula, ...]:
@@ -160,6 +131,7 @@ def read_constants(config: Any, findings: Findings) -> Constants | None:
     shared = Shared({**keys, "formulas": texts, "simulation": config.simulation})
     if len(findings.errors) == errors_before:
         _refuse_unused(shared, places, findings)
+        _refuse_scaling_twice(shared, findings)
     return Constants(keys, shared, places) if len(findings.errors) == errors_before else None
 
 
@@ -186,3 +158,18 @@ def _refuse_unused(shared: Shared, places: Mapping[str, Place], findings: Findin
         if name not in AXIS_NAMES and name not in shared.used:
             advice = did_you_mean(name, [form for form in AXES if form not in _NEVER_COMPUTED])
             findings.refuse(places[name], f"it is no parameter, and no formula uses it; {advice}")
+
+
+def _refuse_scaling_twice(shared: Shared, findings: Findings) -> None:
+    """Refuse a matrix in terms of the parameter that scales it, as Kimura's is in α and β."""
+    for key in shared.matrices:
+        kind = "mutation" if key == "mutation_matrix" else "selection"
+        used = in_order(shared.with_sources([key]) & AXIS_NAMES.keys())
+        used = [name for name in used if kind_of(name) in ("mutation", "selection")]
+        if scales := [name for name in used if kind_of(name) == kind]:
+            listed = " and ".join(f"`{name}`" for name in used)
+            findings.refuse(
+                (key,),
+                f"its entries use `{scales[0]}`, which is the model's {kind} and would scale them "
+                f"again; rename {listed}, here and among the axes",
+            )

@@ -17,28 +17,28 @@ from pydantic import (
     create_model,
 )
 
-from moran_pipeline.config.constants import (
-    names_used,
-    read_advantage_entries,
-    read_formula,
-    read_matrix,
-    read_mutation_entries,
-)
+from moran_pipeline.config.constants import names_used, read_formula
 from moran_pipeline.errors import InputError, closest
 from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
 from moran_pipeline.laws.workload import Needs, Simulation
 from moran_pipeline.model.formula import axis_name
+from moran_pipeline.model.matrices import (
+    MATRICES,
+    read_advantage,
+    read_mutation_matrix,
+    read_payoff,
+)
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
     PER_ALLELE,
     canonical_key,
-    read_allele_names,
     read_alleles,
 )
 from moran_pipeline.model.schemes import Scheme, read_scheme
+from moran_pipeline.model.vectors import read_allele_names
 from moran_pipeline.notation.axes import AxisItem, axis_type
 from moran_pipeline.notation.keys import (
     UNKNOWN_KEY,
@@ -54,7 +54,6 @@ from moran_pipeline.notation.keys import (
     tag,
 )
 from moran_pipeline.notation.other_tools import OTHER_KEYS, OTHER_NAMES
-from moran_pipeline.sweeps.shared import MATRICES
 from moran_pipeline.wording import is_sequence
 
 # Snakemake reads braces and angle brackets in a path as placeholders.
@@ -172,15 +171,13 @@ _Grids: Any = Annotated[
 _Entries = list[float | str]
 _Advantage = Annotated[
     Any,
-    BeforeValidator(
-        read_advantage_entries, json_schema_input_type=_Entries | Literal["first", "linear"]
-    ),
+    BeforeValidator(read_advantage, json_schema_input_type=_Entries | Literal["first", "linear"]),
 ]
-_Matrix = Annotated[Any, BeforeValidator(read_matrix, json_schema_input_type=list[_Entries])]
+_Matrix = Annotated[Any, BeforeValidator(read_payoff, json_schema_input_type=list[_Entries])]
 _MutationMatrix = Annotated[
     Any,
     BeforeValidator(
-        read_mutation_entries, json_schema_input_type=list[list[Any]] | Literal["stepwise"]
+        read_mutation_matrix, json_schema_input_type=list[list[Any]] | Literal["stepwise"]
     ),
 ]
 _Names = Annotated[Any, BeforeValidator(read_allele_names, json_schema_input_type=list[str])]

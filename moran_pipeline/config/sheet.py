@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from moran_pipeline.wording import is_sequence
+from moran_pipeline.model.vectors import AlleleOrder, read_vector
+from moran_pipeline.wording import format_bracketed, is_sequence
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,16 +40,19 @@ class Sheet(NamedTuple):
         return self.source if self.header.line == _NO_LINE else f"{self.source}:{line}"
 
 
-def sheet_of_frame(frame: "pd.DataFrame") -> Sheet:
+def sheet_of_frame(frame: "pd.DataFrame", order: AlleleOrder) -> Sheet:
     """Return a DataFrame as the table that it stands for. Its rows are numbered from 1."""
     frame = frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True)
     records = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-    rows = [Row(line, list(map(_cell_text, record))) for line, record in enumerate(records, 1)]
     header = Row(_NO_LINE, list(map(str, frame.columns)))
+
+    def cell_text(title: str, value: Any) -> str:
+        if is_sequence(value):
+            return format_bracketed(read_vector(order.follow(title, value), str))
+        return "" if value is None else str(value)
+
+    rows = [
+        Row(line, list(map(cell_text, header.cells, record)))
+        for line, record in enumerate(records, 1)
+    ]
     return Sheet("points", ",", header, rows, [])
-
-
-def _cell_text(value: Any) -> str:
-    if is_sequence(value):
-        return f"[{', '.join(map(_cell_text, value))}]"
-    return "" if value is None else str(value)

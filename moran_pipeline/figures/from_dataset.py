@@ -27,7 +27,7 @@ from moran_pipeline.measures.declaration import (
 from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.numerals import read_vector
+from moran_pipeline.model.vectors import read_vector, split_entries
 from moran_pipeline.sweeps.datasets import AXES_ATTRIBUTE, read_shared
 from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
@@ -162,7 +162,7 @@ def _read_axis(coordinate: xr.DataArray, grid: object) -> Axis:
     if values.dtype.kind not in "iuf":
         values = np.array([str(value) for value in values], dtype=object)
         if name in PER_ALLELE:
-            values = np.array([read_vector(text.split(",")) for text in values])
+            values = np.array([read_vector(split_entries(text)) for text in values])
     written = grid.get(name, []) if isinstance(grid, dict) else []
     scales = [entry["scale"] for entry in written if isinstance(entry, dict)]
     is_log = "log" in (coordinate.attrs.get("scale"), *scales)

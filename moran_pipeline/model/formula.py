@@ -27,6 +27,7 @@ _OPERATORS = {sign: sign for sign in ("+", "-", "*", "/", "**", "(", ")")} | {"^
 # Python's parser recurses, and fails on text that is nested some hundreds deep.
 _MOST_TOKENS = 400
 _CONTENTS = "a formula has numbers, names, + - * / ^, parentheses, exp, log and sqrt"
+WITHOUT_PLACEHOLDERS = "write the names in a formula as they are, as in `b - c`, with no $ or { }"
 
 Operation = Callable[..., Floats]
 # NumPy's own exp, log and power round differently on different processors, and so would ids.
@@ -148,6 +149,8 @@ def _parse(tokens: list[str]) -> tuple[_Step, ...]:
             source.append(_OPERATORS[token])
         elif token == ",":
             raise InputError("write decimals with a point, and a list in brackets")
+        elif token in "${":
+            raise InputError(WITHOUT_PLACEHOLDERS)
         else:
             raise InputError(f"{_CONTENTS}, and no `{token}`")
     _check_products(tokens)

@@ -6,16 +6,16 @@ The limits are the range that the package accepts, and over which its accuracy i
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator
-from itertools import product, repeat
-from typing import Any, Literal, NamedTuple, TypeVar
+from itertools import product
+from typing import Any, Literal, NamedTuple
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.schemes import MECHANISMS, Scheme, read_scheme
-from moran_pipeline.numerals import read_argument, read_integer, read_list, read_number, read_vector
-from moran_pipeline.wording import counted, is_sequence, quoted
+from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES, read_allele_names, read_vector
+from moran_pipeline.numerals import read_integer, read_number
+from moran_pipeline.wording import is_sequence
 
 MIN_N, MAX_N = 2, 10**7
-MIN_ALLELES, MAX_ALLELES = 2, 64
 MIN_ALPHA, MAX_ALPHA = 1e-20, 1e12
 # Of a mutation that a matrix allows.
 MIN_CHANCE = 1e-60
@@ -34,7 +34,6 @@ Kind = Literal[
     "mutation_matrix",
     "allele_names",
 ]
-T = TypeVar("T")
 
 # Each allele's share of ε, for any number of alleles.
 ADVANTAGES: dict[str, Callable[[int], tuple[float, ...]]] = {
@@ -60,101 +59,20 @@ def read_rates(value: Any) -> float | tuple[float, ...]:
     return read_vector(value) if is_sequence(value) else read_number(value)
 
 
-def read_advantage(value: Any) -> str | tuple[float, ...]:
-    """Return a number for each allele, or the name of a form in `ADVANTAGES`."""
-    if not isinstance(value, str):
-        return read_vector(value)
-    name = value.strip().lower()
-    if name not in ADVANTAGES:
-        raise InputError(
-            f"a list with a number for each allele is needed, or `first` or `linear`, not `{value}`"
-        )
-    return name
-
-
-def read_square(
-    value: Any, read_entry: Callable[[Any], T], diagonal: float | None = None
-) -> tuple[tuple[T, ...], ...]:
-    """Return the rows of a matrix of all pairs of alleles. A `diagonal` replaces the one given."""
-    if not is_sequence(value):
-        raise InputError(
-            f"a list of rows is needed, one for each allele, as in [[3, 0], [5, 1]], "
-            f"not {quoted(value)}"
-        )
-    # A DataFrame would give the names of its columns, and a `np.matrix` more matrices.
-    rows = read_list(value.__array__().tolist() if hasattr(value, "__array__") else value)
-    if not MIN_ALLELES <= len(rows) <= MAX_ALLELES:
-        raise InputError(
-            f"a row is needed for each of {MIN_ALLELES} to {MAX_ALLELES} alleles, "
-            f"and there {'is' if len(rows) == 1 else 'are'} {counted(len(rows), 'row')}"
-        )
-    matrix = []
-    for number, row in enumerate(rows, 1):
-        if not is_sequence(row):
-            raise InputError(f"row {number} must be a list, as in [3, 0], not {quoted(row)}")
-        entries = read_list(row)
-        if len(entries) != len(rows):
-            raise InputError(
-                f"row {number} has {counted(len(entries), 'value')}, but the matrix has "
-                f"{len(rows)} rows and must be square"
-            )
-        if diagonal is not None:
-            entries[number - 1] = diagonal
-        places = (f"row {number}, column {column + 1}" for column in range(len(rows)))
-        matrix.append(tuple(map(read_argument, places, repeat(read_entry), entries)))
-    return tuple(matrix)
-
-
-def read_payoff(value: Any) -> tuple[tuple[float, ...], ...]:
-    """Return a square matrix of numbers."""
-    return read_square(value, read_number)
-
-
-def read_mutation_matrix(
-    value: Any, read_entry: Callable[[Any], Any] = read_number
-) -> str | tuple[tuple[Any, ...], ...]:
-    """Return `stepwise`, or a square matrix with 0 in place of its diagonal."""
-    if not isinstance(value, str):
-        return read_square(value, read_entry, diagonal=0.0)
-    if value.strip().lower() != "stepwise":
-        raise InputError(
-            f"a list of rows is needed, one for each allele, or `stepwise`, not {quoted(value)}"
-        )
-    return "stepwise"
-
-
-def read_allele_names(value: Any) -> tuple[str, ...]:
-    """Return a name for each allele. None may be taken for another, or for an allele's number."""
-    if not is_sequence(value):
-        raise InputError(f"a list with a name for each allele is needed, not {quoted(value)}")
-    names: list[str] = []
-    for entry in read_list(value)[: MAX_ALLELES + 1]:
-        if not (isinstance(entry, str) and entry.strip()):
-            raise InputError(f"a name must be text, not {quoted(entry)}; put it in quotation marks")
-        name = " ".join(entry.split())
-        if name in names:
-            raise InputError(f"`{name}` names two alleles")
-        names.append(name)
-    for number, name in enumerate(names, 1):
-        if name != str(number) and name in map(str, range(1, len(names) + 1)):
-            raise InputError(f"`{name}` cannot name allele {number}, as it is another's number")
-    return tuple(names)
-
-
 class Parameter(NamedTuple):
     """One argument of a model.
 
     Parameters of one `kind` are forms of the same thing, and a model takes one of them, or one for
     each `stage`. All but the last four can be axes of a sweep. `read` checks a value as a person
-    writes it. `usage` is its placeholder and help in `moran point`, `long_name` describes it in a
-    dataset, and `label` and `tex` name it in a figure. `symbol` is how it is written in plain
-    text, if not by its name. One that is `per_allele` has a number for each allele, and so has
-    axes such as `alpha_2`.
+    writes it, unless that may hold formulas, which `matrices.py` reads. `usage` is its placeholder
+    and help in `moran point`, `long_name` describes it in a dataset, and `label` and `tex` name it
+    in a figure. `symbol` is how it is written in plain text, if not by its name. One that is
+    `per_allele` has a number for each allele, and so has axes such as `alpha_2`.
     """
 
     name: str
     kind: Kind
-    read: Callable[[Any], Any]
+    read: Callable[[Any], Any] | None
     usage: tuple[str, str]
     long_name: str = ""
     label: str = ""
@@ -293,19 +211,19 @@ _TABLE = (
     Parameter(
         "advantage",
         "advantage",
-        read_advantage,
+        None,
         usage=("X,X…", "Each allele's share of epsilon, or first or linear."),
     ),
     Parameter(
         "payoff",
         "advantage",
-        read_payoff,
+        None,
         usage=("X,X;X,X…", "A game: what each allele gets against each, row by row."),
     ),
     Parameter(
         "mutation_matrix",
         "mutation_matrix",
-        read_mutation_matrix,
+        None,
         usage=("X,X;X,X…", "Mutation from each allele to each, row by row, or stepwise."),
     ),
     Parameter(

@@ -12,17 +12,16 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.game_fitness import payoff_range
 from moran_pipeline.model.mutation import Mutation
 from moran_pipeline.model.parameters import (
-    MAX_ALLELES,
     MAX_ALPHA,
     MAX_EXPONENT,
     MAX_FITNESS_RATIO,
     MAX_PAYOFF,
-    MIN_ALLELES,
     MIN_ALPHA,
     MIN_CHANCE,
     PARAMETERS,
 )
 from moran_pipeline.model.schemes import MECHANISMS
+from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.wording import counted
 
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.

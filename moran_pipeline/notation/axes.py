@@ -25,18 +25,17 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
-    MAX_ALLELES,
     MAX_N,
-    MIN_ALLELES,
     MIN_N,
     read_alleles,
     read_n,
     read_rates,
 )
 from moran_pipeline.model.schemes import Scheme, read_scheme
+from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES, labels_of, read_vector
 from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, problems_in
 from moran_pipeline.notation.other_tools import advice_on_range
-from moran_pipeline.numerals import read_integer, read_number, read_vector
+from moran_pipeline.numerals import read_integer, read_number
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.wording import format_value, is_sequence, quoted
 
@@ -161,8 +160,9 @@ def _read_entries(value: Any) -> list[Any]:
 def _read_vectors(value: Any) -> list[Any]:
     """Return a list of vectors. A flat list is one vector."""
     entries = _read_entries(value)
-    is_flat = is_sequence(value) and not is_sequence(entries[0])
-    return [entries] if is_flat else entries
+    if is_sequence(entries[0]) or not is_sequence(value):
+        return entries
+    return [value if labels_of(value) else entries]
 
 
 def _or_range(read: Callable[[Any], Any]) -> Callable[[Any], Any]:

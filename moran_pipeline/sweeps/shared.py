@@ -12,13 +12,12 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Simulation
 from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
 from moran_pipeline.model.formula import Formula
+from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence, quoted, shortened
 
 Values = Mapping[str, NDArray[Any]]
 
-# The keys whose entries may be formulas.
-MATRICES = ("advantage", "payoff", "mutation_matrix")
 _KEYS = (*MATRICES, "allele_names", "formulas", "simulation")
 _LONGEST_OUTLINE = 80
 

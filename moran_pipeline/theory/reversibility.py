@@ -11,8 +11,7 @@ from moran_pipeline.laws import reversibility
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
-from moran_pipeline.numerals import read_integer, read_vector
-from moran_pipeline.single_model import Model, require_model
+from moran_pipeline.single_model import Model, read_counts, require_model
 from moran_pipeline.wording import is_sequence, quoted
 
 
@@ -146,7 +145,7 @@ def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction |
 def _read_cycle(model: Model, cycle: Iterable[Iterable[int]]) -> list[State]:
     if not (is_sequence(cycle) and (rows := list(cycle))):
         raise InputError(f"cycle: a list of one or more states is needed, not {quoted(cycle)}")
-    states = [tuple(read_integer(count, 0, model.n) for count in read_vector(row)) for row in rows]
+    states = [read_counts(row, model) for row in rows]
     for state in states:
         if len(state) != model.alleles or sum(state) != model.n:
             raise InputError(

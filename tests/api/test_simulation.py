@@ -88,7 +88,7 @@ def test_a_run_begins_at_its_start_and_keeps_few_states():
         ({"start": 10}, "3 counts that sum to n=20"),
         ({"start": [10, 10]}, "not 2 that sum to 20"),
         ({"start": [10, 10, 1]}, "not 3 that sum to 21"),
-        ({"start": [-1, 1, 20]}, "start: a whole number"),
+        ({"start": [-1, 1, 20]}, "start: allele 1: a whole number"),
     ],
 )
 def test_bad_input_is_refused(arguments, cause):

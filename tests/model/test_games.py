@@ -105,7 +105,7 @@ def test_payoffs_may_be_an_array_or_a_frame():
     [
         ({"payoff": [[1, 2, 3], [4, 5, 6]]}, "row 1 has 3 values, but the matrix has 2 rows"),
         ({"payoff": [[1, 2], [3]]}, "row 2 has 1 value,"),
-        ({"payoff": [[1, 2], ["b", 3]]}, "row 2, column 1: a finite number is needed, not `b`"),
+        ({"payoff": [[1, 2], ["b", 3]]}, "row 2, column 1: a number is needed, not `b`"),
         ({"payoff": [[1, np.nan], [2, 3]]}, "row 1, column 2: a finite number"),
         ({"payoff": [1, 2]}, "row 1 must be a list"),
         ({"payoff": [[1]]}, "there is 1 row"),

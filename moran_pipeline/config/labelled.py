@@ -1,0 +1,48 @@
+"""The labelled vectors and matrices in a configuration that was made in Python."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from moran_pipeline.model.formula import axis_name
+from moran_pipeline.model.matrices import MATRICES
+from moran_pipeline.model.parameters import FORMS, PER_ALLELE
+from moran_pipeline.model.vectors import AlleleOrder, as_pandas, labels_of
+
+
+def with_labels_followed(keys: Mapping[str, Any], order: AlleleOrder) -> dict[str, Any]:
+    """Return the keys with plain lists, in the order of the alleles, in place of labelled data."""
+    plain = dict(keys)
+    for key in MATRICES:
+        plain[key] = order.follow(key, keys[key])
+    if isinstance(formulas := keys["formulas"], Mapping):
+        plain["formulas"] = {name: order.follow(name, formulas[name]) for name in formulas}
+    if isinstance(grids := keys["grid"], list | tuple):
+        plain["grid"] = [_plain_grid(grid, order) for grid in grids]
+    else:
+        plain["grid"] = _plain_grid(grids, order)
+    return plain
+
+
+def _plain_grid(grid: Any, order: AlleleOrder) -> Any:
+    if not isinstance(grid, Mapping):
+        return grid
+    plain = dict(grid)
+    # Fitness comes before mutation, whose labels are known by the names that it may give.
+    for form in reversed(PER_ALLELE):
+        for key in grid:
+            if axis_name(str(key)) == form:
+                plain[key] = _plain_axis(form, grid[key], order)
+    return plain
+
+
+def _plain_axis(form: str, axis: Any, order: AlleleOrder) -> Any:
+    """Return an axis that may hold vectors. Each row of a DataFrame is one."""
+    match labels_of(axis):
+        case _ if isinstance(axis, list | tuple):
+            return [order.follow(form, entry) for entry in axis]
+        case [_, _]:
+            return [order.follow(form, row) for _, row in as_pandas(axis).iterrows()]
+        # A flat list of mutation rates is a point each, unless the alleles label it.
+        case [labels] if form in FORMS["selection"] or order.knows(labels):
+            return [order.follow(form, axis)]
+    return axis
