@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from moran_pipeline.cli.run_progress import format_seconds, headline
-from moran_pipeline.errors import print_notes
 from moran_pipeline.memory import format_bytes
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
@@ -27,7 +26,6 @@ _LONGEST_LINE = 200
 def plan_command(plan: Plan, as_json: bool = False) -> None:
     """Print what a run would do."""
     status = Run.of(plan).status
-    print_notes(*plan.sweep.hints)
     if as_json:
         print(json.dumps(_record(plan, status), indent=2))
         return

@@ -10,6 +10,8 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, chunks
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.errors import InputError
+from moran_pipeline.model.matrices import MATRICES
+from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -20,20 +22,13 @@ from moran_pipeline.model.parameters import (
     clashing_forms,
     form_of,
     gap_among_alleles,
-    is_used,
     kind_of,
-    neutral_value,
     parameter_of,
     uses_advantage,
 )
-from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.model.validity import Fault, agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points, in_order
-from moran_pipeline.sweeps.shared import MATRICES
-
-# Relative rates are usually written near 1, and probabilities of mutation are far below it.
-_SELDOM_A_RELATIVE_RATE = 0.1
 
 
 def missing_kinds(names: Collection[str], constants: Constants) -> dict[Kind, str]:
@@ -62,7 +57,8 @@ def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
         leaders = [group[0] for group in groups.values()]
         if clashing := clashing_forms(leaders):
             listed = " and ".join(f"`{name}`" for name in clashing)
-            yield given[-1], f"{listed} each set {kind}; give one"
+            advice = "give one, and rename any that means something else"
+            yield given[-1], f"{listed} each set {kind}; {advice}"
             continue
         for group in groups.values():
             last = group[-1]
@@ -113,33 +109,18 @@ def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str
         if name not in AXIS_NAMES and name not in points.shared.used:
             yield name, f"no point uses `{name}`, since a mutation matrix's diagonal is not read"
     schemes = {*points.axes["scheme"].keys, *references}
+    in_matrices = points.shared.with_sources(points.shared.matrices)
     for name in points.parameters("selection"):
-        if is_used(name, schemes) or (points.column(name) == neutral_value(name)).all():
-            continue
-        stage = parameter_of(name).stage
-        if stage:
-            cause = f"no scheme here selects at {MECHANISMS[stage]}, as `{stage}` and `combined` do"
-        else:
-            cause = "`neutral` is the only scheme here"
-        yield name, f"no point uses `{name}`, since {cause}"
+        notice = on_unused_selection(name, points.column(name), schemes)
+        if notice and name not in in_matrices:
+            yield name, notice
 
 
 def remark_on_scaled_matrix(points: Points, findings: Findings) -> None:
     """Say that u scales a mutation matrix, where that may hold the probabilities already."""
-    if "mutation_matrix" not in points.shared.matrices or not points.parameters("mutation"):
-        return
     ends = [points.model(row).mutation for row in (0, len(points) - 1)]
-    largest = max(mutation.factors.sum(axis=2).max() for mutation in ends)
-    if largest >= 1 or all((mutation.stated_u == 1).all() for mutation in ends):
-        return
-    form = ends[0].form
-    scale = "`u`" if form == "u" else f"the u that `{form}` gives"
-    record = findings.notice if largest < _SELDOM_A_RELATIVE_RATE else findings.hint
-    record(
-        ("mutation_matrix",),
-        f"its entries are multiplied by {scale}; "
-        f"if they are the probabilities themselves, leave `{form}` out",
-    )
+    if notice := on_scaled_matrix(ends):
+        findings.notice(("mutation_matrix",), notice)
 
 
 def make_points(

@@ -117,7 +117,7 @@ def build_grid(
     if refused or len(findings.errors) > errors_before:
         return None
     if not grid.has_several_alleles:
-        _hint_at_flat_lists(written, grid.alleles, findings, place)
+        _remark_on_flat_lists(written, grid.alleles, findings, place)
     return grid
 
 
@@ -131,7 +131,7 @@ def _without_repeats(axis: Axis, findings: Findings, place: Place) -> Axis:
     return distinct
 
 
-def _hint_at_flat_lists(
+def _remark_on_flat_lists(
     written: WrittenGrid, alleles: int, findings: Findings, place: Place
 ) -> None:
     """Say how a list of m mutation rates is read, since it may have been meant as one vector."""
@@ -140,7 +140,7 @@ def _hint_at_flat_lists(
         is_flat = all(isinstance(entry, float) for entry in entries)
         if takes_vectors and is_flat and len(entries) == alleles:
             values = format_value(entries)
-            findings.hint(
+            findings.notice(
                 (*place, name),
                 f"[{values}] is read as {alleles} points, each with one value for every allele; "
                 f"for one point with a value for each allele, write [[{values}]]",

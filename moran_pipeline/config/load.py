@@ -145,7 +145,6 @@ def resolve_sweep(
         files,
         frozenset(inputs.originals),
         tuple(findings.notices),
-        tuple(findings.hints),
     )
 
 

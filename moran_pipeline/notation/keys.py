@@ -66,13 +66,12 @@ def canonical_place(place: Place) -> Place:
 
 @dataclass
 class Findings:
-    """Errors, notices and hints about one source. `origins` says where each place was written."""
+    """Errors and notices about one source. `origins` says where each place was written."""
 
     source: str = ""
     origins: Mapping[Place, str] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
-    hints: list[str] = field(default_factory=list)
 
     def refuse(self, place: Place, cause: str) -> None:
         """Record an error at a place in the configuration."""
@@ -86,10 +85,6 @@ class Findings:
     def notice(self, place: Place, remark: str) -> None:
         """Record how something was read, where another reading was possible."""
         self.notices.append(self._located(place, remark))
-
-    def hint(self, place: Place, remark: str) -> None:
-        """Record a notice on input that is nearly always meant as it was read."""
-        self.hints.append(self._located(place, remark))
 
     def raise_errors(self) -> None:
         """Raise one InputError that lists every error, if there is any."""

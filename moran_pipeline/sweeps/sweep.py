@@ -28,7 +28,7 @@ class Sweep:
     `figures` holds resolved entries, any summary figures included.
     `inputs` are the files that repeat the sweep, by their paths from the configuration's folder.
     `originals` are the user's files of which those are copies.
-    `notices` are shown by every command, and `hints` only by `moran plan`.
+    `notices` say how input was read where another reading was possible. Every interface shows them.
     """
 
     source: str
@@ -45,7 +45,6 @@ class Sweep:
     inputs: Mapping[str, bytes]
     originals: frozenset[Path]
     notices: tuple[str, ...]
-    hints: tuple[str, ...]
     # A limit on a job, for `make_plan`. It has no part in what the sweep means.
     memory: MemoryLimit | None = None
 

@@ -35,14 +35,6 @@ def test_axis_of_vectors_has_labels_and_numbers():
     assert found == pytest.approx([0.0412220248, 0.0418982265, 0.0460603384], abs=5e-11)
 
 
-@pytest.mark.filterwarnings("error")
-def test_flat_list_as_long_as_a_vector_is_remarked_on_by_plan_alone(project):
-    grid = {"scheme": "I", "n": 10, "alpha": [0.5, 20], "epsilon": 0}
-    assert mp.sweep(**grid).sizes["alpha"] == 2
-    assert "write [[0.5, 20]]" in project.configure(grid).moran("plan", "sweep.yaml")
-    assert "Note" not in project.run()
-
-
 @pytest.mark.parametrize(
     ("keys", "unused"),
     [
