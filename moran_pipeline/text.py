@@ -21,6 +21,8 @@ _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
     """Return the start of a file, by default all of it, or say why it cannot be read."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} holds the character NUL, which no file's name can")
     try:
         with path.open("rb") as file:
             return file.read(most)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.formula import axis_name
+from moran_pipeline.model.formula import WITHOUT_PLACEHOLDERS, axis_name
 from moran_pipeline.notation.keys import Place, canonical_place, name_at
 
 MAX_BYTES = 10**6
@@ -26,6 +26,8 @@ _PYTHON_OBJECT = (
     "; before yaml.dump, turn NumPy's arrays and numbers into plain ones with .tolist(), "
     "and a range with list(), so that the file has lists such as [0.1, 0.2]"
 )
+_PLACEHOLDER = re.compile(r"\{ *\w+ *\}")
+_LOOSE_MINUS = re.compile(r"[\[,:] *- +([\w.]+)")
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
 
@@ -64,6 +66,10 @@ def _advice_on_syntax(lines: list[str]) -> str:
         return "; start a comment with `#`"
     if lines[-1].startswith("```"):
         return "; delete the lines of ``` around the configuration"
+    if _PLACEHOLDER.search(lines[-1]):
+        return f"; {WITHOUT_PLACEHOLDERS}"
+    if signed := _LOOSE_MINUS.search(lines[-1]):
+        return f"; write `-{signed[1]}`, with no space after the sign"
     if "\t" in lines[-1]:
         return "; indent with spaces, not tabs"
     return ""
@@ -106,6 +112,8 @@ class _Reader:
         before = self.size
         self.grow(event, 1 + len(getattr(event, "value", "")))
         if isinstance(event, yaml.ScalarEvent):
+            if "\0" in event.value:
+                raise self.fault(event, f"{event.value!r} holds the character NUL; remove it")
             is_null = not event.style and event.value in _NULLS
             value = None if is_null else event.value
         elif isinstance(event, yaml.SequenceStartEvent):

@@ -9,17 +9,14 @@ import numpy as np
 from moran_pipeline.arrays import Integers
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.measures.choice import RESERVED, stem_of
 from moran_pipeline.measures.declaration import Measure
+from moran_pipeline.measures.names import RESERVED_FOR_AXES, coordinate_names, is_result_name
 from moran_pipeline.model.formula import Formula
 from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.notation.keys import Place, Problem
 from moran_pipeline.sweeps.points import Axis, Points, in_order
 from moran_pipeline.sweeps.shared import Shared, Values, compute
 from moran_pipeline.wording import format_parameters, format_value, quoted
-
-# What results call something other than a measure or a parameter.
-_TAKEN = (*RESERVED, *CONSTANTS, "allele_name", "reason")
 
 
 class _Written(NamedTuple):
@@ -142,14 +139,11 @@ def formulas_behind(points: Points, names: Collection[str], row: int) -> str:
 
 def taken_names(points: Points, measures: Sequence[Measure]) -> Iterator[tuple[str | None, str]]:
     """Yield each axis or formula whose name results need, or None for a measure, with a refusal."""
-    results = {canonical_key(name) for entry in measures for name in (entry.variable, entry.name)}
-    ours = points.parameters()
-    if points.shared.allele_names:
-        ours.append("allele_name")
-    for name in results.intersection(ours):
+    allele_names = points.shared.allele_names
+    taken = coordinate_names(measures, allele_names).union(points.parameters())
+    for name in taken.intersection(canonical_key(entry.variable) for entry in measures):
         yield None, f"the name `{name}` is taken in this sweep; rename the function"
     for name in points.names:
-        key = canonical_key(name)
-        is_result = key in results or stem_of(key) in results or key.endswith("_by_allele")
-        if name not in AXIS_NAMES and (is_result or key in _TAKEN):
+        is_reserved = canonical_key(name) in (*RESERVED_FOR_AXES, *CONSTANTS)
+        if name not in AXIS_NAMES and (is_reserved or is_result_name(name, measures, allele_names)):
             yield name, f"results have another use for the name `{name}`; rename it"

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from moran_pipeline.config.fixed_width import read_fixed_width
-from moran_pipeline.config.header import is_never_label
+from moran_pipeline.config.header import is_parameter
 from moran_pipeline.config.sheet import Row, Sheet
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.formula import axis_name
@@ -123,7 +123,7 @@ def _without_comments(sheet: Sheet, lines: list[str]) -> Sheet:
     """Sort out the rows that start with `#`. That is part of a label if quoted, or in every row."""
     rows = [row for row in sheet.rows if not _has_hash(row) or _holds_numbers(row)]
     skipped = list(filter(_has_hash, rows))
-    starts_with_label = not is_never_label(sheet.header.cells[0])
+    starts_with_label = not is_parameter(sheet.header.cells[0])
     if starts_with_label and skipped:
         is_hash_apart = sheet.delimiter == " " and rows[0].cells[0] == "#"
         if skipped == rows and not is_hash_apart:

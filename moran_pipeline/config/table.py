@@ -22,12 +22,12 @@ from moran_pipeline.config.formula_checks import first_failure, formulas_behind,
 from moran_pipeline.config.header import Header
 from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.measures.declaration import Measure
+from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
     canonical_key,
     is_used,
-    kind_of,
     neutral_value,
 )
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, find_scheme
@@ -36,7 +36,6 @@ from moran_pipeline.notation.keys import Findings
 from moran_pipeline.notation.other_tools import OTHER_NAMES
 from moran_pipeline.sweeps.matching import note_on_rounding
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.shared import MATRICES
 from moran_pipeline.wording import counted
 
 _NUMBER_LIKE = re.compile(r"[-+.,0-9eE]*[0-9]")
@@ -167,15 +166,8 @@ def _remarks(sheet: Sheet, table: Points, header: Header) -> Iterator[str]:
         rows = counted(len(sheet.skipped), "row")
         yield f"skipped {rows} with `#` in front, from line {sheet.skipped[0].line}"
     for label, texts in table.labels.items():
-        name = canonical_key(label)
-        advice = OTHER_NAMES.get(name)
-        if name in AXIS_NAMES and not header.is_neutral:
-            advice = f"another column already gives {kind_of(name)}"
-        is_like_values = any(map(_NUMBER_LIKE.fullmatch, texts))
-        if name == "payoff":
-            advice = "a game is the top-level key `payoff`, whose formulas may use columns"
-            is_like_values = any(text.startswith("[[") for text in texts)
-        if advice and is_like_values:
+        advice = OTHER_NAMES.get(canonical_key(label))
+        if advice and any(map(_NUMBER_LIKE.fullmatch, texts)):
             yield f"the column `{label}` is a label, and no part of the model; {advice}"
     # Under a column of schemes, a row of totals has none, and is refused.
     if "scheme" not in header.parameters:

@@ -92,19 +92,6 @@ def test_faulty_game_is_refused(keys, cause):
         mp.sweep(**GRID | keys)
 
 
-@pytest.mark.filterwarnings("ignore:.*is a label")
-@pytest.mark.parametrize(
-    "model",
-    [{"scheme": "I", "epsilon": 0.1}, {"scheme": "neutral"}, {"epsilon_reproduction": 0.1}],
-)
-def test_label_stays_a_label_where_the_table_was_valid_without_games(model):
-    names = ["beta", "β", "beta_death", "payoff", "allele_names", "formulas", "law"]
-    labels = {name: f"0{index}" for index, name in enumerate(names)}
-    dataset = mp.sweep(points=pd.DataFrame([{**labels, "n": 5, "u": 0.1, **model}]))
-    assert {name: dataset[name].item() for name in names} == labels
-    assert [dataset.point.item()] == point_ids(mp.Model(n=5, u=0.1, **model).block)
-
-
 @pytest.mark.parametrize(
     "selection", [{"scheme": "II", "beta": 2}, {"beta_death": 2, "fitness_reproduction": [1, 2]}]
 )

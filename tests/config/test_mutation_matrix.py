@@ -140,13 +140,6 @@ def test_kinds_of_kernel_that_alternate_along_an_axis_take_a_block_each(project)
     assert found == [[False] * 3, [True] * 3]
 
 
-def test_column_named_like_the_key_is_a_label():
-    table = pd.DataFrame({"scheme": "I", "n": 3, "u": 0.1, "epsilon": 1}, index=[0])
-    found = mp.sweep(points=table.assign(mutation_matrix="stepwise"), alleles=3)
-    assert found.mutation_matrix.item() == "stepwise"
-    assert found.entropy.item() == exact("entropy", scheme="I", n=3, u=0.1, epsilon=1, alleles=3)
-
-
 def test_refusal_names_the_row_of_a_table():
     table = pd.DataFrame({"scheme": "I", "n": 4, "u": [0.1, 0.5], "epsilon": 0.3})
     with pytest.raises(mp.InputError, match=r"^[^\n]*row \d, row 2 of mutation_matrix [^\n]*$"):

@@ -69,15 +69,6 @@ def test_alleles_as_an_axis_and_as_a_column():
     np.testing.assert_allclose(table.mean_count[1], [*three.values(), np.nan], rtol=1e-14)
 
 
-@pytest.mark.parametrize(
-    "name", ["epsilon_death", "alpha_total", "fitness_reproduction", "alpha_21"]
-)
-def test_label_whose_name_became_a_parameter_stays_a_label(name):
-    with pytest.warns(UserWarning, match=f"`{name}` is a label.*another column already gives"):
-        data = mp.sweep(points=FRAME.assign(**{name: 7}))
-    xr.testing.assert_equal(data.drop_vars(name), mp.sweep(points=FRAME))
-
-
 def test_label_may_be_named_like_a_measure_that_is_not_computed():
     assert mp.sweep(points=FRAME.assign(mixing_time="long")).mixing_time[0] == "long"
 
