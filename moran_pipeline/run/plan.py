@@ -94,7 +94,7 @@ class Plan:
         contents, summary = self.contents, self.folder.summary
 
         def are_due(stamp: Path, files: list[Path]) -> bool:
-            return not all(map(Path.exists, [stamp, *files]))
+            return not (stamp.exists() and status.broken.isdisjoint(files))
 
         to_make = []
         for files in ([summary], contents.datasets):

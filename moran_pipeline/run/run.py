@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self, cast
 
-from moran_pipeline.errors import ComputationError, error_text, naming
+from moran_pipeline.errors import ComputationError, error_text, naming, print_notes
 from moran_pipeline.run.job_files import JobFiles
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.processes import die_with_parent
@@ -22,7 +22,7 @@ from moran_pipeline.store.provenance import (
     write_inputs,
     write_provenance,
 )
-from moran_pipeline.store.takeover import remove_replaced
+from moran_pipeline.store.takeover import holding, remove_replaced
 from moran_pipeline.store.writing import Scratch, locked, remove_scratch
 
 # Tells the Snakefile, wherever it is parsed again, which run it belongs to.
@@ -77,6 +77,7 @@ class Run:
     def under_way(self) -> Iterator[int]:
         """Lock the folder, make it ready for the jobs, and yield the lock. Tidy up afterwards."""
         # Imported here, so that a job's Snakemake does not wait for Arrow.
+        from moran_pipeline.store.damage import notes_on_changed
         from moran_pipeline.store.identity import check_identity, write_identity
 
         plan = self.plan
@@ -90,7 +91,9 @@ class Run:
                 write_identity(plan.sweep, self.scratch)
                 plan.takeover(self.status).carry_out()
                 write_inputs(contents, self.scratch)
+                print_notes(*notes_on_changed(folder, plan.products))
                 with (
+                    holding(folder, plan.products),
                     guarding(folder, [*plan.products, *contents.batch_summaries]),
                     writing_logs(folder, contents.logs),
                     self._recording_provenance(),

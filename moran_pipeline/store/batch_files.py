@@ -148,9 +148,13 @@ def read_failures(path: Path) -> list[Failure]:
 
 
 def is_intact(contents: Contents, batch: str) -> bool:
-    """Whether a batch's summary opens, and each of its point files has the size that it records."""
-    files = point_files(contents)
-    with suppress(*arrow.UNREADABLE), arrow.open_parquet(contents.folder.batch(batch)) as file:
+    """Whether a batch's summary is sound, and each point file has the size that it records."""
+    files, folder = point_files(contents), contents.folder
+    summary = folder.batch(batch)
+    # A copy of the folder may lack its checksums.
+    if folder.checksum(summary).exists() and damage_to(folder, summary):
+        return False
+    with suppress(*arrow.UNREADABLE), arrow.open_parquet(summary) as file:
         if not contents.sweep.keep_points:
             return True
         table = file.read(["path", _FILE_SIZE], use_threads=False)

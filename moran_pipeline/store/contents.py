@@ -38,6 +38,7 @@ class Status(NamedTuple):
 
     `reusable` are the folder's other batches by the present code, which may hold some of the cells.
     `neutral_laws` are those to solve before the batches.
+    `broken` are the tables and figures to make again, although they have their stamps.
     """
 
     batches: Mapping[str, Reason]
@@ -45,6 +46,7 @@ class Status(NamedTuple):
     figures: Mapping[str, Reason]
     reusable: Sequence[str]
     neutral_laws: Sequence[str]
+    broken: frozenset[Path]
 
     @property
     def unsound_batches(self) -> list[str]:

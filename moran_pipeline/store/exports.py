@@ -29,8 +29,14 @@ def check_target(folder: Folder, target: Path, option: str) -> None:
 @contextmanager
 def exporting(folder: Folder, target: Path, option: str) -> Iterator[Path]:
     """Yield a draft to write, and then give it its name, or refuse if something would be lost."""
-    target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch()
+    except OSError as error:
+        raise InputError(
+            f"{target} cannot be written: {error.strerror}; name another place with {option}"
+        ) from None
     try:
         with naming(target):
             yield draft

@@ -20,7 +20,7 @@ def uses_points(sweep: Sweep) -> bool:
 def check_identity(sweep: Sweep) -> None:
     """Refuse a folder of a newer format, or one whose `points/` has another number of alleles."""
     folder = Folder(sweep.path)
-    others = set(_recorded_alleles(folder)) - {sweep.points.alleles, None}
+    others = set(_recorded_alleles(folder)) - {sweep.points.alleles}
     if others and uses_points(sweep) and _holds_results(folder):
         raise InputError(
             f"{sweep.source}: {folder.path} holds results for {others.pop()} "
@@ -46,17 +46,20 @@ def has_identity(folder: Folder) -> bool:
     return bool(_records(folder))
 
 
-def _recorded_alleles(folder: Folder) -> list[int | None]:
-    return [record["alleles"] for record in _records(folder) if record.get("uses_points", True)]
+def _recorded_alleles(folder: Folder) -> list[int]:
+    records = [record for record in _records(folder) if record.get("uses_points", True)]
+    return [record["alleles"] for record in records if isinstance(record.get("alleles"), int)]
 
 
 def _records(folder: Folder) -> list[dict[str, Any]]:
+    """Return the records that are sound. A run writes a damaged one again."""
     records = []
-    with suppress(OSError, ValueError):
+    with suppress(OSError, ValueError, TypeError):
         records.append(dict(json.loads(folder.identity.read_text())))
     # A copy of the folder may lack its hidden files.
     with suppress(*arrow.UNREADABLE), arrow.open_parquet(folder.summary) as file:
         records.append(arrow.read_footer(file))
+    records = [record for record in records if isinstance(record.get("format_version"), int)]
     for record in records:
         check_format(record, folder.path)
     return records

@@ -90,6 +90,10 @@ class Folder:
         """Return the paths of a figure, one for each format, and then that of its numbers."""
         return [self.path / "figures" / f"{name}.{suffix}" for suffix in (*formats, "csv")]
 
+    def waiting_place(self, file: Path) -> Path:
+        """Return where a table or figure waits until it is replaced."""
+        return self.previous / file.relative_to(self.path)
+
     def stamp(self, kind: str, digits: str, figure: str | None = None) -> Path:
         """Return the path of a stamp."""
         return self.stamps / "-".join(filter(None, [kind, digits, figure]))

@@ -48,7 +48,9 @@ def _crc(path: Path, line_end: bytes | None = None) -> bytes:
     with path.open("rb") as file:
         while data := file.read(2**20):
             if line_end:
-                data += file.readline()
+                # Never part the two bytes of a line's end.
+                while data.endswith(b"\r") and (more := file.read(1)):
+                    data += more
                 data = data.replace(b"\r\n", b"\n").replace(b"\n", line_end)
             crc = zlib.crc32(data, crc)
     return b"%08x" % crc
@@ -104,12 +106,29 @@ def move(folder: Folder, file: Path, target: Path) -> None:
         remove(folder, file)
         return
     make_room(folder, target)
-    for path in (target, folder.checksum(target)):
-        path.parent.mkdir(parents=True, exist_ok=True)
-    # In this order, an interruption leaves no file without its checksum.
-    shutil.copyfile(folder.checksum(file), folder.checksum(target))
+    _prepare_name(folder, file, target)
     file.replace(target)
     disown(folder, file)
+
+
+def link(folder: Folder, file: Path, target: Path) -> bool:
+    """Give a file of ours a second name, if that is free. Return whether it has got it."""
+    if os.path.lexists(target) or not is_as_written(folder, file):
+        return False
+    try:
+        _prepare_name(folder, file, target)
+        target.hardlink_to(file)
+    except OSError:  # Some file systems have no hard links.
+        disown(folder, target)
+        return False
+    return True
+
+
+def _prepare_name(folder: Folder, file: Path, target: Path) -> None:
+    """Give a new name its checksum first, so that an interruption leaves no file without one."""
+    for path in (target, folder.checksum(target)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(folder.checksum(file), folder.checksum(target))
 
 
 def disown(folder: Folder, file: Path) -> None:

@@ -162,6 +162,20 @@ class PointFiles:
                 return self.read(path, model)
         return None
 
+    def why_declined(self, model: ModelBlock) -> str:
+        """Return why this code has declined to estimate a model, if it has."""
+        with suppress(OSError, ValueError):
+            return self._declined_mark(model).read_text(encoding="utf-8")
+        return ""
+
+    def mark_declined(self, model: ModelBlock, reason: str) -> None:
+        """Remember that an estimate was declined, as the same keys would only decline it again."""
+        self.folder.declined.mkdir(exist_ok=True)
+        self._declined_mark(model).write_text(reason, encoding="utf-8")
+
+    def _declined_mark(self, model: ModelBlock) -> Path:
+        return self.folder.declined / digest(self.code, *self.paths(model))
+
     def mark_balanced(self, path: str, laws: LawBlock) -> None:
         """Remember that an older solve balances under the present code."""
         self.folder.balanced.mkdir(exist_ok=True)
@@ -197,16 +211,14 @@ class StoredLaws:
         """Return an estimate, from its file if that is sound."""
         if laws := self._files.stored_estimate(model):
             return laws
-        (path,) = self._files.paths(model)
-        declined = self._files.folder.declined / digest(self._files.code, path)
-        if declined.exists():
-            raise ComputationError(declined.read_text())
+        if reason := self._files.why_declined(model):
+            raise ComputationError(reason)
         try:
             laws = new_estimate(model, simulation)
         except ComputationError as error:
-            declined.parent.mkdir(exist_ok=True)
-            declined.write_text(str(error))
+            self._files.mark_declined(model, str(error))
             raise
+        (path,) = self._files.paths(model)
         # A damaged file may have a footer that passes for current.
         if self._files.state(path) is FileState.CURRENT:
             ownership.remove(self._files.folder, self._files.folder.path / path)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,8 @@ class StoredSweep:
     def __init__(self, path: Path) -> None:
         self.folder = Folder(path)
         summary = self.folder.summary
+        if "\0" in str(path):
+            raise InputError(f"{str(path)!r}: a path cannot hold the character NUL; remove it")
         if not path.is_dir():
             raise InputError(f"{path} is not a folder of results")
         if not summary.is_file():
@@ -46,17 +49,34 @@ class StoredSweep:
             raise InputError(
                 f"{path} holds no finished sweep, as it has no {summary.name}; {advice}"
             )
-        try:
+        with self._reading():
             self.file = pq.ParquetFile(pa.OSFile(str(summary)), page_checksum_verification=True)
+        try:
             self.record = arrow.read_footer(self.file)
-        except arrow.UNREADABLE as error:
+        except arrow.UNREADABLE:
             raise InputError(
-                f"{summary} cannot be read ({error}); `moran verify --repair` restores it"
+                f"{summary} lacks the description of its sweep, which is lost when another "
+                f"program, such as pandas, saves it; {self._how_to_mend}"
             ) from None
         check_format(self.record, summary)
         self.needs: Needs = self.record.get("needs", "joint")
         self.failed_laws = frozenset(self.record.get("failed_laws", ()))
         self._shared = SharedNeutral(self._solve)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        """Put a failure to read the summary in a user's terms."""
+        summary = self.folder.summary
+        try:
+            yield
+        except PermissionError:
+            raise InputError(f"{summary} cannot be read: Permission denied") from None
+        except (OSError, pa.ArrowInvalid):
+            raise InputError(f"{summary} is damaged or cut short; {self._how_to_mend}") from None
+
+    @property
+    def _how_to_mend(self) -> str:
+        return f"`moran run` makes it again, and moves this one to {self.folder.kept}"
 
     @property
     def config(self) -> dict[str, Any]:
@@ -75,15 +95,21 @@ class StoredSweep:
         """The points, in the order of the summary's rows."""
         return Points.from_record(self.record, self.column)
 
+    def table(self, columns: list[str] | None = None) -> pa.Table:
+        """Return some columns of the summary, or else all."""
+        with self._reading():
+            return self.file.read(columns)
+
     def column(self, name: str) -> NDArray[Any]:
         """Return a column of the summary, such as `mean_count_1`."""
-        return arrow.to_numpy(self.file.read([name]), name)
+        return arrow.to_numpy(self.table([name]), name)
 
     def parts(self) -> Iterator[dict[str, NDArray[Any]]]:
         """Yield the summary's columns, some rows at a time."""
-        for batch in self.file.iter_batches(1 + 2**21 // self.file.metadata.num_columns):
-            table = pa.Table.from_batches([batch])
-            yield {name: arrow.to_numpy(table, name) for name in table.column_names}
+        with self._reading():
+            for batch in self.file.iter_batches(1 + 2**21 // self.file.metadata.num_columns):
+                table = pa.Table.from_batches([batch])
+                yield {name: arrow.to_numpy(table, name) for name in table.column_names}
 
     def values(self, measure: Description, alleles: tuple[int, ...]) -> Values:
         """Return a measure in each row, for the alleles at these indices."""

@@ -4,7 +4,8 @@ No result is deleted before its replacement exists: it waits in `previous/`.
 """
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.store import ownership
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import Folder, draft_of
-from moran_pipeline.store.provenance import input_files
+from moran_pipeline.store.provenance import input_files, is_copy
 
 # The first release named a checksum like its file, which was of one of these kinds.
 _FIRST_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")
@@ -42,7 +43,7 @@ class Takeover:
     def check(self, has_results: bool) -> None:
         """Refuse if a user's file is in the way. `has_results` says if a run has been here."""
         folder = self._folder
-        names = {*self._needed, folder.provenance, *map(self._waiting_place, self._outdated())}
+        names = {*self._needed, folder.provenance, *map(folder.waiting_place, self._outdated())}
         if not has_results:
             names.update(self._contents.logs)
         in_the_way = {name for name in names - self._written if os.path.lexists(name)}
@@ -75,8 +76,8 @@ class Takeover:
         """Return the tables, figures and inputs that are up to date, if they exist."""
         folder = self._folder
         current = {folder.provenance}
-        for file, data in self._inputs.items():
-            if file.is_file() and file.read_bytes() == data:
+        for file, original in self._inputs.items():
+            if is_copy(file, original):
                 current.add(file)
         # A cell that no longer fails changes the numbers, though not the stamps.
         if Reason.FAILURE not in self._status.batches.values():
@@ -102,16 +103,13 @@ class Takeover:
         outdated = {file for file in self._written if elsewhere.isdisjoint(file.parents)}
         return outdated - self._current
 
-    def _waiting_place(self, file: Path) -> Path:
-        return self._folder.previous / file.relative_to(self._folder.path)
-
     def _set_aside(self, file: Path) -> None:
         folder = self._folder
         if folder.inputs in file.parents and not ownership.is_as_written(folder, file):
             # An edited input is no stale result, and the user may yet name it.
             ownership.disown(folder, file)
         else:
-            ownership.move(folder, file, self._waiting_place(file))
+            ownership.move(folder, file, folder.waiting_place(file))
 
     def _remove_stamps(self) -> None:
         contents, folder = self._contents, self._folder
@@ -131,6 +129,22 @@ class Takeover:
         for batch in self._status.unsound_batches:
             # Its job starts from the draft, and so keeps all the cells that are sound.
             ownership.move(folder, folder.batch(batch), folder.batch(draft_of(batch)))
+
+
+@contextmanager
+def holding(folder: Folder, products: Iterable[Path]) -> Iterator[None]:
+    """Give sound products a second name in `previous/`, which stays if the first is lost meanwhile.
+
+    Snakemake deletes a job's outputs before it repeats the job, as it does for a newer input.
+    """
+    held = [file for file in products if ownership.link(folder, file, folder.waiting_place(file))]
+    try:
+        yield
+    finally:
+        for file in filter(Path.exists, held):
+            folder.waiting_place(file).unlink(missing_ok=True)
+            ownership.disown(folder, folder.waiting_place(file))
+        ownership.remove_empty_folders(folder.previous)
 
 
 def remove_replaced(contents: Contents) -> None:

@@ -116,9 +116,11 @@ def _acquire(descriptor: int, folder: Folder, despite_other_host: bool) -> None:
 
 
 def _owner(descriptor: int) -> dict[str, Any]:
+    """Return whom the lock names. One that is empty or damaged names nobody."""
     try:
-        return dict(json.loads(os.pread(descriptor, 4096, 0)))
-    except ValueError:
+        owner = json.loads(os.pread(descriptor, 4096, 0))
+        return {"host": owner["host"], "pid": int(owner["pid"]), "started": owner["started"]}
+    except (ValueError, TypeError, KeyError):
         return {}
 
 

@@ -5,12 +5,13 @@ import tempfile
 import zlib
 from pathlib import Path
 
+import h5py
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.project import CHECKOUT, SMALL_GRID, Project, assert_same_results, flip_bit
+from tests.project import CHECKOUT, SMALL_GRID, Project, assert_same_results
 
 TABLE = "scheme,n,alpha,epsilon\nI,10,2,0.1\n"
 FIGURE = {"kind": "line", "measure": "entropy", "x": "epsilon", "hue": "scheme", "formats": "svg"}
@@ -159,9 +160,10 @@ def test_files_of_earlier_releases_are_known_to_be_ours(project, stored):
 
 @pytest.mark.slow
 def test_edited_result_outlives_a_job_that_snakemake_is_told_to_repeat(finished):
-    flip_bit(finished.results / "moments.nc", 100)
+    with h5py.File(finished.results / "moments.nc", "r+") as dataset:
+        dataset.attrs["note"] = "mine"
     edited = (finished.results / "moments.nc").read_bytes()
-    assert "kept" not in finished.run()
+    assert "moments.nc has been edited or damaged" in finished.run()
     assert not (finished.results / "kept").exists()
     finished.run_in_shell("--forcerun", "datasets")
     assert (finished.results / "kept/moments.nc").read_bytes() == edited
