@@ -34,7 +34,9 @@ def rare_mutation_frequency(models: ModelBlock) -> Floats:
 @measure("substitution rate", r"r_{\mathrm{sub}}", needs="model", units="1/update", cost=_cost)
 def substitution_rate(models: ModelBlock) -> Floats:
     """How often one allele replaces another in that chain, at the point's own mutation
-    probabilities. It describes the population itself only if mutants are lost or fixed long before
-    the next appears.
+    probabilities. It describes the population itself if mutants are lost or fixed long before the
+    next appears and, with three or more alleles, n·u is also far below the `fixation_probability`
+    of every mutant. Otherwise it can be far too low, as it leaves out tunnelling: a mutant that
+    never fixes gives rise to a second one that does.
     """
     return rare_mutation(models).substitution_rate

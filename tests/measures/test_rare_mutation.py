@@ -1,6 +1,7 @@
 """Fixation in games, and the limit of rare mutation."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from moran_pipeline.laws.fixation import fixation
 from moran_pipeline.laws.rare_mutation import rare_mutation
 from moran_pipeline.model.block import payoff_rows
 from tests import reference, strategies
-from tests.reference import dynamics
+from tests.reference import censoring, dynamics
 
 DILEMMA = [[3, 0, 3], [5, 1, 1.4], [2.92, 0.82, 2.92]]
 MODELS = strategies.games(alleles=(2, 3), n=(2, 12)) | strategies.exponential_models(n=(2, 12))
@@ -118,3 +119,35 @@ def test_two_peaks_are_weighed_through_a_deep_valley(n):
     model = mp.Model("I", n, u=1e-9, fitness=[1, 0.01, 1 + 2.0**-24], mutation_matrix="stepwise")
     first, _, third = rare_mutation(model.block).frequency[0]
     assert third / first == pytest.approx(np.exp((n - 1) * np.log1p(2.0**-24)), rel=1e-11)
+
+
+def substitutions(model):
+    """Return the measure with those of fixation, and the population's own rate."""
+    found = model.summary(["substitution_rate", "fixation_probability", "fixation_time"])
+    own = censoring.substitution_rate(reference.Chain(**model.parameters, number=Decimal))
+    return found, float(own)
+
+
+def test_tunnelling_is_left_out_though_mutants_are_soon_lost():
+    model = mp.Model("III", 12, u=1e-7, fitness=[1, 0.1, 1], mutation_matrix="stepwise")
+    found, own = substitutions(model)
+    assert 1e-7 * found["fixation_time_2_1"] < 1e-4
+    assert own > 50 * found["substitution_rate"]
+
+
+@pytest.mark.parametrize("scheme", ["I", "II", "III"])
+@pytest.mark.parametrize("fitness", [[1, 0.1, 1], [1, 0.3, 2], [1, 1, 1], [1, 2, 4]])
+def test_the_rate_is_the_populations_if_n_u_is_far_below_every_fixation(scheme, fitness):
+    model = mp.Model(scheme, 12, u=1e-3, fitness=fitness, mutation_matrix="stepwise")
+    chances = model.summary("fixation_probability")
+    least = min(chances[f"fixation_probability_{pair}"] for pair in ("1_2", "2_1", "2_3", "3_2"))
+    found, own = substitutions(model.replace(u=1e-3 * least / model.n))
+    assert found["substitution_rate"] == pytest.approx(own, rel=5e-3, abs=0)
+
+
+@pytest.mark.soak
+def test_the_manuals_example_of_tunnelling():
+    model = mp.Model("III", 100, u=1e-7, fitness=[1, 0.8, 1], mutation_matrix="stepwise")
+    found, own = substitutions(model)
+    rates = found["substitution_rate"], own, found["fixation_probability_2_1"]
+    assert rates == pytest.approx((1e-17, 1e-15, 5e-11), rel=0.03, abs=0)
