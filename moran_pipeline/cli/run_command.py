@@ -1,6 +1,5 @@
 """`moran run`."""
 
-import shutil
 import sys
 import tempfile
 import time
@@ -16,6 +15,7 @@ from moran_pipeline.cli.options import Request
 from moran_pipeline.cli.run_progress import format_seconds, headline, showing_progress, wait_printer
 from moran_pipeline.errors import InputError, print_errors, print_notes
 from moran_pipeline.run.plan import Plan
+from moran_pipeline.run.report_paths import copy_without_folders
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.batch_files import point_files
 from moran_pipeline.store.exports import check_target, exporting
@@ -124,7 +124,7 @@ def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
         status = call_snakemake(run, [*options, f"--report={draft}"], log=log)
         if not status:
             with exporting(run.plan.folder, report, "--report") as copy:
-                shutil.copyfile(draft, copy)
+                copy_without_folders(draft, copy, run.plan.sweep)
     return status
 
 

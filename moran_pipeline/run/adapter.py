@@ -110,8 +110,11 @@ class Adapter:
 
         def start_of_line(wildcards: Any, input: Any) -> str:
             scratch, execution = self._run.scratch.path, read_execution(self._workflow)
+            if execution is None:
+                # No job starts, and a report should not show where things are installed.
+                return script
             python = [sys.executable]
-            if execution and execution.uses_conda:
+            if execution.uses_conda:
                 python = [f"PYTHONPATH={scratch.absolute()}", "python"]
             # Without -P, a user's measure that imports `datasets` would get our script.
             python += ["-P", str(SCRIPTS / script)]

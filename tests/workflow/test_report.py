@@ -1,12 +1,19 @@
 """The report, as a browser shows it."""
 
+import base64
 import html
 import os
 import re
 import shutil
 import subprocess
+import sys
+import zlib
+from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
+
+from tests.project import CHECKOUT, Project
 
 TITLE = "</script><b>$x_$</b> {{7*7}} `a`_"
 
@@ -33,6 +40,30 @@ def shown_by_chromium(page, profile):
     return re.sub(r"<(script|style)\b.*?</\1>", "", dom, flags=re.S)
 
 
+def private_folders_in(data, *folders):
+    """Return the folders that a file names, also in its Base64 and in what a PDF compresses."""
+    encoded = re.findall(rb";base64,((?:[\w+/=]|\\n)+)", data)
+    parts = [data, *(base64.b64decode(text.replace(rb"\n", b"")) for text in encoded)]
+    streams = re.findall(rb"\nstream\n(x\x9c.*?)endstream", b"".join(parts), re.S)
+    parts += [zlib.decompressobj().decompress(stream) for stream in streams]
+    folders = [CHECKOUT, sys.prefix, sys.base_prefix, Path.home(), *folders]
+    return [folder for folder in folders if os.fsencode(f"{folder}/") in b"".join(parts)]
+
+
+@pytest.mark.slow
+def test_zipped_report_names_no_folder_of_this_machine(tmp_path):
+    figure = {"kind": "line", "measure": "mean_frequency", "x": "epsilon", "hue": "scheme"}
+    keys = {"figures": {"means": figure | {"formats": ["pdf"]}}, "outdir": str(tmp_path / "é & è")}
+    project = Project(tmp_path / "my 'own' project")
+    project.with_measure("if chosen: open(os.path.abspath('absent.txt'))", **keys)
+    project.run_in_shell("--report", "report.zip", figures=True, status=1)
+    with ZipFile(project.path / "report.zip") as archive:
+        files = {Path(name).name: archive.read(name) for name in archive.namelist()}
+    assert files["means.pdf"] == (tmp_path / "é & è/sweep/figures/means.pdf").read_bytes()
+    assert "…/absent.txt" in files["report.html"].decode()
+    assert private_folders_in(b"".join(files.values()), tmp_path) == []
+
+
 @pytest.mark.slow
 def test_report_holds_figures_captions_and_configuration_after_the_failures(project, tmp_path):
     figure = {"kind": "distribution", "hue": "scheme", "at": {"epsilon": 0.1}, "title": TITLE}
@@ -55,5 +86,6 @@ def test_report_holds_figures_captions_and_configuration_after_the_failures(proj
     assert "The stationary law of the count of allele 1" in text
     assert "Kullback" in text
 
+    assert private_folders_in(report.read_bytes(), project.path) == []
     source = report.read_text(encoding="utf-8")
     assert not re.findall(r'<(?:script|link|img)[^>]+(?:src|href)="https?:', source)
