@@ -52,7 +52,6 @@ def run_lines(project, code):
 @pytest.mark.parametrize("page", list(pages_with_examples()))
 def test_examples_work(page, tmp_path, monkeypatch, paper):
     project = Project(tmp_path, {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"})
-    (tmp_path / "config").symlink_to(CHECKOUT / "config")
     (tmp_path / "results").mkdir()
     (tmp_path / "results" / "paper").symlink_to(paper)
     monkeypatch.chdir(tmp_path)

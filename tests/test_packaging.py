@@ -61,6 +61,8 @@ def test_wheel_reproduces_the_paper_and_a_git_url_installs_the_same(tmp_path, pa
     solve = ["point", "--scheme", "I", "--n", "5", "--alpha", "1", "--fitness", "2,1,1"]
     assert "elimination" in user.call([moran, *solve])
     user.call([moran, "init"])
+    user.call([moran, "init", "--example", "waiting"])
+    user.call([moran, "plan", "waiting.yaml"])
     assert files_in(environment) == installed
 
     from_wheel = sources_in(package)

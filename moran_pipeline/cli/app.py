@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -12,7 +11,7 @@ import typer
 
 from moran_pipeline.errors import ComputationError, InputError, print_errors
 from moran_pipeline.model.parameters import PARAMETERS
-from moran_pipeline.run.shipped import TEMPLATE_CONFIG
+from moran_pipeline.run.shipped import EXAMPLES
 from moran_pipeline.version import PACKAGE_VERSION
 
 app = typer.Typer(
@@ -190,22 +189,24 @@ def point(
     point_command(parameters, measures or [], reference or [], extent, as_json)
 
 
-@app.command(epilog=_examples("moran init sweep.yaml"))
+@app.command(epilog=_examples("moran init sweep.yaml", "moran init --example waiting"))
 def init(
-    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write.")] = Path(
-        "sweep.yaml"
-    ),
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="FILE", help="Where to write, if not sweep.yaml or NAME.yaml."),
+    ] = None,
+    example: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help=f"Write a worked example, with its files of measures: {', '.join(EXAMPLES)}.",
+        ),
+    ] = None,
 ) -> None:
     """Write a commented configuration to start from. Never overwrites."""
-    if file.suffix.lower() == ".json":
-        raise InputError(f"{file}: JSON has no comments; choose a name that ends in .yaml")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with file.open("xb") as target:
-            target.write(TEMPLATE_CONFIG.read_bytes())
-    except FileExistsError as error:
-        raise InputError(f"{error.filename} already exists; choose another name") from None
-    print(f"Wrote {file}. Edit it, then: moran run {shlex.quote(str(file))}")
+    from moran_pipeline.cli.init_command import init_command
+
+    init_command(file, example)
 
 
 @app.command(epilog=_examples("moran verify sweep.yaml --repair"))

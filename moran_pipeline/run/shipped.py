@@ -8,6 +8,11 @@ _ROOT = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.paren
 SNAKEFILE = _ROOT / "Snakefile"
 PAPER_CONFIG = _ROOT / "config" / "config.yaml"
 TEMPLATE_CONFIG = _ROOT / "config" / "template.yaml"
+EXAMPLES = {"paper": PAPER_CONFIG} | {
+    file.stem: file
+    for file in sorted(PAPER_CONFIG.parent.glob("*.yaml"))
+    if file not in (PAPER_CONFIG, TEMPLATE_CONFIG)
+}
 PROFILES = _ROOT / "workflow" / "profiles"
 ENVIRONMENT = _ROOT / "workflow" / "envs" / "moran.yaml"
 SCRIPTS = _ROOT / "workflow" / "scripts"

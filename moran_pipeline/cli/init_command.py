@@ -1,0 +1,60 @@
+"""`moran init`."""
+
+import re
+import shlex
+from contextlib import ExitStack
+from pathlib import Path
+
+import yaml
+
+from moran_pipeline.errors import InputError, did_you_mean, naming
+from moran_pipeline.run.shipped import EXAMPLES, TEMPLATE_CONFIG
+from moran_pipeline.wording import quoted
+
+# It leads an editor to the schema, by a path that only holds where the examples are shipped.
+_SCHEMA_LINE = re.compile(rb"# yaml-language-server:.*\n")
+
+
+def init_command(file: Path | None, example: str | None) -> None:
+    """Write the template, or else an example with its files of measures beside it."""
+    if example is not None and example not in EXAMPLES:
+        advice = did_you_mean(example, EXAMPLES)
+        raise InputError(f"--example: {quoted(example)} is not an example; {advice}")
+    original = EXAMPLES[example] if example else TEMPLATE_CONFIG
+    file = file or Path(f"{example or 'sweep'}.yaml")
+    if file.suffix.lower() == ".json":
+        raise InputError(f"{file}: JSON has no comments; choose a name that ends in .yaml")
+    files = {file: _SCHEMA_LINE.sub(b"", original.read_bytes())}
+    for name in _files_of_measures(original):
+        copy = file.parent / name
+        code = original.with_name(name).read_bytes()
+        if copy == file:
+            raise InputError(f"{file} is the name of the example's measures; choose another name")
+        # Two copies of one example can share their measures.
+        if not (copy.is_file() and copy.read_bytes() == code):
+            files[copy] = code
+    _write_all_or_none(files)
+    then = "Run it with" if example else "Edit it, then"
+    print(f"Wrote {' and '.join(map(str, files))}. {then}: moran run {shlex.quote(str(file))}")
+
+
+def _files_of_measures(config: Path) -> list[str]:
+    measures = yaml.safe_load(config.read_bytes()).get("measures", [])
+    return [name for name in measures if name.endswith(".py")]
+
+
+def _write_all_or_none(files: dict[Path, bytes]) -> None:
+    with ExitStack() as undoing:
+        for path, data in files.items():
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                target = path.open("xb")
+            except FileExistsError as error:
+                raise InputError(
+                    f"{error.filename} already exists, so nothing was written; "
+                    "move it away, or give another path, as in `moran init new/sweep.yaml`"
+                ) from None
+            undoing.callback(path.unlink)
+            with naming(path), target:
+                target.write(data)
+        undoing.pop_all()
