@@ -4,7 +4,10 @@ import shutil
 
 import pytest
 
-from tests.project import Project
+from moran_pipeline.config.load import load_sweep
+from moran_pipeline.run.plan import make_plan
+from moran_pipeline.store.status import count_point_files
+from tests.project import POINT_FILES, Project
 
 GRID = {"scheme": ["I", "III"], "n": 30, "alpha": 1e-6, "epsilon": 0.5}
 KEYS = {
@@ -47,3 +50,11 @@ def test_list_of_failures_and_a_damaged_reason_are_made_again(declined):
     reason.write_bytes(b"\xff")
     declined.run(status=1)
     assert failures.read_bytes() == listed
+
+
+@pytest.mark.slow
+def test_it_has_no_file_to_count(declined, monkeypatch):
+    monkeypatch.chdir(declined.path)
+    plan = make_plan(load_sweep(declined.path / "sweep.yaml"))
+    assert count_point_files(plan.contents) == {"marginals": 1}
+    assert [path.split("/")[0] for path in declined.versions(POINT_FILES)] == ["marginals"]
