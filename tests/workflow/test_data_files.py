@@ -130,6 +130,7 @@ def test_ordinary_read_needs_no_declaration(project, monkeypatch, name, value, t
     assert len(versions) == 2
 
 
+@pytest.mark.slow
 def test_copy_has_room_for_data_above_the_configuration(project, tmp_path):
     with_code(project, 'return np.loadtxt(HERE.parent / "data/cut.txt")', name="config/own.py")
     project.configure(GRID, measures="own.py").write("data/cut.txt", "5")
@@ -161,6 +162,7 @@ def test_read_that_is_not_watched_fails_until_it_is_declared(project):
     assert project.summary().mine.tolist() == [2, 2]
 
 
+@pytest.mark.slow
 def test_declared_folder_is_watched_whole_but_not_the_results_in_it(project):
     body = 'return sum(len(files) for _, _, files in getattr(os, "walk")("ba"[::-1]))'
     with_code(project, body).write("ab/c/d", "").run(status=1)
@@ -204,6 +206,7 @@ def test_edit_during_a_run_gives_no_number(project, monkeypatch):
     assert project.summary().mine.tolist() == [1, 1]
 
 
+@pytest.mark.slow
 def test_own_files_and_those_of_libraries_are_no_data(project):
     body = """import zoneinfo, importlib.metadata, matplotlib.figure, traceback
     with LOG.open("a") as log: log.write("called")
@@ -222,6 +225,7 @@ def test_own_files_and_those_of_libraries_are_no_data(project):
     assert "Nothing to be done" in project.run()
 
 
+@pytest.mark.slow
 def test_results_of_another_sweep_are_watched(project):
     with_code(project, 'return len(mp.open_results("results/first").dataset.n)')
     for sizes in ([3], [3, 4, 5]):
@@ -231,6 +235,7 @@ def test_results_of_another_sweep_are_watched(project):
         assert project.summary().mine.tolist() == [len(sizes)] * 2
 
 
+@pytest.mark.slow
 def test_module_from_elsewhere_on_the_path_is_watched(project, monkeypatch):
     monkeypatch.setattr(sys, "path", sys.path.copy())
     top = 'sys.path.insert(0, str(HERE.parent / "lib"))'
@@ -242,8 +247,35 @@ def test_module_from_elsewhere_on_the_path_is_watched(project, monkeypatch):
     assert (project.results / "inputs/lib/far_module.py").read_text() == "X = 22"
 
 
-def test_large_file_is_not_held(project, monkeypatch):
+def test_large_file_is_not_in_the_plan(project, monkeypatch):
     with_code(project, 'return os.path.getsize("large")').write("large", "")
     os.truncate(project.path / "large", 50_000_000)
     monkeypatch.chdir(project.path)
     assert len(pickle.dumps(load_sweep(project.path / "sweep.yaml"))) < 100_000
+
+
+@pytest.mark.slow
+def test_data_may_lie_in_the_results_folder(project):
+    with_code(project, 'return np.loadtxt(HERE / "cut.txt")').write("code/cut.txt", "1").run()
+    copies = project.versions("inputs/code/*")
+    assert "Nothing to be done" in project.run()
+    assert project.versions("inputs/code/*") == copies
+
+    project.write("results/sweep/inputs/code/cut.txt", "2")
+    project.moran("run", "results/sweep/inputs/config.yaml", "--no-figures")
+    assert project.summary().mine.tolist() == [2, 2]
+
+    with_code(project, 'return np.loadtxt("results/sweep/cut.txt")')
+    project.write("results/sweep/cut.txt", "3").run()
+    project.moran("clean", "sweep.yaml")
+    assert "Nothing to be done" in project.run()
+    assert project.summary().mine.tolist() == [3, 3]
+    assert (project.results / "cut.txt").read_text() == "3"
+
+
+def test_two_files_of_one_text_differ_by_their_data(project):
+    for folder in "12":
+        with_code(project, 'return np.loadtxt(HERE / "cut.txt")', name=f"{folder}/own.py")
+        project.write(f"{folder}/cut.txt", folder)
+    project.configure(GRID, measures=["1/own.py", "2/own.py"])
+    assert "would share a dataset" in project.run(status=2)
