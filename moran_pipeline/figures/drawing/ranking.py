@@ -50,7 +50,7 @@ def draw_ranking(entry: Ranking, source: Source, panels: Panels) -> Table:
     infinite = np.isposinf(measured.exact).sum(axis=-1)
     # One infinite value leads, but two have no order.
     is_open = (infinite > 1) & ~np.isnan(measured.exact).any(axis=-1)
-    failed = measured.failed.any(axis=-1)
+    failed = np.asarray(measured.failed.any(axis=-1))
     occurring = {order: index for index, order in enumerate(ORDERS) if index in indices}
     color_of = _colors(occurring)
     colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")
