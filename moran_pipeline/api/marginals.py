@@ -7,7 +7,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.estimates import cost_of_estimate, too_long
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.workload import Simulation, Workload
-from moran_pipeline.measures.budget import affordable_laws, naming_failure
+from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.single_model import Model, model_of, require_model
@@ -139,7 +139,7 @@ def estimate(model: Model, updates: int | float, seed: int, *, replicates: int =
         raise InputError(f"{subject}: {cause}")
     if cause := memory_refusal(cost_of_estimate(workload, simulation).memory):
         raise InputError(f"{subject} {cause}")
-    with showing_shares(), naming_failure("the estimate", block):
+    with showing_shares():
         return Marginals(model, new_estimate(block, simulation))
 
 

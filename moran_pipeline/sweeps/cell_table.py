@@ -9,7 +9,7 @@ from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Measure, Values
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.wording import counted
+from moran_pipeline.wording import counted, format_parameters
 
 # The column of the law, beside those of the measures. `failures.csv` leaves its name empty.
 LAW = ""
@@ -91,11 +91,12 @@ def columns_lost(failed: str, measures: Sequence[Measure]) -> list[str]:
 def describe_failures(
     points: Points, failures: Sequence[Failure], most: int = _FAILURES_NAMED
 ) -> str:
-    """Say how many cells failed, and name the first few with their reasons."""
+    """Say how many cells failed, and name the first few by their axes, with their reasons."""
     lines = [f"{counted(len(failures), 'cell')} could not be computed:"]
     for row, column, reason in failures[:most]:
         subject = "the law" if column == LAW else column
-        lines.append(f"  {subject} at {points.model(row).describe(0)}: {reason}")
+        axes = {name: points.value(name, row) for name in points.axes}
+        lines.append(f"  {subject} at {format_parameters(axes)}: {reason}")
     if len(failures) > most:
         lines.append(f"  and {len(failures) - most:,} more")
     return "\n".join(lines)

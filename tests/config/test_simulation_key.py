@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.config.limits import memory_refusals
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.notation.keys import Findings
@@ -64,7 +65,8 @@ def test_game_with_a_matrix_is_solved_while_it_is_small():
 
 def test_point_that_has_not_mixed_fails_its_cell_alone():
     keys = KEYS | {"alpha": 1e-9, "n": 30}
-    with pytest.warns(UserWarning, match=r"(?s)1 cell .* not mixed .* would take about"):
+    point = "scheme=I, n=30, alpha=1e-9, epsilon=0.5"
+    with pytest.warns(UserWarning, match=f"law at {point}: the simulation has not mixed .* about"):
         found = mp.sweep(**keys, simulation=SIMULATION, keep_going=True)
     assert found.heterozygosity_se.isnull().values.ravel().tolist() == [True, False]
 
@@ -80,8 +82,10 @@ def test_long_estimate_is_planned_with_its_time_and_several_threads():
 def test_key_is_not_advised_where_it_would_estimate_nothing():
     grid = {"scheme": "III", "n": 10**6, "alpha": 1, "epsilon": 0.1}
     keys = {"joint": False, "alleles": 64, "grid": grid}
-    with pytest.raises(mp.InputError, match=r"memory[^`]*$"):
-        resolve_sweep(keys, Findings(), "a", memory=MemoryLimit(1e9, "the job's"))
+    sweep = resolve_sweep(keys, Findings(), "a")
+    (refusal,) = memory_refusals(sweep, [MemoryLimit(1e9, "the job's")])
+    assert "memory" in refusal
+    assert "simulation" not in refusal
 
 
 def variance_se(law):
