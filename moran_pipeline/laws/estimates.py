@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.laws.interface import MarginalLaws, Variant
 from moran_pipeline.laws.law_block import Baseline, LawBlock, Origin
 from moran_pipeline.laws.marginals import against_rest
@@ -34,6 +34,13 @@ class _Simulation(Origin):
 SIMULATION = _Simulation()
 
 
+class Excursion(NamedTuple):
+    """A stay of so many `updates` near the state with these `counts`."""
+
+    counts: Integers
+    updates: int
+
+
 class Replicates(NamedTuple):
     """All that an estimate is made from.
 
@@ -43,6 +50,8 @@ class Replicates(NamedTuple):
         P(K_i = k) at [replicate, i, k], and E[K_i·K_j] at [replicate, i, j].
     excursions
         The updates for which each allele may be fixed in an excursion that was not seen.
+    mixture
+        An excursion to a mixture of alleles that may not have been seen either.
     updates
         How many updates were counted in all.
     """
@@ -50,6 +59,7 @@ class Replicates(NamedTuple):
     marginals: Floats
     products: Floats
     excursions: Floats
+    mixture: Excursion
     updates: int
 
 
@@ -94,7 +104,7 @@ def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     for_an_update = 1e-8
     if not workload.structure & (Structure.CONSTANT_FITNESS | Structure.NO_SELECTION):
         for_an_update += 2.5e-9 * alleles
-    marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 2) * alleles
+    marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 3) * alleles
     seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
     return Cost(1 + seconds, 64.0 * marginals * workload.n)
 
@@ -138,7 +148,7 @@ def _jackknife_weights(count: int) -> tuple[float, float]:
 
 
 def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats]]:
-    """Yield the marginals and products with one more excursion, to each allele's fixation."""
+    """Yield the marginals and products with one more excursion, to a fixation or a mixture."""
     from scipy.ndimage import distance_transform_edt
 
     marginals, products = _mean(replicates)
@@ -152,6 +162,11 @@ def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats
         varied[:, 0] += shares.sum() - shares
         total = 1 + shares.sum()
         yield varied / total, (products + n * n * np.diag(shares)) / total
+    counts, updates = replicates.mixture
+    share = updates / replicates.updates
+    varied = marginals.copy()
+    varied[np.arange(alleles), counts] += share
+    yield varied / (1 + share), (products + share * np.outer(counts, counts)) / (1 + share)
     # A count that was never seen may have just missed a census, less likely the farther out it is.
     distance = np.array([distance_transform_edt(law == 0) for law in marginals])
     missed = census_interval(n) * (marginals == 0) / np.maximum(distance, 1)

@@ -6,13 +6,14 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.estimates import Replicates, census_interval
 from moran_pipeline.laws.forgetting import forget, unseen_excursions
+from moran_pipeline.laws.r_hat import r_hat
 from moran_pipeline.laws.runs import Runs
 from moran_pipeline.laws.workload import MOST_UPDATES, Simulation
 from moran_pipeline.markov.progress import reporting_within
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import even_state
 
-_MIXED_STARTS = 4
+_RANDOM_MIXTURES = 4
 # One trial could leave a deep basin early by luck.
 _TRIALS_FROM_A_START = 3
 # To tell how many updates would do, a few populations go on for at least this much work.
@@ -20,8 +21,8 @@ _STATES_FOR_ADVICE = 4
 _LEAST_STEPS_FOR_ADVICE = 5 * 10**7
 # A replicate needs about this many times the updates over which they come to agree.
 _MARGIN = 10
-# The most of a count's variance that may lie between the means of the replicates.
-_MOST_BETWEEN = 0.3
+# The usual limit, 1.01, would decline many estimates whose errors are wide but right.
+_MOST_R_HAT = 1.2
 # Even a replicate that is far too short has this many.
 _LEAST_CENSUSES = 16
 
@@ -33,47 +34,77 @@ def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -
     """
     seed = np.random.SeedSequence([int(point, 16), simulation.seed])
     for_starts, for_replicates, for_trials, for_advice = seed.spawn(4)
-    starts = _starts(model, np.random.default_rng(for_starts))
+    fixed = model.n * np.eye(model.alleles, dtype=np.int64)
+    generator = np.random.default_rng(for_starts)
+    mixtures = _mixtures(model, generator)
     length = simulation.updates // simulation.replicates
     burn_in = length // 4
+    half = (length - burn_in) // 2
     interval = min(census_interval(model.n), length // _LEAST_CENSUSES)
-    spread = np.linspace(0, len(starts), simulation.replicates, endpoint=False).astype(int)
-    runs = Runs(model, starts[spread], for_replicates)
+
+    runs = Runs(model, _starts(fixed, mixtures, simulation.replicates), for_replicates)
     with reporting_within(0, 0.25):
         runs.advance(burn_in)
-    with reporting_within(0.25, 1):
-        marginals, products = runs.observe(length - burn_in, interval)
-    pooled = marginals.mean(axis=0)
+    with reporting_within(0.25, 0.625):
+        early, early_products = runs.observe(half, interval)
+    with reporting_within(0.625, 1):
+        late, late_products = runs.observe(half, interval)
+    histograms = (early + late) / 2
+    pooled = histograms.mean(axis=0)
 
-    trials = Runs(model, starts.repeat(_TRIALS_FROM_A_START, axis=0), for_trials)
+    all_starts = np.vstack([fixed, mixtures, _mixtures_of_common(pooled[:-1], generator)])
+    trials = Runs(model, all_starts.repeat(_TRIALS_FROM_A_START, axis=0), for_trials)
     with reporting_within(1, 1):
-        durations, unusual = forget(trials, pooled, burn_in)
-        if len(unusual) or not _agree(marginals):
+        durations, mixture, unusual = forget(trials, pooled, burn_in)
+        if len(unusual) or not have_mixed(np.vstack([early, late])):
             states = _far_apart(np.vstack([runs.counts, unusual]))
             steps = max(runs.steps // 2, _LEAST_STEPS_FOR_ADVICE)
             advice = _advice(Runs(model, states, for_advice), simulation, interval, steps)
             made = _rounded(simulation.updates)
             raise ComputationError(f"the simulation has not mixed in {made} updates; {advice}")
+
+    marginals = histograms[:, :-1].copy()
+    products = (early_products + late_products) / 2
     # A shorter excursion may fall between two censuses.
-    excursions = np.maximum(unseen_excursions(durations, pooled), interval)
-    return Replicates(marginals, products, excursions, len(marginals) * (length - burn_in))
+    excursions = np.maximum(unseen_excursions(durations, pooled[:-1]), interval)
+    return Replicates(marginals, products, excursions, mixture, 2 * half * simulation.replicates)
 
 
-def _starts(model: ModelBlock, generator: np.random.Generator) -> Integers:
-    """Return each allele fixed, and some mixtures, which may lead to basins in the interior."""
+def have_mixed(histograms: Floats) -> bool:
+    """Return whether some populations agree on each count and on the norm of the counts.
+
+    The norm tells a population that goes from one fixed allele to the next from one that stays
+    varied, though their mean counts may be the same.
+    """
+    return all(r_hat(quantity) <= _MOST_R_HAT for quantity in histograms.swapaxes(0, 1))
+
+
+def _mixtures(model: ModelBlock, generator: np.random.Generator) -> Integers:
+    """Return equal counts and some random mixtures, which may lead to basins in the interior."""
     n, alleles = model.n, model.alleles
-    shares = generator.dirichlet(np.full(alleles, 2 / alleles), _MIXED_STARTS)
-    fixed = n * np.eye(alleles, dtype=np.int64)
-    return np.vstack([fixed, even_state(n, alleles), generator.multinomial(n, shares)])
+    shares = generator.dirichlet(np.full(alleles, 2 / alleles), _RANDOM_MIXTURES)
+    return np.vstack([even_state(n, alleles), generator.multinomial(n, shares)])
 
 
-def _agree(marginals: Floats) -> bool:
-    """Return whether little of each count's variance lies between the means of some populations."""
-    counts = np.arange(marginals.shape[2])
-    means = marginals @ counts
-    within = np.vecdot(marginals, (counts - means[:, :, None]) ** 2).mean(axis=0)
-    between = means.var(axis=0)
-    return bool((between <= _MOST_BETWEEN * (within + between)).all())
+def _mixtures_of_common(marginals: Floats, generator: np.random.Generator) -> Integers:
+    """Return random mixtures in which each allele's share follows the highest count that it had.
+
+    A few alleles that take turns at being fixed may have a basin in their midst, which a mixture
+    of all alleles seldom leads to.
+    """
+    n = marginals.shape[1] - 1
+    highest = (np.arange(n + 1) * (marginals > 0)).max(axis=1)
+    return generator.multinomial(n, highest / highest.sum(), _RANDOM_MIXTURES)
+
+
+def _starts(fixed: Integers, mixtures: Integers, replicates: int) -> Integers:
+    """Return a start for each replicate: half from all over each of the two lists."""
+    half = replicates // 2
+    return np.vstack([_spread(fixed, replicates - half), _spread(mixtures, half)])
+
+
+def _spread(states: Integers, count: int) -> Integers:
+    return states[np.arange(count) * len(states) // count]
 
 
 def _far_apart(states: Integers) -> Integers:
@@ -93,8 +124,8 @@ def _advice(runs: Runs, simulation: Simulation, interval: int, steps: int) -> st
         # The next stretch would take as much work as all before it.
         if 2 * runs.steps > steps:
             return f"it would take at least {_rounded(needed)} updates, and may take far more"
-        marginals, _ = runs.observe(stretch, interval)
-        if _agree(marginals):
+        histograms, _ = runs.observe(stretch, interval)
+        if have_mixed(histograms):
             return f"it would take about {_rounded(needed)} updates"
         stretch *= 2
     return "it would take more updates than the limit, 3e15; `rare_mutation` may serve instead"

@@ -55,8 +55,8 @@ class Rule(NamedTuple):
 class Run(NamedTuple):
     """A population's `counts`, its `time`, the state of its random numbers, and its censuses.
 
-    `occupancy[i, k]` is the number of censuses with k copies of allele i, and `products[i, j]` the
-    sum of k_i·k_j over all of them.
+    `occupancy[i, k]` is the number of censuses with k copies of allele i, and a last row counts
+    them by the whole part of √Σk². `products[i, j]` is the sum of k_i·k_j over all censuses.
     """
 
     counts: Integers
@@ -217,12 +217,17 @@ def _reweigh(rule: Rule, weights: Floats, dead: int, born: int) -> None:
 
 @subroutine
 def _take_census(run: Run, times: int) -> None:
-    for allele in range(len(run.occupancy)):
+    if not len(run.occupancy):
+        return
+    squares = 0
+    for allele in range(len(run.counts)):
         count = run.counts[allele]
         run.occupancy[allele, count] += times
+        squares += count * count
         if count:
             for other in range(len(run.counts)):
                 run.products[allele, other] += float(times) * count * run.counts[other]
+    run.occupancy[-1, int(math.sqrt(squares))] += times
 
 
 @summation

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.laws.estimates import Excursion
 from moran_pipeline.laws.runs import Runs
 
 # A trial is looked at each time that it has grown by one part in this many.
@@ -20,36 +21,44 @@ class Forgetting(NamedTuple):
     ----------
     durations
         The longest time for which each allele's count was unusually high.
+    mixture
+        The time for which some trial's norm was unusually low, and the last such counts.
     unusual
         The counts of the trials that had not yet forgotten their start at the end.
     """
 
     durations: Floats
+    mixture: Excursion
     unusual: Integers
 
 
-def forget(trials: Runs, marginals: Floats, burn_in: int) -> Forgetting:
-    """Run each trial until none of its counts is in a tail of `marginals`, or the burn-in ends."""
-    alleles, n = len(marginals), marginals.shape[1] - 1
-    # Nine tenths of all censuses have no count in these tails.
-    tail = 1 / (20 * alleles)
-    lowest = _quantile(marginals, tail)
-    highest = _quantile(marginals, 1 - tail)
-    # An allele that starts fixed must also have been lost by half, unless it is mostly commoner.
-    halfway = np.maximum(_quantile(marginals, 0.5), n // 2)
-    highest = np.where(trials.counts == n, np.minimum(highest, halfway), highest)
+def forget(trials: Runs, histograms: Floats, burn_in: int) -> Forgetting:
+    """Run each trial until its census is in no tail of `histograms`, or the burn-in ends."""
+    n = histograms.shape[1] - 1
+    # Nine tenths of all censuses are in none of these tails.
+    tail = 1 / (20 * len(histograms))
+    lowest = _quantile(histograms, tail)
+    highest = _quantile(histograms, 1 - tail)
+    # A count or a norm that starts at n must also have halved, unless its median is higher.
+    halfway = np.maximum(_quantile(histograms, 0.5), n // 2)
+    highest = np.where(trials.census == n, np.minimum(highest, halfway), highest)
 
-    durations = np.zeros(alleles)
+    durations = np.zeros(len(histograms))
     time_high = np.zeros(highest.shape)
+    mixture = Excursion(trials.counts[0], 0)
     while True:
-        counts = trials.counts
-        is_high = counts > highest
-        is_unusual = np.asarray((is_high | (counts < lowest)).any(axis=1))
+        census = trials.census
+        is_high = census > highest
+        is_low = census < lowest
+        is_unusual = np.asarray((is_high | is_low).any(axis=1))
         if trials.time == burn_in or not is_unusual.any():
-            return Forgetting(durations, counts[is_unusual])
+            return Forgetting(durations[:-1], mixture, trials.counts[is_unusual])
         updates = min(max(trials.time // _PARTS, n // 2), burn_in - trials.time)
         time_high += updates * is_high
         durations = np.maximum(durations, time_high.max(axis=0))
+        is_varied = is_low[:, -1]
+        if is_varied.any():
+            mixture = Excursion(trials.counts[is_varied.argmax()], mixture.updates + updates)
         highest = highest[is_unusual]
         time_high = time_high[is_unusual]
         trials.keep(is_unusual)

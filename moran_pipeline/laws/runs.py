@@ -46,6 +46,17 @@ class Runs:
         """The present counts, with a row for each population."""
         return np.array([run.counts for run in self._runs])
 
+    @property
+    def census(self) -> Integers:
+        """The present counts and then their norm, with a row for each population.
+
+        The norm is the whole part of √Σk². It is n if an allele is fixed, and least if all counts
+        are equal.
+        """
+        counts = self.counts
+        norms = np.linalg.norm(counts, axis=1).astype(int)
+        return np.column_stack([counts, norms])
+
     def keep(self, chosen: Booleans) -> None:
         """Go on with only some of the populations."""
         self._runs = list(compress(self._runs, chosen))
@@ -57,10 +68,11 @@ class Runs:
     def observe(self, updates: int, interval: int) -> tuple[Floats, Floats]:
         """Make some updates with a census after each `interval`, and return what those found.
 
-        That is P(K_i = k) at [population, i, k], and E[K_i·K_j] at [population, i, j].
+        That is the histogram of each column i of `census` at [population, i, k], as shares of all
+        censuses, and E[K_i·K_j] at [population, i, j].
         """
         count, alleles = self.counts.shape
-        occupancy = np.zeros((count, alleles, self._n + 1))
+        occupancy = np.zeros((count, alleles + 1, self._n + 1))
         products = np.zeros((count, alleles, alleles))
         runs = [
             run._replace(occupancy=occupancy[index], products=products[index])

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from moran_pipeline.arrays import Floats, chunks
-from moran_pipeline.laws.estimates import SIMULATION, Estimate, Replicates
+from moran_pipeline.laws.estimates import SIMULATION, Estimate, Excursion, Replicates
 from moran_pipeline.laws.interface import LAWS_BY_EXTENT, Laws
 from moran_pipeline.laws.law_block import Origin
 from moran_pipeline.laws.lumping import SERIES
@@ -63,13 +63,16 @@ def _columns_of(estimate: Estimate) -> dict[str, Floats]:
 
 def _record_of(replicates: Replicates) -> dict[str, Any]:
     """Return what a footer has of an estimate's replicates."""
-    marginals, products, excursions, updates = replicates
+    marginals, products, excursions, mixture, updates = replicates
     others = np.concatenate([products, excursions, updates], axis=None)
     return {
         "products": products.tolist(),
         "excursions": excursions.tolist(),
         "counted_updates": updates,
         "replicates_checksum": checksum(marginals, others),
+        "mixture": mixture.counts.tolist(),
+        "mixture_updates": mixture.updates,
+        "mixture_checksum": zlib.crc32(np.append(*mixture).astype(float).data),
     }
 
 
@@ -78,9 +81,15 @@ def _read_replicates(record: dict[str, Any], table: pa.Table) -> Replicates:
     columns = [arrow.to_numpy(table, f"replicate_{i + 1}") for i in range(len(products))]
     marginals = np.reshape(columns, (*products.shape[:2], -1))
     excursions = np.ravel(record["excursions"])
-    replicates = Replicates(marginals, products, excursions, record["counted_updates"])
-    if _record_of(replicates)["replicates_checksum"] != record["replicates_checksum"]:
+    # Earlier files have no excursion to a mixture, and their errors stay as they were.
+    counts = np.array(record.get("mixture", [0] * marginals.shape[1]))
+    mixture = Excursion(counts, record.get("mixture_updates", 0))
+    replicates = Replicates(marginals, products, excursions, mixture, record["counted_updates"])
+    expected = _record_of(replicates)
+    if record["replicates_checksum"] != expected["replicates_checksum"]:
         raise DamagedFileError("its replicates do not match their checksum")
+    if "mixture" in record and record["mixture_checksum"] != expected["mixture_checksum"]:
+        raise DamagedFileError("its mixture does not match its checksum")
     # Some files go on with excursions to each allele's loss, which those to fixation imply.
     return replicates._replace(excursions=excursions[: marginals.shape[1]])
 

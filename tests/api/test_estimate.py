@@ -125,18 +125,41 @@ def test_too_few_updates_are_declined_and_those_advised_are_about_right(model):
 
 
 def test_basin_in_which_no_replicate_starts_is_not_missed():
-    # The replicates begin with alleles 1, 7, 13 and 19, and only allele 4 does well among its own.
+    # Replicates begin with allele 1 or 11, or a mixture. Only allele 4 does well among its own.
     payoff = np.zeros((20, 20))
     payoff[3], payoff[3, 3] = -5, 5
     model = mp.Model("I", 30, alpha=0.05, beta=2, payoff=payoff)
     with pytest.raises(mp.ComputationError, match=r"not mixed.*at least") as declined:
         mp.estimate(model, 1e6, seed=0, replicates=4)
-    assert len(str(declined.value)) < 400
+    assert str(declined.value).startswith("the simulation has not mixed")
+
+
+def cyclic(win, dominated=0):
+    """Return the payoffs of rock, paper and scissors, and of some strategies that always lose."""
+    payoff = np.zeros((3 + dominated, 3 + dominated))
+    payoff[3:] = -1
+    payoff[:3, :3] = [[0, -1, win], [win, 0, -1], [-1, win, 0]]
+    return payoff
+
+
+@pytest.mark.parametrize(
+    ("scheme", "n", "payoff", "updates"),
+    [
+        pytest.param("II", 100, cyclic(5, dominated=13), 2e8, marks=pytest.mark.soak),
+        pytest.param("I", 200, cyclic(3), 3e8, marks=pytest.mark.soak),
+        ("II", 100, cyclic(5, dominated=13), 2e7),
+    ],
+)
+def test_cycle_of_fixed_alleles_is_not_taken_for_the_stable_middle(scheme, n, payoff, updates):
+    # Both have the mean counts n/3. The middle has nearly all the weight, but is seldom entered.
+    model = mp.Model(scheme, n, alpha=1e-3, beta=1, payoff=payoff)
+    with pytest.raises(mp.ComputationError, match="not mixed"):
+        mp.estimate(model, updates, seed=7)
 
 
 def test_what_was_never_seen_has_an_error_that_covers_it():
     model = mp.Model("I", 20, alpha=[1e-3, 1e-9], epsilon=-0.1)
-    found = mp.estimate(model, 1e9, seed=0).summary("moments")
+    found = mp.estimate(model, 1e9, seed=5).summary("moments")
     assert found["mean_count_2"] == 0
     exact = mp.marginals(model).summary("mean_count")["mean_count_2"]
     assert exact < found["mean_count_se_2"] < model.n / 100

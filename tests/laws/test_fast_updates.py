@@ -58,10 +58,12 @@ def test_censuses_are_taken_at_every_interval_though_updates_are_skipped():
     model = mp.Model("I", 30, alpha=1e-3, epsilon=0.1, alleles=3)
     runs = Runs(model.block, np.array([[30, 0, 0], [10, 10, 10]]), np.random.SeedSequence(0))
     runs.advance(12_345)
-    marginals, products = runs.observe(7 * 10**7, 70)
-    censuses = marginals * 10**6
+    histograms, products = runs.observe(7 * 10**7, 70)
+    marginals, norms = histograms[:, :-1], histograms[:, -1]
+    censuses = histograms * 10**6
     np.testing.assert_allclose(censuses, censuses.round(), atol=1e-6)
-    np.testing.assert_allclose(marginals.sum(axis=2), 1)
+    np.testing.assert_allclose(histograms.sum(axis=2), 1)
+    np.testing.assert_allclose(norms[:, 30], marginals[:, :, 30].sum(axis=1))
     np.testing.assert_allclose(products.diagonal(axis1=1, axis2=2), marginals @ np.arange(31) ** 2)
     np.testing.assert_allclose(products.sum(axis=(1, 2)), 30**2)
     assert runs.steps < 7 * 10**6
