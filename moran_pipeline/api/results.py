@@ -18,7 +18,9 @@ from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.lookup import find_row
 from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
+from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
+from moran_pipeline.laws.interface import Laws
 from moran_pipeline.measures.returned import unmasked
 from moran_pipeline.measures.user_code import keeping_folder
 from moran_pipeline.store.stored import StoredSweep
@@ -161,7 +163,10 @@ class Results:
         Returns
         -------
         xarray.DataArray
-            The values over the sweep's dimensions. An array adds `dim_0` and so on.
+            The values over the sweep's dimensions. An array adds `dim_0` and so on. In a sweep
+            with `simulation`, the coordinate `estimated` marks the estimated points, and the
+            coordinate `standard_error` has the error of each value, which is 0 at the others.
+            To find it, `function` is also called on slightly altered laws.
 
         Examples
         --------
@@ -173,13 +178,14 @@ class Results:
         """
         points = self.stored.points
         values: dict[int, NDArray[Any]] = {}
+        errors: dict[int, Floats] = {}
         shape: tuple[int, ...] = ()
         with progress_bar(len(points), progress) as report:
             for done, row in enumerate(self.stored.rows_by_mutation(), 1):
                 if row in self.stored.failed_laws:
                     continue
-                with keeping_folder():
-                    value = unmasked(function(self._law(row)))
+                laws = self.stored.law(row, for_measures=True)
+                value = _value(function, laws)
                 if values and value.shape != shape:
                     raise InputError(
                         f"the function must give one shape at every point, but gave "
@@ -187,17 +193,21 @@ class Results:
                     )
                 shape = value.shape
                 values[row] = value
+                errors[row] = _standard_error(function, laws, value)
                 report(done)
-        missing = np.full(shape, np.nan)
-        stacked = np.array([values.get(row, missing) for row in range(len(points))])
-        added = [f"dim_{i}" for i in range(len(shape))]
+        dimensions = (*points.sizes, *(f"dim_{i}" for i in range(len(shape))))
+
+        def stacked(by_row: dict[int, NDArray[Any]]) -> xr.Variable:
+            missing = np.full(shape, np.nan)
+            rows = np.array([by_row.get(row, missing) for row in range(len(points))])
+            return xr.Variable(dimensions, rows.reshape(points.shape + shape))
+
         name = getattr(function, "__name__", "")
         labelled = with_labels(xr.Dataset(coords=point_coordinates(points)), points)
+        if points.shared.simulation:
+            labelled.coords["standard_error"] = stacked(errors)
         return xr.DataArray(
-            stacked.reshape(points.shape + shape),
-            labelled.coords,
-            (*points.sizes, *added),
-            name if name.isidentifier() else None,
+            stacked(values), labelled.coords, dimensions, name if name.isidentifier() else None
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -215,6 +225,20 @@ class Results:
 
     def _law(self, row: int, *, for_measures: bool = True) -> BaseLaw:
         return public_law(self.stored.law(row, for_measures=for_measures))
+
+
+def _value(function: Callable[[Any], Any], laws: Laws) -> NDArray[Any]:
+    with keeping_folder():
+        return unmasked(function(public_law(laws)))
+
+
+def _standard_error(function: Callable[[Any], Any], laws: Laws, value: NDArray[Any]) -> Floats:
+    """Return the error of a function's `value`. An estimate that is no real number has NaN."""
+    if not laws.is_estimate:
+        return np.broadcast_to(0.0, value.shape)
+    if value.dtype.kind not in "biuf":
+        return np.full(value.shape, np.nan)
+    return laws.standard_error(lambda varied: _value(function, varied).astype(float))
 
 
 def _opened(path: Path) -> pa.OSFile | None:

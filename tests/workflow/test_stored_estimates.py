@@ -2,12 +2,14 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws import estimation
 from tests.project import flip_bit
+from tests.workflow.test_reuse import pretend_edit
 
 GRID = {"scheme": ["I", "III"], "n": 30, "alpha": 1, "epsilon": 0.5}
 KEYS = {"joint": False, "alleles": 10, "advantage": "linear", "reference": "II"}
@@ -45,6 +47,26 @@ def test_estimate_is_stored_whole_and_serves_later_measures(done, monkeypatch):
     assert results.stored.law(0, "II").is_estimate
 
 
+def test_applied_function_has_its_errors_and_the_mark(done):
+    def means(law):
+        return [law.marginal(allele) @ np.arange(31) for allele in range(1, 11)]
+
+    results = mp.open_results(done.results)
+    found = results.apply(means).squeeze()
+    assert found.estimated.values.tolist() == [True, False]
+    expected = results.dataset.mean_count_se.squeeze()
+    np.testing.assert_allclose(found.standard_error, expected, rtol=1e-9)
+    by_replicate = results.law(scheme="I").laws.replicates.marginals @ np.arange(31)
+    assert (found.standard_error.sel(scheme="I") > by_replicate.std(axis=0, ddof=1) / 2).all()
+    assert (found.standard_error.sel(scheme="III") == 0).all()
+
+    first = results.apply(lambda law: means(law)[0]).squeeze()
+    assert first.standard_error.values.tolist() == found.standard_error[:, 0].values.tolist()
+    methods = results.apply(lambda law: law.method).squeeze()
+    assert methods.values.tolist() == ["simulation", "series"]
+    np.testing.assert_equal(methods.standard_error.values, [np.nan, 0])
+
+
 @pytest.mark.slow
 def test_other_settings_give_other_numbers_and_the_first_come_back(done):
     first = done.summary()
@@ -76,6 +98,20 @@ def test_declined_point_is_not_simulated_again(project, monkeypatch):
     assert "has not mixed in 2e5 updates" in project.run(status=1)
     monkeypatch.delattr(estimation, "simulate_replicates")
     assert "has not mixed in 2e5 updates" in project.run(status=1)
+
+
+@pytest.mark.slow
+def test_neither_an_estimate_nor_a_refusal_outlives_the_check_that_made_it(project, monkeypatch):
+    project.configure(GRID, **KEYS | {"reference": []}, simulation=SIMULATION).run()
+    first = project.summary()
+    with monkeypatch.context() as stricter:
+        pretend_edit(stricter, "laws.r_hat")
+        stricter.setattr(estimation, "r_hat", lambda histograms: np.inf)
+        assert "has not mixed" in project.run(status=1)
+        assert project.summary().variance_1.isna().tolist() == [True, False]
+    pretend_edit(monkeypatch, "laws.estimation")
+    project.run()
+    assert project.summary().equals(first)
 
 
 def test_one_point_at_the_command_line(project):
