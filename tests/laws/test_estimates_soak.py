@@ -1,4 +1,4 @@
-"""The errors of estimates against 500 seeded models with exact answers. `-s` shows the tallies."""
+"""The errors of estimates against seeded models with exact answers. `-s` shows the tallies."""
 
 from collections import defaultdict
 
@@ -27,11 +27,11 @@ def alleles_present(law):
 MEASURES = ["moments", "divergence", majority, effective_alleles, alleles_present]
 
 
-CHECKED = ["mean_frequency", "variance", "majority", "effective_alleles", "alleles_present"]
+CHECKED = ["mean_frequency", "variance", "heterozygosity", "majority"]
 
 
 def seeded_case(seed):
-    """Return a model, and a number of updates that is often barely enough, or too few."""
+    """Return a model, its exact measures, and updates that are often barely enough, or too few."""
     rng = np.random.default_rng([20, seed])
     alleles = int(rng.choice([2, 3, 3, 4, 5]))
     n = int(rng.integers(5, {2: 200, 3: 60, 4: 30, 5: 16}[alleles]))
@@ -53,19 +53,75 @@ def seeded_case(seed):
     # Without selection, a start is forgotten in about 2n²/Σα updates.
     enough = 2000 * n * n * (1 + 1 / total)
     # Updates in a population of one allele take no time.
-    affordable = 2e7 / min(10 * mp.marginals(model).summary()["heterozygosity"] + total, 1)
-    return model, int(min(enough * 10 ** rng.uniform(-0.5, 1.5), affordable))
+    exact = mp.marginals(model).summary(MEASURES)
+    affordable = 2e7 / min(10 * exact["heterozygosity"] + total, 1)
+    return model, exact, int(min(enough * 10 ** rng.uniform(-0.5, 1.5), affordable))
 
 
-def scores(seed):
+def cyclic(rng):
+    """Rock, paper and scissors, where wins outweigh losses, so that the middle is stable."""
+    n = int(rng.integers(20, 120))
+    payoff = cyclic_payoff(rng)
+    beta = 10 ** rng.uniform(1.2, 2.2) / n
+    return game_case(rng, n, payoff, beta, alpha=10 ** rng.uniform(-4.5, -1.5))
+
+
+def cyclic_payoff(rng):
+    wins = np.roll(np.eye(3), 1, axis=1)
+    return rng.uniform(1.5, 6) * wins - wins.T + 0.1 * rng.normal(size=(3, 3))
+
+
+def dominated(rng):
+    """The same, beside up to 13 dominated strategies. They are alike, and solved as one."""
+    n = int(rng.integers(15, 36))
+    payoff = np.zeros((4, 4))
+    payoff[3] = -1
+    payoff[:3, :3] = cyclic_payoff(rng)
+    beta = 10 ** rng.uniform(1, 2) / n
+    alpha = 10 ** rng.uniform(-4.5, -1.5)
+    merged, exact, updates = game_case(rng, n, payoff, beta, alpha)
+
+    copies = int(rng.choice([1, 5, 13]))
+    kinds = [0, 1, 2] + [3] * copies
+    alphas = [alpha] * 3 + [alpha / copies] * copies
+    model = mp.Model(merged.scheme, n, alpha=alphas, beta=beta, payoff=payoff[np.ix_(kinds, kinds)])
+    # Merging changes the heterozygosity by about (α/n)², which is far below its error.
+    return model, {name: exact[name] for name in exact if not name.endswith("_4")}, updates
+
+
+def coexisting(rng):
+    """Each strategy does worst against itself, so one rare mutant may stay for very long."""
+    n = int(rng.integers(15, 80))
+    alleles = int(rng.choice([2, 3]))
+    payoff = 0.1 * rng.normal(size=(alleles, alleles)) - np.eye(alleles)
+    beta = 10 ** rng.uniform(0.7, 1.7) / n
+    return game_case(rng, n, payoff, beta, alpha=10 ** rng.uniform(-7, -1.5))
+
+
+def game_case(rng, n, payoff, beta, alpha):
+    model = mp.Model(str(rng.choice(SCHEMES)), n, alpha=alpha, beta=beta, payoff=payoff)
+    exact = mp.marginals(model).summary(["mean_frequency", "variance", "heterozygosity", majority])
+    # A mutant that selection favours takes over once in about n/α updates.
+    enough = 3000 * n / alpha
+    affordable = 1e7 / min(exact["heterozygosity"] + alpha, 1)
+    return model, exact, int(min(enough * 10 ** rng.uniform(-0.5, 1), affordable))
+
+
+def stable_interior_case(seed):
+    """Return the same as `seeded_case`, for a game that can keep a population varied for long."""
+    kind = (cyclic, dominated, coexisting)[seed % 3]
+    return kind(np.random.default_rng([21, seed]))
+
+
+def scores(case, seed):
     """Return (estimate − truth)/error of each measure, or None if the estimate is declined."""
-    model, updates = seeded_case(seed)
+    model, exact, updates = case(seed)
     try:
         found = mp.estimate(model, updates, seed).summary(MEASURES)
     except mp.ComputationError:
         return None
     by_measure = defaultdict(list)
-    for column, truth in mp.marginals(model).summary(MEASURES).items():
+    for column, truth in exact.items():
         name = column.rstrip("_0123456789")
         error = found[column.replace(name, f"{name}_se")]
         if not np.isnan(error):
@@ -73,9 +129,9 @@ def scores(seed):
     return by_measure
 
 
-def tally(seeds):
+def tally(case, seeds):
     """Return all scores by measure, and how many estimates were given."""
-    given = list(filter(None, map(scores, seeds)))
+    given = list(filter(None, (scores(case, seed) for seed in seeds)))
     names = dict.fromkeys(name for each in given for name in each)
     merged = {name: np.abs(np.concatenate([each[name] for each in given])) for name in names}
     print(f"\n{len(given)} of {len(seeds)} models were estimated")
@@ -87,9 +143,7 @@ def tally(seeds):
     return merged, len(given)
 
 
-def assert_honest(seeds, names):
-    merged, given = tally(seeds)
-    assert given >= len(seeds) / 2
+def assert_honest(merged, names):
     for name in names:
         assert np.mean(merged[name] < 2) >= 0.9, name
         assert merged[name].max() < 6, name
@@ -99,4 +153,13 @@ def assert_honest(seeds, names):
 
 @pytest.mark.soak
 def test_five_hundred_models():
-    assert_honest(range(500), CHECKED)
+    merged, given = tally(seeded_case, range(500))
+    assert 500 - given <= 133
+    assert_honest(merged, [*CHECKED, "effective_alleles", "alleles_present"])
+
+
+@pytest.mark.soak
+def test_games_with_a_stable_interior():
+    merged, given = tally(stable_interior_case, range(150))
+    assert given >= 50
+    assert_honest(merged, CHECKED)
