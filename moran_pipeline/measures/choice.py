@@ -11,7 +11,6 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures import distance
 from moran_pipeline.measures.declaration import (
-    ALLELE_DIMENSIONS,
     ERROR_SUFFIX,
     MEASURES,
     Measure,
@@ -19,13 +18,12 @@ from moran_pipeline.measures.declaration import (
     no_cost,
 )
 from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
+from moran_pipeline.measures.names import RESERVED, stem_of
 from moran_pipeline.measures.own import OwnMeasure, measure_of_function, measures_in
 from moran_pipeline.measures.user_code import SourceFile
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
 from moran_pipeline.wording import is_sequence, quoted
 
-# What results and figures call something other than a measure.
-RESERVED = ("point", "path", "method", "file_size", "reference", "measure", *ALLELE_DIMENSIONS)
 # Names that users' measures and files could have before ours did. They are taken only where used.
 _LATER_NAMES = {
     *(name for name in AXIS_NAMES if name.startswith("beta")),
@@ -92,7 +90,7 @@ def with_errors(measures: Sequence[Measure]) -> tuple[Measure, ...]:
         )
         for entry in measures
     ]
-    taken = {"estimated", *(entry.variable for entry in errors)}
+    taken = {entry.variable for entry in errors}
     for entry in values:
         if entry.variable in taken:
             raise InputError(
@@ -119,11 +117,6 @@ def shortest_names(measures: Sequence[Measure], *, computed: Needs) -> list[str]
         elif entry.variable not in implied:
             names.append(entry.variable)
     return list(dict.fromkeys(names))
-
-
-def stem_of(column: str) -> str:
-    """Return a column's name without the numbers of its alleles."""
-    return re.sub(r"(_[0-9]+){1,2}$", "", column)
 
 
 def _readable(item: Any) -> str | Callable[[Any], Any]:

@@ -61,7 +61,7 @@ def _apply(
         for law in laws:
             try:
                 with keeping_folder():
-                    values.append(checked_values(description, function(law), law.model.alleles))
+                    values.append(checked_values(description, function(law), law.model.block))
             except KeyboardInterrupt:
                 raise
             except BaseException as error:

@@ -3,7 +3,6 @@
 pandas and xarray are recognised without importing them, which a job would have to wait for.
 """
 
-import re
 import reprlib
 import sys
 from collections.abc import Iterable, Mapping
@@ -16,16 +15,16 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.vectors import order_of
 
-# Such as 2, 2.0, k_2 or "allele 2".
-_NUMBERED = re.compile(r"[^\d.-]*(\d+)(?:\.0)?")
 
-
-def checked_values(description: Description, result: Any, alleles: int) -> Floats:
+def checked_values(description: Description, result: Any, model: ModelBlock) -> Floats:
     """Return a measure's result at one point in the order of the alleles, or refuse it."""
     name = description.name
     per = description.per
-    ordered = _in_order(result, name, alleles) if description.dimensions else result
+    alleles = model.alleles
+    ordered = _in_order(result, name, model) if description.dimensions else result
     values = unmasked(ordered)
     is_number = values.dtype == object and all(isinstance(v, Real | np.bool_) for v in values.flat)
     if not (is_number or values.dtype.kind in "biuf"):
@@ -60,35 +59,32 @@ def unmasked(result: Any) -> NDArray[Any]:
     return values
 
 
-def _in_order(result: Any, name: str, alleles: int) -> Any:
+def _in_order(result: Any, name: str, model: ModelBlock) -> Any:
     """Sort whatever has labels by allele. What has the wrong length is left to be refused."""
     if hasattr(result, "to_pandas"):
         result = result.to_pandas()
     if hasattr(result, "iloc"):
         if tuple(axis.name for axis in result.axes) == ALLELE_DIMENSIONS[::-1]:
             result = result.T
-        if set(result.shape) == {alleles}:
+        if set(result.shape) == {model.alleles}:
             for axis, labels in enumerate(result.axes):
-                result = result.take(_order_of(labels, name), axis=axis)
+                result = result.take(_order_of(labels, name, model), axis=axis)
         return result
     if isinstance(result, Mapping):
         items = list(result.values())
-        order = _order_of(result, name) if len(items) == alleles else range(len(items))
-        result = [items[place] for place in order]
+        if len(items) == model.alleles:
+            items = [items[place] for place in _order_of(result, name, model)]
+        result = items
     if isinstance(result, list | tuple):
-        return [_in_order(item, name, alleles) for item in result]
+        return [_in_order(item, name, model) for item in result]
     return result
 
 
-def _order_of(labels: Iterable[Any], name: str) -> list[int]:
-    """Return each allele's place among labels that count from 1, or from 0 as pandas does."""
-    texts = list(map(str, labels))
-    matches = map(_NUMBERED.fullmatch, texts)
-    numbers = [int(match[1]) for match in matches if match]
-    count = len(texts)
-    if sorted(numbers) not in (list(range(count)), list(range(1, count + 1))):
+def _order_of(labels: Iterable[Any], name: str, model: ModelBlock) -> list[int]:
+    try:
+        return order_of(labels, model.names)
+    except InputError:
         raise InputError(
-            f"`{name}` returned the labels {reprlib.repr(texts)}, which do not name the alleles; "
-            f"label them 1 to {count}, or return an array in their order"
-        )
-    return sorted(range(count), key=numbers.__getitem__)
+            f"`{name}` returned the labels {reprlib.repr(list(labels))}, which do not name the "
+            f"alleles; label them 1 to {model.alleles}, or return an array in their order"
+        ) from None

@@ -17,7 +17,7 @@ from moran_pipeline.laws.solving import METHODS, best_method
 from moran_pipeline.laws.workload import Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.parameters import PARAMETERS
-from moran_pipeline.single_model import Model
+from moran_pipeline.single_model import model_from
 from moran_pipeline.store import arrow, ownership
 from moran_pipeline.store.law_format import (
     DamagedFileError,
@@ -254,7 +254,7 @@ class StoredLaws:
 
 
 def _model_in(record: Mapping[str, Any]) -> ModelBlock:
-    return Model(**{name: record[name] for name in PARAMETERS if name in record}).block
+    return model_from({name: record[name] for name in PARAMETERS if name in record}).block
 
 
 def _extent_in(path: str) -> Needs:

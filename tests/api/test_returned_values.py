@@ -101,3 +101,12 @@ def test_units_of_time_leave_numbers_as_numbers(project):
         assert ours[name].attrs == {"long_name": name, "units": units[name]}
         assert ours[name].values.ravel().tolist() == plain[name].values.ravel().tolist() == [3] * 4
         assert plain[name].dtype == float
+
+
+def test_names_of_the_alleles_are_followed_as_labels():
+    @mp.measure(per="allele")
+    def f(law):
+        return pd.Series({"D": 9, "C": 7})
+
+    law = mp.stationary(mp.Model("neutral", 2, alpha=1, allele_names=["C", "D"]))
+    assert law.summary(f) == {"f_1": 7, "f_2": 9}
