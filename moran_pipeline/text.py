@@ -1,6 +1,7 @@
 """A user's file as text, whichever program saved it."""
 
 import codecs
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -19,10 +20,15 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 
+def user_path(written: str | os.PathLike[str]) -> Path:
+    """Return a path as a user wrote it, with `~` for the home folder."""
+    if "\0" in str(written):
+        raise InputError(f"{str(written)!r}: a path cannot hold the character NUL; remove it")
+    return Path(os.path.expanduser(written))
+
+
 def read_bytes(path: Path, most: int = -1) -> bytes:
     """Return the start of a file, by default all of it, or say why it cannot be read."""
-    if "\0" in str(path):
-        raise InputError(f"{str(path)!r} holds the character NUL, which no file's name can")
     try:
         with path.open("rb") as file:
             return file.read(most)

@@ -33,7 +33,10 @@ def verify_command(request: Request, repair: bool) -> int:
         damage = list(find_damage(plan.contents, report))
     for path, cause in damage:
         print(f"{path}: {cause}")
-    is_finished = {status.tables, *status.batches.values()} <= {None, Reason.DAMAGE, Reason.FAILURE}
+    # A figure that was never drawn may have been left out with `--no-figures`.
+    drawn = {name for name, reason in status.figures.items() if reason is not Reason.NEW}
+    reasons = {status.tables, *status.batches.values(), *map(status.figures.get, drawn)}
+    is_finished = reasons <= {None, Reason.DAMAGE, Reason.FAILURE}
     if not is_finished:
         print(f"{folder.path} is not up to date with {plan.sweep.source} and this package.")
     if failures := note_on_failures(plan.contents):
@@ -49,7 +52,7 @@ def verify_command(request: Request, repair: bool) -> int:
     with locked(folder), ownership.telling_of_kept(folder):
         for path, _ in damage:
             ownership.remove(folder, path)
-    had_figures = any(stamp.exists() for stamp in plan.contents.figure_stamps.values())
+    had_figures = any(stamp.figure for stamp in folder.stored_stamps())
     return execute(replace(plan, draws_figures=had_figures), request)
 
 

@@ -119,10 +119,11 @@ def written_figures(
 def _style(written: str, inputs: Inputs, findings: Findings, place: Place) -> str | None:
     """Return a style's name, or the path of its file's copy."""
     # Imported here, so that planning loads matplotlib only if a style is given.
-    from moran_pipeline.figures.drawing.style import check_style
+    from moran_pipeline.figures.drawing.style import check_style, file_of_style
 
     try:
-        name = inputs.add(written) if is_style_file(written) else written
+        file = file_of_style(written)
+        name = inputs.add(file) if file else written
         check_style(name, inputs.files.get(name))
     except InputError as error:
         findings.refuse((*place, "style"), str(error))

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from moran_pipeline.measures.user_code import SourceFile
-from moran_pipeline.text import read_bytes
+from moran_pipeline.text import read_bytes, user_path
 
 CONFIG = "config.yaml"
 # The folder of copies that cannot have their own paths.
@@ -31,7 +31,7 @@ class Inputs:
 
     def locate(self, written: str) -> Path:
         """Return the path of a file that the configuration names."""
-        return self.base / os.path.expanduser(written)
+        return self.base / user_path(written)
 
     def add(self, written: str) -> str:
         """Keep a file, and return the path of its copy: as written, if that stays inside."""

@@ -26,7 +26,7 @@ from moran_pipeline.measures.data_names import Names
 from moran_pipeline.measures.imports import modules_in
 from moran_pipeline.measures.reads import USER_MARK, Reads
 from moran_pipeline.syntax import digest, syntax_digest
-from moran_pipeline.text import read_bytes
+from moran_pipeline.text import read_bytes, user_path
 
 # The attribute in which a decorator leaves the patterns of the data that a function reads.
 DATA_MARK = "_moran_data"
@@ -61,7 +61,7 @@ class SourceFile:
     @classmethod
     def read(cls, path: str | Path) -> Self:
         """Return a file as it is now, with its modules and its data. This executes it."""
-        location = Path(os.path.expanduser(path))
+        location = user_path(path)
         names = modules_in(location.parent, [location])
         modules = tuple((name, read_bytes(location.parent / name)) for name in names)
         file = cls(str(path), location.absolute(), read_bytes(location), modules)

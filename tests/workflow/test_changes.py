@@ -127,3 +127,20 @@ def test_figures_follow_their_entries(finished):
 
     finished.configure(SMALL_GRID | {"n": 20}, figures={"b": LAWS}).run(figures=False)
     assert list(finished.versions("figures/*")) == ["figures/mine.png"]
+
+
+@pytest.mark.parametrize(
+    ("style", "file"), [("my.mplstyle", "my.mplstyle"), ("my", "settings/stylelib/my.mplstyle")]
+)
+def test_edited_style_outdates_its_figure(project, monkeypatch, style, file):
+    monkeypatch.setattr("matplotlib.get_configdir", lambda: str(project.path / "settings"))
+    figure = {"kind": "line", "measure": "entropy", "x": "epsilon", "hue": "scheme", "style": style}
+    project.write(file, "font.size: 9").configure(figures={"f": figure}, summary_figures=False)
+    project.run(figures=True)
+    before = project.versions("figures/*")
+    project.write(file, "font.size: 12")
+    assert "is not up to date" in project.moran("verify", "sweep.yaml", status=1)
+    project.moran("verify", "sweep.yaml", "--repair")
+    assert project.versions("figures/*").keys() == before.keys()
+    assert project.versions("figures/*").items().isdisjoint(before.items())
+    assert "is sound" in project.moran("verify", "sweep.yaml")

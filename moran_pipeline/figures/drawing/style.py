@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.drawing.fonts import font_settings, own_formula_font
 from moran_pipeline.figures.looks import is_style_file
-from moran_pipeline.text import plain_text
+from moran_pipeline.text import plain_text, user_path
 
 LEAST_DPI = 300
 # Both fonts come with matplotlib, so the files are the same on every machine.
@@ -60,6 +60,14 @@ _FIXED_SETTINGS: dict[Any, Any] = {
 _NOT_OF_A_FIGURE = ("backend", "backend_fallback", "interactive", "savefig.directory")
 
 
+def file_of_style(name: str) -> str | None:
+    """Return the file of a style that a user can edit, such as one in their own `stylelib`."""
+    if is_style_file(name):
+        return name
+    own = Path(matplotlib.get_configdir(), "stylelib", f"{name}.mplstyle")
+    return str(own) if own.is_file() else None
+
+
 def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
     """Return the settings of a style of matplotlib's, or of a file, whose `text` may be given."""
     if not is_style_file(name):
@@ -72,7 +80,7 @@ def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
     with tempfile.TemporaryDirectory() as folder, complaints() as messages:
         copy = Path(folder, "style")
         try:
-            data = Path(name).expanduser().read_bytes() if text is None else text
+            data = user_path(name).read_bytes() if text is None else text
             copy.write_text(plain_text(data, name), encoding="utf-8")
             settings = dict(matplotlib.rc_params_from_file(copy, use_default_template=False))
         except OSError as error:
