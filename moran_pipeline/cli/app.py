@@ -117,13 +117,17 @@ def run(
 
 @app.command(epilog=_examples("moran plan sweep.yaml"))
 def plan(
-    file: File, config: Overrides = None, resources: Resources = None, profile: Profile = None
+    file: File,
+    config: Overrides = None,
+    resources: Resources = None,
+    profile: Profile = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the whole as JSON.")] = False,
 ) -> None:
     """Check a configuration and estimate its cost. Writes nothing."""
     from moran_pipeline.cli.options import request_from
     from moran_pipeline.cli.plan_command import plan_command
 
-    plan_command(request_from(file, config, resources, profile).plan())
+    plan_command(request_from(file, config, resources, profile).plan(), as_json)
 
 
 def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -58,9 +58,9 @@ class Request:
     def plan(self, *, figures: bool = True) -> Plan:
         """Check the configuration, print its notices, and return its plan."""
         memory = requested_limit(self.intent.memory, on_cluster=self.intent.on_cluster)
-        sweep = load_sweep(self.file, self.overrides, memory)
+        sweep = load_sweep(self.file, self.overrides)
         print_notes(*sweep.notices)
-        return make_plan(sweep, draws_figures=figures)
+        return make_plan(sweep, memory, draws_figures=figures)
 
     def _options(self) -> list[str]:
         options = [*self.passed_on, "--snakefile", str(SNAKEFILE)]

@@ -23,7 +23,7 @@ _MOST_LINES_ON_A_SUBJECT = 12
 _LONGEST_LINE = 200
 
 
-def plan_command(plan: Plan, as_json: bool = False) -> None:
+def plan_command(plan: Plan, as_json: bool) -> None:
     """Print what a run would do."""
     status = Run.of(plan).status
     if as_json:

@@ -3,7 +3,6 @@
 import sys
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import chain
@@ -17,9 +16,8 @@ from moran_pipeline.errors import InputError, print_errors, print_notes
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.report_paths import copy_without_folders
 from moran_pipeline.run.run import Run
-from moran_pipeline.store.batch_files import point_files
 from moran_pipeline.store.exports import check_target, exporting
-from moran_pipeline.store.status import find_status, note_on_failures
+from moran_pipeline.store.status import count_point_files, find_status, note_on_failures
 from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.store.writing import Scratch, locked
 from moran_pipeline.wording import counted
@@ -137,8 +135,7 @@ def _list_products(plan: Plan, made: list[Path], seconds: float) -> None:
         return
     print(f"Done in {format_seconds(seconds)}. Made:")
     if plan.sweep.keep_points and plan.folder.summary in made:
-        subfolders = point_files(plan.contents).subfolders_of(plan.sweep.distinct)
-        for subfolder, count in Counter(subfolders).items():
+        for subfolder, count in count_point_files(plan.contents).items():
             print(f"  {plan.folder.path / subfolder}/ ({counted(count, 'point')}, a file each)")
     for path in made:
         print(f"  {path}")

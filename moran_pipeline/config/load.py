@@ -4,7 +4,6 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,7 +25,6 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.source import Source
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
-from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.parameters import CONSTANTS, canonical_key
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings, Place
@@ -38,12 +36,10 @@ from moran_pipeline.wording import quoted
 _NEEDED = "a configuration needs `grid`, with scheme, n, alpha and epsilon, or a table as `points`"
 
 
-def load_sweep(
-    path: Path, overrides: Iterable[str] = (), memory: MemoryLimit | None = None
-) -> Sweep:
+def load_sweep(path: Path, overrides: Iterable[str] = ()) -> Sweep:
     """Read and check a file."""
     data, findings = _read_file(path, overrides)
-    return replace(resolve_sweep(data, findings, _default_name(path), path.parent), memory=memory)
+    return resolve_sweep(data, findings, _default_name(path), path.parent)
 
 
 def results_folder(path: Path, overrides: Iterable[str] = ()) -> Path:
@@ -78,13 +74,13 @@ def _folder(config: SweepConfig, default_name: str) -> Path:
     return Path(os.path.expanduser(config.outdir)) / (config.name or default_name)
 
 
-def module_sweep(config: Mapping[str, Any], memory: MemoryLimit | None = None) -> Sweep:
+def module_sweep(config: Mapping[str, Any]) -> Sweep:
     """Check the configuration that another workflow gives to this one as a module."""
     findings = Findings("the module's config")
     if "name" not in [canonical_key(str(key)) for key in config]:
         cause = "this key is needed, as there is no file to name the sweep after"
         findings.refuse(("name",), cause)
-    return replace(resolve_sweep(config, findings, "module"), memory=memory)
+    return resolve_sweep(config, findings, "module")
 
 
 def resolve_sweep(

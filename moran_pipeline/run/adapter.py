@@ -60,8 +60,9 @@ class Adapter:
         # Otherwise `moran` began the run, or this is one of its jobs on a cluster.
         self._owns_run = self._variable not in os.environ
         if self._owns_run:
+            memory = requested_limit(self._options.memory, on_cluster=self._options.on_cluster)
             with self._refusing():
-                self._run = Run.of(make_plan(self._read_sweep(config)))
+                self._run = Run.of(make_plan(self._read_sweep(config), memory))
             print_notes(*self._run.plan.sweep.notices)
         else:
             self._run = Run.join(os.environ[self._variable])
@@ -193,9 +194,8 @@ class Adapter:
         from moran_pipeline.config.load import load_sweep, module_sweep
 
         options = self._options
-        memory = requested_limit(options.memory, on_cluster=options.on_cluster)
         if self.is_module:
-            return module_sweep(config, memory)
+            return module_sweep(config)
         # Checking a figure may import matplotlib.
         os.environ["MPLBACKEND"] = "agg"
         if len(options.config_files) > 1:
@@ -204,7 +204,7 @@ class Adapter:
             file = options.config_files[0]
         else:
             file = _DEFAULT_CONFIG if _DEFAULT_CONFIG.exists() else PAPER_CONFIG
-        return load_sweep(Path(os.path.relpath(file)), options.overrides, memory)
+        return load_sweep(Path(os.path.relpath(file)), options.overrides)
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:

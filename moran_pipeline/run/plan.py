@@ -190,5 +190,5 @@ def make_plan(
         dict(zip(contents.batches, batches, strict=True)),
         dict(zip(contents.neutral_laws, laws, strict=True)),
         draws_figures,
-        memory or sweep.memory,
+        memory,
     )

@@ -12,7 +12,6 @@ from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Measure, groups, references_of
-from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.work import blocks_of, workloads
@@ -45,8 +44,6 @@ class Sweep:
     inputs: Mapping[str, bytes]
     originals: frozenset[Path]
     notices: tuple[str, ...]
-    # A limit on a job, for `make_plan`. It has no part in what the sweep means.
-    memory: MemoryLimit | None = None
 
     @property
     def groups(self) -> list[str]:

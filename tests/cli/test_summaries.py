@@ -4,9 +4,6 @@ import json
 
 import pytest
 
-from moran_pipeline.cli.options import Request
-from moran_pipeline.cli.plan_command import plan_command
-
 PAYOFF = [[f"a_{i}_{j}" for j in range(16)] for i in range(16)]
 COLUMNS = [name for row in PAYOFF for name in row]
 
@@ -27,10 +24,8 @@ def test_plan_of_a_wide_table_fits_a_screen(wide):
     assert "--json" not in wide.configure().moran("plan", "sweep.yaml")
 
 
-def test_plan_in_json_has_every_column(wide, monkeypatch, capsys):
-    monkeypatch.chdir(wide.path)
-    plan_command(Request(wide.path / "sweep.yaml").plan(), as_json=True)
-    plan = json.loads(capsys.readouterr().out)
+def test_plan_in_json_has_every_column(wide):
+    plan = json.loads(wide.moran("plan", "sweep.yaml", "--json"))
     assert [plan["axes"][name] for name in COLUMNS] == [[1, 2]] * 256
     assert plan["config"]["payoff"] == PAYOFF
     assert plan["points"] == {"done": 0, "to_do": 2}

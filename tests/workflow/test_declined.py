@@ -35,6 +35,8 @@ def test_it_is_no_work_for_the_next_run(declined):
     for output in (first, second, plan):
         assert "simulated again only once `simulation` changes" in output
         assert "next run" not in output
+    assert "marginals/ (1 point, a file each)" in first
+    assert "estimates_" not in first
     assert "0 for points, 0 for tables" in plan
     assert declined.versions("*.[pnc]*") == before
 
