@@ -146,7 +146,7 @@ def sweep(
         warnings.warn(describe_failures(cells.points, cells.failures), stacklevel=2)
     rows = slice(None) if resolved.distinct_rows is None else resolved.distinct_rows
     values = {entry.name: cells.with_nan(entry.name)[rows] for entry in resolved.measures}
-    return with_labels(make_dataset(resolved, values, len(cells.failures)), resolved.points)
+    return with_labels(make_dataset(resolved, values, cells.failures), resolved.points)
 
 
 def _as_axis(values: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ import xarray as xr
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.alleles import of_alleles, symbol_for
 from moran_pipeline.figures.captions import measure_heading
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.source import Source, has_models
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.lumping import estimated_by
 from moran_pipeline.laws.workload import Needs
@@ -28,7 +29,12 @@ from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.vectors import read_vector, split_entries
-from moran_pipeline.sweeps.datasets import AXES_ATTRIBUTE, read_shared
+from moran_pipeline.sweeps.datasets import (
+    AXES_ATTRIBUTE,
+    FAILED_LAWS_ATTRIBUTE,
+    FAILED_POINTS_ATTRIBUTE,
+    read_shared,
+)
 from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
 from moran_pipeline.sweeps.shared import Shared
@@ -67,7 +73,23 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
             return new_estimate(model, simulation)
         return affordable_laws(model, needs)
 
-    return Source(points, measures, needs, partial(_values, dataset, points), law)
+    source = Source(points, measures, needs, partial(_values, dataset, points), law)
+    return _with_failures(source, dataset)
+
+
+def _with_failures(source: Source, dataset: xr.Dataset) -> Source:
+    """Add the failures that a Dataset lists, unless its points no longer have ids to match."""
+    points = source.points
+    if not (has_models(points) and {"scheme", "n"} <= set(points.names)):
+        return source
+    failed_points = {
+        measure.name: dataset[measure.variable].attrs.get(FAILED_POINTS_ATTRIBUTE, "").split()
+        for measure in source.measures
+    }
+    failed_laws = frozenset[int]()
+    if ids := dataset.attrs.get(FAILED_LAWS_ATTRIBUTE, "").split():
+        failed_laws = frozenset(np.flatnonzero(np.isin(points.ids, ids)).tolist())
+    return replace(source, failed_laws=failed_laws, failed_points=failed_points)
 
 
 def _lacks_alleles(dataset: xr.Dataset, points: Points) -> bool:

@@ -73,7 +73,7 @@ def write_datasets(contents: Contents, scratch: Scratch) -> None:
         measures = [entry for entry in sweep.measures if entry.group == group]
         arrays = _read_measures(contents, failures, measures)
         with scratch.publishing(contents.folder.dataset(group)) as path:
-            dataset = hide_time_units(make_dataset(sweep, arrays, len(failures)))
+            dataset = hide_time_units(make_dataset(sweep, arrays, failures))
             dataset.to_netcdf(path, engine="h5netcdf")
         del arrays, dataset
 

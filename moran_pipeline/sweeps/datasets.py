@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from operator import attrgetter
 from typing import Any
@@ -12,6 +13,7 @@ import xarray as xr
 
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
+from moran_pipeline.sweeps.cell_table import LAW, Failure, columns_lost
 from moran_pipeline.sweeps.points import ROW, Points
 from moran_pipeline.sweeps.shared import Shared
 from moran_pipeline.sweeps.sweep import Sweep
@@ -20,6 +22,9 @@ from moran_pipeline.version import VERSIONS
 
 # Names the parameters that were given, which a table's coordinates alone would not tell.
 AXES_ATTRIBUTE = "parameters"
+# The ids of the points at which a variable failed, and of those at which a Dataset's law did.
+FAILED_POINTS_ATTRIBUTE = "failed_points"
+FAILED_LAWS_ATTRIBUTE = "failed_laws"
 # Of the coordinate `n`. It holds what all points share.
 _SHARED_ATTRIBUTE = "advantage"
 # The units that xarray decodes, and the attribute in which a file has them instead.
@@ -34,7 +39,9 @@ _LONG_NAMES = {
 }
 
 
-def make_dataset(sweep: Sweep, values: Mapping[str, Values], failures: int) -> xr.Dataset:
+def make_dataset(
+    sweep: Sweep, values: Mapping[str, Values], failures: Sequence[Failure]
+) -> xr.Dataset:
     """Return the measures in `values`, which have a row for each point, without copying them."""
     points = sweep.points
     measures = [entry for entry in sweep.measures if entry.name in values]
@@ -68,7 +75,26 @@ def make_dataset(sweep: Sweep, values: Mapping[str, Values], failures: int) -> x
             dimensions = (points.dimension_of(name), "allele")
             coordinates[f"{name}_by_allele"] = _coordinate(name, dimensions, axis.values)
     attributes = {**VERSIONS, "config": sweep.config, AXES_ATTRIBUTE: " ".join(points.axes)}
-    return xr.Dataset(variables, coordinates, attributes | {"failures": failures})
+    dataset = xr.Dataset(variables, coordinates, attributes | {"failures": len(failures)})
+    if failures:
+        _record_failures(dataset, sweep, failures)
+    return dataset
+
+
+def _record_failures(dataset: xr.Dataset, sweep: Sweep, failures: Sequence[Failure]) -> None:
+    """List the failed points by id, in attributes, which hold for any selection from the data."""
+    ids = sweep.distinct.rows(np.array([failure.row for failure in failures])).ids
+    variable_of = {entry.name: entry.variable for entry in sweep.measures}
+    failed = defaultdict(set)
+    for point, failure in zip(ids, failures, strict=True):
+        for column in columns_lost(failure.column, sweep.measures):
+            failed[variable_of.get(column, LAW)].add(point)
+    for name, points in failed.items():
+        text = " ".join(sorted(points))
+        if name == LAW:
+            dataset.attrs[FAILED_LAWS_ATTRIBUTE] = text
+        elif name in dataset:
+            dataset[name].attrs[FAILED_POINTS_ATTRIBUTE] = text
 
 
 def point_coordinates(points: Points) -> dict[str, xr.Variable]:

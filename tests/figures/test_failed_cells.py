@@ -4,6 +4,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.figures.drawing.panels import FAILED, NO_VALUE
+from moran_pipeline.laws.by_elimination import Elimination
 from tests.figures.drawing import legend_texts
 
 GRID = {"scheme": ["I", "II", "III"], "n": [4, 5], "alpha": 1, "epsilon": [0.1, 0.2, 0.3]}
@@ -18,11 +19,23 @@ def run_with_failures(project):
     project.with_measure(MEASURE, GRID).run(status=1)
 
 
-@pytest.fixture
-def data(built_once):
+SLOWER = [pytest.param(name, marks=pytest.mark.slow) for name in ("their dataset", "a selection")]
+
+
+@pytest.fixture(params=["results", "in memory", *SLOWER])
+def data(request, built_once):
     project = built_once("failed_cells", run_with_failures)
     with pytest.warns(UserWarning, match="4 cells could not be computed"):
-        return mp.open_results(project.results)
+        results = opened(project, request.param)
+    if request.param == "a selection":
+        return results.dataset[["mine", "entropy"]].isel(scheme=[2, 1, 0])
+    return results.dataset if request.param == "their dataset" else results
+
+
+def opened(project, source):
+    if source == "in memory":
+        return mp.sweep(**GRID, measures=str(project.path / "own.py"), keep_going=True)
+    return mp.open_results(project.results)
 
 
 def crosses(ax):
@@ -66,3 +79,25 @@ def test_a_ranking_tells_them_apart(data):
     ax = mp.plot.ranking(data, measure="mine", x="epsilon", y="n")
     assert crosses(ax) == [[[0.2, 4], [0.1, 5], [0.2, 5], [0.3, 5]]]
     assert legend_texts(ax)[-2:] == [NO_VALUE, FAILED]
+
+
+def test_a_law_that_failed_in_memory_is_not_tried_again(monkeypatch):
+    def fail(*arguments):
+        raise mp.ComputationError("no luck")
+
+    monkeypatch.setattr(Elimination, "solve", fail)
+    keys = {"n": 4, "alleles": 3, "alpha": 1, "epsilon": 0.1, "keep_going": True}
+    with pytest.warns(UserWarning, match="no luck"):
+        data = mp.sweep(scheme=["I", "III"], **keys)
+    left, _ = mp.plot.simplex(data, col="scheme").flat
+    assert [text.get_text() for text in left.texts] == [FAILED]
+    ax = mp.plot.distribution(data, hue="scheme")
+    assert legend_texts(ax)[-1] == "Scheme I (reproduction): could not be computed"
+    assert FAILED in legend_texts(mp.plot.line(data.entropy, x="scheme"))
+
+
+def test_data_that_no_longer_name_their_points_have_no_cross(built_once):
+    with pytest.warns(UserWarning, match="could not be computed"):
+        mine = opened(built_once("failed_cells", run_with_failures), "results").dataset.mine
+    mean = mine.mean("scheme", skipna=False, keep_attrs=True)
+    assert not crosses(mp.plot.line(mean, x="epsilon", hue="n"))
