@@ -6,7 +6,7 @@ from typing import Any
 
 from moran_pipeline.errors import InputError
 
-PACKAGE_VERSION = "0.1.0"
+PACKAGE_VERSION = "0.2.0"
 FORMAT_VERSION = 1
 VERSIONS = {"format_version": FORMAT_VERSION, "package_version": PACKAGE_VERSION}
 

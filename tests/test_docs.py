@@ -20,7 +20,7 @@ from moran_pipeline.measures.reference_page import reference_page
 from tests.project import CHECKOUT, MORAN, Project
 
 PAGES = sorted(
-    [*CHECKOUT.glob("docs/**/*.md"), *CHECKOUT.glob("*/README.md"), CHECKOUT / "README.md"]
+    [*CHECKOUT.glob("docs/**/*.md"), *CHECKOUT.glob("*/README.md"), *CHECKOUT.glob("*.md")]
 )
 PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
