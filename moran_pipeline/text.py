@@ -52,7 +52,10 @@ def plain_text(raw: bytes, path: Path | str) -> str:
     """Return a file's bytes as text with plain newlines."""
     text = _decode(raw)
     if text is None or "\0" in text:
-        raise InputError(f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252")
+        raise InputError(
+            f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252, "
+            "or it holds the character NUL"
+        )
     text = re.sub(r"\r+\n|\r", "\n", text)
     # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a")
@@ -69,7 +72,7 @@ def _likely_encodings(raw: bytes) -> list[str]:
     for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
             return [encoding]
-    if b"\0" not in raw:
+    if raw.count(0) < len(raw) / 10:
         return ["utf-8", "cp1252"]
     # In UTF-16, the high byte of an ASCII character is 0.
     is_big_endian = raw[::2].count(0) > raw[1::2].count(0)

@@ -199,3 +199,8 @@ def test_values_that_differ_by_rounding_draw_a_notice(load, pair):
     assert sweep.notices[0].endswith(
         " and ".join(pair) + " differ by rounding alone, and stay two values"
     )
+
+
+def test_nul_in_a_cell_is_named(load):
+    with pytest.raises(InputError, match="holds the character NUL"):
+        load(HEADER + "north\0,I,10,1,0.1\n")
