@@ -24,7 +24,8 @@ def r_hat(histograms: Floats) -> float:
     median = np.searchsorted(pooled.cumsum(), 0.5)
     distances = np.abs(values - median)
     bulk = _normal_scores(pooled)
-    folded = _normal_scores(np.bincount(distances, pooled))[distances]
+    by_distance = np.bincount(distances, weights=pooled).astype(float)
+    folded = _normal_scores(by_distance)[distances]
     return max(_ratio_of_spreads(histograms, bulk), _ratio_of_spreads(histograms, folded))
 
 

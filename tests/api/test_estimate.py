@@ -142,13 +142,11 @@ def cyclic(win, dominated=0):
     return payoff
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "n", "payoff", "updates"),
-    [
-        pytest.param("II", 100, cyclic(5, dominated=13), 2e8, marks=pytest.mark.soak),
-        pytest.param("I", 200, cyclic(3), 3e8, marks=pytest.mark.soak),
-        ("II", 100, cyclic(5, dominated=13), 2e7),
-    ],
+    [("II", 100, cyclic(5, dominated=13), 2e8), ("I", 200, cyclic(3), 3e8)],
+    ids=["with dominated strategies", "alone"],
 )
 def test_cycle_of_fixed_alleles_is_not_taken_for_the_stable_middle(scheme, n, payoff, updates):
     # Both have the mean counts n/3. The middle has nearly all the weight, but is seldom entered.

@@ -151,6 +151,14 @@ def assert_honest(merged, names):
         assert np.median(merged[name]) > 0.34, name
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [21, 49, 55])
+def test_middle_that_is_seldom_entered_is_declined_or_covered_by_the_error(seed):
+    """Replicates from fixed alleles miss it here, and find far too little heterozygosity."""
+    found = scores(stable_interior_case, seed)
+    assert found is None or abs(found["heterozygosity"][0]) < 4
+
+
 @pytest.mark.soak
 def test_five_hundred_models():
     merged, given = tally(seeded_case, range(500))
