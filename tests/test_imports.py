@@ -7,7 +7,7 @@ from tests.project import Project
 PROGRAM = """
 import importlib, os, pkgutil, signal, sys, threading, tracemalloc, warnings
 import matplotlib.pyplot, numba, numpy, pyarrow.parquet, scipy.sparse.linalg, snakemake.api, xarray
-import threadpoolctl
+import scipy.special, threadpoolctl
 
 def state():
     return [

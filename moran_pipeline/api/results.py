@@ -26,6 +26,7 @@ from moran_pipeline.measures.user_code import keeping_folder
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates, restore_time_units, with_labels
 from moran_pipeline.sweeps.points import point_ids
+from moran_pipeline.text import user_path
 from moran_pipeline.version import check_format
 from moran_pipeline.wording import aligned, counted
 
@@ -74,7 +75,7 @@ class Results:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row for each point, with its parameters and measures."""
-        return pd.DataFrame(self.stored.file.read().to_pandas())
+        return pd.DataFrame(self.stored.table().to_pandas())
 
     @cached_property
     def dataset(self) -> xr.Dataset:
@@ -254,8 +255,8 @@ def _read_dataset(path: Path, file: pa.OSFile | None) -> xr.Dataset:
         dataset = xr.load_dataset(
             file, engine="h5netcdf", decode_times=False, decode_timedelta=False
         )
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{path} cannot be read ({error}); {advice}") from None
+    except (OSError, ValueError, KeyError):
+        raise InputError(f"{path} is damaged or cut short; {advice}") from None
     check_format(dataset.attrs, path)
     return restore_time_units(dataset)
 
@@ -284,7 +285,7 @@ def open_results(path: str | os.PathLike[str]) -> Results:
     >>> len(mp.open_results("results/paper").summary)
     1260
     """
-    stored = StoredSweep(Path(path).expanduser())
+    stored = StoredSweep(user_path(path))
     if count := stored.record.get("failures"):
         warnings.warn(
             f"{counted(count, 'cell')} could not be computed, and NaN stands there; "

@@ -20,7 +20,7 @@ def coordinate_names(measures: Sequence[Measure], allele_names: Sequence[str]) -
     if any(entry.reference for entry in measures):
         names.add("reference")
     if any(entry.is_error for entry in measures):
-        names.add("estimated")
+        names |= {"estimated", "standard_error"}
     if allele_names:
         names.add("allele_name")
     return names

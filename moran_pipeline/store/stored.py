@@ -37,8 +37,6 @@ class StoredSweep:
     def __init__(self, path: Path) -> None:
         self.folder = Folder(path)
         summary = self.folder.summary
-        if "\0" in str(path):
-            raise InputError(f"{str(path)!r}: a path cannot hold the character NUL; remove it")
         if not path.is_dir():
             raise InputError(f"{path} is not a folder of results")
         if not summary.is_file():

@@ -79,6 +79,7 @@ def test_other_columns_stay_labels():
     [
         ("estimated", SIMULATED),
         ("Estimated", SIMULATED),
+        ("standard_error", SIMULATED),
         ("variance_se_1", SIMULATED),
         ("allele", {}),
         ("other_allele", {}),
