@@ -4,8 +4,6 @@ import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar, cast
 
-import numpy as np
-
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.arguments import read_arguments, with_vectors
 from moran_pipeline.model.block import ModelBlock, advantage_of
@@ -18,6 +16,7 @@ from moran_pipeline.model.parameters import (
     kind_of,
     uses_advantage,
 )
+from moran_pipeline.model.payoffs import PAYOFF_KINDS
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.vectors import in_allele_order, read_vector
 from moran_pipeline.numerals import read_argument, read_integer
@@ -212,7 +211,7 @@ class Model:
         kept["alleles"] = None if has_new_vector else self.alleles
         unchanged = [name for name in kept if name not in changes]
         if not uses_advantage([*unchanged, *new]):
-            kept["advantage"] = kept["payoff"] = None
+            kept |= dict.fromkeys(PAYOFF_KINDS)
         model = model_from(kept | changes)
         # A change of scheme is how one switches stages off on purpose.
         _warn_of(model.block, new)
@@ -281,12 +280,12 @@ class Model:
     @property
     def advantage(self) -> tuple[float, ...]:
         """How much of ε or β each allele gets. It is NaN in a game."""
-        return tuple(self._block.advantage[0].tolist())
+        return tuple(self._block.payoffs.advantage[0].tolist())
 
     @property
     def payoff(self) -> tuple[tuple[float, ...], ...]:
         """What each allele gets against each. Without a game, a row repeats its `advantage`."""
-        matrix = np.broadcast_to(self._block.payoff[0], (self.alleles, self.alleles))
+        (matrix,) = self._block.payoffs.matrix("`payoff`")
         return tuple(map(tuple, matrix.tolist()))
 
     @property

@@ -9,7 +9,7 @@ from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.arguments import read_parameter
-from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
+from moran_pipeline.model.block import matrix_rows, payoffs_of
 from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import (
@@ -92,7 +92,8 @@ def _rows_with_matrix(points: Points, name: str, value: Any) -> Booleans:
         if name == "mutation_matrix":
             own, matrix = models.mutation.factors, matrix_rows(wanted, models.alleles)
         else:
-            own, matrix = models.payoff, payoff_rows(advantage_of(models.alleles, wanted))
+            own = models.payoffs.values
+            matrix = payoffs_of({name: wanted}, models.alleles).values
         distances[rows] = np.abs(own - matrix).max(axis=(1, 2)) / (np.abs(matrix).max() or 1)
     fits = (distances == distances.min()) & (distances <= SAME_WITHIN)
     return points.spread(sample, fits)

@@ -26,6 +26,7 @@ from moran_pipeline.model.parameters import (
     parameter_of,
     uses_advantage,
 )
+from moran_pipeline.model.payoffs import PAYOFF_KINDS
 from moran_pipeline.model.validity import Fault, agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points, in_order
@@ -129,7 +130,7 @@ def make_points(
     """Return a grid of the axes, with their alleles and constants, or None after saying why not."""
     names = in_order(AXIS_NAMES.keys() & {*axes, *constants.computed})
     selection = [name for name in names if kind_of(name) == "selection"]
-    for key in ("advantage", "payoff"):
+    for key in PAYOFF_KINDS:
         if key in constants.keys and selection and not uses_advantage(selection):
             form = form_of(selection[0])
             cause = f"it scales `epsilon` or `beta`, and has no meaning beside `{form}`"
@@ -179,7 +180,7 @@ def behind(points: Points, name: str) -> list[str]:
     if name == "mutation_matrix":
         return [*sizes, *points.parameters("mutation"), name]
     form = [other for other in points.parameters() if form_of(other) == form_of(name)]
-    matrices = ["advantage", "payoff"] if uses_advantage([name]) else []
+    matrices = list(PAYOFF_KINDS) if uses_advantage([name]) else []
     return [*sizes, *form, *matrices]
 
 

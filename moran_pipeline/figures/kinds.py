@@ -128,7 +128,7 @@ class Distribution(_Kind, OfCurves):
 def _why_undefined(overlay: Overlay, points: Points, needs: Needs) -> str | None:
     """Return what one of the paper's approximations needs, if some point lacks it."""
     for _, models in points.blocks():
-        if models.is_game.any():
+        if models.payoffs.is_game.any():
             return "assumes constant fitness, and `payoff` makes this a game"
         if models.mutation.has_matrix.any():
             return (

@@ -49,9 +49,10 @@ def potential_laws(models: ModelBlock, game: ExponentialGame, method: Method) ->
     """Return the laws. β·Φ grows with n, so it is held in extended precision."""
     states = all_states(models.n, models.alleles)
     beta = game.strength[:, None]
+    payoff = game.near_zero.matrix("the potential form")
     raw_tilt = np.empty((len(models), len(states)), dtype=np.longdouble)
     for part in chunks(len(states)):
-        raw_tilt[:, part] = beta * potential(game.near_zero, states[part], models.n)
+        raw_tilt[:, part] = beta * potential(payoff, states[part], models.n)
         raw_tilt[:, part] += _log_mean_mortality(game, states[part])
 
     coarse, fine = log_weights(models, np.zeros_like(models.alpha))

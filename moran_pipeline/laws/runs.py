@@ -128,7 +128,8 @@ def _fitness_terms(
     if not isinstance(fitness, GameFitness):
         values = fitness.relative[0] if fitness else np.ones(alleles)
         return values, np.zeros((alleles, alleles)), False, values.min()
-    strength, payoff = fitness.strength[0], fitness.payoff[0]
+    (strength,) = fitness.strength
+    (payoff,) = fitness.payoffs.matrix("the simulation")
     best = payoff.max() if strength > 0 else payoff.min()
     loss = strength * (payoff - best)
     is_exponential = fitness.strength_name == "beta"

@@ -34,7 +34,7 @@ class Latest(Generic[T]):
         self._parameters: object = None
 
     def __call__(self, models: ModelBlock) -> T:
-        arrays = (models.payoff, models.mutation_matrix, *models.given.values())
+        arrays = (models.payoffs.values, models.mutation_matrix, *models.given.values())
         parameters = models.n, [array.tobytes() for array in arrays if array is not None]
         if parameters != self._parameters:
             self._parameters = parameters

@@ -75,5 +75,6 @@ def _play(models: ModelBlock) -> "Play | None":
     strengths = {"epsilon": np.full(3, np.nan), "beta": np.full(3, np.nan)}
     for at, game in games.items():
         strengths[game.strength_name][at] = game.strength[0]
-    least = float(models.payoff.min())
-    return Play(models.payoff[0] - least, least, **strengths)
+    (payoff,) = models.payoffs.matrix("the simulation")
+    least = float(payoff.min())
+    return Play(payoff - least, least, **strengths)

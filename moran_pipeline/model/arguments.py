@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.block import ModelBlock, advantage_of, matrix_rows, payoff_rows
+from moran_pipeline.model.block import ModelBlock, matrix_rows, payoffs_of
 from moran_pipeline.model.matrices import MATRICES, read_constant
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
@@ -26,6 +26,7 @@ from moran_pipeline.model.parameters import (
     kind_of,
     uses_advantage,
 )
+from moran_pipeline.model.payoffs import PAYOFF_KINDS
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
 from moran_pipeline.model.validity import agreed_alleles, faults
 from moran_pipeline.model.vectors import AlleleOrder
@@ -50,12 +51,11 @@ def read_arguments(arguments: Mapping[str, Any]) -> tuple[ModelBlock, dict[str, 
     for name in forms:
         width = alleles if name in PER_ALLELE else 1
         given[name] = np.full((1, width), values[name])
-    scaled = values.get("payoff") or advantage_of(alleles, values.get("advantage"))
     matrix = None
     if "mutation_matrix" in values:
         matrix = matrix_rows(values["mutation_matrix"], alleles)
     names = values.get("allele_names", ())
-    model = ModelBlock(scheme, n, given, payoff_rows(scaled), names, matrix)
+    model = ModelBlock(scheme, n, given, payoffs_of(values, alleles), names, matrix)
     if found := faults(model):
         causes = "; ".join(fault.cause for fault in found)
         raise InputError(f"{causes} (at {model.describe(0)})")
@@ -74,12 +74,12 @@ def _forms_among(written: Collection[str]) -> list[str]:
     if "mutation_matrix" not in written or any(name in written for name in FORMS["mutation"]):
         forms += _given_forms("mutation", written)
     forms += _given_forms("selection", written)
-    if "advantage" in written and "payoff" in written:
-        raise InputError("`payoff` takes the place of `advantage`; give one")
-    for name in ("advantage", "payoff"):
-        if name in written and not uses_advantage(forms):
+    match [key for key in PAYOFF_KINDS if key in written]:
+        case [first, second, *_]:
+            raise InputError(f"`{second}` takes the place of `{first}`; give one")
+        case [key] if not uses_advantage(forms):
             raise InputError(
-                f"`{name}` scales `epsilon` or `beta`, and has no meaning beside `{forms[-1]}`"
+                f"`{key}` scales `epsilon` or `beta`, and has no meaning beside `{forms[-1]}`"
             )
     return forms
 

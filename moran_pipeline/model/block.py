@@ -17,6 +17,7 @@ from moran_pipeline.model.kernel import Kernel, Structure
 from moran_pipeline.model.matrix_kernel import MatrixKernel
 from moran_pipeline.model.mutation import Mutation, stepwise
 from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE, neutral_value
+from moran_pipeline.model.payoffs import PAYOFF_KINDS, Payoffs, shared_payoffs
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.staged_kernel import AnyFitness, Stages
 from moran_pipeline.wording import format_bracketed, format_parameters, shortened
@@ -33,10 +34,12 @@ def advantage_of(alleles: int, given: str | tuple[float, ...] | None = None) -> 
     return given if isinstance(given, tuple) else ADVANTAGES[given or "first"](alleles)
 
 
-def payoff_rows(values: Sequence[Any], models: int = 1) -> Floats:
-    """Return an advantage, or a matrix of payoffs, as the `payoff` of a block that shares it."""
-    matrix = np.reshape(values, (len(values), -1))
-    return np.broadcast_to(matrix, (models, *matrix.shape))
+def payoffs_of(arguments: Mapping[str, Any], alleles: int, models: int = 1) -> Payoffs:
+    """Return the payoffs that some models share, from whichever argument gives them."""
+    for key in PAYOFF_KINDS:
+        if isinstance(arguments.get(key), tuple):
+            return shared_payoffs(key, arguments[key], models)
+    return shared_payoffs("advantage", advantage_of(alleles, arguments.get("advantage")), models)
 
 
 def matrix_rows(values: str | Sequence[Any], alleles: int, models: int = 1) -> Floats:
@@ -50,21 +53,20 @@ class ModelBlock:
     """Models that share a scheme and n, one to a row.
 
     `given` holds mutation and selection in the forms given, by name: a column for each allele, or
-    one column. `form` gives any other form too. `payoff` is what selection scales, of shape
-    (models, m, m), or (models, m, 1) for a constant advantage. Any `mutation_matrix` has the shape
-    (models, m, m), and 0 on its diagonal. Alleles are indexed from 0 here, as everywhere below the
-    public functions, and their `names` are no part of the model.
+    one column. `form` gives any other form too. `payoffs` are what selection scales. Any
+    `mutation_matrix` has the shape (models, m, m), and 0 on its diagonal. Alleles are indexed from
+    0 here, as everywhere below the public functions, and their `names` are no part of the model.
     """
 
     scheme: Scheme
     n: int
     given: Mapping[str, Floats]
-    payoff: Floats
+    payoffs: Payoffs
     names: tuple[str, ...] = ()
     mutation_matrix: Floats | None = None
 
     def __len__(self) -> int:
-        return len(self.payoff)
+        return len(self.payoffs.values)
 
     def __getitem__(self, rows: slice | Integers | Booleans) -> "ModelBlock":
         # The whole block keeps what has been worked out for it.
@@ -76,22 +78,13 @@ class ModelBlock:
         """Return the block with a function applied to each of its arrays."""
         given = {name: function(values) for name, values in self.given.items()}
         matrix = None if self.mutation_matrix is None else function(self.mutation_matrix)
-        return replace(self, given=given, payoff=function(self.payoff), mutation_matrix=matrix)
+        payoffs = replace(self.payoffs, values=function(self.payoffs.values))
+        return replace(self, given=given, payoffs=payoffs, mutation_matrix=matrix)
 
     @property
     def alleles(self) -> int:
         """The number of alleles, m."""
-        return int(self.payoff.shape[1])
-
-    @cached_property
-    def is_game(self) -> Booleans:
-        """Whether an allele's payoff depends on whom it meets. Constant rows are an advantage."""
-        return np.asarray((self.payoff[:, :, 1:] != self.payoff[:, :, :1]).any(axis=(1, 2)))
-
-    @cached_property
-    def advantage(self) -> Floats:
-        """Each allele's share of selection, of shape (models, m). It is NaN in a game."""
-        return np.where(self.is_game[:, None], np.nan, self.payoff[:, :, 0])
+        return int(self.payoffs.values.shape[1])
 
     @property
     def uses_advantage(self) -> bool:
@@ -111,7 +104,7 @@ class ModelBlock:
     @property
     def kernel_kind(self) -> Integers:
         """A number for each model's kind of kernel. A block that is computed has only one."""
-        return self.is_game + 2 * self.mutation.depends_on_parent
+        return self.payoffs.is_game + 2 * self.mutation.depends_on_parent
 
     @cached_property
     def fitnesses(self) -> dict[Scheme | None, AnyFitness]:
@@ -126,9 +119,9 @@ class ModelBlock:
         if name == "n_epsilon":
             strength = strength / self.n
         constant, game = _SCALINGS["beta" if name.startswith("beta") else "epsilon"]
-        if self.is_game.any():
-            return game(self.n, strength, self.payoff)
-        return constant.from_advantage(strength, self.advantage)
+        if self.payoffs.is_game.any():
+            return game(self.n, strength, self.payoffs)
+        return constant.from_advantage(strength, self.payoffs.advantage)
 
     @property
     def selection(self) -> Fitness | None:
@@ -155,7 +148,7 @@ class ModelBlock:
             return np.asarray(self.mutation.stated_alpha.sum(axis=1))
         if name == "n_epsilon":
             return self.n * self.form("epsilon")
-        shape = self.payoff.shape[: 2 if name in PER_ALLELE else 1]
+        shape = (len(self), self.alleles) if name in PER_ALLELE else (len(self),)
         stage = PARAMETERS[name].stage
         common = self.fitnesses.get(None) if stage in (None, *self.scheme.stages) else None
         fitness = self.fitnesses.get(stage, common)
@@ -172,7 +165,7 @@ class ModelBlock:
         if isinstance(fitness, Fitness):
             return fitness.values
         constant, _ = _SCALINGS[fitness.strength_name]
-        return constant.from_advantage(fitness.strength, self.advantage).values
+        return constant.from_advantage(fitness.strength, self.payoffs.advantage).values
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -201,9 +194,9 @@ class ModelBlock:
     def neutral(self) -> "ModelBlock":
         """The models with the same mutation and no selection, the same whatever that was."""
         given = {name: self.given[name] for name in FORMS["mutation"] if name in self.given}
-        given["epsilon"] = np.zeros((len(self), 1), dtype=self.payoff.dtype)
-        payoff = payoff_rows(advantage_of(self.alleles), len(self))
-        return replace(self, scheme=Scheme.NEUTRAL, given=given, payoff=payoff)
+        given["epsilon"] = np.zeros((len(self), 1), dtype=self.payoffs.values.dtype)
+        payoffs = payoffs_of({}, self.alleles, len(self))
+        return replace(self, scheme=Scheme.NEUTRAL, given=given, payoffs=payoffs)
 
     def merged(self, groups: Sequence[Sequence[int]]) -> "ModelBlock":
         """Return the models of the totals of some groups of alleles, each as fit as its first.
@@ -216,10 +209,8 @@ class ModelBlock:
         for name, values in self.given.items():
             if PARAMETERS[name].kind == "selection":
                 given[name] = values[:, firsts] if name in PER_ALLELE else values
-        payoff = self.payoff[:, firsts]
-        if payoff.shape[2] > 1:
-            payoff = payoff[:, :, firsts]
-        merged = ModelBlock(self.scheme, self.n, given, payoff)
+        payoffs = self.payoffs.take(np.arange(len(self)), np.tile(firsts, (len(self), 1)))
+        merged = ModelBlock(self.scheme, self.n, given, payoffs)
         if not self.mutation.depends_on_parent.any() or len(groups) < self.alleles:
             return merged
         del given["alpha"]
@@ -231,9 +222,9 @@ class ModelBlock:
         arguments: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
         for name, values in self.given.items():
             arguments[name] = values[row].tolist() if name in PER_ALLELE else values[row].item()
-        advantage = self.advantage[row].tolist()
-        if self.is_game[row]:
-            arguments["payoff"] = self.payoff[row].tolist()
+        advantage = self.payoffs.advantage[row].tolist()
+        if self.payoffs.is_game[row]:
+            arguments[self.payoffs.key] = self.payoffs.values[row].tolist()
         elif self.uses_advantage and tuple(advantage) != advantage_of(self.alleles):
             arguments["advantage"] = advantage
         if self.mutation_matrix is not None and self.mutation.has_matrix[row]:

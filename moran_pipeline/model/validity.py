@@ -9,7 +9,6 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.game_fitness import payoff_range
 from moran_pipeline.model.mutation import Mutation
 from moran_pipeline.model.parameters import (
     MAX_ALPHA,
@@ -144,19 +143,20 @@ def _unreached(leads: Booleans) -> Iterator[Fault]:
 
 
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
-    lowest, highest = payoff_range(models.payoff)
-    scaled = "the payoffs" if models.payoff.shape[2] > 1 else "`advantage`"
+    lowest, highest = models.payoffs.range
+    is_game = models.payoffs.is_game
+    scaled = "the payoffs" if is_game.any() else "`advantage`"
     for form in models.given:
         parameter = PARAMETERS[form]
         if parameter.kind != "selection":
             continue
-        is_huge = models.is_game & (np.maximum(highest, -lowest) > MAX_PAYOFF)
+        is_huge = is_game & (np.maximum(highest, -lowest) > MAX_PAYOFF)
         yield Fault(form, "the payoffs must be within the limits ±1e100", is_huge)
         fitness = models.fitnesses[parameter.stage]
         if fitness.strength is None:
             values = models.given[form]
         elif fitness.strength_name == "epsilon":
-            # Among others who all carry one allele, an advantage is a single payoff.
+            # Every advantage is a mean of payoffs, and so lies between these.
             values = 1 + fitness.strength[:, None] * np.column_stack([lowest, highest])
         else:
             is_within = np.abs(fitness.strength) * (highest - lowest) <= MAX_EXPONENT * _ROUNDING
@@ -169,7 +169,7 @@ def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
         cause = f"{subject} must be positive"
         if parameter.scales_advantage:
             is_not = f"{cause}, and 1 + ε·payoff is not for every payoff; `beta` has no such limit"
-            yield Fault(form, is_not, models.is_game & (smallest <= 0))
+            yield Fault(form, is_not, is_game & (smallest <= 0))
             cause += ", and 1 + ε·advantage is not"
         yield Fault(form, cause, smallest <= 0)
         # A ratio that is NaN is not within the limit either.

@@ -284,7 +284,7 @@ class Points:
         kinds = np.empty(len(sample), dtype=np.int8)
         for part in chunks(len(sample), self.most_rows):
             models = sample.models(part)
-            kinds[part] = models.is_game + 2 * ~models.mutation.parents_agree
+            kinds[part] = models.payoffs.is_game + 2 * ~models.mutation.parents_agree
         return self.spread(sample, kinds)
 
     def _matrix_ranks(self, matrices: Collection[str]) -> Integers:
@@ -338,9 +338,9 @@ class Points:
         given = {form: np.column_stack(columns[form]) for form in columns}
         for form in given.keys() & PER_ALLELE:
             given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
-        payoff = self.shared.payoff(values, len(numbers), alleles)
+        payoffs = self.shared.payoffs(values, len(numbers), alleles)
         matrix = self.shared.mutation_matrix(values, len(numbers), alleles)
-        return ModelBlock(scheme, n, given, payoff, self.shared.allele_names, matrix)
+        return ModelBlock(scheme, n, given, payoffs, self.shared.allele_names, matrix)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -446,7 +446,7 @@ def point_ids(models: ModelBlock) -> list[str]:
     A game adds `payoff|` to the text and a matrix `mutation_matrix|`, and their entries follow
     selection, row by row.
     """
-    kinds = models.is_game + 2 * models.mutation.has_matrix
+    kinds = models.payoffs.is_game + 2 * models.mutation.has_matrix
     if not np.ptp(kinds):
         return _hashes(models)
     ids = np.empty(len(models), dtype=object)
@@ -459,10 +459,10 @@ def _hashes(models: ModelBlock) -> list[str]:
     """Return the ids of models that are alike in having a game, and in having a matrix."""
     columns = dict(models.given)
     scaled = []
-    if models.is_game[0]:
-        columns["payoff"] = models.payoff.reshape(len(models), -1)
+    if models.payoffs.is_game[0]:
+        columns[models.payoffs.key] = models.payoffs.values.reshape(len(models), -1)
     elif models.uses_advantage:
-        scaled.append(models.advantage)
+        scaled.append(models.payoffs.advantage)
     if models.mutation_matrix is not None and models.mutation.has_matrix[0]:
         columns["mutation_matrix"] = models.mutation_matrix.reshape(len(models), -1)
     header = "|".join(map(str, [models.scheme, models.n, models.alleles, *columns, ""]))

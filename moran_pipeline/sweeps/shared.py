@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Simulation
-from moran_pipeline.model.block import advantage_of, matrix_rows, payoff_rows
+from moran_pipeline.model.block import advantage_of, matrix_rows, payoffs_of
 from moran_pipeline.model.formula import Formula
 from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import MAX_N, MIN_N
+from moran_pipeline.model.payoffs import PAYOFF_KINDS, Payoffs
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence, quoted, shortened
 
 Values = Mapping[str, NDArray[Any]]
@@ -108,12 +109,12 @@ class Shared:
         written = sum(matrix.numbers.size for matrix in self.matrices.values())
         return written + alleles**2 if self.is_stepwise else written
 
-    def payoff(self, values: Values, count: int, alleles: int) -> Floats:
-        """Return the `payoff` of a block of `count` models, given the values of the names there."""
-        scaled = self.matrices.get("payoff") or self.matrices.get("advantage")
-        if scaled is None or len(scaled.numbers) != alleles:
-            return payoff_rows(advantage_of(alleles, self.advantage_form), count)
-        return scaled.at(values, count).reshape(count, alleles, -1)
+    def payoffs(self, values: Values, count: int, alleles: int) -> Payoffs:
+        """Return the payoffs of a block of `count` models, given the values of the names there."""
+        for key, kind in PAYOFF_KINDS.items():
+            if key in self.matrices and len(self.matrices[key].numbers) == alleles:
+                return kind(self.matrices[key].at(values, count).reshape(count, alleles, -1))
+        return payoffs_of({"advantage": self.advantage_form}, alleles, count)
 
     def mutation_matrix(self, values: Values, count: int, alleles: int) -> Floats | None:
         """Return the `mutation_matrix` of such a block."""

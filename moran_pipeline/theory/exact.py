@@ -20,7 +20,7 @@ def log_of(value: Fraction) -> float:
 
 def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
     """Return the models, or refuse a game or a mutation matrix in the name of `subject`."""
-    if models.is_game.any():
+    if models.payoffs.is_game.any():
         raise InputError(f"{subject} assumes constant fitness, and `payoff` makes this a game")
     if models.mutation.has_matrix.any():
         raise InputError(f"{subject} assumes the paper's mutation, and no `mutation_matrix`")

@@ -49,12 +49,13 @@ def potential_form(model: Model) -> PotentialForm:
     (array([0., 1.]), array([2., 1., 2.]))
     """
     models = require_model(model).block
-    game = ExponentialGame(model.n, np.array([model.beta_death]), np.array([model.payoff]))
+    game = ExponentialGame(model.n, np.array([model.beta_death]), models.payoffs)
     acts_at_birth = any(stage and stage.varies[0] for stage in models.stages[:2])
     is_potential = not np.isnan(model.beta_death) and game.has_potential[0]
     if acts_at_birth or not is_potential or not models.all_have(Structure.ANY_PARENT):
         raise InputError(f"the potential form needs {NEEDED} (at {models.describe(0)})")
     laws = potential_laws(models, game, Potential())
-    values = potential(game.payoff, all_states(model.n, model.alleles), model.n)
-    parts = (*split_payoff(game.payoff), values, laws.probability, laws.log_probability)
+    payoff = models.payoffs.matrix("the potential form")
+    values = potential(payoff, all_states(model.n, model.alleles), model.n)
+    parts = (*split_payoff(payoff), values, laws.probability, laws.log_probability)
     return PotentialForm(*(part[0].astype(np.float64) for part in parts))

@@ -185,7 +185,8 @@ def test_blocks_of_many_strategies_stay_small(tmp_path):
     grid = {"scheme": "I", "n": 2, "u": 1e-3, "beta": 1, "b": {"start": 1, "stop": 2, "num": 1500}}
     Project(tmp_path).configure(grid, payoff=payoff.tolist())
     sizes = [
-        models.payoff.nbytes for _, models in load_sweep(tmp_path / "sweep.yaml").points.blocks()
+        models.payoffs.values.nbytes
+        for _, models in load_sweep(tmp_path / "sweep.yaml").points.blocks()
     ]
     assert sum(sizes) == 1500 * 64**2 * 8
     assert max(sizes) < 4e7

@@ -10,8 +10,9 @@ from threadpoolctl import threadpool_limits
 
 import moran_pipeline as mp
 from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.model.block import ModelBlock, payoff_rows
+from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.dissection import dissect
+from moran_pipeline.model.payoffs import shared_payoffs
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
 from tests.series import few_in_ci
@@ -127,7 +128,7 @@ def test_a_block_solves_each_row_with_one_ordering():
         Scheme.II,
         23,
         {"alpha": alpha, "epsilon": epsilon},
-        payoff_rows((1.0, 0.5, 0.0), len(alpha)),
+        shared_payoffs("advantage", (1.0, 0.5, 0.0), len(alpha)),
     )
     dissect.cache_clear()
     together = stationary_laws(block).probability

@@ -9,7 +9,8 @@ import moran_pipeline as mp
 from moran_pipeline.laws.interface import JointLaws
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.measures.choice import select_measures
-from moran_pipeline.model.block import ModelBlock, payoff_rows
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.payoffs import shared_payoffs
 from moran_pipeline.model.schemes import Scheme
 from tests.strategies import magnitudes, models
 
@@ -109,7 +110,10 @@ def test_a_block_gives_each_row_what_it_would_get_alone(scheme, alleles):
     alpha = np.repeat([[2, 2, 2], [1e-9, 0.1, 5], [1, 1, 1], [2, 2, 2]], 6, axis=0)[:, :alleles]
     advantage = (1.0,) + (0.0,) * (alleles - 1)
     block = ModelBlock(
-        Scheme(scheme), 20, {"alpha": alpha, "epsilon": epsilon}, payoff_rows(advantage, len(alpha))
+        Scheme(scheme),
+        20,
+        {"alpha": alpha, "epsilon": epsilon},
+        shared_payoffs("advantage", advantage, len(alpha)),
     )
     together = stationary_laws(block)
     alone = [stationary_laws(block[row : row + 1]) for row in range(len(block))]
