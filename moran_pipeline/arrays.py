@@ -21,6 +21,11 @@ def run_starts(rows: NDArray[Any]) -> Integers:
     return np.append(0, 1 + np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)))
 
 
+def patterns(*conditions: Booleans) -> Integers:
+    """Return a number for each position. It is the same where the same conditions hold."""
+    return np.packbits(conditions, axis=0)[0]
+
+
 def chunks(length: int, size: int = CHUNK) -> Iterator[slice]:
     """Cover range(length) with consecutive slices of at most `size`."""
     for start in range(0, length, size):

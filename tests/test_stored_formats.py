@@ -18,7 +18,7 @@ from moran_pipeline.figures.from_dataset import read_dataset
 from moran_pipeline.laws import estimation
 from moran_pipeline.laws.by_elimination import Elimination
 from moran_pipeline.measures.names import stem_of
-from moran_pipeline.sweeps.points import point_ids
+from moran_pipeline.model.identity import point_ids
 from tests import reference
 from tests.project import Project
 from tests.tolerances import assert_as_promised, promised

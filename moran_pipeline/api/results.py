@@ -23,9 +23,9 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.interface import Laws
 from moran_pipeline.measures.returned import unmasked
 from moran_pipeline.measures.user_code import keeping_folder
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates, restore_time_units, with_labels
-from moran_pipeline.sweeps.points import point_ids
 from moran_pipeline.text import user_path
 from moran_pipeline.version import check_format
 from moran_pipeline.wording import aligned, counted

@@ -10,7 +10,9 @@ from moran_pipeline.laws.law_block import LawBlock, Solve
 from moran_pipeline.laws.solving import best_method
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.schemes import Scheme
 
 T = TypeVar("T")
 
@@ -34,8 +36,7 @@ class Latest(Generic[T]):
         self._parameters: object = None
 
     def __call__(self, models: ModelBlock) -> T:
-        arrays = (models.payoffs.values, models.mutation_matrix, *models.given.values())
-        parameters = models.n, [array.tobytes() for array in arrays if array is not None]
+        parameters = point_ids(models.with_scheme(Scheme.NEUTRAL))
         if parameters != self._parameters:
             self._parameters = parameters
             self._results = {}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.arrays import Booleans, Floats, Integers, patterns
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.fitness import ExponentialFitness, Fitness
@@ -74,12 +74,41 @@ class ModelBlock:
             return self
         return self.mapped(lambda values: values[rows])
 
+    @property
+    def arrays(self) -> dict[str, Floats]:
+        """All numbers of the models but n, by the argument that gives them, with a row for each.
+
+        This is the one list of them, from which ids, arguments and parts of a block follow.
+        """
+        arrays = {**self.given, self.payoffs.key: self.payoffs.values}
+        if self.mutation_matrix is not None:
+            arrays["mutation_matrix"] = self.mutation_matrix
+        return arrays
+
+    def with_arrays(self, arrays: Mapping[str, Floats]) -> "ModelBlock":
+        """Return the block that has other `arrays`."""
+        given = dict(arrays)
+        payoffs = replace(self.payoffs, values=given.pop(self.payoffs.key))
+        matrix = given.pop("mutation_matrix", None)
+        return replace(self, given=given, payoffs=payoffs, mutation_matrix=matrix)
+
     def mapped(self, function: Callable[[Floats], Any]) -> "ModelBlock":
         """Return the block with a function applied to each of its arrays."""
-        given = {name: function(values) for name, values in self.given.items()}
-        matrix = None if self.mutation_matrix is None else function(self.mutation_matrix)
-        payoffs = replace(self.payoffs, values=function(self.payoffs.values))
-        return replace(self, given=given, payoffs=payoffs, mutation_matrix=matrix)
+        return self.with_arrays({name: function(values) for name, values in self.arrays.items()})
+
+    def stated_arrays(self, row: int) -> dict[str, Floats]:
+        """Return the arrays in the simplest form that gives one row's model.
+
+        Payoffs that make no game are an advantage, and a mutation matrix of ones is left out.
+        """
+        arrays = self.arrays
+        if not self.mutation.has_matrix[row]:
+            arrays.pop("mutation_matrix", None)
+        if not self.payoffs.is_game[row]:
+            del arrays[self.payoffs.key]
+            if self.uses_advantage:
+                arrays["advantage"] = self.payoffs.advantage
+        return arrays
 
     @property
     def alleles(self) -> int:
@@ -104,7 +133,7 @@ class ModelBlock:
     @property
     def kernel_kind(self) -> Integers:
         """A number for each model's kind of kernel. A block that is computed has only one."""
-        return self.payoffs.is_game + 2 * self.mutation.depends_on_parent
+        return patterns(self.payoffs.is_game, self.mutation.depends_on_parent)
 
     @cached_property
     def fitnesses(self) -> dict[Scheme | None, AnyFitness]:
@@ -193,7 +222,7 @@ class ModelBlock:
     @property
     def neutral(self) -> "ModelBlock":
         """The models with the same mutation and no selection, the same whatever that was."""
-        given = {name: self.given[name] for name in FORMS["mutation"] if name in self.given}
+        given = {name: self.given[name] for name in self.given if name not in FORMS["selection"]}
         given["epsilon"] = np.zeros((len(self), 1), dtype=self.payoffs.values.dtype)
         payoffs = payoffs_of({}, self.alleles, len(self))
         return replace(self, scheme=Scheme.NEUTRAL, given=given, payoffs=payoffs)
@@ -206,31 +235,27 @@ class ModelBlock:
         """
         firsts = [group[0] for group in groups]
         given = {"alpha": np.column_stack([self.alpha[:, group].sum(axis=1) for group in groups])}
+        matrix = None
+        if self.mutation.depends_on_parent.any() and len(groups) == self.alleles:
+            given = {}
+            matrix = self.kernel.mutation[:, firsts][:, :, firsts]
         for name, values in self.given.items():
-            if PARAMETERS[name].kind == "selection":
+            if name not in FORMS["mutation"]:
                 given[name] = values[:, firsts] if name in PER_ALLELE else values
         payoffs = self.payoffs.take(np.arange(len(self)), np.tile(firsts, (len(self), 1)))
-        merged = ModelBlock(self.scheme, self.n, given, payoffs)
-        if not self.mutation.depends_on_parent.any() or len(groups) < self.alleles:
-            return merged
-        del given["alpha"]
-        matrix = self.kernel.mutation[:, firsts][:, :, firsts]
-        return replace(merged, given=given, mutation_matrix=matrix)
+        return replace(self, given=given, payoffs=payoffs, names=(), mutation_matrix=matrix)
 
     def parameters(self, row: int) -> dict[str, Any]:
         """Return the arguments of `Model` that give one row, without the alleles' names."""
         arguments: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
-        for name, values in self.given.items():
-            arguments[name] = values[row].tolist() if name in PER_ALLELE else values[row].item()
-        advantage = self.payoffs.advantage[row].tolist()
-        if self.payoffs.is_game[row]:
-            arguments[self.payoffs.key] = self.payoffs.values[row].tolist()
-        elif self.uses_advantage and tuple(advantage) != advantage_of(self.alleles):
-            arguments["advantage"] = advantage
-        if self.mutation_matrix is not None and self.mutation.has_matrix[row]:
-            matrix = self.mutation_matrix[row]
-            is_stepwise = np.array_equal(matrix, stepwise(self.alleles))
-            arguments["mutation_matrix"] = "stepwise" if is_stepwise else matrix.tolist()
+        for name, values in self.stated_arrays(row).items():
+            value = values[row]
+            arguments[name] = value.item() if value.size == 1 else value.tolist()
+        if arguments.get("advantage") == list(advantage_of(self.alleles)):
+            del arguments["advantage"]
+        matrix = arguments.get("mutation_matrix")
+        if matrix and matrix == stepwise(self.alleles).tolist():
+            arguments["mutation_matrix"] = "stepwise"
         # A total says little without the number of alleles that share it.
         is_plain = self.alleles == 2 and "alpha_total" not in arguments
         if not is_plain and not any(isinstance(value, list) for value in arguments.values()):

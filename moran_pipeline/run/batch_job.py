@@ -18,6 +18,7 @@ from moran_pipeline.laws.law_block import LawBlock
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.run.job_files import JobFiles, Kill, Work
 from moran_pipeline.run.run import Run
 from moran_pipeline.store import ownership
@@ -27,7 +28,6 @@ from moran_pipeline.store.layout import draft_of
 from moran_pipeline.store.point_files import StoredLaws
 from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
 from moran_pipeline.sweeps.evaluation import Done, Failed, Starting, fill
-from moran_pipeline.sweeps.points import point_ids
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 # The most work that a killed job loses, beside the point at hand.

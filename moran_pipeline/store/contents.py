@@ -14,9 +14,10 @@ import numpy as np
 
 from moran_pipeline.measures.own import OwnMeasure
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.layout import Folder
-from moran_pipeline.sweeps.points import Points, point_ids
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.syntax import digest
 

@@ -16,6 +16,7 @@ from moran_pipeline.laws.seclusion import planes_suffice
 from moran_pipeline.laws.solving import METHODS, best_method
 from moran_pipeline.laws.workload import Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.parameters import PARAMETERS
 from moran_pipeline.single_model import model_from
 from moran_pipeline.store import arrow, ownership
@@ -34,7 +35,7 @@ from moran_pipeline.store.layout import (
     point_path,
 )
 from moran_pipeline.sweeps.evaluation import new_estimate
-from moran_pipeline.sweeps.points import Points, point_ids
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.work import are_estimated
 from moran_pipeline.syntax import digest
 

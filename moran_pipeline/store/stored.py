@@ -22,12 +22,13 @@ from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import affordable_laws, check_model, is_solved
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.store import arrow
 from moran_pipeline.store.law_format import DamagedFileError
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.sweeps.evaluation import new_estimate
-from moran_pipeline.sweeps.points import Points, point_ids
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.version import check_format
 
 

@@ -12,6 +12,7 @@ from moran_pipeline.laws.lumping import estimated_by
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import law_cost
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.store.batch_files import point_files, read_failures
 from moran_pipeline.store.contents import Contents
@@ -22,7 +23,6 @@ from moran_pipeline.store.ownership import damage_to, remove_if_ours
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import locked, remove_scratch
 from moran_pipeline.sweeps.cell_table import LAW
-from moran_pipeline.sweeps.points import point_ids
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.work import blocks_of, cost_in_turn
 

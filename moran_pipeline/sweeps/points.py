@@ -1,4 +1,4 @@
-"""The points of a sweep, and their ids.
+"""The points of a sweep.
 
 Points are every combination of the positions along some dimensions. In a grid, each axis is a
 dimension of its own. In a table, all axes run along one dimension. Either way a point is a row with
@@ -10,15 +10,15 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from hashlib import blake2b
 from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks
+from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks, patterns
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
     PER_ALLELE,
@@ -247,7 +247,7 @@ class Points:
         scheme = positions[self.positions("scheme", np.arange(len(self)))]
         others = self.numbers.T
         keys = [*others, scheme] if schemes_together else [scheme, *others]
-        if self.shared.formulas_in(["payoff", "mutation_matrix"]) and not schemes_together:
+        if self.shared.entry_formulas and not schemes_together:
             keys.insert(0, self._kinds_of_matrices())
         if by_mutation:
             keys = [*self.neutral_numbers.T, *keys]
@@ -264,27 +264,32 @@ class Points:
     @property
     def numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models differ in the scheme at most."""
-        return self._numbers(self.shared.matrices, "mutation", "selection")
+        return self._numbers("scheme")
 
     @property
     def neutral_numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models have the same neutral law."""
-        return self._numbers(["mutation_matrix"], "mutation")
+        return self._numbers("scheme", "selection", "advantage")
 
-    def _numbers(self, matrices: Collection[str], *kinds: Kind) -> NDArray[Any]:
-        columns = list(map(self.column, self.parameters("n", "alleles")))
+    def _numbers(self, *left_out: Kind) -> NDArray[Any]:
+        """Return all that tells models apart but for some kinds of parameter, sizes first."""
+        sizes = self.parameters("n", "alleles")
+        columns = list(map(self.column, sizes))
+        matrices = [key for key in self.shared.matrices if kind_of(key) not in left_out]
         if self.shared.formulas_in(matrices):
             columns.append(self._matrix_ranks(matrices))
-        columns += map(self.column, self.parameters(*kinds))
+        for name in self.parameters():
+            if name not in sizes and kind_of(name) not in left_out:
+                columns.append(self.column(name))
         return np.column_stack(columns)
 
     def _kinds_of_matrices(self) -> Integers:
         """Return a number for each point. Those that differ in it cannot share a block."""
         sample = self.varying_only(self.shared.matrices)
-        kinds = np.empty(len(sample), dtype=np.int8)
+        kinds = np.empty(len(sample), dtype=np.uint8)
         for part in chunks(len(sample), self.most_rows):
             models = sample.models(part)
-            kinds[part] = models.payoffs.is_game + 2 * ~models.mutation.parents_agree
+            kinds[part] = patterns(~models.mutation.parents_agree, models.payoffs.is_game)
         return self.spread(sample, kinds)
 
     def _matrix_ranks(self, matrices: Collection[str]) -> Integers:
@@ -435,44 +440,3 @@ class Points:
         axes = {name: axis.outline for name, axis in self.axes.items()}
         labels = {"labels": ", ".join(self.labels)} if self.labels else {}
         return [axes, self.shared.outline, labels]
-
-
-def point_ids(models: ModelBlock) -> list[str]:
-    """Return each model's id. Stored results are named by it, so its recipe never changes.
-
-    It is the 8-byte BLAKE2b hash, in hexadecimal, of the text
-    `<scheme>|<n>|<alleles>|<mutation form>|<selection form>|` followed by little-endian doubles:
-    mutation for every allele, selection, and the advantage of every allele if selection scales it.
-    A game adds `payoff|` to the text and a matrix `mutation_matrix|`, and their entries follow
-    selection, row by row.
-    """
-    kinds = models.payoffs.is_game + 2 * models.mutation.has_matrix
-    if not np.ptp(kinds):
-        return _hashes(models)
-    ids = np.empty(len(models), dtype=object)
-    for kind in np.unique(kinds):
-        ids[kinds == kind] = _hashes(models[kinds == kind])
-    return list(ids)
-
-
-def _hashes(models: ModelBlock) -> list[str]:
-    """Return the ids of models that are alike in having a game, and in having a matrix."""
-    columns = dict(models.given)
-    scaled = []
-    if models.payoffs.is_game[0]:
-        columns[models.payoffs.key] = models.payoffs.values.reshape(len(models), -1)
-    elif models.uses_advantage:
-        scaled.append(models.payoffs.advantage)
-    if models.mutation_matrix is not None and models.mutation.has_matrix[0]:
-        columns["mutation_matrix"] = models.mutation_matrix.reshape(len(models), -1)
-    header = "|".join(map(str, [models.scheme, models.n, models.alleles, *columns, ""]))
-    doubles = np.ascontiguousarray(np.hstack([*columns.values(), *scaled]), dtype="<f8")
-    rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()
-    # Copying a hasher that has seen the header is faster than making a new one.
-    start = blake2b(header.encode(), digest_size=8)
-    ids = []
-    for row in rows:
-        hasher = start.copy()
-        hasher.update(row)
-        ids.append(hasher.hexdigest())
-    return ids

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.sweeps.points import point_ids
+from moran_pipeline.model.identity import point_ids
 from tests import reference
 from tests.project import Project
 

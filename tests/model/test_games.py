@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from scipy.sparse import csr_matrix
 
 import moran_pipeline as mp
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.states import all_states
-from moran_pipeline.sweeps.points import point_ids
 from tests import reference, strategies
 
 STAG_HUNT = [[5, 0], [3, 1.8]]

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 import moran_pipeline as mp
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.states import all_states
-from moran_pipeline.sweeps.points import point_ids
 from tests import reference, strategies
 
 CIRCLE = [[0, 0.1, 0], [0, 0, 0.02], [0.6, 0, 0]]

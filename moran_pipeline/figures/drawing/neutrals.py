@@ -13,7 +13,7 @@ from moran_pipeline.laws.interface import Laws
 from moran_pipeline.laws.marginals import against_rest
 from moran_pipeline.laws.solving import stationary_laws
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.sweeps.points import point_ids
+from moran_pipeline.model.identity import point_ids
 
 
 @dataclass(frozen=True)
