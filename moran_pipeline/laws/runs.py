@@ -8,11 +8,11 @@ import numba
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.laws.fast_updates import Rule, Run, advance
 from moran_pipeline.laws.simulation import mutation_chances
 from moran_pipeline.markov.progress import report_share
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.game_fitness import GameFitness
+from moran_pipeline.model.rules.fast_updates import Rule, Run, advance
 from moran_pipeline.model.staged_kernel import AnyFitness
 
 # Python sees Ctrl-C, and reports progress, only between calls of compiled code.

@@ -14,7 +14,7 @@ from moran_pipeline.model.staged_kernel import StagedKernel
 from moran_pipeline.model.states import even_state
 
 if TYPE_CHECKING:
-    from moran_pipeline.laws.update_rule import Play
+    from moran_pipeline.model.rules.plain_updates import Play
 
 MAX_UPDATES = 10**13
 MAX_SEED = 2**64
@@ -36,7 +36,7 @@ def simulate_run(
     models: ModelBlock, updates: int, seed: int, thin: int, start: Integers | None = None
 ) -> Recording:
     """Run a block's one model from `start`, or else from counts that are as equal as can be."""
-    from moran_pipeline.laws.update_rule import Rule, advance
+    from moran_pipeline.model.rules.plain_updates import Rule, advance
 
     n, alleles = models.n, models.alleles
     if not isinstance(models.kernel, StagedKernel | MatrixKernel):
@@ -67,7 +67,7 @@ def mutation_chances(model: ModelBlock) -> Floats:
 
 def _play(models: ModelBlock) -> "Play | None":
     """Return what the stages that play a game need, if any do."""
-    from moran_pipeline.laws.update_rule import Play
+    from moran_pipeline.model.rules.plain_updates import Play
 
     games = {at: stage for at, stage in enumerate(models.stages) if isinstance(stage, GameFitness)}
     if not games:

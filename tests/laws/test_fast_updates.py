@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import chisquare
 
 import moran_pipeline as mp
-from moran_pipeline.laws.fast_updates import Run, advance, uniform
 from moran_pipeline.laws.runs import Runs, rule_of
+from moran_pipeline.model.rules.fast_updates import Run, advance, uniform
 from tests import reference
 
 GAME = [[0.5, -1, 2], [1, 0, -0.5], [-1, 1.5, 0.25]]
