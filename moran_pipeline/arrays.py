@@ -23,7 +23,7 @@ def run_starts(rows: NDArray[Any]) -> Integers:
 
 def patterns(*conditions: Booleans) -> Integers:
     """Return a number for each position. It is the same where the same conditions hold."""
-    return np.packbits(conditions, axis=0)[0]
+    return np.asarray(np.packbits(conditions, axis=0)[0])
 
 
 def chunks(length: int, size: int = CHUNK) -> Iterator[slice]:

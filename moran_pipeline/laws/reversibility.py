@@ -104,7 +104,7 @@ def _are_enough(model: ModelBlock) -> bool:
     acting = [stage if stage and stage.varies[0] else None for stage in model.stages]
     *births, death = acting
     if model.all_have(Structure.ANY_PARENT):
-        return isinstance(death, LinearGame) and not any(births)
+        return isinstance(death, LinearGame) and death.payoffs.is_linear and not any(births)
     return not any(isinstance(stage, GameFitness) for stage in acting)
 
 

@@ -8,12 +8,9 @@ import numba
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.laws.simulation import mutation_chances
 from moran_pipeline.markov.progress import report_share
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.game_fitness import GameFitness
-from moran_pipeline.model.rules.fast_updates import Rule, Run, advance
-from moran_pipeline.model.staged_kernel import AnyFitness
+from moran_pipeline.model.rules.population import Population
 
 # Python sees Ctrl-C, and reports progress, only between calls of compiled code.
 _STEPS_FOR_A_CALL = 2**22
@@ -34,10 +31,10 @@ class Runs:
         self.time = 0
         self.steps = 0
         self._n = model.n
-        self._rule = rule_of(model)
+        self._update = model.rule.fast_updates(model)
         nothing = np.zeros((0, 0))
         self._runs = [
-            Run(_apart(counts), _apart(np.array([0])), _random_state(own), nothing, nothing)
+            Population(_apart(counts), _apart(np.array([0])), _random_state(own), nothing, nothing)
             for counts, own in zip(starts, seed.spawn(len(starts)), strict=True)
         ]
 
@@ -82,9 +79,9 @@ class Runs:
         censuses = occupancy[0, 0].sum()
         return occupancy / censuses, products / censuses
 
-    def _advance(self, runs: list[Run], updates: int, interval: int) -> None:
-        def advance_one(run: Run) -> int:
-            return advance(self._rule, run, self.time, interval, _STEPS_FOR_A_CALL)
+    def _advance(self, runs: list[Population], updates: int, interval: int) -> None:
+        def advance_one(run: Population) -> int:
+            return self._update(run, self.time, interval, _STEPS_FOR_A_CALL)
 
         self.time += updates
         with ThreadPoolExecutor(_threads()) as pool:
@@ -107,37 +104,3 @@ def _random_state(seed: np.random.SeedSequence) -> Integers:
 def _apart(values: Integers) -> Integers:
     """Return a copy with room around it, so that no two threads write to one line of cache."""
     return np.pad(values, 16)[16:-16]
-
-
-def rule_of(model: ModelBlock) -> Rule:
-    """Return a block's one model in the terms of the compiled code."""
-    terms = [_fitness_terms(fitness, model) for fitness in model.stages]
-    base, effect, is_exponential, least = map(np.array, zip(*terms, strict=True))
-    step = np.where(is_exponential[:, None, None], np.exp(effect), effect)
-    playing = np.flatnonzero(effect.any(axis=(1, 2)))
-    cumulative = mutation_chances(model).cumsum(axis=1)
-    chance = cumulative.max()
-    return Rule(base, effect, is_exponential, step, least, playing, chance, cumulative / chance)
-
-
-def _fitness_terms(
-    fitness: AnyFitness | None, model: ModelBlock
-) -> tuple[Floats, Floats, bool, float]:
-    """Return one stage's `base`, `effect`, `is_exponential` and `least`."""
-    alleles = model.alleles
-    if not isinstance(fitness, GameFitness):
-        values = fitness.relative[0] if fitness else np.ones(alleles)
-        return values, np.zeros((alleles, alleles)), False, values.min()
-    (strength,) = fitness.strength
-    (payoff,) = fitness.payoffs.matrix("the simulation")
-    best = payoff.max() if strength > 0 else payoff.min()
-    loss = strength * (payoff - best)
-    is_exponential = fitness.strength_name == "beta"
-    if is_exponential:
-        top, least = 0, np.exp(loss.min())
-    else:
-        loss /= 1 + strength * best
-        top, least = 1, 1 + loss.min()
-    # An individual plays all but itself.
-    effect = loss.T / (model.n - 1)
-    return top - effect.diagonal(), effect, is_exponential, least

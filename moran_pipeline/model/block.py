@@ -11,17 +11,18 @@ from moran_pipeline.arrays import Booleans, Floats, Integers, patterns
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.fitness import ExponentialFitness, Fitness
-from moran_pipeline.model.game import kernel_for_any_parent
 from moran_pipeline.model.game_fitness import ExponentialGame, GameFitness, LinearGame
 from moran_pipeline.model.kernel import Kernel, Structure
-from moran_pipeline.model.matrix_kernel import MatrixKernel
 from moran_pipeline.model.mutation import Mutation, stepwise
 from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE, neutral_value
 from moran_pipeline.model.payoffs import PAYOFF_KINDS, Payoffs, shared_payoffs
+from moran_pipeline.model.rules.mating import MatingRule
+from moran_pipeline.model.rules.update_rule import UpdateRule
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.staged_kernel import AnyFitness, Stages
 from moran_pipeline.wording import format_bracketed, format_parameters, shortened
 
+RULES: dict[Scheme, UpdateRule] = dict.fromkeys(Scheme, MatingRule())
 # How each strength of selection makes a fitness, from an advantage and from a game.
 _SCALINGS: dict[str, tuple[type[Fitness], type[GameFitness]]] = {
     "epsilon": (Fitness, LinearGame),
@@ -111,6 +112,11 @@ class ModelBlock:
         return arrays
 
     @property
+    def rule(self) -> UpdateRule:
+        """The update rule, which follows from the scheme."""
+        return RULES[self.scheme]
+
+    @property
     def alleles(self) -> int:
         """The number of alleles, m."""
         return int(self.payoffs.values.shape[1])
@@ -123,7 +129,8 @@ class ModelBlock:
     @cached_property
     def mutation(self) -> Mutation:
         """Mutation in every form."""
-        return Mutation(self.n, (len(self), self.alleles), self.given, self.mutation_matrix)
+        factor = self.rule.alpha_factor(self.n)
+        return Mutation(factor, (len(self), self.alleles), self.given, self.mutation_matrix)
 
     @property
     def alpha(self) -> Floats:
@@ -199,9 +206,7 @@ class ModelBlock:
     @cached_property
     def kernel(self) -> Kernel:
         """The probabilities of one update, and the structure that they have."""
-        if self.mutation.depends_on_parent.any():
-            return MatrixKernel(self.n, self.mutation.chances, self.stages)
-        return kernel_for_any_parent(self.n, self.alpha, self.stages)
+        return self.rule.kernel(self)
 
     def all_have(self, structure: Structure) -> bool:
         """Return whether every model is known to have some structure."""
@@ -225,7 +230,8 @@ class ModelBlock:
         given = {name: self.given[name] for name in self.given if name not in FORMS["selection"]}
         given["epsilon"] = np.zeros((len(self), 1), dtype=self.payoffs.values.dtype)
         payoffs = payoffs_of({}, self.alleles, len(self))
-        return replace(self, scheme=Scheme.NEUTRAL, given=given, payoffs=payoffs)
+        scheme = self.rule.neutral_scheme(self.scheme)
+        return replace(self, scheme=scheme, given=given, payoffs=payoffs)
 
     def merged(self, groups: Sequence[Sequence[int]]) -> "ModelBlock":
         """Return the models of the totals of some groups of alleles, each as fit as its first.

@@ -13,7 +13,8 @@ def point_ids(models: ModelBlock) -> list[str]:
 
     It is the 8-byte BLAKE2b hash, in hexadecimal, of some text and then some little-endian doubles.
     The text is `<scheme>|<n>|<alleles>|` and the name of each stated array but the advantage, each
-    followed by `|`. The doubles are the entries of those arrays, row by row.
+    followed by `|`, and then the name of any update rule but the paper's. The doubles are the
+    entries of those arrays, row by row.
     """
     kinds = patterns(models.payoffs.is_game, models.mutation.has_matrix)
     if not np.ptp(kinds):
@@ -28,7 +29,7 @@ def _hashes(models: ModelBlock) -> list[str]:
     """Return the ids of models that all state the same arrays."""
     arrays = models.stated_arrays(0)
     names = [name for name in arrays if name != "advantage"]
-    header = "|".join(map(str, [models.scheme, models.n, models.alleles, *names, ""]))
+    header = "|".join(map(str, [models.scheme, models.n, models.alleles, *names, models.rule.name]))
     columns = [values.reshape(len(models), -1) for values in arrays.values()]
     doubles = np.ascontiguousarray(np.hstack(columns), dtype="<f8")
     rows = doubles.view(f"V{doubles[0].nbytes}").ravel().tolist()

@@ -14,12 +14,6 @@ from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.model.parameters import FORMS, MAX_ALPHA, MIN_ALPHA
 
 
-def mutation_scale(n: int, alpha: Floats) -> Floats:
-    """Return b = u_i/α_i = (1−Σu)/(2(n−1)) = 1/(2(n−1) + Σα), of shape (models, 1)."""
-    total: Floats = alpha.sum(axis=1, keepdims=True)
-    return 1 / (2 * (n - 1) + total)
-
-
 def stepwise(alleles: int) -> Floats:
     """Return the matrix with 1 between neighbouring alleles, and 0 elsewhere."""
     return np.eye(alleles, k=1) + np.eye(alleles, k=-1)
@@ -30,9 +24,10 @@ class Mutation:
     """The mutation of a block of models, whose arrays have the `shape` (models, m).
 
     `given` are the block's parameters. `matrix` is R, at [model, c, i], with 0 on its diagonal.
+    The update rule gives the `alpha_factor`, which is the c in α_i = c·u_i/(1−Σu).
     """
 
-    n: int
+    alpha_factor: int
     shape: tuple[int, int]
     given: Mapping[str, Floats]
     matrix: Floats | None
@@ -44,7 +39,7 @@ class Mutation:
 
     @cached_property
     def stated_alpha(self) -> Floats:
-        """α_i = 2(n−1)u_i/(1−Σu), whatever the matrix is. It is NaN unless Σu < 1."""
+        """α, whatever the matrix is. It is NaN unless Σu < 1."""
         alleles = self.shape[1]
         if self.form == "alpha":
             return self.given["alpha"]
@@ -55,12 +50,12 @@ class Mutation:
 
     @cached_property
     def stated_u(self) -> Floats:
-        """u_i = b·α_i, whatever the matrix is."""
+        """u, whatever the matrix is."""
         if self.form is None:
             return np.full(self.shape, np.nan)
         if self.form == "u":
             return self.given["u"]
-        return mutation_scale(self.n, self.stated_alpha) * self.stated_alpha
+        return self._u_over_alpha(self.stated_alpha) * self.stated_alpha
 
     @property
     def factors(self) -> Floats:
@@ -83,6 +78,15 @@ class Mutation:
         chances[:, self._diagonal] = self._rest(self.factors)
         return chances
 
+    def to_simulate(self, row: int) -> Floats:
+        """Return one model's chances of a mutation, from each allele to each.
+
+        Without a matrix, an allele may also mutate to itself.
+        """
+        if self.has_matrix[row]:
+            return np.where(self._diagonal, 0, self.chances[row])
+        return np.tile(self.u[row], (self.shape[1], 1))
+
     @cached_property
     def alpha(self) -> Floats:
         """The α of the same mutation without a matrix. It is NaN if that depends on the parent."""
@@ -101,7 +105,7 @@ class Mutation:
         """The u of the same mutation without a matrix, which is NaN where `alpha` is."""
         if self.matrix is None:
             return self.stated_u
-        u = mutation_scale(self.n, self.alpha) * self.alpha
+        u = self._u_over_alpha(self.alpha) * self.alpha
         return np.where(self.has_matrix[:, None], u, self.stated_u)
 
     @cached_property
@@ -128,11 +132,16 @@ class Mutation:
     def _u_or_one(self) -> Floats:
         return self.stated_u if self.form else np.ones(self.shape, dtype=int)
 
+    def _u_over_alpha(self, alpha: Floats) -> Floats:
+        """Return u_i/α_i = 1/(c + Σα), of shape (models, 1)."""
+        total: Floats = alpha.sum(axis=1, keepdims=True)
+        return 1 / (self.alpha_factor + total)
+
     def _scaled(self, u: Floats, faithful: Floats) -> Floats:
         """Return α, given 1 − Σu."""
         with np.errstate(invalid="ignore"):
             is_valid = faithful > 0
-        alpha = 2 * (self.n - 1) * u / np.where(is_valid, faithful, 1)
+        alpha = self.alpha_factor * u / np.where(is_valid, faithful, 1)
         return np.where(is_valid, alpha, np.nan)
 
     def _rest(self, matrix: Floats) -> Floats:
@@ -140,7 +149,7 @@ class Mutation:
         u = self._u_or_one[:, None, :]
         if self.form in (None, "u"):
             return np.asarray(1 - (u * matrix).sum(axis=2))
-        faithful = 2 * (self.n - 1) * mutation_scale(self.n, self.stated_alpha)
+        faithful = self.alpha_factor * self._u_over_alpha(self.stated_alpha)
         return np.asarray(faithful + (u * (1 - matrix)).sum(axis=2))
 
 

@@ -22,11 +22,14 @@ class Payoffs(ABC):
     ----------
     key
         The argument that gives this kind of payoff. It is part of a point's id.
+    is_linear
+        Whether the advantages are linear in the counts.
     values
         What an allele gets in each encounter that it can have, at [model, allele, encounter].
     """
 
     key: ClassVar[str]
+    is_linear: ClassVar[bool] = False
 
     values: Floats
 
@@ -74,6 +77,7 @@ class Advantage(Payoffs):
     """One payoff for each allele, whomever it meets, as in the paper."""
 
     key = "advantage"
+    is_linear = True
 
     def mean(self, counts: Floats, n: int) -> Floats:
         return np.broadcast_to(self.values, (len(self.values), *counts.shape))
@@ -96,6 +100,7 @@ class PayoffMatrix(Payoffs):
     """
 
     key = "payoff"
+    is_linear = True
 
     def mean(self, counts: Floats, n: int) -> Floats:
         is_own = np.eye(len(counts), dtype=bool)

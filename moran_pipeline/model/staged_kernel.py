@@ -25,7 +25,6 @@ from moran_pipeline.markov.log_weights import log_quotient, log_share
 from moran_pipeline.model.fitness import Fitness
 from moran_pipeline.model.game_fitness import GameFitness
 from moran_pipeline.model.kernel import Kernel, Move
-from moran_pipeline.model.mutation import mutation_scale
 
 AnyFitness = Fitness | GameFitness
 F = TypeVar("F", bound=AnyFitness, covariant=True)
@@ -71,8 +70,9 @@ class StagedKernel(Kernel, Generic[F]):
 
     @cached_property
     def b(self) -> Floats:
-        """u_i/α_i, of shape (models, 1)."""
-        return mutation_scale(self.n, self.alpha)
+        """u_i/α_i = 1/(2(n−1) + Σα), of shape (models, 1)."""
+        total: Floats = self.alpha.sum(axis=1, keepdims=True)
+        return 1 / (2 * (self.n - 1) + total)
 
     @property
     def shape(self) -> tuple[int, ...]:

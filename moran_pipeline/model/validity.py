@@ -32,8 +32,6 @@ _WITHOUT_MUTATION = (
     "without mutation there is no unique stationary law; "
     "see the measure `fixation_probability` for that case"
 )
-# How messages write α where mutation is given in another form.
-_ALPHA_FROM = {"u": "alpha = 2(n−1)u/(1−Σu)", "alpha_total": "alpha = alpha_total/m"}
 
 
 class Fault(NamedTuple):
@@ -95,7 +93,8 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
     too_small = models.mutation.stated_alpha < MIN_ALPHA / _ROUNDING
     too_large = models.mutation.stated_alpha > MAX_ALPHA * _ROUNDING
     is_outside = is_limited & (too_small | too_large)
-    alpha = _ALPHA_FROM.get(form, form)
+    formulas = {"u": models.rule.alpha_formula, "alpha_total": "alpha_total/m"}
+    alpha = f"alpha = {formulas[form]}" if form in formulas else form
     yield rule(f"{alpha} must be within the limits 1e-20 to 1e12", is_outside)
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks, patterns
-from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.block import RULES, ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
@@ -243,8 +243,7 @@ class Points:
         # A grid's axes have no repeats, and the first ones are the scheme, n and m.
         if not (self.is_table or schemes_together or by_mutation or self.shared.has_formulas):
             return self, None
-        _, positions = np.unique(self.axes["scheme"].values, return_inverse=True)
-        scheme = positions[self.positions("scheme", np.arange(len(self)))]
+        scheme = self._ranks_by_scheme(str)
         others = self.numbers.T
         keys = [*others, scheme] if schemes_together else [scheme, *others]
         if self.shared.entry_formulas and not schemes_together:
@@ -269,7 +268,14 @@ class Points:
     @property
     def neutral_numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models have the same neutral law."""
-        return self._numbers("scheme", "selection", "advantage")
+        rules = self._ranks_by_scheme(lambda scheme: RULES[scheme].name)
+        return np.column_stack([rules, self._numbers("scheme", "selection", "advantage")])
+
+    def _ranks_by_scheme(self, name_of: Callable[[Scheme], str]) -> Integers:
+        """Return each point's rank in the order of a name that follows from its scheme."""
+        schemes, positions = np.unique(self.axes["scheme"].values, return_inverse=True)
+        _, ranks = np.unique([name_of(Scheme(scheme)) for scheme in schemes], return_inverse=True)
+        return ranks[positions][self.positions("scheme", np.arange(len(self)))]
 
     def _numbers(self, *left_out: Kind) -> NDArray[Any]:
         """Return all that tells models apart but for some kinds of parameter, sizes first."""

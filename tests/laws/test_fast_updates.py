@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import chisquare
 
 import moran_pipeline as mp
-from moran_pipeline.laws.runs import Runs, rule_of
-from moran_pipeline.model.rules.fast_updates import Run, advance, uniform
+from moran_pipeline.laws.runs import Runs
+from moran_pipeline.model.rules.population import Population, uniform
 from tests import reference
 
 GAME = [[0.5, -1, 2], [1, 0, -0.5], [-1, 1.5, 0.25]]
@@ -41,11 +41,12 @@ def test_state_after_some_updates_has_the_exact_law(name):
     start = (1, model.n - 1, 0)
     expected = runs * np.linalg.matrix_power(matrix, updates)[states.index(start)]
 
-    rule, random = rule_of(model.block), np.random.SFC64(0).state["state"]["state"]
+    advance = model.block.rule.fast_updates(model.block)
+    random = np.random.SFC64(0).state["state"]["state"]
     found = np.zeros(len(states))
     for _ in range(runs):
-        run = Run(np.array(start), np.array([0]), random, np.zeros((0, 0)), np.zeros((0, 0)))
-        advance(rule, run, updates, 3, 10**6)
+        run = Population(np.array(start), np.array([0]), random, np.zeros((0, 0)), np.zeros((0, 0)))
+        advance(run, updates, 3, 10**6)
         found[states.index(tuple(run.counts))] += 1
     is_rare = expected < 5
     joined = [

@@ -1,5 +1,6 @@
-"""The kernel is the one definition of the model: given other rates, results follow or refuse."""
+"""Given another update rule or another kind of payoff, every result follows it or refuses."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,8 +11,13 @@ import moran_pipeline as mp
 from moran_pipeline.laws.birth_death import BirthDeath
 from moran_pipeline.laws.fixation import fixation, fixation_from_rates
 from moran_pipeline.measures.declaration import MEASURES
-from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.block import RULES
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.kernel import Kernel, Move
+from moran_pipeline.model.payoffs import Payoffs
+from moran_pipeline.model.rules.update_rule import UpdateRule
+from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.single_model import model_of
 from tests import reference, strategies
 from tests.reference import derived, dynamics
 from tests.tolerances import assert_as_promised
@@ -68,11 +74,73 @@ class KernelOfChains(Kernel):
         return KernelOfChains(self.kind, [each | silent for each in self.parameters])
 
 
-def use_rates_of(kind, monkeypatch):
-    def kernel(models):
-        return KernelOfChains(kind, [models.parameters(row) for row in range(len(models))])
+class RuleOfChains(UpdateRule):
+    """An update rule that has a kernel, and nothing else of its own."""
 
-    monkeypatch.setattr(ModelBlock, "kernel", property(cache(kernel)))
+    name = "other"
+    alpha_formula = "2(n−1)u/(1−Σu)"
+
+    def __init__(self, kind):
+        self.kind = kind
+
+    def alpha_factor(self, n):
+        return 2 * (n - 1)
+
+    def kernel(self, models):
+        return KernelOfChains(self.kind, [models.parameters(row) for row in range(len(models))])
+
+    def neutral_scheme(self, scheme):
+        return Scheme.NEUTRAL
+
+
+class TextbookChain(reference.Chain):
+    """A parent is chosen from all n by its fitness, and its offspring replaces any of the n."""
+
+    def __init__(self, scheme, n, alpha, **others):
+        number = others["number"]
+        u = [number(value) / (n + sum(map(number, alpha))) for value in alpha]
+        super().__init__(scheme, n, u=u, **others)
+
+    def who_mates(self, counts, dead):
+        weights = {a: counts[a] * self._bias("II", a, counts) for a in self.alleles if counts[a]}
+        return [(a, weight / sum(weights.values())) for a, weight in weights.items()]
+
+    def who_is_copied(self, dead, mate, counts=None):
+        return [(mate, 1)]
+
+
+class TextbookRule(RuleOfChains):
+    """A rule with its own α and its own neutral law, beside the paper's in one sweep."""
+
+    neutral_scheme = UpdateRule.neutral_scheme
+
+    def alpha_factor(self, n):
+        return n
+
+
+class Majority(Payoffs):
+    """An allele gets its second payoff where it has a majority, which is not linear."""
+
+    key = "majority"
+
+    def mean(self, counts, n):
+        return np.where(2 * counts > n, self.values[:, :, 1:], self.values[:, :, :1])
+
+    def take(self, rows, alleles):
+        return replace(self, values=self.values[rows[:, None], alleles])
+
+
+class MajorityChain(reference.Chain):
+    def __init__(self, majority, **others):
+        super().__init__(payoff=majority, **others)
+
+    def _mean_payoff(self, allele, counts):
+        return self.payoff[allele][int(2 * counts[allele] > self.n)]
+
+
+def use_rates_of(kind, monkeypatch):
+    for scheme in Scheme:
+        monkeypatch.setitem(RULES, scheme, RuleOfChains(kind))
 
 
 @pytest.fixture
@@ -81,7 +149,8 @@ def _other_rates(monkeypatch):
 
 
 def exact_chain(model, **changes):
-    return OtherChain(**model.parameters | changes, number=reference.real)
+    kind = MajorityChain if "majority" in model.parameters else OtherChain
+    return kind(**model.parameters | changes, number=reference.real)
 
 
 def exact_fixation(model, invader, resident):
@@ -121,8 +190,10 @@ def exact_measures(model):
     neutral = reference.stationary(exact_chain(model, scheme="neutral"))
     found = reference.summary(law, neutral) | exact_marginal_measures(law, neutral, model.alleles)
     found["relaxation_time"] = dynamics.relaxation_time(chain)
-    found["entropy_production"] = dynamics.entropy_production(chain) if model.alleles > 2 else 0
-    found["reversible"] = model.alleles == 2
+    production = dynamics.entropy_production(chain)
+    # Less than this is the rounding of the reference's 150 digits.
+    found["reversible"] = abs(production) < 1e-140
+    found["entropy_production"] = 0 if found["reversible"] else production
     for i in range(model.alleles):
         start = tuple(model.n * (allele == i) for allele in range(model.alleles))
         found[f"mixing_time_{i + 1}"] = exact_mixing_time(chain, law, start)
@@ -196,6 +267,7 @@ def test_marginals_samples_and_references_follow(alleles):
     [
         lambda model: mp.stationary(model, method="product_form"),
         lambda model: mp.simulate(model, 10, seed=0),
+        lambda model: mp.estimate(model, 10**5, seed=0),
         lambda model: mp.theory.diffusion_mean(model),
         lambda model: mp.theory.weak_selection_law(model),
         lambda model: mp.theory.multiallelic_weights(model),
@@ -206,6 +278,85 @@ def test_marginals_samples_and_references_follow(alleles):
 def test_shortcut_refuses_a_kernel_without_its_structure(shortcut):
     with pytest.raises((mp.InputError, mp.ComputationError), match=r"needs|assumes"):
         shortcut(model_with("III", 2))
+
+
+def test_another_rule_has_other_ids(monkeypatch):
+    ours = point_ids(model_with("III", 2).block)
+    use_rates_of(OtherChain, monkeypatch)
+    assert point_ids(model_with("III", 2).block) != ours
+
+
+@pytest.mark.parametrize("matrix", [None, [[0, 1, 4], [2, 0, 1], [1, 3, 0]]])
+def test_two_rules_in_one_sweep_share_neither_alpha_nor_a_neutral_law(matrix, monkeypatch):
+    monkeypatch.setitem(RULES, Scheme.II, TextbookRule(TextbookChain))
+    keys = {"n": 3, "epsilon": 0.5, "mutation_matrix": matrix}
+    alpha = [0.1, 0.2, 0.05]
+    assert mp.Model("II", **keys, alpha=alpha).u == pytest.approx(np.divide(alpha, 3.35))
+    dataset = mp.sweep(scheme=["I", "II", "III"], alpha=[alpha], **keys)
+    for scheme, kind in {"I": reference.Chain, "II": TextbookChain, "III": reference.Chain}.items():
+        law, neutral = (
+            reference.stationary(kind(each, **keys, alpha=alpha, number=reference.real))
+            for each in (scheme, "neutral")
+        )
+        found = dataset.total_variation.sel(scheme=scheme).item()
+        assert found == pytest.approx(float(derived.distance(law, neutral)), rel=1e-9)
+
+
+def majority_game(scheme, alleles, **selection):
+    n = {2: 7, 3: 3}[alleles]
+    plain = mp.Model(scheme, n, alpha=[0.1, 0.2, 0.05][:alleles], **selection)
+    values = np.array([[[0, 2], [1, 0.5], [0.25, 0.25]][:alleles]])
+    return model_of(replace(plain.block, payoffs=Majority(values)))
+
+
+@pytest.mark.parametrize("alleles", [2, 3])
+@pytest.mark.parametrize(("scheme", "form"), [("III", "beta"), ("combined", "epsilon")])
+def test_every_measure_follows_another_kind_of_payoff(scheme, form, alleles):
+    model = majority_game(scheme, alleles, **{form: 0.5})
+    law, exact = mp.stationary(model), exact_measures(model)
+    for entry in MEASURES.values():
+        if entry.group == "approximations":
+            assert np.isnan(list(law.summary(entry.name).values())).all()
+        else:
+            expected = {name: exact[name] for name in entry.columns(alleles)}
+            assert_as_promised(law.summary(entry.name), expected)
+    means = {name: exact[name] for name in MEASURES["mean_count"].columns(alleles)}
+    assert_as_promised(mp.marginals(model).summary("mean_count"), means)
+
+
+@pytest.mark.parametrize(
+    "shortcut",
+    [
+        lambda model: mp.stationary(model, method="potential"),
+        lambda model: mp.simulate(model, 10, seed=0),
+        lambda model: mp.estimate(model, 10**5, seed=0),
+        lambda model: mp.theory.potential_form(model),
+        lambda model: mp.theory.weak_selection_law(model),
+        lambda model: model.payoff,
+    ],
+)
+def test_shortcut_refuses_payoffs_that_are_no_matrix(shortcut):
+    with pytest.raises(mp.InputError, match=r"needs|assumes"):
+        shortcut(majority_game("III", 2, beta=0.5))
+
+
+def test_another_kind_of_payoff_has_other_ids_than_a_matrix_of_its_numbers():
+    model = majority_game("III", 2, beta=0.5)
+    matrix = mp.Model("III", 7, alpha=[0.1, 0.2], beta=0.5, payoff=model.parameters["majority"])
+    assert point_ids(model.block) != point_ids(matrix.block)
+
+
+def test_short_cycles_decide_nothing_for_payoffs_that_are_not_linear():
+    """Allele 1 alone plays, and only far from the corner where the cycles are tried."""
+
+    class Rare(Majority):
+        def mean(self, counts, n):
+            return np.where(counts == 4, self.values[:, :, 1:], self.values[:, :, :1])
+
+    plain = mp.Model("III", 12, alpha=1, epsilon=0.5, alleles=3)
+    payoffs = Rare(np.array([[[0, 1], [0, 0], [0, 0]]], dtype=float))
+    with pytest.raises(mp.ComputationError, match="does not show whether"):
+        model_of(replace(plain.block, payoffs=payoffs)).summary("reversible")
 
 
 @pytest.mark.parametrize("kind", [OtherChain, OneWayChain])

@@ -1,19 +1,24 @@
-"""One update after another, as the model is told in words.
+"""The paper's update rule, one update after another, as it is told in words.
 
 Individuals of one allele are interchangeable, so choosing an individual is choosing an allele by
 the total weight of its carriers. That takes the same time at any n and any ratio of fitnesses.
 """
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.model.fitness import Fitness
+from moran_pipeline.model.game_fitness import GameFitness
+
+if TYPE_CHECKING:
+    from moran_pipeline.model.block import ModelBlock
 
 
-class Rule(NamedTuple):
+class StageWeights(NamedTuple):
     """For each allele: its weight at each stage, and a row of chances that its copy mutates."""
 
     death: Floats
@@ -22,7 +27,7 @@ class Rule(NamedTuple):
     mutation: Floats
 
 
-class Play(NamedTuple):
+class GameStages(NamedTuple):
     """A game, with the ε and β of copying, mating and death, which are NaN if not in use.
 
     The `least` payoff has been taken off all, so that no exponential overflows.
@@ -34,10 +39,32 @@ class Play(NamedTuple):
     beta: Floats
 
 
+def weights_of(model: "ModelBlock") -> StageWeights:
+    """Return the weights of a block's one model. Those of a game are set as it is played."""
+    copying, mating, death = (
+        np.array(stage.relative[0]) if isinstance(stage, Fitness) else np.ones(model.alleles)
+        for stage in model.stages
+    )
+    return StageWeights(1 / death, mating, copying, model.mutation.to_simulate(0))
+
+
+def game_of(model: "ModelBlock") -> GameStages | None:
+    """Return what the stages that play a game need, if any do."""
+    games = {at: stage for at, stage in enumerate(model.stages) if isinstance(stage, GameFitness)}
+    if not games:
+        return None
+    strengths = {"epsilon": np.full(3, np.nan), "beta": np.full(3, np.nan)}
+    for at, game in games.items():
+        strengths[game.strength_name][at] = game.strength[0]
+    (payoff,) = model.payoffs.matrix("the simulation")
+    least = float(payoff.min())
+    return GameStages(payoff - least, least, **strengths)
+
+
 @compiled
 def advance(
-    rule: Rule,
-    play: Play | None,
+    weights: StageWeights,
+    game: GameStages | None,
     draws: Floats,
     counts: Integers,
     start: int,
@@ -46,13 +73,13 @@ def advance(
     occupancy: Integers,
 ) -> None:
     """Update `counts` from time `start`, once for each row of four uniform numbers in `draws`."""
-    death, mating, copying, mutation = rule
+    death, mating, copying, mutation = weights
     any_mutation = np.array([row.sum() for row in mutation])
     next_record = (start // thin + 1) * thin
     focal, offspring = 0, -1
     for step in range(len(draws)):
-        if play is not None and offspring != focal:
-            _weigh(rule, play, counts)
+        if game is not None and offspring != focal:
+            _weigh(weights, game, counts)
         # An individual is chosen to be replaced, and takes a mate from among the others.
         focal = _choose(counts, death, draws[step, 0])
         counts[focal] -= 1
@@ -73,7 +100,7 @@ def advance(
 
 
 @compiled
-def _weigh(rule: Rule, play: Play, counts: Integers) -> None:
+def _weigh(weights: StageWeights, game: GameStages, counts: Integers) -> None:
     """Set the weights of the stages that play, from what an individual gets against the others."""
     others = counts.sum() - 1
     for allele in range(len(counts)):
@@ -81,16 +108,16 @@ def _weigh(rule: Rule, play: Play, counts: Integers) -> None:
             continue
         total = 0.0
         for other in range(len(counts)):
-            total += play.payoff[allele, other] * (counts[other] - (other == allele))
+            total += game.payoff[allele, other] * (counts[other] - (other == allele))
         above_least = total / others
-        for stage, weights in enumerate((rule.copying, rule.mating, rule.death)):
-            if not math.isnan(play.epsilon[stage]):
-                fitness = 1 + play.epsilon[stage] * (play.least + above_least)
-            elif not math.isnan(play.beta[stage]):
-                fitness = math.exp(play.beta[stage] * above_least)
+        for stage, by_allele in enumerate((weights.copying, weights.mating, weights.death)):
+            if not math.isnan(game.epsilon[stage]):
+                fitness = 1 + game.epsilon[stage] * (game.least + above_least)
+            elif not math.isnan(game.beta[stage]):
+                fitness = math.exp(game.beta[stage] * above_least)
             else:
                 continue
-            weights[allele] = 1 / fitness if stage == 2 else fitness
+            by_allele[allele] = 1 / fitness if stage == 2 else fitness
 
 
 @compiled
