@@ -4,8 +4,8 @@ import numpy as np
 
 from moran_pipeline.figures.source import Source
 from moran_pipeline.figures.summaries import summary_figures
-from moran_pipeline.laws.interface import JointLaws
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.joint_and_marginal import JointLaws
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.sweeps.points import Points

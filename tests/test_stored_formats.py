@@ -15,8 +15,8 @@ import xarray as xr
 
 import moran_pipeline as mp
 from moran_pipeline.figures.from_dataset import read_dataset
-from moran_pipeline.laws import estimation
-from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.simulation import replicates as estimation
+from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.measures.names import stem_of
 from moran_pipeline.model.identity import point_ids
 from tests import reference

@@ -10,7 +10,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.measures.budget import naming_failure
 from moran_pipeline.measures.choice import select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, Values, as_columns

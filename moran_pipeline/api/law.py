@@ -9,8 +9,8 @@ import numpy as np
 from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.laws.interface import JointLaws, Laws
-from moran_pipeline.laws.solving import METHODS, named_method, stationary_laws
+from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
+from moran_pipeline.laws.solvers.choice import METHODS, named_method, stationary_laws
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import (
     check_model,
@@ -106,7 +106,7 @@ class Law(BaseLaw):
         >>> mp.stationary(mp.Model("neutral", 1000, alpha=1)).sample(3).probability.round(12)
         array([0.25, 0.25, 0.25, 0.25])
         """
-        from moran_pipeline.laws.sampling import sample_law
+        from moran_pipeline.laws.marginals.sampling import sample_law
 
         size = read_argument("size", read_integer, size, 1, self.size)
         if size == self.size:
@@ -129,7 +129,7 @@ class Law(BaseLaw):
         >>> [law.currents().nnz > 0 for law in laws]
         [True, False]
         """
-        from moran_pipeline.laws.currents import stationary_currents
+        from moran_pipeline.laws.currents.probability_currents import stationary_currents
 
         self._require_equilibrium("the current")
         return stationary_currents(self.block)

@@ -4,8 +4,8 @@ from moran_pipeline.api.base_law import BaseLaw
 from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.estimates import cost_of_estimate, too_long
-from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.simulation.jackknife import cost_of_estimate, too_long
 from moran_pipeline.laws.workload import Simulation, Workload
 from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.memory import memory_refusal
@@ -55,7 +55,7 @@ class Marginals(BaseLaw):
         >>> mp.marginals(model).sample(1).marginal(allele=7).round(12)
         array([0.95, 0.05])
         """
-        from moran_pipeline.laws.sampling import sample_marginals
+        from moran_pipeline.laws.marginals.sampling import sample_marginals
 
         size = read_argument("size", read_integer, size, 1, self.size)
         if size == self.size:

@@ -20,7 +20,7 @@ from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.measures.returned import unmasked
 from moran_pipeline.measures.user_code import keeping_folder
 from moran_pipeline.model.identity import point_ids

@@ -8,7 +8,7 @@ import numpy as np
 from moran_pipeline.api.law import Law
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.time import certain_laws
+from moran_pipeline.laws.dynamics.transient import certain_laws
 from moran_pipeline.model.states import even_state
 from moran_pipeline.numerals import read_argument
 from moran_pipeline.single_model import Model, read_counts

@@ -7,7 +7,7 @@ import numpy as np
 from moran_pipeline.api.start import WrittenStart, read_start
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES, Recording, simulate_run
+from moran_pipeline.laws.simulation.trajectory import MAX_SEED, MAX_UPDATES, Recording, simulate_run
 from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.single_model import Model, allele_index, require_model
 

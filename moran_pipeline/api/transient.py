@@ -9,8 +9,7 @@ from moran_pipeline.api.law import Law, stationary
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.api.start import WrittenStart, read_start
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.interface import JointLaws
-from moran_pipeline.laws.time import (
+from moran_pipeline.laws.dynamics.transient import (
     mixing_cost,
     mixing_times,
     monomorphic_laws,
@@ -19,6 +18,7 @@ from moran_pipeline.laws.time import (
     stepping_memory,
     transient_laws,
 )
+from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.states import too_many_states

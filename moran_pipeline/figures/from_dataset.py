@@ -13,8 +13,8 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.alleles import of_alleles, symbol_for
 from moran_pipeline.figures.captions import measure_heading
 from moran_pipeline.figures.source import Source, has_models
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.lumping import estimated_by
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.lumping import estimated_by
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.budget import affordable_laws
 from moran_pipeline.measures.declaration import (

@@ -17,7 +17,7 @@ from moran_pipeline.figures.looks import BarKeys, HeatmapKeys
 from moran_pipeline.figures.of_measures import OfMeasure, OverPlane
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source, has_models
-from moran_pipeline.laws.simulation import MAX_SEED, MAX_UPDATES
+from moran_pipeline.laws.simulation.trajectory import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.dynamics import fixation_cost

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Generic, TypeVar
 
 from moran_pipeline.errors import ComputationError, error_text
-from moran_pipeline.laws.law_block import LawBlock, Solve
-from moran_pipeline.laws.solving import best_method
+from moran_pipeline.laws.probability_table import LawBlock, Solve
+from moran_pipeline.laws.solvers.choice import best_method
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids

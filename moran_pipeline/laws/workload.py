@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.simulation import MAX_SEED
+from moran_pipeline.laws.simulation.trajectory import MAX_SEED
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.schemes import Scheme

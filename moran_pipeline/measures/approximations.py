@@ -3,9 +3,9 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
-from moran_pipeline.laws.baseline import baseline_of
-from moran_pipeline.laws.divergences import divergences
-from moran_pipeline.laws.law_block import LawBlock, shared
+from moran_pipeline.laws.comparison.baseline import baseline_of
+from moran_pipeline.laws.comparison.divergences import divergences
+from moran_pipeline.laws.probability_table import LawBlock, shared
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.measures.first_order import first_order_tilt, has_expansion

@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import cache
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.estimates import cost_of_estimate, too_long
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.lumping import cost_beside_solves, laws_of, workload_of
-from moran_pipeline.laws.method import Method
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.lumping import cost_beside_solves, laws_of, workload_of
+from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.sharing import solves_neutral
-from moran_pipeline.laws.solving import best_method, stationary_laws
+from moran_pipeline.laws.simulation.jackknife import cost_of_estimate, too_long
+from moran_pipeline.laws.solvers.choice import best_method, stationary_laws
+from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_limits, memory_refusal

@@ -3,11 +3,11 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
-from moran_pipeline.laws.baseline import baseline_of
-from moran_pipeline.laws.divergences import divergences
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.law_block import LawBlock, shared
-from moran_pipeline.laws.marginals import sum_by_count
+from moran_pipeline.laws.comparison.baseline import baseline_of
+from moran_pipeline.laws.comparison.divergences import divergences
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.from_joint import sum_by_count
+from moran_pipeline.laws.probability_table import LawBlock, shared
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.states import all_states
 

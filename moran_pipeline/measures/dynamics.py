@@ -5,12 +5,12 @@ from math import comb
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats
-from moran_pipeline.laws.by_elimination import Elimination
-from moran_pipeline.laws.currents import entropy_production_of
-from moran_pipeline.laws.fixation import fixation
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.relaxation import KNOWN_GAP, spectral_gaps
-from moran_pipeline.laws.reversibility import is_reversible
+from moran_pipeline.laws.currents.probability_currents import entropy_production_of
+from moran_pipeline.laws.currents.reversibility import is_reversible
+from moran_pipeline.laws.dynamics.fixation import fixation
+from moran_pipeline.laws.dynamics.relaxation import KNOWN_GAP, spectral_gaps
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock

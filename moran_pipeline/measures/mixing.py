@@ -3,14 +3,14 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.time import (
+from moran_pipeline.laws.dynamics.transient import (
     mixing_cost,
     mixing_times,
     monomorphic_laws,
     most_updates,
     past_the_limit,
 )
+from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.declaration import Group
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.law_block import LawBlock, shared
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.probability_table import LawBlock, shared
 from moran_pipeline.measures.declaration import Group, Values
 
 measure = Group("moments").measure

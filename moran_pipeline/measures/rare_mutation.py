@@ -1,7 +1,7 @@
 """The limit of rare mutation, which needs no law."""
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.laws.rare_mutation import rare_mutation
+from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.measures.dynamics import fixation_cost

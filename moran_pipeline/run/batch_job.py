@@ -14,8 +14,8 @@ from moran_pipeline.api.base_law import with_public_laws
 from moran_pipeline.api.marginals import public_law
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import ComputationError, error_text
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids

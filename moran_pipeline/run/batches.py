@@ -8,7 +8,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, run_starts
 from moran_pipeline.laws.sharing import solves_neutral
-from moran_pipeline.laws.solving import best_method
+from moran_pipeline.laws.solvers.choice import best_method
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import is_solved, law_cost, point_cost
 from moran_pipeline.memory import BASE_MEMORY

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 
 from moran_pipeline.arrays import Floats, chunks
-from moran_pipeline.laws.estimates import SIMULATION, Estimate, Excursion, Replicates
-from moran_pipeline.laws.interface import LAWS_BY_EXTENT, Laws
-from moran_pipeline.laws.law_block import Origin
-from moran_pipeline.laws.lumping import SERIES
-from moran_pipeline.laws.solving import METHODS
+from moran_pipeline.laws.joint_and_marginal import LAWS_BY_EXTENT, Laws
+from moran_pipeline.laws.marginals.lumping import SERIES
+from moran_pipeline.laws.probability_table import Origin
+from moran_pipeline.laws.simulation.jackknife import SIMULATION, Estimate, Excursion, Replicates
+from moran_pipeline.laws.solvers.choice import METHODS
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store import arrow

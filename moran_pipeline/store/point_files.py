@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.errors import ComputationError, naming
-from moran_pipeline.laws.balance import law_faults
-from moran_pipeline.laws.interface import JointLaws, Laws
-from moran_pipeline.laws.law_block import LawBlock, Solve
-from moran_pipeline.laws.lumping import estimated_by
-from moran_pipeline.laws.seclusion import planes_suffice
-from moran_pipeline.laws.solving import METHODS, best_method
+from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
+from moran_pipeline.laws.marginals.lumping import estimated_by
+from moran_pipeline.laws.probability_table import LawBlock, Solve
+from moran_pipeline.laws.solvers.choice import METHODS, best_method
+from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice
+from moran_pipeline.laws.solvers.verification import law_faults
 from moran_pipeline.laws.workload import Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids

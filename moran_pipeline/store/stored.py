@@ -13,11 +13,11 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from moran_pipeline.errors import ComputationError, InputError
-from moran_pipeline.laws.interface import JointLaws, Laws
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.lumping import estimated_by
+from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
+from moran_pipeline.laws.marginals.lumping import estimated_by
+from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.sharing import SharedNeutral, solves_neutral
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import affordable_laws, check_model, is_solved
 from moran_pipeline.measures.declaration import MEASURES, Description, Values

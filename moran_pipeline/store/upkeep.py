@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from moran_pipeline.arrays import Booleans
-from moran_pipeline.laws.balance import faults_of
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.lumping import estimated_by
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.lumping import estimated_by
+from moran_pipeline.laws.solvers.verification import faults_of
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import law_cost
 from moran_pipeline.model.block import ModelBlock

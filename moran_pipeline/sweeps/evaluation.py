@@ -8,13 +8,13 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.errors import ComputationError, error_line, error_text
-from moran_pipeline.laws.estimates import Estimate
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.lumping import estimated_by, laws_of
+from moran_pipeline.laws.comparison.log_ratio import as_rows
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.lumping import estimated_by, laws_of
+from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.sharing import Latest, SharedNeutral
-from moran_pipeline.laws.solving import stationary_laws
-from moran_pipeline.laws.tilt import as_rows
+from moran_pipeline.laws.simulation.jackknife import Estimate
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.workload import Simulation
 from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
@@ -51,7 +51,7 @@ class InMemory:
 
 def new_estimate(model: ModelBlock, simulation: Simulation) -> Estimate:
     """Simulate one model. Its random numbers depend on the seed and its id alone."""
-    from moran_pipeline.laws.estimation import simulate_replicates
+    from moran_pipeline.laws.simulation.replicates import simulate_replicates
 
     return Estimate.of(model, simulate_replicates(model, simulation, *point_ids(model)))
 

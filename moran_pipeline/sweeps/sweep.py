@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.arrays import Integers, run_starts
-from moran_pipeline.laws.lumping import estimated_by, lumped_models
+from moran_pipeline.laws.marginals.lumping import estimated_by, lumped_models
 from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved

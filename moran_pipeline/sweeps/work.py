@@ -7,9 +7,9 @@ from itertools import pairwise, product
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
-from moran_pipeline.laws.lumping import lumped_sizes
-from moran_pipeline.laws.solving import METHODS, best_method
-from moran_pipeline.laws.tilt import as_rows
+from moran_pipeline.laws.comparison.log_ratio import as_rows
+from moran_pipeline.laws.marginals.lumping import lumped_sizes
+from moran_pipeline.laws.solvers.choice import METHODS, best_method
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernel import Structure

@@ -6,7 +6,13 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.potential import NEEDED, Potential, potential, potential_laws, split_payoff
+from moran_pipeline.laws.solvers.potential import (
+    NEEDED,
+    Potential,
+    potential,
+    potential_laws,
+    split_payoff,
+)
 from moran_pipeline.model.game_fitness import ExponentialGame
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.states import all_states

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.product_form import log_weights
+from moran_pipeline.laws.solvers.product_form import log_weights
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 from moran_pipeline.single_model import Model, require_model

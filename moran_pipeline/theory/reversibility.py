@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws import reversibility
+from moran_pipeline.laws.currents import reversibility
 from moran_pipeline.model.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernel import Structure
 from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel

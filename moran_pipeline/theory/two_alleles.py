@@ -11,7 +11,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.birth_death_steps import log_ratios
+from moran_pipeline.laws.solvers.birth_death_steps import log_ratios
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.rational import rational_block

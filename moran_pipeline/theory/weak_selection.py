@@ -4,8 +4,8 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.baseline import baseline_of
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.comparison.baseline import baseline_of
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.measures.first_order import first_order_tilt, h_relative_to, has_expansion
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import Model, require_model

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 import moran_pipeline as mp
-from moran_pipeline.laws.solving import METHODS
+from moran_pipeline.laws.solvers.choice import METHODS
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.model.states import all_states, count_states

@@ -4,7 +4,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.figures.drawing.panels import FAILED, NO_VALUE
-from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.solvers.elimination import Elimination
 from tests.figures.drawing import legend_texts
 
 GRID = {"scheme": ["I", "II", "III"], "n": [4, 5], "alpha": 1, "epsilon": [0.1, 0.2, 0.3]}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.balance import law_faults
-from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.verification import law_faults
 from moran_pipeline.model.states import all_states
 
 

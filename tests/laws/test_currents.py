@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws import corrections
+from moran_pipeline.laws.currents import corrections
 from tests import reference
 from tests.reference import censoring
 from tests.reference.reals import precise

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
 
 import moran_pipeline as mp
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.dissection import dissect
 from moran_pipeline.model.payoffs import shared_payoffs

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import chisquare
 
 import moran_pipeline as mp
-from moran_pipeline.laws.runs import Runs
+from moran_pipeline.laws.simulation.populations import Runs
 from moran_pipeline.model.rules.population import Population, uniform
 from tests import reference
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.balance import faults_of
+from moran_pipeline.laws.solvers.verification import faults_of
 from moran_pipeline.markov import iteration
 from tests import reference
 from tests.laws.test_iteration import assert_close

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.solving import METHODS
+from moran_pipeline.laws.solvers.choice import METHODS
 from moran_pipeline.markov import newton
 from moran_pipeline.markov.progress import listening
 from tests.strategies import SCHEMES, STAGES
@@ -104,7 +104,7 @@ def iterated_law(model):
 def test_entropy_production_needs_no_elimination(epsilon, monkeypatch):
     model = mp.Model("I+II", 12, alpha=[0.3, 1, 2, 5], epsilon=epsilon, advantage="linear")
     exact = mp.stationary(model, "elimination").summary("entropy_production")
-    monkeypatch.setattr("moran_pipeline.laws.corrections._LONGEST_ELIMINATION", 0)
+    monkeypatch.setattr("moran_pipeline.laws.currents.corrections._LONGEST_ELIMINATION", 0)
     found = mp.stationary(model, "iteration").summary("entropy_production")
     assert found == pytest.approx(exact, rel=1e-6, abs=0)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.stats import betabinom
 
 import moran_pipeline as mp
-from moran_pipeline.laws.lumping import lumped_sizes
+from moran_pipeline.laws.marginals.lumping import lumped_sizes
 from tests import reference
 from tests.reference import derived
 from tests.reference.measures import marginal

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 
 import moran_pipeline as mp
-from moran_pipeline.laws.birth_death import BirthDeath
-from moran_pipeline.laws.fixation import fixation, fixation_from_rates
+from moran_pipeline.laws.dynamics.fixation import fixation, fixation_from_rates
+from moran_pipeline.laws.solvers.birth_death import BirthDeath
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.model.block import RULES
 from moran_pipeline.model.identity import point_ids

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
-from moran_pipeline.laws.interface import JointLaws
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.joint_and_marginal import JointLaws
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.payoffs import shared_payoffs

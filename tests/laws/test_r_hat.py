@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm, rankdata
 
-from moran_pipeline.laws.r_hat import r_hat
+from moran_pipeline.laws.simulation.r_hat import r_hat
 
 DRAWS = 20_000
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import betabinom
 
 import moran_pipeline as mp
-from moran_pipeline.laws import time
+from moran_pipeline.laws.dynamics import transient as time
 from tests import reference
 from tests.laws.test_other_kernels import exact_mixing_time
 from tests.reference import derived, dynamics

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.balance import faults_of, law_faults
-from moran_pipeline.laws.interface import JointLaws
-from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.joint_and_marginal import JointLaws
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.verification import faults_of, law_faults
 from tests import reference
 from tests.laws.test_balance import stationary_by_gth
 from tests.laws.test_game_elimination import exact_law

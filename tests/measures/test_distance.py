@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
-from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.solvers.elimination import Elimination
 from tests import reference
 from tests.strategies import SCHEMES, models, staged_models
 from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised, only, without

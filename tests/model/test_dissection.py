@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.by_elimination import Elimination
+from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.fronts import plan_fronts
 from moran_pipeline.model.dissection import dissect

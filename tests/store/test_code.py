@@ -9,8 +9,8 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.api.computing import evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
-from moran_pipeline.laws.lumping import laws_of
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.marginals.lumping import laws_of
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.store.code import Code, read_sources
 from moran_pipeline.store.law_format import write_point

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.balance import law_faults
-from moran_pipeline.laws.law_block import LawBlock
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.verification import law_faults
 from moran_pipeline.model.states import all_states
 from moran_pipeline.store.law_format import DamagedFileError, read_point, write_point
 from tests.project import flip_bit

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.interface import JointLaws
+from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.measures.moments import entropy
 from moran_pipeline.model import staged_kernel

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws import estimation
+from moran_pipeline.laws.simulation import replicates as estimation
 from tests.project import flip_bit
 from tests.workflow.test_reuse import pretend_edit
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.balance import faults_of, law_faults
-from moran_pipeline.laws.interface import JointLaws
+from moran_pipeline.laws.joint_and_marginal import JointLaws
+from moran_pipeline.laws.solvers.verification import faults_of, law_faults
 from moran_pipeline.store.code import Code
 from moran_pipeline.store.law_format import write_point
 

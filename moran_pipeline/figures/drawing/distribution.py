@@ -27,7 +27,7 @@ from moran_pipeline.figures.drawing.panels import FAILED, NO_SUCH_ROW, Panels, a
 from moran_pipeline.figures.kinds import Distribution, Overlay
 from moran_pipeline.figures.selection import NO_ROW, only
 from moran_pipeline.figures.source import Source
-from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import Axis

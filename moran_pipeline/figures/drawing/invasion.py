@@ -23,8 +23,8 @@ from moran_pipeline.figures.drawing.ring import MOST_IN_TWO_ROWS, Ring
 from moran_pipeline.figures.kinds import Invasion
 from moran_pipeline.figures.selection import NO_ROW
 from moran_pipeline.figures.source import Source
-from moran_pipeline.laws.fixation import fixation
-from moran_pipeline.laws.rare_mutation import rare_mutation
+from moran_pipeline.laws.dynamics.fixation import fixation
+from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
 from moran_pipeline.model.block import ModelBlock
 
 # How far rounding may leave n·ρ from 1 for a neutral mutant.

@@ -11,9 +11,9 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.drawing.palette import BAND, LEAST_DRAWN, MOST_VECTOR_MARKERS, grey
 from moran_pipeline.figures.drawing.scales import AxisScale, points_of, thinned
 from moran_pipeline.figures.kinds import Distribution, Overlay
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.marginals import sum_by_count
-from moran_pipeline.laws.simulation import simulate_run
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.from_joint import sum_by_count
+from moran_pipeline.laws.simulation.trajectory import simulate_run
 from moran_pipeline.measures.declaration import ERROR_SUFFIX
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import model_of

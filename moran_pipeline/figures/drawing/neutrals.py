@@ -8,10 +8,10 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.baseline import baseline_of
-from moran_pipeline.laws.interface import Laws
-from moran_pipeline.laws.marginals import against_rest
-from moran_pipeline.laws.solving import stationary_laws
+from moran_pipeline.laws.comparison.baseline import baseline_of
+from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.from_joint import against_rest
+from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
 

@@ -34,11 +34,11 @@ from moran_pipeline.figures.drawing.triangle import (
 from moran_pipeline.figures.kinds import Simplex
 from moran_pipeline.figures.selection import NO_ROW
 from moran_pipeline.figures.source import Source
-from moran_pipeline.laws.comparison import against
-from moran_pipeline.laws.currents import stationary_currents
-from moran_pipeline.laws.divergences import divergences
-from moran_pipeline.laws.law_block import LawBlock
-from moran_pipeline.laws.reversibility import is_shown_reversible
+from moran_pipeline.laws.comparison.divergences import divergences
+from moran_pipeline.laws.comparison.reference import against
+from moran_pipeline.laws.currents.probability_currents import stationary_currents
+from moran_pipeline.laws.currents.reversibility import is_shown_reversible
+from moran_pipeline.laws.probability_table import LawBlock
 
 _SIGNED_COLORS = ListedColormap(colormaps[DIVERGING](np.linspace(0.15, 0.85, 255)))
 # The underscore keeps it out of legends.

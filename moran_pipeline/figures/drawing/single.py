@@ -40,7 +40,7 @@ from moran_pipeline.figures.drawing.neutrals import Neutrals
 from moran_pipeline.figures.drawing.panels import Panels
 from moran_pipeline.figures.kinds import Distribution, read_entry
 from moran_pipeline.figures.source import Source
-from moran_pipeline.laws.interface import Laws
+from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.single_model import Model
 from moran_pipeline.wording import counted

@@ -1,0 +1,40 @@
+"""The laws π0 that π is compared with: by default, those of its model without selection."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.laws.comparison.log_ratio import finite_tilt
+from moran_pipeline.laws.probability_table import Baseline, LawBlock, shared
+from moran_pipeline.laws.solvers.choice import stationary_laws
+from moran_pipeline.laws.solvers.method import Method
+from moran_pipeline.laws.solvers.product_form import neutral_laws
+from moran_pipeline.model.kernel import Structure
+
+
+@shared
+def baseline_of(laws: LawBlock) -> Baseline:
+    """Return the laws' own baseline, or else the neutral laws."""
+    if laws.baseline is not None:
+        return laws.baseline
+    is_stationary = isinstance(laws.method, Method)
+    if not laws.models.all_have(Structure.ANY_PARENT):
+        if is_stationary and laws.models.all_have(Structure.NEUTRAL_LAW):
+            return baseline_from(laws, replace(laws), np.zeros_like(laws.probability))
+        solve = laws.solve_neutral or stationary_laws
+        return baseline_from(laws, solve(laws.models.neutral))
+    neutral = neutral_laws(laws.models)
+    tilt = laws.log_probability - neutral.log_probability
+    if is_stationary:
+        tilt[laws.models.kernel.has(Structure.NEUTRAL_LAW)] = 0
+    return Baseline(neutral.probability, tilt, neutral.mode)
+
+
+def baseline_from(laws: LawBlock, others: LawBlock, tilt: Floats | None = None) -> Baseline:
+    """Return `others` as a baseline. By default the tilt is the difference of their logarithms."""
+    if tilt is None:
+        with np.errstate(invalid="ignore"):
+            tilt = laws.log_probability - others.log_probability
+    tilt = finite_tilt(tilt, laws.probability, laws.log_probability)
+    return Baseline(others.probability, tilt, others.probability.argmax(axis=1), laws=others)

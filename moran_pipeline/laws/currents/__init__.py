@@ -1,0 +1,1 @@
+"""Stationary probability currents, and whether a chain is reversible."""

@@ -1,0 +1,96 @@
+"""Solvers for the small change in log π that cancels a given net inflow to each state."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.laws.workload import Workload
+from moran_pipeline.markov.chain import Chain
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.states import all_states
+from moran_pipeline.model.transitions import chain_of, cliques_of
+
+if TYPE_CHECKING:
+    from moran_pipeline.markov.elimination import Factors
+
+Solver = Callable[[Floats], Floats]
+
+# In seconds. Past this, the corrections are found by iteration.
+_LONGEST_ELIMINATION = 60
+# Iteration solves to about the single precision that its equations hold.
+_REDUCTION = 1e-6
+_MOST_STEPS = 3000
+# Rounding would swamp a correction that had to cross a deep valley. With this leak for each move,
+# such basins stay as the law weighs them, to 1e-11. That adds under 1e-22 times the leak times
+# their flow to the entropy production, which has six digits if it is a million times as much.
+_LEAK_PER_MOVE = 1e-15
+_LEAST_PER_FLOW = 1e-31
+TOO_SMALL = "the currents are too close to zero for six digits of them to be confirmed"
+
+
+def solver_for_one_basin(laws: LawBlock) -> Solver:
+    """Return the solver of one model that has no deep valley."""
+    if _is_large(laws.models):
+        return _iterative_solver(laws)
+    factors, visits = _eliminated_moves(laws)
+    if not factors.is_exact:
+        raise ComputationError(TOO_SMALL)
+    return lambda source: _over(factors.solve(source), visits)
+
+
+def solver_within_basins(laws: LawBlock, flow: float) -> tuple[Solver, float]:
+    """Return the solver of any one model, and the least entropy production that it can confirm."""
+    if _is_large(laws.models):
+        return _iterative_solver(laws), _LEAST_PER_FLOW * flow
+    factors, visits = _eliminated_moves(laws, leak=_LEAK_PER_MOVE)
+    flow_cut_off = 0.0
+    if factors.hitting_time * _LEAK_PER_MOVE > 0.1:
+        flow_cut_off = _LEAK_PER_MOVE * factors.solve(visits).sum()
+    return lambda source: _over(factors.solve(source), visits), _LEAST_PER_FLOW * flow_cut_off
+
+
+def _eliminated_moves(laws: LawBlock, **options: Any) -> tuple["Factors", Floats]:
+    """Return the factors of the chain that moves at every step, and its visits to each state."""
+    from moran_pipeline.markov.elimination import eliminate
+    from moran_pipeline.model.dissection import dissect
+
+    model = laws.models
+    neighbours, rates = chain_of(model)
+    outflow = rates.sum(axis=0)
+    moves, visits = Chain(neighbours, rates / outflow), laws.probability[0] * outflow
+    dissection = dissect(model.n, model.alleles)
+    return eliminate(moves, dissection, int(visits.argmax()), solvable=True, **options), visits
+
+
+def _over(values: Floats, weights: Floats) -> Floats:
+    """Divide by the weights that have not underflowed."""
+    return values / np.where(weights > 0, weights, 1)
+
+
+def _is_large(model: ModelBlock) -> bool:
+    return Elimination().cost(Workload.of(model)).seconds >= _LONGEST_ELIMINATION
+
+
+def _iterative_solver(laws: LawBlock) -> Solver:
+    from moran_pipeline.markov.inflows import Weights, gather_inflows
+    from moran_pipeline.markov.ratios import RatioEquations
+
+    model, law = laws.models, laws.probability[0]
+    inflows = gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T)[0]
+    weights = Weights.equal(len(law))
+    weights.multiply_by_exp(np.maximum(laws.log_probability[0], -1e9))
+    equations = RatioEquations(inflows, model.n)
+    equations.assemble(inflows, weights)
+
+    def solve(source: Floats) -> Floats:
+        solution = equations.solve(_over(source, law) / inflows.outflow, _REDUCTION, _MOST_STEPS)
+        if not equations.has_converged:
+            raise ComputationError("iteration could not resolve currents that are so small")
+        return solution
+
+    return solve

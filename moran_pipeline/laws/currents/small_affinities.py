@@ -1,0 +1,59 @@
+"""The affinities under constant fitness, where the flows agree to eight digits.
+
+An affinity A is the bias that selection gives an edge, less the rise of T = log(π/π*) along it,
+where π* is a reversible law without that bias. The bias has all its digits. An error in T shows as
+a net inflow to some states, and Newton's method removes it.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, row_dot
+from moran_pipeline.laws.currents.corrections import solver_for_one_basin
+from moran_pipeline.laws.currents.flows import Flows
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.choice import stationary_laws
+from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.states import all_states
+
+# Each step gains at least 6 digits, and an affinity below 1e-154 has no square.
+_NEWTON_STEPS = 26
+
+
+def currents_from_biases(laws: LawBlock, flows: Flows) -> Floats:
+    """Return the current on each edge of a model with one basin.
+
+    π* holds the selection at death, so the bias is that of the births.
+    """
+    model, law = laws.models, laws.probability[0]
+    edges, backward = flows.edges, flows.backward
+    bias = _birth_biases(model.constant_fitness("the bias of an edge"))
+    solve = solver_for_one_basin(laws)
+    unbiased = model.with_scheme(Scheme.III) if model.stages.death else model.neutral
+    tilt = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
+    tilt -= tilt[law.argmax()]
+    live = backward > 0
+    for _ in range(_NEWTON_STEPS):
+        rough = live * (bias - edges.rise(tilt))
+        correction = solve(edges.inflow(backward * np.expm1(rough)))
+        affinity: Floats = live * (rough - edges.rise(correction))
+        # If the step cancelled nearly all of A, what is left may be the step's own rounding.
+        if row_dot(backward, affinity**2) >= 1e-8 * row_dot(backward, rough**2):
+            break
+        tilt += correction
+    return backward * np.expm1(affinity)
+
+
+def _birth_biases(kernel: ConstantFitness) -> Floats:
+    """Return the log-bias of each edge's birth, less that of the birth which undoes it."""
+    alleles = kernel.shape[1]
+    states = all_states(kernel.n, alleles)
+
+    def of_birth(born: int, dead: int) -> Floats:
+        (bias,) = kernel.log_biases(states[states[:, dead] > 0], (born, dead))
+        return bias.birth
+
+    pairs = combinations(range(alleles), 2)
+    return np.ravel([of_birth(i, j) - of_birth(j, i) for i, j in pairs])

@@ -1,0 +1,1 @@
+"""How a population moves: fixation, rare mutation, relaxation and laws in time."""

@@ -1,0 +1,258 @@
+"""What is known of some models' laws: the joint law of all counts, or each count's marginal.
+
+Measures, files and figures use `Laws`, and never ask which of the two they have.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self, cast
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.errors import InputError
+from moran_pipeline.laws.comparison.reference import against
+from moran_pipeline.laws.marginals.from_joint import (
+    against_rest,
+    covariances,
+    marginal_law,
+    marginal_log_ratios,
+    marginals_of,
+)
+from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.laws.workload import Needs
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.states import all_states
+
+
+class Variant(NamedTuple):
+    """Laws that an estimate might have been, with the weights of the change that they make.
+
+    The changes, times `spread`, add to the error in quadrature. So does their sum, times `bias`.
+    """
+
+    laws: "Laws"
+    spread: float = 1
+    bias: float = 0
+
+
+class Laws(ABC):
+    """The laws of a block of models. K_i is the count of allele i.
+
+    Attributes
+    ----------
+    extent
+        The most that a measure of these laws may need.
+    variants
+        What gives the standard errors. Exact laws have none.
+    """
+
+    extent: ClassVar[Needs]
+    models: ModelBlock
+    method: Origin
+    variants: Sequence[Variant] = ()
+
+    def __len__(self) -> int:
+        return len(self.models)
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether the laws, or their baseline, come from a simulation."""
+        return self.method.is_estimate or bool(self.variants)
+
+    def standard_error(self, function: Callable[["Laws"], Floats]) -> Floats:
+        """Return the standard error of a function of the laws, which is 0 if they are exact."""
+        value = function(self)
+        error, bias = np.zeros((2, *value.shape))
+        with np.errstate(invalid="ignore"):
+            for variant in self.variants:
+                change = function(variant.laws) - value
+                error = np.hypot(error, variant.spread * change)
+                bias += variant.bias * change
+        return np.asarray(np.hypot(error, bias))
+
+    def probability_errors(self) -> Floats:
+        """Return the standard errors of the first model's `probabilities`."""
+        return self.standard_error(lambda laws: laws.probabilities(0)[0])
+
+    def varied(self, function: Callable[["Laws"], "Laws"]) -> list[Variant]:
+        """Return the variants of some laws that are made from these."""
+        return [variant._replace(laws=function(variant.laws)) for variant in self.variants]
+
+    @abstractmethod
+    def __getitem__(self, rows: slice) -> Self: ...
+
+    @property
+    def joint(self) -> LawBlock:
+        """The probability of each state."""
+        raise InputError("the joint law is needed, and only the marginals are computed")
+
+    @property
+    @abstractmethod
+    def marginals(self) -> list[Floats]:
+        """P(K_i = k) for each allele, of shape (models, n + 1)."""
+
+    @property
+    @abstractmethod
+    def by_allele(self) -> list[LawBlock]:
+        """The law of each K_i with its baseline, as a law of two alleles: i, and all others."""
+
+    @property
+    @abstractmethod
+    def covariance(self) -> Floats:
+        """The covariances of the counts, of shape (models, m, m)."""
+
+    @abstractmethod
+    def log_ratios(self, allele: int) -> Floats:
+        """Return log[P(K_i = k+1)/P(K_i = k)], with 0 where that is only rounding."""
+
+    @abstractmethod
+    def for_each_allele(self, function: Callable[[LawBlock], Floats]) -> Floats:
+        """Return a function of a joint law whose column i depends on the law of K_i alone."""
+
+    @abstractmethod
+    def against(self, others: "Laws") -> Self:
+        """Return these laws with `others`, of the same extent and size, as their baseline."""
+
+    @staticmethod
+    @abstractmethod
+    def outcomes(n: int, alleles: int) -> dict[str, Integers]:
+        """Return the columns of a table that say what each of `probabilities` is of."""
+
+    @abstractmethod
+    def probabilities(self, row: int) -> tuple[Floats, Floats]:
+        """Return all probabilities of one model, and their logarithms."""
+
+    @classmethod
+    @abstractmethod
+    def from_probabilities(
+        cls, model: ModelBlock, method: Origin, probability: Floats, log_probability: Floats
+    ) -> Self:
+        """Return the laws of one model, given what `probabilities` returns."""
+
+
+class JointLaws(Laws):
+    """A probability for each state."""
+
+    extent = "joint"
+
+    def __init__(self, block: LawBlock) -> None:
+        self._block = block
+        self.models = block.models
+        self.method = block.method
+
+    def __getitem__(self, rows: slice) -> Self:
+        return type(self)(self._block[rows])
+
+    @property
+    def joint(self) -> LawBlock:
+        return self._block
+
+    @property
+    def marginals(self) -> list[Floats]:
+        return marginals_of(self._block)
+
+    @cached_property
+    def by_allele(self) -> list[LawBlock]:
+        return [marginal_law(self._block, allele) for allele in range(self.models.alleles)]
+
+    @property
+    def covariance(self) -> Floats:
+        return covariances(self._block)
+
+    def log_ratios(self, allele: int) -> Floats:
+        return marginal_log_ratios(self._block, allele)
+
+    def for_each_allele(self, function: Callable[[LawBlock], Floats]) -> Floats:
+        return function(self._block)
+
+    def against(self, others: Laws) -> Self:
+        return type(self)(against(self._block, others.joint))
+
+    @staticmethod
+    def outcomes(n: int, alleles: int) -> dict[str, Integers]:
+        return {f"k_{i + 1}": counts for i, counts in enumerate(all_states(n, alleles).T)}
+
+    def probabilities(self, row: int) -> tuple[Floats, Floats]:
+        return self._block.probability[row], self._block.log_probability[row]
+
+    @classmethod
+    def from_probabilities(
+        cls, model: ModelBlock, method: Origin, probability: Floats, log_probability: Floats
+    ) -> Self:
+        return cls(LawBlock(model, method, log_probability[None], probability[None]))
+
+
+@dataclass(frozen=True, eq=False)
+class MarginalLaws(Laws):
+    """A law for each allele's count, where the states of the whole model are not listed."""
+
+    extent = "marginals"
+
+    models: ModelBlock
+    method: Origin
+    _by_allele: list[LawBlock]
+    _covariance: Floats
+    variants: Sequence[Variant] = ()
+
+    def __getitem__(self, rows: slice) -> Self:
+        by_allele = [own[rows] for own in self.by_allele]
+        covariance = self.covariance[rows]
+        return replace(self, models=self.models[rows], _by_allele=by_allele, _covariance=covariance)
+
+    @property
+    def marginals(self) -> list[Floats]:
+        return [own.probability for own in self.by_allele]
+
+    @property
+    def by_allele(self) -> list[LawBlock]:
+        return self._by_allele
+
+    @property
+    def covariance(self) -> Floats:
+        return self._covariance
+
+    def log_ratios(self, allele: int) -> Floats:
+        return marginal_log_ratios(self.by_allele[allele], 0)
+
+    def for_each_allele(self, function: Callable[[LawBlock], Floats]) -> Floats:
+        return np.column_stack([function(own)[:, 0] for own in self.by_allele])
+
+    def against(self, others: Laws) -> Self:
+        by_allele = list(map(against, self.by_allele, others.by_allele))
+        if others is self:
+            variants = self.varied(lambda own: own.against(own))
+        else:
+            # Two estimates are independent, so each varies while the other stands.
+            first, second = (replace(cast(Self, laws), variants=()) for laws in (self, others))
+            variants = self.varied(lambda own: own.against(second)) + others.varied(first.against)
+        return replace(self, _by_allele=by_allele, variants=variants)
+
+    @staticmethod
+    def outcomes(n: int, alleles: int) -> dict[str, Integers]:
+        allele, count = np.indices((alleles, n + 1), dtype=np.int32).reshape(2, -1)
+        return {"allele": allele + 1, "count": count}
+
+    def probabilities(self, row: int) -> tuple[Floats, Floats]:
+        probability = np.concatenate([own.probability[row] for own in self.by_allele])
+        log_probability = np.concatenate([own.log_probability[row] for own in self.by_allele])
+        return probability, log_probability
+
+    @classmethod
+    def from_probabilities(
+        cls, model: ModelBlock, method: Origin, probability: Floats, log_probability: Floats
+    ) -> Self:
+        """Return the laws, whose covariances are NaN: the marginals do not determine them."""
+        alleles = model.alleles
+        probability = probability.reshape(alleles, 1, -1)
+        log_probability = log_probability.reshape(alleles, 1, -1)
+        by_allele = [
+            LawBlock(against_rest(model, i), method, log_probability[i], probability[i])
+            for i in range(alleles)
+        ]
+        return cls(model, method, by_allele, np.full((1, alleles, alleles), np.nan))
+
+
+LAWS_BY_EXTENT: dict[Needs, type[Laws]] = {"joint": JointLaws, "marginals": MarginalLaws}

@@ -1,0 +1,1 @@
+"""The law of one allele's count, and the law of a sample."""

@@ -1,0 +1,70 @@
+"""Selection at death alone: one allele's marginal from a power series, without the states.
+
+Leave allele i out. The weights of the states in which the others total t then sum to f_t, the
+coefficient of z^t in Π(1 − S_l·z)^(−α_l), and
+
+    P(K_i = k) ∝ S_i^k·(α_i)_k/k! · f_(n−k) · (k/S_i + ν_(n−k)),
+
+where ν_t is the mean of Σ k_l/S_l over those states. Dividing the series by 1 − S_l·z is a
+recurrence of positive terms. Everything is held over f_t, so nothing overflows.
+"""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, row_dot
+from moran_pipeline.laws.marginals.from_joint import against_rest
+from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.markov.log_weights import log_quotient, normalise, running_sum
+from moran_pipeline.model.block import ModelBlock
+
+
+def series_marginal(model: ModelBlock, allele: int, origin: Origin) -> tuple[LawBlock, Floats]:
+    """Return one allele's law, and its covariance with each of the others, for one model."""
+    n = model.n
+    death = model.constant_fitness("the series").stages.death
+    assert death is not None
+    fitness = death.values[0] / death.values[0, allele]
+    others = np.delete(model.alpha[0], allele), np.delete(fitness, allele)
+    growth, nu = np.empty((2, n + 1))
+    _expand(*others, growth, nu, np.zeros((2, n + 1)))
+
+    k, alpha = np.arange(n + 1.0), model.alpha[0, allele]
+    total_nu = k + nu[::-1]
+    steps = log_quotient(alpha + k[:-1], k[1:], np.array(alpha - 1))
+    steps += np.log(total_nu[1:] / (total_nu[:-1] * growth[:0:-1]))
+    law = normalise(running_sum(steps[None]))
+
+    distance = k - np.rint(row_dot(law.probability[0], k))
+    distance -= row_dot(law.probability[0], distance)
+    weight = law.probability[0] * distance / total_nu
+    covariance = _expand(*others, growth, nu, np.array([weight * k, weight])[:, ::-1].copy())
+    laws = LawBlock(against_rest(model, allele), origin, *law[:2], steps=steps[None])
+    return laws, np.insert(covariance, allele, np.nan)
+
+
+@compiled
+def _expand(alpha: Floats, fitness: Floats, growth: Floats, nu: Floats, weights: Floats) -> Floats:
+    """Fill in f_t/f_(t−1) and ν_t. Return the sums over t of E[k_l] and E[k_l·ν], with `weights`.
+
+    `once` and `twice` are the coefficients of the series divided by 1 − S_l·z that often, and
+    `with_nu` is the first of these for the series of f_t·ν_t.
+    """
+    once, twice = np.ones(len(alpha)), np.ones(len(alpha))
+    with_nu, sums = np.zeros(len(alpha)), np.zeros(len(alpha))
+    nu[0] = 0
+    for t in range(1, len(growth)):
+        pull = plain = 0.0
+        for i in range(len(alpha)):
+            pull, plain = pull + alpha[i] * fitness[i] * once[i], plain + alpha[i] * once[i]
+        growth[t] = pull / t
+        nu[t] = plain / growth[t]
+        for i in range(len(alpha)):
+            decay = fitness[i] / growth[t]
+            sums[i] += alpha[i] * (
+                weights[0, t] * decay * once[i]
+                + weights[1, t] * (decay * with_nu[i] + twice[i] / growth[t])
+            )
+            once[i] = 1 + decay * once[i]
+            twice[i], with_nu[i] = once[i] + decay * twice[i], nu[t] + decay * with_nu[i]
+    return sums

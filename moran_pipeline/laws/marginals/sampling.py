@@ -1,0 +1,133 @@
+"""The law of the counts among individuals drawn without replacement. Every sum is of one sign."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers, row_dot
+from moran_pipeline.laws.comparison.baseline import baseline_from, baseline_of
+from moran_pipeline.laws.comparison.divergences import divergences
+from moran_pipeline.laws.comparison.log_ratio import are_close
+from moran_pipeline.laws.joint_and_marginal import Laws, MarginalLaws
+from moran_pipeline.laws.probability_table import Baseline, LawBlock, Origin
+from moran_pipeline.laws.solvers.product_form import neutral_laws
+from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.parameters import FORMS
+from moran_pipeline.model.states import all_states, count_states
+
+# Lifts probabilities clear of the subnormal numbers, which are inexact and slow.
+_SCALE = 2.0**200
+
+
+class _Sample(Origin):
+    name, underflows = "sample", True
+
+
+def sample_law(laws: LawBlock, size: int) -> LawBlock:
+    """Return the law of a sample from a block of one model, with a sample of its baseline."""
+    sample = _sample_of(laws.probability, laws.models, size)
+    if laws.models.all_have(Structure.ANY_PARENT):
+        # A sample of a neutral product form is the neutral law of its own size, with the same α.
+        neutral = neutral_laws(sample.models)
+        tilt = sample.log_probability - neutral.log_probability
+        baseline = Baseline(neutral.probability, tilt, neutral.mode)
+    else:
+        unselected = _sample_of(baseline_of(laws).probability, laws.models.neutral, size)
+        baseline = baseline_from(sample, unselected)
+    # Sampling is linear, so π − π0 is sampled too where it is too small to survive subtraction.
+    if are_close(sample.probability, baseline.probability)[0]:
+        difference = _sampled(divergences(laws).difference[0], laws.models, size)
+        with np.errstate(all="ignore"):
+            share = difference / baseline.probability
+            tilt = np.where(np.abs(share) < 0.5, np.log1p(share), baseline.tilt)
+        baseline = baseline._replace(tilt=tilt)
+    return replace(sample, baseline=baseline)
+
+
+def sample_marginals(laws: Laws, size: int) -> MarginalLaws:
+    """Return the marginals of a sample from one model. Each needs only its allele's own law."""
+    # Alleles that are alike share one law.
+    samples = {own: sample_law(own, size) for own in dict.fromkeys(laws.by_allele)}
+    by_allele = [samples[own] for own in laws.by_allele]
+    covariance = _sample_covariance(laws, size)
+    method = laws.method if laws.is_estimate else _Sample()
+    variants = laws.varied(lambda own: sample_marginals(own, size))
+    return MarginalLaws(_resized(laws.models, size), method, by_allele, covariance[None], variants)
+
+
+def _sample_covariance(laws: Laws, size: int) -> Floats:
+    """Scale the population's covariances, and add those of drawing from its mean counts."""
+    n = laws.models.n
+    k = np.arange(n + 1.0)
+    means = np.concatenate([row_dot(law, k) for law in laws.marginals]) / n
+    of_one_draw = np.diag(means) - np.outer(means, means)
+    of_population = laws.covariance[0] * (size - 1) / n
+    return np.asarray(size / (n - 1) * (of_population + (n - size) * of_one_draw))
+
+
+def _sample_of(law: Floats, model: ModelBlock, size: int) -> LawBlock:
+    probability = _sampled(law[0], model, size)
+    with np.errstate(divide="ignore"):
+        logarithm = np.log(probability)
+    # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
+    mode = probability.argmax()
+    rest = np.delete(probability, mode).sum()
+    if rest < 0.5:
+        logarithm[0, mode] = np.log1p(-rest)
+    return LawBlock(_resized(model, size), _Sample(), logarithm, probability)
+
+
+def _resized(model: ModelBlock, size: int) -> ModelBlock:
+    selection = {name: values for name, values in model.given.items() if name in FORMS["selection"]}
+    return replace(model, n=size, given={"alpha": model.alpha, **selection}, mutation_matrix=None)
+
+
+def _sampled(values: Floats, model: ModelBlock, size: int) -> Floats:
+    values = values * _SCALE
+    if model.alleles == 2:
+        return _mix_hypergeometric(values, size)[None] / _SCALE
+    counts = all_states(model.n, model.alleles).T
+    for left in range(model.n, size, -1):
+        smaller = np.zeros(count_states(left - 1, model.alleles))
+        # The states of fewer individuals are the last ones, less some copies of allele 1.
+        for allele, column in enumerate(counts[:, -len(values) :]):
+            _remove_one(values, column, (model.n - left) * (allele == 0), 1 / left, smaller)
+        values = smaller
+    return values[None] / _SCALE
+
+
+@compiled
+def _remove_one(values: Floats, counts: Integers, surplus: int, chance: float, out: Floats) -> None:
+    """Add the outcomes of removing a carrier of one allele, which keeps the order of the states."""
+    target = np.uint64(0)
+    for state in range(len(values)):
+        if counts[state] > surplus:
+            out[target] += values[state] * ((counts[state] - surplus) * chance)
+            target += np.uint64(1)
+
+
+@compiled
+def _mix_hypergeometric(values: Floats, size: int) -> Floats:
+    """Sum the law of the sample given each count k, which is built outwards from its mode."""
+    n = len(values) - 1
+    out = np.zeros(size + 1)
+    terms = np.empty(size + 1)
+    for k in range(n + 1):
+        if values[k] == 0:
+            continue
+        least = min(1e-20, 1e-250 / abs(values[k]))
+        low = high = (size + 1) * (k + 1) // (n + 2)
+        terms[low] = total = 1.0
+        while high < min(k, size) and terms[high] > least:
+            ratio = (k - high) * (size - high) / ((high + 1) * (n - k - size + high + 1))
+            terms[high + 1] = terms[high] * ratio
+            high, total = high + 1, total + terms[high + 1]
+        while low > max(0, size - n + k) and terms[low] > least:
+            ratio = low * (n - k - size + low) / ((k - low + 1) * (size - low + 1))
+            terms[low - 1] = terms[low] * ratio
+            low, total = low - 1, total + terms[low - 1]
+        for count in range(low, high + 1):
+            out[count] += values[k] / total * terms[count]
+    return out

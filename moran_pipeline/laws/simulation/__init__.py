@@ -1,0 +1,1 @@
+"""Simulated trajectories, and estimates of laws with their standard errors."""

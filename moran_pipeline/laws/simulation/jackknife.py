@@ -1,0 +1,176 @@
+"""From simulated replicates to marginals with standard errors.
+
+The error of any function f of the marginals has three parts, which add in quadrature: the spread of
+f when one replicate at a time is left out (the jackknife), the bias that this shows, and the change
+in f from an excursion that no replicate happened to see.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.laws.joint_and_marginal import MarginalLaws, Variant
+from moran_pipeline.laws.marginals.from_joint import against_rest
+from moran_pipeline.laws.probability_table import Baseline, LawBlock, Origin
+from moran_pipeline.laws.solvers.product_form import neutral_laws
+from moran_pipeline.laws.workload import Cost, Simulation, Workload
+from moran_pipeline.markov.log_weights import Normalised
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+
+# Each variant costs as much as the estimate's own measures. More alleles than this share them.
+_MOST_EXCURSIONS = 16
+_SECONDS_IN_A_YEAR = 365 * 86_400
+
+
+class _Simulation(Origin):
+    name = "simulation"
+    is_costly = underflows = is_estimate = True
+
+
+SIMULATION = _Simulation()
+
+
+class Excursion(NamedTuple):
+    """A stay of so many `updates` near the state with these `counts`."""
+
+    counts: Integers
+    updates: int
+
+
+class Replicates(NamedTuple):
+    """All that an estimate is made from.
+
+    Attributes
+    ----------
+    marginals, products
+        P(K_i = k) at [replicate, i, k], and E[K_i·K_j] at [replicate, i, j].
+    excursions
+        The updates for which each allele may be fixed in an excursion that was not seen.
+    mixture
+        An excursion to a mixture of alleles that may not have been seen either.
+    updates
+        How many updates were counted in all.
+    """
+
+    marginals: Floats
+    products: Floats
+    excursions: Floats
+    mixture: Excursion
+    updates: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Estimate(MarginalLaws):
+    """The marginals of one model, with the `replicates` that they were pooled from."""
+
+    replicates: Replicates
+
+    @classmethod
+    def of(cls, model: ModelBlock, replicates: Replicates) -> Self:
+        """Return the estimate, with the variants that give its errors."""
+        pairs = [against_rest(model, allele) for allele in range(model.alleles)]
+        neutral = list(map(_neutral_marginal, pairs))
+
+        def laws(marginals: Floats, products: Floats) -> MarginalLaws:
+            by_allele = list(map(_with_baseline, pairs, marginals[:, None], neutral))
+            means = marginals @ np.arange(model.n + 1)
+            covariance = products - np.outer(means, means)
+            return MarginalLaws(model, SIMULATION, by_allele, covariance[None])
+
+        count = len(replicates.marginals)
+        variants = [
+            Variant(laws(*_mean(replicates, others)), *_jackknife_weights(count))
+            for others in ~np.eye(count, dtype=bool)
+        ]
+        variants += [Variant(laws(*varied)) for varied in _with_unseen_states(replicates)]
+        pooled = laws(*_mean(replicates))
+        return cls(
+            model, SIMULATION, pooled.by_allele, pooled.covariance, variants, replicates=replicates
+        )
+
+
+def census_interval(n: int) -> int:
+    """Return the updates between censuses. Counts change little in n, and a census costs tens."""
+    return max(n, 64)
+
+
+def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
+    """Return the cost of simulating a point, if no update is skipped, and of its measures."""
+    alleles = workload.alleles
+    for_an_update = 1e-8
+    if not workload.structure & (Structure.CONSTANT_FITNESS | Structure.NO_SELECTION):
+        for_an_update += 2.5e-9 * alleles
+    marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 3) * alleles
+    seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
+    return Cost(1 + seconds, 64.0 * marginals * workload.n)
+
+
+def too_long(workload: Workload, simulation: Simulation) -> str | None:
+    """Return a message if a point's simulation could not be expected to end."""
+    years = cost_of_estimate(workload, simulation).seconds / _SECONDS_IN_A_YEAR
+    if years <= 1:
+        return None
+    return f"its updates would take more than a year; give at most {simulation.updates / years:.1e}"
+
+
+def _neutral_marginal(pair: ModelBlock) -> Normalised:
+    """Return one count's neutral law, which is NaN if it has no closed form."""
+    if pair.all_have(Structure.ANY_PARENT):
+        return neutral_laws(pair)
+    unknown = np.full((1, pair.n + 1), np.nan)
+    return Normalised(unknown, unknown, np.zeros(1, dtype=int))
+
+
+def _with_baseline(pair: ModelBlock, probability: Floats, neutral: Normalised) -> LawBlock:
+    with np.errstate(divide="ignore"):
+        logarithm = np.log(probability)
+    baseline = Baseline(neutral.probability, logarithm - neutral.log_probability, neutral.mode)
+    return LawBlock(pair, SIMULATION, logarithm, probability, baseline)
+
+
+def _mean(replicates: Replicates, chosen: slice | Booleans = slice(None)) -> tuple[Floats, Floats]:
+    return replicates.marginals[chosen].mean(axis=0), replicates.products[chosen].mean(axis=0)
+
+
+def _jackknife_weights(count: int) -> tuple[float, float]:
+    """Return the `spread` and the `bias` of a variant that leaves out one of some replicates."""
+    from scipy.special import ndtr, stdtrit
+
+    share = (count - 1) / count
+    # By Student's law, two such errors cover as much as two known ones, however few the replicates.
+    widening = stdtrit(count - 1, ndtr(2)) / 2
+    # The jackknife finds only half of a bias that falls as a square root, as a distance's does.
+    return np.sqrt(share) * widening, 2 * share
+
+
+def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the marginals and products with one more excursion, to a fixation or a mixture."""
+    from scipy.ndimage import distance_transform_edt
+
+    marginals, products = _mean(replicates)
+    alleles, n = len(marginals), marginals.shape[1] - 1
+    groups = np.arange(alleles) % _MOST_EXCURSIONS
+    all_shares = replicates.excursions / replicates.updates
+    for group in np.unique(groups):
+        shares = (groups == group) * all_shares
+        varied = marginals.copy()
+        varied[:, n] += shares
+        varied[:, 0] += shares.sum() - shares
+        total = 1 + shares.sum()
+        yield varied / total, (products + n * n * np.diag(shares)) / total
+    counts, updates = replicates.mixture
+    share = updates / replicates.updates
+    varied = marginals.copy()
+    varied[np.arange(alleles), counts] += share
+    yield varied / (1 + share), (products + share * np.outer(counts, counts)) / (1 + share)
+    # A count that was never seen may have just missed a census, less likely the farther out it is.
+    distance = np.array([distance_transform_edt(law == 0) for law in marginals])
+    missed = census_interval(n) * (marginals == 0) / np.maximum(distance, 1)
+    varied = marginals + missed / replicates.updates
+    # The covariance of two rare alleles moves only if both make an excursion.
+    both = np.outer(n * all_shares, n * all_shares)
+    yield varied / varied.sum(axis=1, keepdims=True), products - both

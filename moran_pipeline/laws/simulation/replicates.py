@@ -1,0 +1,135 @@
+"""Simulating replicates of a model for an estimate, and declining if they have not mixed."""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.simulation.burn_in import forget, unseen_excursions
+from moran_pipeline.laws.simulation.jackknife import Replicates, census_interval
+from moran_pipeline.laws.simulation.populations import Runs
+from moran_pipeline.laws.simulation.r_hat import r_hat
+from moran_pipeline.laws.workload import MOST_UPDATES, Simulation
+from moran_pipeline.markov.progress import reporting_within
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.states import even_state
+
+_RANDOM_MIXTURES = 4
+# One trial could leave a deep basin early by luck.
+_TRIALS_FROM_A_START = 3
+# To tell how many updates would do, a few populations go on for at least this much work.
+_STATES_FOR_ADVICE = 4
+_LEAST_STEPS_FOR_ADVICE = 5 * 10**7
+# A replicate needs about this many times the updates over which they come to agree.
+_MARGIN = 10
+# The usual limit, 1.01, would decline many estimates whose errors are wide but right.
+_MOST_R_HAT = 1.2
+# Even a replicate that is far too short has this many.
+_LEAST_CENSUSES = 16
+
+
+def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -> Replicates:
+    """Return what the replicates of a block's one model saw. `point` is its id.
+
+    Each drops its first quarter, the burn-in, within which every start must be forgotten.
+    """
+    seed = np.random.SeedSequence([int(point, 16), simulation.seed])
+    for_starts, for_replicates, for_trials, for_advice = seed.spawn(4)
+    fixed = model.n * np.eye(model.alleles, dtype=np.int64)
+    generator = np.random.default_rng(for_starts)
+    mixtures = _mixtures(model, generator)
+    length = simulation.updates // simulation.replicates
+    burn_in = length // 4
+    half = (length - burn_in) // 2
+    interval = min(census_interval(model.n), length // _LEAST_CENSUSES)
+
+    runs = Runs(model, _starts(fixed, mixtures, simulation.replicates), for_replicates)
+    with reporting_within(0, 0.25):
+        runs.advance(burn_in)
+    with reporting_within(0.25, 0.625):
+        early, early_products = runs.observe(half, interval)
+    with reporting_within(0.625, 1):
+        late, late_products = runs.observe(half, interval)
+    histograms = (early + late) / 2
+    pooled = histograms.mean(axis=0)
+
+    all_starts = np.vstack([fixed, mixtures, _mixtures_of_common(pooled[:-1], generator)])
+    trials = Runs(model, all_starts.repeat(_TRIALS_FROM_A_START, axis=0), for_trials)
+    with reporting_within(1, 1):
+        durations, mixture, unusual = forget(trials, pooled, burn_in)
+        if len(unusual) or not have_mixed(np.vstack([early, late])):
+            states = _far_apart(np.vstack([runs.counts, unusual]))
+            steps = max(runs.steps // 2, _LEAST_STEPS_FOR_ADVICE)
+            advice = _advice(Runs(model, states, for_advice), simulation, interval, steps)
+            made = _rounded(simulation.updates)
+            raise ComputationError(f"the simulation has not mixed in {made} updates; {advice}")
+
+    marginals = histograms[:, :-1].copy()
+    products = (early_products + late_products) / 2
+    # A shorter excursion may fall between two censuses.
+    excursions = np.maximum(unseen_excursions(durations, pooled[:-1]), interval)
+    return Replicates(marginals, products, excursions, mixture, 2 * half * simulation.replicates)
+
+
+def have_mixed(histograms: Floats) -> bool:
+    """Return whether some populations agree on each count and on the norm of the counts.
+
+    The norm tells a population that goes from one fixed allele to the next from one that stays
+    varied, though their mean counts may be the same.
+    """
+    return all(r_hat(quantity) <= _MOST_R_HAT for quantity in histograms.swapaxes(0, 1))
+
+
+def _mixtures(model: ModelBlock, generator: np.random.Generator) -> Integers:
+    """Return equal counts and some random mixtures, which may lead to basins in the interior."""
+    n, alleles = model.n, model.alleles
+    shares = generator.dirichlet(np.full(alleles, 2 / alleles), _RANDOM_MIXTURES)
+    return np.vstack([even_state(n, alleles), generator.multinomial(n, shares)])
+
+
+def _mixtures_of_common(marginals: Floats, generator: np.random.Generator) -> Integers:
+    """Return random mixtures in which each allele's share follows the highest count that it had.
+
+    A few alleles that take turns at being fixed may have a basin in their midst, which a mixture
+    of all alleles seldom leads to.
+    """
+    n = marginals.shape[1] - 1
+    highest = (np.arange(n + 1) * (marginals > 0)).max(axis=1)
+    return generator.multinomial(n, highest / highest.sum(), _RANDOM_MIXTURES)
+
+
+def _starts(fixed: Integers, mixtures: Integers, replicates: int) -> Integers:
+    """Return a start for each replicate: half from all over each of the two lists."""
+    half = replicates // 2
+    return np.vstack([_spread(fixed, replicates - half), _spread(mixtures, half)])
+
+
+def _spread(states: Integers, count: int) -> Integers:
+    return states[np.arange(count) * len(states) // count]
+
+
+def _far_apart(states: Integers) -> Integers:
+    """Return a few of some states, each as far as can be from those before it, and each twice."""
+    chosen = states[:1]
+    while len(chosen) < _STATES_FOR_ADVICE:
+        distance = np.abs(states[:, None] - chosen).sum(axis=2)
+        # The root favours a state that is unlike all over one that is very unlike some.
+        chosen = np.vstack([chosen, states[np.sqrt(distance).sum(axis=1).argmax()]])
+    return chosen.repeat(2, axis=0)
+
+
+def _advice(runs: Runs, simulation: Simulation, interval: int, steps: int) -> str:
+    """Say how many updates would do, from ever longer stretches of some populations."""
+    stretch = simulation.updates // simulation.replicates // 2
+    while (needed := _MARGIN * simulation.replicates * stretch) <= MOST_UPDATES:
+        # The next stretch would take as much work as all before it.
+        if 2 * runs.steps > steps:
+            return f"it would take at least {_rounded(needed)} updates, and may take far more"
+        histograms, _ = runs.observe(stretch, interval)
+        if have_mixed(histograms):
+            return f"it would take about {_rounded(needed)} updates"
+        stretch *= 2
+    return "it would take more updates than the limit, 3e15; `rare_mutation` may serve instead"
+
+
+def _rounded(updates: float) -> str:
+    return f"{updates:.1e}".replace(".0e", "e").replace("e+0", "e").replace("e+", "e")

@@ -1,0 +1,67 @@
+"""Two alleles: a birth–death chain, whose law follows from π_(k+1)/π_k = λ_k/μ_(k+1)."""
+
+from functools import partial
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, chunks
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.birth_death_steps import constant_fitness_laws, tilted_laws
+from moran_pipeline.laws.solvers.method import Method
+from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.markov.log_weights import normalise, running_sum
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.game import Game
+from moran_pipeline.model.kernel import Structure
+
+# So that a game's many temporary arrays stay in the processor's cache.
+_STEPS_AT_ONCE = 2**13
+
+
+class BirthDeath(Method):
+    """The closed form for two alleles, under any scheme."""
+
+    name = "birth_death"
+
+    def refusal(self, workload: Workload) -> str | None:
+        return None if workload.alleles == 2 else f"two alleles, not {workload.alleles}"
+
+    def cost(self, workload: Workload) -> Cost:
+        each = 2e-7 if Structure.ANY_PARENT in workload.structure else 6e-7
+        return Cost(2e-6 + each * workload.states, 72.0 * workload.states)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        if models.all_have(Structure.CONSTANT_FITNESS):
+            return constant_fitness_laws(models, self)
+        if isinstance(models.kernel, Game):
+            return tilted_laws(models, self, partial(_steps_from_biases, models.kernel))
+        return self.solve_from_rates(models)
+
+    def solve_from_rates(self, models: ModelBlock) -> LawBlock:
+        """Return the laws of any kernel."""
+        # A rounding that all n steps share, such as that of a ratio of fitness, grows n times.
+        extended = models.mapped(lambda values: values.astype(np.longdouble))
+        up, down = extended.kernel.birth_death_rates()
+        steps = log_rate_ratios(up[:, :-1], down[:, 1:])
+        law = normalise(running_sum(steps))
+        return LawBlock(models, self, law.log_probability, law.probability, steps=steps)
+
+
+def _steps_from_biases(kernel: Game) -> Floats:
+    """Return the steps of log(π/π0): what selection does to each birth, less to the death after."""
+    steps = np.empty((len(kernel.alpha), kernel.n))
+    for part in chunks(kernel.n, _STEPS_AT_ONCE):
+        k = np.arange(part.start, part.stop + 1.0)
+        up, down = kernel.log_biases(np.array([k, kernel.n - k]).T, (0, 1), (1, 0))
+        births = up.birth[:, :-1] - down.birth[:, 1:]
+        deaths = up.death[:, :-1] - down.death[:, 1:]
+        steps[:, part] = births + deaths
+    return steps
+
+
+def log_rate_ratios(first: Floats, second: Floats) -> Floats:
+    """Return log(first/second), or refuse a chain that cannot take every step both ways."""
+    if not (np.minimum(first, second) >= np.finfo(np.float64).tiny).all():
+        raise ComputationError("the chance of some birth or death is 0, or too small for a double")
+    return np.log(first / second)

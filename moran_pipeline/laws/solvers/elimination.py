@@ -1,0 +1,80 @@
+"""Any scheme and any number of alleles: the law by sparse elimination of the states.
+
+The solver is imported where it is used, so that closed forms do not wait for numba.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.method import Method
+from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.memory import memory_refusal
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.states import count_states, state_index
+from moran_pipeline.model.transitions import chain_of
+
+
+class Elimination(Method):
+    """The solver, which applies to every model."""
+
+    name = "elimination"
+    # Each probability is within 1e-11, and the flows in and out may err in opposite directions.
+    tolerance = 2e-11
+    is_costly = uses_threads = underflows = True
+
+    def cost(self, workload: Workload) -> Cost:
+        """Return the cost in doubles for constant fitness, and otherwise in wide numbers."""
+        if Structure.CONSTANT_FITNESS in workload.structure:
+            return _cost(workload, words=1)
+        return _cost(workload, words=2)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        return one_by_one(models, self, _law)
+
+
+def one_by_one(
+    models: ModelBlock, method: Method, law_of: Callable[[ModelBlock], tuple[Floats, Floats]]
+) -> LawBlock:
+    """Return the laws of a block, given a way to log π and π of one model."""
+    laws = [law_of(models[row : row + 1]) for row in range(len(models))]
+    log_probability, probability = map(np.array, zip(*laws, strict=True))
+    return LawBlock(models, method, log_probability, probability)
+
+
+def _cost(workload: Workload, words: int) -> Cost:
+    """Return the cost of dense work on the cuts, and of some for each move.
+
+    The largest cuts are about as large as a face of the simplex, so their arithmetic grows as its
+    cube and their memory as its square. The factors in m were fitted to the ordering. A number
+    takes `words` doubles, and about as many times as long.
+    """
+    m, states = workload.alleles, float(workload.states)
+    face, moves = float(count_states(workload.n, m - 1)), m * (m - 1)
+    dimension = max(m - 2, 1)
+    arithmetic = words * (0.3 + 9.9 / dimension**2.7) * face**3
+    numbers = words * (1.2 + 12 / dimension**2) * face**2
+    return Cost(
+        3e-3 + 3e-5 * moves + arithmetic / 13e9 + 2e-8 * numbers + (1e-6 + 3e-8 * moves) * states,
+        8 * numbers + (380 * words + 12 * moves) * states,
+    )
+
+
+def _law(model: ModelBlock) -> tuple[Floats, Floats]:
+    """Return log π and π. Constant fitness has one basin, for which doubles nearly always do."""
+    from moran_pipeline.markov.stationary import guess_mode, law_in_doubles, stationary_law
+    from moran_pipeline.model.dissection import dissect
+
+    n, alleles = model.n, model.alleles
+    dissection, chain = dissect(n, alleles), chain_of(model)
+    if model.all_have(Structure.CONSTANT_FITNESS):
+        centre = int(state_index((n + np.arange(alleles)) // alleles, n))
+        if law := law_in_doubles(chain, dissection, guess_mode(chain, centre)):
+            return law
+        if refusal := memory_refusal(_cost(Workload.of(model), words=2).memory):
+            raise ComputationError(f"the chain is too slow for doubles, and elimination {refusal}")
+    return stationary_law(chain, dissection)

@@ -1,0 +1,62 @@
+"""Many alleles: the law by iteration, where elimination's dense fronts would be too large.
+
+The solver is imported where it is used, so that closed forms do not wait for numba.
+"""
+
+from moran_pipeline.arrays import Floats
+from moran_pipeline.errors import ComputationError
+from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.solvers.elimination import Elimination, one_by_one
+from moran_pipeline.laws.solvers.method import Method
+from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.memory import memory_refusal
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.states import all_states
+from moran_pipeline.model.transitions import cliques_of
+
+# Elimination has a digit more, so it stays unless it is this slow, and this many times slower.
+_LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
+
+
+class Iteration(Method):
+    """The solver for many alleles, which applies to every model."""
+
+    name = "iteration"
+    tolerance = 2e-11
+    is_costly = True
+
+    def suits(self, workload: Workload) -> bool:
+        own, other = self.cost(workload).seconds, Elimination().cost(workload).seconds
+        return other > max(_LEAST_GAIN * own, _LEAST_SECONDS_SAVED)
+
+    def cost(self, workload: Workload) -> Cost:
+        """Return the cost of passes over the moves, whose number grows with n.
+
+        The memory is that of the worst case, with m basins or more. The time is that of one basin,
+        as only solving a model shows how many it has.
+        """
+        m, n = workload.alleles, workload.n
+        states = float(workload.states)
+        moves = m * (m - 1) * n / (n + m - 1) * states
+        seconds = 5e-3 + 3e-5 * m * m + (moves + 8 * states) * (1.2e-7 + 2.5e-9 * n)
+        memory = 16 * moves + (128 + 32 * m) * states + 16e3 * m * m
+        if Structure.CONSTANT_FITNESS not in workload.structure:
+            seconds *= 2.5
+        return Cost(seconds, memory)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        try:
+            return one_by_one(models, self, _law)
+        except ComputationError as error:
+            cause = str(error)
+        if refusal := memory_refusal(Elimination().cost(Workload.of(models)).memory):
+            raise ComputationError(f"{cause}, and elimination {refusal}")
+        return Elimination().solve(models)
+
+
+def _law(model: ModelBlock) -> tuple[Floats, Floats]:
+    from moran_pipeline.markov.iteration import stationary_weights
+
+    counts = all_states(model.n, model.alleles).T
+    return stationary_weights(cliques_of(model), counts).normalised()

@@ -1,0 +1,32 @@
+"""What every method of finding stationary laws says of itself."""
+
+from abc import ABC, abstractmethod
+
+from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.model.block import ModelBlock
+
+
+class Method(Origin, ABC):
+    """A way to find stationary laws. `solving.METHODS` lists them.
+
+    `uses_threads` says whether a long solve gains from several cores.
+    """
+
+    uses_threads = False
+
+    def refusal(self, workload: Workload) -> str | None:
+        """Return what the method needs and the workload lacks, or None if it applies."""
+        return None
+
+    def suits(self, workload: Workload) -> bool:
+        """Return whether to choose the method over those that follow it."""
+        return not self.refusal(workload)
+
+    @abstractmethod
+    def cost(self, workload: Workload) -> Cost:
+        """Return the cost of one law with its moments and divergence."""
+
+    @abstractmethod
+    def solve(self, models: ModelBlock) -> LawBlock:
+        """Return the stationary laws of a block."""

@@ -1,0 +1,101 @@
+"""Any number of alleles, with selection at death or none: π(k) ∝ ν(k)·Π S_i^k_i·(α_i)_k_i/k_i!.
+
+Here ν(k) = Σ k_i/S_i. With equal fitnesses this is the neutral, Dirichlet–multinomial law.
+"""
+
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers, chunks
+from moran_pipeline.laws.comparison.log_ratio import find_tilt
+from moran_pipeline.laws.probability_table import Baseline, LawBlock
+from moran_pipeline.laws.solvers.method import Method
+from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.markov.log_weights import (
+    Normalised,
+    SplitSum,
+    log_quotient,
+    normalise,
+    running_sum,
+)
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.states import all_states
+
+
+class ProductForm(Method):
+    """The closed form for selection at death, or none."""
+
+    name = "product_form"
+
+    def refusal(self, workload: Workload) -> str | None:
+        if Structure.PRODUCT_FORM in workload.structure:
+            return None
+        if Structure.ANY_PARENT not in workload.structure:
+            return "mutation that does not depend on the parent"
+        if Structure.CONSTANT_FITNESS not in workload.structure:
+            return "constant fitness"
+        return f"Scheme III or no selection, not Scheme {workload.scheme}"
+
+    def cost(self, workload: Workload) -> Cost:
+        m, states = workload.alleles, workload.states
+        return Cost(1e-5 + (1.2e-7 + 1.1e-7 * m) * states, (60.0 + 8 * m) * states)
+
+    def solve(self, models: ModelBlock) -> LawBlock:
+        neutral = neutral_laws(models)
+        if models.all_have(Structure.NO_SELECTION):
+            law, tilt = neutral, np.zeros_like(neutral.probability)
+        else:
+            law, raw_tilt = _selected_laws(models, neutral.mode)
+            tilt = find_tilt(law, neutral, lambda rows: raw_tilt[rows])
+        baseline = Baseline(neutral.probability, tilt, neutral.mode)
+        return LawBlock(models, self, law.log_probability, law.probability, baseline)
+
+
+def neutral_laws(models: ModelBlock) -> Normalised:
+    """Return the laws without selection, for models whose neutral form is this one."""
+    return normalise(log_weights(models, np.zeros_like(models.alpha)))
+
+
+def log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
+    """Return Σ_i log[S_i^k_i·(α_i)_k_i/k_i!] for every state, from a table for each allele."""
+    k = np.arange(models.n, dtype=np.float64)
+    alpha = models.alpha[:, :, None]
+    steps = log_quotient(alpha + k, k + 1, alpha - 1) + log_fitness[:, :, None]
+    # One bound for all alleles, so that their coarse parts also add without rounding.
+    tables = running_sum(steps, bound=np.abs(steps).sum(axis=(1, 2), keepdims=True))
+    states = all_states(models.n, models.alleles)
+    totals = SplitSum(np.zeros((len(models), len(states))), np.zeros((len(models), len(states))))
+    for total, table in zip(totals, tables, strict=True):
+        for i in range(models.alleles):
+            total += table[:, i].take(states[:, i], axis=1)
+    return totals
+
+
+def _selected_laws(models: ModelBlock, neutral_mode: Integers) -> tuple[Normalised, Floats]:
+    """Return the laws under selection, and log(π/π0) less its value at the neutral mode."""
+    states = all_states(models.n, models.alleles)
+    anchor = states[neutral_mode]
+    death = models.constant_fitness("the product form").stages.death
+    assert death is not None
+    # Each S is taken against that of the anchor's commonest allele, which is put first.
+    _, alleles = np.indices(anchor.shape)
+    death = death.take(np.arange(len(models)), np.column_stack([anchor.argmax(axis=1), alleles]))
+    others = range(1, models.alleles + 1)
+    log_fitness = np.column_stack([death.log_ratio(i, 0) for i in others])
+    excess = np.column_stack([death.excess(0, i) for i in others])
+    mortality = death.values[:, :1] / death.values[:, 1:]
+    at_anchor = np.vecdot(mortality, anchor)[:, None]
+
+    coarse, fine = log_weights(models, log_fitness)
+    raw_tilt = np.empty_like(fine)
+    for part in chunks(len(states)):
+        counts = states[part].T.astype(np.float64)
+        gained = counts - anchor[:, :, None]
+        rise = (excess[:, None] @ gained)[:, 0]
+        log_nu = log_quotient(mortality @ counts, at_anchor, rise)
+        raw_tilt[:, part] = log_nu + (log_fitness[:, None] @ gained)[:, 0]
+        # The coarse part must show the mode, which ν can decide at the ratios that β reaches.
+        whole = np.rint(log_nu)
+        coarse[:, part] += whole
+        fine[:, part] += log_nu - whole
+    return normalise(SplitSum(coarse, fine)), raw_tilt
