@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar, cast
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.arguments import read_arguments, with_vectors
 from moran_pipeline.model.block import ModelBlock, advantage_of
 from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
@@ -16,9 +15,10 @@ from moran_pipeline.model.parameters import (
     kind_of,
     uses_advantage,
 )
-from moran_pipeline.model.payoffs import PAYOFF_KINDS
+from moran_pipeline.model.reading.arguments import read_arguments, with_vectors
+from moran_pipeline.model.reading.vectors import in_allele_order, read_vector
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.vectors import in_allele_order, read_vector
+from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
 from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.wording import is_sequence
 

@@ -16,7 +16,7 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import PER_ALLELE
-from moran_pipeline.model.vectors import AlleleOrder, split_entries
+from moran_pipeline.model.reading.vectors import AlleleOrder, split_entries
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.cell_table import describe_failures
 from moran_pipeline.sweeps.datasets import make_dataset, with_labels

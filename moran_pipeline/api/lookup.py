@@ -8,10 +8,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Values
-from moran_pipeline.model.arguments import read_parameter
 from moran_pipeline.model.block import matrix_rows, payoffs_of
-from moran_pipeline.model.formula import axis_name
-from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -21,8 +18,11 @@ from moran_pipeline.model.parameters import (
     canonical_key,
     read_rates,
 )
+from moran_pipeline.model.reading.arguments import read_parameter
+from moran_pipeline.model.reading.formula import axis_name
+from moran_pipeline.model.reading.matrices import MATRICES
+from moran_pipeline.model.reading.vectors import in_allele_order, read_allele_names, split_entries
 from moran_pipeline.model.schemes import read_scheme
-from moran_pipeline.model.vectors import in_allele_order, read_allele_names, split_entries
 from moran_pipeline.numerals import read_argument, read_number
 from moran_pipeline.sweeps.matching import SAME_WITHIN, distance, matching
 from moran_pipeline.sweeps.points import ROW, Axis, Points

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moran_pipeline.model.transitions import chain_of
+from moran_pipeline.model.kernels.transitions import chain_of
 from moran_pipeline.single_model import Model, require_model
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError, print_notes
 from moran_pipeline.measures.declaration import as_columns
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS
+from moran_pipeline.model.reading.vectors import split_entries
 from moran_pipeline.model.validity import reworded_for_fixation
-from moran_pipeline.model.vectors import split_entries
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.single_model import Model, model_from
 from moran_pipeline.sweeps.cell_table import LAW, describe_failures

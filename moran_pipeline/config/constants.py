@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moran_pipeline.errors import InputError, closest, did_you_mean
-from moran_pipeline.model.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
-from moran_pipeline.model.matrices import MATRICES, read_entry
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -19,7 +17,9 @@ from moran_pipeline.model.parameters import (
     canonical_key,
     kind_of,
 )
-from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES
+from moran_pipeline.model.reading.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
+from moran_pipeline.model.reading.matrices import MATRICES, read_entry
+from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.numerals import read_list
 from moran_pipeline.sweeps.points import in_order

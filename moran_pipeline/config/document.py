@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.formula import WITHOUT_PLACEHOLDERS, axis_name
+from moran_pipeline.model.reading.formula import WITHOUT_PLACEHOLDERS, axis_name
 from moran_pipeline.notation.keys import Place, canonical_place, name_at
 
 MAX_BYTES = 10**6

@@ -10,7 +10,6 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, chunks
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
     AXES,
@@ -26,7 +25,8 @@ from moran_pipeline.model.parameters import (
     parameter_of,
     uses_advantage,
 )
-from moran_pipeline.model.payoffs import PAYOFF_KINDS
+from moran_pipeline.model.reading.matrices import MATRICES
+from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
 from moran_pipeline.model.validity import Fault, agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points, in_order

@@ -11,8 +11,8 @@ from moran_pipeline.config.constants import Constants
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.measures.names import RESERVED_FOR_AXES, coordinate_names, is_result_name
-from moran_pipeline.model.formula import Formula
 from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
+from moran_pipeline.model.reading.formula import Formula
 from moran_pipeline.notation.keys import Place, Problem
 from moran_pipeline.sweeps.points import Axis, Points, in_order
 from moran_pipeline.sweeps.shared import Shared, Values, compute

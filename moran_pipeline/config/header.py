@@ -10,7 +10,6 @@ from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.errors import closest
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.measures.names import is_result_name
-from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -19,6 +18,7 @@ from moran_pipeline.model.parameters import (
     Kind,
     canonical_key,
 )
+from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.model.schemes import Scheme, find_scheme
 from moran_pipeline.notation.other_tools import OTHER_NAMES
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from moran_pipeline.model.formula import axis_name
-from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import FORMS, PER_ALLELE
-from moran_pipeline.model.vectors import AlleleOrder, as_pandas, labels_of
+from moran_pipeline.model.reading.formula import axis_name
+from moran_pipeline.model.reading.matrices import MATRICES
+from moran_pipeline.model.reading.vectors import AlleleOrder, as_pandas, labels_of
 
 
 def with_labels_followed(keys: Mapping[str, Any], order: AlleleOrder) -> dict[str, Any]:

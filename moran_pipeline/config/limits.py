@@ -17,7 +17,7 @@ from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import check_workloads, fits
 from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.memory import MemoryLimit
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.sweep import Sweep

@@ -23,13 +23,6 @@ from moran_pipeline.figures.kinds import AnyEntry
 from moran_pipeline.figures.looks import FigureDefaults
 from moran_pipeline.figures.summaries import RESERVED_NAMES
 from moran_pipeline.laws.workload import Needs, Simulation
-from moran_pipeline.model.formula import axis_name
-from moran_pipeline.model.matrices import (
-    MATRICES,
-    read_advantage,
-    read_mutation_matrix,
-    read_payoff,
-)
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -37,8 +30,15 @@ from moran_pipeline.model.parameters import (
     canonical_key,
     read_alleles,
 )
+from moran_pipeline.model.reading.formula import axis_name
+from moran_pipeline.model.reading.matrices import (
+    MATRICES,
+    read_advantage,
+    read_mutation_matrix,
+    read_payoff,
+)
+from moran_pipeline.model.reading.vectors import read_allele_names
 from moran_pipeline.model.schemes import Scheme, read_scheme
-from moran_pipeline.model.vectors import read_allele_names
 from moran_pipeline.notation.axes import AxisItem, axis_type
 from moran_pipeline.notation.keys import (
     UNKNOWN_KEY,

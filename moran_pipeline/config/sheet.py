@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from moran_pipeline.model.vectors import AlleleOrder, read_vector
+from moran_pipeline.model.reading.vectors import AlleleOrder, read_vector
 from moran_pipeline.wording import format_bracketed, is_sequence
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from moran_pipeline.config.fixed_width import read_fixed_width
 from moran_pipeline.config.header import is_parameter
 from moran_pipeline.config.sheet import Row, Sheet
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import AXES, AXIS_NAMES, canonical_key
+from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.model.schemes import find_scheme
 from moran_pipeline.text import read_text
 

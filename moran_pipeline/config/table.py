@@ -22,7 +22,6 @@ from moran_pipeline.config.formula_checks import first_failure, formulas_behind,
 from moran_pipeline.config.header import Header
 from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.measures.declaration import Measure
-from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -30,6 +29,7 @@ from moran_pipeline.model.parameters import (
     is_used,
     neutral_value,
 )
+from moran_pipeline.model.reading.matrices import MATRICES
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, find_scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, expand
 from moran_pipeline.notation.keys import Findings

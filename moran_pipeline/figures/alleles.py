@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Description, Per
-from moran_pipeline.model.vectors import MAX_ALLELES
+from moran_pipeline.model.reading.vectors import MAX_ALLELES
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.wording import quoted

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.alleles import allele_number
-from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import (
     canonical_key,
     parameter_of,
     read_rates,
 )
+from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.notation.keys import as_list
 from moran_pipeline.sweeps.matching import distance, matching

@@ -30,8 +30,8 @@ from moran_pipeline.figures.selection import Selection
 from moran_pipeline.figures.source import Source, has_models
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description, references_of
-from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
+from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer

@@ -27,8 +27,8 @@ from moran_pipeline.measures.declaration import (
 )
 from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
+from moran_pipeline.model.reading.vectors import read_vector, split_entries
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.vectors import read_vector, split_entries
 from moran_pipeline.sweeps.datasets import (
     AXES_ATTRIBUTE,
     FAILED_LAWS_ATTRIBUTE,

@@ -22,8 +22,8 @@ from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.dynamics import fixation_cost
 from moran_pipeline.measures.first_order import has_expansion
-from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key, parameter_of
+from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.notation.keys import (
     AnyCase,
     Findings,

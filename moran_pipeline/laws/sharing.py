@@ -11,7 +11,7 @@ from moran_pipeline.laws.solvers.choice import best_method
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 
 T = TypeVar("T")

@@ -11,7 +11,7 @@ import numpy as np
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.simulation.trajectory import MAX_SEED
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
 from moran_pipeline.numerals import read_argument, read_integer, read_number

@@ -11,7 +11,7 @@ from moran_pipeline.measures.declaration import Group
 from moran_pipeline.measures.first_order import first_order_tilt, has_expansion
 from moran_pipeline.measures.wright import diffusion_means
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 
 measure = Group("approximations").measure
 

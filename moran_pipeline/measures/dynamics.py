@@ -14,7 +14,7 @@ from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 
 measure = Group("dynamics").measure
 

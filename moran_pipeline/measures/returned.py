@@ -16,7 +16,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Description
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.vectors import order_of
+from moran_pipeline.model.reading.vectors import order_of
 
 
 def checked_values(description: Description, result: Any, model: ModelBlock) -> Floats:

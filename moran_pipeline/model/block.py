@@ -9,17 +9,17 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, patterns
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.constant_fitness import ConstantFitness
-from moran_pipeline.model.fitness import ExponentialFitness, Fitness
-from moran_pipeline.model.game_fitness import ExponentialGame, GameFitness, LinearGame
-from moran_pipeline.model.kernel import Kernel, Structure
+from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
+from moran_pipeline.model.kernels.kernel import Kernel, Structure
+from moran_pipeline.model.kernels.staged import AnyFitness, Stages
 from moran_pipeline.model.mutation import Mutation, stepwise
 from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE, neutral_value
-from moran_pipeline.model.payoffs import PAYOFF_KINDS, Payoffs, shared_payoffs
 from moran_pipeline.model.rules.mating import MatingRule
 from moran_pipeline.model.rules.update_rule import UpdateRule
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
-from moran_pipeline.model.staged_kernel import AnyFitness, Stages
+from moran_pipeline.model.selection.fitness import ExponentialFitness, Fitness
+from moran_pipeline.model.selection.game_fitness import ExponentialGame, GameFitness, LinearGame
+from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS, Payoffs, shared_payoffs
 from moran_pipeline.wording import format_bracketed, format_parameters, shortened
 
 RULES: dict[Scheme, UpdateRule] = dict.fromkeys(Scheme, MatingRule())

@@ -10,8 +10,13 @@ from itertools import product
 from typing import Any, Literal, NamedTuple
 
 from moran_pipeline.errors import InputError
+from moran_pipeline.model.reading.vectors import (
+    MAX_ALLELES,
+    MIN_ALLELES,
+    read_allele_names,
+    read_vector,
+)
 from moran_pipeline.model.schemes import MECHANISMS, Scheme, read_scheme
-from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES, read_allele_names, read_vector
 from moran_pipeline.numerals import read_integer, read_number
 from moran_pipeline.wording import is_sequence
 

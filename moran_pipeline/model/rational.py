@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Kernel
+from moran_pipeline.model.kernels.kernel import Kernel
 
 State = tuple[int, ...]
 

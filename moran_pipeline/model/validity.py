@@ -19,8 +19,8 @@ from moran_pipeline.model.parameters import (
     MIN_CHANCE,
     PARAMETERS,
 )
+from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.model.schemes import MECHANISMS
-from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.wording import counted
 
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.

@@ -31,8 +31,8 @@ from moran_pipeline.model.parameters import (
     read_n,
     read_rates,
 )
+from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES, labels_of, read_vector
 from moran_pipeline.model.schemes import Scheme, read_scheme
-from moran_pipeline.model.vectors import MAX_ALLELES, MIN_ALLELES, labels_of, read_vector
 from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, problems_in
 from moran_pipeline.notation.other_tools import advice_on_range
 from moran_pipeline.numerals import read_integer, read_number

@@ -16,8 +16,8 @@ from pydantic import (
 from pydantic_core import ErrorDetails, InitErrorDetails
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.formula import axis_name
 from moran_pipeline.model.parameters import canonical_key
+from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.numerals import read_list, read_number
 from moran_pipeline.wording import is_sequence, quoted
 

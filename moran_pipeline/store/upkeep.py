@@ -13,7 +13,7 @@ from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import law_cost
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.store.batch_files import point_files, read_failures
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.identity import check_identity

@@ -11,10 +11,10 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Simulation
 from moran_pipeline.model.block import advantage_of, matrix_rows, payoffs_of
-from moran_pipeline.model.formula import Formula
-from moran_pipeline.model.matrices import MATRICES
 from moran_pipeline.model.parameters import MAX_N, MIN_N
-from moran_pipeline.model.payoffs import PAYOFF_KINDS, Payoffs
+from moran_pipeline.model.reading.formula import Formula
+from moran_pipeline.model.reading.matrices import MATRICES
+from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS, Payoffs
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence, quoted, shortened
 
 Values = Mapping[str, NDArray[Any]]

@@ -12,7 +12,7 @@ from moran_pipeline.laws.marginals.lumping import lumped_sizes
 from moran_pipeline.laws.solvers.choice import METHODS, best_method
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
 from moran_pipeline.sweeps.points import Points

@@ -9,7 +9,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.fitness import Fitness
+from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.single_model import Model
 
 

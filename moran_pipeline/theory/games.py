@@ -13,8 +13,8 @@ from moran_pipeline.laws.solvers.potential import (
     potential_laws,
     split_payoff,
 )
-from moran_pipeline.model.game_fitness import ExponentialGame
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.selection.game_fitness import ExponentialGame
 from moran_pipeline.model.states import all_states
 from moran_pipeline.single_model import Model, require_model
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.currents import reversibility
-from moran_pipeline.model.constant_fitness import ConstantFitness
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
 from moran_pipeline.single_model import Model, read_counts, require_model
 from moran_pipeline.wording import is_sequence, quoted

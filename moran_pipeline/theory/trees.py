@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.markov.trees import in_tree_weights
+from moran_pipeline.markov.direct.tree_theorem import in_tree_weights
 from moran_pipeline.model.rational import is_exponential, rational_block, rational_kernel
 from moran_pipeline.model.states import all_states, count_states, largest_n
 from moran_pipeline.single_model import Model, require_model

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 import moran_pipeline as mp
-from moran_pipeline.model.dissection import dissect
+from moran_pipeline.model.kernels.nested_dissection import dissect
 from moran_pipeline.model.states import all_states
 from tests.benchmarks.harness import (
     describe_machine,

@@ -6,7 +6,7 @@ The peers get the package's own fast kernel for their matrix, and are told which
 import numpy as np
 
 import moran_pipeline as mp
-from moran_pipeline.model.transitions import chain_of
+from moran_pipeline.model.kernels.transitions import chain_of
 
 
 def elimination(model, _mode):

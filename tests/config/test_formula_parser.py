@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from moran_pipeline import InputError
-from moran_pipeline.model.formula import Formula
+from moran_pipeline.model.reading.formula import Formula
 
 VALUES = {"x": 3.0, "S": 2.0, "s": 5.0, "lambda": 7.0, "θ": 0.5, "n": 10, "beta": 4.0, "u_1": 0.25}
 

@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.dissection import dissect
-from moran_pipeline.model.payoffs import shared_payoffs
+from moran_pipeline.model.kernels.nested_dissection import dissect
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.selection.payoffs import shared_payoffs
 from tests import reference
 from tests.series import few_in_ci
 from tests.strategies import ALPHAS, EPSILONS, SCHEMES, models, vectors

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers import elimination as by_elimination
-from moran_pipeline.markov import elimination
+from moran_pipeline.markov.direct import elimination
 from tests import reference
 from tests.laws.test_elimination import assert_matches_closed_form, assert_same_law
 from tests.reference import censoring

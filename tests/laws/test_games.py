@@ -8,7 +8,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from tests import reference, strategies
 from tests.reference import censoring, derived
 from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised, only, promised, without

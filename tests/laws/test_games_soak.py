@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from tests.laws.test_game_elimination import exact_law
 from tests.seeded_games import seeded_game
 

@@ -5,7 +5,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers.verification import faults_of
-from moran_pipeline.markov import iteration
+from moran_pipeline.markov.iterative import iteration
 from tests import reference
 from tests.laws.test_iteration import assert_close
 from tests.strategies import SCHEMES, STAGES

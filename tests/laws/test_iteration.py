@@ -5,7 +5,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers.choice import METHODS
-from moran_pipeline.markov import newton
+from moran_pipeline.markov.iterative import newton
 from moran_pipeline.markov.progress import listening
 from tests.strategies import SCHEMES, STAGES
 

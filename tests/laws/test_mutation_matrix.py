@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import moran_pipeline as mp
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from tests import reference, strategies
 from tests.reference import derived, dynamics
 from tests.tolerances import assert_as_promised, without

@@ -13,10 +13,10 @@ from moran_pipeline.laws.solvers.birth_death import BirthDeath
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.model.block import RULES
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.model.kernel import Kernel, Move
-from moran_pipeline.model.payoffs import Payoffs
+from moran_pipeline.model.kernels.kernel import Kernel, Move
 from moran_pipeline.model.rules.update_rule import UpdateRule
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.selection.payoffs import Payoffs
 from moran_pipeline.single_model import model_of
 from tests import reference, strategies
 from tests.reference import derived, dynamics

@@ -10,8 +10,8 @@ from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.payoffs import shared_payoffs
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.selection.payoffs import shared_payoffs
 from tests.strategies import magnitudes, models
 
 CLOSED = (

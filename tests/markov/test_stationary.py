@@ -7,10 +7,10 @@ import pytest
 
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
-from moran_pipeline.markov.elimination import eliminate
-from moran_pipeline.markov.spectral_gap import spectral_gap
-from moran_pipeline.markov.stationary import law_in_doubles, stationary_law
-from moran_pipeline.markov.wide_elimination import wide_factors
+from moran_pipeline.markov.direct.elimination import eliminate
+from moran_pipeline.markov.direct.extended_range_elimination import wide_factors
+from moran_pipeline.markov.direct.stationary import law_in_doubles, stationary_law
+from moran_pipeline.markov.dynamics.spectral_gap import spectral_gap
 
 
 def ring(forward, backward):

@@ -14,7 +14,7 @@ import moran_pipeline as mp
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import check_workloads
 from moran_pipeline.measures.choice import select_measures
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
 from tests.reference import dynamics

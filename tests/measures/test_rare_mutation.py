@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import moran_pipeline as mp
 from moran_pipeline.laws.dynamics.fixation import fixation
 from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
-from moran_pipeline.model.payoffs import shared_payoffs
+from moran_pipeline.model.selection.payoffs import shared_payoffs
 from tests import reference, strategies
 from tests.reference import censoring, dynamics
 

@@ -5,9 +5,9 @@ import pytest
 from scipy.linalg import circulant
 
 import moran_pipeline as mp
-from moran_pipeline.markov import precise_gap
-from moran_pipeline.markov import spectral_gap as solver
 from moran_pipeline.markov.chain import Chain, Dissection
+from moran_pipeline.markov.dynamics import precise_gap
+from moran_pipeline.markov.dynamics import spectral_gap as solver
 from tests import reference
 from tests.reference import dynamics
 from tests.reference.reals import precise

@@ -6,9 +6,9 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.laws.workload import Workload
-from moran_pipeline.markov.fronts import plan_fronts
-from moran_pipeline.model.dissection import dissect
-from moran_pipeline.model.transitions import chain_of
+from moran_pipeline.markov.direct.multifrontal import plan_fronts
+from moran_pipeline.model.kernels.nested_dissection import dissect
+from moran_pipeline.model.kernels.transitions import chain_of
 
 
 @pytest.mark.parametrize(("alleles", "n"), [(2, 2), (2, 99), (3, 40), (4, 13), (7, 5), (20, 2)])

@@ -18,7 +18,7 @@ from moran_pipeline.syntax import syntax_digest
 
 SOURCE = '''
 """A module."""
-from moran_pipeline.model import kernel
+from moran_pipeline.model.kernels import kernel
 
 def half(x: float, *, name="a") -> str:
     """Halve."""

@@ -15,7 +15,7 @@ import moran_pipeline as mp
 from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.measures.moments import entropy
-from moran_pipeline.model import staged_kernel
+from moran_pipeline.model.kernels import staged as staged_kernel
 from moran_pipeline.store import batch_files
 from moran_pipeline.store.code import Code, read_sources
 from moran_pipeline.store.law_format import write_point

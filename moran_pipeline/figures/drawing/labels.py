@@ -21,8 +21,8 @@ from moran_pipeline.figures.entries import FigureEntry
 from moran_pipeline.figures.renaming import renamed
 from moran_pipeline.figures.selection import Selection
 from moran_pipeline.measures.declaration import Description
-from moran_pipeline.model.formula import NAME
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, kind_of, parameter_of
+from moran_pipeline.model.reading.formula import NAME
 from moran_pipeline.sweeps.points import ROW, Axis
 from moran_pipeline.wording import format_value
 

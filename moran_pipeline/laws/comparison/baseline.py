@@ -10,7 +10,7 @@ from moran_pipeline.laws.probability_table import Baseline, LawBlock, shared
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.solvers.product_form import neutral_laws
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 
 
 @shared

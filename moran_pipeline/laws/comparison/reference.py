@@ -11,7 +11,7 @@ from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.solvers.birth_death import BirthDeath
 from moran_pipeline.laws.solvers.birth_death_steps import tilt_between
 from moran_pipeline.markov.log_weights import Normalised
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 
 
 def against(laws: LawBlock, others: LawBlock) -> LawBlock:

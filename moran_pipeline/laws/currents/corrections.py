@@ -12,11 +12,11 @@ from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.chain import Chain
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernels.transitions import chain_of, cliques_of
 from moran_pipeline.model.states import all_states
-from moran_pipeline.model.transitions import chain_of, cliques_of
 
 if TYPE_CHECKING:
-    from moran_pipeline.markov.elimination import Factors
+    from moran_pipeline.markov.direct.elimination import Factors
 
 Solver = Callable[[Floats], Floats]
 
@@ -56,8 +56,8 @@ def solver_within_basins(laws: LawBlock, flow: float) -> tuple[Solver, float]:
 
 def _eliminated_moves(laws: LawBlock, **options: Any) -> tuple["Factors", Floats]:
     """Return the factors of the chain that moves at every step, and its visits to each state."""
-    from moran_pipeline.markov.elimination import eliminate
-    from moran_pipeline.model.dissection import dissect
+    from moran_pipeline.markov.direct.elimination import eliminate
+    from moran_pipeline.model.kernels.nested_dissection import dissect
 
     model = laws.models
     neighbours, rates = chain_of(model)
@@ -77,8 +77,8 @@ def _is_large(model: ModelBlock) -> bool:
 
 
 def _iterative_solver(laws: LawBlock) -> Solver:
-    from moran_pipeline.markov.inflows import Weights, gather_inflows
-    from moran_pipeline.markov.ratios import RatioEquations
+    from moran_pipeline.markov.iterative.bicgstab import RatioEquations
+    from moran_pipeline.markov.iterative.inflows import Weights, gather_inflows
 
     model, law = laws.models, laws.probability[0]
     inflows = gather_inflows(cliques_of(model), all_states(model.n, model.alleles).T)[0]

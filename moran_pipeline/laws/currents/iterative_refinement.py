@@ -14,8 +14,8 @@ from moran_pipeline.laws.currents.corrections import TOO_SMALL, solver_within_ba
 from moran_pipeline.laws.currents.flows import Flows
 from moran_pipeline.laws.currents.reversibility import is_shown_reversible
 from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.model.kernels.transitions import cliques_of
 from moran_pipeline.model.rational import rational_block
-from moran_pipeline.model.transitions import cliques_of
 
 # Each subtraction in decimals gains up to 16 digits, and an affinity below 1e-154 has no square.
 _DIGITS = range(38, 240, 16)

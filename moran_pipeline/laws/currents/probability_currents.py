@@ -13,8 +13,8 @@ from moran_pipeline.laws.currents.iterative_refinement import refined_currents
 from moran_pipeline.laws.currents.small_affinities import currents_from_biases
 from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice
-from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.transitions import cliques_of, edges_of
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.transitions import cliques_of, edges_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

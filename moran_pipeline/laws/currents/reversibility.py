@@ -17,12 +17,12 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.fitness import LONG_DIGITS
-from moran_pipeline.model.game import Game
-from moran_pipeline.model.game_fitness import GameFitness, LinearGame
-from moran_pipeline.model.kernel import Kernel, Structure
-from moran_pipeline.model.matrix_kernel import MatrixKernel
+from moran_pipeline.model.kernels.game import Game
+from moran_pipeline.model.kernels.kernel import Kernel, Structure
+from moran_pipeline.model.kernels.mutation_matrix import MatrixKernel
 from moran_pipeline.model.rational import State, rational_block, rational_kernel
+from moran_pipeline.model.selection.fitness import LONG_DIGITS
+from moran_pipeline.model.selection.game_fitness import GameFitness, LinearGame
 
 # A ratio this close to 1 may differ from it by the rounding of exp(β·advantage) alone.
 ROUNDING = Fraction(1, 10 ** (LONG_DIGITS - 20))

@@ -14,7 +14,7 @@ from moran_pipeline.laws.currents.corrections import solver_for_one_basin
 from moran_pipeline.laws.currents.flows import Flows
 from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.solvers.choice import stationary_laws
-from moran_pipeline.model.constant_fitness import ConstantFitness
+from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 

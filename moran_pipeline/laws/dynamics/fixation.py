@@ -23,8 +23,8 @@ from moran_pipeline.laws.probability_table import shared
 from moran_pipeline.laws.solvers.birth_death import log_rate_ratios
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.constant_fitness import ConstantFitness
-from moran_pipeline.model.kernel import Kernel
+from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
+from moran_pipeline.model.kernels.kernel import Kernel
 
 
 class Fixation(NamedTuple):

@@ -8,10 +8,10 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.transitions import chain_of
 from moran_pipeline.model.rational import State, rational_block, rational_kernel
 from moran_pipeline.model.states import all_states
-from moran_pipeline.model.transitions import chain_of
 
 KNOWN_GAP = Structure.ANY_PARENT | Structure.NO_SELECTION
 # All eigenvalues of so many states take some seconds in a hundred digits.
@@ -60,9 +60,9 @@ def _bidiagonal_gap(entries: Floats) -> float:
 
 
 def _solved_gap(laws: LawBlock, row: int) -> float:
-    from moran_pipeline.markov.precise_gap import precise_gap
-    from moran_pipeline.markov.spectral_gap import spectral_gap
-    from moran_pipeline.model.dissection import dissect
+    from moran_pipeline.markov.dynamics.precise_gap import precise_gap
+    from moran_pipeline.markov.dynamics.spectral_gap import spectral_gap
+    from moran_pipeline.model.kernels.nested_dissection import dissect
 
     model = laws.models[row : row + 1]
     chain, dissection = chain_of(model), dissect(model.n, model.alleles)

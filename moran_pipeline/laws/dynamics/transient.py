@@ -15,14 +15,14 @@ from moran_pipeline.laws.marginals.from_joint import marginals_of
 from moran_pipeline.laws.probability_table import LawBlock, Origin
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.chain import Chain
-from moran_pipeline.markov.powers import last_times, laws_after
+from moran_pipeline.markov.dynamics.matrix_powers import last_times, laws_after
 from moran_pipeline.markov.progress import report_share
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernels.transitions import chain_of
 from moran_pipeline.model.states import all_states, state_index
-from moran_pipeline.model.transitions import chain_of
 
 if TYPE_CHECKING:
-    from moran_pipeline.markov.stepping import Stepper
+    from moran_pipeline.markov.dynamics.stepping import Stepper
 
 MAX_SQUARED_STATES = 2600
 # Updates times moves, which is a few minutes. It also keeps the rounding of the steps below 1e-9.
@@ -174,7 +174,7 @@ def _kernel(model: ModelBlock) -> tuple[Chain, Floats]:
 
 
 def _stepper(chain: Chain, stays: Floats) -> "Stepper":
-    from moran_pipeline.markov.stepping import Stepper
+    from moran_pipeline.markov.dynamics.stepping import Stepper
 
     return Stepper(chain, stays)
 

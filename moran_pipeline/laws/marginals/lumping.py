@@ -15,7 +15,7 @@ from moran_pipeline.laws.marginals.from_joint import covariances, marginal_law
 from moran_pipeline.laws.probability_table import LawBlock, Origin
 from moran_pipeline.laws.workload import Cost, Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 
 Groups = tuple[tuple[int, ...], ...]
 

@@ -13,7 +13,7 @@ from moran_pipeline.laws.probability_table import Baseline, LawBlock, Origin
 from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.parameters import FORMS
 from moran_pipeline.model.states import all_states, count_states
 

@@ -19,7 +19,7 @@ from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.laws.workload import Cost, Simulation, Workload
 from moran_pipeline.markov.log_weights import Normalised
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 
 # Each variant costs as much as the estimate's own measures. More alleles than this share them.
 _MOST_EXCURSIONS = 16

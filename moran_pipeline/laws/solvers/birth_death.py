@@ -12,8 +12,8 @@ from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.log_weights import normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.game import Game
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.game import Game
+from moran_pipeline.model.kernels.kernel import Structure
 
 # So that a game's many temporary arrays stay in the processor's cache.
 _STEPS_AT_ONCE = 2**13

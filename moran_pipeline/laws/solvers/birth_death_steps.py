@@ -24,9 +24,9 @@ from moran_pipeline.markov.log_weights import (
     running_sum,
 )
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.constant_fitness import ConstantFitness
-from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.staged_kernel import Stages
+from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.staged import Stages
 
 
 def constant_fitness_laws(models: ModelBlock, origin: Origin) -> LawBlock:

@@ -14,9 +14,9 @@ from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.transitions import chain_of
 from moran_pipeline.model.states import count_states, state_index
-from moran_pipeline.model.transitions import chain_of
 
 
 class Elimination(Method):
@@ -66,8 +66,8 @@ def _cost(workload: Workload, words: int) -> Cost:
 
 def _law(model: ModelBlock) -> tuple[Floats, Floats]:
     """Return log π and π. Constant fitness has one basin, for which doubles nearly always do."""
-    from moran_pipeline.markov.stationary import guess_mode, law_in_doubles, stationary_law
-    from moran_pipeline.model.dissection import dissect
+    from moran_pipeline.markov.direct.stationary import guess_mode, law_in_doubles, stationary_law
+    from moran_pipeline.model.kernels.nested_dissection import dissect
 
     n, alleles = model.n, model.alleles
     dissection, chain = dissect(n, alleles), chain_of(model)

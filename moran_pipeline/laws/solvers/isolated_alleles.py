@@ -8,7 +8,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.parameters import MAX_FITNESS_RATIO
 
 # A group of alleles gets planes of its own if its exchange with the others is this much rarer.

@@ -11,9 +11,9 @@ from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.transitions import cliques_of
 from moran_pipeline.model.states import all_states
-from moran_pipeline.model.transitions import cliques_of
 
 # Elimination has a digit more, so it stays unless it is this slow, and this many times slower.
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
@@ -56,7 +56,7 @@ class Iteration(Method):
 
 
 def _law(model: ModelBlock) -> tuple[Floats, Floats]:
-    from moran_pipeline.markov.iteration import stationary_weights
+    from moran_pipeline.markov.iterative.iteration import stationary_weights
 
     counts = all_states(model.n, model.alleles).T
     return stationary_weights(cliques_of(model), counts).normalised()

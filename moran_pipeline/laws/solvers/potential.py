@@ -17,8 +17,8 @@ from moran_pipeline.laws.solvers.product_form import log_weights, neutral_laws
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.log_weights import SplitSum, log_quotient, normalise
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.game_fitness import ExponentialGame
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.selection.game_fitness import ExponentialGame
 from moran_pipeline.model.states import all_states
 
 NEEDED = (

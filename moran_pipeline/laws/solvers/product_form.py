@@ -18,7 +18,7 @@ from moran_pipeline.markov.log_weights import (
     running_sum,
 )
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.states import all_states
 
 

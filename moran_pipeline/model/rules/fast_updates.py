@@ -13,9 +13,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
-from moran_pipeline.model.game_fitness import GameFitness
+from moran_pipeline.model.kernels.staged import AnyFitness
 from moran_pipeline.model.rules.population import Population, take_census, uniform
-from moran_pipeline.model.staged_kernel import AnyFitness
+from moran_pipeline.model.selection.game_fitness import GameFitness
 
 if TYPE_CHECKING:
     from moran_pipeline.model.block import ModelBlock

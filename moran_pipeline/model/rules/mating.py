@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from moran_pipeline.model.game import kernel_for_any_parent
-from moran_pipeline.model.kernel import Kernel
-from moran_pipeline.model.matrix_kernel import MatrixKernel
+from moran_pipeline.model.kernels.game import kernel_for_any_parent
+from moran_pipeline.model.kernels.kernel import Kernel
+from moran_pipeline.model.kernels.mutation_matrix import MatrixKernel
 from moran_pipeline.model.rules.update_rule import UpdateRule
 from moran_pipeline.model.schemes import Scheme
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.compiled import compiled
-from moran_pipeline.model.fitness import Fitness
-from moran_pipeline.model.game_fitness import GameFitness
+from moran_pipeline.model.selection.fitness import Fitness
+from moran_pipeline.model.selection.game_fitness import GameFitness
 
 if TYPE_CHECKING:
     from moran_pipeline.model.block import ModelBlock

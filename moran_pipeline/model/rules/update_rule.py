@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.kernel import Kernel
+from moran_pipeline.model.kernels.kernel import Kernel
 from moran_pipeline.model.schemes import Scheme
 
 if TYPE_CHECKING:

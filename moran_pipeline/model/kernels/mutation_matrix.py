@@ -13,10 +13,10 @@ from typing import Self, final
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.model.fitness import Fitness
-from moran_pipeline.model.game import kernel_for_any_parent
-from moran_pipeline.model.kernel import Kernel, Move, Structure
-from moran_pipeline.model.staged_kernel import AnyFitness, Stages, without_one
+from moran_pipeline.model.kernels.game import kernel_for_any_parent
+from moran_pipeline.model.kernels.kernel import Kernel, Move, Structure
+from moran_pipeline.model.kernels.staged import AnyFitness, Stages, without_one
+from moran_pipeline.model.selection.fitness import Fitness
 
 
 @final

@@ -10,7 +10,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.compiled import compiled, subroutine
-from moran_pipeline.markov.inflows import Inflows, Weights
+from moran_pipeline.markov.iterative.inflows import Inflows, Weights
 
 # A move is strong if it carries this share of what an average move of a peak does.
 _STRONG = 0.02

@@ -9,23 +9,11 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.markov.blas import threads_for
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine
-from moran_pipeline.markov.dense import SCALE
-from moran_pipeline.markov.elimination import Factors
-from moran_pipeline.markov.fronts import (
-    Fronts,
-    Room,
-    assemble,
-    boundary_places,
-    bounds_of,
-    factorise,
-    members_of,
-    plan_fronts,
-    states_of,
-)
-from moran_pipeline.markov.wide import (
+from moran_pipeline.markov.direct.blas import threads_for
+from moran_pipeline.markov.direct.elimination import Factors
+from moran_pipeline.markov.direct.extended_range import (
     ZERO,
     add,
     add_multiple,
@@ -37,6 +25,18 @@ from moran_pipeline.markov.wide import (
     row_total,
     times,
     zeros,
+)
+from moran_pipeline.markov.direct.gth import SCALE
+from moran_pipeline.markov.direct.multifrontal import (
+    Fronts,
+    Room,
+    assemble,
+    boundary_places,
+    bounds_of,
+    factorise,
+    members_of,
+    plan_fronts,
+    states_of,
 )
 
 # If the entries of F and G are 0 or within these bounds, no term of F_RP·G·F_PR underflows. What

@@ -4,11 +4,11 @@ from functools import cached_property
 from typing import cast, final
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.model.constant_fitness import ConstantFitness
-from moran_pipeline.model.fitness import Fitness
-from moran_pipeline.model.game_fitness import GameFitness
-from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.staged_kernel import AnyFitness, StagedKernel, Stages
+from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.staged import AnyFitness, StagedKernel, Stages
+from moran_pipeline.model.selection.fitness import Fitness
+from moran_pipeline.model.selection.game_fitness import GameFitness
 
 _NEUTRAL = (
     Structure.NO_SELECTION | Structure.NEUTRAL_LAW | Structure.PRODUCT_FORM | Structure.REVERSIBLE

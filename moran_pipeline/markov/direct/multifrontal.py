@@ -17,7 +17,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine
-from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL, eliminate_panel
+from moran_pipeline.markov.direct.gth import SCALE, WIDEST_PANEL, eliminate_panel
 from moran_pipeline.markov.progress import report_share
 
 _ELIMINATED = np.iinfo(np.int32).max

@@ -9,7 +9,6 @@ import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.block import ModelBlock, matrix_rows, payoffs_of
-from moran_pipeline.model.matrices import MATRICES, read_constant
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
     CONSTANTS,
@@ -26,10 +25,11 @@ from moran_pipeline.model.parameters import (
     kind_of,
     uses_advantage,
 )
-from moran_pipeline.model.payoffs import PAYOFF_KINDS
+from moran_pipeline.model.reading.matrices import MATRICES, read_constant
+from moran_pipeline.model.reading.vectors import AlleleOrder
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
+from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
 from moran_pipeline.model.validity import agreed_alleles, faults
-from moran_pipeline.model.vectors import AlleleOrder
 from moran_pipeline.numerals import read_argument, read_number
 
 

@@ -14,8 +14,8 @@ that a double can hold, even through a state that the chain takes 10^30 updates 
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.markov.blas import multiply
 from moran_pipeline.markov.compiled import subroutine, summation
+from moran_pipeline.markov.direct.blas import multiply
 
 _ROOT = 2.0**180
 SCALE = _ROOT**2

@@ -10,9 +10,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.formula import Formula
 from moran_pipeline.model.parameters import ADVANTAGES
-from moran_pipeline.model.vectors import read_rows, read_square, read_vector
+from moran_pipeline.model.reading.formula import Formula
+from moran_pipeline.model.reading.vectors import read_rows, read_square, read_vector
 from moran_pipeline.numerals import read_number
 from moran_pipeline.wording import is_sequence, quoted
 

@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.markov.blas import threads_for
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
-from moran_pipeline.markov.dense import SCALE, WIDEST_PANEL
-from moran_pipeline.markov.fronts import (
+from moran_pipeline.markov.direct.blas import threads_for
+from moran_pipeline.markov.direct.gth import SCALE, WIDEST_PANEL
+from moran_pipeline.markov.direct.multifrontal import (
     Fronts,
     Room,
     assemble,

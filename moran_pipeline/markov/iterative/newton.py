@@ -8,9 +8,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.markov.inflows import HELD, Inflows, Weights, multiply_weights, relax
+from moran_pipeline.markov.iterative.bicgstab import RatioEquations
+from moran_pipeline.markov.iterative.inflows import HELD, Inflows, Weights, multiply_weights, relax
 from moran_pipeline.markov.progress import report_share
-from moran_pipeline.markov.ratios import RatioEquations
 
 # Where inflow and outflow differ by this factor, a sweep comes before the step.
 _WILD = 10

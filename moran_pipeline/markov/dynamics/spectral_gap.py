@@ -20,10 +20,10 @@ from scipy.sparse.linalg import splu
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.markov.blas import one_thread
 from moran_pipeline.markov.chain import Chain, Dissection
-from moran_pipeline.markov.elimination import eliminate
-from moran_pipeline.markov.wide_elimination import wide_factors
+from moran_pipeline.markov.direct.blas import one_thread
+from moran_pipeline.markov.direct.elimination import eliminate
+from moran_pipeline.markov.direct.extended_range_elimination import wide_factors
 
 Operator = Callable[[Floats], Floats]
 Complexes = NDArray[np.complex128]

@@ -5,8 +5,8 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled
-from moran_pipeline.markov.elimination import eliminate
-from moran_pipeline.markov.wide_elimination import wide_relative_law
+from moran_pipeline.markov.direct.elimination import eliminate
+from moran_pipeline.markov.direct.extended_range_elimination import wide_relative_law
 
 Law = tuple[Floats, Floats]
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
-from moran_pipeline.markov.inflows import Inflows, Triangle, Weights, shifted
+from moran_pipeline.markov.iterative.inflows import Inflows, Triangle, Weights, shifted
 
 _LEAST_DIAGONAL = 0.1
 # Python sees Ctrl-C only between calls of compiled code.

@@ -7,9 +7,9 @@ from typing import final
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.model.fitness import Fitness
-from moran_pipeline.model.kernel import Structure
-from moran_pipeline.model.staged_kernel import StagedKernel
+from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.staged import StagedKernel
+from moran_pipeline.model.selection.fitness import Fitness
 
 
 # Final, because other rates would not have the structure that it states.

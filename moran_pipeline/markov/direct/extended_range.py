@@ -8,8 +8,8 @@ mantissa from 1 to 2. A sum is left as it comes, since its mantissa grows only w
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.markov.blas import multiply
 from moran_pipeline.markov.compiled import subroutine
+from moran_pipeline.markov.direct.blas import multiply
 
 Number = tuple[float, float]
 

@@ -8,8 +8,8 @@ from typing import ClassVar, Self
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.model.fitness import ExponentialFitness, Fitness, exponential
-from moran_pipeline.model.payoffs import Payoffs
+from moran_pipeline.model.selection.fitness import ExponentialFitness, Fitness, exponential
+from moran_pipeline.model.selection.payoffs import Payoffs
 
 
 @dataclass(frozen=True, eq=False)

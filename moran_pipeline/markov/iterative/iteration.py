@@ -13,9 +13,10 @@ import numpy as np
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.markov.basins import unpinned_peaks
 from moran_pipeline.markov.chain import Cliques
-from moran_pipeline.markov.inflows import (
+from moran_pipeline.markov.direct.tree_theorem import in_tree_weights
+from moran_pipeline.markov.iterative.basins import unpinned_peaks
+from moran_pipeline.markov.iterative.inflows import (
     HELD,
     UNIT,
     Inflows,
@@ -26,9 +27,8 @@ from moran_pipeline.markov.inflows import (
     gather_inflows,
     relax,
 )
-from moran_pipeline.markov.newton import Balancer
+from moran_pipeline.markov.iterative.newton import Balancer
 from moran_pipeline.markov.progress import reporting_within
-from moran_pipeline.markov.trees import in_tree_weights
 
 # The level of a weight that stands for 0.
 _NOTHING = -(2**29)

@@ -22,9 +22,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.log_weights import log_quotient, log_share
-from moran_pipeline.model.fitness import Fitness
-from moran_pipeline.model.game_fitness import GameFitness
-from moran_pipeline.model.kernel import Kernel, Move
+from moran_pipeline.model.kernels.kernel import Kernel, Move
+from moran_pipeline.model.selection.fitness import Fitness
+from moran_pipeline.model.selection.game_fitness import GameFitness
 
 AnyFitness = Fitness | GameFitness
 F = TypeVar("F", bound=AnyFitness, covariant=True)

@@ -1,0 +1,1 @@
+"""Stationary laws by direct methods, which never subtract."""

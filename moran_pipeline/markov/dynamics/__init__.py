@@ -1,0 +1,1 @@
+"""The law of a chain in time, and its spectral gap."""

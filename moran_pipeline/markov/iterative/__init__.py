@@ -1,0 +1,1 @@
+"""Stationary laws by iteration, for chains too large to eliminate."""

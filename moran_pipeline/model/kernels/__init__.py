@@ -1,0 +1,1 @@
+"""The probabilities of one update, and their layout over all states."""

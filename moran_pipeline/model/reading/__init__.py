@@ -1,0 +1,1 @@
+"""Reading a model's values as users write them."""

@@ -1,0 +1,1 @@
+"""Payoffs, and the fitness that selection makes of them."""
