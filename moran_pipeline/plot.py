@@ -14,13 +14,13 @@ from xarray import DataArray, Dataset
 
 from moran_pipeline.api.results import Results
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.alleles import allele_number
+from moran_pipeline.figures.data.alleles import allele_number
+from moran_pipeline.figures.data.from_dataset import read_dataset
+from moran_pipeline.figures.data.source import Source
 from moran_pipeline.figures.drawing.figure import draw
-from moran_pipeline.figures.entries import FigureEntry
-from moran_pipeline.figures.from_dataset import read_dataset
-from moran_pipeline.figures.kinds import KINDS, Invasion, read_entry
-from moran_pipeline.figures.of_measures import OfMeasure
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.entries.entry import FigureEntry
+from moran_pipeline.figures.entries.kinds import KINDS, Invasion, read_entry
+from moran_pipeline.figures.entries.of_measures import OfMeasure
 from moran_pipeline.single_model import Model
 
 __all__ = ["distribution", "heatmap", "invasion", "line", "ranking", "simplex"]

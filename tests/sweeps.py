@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from moran_pipeline.figures.source import Source
-from moran_pipeline.figures.summaries import summary_figures
+from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.entries.summaries import summary_figures
 from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.measures.declaration import MEASURES

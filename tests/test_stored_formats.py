@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
-from moran_pipeline.figures.from_dataset import read_dataset
+from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.laws.simulation import replicates as estimation
 from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.measures.names import stem_of

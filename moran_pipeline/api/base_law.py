@@ -152,7 +152,7 @@ class BaseLaw:
         >>> mp.stationary(model).plot(yscale="log").get_yscale()
         'log'
         """
-        from moran_pipeline.figures.drawing.single import Origin, plot_law
+        from moran_pipeline.figures.drawing.kinds.single_law import Origin, plot_law
 
         self._check_figure(keys)
         sample = self.size if self.size < self.model.n else None

@@ -6,10 +6,10 @@ from typing import Any
 from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.schema import SweepConfig
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.entries import FigureEntry
-from moran_pipeline.figures.looks import is_style_file
-from moran_pipeline.figures.source import Source
-from moran_pipeline.figures.summaries import summary_figures
+from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.entries.entry import FigureEntry
+from moran_pipeline.figures.entries.looks import is_style_file
+from moran_pipeline.figures.entries.summaries import summary_figures
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.model.schemes import find_scheme
@@ -119,7 +119,7 @@ def written_figures(
 def _style(written: str, inputs: Inputs, findings: Findings, place: Place) -> str | None:
     """Return a style's name, or the path of its file's copy."""
     # Imported here, so that planning loads matplotlib only if a style is given.
-    from moran_pipeline.figures.drawing.style import check_style, file_of_style
+    from moran_pipeline.figures.drawing.styles.style import check_style, file_of_style
 
     try:
         file = file_of_style(written)

@@ -22,7 +22,7 @@ from moran_pipeline.config.sheet import Sheet
 from moran_pipeline.config.sheet_reader import read_sheet
 from moran_pipeline.config.table import build_table
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.data.source import Source
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
 from moran_pipeline.model.parameters import CONSTANTS, canonical_key

@@ -51,8 +51,8 @@ class ReportText:
     def caption(self, figure: str) -> str:
         """Return what a figure shows."""
         # Imported here, so that the jobs, which read the rules too, do not wait for Pydantic.
-        from moran_pipeline.figures.kinds import read_entry
-        from moran_pipeline.figures.source import Source
+        from moran_pipeline.figures.data.source import Source
+        from moran_pipeline.figures.entries.kinds import read_entry
 
         sweep = self.plan.sweep
         entry = read_entry(sweep.figures[figure])

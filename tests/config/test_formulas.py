@@ -10,7 +10,7 @@ import xarray as xr
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
-from moran_pipeline.figures.from_dataset import read_dataset
+from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.model.identity import point_ids
 from tests.project import Project, assert_same_results
 

@@ -3,7 +3,7 @@
 from matplotlib.backends.backend_agg import RendererAgg
 
 from moran_pipeline.figures.drawing.figure import draw
-from moran_pipeline.figures.kinds import read_entry
+from moran_pipeline.figures.entries.kinds import read_entry
 
 
 def drawn(source, kind, **keys):

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from moran_pipeline.figures.kinds import read_entry
-from moran_pipeline.figures.selection import NO_ROW
-from moran_pipeline.figures.source import Source
-from moran_pipeline.figures.summaries import RESERVED_NAMES
+from moran_pipeline.figures.data.selection import NO_ROW
+from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.entries.kinds import read_entry
+from moran_pipeline.figures.entries.summaries import RESERVED_NAMES
 from moran_pipeline.measures.choice import select_measures
 from tests.sweeps import grid, log_range, paper, resolved_summaries, table
 

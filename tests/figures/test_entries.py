@@ -9,8 +9,8 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from moran_pipeline import InputError
-from moran_pipeline.figures.kinds import KINDS, AnyEntry, read_entry
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.entries.kinds import KINDS, AnyEntry, read_entry
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.notation.keys import problems_in
 from tests.sweeps import grid, paper

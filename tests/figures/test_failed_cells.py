@@ -3,7 +3,7 @@
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.figures.drawing.panels import FAILED, NO_VALUE
+from moran_pipeline.figures.drawing.layout.panels import FAILED, NO_VALUE
 from moran_pipeline.laws.solvers.elimination import Elimination
 from tests.figures.drawing import legend_texts
 

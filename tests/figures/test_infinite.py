@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 import moran_pipeline as mp
+from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.drawing.figure import save_figure
-from moran_pipeline.figures.drawing.ranking import ORDERS
-from moran_pipeline.figures.from_dataset import read_dataset
+from moran_pipeline.figures.drawing.kinds.ranking import ORDERS
 from tests.figures.drawing import legend_texts
 
 INF, NAN = np.inf, np.nan

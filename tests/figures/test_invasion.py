@@ -12,8 +12,8 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 import moran_pipeline as mp
+from moran_pipeline.figures.data.source import Source
 from moran_pipeline.figures.drawing.figure import save_figure
-from moran_pipeline.figures.source import Source
 from tests.figures.drawing import legend_texts
 
 STRATEGIES = ["ALLC", "ALLD", "TFT", "Grim", "Pavlov", "Generous TFT", "Suspicious TFT"]

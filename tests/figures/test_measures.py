@@ -8,10 +8,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.mathtext import MathTextParser
 
 import moran_pipeline as mp
-from moran_pipeline.figures.drawing.curve_styles import scheme_style
-from moran_pipeline.figures.drawing.labels import Labeller
-from moran_pipeline.figures.drawing.ranking import ORDERS, order_of
-from moran_pipeline.figures.kinds import read_entry
+from moran_pipeline.figures.drawing.kinds.ranking import ORDERS, order_of
+from moran_pipeline.figures.drawing.styles.curve_styles import scheme_style
+from moran_pipeline.figures.drawing.text.labels import Labeller
+from moran_pipeline.figures.entries.kinds import read_entry
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.sweeps.points import Axis
 from tests.figures.drawing import drawn, legend_texts, shown_texts

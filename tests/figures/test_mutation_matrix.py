@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.figures.drawing import neutrals, simplex
+from moran_pipeline.figures.data.from_dataset import read_dataset
+from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.drawing import neutrals
 from moran_pipeline.figures.drawing.figure import save_figure
-from moran_pipeline.figures.from_dataset import read_dataset
-from moran_pipeline.figures.kinds import read_entry
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.drawing.kinds import simplex
+from moran_pipeline.figures.entries.kinds import read_entry
 from tests.figures.drawing import legend_texts
 
 VALLEY = mp.Model("III", 6, u=0.05, fitness=[1, 0.6, 1.1], mutation_matrix="stepwise")

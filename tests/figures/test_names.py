@@ -3,8 +3,8 @@
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.figures.from_dataset import read_dataset
-from moran_pipeline.figures.kinds import read_entry
+from moran_pipeline.figures.data.from_dataset import read_dataset
+from moran_pipeline.figures.entries.kinds import read_entry
 from tests.figures.drawing import legend_texts, shown_texts
 
 NAMES = ["wild", "$5_a$", "20"]

@@ -9,9 +9,9 @@ from matplotlib.text import Text
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
+from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.drawing.figure import save_figure
-from moran_pipeline.figures.drawing.style import file_style, read_style
-from moran_pipeline.figures.from_dataset import read_dataset
+from moran_pipeline.figures.drawing.styles.style import file_style, read_style
 
 PLANE = {"x": "epsilon", "y": "alpha", "at": {"n": 20}}
 ENTRIES = {

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.drawing.figure import save_figure
-from moran_pipeline.figures.from_dataset import read_dataset
 from tests.figures.drawing import drawn
 from tests.sweeps import grid, source_of
 

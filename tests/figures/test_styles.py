@@ -13,8 +13,8 @@ from PIL import Image
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
+from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.drawing.figure import save_figure
-from moran_pipeline.figures.from_dataset import read_dataset
 from tests.series import few_in_ci
 
 ONE = {"alpha": 2, "epsilon": 0.5}

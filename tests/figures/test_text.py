@@ -4,7 +4,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
-from moran_pipeline.figures.drawing.labels import wrapped
+from moran_pipeline.figures.drawing.text.labels import wrapped
 from tests.figures.drawing import drawn, legend_texts, shown_texts
 from tests.sweeps import grid, source_of, table
 

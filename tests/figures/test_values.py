@@ -3,7 +3,7 @@
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.figures.kinds import read_entry, refusal
+from moran_pipeline.figures.entries.kinds import read_entry, refusal
 from tests.figures.drawing import drawn, legend_texts
 from tests.sweeps import grid, source_of, table
 

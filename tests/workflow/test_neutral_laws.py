@@ -6,7 +6,7 @@ import re
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.data.source import Source
 from moran_pipeline.laws.solvers.elimination import Elimination
 from moran_pipeline.run import batches
 from moran_pipeline.run.job_files import JobFiles

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.palette import soft_ink
-from moran_pipeline.figures.drawing.placing import Complexes, boxes_at, overlaps, place
+from moran_pipeline.figures.drawing.layout.placing import Complexes, boxes_at, overlaps, place
+from moran_pipeline.figures.drawing.styles.palette import soft_ink
 
 LINE_SPACING = 1.05
 # Journals take no smaller text.

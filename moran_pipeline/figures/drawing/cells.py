@@ -9,13 +9,13 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.figures.alleles import holds_names
-from moran_pipeline.figures.drawing.labels import Labeller, number
-from moran_pipeline.figures.drawing.legends import CROSS
-from moran_pipeline.figures.drawing.palette import MOST_VECTOR_MARKERS
-from moran_pipeline.figures.drawing.panels import Panels
+from moran_pipeline.figures.data.alleles import holds_names
+from moran_pipeline.figures.drawing.layout.legends import CROSS
+from moran_pipeline.figures.drawing.layout.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
-from moran_pipeline.figures.of_measures import OverPlane
+from moran_pipeline.figures.drawing.styles.palette import MOST_VECTOR_MARKERS
+from moran_pipeline.figures.drawing.text.labels import Labeller, number
+from moran_pipeline.figures.entries.of_measures import OverPlane
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.wording import format_value
 

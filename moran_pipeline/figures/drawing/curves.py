@@ -9,10 +9,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
-from moran_pipeline.figures.alleles import holds_names
-from moran_pipeline.figures.cartesian import OfCurves
-from moran_pipeline.figures.coordinates import find_key
-from moran_pipeline.figures.drawing.curve_styles import (
+from moran_pipeline.figures.data.alleles import holds_names
+from moran_pipeline.figures.data.coordinates import find_key
+from moran_pipeline.figures.drawing.layers import (
+    LAYER,
+    Layer,
+    allele_details,
+    explain_layers,
+    layers_on,
+)
+from moran_pipeline.figures.drawing.layout.legends import add_legend, sample
+from moran_pipeline.figures.drawing.layout.panels import Panels
+from moran_pipeline.figures.drawing.styles.curve_styles import (
     DASHES,
     MARKERS,
     CurveStyle,
@@ -22,18 +30,10 @@ from moran_pipeline.figures.drawing.curve_styles import (
     styles_beside_neutral,
     unlike,
 )
-from moran_pipeline.figures.drawing.labels import comma_separated
-from moran_pipeline.figures.drawing.layers import (
-    LAYER,
-    Layer,
-    allele_details,
-    explain_layers,
-    layers_on,
-)
-from moran_pipeline.figures.drawing.legends import add_legend, sample
-from moran_pipeline.figures.drawing.palette import grey
-from moran_pipeline.figures.drawing.panels import Panels
-from moran_pipeline.figures.page import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
+from moran_pipeline.figures.drawing.styles.palette import grey
+from moran_pipeline.figures.drawing.text.labels import comma_separated
+from moran_pipeline.figures.entries.cartesian import OfCurves
+from moran_pipeline.figures.entries.page import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
 from moran_pipeline.sweeps.points import Axis
 
 _TICKS_ON_BAR = 6

@@ -11,33 +11,33 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 
-from moran_pipeline.figures.drawing.distribution import draw_distribution
-from moran_pipeline.figures.drawing.fitting import fit_text, sides_of
-from moran_pipeline.figures.drawing.fonts import (
-    font_settings,
-    missing_fonts,
-    replace_tex_fonts,
-    set_present_font,
-    with_generic_families,
-)
-from moran_pipeline.figures.drawing.heatmap import draw_heatmap
-from moran_pipeline.figures.drawing.invasion import draw_invasion
-from moran_pipeline.figures.drawing.line import draw_line
+from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.drawing.kinds.distribution import draw_distribution
+from moran_pipeline.figures.drawing.kinds.heatmap import draw_heatmap
+from moran_pipeline.figures.drawing.kinds.invasion import draw_invasion
+from moran_pipeline.figures.drawing.kinds.line import draw_line
+from moran_pipeline.figures.drawing.kinds.ranking import draw_ranking
+from moran_pipeline.figures.drawing.kinds.simplex import draw_simplex
+from moran_pipeline.figures.drawing.layout.fitting import fit_text, sides_of
+from moran_pipeline.figures.drawing.layout.panels import Panels
 from moran_pipeline.figures.drawing.numbers import Table
-from moran_pipeline.figures.drawing.palette import background_settings
-from moran_pipeline.figures.drawing.panels import Panels
-from moran_pipeline.figures.drawing.ranking import draw_ranking
-from moran_pipeline.figures.drawing.simplex import draw_simplex
-from moran_pipeline.figures.drawing.style import (
+from moran_pipeline.figures.drawing.styles.palette import background_settings
+from moran_pipeline.figures.drawing.styles.style import (
     LEAST_DPI,
     complaints,
     file_style,
     read_style,
     screen_style,
 )
-from moran_pipeline.figures.entries import FigureEntry
-from moran_pipeline.figures.kinds import read_entry
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.drawing.text.fonts import (
+    font_settings,
+    missing_fonts,
+    replace_tex_fonts,
+    set_present_font,
+    with_generic_families,
+)
+from moran_pipeline.figures.entries.entry import FigureEntry
+from moran_pipeline.figures.entries.kinds import read_entry
 from moran_pipeline.version import VERSIONS
 
 _DRAWERS: dict[str, Callable[..., Table]] = {

@@ -8,9 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.palette import BAND, LEAST_DRAWN, MOST_VECTOR_MARKERS, grey
 from moran_pipeline.figures.drawing.scales import AxisScale, points_of, thinned
-from moran_pipeline.figures.kinds import Distribution, Overlay
+from moran_pipeline.figures.drawing.styles.palette import (
+    BAND,
+    LEAST_DRAWN,
+    MOST_VECTOR_MARKERS,
+    grey,
+)
+from moran_pipeline.figures.entries.kinds import Distribution, Overlay
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.marginals.from_joint import sum_by_count
 from moran_pipeline.laws.simulation.trajectory import simulate_run

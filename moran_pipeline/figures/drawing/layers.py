@@ -11,11 +11,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from moran_pipeline.figures.definitions import advantage_definition
-from moran_pipeline.figures.drawing.curve_styles import CurveStyle
-from moran_pipeline.figures.drawing.labels import comma_separated, definition_label
-from moran_pipeline.figures.drawing.legends import add_legend
-from moran_pipeline.figures.drawing.panels import Panels
+from moran_pipeline.figures.drawing.layout.legends import add_legend
+from moran_pipeline.figures.drawing.layout.panels import Panels
+from moran_pipeline.figures.drawing.styles.curve_styles import CurveStyle
+from moran_pipeline.figures.drawing.text.labels import comma_separated, definition_label
+from moran_pipeline.figures.entries.definitions import advantage_definition
 from moran_pipeline.sweeps.points import Points
 
 # A line carries its layer, so that the layer goes when the axes are cleared.

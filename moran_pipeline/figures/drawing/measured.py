@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.figures.captions import ESTIMATES
-from moran_pipeline.figures.drawing.labels import number
-from moran_pipeline.figures.drawing.legends import sample
-from moran_pipeline.figures.drawing.palette import LEAST_DRAWN, MOST_DRAWN
-from moran_pipeline.figures.drawing.panels import NO_VALUE, Panels
-from moran_pipeline.figures.of_measures import OfMeasure
-from moran_pipeline.figures.selection import Selection, only
-from moran_pipeline.figures.source import Source
+from moran_pipeline.figures.data.selection import Selection, only
+from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.drawing.layout.legends import sample
+from moran_pipeline.figures.drawing.layout.panels import NO_VALUE, Panels
+from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN, MOST_DRAWN
+from moran_pipeline.figures.drawing.text.labels import number
+from moran_pipeline.figures.entries.captions import ESTIMATES
+from moran_pipeline.figures.entries.of_measures import OfMeasure
 from moran_pipeline.measures.declaration import ERROR_SUFFIX
 from moran_pipeline.wording import counted, format_value
 

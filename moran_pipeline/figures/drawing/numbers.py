@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.figures.selection import Selection
+from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.sweeps.points import Points
 
 # Parts with the same columns.

@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from moran_pipeline.arrays import Booleans, Floats
-from moran_pipeline.figures.alleles import holds_names
-from moran_pipeline.figures.cartesian import Cartesian
-from moran_pipeline.figures.drawing.labels import Labeller, longest_line, wrapped
-from moran_pipeline.figures.drawing.palette import LEAST_DRAWN
-from moran_pipeline.figures.drawing.panels import room_in
+from moran_pipeline.figures.data.alleles import holds_names
+from moran_pipeline.figures.drawing.layout.panels import room_in
+from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN
+from moran_pipeline.figures.drawing.text.labels import Labeller, longest_line, wrapped
+from moran_pipeline.figures.entries.cartesian import Cartesian
 from moran_pipeline.sweeps.points import Axis
 
 # Values that differ by less than this, relative to their size, differ by rounding.

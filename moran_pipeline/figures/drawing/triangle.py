@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike
 
 from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.figures.drawing.arrows import add_arrow
-from moran_pipeline.figures.drawing.labels import longest_line, wrapped
-from moran_pipeline.figures.drawing.panels import room_in
+from moran_pipeline.figures.drawing.layout.panels import room_in
+from moran_pipeline.figures.drawing.text.labels import longest_line, wrapped
 from moran_pipeline.model.states import all_states, count_states, state_index
 
 if TYPE_CHECKING:

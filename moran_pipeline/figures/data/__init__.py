@@ -1,0 +1,1 @@
+"""The results that a figure shows, and how they are selected."""

@@ -1,0 +1,1 @@
+"""Where panels, legends and labels go."""

@@ -1,0 +1,164 @@
+"""A legend that covers no data."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.transforms import Bbox
+
+from moran_pipeline.figures.drawing.layout.panels import FAILED, Panels, characters_in
+from moran_pipeline.figures.drawing.styles.palette import BAND, grey
+from moran_pipeline.figures.drawing.text.labels import wrapped
+from moran_pipeline.figures.entries.captions import ESTIMATES_WITH_BANDS
+
+# Marks what could not be computed. No curve has this marker.
+CROSS = r"$\times$"
+
+_LOOK: dict[str, Any] = {"frameon": False, "columnspacing": 1.4}
+_INSIDE: tuple[Any, ...] = (
+    "upper left",
+    "upper right",
+    "lower right",
+    "lower left",
+    "center right",
+    "center left",
+)
+_WIDEST_ENTRY = 48
+_MOST_IN_COLUMN = 14
+# In inches, between a legend and a curve or the edge of the figure.
+_CLEARANCE = 0.05
+_HANDLE = 0.5
+# What a user goes on to draw in other axes may shrink this one, but not its legend.
+_CLEARANCE_AMONG_OTHERS = 0.3
+
+
+def sample(color: Any = None, linestyle: Any = "", marker: Any = "", **look: Any) -> Artist:
+    """Return what a legend shows beside a text. By default that is nothing."""
+    return Line2D([], [], color=color, linestyle=linestyle, marker=marker, **look)
+
+
+def band_key() -> dict[str, Artist]:
+    """Return the legend's entry for the bands around estimates."""
+    return {ESTIMATES_WITH_BANDS: Patch(color=grey(), **BAND)}
+
+
+def failure_key() -> dict[str, Artist]:
+    """Return the legend's entry for the crosses."""
+    return {FAILED: sample(grey(), marker=CROSS, mew=0.3)}
+
+
+def add_legend(
+    panels: Panels,
+    entries: Iterable[tuple[str, Artist]],
+    title: str | None = None,
+    *,
+    below: bool = False,
+) -> None:
+    """Add one legend for all panels, once the data and the limits are in place.
+
+    An entry without text is left out. `below` says that a colour bar has the room beside them.
+    """
+    named = [(label, handle) for label, handle in entries if label]
+    if not named:
+        return
+    widest = _WIDEST_ENTRY
+    if panels.fixed_width:
+        widest = min(widest, int(characters_in(panels.figure.get_figwidth() - _HANDLE)))
+    content = _content(named, widest)
+    if title:
+        content |= {"title": title, "title_fontsize": content["fontsize"], "alignment": "left"}
+    if len(panels.axes) == 1 and _fits_inside(panels, content):
+        return
+    if panels.is_ours and (below or panels.columns > 1 or panels.entry.width):
+        _add_below(panels, content)
+        return
+    if below:
+        panels.axes[-1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, **content)
+        return
+    legend = panels.axes[panels.columns - 1].legend(
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        borderaxespad=0.2,
+        ncols=math.ceil(len(named) / _MOST_IN_COLUMN),
+        **content,
+    )
+    panels.grow_for_legend(width=_inches(legend).width)
+
+
+def add_legend_at_foot(ax: Axes, entries: Iterable[tuple[str, Artist]]) -> float:
+    """Add a legend along the bottom of a panel, inside it. Return its height in points."""
+    content = _content(list(entries), _WIDEST_ENTRY) | {"loc": "lower center", "borderaxespad": 0}
+    legend = _in_fewest_lines(ax.legend, content, ax.bbox.width / ax.figure.dpi)
+    legend.set_in_layout(False)
+    return float(72 * _inches(legend).height)
+
+
+def _content(entries: list[tuple[str, Artist]], widest: int) -> dict[str, Any]:
+    labels = [wrapped(label, widest) for label, _ in entries]
+    samples = [handle for _, handle in entries]
+    # matplotlib's default is medium, so any other size is the style's own.
+    size = "small" if rcParams["legend.fontsize"] == "medium" else rcParams["legend.fontsize"]
+    return {"handles": samples, "labels": labels, "fontsize": size, **_LOOK}
+
+
+def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
+    (ax,) = panels.axes
+    # Among scattered points, a legend's markers would pass for data.
+    is_scatter = all(line.get_linestyle() == "None" for line in ax.lines)
+    if is_scatter or ax.collections or ax.images or ax.texts:
+        return False
+    legend = ax.legend(loc="center", **content)
+    legend.set_in_layout(False)
+    panels.figure.draw_without_rendering()
+    may_shrink = panels.figure.get_layout_engine() and len(panels.figure.axes) > 1
+    clearance = _CLEARANCE_AMONG_OTHERS if may_shrink and not panels.is_ours else _CLEARANCE
+    for location in _INSIDE:
+        legend.set_loc(location)
+        box = legend.get_window_extent()
+        is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
+        if is_within and not _covers_data(box.padded(clearance * ax.figure.dpi), ax):
+            return True
+    legend.remove()
+    return False
+
+
+def _covers_data(box: Bbox, ax: Axes) -> bool:
+    """Whether a box, in pixels, holds any part of a panel's curves, markers or bars."""
+    for line in ax.lines:
+        path = line.get_transform().transform_path(line.get_path())
+        if box.count_contains(np.asarray(path.vertices)):
+            return True
+        if line.get_linestyle() != "None" and path.intersects_bbox(box, filled=False):
+            return True
+    return any(box.overlaps(patch.get_window_extent()) for patch in ax.patches)
+
+
+def _add_below(panels: Panels, content: dict[str, Any]) -> None:
+    figure = panels.figure
+    content = content | {"loc": "outside lower center"}
+    legend = _in_fewest_lines(figure.legend, content, figure.get_figwidth() - 4 * _CLEARANCE)
+    panels.page_legend = legend
+    panels.grow_for_legend(height=_inches(legend).height + _CLEARANCE)
+
+
+def _in_fewest_lines(make: Callable[..., Legend], content: dict[str, Any], width: float) -> Legend:
+    """Return a legend with as few lines as fit a width in inches."""
+    count = len(content["labels"])
+    choices = {math.ceil(count / lines) for lines in range(1, count + 1)}
+    for columns in sorted(choices, reverse=True):
+        legend = make(ncols=columns, **content)
+        if columns == 1 or _inches(legend).width < width:
+            break
+        legend.remove()
+    return legend
+
+
+def _inches(legend: Legend) -> Bbox:
+    return legend.get_window_extent().transformed(legend.figure.dpi_scale_trans.inverted())

@@ -1,0 +1,1 @@
+"""What a figure's entry in a configuration says: its keys, checks and caption."""

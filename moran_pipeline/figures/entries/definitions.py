@@ -1,0 +1,78 @@
+"""The parts of a sweep's model that are no axes, such as its payoffs, as a title names them."""
+
+import hashlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moran_pipeline.figures.entries.captions import shortened
+from moran_pipeline.model.block import advantage_of
+from moran_pipeline.sweeps.points import Points
+from moran_pipeline.wording import format_bracketed, is_sequence
+
+# In characters.
+LONGEST_IN_TITLE = 60
+_MATRIX_NAMES = {"payoff": "payoffs", "mutation_matrix": "mutation matrix"}
+
+
+class Definition(NamedTuple):
+    """A name, and what it stands for as a configuration writes that. `written` may be empty."""
+
+    name: str
+    written: str = ""
+    is_equation: bool = False
+
+    def within(self, longest: float) -> "Definition":
+        """Replace what is too long to show by a checksum, which still tells two sweeps apart."""
+        if len(self.written) <= longest:
+            return self
+        checksum = hashlib.sha256(self.written.encode()).hexdigest()
+        return Definition(f"{self.name} #{checksum[:6]}")
+
+    def __str__(self) -> str:
+        separator = " = " if self.is_equation else " "
+        return f"{self.name}{separator}{self.written}".rstrip()
+
+
+def definitions(points: Points) -> list[Definition]:
+    """Return all that differs from the default, which is two alleles and the first one favoured."""
+    shared = points.shared
+    found = [advantage_definition(points)] if _has_own_advantage(points) else []
+    for key, name in _MATRIX_NAMES.items():
+        if key in shared.matrices:
+            found.append(Definition(name, _bracketed(shared.matrices[key].written)))
+    shows_alleles = any(each.written for each in found) or "alleles" in points.axes
+    shows_alleles |= any(axis.holds_vectors for axis in points.axes.values())
+    is_known = not np.isnan(points.advantage).any()
+    if points.alleles > 2 and is_known and not shows_alleles:
+        found.insert(0, Definition("m", str(points.alleles), is_equation=True))
+    if shared.is_stepwise:
+        found.append(Definition("stepwise mutation"))
+    for name, formula in shared.formulas.items():
+        found.append(Definition(name, formula.text, is_equation=True))
+    return found
+
+
+def advantage_definition(points: Points) -> Definition:
+    """Return the advantage, even if it is the default."""
+    matrix = points.shared.matrices.get("advantage")
+    if matrix and matrix.formulas:
+        return Definition("advantage", _bracketed(matrix.written))
+    if points.alleles > 2 and points.advantage == advantage_of(points.alleles, "linear"):
+        return Definition("linear advantage")
+    return Definition("advantage", _bracketed(points.advantage))
+
+
+def _has_own_advantage(points: Points) -> bool:
+    """A game has none, and data that a user derived may no longer tell it."""
+    if points.shared.formulas_in(["advantage"]):
+        return True
+    is_known = not np.isnan(points.advantage).any()
+    return is_known and points.advantage != advantage_of(points.alleles)
+
+
+def _bracketed(entries: Any) -> str:
+    """Write a vector or a matrix, with endless decimals cut short."""
+    if is_sequence(entries):
+        return f"[{', '.join(map(_bracketed, entries))}]"
+    return format_bracketed(entries if isinstance(entries, str) else shortened(entries, 6))
