@@ -14,7 +14,7 @@ from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.measures.budget import naming_failure
 from moran_pipeline.measures.choice import select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, Values, as_columns
-from moran_pipeline.measures.own import OwnMeasure
+from moran_pipeline.measures.user.functions import OwnMeasure
 from moran_pipeline.single_model import Model, allele_index
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.memory import memory_limits, memory_refusal
 from moran_pipeline.notation.keys import Findings
-from moran_pipeline.sweeps.cell_table import Cells, describe_failures
+from moran_pipeline.sweeps.cells import Cells, describe_failures
 from moran_pipeline.sweeps.evaluation import Done, Failed, InMemory, fill
 from moran_pipeline.sweeps.sweep import Sweep
 

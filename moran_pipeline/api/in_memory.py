@@ -13,12 +13,12 @@ from moran_pipeline.api.base_law import Measures
 from moran_pipeline.api.computing import check_memory, evaluate_sweep
 from moran_pipeline.config.labelled import with_labels_followed
 from moran_pipeline.config.load import resolve_sweep
-from moran_pipeline.config.sheet import sheet_of_frame
+from moran_pipeline.config.tables.sheet import sheet_of_frame
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import PER_ALLELE
 from moran_pipeline.model.reading.vectors import AlleleOrder, split_entries
 from moran_pipeline.notation.keys import Findings
-from moran_pipeline.sweeps.cell_table import describe_failures
+from moran_pipeline.sweeps.cells import describe_failures
 from moran_pipeline.sweeps.datasets import make_dataset, with_labels
 from moran_pipeline.wording import is_sequence
 

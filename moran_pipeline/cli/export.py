@@ -5,8 +5,8 @@ from pathlib import Path
 
 from moran_pipeline.config.load import results_folder
 from moran_pipeline.errors import InputError, print_notes
-from moran_pipeline.store.csv_files import write_csv
 from moran_pipeline.store.exports import exporting
+from moran_pipeline.store.formats.csv_files import write_csv
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.wording import counted
 

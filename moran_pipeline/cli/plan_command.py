@@ -13,10 +13,10 @@ from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.run import Run
 from moran_pipeline.run.work_left import work_left
 from moran_pipeline.store.contents import Reason, Status
+from moran_pipeline.store.prepare import note_on_previous
 from moran_pipeline.store.status import note_on_failures, stored_failures
-from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.work import are_estimated
+from moran_pipeline.sweeps.workloads import are_estimated
 from moran_pipeline.wording import aligned, shortened
 
 _MOST_LINES_ON_A_SUBJECT = 12

@@ -14,7 +14,7 @@ from moran_pipeline.model.reading.vectors import split_entries
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.single_model import Model, model_from
-from moran_pipeline.sweeps.cell_table import LAW, describe_failures
+from moran_pipeline.sweeps.cells import LAW, describe_failures
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.wording import aligned
 

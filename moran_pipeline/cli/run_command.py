@@ -17,8 +17,8 @@ from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.report_paths import copy_without_folders
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.exports import check_target, exporting
+from moran_pipeline.store.prepare import note_on_previous
 from moran_pipeline.store.status import count_point_files, find_status, note_on_failures
-from moran_pipeline.store.takeover import note_on_previous
 from moran_pipeline.store.writing import Scratch, locked
 from moran_pipeline.wording import counted
 

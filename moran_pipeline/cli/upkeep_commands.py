@@ -11,9 +11,9 @@ from moran_pipeline.memory import format_bytes, memory_limits, memory_refusal
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store import ownership
 from moran_pipeline.store.contents import Reason
-from moran_pipeline.store.identity import check_identity
+from moran_pipeline.store.folder_record import check_identity
+from moran_pipeline.store.maintenance import find_damage, memory_to_verify, remove_unnamed
 from moran_pipeline.store.status import find_status, note_on_failures
-from moran_pipeline.store.upkeep import find_damage, memory_to_verify, remove_unnamed
 from moran_pipeline.store.writing import locked
 from moran_pipeline.wording import counted
 

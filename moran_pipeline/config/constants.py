@@ -23,7 +23,7 @@ from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.numerals import read_list
 from moran_pipeline.sweeps.points import in_order
-from moran_pipeline.sweeps.shared import Shared
+from moran_pipeline.sweeps.shared_keys import Shared
 from moran_pipeline.wording import format_value, is_sequence, quoted
 
 _NEVER_COMPUTED = ("scheme", "alleles")

@@ -15,7 +15,7 @@ from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.model.reading.formula import Formula
 from moran_pipeline.notation.keys import Place, Problem
 from moran_pipeline.sweeps.points import Axis, Points, in_order
-from moran_pipeline.sweeps.shared import Shared, Values, compute
+from moran_pipeline.sweeps.shared_keys import Shared, Values, compute
 from moran_pipeline.wording import format_parameters, format_value, quoted
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from moran_pipeline.measures.user_code import SourceFile
+from moran_pipeline.measures.user.source_file import SourceFile
 from moran_pipeline.text import read_bytes, user_path
 
 CONFIG = "config.yaml"

@@ -21,7 +21,7 @@ from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Axis, Points
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.work import workloads
+from moran_pipeline.sweeps.workloads import workloads
 
 # Why the alleles of a model cannot be merged, by the structure that it lacks.
 _NO_MARGINALS = {

@@ -18,9 +18,9 @@ from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.limits import within_limits
 from moran_pipeline.config.resolved import resolved_keys
 from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, validate_sound_parts
-from moran_pipeline.config.sheet import Sheet
-from moran_pipeline.config.sheet_reader import read_sheet
-from moran_pipeline.config.table import build_table
+from moran_pipeline.config.tables.sheet import Sheet
+from moran_pipeline.config.tables.sheet_reader import read_sheet
+from moran_pipeline.config.tables.table import build_table
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.source import Source
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors

@@ -19,8 +19,8 @@ from moran_pipeline.measures.declaration import (
 )
 from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
 from moran_pipeline.measures.names import RESERVED, stem_of
-from moran_pipeline.measures.own import OwnMeasure, measure_of_function, measures_in
-from moran_pipeline.measures.user_code import SourceFile
+from moran_pipeline.measures.user.functions import OwnMeasure, measure_of_function, measures_in
+from moran_pipeline.measures.user.source_file import SourceFile
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
 from moran_pipeline.wording import is_sequence, quoted
 

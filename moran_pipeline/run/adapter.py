@@ -26,9 +26,9 @@ from moran_pipeline.run.plan import make_plan
 from moran_pipeline.run.retries import Retries
 from moran_pipeline.run.run import RUN_VARIABLE, Run
 from moran_pipeline.run.shipped import PACKAGE, PAPER_CONFIG, SCRIPTS
-from moran_pipeline.run.slurm_commands import install_commands
+from moran_pipeline.run.slurm.commands import install_commands
 from moran_pipeline.run.snakemake_options import limit_memory, read_execution, read_parsing
-from moran_pipeline.store.takeover import note_on_previous
+from moran_pipeline.store.prepare import note_on_previous
 from moran_pipeline.sweeps.sweep import Sweep
 
 _DEFAULT_CONFIG = Path("config/config.yaml")

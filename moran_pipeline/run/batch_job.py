@@ -22,11 +22,11 @@ from moran_pipeline.model.identity import point_ids
 from moran_pipeline.run.job_files import JobFiles, Kill, Work
 from moran_pipeline.run.run import Run
 from moran_pipeline.store import ownership
-from moran_pipeline.store.batch_files import point_files, reuse_cells, write_batch
-from moran_pipeline.store.code import Code
+from moran_pipeline.store.code_digests import Code
+from moran_pipeline.store.formats.batch_files import point_files, reuse_cells, write_batch
 from moran_pipeline.store.layout import draft_of
 from moran_pipeline.store.point_files import StoredLaws
-from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
+from moran_pipeline.sweeps.cells import LAW, Cells, Failure
 from moran_pipeline.sweeps.evaluation import Done, Failed, Starting, fill
 
 _SECONDS_BETWEEN_REPORTS = 0.5

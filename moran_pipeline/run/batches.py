@@ -15,7 +15,7 @@ from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.work import costs_by_point
+from moran_pipeline.sweeps.workloads import costs_by_point
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
 _JOBS = 16

@@ -8,7 +8,7 @@ from pathlib import Path
 from signal import Signals
 from typing import NamedTuple
 
-from moran_pipeline.run.slurm_states import SlurmJobs
+from moran_pipeline.run.slurm.states import SlurmJobs
 
 _SIGNAL = re.compile(r"died with <Signals\.(SIG\w+)")
 _STATUS = re.compile(r"SLURM-job '(\w+)'.*SLURM status is: '(\w+)")

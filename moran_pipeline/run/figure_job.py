@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from moran_pipeline.figures.data.source import Source
 from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.run.run import Run
-from moran_pipeline.store.csv_files import write_csv
+from moran_pipeline.store.formats.csv_files import write_csv
 from moran_pipeline.store.stored import StoredSweep
 
 

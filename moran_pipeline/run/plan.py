@@ -13,10 +13,10 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Cost
 from moran_pipeline.memory import BASE_MEMORY, MemoryLimit, format_bytes
 from moran_pipeline.run.batches import Batch, cut_into_batches
-from moran_pipeline.store.code import Code
+from moran_pipeline.store.code_digests import Code
 from moran_pipeline.store.contents import DEFAULT_FORMATS, Contents, Status
 from moran_pipeline.store.layout import Folder
-from moran_pipeline.store.takeover import Takeover
+from moran_pipeline.store.prepare import Takeover
 from moran_pipeline.sweeps.sweep import Sweep
 
 # The most that a job may take without being submitted.
@@ -127,7 +127,7 @@ class Plan:
     def check_folder(self) -> Status:
         """Return the work that the folder lacks, or refuse one that cannot take it."""
         # Imported here, so that Snakemake does not wait for Arrow.
-        from moran_pipeline.store.identity import check_identity, has_identity
+        from moran_pipeline.store.folder_record import check_identity, has_identity
         from moran_pipeline.store.status import find_status
 
         nearest = self._nearest_existing()

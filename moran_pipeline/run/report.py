@@ -23,7 +23,7 @@ class ReportText:
         """Return a heading and a list of the cells that failed, if any did."""
         # Imported here, so that the jobs, which read the rules too, do not wait for Arrow.
         from moran_pipeline.store.status import stored_failures
-        from moran_pipeline.sweeps.cell_table import describe_failures
+        from moran_pipeline.sweeps.cells import describe_failures
 
         failures = stored_failures(self.plan.contents)
         if not failures:

@@ -13,16 +13,16 @@ from moran_pipeline.errors import ComputationError, error_text, naming, print_no
 from moran_pipeline.run.job_files import JobFiles
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.processes import die_with_parent
-from moran_pipeline.run.slurm_states import SlurmJobs
+from moran_pipeline.run.slurm.states import SlurmJobs
 from moran_pipeline.store.contents import Status
 from moran_pipeline.store.ownership import guarding, telling_of_kept, writing_logs
+from moran_pipeline.store.prepare import holding, remove_replaced
 from moran_pipeline.store.provenance import (
     correct_environment,
     describe_environment,
     write_inputs,
     write_provenance,
 )
-from moran_pipeline.store.takeover import holding, remove_replaced
 from moran_pipeline.store.writing import Scratch, locked, remove_scratch
 
 # Tells the Snakefile, wherever it is parsed again, which run it belongs to.
@@ -78,7 +78,7 @@ class Run:
         """Lock the folder, make it ready for the jobs, and yield the lock. Tidy up afterwards."""
         # Imported here, so that a job's Snakemake does not wait for Arrow.
         from moran_pipeline.store.damage import notes_on_changed
-        from moran_pipeline.store.identity import check_identity, write_identity
+        from moran_pipeline.store.folder_record import check_identity, write_identity
 
         plan = self.plan
         folder = plan.folder

@@ -16,13 +16,13 @@ from moran_pipeline.memory import BASE_MEMORY, memory_limits, memory_refusal
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.run.batches import point_costs
 from moran_pipeline.run.plan import Plan
-from moran_pipeline.store.batch_files import point_files, reuse_cells
 from moran_pipeline.store.contents import Contents, Status
+from moran_pipeline.store.formats.batch_files import point_files, reuse_cells
 from moran_pipeline.store.point_files import FileState
-from moran_pipeline.sweeps.cell_table import LAW, Cells
+from moran_pipeline.sweeps.cells import LAW, Cells
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.work import costs_by_point
+from moran_pipeline.sweeps.workloads import costs_by_point
 
 # Starting Python and its libraries, which is most of the time of a small sweep.
 _SECONDS_TO_START_A_RUN = 3.0

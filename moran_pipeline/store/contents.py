@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.measures.own import OwnMeasure
+from moran_pipeline.measures.user.functions import OwnMeasure
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.store.code import Code
+from moran_pipeline.store.code_digests import Code
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep

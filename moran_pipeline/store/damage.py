@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from moran_pipeline.store import arrow
+from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.ownership import is_as_written
 

@@ -60,7 +60,7 @@ def is_as_written(folder: Folder, file: Path) -> bool:
     """Whether we wrote a file of a results folder, and it has not changed since."""
     if folder.is_point_file(file):
         # Imported here, so that Snakemake does not wait for Arrow.
-        from moran_pipeline.store.law_format import has_own_checksum
+        from moran_pipeline.store.formats.law_files import has_own_checksum
 
         return has_own_checksum(file)
     if folder.state in file.parents:

@@ -19,8 +19,9 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.parameters import PARAMETERS
 from moran_pipeline.single_model import model_from
-from moran_pipeline.store import arrow, ownership
-from moran_pipeline.store.law_format import (
+from moran_pipeline.store import ownership
+from moran_pipeline.store.formats import arrow
+from moran_pipeline.store.formats.law_files import (
     DamagedFileError,
     checksum,
     read_point,
@@ -36,7 +37,7 @@ from moran_pipeline.store.layout import (
 )
 from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.work import are_estimated
+from moran_pipeline.sweeps.workloads import are_estimated
 from moran_pipeline.syntax import digest
 
 

@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 from itertools import chain
 from pathlib import Path
 
-from moran_pipeline.store.batch_files import is_intact, point_files, read_failures
 from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.damage import is_broken
+from moran_pipeline.store.formats.batch_files import is_intact, point_files, read_failures
 from moran_pipeline.store.layout import draft_of
-from moran_pipeline.sweeps.cell_table import LAW, Failure, describe_failures
+from moran_pipeline.sweeps.cells import LAW, Failure, describe_failures
 
 
 def find_status(contents: Contents) -> Status:

@@ -23,8 +23,8 @@ from moran_pipeline.measures.budget import affordable_laws, check_model, is_solv
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.store import arrow
-from moran_pipeline.store.law_format import DamagedFileError
+from moran_pipeline.store.formats import arrow
+from moran_pipeline.store.formats.law_files import DamagedFileError
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.sweeps.evaluation import new_estimate

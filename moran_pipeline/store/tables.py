@@ -11,14 +11,14 @@ import pyarrow as pa
 from moran_pipeline.laws.sharing import NEUTRAL_FAILED
 from moran_pipeline.measures.declaration import Description, Values, from_columns
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.store import arrow
-from moran_pipeline.store.batch_files import read_batch
 from moran_pipeline.store.contents import Contents
-from moran_pipeline.store.csv_files import write_csv
-from moran_pipeline.store.identity import uses_points
+from moran_pipeline.store.folder_record import uses_points
+from moran_pipeline.store.formats import arrow
+from moran_pipeline.store.formats.batch_files import read_batch
+from moran_pipeline.store.formats.csv_files import write_csv
 from moran_pipeline.store.status import stored_failures
 from moran_pipeline.store.writing import Scratch
-from moran_pipeline.sweeps.cell_table import LAW, Failure, columns_lost
+from moran_pipeline.sweeps.cells import LAW, Failure, columns_lost
 from moran_pipeline.sweeps.points import Points
 
 

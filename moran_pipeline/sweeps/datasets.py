@@ -13,11 +13,11 @@ import xarray as xr
 
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
-from moran_pipeline.sweeps.cell_table import LAW, Failure, columns_lost
+from moran_pipeline.sweeps.cells import LAW, Failure, columns_lost
 from moran_pipeline.sweeps.points import ROW, Points
-from moran_pipeline.sweeps.shared import Shared
+from moran_pipeline.sweeps.shared_keys import Shared
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.work import are_estimated
+from moran_pipeline.sweeps.workloads import are_estimated
 from moran_pipeline.version import VERSIONS
 
 # Names the parameters that were given, which a table's coordinates alone would not tell.

@@ -19,8 +19,8 @@ from moran_pipeline.laws.workload import Simulation
 from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
-from moran_pipeline.sweeps.work import blocks_of
+from moran_pipeline.sweeps.cells import LAW, Cells, Failure
+from moran_pipeline.sweeps.workloads import blocks_of
 
 
 class LawSource(Protocol):

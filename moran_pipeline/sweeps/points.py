@@ -29,7 +29,7 @@ from moran_pipeline.model.parameters import (
     kind_of,
 )
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.shared import Shared, compute
+from moran_pipeline.sweeps.shared_keys import Shared, compute
 from moran_pipeline.wording import format_bracketed, format_value
 
 ROW = "point"

@@ -14,7 +14,7 @@ from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Measure, groups, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.work import blocks_of, workloads
+from moran_pipeline.sweeps.workloads import blocks_of, workloads
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
-from moran_pipeline.sweeps.work import blocks_of
+from moran_pipeline.sweeps.workloads import blocks_of
 from tests import reference
 from tests.project import CHECKOUT
 

@@ -7,7 +7,7 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import MEASURES
-from moran_pipeline.sweeps.cell_table import Cells
+from moran_pipeline.sweeps.cells import Cells
 from moran_pipeline.sweeps.evaluation import Done, InMemory, fill
 from tests.sweeps import grid
 

@@ -9,8 +9,8 @@ import pytest
 from moran_pipeline.run.endings import Cause, Ending, explain_ending
 from moran_pipeline.run.job_files import JobFiles
 from moran_pipeline.run.retries import Retries
-from moran_pipeline.run.slurm_commands import install_commands
-from moran_pipeline.run.slurm_states import SlurmJobs
+from moran_pipeline.run.slurm.commands import install_commands
+from moran_pipeline.run.slurm.states import SlurmJobs
 
 CANCELLED = "slurmstepd: error: *** STEP 1.0 ON node CANCELLED AT 2026-12-25T09:17:54"
 SACCT = ["sacct", "-X", "--parsable2", "--noheader", "--format=JobIdRaw,State", "--name", "run"]

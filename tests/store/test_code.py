@@ -12,8 +12,8 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.laws.marginals.lumping import laws_of
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.notation.keys import Findings
-from moran_pipeline.store.code import Code, read_sources
-from moran_pipeline.store.law_format import write_point
+from moran_pipeline.store.code_digests import Code, read_sources
+from moran_pipeline.store.formats.law_files import write_point
 from moran_pipeline.syntax import syntax_digest
 
 SOURCE = '''

@@ -10,7 +10,7 @@ import moran_pipeline as mp
 from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.solvers.verification import law_faults
 from moran_pipeline.model.states import all_states
-from moran_pipeline.store.law_format import DamagedFileError, read_point, write_point
+from moran_pipeline.store.formats.law_files import DamagedFileError, read_point, write_point
 from tests.project import flip_bit
 
 POINT = "0123456789abcdef"

@@ -16,9 +16,9 @@ from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.measures.moments import entropy
 from moran_pipeline.model.kernels import staged as staged_kernel
-from moran_pipeline.store import batch_files
-from moran_pipeline.store.code import Code, read_sources
-from moran_pipeline.store.law_format import write_point
+from moran_pipeline.store.code_digests import Code, read_sources
+from moran_pipeline.store.formats import batch_files
+from moran_pipeline.store.formats.law_files import write_point
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.ownership import checksum_of
 from moran_pipeline.syntax import syntax_digest

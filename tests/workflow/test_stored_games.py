@@ -9,8 +9,8 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.solvers.verification import faults_of, law_faults
-from moran_pipeline.store.code import Code
-from moran_pipeline.store.law_format import write_point
+from moran_pipeline.store.code_digests import Code
+from moran_pipeline.store.formats.law_files import write_point
 
 # Alleles 1 and 2 coexist, and so do 3 and 4. In both games, the valley is below any double.
 PAIRS = [[0.5, 1, 0, 0], [1, 0.5, 0, 0], [0, 0, 0.5, 1], [0, 0, 1, 0.5]]

@@ -2,7 +2,7 @@
 
 import sys
 
-from moran_pipeline.run.slurm_commands import answer_plugin
+from moran_pipeline.run.slurm.commands import answer_plugin
 
 if __name__ == "__main__":
     sys.exit(answer_plugin())

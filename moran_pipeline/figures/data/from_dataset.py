@@ -37,7 +37,7 @@ from moran_pipeline.sweeps.datasets import (
 )
 from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
-from moran_pipeline.sweeps.shared import Shared
+from moran_pipeline.sweeps.shared_keys import Shared
 
 _PER: tuple[Per, ...] = ("point", "allele", "ordered_pair")
 _ALL_ALLELES = "pass the data with all its alleles, and choose with `allele=` or under `at`"

@@ -14,9 +14,9 @@ from moran_pipeline.measures.declaration import Description, Values
 from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.single_model import Model
-from moran_pipeline.sweeps.cell_table import LAW
+from moran_pipeline.sweeps.cells import LAW
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.shared import Shared
+from moran_pipeline.sweeps.shared_keys import Shared
 
 
 def _not_computed(*_: object) -> NoReturn:

@@ -9,7 +9,7 @@ import numpy as np
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.budget import is_solved, law_cost
-from moran_pipeline.sweeps.work import cost_in_turn
+from moran_pipeline.sweeps.workloads import cost_in_turn
 
 _SECONDS_TO_START = 2.5
 _SECONDS_FOR_A_PANEL = 0.5

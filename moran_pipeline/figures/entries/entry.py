@@ -41,7 +41,7 @@ from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.points import Axis, Points
-from moran_pipeline.sweeps.work import are_estimated
+from moran_pipeline.sweeps.workloads import are_estimated
 from moran_pipeline.wording import is_sequence
 
 _REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}

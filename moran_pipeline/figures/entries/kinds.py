@@ -34,7 +34,7 @@ from moran_pipeline.notation.keys import (
     tag,
 )
 from moran_pipeline.sweeps.points import Axis, Points, in_order
-from moran_pipeline.sweeps.work import cost_in_turn
+from moran_pipeline.sweeps.workloads import cost_in_turn
 from moran_pipeline.wording import quoted
 
 Overlay = Literal["weak_selection", "diffusion", "simulation"]

@@ -8,9 +8,9 @@ from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
-from moran_pipeline.config.fixed_width import read_fixed_width
-from moran_pipeline.config.header import is_parameter
-from moran_pipeline.config.sheet import Row, Sheet
+from moran_pipeline.config.tables.fixed_width import read_fixed_width
+from moran_pipeline.config.tables.header import is_parameter
+from moran_pipeline.config.tables.sheet import Row, Sheet
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import AXES, AXIS_NAMES, canonical_key
 from moran_pipeline.model.reading.formula import axis_name

@@ -14,12 +14,12 @@ import pyarrow as pa
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.measures.declaration import as_columns, from_columns
-from moran_pipeline.store import arrow
 from moran_pipeline.store.contents import Contents
+from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.ownership import damage_to
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import Scratch
-from moran_pipeline.sweeps.cell_table import LAW, Cells, Failure
+from moran_pipeline.sweeps.cells import LAW, Cells, Failure
 
 _FILE_SIZE = "file_size"
 

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from moran_pipeline.run.slurm_queries import (
+from moran_pipeline.run.slurm.queries import (
     Listing,
     Listings,
     cancel,

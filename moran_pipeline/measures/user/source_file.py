@@ -21,10 +21,10 @@ from types import ModuleType
 from typing import Self
 
 from moran_pipeline.errors import ComputationError, InputError, error_line
-from moran_pipeline.measures.data_files import Data, DataFile, Search
-from moran_pipeline.measures.data_names import Names
-from moran_pipeline.measures.imports import modules_in
-from moran_pipeline.measures.reads import USER_MARK, Reads
+from moran_pipeline.measures.user.data_files import Data, DataFile, Search
+from moran_pipeline.measures.user.data_names import Names
+from moran_pipeline.measures.user.imports import modules_in
+from moran_pipeline.measures.user.reads import USER_MARK, Reads
 from moran_pipeline.syntax import digest, syntax_digest
 from moran_pipeline.text import read_bytes, user_path
 

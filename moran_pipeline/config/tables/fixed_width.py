@@ -6,7 +6,7 @@ Cells may then hold spaces. An index stands on the left, without the values that
 import re
 from itertools import pairwise
 
-from moran_pipeline.config.sheet import Row, Sheet
+from moran_pipeline.config.tables.sheet import Row, Sheet
 
 _WORD = re.compile(r"\S+")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.forms import form_faults, missing_kinds, parameters_among
-from moran_pipeline.config.look_alikes import look_alike
-from moran_pipeline.config.sheet import Sheet
+from moran_pipeline.config.tables.look_alikes import look_alike
+from moran_pipeline.config.tables.sheet import Sheet
 from moran_pipeline.errors import closest
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.measures.names import is_result_name

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from moran_pipeline.config.cell_reader import CellReader
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.forms import (
     behind,
@@ -19,8 +18,9 @@ from moran_pipeline.config.forms import (
     value_faults,
 )
 from moran_pipeline.config.formula_checks import first_failure, formulas_behind, name_problems
-from moran_pipeline.config.header import Header
-from moran_pipeline.config.sheet import Sheet
+from moran_pipeline.config.tables.cell_reader import CellReader
+from moran_pipeline.config.tables.header import Header
+from moran_pipeline.config.tables.sheet import Sheet
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.model.parameters import (
     AXES,

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from moran_pipeline.errors import InputError, naming
-from moran_pipeline.store import arrow
+from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.sweep import Sweep

@@ -14,17 +14,17 @@ from moran_pipeline.measures.budget import law_cost
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.kernels.kernel import Structure
-from moran_pipeline.store.batch_files import point_files, read_failures
 from moran_pipeline.store.contents import Contents
-from moran_pipeline.store.identity import check_identity
-from moran_pipeline.store.law_format import DamagedFileError
+from moran_pipeline.store.folder_record import check_identity
+from moran_pipeline.store.formats.batch_files import point_files, read_failures
+from moran_pipeline.store.formats.law_files import DamagedFileError
 from moran_pipeline.store.layout import SOLVES, draft_of, point_path
 from moran_pipeline.store.ownership import damage_to, remove_if_ours
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import locked, remove_scratch
-from moran_pipeline.sweeps.cell_table import LAW
+from moran_pipeline.sweeps.cells import LAW
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.work import blocks_of, cost_in_turn
+from moran_pipeline.sweeps.workloads import blocks_of, cost_in_turn
 
 Damage = tuple[Path, str]
 _BYTES_TO_CHECK_A_PROBABILITY = 150

@@ -14,8 +14,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from moran_pipeline.run.shipped import SLURM_SCRIPT
-from moran_pipeline.run.slurm_queries import cancel
-from moran_pipeline.run.slurm_states import SlurmJobs
+from moran_pipeline.run.slurm.queries import cancel
+from moran_pipeline.run.slurm.states import SlurmJobs
 
 _PROGRAMS = ("sacct", "squeue", "sbatch", "scancel")
 _STATE_FORMATS = {"--format=JobIdRaw,State", "--format=%i|%T"}

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.data_names import Names
-from moran_pipeline.measures.reads import Reads
+from moran_pipeline.measures.user.data_names import Names
+from moran_pipeline.measures.user.reads import Reads
 
 # How many folders, each named by a text of its own, may lie on the way to a file.
 _DEPTH = 4

@@ -17,7 +17,7 @@ from moran_pipeline.laws.simulation.jackknife import SIMULATION, Estimate, Excur
 from moran_pipeline.laws.solvers.choice import METHODS
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.store import arrow
+from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.layout import LARGE_FILE_STATES
 
 _ROW_GROUP = 2**19

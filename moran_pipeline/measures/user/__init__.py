@@ -1,0 +1,1 @@
+"""Running a user's code, and watching the modules and data that it reads."""

@@ -1,0 +1,1 @@
+"""What stands between Snakemake's plugin for SLURM and SLURM's commands."""
