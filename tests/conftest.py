@@ -8,7 +8,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from tests.project import BUSY_GRID, Project
+from tests.support.project import BUSY_GRID, Project
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 

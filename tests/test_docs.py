@@ -17,7 +17,7 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.measures.reference_page import reference_page
-from tests.project import CHECKOUT, MORAN, Project
+from tests.support.project import CHECKOUT, MORAN, Project
 
 PAGES = sorted(
     [*CHECKOUT.glob("docs/**/*.md"), *CHECKOUT.glob("*/README.md"), *CHECKOUT.glob("*.md")]

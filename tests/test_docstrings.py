@@ -8,7 +8,7 @@ from importlib import import_module
 import pytest
 
 import moran_pipeline as mp
-from tests.project import CHECKOUT
+from tests.support.project import CHECKOUT
 
 
 def public_objects():

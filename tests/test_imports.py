@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.project import Project
+from tests.support.project import Project
 
 PROGRAM = """
 import importlib, os, pkgutil, signal, sys, threading, tracemalloc, warnings

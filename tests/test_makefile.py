@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.project import CHECKOUT, Project
+from tests.support.project import CHECKOUT, Project
 
 # A Python that claims a version, builds an environment of only itself, and installs nothing.
 STAND_IN = """#!/bin/sh

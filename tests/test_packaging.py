@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from tests.project import CHECKOUT, Project
+from tests.support.project import CHECKOUT, Project
 
 pytestmark = pytest.mark.slow
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.tolerances import assert_as_promised
+from tests.support.tolerances import assert_as_promised
 
 EXACT = {"entropy": 2.0, "heterozygosity": 0.5}
 

@@ -33,7 +33,7 @@ class Code(NamedTuple):
 
     @classmethod
     def of(cls, modules: Mapping[str, str]) -> Self:
-        """Return the digests, given that of each module by its name, such as `model.kernel`."""
+        """Return the digests, given that of each module by its name, such as `model.block`."""
 
         def without(*layers: str) -> str:
             kept = {name: modules[name] for name in modules if name.split(".")[0] not in layers}

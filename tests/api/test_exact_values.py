@@ -4,7 +4,7 @@ import pytest
 
 import moran_pipeline as mp
 from tests.reference.exact_values import CASES, answered
-from tests.tolerances import promised
+from tests.support.tolerances import promised
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: str(case["model"]))

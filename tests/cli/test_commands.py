@@ -10,7 +10,7 @@ from contextlib import suppress
 import pytest
 
 import moran_pipeline as mp
-from tests.project import MORAN, SMALL_GRID, assert_same_results, flip_bit
+from tests.support.project import MORAN, SMALL_GRID, assert_same_results, flip_bit
 
 FIGURE_1 = ["--scheme", "I", "--n", "100", "--alpha", "2", "--epsilon", "0.1"]
 

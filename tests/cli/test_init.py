@@ -5,7 +5,7 @@ import re
 import pytest
 
 from moran_pipeline.config.load import load_sweep
-from tests.project import CHECKOUT, Project
+from tests.support.project import CHECKOUT, Project
 
 STUDIES = sorted({file.stem for file in CHECKOUT.glob("config/*.yaml")} - {"config", "template"})
 

@@ -13,7 +13,7 @@ from moran_pipeline.config.limits import memory_refusals
 from moran_pipeline.config.load import load_sweep, module_sweep
 from moran_pipeline.memory import requested_limit
 from moran_pipeline.model.schemes import Scheme
-from tests.project import SMALL_GRID
+from tests.support.project import SMALL_GRID
 
 ADVISED = r"scheme=(\S+), n=\d+ with (\d+) alleles.*n that fits is (\d+)"
 

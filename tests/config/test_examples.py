@@ -62,7 +62,7 @@ def test_merged_repeats_get_a_notice(load):
     ]
 
 
-@pytest.mark.parametrize("file", sorted(EXAMPLES.glob("refused/*")), ids=lambda file: file.name)
+@pytest.mark.parametrize("file", sorted(EXAMPLES.glob("refused/*/*")), ids=lambda file: file.name)
 def test_refusal_names_the_file_and_the_cause(file, load):
     with pytest.raises(InputError) as refusal:
         load(file)
@@ -80,5 +80,5 @@ def test_a_results_folder_or_a_table_is_not_taken_for_the_configuration(tmp_path
 
 def test_one_typo_is_one_error(load):
     with pytest.raises(InputError) as refusal:
-        load(EXAMPLES / "refused/misspelt_key.yaml")
+        load(EXAMPLES / "refused/keys/misspelt_key.yaml")
     assert len(str(refusal.value).splitlines()) == 1

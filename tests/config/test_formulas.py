@@ -12,7 +12,7 @@ import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.model.identity import point_ids
-from tests.project import Project, assert_same_results
+from tests.support.project import Project, assert_same_results
 
 DONATION = """\
 payoff: [[b - c, -c], [b, 0]]

@@ -9,7 +9,7 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.model.identity import point_ids
 from tests import reference
-from tests.project import Project
+from tests.support.project import Project
 
 DILEMMA = [[3, 0, 3], [5, 1, 1.4], [2.92, 0.82, 2.92]]
 NAMES = ["ALLC", "ALLD", "TFT"]

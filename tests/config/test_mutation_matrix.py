@@ -11,7 +11,7 @@ import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.sweeps.workloads import blocks_of
 from tests import reference
-from tests.project import CHECKOUT
+from tests.support.project import CHECKOUT
 
 KIMURA = [[0, 1, "kappa", 1], [1, 0, 1, "kappa"], ["kappa", 1, 0, 1], [1, "kappa", 1, 0]]
 CIRCLE = [[0.9, 0.1, 0], [0, 0.98, 0.02], [0.6, 0, 0.4]]

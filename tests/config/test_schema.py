@@ -8,7 +8,7 @@ import yaml
 
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.config.schema import json_schema
-from tests.project import CHECKOUT, SMALL_GRID
+from tests.support.project import CHECKOUT, SMALL_GRID
 
 SCHEMA = json.loads((CHECKOUT / "workflow/schemas/config.schema.json").read_text(encoding="utf-8"))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from tests.project import Project
+from tests.support.project import Project
 
 CYCLE = [[0, -1, 2], [2, 0, -1], [-1, 2, 0]]
 AXES = {"scheme": "II", "n": 6, "u": 0.01, "beta": 1}

@@ -9,7 +9,7 @@ from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.figures.drawing.kinds.ranking import ORDERS, order_of
 from moran_pipeline.figures.entries.kinds import read_entry
 from moran_pipeline.figures.entries.summaries import summary_figures
-from tests.figures.drawing import legend_texts
+from tests.support.drawing import legend_texts
 
 NOTE = "Includes estimates by simulation"
 MODEL = {"n": 14, "alpha": 1, "epsilon": 0.5, "advantage": "linear"}

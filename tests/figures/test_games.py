@@ -7,7 +7,7 @@ import moran_pipeline as mp
 from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.entries.kinds import read_entry
 from moran_pipeline.figures.entries.summaries import summary_figures
-from tests.figures.drawing import legend_texts
+from tests.support.drawing import legend_texts
 
 MEAN = {"measure": "mean_frequency"}
 

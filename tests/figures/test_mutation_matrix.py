@@ -10,7 +10,7 @@ from moran_pipeline.figures.drawing import neutrals
 from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.figures.drawing.kinds import simplex
 from moran_pipeline.figures.entries.kinds import read_entry
-from tests.figures.drawing import legend_texts
+from tests.support.drawing import legend_texts
 
 VALLEY = mp.Model("III", 6, u=0.05, fitness=[1, 0.6, 1.1], mutation_matrix="stepwise")
 CYCLE = [[0, 0.1, 0], [0, 0, 0.2], [0.3, 0, 0]]

@@ -5,7 +5,7 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.entries.kinds import read_entry
-from tests.figures.drawing import legend_texts, shown_texts
+from tests.support.drawing import legend_texts, shown_texts
 
 NAMES = ["wild", "$5_a$", "20"]
 MODEL = {"n": 6, "alpha": 2, "advantage": [0, 1, 2], "allele_names": NAMES}

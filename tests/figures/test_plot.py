@@ -7,7 +7,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import moran_pipeline as mp
-from tests.figures.drawing import curves, legend_texts
+from tests.support.drawing import curves, legend_texts
 
 PLANE = {"measure": "variance", "x": "epsilon", "y": "alpha"}
 

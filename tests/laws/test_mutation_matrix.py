@@ -8,9 +8,10 @@ from hypothesis import given, settings
 
 import moran_pipeline as mp
 from moran_pipeline.model.kernels.kernel import Structure
-from tests import reference, strategies
+from tests import reference
 from tests.reference import derived, dynamics
-from tests.tolerances import assert_as_promised, without
+from tests.support import strategies
+from tests.support.tolerances import assert_as_promised, without
 
 USUAL = strategies.magnitudes(0.01, 100)
 VALLEY = mp.Model("III", 4, u=0.05, fitness=[1, 0.6, 1.1], mutation_matrix="stepwise")

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from scipy.stats import betabinom
 
 import moran_pipeline as mp
-from moran_pipeline.laws.dynamics import transient as time
+from moran_pipeline.laws.dynamics import transient
 from tests import reference
-from tests.laws.test_other_kernels import exact_mixing_time
+from tests.model.test_other_rules_and_payoffs import exact_mixing_time
 from tests.reference import derived, dynamics
-from tests.strategies import models, staged_models
-from tests.tolerances import assert_as_promised, without
+from tests.support.strategies import models, staged_models
+from tests.support.tolerances import assert_as_promised, without
 
 SMALL = st.one_of(models(n=(2, 7)), staged_models(n=(2, 7)), models(alleles=(3, 3), n=(2, 3)))
 MODEL = mp.Model("III", 30, alpha=2, epsilon=0.1)
@@ -109,7 +109,7 @@ def test_stepping_agrees_with_squaring(model, monkeypatch):
         return laws, mp.stationary(model).summary("mixing")
 
     squared = results()
-    monkeypatch.setattr(time, "MAX_SQUARED_STATES", 0)
+    monkeypatch.setattr(transient, "MAX_SQUARED_STATES", 0)
     stepped = results()
     np.testing.assert_allclose(stepped[0], squared[0], 1e-11, 1e-290)
     assert stepped[1] == squared[1]
@@ -129,9 +129,9 @@ def after_the_change(updates):
     return found
 
 
-@pytest.mark.parametrize("squared_states", [0, time.MAX_SQUARED_STATES])
+@pytest.mark.parametrize("squared_states", [0, transient.MAX_SQUARED_STATES])
 def test_start_from_a_law(squared_states, monkeypatch):
-    monkeypatch.setattr(time, "MAX_SQUARED_STATES", squared_states)
+    monkeypatch.setattr(transient, "MAX_SQUARED_STATES", squared_states)
     start = mp.stationary(BEFORE)
     for law in mp.transient(AFTER, [0, 3], start=start):
         assert_law(law, after_the_change(law.updates), 1e-11)

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 import moran_pipeline as mp
 from tests import reference
 from tests.reference import dynamics
-from tests.strategies import staged_models
-from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised, promised
+from tests.support.strategies import staged_models
+from tests.support.tolerances import REFERENCE_ROUNDING, assert_as_promised, promised
 
 TRADE_OFF = mp.Model(n=100, alpha=2, fitness_reproduction=[2, 1], fitness_death=[0.5, 1])
 

@@ -8,8 +8,8 @@ from hypothesis import example, given, settings
 
 import moran_pipeline as mp
 from tests.reference import Chain, divergence, paper, precise, real, stationary, summary
-from tests.strategies import SCHEMES, models
-from tests.tolerances import promised
+from tests.support.strategies import SCHEMES, models
+from tests.support.tolerances import promised
 
 
 def exact_law(model):

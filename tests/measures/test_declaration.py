@@ -9,7 +9,7 @@ from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.sweeps.cells import Cells
 from moran_pipeline.sweeps.evaluation import Done, InMemory, fill
-from tests.sweeps import grid
+from tests.support.sweeps import grid
 
 
 def test_no_law_is_computed_for_measures_of_the_model():
@@ -23,7 +23,7 @@ def test_no_law_is_computed_for_measures_of_the_model():
 
 def test_results_draw_a_measure_that_the_package_lacks(small, tmp_path, monkeypatch):
     others = {name: entry for name, entry in MEASURES.items() if name != "variance"}
-    for module in ("store.stored", "figures.from_dataset", "figures.of_measures"):
+    for module in ("store.stored", "figures.data.from_dataset", "figures.entries.of_measures"):
         monkeypatch.setattr(f"moran_pipeline.{module}.MEASURES", others)
     results = mp.open_results(shutil.copytree(small.results, tmp_path / "copy"))
     for source in (results, results.dataset):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers.elimination import Elimination
 from tests import reference
-from tests.strategies import SCHEMES, models, staged_models
-from tests.tolerances import REFERENCE_ROUNDING, assert_as_promised, only, without
+from tests.support.strategies import SCHEMES, models, staged_models
+from tests.support.tolerances import REFERENCE_ROUNDING, assert_as_promised, only, without
 
 
 def check(model, scheme, floor=0):

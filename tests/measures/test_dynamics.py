@@ -18,8 +18,8 @@ from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
 from tests import reference
 from tests.reference import dynamics
-from tests.strategies import models
-from tests.tolerances import promised
+from tests.support.strategies import models
+from tests.support.tolerances import promised
 
 
 def measured(model, name):

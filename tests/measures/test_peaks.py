@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
-from tests.strategies import SCHEMES, magnitudes
+from tests.support.strategies import SCHEMES, magnitudes
 
 
 def peaks(*arguments, **parameters):

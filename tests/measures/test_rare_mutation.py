@@ -11,8 +11,9 @@ import moran_pipeline as mp
 from moran_pipeline.laws.dynamics.fixation import fixation
 from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
 from moran_pipeline.model.selection.payoffs import shared_payoffs
-from tests import reference, strategies
+from tests import reference
 from tests.reference import censoring, dynamics
+from tests.support import strategies
 
 DILEMMA = [[3, 0, 3], [5, 1, 1.4], [2.92, 0.82, 2.92]]
 MODELS = strategies.games(alleles=(2, 3), n=(2, 12)) | strategies.exponential_models(n=(2, 12))

@@ -11,8 +11,8 @@ from moran_pipeline.markov.dynamics import spectral_gap as solver
 from tests import reference
 from tests.reference import dynamics
 from tests.reference.reals import precise
-from tests.seeded_games import seeded_game
-from tests.tolerances import promised
+from tests.support.seeded_games import seeded_game
+from tests.support.tolerances import promised
 
 # Scheme, n, α, S and the time from `dynamics.relaxation_time_near`, in 150 digits.
 SENSITIVE = [

@@ -9,7 +9,8 @@ from scipy.sparse import csr_matrix
 import moran_pipeline as mp
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.states import all_states
-from tests import reference, strategies
+from tests import reference
+from tests.support import strategies
 
 STAG_HUNT = [[5, 0], [3, 1.8]]
 

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 import moran_pipeline as mp
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.states import all_states
-from tests import reference, strategies
+from tests import reference
+from tests.support import strategies
 
 CIRCLE = [[0, 0.1, 0], [0, 0, 0.02], [0.6, 0, 0]]
 SMALL = {"alleles": (2, 4), "n": (2, 3)}

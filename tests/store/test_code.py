@@ -92,7 +92,12 @@ def test_each_module_that_computes_a_measure_outdates_the_measures(outdated_by):
     keys = {"grid": grid, "measures": names, "reference": "II"}
     sweep = resolve_sweep(keys, Findings(), "sweep")
     used = modules_that_run(lambda: evaluate_sweep(sweep, progress=False, keep_going=False))
-    assert used >= {"measures.distance", "measures.own", "laws.sampling", "markov.elimination"}
+    assert used >= {
+        "measures.distance",
+        "measures.user.functions",
+        "laws.marginals.sampling",
+        "markov.direct.elimination",
+    }
     assert [name for name in used if "measures" not in outdated_by[name]] == []
 
 
@@ -105,7 +110,11 @@ def test_each_module_that_writes_a_law_outdates_the_point_files(outdated_by, tmp
                 write_point(tmp_path / "file", "0" * 16, laws, 0, code="")
 
     used = modules_that_run(write_laws)
-    assert used >= {"model.constant_fitness", "laws.birth_death", "store.law_format"}
+    assert used >= {
+        "model.kernels.constant_fitness",
+        "laws.solvers.birth_death",
+        "store.formats.law_files",
+    }
     assert [name for name in used if "laws" not in outdated_by[name]] == []
 
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.project import CHECKOUT, SMALL_GRID, Project, assert_same_results
+from tests.support.project import CHECKOUT, SMALL_GRID, Project, assert_same_results
 
 TABLE = "scheme,n,alpha,epsilon\nI,10,2,0.1\n"
 FIGURE = {"kind": "line", "measure": "entropy", "x": "epsilon", "hue": "scheme", "formats": "svg"}

@@ -11,7 +11,7 @@ from moran_pipeline.laws.probability_table import LawBlock
 from moran_pipeline.laws.solvers.verification import law_faults
 from moran_pipeline.model.states import all_states
 from moran_pipeline.store.formats.law_files import DamagedFileError, read_point, write_point
-from tests.project import flip_bit
+from tests.support.project import flip_bit
 
 POINT = "0123456789abcdef"
 

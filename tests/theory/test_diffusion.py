@@ -7,8 +7,8 @@ from hypothesis import example, given, settings
 import moran_pipeline as mp
 from tests.reference import Chain, real
 from tests.reference.approximations import Wright, wide
-from tests.strategies import models
-from tests.tolerances import promised
+from tests.support.strategies import models
+from tests.support.tolerances import promised
 
 HARD = [
     mp.Model("combined", 10**7, alpha=[1e12, 3e11], epsilon=999_999),

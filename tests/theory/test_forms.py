@@ -8,8 +8,8 @@ from hypothesis import assume, example, given, settings
 
 import moran_pipeline as mp
 from tests.reference import Chain, paper, precise, real, stationary
-from tests.strategies import SCHEMES, models
-from tests.tolerances import promised
+from tests.support.strategies import SCHEMES, models
+from tests.support.tolerances import promised
 
 IN_THE_PAPER = ("neutral", "I", "II", "III", "combined")
 PAST_THE_SINGULARITY = mp.Model("II", 5, alpha=[1, 8], epsilon=3)

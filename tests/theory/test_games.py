@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 import moran_pipeline as mp
-from tests import reference, strategies
+from tests import reference
+from tests.support import strategies
 
 CYCLIC = [[0, -1, 2], [2, 0, -1], [-1, 1.5, 0]]
 COORDINATION = np.diag([1, 2, 3])

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import moran_pipeline as mp
 from moran_pipeline.model.rational import rational_block, rational_kernel
 from tests.reference import Chain, real
-from tests.strategies import SCHEMES, models
+from tests.support.strategies import SCHEMES, models
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

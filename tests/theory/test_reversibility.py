@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import moran_pipeline as mp
 from tests.reference import Chain, has_detailed_balance
-from tests.strategies import SCHEMES, models
+from tests.support.strategies import SCHEMES, models
 
 
 def as_typed(model):

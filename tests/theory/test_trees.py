@@ -8,7 +8,7 @@ import pytest
 
 import moran_pipeline as mp
 from tests.reference import Chain, stationary
-from tests.strategies import SCHEMES
+from tests.support.strategies import SCHEMES
 
 
 def weight_of_trees(matrix, root):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import moran_pipeline as mp
 from tests.reference import Chain, paper, real, stationary
 from tests.reference.approximations import first_order_law
-from tests.strategies import ALPHAS, EPSILONS, SCHEMES, magnitudes, models, vectors
+from tests.support.strategies import ALPHAS, EPSILONS, SCHEMES, magnitudes, models, vectors
 
 WITH_EXPANSION = models(n=(2, 12)) | st.builds(
     mp.Model,
