@@ -16,7 +16,7 @@ from moran_pipeline.api.results import Results
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import allele_number
 from moran_pipeline.figures.data.from_dataset import read_dataset
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.kinds import KINDS, Invasion, read_entry
@@ -220,12 +220,12 @@ def _plot(kind: str, results: Drawn | Model, ax: Any, keys: dict[str, Any]) -> A
         results = results.drop_vars(name, errors="ignore").to_dataset(name=name)
     entry = read_entry({**keys, "kind": kind})
     if isinstance(results, Results):
-        source = Source.of_stored(results.stored)
+        source = FigureSource.of_stored(results.stored)
     elif isinstance(results, Dataset):
         source = read_dataset(results, entry.measures if isinstance(entry, OfMeasure) else None)
         entry = _with_selected_allele(entry, results, source.points.shared.allele_names)
     elif isinstance(results, Model) and isinstance(entry, Invasion):
-        source = Source.of_model(results)
+        source = FigureSource.of_model(results)
     else:
         given = type(results).__name__
         raise InputError(f"a figure needs the result of `open_results` or `sweep`, not a {given}")

@@ -152,11 +152,11 @@ class BaseLaw:
         >>> mp.stationary(model).plot(yscale="log").get_yscale()
         'log'
         """
-        from moran_pipeline.figures.drawing.kinds.single_law import Origin, plot_law
+        from moran_pipeline.figures.drawing.kinds.single_law import Qualifiers, plot_law
 
         self._check_figure(keys)
         sample = self.size if self.size < self.model.n else None
-        panels = plot_law(self.model, self.laws, Origin(sample, *self._time), ax, label, keys)
+        panels = plot_law(self.model, self.laws, Qualifiers(sample, *self._time), ax, label, keys)
         for notice in panels.notices:
             warnings.warn(f"figure: {notice}", stacklevel=2)
         return panels.axes[0]

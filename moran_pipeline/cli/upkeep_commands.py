@@ -11,7 +11,7 @@ from moran_pipeline.memory import format_bytes, memory_limits, memory_refusal
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.store import ownership
 from moran_pipeline.store.contents import Reason
-from moran_pipeline.store.folder_record import check_identity
+from moran_pipeline.store.folder_record import check_record
 from moran_pipeline.store.maintenance import find_damage, memory_to_verify, remove_unnamed
 from moran_pipeline.store.status import find_status, note_on_failures
 from moran_pipeline.store.writing import locked
@@ -24,7 +24,7 @@ def verify_command(request: Request, repair: bool) -> int:
     folder = plan.folder
     if not folder.path.is_dir():
         raise InputError(f"{folder.path} does not exist; `moran run` makes it")
-    check_identity(plan.sweep)
+    check_record(plan.sweep)
     if cause := memory_refusal(memory_to_verify(plan.sweep), memory_limits(plan.memory)):
         raise InputError(f"checking the laws in {folder.path} {cause}")
     points = len(plan.sweep.distinct)

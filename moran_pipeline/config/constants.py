@@ -23,7 +23,7 @@ from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.numerals import read_list
 from moran_pipeline.sweeps.points import in_order
-from moran_pipeline.sweeps.shared_keys import Shared
+from moran_pipeline.sweeps.shared_keys import SharedKeys
 from moran_pipeline.wording import format_value, is_sequence, quoted
 
 _NEVER_COMPUTED = ("scheme", "alleles")
@@ -80,7 +80,7 @@ class Constants(NamedTuple):
     """
 
     keys: Mapping[str, Any]
-    shared: Shared
+    shared: SharedKeys
     places: Mapping[str, Place]
 
     @property
@@ -128,7 +128,7 @@ def read_constants(config: Any, findings: Findings) -> Constants | None:
         findings.refuse(places[circle[0]], f"`{circle[0]}` needs {listed}, in a circle")
         return None
     texts = {name: formulas[name].text for name in order}
-    shared = Shared({**keys, "formulas": texts, "simulation": config.simulation})
+    shared = SharedKeys({**keys, "formulas": texts, "simulation": config.simulation})
     if len(findings.errors) == errors_before:
         _refuse_unused(shared, places, findings)
         _refuse_scaling_twice(shared, findings)
@@ -152,7 +152,7 @@ def _by_name(name: str, written: Formula | tuple[Formula, ...]) -> dict[str, For
     return {f"{name}_{allele}": formula for allele, formula in enumerate(written, 1)}
 
 
-def _refuse_unused(shared: Shared, places: Mapping[str, Place], findings: Findings) -> None:
+def _refuse_unused(shared: SharedKeys, places: Mapping[str, Place], findings: Findings) -> None:
     """Refuse a formula that has no effect, since its name is likely a misspelt parameter."""
     for name in shared.formulas:
         if name not in AXIS_NAMES and name not in shared.used:
@@ -160,7 +160,7 @@ def _refuse_unused(shared: Shared, places: Mapping[str, Place], findings: Findin
             findings.refuse(places[name], f"it is no parameter, and no formula uses it; {advice}")
 
 
-def _refuse_scaling_twice(shared: Shared, findings: Findings) -> None:
+def _refuse_scaling_twice(shared: SharedKeys, findings: Findings) -> None:
     """Refuse a matrix in terms of the parameter that scales it, as Kimura's is in α and β."""
     for key in shared.matrices:
         kind = "mutation" if key == "mutation_matrix" else "selection"

@@ -6,7 +6,7 @@ from typing import Any
 from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.schema import SweepConfig
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.looks import is_style_file
 from moran_pipeline.figures.entries.summaries import summary_figures
@@ -31,7 +31,7 @@ def check_figures(
     lacks_measures: bool,
 ) -> dict[str, FigureEntry]:
     """Return every figure, the summaries included, after recording what is wrong with each."""
-    source = Source(points, measures, needs) if points else None
+    source = FigureSource(points, measures, needs) if points else None
     defaults = config.figure_defaults.given
     if "style" in defaults:
         defaults["style"] = _style(defaults["style"], inputs, findings, _DEFAULTS)
@@ -54,7 +54,7 @@ def check_figures(
 
 
 def _with_defaults(
-    entry: FigureEntry, defaults: Mapping[str, Any], source: Source | None
+    entry: FigureEntry, defaults: Mapping[str, Any], source: FigureSource | None
 ) -> FigureEntry:
     """Return an entry with those defaults that it lacks and can take."""
     for key, default in defaults.items():
@@ -74,7 +74,7 @@ def _with_defaults(
     return entry
 
 
-def _takes(entry: FigureEntry, key: str, value: Any, source: Source | None) -> bool:
+def _takes(entry: FigureEntry, key: str, value: Any, source: FigureSource | None) -> bool:
     """Return whether a key would bring an entry no problem of its own."""
     if source is None:
         return False

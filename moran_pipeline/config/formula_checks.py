@@ -15,7 +15,7 @@ from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.model.reading.formula import Formula
 from moran_pipeline.notation.keys import Place, Problem
 from moran_pipeline.sweeps.points import Axis, Points, in_order
-from moran_pipeline.sweeps.shared_keys import Shared, Values, compute
+from moran_pipeline.sweeps.shared_keys import SharedKeys, Values, compute
 from moran_pipeline.wording import format_parameters, format_value, quoted
 
 
@@ -86,7 +86,7 @@ def _why_unknown(name: str, axes: Mapping[str, Axis], known: Sequence[str], noun
 
 def first_failure(points: Points, constants: Constants) -> tuple[Problem, int] | None:
     """Return the first formula that has no value at some point, and the first such row."""
-    arrays = dict(replace(points, shared=Shared()).arrays)
+    arrays = dict(replace(points, shared=SharedKeys()).arrays)
     for written in _formulas(constants):
         try:
             arrays[written.name] = compute(written.name, written.formula, arrays)

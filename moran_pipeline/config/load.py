@@ -22,7 +22,7 @@ from moran_pipeline.config.tables.sheet import Sheet
 from moran_pipeline.config.tables.sheet_reader import read_sheet
 from moran_pipeline.config.tables.table import build_table
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
 from moran_pipeline.model.parameters import CONSTANTS, canonical_key
@@ -117,7 +117,7 @@ def resolve_sweep(
     findings.raise_errors()
     assert points is not None
 
-    source = Source(points, measures, needs)
+    source = FigureSource(points, measures, needs)
     keep_points = config.keep_points and needs != "model"
     figures = {name: entry.resolved(source) for name, entry in entries.items()}
     costs = {name: entry.cost(source, keep_points) for name, entry in entries.items()}

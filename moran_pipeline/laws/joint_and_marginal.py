@@ -21,7 +21,7 @@ from moran_pipeline.laws.marginals.from_joint import (
     marginal_log_ratios,
     marginals_of,
 )
-from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
@@ -85,7 +85,7 @@ class Laws(ABC):
     def __getitem__(self, rows: slice) -> Self: ...
 
     @property
-    def joint(self) -> LawBlock:
+    def joint(self) -> ProbabilityTable:
         """The probability of each state."""
         raise InputError("the joint law is needed, and only the marginals are computed")
 
@@ -96,7 +96,7 @@ class Laws(ABC):
 
     @property
     @abstractmethod
-    def by_allele(self) -> list[LawBlock]:
+    def by_allele(self) -> list[ProbabilityTable]:
         """The law of each K_i with its baseline, as a law of two alleles: i, and all others."""
 
     @property
@@ -109,7 +109,7 @@ class Laws(ABC):
         """Return log[P(K_i = k+1)/P(K_i = k)], with 0 where that is only rounding."""
 
     @abstractmethod
-    def for_each_allele(self, function: Callable[[LawBlock], Floats]) -> Floats:
+    def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
         """Return a function of a joint law whose column i depends on the law of K_i alone."""
 
     @abstractmethod
@@ -138,7 +138,7 @@ class JointLaws(Laws):
 
     extent = "joint"
 
-    def __init__(self, block: LawBlock) -> None:
+    def __init__(self, block: ProbabilityTable) -> None:
         self._block = block
         self.models = block.models
         self.method = block.method
@@ -147,7 +147,7 @@ class JointLaws(Laws):
         return type(self)(self._block[rows])
 
     @property
-    def joint(self) -> LawBlock:
+    def joint(self) -> ProbabilityTable:
         return self._block
 
     @property
@@ -155,7 +155,7 @@ class JointLaws(Laws):
         return marginals_of(self._block)
 
     @cached_property
-    def by_allele(self) -> list[LawBlock]:
+    def by_allele(self) -> list[ProbabilityTable]:
         return [marginal_law(self._block, allele) for allele in range(self.models.alleles)]
 
     @property
@@ -165,7 +165,7 @@ class JointLaws(Laws):
     def log_ratios(self, allele: int) -> Floats:
         return marginal_log_ratios(self._block, allele)
 
-    def for_each_allele(self, function: Callable[[LawBlock], Floats]) -> Floats:
+    def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
         return function(self._block)
 
     def against(self, others: Laws) -> Self:
@@ -182,7 +182,7 @@ class JointLaws(Laws):
     def from_probabilities(
         cls, model: ModelBlock, method: Origin, probability: Floats, log_probability: Floats
     ) -> Self:
-        return cls(LawBlock(model, method, log_probability[None], probability[None]))
+        return cls(ProbabilityTable(model, method, log_probability[None], probability[None]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +193,7 @@ class MarginalLaws(Laws):
 
     models: ModelBlock
     method: Origin
-    _by_allele: list[LawBlock]
+    _by_allele: list[ProbabilityTable]
     _covariance: Floats
     variants: Sequence[Variant] = ()
 
@@ -207,7 +207,7 @@ class MarginalLaws(Laws):
         return [own.probability for own in self.by_allele]
 
     @property
-    def by_allele(self) -> list[LawBlock]:
+    def by_allele(self) -> list[ProbabilityTable]:
         return self._by_allele
 
     @property
@@ -217,7 +217,7 @@ class MarginalLaws(Laws):
     def log_ratios(self, allele: int) -> Floats:
         return marginal_log_ratios(self.by_allele[allele], 0)
 
-    def for_each_allele(self, function: Callable[[LawBlock], Floats]) -> Floats:
+    def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
         return np.column_stack([function(own)[:, 0] for own in self.by_allele])
 
     def against(self, others: Laws) -> Self:
@@ -249,7 +249,7 @@ class MarginalLaws(Laws):
         probability = probability.reshape(alleles, 1, -1)
         log_probability = log_probability.reshape(alleles, 1, -1)
         by_allele = [
-            LawBlock(against_rest(model, i), method, log_probability[i], probability[i])
+            ProbabilityTable(against_rest(model, i), method, log_probability[i], probability[i])
             for i in range(alleles)
         ]
         return cls(model, method, by_allele, np.full((1, alleles, alleles), np.nan))

@@ -10,7 +10,7 @@ from moran_pipeline.model.block import ModelBlock
 
 Block = TypeVar("Block")
 T = TypeVar("T")
-Solve = Callable[[ModelBlock], "LawBlock"]
+Solve = Callable[[ModelBlock], "ProbabilityTable"]
 
 
 class Origin:
@@ -47,11 +47,11 @@ class Baseline(NamedTuple):
     tilt: Floats
     mode: Integers
     is_monotone: Booleans | None = None
-    laws: "LawBlock | None" = None
+    laws: "ProbabilityTable | None" = None
 
 
 @dataclass(frozen=True, eq=False)
-class LawBlock:
+class ProbabilityTable:
     """Laws of shape (models, states). Without a `baseline`, π0 is found when needed.
 
     `steps` are the log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail they have more digits
@@ -74,14 +74,14 @@ class LawBlock:
     def __len__(self) -> int:
         return len(self.models)
 
-    def __getitem__(self, rows: slice) -> "LawBlock":
+    def __getitem__(self, rows: slice) -> "ProbabilityTable":
         def cut(value: Any) -> Any:
             if isinstance(value, Baseline):
                 return Baseline(*map(cut, value))
             is_common = value is None or isinstance(value, Origin) or callable(value)
             return value if is_common else value[rows]
 
-        return LawBlock(*(cut(getattr(self, field.name)) for field in fields(self)))
+        return ProbabilityTable(*(cut(getattr(self, field.name)) for field in fields(self)))
 
 
 def shared(function: Callable[[Block], T]) -> Callable[[Block], T]:

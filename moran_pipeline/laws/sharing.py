@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Generic, TypeVar
 
 from moran_pipeline.errors import ComputationError, error_text
-from moran_pipeline.laws.probability_table import LawBlock, Solve
+from moran_pipeline.laws.probability_table import ProbabilityTable, Solve
 from moran_pipeline.laws.solvers.choice import best_method
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
@@ -27,7 +27,7 @@ def solves_neutral(workload: Workload) -> bool:
     return any(best_method(solve).is_costly for solve in workload.solves)
 
 
-class Latest(Generic[T]):
+class LatestResults(Generic[T]):
     """A function's result or error for each scheme, at the parameters that were last asked for."""
 
     def __init__(self, compute: Callable[[ModelBlock], T]) -> None:
@@ -53,26 +53,26 @@ class Latest(Generic[T]):
         return result
 
 
-class SharedNeutral:
+class SharedNeutralLaw:
     """Gives successive laws of one n and mutation the same neutral law, when they first need it."""
 
     def __init__(self, solve: Solve) -> None:
         self._solve = solve
-        self._latest = Latest(solve)
+        self._latest = LatestResults(solve)
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         """Return joint laws. A model without selection has the neutral one, whatever its scheme."""
         if models.all_have(Structure.NEUTRAL_LAW) and solves_neutral(Workload.of(models)):
             return replace(self._neutral(models.neutral), models=models)
         return self.attach(self._solve(models))
 
-    def attach(self, laws: LawBlock) -> LawBlock:
+    def attach(self, laws: ProbabilityTable) -> ProbabilityTable:
         """Return laws that will ask here for their neutral law."""
         if laws.models.all_have(Structure.ANY_PARENT):
             return laws
         return replace(laws, solve_neutral=self._neutral)
 
-    def _neutral(self, models: ModelBlock) -> LawBlock:
+    def _neutral(self, models: ModelBlock) -> ProbabilityTable:
         try:
             return self._latest(models)
         except Exception as error:

@@ -5,7 +5,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.comparison.baseline import baseline_of
 from moran_pipeline.laws.comparison.divergences import divergences
-from moran_pipeline.laws.probability_table import LawBlock, shared
+from moran_pipeline.laws.probability_table import ProbabilityTable, shared
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.measures.first_order import first_order_tilt, has_expansion
@@ -31,7 +31,7 @@ def _diffusion_cost(workload: Workload) -> Cost:
     needs="joint",
     cost=_first_order_cost,
 )
-def weak_selection_error(laws: LawBlock) -> Floats:
+def weak_selection_error(laws: ProbabilityTable) -> Floats:
     """How wrong it is to take selection as weak: the total variation between π and the first-order
     law, which is π0 plus the term linear in ε = S1/S2 − 1. That law's negative values are kept.
     Defined for two alleles, and for the schemes neutral and III where S2 = … = Sm. It is NaN
@@ -46,7 +46,7 @@ def weak_selection_error(laws: LawBlock) -> Floats:
     needs="joint",
     cost=_first_order_cost,
 )
-def weak_selection_negative_mass(laws: LawBlock) -> Floats:
+def weak_selection_negative_mass(laws: ProbabilityTable) -> Floats:
     """How much probability the first-order law puts below zero, as a positive number. Above 0,
     selection is too strong for that law to be a distribution. NaN where `weak_selection_error` is.
     """
@@ -70,7 +70,7 @@ def diffusion_mean_frequency(models: ModelBlock) -> Floats:
 
 
 @shared
-def _first_order_sums(laws: LawBlock) -> tuple[Floats, Floats]:
+def _first_order_sums(laws: ProbabilityTable) -> tuple[Floats, Floats]:
     defined = has_expansion(laws.models)
     error, negative = np.zeros((2, len(laws)))
     if defined.any():

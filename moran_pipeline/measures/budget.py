@@ -9,7 +9,7 @@ from functools import cache
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.marginals.lumping import cost_beside_solves, laws_of, workload_of
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.sharing import solves_neutral
 from moran_pipeline.laws.simulation.jackknife import cost_of_estimate, too_long
 from moran_pipeline.laws.solvers.choice import best_method, stationary_laws
@@ -164,7 +164,9 @@ def check_model(
 
 
 def affordable_laws(
-    model: ModelBlock, needs: Needs, solve: Callable[[ModelBlock], LawBlock] = stationary_laws
+    model: ModelBlock,
+    needs: Needs,
+    solve: Callable[[ModelBlock], ProbabilityTable] = stationary_laws,
 ) -> Laws:
     """Return the laws of a model that no plan has checked, or refuse one past a limit."""
     check_model(model, (), needs=needs)

@@ -104,8 +104,8 @@ class Measure(Description):
     ----------
     needs, compute
         `compute` takes a `ModelBlock` if the measure needs the model, `Laws` if it needs the
-        marginals, and a `LawBlock` if it needs the joint law. It returns an array of `dtype` and
-        of shape (models,), (models, m) or (models, m, m), as `per` says.
+        marginals, and a `ProbabilityTable` if it needs the joint law. It returns an array of
+        `dtype` and of shape (models,), (models, m) or (models, m, m), as `per` says.
     cost
         What the measure adds to the cost of the law.
     refusal

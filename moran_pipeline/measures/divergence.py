@@ -7,7 +7,7 @@ from moran_pipeline.laws.comparison.baseline import baseline_of
 from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.marginals.from_joint import sum_by_count
-from moran_pipeline.laws.probability_table import LawBlock, shared
+from moran_pipeline.laws.probability_table import ProbabilityTable, shared
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.states import all_states
 
@@ -27,7 +27,7 @@ def mean_shift(laws: Laws) -> Floats:
 
 
 @shared
-def _mean_shifts(laws: LawBlock) -> Floats:
+def _mean_shifts(laws: ProbabilityTable) -> Floats:
     n, alleles = laws.models.n, laws.models.alleles
     # Counting from the mode of π0 stops the large terms there from cancelling.
     mode = baseline_of(laws).mode[:, None]
@@ -49,7 +49,7 @@ def _mean_shifts(laws: LawBlock) -> Floats:
     needs="joint",
     units="nats",
 )
-def kl_divergence(laws: LawBlock) -> Floats:
+def kl_divergence(laws: ProbabilityTable) -> Floats:
     """How much evidence for selection one census of the population holds on average: the expected
     log-likelihood ratio, Σ π log(π/π0).
     """
@@ -57,13 +57,13 @@ def kl_divergence(laws: LawBlock) -> Floats:
 
 
 @measure("total variation", r"d_{\mathrm{TV}}(\pi, \pi_0)", needs="joint")
-def total_variation(laws: LawBlock) -> Floats:
+def total_variation(laws: ProbabilityTable) -> Floats:
     """The most by which selection changes the probability of any event: ½ Σ |π − π0|."""
     return np.minimum(divergences(laws).total_variation, 1)
 
 
 @measure("Hellinger distance", r"d_{\mathrm{H}}(\pi, \pi_0)", needs="joint")
-def hellinger(laws: LawBlock) -> Floats:
+def hellinger(laws: ProbabilityTable) -> Floats:
     """How little the two laws overlap, from 0 if they are equal to 1 if they share no state: √(½ Σ
     (√π − √π0)²).
     """
@@ -71,7 +71,7 @@ def hellinger(laws: LawBlock) -> Floats:
 
 
 @measure("Jensen–Shannon divergence", r"D_{\mathrm{JS}}(\pi, \pi_0)", needs="joint", units="nats")
-def jensen_shannon(laws: LawBlock) -> Floats:
+def jensen_shannon(laws: ProbabilityTable) -> Floats:
     """How much one census tells about which of the two laws it came from, from 0 to log 2. It is
     the mean of KL(π ‖ M) and KL(π0 ‖ M), where M = (π + π0)/2, and not its square root.
     """
@@ -86,7 +86,7 @@ def wasserstein(laws: Laws) -> Floats:
     return laws.for_each_allele(_wasserstein_distances)
 
 
-def _wasserstein_distances(laws: LawBlock) -> Floats:
+def _wasserstein_distances(laws: ProbabilityTable) -> Floats:
     """Under a monotone tilt the two CDFs never cross, and W1 is the shift of the mean."""
     is_monotone = baseline_of(laws).is_monotone
     shift = np.abs(_mean_shifts(laws)) / laws.models.n
@@ -148,6 +148,6 @@ def _area_between(difference: Floats, size: Floats) -> Floats:
 
 
 @shared
-def _marginal_differences(laws: LawBlock) -> list[Floats]:
+def _marginal_differences(laws: ProbabilityTable) -> list[Floats]:
     n, alleles = laws.models.n, laws.models.alleles
     return [sum_by_count(divergences(laws).difference, n, alleles, i) for i in range(alleles)]

@@ -9,8 +9,8 @@ from moran_pipeline.laws.currents.probability_currents import entropy_production
 from moran_pipeline.laws.currents.reversibility import is_reversible
 from moran_pipeline.laws.dynamics.fixation import fixation
 from moran_pipeline.laws.dynamics.relaxation import KNOWN_GAP, spectral_gaps
-from moran_pipeline.laws.probability_table import LawBlock
-from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.laws.probability_table import ProbabilityTable
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
@@ -38,7 +38,7 @@ def _relaxation_cost(workload: Workload) -> Cost:
         return Cost()
     if workload.alleles == 2:
         return Cost(5e-5 + 2e-6 * workload.n, 130.0 * workload.n)
-    solve, states = Elimination().cost(workload), workload.states
+    solve, states = EliminationMethod().cost(workload), workload.states
     if Structure.CONSTANT_FITNESS in workload.structure:
         return Cost(0.03 + 2 * solve.seconds + 5e-6 * states, solve.memory + 800.0 * states)
     # Ruling out a slow oscillation takes hundreds of Arnoldi's steps, and a vector for each.
@@ -72,7 +72,7 @@ def fixation_cost(workload: Workload) -> Cost:
     units="nats/update",
     cost=_entropy_production_cost,
 )
-def entropy_production(laws: LawBlock) -> Floats:
+def entropy_production(laws: ProbabilityTable) -> Floats:
     """How strongly the population keeps cycling through its states in one direction: Σ π(x)Q(x,y)
     log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain, and infinite if some move
     has no way back.
@@ -99,7 +99,7 @@ def reversible(models: ModelBlock) -> Booleans:
     cost=_relaxation_cost,
     refusal=_relaxation_refusal,
 )
-def relaxation_time(laws: LawBlock) -> Floats:
+def relaxation_time(laws: ProbabilityTable) -> Floats:
     """How long the slowest disturbance takes to fade by a factor of about e: 1/(1 − Re λ2), where
     λ2 is the eigenvalue of Q with the largest real part after 1.
     """

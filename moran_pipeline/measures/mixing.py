@@ -10,7 +10,7 @@ from moran_pipeline.laws.dynamics.transient import (
     most_updates,
     past_the_limit,
 )
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.declaration import Group
 
@@ -33,7 +33,7 @@ def _refusal(workload: Workload) -> str | None:
     cost=mixing_cost,
     refusal=_refusal,
 )
-def mixing_time(laws: LawBlock) -> Floats:
+def mixing_time(laws: ProbabilityTable) -> Floats:
     """How long equilibrium takes from a population of allele i alone: the fewest updates that bring
     its law within 1/4 of π, in total variation.
     """

@@ -4,7 +4,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
 from moran_pipeline.laws.joint_and_marginal import Laws
-from moran_pipeline.laws.probability_table import LawBlock, shared
+from moran_pipeline.laws.probability_table import ProbabilityTable, shared
 from moran_pipeline.measures.declaration import Group, Values
 
 measure = Group("moments").measure
@@ -119,7 +119,7 @@ def heterozygosity(laws: Laws) -> Floats:
 
 
 @measure("entropy", r"-\sum \pi \log \pi", needs="joint", units="nats")
-def entropy(laws: LawBlock) -> Floats:
+def entropy(laws: ProbabilityTable) -> Floats:
     """How unpredictable the population's state is: −Σ π log π, over all states. It is not the
     Shannon diversity within a population.
     """

@@ -46,7 +46,7 @@ class SweepError(WorkflowError, InputError):  # type: ignore[misc]
     """Bad input to this workflow as a module, which Snakemake reports without a traceback."""
 
 
-class Adapter:
+class SnakemakeAdapter:
     """One sweep, in the Snakefile that is being parsed."""
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:

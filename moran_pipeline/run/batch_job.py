@@ -14,7 +14,7 @@ from moran_pipeline.api.base_law import with_public_laws
 from moran_pipeline.api.marginals import public_law
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import ComputationError, error_text
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.model.block import ModelBlock
@@ -22,7 +22,7 @@ from moran_pipeline.model.identity import point_ids
 from moran_pipeline.run.job_files import JobFiles, Kill, Work
 from moran_pipeline.run.run import Run
 from moran_pipeline.store import ownership
-from moran_pipeline.store.code_digests import Code
+from moran_pipeline.store.code_digests import CodeDigests
 from moran_pipeline.store.formats.batch_files import point_files, reuse_cells, write_batch
 from moran_pipeline.store.layout import draft_of
 from moran_pipeline.store.point_files import StoredLaws
@@ -42,7 +42,7 @@ _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO,
 
 def compute_job(run: Run, name: str) -> None:
     """Compute the batch or the neutral law with this id."""
-    if Code.read().measures != run.plan.contents.code.measures:
+    if CodeDigests.read().measures != run.plan.contents.code.measures:
         raise ComputationError(
             "the package's numerical source changed during the run; run it again"
         )
@@ -123,7 +123,7 @@ class _Solver:
         self._work = work
         self._record(work)
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         if len(models) > 1:
             return stationary_laws(models)
         (law,) = point_ids(models)

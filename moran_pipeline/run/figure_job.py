@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.run.run import Run
 from moran_pipeline.store.formats.csv_files import write_csv
@@ -18,7 +18,7 @@ def draw_figure(run: Run, name: str) -> None:
             for path in run.plan.contents.figure_files[name]
         }
         table = targets.pop("csv")
-        source = Source.of_stored(StoredSweep(sweep.path))
+        source = FigureSource.of_stored(StoredSweep(sweep.path))
         saved = save_figure(sweep.figures[name], source, targets, sweep.inputs)
         write_csv(table, saved.numbers)
     notices = [f"figure `{name}`: {notice}" for notice in saved.notices]

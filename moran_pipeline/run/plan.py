@@ -13,10 +13,10 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Cost
 from moran_pipeline.memory import BASE_MEMORY, MemoryLimit, format_bytes
 from moran_pipeline.run.batches import Batch, cut_into_batches
-from moran_pipeline.store.code_digests import Code
+from moran_pipeline.store.code_digests import CodeDigests
 from moran_pipeline.store.contents import DEFAULT_FORMATS, Contents, Status
 from moran_pipeline.store.layout import Folder
-from moran_pipeline.store.prepare import Takeover
+from moran_pipeline.store.prepare import Preparation
 from moran_pipeline.sweeps.sweep import Sweep
 
 # The most that a job may take without being submitted.
@@ -127,7 +127,7 @@ class Plan:
     def check_folder(self) -> Status:
         """Return the work that the folder lacks, or refuse one that cannot take it."""
         # Imported here, so that Snakemake does not wait for Arrow.
-        from moran_pipeline.store.folder_record import check_identity, has_identity
+        from moran_pipeline.store.folder_record import check_record, has_record
         from moran_pipeline.store.status import find_status
 
         nearest = self._nearest_existing()
@@ -135,15 +135,15 @@ class Plan:
             raise InputError(
                 f"{self.sweep.source}: {nearest} is a file; choose another `outdir` or `name`"
             )
-        check_identity(self.sweep)
+        check_record(self.sweep)
         status = find_status(self.contents)
-        self.takeover(status).check(has_identity(self.folder))
+        self.preparation(status).check(has_record(self.folder))
         self._check_disk(status)
         return status
 
-    def takeover(self, status: Status) -> Takeover:
+    def preparation(self, status: Status) -> Preparation:
         """Return what a run must do to the folder before its jobs."""
-        return Takeover(self.contents, status, self.files_to_make(status))
+        return Preparation(self.contents, status, self.files_to_make(status))
 
     def _check_disk(self, status: Status) -> None:
         free, inodes = self.disk_free()
@@ -183,7 +183,7 @@ def make_plan(
     """Return the plan for a sweep."""
     batches, laws = cut_into_batches(sweep)
     contents = Contents(
-        sweep, [job.rows for job in batches], [job.rows for job in laws], Code.read()
+        sweep, [job.rows for job in batches], [job.rows for job in laws], CodeDigests.read()
     )
     return Plan(
         contents,

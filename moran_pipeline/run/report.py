@@ -51,12 +51,12 @@ class ReportText:
     def caption(self, figure: str) -> str:
         """Return what a figure shows."""
         # Imported here, so that the jobs, which read the rules too, do not wait for Pydantic.
-        from moran_pipeline.figures.data.source import Source
+        from moran_pipeline.figures.data.source import FigureSource
         from moran_pipeline.figures.entries.kinds import read_entry
 
         sweep = self.plan.sweep
         entry = read_entry(sweep.figures[figure])
-        return html.escape(entry.caption(Source(sweep.points, sweep.measures, sweep.needs)))
+        return html.escape(entry.caption(FigureSource(sweep.points, sweep.measures, sweep.needs)))
 
     def figures(self) -> str:
         """Return every figure with its caption, so that the first page shows them all."""

@@ -78,18 +78,18 @@ class Run:
         """Lock the folder, make it ready for the jobs, and yield the lock. Tidy up afterwards."""
         # Imported here, so that a job's Snakemake does not wait for Arrow.
         from moran_pipeline.store.damage import notes_on_changed
-        from moran_pipeline.store.folder_record import check_identity, write_identity
+        from moran_pipeline.store.folder_record import check_record, write_record
 
         plan = self.plan
         folder = plan.folder
         contents = plan.contents
         with locked(folder) as lock, telling_of_kept(folder):
-            check_identity(plan.sweep)
+            check_record(plan.sweep)
             remove_scratch(folder)
             try:
                 self.freeze()
-                write_identity(plan.sweep, self.scratch)
-                plan.takeover(self.status).carry_out()
+                write_record(plan.sweep, self.scratch)
+                plan.preparation(self.status).carry_out()
                 write_inputs(contents, self.scratch)
                 print_notes(*notes_on_changed(folder, plan.products))
                 with (

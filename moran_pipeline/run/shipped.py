@@ -7,11 +7,9 @@ _ROOT = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.paren
 
 SNAKEFILE = _ROOT / "Snakefile"
 PAPER_CONFIG = _ROOT / "config" / "config.yaml"
-TEMPLATE_CONFIG = _ROOT / "config" / "template.yaml"
+TEMPLATE_CONFIG = _ROOT / "workflow" / "template.yaml"
 EXAMPLES = {"paper": PAPER_CONFIG} | {
-    file.stem: file
-    for file in sorted(PAPER_CONFIG.parent.glob("*.yaml"))
-    if file not in (PAPER_CONFIG, TEMPLATE_CONFIG)
+    file.stem: file for file in sorted(PAPER_CONFIG.parent.glob("*.yaml")) if file != PAPER_CONFIG
 }
 PROFILES = _ROOT / "workflow" / "profiles"
 ENVIRONMENT = _ROOT / "workflow" / "envs" / "moran.yaml"

@@ -21,7 +21,7 @@ _COMMAND_LINE = ("__main__", "cli")
 _INPUT_AND_DRAWING = (*_COMMAND_LINE, "config", "notation", "figures", "plot")
 
 
-class Code(NamedTuple):
+class CodeDigests(NamedTuple):
     """The digests of the code behind point files, behind our measures, and of all the rest.
 
     Figures and a user's measures depend on the whole `library`.

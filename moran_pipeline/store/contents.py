@@ -15,7 +15,7 @@ import numpy as np
 from moran_pipeline.measures.user.functions import OwnMeasure
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
-from moran_pipeline.store.code_digests import Code
+from moran_pipeline.store.code_digests import CodeDigests
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
@@ -72,7 +72,11 @@ class Contents:
     """
 
     def __init__(
-        self, sweep: Sweep, batches: Iterable[slice], neutral_laws: Iterable[slice], code: Code
+        self,
+        sweep: Sweep,
+        batches: Iterable[slice],
+        neutral_laws: Iterable[slice],
+        code: CodeDigests,
     ) -> None:
         self.sweep = sweep
         self.code = code

@@ -17,7 +17,7 @@ def uses_points(sweep: Sweep) -> bool:
     return sweep.needs == "joint" and not sweep.points.has_several_alleles
 
 
-def check_identity(sweep: Sweep) -> None:
+def check_record(sweep: Sweep) -> None:
     """Refuse a folder of a newer format, or one whose `points/` has another number of alleles."""
     folder = Folder(sweep.path)
     others = set(_recorded_alleles(folder)) - {sweep.points.alleles}
@@ -28,7 +28,7 @@ def check_identity(sweep: Sweep) -> None:
         )
 
 
-def write_identity(sweep: Sweep, scratch: Scratch) -> None:
+def write_record(sweep: Sweep, scratch: Scratch) -> None:
     """Record the folder's format, and the number of alleles that `points/` is for, if any."""
     folder = scratch.folder
     if uses_points(sweep):
@@ -41,7 +41,7 @@ def write_identity(sweep: Sweep, scratch: Scratch) -> None:
     temporary.replace(folder.identity)
 
 
-def has_identity(folder: Folder) -> bool:
+def has_record(folder: Folder) -> bool:
     """Whether a run has been in a folder."""
     return bool(_records(folder))
 

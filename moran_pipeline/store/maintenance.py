@@ -15,7 +15,7 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.store.contents import Contents
-from moran_pipeline.store.folder_record import check_identity
+from moran_pipeline.store.folder_record import check_record
 from moran_pipeline.store.formats.batch_files import point_files, read_failures
 from moran_pipeline.store.formats.law_files import DamagedFileError
 from moran_pipeline.store.layout import SOLVES, draft_of, point_path
@@ -107,7 +107,7 @@ def remove_unnamed(contents: Contents) -> tuple[int, int]:
     folder = contents.folder
     if not folder.path.is_dir():
         return 0, 0
-    check_identity(contents.sweep)
+    check_record(contents.sweep)
     sizes = []
     with locked(folder):
         for file in _unnamed_files(contents):

@@ -10,7 +10,7 @@ from typing import Any
 from moran_pipeline.errors import ComputationError, naming
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
 from moran_pipeline.laws.marginals.lumping import estimated_by
-from moran_pipeline.laws.probability_table import LawBlock, Solve
+from moran_pipeline.laws.probability_table import ProbabilityTable, Solve
 from moran_pipeline.laws.solvers.choice import METHODS, best_method
 from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice
 from moran_pipeline.laws.solvers.verification import law_faults
@@ -141,14 +141,14 @@ class PointFiles:
         paths = [point_path(point, subfolder) for subfolder in subfolders]
         return [path for path in paths if self.state(path) is not FileState.UNUSABLE]
 
-    def sound_solve(self, path: str, model: ModelBlock) -> LawBlock | None:
+    def sound_solve(self, path: str, model: ModelBlock) -> ProbabilityTable | None:
         """Return the law in one of `solve_paths`, if this code made it or its balance proves it."""
         laws = self.read(path, model).joint
         if self.state(path) is FileState.CURRENT:
             return laws
         return None if any(law_faults(laws)) else laws
 
-    def stored_solve(self, model: ModelBlock) -> LawBlock | None:
+    def stored_solve(self, model: ModelBlock) -> ProbabilityTable | None:
         """Return a solved law from any sound file. This changes nothing in the folder."""
         for path in self.solve_paths(model):
             with suppress(DamagedFileError):
@@ -178,7 +178,7 @@ class PointFiles:
     def _declined_mark(self, model: ModelBlock) -> Path:
         return self.folder.declined / digest(self.code, *self.paths(model))
 
-    def mark_balanced(self, path: str, laws: LawBlock) -> None:
+    def mark_balanced(self, path: str, laws: ProbabilityTable) -> None:
         """Remember that an older solve balances under the present code."""
         self.folder.balanced.mkdir(exist_ok=True)
         self._balance_mark(path, checksum(laws.probability[0], laws.log_probability[0])).touch()
@@ -199,7 +199,7 @@ class StoredLaws:
         self._ids = set(points.ids)
         self._temporary = temporary
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         """Return joint laws, from a file if one is sound."""
         for path in self._files.solve_paths(models):
             if laws := self._checked(path, models):
@@ -232,7 +232,7 @@ class StoredLaws:
         if self._temporary:
             self._write(laws, self._files.paths(laws.models))
 
-    def _checked(self, path: str, model: ModelBlock) -> LawBlock | None:
+    def _checked(self, path: str, model: ModelBlock) -> ProbabilityTable | None:
         try:
             laws = self._files.sound_solve(path, model)
         except DamagedFileError:

@@ -19,7 +19,7 @@ from moran_pipeline.store.provenance import input_files, is_copy
 _FIRST_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")
 
 
-class Takeover:
+class Preparation:
     """The changes that make a folder a sweep's. `to_make` are the tables and figures of the run."""
 
     def __init__(self, contents: Contents, status: Status, to_make: Collection[Path]) -> None:

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
 from moran_pipeline.laws.marginals.lumping import estimated_by
-from moran_pipeline.laws.probability_table import LawBlock
-from moran_pipeline.laws.sharing import SharedNeutral, solves_neutral
+from moran_pipeline.laws.probability_table import ProbabilityTable
+from moran_pipeline.laws.sharing import SharedNeutralLaw, solves_neutral
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import affordable_laws, check_model, is_solved
@@ -60,7 +60,7 @@ class StoredSweep:
         check_format(self.record, summary)
         self.needs: Needs = self.record.get("needs", "joint")
         self.failed_laws = frozenset(self.record.get("failed_laws", ()))
-        self._shared = SharedNeutral(self._solve)
+        self._shared = SharedNeutralLaw(self._solve)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -161,7 +161,7 @@ class StoredSweep:
             return JointLaws(self._shared.attach(stored))
         return affordable_laws(model, self._extent, self._shared.solve)
 
-    def _solve(self, models: ModelBlock) -> LawBlock:
+    def _solve(self, models: ModelBlock) -> ProbabilityTable:
         if stored := self._files.stored_solve(models):
             return stored
         if solves_neutral(Workload.of(models)):

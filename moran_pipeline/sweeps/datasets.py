@@ -15,7 +15,7 @@ from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
 from moran_pipeline.sweeps.cells import LAW, Failure, columns_lost
 from moran_pipeline.sweeps.points import ROW, Points
-from moran_pipeline.sweeps.shared_keys import Shared
+from moran_pipeline.sweeps.shared_keys import SharedKeys
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.workloads import are_estimated
 from moran_pipeline.version import VERSIONS
@@ -118,16 +118,16 @@ def point_coordinates(points: Points) -> dict[str, xr.Variable]:
     return coordinates
 
 
-def read_shared(dataset: xr.Dataset) -> tuple[int, Shared] | None:
+def read_shared(dataset: xr.Dataset) -> tuple[int, SharedKeys] | None:
     """Return the number of alleles and what all points share, if a Dataset still records them."""
     keys = json.loads(dataset.attrs.get("config", "{}"))
     if "n" in dataset.coords and _SHARED_ATTRIBUTE in dataset["n"].attrs:
         match json.loads(dataset["n"].attrs[_SHARED_ATTRIBUTE]):
             case [advantage, form]:
-                return len(advantage), Shared({"advantage": advantage, "advantage_form": form})
+                return len(advantage), SharedKeys({"advantage": advantage, "advantage_form": form})
             case [recorded]:
                 keys = recorded
-    return (keys["alleles"], Shared(keys)) if "alleles" in keys else None
+    return (keys["alleles"], SharedKeys(keys)) if "alleles" in keys else None
 
 
 def _grid_coordinates(grid: Points) -> dict[str, xr.Variable]:

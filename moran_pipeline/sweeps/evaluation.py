@@ -11,8 +11,8 @@ from moran_pipeline.errors import ComputationError, error_line, error_text
 from moran_pipeline.laws.comparison.log_ratio import as_rows
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.marginals.lumping import estimated_by, laws_of
-from moran_pipeline.laws.probability_table import LawBlock
-from moran_pipeline.laws.sharing import Latest, SharedNeutral
+from moran_pipeline.laws.probability_table import ProbabilityTable
+from moran_pipeline.laws.sharing import LatestResults, SharedNeutralLaw
 from moran_pipeline.laws.simulation.jackknife import Estimate
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.workload import Simulation
@@ -26,7 +26,7 @@ from moran_pipeline.sweeps.workloads import blocks_of
 class LawSource(Protocol):
     """Where laws come from, and go to."""
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         """Return joint laws: the points' own, a reference's, the neutral, or lumped alleles'."""
 
     def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
@@ -39,7 +39,7 @@ class LawSource(Protocol):
 class InMemory:
     """A source that computes every law, and keeps none."""
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         return stationary_laws(models)
 
     def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
@@ -166,8 +166,8 @@ class _SharedLaws:
         self.source = source
         self._cells = cells
         self._references = references
-        self._solve = SharedNeutral(source.solve).solve
-        self._latest = Latest(self._compute)
+        self._solve = SharedNeutralLaw(source.solve).solve
+        self._latest = LatestResults(self._compute)
 
     def laws(self, models: ModelBlock) -> Laws:
         if models.scheme in self._references:

@@ -29,7 +29,7 @@ from moran_pipeline.model.parameters import (
     kind_of,
 )
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.shared_keys import Shared, compute
+from moran_pipeline.sweeps.shared_keys import SharedKeys, compute
 from moran_pipeline.wording import format_bracketed, format_value
 
 ROW = "point"
@@ -121,7 +121,7 @@ class Points:
 
     axes: Mapping[str, Axis]
     alleles: int
-    shared: Shared = field(default_factory=Shared)
+    shared: SharedKeys = field(default_factory=SharedKeys)
     is_table: bool = False
     labels: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
 
@@ -437,7 +437,7 @@ class Points:
                 values = column(name)[rows]
             axes[name] = Axis(name, values, axis["log"], is_label=name not in AXIS_NAMES)
         labels = {name: column(name) for name in record["labels"]}
-        shared = Shared(record.get("shared", record))
+        shared = SharedKeys(record.get("shared", record))
         return cls(axes, record["alleles"], shared, is_table, labels)
 
     @property

@@ -50,7 +50,7 @@ class Matrix:
         return numbers
 
 
-class Shared:
+class SharedKeys:
     """The keys of a configuration that hold for all its points.
 
     Attributes

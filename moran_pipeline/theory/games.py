@@ -8,7 +8,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.solvers.potential import (
     NEEDED,
-    Potential,
+    PotentialMethod,
     potential,
     potential_laws,
     split_payoff,
@@ -60,7 +60,7 @@ def potential_form(model: Model) -> PotentialForm:
     is_potential = not np.isnan(model.beta_death) and game.has_potential[0]
     if acts_at_birth or not is_potential or not models.all_have(Structure.ANY_PARENT):
         raise InputError(f"the potential form needs {NEEDED} (at {models.describe(0)})")
-    laws = potential_laws(models, game, Potential())
+    laws = potential_laws(models, game, PotentialMethod())
     payoff = models.payoffs.matrix("the potential form")
     values = potential(payoff, all_states(model.n, model.alleles), model.n)
     parts = (*split_payoff(payoff), values, laws.probability, laws.log_probability)

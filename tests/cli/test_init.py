@@ -7,7 +7,7 @@ import pytest
 from moran_pipeline.config.load import load_sweep
 from tests.support.project import CHECKOUT, Project
 
-STUDIES = sorted({file.stem for file in CHECKOUT.glob("config/*.yaml")} - {"config", "template"})
+STUDIES = sorted({file.stem for file in CHECKOUT.glob("config/*.yaml")} - {"config"})
 
 
 @pytest.fixture

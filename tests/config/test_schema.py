@@ -8,6 +8,7 @@ import yaml
 
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.config.schema import json_schema
+from moran_pipeline.run.shipped import TEMPLATE_CONFIG
 from tests.support.project import CHECKOUT, SMALL_GRID
 
 SCHEMA = json.loads((CHECKOUT / "workflow/schemas/config.schema.json").read_text(encoding="utf-8"))
@@ -17,7 +18,9 @@ def test_schema_has_not_drifted():
     assert json.loads(json_schema()) == SCHEMA, "run `make generated`"
 
 
-@pytest.mark.parametrize("file", sorted(CHECKOUT.glob("config/*.yaml")), ids=lambda file: file.name)
+@pytest.mark.parametrize(
+    "file", [*sorted(CHECKOUT.glob("config/*.yaml")), TEMPLATE_CONFIG], ids=lambda file: file.name
+)
 def test_shipped_configuration_is_valid(file):
     jsonschema.validate(yaml.safe_load(file.read_text(encoding="utf-8")), SCHEMA)
     assert load_sweep(file).notices == ()

@@ -5,7 +5,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.figures.data.from_dataset import read_dataset
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing import neutrals
 from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.figures.drawing.kinds import simplex
@@ -116,7 +116,7 @@ def test_laws_that_differ_in_their_matrix_are_told_apart():
 
 
 def test_no_arrow_makes_a_step_that_mutation_cannot():
-    figure, (table,), _ = save_figure({"kind": "invasion"}, Source.of_model(VALLEY), {})
+    figure, (table,), _ = save_figure({"kind": "invasion"}, FigureSource.of_model(VALLEY), {})
     (ax,) = figure.axes
     pairs = np.column_stack([table["other_allele"], table["allele"]])
     assert pairs[table["invades"]].tolist() == [[2, 1], [1, 3], [2, 3]]

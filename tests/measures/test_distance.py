@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moran_pipeline as mp
-from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from tests import reference
 from tests.support.strategies import SCHEMES, models, staged_models
 from tests.support.tolerances import REFERENCE_ROUNDING, assert_as_promised, only, without
@@ -64,9 +64,9 @@ def test_dimensions_and_a_scheme_against_itself():
 
 @pytest.mark.parametrize("joint", [True, False])
 def test_no_law_is_solved_twice(monkeypatch, joint):
-    solved, solve = [], Elimination.solve
+    solved, solve = [], EliminationMethod.solve
     monkeypatch.setattr(
-        Elimination, "solve", lambda self, m: solved.append(m.describe(0)) or solve(self, m)
+        EliminationMethod, "solve", lambda self, m: solved.append(m.describe(0)) or solve(self, m)
     )
     grid = {
         "scheme": ["III", "I", "II"],

@@ -9,7 +9,7 @@ from hypothesis import given
 
 import moran_pipeline as mp
 from moran_pipeline.laws.dynamics.fixation import fixation, fixation_from_rates
-from moran_pipeline.laws.solvers.birth_death import BirthDeath
+from moran_pipeline.laws.solvers.birth_death import BirthDeathMethod
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.model.block import RULES
 from moran_pipeline.model.identity import point_ids
@@ -380,7 +380,7 @@ def test_move_with_no_way_back_gives_no_finite_entropy_production(monkeypatch):
 
 @given(strategies.models(n=(2, 300)) | strategies.staged_models(n=(2, 300)))
 def test_tuned_birth_death_law_is_that_of_the_kernels_rates(model):
-    general = BirthDeath().solve_from_rates(model.block)
+    general = BirthDeathMethod().solve_from_rates(model.block)
     tuned = mp.stationary(model)
     np.testing.assert_allclose(tuned.log_probability, general.log_probability[0], 1e-11, 1e-11)
 

@@ -12,7 +12,7 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.laws.marginals.lumping import laws_of
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.notation.keys import Findings
-from moran_pipeline.store.code_digests import Code, read_sources
+from moran_pipeline.store.code_digests import CodeDigests, read_sources
 from moran_pipeline.store.formats.law_files import write_point
 from moran_pipeline.syntax import syntax_digest
 
@@ -55,12 +55,12 @@ def outdated_by():
     """Map each module to the digests that change when a statement is added to it."""
     sources = read_sources()
     modules = {name: syntax_digest(source) for name, source in sources.items()}
-    before = Code.of(modules)
+    before = CodeDigests.of(modules)
     found = {}
     for name, source in sources.items():
-        after = Code.of(modules | {name: syntax_digest(source + b"\nCHANGED = 1\n")})
+        after = CodeDigests.of(modules | {name: syntax_digest(source + b"\nCHANGED = 1\n")})
         found[name] = {
-            kind for kind in Code._fields if getattr(after, kind) != getattr(before, kind)
+            kind for kind in CodeDigests._fields if getattr(after, kind) != getattr(before, kind)
         }
     return found
 

@@ -6,8 +6,8 @@ import re
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.figures.data.source import Source
-from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.figures.data.source import FigureSource
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from moran_pipeline.run import batches
 from moran_pipeline.run.job_files import JobFiles
 from moran_pipeline.store.layout import Folder
@@ -28,13 +28,13 @@ DIVERGENCES = {
 @pytest.fixture
 def solved(monkeypatch):
     """The scheme and κ of each law that is solved."""
-    laws, solve = [], Elimination.solve
+    laws, solve = [], EliminationMethod.solve
 
     def counting(self, models):
         laws.append((models.scheme, models.mutation_matrix[0, 0, 2]))
         return solve(self, models)
 
-    monkeypatch.setattr(Elimination, "solve", counting)
+    monkeypatch.setattr(EliminationMethod, "solve", counting)
     return laws
 
 
@@ -121,7 +121,7 @@ def test_verify_and_clean_know_it(project):
 )
 def test_solve_by_other_code_may_be_kept_only_if_all_parents_agree(tmp_path, matrix, state):
     model = mp.Model("I", 4, u=0.05, fitness=[1, 2, 3], mutation_matrix=matrix)
-    points = Source.of_model(model).points
+    points = FigureSource.of_model(model).points
     older, newer = (PointFiles(Folder(tmp_path), points, "joint", code) for code in "01")
     (path,) = older.paths(model.block)
     older.write(mp.stationary(model).laws, [path], str(tmp_path / "draft"))
@@ -152,7 +152,7 @@ class Killed(BaseException):
 )
 def test_failure_costs_only_the_cells_that_need_it(project, monkeypatch, shortest_job, error):
     monkeypatch.setattr(batches, "_SHORTEST_JOB", shortest_job)
-    tries, solve, compute = [], Elimination.solve, jobs.compute_job
+    tries, solve, compute = [], EliminationMethod.solve, jobs.compute_job
 
     def failing(self, models):
         if models.scheme == "neutral" and models.mutation_matrix[0, 0, 2] == 3:
@@ -171,7 +171,7 @@ def test_failure_costs_only_the_cells_that_need_it(project, monkeypatch, shortes
             compute(run, job)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Elimination, "solve", failing)
+        patch.setattr(EliminationMethod, "solve", failing)
         patch.setattr(jobs, "compute_job", watched)
         project.configure(GRID, mutation_matrix=MATRIX).run(status=1)
     assert len(tries) == 1

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.verification import law_faults
 from moran_pipeline.model.states import all_states
 from moran_pipeline.store.formats.law_files import DamagedFileError, read_point, write_point
@@ -49,7 +49,7 @@ def test_only_the_models_own_law_is_in_balance(alleles):
     )
     laws = np.array([own.probability, other.probability, 1.01 * own.probability, own.probability])
     logarithms = np.log([*laws[:3], other.probability])
-    block = LawBlock(own.model.block[np.zeros(4, int)], own.block.method, logarithms, laws)
+    block = ProbabilityTable(own.model.block[np.zeros(4, int)], own.block.method, logarithms, laws)
     assert dict(law_faults(block)) == {
         1: "it is not in balance under the kernel",
         2: "its probabilities do not sum to 1",

@@ -16,7 +16,7 @@ from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.measures.moments import entropy
 from moran_pipeline.model.kernels import staged
-from moran_pipeline.store.code_digests import Code, read_sources
+from moran_pipeline.store.code_digests import CodeDigests, read_sources
 from moran_pipeline.store.formats import batch_files
 from moran_pipeline.store.formats.law_files import write_point
 from moran_pipeline.store.layout import Folder
@@ -44,9 +44,9 @@ def solved(solved_once, tmp_path):
 def pretend_edit(monkeypatch, module):
     """Give the code the digests that it would have after an edit of one module."""
     digests = {name: syntax_digest(source) for name, source in read_sources().items()}
-    edited = Code.of(digests | {module: "edited"})
+    edited = CodeDigests.of(digests | {module: "edited"})
     assert module in digests
-    monkeypatch.setattr(Code, "read", lambda: edited)
+    monkeypatch.setattr(CodeDigests, "read", lambda: edited)
 
 
 def rewritten_by_a_run(project):
@@ -137,7 +137,7 @@ def test_stored_solve_is_read_unless_other_code_left_it_out_of_balance(solved, c
     row = solved.summary().iloc[0]
     model = mp.Model(**GRID | {"scheme": "I", "fitness": [1.5, 1, 0.7]})
     false = mp.stationary(mp.Model(**model.parameters | {"scheme": "II"})).block
-    digest = Code.read().laws if code == "this" else "0" * 16
+    digest = CodeDigests.read().laws if code == "this" else "0" * 16
     write_point(
         solved.results / row.path,
         row.point,

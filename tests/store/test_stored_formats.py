@@ -16,7 +16,7 @@ import xarray as xr
 import moran_pipeline as mp
 from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.laws.simulation import replicates
-from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from moran_pipeline.measures.names import stem_of
 from moran_pipeline.model.identity import point_ids
 from tests import reference
@@ -125,7 +125,7 @@ def test_format_1_opens_with_a_game_its_formulas_and_its_names():
 
 
 def test_format_1_opens_with_a_mutation_matrix_and_its_neutral_laws(monkeypatch):
-    monkeypatch.delattr(Elimination, "solve")
+    monkeypatch.delattr(EliminationMethod, "solve")
     results = mp.open_results(FORMAT_1 / "stored/matrix")
     assert read_dataset(results.dataset).points.ids == results.summary.point.tolist()
     assert np.isinf(results.summary.entropy_production).tolist() == [True, False]

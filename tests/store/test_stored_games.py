@@ -9,7 +9,7 @@ import pytest
 import moran_pipeline as mp
 from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.solvers.verification import faults_of, law_faults
-from moran_pipeline.store.code_digests import Code
+from moran_pipeline.store.code_digests import CodeDigests
 from moran_pipeline.store.formats.law_files import write_point
 
 # Alleles 1 and 2 coexist, and so do 3 and 4. In both games, the valley is below any double.
@@ -43,7 +43,7 @@ def test_verify_passes_the_right_law_and_finds_a_wrong_basin(project, name):
     assert "is sound" in project.moran("verify", "sweep.yaml")
     wrong = with_a_wrong_basin(mp.Model(**grid, payoff=payoff))
     assert not any(law_faults(wrong))
-    plant(project, wrong, Code.read().laws)
+    plant(project, wrong, CodeDigests.read().laws)
     assert "differs from a new solve" in project.moran("verify", "sweep.yaml", status=1)
 
 

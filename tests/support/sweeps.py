@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.summaries import summary_figures
 from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.solvers.choice import stationary_laws
@@ -34,7 +34,7 @@ def paper():
 
 
 def resolved_summaries(points):
-    source = Source(points, list(MEASURES.values()))
+    source = FigureSource(points, list(MEASURES.values()))
     return {name: entry.resolved(source) for name, entry in summary_figures(source).items()}
 
 
@@ -50,7 +50,7 @@ def source_of(points, **columns):
     def law(row, reference):
         return JointLaws(stationary_laws(points.model(row)))
 
-    return Source(points, tuple(MEASURES.values()), "joint", values, law)
+    return FigureSource(points, tuple(MEASURES.values()), "joint", values, law)
 
 
 def _axes(written):

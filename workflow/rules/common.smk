@@ -4,12 +4,12 @@ import math
 import re
 
 from moran_pipeline.memory import SNAKEMAKE_MEMORY
-from moran_pipeline.run.adapter import Adapter
+from moran_pipeline.run.adapter import SnakemakeAdapter
 from moran_pipeline.run.report import ReportText
 from moran_pipeline.run.shipped import ENVIRONMENT
 from moran_pipeline.store.contents import DEFAULT_FORMATS
 
-adapter = Adapter(workflow, config)
+adapter = SnakemakeAdapter(workflow, config)
 plan = adapter.plan
 contents, folder = plan.contents, plan.folder
 # From here on only the report's templates read `config`.

@@ -11,7 +11,7 @@ import xarray as xr
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import of_alleles, symbol_for
-from moran_pipeline.figures.data.source import Source, has_models
+from moran_pipeline.figures.data.source import FigureSource, has_models
 from moran_pipeline.figures.entries.captions import measure_heading
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.marginals.lumping import estimated_by
@@ -37,13 +37,13 @@ from moran_pipeline.sweeps.datasets import (
 )
 from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
-from moran_pipeline.sweeps.shared_keys import Shared
+from moran_pipeline.sweeps.shared_keys import SharedKeys
 
 _PER: tuple[Per, ...] = ("point", "allele", "ordered_pair")
 _ALL_ALLELES = "pass the data with all its alleles, and choose with `allele=` or under `at`"
 
 
-def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) -> Source:
+def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) -> FigureSource:
     """Return a Dataset's points and measures. Laws are computed when they are needed.
 
     Given the `variables` to draw, it keeps only the axes that those depend on. Without them it is
@@ -73,11 +73,11 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
             return new_estimate(model, simulation)
         return affordable_laws(model, needs)
 
-    source = Source(points, measures, needs, partial(_values, dataset, points), law)
+    source = FigureSource(points, measures, needs, partial(_values, dataset, points), law)
     return _with_failures(source, dataset)
 
 
-def _with_failures(source: Source, dataset: xr.Dataset) -> Source:
+def _with_failures(source: FigureSource, dataset: xr.Dataset) -> FigureSource:
     """Add the failures that a Dataset lists, unless its points no longer have ids to match."""
     points = source.points
     if not (has_models(points) and {"scheme", "n"} <= set(points.names)):
@@ -166,15 +166,15 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[s
     if not shared.with_sources(shared.uses) <= {*axes, *shared.uses, "alleles"}:
         # An axis that the formulas need has been summed over, say.
         kept = {key: shared.keys.get(key) for key in ("allele_names", "simulation")}
-        shared = Shared(_unknown_models(dataset)[1].keys | kept)
+        shared = SharedKeys(_unknown_models(dataset)[1].keys | kept)
     return Points(axes, alleles, shared, has_rows, labels)
 
 
-def _unknown_models(dataset: xr.Dataset) -> tuple[int, Shared]:
+def _unknown_models(dataset: xr.Dataset) -> tuple[int, SharedKeys]:
     """Return the number of alleles, and an advantage of NaN for every form that depends on it."""
     counts = [int(dataset[d].max()) for d in ("alleles", *ALLELE_DIMENSIONS) if d in dataset.coords]
     alleles = max(2, dataset.sizes.get("allele", 2), *counts)
-    return alleles, Shared({"advantage": [np.nan] * alleles})
+    return alleles, SharedKeys({"advantage": [np.nan] * alleles})
 
 
 def _read_axis(coordinate: xr.DataArray, grid: object) -> Axis:

@@ -16,7 +16,7 @@ from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.single_model import Model
 from moran_pipeline.sweeps.cells import LAW
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.shared_keys import Shared
+from moran_pipeline.sweeps.shared_keys import SharedKeys
 
 
 def _not_computed(*_: object) -> NoReturn:
@@ -33,7 +33,7 @@ def has_models(points: Points) -> bool:
 
 
 @dataclass(frozen=True)
-class Source:
+class FigureSource:
     """Some points and their results. The first three attributes are enough to plan a figure.
 
     Attributes
@@ -85,7 +85,7 @@ class Source:
                 axes[name] = read_axis(name, value[0])
             elif name in AXES:
                 axes[name] = read_axis(name, [value])
-        points = Points(axes, model.alleles, Shared(model.parameters))
+        points = Points(axes, model.alleles, SharedKeys(model.parameters))
         return cls(points, (), "model")
 
     def has_failed(self, measure: Description, rows: Integers) -> Booleans:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.kinds.distribution import draw_distribution
 from moran_pipeline.figures.drawing.kinds.heatmap import draw_heatmap
 from moran_pipeline.figures.drawing.kinds.invasion import draw_invasion
@@ -61,7 +61,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 }
 
 
-def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
+def draw(entry: FigureEntry, source: FigureSource, ax: Any = None) -> Panels:
     """Draw on a user's axes, or else on a new pyplot figure."""
     with on_screen(entry, source, ax) as panels:
         panels.add_titles()
@@ -70,7 +70,7 @@ def draw(entry: FigureEntry, source: Source, ax: Any = None) -> Panels:
 
 
 @contextmanager
-def on_screen(entry: FigureEntry, source: Source, ax: Any) -> Iterator[Panels]:
+def on_screen(entry: FigureEntry, source: FigureSource, ax: Any) -> Iterator[Panels]:
     """Give an entry's empty panels in its style, and finish the text afterwards."""
     style = read_style(entry.style) if entry.style else {}
     with screen_style(style):
@@ -110,7 +110,7 @@ class Saved(NamedTuple):
 
 def save_figure(
     entry_data: Mapping[str, Any],
-    source: Source,
+    source: FigureSource,
     targets: Mapping[str, Path],
     files: Mapping[str, bytes] | None = None,
 ) -> Saved:

@@ -7,7 +7,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.figures.data.selection import Selection, only
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.layout.legends import sample
 from moran_pipeline.figures.drawing.layout.panels import NO_VALUE, Panels
 from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN, MOST_DRAWN
@@ -37,7 +37,7 @@ class Measured:
         A legend's entry that says so, if there are estimates.
     """
 
-    def __init__(self, entry: OfMeasure, source: Source, panels: Panels) -> None:
+    def __init__(self, entry: OfMeasure, source: FigureSource, panels: Panels) -> None:
         selection = panels.selection
         measures = entry.measures_in(source.measures)
         variables = selection.in_slots("measure", measures[0].variable)
@@ -81,7 +81,7 @@ class Measured:
 
 
 def _read(
-    source: Source, selection: Selection, variables: Any, alleles: Integers, others: Integers
+    source: FigureSource, selection: Selection, variables: Any, alleles: Integers, others: Integers
 ) -> tuple[Floats, Booleans, set[str]]:
     """Return each slot's value, whether it failed, and NumPy's letters for the kinds of value."""
     values = np.full(selection.shape, np.nan)

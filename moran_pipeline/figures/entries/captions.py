@@ -10,7 +10,7 @@ from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.sweeps.points import ROW, Axis, Points
-from moran_pipeline.sweeps.shared_keys import Matrix, Shared
+from moran_pipeline.sweeps.shared_keys import Matrix, SharedKeys
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence
 
 ESTIMATES = "Includes estimates by simulation"
@@ -95,7 +95,7 @@ def plain_settings(axes: list[Axis], points: Points) -> str:
     return ", ".join(texts)
 
 
-def plain_definitions(shared: Shared) -> str:
+def plain_definitions(shared: SharedKeys) -> str:
     """Return sentences on any advantage, game, mutation matrix and formulas, which are no axes."""
     text = _advantage_sentence(shared)
     names = f" of {listed(list(shared.allele_names))}" if shared.allele_names else ""
@@ -114,7 +114,7 @@ def plain_definitions(shared: Shared) -> str:
     return text
 
 
-def _advantage_sentence(shared: Shared) -> str:
+def _advantage_sentence(shared: SharedKeys) -> str:
     """Return a sentence on an advantage in numbers, unless that is the default."""
     if shared.advantage_form != "first":
         return f" The advantage is {shared.advantage_form}."

@@ -10,7 +10,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import Allele, allele_number, holds_names
 from moran_pipeline.figures.data.coordinates import find_key
 from moran_pipeline.figures.data.selection import Selection
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.looks import CurveKeys, LabelKeys, Limits
 from moran_pipeline.figures.entries.page import (
@@ -86,7 +86,7 @@ class OfCurves(CurveKeys, Cartesian):
             return self.hue == self.dash
         return self.hue is not None and canonical_key(self.hue) == canonical_key(self.dash or "")
 
-    def _role_axes(self, source: Source) -> dict[str, str | None]:
+    def _role_axes(self, source: FigureSource) -> dict[str, str | None]:
         roles = super()._role_axes(source)
         if self.dashes_hue(source.points):
             roles["dash"] = None

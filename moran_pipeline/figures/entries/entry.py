@@ -15,7 +15,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import allele_number
 from moran_pipeline.figures.data.coordinates import Coordinates
 from moran_pipeline.figures.data.selection import Selection
-from moran_pipeline.figures.data.source import Source, has_models
+from moran_pipeline.figures.data.source import FigureSource, has_models
 from moran_pipeline.figures.entries.captions import (
     ESTIMATES,
     ESTIMATES_WITH_BANDS,
@@ -107,25 +107,25 @@ class FigureEntry(PageKeys):
         """Return whether an axis has a role or is under `at`."""
         return name in map(canonical_key, self._named)
 
-    def _result_axes(self, source: Source) -> list[Axis]:
+    def _result_axes(self, source: FigureSource) -> list[Axis]:
         """Return the dimensions that what is drawn has beside those of the points."""
         references = references_of(source.measures)
         if references and self._mentions("reference"):
             return [Axis("reference", np.array(references, object))]
         return []
 
-    def _coordinates(self, source: Source) -> Coordinates:
+    def _coordinates(self, source: FigureSource) -> Coordinates:
         return Coordinates(source.points, self._result_axes(source), self._named)
 
-    def _role_axes(self, source: Source) -> dict[str, str | None]:
+    def _role_axes(self, source: FigureSource) -> dict[str, str | None]:
         """Map each role to the axis that it takes up, if any."""
         return {key: getattr(self, key) for key in self.role_keys}
 
-    def select(self, source: Source) -> Selection:
+    def select(self, source: FigureSource) -> Selection:
         """Return what a sound entry shows."""
         return Selection(self._coordinates(source), self.at, self._role_axes(source))
 
-    def resolved(self, source: Source) -> dict[str, Any]:
+    def resolved(self, source: FigureSource) -> dict[str, Any]:
         """Return a sound entry as JSON data that is the same however the entry was spelled."""
         data = self.model_dump(mode="json", exclude_none=True)
         coordinates = self._coordinates(source)
@@ -141,7 +141,7 @@ class FigureEntry(PageKeys):
         data["at"] = dict(sorted((axis.name, axis.values.tolist()) for axis in picked))
         return {"kind": self.kind} | data
 
-    def caption(self, source: Source) -> str:
+    def caption(self, source: FigureSource) -> str:
         """Return a sentence on what is drawn, and one on the parameters that are held fixed."""
         selection = self.select(source)
         symbols = {key: plain_symbol(axis) for key, axis in selection.roles.items()}
@@ -169,7 +169,7 @@ class FigureEntry(PageKeys):
         return self.shows_laws
 
     @abstractmethod
-    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         """Return the start of the caption, given the symbol of each role's axis."""
 
     def narrowest_panel(self, selection: Selection) -> float:
@@ -183,14 +183,16 @@ class FigureEntry(PageKeys):
             return rows, columns
         return wrapped_grid(columns, (self.width or math.inf) / self.narrowest_panel(selection))
 
-    def cost(self, source: Source, keep_points: bool) -> Cost:
+    def cost(self, source: FigureSource, keep_points: bool) -> Cost:
         """Return roughly the cost of a job that draws a sound entry."""
         selection = self.select(source)
         panels = cost_of_panels(selection)
         results = self._cost_of_results(selection, source, keep_points)
         return Cost(panels.seconds + results.seconds, panels.memory + results.memory)
 
-    def _cost_of_results(self, selection: Selection, source: Source, keep_points: bool) -> Cost:
+    def _cost_of_results(
+        self, selection: Selection, source: FigureSource, keep_points: bool
+    ) -> Cost:
         """Return the cost of what the figure needs beyond the stored measures."""
         if not self.shows_laws:
             return Cost()
@@ -212,7 +214,7 @@ class FigureEntry(PageKeys):
                 yield Problem(("at", name), str(error))
         yield from self._key_problems(measures, needs)
 
-    def problems(self, source: Source) -> Iterator[Problem]:
+    def problems(self, source: FigureSource) -> Iterator[Problem]:
         """Yield all that is wrong. A step is left out if it rests on one that has failed."""
         yield from self._key_problems(source.measures, source.needs)
         yield from self._allele_problems(source.points.alleles, source)
@@ -268,7 +270,7 @@ class FigureEntry(PageKeys):
             except InputError as error:
                 yield Problem(("labels",), str(error))
 
-    def _allele_problems(self, alleles: int, source: Source) -> Iterator[Problem]:
+    def _allele_problems(self, alleles: int, source: FigureSource) -> Iterator[Problem]:
         """Yield the keys that give an allele which these lack."""
         for key in ALLELE_DIMENSIONS:
             if getattr(self, key, None) is None:
@@ -281,7 +283,7 @@ class FigureEntry(PageKeys):
             if allele > alleles:
                 yield Problem((key,), f"there is no allele {allele}, as the sweep has {alleles}")
 
-    def _name_problems(self, source: Source) -> Iterator[Problem]:
+    def _name_problems(self, source: FigureSource) -> Iterator[Problem]:
         """Yield the roles and the values under `at` that the source lacks, or that are repeated."""
         coordinates = self._coordinates(source)
         for axis in coordinates.hidden:
@@ -330,7 +332,7 @@ class FigureEntry(PageKeys):
             return [Problem((), "the roles have too many combinations; pick fewer under `at`")]
         return problems
 
-    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
         """Yield what is wrong with the points shown, once each has its slot."""
         yield from ()
 

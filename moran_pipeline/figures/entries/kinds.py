@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.data.alleles import allele_axis, allele_number, allele_text
 from moran_pipeline.figures.data.selection import Selection
-from moran_pipeline.figures.data.source import Source, has_models
+from moran_pipeline.figures.data.source import FigureSource, has_models
 from moran_pipeline.figures.entries.captions import listed, plain_symbol
 from moran_pipeline.figures.entries.cartesian import OfCurves, Scale
 from moran_pipeline.figures.entries.entry import FigureEntry, whole_number
@@ -82,7 +82,7 @@ class Distribution(_Kind, OfCurves):
         0, description="The seed of each run of the `simulation` overlay."
     )
 
-    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         overlays = [_OVERLAYS[name].format_map(dict(self)) for name in self.overlay]
         baseline = "that of the reference" if self._mentions("reference") else "the neutral law"
         names = source.points.shared.allele_names
@@ -93,7 +93,7 @@ class Distribution(_Kind, OfCurves):
             f"The stationary law of the {self.x} of {allele}, with {listed([baseline, *overlays])}"
         )
 
-    def _result_axes(self, source: Source) -> list[Axis]:
+    def _result_axes(self, source: FigureSource) -> list[Axis]:
         axes = super()._result_axes(source)
         if self._mentions("allele"):
             axes.append(allele_axis(source.points))
@@ -112,7 +112,7 @@ class Distribution(_Kind, OfCurves):
         end = selection.largest("n") if self.x == "count" else 1
         return Axis(self.x, np.array([0, end]))
 
-    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
         points = selection.shown_points
         for name in self.overlay:
             if name != "simulation" and (cause := _why_undefined(name, points, source.needs)):
@@ -154,7 +154,7 @@ class Line(_Kind, OfCurves, OfMeasure):
 
     kind: Annotated[Literal["line"], AnyCase] = Field(description="The kind of figure.")
 
-    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         form = self.other_form(source.points)
         x = plain_symbol(Axis(form, np.empty(0))) if form else symbols["x"]
         return f"The {self._measure_name(source)} against {x}"
@@ -166,7 +166,7 @@ class Line(_Kind, OfCurves, OfMeasure):
             return None
         return name if parameter_of(name).kind in ("mutation", "selection") else None
 
-    def _role_axes(self, source: Source) -> dict[str, str | None]:
+    def _role_axes(self, source: FigureSource) -> dict[str, str | None]:
         roles = super()._role_axes(source)
         if form := self.other_form(source.points):
             roles["x"] = self._axis_behind(form, source.points)
@@ -187,7 +187,7 @@ class Line(_Kind, OfCurves, OfMeasure):
     def _along(self, side: str, selection: Selection) -> Axis | None:
         return None if self.other_form(selection.points) else super()._along(side, selection)
 
-    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
         points = source.points
         form = self.other_form(points)
         if not form:
@@ -210,7 +210,7 @@ class Heatmap(_Kind, HeatmapKeys, OverPlane):
     kind: Annotated[Literal["heatmap"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How values map to colours.")
 
-    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         return f"The {self._measure_name(source)} over {symbols['x']} and {symbols['y']}"
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
@@ -228,19 +228,19 @@ class Ranking(_Kind, OverPlane):
 
     kind: Annotated[Literal["ranking"], AnyCase] = Field(description="The kind of figure.")
 
-    def select(self, source: Source) -> Selection:
+    def select(self, source: FigureSource) -> Selection:
         """Return the points with the three schemes in a last role."""
         at = {name: self.at[name] for name in self.at if canonical_key(name) != "scheme"}
         roles = self._role_axes(source) | {"ranked": "scheme"}
         return Selection(self._coordinates(source), at | {"scheme": RANKED}, roles)
 
-    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         return (
             f"The order of Schemes I, II and III by the {self._measure_name(source)}, "
             f"over {symbols['x']} and {symbols['y']}"
         )
 
-    def _name_problems(self, source: Source) -> Iterator[Problem]:
+    def _name_problems(self, source: FigureSource) -> Iterator[Problem]:
         yield from super()._name_problems(source)
         schemes = source.points.axes.get("scheme", Axis("scheme", np.empty(0)))
         yield from _missing_schemes(schemes, "the sweep")
@@ -273,7 +273,7 @@ class Simplex(_Kind, BarKeys, FigureEntry):
     def narrowest_panel(self, selection: Selection) -> float:
         return 55
 
-    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         text = "The stationary law of three alleles"
         if self._mentions("reference"):
             text += ", less that of the reference"
@@ -291,7 +291,7 @@ class Simplex(_Kind, BarKeys, FigureEntry):
         for alleles in selection.allele_counts - {3}:
             yield Problem(("kind",), f"a simplex needs three alleles, and the sweep has {alleles}")
 
-    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
         if source.needs != "joint":
             yield Problem(
                 ("kind",), "a simplex needs the joint law, and only the marginals are computed"
@@ -306,7 +306,7 @@ class Invasion(_Kind, FigureEntry):
     def narrowest_panel(self, selection: Selection) -> float:
         return 27 + 4.5 * max(selection.allele_counts)
 
-    def _subject(self, symbols: Mapping[str, str], source: Source) -> str:
+    def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         text = (
             "Each allele with its frequency when mutation is rare. An arrow leads from a resident "
             "to a mutant whose fixation probability ρ is above 1/n, and is labelled with n·ρ. "
@@ -316,7 +316,9 @@ class Invasion(_Kind, FigureEntry):
             text += ". Steps that mutation cannot make are left out"
         return text
 
-    def _cost_of_results(self, selection: Selection, source: Source, keep_points: bool) -> Cost:
+    def _cost_of_results(
+        self, selection: Selection, source: FigureSource, keep_points: bool
+    ) -> Cost:
         return cost_in_turn(selection.shown_points, "model", fixation_cost)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:

@@ -11,7 +11,7 @@ from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.data.alleles import Allele, allele_axis, allele_number, allele_text
 from moran_pipeline.figures.data.selection import Selection
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.captions import listed, measure_heading
 from moran_pipeline.figures.entries.cartesian import Cartesian
 from moran_pipeline.laws.workload import Needs
@@ -70,11 +70,11 @@ class OfMeasure(Cartesian):
         matches = [by_name.get(name) or by_name.get(canonical_key(name)) for name in self.measures]
         return [measure for measure in matches if measure]
 
-    def resolved(self, source: Source) -> dict[str, Any]:
+    def resolved(self, source: FigureSource) -> dict[str, Any]:
         names = [entry.variable for entry in self.measures_in(source.measures)]
         return super().resolved(source) | {"measure": names if len(names) > 1 else names[0]}
 
-    def _result_axes(self, source: Source) -> list[Axis]:
+    def _result_axes(self, source: FigureSource) -> list[Axis]:
         measures = self.measures_in(source.measures)
         long_names = {m.variable: measure_heading(m, m.long_name) for m in measures}
         axes = []
@@ -86,7 +86,7 @@ class OfMeasure(Cartesian):
             axes.append(Axis("reference", np.array(references, object)))
         return axes
 
-    def _measure_name(self, source: Source) -> str:
+    def _measure_name(self, source: FigureSource) -> str:
         measures = self.measures_in(source.measures)
         name = listed([measure.long_name for measure in measures])
         dimensions = max(len(measure.dimensions) for measure in measures)
@@ -101,7 +101,7 @@ class OfMeasure(Cartesian):
             return f"{name} ({names[allele - 1]} and {names[other - 1]})"
         return f"{name} (alleles {allele} and {other})"
 
-    def _name_problems(self, source: Source) -> Iterator[Problem]:
+    def _name_problems(self, source: FigureSource) -> Iterator[Problem]:
         lacks_measure = len(self.measures_in(source.measures)) < len(self.measures)
         if lacks_measure and any(map(self._mentions, ("allele", "reference", "measure"))):
             yield Problem(("measure",), "its roles cannot be checked until it is computed")
@@ -130,7 +130,7 @@ class OfMeasure(Cartesian):
             yield from self._formula_problems("measure", measure.long_name, measure.units)
         yield from super()._key_problems(measures, needs)
 
-    def _allele_problems(self, alleles: int, source: Source) -> Iterator[Problem]:
+    def _allele_problems(self, alleles: int, source: FigureSource) -> Iterator[Problem]:
         if problems := list(super()._allele_problems(alleles, source)):
             yield from problems
             return
@@ -153,7 +153,7 @@ class OverPlane(OfMeasure):
     def narrowest_panel(self, selection: Selection) -> float:
         return 50
 
-    def _content_problems(self, selection: Selection, source: Source) -> Iterator[Problem]:
+    def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
         filled = selection.filled.any(axis=(0, 1))
         if np.mean(filled) < _LEAST_FILLED:
             x, y = selection.roles["x"], selection.roles["y"]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.figures.data.coordinates import Coordinates
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.captions import plain_settings
 from moran_pipeline.figures.entries.definitions import LONGEST_IN_TITLE, definitions
 from moran_pipeline.figures.entries.entry import FigureEntry
@@ -20,7 +20,7 @@ _MEASURES = {
 RESERVED_NAMES = tuple(_MEASURES)
 
 
-def summary_figures(source: Source) -> dict[str, FigureEntry]:
+def summary_figures(source: FigureSource) -> dict[str, FigureEntry]:
     """Return the entries of the summary figures, by name."""
     computed = {measure.name for measure in source.measures}
     keys = _roles_and_picks(source.points)

@@ -6,7 +6,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.laws.comparison.log_ratio import finite_tilt
-from moran_pipeline.laws.probability_table import Baseline, LawBlock, shared
+from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable, shared
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.solvers.product_form import neutral_laws
@@ -14,7 +14,7 @@ from moran_pipeline.model.kernels.kernel import Structure
 
 
 @shared
-def baseline_of(laws: LawBlock) -> Baseline:
+def baseline_of(laws: ProbabilityTable) -> Baseline:
     """Return the laws' own baseline, or else the neutral laws."""
     if laws.baseline is not None:
         return laws.baseline
@@ -31,7 +31,9 @@ def baseline_of(laws: LawBlock) -> Baseline:
     return Baseline(neutral.probability, tilt, neutral.mode)
 
 
-def baseline_from(laws: LawBlock, others: LawBlock, tilt: Floats | None = None) -> Baseline:
+def baseline_from(
+    laws: ProbabilityTable, others: ProbabilityTable, tilt: Floats | None = None
+) -> Baseline:
     """Return `others` as a baseline. By default the tilt is the difference of their logarithms."""
     if tilt is None:
         with np.errstate(invalid="ignore"):

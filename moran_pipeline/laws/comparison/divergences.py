@@ -7,7 +7,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.comparison.baseline import baseline_of
 from moran_pipeline.laws.comparison.log_ratio import are_close, as_rows
-from moran_pipeline.laws.probability_table import LawBlock, shared
+from moran_pipeline.laws.probability_table import ProbabilityTable, shared
 
 # Past this |T|/2, even the square root of the smaller law is below the rounding of the larger.
 _SATURATED = 40.0
@@ -30,7 +30,7 @@ class Divergences(NamedTuple):
 
 
 @shared
-def divergences(laws: LawBlock) -> Divergences:
+def divergences(laws: ProbabilityTable) -> Divergences:
     """Return how far the laws are from their baseline, accurate however close the two are."""
     baseline = baseline_of(laws)
     difference: Floats = np.zeros(laws.probability.shape)

@@ -7,19 +7,19 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.laws.comparison.baseline import baseline_from, baseline_of
 from moran_pipeline.laws.comparison.log_ratio import find_tilt
-from moran_pipeline.laws.probability_table import LawBlock
-from moran_pipeline.laws.solvers.birth_death import BirthDeath
+from moran_pipeline.laws.probability_table import ProbabilityTable
+from moran_pipeline.laws.solvers.birth_death import BirthDeathMethod
 from moran_pipeline.laws.solvers.birth_death_steps import tilt_between
 from moran_pipeline.markov.log_weights import Normalised
 from moran_pipeline.model.kernels.kernel import Structure
 
 
-def against(laws: LawBlock, others: LawBlock) -> LawBlock:
+def against(laws: ProbabilityTable, others: ProbabilityTable) -> ProbabilityTable:
     """Return the laws with `others`, which have the same states, as their baseline."""
     return replace(laws, baseline=baseline_from(laws, others, _tilt(laws, others)))
 
 
-def _tilt(laws: LawBlock, others: LawBlock) -> Floats | None:
+def _tilt(laws: ProbabilityTable, others: ProbabilityTable) -> Floats | None:
     """Return log(π/π′) from the numbers that lose least to rounding, or None to subtract.
 
     Only laws that share their mutation can be close enough for that to matter.
@@ -31,7 +31,7 @@ def _tilt(laws: LawBlock, others: LawBlock) -> Floats | None:
     has_constant_fitness = all(each.models.all_have(Structure.CONSTANT_FITNESS) for each in pair)
     first, second = laws.log_probability, others.log_probability
     with np.errstate(invalid="ignore"):
-        if has_constant_fitness and all(isinstance(each.method, BirthDeath) for each in pair):
+        if has_constant_fitness and all(isinstance(each.method, BirthDeathMethod) for each in pair):
             mode = others.probability.argmax(axis=1)
             return find_tilt(
                 Normalised(first, laws.probability, mode),

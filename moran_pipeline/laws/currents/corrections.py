@@ -7,8 +7,8 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.probability_table import LawBlock
-from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.laws.probability_table import ProbabilityTable
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.chain import Chain
 from moran_pipeline.model.block import ModelBlock
@@ -33,7 +33,7 @@ _LEAST_PER_FLOW = 1e-31
 TOO_SMALL = "the currents are too close to zero for six digits of them to be confirmed"
 
 
-def solver_for_one_basin(laws: LawBlock) -> Solver:
+def solver_for_one_basin(laws: ProbabilityTable) -> Solver:
     """Return the solver of one model that has no deep valley."""
     if _is_large(laws.models):
         return _iterative_solver(laws)
@@ -43,7 +43,7 @@ def solver_for_one_basin(laws: LawBlock) -> Solver:
     return lambda source: _over(factors.solve(source), visits)
 
 
-def solver_within_basins(laws: LawBlock, flow: float) -> tuple[Solver, float]:
+def solver_within_basins(laws: ProbabilityTable, flow: float) -> tuple[Solver, float]:
     """Return the solver of any one model, and the least entropy production that it can confirm."""
     if _is_large(laws.models):
         return _iterative_solver(laws), _LEAST_PER_FLOW * flow
@@ -54,7 +54,7 @@ def solver_within_basins(laws: LawBlock, flow: float) -> tuple[Solver, float]:
     return lambda source: _over(factors.solve(source), visits), _LEAST_PER_FLOW * flow_cut_off
 
 
-def _eliminated_moves(laws: LawBlock, **options: Any) -> tuple["Factors", Floats]:
+def _eliminated_moves(laws: ProbabilityTable, **options: Any) -> tuple["Factors", Floats]:
     """Return the factors of the chain that moves at every step, and its visits to each state."""
     from moran_pipeline.markov.direct.elimination import eliminate
     from moran_pipeline.model.kernels.nested_dissection import dissect
@@ -73,10 +73,10 @@ def _over(values: Floats, weights: Floats) -> Floats:
 
 
 def _is_large(model: ModelBlock) -> bool:
-    return Elimination().cost(Workload.of(model)).seconds >= _LONGEST_ELIMINATION
+    return EliminationMethod().cost(Workload.of(model)).seconds >= _LONGEST_ELIMINATION
 
 
-def _iterative_solver(laws: LawBlock) -> Solver:
+def _iterative_solver(laws: ProbabilityTable) -> Solver:
     from moran_pipeline.markov.iterative.bicgstab import RatioEquations
     from moran_pipeline.markov.iterative.inflows import Weights, gather_inflows
 

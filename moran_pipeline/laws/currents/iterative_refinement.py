@@ -13,7 +13,7 @@ from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.currents.corrections import TOO_SMALL, solver_within_basins
 from moran_pipeline.laws.currents.flows import Flows
 from moran_pipeline.laws.currents.reversibility import is_shown_reversible
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.model.kernels.transitions import cliques_of
 from moran_pipeline.model.rational import rational_block
 
@@ -27,7 +27,7 @@ _ACCURACY = 1e-7
 _decimals = np.vectorize(Decimal, otypes=[object])
 
 
-def refined_currents(laws: LawBlock, flows: Flows) -> Floats:
+def refined_currents(laws: ProbabilityTable, flows: Flows) -> Floats:
     """Return one model's currents, with six digits of the largest and of the entropy production."""
     if is_shown_reversible(laws.models):
         return np.zeros_like(flows.forward)
@@ -61,7 +61,7 @@ def _square(flows: Flows, current: Floats) -> float:
     return float(row_dot(current / np.where(flows.larger > 0, flows.larger, 1), current))
 
 
-def _decimal_currents(laws: LawBlock, corrections: list[Floats]) -> Floats:
+def _decimal_currents(laws: ProbabilityTable, corrections: list[Floats]) -> Floats:
     """Return the current on each edge, once the `corrections` are added to log π.
 
     They change the ratio of an edge's flows, and not their size, which the law already has right.

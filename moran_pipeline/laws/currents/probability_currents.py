@@ -11,7 +11,7 @@ import numpy as np
 from moran_pipeline.laws.currents.flows import Flows
 from moran_pipeline.laws.currents.iterative_refinement import refined_currents
 from moran_pipeline.laws.currents.small_affinities import currents_from_biases
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.kernels.transitions import cliques_of, edges_of
@@ -27,7 +27,7 @@ _LEAST_PLAIN_CURRENT = 1e-7
 _RARE_MUTATION = 1e-7
 
 
-def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
+def stationary_currents(laws: ProbabilityTable) -> "csr_array[np.float64]":
     """Return the antisymmetric matrix J of a block of one model; all zeros if reversible."""
     from scipy.sparse import csr_array
 
@@ -47,7 +47,7 @@ def stationary_currents(laws: LawBlock) -> "csr_array[np.float64]":
     return csr_array(one_way - one_way.T)
 
 
-def entropy_production_of(laws: LawBlock) -> float:
+def entropy_production_of(laws: ProbabilityTable) -> float:
     """Return Σ J·A for one model, which must not be reversible, holding few edges at a time."""
     model, law = laws.models, laws.probability[0]
     if model.all_have(Structure.ONE_WAY):

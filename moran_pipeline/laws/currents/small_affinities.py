@@ -12,7 +12,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.currents.corrections import solver_for_one_basin
 from moran_pipeline.laws.currents.flows import Flows
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
 from moran_pipeline.model.schemes import Scheme
@@ -22,7 +22,7 @@ from moran_pipeline.model.states import all_states
 _NEWTON_STEPS = 26
 
 
-def currents_from_biases(laws: LawBlock, flows: Flows) -> Floats:
+def currents_from_biases(laws: ProbabilityTable, flows: Flows) -> Floats:
     """Return the current on each edge of a model with one basin.
 
     π* holds the selection at death, so the bias is that of the births.

@@ -6,7 +6,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.kernels.transitions import chain_of
@@ -18,7 +18,7 @@ KNOWN_GAP = Structure.ANY_PARENT | Structure.NO_SELECTION
 _MOST_PRECISE_STATES = 36
 
 
-def spectral_gaps(laws: LawBlock) -> Floats:
+def spectral_gaps(laws: ProbabilityTable) -> Floats:
     """Return the gaps. In the paper's neutral model the mean counts relax slowest, at Σu/n."""
     models = laws.models
     gaps: Floats = models.mutation.u.sum(axis=1) / models.n
@@ -59,7 +59,7 @@ def _bidiagonal_gap(entries: Floats) -> float:
     return float(root**2)
 
 
-def _solved_gap(laws: LawBlock, row: int) -> float:
+def _solved_gap(laws: ProbabilityTable, row: int) -> float:
     from moran_pipeline.markov.dynamics.precise_gap import precise_gap
     from moran_pipeline.markov.dynamics.spectral_gap import spectral_gap
     from moran_pipeline.model.kernels.nested_dissection import dissect

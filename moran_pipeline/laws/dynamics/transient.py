@@ -12,7 +12,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.marginals.from_joint import marginals_of
-from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.chain import Chain
 from moran_pipeline.markov.dynamics.matrix_powers import last_times, laws_after
@@ -69,7 +69,9 @@ def mixing_cost(workload: Workload) -> Cost:
     return Cost(seconds, 8 * 48.0 * workload.states**2)
 
 
-def transient_laws(model: ModelBlock, start: Floats, times: Sequence[int]) -> list[LawBlock]:
+def transient_laws(
+    model: ModelBlock, start: Floats, times: Sequence[int]
+) -> list[ProbabilityTable]:
     """Return the law of one model after each number of updates, given its law at the start."""
     workload, longest = Workload.of(model), max(times, default=0)
     if longest > most_updates(workload):
@@ -90,11 +92,12 @@ def transient_laws(model: ModelBlock, start: Floats, times: Sequence[int]) -> li
             report_share(time / max(longest, 1))
     with np.errstate(divide="ignore"):
         return [
-            LawBlock(model, _Transient(), np.log(found[t])[None], found[t][None]) for t in times
+            ProbabilityTable(model, _Transient(), np.log(found[t])[None], found[t][None])
+            for t in times
         ]
 
 
-def mixing_times(laws: LawBlock, starts: Floats, distance: float) -> list[int]:
+def mixing_times(laws: ProbabilityTable, starts: Floats, distance: float) -> list[int]:
     """Return the fewest updates that bring each law in `starts` within a distance of one law."""
     workload, (chain, stays) = Workload.of(laws.models), _kernel(laws.models)
 
@@ -148,7 +151,7 @@ def _step_until(
     return time + 1
 
 
-def _least_time(laws: LawBlock, chain: Chain, start: Floats, distance: float) -> float:
+def _least_time(laws: ProbabilityTable, chain: Chain, start: Floats, distance: float) -> float:
     """Return a lower bound of the mixing time, from how far each count has to go.
 
     A count drifts by at most D an update, and its variance grows by at most 1. By Chebyshev's

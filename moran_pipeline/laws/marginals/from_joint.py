@@ -6,7 +6,7 @@ from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.comparison.baseline import baseline_of
 from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.comparison.log_ratio import finite_tilt
-from moran_pipeline.laws.probability_table import Baseline, LawBlock, shared
+from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable, shared
 from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
@@ -16,7 +16,7 @@ _LOG_FLOOR = np.log(1e-280)
 
 
 @shared
-def marginals_of(laws: LawBlock) -> list[Floats]:
+def marginals_of(laws: ProbabilityTable) -> list[Floats]:
     """Return P(K_i = k) for each allele i, of shape (models, n + 1)."""
     n, alleles = laws.models.n, laws.models.alleles
     return [sum_by_count(laws.probability, n, alleles, i) for i in range(alleles)]
@@ -27,7 +27,7 @@ def against_rest(models: ModelBlock, allele: int) -> ModelBlock:
     return models.merged([[allele], [i for i in range(models.alleles) if i != allele]])
 
 
-def marginal_law(laws: LawBlock, allele: int) -> LawBlock:
+def marginal_law(laws: ProbabilityTable, allele: int) -> ProbabilityTable:
     """Return the law of one allele's count, with that count's law under the baseline."""
     n = laws.models.n
     alleles = laws.models.alleles
@@ -49,11 +49,11 @@ def marginal_law(laws: LawBlock, allele: int) -> LawBlock:
         )
     own = marginals_of(laws)[allele]
     beside = Baseline(other, finite_tilt(tilt, own, logarithm), other.argmax(axis=1))
-    return LawBlock(pair, laws.method, logarithm, own, beside)
+    return ProbabilityTable(pair, laws.method, logarithm, own, beside)
 
 
 @shared
-def covariances(laws: LawBlock) -> Floats:
+def covariances(laws: ProbabilityTable) -> Floats:
     """Return the covariances of the counts, of shape (models, m, m).
 
     They are summed about the counts nearest the means, which keeps a narrow law's digits.
@@ -81,7 +81,7 @@ def sum_by_count(values: Floats, n: int, alleles: int, allele: int) -> Floats:
     return np.asarray(sums, dtype=np.float64).reshape(len(values), n + 1)
 
 
-def marginal_log_ratios(laws: LawBlock, allele: int) -> Floats:
+def marginal_log_ratios(laws: ProbabilityTable, allele: int) -> Floats:
     """Return log[P(K_i = k+1)/P(K_i = k)], with 0 where that is only rounding."""
     if laws.steps is not None:
         return laws.steps if allele == 0 else -laws.steps[:, ::-1]
@@ -92,7 +92,7 @@ def marginal_log_ratios(laws: LawBlock, allele: int) -> Floats:
     return np.where(np.abs(steps) > 4 * np.spacing(-logarithm[:, 1:]), steps, 0)
 
 
-def _log_marginal(laws: LawBlock, allele: int) -> Floats:
+def _log_marginal(laws: ProbabilityTable, allele: int) -> Floats:
     """Return log P(K_i = k), which a closed form keeps finite where the probability underflows."""
     n, alleles = laws.models.n, laws.models.alleles
     if alleles == 2:

@@ -12,7 +12,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws, MarginalLaws
 from moran_pipeline.laws.marginals.from_joint import covariances, marginal_law
-from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
 from moran_pipeline.laws.workload import Cost, Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
@@ -27,13 +27,15 @@ class _Series(Origin):
 SERIES = _Series()
 
 
-def marginal_laws(models: ModelBlock, solve: Callable[[ModelBlock], LawBlock]) -> MarginalLaws:
+def marginal_laws(
+    models: ModelBlock, solve: Callable[[ModelBlock], ProbabilityTable]
+) -> MarginalLaws:
     """Return the marginals of one model, or of many with two alleles. `solve` gives joint laws."""
     classes = models.kernel.allele_classes()
     if classes is None:
         joint = JointLaws(solve(models))
         return MarginalLaws(models, joint.method, joint.by_allele, joint.covariance)
-    found: dict[int, LawBlock] = {}
+    found: dict[int, ProbabilityTable] = {}
     covariance = np.empty((len(models), models.alleles, models.alleles))
     for groups, alleles in _lumpings(models, classes).items():
         lumped = models.merged(groups)
@@ -109,7 +111,9 @@ def _is_solved(models: ModelBlock, groups: Groups) -> bool:
     return len(groups) == 2 or not models.all_have(Structure.PRODUCT_FORM)
 
 
-def _one_allele(lumped: ModelBlock, place: int, laws: LawBlock | None) -> tuple[LawBlock, Floats]:
+def _one_allele(
+    lumped: ModelBlock, place: int, laws: ProbabilityTable | None
+) -> tuple[ProbabilityTable, Floats]:
     """Return the law of one allele of a lumped model, and its covariance with each."""
     if laws is None:
         from moran_pipeline.laws.marginals.power_series import series_marginal
@@ -120,14 +124,16 @@ def _one_allele(lumped: ModelBlock, place: int, laws: LawBlock | None) -> tuple[
     return own, covariances(laws)[:, place]
 
 
-def _symmetric(covariance: Floats, by_allele: list[LawBlock]) -> Floats:
+def _symmetric(covariance: Floats, by_allele: list[ProbabilityTable]) -> Floats:
     """Take each pair's value from the commoner allele's row, where less has cancelled."""
     k = np.arange(by_allele[0].models.n + 1.0)
     rank = np.column_stack([row_dot(own.probability, k) for own in by_allele]).argsort().argsort()
     return np.where(rank[:, :, None] > rank[:, None, :], covariance, covariance.swapaxes(1, 2))
 
 
-def laws_of(models: ModelBlock, needs: Needs, solve: Callable[[ModelBlock], LawBlock]) -> Laws:
+def laws_of(
+    models: ModelBlock, needs: Needs, solve: Callable[[ModelBlock], ProbabilityTable]
+) -> Laws:
     """Return the joint laws or the marginals of a block. `solve` gives joint laws."""
     if needs == "joint":
         return JointLaws(solve(models))

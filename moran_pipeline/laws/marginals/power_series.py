@@ -13,13 +13,15 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, row_dot
 from moran_pipeline.laws.marginals.from_joint import against_rest
-from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.markov.log_weights import log_quotient, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
 
 
-def series_marginal(model: ModelBlock, allele: int, origin: Origin) -> tuple[LawBlock, Floats]:
+def series_marginal(
+    model: ModelBlock, allele: int, origin: Origin
+) -> tuple[ProbabilityTable, Floats]:
     """Return one allele's law, and its covariance with each of the others, for one model."""
     n = model.n
     death = model.constant_fitness("the series").stages.death
@@ -39,7 +41,7 @@ def series_marginal(model: ModelBlock, allele: int, origin: Origin) -> tuple[Law
     distance -= row_dot(law.probability[0], distance)
     weight = law.probability[0] * distance / total_nu
     covariance = _expand(*others, growth, nu, np.array([weight * k, weight])[:, ::-1].copy())
-    laws = LawBlock(against_rest(model, allele), origin, *law[:2], steps=steps[None])
+    laws = ProbabilityTable(against_rest(model, allele), origin, *law[:2], steps=steps[None])
     return laws, np.insert(covariance, allele, np.nan)
 
 

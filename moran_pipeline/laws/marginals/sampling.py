@@ -9,7 +9,7 @@ from moran_pipeline.laws.comparison.baseline import baseline_from, baseline_of
 from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.comparison.log_ratio import are_close
 from moran_pipeline.laws.joint_and_marginal import Laws, MarginalLaws
-from moran_pipeline.laws.probability_table import Baseline, LawBlock, Origin
+from moran_pipeline.laws.probability_table import Baseline, Origin, ProbabilityTable
 from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.model.block import ModelBlock
@@ -25,7 +25,7 @@ class _Sample(Origin):
     name, underflows = "sample", True
 
 
-def sample_law(laws: LawBlock, size: int) -> LawBlock:
+def sample_law(laws: ProbabilityTable, size: int) -> ProbabilityTable:
     """Return the law of a sample from a block of one model, with a sample of its baseline."""
     sample = _sample_of(laws.probability, laws.models, size)
     if laws.models.all_have(Structure.ANY_PARENT):
@@ -67,7 +67,7 @@ def _sample_covariance(laws: Laws, size: int) -> Floats:
     return np.asarray(size / (n - 1) * (of_population + (n - size) * of_one_draw))
 
 
-def _sample_of(law: Floats, model: ModelBlock, size: int) -> LawBlock:
+def _sample_of(law: Floats, model: ModelBlock, size: int) -> ProbabilityTable:
     probability = _sampled(law[0], model, size)
     with np.errstate(divide="ignore"):
         logarithm = np.log(probability)
@@ -76,7 +76,7 @@ def _sample_of(law: Floats, model: ModelBlock, size: int) -> LawBlock:
     rest = np.delete(probability, mode).sum()
     if rest < 0.5:
         logarithm[0, mode] = np.log1p(-rest)
-    return LawBlock(_resized(model, size), _Sample(), logarithm, probability)
+    return ProbabilityTable(_resized(model, size), _Sample(), logarithm, probability)
 
 
 def _resized(model: ModelBlock, size: int) -> ModelBlock:

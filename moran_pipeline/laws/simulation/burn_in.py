@@ -6,7 +6,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.laws.simulation.jackknife import Excursion
-from moran_pipeline.laws.simulation.populations import Runs
+from moran_pipeline.laws.simulation.populations import Populations
 
 # A trial is looked at each time that it has grown by one part in this many.
 _PARTS = 4
@@ -14,7 +14,7 @@ _PARTS = 4
 _DIED_AWAY = 1e-3
 
 
-class Forgetting(NamedTuple):
+class Trials(NamedTuple):
     """What some trials showed.
 
     Attributes
@@ -32,7 +32,7 @@ class Forgetting(NamedTuple):
     unusual: Integers
 
 
-def forget(trials: Runs, histograms: Floats, burn_in: int) -> Forgetting:
+def run_trials(trials: Populations, histograms: Floats, burn_in: int) -> Trials:
     """Run each trial until its census is in no tail of `histograms`, or the burn-in ends."""
     n = histograms.shape[1] - 1
     # Nine tenths of all censuses are in none of these tails.
@@ -52,7 +52,7 @@ def forget(trials: Runs, histograms: Floats, burn_in: int) -> Forgetting:
         is_low = census < lowest
         is_unusual = np.asarray((is_high | is_low).any(axis=1))
         if trials.time == burn_in or not is_unusual.any():
-            return Forgetting(durations[:-1], mixture, trials.counts[is_unusual])
+            return Trials(durations[:-1], mixture, trials.counts[is_unusual])
         updates = min(max(trials.time // _PARTS, n // 2), burn_in - trials.time)
         time_high += updates * is_high
         durations = np.maximum(durations, time_high.max(axis=0))

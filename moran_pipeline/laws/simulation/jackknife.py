@@ -14,7 +14,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.laws.joint_and_marginal import MarginalLaws, Variant
 from moran_pipeline.laws.marginals.from_joint import against_rest
-from moran_pipeline.laws.probability_table import Baseline, LawBlock, Origin
+from moran_pipeline.laws.probability_table import Baseline, Origin, ProbabilityTable
 from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.laws.workload import Cost, Simulation, Workload
 from moran_pipeline.markov.log_weights import Normalised
@@ -125,11 +125,11 @@ def _neutral_marginal(pair: ModelBlock) -> Normalised:
     return Normalised(unknown, unknown, np.zeros(1, dtype=int))
 
 
-def _with_baseline(pair: ModelBlock, probability: Floats, neutral: Normalised) -> LawBlock:
+def _with_baseline(pair: ModelBlock, probability: Floats, neutral: Normalised) -> ProbabilityTable:
     with np.errstate(divide="ignore"):
         logarithm = np.log(probability)
     baseline = Baseline(neutral.probability, logarithm - neutral.log_probability, neutral.mode)
-    return LawBlock(pair, SIMULATION, logarithm, probability, baseline)
+    return ProbabilityTable(pair, SIMULATION, logarithm, probability, baseline)
 
 
 def _mean(replicates: Replicates, chosen: slice | Booleans = slice(None)) -> tuple[Floats, Floats]:

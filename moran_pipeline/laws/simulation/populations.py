@@ -16,7 +16,7 @@ from moran_pipeline.model.rules.population import Population
 _STEPS_FOR_A_CALL = 2**22
 
 
-class Runs:
+class Populations:
     """Populations of a block's one model, each with its own start and random numbers.
 
     They advance side by side, and the number of threads changes no result.

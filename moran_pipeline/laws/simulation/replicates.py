@@ -4,9 +4,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.simulation.burn_in import forget, unseen_excursions
+from moran_pipeline.laws.simulation.burn_in import run_trials, unseen_excursions
 from moran_pipeline.laws.simulation.jackknife import Replicates, census_interval
-from moran_pipeline.laws.simulation.populations import Runs
+from moran_pipeline.laws.simulation.populations import Populations
 from moran_pipeline.laws.simulation.r_hat import r_hat
 from moran_pipeline.laws.workload import MOST_UPDATES, Simulation
 from moran_pipeline.markov.progress import reporting_within
@@ -42,7 +42,7 @@ def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -
     half = (length - burn_in) // 2
     interval = min(census_interval(model.n), length // _LEAST_CENSUSES)
 
-    runs = Runs(model, _starts(fixed, mixtures, simulation.replicates), for_replicates)
+    runs = Populations(model, _starts(fixed, mixtures, simulation.replicates), for_replicates)
     with reporting_within(0, 0.25):
         runs.advance(burn_in)
     with reporting_within(0.25, 0.625):
@@ -53,13 +53,13 @@ def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -
     pooled = histograms.mean(axis=0)
 
     all_starts = np.vstack([fixed, mixtures, _mixtures_of_common(pooled[:-1], generator)])
-    trials = Runs(model, all_starts.repeat(_TRIALS_FROM_A_START, axis=0), for_trials)
+    trials = Populations(model, all_starts.repeat(_TRIALS_FROM_A_START, axis=0), for_trials)
     with reporting_within(1, 1):
-        durations, mixture, unusual = forget(trials, pooled, burn_in)
+        durations, mixture, unusual = run_trials(trials, pooled, burn_in)
         if len(unusual) or not have_mixed(np.vstack([early, late])):
             states = _far_apart(np.vstack([runs.counts, unusual]))
             steps = max(runs.steps // 2, _LEAST_STEPS_FOR_ADVICE)
-            advice = _advice(Runs(model, states, for_advice), simulation, interval, steps)
+            advice = _advice(Populations(model, states, for_advice), simulation, interval, steps)
             made = _rounded(simulation.updates)
             raise ComputationError(f"the simulation has not mixed in {made} updates; {advice}")
 
@@ -117,7 +117,7 @@ def _far_apart(states: Integers) -> Integers:
     return chosen.repeat(2, axis=0)
 
 
-def _advice(runs: Runs, simulation: Simulation, interval: int, steps: int) -> str:
+def _advice(runs: Populations, simulation: Simulation, interval: int, steps: int) -> str:
     """Say how many updates would do, from ever longer stretches of some populations."""
     stretch = simulation.updates // simulation.replicates // 2
     while (needed := _MARGIN * simulation.replicates * stretch) <= MOST_UPDATES:

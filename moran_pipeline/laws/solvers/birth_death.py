@@ -6,7 +6,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.birth_death_steps import constant_fitness_laws, tilted_laws
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
@@ -19,7 +19,7 @@ from moran_pipeline.model.kernels.kernel import Structure
 _STEPS_AT_ONCE = 2**13
 
 
-class BirthDeath(Method):
+class BirthDeathMethod(Method):
     """The closed form for two alleles, under any scheme."""
 
     name = "birth_death"
@@ -31,21 +31,21 @@ class BirthDeath(Method):
         each = 2e-7 if Structure.ANY_PARENT in workload.structure else 6e-7
         return Cost(2e-6 + each * workload.states, 72.0 * workload.states)
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         if models.all_have(Structure.CONSTANT_FITNESS):
             return constant_fitness_laws(models, self)
         if isinstance(models.kernel, Game):
             return tilted_laws(models, self, partial(_steps_from_biases, models.kernel))
         return self.solve_from_rates(models)
 
-    def solve_from_rates(self, models: ModelBlock) -> LawBlock:
+    def solve_from_rates(self, models: ModelBlock) -> ProbabilityTable:
         """Return the laws of any kernel."""
         # A rounding that all n steps share, such as that of a ratio of fitness, grows n times.
         extended = models.mapped(lambda values: values.astype(np.longdouble))
         up, down = extended.kernel.birth_death_rates()
         steps = log_rate_ratios(up[:, :-1], down[:, 1:])
         law = normalise(running_sum(steps))
-        return LawBlock(models, self, law.log_probability, law.probability, steps=steps)
+        return ProbabilityTable(models, self, law.log_probability, law.probability, steps=steps)
 
 
 def _steps_from_biases(kernel: Game) -> Floats:

@@ -15,7 +15,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
 from moran_pipeline.laws.comparison.log_ratio import find_tilt
-from moran_pipeline.laws.probability_table import Baseline, LawBlock, Origin
+from moran_pipeline.laws.probability_table import Baseline, Origin, ProbabilityTable
 from moran_pipeline.markov.log_weights import (
     Normalised,
     log_quotient,
@@ -29,7 +29,7 @@ from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.kernels.staged import Stages
 
 
-def constant_fitness_laws(models: ModelBlock, origin: Origin) -> LawBlock:
+def constant_fitness_laws(models: ModelBlock, origin: Origin) -> ProbabilityTable:
     """Return the laws, with the neutral ones as their baseline."""
     is_monotone = ~_are_opposed(_kernel(models))
     return tilted_laws(models, origin, lambda: _tilt_steps(models), is_monotone)
@@ -40,7 +40,7 @@ def tilted_laws(
     origin: Origin,
     find_steps: Callable[[], Floats],
     is_monotone: Booleans | None = None,
-) -> LawBlock:
+) -> ProbabilityTable:
     """Return the laws that differ from the neutral ones by a tilt, given a way to its steps."""
     steps, neutral = _neutral_laws(models)
     if models.all_have(Structure.NO_SELECTION):
@@ -55,7 +55,7 @@ def tilted_laws(
             lambda rows: running_sum(tilt_steps[rows]).relative_to(neutral.mode[rows]),
         )
     baseline = Baseline(neutral.probability, tilt, neutral.mode, is_monotone)
-    return LawBlock(models, origin, law.log_probability, law.probability, baseline, steps)
+    return ProbabilityTable(models, origin, law.log_probability, law.probability, baseline, steps)
 
 
 def _kernel(models: ModelBlock) -> ConstantFitness:

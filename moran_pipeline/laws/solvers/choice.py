@@ -5,20 +5,26 @@ from functools import cache
 import numpy as np
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.laws.probability_table import LawBlock
-from moran_pipeline.laws.solvers.birth_death import BirthDeath
-from moran_pipeline.laws.solvers.elimination import Elimination
-from moran_pipeline.laws.solvers.iteration import Iteration
+from moran_pipeline.laws.probability_table import ProbabilityTable
+from moran_pipeline.laws.solvers.birth_death import BirthDeathMethod
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
+from moran_pipeline.laws.solvers.iteration import IterationMethod
 from moran_pipeline.laws.solvers.method import Method
-from moran_pipeline.laws.solvers.potential import Potential
-from moran_pipeline.laws.solvers.product_form import ProductForm
+from moran_pipeline.laws.solvers.potential import PotentialMethod
+from moran_pipeline.laws.solvers.product_form import ProductFormMethod
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
 
 # In order of preference.
 METHODS = {
     method.name: method
-    for method in (BirthDeath(), ProductForm(), Potential(), Iteration(), Elimination())
+    for method in (
+        BirthDeathMethod(),
+        ProductFormMethod(),
+        PotentialMethod(),
+        IterationMethod(),
+        EliminationMethod(),
+    )
 }
 
 
@@ -36,7 +42,7 @@ def named_method(name: str, workload: Workload) -> Method:
     return METHODS[name]
 
 
-def stationary_laws(models: ModelBlock, method: Method | None = None) -> LawBlock:
+def stationary_laws(models: ModelBlock, method: Method | None = None) -> ProbabilityTable:
     """Return the stationary laws of a block, by `method` or by the best that suits every row."""
     _reuse_freed_memory()
     return (method or best_method(Workload.of(models))).solve(models)

@@ -9,7 +9,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
@@ -19,7 +19,7 @@ from moran_pipeline.model.kernels.transitions import chain_of
 from moran_pipeline.model.states import count_states, state_index
 
 
-class Elimination(Method):
+class EliminationMethod(Method):
     """The solver, which applies to every model."""
 
     name = "elimination"
@@ -33,17 +33,17 @@ class Elimination(Method):
             return _cost(workload, words=1)
         return _cost(workload, words=2)
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         return one_by_one(models, self, _law)
 
 
 def one_by_one(
     models: ModelBlock, method: Method, law_of: Callable[[ModelBlock], tuple[Floats, Floats]]
-) -> LawBlock:
+) -> ProbabilityTable:
     """Return the laws of a block, given a way to log π and π of one model."""
     laws = [law_of(models[row : row + 1]) for row in range(len(models))]
     log_probability, probability = map(np.array, zip(*laws, strict=True))
-    return LawBlock(models, method, log_probability, probability)
+    return ProbabilityTable(models, method, log_probability, probability)
 
 
 def _cost(workload: Workload, words: int) -> Cost:

@@ -29,7 +29,7 @@ def planes_suffice(models: ModelBlock) -> Booleans:
     return suffice
 
 
-def secluded_groups(model: ModelBlock) -> Iterator[tuple[int, ...]]:
+def isolated_groups(model: ModelBlock) -> Iterator[tuple[int, ...]]:
     """Yield the groups of alleles that replace each other far more often than the rest do.
 
     The planes of single alleles cannot weigh such a group against the others. Joining the alleles

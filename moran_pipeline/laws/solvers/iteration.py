@@ -5,8 +5,8 @@ The solver is imported where it is used, so that closed forms do not wait for nu
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
-from moran_pipeline.laws.probability_table import LawBlock
-from moran_pipeline.laws.solvers.elimination import Elimination, one_by_one
+from moran_pipeline.laws.probability_table import ProbabilityTable
+from moran_pipeline.laws.solvers.elimination import EliminationMethod, one_by_one
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
@@ -19,7 +19,7 @@ from moran_pipeline.model.states import all_states
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
 
 
-class Iteration(Method):
+class IterationMethod(Method):
     """The solver for many alleles, which applies to every model."""
 
     name = "iteration"
@@ -27,7 +27,7 @@ class Iteration(Method):
     is_costly = True
 
     def suits(self, workload: Workload) -> bool:
-        own, other = self.cost(workload).seconds, Elimination().cost(workload).seconds
+        own, other = self.cost(workload).seconds, EliminationMethod().cost(workload).seconds
         return other > max(_LEAST_GAIN * own, _LEAST_SECONDS_SAVED)
 
     def cost(self, workload: Workload) -> Cost:
@@ -45,14 +45,14 @@ class Iteration(Method):
             seconds *= 2.5
         return Cost(seconds, memory)
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         try:
             return one_by_one(models, self, _law)
         except ComputationError as error:
             cause = str(error)
-        if refusal := memory_refusal(Elimination().cost(Workload.of(models)).memory):
+        if refusal := memory_refusal(EliminationMethod().cost(Workload.of(models)).memory):
             raise ComputationError(f"{cause}, and elimination {refusal}")
-        return Elimination().solve(models)
+        return EliminationMethod().solve(models)
 
 
 def _law(model: ModelBlock) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from moran_pipeline.laws.probability_table import LawBlock, Origin
+from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.model.block import ModelBlock
 
@@ -28,5 +28,5 @@ class Method(Origin, ABC):
         """Return the cost of one law with its moments and divergence."""
 
     @abstractmethod
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         """Return the stationary laws of a block."""

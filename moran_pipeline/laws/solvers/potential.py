@@ -11,7 +11,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, LongFloats, at_columns, chunks
 from moran_pipeline.laws.comparison.log_ratio import find_tilt
-from moran_pipeline.laws.probability_table import Baseline, LawBlock
+from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.solvers.product_form import log_weights, neutral_laws
 from moran_pipeline.laws.workload import Cost, Workload
@@ -27,7 +27,7 @@ NEEDED = (
 )
 
 
-class Potential(Method):
+class PotentialMethod(Method):
     """The closed form for a game with a potential."""
 
     name = "potential"
@@ -39,13 +39,13 @@ class Potential(Method):
         m, states = workload.alleles, workload.states
         return Cost(1e-5 + (1.5e-7 + 1.3e-7 * m) * states, (100.0 + 8 * m) * states)
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         game = models.stages.death
         assert isinstance(game, ExponentialGame)
         return potential_laws(models, game, self)
 
 
-def potential_laws(models: ModelBlock, game: ExponentialGame, method: Method) -> LawBlock:
+def potential_laws(models: ModelBlock, game: ExponentialGame, method: Method) -> ProbabilityTable:
     """Return the laws. β·Φ grows with n, so it is held in extended precision."""
     states = all_states(models.n, models.alleles)
     beta = game.strength[:, None]
@@ -65,7 +65,7 @@ def potential_laws(models: ModelBlock, game: ExponentialGame, method: Method) ->
     raw_tilt -= at_columns(raw_tilt, neutral.mode)
     tilt = find_tilt(law, neutral, lambda rows: raw_tilt[rows].astype(np.float64))
     baseline = Baseline(neutral.probability, tilt, neutral.mode)
-    return LawBlock(models, method, law.log_probability, law.probability, baseline)
+    return ProbabilityTable(models, method, law.log_probability, law.probability, baseline)
 
 
 def split_payoff(payoff: Floats) -> tuple[LongFloats, LongFloats]:

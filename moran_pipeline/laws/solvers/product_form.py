@@ -7,7 +7,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.laws.comparison.log_ratio import find_tilt
-from moran_pipeline.laws.probability_table import Baseline, LawBlock
+from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.log_weights import (
@@ -22,7 +22,7 @@ from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.states import all_states
 
 
-class ProductForm(Method):
+class ProductFormMethod(Method):
     """The closed form for selection at death, or none."""
 
     name = "product_form"
@@ -40,7 +40,7 @@ class ProductForm(Method):
         m, states = workload.alleles, workload.states
         return Cost(1e-5 + (1.2e-7 + 1.1e-7 * m) * states, (60.0 + 8 * m) * states)
 
-    def solve(self, models: ModelBlock) -> LawBlock:
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
         neutral = neutral_laws(models)
         if models.all_have(Structure.NO_SELECTION):
             law, tilt = neutral, np.zeros_like(neutral.probability)
@@ -48,7 +48,7 @@ class ProductForm(Method):
             law, raw_tilt = _selected_laws(models, neutral.mode)
             tilt = find_tilt(law, neutral, lambda rows: raw_tilt[rows])
         baseline = Baseline(neutral.probability, tilt, neutral.mode)
-        return LawBlock(models, self, law.log_probability, law.probability, baseline)
+        return ProbabilityTable(models, self, law.log_probability, law.probability, baseline)
 
 
 def neutral_laws(models: ModelBlock) -> Normalised:

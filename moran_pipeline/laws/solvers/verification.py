@@ -14,9 +14,9 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, chunks
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.choice import stationary_laws
-from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice, secluded_groups
+from moran_pipeline.laws.solvers.isolated_alleles import isolated_groups, planes_suffice
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states, state_index
 
@@ -32,7 +32,9 @@ def faults_of(models: ModelBlock, laws: Sequence[Laws]) -> Iterator[tuple[int, s
     if is_joint:
         log_probability = np.concatenate([each.joint.log_probability for each in laws])
         probability = np.concatenate([each.joint.probability for each in laws])
-        causes = dict(law_faults(LawBlock(models, laws[0].method, log_probability, probability)))
+        causes = dict(
+            law_faults(ProbabilityTable(models, laws[0].method, log_probability, probability))
+        )
     else:
         causes = {row: cause for row, each in enumerate(laws) for cause in _marginal_faults(each)}
     yield from causes.items()
@@ -59,7 +61,7 @@ def _unlike_new_solves(
             yield row, "it differs from a new solve"
 
 
-def law_faults(laws: LawBlock) -> Iterator[tuple[int, str]]:
+def law_faults(laws: ProbabilityTable) -> Iterator[tuple[int, str]]:
     """Yield each row that is not its model's stationary law, with the first test that it fails."""
 
     def agree(first: Floats, second: Floats | int) -> Booleans:
@@ -97,7 +99,7 @@ def _groups_to_check(models: ModelBlock) -> dict[tuple[int, ...], list[int]]:
     }
     if models.alleles > 3:
         for row in np.flatnonzero(planes_suffice(models)).tolist():
-            for group in secluded_groups(models[row : row + 1]):
+            for group in isolated_groups(models[row : row + 1]):
                 groups.setdefault(group, []).append(row)
     return groups
 

@@ -22,7 +22,7 @@ from moran_pipeline.markov.direct.blas import threads_for
 from moran_pipeline.markov.direct.gth import SCALE, WIDEST_PANEL
 from moran_pipeline.markov.direct.multifrontal import (
     Fronts,
-    Room,
+    Workspace,
     assemble,
     bounds_of,
     factorise,
@@ -127,7 +127,7 @@ def eliminate(
     fronts = plan_fronts(chain, dissection, pinned)
     weights = np.empty(fronts.weights_at[-1])
     rows = np.empty(fronts.rows_at[-1] if solvable else 0)
-    room, delays = Room.of(fronts, chain.states), np.ones(chain.states)
+    room, delays = Workspace.of(fronts, chain.states), np.ones(chain.states)
     time = 0.0
     with threads_for(np.diff(fronts.starts).max()):
         for stretch in fronts.stretches():
@@ -141,7 +141,7 @@ def _eliminate_fronts(
     leak: float,
     fronts: Fronts,
     stretch: tuple[int, int],
-    room: Room,
+    room: Workspace,
     delays: Floats,
     weights: Floats,
     rows: Floats,

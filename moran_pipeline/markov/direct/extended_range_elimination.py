@@ -29,7 +29,7 @@ from moran_pipeline.markov.direct.extended_range import (
 from moran_pipeline.markov.direct.gth import SCALE
 from moran_pipeline.markov.direct.multifrontal import (
     Fronts,
-    Room,
+    Workspace,
     assemble,
     boundary_places,
     bounds_of,
@@ -76,7 +76,7 @@ def _eliminate(chain: Chain, fronts: Fronts, *, solvable: bool) -> tuple[Floats,
     rows = np.empty((1, 2, fronts.rows_at[-1] if solvable else 0))
     # A front in doubles writes only the mantissas.
     weights[0, 1] = rows[0, 1] = -_SCALE_EXPONENT
-    room = Room.of(fronts, chain.states)
+    room = Workspace.of(fronts, chain.states)
     with threads_for(np.diff(fronts.starts).max()):
         for stretch in fronts.stretches():
             _eliminate_fronts(chain, fronts, stretch, room, weights, rows)
@@ -88,7 +88,7 @@ def _eliminate_fronts(
     chain: Chain,
     fronts: Fronts,
     stretch: tuple[int, int],
-    room: Room,
+    room: Workspace,
     weights: Floats,
     rows: Floats,
 ) -> None:
@@ -105,7 +105,7 @@ def _eliminate_fronts(
 
 @subroutine
 def _eliminate_in_doubles(
-    chain: Chain, fronts: Fronts, node: int, room: Room, weights: Floats, rows: Floats
+    chain: Chain, fronts: Fronts, node: int, room: Workspace, weights: Floats, rows: Floats
 ) -> bool:
     """Eliminate a front, or return False if doubles fall short."""
     for child in fronts.children[node]:
@@ -135,13 +135,13 @@ def _extremes(front: Floats, top: int, bottom: int, first: int, last: int) -> in
 
 
 @subroutine
-def _wide_front(fronts: Fronts, node: int, room: Room) -> Floats:
+def _wide_front(fronts: Fronts, node: int, room: Workspace) -> Floats:
     size = len(members_of(fronts, node))
     return room.workspace[fronts.offsets[node] :][: 2 * size * size].reshape(size, 2, size)
 
 
 @subroutine
-def _assemble_wide(chain: Chain, fronts: Fronts, node: int, room: Room) -> Floats:
+def _assemble_wide(chain: Chain, fronts: Fronts, node: int, room: Workspace) -> Floats:
     """Return a front in wide numbers."""
     plain, front = assemble(chain, fronts, node, room, 0.0), _wide_front(fronts, node, room)
     # The two share their memory, and from the last row up, none is overwritten before it is read.

@@ -58,7 +58,7 @@ class Fronts(NamedTuple):
             report_share(work[last - 1] / work[-1])
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     """What lasts from front to front.
 
     `place` gives each member's row and column in the front, and −1 for an eliminated state. A
@@ -209,7 +209,7 @@ def states_of(members: Integers, panels: Integers, panel: int) -> tuple[Integers
 
 
 @subroutine
-def assemble(chain: Chain, fronts: Fronts, node: int, room: Room, leak: float) -> Floats:
+def assemble(chain: Chain, fronts: Fronts, node: int, room: Workspace, leak: float) -> Floats:
     """Return a front in doubles, with the rates of its own states and of its children in doubles.
 
     Each of its own states also jumps to the pinned one, at the rate `leak`.
@@ -238,7 +238,7 @@ def assemble(chain: Chain, fronts: Fronts, node: int, room: Room, leak: float) -
 
 
 @subroutine
-def boundary_places(fronts: Fronts, child: int, room: Room) -> Integers:
+def boundary_places(fronts: Fronts, child: int, room: Workspace) -> Integers:
     """Return the places of a child's boundary in the front that was assembled last."""
     boundary = members_of(fronts, child)[fronts.eliminated[child] :]
     for j in range(len(boundary)):

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.user.data_names import Names
-from moran_pipeline.measures.user.reads import Reads
+from moran_pipeline.measures.user.data_names import PathNames
+from moran_pipeline.measures.user.reads import FileReads
 
 # How many folders, each named by a text of its own, may lie on the way to a file.
 _DEPTH = 4
@@ -42,7 +42,7 @@ class DataFile(NamedTuple):
         return _size_and_date(self.location) != self.size_and_date
 
 
-class Data(NamedTuple):
+class WatchedData(NamedTuple):
     """The `files` that are watched, and what else the code may touch without making a result stale.
 
     It may list the `folders`, and look in vain for what fits the `patterns`, as a new file there
@@ -54,7 +54,7 @@ class Data(NamedTuple):
     patterns: frozenset[str] = frozenset()
     own: frozenset[str] = frozenset()
 
-    def refusal(self, reads: Reads, folder: Path) -> str | None:
+    def refusal(self, reads: FileReads, folder: Path) -> str | None:
         """Return why the results of the code in a folder may not follow from these files."""
         for file in self.files:
             if file.has_changed and file.location not in reads.written:
@@ -76,10 +76,10 @@ class Data(NamedTuple):
         return any(os.path.samefile(path, file.location) for file in self.files)
 
 
-class Search:
+class DataSearch:
     """The search for the data of the code in a `folder`, after its top has made these `reads`."""
 
-    def __init__(self, folder: Path, reads: Reads) -> None:
+    def __init__(self, folder: Path, reads: FileReads) -> None:
         self._folder = folder
         self._reads = reads
         self._paths: set[Path] = set()
@@ -95,7 +95,7 @@ class Search:
         for path in matches:
             self._paths.update(self._matches(path, "**") if path.is_dir() else [path])
 
-    def add_named(self, names: Names, folders: Iterable[Path]) -> None:
+    def add_named(self, names: PathNames, folders: Iterable[Path]) -> None:
         """Take the files that the code's texts lead to, from these folders or the working one."""
         # In `f"{folder}/cut.txt"`, the folder is any of those that are searched.
         texts = {*names.texts, *(text.removeprefix("*/") for text in names.texts)}
@@ -117,7 +117,7 @@ class Search:
             self._paths |= found
             starts = set(filter(os.path.isdir, found)) - searched
 
-    def data(self, modules: Collection[Path]) -> Data:
+    def data(self, modules: Collection[Path]) -> WatchedData:
         """Return what has been found, apart from the code's own `modules`."""
         own = {*map(os.path.abspath, modules), *self._reads.written}
         named = set(map(os.path.realpath, self._paths))
@@ -133,7 +133,7 @@ class Search:
             if os.path.isfile(path) and os.access(path, os.R_OK)
             if os.path.realpath(path) not in real_own
         ]
-        return Data(tuple(files), *map(frozenset, (self._folders, self._patterns, own)))
+        return WatchedData(tuple(files), *map(frozenset, (self._folders, self._patterns, own)))
 
     def _matches(self, start: Path, pattern: str) -> Iterator[Path]:
         pattern = os.path.expanduser(pattern)

@@ -26,7 +26,7 @@ _TAKEN_FROM_FOLDER = {
 }
 
 
-class Names:
+class PathNames:
     """The `texts` in some code that may be paths or parts of them, and those that it `writes` to.
 
     If it `climbs`, its paths may start above its own folder.

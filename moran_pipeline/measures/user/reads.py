@@ -30,10 +30,10 @@ _PREFIXES = ("/", "/usr", "/usr/local", sys.prefix, sys.base_prefix)
 _CACHE_VARIABLES = ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR", "NUMBA_CACHE_DIR")
 _INSTALLED = ("site-packages", "dist-packages", "__pycache__")
 
-_recording: list["Reads"] = []
+_recording: list["FileReads"] = []
 
 
-class Reads:
+class FileReads:
     """What the code in a `folder` has done with files, by their absolute paths.
 
     It has read `files`, or tried to, and `listed` folders. What it has `written` is its own.

@@ -21,10 +21,10 @@ from types import ModuleType
 from typing import Self
 
 from moran_pipeline.errors import ComputationError, InputError, error_line
-from moran_pipeline.measures.user.data_files import Data, DataFile, Search
-from moran_pipeline.measures.user.data_names import Names
+from moran_pipeline.measures.user.data_files import DataFile, DataSearch, WatchedData
+from moran_pipeline.measures.user.data_names import PathNames
 from moran_pipeline.measures.user.imports import modules_in
-from moran_pipeline.measures.user.reads import USER_MARK, Reads
+from moran_pipeline.measures.user.reads import USER_MARK, FileReads
 from moran_pipeline.syntax import digest, syntax_digest
 from moran_pipeline.text import read_bytes, user_path
 
@@ -55,7 +55,7 @@ class SourceFile:
     location: Path
     source: bytes
     modules: tuple[tuple[str, bytes], ...]
-    data: Data = field(default_factory=Data)
+    data: WatchedData = field(default_factory=WatchedData)
     copies: tuple[tuple[str, DataFile], ...] = ()
 
     @classmethod
@@ -111,7 +111,7 @@ class LoadedFile:
     def __init__(self, file: SourceFile) -> None:
         self._file = file
         self.data = file.data
-        self._reads = Reads(file.folder)
+        self._reads = FileReads(file.folder)
         self._refusal: str | None = None
         temporary = tempfile.mkdtemp(prefix="moran-")
         weakref.finalize(self, shutil.rmtree, temporary, ignore_errors=True)
@@ -134,16 +134,16 @@ class LoadedFile:
         # Not before now, or a pool at the top of the file would have each worker start another.
         self._make_importable(f"{name}.py", stand_in)
 
-    def find_data(self) -> Data:
+    def find_data(self) -> WatchedData:
         """Return the file's data as it is now."""
         file = self._file
         sources = {file.folder / path: source for path, source in file.modules}
         sources[file.folder / file.location.name] = file.source
-        search = Search(file.folder, self._reads_of_top)
+        search = DataSearch(file.folder, self._reads_of_top)
         for value in vars(self.module).values():
             for pattern in getattr(value, "__dict__", {}).get(DATA_MARK, ()):
                 search.add_declared(pattern)
-        names = Names()
+        names = PathNames()
         for module in (self.module, *self._imported.values()):
             names.add_variables(vars(module))
         # Each job imports these from where they are, so they are data.

@@ -4,7 +4,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.figures.drawing.layout.panels import FAILED, NO_VALUE
-from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from tests.support.drawing import legend_texts
 
 GRID = {"scheme": ["I", "II", "III"], "n": [4, 5], "alpha": 1, "epsilon": [0.1, 0.2, 0.3]}
@@ -85,7 +85,7 @@ def test_a_law_that_failed_in_memory_is_not_tried_again(monkeypatch):
     def fail(*arguments):
         raise mp.ComputationError("no luck")
 
-    monkeypatch.setattr(Elimination, "solve", fail)
+    monkeypatch.setattr(EliminationMethod, "solve", fail)
     keys = {"n": 4, "alleles": 3, "alpha": 1, "epsilon": 0.1, "keep_going": True}
     with pytest.warns(UserWarning, match="no luck"):
         data = mp.sweep(scheme=["I", "III"], **keys)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from moran_pipeline.figures.data.selection import NO_ROW
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.kinds import read_entry
 from moran_pipeline.figures.entries.summaries import RESERVED_NAMES
 from moran_pipeline.measures.choice import select_measures
@@ -28,7 +28,7 @@ SITES = table(
 def problems(data, points):
     entry = read_entry(data)
     return list(
-        entry.problems(Source(points, MEASURES))
+        entry.problems(FigureSource(points, MEASURES))
         if points
         else entry.key_problems(MEASURES, "joint")
     )
@@ -118,7 +118,7 @@ def test_a_grid_gives_rows_in_the_order_written():
     points = paper()
     rows = (
         read_entry({**LAW, "hue": "epsilon", "col": "alpha", "at": at})
-        .select(Source(points, MEASURES))
+        .select(FigureSource(points, MEASURES))
         .rows[..., 0]
     )
     assert rows.shape == (1, 2, 3)
@@ -133,13 +133,13 @@ def test_a_grid_gives_rows_in_the_order_written():
 def test_a_label_hides_the_alleles_in_any_spelling():
     points = table({"Allele": ["a", "a"]}, scheme=["I"] * 2, n=[9, 9], alpha=[1, 1], epsilon=[0, 1])
     entry = read_entry({**LINE, "measure": "variance", "hue": "allele"})
-    assert entry.select(Source(points, MEASURES)).roles["hue"].keys == ["a"]
+    assert entry.select(FigureSource(points, MEASURES)).roles["hue"].keys == ["a"]
 
 
 def test_labels_of_a_table_take_roles_and_may_leave_gaps():
     data = {**LAW, "hue": "site", "col": "Year", "at": {"Year": ["2", 1]}}
     assert not problems(data, SITES)
-    selection = read_entry(data).select(Source(SITES, MEASURES))
+    selection = read_entry(data).select(FigureSource(SITES, MEASURES))
     assert selection.roles["hue"].values.tolist() == ["007", "$x_$", "_a"]
     assert selection.rows[..., 0].tolist() == [[[2, NO_ROW, 3], [0, 1, NO_ROW]]]
 

@@ -9,7 +9,7 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from moran_pipeline import InputError
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.kinds import KINDS, AnyEntry, read_entry
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.notation.keys import problems_in
@@ -72,24 +72,27 @@ def test_spelling_does_not_change_a_resolved_entry():
         "at": {"ε": [0.1 * 0.3, "-0.0", "3e-2"], "α": [["1.0", 1]], "N": ["1e2"], "Scheme": 2},
     }
     first, second = (
-        read_entry({"kind": "distribution", **keys}).resolved(Source(paper(), ()))
+        read_entry({"kind": "distribution", **keys}).resolved(FigureSource(paper(), ()))
         for keys in (clean, odd)
     )
     assert json.dumps(first) == json.dumps(second)
     assert first["at"]["epsilon"] == [0.03, 0]
-    assert read_entry(first).resolved(Source(paper(), ())) == first
+    assert read_entry(first).resolved(FigureSource(paper(), ())) == first
 
 
 def test_a_number_picks_the_vector_that_repeats_it():
     points = grid(scheme="I", n=10, alpha=[[0.5, 20], 2], fitness=[[1.1, 1], [1, 1]])
     entry = read_entry({"kind": "distribution", "at": {"alpha": 2, "fitness": [1.1, 1]}})
-    assert entry.resolved(Source(points, ()))["at"] == {"alpha": [[2, 2]], "fitness": [[1.1, 1]]}
+    assert entry.resolved(FigureSource(points, ()))["at"] == {
+        "alpha": [[2, 2]],
+        "fitness": [[1.1, 1]],
+    }
 
 
 def test_a_caption_says_what_is_drawn_and_what_is_fixed():
     entry = {"kind": "line", "measure": "covariance", "x": "epsilon", "hue": "n"}
     entry = read_entry({**entry, "at": {"scheme": "II", "alpha": 2}})
-    assert entry.caption(Source(paper(), select_measures("moments"))) == (
+    assert entry.caption(FigureSource(paper(), select_measures("moments"))) == (
         "The covariance (alleles 1 and 2) against ε; a curve for each n. "
         "Held fixed: Scheme II (mate choice), α = 2."
     )

@@ -10,7 +10,7 @@ import pytest
 
 import moran_pipeline as mp
 from moran_pipeline.laws.joint_and_marginal import JointLaws
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.verification import faults_of, law_faults
 from tests import reference
 from tests.laws.solvers.test_elimination_of_games import exact_law
@@ -125,6 +125,6 @@ def test_stored_law_with_a_wrong_weight_beyond_a_valley_is_found_out():
     rates[fixed[1], fixed[3]] = 1e-36
     wrong = stationary_by_gth(rates)
     assert wrong[fixed[0]] < law.probability[fixed[0]] / 2
-    stored = LawBlock(model.block, law.block.method, np.log(wrong)[None], wrong[None])
+    stored = ProbabilityTable(model.block, law.block.method, np.log(wrong)[None], wrong[None])
     assert not any(law_faults(stored))
     assert dict(faults_of(model.block, [JointLaws(stored)])) == {0: "it differs from a new solve"}

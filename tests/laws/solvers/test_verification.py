@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.verification import law_faults
 from moran_pipeline.model.states import all_states
 
@@ -23,7 +23,7 @@ def stationary_by_gth(rates):
 
 def faults(model, probability):
     method = mp.stationary(model).block.method
-    laws = LawBlock(model.block, method, np.log(probability)[None], probability[None])
+    laws = ProbabilityTable(model.block, method, np.log(probability)[None], probability[None])
     return dict(law_faults(laws))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
-from moran_pipeline.laws.solvers.elimination import Elimination
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.markov.direct.multifrontal import plan_fronts
 from moran_pipeline.model.kernels.nested_dissection import dissect
@@ -33,6 +33,6 @@ def test_the_estimate_follows_the_arithmetic_and_memory_of_the_fronts(alleles, n
     boundary = size - fronts.eliminated
     operations = 2 / 3 * (size**3 - boundary**3).sum()
     numbers = (size**2 - boundary**2).sum() / 2 + fronts.workspace
-    cost = Elimination().cost(Workload.of(model.block))
+    cost = EliminationMethod().cost(Workload.of(model.block))
     assert 0.8 < cost.seconds / (operations / 13e9) < 1.6
     assert 0.9 < cost.memory / (8 * numbers) < 1.6

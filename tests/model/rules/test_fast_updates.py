@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import chisquare
 
 import moran_pipeline as mp
-from moran_pipeline.laws.simulation.populations import Runs
+from moran_pipeline.laws.simulation.populations import Populations
 from moran_pipeline.model.rules.population import Population, uniform
 from tests import reference
 
@@ -57,7 +57,7 @@ def test_state_after_some_updates_has_the_exact_law(name):
 
 def test_censuses_are_taken_at_every_interval_though_updates_are_skipped():
     model = mp.Model("I", 30, alpha=1e-3, epsilon=0.1, alleles=3)
-    runs = Runs(model.block, np.array([[30, 0, 0], [10, 10, 10]]), np.random.SeedSequence(0))
+    runs = Populations(model.block, np.array([[30, 0, 0], [10, 10, 10]]), np.random.SeedSequence(0))
     runs.advance(12_345)
     histograms, products = runs.observe(7 * 10**7, 70)
     marginals, norms = histograms[:, :-1], histograms[:, -1]

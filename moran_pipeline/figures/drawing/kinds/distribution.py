@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Integers
 from moran_pipeline.figures.data.alleles import allele_text
 from moran_pipeline.figures.data.selection import NO_ROW, only
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.law_panel import (
     LawAxes,
@@ -56,7 +56,7 @@ class DrawnLaw(NamedTuple):
     subject: Subject
 
 
-def draw_distribution(entry: Distribution, source: Source, panels: Panels) -> Table:
+def draw_distribution(entry: Distribution, source: FigureSource, panels: Panels) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
     selection = panels.selection
     curves = Curves(entry, panels)
@@ -145,7 +145,7 @@ def draw_neutrals(
 
 def _draw_panel(
     panel: LawAxes,
-    source: Source,
+    source: FigureSource,
     curves: Curves,
     neutrals: Neutrals,
     rows: Integers,

@@ -5,7 +5,7 @@ from matplotlib.artist import Artist
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.layout.legends import add_legend, failure_key
 from moran_pipeline.figures.drawing.layout.panels import Panels, room_in
@@ -35,7 +35,7 @@ _ARROWS = {
 _Coloring = tuple[Colormap, Normalize, dict[float, str]]
 
 
-def draw_heatmap(entry: Heatmap, source: Source, panels: Panels) -> Table:
+def draw_heatmap(entry: Heatmap, source: FigureSource, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
     measured = Measured(entry, source, panels)
     table = table_of_slots(panels.selection, measured.columns)

@@ -12,7 +12,7 @@ from matplotlib.patches import Circle
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.figures.data.selection import NO_ROW
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.arrows import CENTRED, LINE_SPACING, draw_arrows, text_sizes
 from moran_pipeline.figures.drawing.layout.fitting import fit_text
 from moran_pipeline.figures.drawing.layout.legends import add_legend, add_legend_at_foot, sample
@@ -87,7 +87,7 @@ class _Diagram:
         return columns
 
 
-def draw_invasion(entry: Invasion, source: Source, panels: Panels) -> Table:
+def draw_invasion(entry: Invasion, source: FigureSource, panels: Panels) -> Table:
     """Settle the page first, since the size of a panel decides where its labels fit."""
     selection = panels.selection
     diagrams = {}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.figures.data.selection import Selection
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.layout.legends import CROSS, band_key, failure_key, sample
 from moran_pipeline.figures.drawing.layout.panels import FAILED, Panels, add_note
@@ -44,7 +44,7 @@ _ROW_OF_MARKS = 0.06
 _ALL_MARKS = 0.3
 
 
-def draw_line(entry: Line, source: Source, panels: Panels) -> Table:
+def draw_line(entry: Line, source: FigureSource, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
     selection = panels.selection
     curves = Curves(entry, panels)

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap, Normalize
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.layout.legends import add_legend, failure_key, sample
 from moran_pipeline.figures.drawing.layout.panels import Panels, characters_in
@@ -47,7 +47,7 @@ ORDERS = {
 _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 
-def draw_ranking(entry: Ranking, source: Source, panels: Panels) -> Table:
+def draw_ranking(entry: Ranking, source: FigureSource, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
     measured = Measured(entry, source, panels)
     indices = order_of(measured.exact, measured.errors)

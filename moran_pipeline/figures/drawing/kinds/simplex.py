@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.figures.data.selection import NO_ROW
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.layout.panels import (
     FAILED,
     NO_SUCH_ROW,
@@ -44,7 +44,7 @@ from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.comparison.reference import against
 from moran_pipeline.laws.currents.probability_currents import stationary_currents
 from moran_pipeline.laws.currents.reversibility import is_shown_reversible
-from moran_pipeline.laws.probability_table import LawBlock
+from moran_pipeline.laws.probability_table import ProbabilityTable
 
 _SIGNED_COLORS = ListedColormap(colormaps[DIVERGING](np.linspace(0.15, 0.85, 255)))
 # The underscore keeps it out of legends.
@@ -53,7 +53,7 @@ _CELLS = "_simplex"
 _LOG_DEPTH = 1e-12
 
 
-def draw_simplex(entry: Simplex, source: Source, panels: Panels) -> Table:
+def draw_simplex(entry: Simplex, source: FigureSource, panels: Panels) -> Table:
     """Draw each law with a colour scale of its own, and say how strong its current is."""
     selection = panels.selection
     if any(cells.get_label() == _CELLS for ax in panels.axes for cells in ax.collections):
@@ -139,7 +139,7 @@ def _draw_cells(
     return bar
 
 
-def _draw_currents(ax: Axes, laws: LawBlock, panels: Panels) -> str:
+def _draw_currents(ax: Axes, laws: ProbabilityTable, panels: Panels) -> str:
     """Return a line of text on the current that was drawn."""
     if is_shown_reversible(laws.models):
         return "No net current: reversible"

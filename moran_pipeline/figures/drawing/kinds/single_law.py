@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import allele_text
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import draw, on_screen
 from moran_pipeline.figures.drawing.kinds.distribution import (
     NEUTRAL_ID,
@@ -48,7 +48,7 @@ from moran_pipeline.wording import counted
 _MOST_COLORS = 20
 
 
-class Origin(NamedTuple):
+class Qualifiers(NamedTuple):
     """What sets a law apart from its model's stationary one: a sample's size, a time, a start."""
 
     sample: int | None
@@ -68,7 +68,7 @@ class _LawLayer(Layer):
 
 
 def plot_law(
-    model: Model, laws: Laws, origin: Origin, ax: Axes | None, label: Any, keys: dict[str, Any]
+    model: Model, laws: Laws, origin: Qualifiers, ax: Axes | None, label: Any, keys: dict[str, Any]
 ) -> Panels:
     """Draw a `distribution`, or with `kind="simplex"` the triangle, given that kind's keys."""
     kind = keys.setdefault("kind", "distribution")
@@ -80,7 +80,9 @@ def plot_law(
         notes.append(f"sample of {origin.sample:,}")
     if origin.updates is not None:
         notes.append(f"after {counted(origin.updates, 'update')}")
-    source = replace(Source.of_model(model), needs=laws.extent, law=lambda *_: laws, notes=notes)
+    source = replace(
+        FigureSource.of_model(model), needs=laws.extent, law=lambda *_: laws, notes=notes
+    )
     if not isinstance(entry, Distribution) or entry.roles:
         if label is not None:
             raise InputError(
@@ -94,7 +96,9 @@ def plot_law(
     return panels
 
 
-def _add_law(entry: Distribution, panels: Panels, laws: Laws, origin: Origin, label: Any) -> None:
+def _add_law(
+    entry: Distribution, panels: Panels, laws: Laws, origin: Qualifiers, label: Any
+) -> None:
     """Draw a law beside those that the axes already hold, and draw again all that they share."""
     names = panels.labeller.names
     earlier = layers_on(panels.axes)

@@ -13,7 +13,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.text.labels import Labeller, comma_separated, wrapped
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.kinds import refusal
@@ -45,7 +45,7 @@ class Panels:
     """
 
     def __init__(
-        self, entry: FigureEntry, source: Source, ax: Any, make_figure: Callable[..., Figure]
+        self, entry: FigureEntry, source: FigureSource, ax: Any, make_figure: Callable[..., Figure]
     ) -> None:
         if problems := list(entry.problems(source)):
             raise refusal(problems)
@@ -190,17 +190,17 @@ def _given_axes(ax: Any, rows: int, columns: int) -> list[Axes]:
     return axes
 
 
-class Room(NamedTuple):
+class TextRoom(NamedTuple):
     """In characters."""
 
     width: float
     height: float
 
 
-def room_in(ax: Axes) -> Room:
+def room_in(ax: Axes) -> TextRoom:
     """Return about how many characters fit along a panel's width and along its height."""
     width, height = np.divide(ax.bbox.size, ax.figure.dpi)
-    return Room(characters_in(1.1 * width), characters_in(1.05 * height))
+    return TextRoom(characters_in(1.1 * width), characters_in(1.05 * height))
 
 
 def add_note(ax: Axes, text: str) -> None:

@@ -12,7 +12,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 import moran_pipeline as mp
-from moran_pipeline.figures.data.source import Source
+from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import save_figure
 from tests.support.drawing import legend_texts
 
@@ -51,7 +51,7 @@ def outline(text):
 
 def assert_legible(model):
     entry = {"kind": "invasion", "width": 85}
-    saved = save_figure(entry, Source.of_model(model), {})
+    saved = save_figure(entry, FigureSource.of_model(model), {})
     assert not saved.notices
     figure = saved.figure
     assert figure.get_figwidth() == pytest.approx(85 / 25.4)
