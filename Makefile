@@ -56,7 +56,7 @@ bench: $(VENV)/.with-bench
 	$(RUN) tests.benchmarks $(ONLY)
 
 generated: $(VENV)/.with-test
-	$(RUN) moran_pipeline.measures.reference_page > docs/measures.md
+	$(RUN) moran_pipeline.measures.reference_page > docs/reference/measures.md
 	$(RUN) moran_pipeline.config.schema > workflow/schemas/config.schema.json
 
 # `venv` would keep the links to an earlier interpreter. Only what make built is cleared.

@@ -72,7 +72,7 @@ def test_examples_work(page, tmp_path, monkeypatch, paper):
 
 
 def test_adding_a_measure_takes_one_file(tmp_path):
-    (_, (_, file, code)) = BLOCK.findall(read(CHECKOUT / "docs/architecture.md"))
+    (_, (_, file, code)) = BLOCK.findall(read(CHECKOUT / "docs/contributing/architecture.md"))
     shutil.copytree(CHECKOUT / "moran_pipeline", tmp_path / "moran_pipeline")
     (tmp_path / file).write_text(read(tmp_path / file) + code, encoding="utf-8")
     uniform = ["--scheme", "neutral", "--n", "4", "--alpha", "1"]
@@ -80,11 +80,13 @@ def test_adding_a_measure_takes_one_file(tmp_path):
 
 
 def test_page_of_measures_has_not_drifted():
-    assert read(CHECKOUT / "docs/measures.md") == reference_page() + "\n", "run `make generated`"
+    assert read(CHECKOUT / "docs/reference/measures.md") == reference_page() + "\n", (
+        "run `make generated`"
+    )
 
 
 def test_api_page_has_every_public_name():
-    page = read(CHECKOUT / "docs/api.md")
+    page = read(CHECKOUT / "docs/reference/python.md")
     assert [name for name in mp.__all__ if f"`mp.{name}" not in page] == []
 
 

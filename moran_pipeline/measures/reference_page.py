@@ -7,9 +7,10 @@ _INTRODUCTION = """\
 
 <!-- Written by `make generated` from the declarations in moran_pipeline/measures. -->
 
-K_i is the count of allele i, π the [stationary law](model.md#terms), π0 the neutral law with the
-same n and mutation, and Q the kernel. E and E0 are means under π and π0. Time is in updates.
-Logarithms are natural, so information is in *nats*, of which one is about 1.44 bits.
+K_i is the count of allele i, π the [stationary law](../explanation/model.md#terms),
+π0 the neutral law with the same n and mutation, and Q the kernel. E and E0 are means under π and
+π0. Time is in updates. Logarithms are natural, so information is in *nats*, of which one is about
+1.44 bits.
 
 A measure marked (i) has the dimension `allele` in a dataset, and the columns `variance_1`,
 `variance_2`, … in a table. One marked (i, j) has `other_allele` too, and columns such as
@@ -17,7 +18,7 @@ A measure marked (i) has the dimension `allele` in a dataset, and the columns `v
 
 Moments and divergence are always computed. Ask for others under `measures`, by group or by name.
 NaN means that a measure is not defined for a model, unless the cell is listed as a
-[failure](results.md#failures). You can also [write your own](adding_a_measure.md)."""
+[failure](results.md#failures). You can also [write your own](../how_to/measures.md)."""
 _HEAD = "\n| Measure | Units | With `joint: false` | Meaning |\n|---|---|---|---|"
 _DISTANCE = """\
 ## distance

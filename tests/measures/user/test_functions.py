@@ -85,7 +85,7 @@ def test_function_needs_a_name_and_a_file_must_exist():
 
 
 def test_the_manuals_majority_is_right_for_a_sample(tmp_path):
-    page = (CHECKOUT / "docs/adding_a_measure.md").read_text(encoding="utf-8")
+    page = (CHECKOUT / "docs/how_to/measures.md").read_text(encoding="utf-8")
     (tmp_path / "mine.py").write_text(page.split('title="mine.py"\n')[1].split("```")[0])
     sample = mp.stationary(mp.Model("neutral", 1000, alpha=1)).sample(20)
     # Each of the 21 counts is as likely as any other.
