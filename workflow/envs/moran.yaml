@@ -3,8 +3,10 @@ channels:
   - conda-forge
 dependencies:
   - python >=3.11,<3.14
+  - chardet >=7.4.3
   - h5netcdf >=1.8
   - h5py
+  - lazy-loader >=0.4
   - matplotlib-base >=3.10
   - mpmath >=1.3
   - numba >=0.61
