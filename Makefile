@@ -27,7 +27,7 @@ ifneq ($(INTERPRETER),$(shell $(VENV)/bin/python $(call probe,99)))
 .PHONY: $(BUILT_HERE)
 endif
 
-.PHONY: run test test-slow test-cluster soak lint bench generated
+.PHONY: run test test-slow test-cluster soak lint docs bench generated
 .PRECIOUS: $(VENV)/.with-%
 
 run: $(VENV)/.with-slurm
@@ -51,6 +51,12 @@ lint: $(VENV)/.with-lint
 	$(RUN) mypy
 	$(VENV)/bin/lint-imports
 	$(RUN) snakemake --lint
+
+# A warning, such as a broken link, fails the build. Only a full build sees every warning.
+docs: $(VENV)/.with-docs
+	rm -rf site
+	$(RUN) sphinx --quiet --fail-on-warning --conf-dir docs/site . site
+	@echo "Open site/index.html in a browser."
 
 bench: $(VENV)/.with-bench
 	$(RUN) tests.benchmarks $(ONLY)
