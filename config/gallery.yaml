@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# The plots that people reach for, each one column wide. See docs/how_to/figures.md.
+# The plots that people reach for, each one column wide. See docs/how_to/gallery.md.
 measures: [approximations]
 keep_points: false
 grid:

@@ -80,7 +80,7 @@ def test_mate_choice_and_death_move_apart():
 @pytest.mark.parametrize("path", sorted(CONFIG.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_configuration_is_valid_and_the_gallery_shows_its_lines(path):
     assert len(load_sweep(path).points) > 0
-    gallery = (CONFIG.parent / "docs/how_to/figures.md").read_text(encoding="utf-8")
+    gallery = (CONFIG.parent / "docs/how_to/gallery.md").read_text(encoding="utf-8")
     figures = yaml.safe_load(path.read_text(encoding="utf-8"))["figures"]
     for name, lines in re.findall(r"\(images/(\w+)\.png\)\n\n```yaml\n(.*?)```", gallery, re.S):
         if name in figures:
