@@ -5,7 +5,7 @@ The checks refuse, before any job runs, a figure that could not be drawn or woul
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -74,6 +74,8 @@ Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None el
 class FigureEntry(PageKeys):
     """The keys of every kind of figure, and what a kind adds its own checks and words to."""
 
+    # All kinds by name. The package `kinds`, which imports this module, sets it.
+    kinds: ClassVar[Mapping[str, type["FigureEntry"]]]
     # The keys that name an axis, in the order of the dimensions of `Selection.shape`.
     role_keys: ClassVar[tuple[str, ...]] = ("row", "col")
     # An axis that the kind itself gives a role, and what messages call that role.
@@ -91,6 +93,14 @@ class FigureEntry(PageKeys):
     title: Text | None = Field(
         None, description="The default lists the parameters that are held fixed."
     )
+
+    @classmethod
+    def refusal_of(cls, key: str, in_formulas: Collection[str]) -> str:
+        """Return the cause for refusing an unknown key, with the other kinds that have it."""
+        name = canonical_key(key)
+        if owners := [kind for kind, entry in cls.kinds.items() if name in entry.model_fields]:
+            return f"this kind of figure has no such key; it belongs to {', '.join(owners)}"
+        return super().refusal_of(key, in_formulas)
 
     @property
     def roles(self) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """The kinds of figure, each with its own keys, checks and caption."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from operator import or_
 from typing import Annotated, Any, ClassVar, Literal
@@ -29,7 +29,6 @@ from moran_pipeline.notation.keys import (
     Findings,
     OneOrMore,
     Problem,
-    Section,
     problems_in,
     tag,
 )
@@ -53,18 +52,7 @@ _MOST_DISCS = 12
 RANKED = ("I", "II", "III")
 
 
-class _Kind(Section):
-    """Tells a user to which other kinds a misplaced key belongs."""
-
-    @classmethod
-    def refusal_of(cls, key: str, in_formulas: Collection[str]) -> str:
-        name = canonical_key(key)
-        if owners := [kind for kind, entry in KINDS.items() if name in entry.model_fields]:
-            return f"this kind of figure has no such key; it belongs to {', '.join(owners)}"
-        return super().refusal_of(key, in_formulas)
-
-
-class Distribution(_Kind, OfCurves):
+class Distribution(OfCurves):
     """The law of one allele's count, with the neutral law."""
 
     role_keys = ("row", "col", "hue", "dash")
@@ -147,7 +135,7 @@ def _why_undefined(overlay: Overlay, points: Points, needs: Needs) -> str | None
     return None
 
 
-class Line(_Kind, OfCurves, OfMeasure):
+class Line(OfCurves, OfMeasure):
     """A measure along one axis."""
 
     role_keys = ("row", "col", "hue", "dash", "x")
@@ -204,7 +192,7 @@ class Line(_Kind, OfCurves, OfMeasure):
         yield Problem(("x",), f"`{form}` {cause}")
 
 
-class Heatmap(_Kind, HeatmapKeys, OverPlane):
+class Heatmap(HeatmapKeys, OverPlane):
     """A measure over two axes."""
 
     kind: Annotated[Literal["heatmap"], AnyCase] = Field(description="The kind of figure.")
@@ -221,7 +209,7 @@ class Heatmap(_Kind, HeatmapKeys, OverPlane):
             yield Problem(("contours",), "a contour needs at least two values of `x` and of `y`")
 
 
-class Ranking(_Kind, OverPlane):
+class Ranking(OverPlane):
     """The order of Schemes I, II and III by a measure, over two axes."""
 
     reserved: ClassVar = {"scheme": "what is ranked"}
@@ -261,7 +249,7 @@ def _missing_schemes(schemes: Axis, holder: str) -> Iterator[Problem]:
         yield Problem(("kind",), cause)
 
 
-class Simplex(_Kind, BarKeys, FigureEntry):
+class Simplex(BarKeys, FigureEntry):
     """A three-allele law on the triangle, with its probability currents."""
 
     shows_laws = True
@@ -298,7 +286,7 @@ class Simplex(_Kind, BarKeys, FigureEntry):
             )
 
 
-class Invasion(_Kind, FigureEntry):
+class Invasion(FigureEntry):
     """Which allele invades which, and the frequency of each when mutation is rare."""
 
     kind: Annotated[Literal["invasion"], AnyCase] = Field(description="The kind of figure.")
@@ -339,6 +327,7 @@ KINDS: dict[str, type[FigureEntry]] = {
     "simplex": Simplex,
     "invasion": Invasion,
 }
+FigureEntry.kinds = KINDS
 
 
 def _kind_of(data: Any) -> str:
