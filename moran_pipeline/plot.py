@@ -19,7 +19,8 @@ from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.entries.entry import FigureEntry
-from moran_pipeline.figures.entries.kinds import KINDS, Invasion, read_entry
+from moran_pipeline.figures.entries.kinds import KINDS, read_entry
+from moran_pipeline.figures.entries.kinds.invasion import Invasion
 from moran_pipeline.figures.entries.of_measures import OfMeasure
 from moran_pipeline.single_model import Model
 

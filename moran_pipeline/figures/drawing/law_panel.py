@@ -15,7 +15,7 @@ from moran_pipeline.figures.drawing.styles.palette import (
     MOST_VECTOR_MARKERS,
     grey,
 )
-from moran_pipeline.figures.entries.kinds import Distribution, Overlay
+from moran_pipeline.figures.entries.kinds.distribution import Distribution, Overlay
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.marginals.from_joint import sum_by_count
 from moran_pipeline.laws.simulation.trajectory import simulate_run

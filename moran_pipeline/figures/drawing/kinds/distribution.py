@@ -26,7 +26,7 @@ from moran_pipeline.figures.drawing.styles.curve_styles import CurveStyle, schem
 from moran_pipeline.figures.drawing.styles.palette import grey, ink
 from moran_pipeline.figures.drawing.text.labels import comma_separated, number
 from moran_pipeline.figures.entries.captions import scheme_name
-from moran_pipeline.figures.entries.kinds import Distribution, Overlay
+from moran_pipeline.figures.entries.kinds.distribution import Distribution, Overlay
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.schemes import Scheme

@@ -14,7 +14,7 @@ from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.drawing.styles.palette import DIVERGING, LEAST_DRAWN, color_map
 from moran_pipeline.figures.drawing.text.labels import number, wrapped
-from moran_pipeline.figures.entries.kinds import Heatmap
+from moran_pipeline.figures.entries.kinds.heatmap import Heatmap
 
 _MOST_STEPS = 12
 # In characters.

@@ -33,7 +33,7 @@ from moran_pipeline.figures.drawing.styles.palette import (
     soft_ink,
 )
 from moran_pipeline.figures.drawing.text.labels import number, wrapped
-from moran_pipeline.figures.entries.kinds import Invasion
+from moran_pipeline.figures.entries.kinds.invasion import Invasion
 from moran_pipeline.laws.dynamics.fixation import fixation
 from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
 from moran_pipeline.model.block import ModelBlock

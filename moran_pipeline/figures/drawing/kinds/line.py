@@ -31,7 +31,7 @@ from moran_pipeline.figures.drawing.styles.palette import (
     MOST_VECTOR_MARKERS,
     grey,
 )
-from moran_pipeline.figures.entries.kinds import Line
+from moran_pipeline.figures.entries.kinds.line import Line
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.points import ROW, Axis
 

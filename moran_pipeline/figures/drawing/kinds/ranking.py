@@ -23,7 +23,7 @@ from moran_pipeline.figures.drawing.styles.curve_styles import (
 from moran_pipeline.figures.drawing.styles.palette import is_dark, mixed
 from moran_pipeline.figures.drawing.text.labels import wrapped
 from moran_pipeline.figures.entries.captions import ESTIMATES
-from moran_pipeline.figures.entries.kinds import RANKED, Ranking
+from moran_pipeline.figures.entries.kinds.ranking import RANKED, Ranking
 from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.wording import counted
 

@@ -39,7 +39,7 @@ from moran_pipeline.figures.drawing.triangle import (
     hexagons,
     loop_strengths,
 )
-from moran_pipeline.figures.entries.kinds import Simplex
+from moran_pipeline.figures.entries.kinds.simplex import Simplex
 from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.comparison.reference import against
 from moran_pipeline.laws.currents.probability_currents import stationary_currents

@@ -39,7 +39,8 @@ from moran_pipeline.figures.drawing.styles.curve_styles import (
     unlike,
 )
 from moran_pipeline.figures.drawing.text.formulas import formula_fault
-from moran_pipeline.figures.entries.kinds import Distribution, read_entry
+from moran_pipeline.figures.entries.kinds import read_entry
+from moran_pipeline.figures.entries.kinds.distribution import Distribution
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.single_model import Model
