@@ -21,7 +21,7 @@ from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.kinds import KINDS, read_entry
 from moran_pipeline.figures.entries.kinds.invasion import Invasion
-from moran_pipeline.figures.entries.of_measures import OfMeasure
+from moran_pipeline.figures.entries.measures import OfMeasure
 from moran_pipeline.single_model import Model
 
 __all__ = ["distribution", "heatmap", "invasion", "line", "ranking", "simplex"]

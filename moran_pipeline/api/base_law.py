@@ -152,7 +152,7 @@ class BaseLaw:
         >>> mp.stationary(model).plot(yscale="log").get_yscale()
         'log'
         """
-        from moran_pipeline.figures.drawing.kinds.single_law import Qualifiers, plot_law
+        from moran_pipeline.figures.drawing.single_law import Qualifiers, plot_law
 
         self._check_figure(keys)
         sample = self.size if self.size < self.model.n else None

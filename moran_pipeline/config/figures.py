@@ -7,8 +7,8 @@ from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.schema import SweepConfig
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.source import FigureSource
+from moran_pipeline.figures.entries.appearance import is_style_file
 from moran_pipeline.figures.entries.entry import FigureEntry
-from moran_pipeline.figures.entries.looks import is_style_file
 from moran_pipeline.figures.entries.summaries import summary_figures
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Measure

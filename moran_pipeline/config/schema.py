@@ -19,8 +19,8 @@ from pydantic import (
 
 from moran_pipeline.config.constants import names_used, read_formula
 from moran_pipeline.errors import InputError, closest
+from moran_pipeline.figures.entries.appearance import FigureDefaults
 from moran_pipeline.figures.entries.kinds import AnyEntry
-from moran_pipeline.figures.entries.looks import FigureDefaults
 from moran_pipeline.figures.entries.summaries import RESERVED_NAMES
 from moran_pipeline.laws.workload import Needs, Simulation
 from moran_pipeline.model.parameters import (

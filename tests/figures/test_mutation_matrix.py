@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.figures.data import neutral_laws
 from moran_pipeline.figures.data.from_dataset import read_dataset
 from moran_pipeline.figures.data.source import FigureSource
-from moran_pipeline.figures.drawing import neutrals
 from moran_pipeline.figures.drawing.figure import save_figure
 from moran_pipeline.figures.drawing.kinds import simplex
 from moran_pipeline.figures.entries.kinds import read_entry
@@ -40,7 +40,7 @@ def cycle():
 def test_curves_share_the_neutral_law_of_their_mutation(cycle, monkeypatch):
     asked = []
     find = neutrals.baseline_of
-    monkeypatch.setattr(neutrals, "baseline_of", lambda laws: asked.append(laws) or find(laws))
+    monkeypatch.setattr(neutral_laws, "baseline_of", lambda laws: asked.append(laws) or find(laws))
     ax = mp.plot.distribution(cycle, hue="scheme", dash="epsilon", allele=2)
     (drawn,) = neutral_lines(ax)
     model = mp.Model("I", 6, epsilon=0, mutation_matrix=CYCLE)
@@ -157,7 +157,7 @@ def test_a_law_is_drawn_though_its_neutral_law_fails(monkeypatch):
     def fail(laws):
         raise mp.ComputationError("it did not converge")
 
-    monkeypatch.setattr(neutrals, "baseline_of", fail)
+    monkeypatch.setattr(neutral_laws, "baseline_of", fail)
     law = mp.stationary(VALLEY)
     with pytest.warns(UserWarning, match="the neutral law is not drawn .* did not converge"):
         (line,) = law.plot().lines

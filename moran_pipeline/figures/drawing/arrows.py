@@ -9,7 +9,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.layout.placing import Complexes, boxes_at, overlaps, place
+from moran_pipeline.figures.drawing.layout.label_placement import (
+    Complexes,
+    boxes_at,
+    overlaps,
+    place,
+)
 from moran_pipeline.figures.drawing.styles.palette import soft_ink
 
 LINE_SPACING = 1.05

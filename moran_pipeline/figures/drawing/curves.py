@@ -33,7 +33,7 @@ from moran_pipeline.figures.drawing.styles.curve_styles import (
 from moran_pipeline.figures.drawing.styles.palette import grey
 from moran_pipeline.figures.drawing.text.labels import comma_separated
 from moran_pipeline.figures.entries.cartesian import OfCurves
-from moran_pipeline.figures.entries.page import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
+from moran_pipeline.figures.entries.page_limits import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
 from moran_pipeline.sweeps.points import Axis
 
 _TICKS_ON_BAR = 6

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 
+from moran_pipeline.figures.data.csv_table import Table
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.kinds.distribution import draw_distribution
 from moran_pipeline.figures.drawing.kinds.heatmap import draw_heatmap
@@ -20,7 +21,6 @@ from moran_pipeline.figures.drawing.kinds.ranking import draw_ranking
 from moran_pipeline.figures.drawing.kinds.simplex import draw_simplex
 from moran_pipeline.figures.drawing.layout.fitting import fit_text, sides_of
 from moran_pipeline.figures.drawing.layout.panels import Panels
-from moran_pipeline.figures.drawing.numbers import Table
 from moran_pipeline.figures.drawing.styles.palette import background_settings
 from moran_pipeline.figures.drawing.styles.style import (
     LEAST_DPI,

@@ -11,9 +11,9 @@ from moran_pipeline.figures.data.alleles import Allele, allele_number, holds_nam
 from moran_pipeline.figures.data.coordinates import find_key
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
+from moran_pipeline.figures.entries.appearance import CurveKeys, LabelKeys, Limits
 from moran_pipeline.figures.entries.entry import FigureEntry
-from moran_pipeline.figures.entries.looks import CurveKeys, LabelKeys, Limits
-from moran_pipeline.figures.entries.page import (
+from moran_pipeline.figures.entries.page_limits import (
     MOST_DASHES,
     MOST_NAMED_CURVES,
     MOST_NUMBERS_IN_LEGEND,

@@ -16,6 +16,7 @@ from moran_pipeline.figures.data.alleles import allele_number
 from moran_pipeline.figures.data.coordinates import Coordinates
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource, has_models
+from moran_pipeline.figures.entries.appearance import PageKeys
 from moran_pipeline.figures.entries.captions import (
     ESTIMATES,
     ESTIMATES_WITH_BANDS,
@@ -25,8 +26,7 @@ from moran_pipeline.figures.entries.captions import (
     plain_symbol,
 )
 from moran_pipeline.figures.entries.costs import cost_of_laws, cost_of_panels
-from moran_pipeline.figures.entries.looks import PageKeys
-from moran_pipeline.figures.entries.page import (
+from moran_pipeline.figures.entries.page_limits import (
     NARROWEST_PANEL,
     count_problems,
     size_problems,

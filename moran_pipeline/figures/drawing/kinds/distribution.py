@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.figures.data.alleles import allele_text
+from moran_pipeline.figures.data.csv_table import Table, part_at
+from moran_pipeline.figures.data.neutral_laws import NeutralLaw, Neutrals
 from moran_pipeline.figures.data.selection import NO_ROW, only
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.curves import Curves
@@ -20,8 +22,6 @@ from moran_pipeline.figures.drawing.law_panel import (
 )
 from moran_pipeline.figures.drawing.layout.legends import band_key, sample
 from moran_pipeline.figures.drawing.layout.panels import FAILED, NO_SUCH_ROW, Panels, add_note
-from moran_pipeline.figures.drawing.neutrals import NeutralLaw, Neutrals
-from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.styles.curve_styles import CurveStyle, scheme_style
 from moran_pipeline.figures.drawing.styles.palette import grey, ink
 from moran_pipeline.figures.drawing.text.labels import comma_separated, number

@@ -5,12 +5,12 @@ from matplotlib.artist import Artist
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, SymLogNorm
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.data.csv_table import Table, table_of_slots
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.layout.legends import add_legend, failure_key
 from moran_pipeline.figures.drawing.layout.panels import Panels, room_in
-from moran_pipeline.figures.drawing.measured import Measured
-from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
+from moran_pipeline.figures.drawing.measure_values import Measured
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.drawing.styles.palette import DIVERGING, LEAST_DRAWN, color_map
 from moran_pipeline.figures.drawing.text.labels import number, wrapped

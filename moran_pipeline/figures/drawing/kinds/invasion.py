@@ -11,10 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.data.csv_table import Table, part_at
 from moran_pipeline.figures.data.selection import NO_ROW
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.arrows import CENTRED, LINE_SPACING, draw_arrows, text_sizes
 from moran_pipeline.figures.drawing.layout.fitting import fit_text
+from moran_pipeline.figures.drawing.layout.label_placement import boxes_at
 from moran_pipeline.figures.drawing.layout.legends import add_legend, add_legend_at_foot, sample
 from moran_pipeline.figures.drawing.layout.panels import (
     NO_SUCH_ROW,
@@ -22,9 +24,7 @@ from moran_pipeline.figures.drawing.layout.panels import (
     add_note,
     characters_in,
 )
-from moran_pipeline.figures.drawing.layout.placing import boxes_at
 from moran_pipeline.figures.drawing.layout.ring import MOST_IN_TWO_ROWS, Ring
-from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.styles.palette import (
     PALE_COLORS,
     color_map,

@@ -9,13 +9,13 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.figures.data.csv_table import Table, table_of_slots
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.layout.legends import CROSS, band_key, failure_key, sample
 from moran_pipeline.figures.drawing.layout.panels import FAILED, Panels, add_note
-from moran_pipeline.figures.drawing.measured import Measured
-from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
+from moran_pipeline.figures.drawing.measure_values import Measured
 from moran_pipeline.figures.drawing.scales import (
     AxisScale,
     is_log,

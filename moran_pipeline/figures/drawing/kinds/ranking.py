@@ -9,12 +9,12 @@ from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap, Normalize
 
 from moran_pipeline.arrays import Floats
+from moran_pipeline.figures.data.csv_table import Table, table_of_slots
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.layout.legends import add_legend, failure_key, sample
 from moran_pipeline.figures.drawing.layout.panels import Panels, characters_in
-from moran_pipeline.figures.drawing.measured import Measured
-from moran_pipeline.figures.drawing.numbers import Table, table_of_slots
+from moran_pipeline.figures.drawing.measure_values import Measured
 from moran_pipeline.figures.drawing.styles.curve_styles import (
     has_own_cycle,
     is_monochrome,

@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.figures.data.csv_table import Table, part_at
 from moran_pipeline.figures.data.selection import NO_ROW
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.layout.panels import (
@@ -22,7 +23,6 @@ from moran_pipeline.figures.drawing.layout.panels import (
     add_note,
     room_in,
 )
-from moran_pipeline.figures.drawing.numbers import Table, part_at
 from moran_pipeline.figures.drawing.styles.palette import (
     DIVERGING,
     PALE_COLORS,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.figures.drawing.layout.placing import Complexes, boxes_at, overlaps
+from moran_pipeline.figures.drawing.layout.label_placement import Complexes, boxes_at, overlaps
 
 # Up to this many discs have their names above or below them, which leaves more width.
 MOST_IN_TWO_ROWS = 4

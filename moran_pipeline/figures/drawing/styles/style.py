@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.drawing.text.fonts import font_settings, own_formula_font
-from moran_pipeline.figures.entries.looks import is_style_file
+from moran_pipeline.figures.entries.appearance import is_style_file
 from moran_pipeline.text import plain_text, user_path
 
 LEAST_DPI = 300

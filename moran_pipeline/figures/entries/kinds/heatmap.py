@@ -7,9 +7,9 @@ from pydantic import Field
 
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
+from moran_pipeline.figures.entries.appearance import HeatmapKeys
 from moran_pipeline.figures.entries.cartesian import Scale
-from moran_pipeline.figures.entries.looks import HeatmapKeys
-from moran_pipeline.figures.entries.of_measures import OverPlane
+from moran_pipeline.figures.entries.measures import OverPlane
 from moran_pipeline.notation.keys import (
     AnyCase,
     Problem,

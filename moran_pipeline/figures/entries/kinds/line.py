@@ -10,7 +10,7 @@ from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource, has_models
 from moran_pipeline.figures.entries.captions import listed, plain_symbol
 from moran_pipeline.figures.entries.cartesian import OfCurves
-from moran_pipeline.figures.entries.of_measures import OfMeasure
+from moran_pipeline.figures.entries.measures import OfMeasure
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key, parameter_of
 from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.notation.keys import (

@@ -9,7 +9,7 @@ from pydantic import Field
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
-from moran_pipeline.figures.entries.of_measures import OverPlane
+from moran_pipeline.figures.entries.measures import OverPlane
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import (
     AnyCase,

@@ -7,9 +7,9 @@ from pydantic import Field
 
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
+from moran_pipeline.figures.entries.appearance import BarKeys
 from moran_pipeline.figures.entries.cartesian import Scale
 from moran_pipeline.figures.entries.entry import FigureEntry
-from moran_pipeline.figures.entries.looks import BarKeys
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.notation.keys import (

@@ -13,7 +13,7 @@ from moran_pipeline.figures.drawing.layout.panels import NO_VALUE, Panels
 from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN, MOST_DRAWN
 from moran_pipeline.figures.drawing.text.labels import number
 from moran_pipeline.figures.entries.captions import ESTIMATES
-from moran_pipeline.figures.entries.of_measures import OfMeasure
+from moran_pipeline.figures.entries.measures import OfMeasure
 from moran_pipeline.measures.declaration import ERROR_SUFFIX
 from moran_pipeline.wording import counted, format_value
 

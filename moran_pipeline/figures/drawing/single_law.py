@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import allele_text
+from moran_pipeline.figures.data.neutral_laws import Neutrals
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import draw, on_screen
 from moran_pipeline.figures.drawing.kinds.distribution import (
@@ -29,7 +30,6 @@ from moran_pipeline.figures.drawing.layers import (
     layers_on,
 )
 from moran_pipeline.figures.drawing.layout.panels import Panels
-from moran_pipeline.figures.drawing.neutrals import Neutrals
 from moran_pipeline.figures.drawing.styles.curve_styles import (
     DASHES,
     CurveStyle,
