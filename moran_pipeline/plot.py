@@ -21,7 +21,7 @@ from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.kinds import KINDS, read_entry
 from moran_pipeline.figures.entries.kinds.invasion import Invasion
-from moran_pipeline.figures.entries.measures import OfMeasure
+from moran_pipeline.figures.entries.measures import MeasureEntry
 from moran_pipeline.single_model import Model
 
 __all__ = ["distribution", "heatmap", "invasion", "line", "ranking", "simplex"]
@@ -213,7 +213,7 @@ def invasion(results: Results | Dataset | Model, *, ax: Any = None, **keys: Any)
 def _plot(kind: str, results: Drawn | Model, ax: Any, keys: dict[str, Any]) -> Any:
     if keys.get("kind", kind) != kind:
         raise InputError(f"kind: this function draws a {kind}, not `{keys['kind']}`")
-    if isinstance(results, DataArray) and issubclass(KINDS[kind], OfMeasure):
+    if isinstance(results, DataArray) and issubclass(KINDS[kind], MeasureEntry):
         keys.setdefault("measure", "value" if results.name is None else results.name)
         name = str(keys["measure"])
         if name in results.dims:
@@ -223,7 +223,7 @@ def _plot(kind: str, results: Drawn | Model, ax: Any, keys: dict[str, Any]) -> A
     if isinstance(results, Results):
         source = FigureSource.of_stored(results.stored)
     elif isinstance(results, Dataset):
-        source = read_dataset(results, entry.measures if isinstance(entry, OfMeasure) else None)
+        source = read_dataset(results, entry.measures if isinstance(entry, MeasureEntry) else None)
         entry = _with_selected_allele(entry, results, source.points.shared.allele_names)
     elif isinstance(results, Model) and isinstance(entry, Invasion):
         source = FigureSource.of_model(results)

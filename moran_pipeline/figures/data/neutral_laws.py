@@ -31,7 +31,7 @@ class NeutralLaw:
         return self.law
 
 
-class Neutrals:
+class NeutralLaws:
     """Finds the neutral laws of one figure, each once, and adds to `notices` any that fails."""
 
     def __init__(self, notices: list[str]) -> None:

@@ -15,7 +15,7 @@ from moran_pipeline.figures.drawing.layout.panels import Panels
 from moran_pipeline.figures.drawing.scales import AxisScale
 from moran_pipeline.figures.drawing.styles.palette import MOST_VECTOR_MARKERS
 from moran_pipeline.figures.drawing.text.labels import Labeller, number
-from moran_pipeline.figures.entries.measures import OverPlane
+from moran_pipeline.figures.entries.measures import PlaneEntry
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.wording import format_value
 
@@ -27,7 +27,7 @@ _MOST_TICKED_CELLS = 6
 
 
 def draw_cells(
-    entry: OverPlane,
+    entry: PlaneEntry,
     panels: Panels,
     values: Floats,
     off_scale: Booleans,

@@ -32,7 +32,7 @@ from moran_pipeline.figures.drawing.styles.curve_styles import (
 )
 from moran_pipeline.figures.drawing.styles.palette import grey
 from moran_pipeline.figures.drawing.text.labels import comma_separated
-from moran_pipeline.figures.entries.cartesian import OfCurves
+from moran_pipeline.figures.entries.cartesian import CurveEntry
 from moran_pipeline.figures.entries.page_limits import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
 from moran_pipeline.sweeps.points import Axis
 
@@ -42,7 +42,7 @@ _TICKS_ON_BAR = 6
 class Curves:
     """The curves of a panel, by their indices along `hue` and `dash`. Either may be absent."""
 
-    def __init__(self, entry: OfCurves, panels: Panels) -> None:
+    def __init__(self, entry: CurveEntry, panels: Panels) -> None:
         selection = panels.selection
         self.hue = selection.roles.get("hue")
         self.dash = selection.roles.get("dash")
@@ -148,7 +148,7 @@ class Curves:
         bar.set_ticks(named.tolist(), labels=panels.labeller.ticks(hue[order[named]]))
 
 
-def _styles(hue: Axis, entry: OfCurves) -> list[CurveStyle]:
+def _styles(hue: Axis, entry: CurveEntry) -> list[CurveStyle]:
     if hue.stands_for("scheme", "reference"):
         return [scheme_style(scheme) for scheme in hue.values]
     most_alleles = MOST_NAMED_CURVES if holds_names(hue) else MOST_NUMBERS_IN_LEGEND

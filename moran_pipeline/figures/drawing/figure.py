@@ -75,21 +75,21 @@ def on_screen(entry: FigureEntry, source: FigureSource, ax: Any) -> Iterator[Pan
     style = read_style(entry.style) if entry.style else {}
     with screen_style(style):
         panels = Panels(entry, source, ax, _pyplot_figure)
-        with screen_style({} if panels.is_ours else background_settings(panels.axes[0])):
+        with screen_style({} if panels.owns_figure else background_settings(panels.axes[0])):
             yield panels
         _finish_text(panels, style)
 
 
 def _finish_text(panels: Panels, style: Mapping[Any, Any]) -> None:
     """Give each text a font that can show it, and fit it to a size that is given."""
-    holders = [panels.figure] if panels.is_ours else panels.axes
+    holders = [panels.figure] if panels.owns_figure else panels.axes
     # Looking for text also makes the ticks, which would else be made after the style has ended.
     texts = [text for holder in holders for text in holder.findobj(Text)]
     # A user's axes have made their labels before the style began.
-    if not panels.is_ours and font_settings(style):
+    if not panels.owns_figure and font_settings(style):
         set_present_font(texts)
     panels.notices += dict.fromkeys([*missing_fonts(style), *replace_tex_fonts(texts)])
-    if panels.is_ours and (panels.entry.width or panels.entry.height):
+    if panels.owns_figure and (panels.entry.width or panels.entry.height):
         panels.notices += fit_text(panels)
 
 

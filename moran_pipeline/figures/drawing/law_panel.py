@@ -31,7 +31,7 @@ _MOST_MARKED_COUNTS = 21
 _LOG_DEPTH = 1e-100
 
 
-class Subject(NamedTuple):
+class CurveId(NamedTuple):
     """What a curve shows: an allele at a point, and which law of it."""
 
     row: int
@@ -61,7 +61,7 @@ def _overlay(
     return (counts, heights) if allele == 1 else (n - counts[::-1], heights[::-1])
 
 
-class LawAxes:
+class LawPanel:
     """Takes curves as probabilities of counts, and draws them in the units of the entry.
 
     `numbers` gathers each curve's row, with the columns of the points through which it was drawn.
@@ -78,32 +78,34 @@ class LawAxes:
         self._laws: list[Line2D] = []
         self._overlays: list[Line2D] = []
 
-    def add_marginal(self, laws: Laws, subject: Subject, **look: Any) -> Line2D:
+    def add_marginal(self, laws: Laws, curve_id: CurveId, **look: Any) -> Line2D:
         """Draw the law of an allele's count, with a band if it is an estimate."""
 
         def marginal(each: Laws) -> Any:
-            return each.marginals[subject.allele - 1][0]
+            return each.marginals[curve_id.allele - 1][0]
 
         if not laws.is_estimate:
-            return self.add_law(marginal(laws), subject, **look)
-        if subject.curve == "exact":
-            subject = subject._replace(curve="estimate")
-        return self.add_law(marginal(laws), subject, laws.standard_error(marginal), **look)
+            return self.add_law(marginal(laws), curve_id, **look)
+        if curve_id.curve == "exact":
+            curve_id = curve_id._replace(curve="estimate")
+        return self.add_law(marginal(laws), curve_id, laws.standard_error(marginal), **look)
 
-    def add_law(self, heights: Floats, subject: Subject, errors: Any = 0, **look: Any) -> Line2D:
+    def add_law(self, heights: Floats, curve_id: CurveId, errors: Any = 0, **look: Any) -> Line2D:
         """Draw the probability of each count, with a dot at each if they are few."""
         if len(heights) <= _MOST_MARKED_COUNTS:
             look = {"marker": "o", "markersize": 2.5} | look
         line = self._add(
-            [np.arange(len(heights)), heights, errors], len(heights) - 1, subject, look
+            [np.arange(len(heights)), heights, errors], len(heights) - 1, curve_id, look
         )
         self._laws.append(line)
         return line
 
-    def add_overlay(self, name: Overlay, models: ModelBlock, subject: Subject, **look: Any) -> None:
+    def add_overlay(
+        self, name: Overlay, models: ModelBlock, curve_id: CurveId, **look: Any
+    ) -> None:
         """Draw an approximation, which may leave the panel where it fails."""
-        counts, heights = _overlay(name, models, subject.allele, self.entry)
-        line = self._add([counts, heights, np.nan], models.n, subject._replace(curve=name), look)
+        counts, heights = _overlay(name, models, curve_id.allele, self.entry)
+        line = self._add([counts, heights, np.nan], models.n, curve_id._replace(curve=name), look)
         for other in self._overlays:
             # Schemes I, II and III share one diffusion. Stacked, its colours would mix.
             if np.array_equal(other.get_xydata(), line.get_xydata(), equal_nan=True):
@@ -128,7 +130,7 @@ class LawAxes:
         if ax.get_ylim()[0] < 0:
             ax.axhline(0, color="0.75", linewidth=0.5, zorder=1)
 
-    def _add(self, curve: list[Any], n: int, subject: Subject, look: dict[str, Any]) -> Line2D:
+    def _add(self, curve: list[Any], n: int, curve_id: CurveId, look: dict[str, Any]) -> Line2D:
         """Draw counts, their probabilities and the standard errors of those."""
         x, y, errors = np.broadcast_arrays(*curve)
         unit = n if self.entry.x == "frequency" else 1
@@ -154,11 +156,11 @@ class LawAxes:
             low = np.maximum(y - 2 * errors, 0)
             in_view = self._across.holds(x)
             self.ax.fill_between(x, low, y + 2 * errors, in_view, color=look["color"], **BAND)
-        columns = {"allele": subject.allele, "curve": subject.curve, self.entry.x: x}
+        columns = {"allele": curve_id.allele, "curve": curve_id.curve, self.entry.x: x}
         columns[height] = np.nan_to_num(y)
         if self._lists_errors:
             columns[height + ERROR_SUFFIX] = errors
-        self.numbers.append((subject.row, columns))
+        self.numbers.append((curve_id.row, columns))
         return line
 
     def _extend_limits(self) -> None:

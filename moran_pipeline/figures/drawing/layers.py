@@ -106,7 +106,7 @@ def explain_layers(panels: Panels, layers: Sequence[Layer], first: Mapping[str, 
         key |= layer.key
         title = layer.panels.labeller.given_or("title", title)
     panels.set_heading(title)
-    for maker in (layer.panels for layer in layers if layer.panels.is_ours):
+    for maker in (layer.panels for layer in layers if layer.panels.owns_figure):
         # The title over a figure of ours is also a claim about the curves that were added to it.
         maker.set_heading(title)
         if maker.page_legend and maker.page_legend in panels.figure.legends:

@@ -13,12 +13,12 @@ from moran_pipeline.figures.drawing.layout.panels import NO_VALUE, Panels
 from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN, MOST_DRAWN
 from moran_pipeline.figures.drawing.text.labels import number
 from moran_pipeline.figures.entries.captions import ESTIMATES
-from moran_pipeline.figures.entries.measures import OfMeasure
+from moran_pipeline.figures.entries.measures import MeasureEntry
 from moran_pipeline.measures.declaration import ERROR_SUFFIX
 from moran_pipeline.wording import counted, format_value
 
 
-class Measured:
+class MeasureValues:
     """The entry's measures in the shape of the selection.
 
     Attributes
@@ -37,7 +37,7 @@ class Measured:
         A legend's entry that says so, if there are estimates.
     """
 
-    def __init__(self, entry: OfMeasure, source: FigureSource, panels: Panels) -> None:
+    def __init__(self, entry: MeasureEntry, source: FigureSource, panels: Panels) -> None:
         selection = panels.selection
         measures = entry.measures_in(source.measures)
         variables = selection.in_slots("measure", measures[0].variable)

@@ -16,7 +16,7 @@ from moran_pipeline.figures.data.alleles import holds_names
 from moran_pipeline.figures.drawing.layout.panels import room_in
 from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN
 from moran_pipeline.figures.drawing.text.labels import Labeller, longest_line, wrapped
-from moran_pipeline.figures.entries.cartesian import Cartesian
+from moran_pipeline.figures.entries.cartesian import CartesianEntry
 from moran_pipeline.sweeps.points import Axis
 
 # Values that differ by less than this, relative to their size, differ by rounding.
@@ -33,7 +33,7 @@ _MOST_UNTHINNED = 4 * _STRETCHES
 class AxisScale:
     """The side `x` or `y` of a panel, with the scale and the limits that the entry asks of it."""
 
-    def __init__(self, ax: Axes, entry: Cartesian, side: str) -> None:
+    def __init__(self, ax: Axes, entry: CartesianEntry, side: str) -> None:
         self.scale, self.limits = entry.scale_and_limits(side)
         self.axis = getattr(ax, f"{side}axis")
         self.set_scale = getattr(ax, f"set_{side}scale")

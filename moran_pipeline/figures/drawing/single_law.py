@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import allele_text
-from moran_pipeline.figures.data.neutral_laws import Neutrals
+from moran_pipeline.figures.data.neutral_laws import NeutralLaws
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import draw, on_screen
 from moran_pipeline.figures.drawing.kinds.distribution import (
@@ -20,7 +20,7 @@ from moran_pipeline.figures.drawing.kinds.distribution import (
     draw_neutrals,
     marks_key,
 )
-from moran_pipeline.figures.drawing.law_panel import LawAxes, Subject
+from moran_pipeline.figures.drawing.law_panel import CurveId, LawPanel
 from moran_pipeline.figures.drawing.layers import (
     LAYER,
     Layer,
@@ -107,12 +107,12 @@ def _add_law(
     others = [layer for layer in earlier if layer not in alike]
     if alike and alike[0].x != entry.x:
         raise InputError(f"x: these axes already show a law by {alike[0].x}")
-    panel = LawAxes(panels.axes[0], entry)
+    panel = LawPanel(panels.axes[0], entry)
     allele = entry.alleles_in(panels.selection).item()
-    subject = Subject(0, allele)
+    curve_id = CurveId(0, allele)
     style = _unused_style(laws.models.scheme, earlier)
-    line = draw_law(panel, laws, subject, style, "")
-    neutral = Neutrals(panels.notices).of(laws, allele)
+    line = draw_law(panel, laws, curve_id, style, "")
+    neutral = NeutralLaws(panels.notices).of(laws, allele)
     name, *settings = panels.settings
     details = allele_details(panels.selection.points) | {"time": "stationary"}
     if origin.updates is not None:
@@ -129,7 +129,7 @@ def _add_law(
         key=marks_key(panel),
         label=None if label is None else panels.labeller.text(str(label)),
         line=line,
-        law=DrawnLaw(laws.models.scheme, neutral, style.color, subject),
+        law=DrawnLaw(laws.models.scheme, neutral, style.color, curve_id),
         x=entry.x,
         updates=origin.updates,
         # A time is the last of the settings.

@@ -29,7 +29,7 @@ from moran_pipeline.wording import format_value
 Scale = Annotated[Literal["linear", "log"], AnyCase]
 
 
-class Cartesian(LabelKeys, FigureEntry):
+class CartesianEntry(LabelKeys, FigureEntry):
     """The keys of the kinds that have a horizontal and a vertical axis."""
 
     allele: Allele = Field(1, description="The allele that is shown, by number or name.")
@@ -74,7 +74,7 @@ class Cartesian(LabelKeys, FigureEntry):
                 yield Problem((f"{side}lim",), f"nothing would show, as the values run from {span}")
 
 
-class OfCurves(CurveKeys, Cartesian):
+class CurveEntry(CurveKeys, CartesianEntry):
     """The keys of the kinds that draw a curve for each `hue` and `dash`."""
 
     hue: Text | None = Field(None, description="The axis that has a curve for each value.")

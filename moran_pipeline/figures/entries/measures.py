@@ -13,7 +13,7 @@ from moran_pipeline.figures.data.alleles import Allele, allele_axis, allele_numb
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.captions import listed, measure_heading
-from moran_pipeline.figures.entries.cartesian import Cartesian
+from moran_pipeline.figures.entries.cartesian import CartesianEntry
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import MEASURES, Description, references_of
 from moran_pipeline.measures.distance import DISTANCES
@@ -36,7 +36,7 @@ def _read_measures(value: Any) -> str | list[str]:
     return names if len(names) > 1 else str(names[0])
 
 
-class OfMeasure(Cartesian):
+class MeasureEntry(CartesianEntry):
     """The keys of the kinds that show a measure."""
 
     measure: Annotated[
@@ -143,7 +143,7 @@ class OfMeasure(Cartesian):
                     yield Problem(("other_allele",), cause)
 
 
-class OverPlane(OfMeasure):
+class PlaneEntry(MeasureEntry):
     """The keys of the kinds that have a cell for each pair of values of two axes."""
 
     role_keys = ("row", "col", "y", "x")

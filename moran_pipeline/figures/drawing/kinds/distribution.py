@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Integers
 from moran_pipeline.figures.data.alleles import allele_text
 from moran_pipeline.figures.data.csv_table import Table, part_at
-from moran_pipeline.figures.data.neutral_laws import NeutralLaw, Neutrals
+from moran_pipeline.figures.data.neutral_laws import NeutralLaw, NeutralLaws
 from moran_pipeline.figures.data.selection import NO_ROW, only
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.law_panel import (
-    LawAxes,
-    Subject,
+    CurveId,
+    LawPanel,
 )
 from moran_pipeline.figures.drawing.layout.legends import band_key, sample
 from moran_pipeline.figures.drawing.layout.panels import FAILED, NO_SUCH_ROW, Panels, add_note
@@ -53,7 +53,7 @@ class DrawnLaw(NamedTuple):
     scheme: Scheme
     neutral: NeutralLaw | None
     color: Any
-    subject: Subject
+    curve_id: CurveId
 
 
 def draw_distribution(entry: Distribution, source: FigureSource, panels: Panels) -> Table:
@@ -67,9 +67,9 @@ def draw_distribution(entry: Distribution, source: FigureSource, panels: Panels)
     legend: dict[str, Artist] = {}
     key: dict[str, Artist] = {}
     table = []
-    neutrals = Neutrals(panels.notices)
+    neutrals = NeutralLaws(panels.notices)
     for ax, *slots in panels.paired(selection.rows, alleles, references):
-        panel = LawAxes(ax, entry, lists_errors=bool(selection.points.shared.simulation))
+        panel = LawPanel(ax, entry, lists_errors=bool(selection.points.shared.simulation))
         legend |= _draw_panel(panel, source, curves, neutrals, *slots)
         key |= marks_key(panel)
         table += [part_at(source.points, *part) for part in panel.numbers]
@@ -96,7 +96,7 @@ def axis_labels(x: str, allele: int | None, names: Sequence[str]) -> tuple[str, 
     return f"Frequency of {counted}, $k/n$", rf"Density $n\,{probability}$"
 
 
-def marks_key(panel: LawAxes) -> dict[str, Artist]:
+def marks_key(panel: LawPanel) -> dict[str, Artist]:
     """Return the legend's entries for bands and overlays, which take the colour of their law."""
     legend = band_key() if panel.has_bands else {}
     for overlay in panel.entry.overlay:
@@ -107,19 +107,21 @@ def marks_key(panel: LawAxes) -> dict[str, Artist]:
     return legend
 
 
-def draw_law(panel: LawAxes, laws: Laws, subject: Subject, style: CurveStyle, name: str) -> Line2D:
+def draw_law(
+    panel: LawPanel, laws: Laws, curve_id: CurveId, style: CurveStyle, name: str
+) -> Line2D:
     """Draw an allele's law and its overlays, and return the law's line."""
     line = panel.add_marginal(
-        laws, subject, label=name, color=style.color, linestyle=style.linestyle
+        laws, curve_id, label=name, color=style.color, linestyle=style.linestyle
     )
     for overlay in panel.entry.overlay:
         label, look = _OVERLAYS[overlay]
-        panel.add_overlay(overlay, laws.models, subject, label=label, color=style.color, **look)
+        panel.add_overlay(overlay, laws.models, curve_id, label=label, color=style.color, **look)
     return line
 
 
 def draw_neutrals(
-    panel: LawAxes, drawn: Collection[DrawnLaw], style: CurveStyle
+    panel: LawPanel, drawn: Collection[DrawnLaw], style: CurveStyle
 ) -> dict[str, Artist]:
     """Draw one neutral law in `style` if the curves share it, or else each curve's own, dotted.
 
@@ -132,7 +134,7 @@ def draw_neutrals(
 
     def add(law: DrawnLaw, **look: Any) -> Line2D:
         heights = cast(NeutralLaw, law.neutral).probability
-        return panel.add_law(heights, law.subject._replace(curve="neutral"), **_NEUTRAL, **look)
+        return panel.add_law(heights, law.curve_id._replace(curve="neutral"), **_NEUTRAL, **look)
 
     if len({law.neutral for law in drawn}) == 1:
         return {
@@ -144,10 +146,10 @@ def draw_neutrals(
 
 
 def _draw_panel(
-    panel: LawAxes,
+    panel: LawPanel,
     source: FigureSource,
     curves: Curves,
-    neutrals: Neutrals,
+    neutrals: NeutralLaws,
     rows: Integers,
     alleles: Integers,
     references: NDArray[Any],
@@ -155,7 +157,7 @@ def _draw_panel(
     """Return the panel's entries for the legend. A reference's law replaces the neutral one."""
     legend: dict[str, Artist] = {}
     failures: dict[str, Artist] = {}
-    drawn: dict[Subject, DrawnLaw] = {}
+    drawn: dict[CurveId, DrawnLaw] = {}
     drawn_references = set()
     for curve in curves.names:
         row = rows[curve]
@@ -164,25 +166,25 @@ def _draw_panel(
         if row in source.failed_laws:
             failures[f"{curves.names[curve]}: {FAILED.lower()}"] = sample()
             continue
-        subject = Subject(int(row), int(alleles[curve]))
-        laws = source.law(subject.row, "")
-        if subject.allele > laws.models.alleles:
+        curve_id = CurveId(int(row), int(alleles[curve]))
+        laws = source.law(curve_id.row, "")
+        if curve_id.allele > laws.models.alleles:
             continue
         reference = str(references[curve])
-        if subject not in drawn:
+        if curve_id not in drawn:
             name, style = _look_of_law(curves, curve, laws.models.scheme)
-            legend[name] = draw_law(panel, laws, subject, style, name)
-            neutral = None if reference else neutrals.of(laws, subject.allele)
-            drawn[subject] = DrawnLaw(laws.models.scheme, neutral, style.color, subject)
+            legend[name] = draw_law(panel, laws, curve_id, style, name)
+            neutral = None if reference else neutrals.of(laws, curve_id.allele)
+            drawn[curve_id] = DrawnLaw(laws.models.scheme, neutral, style.color, curve_id)
         # Curves that differ only in their scheme share a reference's law.
-        key = reference, subject.allele, *point_ids(laws.models.with_scheme(Scheme.NEUTRAL))
+        key = reference, curve_id.allele, *point_ids(laws.models.with_scheme(Scheme.NEUTRAL))
         if reference and key not in drawn_references:
             drawn_references.add(key)
-            compared = source.law(subject.row, reference)
+            compared = source.law(curve_id.row, reference)
             name, look, in_legend = _look_of_reference(
-                curves, curve, reference, drawn[subject].color
+                curves, curve, reference, drawn[curve_id].color
             )
-            panel.add_marginal(compared, subject._replace(curve=f"reference {reference}"), **look)
+            panel.add_marginal(compared, curve_id._replace(curve=f"reference {reference}"), **look)
             legend[name] = Line2D([], [], **in_legend)
     if not drawn:
         add_note(panel.ax, FAILED if failures else NO_SUCH_ROW)

@@ -10,7 +10,7 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.layout.legends import add_legend, failure_key
 from moran_pipeline.figures.drawing.layout.panels import Panels, room_in
-from moran_pipeline.figures.drawing.measure_values import Measured
+from moran_pipeline.figures.drawing.measure_values import MeasureValues
 from moran_pipeline.figures.drawing.scales import linear_below, padded_if_flat
 from moran_pipeline.figures.drawing.styles.palette import DIVERGING, LEAST_DRAWN, color_map
 from moran_pipeline.figures.drawing.text.labels import number, wrapped
@@ -37,7 +37,7 @@ _Coloring = tuple[Colormap, Normalize, dict[float, str]]
 
 def draw_heatmap(entry: Heatmap, source: FigureSource, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
-    measured = Measured(entry, source, panels)
+    measured = MeasureValues(entry, source, panels)
     table = table_of_slots(panels.selection, measured.columns)
     measured.report_too_large(panels, "in pink")
     values = measured.values
@@ -90,7 +90,7 @@ def _without_pale_greys(colors: Colormap) -> Colormap:
     return ListedColormap(table[:, :3] * _PALEST_GREY)
 
 
-def _coloring(entry: Heatmap, measured: Measured, values: Floats) -> _Coloring:
+def _coloring(entry: Heatmap, measured: MeasureValues, values: Floats) -> _Coloring:
     colors = color_map()
     is_log = entry.color_scale == "log"
     if entry.clim:

@@ -112,7 +112,7 @@ def draw_invasion(entry: Invasion, source: FigureSource, panels: Panels) -> Tabl
         shown = [str(allele + 1) for allele in range(max(selection.allele_counts))]
         key |= {f"{i}: {name}": sample() for i, name in zip(shown, names, strict=False)}
     foot = 0.0
-    if panels.is_ours:
+    if panels.owns_figure:
         add_legend(panels, key.items(), below=True)
         _fit_height(panels, ax, _ring(ax, shown))
     else:
@@ -171,7 +171,7 @@ def _fit_height(panels: Panels, ax: Axes, ring: Ring) -> None:
     # A few discs far apart would only waste the page.
     width = min(width, (9 + 4 * len(ring.sizes)) * _text_size(2) + ring.sizes[:, 0].max())
     low, high = ring.bounds(ring.centres(width, math.inf))
-    panels.grow(height=(max(high[1] - low[1] + 1, _LEAST_HEIGHT) - height) / 72 * panels.lines)
+    panels.grow(height=(max(high[1] - low[1] + 1, _LEAST_HEIGHT) - height) / 72 * panels.rows)
     fit_text(panels)
 
 

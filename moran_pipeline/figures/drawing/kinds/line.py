@@ -15,7 +15,7 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.curves import Curves
 from moran_pipeline.figures.drawing.layout.legends import CROSS, band_key, failure_key, sample
 from moran_pipeline.figures.drawing.layout.panels import FAILED, Panels, add_note
-from moran_pipeline.figures.drawing.measure_values import Measured
+from moran_pipeline.figures.drawing.measure_values import MeasureValues
 from moran_pipeline.figures.drawing.scales import (
     AxisScale,
     is_log,
@@ -48,7 +48,7 @@ def draw_line(entry: Line, source: FigureSource, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
     selection = panels.selection
     curves = Curves(entry, panels)
-    measured = Measured(entry, source, panels)
+    measured = MeasureValues(entry, source, panels)
     measured.report_too_large(panels, "by arrows")
     along, ranks, columns = _horizontal(entry, selection, measured.values)
     # Rows and alleles have numbers, but nothing lies between them.
@@ -231,7 +231,7 @@ def _scattered(style: CurveStyle, count: int) -> dict[str, Any]:
     return look | {"markersize": 5 if count <= 50 else 2.5}
 
 
-def _scale_measure(ax: Axes, entry: Line, measured: Measured, values: Floats) -> None:
+def _scale_measure(ax: Axes, entry: Line, measured: MeasureValues, values: Floats) -> None:
     """A log scale leaves out zeros, and passes through 0 if there are negative values."""
     up = AxisScale(ax, entry, "y")
     default = None

@@ -14,7 +14,7 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.cells import OFF_SCALE_COLOR, draw_cells, swatch
 from moran_pipeline.figures.drawing.layout.legends import add_legend, failure_key, sample
 from moran_pipeline.figures.drawing.layout.panels import Panels, characters_in
-from moran_pipeline.figures.drawing.measure_values import Measured
+from moran_pipeline.figures.drawing.measure_values import MeasureValues
 from moran_pipeline.figures.drawing.styles.curve_styles import (
     has_own_cycle,
     is_monochrome,
@@ -49,7 +49,7 @@ _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 def draw_ranking(entry: Ranking, source: FigureSource, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
-    measured = Measured(entry, source, panels)
+    measured = MeasureValues(entry, source, panels)
     indices = order_of(measured.exact, measured.errors)
     infinite = np.isposinf(measured.exact).sum(axis=-1)
     # One infinite value leads, but two have no order.
@@ -115,7 +115,7 @@ def _legend_title(panels: Panels, measure: str) -> str:
     line = f"{measure}. {', '.join(_MECHANISMS)}"
     if panels.fixed_width:
         return wrapped(line, characters_in(panels.figure.get_figwidth()))
-    if panels.is_ours and panels.columns > 1:
+    if panels.owns_figure and panels.columns > 1:
         return line
     return "\n".join([*_MECHANISMS, "", wrapped(measure, 22)])
 

@@ -58,7 +58,7 @@ def draw_simplex(entry: Simplex, source: FigureSource, panels: Panels) -> Table:
     selection = panels.selection
     if any(cells.get_label() == _CELLS for ax in panels.axes for cells in ax.collections):
         raise InputError("ax: these axes already hold a simplex, which a second one would hide")
-    panels.grow(height=0.35 * panels.lines)
+    panels.grow(height=0.35 * panels.rows)
     table = []
     for ax, row, reference in panels.paired(selection.rows, selection.in_slots("reference", "")):
         if row == NO_ROW or row in source.failed_laws:

@@ -34,7 +34,7 @@ def fit_text(panels: Panels) -> list[str]:
     for _ in range(_ROUNDS):
         lack = _LEAST_HEIGHT - min(ax.bbox.height for ax in panels.axes) / figure.dpi
         if lack > 0.05 and panels.axes[0].axison and not panels.entry.height:
-            panels.grow(height=lack * panels.lines)
+            panels.grow(height=lack * panels.rows)
             figure.draw_without_rendering()
         changes = [_rewrap(text, room) for ax in figure.axes for text, room in _rooms(ax)]
         changes += [_rewrap(text, 0.97 * _length(text, figure.bbox)) for text in figure.texts]

@@ -76,7 +76,7 @@ def add_legend(
         content |= {"title": title, "title_fontsize": content["fontsize"], "alignment": "left"}
     if len(panels.axes) == 1 and _fits_inside(panels, content):
         return
-    if panels.is_ours and (below or panels.columns > 1 or panels.entry.width):
+    if panels.owns_figure and (below or panels.columns > 1 or panels.entry.width):
         _add_below(panels, content)
         return
     if below:
@@ -118,7 +118,7 @@ def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
     legend.set_in_layout(False)
     panels.figure.draw_without_rendering()
     may_shrink = panels.figure.get_layout_engine() and len(panels.figure.axes) > 1
-    clearance = _CLEARANCE_AMONG_OTHERS if may_shrink and not panels.is_ours else _CLEARANCE
+    clearance = _CLEARANCE_AMONG_OTHERS if may_shrink and not panels.owns_figure else _CLEARANCE
     for location in _INSIDE:
         legend.set_loc(location)
         box = legend.get_window_extent()

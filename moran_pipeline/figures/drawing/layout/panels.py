@@ -41,7 +41,7 @@ _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 class Panels:
     """An entry's points and its axes, which are in reading order, `columns` to a line.
 
-    `is_ours` unless `ax` gives a user's axes. `notices` gathers what the user should be told.
+    `owns_figure` unless `ax` gives a user's axes. `notices` gathers what the user should be told.
     """
 
     def __init__(
@@ -53,15 +53,15 @@ class Panels:
         self.selection = entry.select(source)
         self.labeller = Labeller(entry, self.selection)
         self.notices: list[str] = []
-        self.is_ours = ax is None
-        self.fixed_width = self.is_ours and entry.width
-        self.lines, self.columns = self.selection.shape[:2]
-        if self.is_ours:
-            count = self.lines * self.columns
-            self.lines, self.columns = entry.grid_of_panels(self.selection)
+        self.owns_figure = ax is None
+        self.fixed_width = self.owns_figure and entry.width
+        self.rows, self.columns = self.selection.shape[:2]
+        if self.owns_figure:
+            count = self.rows * self.columns
+            self.rows, self.columns = entry.grid_of_panels(self.selection)
             self.axes = self._new_axes(count, make_figure)
         else:
-            self.axes = _given_axes(ax, self.lines, self.columns)
+            self.axes = _given_axes(ax, self.rows, self.columns)
         self.figure = cast(Figure, self.axes[0].get_figure(root=True))
         self._fixed = [*self.labeller.fixed(), *source.notes]
         named = product(self.labeller.role("row"), self.labeller.role("col"))
@@ -78,13 +78,13 @@ class Panels:
             usual = _ONE_OF_TWO if self.columns < 3 else _ONE_OF_MANY
             scale = max(1, _text_size() / _USUAL_TEXT_SIZE)
             width, height = np.multiply(scale, usual if count > 1 else _ONLY_PANEL)
-        height *= self.lines
+        height *= self.rows
         if self.entry.height:
             height = self.entry.height / _MILLIMETRES
         elif count > 1:
             height += _TITLE_HEIGHT
         figure = make_figure(figsize=(width * self.columns, height), layout="constrained")
-        grid = figure.add_gridspec(self.lines, self.columns)
+        grid = figure.add_gridspec(self.rows, self.columns)
         return [figure.add_subplot(grid[index]) for index in range(count)]
 
     def paired(self, *arrays: Any) -> Iterator[tuple[Any, ...]]:
@@ -104,17 +104,17 @@ class Panels:
         for index, ax in enumerate(self.axes):
             width, height = room_in(ax)
             is_lowest = index + self.columns >= len(self.axes)
-            if is_lowest or not self.is_ours:
+            if is_lowest or not self.owns_figure:
                 ax.set_xlabel(wrapped(x, width))
             is_leftmost = index % self.columns == 0
-            if (is_leftmost and not is_shared) or not self.is_ours:
+            if (is_leftmost and not is_shared) or not self.owns_figure:
                 ax.set_ylabel(wrapped(y, height))
-        if self.is_ours:
+        if self.owns_figure:
             self._make_room_for_ticks()
 
     def grow(self, width: float = 0, height: float = 0) -> None:
         """Make room for something beside the panels, in inches, where the size is ours to set."""
-        if self.is_ours:
+        if self.owns_figure:
             if not self.entry.width:
                 self.figure.set_figwidth(self.figure.get_figwidth() + width)
             if not self.entry.height:
@@ -132,7 +132,7 @@ class Panels:
         too little room.
         """
         engine = self.figure.get_layout_engine()
-        if not (self.is_ours and engine):
+        if not (self.owns_figure and engine):
             return
         for _ in range(_MOST_LAYOUTS):
             before = [ax.bbox.bounds for ax in self.axes]
@@ -161,7 +161,7 @@ class Panels:
         if len(self.axes) == 1:
             heading = wrapped(heading, room_in(self.axes[0]).width)
             self.axes[0].set_title(heading)
-        elif (self.is_ours or self.entry.title) and (heading or self.figure.get_suptitle()):
+        elif (self.owns_figure or self.entry.title) and (heading or self.figure.get_suptitle()):
             heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
             self.figure.suptitle(heading)
         return heading
@@ -173,7 +173,7 @@ class Panels:
         heights = [tick.get_window_extent().height for tick in ax.get_xticklabels()]
         wider = max(widths, default=0) / ax.figure.dpi - _USUAL_TICK_WIDTH
         higher = max(heights, default=0) / ax.figure.dpi - _USUAL_TICK_HEIGHT
-        self.grow(self.columns * max(wider, 0), self.lines * max(higher, 0))
+        self.grow(self.columns * max(wider, 0), self.rows * max(higher, 0))
 
 
 def _given_axes(ax: Any, rows: int, columns: int) -> list[Axes]:

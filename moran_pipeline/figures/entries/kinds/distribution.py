@@ -10,7 +10,7 @@ from moran_pipeline.figures.data.alleles import allele_axis, allele_number, alle
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.captions import listed
-from moran_pipeline.figures.entries.cartesian import OfCurves
+from moran_pipeline.figures.entries.cartesian import CurveEntry
 from moran_pipeline.figures.entries.entry import whole_number
 from moran_pipeline.laws.simulation.trajectory import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Needs, Workload
@@ -36,7 +36,7 @@ Overlays = Annotated[
 _MOST_SIMULATED_UPDATES = 10**11
 
 
-class Distribution(OfCurves):
+class Distribution(CurveEntry):
     """The law of one allele's count, with the neutral law."""
 
     role_keys = ("row", "col", "hue", "dash")

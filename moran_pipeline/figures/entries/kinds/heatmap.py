@@ -9,14 +9,14 @@ from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.appearance import HeatmapKeys
 from moran_pipeline.figures.entries.cartesian import Scale
-from moran_pipeline.figures.entries.measures import OverPlane
+from moran_pipeline.figures.entries.measures import PlaneEntry
 from moran_pipeline.notation.keys import (
     AnyCase,
     Problem,
 )
 
 
-class Heatmap(HeatmapKeys, OverPlane):
+class Heatmap(HeatmapKeys, PlaneEntry):
     """A measure over two axes."""
 
     kind: Annotated[Literal["heatmap"], AnyCase] = Field(description="The kind of figure.")

@@ -9,8 +9,8 @@ from pydantic import Field
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource, has_models
 from moran_pipeline.figures.entries.captions import listed, plain_symbol
-from moran_pipeline.figures.entries.cartesian import OfCurves
-from moran_pipeline.figures.entries.measures import OfMeasure
+from moran_pipeline.figures.entries.cartesian import CurveEntry
+from moran_pipeline.figures.entries.measures import MeasureEntry
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key, parameter_of
 from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.notation.keys import (
@@ -20,7 +20,7 @@ from moran_pipeline.notation.keys import (
 from moran_pipeline.sweeps.points import Axis, Points, in_order
 
 
-class Line(OfCurves, OfMeasure):
+class Line(CurveEntry, MeasureEntry):
     """A measure along one axis."""
 
     role_keys = ("row", "col", "hue", "dash", "x")

@@ -9,7 +9,7 @@ from pydantic import Field
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
-from moran_pipeline.figures.entries.measures import OverPlane
+from moran_pipeline.figures.entries.measures import PlaneEntry
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import (
     AnyCase,
@@ -20,7 +20,7 @@ from moran_pipeline.sweeps.points import Axis
 RANKED = ("I", "II", "III")
 
 
-class Ranking(OverPlane):
+class Ranking(PlaneEntry):
     """The order of Schemes I, II and III by a measure, over two axes."""
 
     reserved: ClassVar = {"scheme": "what is ranked"}
