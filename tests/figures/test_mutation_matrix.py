@@ -39,7 +39,7 @@ def cycle():
 
 def test_curves_share_the_neutral_law_of_their_mutation(cycle, monkeypatch):
     asked = []
-    find = neutrals.baseline_of
+    find = neutral_laws.baseline_of
     monkeypatch.setattr(neutral_laws, "baseline_of", lambda laws: asked.append(laws) or find(laws))
     ax = mp.plot.distribution(cycle, hue="scheme", dash="epsilon", allele=2)
     (drawn,) = neutral_lines(ax)
