@@ -10,15 +10,10 @@ from typing import Any, cast
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures import distance
-from moran_pipeline.measures.declaration import (
-    ERROR_SUFFIX,
-    MEASURES,
-    Measure,
-    groups,
-    no_cost,
-)
+from moran_pipeline.measures.declaration import MEASURES, Measure, groups
 from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
 from moran_pipeline.measures.names import RESERVED, stem_of
+from moran_pipeline.measures.standard_error import StandardError, standard_error_of
 from moran_pipeline.measures.user.functions import OwnMeasure, measure_of_function, measures_in
 from moran_pipeline.measures.user.source_file import SourceFile
 from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
@@ -78,18 +73,7 @@ def with_errors(measures: Sequence[Measure]) -> tuple[Measure, ...]:
     """Return measures for laws that may be estimates, with the standard error of each."""
     # Noise spoils a whole number, and only a double can be NaN.
     values = [replace(entry, dtype=float) if entry.dtype is int else entry for entry in measures]
-    errors = [
-        replace(
-            entry,
-            variable=entry.variable + ERROR_SUFFIX,
-            long_name=f"standard error of {entry.long_name}",
-            symbol=entry.symbol and rf"\mathrm{{SE}}({entry.symbol})",
-            dtype=float,
-            cost=no_cost,
-            is_error=True,
-        )
-        for entry in measures
-    ]
+    errors = list(map(standard_error_of, measures))
     taken = {entry.variable for entry in errors}
     for entry in values:
         if entry.variable in taken:
@@ -101,7 +85,7 @@ def with_errors(measures: Sequence[Measure]) -> tuple[Measure, ...]:
 
 def shortest_names(measures: Sequence[Measure], *, computed: Needs) -> list[str]:
     """Return the list that asks for some measures, given their references."""
-    measures = [entry for entry in measures if not entry.is_error]
+    measures = [entry for entry in measures if not isinstance(entry, StandardError)]
     variables = {entry.variable for entry in measures if not isinstance(entry, OwnMeasure)}
     # A divergence brings its distance with it.
     implied = {DISTANCE_FOR[name].variable for name in variables & DISTANCE_FOR.keys()}

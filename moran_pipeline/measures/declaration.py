@@ -112,8 +112,6 @@ class Measure(Description):
         Gives the reason why a point is past the measure's own limit, if it is.
     stand_in
         Whether, beside the joint law, it is computed only if it is named.
-    is_error
-        Whether the measure is the standard error of what `compute` gives.
     """
 
     needs: Needs
@@ -122,7 +120,6 @@ class Measure(Description):
     cost: Callable[[Workload], Cost] = no_cost
     refusal: Callable[[Workload], str | None] = _has_no_limit
     stand_in: bool = False
-    is_error: bool = False
 
     @property
     def needs_laws(self) -> bool:
@@ -134,17 +131,13 @@ class Measure(Description):
         return _IN_ORDER.index(self.needs) <= _IN_ORDER.index(computed)
 
     def of_models(self, models: ModelBlock) -> Values:
-        """Return a measure that needs no law, or a standard error where nothing is estimated."""
-        if self.is_error:
-            return np.zeros((len(models), *[models.alleles] * len(self.dimensions)))
+        """Return the values of a measure that needs no law."""
         return self.compute(models)
 
     def of(self, laws: Laws) -> Values:
         """Return the measure of some laws."""
-        if self.needs == "model" or (self.is_error and not laws.is_estimate):
+        if self.needs == "model":
             return self.of_models(laws.models)
-        if self.is_error:
-            return laws.standard_error(self.compute)
         return self.compute(laws.joint if self.needs == "joint" else laws)
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from moran_pipeline.measures.declaration import ALLELE_DIMENSIONS, Measure
+from moran_pipeline.measures.standard_error import StandardError
 from moran_pipeline.model.parameters import canonical_key
 
 # Columns and coordinates that the results of any sweep may have.
@@ -19,7 +20,7 @@ def coordinate_names(measures: Sequence[Measure], allele_names: Sequence[str]) -
     names = set(_IN_ALL_RESULTS)
     if any(entry.reference for entry in measures):
         names.add("reference")
-    if any(entry.is_error for entry in measures):
+    if any(isinstance(entry, StandardError) for entry in measures):
         names |= {"estimated", "standard_error"}
     if allele_names:
         names.add("allele_name")
