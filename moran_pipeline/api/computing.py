@@ -5,11 +5,12 @@ from moran_pipeline.api.marginals import public_law
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.config.limits import memory_refusals
 from moran_pipeline.errors import ComputationError, InputError
+from moran_pipeline.laws.source import LawSource
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.memory import memory_limits, memory_refusal
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.cells import Cells, describe_failures
-from moran_pipeline.sweeps.evaluation import Done, Failed, InMemory, fill
+from moran_pipeline.sweeps.evaluation import Done, Failed, fill
 from moran_pipeline.sweeps.sweep import Sweep
 
 
@@ -26,12 +27,13 @@ def check_memory(sweep: Sweep) -> None:
 def evaluate_sweep(sweep: Sweep, progress: bool | None, keep_going: bool) -> Cells:
     """Return the cells of a sweep's distinct models."""
     cells = Cells(sweep.distinct, with_public_laws(sweep.measures, public_law), sweep.needs)
+    source = LawSource(sweep.needs, sweep.points.shared.simulation)
     done = 0
     with (
         progress_bar(len(cells.points), progress) as report,
         listening(lambda share: report(done + share)),
     ):
-        for event in fill(cells, InMemory()):
+        for event in fill(cells, source):
             if isinstance(event, Done):
                 done = event.points
                 report(done)

@@ -5,13 +5,13 @@ from moran_pipeline.api.law import Law
 from moran_pipeline.api.progress_bar import showing_shares
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.joint_and_marginal import Laws
-from moran_pipeline.laws.simulation.jackknife import cost_of_estimate, too_long
+from moran_pipeline.laws.source import LawSource
+from moran_pipeline.laws.tasks import Estimating
 from moran_pipeline.laws.workload import Simulation, Workload
-from moran_pipeline.measures.budget import affordable_laws
+from moran_pipeline.measures.budget import CheckedSource
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.single_model import Model, model_of, require_model
-from moran_pipeline.sweeps.evaluation import new_estimate
 
 
 class Marginals(BaseLaw):
@@ -96,7 +96,7 @@ def marginals(model: Model) -> Marginals:
     (101,)
     """
     with showing_shares():
-        return Marginals(model, affordable_laws(require_model(model).block, "marginals"))
+        return Marginals(model, CheckedSource("marginals").laws(require_model(model).block))
 
 
 def estimate(model: Model, updates: int | float, seed: int, *, replicates: int = 16) -> Marginals:
@@ -133,14 +133,14 @@ def estimate(model: Model, updates: int | float, seed: int, *, replicates: int =
     """
     block = require_model(model).block
     simulation = Simulation.read(updates, seed, replicates)
-    workload = Workload.of(block)
+    task = Estimating(Workload.of(block), simulation)
     subject = f"an estimate of n={model.n} with {model.alleles} alleles"
-    if cause := too_long(workload, simulation):
+    if cause := task.refusal():
         raise InputError(f"{subject}: {cause}")
-    if cause := memory_refusal(cost_of_estimate(workload, simulation).memory):
+    if cause := memory_refusal(task.cost().memory):
         raise InputError(f"{subject} {cause}")
     with showing_shares():
-        return Marginals(model, new_estimate(block, simulation))
+        return Marginals(model, LawSource("marginals").estimate(block, simulation))
 
 
 def public_law(laws: Laws) -> BaseLaw:

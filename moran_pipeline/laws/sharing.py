@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from moran_pipeline.errors import ComputationError, error_text
 from moran_pipeline.laws.probability_table import ProbabilityTable, Solve
-from moran_pipeline.laws.solvers.choice import best_method
+from moran_pipeline.laws.tasks import solves_neutral
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
@@ -18,13 +18,6 @@ T = TypeVar("T")
 
 # How the reason begins, at every cell that needed that law.
 NEUTRAL_FAILED = "the neutral law failed: "
-
-
-def solves_neutral(workload: Workload) -> bool:
-    """Return whether the neutral law takes a solve, as it has no closed form."""
-    if Structure.ANY_PARENT in workload.structure:
-        return False
-    return any(best_method(solve).is_costly for solve in workload.solves)
 
 
 class LatestResults(Generic[T]):

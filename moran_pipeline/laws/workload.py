@@ -4,6 +4,7 @@ Estimates of cost were fitted on one 2 GHz core. They are fixed, not measured at
 every machine must cut a sweep into the same batches.
 """
 
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -87,22 +88,15 @@ class Workload(NamedTuple):
         """Whether a simulation would take over. No machine has a say in that."""
         return any(size * count_states(self.n, size) > _MOST_SOLVED for size in self.lumped)
 
-    @property
-    def estimated_by(self) -> Simulation | None:
-        """The simulation, if the point is estimated."""
-        return self.simulation if self.simulation and self.is_too_large else None
-
-    @property
-    def solves(self) -> list["Workload"]:
-        """The joint laws that are computed for a point."""
-        if self.estimated_by:
-            return []
-        sizes = {"joint": [self.alleles], "marginals": self.lumped, "model": ()}[self.needs]
-        return [Workload(self.scheme, self.n, size, self.structure) for size in sizes]
-
 
 class Cost(NamedTuple):
     """Seconds on one core, and peak bytes beyond what Python and its libraries take."""
 
     seconds: float = 0.0
     memory: float = 0.0
+
+    def then(self, others: Sequence["Cost"]) -> "Cost":
+        """Return the cost of doing some work in turn, while this work's memory is held."""
+        seconds = sum(other.seconds for other in others)
+        memory = max((other.memory for other in others), default=0)
+        return Cost(self.seconds + seconds, self.memory + memory)

@@ -8,55 +8,24 @@ from functools import cache
 
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.joint_and_marginal import Laws
-from moran_pipeline.laws.marginals.lumping import cost_beside_solves, laws_of, workload_of
-from moran_pipeline.laws.probability_table import ProbabilityTable
-from moran_pipeline.laws.sharing import solves_neutral
-from moran_pipeline.laws.simulation.jackknife import cost_of_estimate, too_long
-from moran_pipeline.laws.solvers.choice import best_method, stationary_laws
+from moran_pipeline.laws.marginals.lumping import workload_of
 from moran_pipeline.laws.solvers.method import Method
+from moran_pipeline.laws.source import LawSource
+from moran_pipeline.laws.tasks import law_cost, tasks_of
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_limits, memory_refusal
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.states import too_many_states
 from moran_pipeline.model.validity import faults
-
-# A law and its neutral law are each held, with their logarithms, while the other is solved.
-_BYTES_HELD_FOR_A_STATE = 24
-
-
-def law_cost(workload: Workload, method: Method | None = None) -> Cost:
-    """Return the cost of a point's law, or its marginals, with the moments and divergence."""
-    if simulation := workload.estimated_by:
-        return cost_of_estimate(workload, simulation)
-    solves = [(method or best_method(solve)).cost(solve) for solve in workload.solves]
-    rest = cost_beside_solves(workload) if workload.needs == "marginals" else Cost()
-    if solves_neutral(workload):
-        rest = Cost(rest.seconds, rest.memory + _BYTES_HELD_FOR_A_STATE * workload.states)
-    return _in_turn(rest, solves)
 
 
 def point_cost(
     workload: Workload, measures: Iterable[Measure], method: Method | None = None
 ) -> Cost:
     """Return the cost of one point, apart from solving its references and its neutral law."""
-    return _in_turn(law_cost(workload, method), [entry.cost(workload) for entry in measures])
-
-
-def is_solved(workload: Workload) -> bool:
-    """Return whether a point takes a solve, or a simulation, that is worth storing."""
-    if workload.estimated_by:
-        return True
-    return any(best_method(solve).is_costly for solve in workload.solves)
-
-
-def _in_turn(lasting: Cost, steps: Sequence[Cost]) -> Cost:
-    return Cost(
-        lasting.seconds + sum(step.seconds for step in steps),
-        lasting.memory + max((step.memory for step in steps), default=0),
-    )
+    return law_cost(workload, method).then([entry.cost(workload) for entry in measures])
 
 
 def check_workloads(
@@ -116,14 +85,14 @@ def _refusal(
     method: Method | None,
 ) -> str | None:
     point = f"scheme={workload.scheme}, n={workload.n} with {workload.alleles} alleles"
-    for solve in workload.solves:
-        if cause := too_many_states(solve.n, solve.alleles):
+    for task in tasks_of(workload):
+        if cause := task.refusal():
             if workload.needs == "joint":
                 return f"scheme={workload.scheme}, {cause}"
-            lumped = f"their fitnesses leave {solve.alleles} to be solved together"
-            return f"{point}: {lumped}, and {cause}"
-    if workload.estimated_by and (cause := too_long(workload, workload.estimated_by)):
-        return f"{point}: {cause}"
+            if task.workload.needs == "joint":
+                lumped = task.workload.alleles
+                cause = f"their fitnesses leave {lumped} to be solved together, and {cause}"
+            return f"{point}: {cause}"
     for entry in measures:
         if cause := entry.refusal(workload):
             return f"{point}: {cause}"
@@ -163,15 +132,13 @@ def check_model(
     check_workloads([workload_of(model, needs)], measures, memory, method, is_valid, way_on)
 
 
-def affordable_laws(
-    model: ModelBlock,
-    needs: Needs,
-    solve: Callable[[ModelBlock], ProbabilityTable] = stationary_laws,
-) -> Laws:
-    """Return the laws of a model that no plan has checked, or refuse one past a limit."""
-    check_model(model, (), needs=needs)
-    with naming_failure("the law" if needs == "joint" else "the marginals", model):
-        return laws_of(model, needs, solve)
+class CheckedSource(LawSource):
+    """Gives the laws of single models that no plan has checked, and refuses one past a limit."""
+
+    def exact(self, models: ModelBlock) -> Laws:
+        check_model(models, (), needs=self.needs)
+        with naming_failure("the law" if self.needs == "joint" else "the marginals", models):
+            return super().exact(models)
 
 
 @contextmanager

@@ -25,7 +25,7 @@ from moran_pipeline.store import ownership
 from moran_pipeline.store.code_digests import CodeDigests
 from moran_pipeline.store.formats.batch_files import point_files, reuse_cells, write_batch
 from moran_pipeline.store.layout import draft_of
-from moran_pipeline.store.point_files import StoredLaws
+from moran_pipeline.store.point_files import StoringSource
 from moran_pipeline.sweeps.cells import LAW, Cells, Failure
 from moran_pipeline.sweeps.evaluation import Done, Failed, Starting, fill
 
@@ -59,7 +59,7 @@ def _solve_neutral_law(run: Run, law: str) -> None:
     failure = ""
     with files.recording_work(law) as record, listening(_Progress(files, law).report):
         solver = _Solver(record, files.kills(law), {})
-        source = StoredLaws(point_files(contents), points, run.scratch.temporary(), solver.solve)
+        source = StoringSource(point_files(contents), points, run.scratch.temporary(), solver.solve)
         try:
             source.solve(contents.neutral_model(law))
         except Exception as error:
@@ -86,7 +86,7 @@ def _compute_batch(run: Run, batch: str) -> None:
     drafted_at = time.monotonic()
     with run.job_files.recording_work(batch) as record, listening(progress.report):
         solver = _Solver(record, kills, run.job_files.reports("neutral"))
-        source = StoredLaws(point_files(contents), points, temporary, solver.solve)
+        source = StoringSource(point_files(contents), points, temporary, solver.solve)
         for event in fill(cells, source, singly=_rows_of(kills, len(points))):
             match event:
                 case Starting(rows, column):

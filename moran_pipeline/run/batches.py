@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, run_starts
-from moran_pipeline.laws.sharing import solves_neutral
-from moran_pipeline.laws.solvers.choice import best_method
+from moran_pipeline.laws.tasks import costly_tasks, is_read_back, law_cost, solves_neutral, tasks_of
 from moran_pipeline.laws.workload import Workload
-from moran_pipeline.measures.budget import is_solved, law_cost, point_cost
+from moran_pipeline.measures.budget import point_cost
 from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES
 from moran_pipeline.sweeps.points import Points
@@ -22,7 +21,6 @@ _JOBS = 16
 _SHORTEST_JOB, _LONGEST_JOB = 4.0, 512.0
 # A method that can use threads gets them only for a point that takes at least this many seconds.
 _SECONDS_FOR_THREADS = 20.0
-_THREADS, _THREADS_FOR_REPLICATES = 4, 8
 _SECONDS_FOR_A_BLOCK = 1e-3
 _SECONDS_FOR_A_FILE = 5e-4
 _SECONDS_TO_WRITE_A_STATE = 1.5e-7
@@ -111,7 +109,7 @@ def _neutral_laws(sweep: Sweep) -> tuple[Integers, PointCosts]:
     def cost_of(workload: Workload) -> tuple[float, ...]:
         if not solves_neutral(workload):
             return 0, 0, 0, 0
-        disk = _file_size(workload, workload.states) if sweep.keep_points else 0
+        disk = _stored_bytes(workload) if sweep.keep_points else 0
         return *law_cost(workload), disk, _threads(workload)
 
     points = sweep.distinct
@@ -127,9 +125,12 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
         seconds, memory = point_cost(workload, sweep.measures)
         disk = 0
         if sweep.keep_points:
-            lengths = [workload.probabilities, *_lumped_solve_lengths(workload)]
+            lengths = [task.workload.probabilities for task in costly_tasks(workload)]
+            disk = _stored_bytes(workload)
+            if not is_read_back(workload):
+                lengths.append(workload.probabilities)
+                disk += _file_size(workload)
             seconds += _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * sum(lengths)
-            disk = sum(_file_size(workload, length) for length in lengths)
         return seconds, memory, disk, _threads(workload)
 
     def reference_cost(workload: Workload) -> tuple[float, ...]:
@@ -138,12 +139,7 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
         if sweep.solves_references:
             # The schemes share the solve, and have it for nothing if it is one of theirs.
             share = 0 if workload.scheme in schemes else 1 / len(schemes)
-        disk = 0
-        if sweep.keep_points:
-            solves = filter(is_solved, workload.solves)
-            disk = sum(_file_size(solve, solve.states) for solve in solves)
-            if workload.estimated_by:
-                disk = _file_size(workload, workload.probabilities)
+        disk = _stored_bytes(workload) if sweep.keep_points else 0
         return share * seconds, memory, share * disk, 0
 
     costs = costs_by_point(points, sweep.needs, own_cost)
@@ -155,24 +151,19 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
 
 
 def _threads(workload: Workload) -> int:
-    if workload.estimated_by:
-        return _THREADS_FOR_REPLICATES
-    return _THREADS if any(best_method(solve).uses_threads for solve in workload.solves) else 1
+    return max((task.threads for task in tasks_of(workload)), default=1)
 
 
-def _lumped_solve_lengths(workload: Workload) -> list[int]:
-    """Return the states of each stored solve that lies behind a point's marginals."""
-    if workload.needs == "joint":
-        return []
-    return [solve.states for solve in workload.solves if is_solved(solve)]
+def _stored_bytes(workload: Workload) -> int:
+    """Return the size of the files of a point's costly tasks."""
+    return sum(_file_size(task.workload, task.extra_bytes) for task in costly_tasks(workload))
 
 
-def _file_size(workload: Workload, length: int) -> int:
+def _file_size(workload: Workload, extra_bytes: int = 0) -> int:
+    length = workload.probabilities
     count_columns = workload.alleles if workload.needs == "joint" else 2
     row_bytes = 36 + 4 * count_columns if length < LARGE_FILE_STATES else 16
-    size = 1000 + 200 * count_columns + length * row_bytes
-    if simulation := workload.estimated_by:
-        size += simulation.replicates * (8 * length + 20 * workload.alleles**2)
+    size = 1000 + 200 * count_columns + length * row_bytes + extra_bytes
     return math.ceil(size / _DISK_BLOCK) * _DISK_BLOCK
 
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.config.limits import memory_refusals
+from moran_pipeline.laws.tasks import costly_tasks, law_cost
 from moran_pipeline.laws.workload import Workload
-from moran_pipeline.measures.budget import is_solved, law_cost
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import BASE_MEMORY, memory_limits, memory_refusal
 from moran_pipeline.notation.keys import Findings
@@ -142,7 +142,7 @@ def _left_of_batch(plan: Plan, status: Status, name: str) -> WorkLeft:
 
 def _seconds_to_solve(workload: Workload) -> list[float]:
     """Return the seconds that a point's file saves. A closed form is computed all the same."""
-    return [law_cost(workload).seconds if is_solved(workload) else 0]
+    return [law_cost(workload).seconds if costly_tasks(workload) else 0]
 
 
 def _file_states(contents: Contents, points: Points) -> NDArray[np.object_]:

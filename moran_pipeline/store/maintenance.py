@@ -7,18 +7,16 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.laws.joint_and_marginal import Laws
-from moran_pipeline.laws.marginals.lumping import estimated_by
 from moran_pipeline.laws.solvers.verification import faults_of
+from moran_pipeline.laws.tasks import law_cost
 from moran_pipeline.laws.workload import Cost, Workload
-from moran_pipeline.measures.budget import law_cost
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.folder_record import check_record
 from moran_pipeline.store.formats.batch_files import point_files, read_failures
 from moran_pipeline.store.formats.law_files import DamagedFileError
-from moran_pipeline.store.layout import SOLVES, draft_of, point_path
+from moran_pipeline.store.layout import SOLVES, draft_of
 from moran_pipeline.store.ownership import damage_to, remove_if_ours
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import locked, remove_scratch
@@ -91,12 +89,7 @@ def _side_solves(contents: Contents) -> dict[str, ModelBlock]:
     files = point_files(contents)
     if not (files.simulation or (contents.folder.path / SOLVES).is_dir()):
         return {}
-    found = {}
-    for model in contents.sweep.side_solves():
-        if estimated_by(model, files.simulation):
-            found[files.paths(model)[0]] = model
-        else:
-            found[point_path(point_ids(model)[0], SOLVES)] = model
+    found = {files.side_path(model): model for model in contents.sweep.side_solves()}
     for path in files.paths_of(contents.sweep.distinct):
         found.pop(path, None)
     return found

@@ -9,11 +9,12 @@ from typing import Any
 
 from moran_pipeline.errors import ComputationError, naming
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
-from moran_pipeline.laws.marginals.lumping import estimated_by
 from moran_pipeline.laws.probability_table import ProbabilityTable, Solve
 from moran_pipeline.laws.solvers.choice import METHODS, best_method
 from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice
 from moran_pipeline.laws.solvers.verification import law_faults
+from moran_pipeline.laws.source import LawSource
+from moran_pipeline.laws.tasks import estimated_by
 from moran_pipeline.laws.workload import Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
@@ -35,7 +36,6 @@ from moran_pipeline.store.layout import (
     Folder,
     point_path,
 )
-from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.workloads import are_estimated
 from moran_pipeline.syntax import digest
@@ -59,7 +59,7 @@ class PointFiles:
     def __init__(self, folder: Folder, points: Points, needs: Needs, code: str = "") -> None:
         self.folder = folder
         self.code = code
-        self._needs = needs
+        self.needs = needs
         self._has_several_alleles = points.has_several_alleles
         self.simulation = points.shared.simulation
         # Plain text, because a Path for each of 10^5 points is slow.
@@ -73,7 +73,7 @@ class PointFiles:
     def _subfolder(self, alleles: int, is_estimated: bool) -> str:
         if self.simulation and is_estimated:
             return "_".join(map(str, [ESTIMATES, *self.simulation]))
-        if self._needs != "joint":
+        if self.needs != "joint":
             return MARGINALS
         return f"{POINTS}_{alleles}" if self._has_several_alleles else POINTS
 
@@ -81,6 +81,11 @@ class PointFiles:
         """Return the paths of a block's files."""
         subfolder = self._subfolder(models.alleles, bool(estimated_by(models, self.simulation)))
         return [point_path(point, subfolder) for point in point_ids(models)]
+
+    def side_path(self, model: ModelBlock) -> str:
+        """Return where a costly law is stored that is no point of the sweep."""
+        (path,) = self.paths(model)
+        return path if path.startswith(ESTIMATES) else point_path(_id_in(path), SOLVES)
 
     def paths_of(self, points: Points) -> list[str]:
         """Return the paths of some points' files."""
@@ -187,13 +192,14 @@ class PointFiles:
         return self.folder.balanced / f"{self.code}-{_id_in(path)}-{crc}"
 
 
-class StoredLaws:
+class StoringSource(LawSource):
     """A batch's source of laws. It reads the solves that are stored, and stores those it makes."""
 
     def __init__(
         self, files: PointFiles, points: Points, temporary: Path | None, solve: Solve
     ) -> None:
         """`solve` gives new laws. Without a `temporary` file to write to, none is stored."""
+        super().__init__(files.needs, files.simulation)
         self._solve = solve
         self._files = files
         self._ids = set(points.ids)
@@ -216,7 +222,7 @@ class StoredLaws:
         if reason := self._files.why_declined(model):
             raise ComputationError(reason)
         try:
-            laws = new_estimate(model, simulation)
+            laws = super().estimate(model, simulation)
         except ComputationError as error:
             self._files.mark_declined(model, str(error))
             raise

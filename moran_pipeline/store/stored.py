@@ -1,7 +1,7 @@
 """A finished sweep, read from its folder."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -14,12 +14,11 @@ from numpy.typing import NDArray
 
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
-from moran_pipeline.laws.marginals.lumping import estimated_by
+from moran_pipeline.laws.marginals.lumping import workload_of
 from moran_pipeline.laws.probability_table import ProbabilityTable
-from moran_pipeline.laws.sharing import SharedNeutralLaw, solves_neutral
-from moran_pipeline.laws.solvers.choice import stationary_laws
-from moran_pipeline.laws.workload import Needs, Workload
-from moran_pipeline.measures.budget import affordable_laws, check_model, is_solved
+from moran_pipeline.laws.tasks import is_read_back, solves_neutral
+from moran_pipeline.laws.workload import Needs, Simulation, Workload
+from moran_pipeline.measures.budget import CheckedSource, check_model
 from moran_pipeline.measures.declaration import MEASURES, Description, Values
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
@@ -27,7 +26,6 @@ from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.formats.law_files import DamagedFileError
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
-from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.version import check_format
 
@@ -60,7 +58,6 @@ class StoredSweep:
         check_format(self.record, summary)
         self.needs: Needs = self.record.get("needs", "joint")
         self.failed_laws = frozenset(self.record.get("failed_laws", ()))
-        self._shared = SharedNeutralLaw(self._solve)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -122,7 +119,7 @@ class StoredSweep:
         """
         model = self.points.model(row)
         if reference:
-            return self._computed(model.with_scheme(reference))
+            return self._source.laws(model.with_scheme(reference))
         if row in self.failed_laws:
             raise ComputationError(
                 f"the law at {model.describe(0)} could not be computed; "
@@ -130,10 +127,9 @@ class StoredSweep:
             )
         (path,) = self._files.paths(model)
         has_file = self.config["keep_points"] and self._files.size(path) >= 0
-        is_solve = self.needs == "joint" and is_solved(Workload.of(model))
-        is_estimate = estimated_by(model, self._files.simulation)
-        if not has_file or (for_measures and not (is_solve or is_estimate)):
-            return self._computed(model)
+        workload = workload_of(model, self.needs, self._files.simulation)
+        if not has_file or (for_measures and not is_read_back(workload)):
+            return self._source.laws(model)
         try:
             laws = self._files.read(path, model)
         except DamagedFileError as error:
@@ -141,7 +137,7 @@ class StoredSweep:
                 f"{self.folder.path / path} is damaged: {error}; "
                 "`moran verify --repair` restores it"
             ) from None
-        return JointLaws(self._shared.attach(laws.joint)) if is_solve else laws
+        return JointLaws(self._source.neutral.attach(laws.joint)) if self.needs == "joint" else laws
 
     def rows_by_mutation(self) -> list[int]:
         """Return all rows, as neighbours where they may share the solve of a neutral law."""
@@ -153,24 +149,10 @@ class StoredSweep:
     def _files(self) -> PointFiles:
         return PointFiles(self.folder, self.points, self.needs, self.record.get("source", ""))
 
-    def _computed(self, model: ModelBlock) -> Laws:
-        """Return a model's laws from any stored solves. Only a new solve must fit this machine."""
-        if simulation := estimated_by(model, self._files.simulation):
-            return self._files.stored_estimate(model) or new_estimate(model, simulation)
-        if self.needs == "joint" and (stored := self._files.stored_solve(model)):
-            return JointLaws(self._shared.attach(stored))
-        return affordable_laws(model, self._extent, self._shared.solve)
-
-    def _solve(self, models: ModelBlock) -> ProbabilityTable:
-        if stored := self._files.stored_solve(models):
-            return stored
-        if solves_neutral(Workload.of(models)):
-            # Another try could kill this process too.
-            if point_ids(models)[0] in self.record.get("failed_neutral_laws", ()):
-                raise ComputationError(f"{self.folder.failures} says why")
-            # It may be asked for beside a stored law, whose size nothing has checked.
-            check_model(models, ())
-        return stationary_laws(models)
+    @cached_property
+    def _source(self) -> "_ReadingSource":
+        failed = self.record.get("failed_neutral_laws", ())
+        return _ReadingSource(self._extent, self._files, failed)
 
     @property
     def _extent(self) -> Needs:
@@ -180,3 +162,31 @@ class StoredSweep:
         # With `law` left on, the sweep has none because the joint law is past a limit.
         is_by_choice = not self.config.get("law", True)
         return "joint" if is_by_choice and self.config.get("joint", True) else "marginals"
+
+
+class _ReadingSource(CheckedSource):
+    """Takes what it can from a folder, and writes nothing. Only a new solve must fit in memory."""
+
+    def __init__(self, needs: Needs, files: PointFiles, failed_neutral: Collection[str]) -> None:
+        super().__init__(needs, files.simulation)
+        self._files = files
+        self._failed_neutral = failed_neutral
+
+    def exact(self, models: ModelBlock) -> Laws:
+        if self.needs == "joint" and (stored := self._files.stored_solve(models)):
+            return JointLaws(self.neutral.attach(stored))
+        return super().exact(models)
+
+    def solve(self, models: ModelBlock) -> ProbabilityTable:
+        if stored := self._files.stored_solve(models):
+            return stored
+        if solves_neutral(Workload.of(models)):
+            # Another try could kill this process too.
+            if point_ids(models)[0] in self._failed_neutral:
+                raise ComputationError(f"{self._files.folder.failures} says why")
+            # It may be asked for beside a stored law, whose size nothing has checked.
+            check_model(models, ())
+        return super().solve(models)
+
+    def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
+        return self._files.stored_estimate(model) or super().estimate(model, simulation)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,50 +10,12 @@ from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.errors import ComputationError, error_line, error_text
 from moran_pipeline.laws.comparison.log_ratio import as_rows
 from moran_pipeline.laws.joint_and_marginal import Laws
-from moran_pipeline.laws.marginals.lumping import estimated_by, laws_of
-from moran_pipeline.laws.probability_table import ProbabilityTable
-from moran_pipeline.laws.sharing import LatestResults, SharedNeutralLaw
-from moran_pipeline.laws.simulation.jackknife import Estimate
-from moran_pipeline.laws.solvers.choice import stationary_laws
-from moran_pipeline.laws.workload import Simulation
+from moran_pipeline.laws.sharing import LatestResults
+from moran_pipeline.laws.source import LawSource
 from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.identity import point_ids
 from moran_pipeline.sweeps.cells import LAW, Cells, Failure
 from moran_pipeline.sweeps.workloads import blocks_of
-
-
-class LawSource(Protocol):
-    """Where laws come from, and go to."""
-
-    def solve(self, models: ModelBlock) -> ProbabilityTable:
-        """Return joint laws: the points' own, a reference's, the neutral, or lumped alleles'."""
-
-    def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
-        """Return the estimate of one model: a point's own, or a reference's."""
-
-    def keep(self, laws: Laws) -> None:
-        """Take the laws of a block of the points themselves."""
-
-
-class InMemory:
-    """A source that computes every law, and keeps none."""
-
-    def solve(self, models: ModelBlock) -> ProbabilityTable:
-        return stationary_laws(models)
-
-    def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
-        return new_estimate(model, simulation)
-
-    def keep(self, laws: Laws) -> None:
-        pass
-
-
-def new_estimate(model: ModelBlock, simulation: Simulation) -> Estimate:
-    """Simulate one model. Its random numbers depend on the seed and its id alone."""
-    from moran_pipeline.laws.simulation.replicates import simulate_replicates
-
-    return Estimate.of(model, simulate_replicates(model, simulation, *point_ids(model)))
 
 
 class Starting(NamedTuple):
@@ -85,7 +47,7 @@ def fill(cells: Cells, source: LawSource, singly: Booleans | None = None) -> Ite
     A block that has one of the rows in `singly` is computed one point at a time.
     """
     references = references_of(cells.measures)
-    laws = _SharedLaws(source, cells, references)
+    laws = _SharedLaws(source, references)
     for part, models in blocks_of(cells.points, cells.needs, references):
         for chosen, columns in _pending_groups(cells, part):
             rows = part.start + np.flatnonzero(chosen)
@@ -160,27 +122,20 @@ def _compute(
 
 
 class _SharedLaws:
-    """Laws from a source. Neighbouring points share those of the references, and the neutral."""
+    """Laws from a source. Neighbouring points share those of the references."""
 
-    def __init__(self, source: LawSource, cells: Cells, references: Sequence[str]) -> None:
+    def __init__(self, source: LawSource, references: Sequence[str]) -> None:
         self.source = source
-        self._cells = cells
         self._references = references
-        self._solve = SharedNeutralLaw(source.solve).solve
-        self._latest = LatestResults(self._compute)
+        self._latest = LatestResults(source.laws)
 
     def laws(self, models: ModelBlock) -> Laws:
         if models.scheme in self._references:
             return self._latest(models)
-        return self._compute(models)
+        return self.source.laws(models)
 
     def reference(self, models: ModelBlock, scheme: str) -> Laws:
         try:
             return self.laws(models.with_scheme(scheme))
         except Exception as error:
             raise ComputationError(f"the reference's law failed: {error_text(error)}") from error
-
-    def _compute(self, models: ModelBlock) -> Laws:
-        if simulation := estimated_by(models, self._cells.points.shared.simulation):
-            return self.source.estimate(models, simulation)
-        return laws_of(models, self._cells.needs, self._solve)

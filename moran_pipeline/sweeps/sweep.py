@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.arrays import Integers, run_starts
-from moran_pipeline.laws.marginals.lumping import estimated_by, lumped_models
-from moran_pipeline.laws.sharing import solves_neutral
+from moran_pipeline.laws.marginals.lumping import lumped_models, workload_of
+from moran_pipeline.laws.tasks import costly_tasks, is_read_back, solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
-from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.measures.declaration import Measure, groups, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.sweeps.points import Points
@@ -67,7 +66,7 @@ class Sweep:
     def solves_references(self) -> bool:
         """Whether a reference's law takes a solve, which points should then share."""
         variants = map(self.points.with_scheme, self.references)
-        return any(any(map(is_solved, workloads(each, self.needs)[0])) for each in variants)
+        return any(any(map(costly_tasks, workloads(each, self.needs)[0])) for each in variants)
 
     @cached_property
     def solves_neutral(self) -> bool:
@@ -94,19 +93,21 @@ class Sweep:
 
     def side_solves(self) -> Iterator[ModelBlock]:
         """Yield the models solved, or estimated, for neutral laws, references and marginals."""
-        simulation = self.points.shared.simulation
         if self.solves_neutral:
             for row in run_starts(self.distinct.neutral_numbers).tolist():
                 neutral = self.distinct.model(row).neutral
-                if not estimated_by(neutral, simulation) and is_solved(Workload.of(neutral)):
+                if solves_neutral(self._workload(neutral)):
                     yield neutral
         variants = [self.distinct.with_scheme(scheme) for scheme in self.references]
         if self.needs == "marginals":
             variants.append(self.distinct)
         for variant in variants:
             for _, models in blocks_of(variant, self.needs):
-                if estimated_by(models, simulation):
+                if is_read_back(self._workload(models)):
                     yield models
-                    continue
-                solves = lumped_models(models) if self.needs == "marginals" else [models]
-                yield from (model for model in solves if is_solved(Workload.of(model)))
+                elif self.needs == "marginals":
+                    lumped = lumped_models(models)
+                    yield from (each for each in lumped if is_read_back(Workload.of(each)))
+
+    def _workload(self, models: ModelBlock) -> Workload:
+        return workload_of(models, self.needs, self.points.shared.simulation)

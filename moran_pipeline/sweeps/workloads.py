@@ -10,6 +10,7 @@ from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
 from moran_pipeline.laws.comparison.log_ratio import as_rows
 from moran_pipeline.laws.marginals.lumping import lumped_sizes
 from moran_pipeline.laws.solvers.choice import METHODS, best_method
+from moran_pipeline.laws.tasks import simulation_of
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
@@ -49,7 +50,7 @@ def are_estimated(points: Points) -> Booleans:
     if points.shared.simulation:
         distinct, indices = workloads(points, "marginals")
         for row, n in enumerate(points.column("n").tolist()):
-            estimated[row] = distinct[indices[row]]._replace(n=n).is_too_large
+            estimated[row] = simulation_of(distinct[indices[row]]._replace(n=n)) is not None
     return estimated
 
 

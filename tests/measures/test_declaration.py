@@ -5,10 +5,11 @@ import shutil
 import pytest
 
 import moran_pipeline as mp
+from moran_pipeline.laws.source import LawSource
 from moran_pipeline.measures.choice import select_measures
 from moran_pipeline.measures.declaration import MEASURES
 from moran_pipeline.sweeps.cells import Cells
-from moran_pipeline.sweeps.evaluation import Done, InMemory, fill
+from moran_pipeline.sweeps.evaluation import Done, fill
 from tests.support.sweeps import grid
 
 
@@ -16,7 +17,7 @@ def test_no_law_is_computed_for_measures_of_the_model():
     """This model has 10^18 states."""
     points = grid(alleles=6, scheme="I", n=10**4, alpha=1, epsilon=1)
     cells = Cells(points, select_measures(["reversible", "fixation_probability"]), "model")
-    assert (list(fill(cells, InMemory()))[-1], cells.failures) == (Done(1), [])
+    assert (list(fill(cells, LawSource(cells.needs)))[-1], cells.failures) == (Done(1), [])
     assert not cells.values["reversible"][0]
     assert cells.values["fixation_probability"][0, 0, 1] == pytest.approx(0.5)
 

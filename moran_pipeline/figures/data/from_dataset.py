@@ -14,9 +14,8 @@ from moran_pipeline.figures.data.alleles import of_alleles, symbol_for
 from moran_pipeline.figures.data.source import FigureSource, has_models
 from moran_pipeline.figures.entries.captions import measure_heading
 from moran_pipeline.laws.joint_and_marginal import Laws
-from moran_pipeline.laws.marginals.lumping import estimated_by
 from moran_pipeline.laws.workload import Needs
-from moran_pipeline.measures.budget import affordable_laws
+from moran_pipeline.measures.budget import CheckedSource
 from moran_pipeline.measures.declaration import (
     ALLELE_DIMENSIONS,
     ERROR_SUFFIX,
@@ -35,7 +34,6 @@ from moran_pipeline.sweeps.datasets import (
     FAILED_POINTS_ATTRIBUTE,
     read_shared,
 )
-from moran_pipeline.sweeps.evaluation import new_estimate
 from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
 from moran_pipeline.sweeps.shared_keys import SharedKeys
 
@@ -65,13 +63,11 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
     names = points.shared.allele_names
     measures = [measure for array in dataset.values() for measure in _describe(array, names)]
     needs: Needs = "joint" if config.get("joint", True) else "marginals"
+    laws = CheckedSource(needs, points.shared.simulation)
 
     def law(row: int, reference: str) -> Laws:
         model = points.model(row)
-        model = model.with_scheme(reference or model.scheme)
-        if simulation := estimated_by(model, points.shared.simulation):
-            return new_estimate(model, simulation)
-        return affordable_laws(model, needs)
+        return laws.laws(model.with_scheme(reference or model.scheme))
 
     source = FigureSource(points, measures, needs, partial(_values, dataset, points), law)
     return _with_failures(source, dataset)

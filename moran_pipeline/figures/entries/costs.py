@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from moran_pipeline.figures.data.selection import Selection
+from moran_pipeline.laws.tasks import costly_tasks, law_cost
 from moran_pipeline.laws.workload import Cost, Needs, Workload
-from moran_pipeline.measures.budget import is_solved, law_cost
 from moran_pipeline.sweeps.workloads import cost_in_turn
 
 _SECONDS_TO_START = 2.5
@@ -42,7 +42,7 @@ def cost_of_laws(
     @cache
     def cost_of_one(workload: Workload) -> Cost:
         law = law_cost(workload)
-        if keep_points and is_solved(workload):
+        if keep_points and costly_tasks(workload):
             count = workload.probabilities
             law = Cost(_SECONDS_TO_READ_A_PROBABILITY * count, _BYTES_TO_READ_A_PROBABILITY * count)
         more = drawing(workload)

@@ -78,11 +78,6 @@ def workload_of(model: ModelBlock, needs: Needs, simulation: Simulation | None =
     return Workload.of(model)._replace(needs=needs, lumped=lumped, simulation=simulation)
 
 
-def estimated_by(model: ModelBlock, simulation: Simulation | None) -> Simulation | None:
-    """Return a sweep's simulation, if it has one and the model's marginals need it."""
-    return simulation and workload_of(model, "marginals", simulation).estimated_by
-
-
 def cost_beside_solves(workload: Workload) -> Cost:
     """Return the cost of the marginals, with their measures, apart from any joint laws."""
     m, n = workload.alleles, workload.n

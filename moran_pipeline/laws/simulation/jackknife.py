@@ -23,7 +23,6 @@ from moran_pipeline.model.kernels.kernel import Structure
 
 # Each variant costs as much as the estimate's own measures. More alleles than this share them.
 _MOST_EXCURSIONS = 16
-_SECONDS_IN_A_YEAR = 365 * 86_400
 
 
 class _Simulation(Origin):
@@ -107,14 +106,6 @@ def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 3) * alleles
     seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
     return Cost(1 + seconds, 64.0 * marginals * workload.n)
-
-
-def too_long(workload: Workload, simulation: Simulation) -> str | None:
-    """Return a message if a point's simulation could not be expected to end."""
-    years = cost_of_estimate(workload, simulation).seconds / _SECONDS_IN_A_YEAR
-    if years <= 1:
-        return None
-    return f"its updates would take more than a year; give at most {simulation.updates / years:.1e}"
 
 
 def _neutral_marginal(pair: ModelBlock) -> Normalised:

@@ -10,8 +10,8 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.appearance import BarKeys
 from moran_pipeline.figures.entries.cartesian import Scale
 from moran_pipeline.figures.entries.entry import FigureEntry
+from moran_pipeline.laws.tasks import costly_tasks
 from moran_pipeline.laws.workload import Cost, Workload
-from moran_pipeline.measures.budget import is_solved
 from moran_pipeline.notation.keys import (
     AnyCase,
     Problem,
@@ -40,7 +40,7 @@ class Simplex(BarKeys, FigureEntry):
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         # A law with a closed form is reversible, and has no currents.
-        if self.currents and is_solved(workload):
+        if self.currents and costly_tasks(workload):
             return Cost(3e-6 * workload.states, 500.0 * workload.states)
         return Cost(0, 100.0 * workload.states)
 
