@@ -11,8 +11,7 @@ from moran_pipeline.errors import ComputationError, naming
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
 from moran_pipeline.laws.probability_table import ProbabilityTable, Solve
 from moran_pipeline.laws.solvers.choice import METHODS, best_method
-from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice
-from moran_pipeline.laws.solvers.verification import law_faults
+from moran_pipeline.laws.solvers.verification import has_moderate_fitness, law_faults
 from moran_pipeline.laws.source import LawSource
 from moran_pipeline.laws.tasks import estimated_by
 from moran_pipeline.laws.workload import Needs, Simulation, Workload
@@ -109,7 +108,7 @@ class PointFiles:
             if record["source"] == self.code:
                 return FileState.CURRENT
             is_solve = _extent_in(path) == "joint" and METHODS[record["method"]].is_costly
-            if is_solve and planes_suffice(_model_in(record))[0]:
+            if is_solve and has_moderate_fitness(_model_in(record))[0]:
                 is_checked = self._balance_mark(path, record["checksum"]).exists()
                 return FileState.CURRENT if is_checked else FileState.UNCHECKED
         return FileState.UNUSABLE

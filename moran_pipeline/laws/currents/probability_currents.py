@@ -12,7 +12,7 @@ from moran_pipeline.laws.currents.flows import Flows
 from moran_pipeline.laws.currents.iterative_refinement import refined_currents
 from moran_pipeline.laws.currents.small_affinities import currents_from_biases
 from moran_pipeline.laws.probability_table import ProbabilityTable
-from moran_pipeline.laws.solvers.isolated_alleles import planes_suffice
+from moran_pipeline.laws.solvers.verification import has_moderate_fitness
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.kernels.transitions import cliques_of, edges_of
 
@@ -39,7 +39,7 @@ def stationary_currents(laws: ProbabilityTable) -> "csr_array[np.float64]":
     current = flows.forward - flows.backward
     if np.abs(current).max() <= _LEAST_PLAIN_CURRENT * flows.larger.max():
         # Differences of fitness do not resolve the currents that rare mutation makes small.
-        if planes_suffice(model)[0] and model.alpha.min() >= _RARE_MUTATION:
+        if has_moderate_fitness(model)[0] and model.alpha.min() >= _RARE_MUTATION:
             current = currents_from_biases(laws, flows)
         else:
             current = refined_currents(laws, flows)
@@ -63,5 +63,5 @@ def entropy_production_of(laws: ProbabilityTable) -> float:
     if production >= _ROUNDING * flow:
         return production
     flows = Flows.of(law, edges_of(model))
-    small_currents = currents_from_biases if planes_suffice(model)[0] else refined_currents
+    small_currents = currents_from_biases if has_moderate_fitness(model)[0] else refined_currents
     return flows.production(small_currents(laws, flows))
