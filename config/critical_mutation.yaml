@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Below which mutation rate has the law two peaks? See docs/studies/critical_mutation.md.
+# How does selection change the critical mutation rate?
+# The manual discusses the results in docs/studies/critical_mutation.md.
 keep_points: false
 grid:
   scheme: [I, II, III, combined]

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Do the schemes still differ in a large population? See docs/studies/diffusion_limit.md.
+# Do the schemes still differ in a large population?
+# The manual discusses the results in docs/studies/diffusion_limit.md.
 measures: [approximations]
 keep_points: false
 grid:

@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Crossing a fitness valley. See docs/studies/fitness_valley.md.
+# What changes if mutation cannot jump over a fitness valley?
+# The manual discusses the results in docs/studies/fitness_valley.md.
 allele_names: [lower peak, valley, higher peak]
-# r is the rate of a jump from peak to peak, relative to that of a step. At 0, mutation is stepwise.
+# A step to or from the valley has the probability u, and a jump from peak to peak has r·u.
 mutation_matrix:
   - [0, 1, r]
   - [1, 0, 1]

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# The plots that people reach for, each one column wide. See docs/how_to/gallery.md.
+# Common plots, each as wide as one column of a journal.
+# The manual shows them in docs/how_to/gallery.md.
 measures: [approximations]
 keep_points: false
 grid:

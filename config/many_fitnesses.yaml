@@ -1,7 +1,10 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Many alleles, each with a fitness of its own. See docs/studies/many_alleles.md.
+# What if each of many alleles has a fitness of its own?
+# The manual discusses the results in docs/studies/many_alleles.md.
 joint: false
+# Points that are too large to solve are estimated from this many simulated updates.
 simulation: {updates: 4e8}
+# Fitness falls evenly from 1 + ε for the first allele to 1 for the last.
 advantage: linear
 measures: [loads.py]
 keep_points: false

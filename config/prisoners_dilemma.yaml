@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Tit for tat among cooperators and defectors. See docs/studies/prisoners_dilemma.md.
+# Can tit for tat keep defectors down?
+# The manual discusses the results in docs/studies/prisoners_dilemma.md.
+# Always cooperate, always defect, and tit for tat.
 allele_names: [ALLC, ALLD, TFT]
 # Row i has what strategy i gets in a round against each strategy.
 payoff:

@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# How far apart are the schemes, and can a sample tell? See docs/studies/scheme_distance.md.
+# How far apart are the schemes, and can a sample tell them apart?
+# The manual discusses the results in docs/studies/scheme_distance.md.
+# Measure the distance of each law from Scheme III's.
 reference: III
 measures: [samples.py]
 keep_points: false

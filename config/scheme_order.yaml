@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Which stage of selection helps the fitter allele most? See docs/studies/scheme_order.md.
+# Which scheme helps the fitter allele most?
+# The manual discusses the results in docs/studies/scheme_order.md.
 keep_points: false
 grid:
   scheme: [I, II, III]

@@ -1,8 +1,9 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Four games of cooperation in one plane. See docs/studies/social_dilemmas.md.
+# Where does cooperation win in the four social dilemmas?
+# The manual discusses the results in docs/studies/social_dilemmas.md.
 keep_points: false
 allele_names: [cooperators, defectors]
-# Against a defector a cooperator gets S, and the defector gets T.
+# When a cooperator meets a defector, the cooperator gets S and the defector gets T.
 payoff: [[1, S], [T, 0]]
 grid:
   scheme: [I, II, III]

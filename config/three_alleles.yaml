@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Circulation and entropy production with three alleles. See docs/studies/three_alleles.md.
+# Do the counts of three alleles move in circles?
+# The manual discusses the results in docs/studies/three_alleles.md.
+# The fitnesses are 1 + ε, 1 and 1 − ε/2.
 advantage: [1, 0, -0.5]
 measures: [entropy_production, reversible]
 grid:
@@ -18,5 +20,5 @@ figures:
     x: epsilon
     hue: scheme
     yscale: log
-    # Scheme III's is exactly zero, which a log scale cannot show.
+    # Scheme III's entropy production is exactly zero, which a log scale cannot show.
     at: {scheme: [I, II]}

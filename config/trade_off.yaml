@@ -1,11 +1,12 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# Where do two stages of selection cancel? See docs/studies/trade_off.md.
+# What if an allele is good at one stage and bad at another?
+# The manual discusses the results in docs/studies/trade_off.md.
 measures: [fixation_probability]
 keep_points: false
 grid:
   n: 100
   alpha: 2
-  # Allele 1 is copied more often, and dies sooner.
+  # Allele 1 is copied more often, and dies sooner. The keys call copying `reproduction`.
   fitness_reproduction_1: {start: 1, stop: 4, num: 61, scale: log}
   fitness_reproduction_2: 1
   fitness_death_1: {start: 0.25, stop: 1, num: 61, scale: log}

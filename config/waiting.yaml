@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# How long is the wait for equilibrium? See docs/studies/waiting.md.
+# How long does a population take to reach equilibrium?
+# The manual discusses the results in docs/studies/waiting.md.
 measures: [relaxation_time, waits.py]
 keep_points: false
 grid:

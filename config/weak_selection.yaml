@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# How far can the first-order law be trusted? See docs/studies/weak_selection.md.
+# How weak must selection be for the paper's approximation?
+# The manual discusses the results in docs/studies/weak_selection.md.
 measures: [approximations]
 grid:
   scheme: [I, II, III, combined]

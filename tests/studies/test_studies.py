@@ -13,6 +13,7 @@ import moran_pipeline as mp
 from moran_pipeline.config.load import load_sweep
 
 CONFIG = Path(__file__).parents[2] / "config"
+DOCS = CONFIG.parent / "docs"
 SINGLE = ["I", "II", "III"]
 
 
@@ -25,7 +26,13 @@ def study(name):
     return dataset.sel(allele=1).squeeze()
 
 
-def test_mate_choice_can_overtake_reproduction():
+def page(name):
+    """Return a study's text on one line, so that it may be wrapped anywhere."""
+    text = (DOCS / f"studies/{name}.md").read_text(encoding="utf-8")
+    return " ".join(text.split())
+
+
+def test_mate_choice_can_overtake_copying():
     means = study("scheme_order").mean_frequency
     at_point = means.sel(scheme=SINGLE, alpha_1=0.5, alpha_2=20).values
     assert at_point == pytest.approx([0.0412220248, 0.0418982265, 0.0460603384], abs=5e-11)
@@ -78,13 +85,21 @@ def test_mate_choice_and_death_move_apart():
 
 
 @pytest.mark.parametrize("path", sorted(CONFIG.glob("*.yaml")), ids=lambda path: path.stem)
-def test_every_configuration_is_valid_and_the_gallery_shows_its_lines(path):
-    assert len(load_sweep(path).points) > 0
-    gallery = (CONFIG.parent / "docs/how_to/gallery.md").read_text(encoding="utf-8")
-    figures = yaml.safe_load(path.read_text(encoding="utf-8"))["figures"]
-    for name, lines in re.findall(r"\(images/(\w+)\.png\)\n\n```yaml\n(.*?)```", gallery, re.S):
-        if name in figures:
-            assert yaml.safe_load(lines) == {name: figures[name]}
+def test_every_example_is_valid_and_listed_in_the_index(path):
+    sweep = load_sweep(path)
+    assert len(sweep.points) > 0
+    assert f"`{sweep.name}`" in page("index")
+
+
+def test_the_gallery_shows_the_lines_that_drew_each_figure():
+    entries = {}
+    for path in CONFIG.glob("*.yaml"):
+        entries |= yaml.safe_load(path.read_text(encoding="utf-8"))["figures"]
+    gallery = (DOCS / "how_to/gallery.md").read_text(encoding="utf-8")
+    shown = re.findall(r"images/(\w+)\.png\)\n\n```yaml\n(.*?)```", gallery, re.S)
+    assert shown
+    for name, lines in shown:
+        assert yaml.safe_load(lines) == {name: entries[name]}
 
 
 def test_stages_that_cancel_for_fixation_do_not_for_the_mean():
@@ -96,10 +111,6 @@ def test_wait_grows_beyond_the_relaxation_time():
     grid = {"scheme": "III", "n": [100, 1000], "alpha": 2, "epsilon": 0.1}
     waits = mp.sweep(**grid, measures=CONFIG / "waits.py").wait
     assert waits.values.ravel().round(1).tolist() == [4.9, 10.9]
-
-
-def page(name):
-    return (CONFIG.parent / f"docs/studies/{name}.md").read_text(encoding="utf-8")
 
 
 def test_table_of_the_diffusion_limit():
@@ -115,7 +126,7 @@ def test_table_of_the_diffusion_limit():
 def test_frequencies_of_one_allele_among_many():
     grid = {"scheme": "I", "n": [100, 1000], "alleles": [2, 64], "alpha_total": 2}
     means = mp.sweep(**grid, epsilon=0.05, joint=False).mean_frequency.sel(allele=1).squeeze()
-    text = " ".join(page("many_alleles").split())
+    text = page("many_alleles")
     assert "falls from {:.2f} to {:.2f}.".format(*means.sel(n=100).values) in text
     assert f"holds it near {means.sel(n=1000, alleles=64).item():.2f}." in text
 
@@ -128,7 +139,7 @@ def test_table_of_the_genetic_load(alleles):
     keys = {"advantage": "linear", "joint": False, "measures": CONFIG / "loads.py"}
     simulation = {"updates": 4e6 * alleles, "seed": 1}
     data = mp.sweep(**given["grid"] | {"alleles": alleles}, **keys, simulation=simulation).squeeze()
-    row = re.search(rf"^\| {alleles} \| (.*) \|$", page("many_alleles"), re.M)[1]
+    row = re.search(rf"\| \| {alleles} \| ((?:[^|]+ \| ){{2}}[^|]+) \|", page("many_alleles"))[1]
     for scheme, cell in zip(SINGLE, row.split(" | "), strict=True):
         stated, _, error = cell.partition(" ± ")
         point = data.sel(scheme=scheme)
@@ -142,7 +153,7 @@ def test_fitness_at_which_the_trade_off_is_even():
         model = mp.Model(n=100, alpha=2, fitness_reproduction=[2, 1], fitness_death=[fitness, 1])
         return mp.stationary(model).summary("mean_frequency")["mean_frequency_1"] - 0.5
 
-    assert f"must be\n{brentq(excess, 0.25, 1):.4f};" in page("trade_off")
+    assert f"must be {brentq(excess, 0.25, 1):.4f}." in page("trade_off")
 
 
 def test_error_of_the_first_order_law_grows_as_the_page_says():
@@ -172,7 +183,7 @@ def test_the_stage_of_selection_decides_how_common_defectors_are():
     defectors = data.sel(allele=2, beta=10)
     assert defectors.mean_frequency.values.round(3).tolist() == [0.190, 0.401, 0.094]
     assert defectors.rare_mutation_frequency.values.round(3).tolist() == [0.998] * 3
-    text = " ".join(page("prisoners_dilemma").split())
+    text = page("prisoners_dilemma")
     assert "0.190 of the population under Scheme I, 0.401 under II and 0.094 under III" in text
     tit_for_tat_invades = 50 * data.fixation_probability.sel(allele=3, other_allele=2) > 1
     assert tit_for_tat_invades.values.tolist() == [[True, False]] * 3
@@ -191,9 +202,9 @@ def test_the_schemes_agree_on_who_is_more_common_in_a_social_dilemma():
 def test_stepwise_mutation_empties_the_lower_peak_and_drives_a_current():
     data = matrix_study("fitness_valley", r=[1, 0.1, 0]).sel(allele=1)
     death = data.sel(scheme="III")
-    text = " ".join(page("fitness_valley").split())
+    text = page("fitness_valley")
     assert death.mean_frequency.sel(r=[1, 0]).values.round(3).tolist() == [0.226, 0.064]
-    assert "0.226 of the population if any mutation is possible, and 0.064 if it is" in text
+    assert "0.226 of the population if any mutation is possible, and 0.064 if mutation" in text
     assert death.rare_mutation_frequency.values.round(3).tolist() == [0.059] * 3
     assert death.entropy_production.sel(r=[1, 0]).values.tolist() == [0, np.inf]
     assert data.entropy_production.sel(r=0.1).idxmax("scheme").item() == "III"
