@@ -1,26 +1,23 @@
 """The data of a user's code: the files that it reads, whose edits outdate its results.
 
-They must be known before anything is computed. So they are the files that the top of the code
-reads, those that its text names, and those that the user declares. Any other read is refused.
+They must be known before anything is computed. So they are the files that the code reads as it is
+imported, those that its text names, and those that the user declares. Any other read is refused.
 """
 
 import glob
 import hashlib
 import os
-import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from fnmatch import fnmatchcase
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.user.data_names import PathNames
 from moran_pipeline.measures.user.reads import FileReads
 
-# How many folders, each named by a text of its own, may lie on the way to a file.
-_DEPTH = 4
-# A pattern with less than this would take every file.
-_TELLING = re.compile(r"\w[\w/]|\.\w")
+# The most parts of a path, such as `HERE / "tables" / "cut.txt"`, that are put together.
+_MOST_PARTS = 4
 
 
 class DataFile(NamedTuple):
@@ -45,8 +42,9 @@ class DataFile(NamedTuple):
 class WatchedData(NamedTuple):
     """The `files` that are watched, and what else the code may touch without making a result stale.
 
-    It may list the `folders`, and look in vain for what fits the `patterns`, as a new file there
-    would be found. It may read its `own` files: its modules, and those that the top of it wrote.
+    It may list the `folders`, and try to open a missing file that fits one of the `patterns`,
+    because the next search would find a new file there. It may also read its `own` files: its
+    modules, and those that it wrote as it was imported.
     """
 
     files: tuple[DataFile, ...] = ()
@@ -55,29 +53,32 @@ class WatchedData(NamedTuple):
     own: frozenset[str] = frozenset()
 
     def refusal(self, reads: FileReads, folder: Path) -> str | None:
-        """Return why the results of the code in a folder may not follow from these files."""
+        """Return why the code in a folder could give a stale result, after these reads."""
         for file in self.files:
             if file.has_changed and file.location not in reads.written:
                 return f"{_shown(file.location, folder)} changed during the run; run it again"
-        watched = {file.location for file in self.files}
-        for path in sorted(reads.files - watched - self.own):
-            if not self._allows(path):
-                return _unwatched(_shown(path, folder))
-        for path in sorted(reads.listed - self.folders):
-            return _unwatched(_shown(os.path.join(path, "*"), folder))
-        return None
+        others = reads.files - self.own - {file.location for file in self.files}
+        unwatched = [path for path in others if not self._allows(path)]
+        unwatched += [os.path.join(path, "*") for path in reads.listed - self.folders]
+        if not unwatched:
+            return None
+        name = _shown(min(unwatched), folder)
+        return (
+            f"it reads {name}, where an edit would go unnoticed; "
+            f'declare that, as in @mp.measure(data="{name}")'
+        )
 
     def _allows(self, path: str) -> bool:
         if not os.path.exists(path):
             return any(fnmatchcase(path, pattern) for pattern in self.patterns)
         if not os.path.isfile(path):
             return True
-        # A link, or the working folder, can give a file a second path.
+        # A link can give a file a second path.
         return any(os.path.samefile(path, file.location) for file in self.files)
 
 
 class DataSearch:
-    """The search for the data of the code in a `folder`, after its top has made these `reads`."""
+    """The search for the data of the code in a `folder`, whose import made these `reads`."""
 
     def __init__(self, folder: Path, reads: FileReads) -> None:
         self._folder = folder
@@ -87,76 +88,54 @@ class DataSearch:
         self._patterns = set(map(glob.escape, reads.files))
 
     def add_declared(self, pattern: str) -> None:
-        """Take the files that match a user's pattern, and all that is in the folders that do."""
+        """Add the files that match a user's pattern, and all that is in the folders that do."""
         starts = (self._folder, Path())
-        matches = [path for start in starts for path in self._matches(start, pattern)]
-        if not matches:
+        found = self._matches(starts, [pattern, f"{pattern}/**"])
+        if not found:
             raise InputError(f"data: no file matches `{pattern}`")
-        for path in matches:
-            self._paths.update(self._matches(path, "**") if path.is_dir() else [path])
+        if "*" in pattern:
+            found |= self._matches(starts, [os.path.join(os.path.dirname(pattern), "")])
+        self._paths |= found
+        self._folders.update(os.path.abspath(path) for path in found if path.is_dir())
 
-    def add_named(self, names: PathNames, folders: Iterable[Path]) -> None:
-        """Take the files that the code's texts lead to, from these folders or the working one."""
-        # In `f"{folder}/cut.txt"`, the folder is any of those that are searched.
-        texts = {*names.texts, *(text.removeprefix("*/") for text in names.texts)}
-        texts -= {"", *names.writes}
-        texts = {text for text in texts if "*" not in text or _TELLING.search(text)}
-        starts = {Path(), *folders, *(self._folder.parents[:2] if names.climbs else ())}
-        searched: set[Path] = set()
-        for _ in range(_DEPTH):
-            searched |= starts
-            found = {
-                path
-                for start in starts
-                for text in texts
-                if not self._is_too_wide(start, text)
-                for path in self._matches(start, text)
-                if not _is_output(path, text, names.writes)
-                if not self._reads.is_of_library(Path(os.path.abspath(path)))
-            }
+    def add_named(self, names: Collection[str], folders: Iterable[Path]) -> None:
+        """Add the files of some names, in these folders and in any folder that has such a name."""
+        starts = {Path(), *folders}
+        for _ in range(_MOST_PARTS):
+            found = self._matches(starts, names) - self._paths
+            found = {path for path in found if not self._reads.is_of_library(path)}
             self._paths |= found
-            starts = set(filter(os.path.isdir, found)) - searched
+            starts = set(filter(os.path.isdir, found))
 
     def data(self, modules: Collection[Path]) -> WatchedData:
         """Return what has been found, apart from the code's own `modules`."""
         own = {*map(os.path.abspath, modules), *self._reads.written}
         named = set(map(os.path.realpath, self._paths))
-        paths = self._paths | {
-            self._as_reached(Path(path))
-            for path in self._reads.files
-            if os.path.realpath(path) not in named
-        }
+        unnamed = [path for path in self._reads.files if os.path.realpath(path) not in named]
         real_own = set(map(os.path.realpath, own))
         files = [
             DataFile.at(path)
-            for path in sorted(paths)
+            for path in sorted(self._paths.union(map(self._as_reached, unnamed)))
             if os.path.isfile(path) and os.access(path, os.R_OK)
             if os.path.realpath(path) not in real_own
         ]
         return WatchedData(tuple(files), *map(frozenset, (self._folders, self._patterns, own)))
 
-    def _matches(self, start: Path, pattern: str) -> Iterator[Path]:
-        pattern = os.path.expanduser(pattern)
-        self._patterns.add(os.path.abspath(start / pattern).replace("[", "[[]"))
-        if os.path.exists(start / pattern):
-            yield Path(os.path.normpath(start / pattern))
-        elif re.fullmatch(r"[^\0\n]*[*?][^\0\n]*", pattern):
-            for parent in _glob(start, os.path.join(os.path.dirname(pattern) or ".", "")):
-                self._folders.add(os.path.abspath(parent))
-            for path in _glob(start, pattern):
-                if "**" not in pattern or not _is_result(path, start):
-                    yield path
-            if pattern.endswith("**"):
-                self._folders.update(map(os.path.abspath, _glob(start, f"{pattern}/")))
+    def _matches(self, starts: Iterable[Path], names: Iterable[str]) -> set[Path]:
+        """Return the paths that names lead to from some folders. Only `*` is a wildcard."""
+        found = set()
+        for start, name in product(starts, names):
+            pattern = glob.escape(os.path.join(start, os.path.expanduser(name))).replace("[*]", "*")
+            self._patterns.add(os.path.abspath(pattern))
+            for match in filter(os.path.exists, glob.glob(pattern, recursive=True)):
+                path = Path(os.path.normpath(match))
+                if "**" not in name or not _is_result(path, start):
+                    found.add(path)
+        return found
 
-    def _is_too_wide(self, start: Path, text: str) -> bool:
-        """Whether a text such as `*.csv` would take what merely lies above the user's project."""
-        if "*" not in text.partition("/")[0] or start == Path():
-            return False
-        return Path(os.path.abspath(start)) in self._folder.parents
-
-    def _as_reached(self, path: Path) -> Path:
+    def _as_reached(self, location: str) -> Path:
         """Return the likely path by which the code reached a file."""
+        path = Path(location)
         working = os.path.abspath("")
         if path.is_relative_to(working) and not path.is_relative_to(self._folder):
             return path.relative_to(working)
@@ -177,20 +156,8 @@ def _size_and_date(path: str | Path) -> tuple[int, int] | None:
     return status.st_size, status.st_mtime_ns
 
 
-def _glob(start: Path, pattern: str) -> list[Path]:
-    found = glob.glob(pattern, root_dir=start, recursive=True)
-    return [Path(os.path.normpath(start / path)) for path in found]
-
-
-def _is_output(path: Path, text: str, writes: Collection[str]) -> bool:
-    """Whether the code writes to a path, by a name that fits it better than the `text` does."""
-    return any(
-        path.match(name) and not fnmatchcase(text, name) for name in writes if Path(name).name
-    )
-
-
 def _is_result(path: Path, start: Path) -> bool:
-    """Whether a path leads into results, where each run would find the last one's copies."""
+    """Whether a path leads into a results folder, which each run would change again."""
     below = [folder for folder in path.parents if start in folder.parents]
     return any((folder / "provenance.json").exists() for folder in below)
 
@@ -200,10 +167,3 @@ def _shown(path: str, folder: Path) -> str:
         if Path(path).is_relative_to(start):
             return os.path.relpath(path, start)
     return path
-
-
-def _unwatched(name: str) -> str:
-    return (
-        f"it reads {name}, where an edit would go unnoticed; "
-        f'declare that, as in @mp.measure(data="{name}")'
-    )

@@ -1,141 +1,120 @@
-"""Finding the paths that the text of a user's code may name, with `*` for what it computes."""
+"""Finding the names of data files in the text of a user's code.
+
+Any string may be the name of a file or a folder. A part that the code computes becomes `*`, so
+`f"cut_{n}.txt"` gives the pattern `cut_*.txt`.
+"""
 
 import ast
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import PurePath
+from types import ModuleType
 
 _LONGEST_PATH = 4096
 # What `format` or `%` fills in.
 _FIELD = re.compile(r"\{[^{}]*\}|%[-+0-9.]*[sdifg]")
-# A file's name in a command, or in SQL.
+# A file's name within a command, or within SQL.
 _WORD = re.compile(r"""[^\s'"]+\.\w+""")
-# A step upwards, other than that from the file to its own folder.
-_CLIMB = re.compile(rb"\w\.parent\b|\.parents\[|dirname\((\w+(?<!__file__)\)|.*dirname)")
-_WRITERS = re.compile(r"(write_|save|dump|to_).*|touch|basicConfig|.*FileHandler")
-_OPENERS = ("open", "File", "Dataset")
-_WRITING_MODE = re.compile(r"[wax][bt+]*")
-_METHODS_OF_PATHS = ("open", "write_text", "write_bytes", "touch", "iterdir", "walk")
-_PATH_MAKERS = ("Path", "str", "join", "joinpath", "with_name")
-# What functions of these names take from a folder that they are given.
-_TAKEN_FROM_FOLDER = {
-    "iterdir|listdir|scandir": "*",
+# A pattern needs a start of its own, since `*.txt` would match files that are no data.
+_FIXED_START = re.compile(r"[^*]*\w[\w/]")
+# Libraries open these in C, so a read could not be refused. Their patterns need no such start.
+_OPENED_IN_C = (".parquet", ".feather", ".arrow", ".nc", ".h5", ".hdf5")
+# The functions that read a folder in C, and what they read in it.
+_FOLDER_READERS = {
+    "read_parquet": "**",
+    "scan_parquet": "**",
+    "read_table": "**",
+    "dataset": "**",
+    "ParquetDataset": "**",
     "open_results": "summary.parquet",
-    "walk|dataset|ParquetDataset|(read|scan)_(parquet|table)|open_zarr": "**",
 }
+# What the code writes is no data, or each run would outdate the last.
+_WRITERS = re.compile(r"(write_|save|dump|to_).*|touch|basicConfig|.*FileHandler")
+_WRITING_MODE = re.compile(r"[wax][bt+]*")
 
 
-class PathNames:
-    """The `texts` in some code that may be paths or parts of them, and those that it `writes` to.
-
-    If it `climbs`, its paths may start above its own folder.
-    """
-
-    def __init__(self) -> None:
-        self.texts: set[str] = set()
-        self.writes: set[str] = set()
-        self.climbs = False
-        self._stem = ""
-        self._assigned: dict[str, str] = {}
-
-    def add_module(self, module: PurePath, source: bytes) -> None:
-        """Take in the text of a module."""
-        self._stem = module.stem
+def names_in(sources: Iterable[bytes], modules: Iterable[ModuleType]) -> set[str]:
+    """Return the names and patterns that some code may read, given its text and its modules."""
+    strings = _Strings()
+    # A global variable may hold a path that was computed on import.
+    for module in modules:
+        for name, value in vars(module).items():
+            if isinstance(value, str | PurePath) and not name.startswith("__"):
+                strings.found.add(str(value))
+                strings.variables[name] = str(value)
+    for source in sources:
         # A module that does not parse cannot have been imported.
         with suppress(SyntaxError, ValueError):
-            tree = ast.parse(source)
-            # A function may use a variable that is assigned below it.
-            for statement in tree.body:
-                self._assign(statement)
-            self._visit(tree)
-            self.climbs |= bool(_CLIMB.search(source))
+            strings.visit(ast.parse(source))
 
-    def add_variables(self, variables: Mapping[str, object]) -> None:
-        """Take in the paths that the top of a module has computed, from whatever source."""
-        for name, value in variables.items():
-            is_path = isinstance(value, str | PurePath) and "*" not in str(value)
-            if is_path and not name.startswith("__"):
-                self._add_text(str(value))
+    written = set(map(os.path.basename, strings.written)) - {""}
+    names = set()
+    for text in strings.found:
+        if os.path.basename(text) in written or len(text) > _LONGEST_PATH:
+            continue
+        names.update([text, *_WORD.findall(text)])
+        # As in `folder + "/cut.txt"`, it may be the end of a name.
+        if text.startswith(("/", ".", "_")):
+            names.add(f"*{text}")
+    # In `f"{folder}/cut.txt"`, the folder is any of those that are searched.
+    return set(filter(_is_usable, (name.removeprefix("*/") for name in names)))
 
-    def _add_text(self, text: str) -> None:
-        if len(text) < _LONGEST_PATH:
-            self.texts.update([text, *_WORD.findall(text)])
 
-    def _assign(self, node: ast.AST) -> None:
+def _is_usable(name: str) -> bool:
+    if name in ("", "/") or not name.isprintable():
+        return False
+    return "*" not in name or name.endswith(_OPENED_IN_C) or bool(_FIXED_START.match(name))
+
+
+class _Strings:
+    """The strings that are `found` in some code, and those that name a file which is `written`."""
+
+    def __init__(self) -> None:
+        self.found: set[str] = set()
+        self.written: set[str] = set()
+        self.variables: dict[str, str] = {}
+
+    def visit(self, node: ast.AST) -> None:
+        self.found.add(self._ending(node))
+        children = list(ast.iter_child_nodes(node))
         match node:
-            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
-                self._assigned[name] = self._end_of(value)[:_LONGEST_PATH]
+            case ast.Expr(ast.Constant()):  # A docstring.
+                return
+            case ast.JoinedStr(parts):
+                children = [part for part in parts if isinstance(part, ast.FormattedValue)]
+            case ast.Assign([ast.Name(name)], value):
+                self.variables[name] = self._ending(value)
+            case ast.Call(ast.Name(function) | ast.Attribute(attr=function)):
+                self._visit_call(function, node)
+        for child in children:
+            self.visit(child)
 
-    def _visit(self, node: ast.AST) -> None:
-        is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-        if is_docstring:
-            return
-        if isinstance(node, ast.Call):
-            self._add_call(node)
-        # A variable's text is taken where it is assigned.
-        text = "" if isinstance(node, ast.Name) else self._end_of(node)
-        self._add_text(text)
-        for child in ast.iter_child_nodes(node):
-            # In `Path("tables") / f"{n}.csv"`, the pattern is not meant for other folders.
-            own = self._end_of(child)
-            if not ("*" in own and text.endswith(f"/{own}")):
-                self._visit(child)
-        self._assign(node)
-
-    def _add_call(self, call: ast.Call) -> None:
-        function = _name_of(call)
+    def _visit_call(self, function: str, call: ast.Call) -> None:
         arguments = [*call.args, *(keyword.value for keyword in call.keywords)]
-        texts = list(map(self._end_of, arguments))
-        paths = texts
-        if function in _METHODS_OF_PATHS and isinstance(call.func, ast.Attribute):
-            # The object may also be a module, as in `gzip.open(path)`.
-            paths = [self._end_of(call.func.value) or "".join(texts[:1])]
-        opens_to_write = function in _OPENERS and any(map(_WRITING_MODE.fullmatch, texts))
-        if opens_to_write or _WRITERS.fullmatch(function):
-            self.writes.update(paths)
-        for functions, taken in _TAKEN_FROM_FOLDER.items():
-            if re.fullmatch(functions, function):
-                self.texts.update(f"{path}/{taken}" for path in paths[:1] if path)
+        texts = list(map(self._ending, arguments))
+        has_writing_mode = any(map(_WRITING_MODE.fullmatch, texts))
+        if _WRITERS.fullmatch(function) or (function in ("open", "File") and has_writing_mode):
+            # A path may be the object of the call, as in `path.write_text(...)`.
+            self.written.update([*texts, self._ending(getattr(call.func, "value", None))])
+        if function in _FOLDER_READERS and texts and texts[0]:
+            self.found.add(f"{texts[0]}/{_FOLDER_READERS[function]}")
 
-    def _end_of(self, node: ast.AST | None) -> str:
-        """Return the end of the path that an expression makes, or nothing if it shows none."""
+    def _ending(self, node: ast.AST | None) -> str:
+        """Return the string in which a path ends, or an empty one if the code shows none."""
         match node:
             case ast.Constant(str(text)):
                 return _FIELD.sub("*", text)
-            case ast.Name(name):
-                return self._assigned.get(name, "")
             case ast.JoinedStr(parts):
-                return _joined(list(map(self._end_of, parts)))
-            case ast.BinOp(left, ast.Add(), right):
-                return _joined([self._end_of(left), self._end_of(right)])
-            case ast.BinOp(left, ast.Div(), right):
-                return _within(self._end_of(left), self._end_of(right))
-            case ast.BinOp(inner, ast.Mod()) | ast.Call(
-                ast.Attribute(inner, "format" | "resolve" | "absolute" | "expanduser")
+                return "".join(self._ending(part) or "*" for part in parts)
+            case ast.Name(name):
+                return self.variables.get(name, "")
+            case (
+                ast.BinOp(_, ast.Div() | ast.Add(), last)
+                | ast.BinOp(last, ast.Mod())
+                | ast.Call(ast.Attribute(last, "format"))
+                | ast.Call(ast.Name("Path" | "str") | ast.Attribute(_, "Path" | "join"), [*_, last])
             ):
-                return self._end_of(inner)
-            case ast.Call(ast.Attribute(folder, "glob" | "rglob" as function), [pattern]):
-                depth = "**/" if function == "rglob" else ""
-                return _within(self._end_of(folder), depth + self._end_of(pattern))
-            case ast.Call(ast.Attribute(attr="with_suffix"), [suffix]):
-                return f"{self._stem}{self._end_of(suffix)}"
-            case ast.Call(args=[*folders, last]) if _name_of(node) in _PATH_MAKERS:
-                return _within(self._end_of(folders[-1]) if folders else "", self._end_of(last))
+                return self._ending(last)
         return ""
-
-
-def _name_of(call: ast.Call) -> str:
-    return str(getattr(call.func, "attr", None) or getattr(call.func, "id", ""))
-
-
-def _joined(texts: list[str]) -> str:
-    if not any(texts):
-        return ""
-    return re.sub(r"\*{2,}(?!/)", "*", "".join(text or "*" for text in texts))
-
-
-def _within(folder: str, name: str) -> str:
-    """Return a name that is whole, or else its pattern in a folder, if that is known."""
-    is_whole = name and "*" not in name
-    return name if is_whole or not folder else f"{folder}/{name or '*'}"

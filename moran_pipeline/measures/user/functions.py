@@ -1,7 +1,7 @@
 """Measures of a user's own: functions of one law, given directly or in a file.
 
-A file travels as its text, so that every job runs the code with which its run began. Only the jobs
-that compute its measures execute it.
+The plan holds a file's text, so that every job runs the code with which its run began. Only the
+jobs that compute its measures execute it.
 """
 
 import inspect
@@ -54,7 +54,7 @@ def _apply(
     explain: Callable[[BaseException], str],
     laws: Iterable[Any],
 ) -> Floats:
-    """Return a function's checked values. `explain` words whatever it raises."""
+    """Return a function's checked values. `explain` gives the message for whatever it raises."""
     values = []
     # Our progress must not be written from another folder, or by the workers of a pool.
     with listening(lambda share: None):
@@ -81,7 +81,7 @@ def _apply_from_file(description: Description, file: SourceFile, laws: Iterable[
 
 
 def _explain(function: Function, error: BaseException, place: str | None = None) -> str:
-    """Word an error with its `place`, or else the function's last line that it passed through."""
+    """Return an error's message after its `place`, or else after the line where it arose."""
     code = getattr(inspect.unwrap(function), "__code__", None)
     if code and not place:
         place = last_line(error, code.co_filename) or f"{code.co_filename}:{code.co_firstlineno}"
@@ -135,6 +135,6 @@ def _measure(
 
 
 def _cost(workload: Workload) -> Cost:
-    """Return a guess, which suits a few passes over the law."""
+    """Return the cost of a few passes over the law, as that of a user's function is unknown."""
     values = workload.states if workload.needs == "joint" else workload.n
     return Cost(1e-4 + 2e-8 * workload.alleles * values, (24.0 + 8 * workload.alleles) * values)

@@ -20,7 +20,7 @@ USER_MARK = "__moran_user_code__"
 _EVENTS = frozenset(
     {"open", "sqlite3.connect", "os.listdir", "os.scandir", "os.mkdir", "os.rename"}
 )
-# What these modules read for their callers is no data.
+# What these modules read is no data, even if a user's code calls them.
 _OWN_READERS = ("moran_pipeline", "linecache", "importlib.metadata", "importlib_metadata")
 _SYSTEM = (
     *("/dev", "/proc", "/sys", "/etc", "/var/cache", "/var/db"),
@@ -36,7 +36,8 @@ _recording: list["FileReads"] = []
 class FileReads:
     """What the code in a `folder` has done with files, by their absolute paths.
 
-    It has read `files`, or tried to, and `listed` folders. What it has `written` is its own.
+    These are the `files` that it has tried to read, the folders that it has `listed`, and what it
+    has `written`. Reading a file that it wrote itself does not count.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -57,7 +58,8 @@ class FileReads:
             _recording.remove(self)
 
     def is_of_library(self, path: Path) -> bool:
-        """Whether an absolute path belongs to the system or to an installed library."""
+        """Whether a path belongs to the system or to an installed library."""
+        path = Path(os.path.abspath(path))
         for place in (path, *path.parents):
             if place in self._users_folders:
                 return False
@@ -121,6 +123,7 @@ def _callers() -> Iterator[dict[str, Any]]:
 
 
 def _is_importing() -> bool:
+    """Whether Python itself is looking for a module, or reading one."""
     return next(_callers(), {}).get("__name__") == "importlib._bootstrap_external"
 
 
@@ -135,12 +138,13 @@ def _is_called_by_user() -> bool:
 
 
 def _source_of(path: str) -> str:
+    """Return the source of a module, given that or its compiled file."""
     return source_from_cache(path) if "__pycache__" in path else path
 
 
 @cache
 def _library_folders() -> set[Path]:
-    folders = [*_SYSTEM, sysconfig.get_path("stdlib"), str(Path(__file__).parents[1])]
+    folders = [*_SYSTEM, sysconfig.get_path("stdlib"), str(Path(__file__).parents[2])]
     for prefix in _PREFIXES:
         folders += [os.path.join(prefix, part) for part in ("bin", "etc", "lib", "lib64", "share")]
     folders += filter(None, map(os.environ.get, _CACHE_VARIABLES))

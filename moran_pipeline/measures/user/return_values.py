@@ -60,7 +60,7 @@ def unmasked(result: Any) -> NDArray[Any]:
 
 
 def _in_order(result: Any, name: str, model: ModelBlock) -> Any:
-    """Sort whatever has labels by allele. What has the wrong length is left to be refused."""
+    """Sort a labelled result by allele. One of the wrong length is returned unsorted."""
     if hasattr(result, "to_pandas"):
         result = result.to_pandas()
     if hasattr(result, "iloc"):

@@ -6,6 +6,7 @@ The folder is new each time, since numba's cache would not notice a change in an
 """
 
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -22,7 +23,7 @@ from typing import Self
 
 from moran_pipeline.errors import ComputationError, InputError, error_line
 from moran_pipeline.measures.user.data_files import DataFile, DataSearch, WatchedData
-from moran_pipeline.measures.user.data_names import PathNames
+from moran_pipeline.measures.user.data_names import names_in
 from moran_pipeline.measures.user.imports import modules_in
 from moran_pipeline.measures.user.reads import USER_MARK, FileReads
 from moran_pipeline.syntax import digest, syntax_digest
@@ -30,6 +31,8 @@ from moran_pipeline.text import read_bytes, user_path
 
 # The attribute in which a decorator leaves the patterns of the data that a function reads.
 DATA_MARK = "_moran_data"
+# As in `HERE.parent`, but not `Path(__file__).parent`.
+_FOLDER_ABOVE = re.compile(rb"\w\.parent\b|\.parents\[|dirname.*dirname")
 
 # What Python imports in a module's place. The code is that of the copy, but `__file__` is the
 # user's own file, so that data beside it is found.
@@ -47,8 +50,8 @@ exec(compile({source!r}, {copy!a}, "exec"))
 class SourceFile:
     """A file of a user's code, under the `name` that messages give it.
 
-    `modules` are the files that it imports from beside it: each one's path, and its text.
-    `copies` are the files of its `data`, each after the path of its copy in `inputs/`.
+    `modules` has the path and the text of each file that it imports from beside it.
+    `copies` has a path in `inputs/` for each file of its `data`, together with that file.
     """
 
     name: str
@@ -80,7 +83,7 @@ class SourceFile:
 
     @property
     def code(self) -> Hashable:
-        """All that tells it from another file, apart from its data."""
+        """What identifies the file, apart from its data."""
         return self.location, self.source, self.modules
 
     @property
@@ -106,7 +109,7 @@ class SourceFile:
 
 
 class LoadedFile:
-    """A file that has been executed, as `module`, while its data was `data`."""
+    """A file that has been executed as `module`. `data` is its data as it was at that time."""
 
     def __init__(self, file: SourceFile) -> None:
         self._file = file
@@ -130,8 +133,8 @@ class LoadedFile:
         sys.modules[name] = self.module
         stand_in = self._copy(file.location.name, file.source)
         self._execute(stand_in)
-        self._reads_of_top = deepcopy(self._reads)
-        # Not before now, or a pool at the top of the file would have each worker start another.
+        self._reads_of_import = deepcopy(self._reads)
+        # Only now, or each worker of a pool that starts on import would start another pool.
         self._make_importable(f"{name}.py", stand_in)
 
     def find_data(self) -> WatchedData:
@@ -139,20 +142,18 @@ class LoadedFile:
         file = self._file
         sources = {file.folder / path: source for path, source in file.modules}
         sources[file.folder / file.location.name] = file.source
-        search = DataSearch(file.folder, self._reads_of_top)
+        search = DataSearch(file.folder, self._reads_of_import)
         for value in vars(self.module).values():
             for pattern in getattr(value, "__dict__", {}).get(DATA_MARK, ()):
                 search.add_declared(pattern)
-        names = PathNames()
-        for module in (self.module, *self._imported.values()):
-            names.add_variables(vars(module))
         # Each job imports these from where they are, so they are data.
         others = {path: read_bytes(path) for path in self._modules_on_path(sources)}
-        names.texts.update(map(str, others))
-        for path, source in (others | sources).items():
-            names.add_module(path, source)
-        folders = {path.parent for path in others | sources}
-        search.add_named(names, {*folders, Path(self._moved_to or file.folder)})
+        code = others | sources
+        names = names_in(code.values(), [self.module, *self._imported.values()])
+        folders = {path.parent for path in code} | {Path(self._moved_to or file.folder)}
+        if any(map(_FOLDER_ABOVE.search, code.values())):
+            folders.add(file.folder.parent)
+        search.add_named(names.union(map(str, others)), folders)
         return search.data(sources)
 
     def _modules_on_path(self, files: Collection[Path]) -> Iterator[Path]:
@@ -164,17 +165,17 @@ class LoadedFile:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Let the file's functions be called meanwhile, and refuse results that could be stale."""
+        """Surround calls of the file's functions, and fail if they read data that is unwatched."""
         with self._reads.recording(), self._importing():
             yield
-        # A refusal stands, since the code may have kept what it read.
+        # Later calls are refused too, since the code may have cached what it read.
         self._refusal = self._refusal or self.data.refusal(self._reads, self._file.folder)
         if self._refusal:
             raise ComputationError(f"{self._file.location.name}: {self._refusal}")
 
     @contextmanager
     def _importing(self) -> Iterator[None]:
-        """Give the file its own modules meanwhile, in place of any others of the same names."""
+        """Let the file import its own modules, in place of any others of the same names."""
         others = self._take_modules()
         sys.modules.update(self._imported)
         # A pool's workers inherit the path. The finder wins even if the file changes that.
@@ -196,7 +197,7 @@ class LoadedFile:
         return PathFinder.find_spec(name, [str(self._stand_ins)])
 
     def call(self, name: str, argument: object) -> object:
-        """Call one of the file's functions, in any folder to which the top of the file moved."""
+        """Call one of the file's functions, in the working folder that its import left."""
         if self._moved_to:
             os.chdir(self._moved_to)
         return getattr(self.module, name)(argument)

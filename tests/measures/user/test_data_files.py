@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import shutil
 import sys
 
@@ -105,12 +106,11 @@ def test_edit_is_seen_by_every_command_and_copied(project, tmp_path):
         ("cut_3.txt", 'np.loadtxt(f"cut_{n}.txt")', ""),
         ("cut_3.txt", 'np.loadtxt("cut_%d.txt" % n)', ""),
         ("cut_3.txt", 'np.loadtxt("cut_{}.txt".format(n))', ""),
-        ("code/a/3.txt", 'np.loadtxt(HERE / "a" / (str(n) + ".txt"))', ""),
-        ("code/a/x", "sum(map(np.loadtxt, A.iterdir()))", 'A = HERE / "a"'),
-        ("a/x", 'sum(np.loadtxt(f"a/{name}") for name in os.listdir("a"))', ""),
-        ("code/a/x.txt", 'sum(map(np.loadtxt, (HERE / "a").glob("*.txt")))', ""),
-        ("a/b/x.txt", 'sum(map(np.loadtxt, Path("a").rglob("*.txt")))', ""),
-        ("a/x.txt", 'sum(map(np.loadtxt, glob.glob("a/*.txt")))', ""),
+        ("code/a/3.txt", 'np.loadtxt(HERE / f"a/{n}.txt")', ""),
+        # Python does not see these reads, so they could not be refused.
+        ("code/a/3.nc", 'h5py.File(HERE / "a" / (str(n) + ".nc"))["x"][()]', ""),
+        ("3.parquet", 'pq.read_table(f"{n}.parquet")["x"][0].as_py()', ""),
+        ("code/a/0.parquet", "pd.read_parquet(A).x[0]", 'A = HERE / "a"'),
     ],
 )
 def test_ordinary_read_needs_no_declaration(project, monkeypatch, name, value, top):
@@ -128,6 +128,24 @@ def test_ordinary_read_needs_no_declaration(project, monkeypatch, name, value, t
         versions.add(file.version)
         assert [copy for copy, _ in file.copies] == [name]
     assert len(versions) == 2
+
+
+@pytest.mark.parametrize(
+    ("value", "named"),
+    [
+        ('np.loadtxt(Path("a", f"{n}.txt"))', "a/3.txt"),
+        ('sum(map(np.loadtxt, Path("a").iterdir()))', "a/*"),
+        ('sum(map(np.loadtxt, glob.glob("a/*.txt")))', "a/*"),
+    ],
+)
+def test_other_read_is_refused_with_a_declaration_that_works(project, monkeypatch, value, named):
+    monkeypatch.chdir(with_code(project, f"return {value}").write("a/3.txt", "1").path)
+    with pytest.raises(mp.ComputationError, match=re.escape(f'data="{named}"')):
+        LAW.summary("code/own.py")
+    with_code(project, f"return {value}", declared=f'data="{named}"')
+    for number in (1, 22):
+        store(project, "a/3.txt", number)
+        assert LAW.summary("code/own.py") == {"mine": number}
 
 
 @pytest.mark.slow
