@@ -48,9 +48,10 @@ _Vector = _Form[tuple[float, ...]]
 class Model:
     """A population of `n` haploid individuals under mutation and one scheme of selection.
 
-    Give mutation in one form and selection in one form; the neutral scheme needs no selection.
-    Every form is then an attribute, which is NaN where it has no value. A model cannot be changed,
-    and equal models compare equal.
+    The paper's model needs only `scheme`, `n`, `alpha` and `epsilon`. Mutation and selection can
+    each be given in other forms, one at a time, and the neutral scheme needs no selection. Every
+    form is then an attribute, which is NaN where it has no value. A model cannot be changed, and
+    equal models compare equal.
 
     A vector or a matrix may be a list, an array, a sparse matrix, a Series or a DataFrame. Labels
     say which allele an entry is for, and name the alleles unless `allele_names` does.
@@ -194,7 +195,7 @@ class Model:
         """
         changes = with_vectors(changes, self._block)
         new = {name: value for name, value in changes.items() if value is not None}
-        # Such as `linear` and `stepwise`, which suit any number of alleles.
+        # Names such as `linear` and `stepwise` are kept, since they suit any number of alleles.
         old = self.parameters | self._named_forms
         if None in self._block.fitnesses and any(name in STAGE_FORMS for name in new):
             # The old scheme would switch off a new stage, so say the same stage by stage.
@@ -202,7 +203,7 @@ class Model:
             del old["scheme"]
         kept = {name: value for name, value in old.items() if not _is_displaced(name, new)}
 
-        # What is the same for all alleles suits another number of them.
+        # A rate that all alleles share becomes one number, so that `alleles` can change.
         for name in FORMS["mutation"]:
             value = kept.get(name)
             if isinstance(value, list) and len(set(value)) == 1:

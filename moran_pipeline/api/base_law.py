@@ -1,4 +1,4 @@
-"""What every law that users hold can do, whether it lists the states or only the marginals."""
+"""What `Law` and `Marginals` have in common, and the comparison of two of them."""
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -79,8 +79,8 @@ class BaseLaw:
         ----------
         measures : str, callable, or a sequence of them, optional
             Groups, single measures, functions of a law, or `.py` files of those. The default is
-            moments and divergence. Without the joint law, a group gives those of its measures
-            that can be had.
+            moments and divergence. For `Marginals`, a group leaves out the measures that need the
+            joint law.
 
         Returns
         -------
@@ -247,7 +247,7 @@ def compare(law: BaseLaw, other: BaseLaw) -> dict[str, Any]:
 def with_public_laws(
     measures: Iterable[Measure], public_law: Callable[[Laws], BaseLaw]
 ) -> list[Measure]:
-    """Return the measures, with a user's own made to take `Laws` as ours do."""
+    """Return the measures, with a user's own wrapped so that they take a block of `Laws` too."""
 
     def compute(entry: Measure, laws: Laws) -> Values:
         return entry.compute(public_law(laws[row : row + 1]) for row in range(len(laws)))

@@ -82,7 +82,7 @@ def _rows_with_text(axis: Axis, text: str) -> Booleans:
 
 
 def _rows_with_matrix(points: Points, name: str, value: Any) -> Booleans:
-    """Return where the models have this one of `MATRICES`, if need be but for rounding."""
+    """Return where the models have this one of `MATRICES`, up to rounding."""
     wanted = read_parameter(name, value)
     sample = points.varying_only(["alleles", *points.shared.matrices])
     distances = np.full(len(sample), np.inf)

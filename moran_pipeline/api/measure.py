@@ -47,7 +47,7 @@ def measure(
         diagonal of the last is not kept.
     data : path or list of paths, optional
         Files or folders that it reads, from its own file's folder or the working one. They may
-        hold `*`. Only those need be given whose names its code does not show.
+        hold `*`. A file that the code names in full need not be listed.
 
     Returns
     -------

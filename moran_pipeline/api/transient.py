@@ -26,7 +26,7 @@ from moran_pipeline.numerals import read_argument, read_list, read_number
 from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.wording import is_sequence, quoted
 
-# Nearer than this, the error of the stationary law would decide.
+# At a smaller distance, the rounding of the stationary law would decide the answer.
 _LEAST_DISTANCE = 1e-9
 
 

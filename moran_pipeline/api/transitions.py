@@ -1,4 +1,4 @@
-"""The kernel as users get it."""
+"""The transition matrix of a model."""
 
 from typing import TYPE_CHECKING
 

@@ -70,7 +70,7 @@ class ModelBlock:
         return len(self.payoffs.values)
 
     def __getitem__(self, rows: slice | Integers | Booleans) -> "ModelBlock":
-        # The whole block keeps what has been worked out for it.
+        # Returning the block itself keeps its cached kernel and fitnesses.
         if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
             return self
         return self.mapped(lambda values: values[rows])
@@ -134,12 +134,12 @@ class ModelBlock:
 
     @property
     def alpha(self) -> Floats:
-        """α with any matrix taken into it, of shape (models, m). It is NaN if none can be."""
+        """α of shape (models, m), with any matrix included. NaN if it depends on the parent."""
         return self.mutation.alpha
 
     @property
     def kernel_kind(self) -> Integers:
-        """A number for each model's kind of kernel. A block that is computed has only one."""
+        """A number for each model's class of kernel. Only models that share one share a solve."""
         return patterns(self.payoffs.is_game, self.mutation.depends_on_parent)
 
     @cached_property
@@ -167,7 +167,7 @@ class ModelBlock:
 
     @cached_property
     def stages(self) -> Stages[AnyFitness]:
-        """The fitness at each stage. All that the scheme does is to switch these on."""
+        """The fitness at each stage that the scheme switches on."""
         common = self.fitnesses.get(None)
         acting = {stage: self.fitnesses.get(stage, common) for stage in self.scheme.stages}
         return Stages(*map(acting.get, MECHANISMS))
@@ -226,7 +226,7 @@ class ModelBlock:
 
     @property
     def neutral(self) -> "ModelBlock":
-        """The models with the same mutation and no selection, the same whatever that was."""
+        """The models without selection. Those that differ only in selection become identical."""
         given = {name: self.given[name] for name in self.given if name not in FORMS["selection"]}
         given["epsilon"] = np.zeros((len(self), 1), dtype=self.payoffs.values.dtype)
         payoffs = payoffs_of({}, self.alleles, len(self))
@@ -236,8 +236,8 @@ class ModelBlock:
     def merged(self, groups: Sequence[Sequence[int]]) -> "ModelBlock":
         """Return the models of the totals of some groups of alleles, each as fit as its first.
 
-        Where mutation depends on the parent, alleles can only be put in another order. A true total
-        follows no model, and gets the α NaN.
+        Where mutation depends on the parent, the total of several alleles follows no model, and
+        its α is NaN. Groups of one allele each can still put the alleles in another order.
         """
         firsts = [group[0] for group in groups]
         given = {"alpha": np.column_stack([self.alpha[:, group].sum(axis=1) for group in groups])}
@@ -262,13 +262,13 @@ class ModelBlock:
         matrix = arguments.get("mutation_matrix")
         if matrix and matrix == stepwise(self.alleles).tolist():
             arguments["mutation_matrix"] = "stepwise"
-        # A total says little without the number of alleles that share it.
+        # If no vector shows the number of alleles, state it.
         is_plain = self.alleles == 2 and "alpha_total" not in arguments
         if not is_plain and not any(isinstance(value, list) for value in arguments.values()):
             arguments["alleles"] = self.alleles
         return arguments
 
     def describe(self, row: int) -> str:
-        """Name one row in a message, which a long vector or a matrix must not drown."""
+        """Name one row in a message, with long vectors and matrices cut short."""
         texts = {name: format_bracketed(value) for name, value in self.parameters(row).items()}
         return format_parameters({name: shortened(text, 80) for name, text in texts.items()})

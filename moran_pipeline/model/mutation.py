@@ -39,18 +39,18 @@ class Mutation:
 
     @cached_property
     def stated_alpha(self) -> Floats:
-        """α, whatever the matrix is. It is NaN unless Σu < 1."""
+        """α as it was given or follows from u, before any matrix. It is NaN unless Σu < 1."""
         alleles = self.shape[1]
         if self.form == "alpha":
             return self.given["alpha"]
         if self.form == "alpha_total":
             return (self.given["alpha_total"] / alleles).repeat(alleles, axis=1)
-        faithful = 1 - self.stated_u.sum(axis=1, keepdims=True)
-        return self._scaled(self.stated_u, faithful)
+        unmutated = 1 - self.stated_u.sum(axis=1, keepdims=True)
+        return self._scaled(self.stated_u, unmutated)
 
     @cached_property
     def stated_u(self) -> Floats:
-        """u, whatever the matrix is."""
+        """u as it was given or follows from α, before any matrix."""
         if self.form is None:
             return np.full(self.shape, np.nan)
         if self.form == "u":
@@ -65,7 +65,7 @@ class Mutation:
 
     @cached_property
     def has_matrix(self) -> Booleans:
-        """Whether each model needs its matrix. A matrix of ones leaves the model as it is."""
+        """Whether each model has a matrix that changes it. A matrix of ones does not."""
         if self.matrix is None:
             return np.zeros(self.shape[0], dtype=bool)
         is_ones = ((self.matrix == 1) | self._diagonal).all(axis=(1, 2))
@@ -75,7 +75,7 @@ class Mutation:
     def chances(self) -> Floats:
         """The chance that a copy of allele c ends as allele i, at [model, c, i]."""
         chances = self._u_or_one[:, None, :] * self.factors
-        chances[:, self._diagonal] = self._rest(self.factors)
+        chances[:, self._diagonal] = self._no_mutation(self.factors)
         return chances
 
     def to_simulate(self, row: int) -> Floats:
@@ -89,11 +89,11 @@ class Mutation:
 
     @cached_property
     def alpha(self) -> Floats:
-        """The α of the same mutation without a matrix. It is NaN if that depends on the parent."""
+        """The α that gives these chances without a matrix. It is NaN if no α does."""
         if self.matrix is None:
             return self.stated_alpha
         columns = self._from_one_parent
-        alpha = self._scaled(self._u_or_one * columns[:, 0], self._rest(columns))
+        alpha = self._scaled(self._u_or_one * columns[:, 0], self._no_mutation(columns))
         # The closed forms are accurate within the limits of α.
         with np.errstate(invalid="ignore"):
             agree = self.parents_agree & ((alpha >= MIN_ALPHA) & (alpha <= MAX_ALPHA)).all(axis=1)
@@ -137,20 +137,23 @@ class Mutation:
         total: Floats = alpha.sum(axis=1, keepdims=True)
         return 1 / (self.alpha_factor + total)
 
-    def _scaled(self, u: Floats, faithful: Floats) -> Floats:
+    def _scaled(self, u: Floats, unmutated: Floats) -> Floats:
         """Return α, given 1 − Σu."""
         with np.errstate(invalid="ignore"):
-            is_valid = faithful > 0
-        alpha = self.alpha_factor * u / np.where(is_valid, faithful, 1)
+            is_valid = unmutated > 0
+        alpha = self.alpha_factor * u / np.where(is_valid, unmutated, 1)
         return np.where(is_valid, alpha, np.nan)
 
-    def _rest(self, matrix: Floats) -> Floats:
-        """Return 1 − Σ_i u_i·R_ci. An α gives 1 − Σu with all its digits, however small that is."""
+    def _no_mutation(self, matrix: Floats) -> Floats:
+        """Return the chance of no mutation, 1 − Σ_i u_i·R_ci.
+
+        If α was given, 1 − Σu is computed from it, which keeps its digits however small it is.
+        """
         u = self._u_or_one[:, None, :]
         if self.form in (None, "u"):
             return np.asarray(1 - (u * matrix).sum(axis=2))
-        faithful = self.alpha_factor * self._u_over_alpha(self.stated_alpha)
-        return np.asarray(faithful + (u * (1 - matrix)).sum(axis=2))
+        unmutated = self.alpha_factor * self._u_over_alpha(self.stated_alpha)
+        return np.asarray(unmutated + (u * (1 - matrix)).sum(axis=2))
 
 
 def _is_nan(values: Floats) -> Booleans:

@@ -67,12 +67,23 @@ def read_rates(value: Any) -> float | tuple[float, ...]:
 class Parameter(NamedTuple):
     """One argument of a model.
 
-    Parameters of one `kind` are forms of the same thing, and a model takes one of them, or one for
-    each `stage`. All but the last four can be axes of a sweep. `read` checks a value as a person
-    writes it, unless that may hold formulas, which `matrices.py` reads. `usage` is its placeholder
-    and help in `moran point`, `long_name` describes it in a dataset, and `label` and `tex` name it
-    in a figure. `symbol` is how it is written in plain text, if not by its name. One that is
-    `per_allele` has a number for each allele, and so has axes such as `alpha_2`.
+    Attributes
+    ----------
+    kind, stage
+        Parameters of one kind are forms of the same thing, as `alpha` and `u` are of mutation. A
+        model takes one form of each kind, or else one for each stage.
+    read
+        Checks a value as a person writes it. `reading/matrices.py` reads those that have none.
+    usage
+        Its placeholder and its help in `moran point`.
+    long_name, units
+        How a dataset describes it.
+    label, tex, symbol
+        How a figure names it in words, in a formula, and in plain text.
+    scales_advantage
+        Whether it is a strength of selection, which multiplies the advantage or the payoffs.
+    per_allele
+        Whether it has a number for each allele, and so has axes such as `alpha_2`.
     """
 
     name: str
@@ -243,7 +254,7 @@ PARAMETERS = {parameter.name: parameter for parameter in _TABLE}
 # The keys of a configuration that hold for all its points.
 CONSTANTS = ("alleles", "advantage", "payoff", "mutation_matrix", "allele_names")
 AXES = {name: PARAMETERS[name] for name in PARAMETERS if name == "alleles" or name not in CONSTANTS}
-# The kinds that every model has.
+# The forms of each kind of parameter that every model needs.
 FORMS: dict[Kind, list[str]] = {
     parameter.kind: [form.name for form in _TABLE if form.kind == parameter.kind]
     for parameter in _TABLE
@@ -289,7 +300,7 @@ def allele_of(axis_name: str) -> str:
 def clashing_forms(names: Collection[str]) -> list[str]:
     """Return those among some forms or axes of one kind that cannot be given together."""
     stages = [parameter_of(name).stage for name in names]
-    # A form without a stage excludes every other.
+    # A form for all stages excludes every other.
     if None in stages and len(names) > 1:
         return list(names)
     return [name for name, stage in zip(names, stages, strict=True) if stages.count(stage) > 1]

@@ -1,4 +1,4 @@
-"""A model and its kernel in fractions, which nothing rounds but the exponential of `beta`."""
+"""A model and its kernel in exact fractions. Only the exponential of `beta` is rounded."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction

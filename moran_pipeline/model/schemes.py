@@ -34,7 +34,7 @@ class Scheme(StrEnum):
         return tuple(map(Scheme, self.split("+")))
 
 
-# The stages of an update, in the order in which `model.kernel.Stages` holds them.
+# The stages of an update, in the order in which `Stages` holds them.
 MECHANISMS = {Scheme.I: "reproduction", Scheme.II: "mate choice", Scheme.III: "death"}
 # Beside selection for each stage, the scheme that is taken if none is named.
 DEFAULT_SCHEME = Scheme.COMBINED

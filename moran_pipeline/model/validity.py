@@ -25,7 +25,7 @@ from moran_pipeline.wording import counted
 
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
 _ROUNDING = 1 + 1e-9
-# Less is the rounding of a row that sums to 1, as 0.7 + 0.2 + 0.1 does.
+# A smaller chance of no mutation is only the rounding of a sum such as 0.7 + 0.2 + 0.1.
 _LEAST_UNCHANGED = 1e-14
 
 _WITHOUT_MUTATION = (
@@ -35,7 +35,7 @@ _WITHOUT_MUTATION = (
 
 
 class Fault(NamedTuple):
-    """A rule on a parameter's form, the rows of a block that break it, and any one allele."""
+    """Why some `rows` of a block are invalid in a `form`, or in its entry for one `allele`."""
 
     form: str
     cause: str

@@ -17,7 +17,7 @@ _FAILURES_NAMED = 5
 
 
 class Failure(NamedTuple):
-    """A cell that could not be computed. A law's failure stands for all measures that need it."""
+    """A cell that could not be computed. If it is a law, the measures that need it fail too."""
 
     row: int
     column: str

@@ -1,4 +1,4 @@
-"""Filling a table of cells, so that a failure stays in its cell."""
+"""Computing the laws and measures of a sweep. If one of them fails, the others are still made."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
@@ -83,7 +83,7 @@ def _compute(
     # Storing to a slice is several times as fast.
     is_contiguous = rows[-1] - rows[0] == len(rows) - 1
     where = slice(rows[0], rows[-1] + 1) if is_contiguous else rows
-    # The block's laws, by the reference that is their baseline. The neutral one has no name.
+    # The block's laws, by the scheme that they are compared with. "" stands for the neutral law.
     laws: dict[str, Laws] = {}
     lacking = []
 

@@ -1,4 +1,4 @@
-"""Whether a number is among the values of an axis, if need be but for rounding."""
+"""Finding a number among the values of an axis, even if rounding has changed it slightly."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ SAME_WITHIN = 1e-11
 
 
 def matching(axis: Axis, key: Any) -> Booleans:
-    """Return where an axis has a value, or else has it but for rounding."""
+    """Return where an axis has a value exactly, or else where it has it up to rounding."""
     if axis.values.dtype == object:
         return np.asarray(axis.values == key)
     values = axis.values.reshape(len(axis), -1)
@@ -28,7 +28,7 @@ def matching(axis: Axis, key: Any) -> Booleans:
 
 
 def _rounding_of_zero(values: Floats) -> float:
-    """Return the size below which a value is a sum that should have been 0, as −0.3 + 3·0.1 is."""
+    """Return the size below which a value is taken for a rounded 0, such as −0.3 + 3·0.1."""
     sizes = np.nan_to_num(np.abs(values))
     residue = 1e-14 * sizes.max()
     # A log range passes through all sizes on purpose.

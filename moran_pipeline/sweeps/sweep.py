@@ -20,13 +20,23 @@ from moran_pipeline.sweeps.workloads import blocks_of, workloads
 class Sweep:
     """What to compute and draw, and where to put it.
 
-    `source` names the configuration in messages. `needs` is the most that is computed of a point.
-    `named` are the measures that the key `measures` asks for.
-    `config` is the resolved configuration as JSON text, without `figures`, `name` and `outdir`.
-    `figures` holds resolved entries, any summary figures included.
-    `inputs` are the files that repeat the sweep, by their paths from the configuration's folder.
-    `originals` are the user's files of which those are copies.
-    `notices` say how input was read where another reading was possible. Every interface shows them.
+    Attributes
+    ----------
+    source
+        What messages call the configuration.
+    measures, named
+        All measures to compute, and those that the key `measures` asks for.
+    needs
+        The most that is computed of a point: its joint law, its marginals, or only its model.
+    figures
+        The resolved entries, with any summary figures.
+    config
+        The resolved configuration as JSON, without `figures`, `name` and `outdir`.
+    inputs, originals
+        The files that repeat the sweep, by their paths from the configuration's folder, and the
+        user's files of which they are copies.
+    notices
+        How input was read where another reading was possible. Every interface shows them.
     """
 
     source: str

@@ -18,7 +18,7 @@ from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
 from moran_pipeline.sweeps.points import Points
 
-# Fewer, and the calls cost more than their arithmetic; more, and the arrays outgrow the cache.
+# With fewer, calls cost more than their arithmetic. With more, the arrays outgrow the cache.
 _STATES_IN_A_BLOCK = 2**16
 # Beyond this many values of n, costs are interpolated between them.
 _SIZES_ESTIMATED = 64
@@ -27,7 +27,7 @@ _SIZES_ESTIMATED = 64
 def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
     """Return the distinct workloads, each with its largest n, and each point's index among them."""
     sizes = points.column("n")
-    # Structure is the same at any n. Without a matrix, mutation only tells which alleles are alike.
+    # A kernel has the same structure at any n. Without a matrix, mutation matters only for lumping.
     relevant = [*points.parameters("scheme", "alleles", "selection"), *points.shared.matrices]
     if needs == "marginals" or points.shared.has_mutation_matrix:
         relevant += points.parameters("mutation")
@@ -59,7 +59,7 @@ def _workloads_at(points: Points, n: int, needs: Needs) -> Iterator[tuple[Worklo
     schemes, counts = points.column("scheme"), points.column("alleles")
     for scheme, alleles in product(dict.fromkeys(points.axes["scheme"].keys), np.unique(counts)):
         rows = np.flatnonzero((schemes == scheme) & (counts == alleles))
-        # Without laws, structure moves the cost too little to be worth making every matrix.
+        # Without laws the cost hardly depends on the structure, so the matrices are not built.
         if needs == "model" and points.shared.entry_formulas and len(rows):
             yield Workload(Scheme(scheme), n, int(alleles), Structure(0), needs), rows
             continue
@@ -82,7 +82,7 @@ def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, 
         if needs != "marginals":
             yield workload, rows
         elif not has_classes or Structure.PRODUCT_FORM in workload.structure:
-            # Their lumped models are closed forms, or they have none, so one row will do for all.
+            # These rows all lump alike, or into closed forms, so the first stands for all.
             yield workload._replace(lumped=lumped_sizes(models[rows[:1]])), rows
         else:
             for row in rows[:, None]:
@@ -140,7 +140,7 @@ def blocks_of(
 def _changes_of_method(models: ModelBlock, needs: Needs, references: Sequence[str]) -> list[int]:
     """Return the ends of the runs of rows that share a kind of kernel and a method.
 
-    Within such a run, a point's bytes do not depend on its neighbours.
+    Blocks stay within such a run, so that a point's result does not depend on its neighbours.
     """
     differs = np.diff(models.kernel_kind) != 0
     variants = [models, *map(models.with_scheme, references)] if needs == "joint" else []

@@ -60,7 +60,7 @@ class ConstantFitness(StagedKernel[Fitness]):
         return total
 
     def fitter_first(self, i: int, j: int) -> tuple[Booleans, "ConstantFitness"]:
-        """Return where j is the fitter over all stages, and the kernel of the two in that order."""
+        """Return where j is fitter than i overall, and their kernel with the fitter first."""
         turned = self.log_advantage(i, j) < 0
         if (i, j, self.alpha.shape[1]) == (0, 1, 2) and not turned.any():
             return turned, self

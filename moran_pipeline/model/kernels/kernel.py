@@ -1,7 +1,7 @@
-"""The kernel, which is the probabilities of one update, and the one definition of a model.
+"""The transition kernel: the probability of each move from a state in one update.
 
-Every result can be had from its moves. A kernel may also state some structure, and only then is a
-shortcut that needs that structure taken.
+Every result can be computed from the moves alone. A kernel may also state that it has some
+structure, such as a product form, and a shortcut is taken only if the kernel states what it needs.
 """
 
 from abc import ABC, abstractmethod
@@ -27,9 +27,9 @@ class Structure(Flag):
     NO_SELECTION = auto()
     # The stationary law is that of the same model without selection.
     NEUTRAL_LAW = auto()
-    # The stationary law is that of `laws.product_form`.
+    # The stationary law is that of `laws.solvers.product_form`.
     PRODUCT_FORM = auto()
-    # The stationary law is that of `laws.potential`.
+    # The stationary law is that of `laws.solvers.potential`.
     POTENTIAL = auto()
     # The chain satisfies detailed balance, or does not. A kernel need not know which.
     REVERSIBLE = auto()
@@ -89,8 +89,8 @@ class Kernel(ABC):
     def allele_classes(self) -> list[list[int]] | None:
         """Return the first model's classes of alleles, if alleles of a class can be merged.
 
-        The total count of such alleles follows the model that `ModelBlock.merged` gives. Two
-        alleles are a class each.
+        The total count of a class follows the model that `ModelBlock.merged` gives. In a model of
+        two alleles, each is a class of its own.
         """
         return [[0], [1]] if self.shape[1] == 2 else None
 

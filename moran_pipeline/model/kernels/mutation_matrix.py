@@ -1,4 +1,4 @@
-"""The kernel of the update rule where mutation depends on the allele that was copied.
+"""The kernel of the paper's rule where mutation depends on the allele that was copied.
 
 With M_ci the chance that a copy of allele c ends as allele i, and p the chance of copying the mate,
 
@@ -53,7 +53,7 @@ class MatrixKernel(Kernel):
         return kernel_for_any_parent(self.n, np.zeros(self.shape), self.stages)
 
     def take(self, rows: Integers, alleles: Integers) -> Self:
-        """Return the moves in some rows among some alleles alone, which are given for each."""
+        """Return the kernel of some rows. Each keeps only its own row of `alleles`."""
         chances = self.chances[rows[:, None, None], alleles[:, :, None], alleles[:, None]]
         return replace(self, chances=chances, stages=self.stages.take(rows, alleles))
 

@@ -1,7 +1,8 @@
-"""Nested dissection of the states.
+"""Nested dissection (George, 1973): an order of elimination that keeps the factors sparse.
 
-A move changes any k_i, and any k_i + k_j, by at most 1. So the states on which one such height is
-constant separate those below from those above. Each side is cut again in the same way.
+Call a count k_i, or a sum k_i + k_j, a height. A move changes each height by at most 1. So the
+plane of states at which one height has a given level separates the states below it from those above
+it. Each side is cut again in the same way, and a plane is eliminated after its two sides.
 """
 
 from functools import lru_cache

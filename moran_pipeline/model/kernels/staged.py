@@ -1,4 +1,4 @@
-"""The kernel of the update rule, with a fitness S at each of its three stages.
+"""The kernel of the paper's update rule, with a fitness S at each of its three stages.
 
 One update replaces an individual of allele j by one of allele i with probability
 
@@ -43,7 +43,7 @@ class Stages(NamedTuple, Generic[F]):
         return Stages(*(found[fitness] if fitness else None for fitness in self))
 
     def take(self, rows: Integers, alleles: Integers) -> "Stages[F]":
-        """Return the stages in some rows, with some alleles alone, which are given for each."""
+        """Return the stages of some rows. Each keeps only its own row of `alleles`."""
         taken = {fitness: fitness.take(rows, alleles) for fitness in set(self) if fitness}
         return Stages(*(cast(F, taken[fitness]) if fitness else None for fitness in self))
 
@@ -54,7 +54,11 @@ class Stages(NamedTuple, Generic[F]):
 
 
 class Bias(NamedTuple):
-    """log[(α_i + copy·mate·k_i)/(α_i + k_i)] and log[death_j/(k_j/n)], at [model, state]."""
+    """The logarithms of the factors by which selection changes a move, at [model, state].
+
+    That of the `birth` is (α_i + copy·mate·k_i)/(α_i + k_i), and that of the `death` is
+    death_j/(k_j/n).
+    """
 
     birth: Floats
     death: Floats
@@ -88,7 +92,7 @@ class StagedKernel(Kernel, Generic[F]):
         return replace(self, alpha=np.zeros_like(self.alpha))
 
     def take(self, rows: Integers, alleles: Integers) -> Self:
-        """Return the kernel of some rows, with some alleles alone, which are given for each."""
+        """Return the kernel of some rows. Each keeps only its own row of `alleles`."""
         alpha = self.alpha[rows[:, None], alleles]
         return replace(self, alpha=alpha, stages=self.stages.take(rows, alleles))
 

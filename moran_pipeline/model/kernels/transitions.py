@@ -34,8 +34,9 @@ def chain_of(model: ModelBlock) -> Chain:
 def cliques_of(model: ModelBlock, number: Callable[[Any], Any] = np.float64) -> Iterator[Cliques]:
     """Yield every move of one model once, a few at a time.
 
-    A move passes through a state of n − 1 individuals. Adding one of each allele to that state
-    gives m states that are all neighbours. `number` turns counts into the model's kind of number.
+    Every move removes one individual and then adds one, and so passes through a state of n − 1
+    individuals. The m ways to add one there give a clique: m states that are all neighbours.
+    `number` turns counts into the model's kind of number.
     """
     states, alleles = all_states(model.n, model.alleles), model.alleles
     holding = np.array([np.flatnonzero(counts) for counts in states.T], dtype=np.uint32)

@@ -71,7 +71,7 @@ def names_in(text: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Formula:
-    """A formula as it was written, and the steps that compute it. Equal steps are equal."""
+    """A formula as it was written, and the steps that compute it. Only the steps are compared."""
 
     text: str = field(compare=False)
     steps: tuple[_Step, ...]
@@ -136,7 +136,11 @@ def _tokens(text: str) -> list[str]:
 
 
 def _parse(tokens: list[str]) -> tuple[_Step, ...]:
-    """Return the steps. Python sees only the signs, so `lambda` is a name and `010` is ten."""
+    """Return the steps of a formula.
+
+    Python's parser gets a placeholder for each name and number, so that `lambda` can be a name and
+    `010` is ten.
+    """
     if len(tokens) > _MOST_TOKENS:
         raise InputError(f"it is past the limit of {_MOST_TOKENS} numbers, names and signs")
     if tokens.count("(") != tokens.count(")"):

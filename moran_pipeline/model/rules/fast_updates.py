@@ -26,7 +26,7 @@ COPYING, MATING, DEATH, MORTALITY = range(4)
 _NEARLY_FIXED = 0.96
 # Past this ratio of fitnesses, drawing alleles is faster than rejecting individuals.
 _MILD_RATIO = 32.0
-# A step of work is one update of individuals.
+# Work is counted in steps. One is the time of an update that draws individuals.
 _STEPS_FOR_AN_EVENT = 8
 
 
@@ -44,8 +44,8 @@ class Terms(NamedTuple):
     playing
         The stages with any effect.
     mutation_chance, mutation
-        Each offspring has a first chance to mutate. Given that, row c has the cumulative chances
-        that a copy of allele c becomes each allele.
+        Each offspring is a candidate for mutation with `mutation_chance`. For a candidate, row c
+        of `mutation` has the cumulative chances that a copy of allele c becomes each allele.
     """
 
     base: Floats

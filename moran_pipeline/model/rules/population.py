@@ -12,6 +12,8 @@ from moran_pipeline.markov.compiled import subroutine
 class Population(NamedTuple):
     """A population's `counts`, its `time`, the state of its random numbers, and its censuses.
 
+    A census is a record of the counts, which is taken at regular times.
+
     `occupancy[i, k]` is the number of censuses with k copies of allele i, and a last row counts
     them by the whole part of √Σk². `products[i, j]` is the sum of k_i·k_j over all censuses.
     """

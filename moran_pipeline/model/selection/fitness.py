@@ -1,4 +1,4 @@
-"""A fitness S for each allele, with the differences between alleles to all their digits."""
+"""A constant fitness S for each allele, held so that small differences keep their digits."""
 
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
@@ -19,9 +19,9 @@ LONG_DIGITS = 120
 class Fitness:
     """S of shape (models, m), with its differences S_i − S_j = ε·(share_i − share_j).
 
-    Held apart from S, the differences keep all their digits however small the `strength` ε is.
-    Where S was given as it is, there is no ε, and the shares are S. What `at` returns has one more
-    axis, for the states.
+    The `shares` are the alleles' advantages, and the `strength` is ε. A difference that is
+    computed from those keeps all its digits, however small ε is. If the user gave S itself, there
+    is no ε, and the shares are S. The fitness that `at` returns has one more axis, for the states.
     """
 
     strength_name: ClassVar[str] = "epsilon"
@@ -50,7 +50,7 @@ class Fitness:
         return type(self)(self.values[:, :, None], strength, self.shares[:, :, None])
 
     def take(self, rows: Integers, alleles: Integers) -> Self:
-        """Return the fitness in some rows, of some alleles alone, which are given for each."""
+        """Return the fitness of some rows. Each keeps only its own row of `alleles`."""
         at = rows[:, None], alleles
         strength = None if self.strength is None else self.strength[rows]
         return type(self)(self.values[at], strength, self.shares[at])

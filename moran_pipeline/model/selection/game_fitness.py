@@ -37,7 +37,7 @@ class GameFitness(ABC):
         return np.zeros(len(self.strength), dtype=bool)
 
     def take(self, rows: Integers, alleles: Integers) -> Self:
-        """Return the game in some rows, of some alleles alone, which are given for each."""
+        """Return the game of some rows. Each keeps only its own row of `alleles`."""
         return type(self)(self.n, self.strength[rows], self.payoffs.take(rows, alleles))
 
 

@@ -42,7 +42,7 @@ class Payoffs(ABC):
 
     @abstractmethod
     def take(self, rows: Integers, alleles: Integers) -> Self:
-        """Return the payoffs of some models among some alleles alone, which are given for each."""
+        """Return the payoffs of some rows. Each keeps only its own row of `alleles`."""
 
     def matrix(self, subject: str) -> Floats:
         """Return A of shape (models, m, m), or refuse in the name of a `subject` that needs it."""
