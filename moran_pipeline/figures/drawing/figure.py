@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import ScalarFormatter
 
 from moran_pipeline.figures.data.csv_table import Table
 from moran_pipeline.figures.data.source import FigureSource
@@ -19,8 +18,9 @@ from moran_pipeline.figures.drawing.kinds.invasion import draw_invasion
 from moran_pipeline.figures.drawing.kinds.line import draw_line
 from moran_pipeline.figures.drawing.kinds.ranking import draw_ranking
 from moran_pipeline.figures.drawing.kinds.simplex import draw_simplex
-from moran_pipeline.figures.drawing.layout.fitting import fit_text, sides_of
+from moran_pipeline.figures.drawing.layout.fitting import fit_text, lack_of_room
 from moran_pipeline.figures.drawing.layout.panels import Panels
+from moran_pipeline.figures.drawing.layout.ticks import sides_of, typeset_power_of_ten
 from moran_pipeline.figures.drawing.styles.palette import background_settings
 from moran_pipeline.figures.drawing.styles.style import (
     LEAST_DPI,
@@ -90,7 +90,8 @@ def _finish_text(panels: Panels, style: Mapping[Any, Any]) -> None:
         set_present_font(texts)
     panels.notices += dict.fromkeys([*missing_fonts(style), *replace_tex_fonts(texts)])
     if panels.owns_figure and (panels.entry.width or panels.entry.height):
-        panels.notices += fit_text(panels)
+        fit_text(panels)
+        panels.notices += lack_of_room(panels)
 
 
 def _pyplot_figure(**options: Any) -> Figure:
@@ -122,7 +123,8 @@ def save_figure(
         panels.add_titles()
         numbers = _DRAWERS[entry.kind](entry, source, panels)
         figure = panels.figure
-        _typeset_powers_of_ten(figure)
+        for axis in sides_of(figure.axes):
+            typeset_power_of_ten(axis)
         _finish_text(panels, style)
         if not (entry.width or entry.height):
             figure.draw_without_rendering()
@@ -148,16 +150,6 @@ def _notices(complaints: str) -> Iterator[str]:
         yield f"the font {family} is not installed, so another stands in for it"
     if "constrained_layout not applied" in complaints:
         yield "its text leaves no room for the panels; raise `width` or `height`"
-
-
-def _typeset_powers_of_ten(figure: Figure) -> None:
-    """Write ×10⁷ for 1e7. Mathtext on every axis would double the time that a figure takes."""
-    for axis in sides_of(figure.axes):
-        formatter = axis.get_major_formatter()
-        if isinstance(formatter, ScalarFormatter):
-            formatter.set_locs(list(axis.get_majorticklocs()))
-            if formatter.get_offset():
-                formatter.set_useMathText(True)
 
 
 def _offscreen_figure(**options: Any) -> Figure:

@@ -19,6 +19,7 @@ from moran_pipeline.figures.drawing.layout.fitting import fit_text
 from moran_pipeline.figures.drawing.layout.label_placement import boxes_at
 from moran_pipeline.figures.drawing.layout.legends import add_legend, add_legend_at_foot, sample
 from moran_pipeline.figures.drawing.layout.panels import (
+    MILLIMETRES_PER_INCH,
     NO_SUCH_ROW,
     Panels,
     add_note,
@@ -101,7 +102,7 @@ def draw_invasion(entry: Invasion, source: FigureSource, panels: Panels) -> Tabl
         columns = diagrams[ax].columns(selection.points.shared.has_mutation_matrix)
         table.append(part_at(selection.points, row, columns))
     # Where the width is free, a panel gets more than the least that it needs.
-    least_width = 1.4 * entry.narrowest_panel(selection) / 25.4 * panels.columns
+    least_width = 1.4 * entry.narrowest_panel(selection) / MILLIMETRES_PER_INCH * panels.columns
     panels.grow(width=max(least_width - panels.figure.get_figwidth(), 0))
     panels.figure.draw_without_rendering()
     ax = next(iter(diagrams))

@@ -1,10 +1,13 @@
-"""A legend that covers no data."""
+"""A legend that covers no data.
+
+matplotlib's `best` place is used if it is free. Otherwise the legend goes beside or below the
+panels, and the figure grows to hold it.
+"""
 
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
 from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -22,21 +25,11 @@ from moran_pipeline.figures.entries.captions import ESTIMATES_WITH_BANDS
 CROSS = r"$\times$"
 
 _LOOK: dict[str, Any] = {"frameon": False, "columnspacing": 1.4}
-_INSIDE: tuple[Any, ...] = (
-    "upper left",
-    "upper right",
-    "lower right",
-    "lower left",
-    "center right",
-    "center left",
-)
 _WIDEST_ENTRY = 48
 _MOST_IN_COLUMN = 14
-# In inches, between a legend and a curve or the edge of the figure.
+# In inches: the gap around a legend below the panels, and the width of an entry's sample.
 _CLEARANCE = 0.05
 _HANDLE = 0.5
-# What a user goes on to draw in other axes may shrink this one, but not its legend.
-_CLEARANCE_AMONG_OTHERS = 0.3
 
 
 def sample(color: Any = None, linestyle: Any = "", marker: Any = "", **look: Any) -> Artist:
@@ -74,7 +67,7 @@ def add_legend(
     content = _content(named, widest)
     if title:
         content |= {"title": title, "title_fontsize": content["fontsize"], "alignment": "left"}
-    if len(panels.axes) == 1 and _fits_inside(panels, content):
+    if len(panels.axes) == 1 and _add_inside(panels.axes[0], content):
         return
     if panels.owns_figure and (below or panels.columns > 1 or panels.entry.width):
         _add_below(panels, content)
@@ -108,36 +101,27 @@ def _content(entries: list[tuple[str, Artist]], widest: int) -> dict[str, Any]:
     return {"handles": samples, "labels": labels, "fontsize": size, **_LOOK}
 
 
-def _fits_inside(panels: Panels, content: dict[str, Any]) -> bool:
-    (ax,) = panels.axes
+def _add_inside(ax: Axes, content: dict[str, Any]) -> bool:
+    """Add a legend inside a panel, and return True, if it covers nothing at its `best` place."""
     # Among scattered points, a legend's markers would pass for data.
     is_scatter = all(line.get_linestyle() == "None" for line in ax.lines)
-    if is_scatter or ax.collections or ax.images or ax.texts:
+    if is_scatter or ax.collections or ax.images or ax.patches or ax.texts:
         return False
-    legend = ax.legend(loc="center", **content)
+    legend = ax.legend(loc="best", **content)
     legend.set_in_layout(False)
-    panels.figure.draw_without_rendering()
-    may_shrink = panels.figure.get_layout_engine() and len(panels.figure.axes) > 1
-    clearance = _CLEARANCE_AMONG_OTHERS if may_shrink and not panels.owns_figure else _CLEARANCE
-    for location in _INSIDE:
-        legend.set_loc(location)
-        box = legend.get_window_extent()
-        is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
-        if is_within and not _covers_data(box.padded(clearance * ax.figure.dpi), ax):
-            return True
+    ax.get_figure(root=True).draw_without_rendering()
+    box = legend.get_window_extent()
+    is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
+    if is_within and not any(_covers(box, line) for line in ax.lines):
+        return True
     legend.remove()
     return False
 
 
-def _covers_data(box: Bbox, ax: Axes) -> bool:
-    """Whether a box, in pixels, holds any part of a panel's curves, markers or bars."""
-    for line in ax.lines:
-        path = line.get_transform().transform_path(line.get_path())
-        if box.count_contains(np.asarray(path.vertices)):
-            return True
-        if line.get_linestyle() != "None" and path.intersects_bbox(box, filled=False):
-            return True
-    return any(box.overlaps(patch.get_window_extent()) for patch in ax.patches)
+def _covers(box: Bbox, line: Line2D) -> bool:
+    """Return whether a box, in pixels, holds any point or stretch of a curve."""
+    path = line.get_transform().transform_path(line.get_path())
+    return bool(box.count_contains(path.vertices) or path.intersects_bbox(box, filled=False))
 
 
 def _add_below(panels: Panels, content: dict[str, Any]) -> None:

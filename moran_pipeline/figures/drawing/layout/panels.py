@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
+from matplotlib.text import Text
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.source import FigureSource
@@ -21,6 +22,7 @@ from moran_pipeline.figures.entries.kinds import refusal
 NO_VALUE = "No finite value"
 NO_SUCH_ROW = "No such row"
 FAILED = "Could not be computed"
+MILLIMETRES_PER_INCH = 25.4
 
 # In inches, with the panel's labels. Three panels fill the width of a journal's page.
 _ONLY_PANEL = (4.8, 3.5)
@@ -33,7 +35,6 @@ _USUAL_TICK_WIDTH = 0.5
 _USUAL_TICK_HEIGHT = 0.2
 # The least and most height of a panel in a figure of a given width.
 _HEIGHTS = (1.8, 3.9)
-_MILLIMETRES = 25.4
 _MOST_LAYOUTS = 6
 _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 
@@ -66,13 +67,14 @@ class Panels:
         self._fixed = [*self.labeller.fixed(), *source.notes]
         named = product(self.labeller.role("row"), self.labeller.role("col"))
         self._names = [comma_separated(*parts) for parts in named]
+        self.titles: list[Text] = []
         # The legend below all panels, and the inches by which the figure has grown for a legend.
         self.page_legend: Legend | None = None
         self._legend_room = np.zeros(2)
 
     def _new_axes(self, count: int, make_figure: Callable[..., Figure]) -> list[Axes]:
         if self.entry.width:
-            width = self.entry.width / _MILLIMETRES / self.columns
+            width = self.entry.width / MILLIMETRES_PER_INCH / self.columns
             height = np.clip(0.78 * width, *_HEIGHTS)
         else:
             usual = _ONE_OF_TWO if self.columns < 3 else _ONE_OF_MANY
@@ -80,7 +82,7 @@ class Panels:
             width, height = np.multiply(scale, usual if count > 1 else _ONLY_PANEL)
         height *= self.rows
         if self.entry.height:
-            height = self.entry.height / _MILLIMETRES
+            height = self.entry.height / MILLIMETRES_PER_INCH
         elif count > 1:
             height += _TITLE_HEIGHT
         figure = make_figure(figsize=(width * self.columns, height), layout="constrained")
@@ -147,7 +149,8 @@ class Panels:
             heading = comma_separated(heading, *self._names)
         else:
             for ax, letter, name in zip(self.axes, _LETTERS, self._names, strict=False):
-                ax.set_title(wrapped(f"({letter}) {name}", room_in(ax).width), loc="left")
+                title = wrapped(f"({letter}) {name}", room_in(ax).width)
+                self.titles.append(ax.set_title(title, loc="left"))
         self.grow(height=0.17 * self.set_heading(heading).count("\n"))
 
     @property
@@ -160,7 +163,7 @@ class Panels:
         """Write a title over all panels, and return it with its line breaks."""
         if len(self.axes) == 1:
             heading = wrapped(heading, room_in(self.axes[0]).width)
-            self.axes[0].set_title(heading)
+            self.titles = [self.axes[0].set_title(heading)]
         elif (self.owns_figure or self.entry.title) and (heading or self.figure.get_suptitle()):
             heading = wrapped(heading, characters_in(0.9 * self.figure.get_figwidth()))
             self.figure.suptitle(heading)
