@@ -1,6 +1,5 @@
-"""A user's file as text, whichever program saved it."""
+"""Read a user's file as text, whichever program saved it."""
 
-import codecs
 import os
 import re
 from contextlib import suppress
@@ -8,14 +7,6 @@ from pathlib import Path
 
 from moran_pipeline.errors import InputError
 
-# UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
@@ -37,7 +28,7 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 
 
 def read_text(path: Path, most_bytes: int | None = None) -> str:
-    """Return the file's text with plain newlines. One of over `most_bytes` is refused."""
+    """Return a file's text with Unix line ends. Refuse a file larger than `most_bytes`."""
     raw = read_bytes(path, most_bytes + 1 if most_bytes else -1)
     if raw.startswith(_WORKBOOK_SIGNATURES) or path.suffix.lower() in _WORKBOOK_SUFFIXES:
         raise InputError(
@@ -49,31 +40,32 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
 
 
 def plain_text(raw: bytes, path: Path | str) -> str:
-    """Return a file's bytes as text with plain newlines."""
-    text = _decode(raw)
-    if text is None or "\0" in text:
+    """Decode a file's bytes, and return text with Unix line ends."""
+    try:
+        text = _decode(raw)
+    except UnicodeDecodeError:
         raise InputError(
-            f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252, "
-            "or it holds the character NUL"
-        )
+            f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252"
+        ) from None
     text = re.sub(r"\r+\n|\r", "\n", text)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}:{line}: this line holds the character NUL, which is not text")
     # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _decode(raw: bytes) -> str | None:
-    for encoding in _likely_encodings(raw):
+def _decode(raw: bytes) -> str:
+    encodings = ["utf-8", "cp1252", "utf-16", "utf-32"]
+    if raw.count(0) > len(raw) / 10:
+        # UTF-16 without a byte order mark. With fewer zeros, chardet would mistake a NUL for it.
+        encodings += ["utf-16-le", "utf-16-be"]
+    else:
+        # chardet takes a tenth of a second to load, which most files need not wait for.
         with suppress(UnicodeDecodeError):
-            return raw.decode(encoding)
-    return None
+            return raw.decode("utf-8")
+    import chardet
 
-
-def _likely_encodings(raw: bytes) -> list[str]:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return [encoding]
-    if raw.count(0) < len(raw) / 10:
-        return ["utf-8", "cp1252"]
-    # In UTF-16, the high byte of an ASCII character is 0.
-    is_big_endian = raw[::2].count(0) > raw[1::2].count(0)
-    return ["utf-16-be" if is_big_endian else "utf-16-le"]
+    found = chardet.detect(raw, include_encodings=encodings, max_bytes=len(raw))
+    # It finds no encoding for a short file with a control character, such as Ctrl-Z.
+    return raw.decode(found["encoding"] or "cp1252")

@@ -1,0 +1,47 @@
+"""A user's file gives the same text in every encoding."""
+
+import sys
+
+import pytest
+
+from moran_pipeline import InputError
+from moran_pipeline.text import plain_text
+from tests.support.project import Project
+
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize(
+    "text",
+    ["n: 10\n", "site,n\nété – 5 €,10\n", "site,n\n" + "a,10\n" * 100_000 + "café,10\n"],
+    ids=["ascii", "accents", "late accent"],
+)
+def test_encodings(text, encoding):
+    assert plain_text(text.replace("\n", "\r\n").encode(encoding), "f") == text
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_last_character_is_kept(encoding):
+    text = "n,site\n10,north\n20,café"
+    assert plain_text(text.encode(encoding), "f") == text
+
+
+def test_short_file_from_an_old_windows_tool():
+    assert plain_text(b"site\r\ncaf\xe9\r\n\x1a", "f") == "site\ncafé\n"
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("rows", [0, 100])
+def test_nul_is_named_with_its_line(encoding, rows):
+    text = "site,scheme,n,alpha,epsilon\nnorth été\0,I,10,1,0\n" + "south,I,10,1,0\n" * rows
+    with pytest.raises(InputError, match=r"^f:2: this line holds the character NUL"):
+        plain_text(text.encode(encoding), "f")
+
+
+def test_utf_8_does_not_wait_for_chardet(tmp_path):
+    program = (
+        "import sys; from moran_pipeline.text import plain_text;"
+        "plain_text('α: 2'.encode(), 'f'); print('chardet' in sys.modules)"
+    )
+    assert Project(tmp_path).call([sys.executable, "-c", program]) == "False\n"
