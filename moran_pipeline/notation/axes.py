@@ -34,7 +34,6 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES, labels_of, read_vector
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, problems_in
-from moran_pipeline.notation.other_tools import advice_on_range
 from moran_pipeline.numerals import read_integer, read_number
 from moran_pipeline.sweeps.points import Axis
 from moran_pipeline.wording import format_value, is_sequence, quoted
@@ -44,6 +43,8 @@ PAST_THE_LIMIT = "past the limit of 5·10^6 points"
 # The axes of whole numbers, with their limits.
 _WHOLE = {"n": (MIN_N, MAX_N), "alleles": (MIN_ALLELES, MAX_ALLELES)}
 _Count = Annotated[int, BeforeValidator(lambda value: read_integer(value, 1, MAX_POINTS))]
+# A range as R, Python or MATLAB write it: `seq(2, 10)`, `np.linspace(0, 1, 5)`, `2:10` or `2..10`.
+_FOREIGN_RANGE = re.compile(r"(\w+\.)?(seq|a?range|(lin|log|geom)space|c)\(|[-+.\de]+ *(:|\.\.)")
 _ARITHMETIC = re.compile(r"[\w)] *[*/^]+ *[-\w(]|[\w)] +[-+] +[\w(]")
 
 
@@ -146,9 +147,12 @@ def _read_filled_list(value: Any) -> list[Any]:
 def _read_entries(value: Any) -> list[Any]:
     entries = _read_filled_list(value)
     for entry in entries:
-        advice = advice_on_range(entry) if isinstance(entry, str) else None
-        if advice:
-            raise InputError(f"`{entry}` is not read here; {advice}")
+        if isinstance(entry, str) and _FOREIGN_RANGE.match(entry):
+            raise InputError(
+                f"`{entry}` is not read here; write a list such as [2, 5, 10], or a range such as "
+                "{start: 2, stop: 10, step: 1}, which includes its stop and may have `num` in "
+                "place of `step`"
+            )
         if isinstance(entry, str) and _ARITHMETIC.search(entry):
             raise InputError(
                 f"a finite number is needed, not {quoted(entry)}; "

@@ -39,30 +39,12 @@ def values(name, written):
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "meant"),
-    [
-        ("n", "2:10", range(2, 11)),
-        ("n", "2..10", range(2, 11)),
-        ("n", "seq(2, 10)", range(2, 11)),
-        ("n", "seq(2, 11, by = 4)", [2, 6, 10]),
-        ("n", "range(2, 10)", range(2, 10)),
-        ("n", "range(2, 10, 4)", [2, 6]),
-        ("n", "c(5, 10)", [5, 10]),
-        ("epsilon", "seq(0, 1, length.out = 5)", np.linspace(0, 1, 5)),
-        ("epsilon", "np.arange(0, 0.3, 0.1)", [0, 0.1, 0.2]),
-        ("epsilon", "np.linspace(0, 1, 3)", [0, 0.5, 1]),
-        ("epsilon", "np.logspace(-2, 0, 3)", [0.01, 0.1, 1]),
-        ("alpha", "np.geomspace(1, 100, num=3)", [1, 10, 100]),
-    ],
+    "text",
+    ["2:10", "2..10", "0:0.1:1", "seq(2", "c(5, 10)", "range(2, 10)", "np.linspace(0, 1, 3)"],
 )
-def test_another_languages_range_is_translated(name, text, meant):
-    advice = refusal(SMALL_GRID | {name: text}).split("; write ")[1]
-    assert values(name, yaml.safe_load(advice)) == list(meant)
-
-
-@pytest.mark.parametrize("text", ["0:0.1:1", "seq(2", "range(a, b)", "range(10)", "seq(1, 2, 0)"])
-def test_range_that_cannot_be_translated_shows_our_form(text):
-    assert "{start: 2, stop: 10, step: 1}" in refusal(SMALL_GRID | {"epsilon": text})
+def test_another_languages_range_is_answered_with_our_form(text):
+    (advice,) = re.findall("{.*}", refusal(SMALL_GRID | {"epsilon": text}))
+    assert values("n", yaml.safe_load(advice)) == list(range(2, 11))
 
 
 @pytest.mark.parametrize(
