@@ -8,7 +8,6 @@ from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
-from moran_pipeline.config.tables.fixed_width import read_fixed_width
 from moran_pipeline.config.tables.header import is_parameter
 from moran_pipeline.config.tables.sheet import Row, Sheet
 from moran_pipeline.errors import InputError
@@ -47,8 +46,8 @@ def read_sheet(path: Path, own: Collection[str] = ()) -> Sheet:
 
     if untitled := _count_row_names(sheet, lines):
         return sheet._replace(header=Row(header.line, [""] * untitled + header.cells))
-    if delimiter == " " and any(len(row.cells) != len(header.cells) for row in sheet.rows):
-        return read_fixed_width(sheet, lines)
+    if delimiter == " ":
+        _check_for_split_cells(sheet)
     return sheet
 
 
@@ -83,7 +82,7 @@ def _find_header(lines: list[str], path: Path, own: Collection[str]) -> tuple[st
     if not _likeness_to_header(delimiter, row, own):
         raise InputError(f"{path}: no header was found; {advice}")
 
-    # `to_string` puts the index's names on a line of their own, below and left of the others.
+    # `to_string` puts an index's names on a line below the header. They are not the header.
     if delimiter == " " and row.line > 1:
         text_above = lines[row.line - 2]
         above = Row(row.line - 1, text_above.split())
@@ -152,11 +151,36 @@ def _count_row_names(sheet: Sheet, lines: list[str]) -> int:
     texts = (lines[row.line - 1] for row in sheet.rows)
     if sheet.delimiter == "," and not any(map(_QUOTED_OR_DECIMAL_POINT.search, texts)):
         return 0
+    if sheet.delimiter == " " and not _are_row_names_set_apart(sheet, lines, extra):
+        return 0
     if "scheme" in names:
         schemes = set(sheet.column(names.index("scheme") + extra))
         if not all(map(find_scheme, schemes)):
             return 0
     return extra
+
+
+def _are_row_names_set_apart(sheet: Sheet, lines: list[str], count: int) -> bool:
+    """Whether the first words of each row are row names, and not parts of a cell like `plot A`."""
+    header = lines[sheet.header.line - 1]
+    texts = [lines[row.line - 1] for row in sheet.rows]
+    is_printed = any("  " in text and '"' not in text for text in texts)
+    if not is_printed:
+        return True
+    # A printed cell ends where its title does. A row name is a number, or has a wide gap after it.
+    end = len(header) - len(header.lstrip()) + len(sheet.header.cells[0])
+    names_and_cell = re.compile(rf" *([0-9]+ +|\S+  +){{{count}}}\S+")
+    return all(names_and_cell.fullmatch(text[:end]) for text in texts)
+
+
+def _check_for_split_cells(sheet: Sheet) -> None:
+    """Refuse a table that is separated by spaces, if a row has more cells than titles."""
+    for line, cells in sheet.rows:
+        if any(cells[len(sheet.header.cells) :]):
+            raise InputError(
+                f"{sheet.locate(line)}: this row has more cells than the header has names; "
+                "save the table as CSV, or put each cell that holds a space in quotation marks"
+            )
 
 
 def _check_for_lost_rows(row: Row, lines: list[str], delimiter: str, path: Path) -> None:

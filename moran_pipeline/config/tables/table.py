@@ -43,11 +43,7 @@ _NUMBER_LIKE = re.compile(r"[-+.,0-9eE]*[0-9]")
 _BLANKS = ("", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "none", "null")
 _NAME_OF_TOTAL = re.compile(r"(.* )?((sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 _MOST_TOTALS_NAMED = 5
-# By the table's delimiter.
-_STRAY_CELL_ADVICE = {
-    ",": "; a decimal comma must be a point here, and row names need a comma before the header",
-    " ": "; put a cell that holds a space in quotation marks",
-}
+_ON_COMMAS = "; a decimal comma must be a point here, and row names need a comma before the header"
 
 
 def build_table(
@@ -132,7 +128,7 @@ def _needs(written_scheme: str, name: str) -> bool:
 
 def _stray_cells(sheet: Sheet, header: Header) -> defaultdict[int, list[str]]:
     """Return, by line, a refusal of the first cell in a row that has no title above it."""
-    advice = _STRAY_CELL_ADVICE.get(sheet.delimiter, "")
+    advice = _ON_COMMAS if sheet.delimiter == "," else ""
     titled = {position for position, title in enumerate(header.titles) if title}
     causes = defaultdict(list)
     for line, cells in sheet.rows:

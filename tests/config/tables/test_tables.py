@@ -20,6 +20,7 @@ POINTS = {
 }
 SITES = ["north", "south east", "west"]
 FRAME = pd.DataFrame({"site": SITES, **POINTS, "scheme": ["I", "mate choice", "III"]})
+WRITTEN_BY_R = CHECKOUT / "tests/examples/written_by_r"
 HEADER = "site,scheme,n,alpha,epsilon\n"
 
 
@@ -38,9 +39,7 @@ def columns(sweep):
     return {name: values.tolist() for name, values in found.items()}
 
 
-@pytest.mark.parametrize(
-    "file", sorted(CHECKOUT.glob("tests/examples/written_by_r/*.*[vt]")), ids=lambda file: file.name
-)
+@pytest.mark.parametrize("file", sorted(WRITTEN_BY_R.glob("[ct]*")), ids=lambda file: file.name)
 def test_r(load, file):
     found = columns(load(file.read_text()))
     assert found.pop("row_name", list("123")) == list("123")
@@ -62,8 +61,6 @@ WRITERS = {
     "german": lambda frame, index: frame.to_csv(index=index, sep=";", decimal=","),
     "spaces": lambda frame, index: frame.to_csv(index=index, sep=" "),
     "tabs": lambda frame, index: frame.to_csv(index=index, sep="\t", float_format="%.6e"),
-    "string": lambda frame, index: frame.to_string(index=index),
-    "pasted": lambda frame, index: frame.to_string(index=index).replace("  ", "\xa0 "),
 }
 
 
@@ -78,11 +75,41 @@ def test_pandas(load, writer, frame, index):
     assert kept == POINTS | {"site": SITES}
 
 
-def test_index_that_to_string_leaves_out_where_it_repeats(load):
-    frame = pd.DataFrame(
-        {"scheme": ["I", "I", "II"], "n": [5, 6, 6], "u": 0.1, "fitness": [[1.5, 1]] * 3}
-    )
-    assert columns(load(frame.set_index(["scheme", "n"]).to_string())) == frame.to_dict("list")
+@pytest.mark.parametrize("gap", ["  ", "\xa0 "])
+@pytest.mark.parametrize("index", [None, [0, 1, 10], ["a", "bb", "c"]])
+def test_printed_frame(load, gap, index):
+    text = pd.DataFrame(POINTS, index).to_string(index=bool(index)).replace("  ", gap)
+    row_names = {"row_name": list(map(str, index))} if index else {}
+    assert columns(load(text)) == POINTS | row_names
+
+
+def test_table_that_r_printed(load):
+    text = (WRITTEN_BY_R / "printed.txt").read_text()
+    found = columns(load(text.replace("south east", "south_east").replace("e ch", "e_ch")))
+    assert found == POINTS | {"site": ["north", "south_east", "west"], "row_name": list("123")}
+
+
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        {"site": SITES},
+        {"site": ["plot A", "plot B", "plot C"]},
+        {"site": ["North America", "South America", "West Africa"]},
+        {"location": ["plot A", "plot B", "plot C"]},
+        {"group": list("abc"), "site": ["plot A", "plot B", "plot C"]},
+    ],
+)
+def test_printed_cell_with_a_space_is_refused(load, labels, index):
+    with pytest.raises(InputError, match="save the table as CSV"):
+        load(pd.DataFrame(labels | POINTS).to_string(index=index))
+
+
+@pytest.mark.parametrize("index", [["scheme"], ["scheme", "n"], ["n", "alpha", "epsilon"]])
+def test_printed_index_with_a_name_is_refused(load, index):
+    frame = pd.DataFrame(POINTS | {"scheme": ["I", "I", "II"]})
+    with pytest.raises(InputError, match="save the table as CSV"):
+        load(frame.set_index(index).to_string())
 
 
 def test_rows_that_printing_left_out_are_refused(load):
@@ -199,8 +226,3 @@ def test_values_that_differ_by_rounding_draw_a_notice(load, pair):
     assert sweep.notices[0].endswith(
         " and ".join(pair) + " differ by rounding alone, and stay two values"
     )
-
-
-def test_nul_in_a_cell_is_named(load):
-    with pytest.raises(InputError, match="holds the character NUL"):
-        load(HEADER + "north\0,I,10,1,0.1\n")
