@@ -6,22 +6,20 @@ because only the configuration model knows what each key needs.
 
 import json
 import re
-from collections.abc import Iterable, Iterator
-from itertools import compress, pairwise, takewhile
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 import yaml
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.reading.formula import WITHOUT_PLACEHOLDERS, axis_name
-from moran_pipeline.notation.keys import Place, canonical_place, name_at
+from moran_pipeline.notation.keys import Place, name_at
 
 MAX_BYTES = 10**6
 _MAX_DEPTH = 20
-_OVERRIDE = "--config"
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
-_PLAIN_TAGS = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")
+_PLAIN_TAGS = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")
 _PYTHON_OBJECT = (
     "; before yaml.dump, turn NumPy's arrays and numbers into plain ones with .tolist(), "
     "and a range with list(), so that the file has lists such as [0.1, 0.2]"
@@ -45,8 +43,7 @@ def parse_document(text: str, source: str, place: Place = ()) -> Document:
     text = text.replace("\xa0", " ")
     text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     try:
-        reader = _Reader(text, source)
-        return Document(reader.read(place), reader.origins, reader.errors)
+        roots = [root for root in yaml.compose_all(text, Loader=_LOADER) if root.value != ""]
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line = mark.line + 1 if mark else 1
@@ -57,6 +54,11 @@ def parse_document(text: str, source: str, place: Place = ()) -> Document:
         raise InputError(f"{source}:{line}: this is not valid YAML or JSON: {cause}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"{source}: this is not valid YAML or JSON: {error}") from None
+    reader = _Reader(source)
+    if len(roots) > 1:
+        raise reader.fault(roots[1], "a second document starts here; one file is one sweep")
+    data = reader.read(roots[0], place) if roots else None
+    return Document(data, reader.origins, reader.errors)
 
 
 def _advice_on_syntax(lines: list[str]) -> str:
@@ -76,122 +78,89 @@ def _advice_on_syntax(lines: list[str]) -> str:
 
 
 class _Reader:
-    """Builds data from the parser's events, counting what aliases would expand to as it goes."""
+    """Turns PyYAML's nodes into data, and notes the line of each entry."""
 
-    def __init__(self, text: str, source: str) -> None:
+    def __init__(self, source: str) -> None:
         self.source = source
-        self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
-        self.anchors: dict[str, tuple[Any, int]] = {}
         self.size = 0
         self.origins: dict[Place, str] = {}
         self.errors: list[str] = []
 
-    def read(self, place: Place) -> Any:
-        data = None
-        for event in self.events:
-            if isinstance(event, yaml.DocumentStartEvent):
-                document = self.node(next(self.events), place)
-                if data is None:
-                    data = document
-                elif document is not None:
-                    raise self.fault(event, "a second document starts here; one file is one sweep")
-        return data
-
-    def node(self, event: Any, place: Place) -> Any:
+    def read(self, node: yaml.Node, place: Place) -> Any:
         if len(place) > _MAX_DEPTH:
-            raise self.fault(event, f"entries are nested past the limit of {_MAX_DEPTH} levels")
-        if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise self.fault(event, f"the alias *{event.anchor} is not defined before its use")
-            value, size = self.anchors[str(event.anchor)]
-            self.grow(event, size)
-            return value
-        if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
-            advice = _PYTHON_OBJECT if "python/" in event.tag else ""
-            raise self.fault(event, f"the tag {event.tag} has no meaning here{advice}")
-        before = self.size
-        self.grow(event, 1 + len(getattr(event, "value", "")))
-        if isinstance(event, yaml.ScalarEvent):
-            if "\0" in event.value:
-                raise self.fault(event, f"{event.value!r} holds the character NUL; remove it")
-            is_null = not event.style and event.value in _NULLS
-            value = None if is_null else event.value
-        elif isinstance(event, yaml.SequenceStartEvent):
-            value = self.sequence(event, place)
-        else:
-            value = self.mapping(place)
-        if event.anchor:
-            self.anchors[event.anchor] = value, self.size - before
-        return value
+            raise self.fault(node, f"entries are nested past the limit of {_MAX_DEPTH} levels")
+        if not _PLAIN_TAGS.fullmatch(node.tag):
+            advice = _PYTHON_OBJECT if "python/" in node.tag else ""
+            raise self.fault(node, f"the tag {node.tag} has no meaning here{advice}")
+        # A node is read again for each alias of it, so this is the size with aliases expanded.
+        self.size += len(node.value)
+        if self.size > MAX_BYTES:
+            raise self.fault(node, "with its aliases expanded, the file is past the limit of 1 MB")
+        if isinstance(node, yaml.ScalarNode):
+            if "\0" in node.value:
+                raise self.fault(node, f"{node.value!r} holds the character NUL; remove it")
+            is_null = not node.style and node.value in _NULLS
+            return None if is_null else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return self.sequence(node, place)
+        return self.mapping(node, place)
 
-    def sequence(self, start: Any, place: Place) -> list[Any]:
-        items: list[Any] = []
-        events = []
-        for event in self.until(yaml.SequenceEndEvent):
-            item_place = (*place, len(items))
-            if event.start_mark.line != start.start_mark.line:
-                self.origins[item_place] = self.origin(event)
-            items.append(self.node(event, item_place))
-            events.append(event)
-        pair = _split_number(events) if start.flow_style else None
+    def sequence(self, node: yaml.SequenceNode, place: Place) -> list[Any]:
+        items = []
+        for index, item in enumerate(node.value):
+            if item.start_mark.line != node.start_mark.line:
+                self.origins[*place, index] = self.origin(item)
+            items.append(self.read(item, (*place, index)))
+        pair = _split_number(node.value) if node.flow_style else None
         if pair:
             left, right = pair
             self.errors.append(
-                f"{self.origin(start)}: `{left},{right}` is ambiguous: write `{left}.{right}` "
+                f"{self.origin(node)}: `{left},{right}` is ambiguous: write `{left}.{right}` "
                 f"for a decimal, `{left}, {right}` for two values, and no thousands separators"
             )
         return items
 
-    def mapping(self, place: Place) -> dict[str, Any]:
+    def mapping(self, node: yaml.Node, place: Place) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         lines: dict[str, int] = {}
-        for event in self.until(yaml.MappingEndEvent):
-            key = self.node(event, (*place, 0))
+        for key_node, value_node in node.value:
+            key = self.read(key_node, (*place, 0))
             if not isinstance(key, str):
-                raise self.fault(event, "a key must be a plain name")
+                raise self.fault(key_node, "a key must be a plain name")
             name = _identity(place, key)
             inner = (*place, name_at(place, key))
-            line = event.start_mark.line + 1
-            value = self.node(next(self.events), inner)
+            line = key_node.start_mark.line + 1
+            value = self.read(value_node, inner)
             if key == "<<":
-                merged |= self.keys_to_merge(event, value)
+                merged |= self.keys_to_merge(key_node, value)
             elif name in lines:
                 self.errors.append(
-                    f"{self.origin(event)}: the key `{key}` is given twice, "
+                    f"{self.origin(key_node)}: the key `{key}` is given twice, "
                     f"on line {lines[name]} and on line {line}"
                 )
             else:
                 entries[key] = value
                 lines[name] = line
-                self.origins[inner] = self.origin(event)
+                self.origins[inner] = self.origin(key_node)
         inherited = {key: merged[key] for key in merged if _identity(place, key) not in lines}
         return inherited | entries
 
-    def keys_to_merge(self, event: Any, value: Any) -> dict[str, Any]:
+    def keys_to_merge(self, node: yaml.Node, value: Any) -> dict[str, Any]:
         """Return the keys that `<<` brings in. In a list of sets, the earlier one wins."""
         sources = value if isinstance(value, list) else [value]
         keys: dict[str, Any] = {}
         for source in reversed(sources):
             if not isinstance(source, dict):
-                raise self.fault(event, "`<<` merges a set of keys, such as an alias of one")
+                raise self.fault(node, "`<<` merges a set of keys, such as an alias of one")
             keys |= source
         return keys
 
-    def until(self, end: type) -> Iterator[Any]:
-        """Yield the event that starts each entry, up to the end of a list or a mapping."""
-        return takewhile(lambda event: not isinstance(event, end), self.events)
+    def origin(self, node: yaml.Node) -> str:
+        return f"{self.source}:{node.start_mark.line + 1}"
 
-    def grow(self, event: Any, size: int) -> None:
-        self.size += size
-        if self.size > MAX_BYTES:
-            raise self.fault(event, "with its aliases expanded, the file is past the limit of 1 MB")
-
-    def origin(self, event: Any) -> str:
-        return f"{self.source}:{event.start_mark.line + 1}"
-
-    def fault(self, event: Any, cause: str) -> InputError:
-        return InputError(f"{self.origin(event)}: {cause}")
+    def fault(self, node: yaml.Node, cause: str) -> InputError:
+        return InputError(f"{self.origin(node)}: {cause}")
 
 
 def _identity(place: Place, key: str) -> str:
@@ -204,14 +173,14 @@ def _identity(place: Place, key: str) -> str:
     return name_at(place, key)
 
 
-def _split_number(events: list[Any]) -> tuple[str, str] | None:
+def _split_number(nodes: list[Any]) -> tuple[str, str] | None:
     """Return two entries of a list that look like one number, cut in two at a decimal comma.
 
     [1,05] and [1,5, 2,5] do. [1,2,5] has one style of comma, and [10,20, 50] merely lacks a space.
     """
-    texts = [getattr(event, "value", "") for event in events]
+    texts = [node.value if isinstance(node, yaml.ScalarNode) else "" for node in nodes]
     # A comma is tight if no space stands beside it.
-    tight = [a.end_mark.index + 1 == b.start_mark.index for a, b in pairwise(events)]
+    tight = [a.end_mark.index + 1 == b.start_mark.index for a, b in pairwise(nodes)]
     mixes_commas = not all(tight) and (True, True) not in pairwise(tight)
     wholes = [int(text) for text in texts if text.isdecimal() and len(text) < 20]
     ascends = all(a < b for a, b in pairwise(wholes))
@@ -223,45 +192,3 @@ def _split_number(events: list[Any]) -> tuple[str, str] | None:
         if has_leading_zero or (mixes_commas and (whole_part == "0" or not ascends)):
             return left, right
     return None
-
-
-def with_overrides(document: Document, settings: Iterable[str]) -> Document:
-    """Return the document after each `key=value`, whose key may be dotted, as in `grid.n=50`."""
-    data = document.data
-    origins = dict(document.origins)
-    errors = list(document.errors)
-    for setting in settings:
-        keys, equals, text = setting.partition("=")
-        if not (keys and equals):
-            raise InputError(f"{_OVERRIDE}: write key=value, not `{setting}`")
-        parsed = parse_document(text, _OVERRIDE, canonical_place(tuple(keys.split("."))))
-        errors += parsed.errors
-        value = parsed.data
-        for key in reversed(keys.split(".")):
-            value = {key: value}
-        data = _merged(data, value, (), origins)
-    return Document(data, origins, errors)
-
-
-def _merged(old: Any, new: Any, place: Place, origins: dict[Place, str]) -> Any:
-    """Return `old` with `new` laid over it, and note in `origins` which places that sets."""
-    if place == ("grid",) and isinstance(old, list) and isinstance(new, dict):
-        if any(key.isdecimal() for key in new):
-            raise InputError(
-                f"{_OVERRIDE}: write `grid.n=…` for all grids; one alone cannot be set"
-            )
-        return [_merged(grid, new, (*place, i), origins) for i, grid in enumerate(old)]
-    are_mappings = isinstance(old, dict) and isinstance(new, dict)
-    # A whole range replaces the old one, whose `step` could clash with its `num`.
-    if not are_mappings or {"start", "stop"} <= new.keys():
-        for inner in [known for known in origins if known[: len(place)] == place]:
-            del origins[inner]
-        origins[place] = _OVERRIDE
-        return new
-    merged = dict(old)
-    spelling = {name_at(place, key): key for key in old}
-    for key, value in new.items():
-        name = name_at(place, key)
-        written = key if key in old else spelling.get(name, key)
-        merged[written] = _merged(old.get(written), value, (*place, name), origins)
-    return merged

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.config.constants import Constants, read_constants
-from moran_pipeline.config.document import MAX_BYTES, parse_document, with_overrides
+from moran_pipeline.config.document import MAX_BYTES, parse_document
 from moran_pipeline.config.figures import check_figures, written_figures
 from moran_pipeline.config.forms import remark_on_scaled_matrix, unused_axes
 from moran_pipeline.config.formula_checks import taken_names
 from moran_pipeline.config.grid import build_grid, join_grids
 from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.limits import within_limits
+from moran_pipeline.config.overrides import with_overrides
 from moran_pipeline.config.resolved import resolved_keys
 from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, validate_sound_parts
 from moran_pipeline.config.tables.sheet import Sheet
