@@ -5,12 +5,14 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
+from heapq import nlargest
 
 from moran_pipeline.wording import shortened
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LONGEST_LINE = 500
+_MOST_LISTED = 10
 
 
 class InputError(ValueError):
@@ -60,11 +62,25 @@ def closest(word: str, choices: Iterable[str]) -> str | None:
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """Return the end of a message about an unknown `word`: the nearest choice, or all of them."""
+    """Return the end of a message about an unknown `word`.
+
+    It names the choice that was misspelt. Failing that, it lists the choices if they are few, and
+    otherwise the three that are nearest.
+    """
+    word = word.lower()
     by_lower_case = {choice.lower(): choice for choice in choices}
-    if meant := closest(word.lower(), by_lower_case):
+    if meant := closest(word, by_lower_case):
         return f"did you mean `{by_lower_case[meant]}`?"
-    return "choose from " + ", ".join(by_lower_case.values())
+    if len(by_lower_case) <= _MOST_LISTED:
+        return "choose from " + ", ".join(by_lower_case.values())
+
+    def nearness(name: str) -> tuple[bool, float]:
+        # `mean` is nearer to `mean_frequency` than to any name of its own length.
+        shares_a_word = not set(name.split("_")).isdisjoint(word.split("_"))
+        return shares_a_word, SequenceMatcher(None, name, word).ratio()
+
+    nearest = nlargest(3, by_lower_case, key=nearness)
+    return "the nearest names are " + ", ".join(f"`{by_lower_case[name]}`" for name in nearest)
 
 
 def error_text(error: BaseException) -> str:

@@ -19,7 +19,9 @@ def init_command(file: Path | None, example: str | None) -> None:
     """Write the template, or else an example with its files of measures beside it."""
     if example is not None and example not in EXAMPLES:
         advice = did_you_mean(example, EXAMPLES)
-        raise InputError(f"--example: {quoted(example)} is not an example; {advice}")
+        raise InputError(
+            f"--example: {quoted(example)} is not among those in `moran init --help`; {advice}"
+        )
     original = EXAMPLES[example] if example else TEMPLATE_CONFIG
     file = file or Path(f"{example or 'sweep'}.yaml")
     if file.suffix.lower() == ".json":

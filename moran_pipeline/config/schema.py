@@ -111,6 +111,8 @@ class _GridKeys(Section):
         if similar := closest(key.lower(), own):
             return f"no formula uses it, but one uses `{own[similar]}`"
         advice = super().advice_on(key, in_formulas)
+        if not (canonical_key(key) in cls.misplaced or advice.endswith("?")):
+            advice += "; most sweeps need only `scheme`, `n`, `alpha` and `epsilon`"
         if canonical_key(key) in SweepConfig.model_fields:
             advice = "it belongs at the top level, not under `grid`"
         if own:

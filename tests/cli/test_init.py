@@ -30,9 +30,9 @@ def test_example_is_the_sweep_of_the_checkout(empty, name, original):
     assert b"../" not in contents(empty)[f"{name}.yaml"]
 
 
-def test_help_and_an_unknown_name_list_the_examples(empty):
-    for output in (empty.moran("init", "--help"), empty.moran("init", "--example=", status=2)):
-        assert {"paper", *STUDIES} <= set(re.findall(r"\w+", output))
+def test_help_lists_the_examples_and_an_unknown_name_leads_there(empty):
+    assert {"paper", *STUDIES} <= set(re.findall(r"\w+", empty.moran("init", "--help")))
+    assert "`moran init --help`" in empty.moran("init", "--example=", status=2)
     assert "mean `waiting`?" in empty.moran("init", "--example", "waiting.yaml", status=2)
     assert contents(empty) == {}
 
