@@ -1,1 +1,1 @@
-"""Stationary laws, closed formulas and simulation, as plain arrays."""
+"""The laws of a model's counts, whether solved, in closed form or simulated, as plain arrays."""

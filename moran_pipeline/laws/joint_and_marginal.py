@@ -1,6 +1,6 @@
-"""What is known of some models' laws: the joint law of all counts, or each count's marginal.
+"""The two forms in which laws are known: the joint law of all counts, or each count's marginal.
 
-Measures, files and figures use `Laws`, and never ask which of the two they have.
+Measures, files and figures use the common interface, `Laws`, so they need not ask which they have.
 """
 
 from abc import ABC, abstractmethod
@@ -18,7 +18,7 @@ from moran_pipeline.laws.marginals.from_joint import (
     against_rest,
     covariances,
     marginal_law,
-    marginal_log_ratios,
+    marginal_log_steps,
     marginals_of,
 )
 from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
@@ -27,10 +27,11 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.states import all_states
 
 
-class Variant(NamedTuple):
-    """Laws that an estimate might have been, with the weights of the change that they make.
+class Perturbation(NamedTuple):
+    """Laws that an estimate could as well have given, such as those without one of its replicates.
 
-    The changes, times `spread`, add to the error in quadrature. So does their sum, times `bias`.
+    Each perturbation changes the value of a function of the laws. The function's squared standard
+    error is Σ(`spread`·change)² + (Σ `bias`·change)², with both sums over the perturbations.
     """
 
     laws: "Laws"
@@ -44,15 +45,15 @@ class Laws(ABC):
     Attributes
     ----------
     extent
-        The most that a measure of these laws may need.
-    variants
-        What gives the standard errors. Exact laws have none.
+        Whether they are the "joint" law or only the "marginals".
+    perturbations
+        The changed laws from which standard errors are found. Exact laws have none.
     """
 
     extent: ClassVar[Needs]
     models: ModelBlock
     method: Origin
-    variants: Sequence[Variant] = ()
+    perturbations: Sequence[Perturbation] = ()
 
     def __len__(self) -> int:
         return len(self.models)
@@ -60,26 +61,29 @@ class Laws(ABC):
     @property
     def is_estimate(self) -> bool:
         """Whether the laws, or their baseline, come from a simulation."""
-        return self.method.is_estimate or bool(self.variants)
+        return self.method.is_estimate or bool(self.perturbations)
 
     def standard_error(self, function: Callable[["Laws"], Floats]) -> Floats:
         """Return the standard error of a function of the laws, which is 0 if they are exact."""
         value = function(self)
         error, bias = np.zeros((2, *value.shape))
         with np.errstate(invalid="ignore"):
-            for variant in self.variants:
-                change = function(variant.laws) - value
-                error = np.hypot(error, variant.spread * change)
-                bias += variant.bias * change
+            for perturbation in self.perturbations:
+                change = function(perturbation.laws) - value
+                error = np.hypot(error, perturbation.spread * change)
+                bias += perturbation.bias * change
         return np.asarray(np.hypot(error, bias))
 
     def probability_errors(self) -> Floats:
         """Return the standard errors of the first model's `probabilities`."""
         return self.standard_error(lambda laws: laws.probabilities(0)[0])
 
-    def varied(self, function: Callable[["Laws"], "Laws"]) -> list[Variant]:
-        """Return the variants of some laws that are made from these."""
-        return [variant._replace(laws=function(variant.laws)) for variant in self.variants]
+    def perturbed(self, function: Callable[["Laws"], "Laws"]) -> list[Perturbation]:
+        """Return the perturbations of `function(self)`, by applying it to each perturbation."""
+        return [
+            perturbation._replace(laws=function(perturbation.laws))
+            for perturbation in self.perturbations
+        ]
 
     @abstractmethod
     def __getitem__(self, rows: slice) -> Self: ...
@@ -97,7 +101,7 @@ class Laws(ABC):
     @property
     @abstractmethod
     def by_allele(self) -> list[ProbabilityTable]:
-        """The law of each K_i with its baseline, as a law of two alleles: i, and all others."""
+        """The law of each K_i with its baseline, in a model of two alleles: i, and all others."""
 
     @property
     @abstractmethod
@@ -105,12 +109,15 @@ class Laws(ABC):
         """The covariances of the counts, of shape (models, m, m)."""
 
     @abstractmethod
-    def log_ratios(self, allele: int) -> Floats:
-        """Return log[P(K_i = k+1)/P(K_i = k)], with 0 where that is only rounding."""
+    def log_steps(self, allele: int) -> Floats:
+        """Return log[P(K_i = k+1)/P(K_i = k)], or 0 where rounding alone could explain it."""
 
     @abstractmethod
     def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
-        """Return a function of a joint law whose column i depends on the law of K_i alone."""
+        """Apply a function that takes a joint law and returns a column for each allele.
+
+        Column i must depend only on the law of K_i, so that the marginals are enough.
+        """
 
     @abstractmethod
     def against(self, others: "Laws") -> Self:
@@ -119,7 +126,7 @@ class Laws(ABC):
     @staticmethod
     @abstractmethod
     def outcomes(n: int, alleles: int) -> dict[str, Integers]:
-        """Return the columns of a table that say what each of `probabilities` is of."""
+        """Return the table columns that name the outcome of each of the `probabilities`."""
 
     @abstractmethod
     def probabilities(self, row: int) -> tuple[Floats, Floats]:
@@ -134,7 +141,7 @@ class Laws(ABC):
 
 
 class JointLaws(Laws):
-    """A probability for each state."""
+    """The joint laws of all counts, with a probability for each state."""
 
     extent = "joint"
 
@@ -162,8 +169,8 @@ class JointLaws(Laws):
     def covariance(self) -> Floats:
         return covariances(self._block)
 
-    def log_ratios(self, allele: int) -> Floats:
-        return marginal_log_ratios(self._block, allele)
+    def log_steps(self, allele: int) -> Floats:
+        return marginal_log_steps(self._block, allele)
 
     def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
         return function(self._block)
@@ -187,7 +194,7 @@ class JointLaws(Laws):
 
 @dataclass(frozen=True, eq=False)
 class MarginalLaws(Laws):
-    """A law for each allele's count, where the states of the whole model are not listed."""
+    """The law of each allele's count, for models whose states are not listed."""
 
     extent = "marginals"
 
@@ -195,7 +202,7 @@ class MarginalLaws(Laws):
     method: Origin
     _by_allele: list[ProbabilityTable]
     _covariance: Floats
-    variants: Sequence[Variant] = ()
+    perturbations: Sequence[Perturbation] = ()
 
     def __getitem__(self, rows: slice) -> Self:
         by_allele = [own[rows] for own in self.by_allele]
@@ -214,8 +221,8 @@ class MarginalLaws(Laws):
     def covariance(self) -> Floats:
         return self._covariance
 
-    def log_ratios(self, allele: int) -> Floats:
-        return marginal_log_ratios(self.by_allele[allele], 0)
+    def log_steps(self, allele: int) -> Floats:
+        return marginal_log_steps(self.by_allele[allele], 0)
 
     def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
         return np.column_stack([function(own)[:, 0] for own in self.by_allele])
@@ -223,12 +230,14 @@ class MarginalLaws(Laws):
     def against(self, others: Laws) -> Self:
         by_allele = list(map(against, self.by_allele, others.by_allele))
         if others is self:
-            variants = self.varied(lambda own: own.against(own))
+            perturbations = self.perturbed(lambda own: own.against(own))
         else:
-            # Two estimates are independent, so each varies while the other stands.
-            first, second = (replace(cast(Self, laws), variants=()) for laws in (self, others))
-            variants = self.varied(lambda own: own.against(second)) + others.varied(first.against)
-        return replace(self, _by_allele=by_allele, variants=variants)
+            # Two estimates are independent, so each is perturbed while the other is held.
+            first, second = (replace(cast(Self, laws), perturbations=()) for laws in (self, others))
+            perturbations = self.perturbed(lambda own: own.against(second)) + others.perturbed(
+                first.against
+            )
+        return replace(self, _by_allele=by_allele, perturbations=perturbations)
 
     @staticmethod
     def outcomes(n: int, alleles: int) -> dict[str, Integers]:

@@ -1,4 +1,4 @@
-"""A probability for each state, for each model of a block."""
+"""The arrays that hold joint laws: a probability for each state, for each model of a block."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -14,20 +14,21 @@ Solve = Callable[[ModelBlock], "ProbabilityTable"]
 
 
 class Origin:
-    """Where a law comes from.
+    """Where a law comes from: a method of solving, a simulation, a sample or a run in time.
 
     Attributes
     ----------
     name
-        What users and files call it.
+        The name that users see as `law.method`, and that files record.
     tolerance
-        How closely, relative to their size, the flows of its laws balance.
+        The relative difference to allow between the flows into and out of a state.
     is_costly
-        Whether a law is worth reading back from its file. Such a law is a block of its own.
+        Whether reading a law from its file is cheaper than computing it. Such laws are computed
+        one model at a time.
     underflows
         Whether `log_probability` is −inf where `probability` is 0.
     is_estimate
-        Whether its laws are noisy.
+        Whether its laws have sampling noise.
     """
 
     name: str
@@ -36,15 +37,23 @@ class Origin:
 
 
 class Baseline(NamedTuple):
-    """The laws π0 that π is compared with, and the tilt log(π/π0), each (models, states).
+    """The laws π0 with which π is compared. By default they are the neutral laws.
 
-    The tilt is a quantity of its own: under weak selection, subtracting two log-probabilities
-    would lose its digits. `is_monotone` says where it never turns along the order of states.
-    `laws` are π0 themselves, unless those are the neutral laws.
+    Attributes
+    ----------
+    probability, mode
+        π0, of shape (models, states), and the most probable state of each row.
+    log_ratio
+        log(π/π0). It is kept because, under weak selection, the difference of two log-probabilities
+        has few correct digits.
+    is_monotone
+        Whether each row of `log_ratio` only rises or only falls along the states, if that is known.
+    laws
+        π0 as a table of its own, unless it is the neutral law in closed form.
     """
 
     probability: Floats
-    tilt: Floats
+    log_ratio: Floats
     mode: Integers
     is_monotone: Booleans | None = None
     laws: "ProbabilityTable | None" = None
@@ -52,11 +61,17 @@ class Baseline(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ProbabilityTable:
-    """Laws of shape (models, states). Without a `baseline`, π0 is found when needed.
+    """The joint laws of a block of models, in arrays of shape (models, states).
 
-    `steps` are the log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail they have more digits
-    than the differences of `log_probability`. `solve_neutral` gives a neutral law that is shared or
-    stored, where that has no closed form.
+    Attributes
+    ----------
+    baseline
+        The laws to compare with. Without it, `baseline_of` finds the neutral laws when needed.
+    steps
+        log(π_(k+1)/π_k) of a birth–death chain. Far out in a tail, these have more correct digits
+        than the differences of `log_probability`.
+    solve_neutral
+        Gives a neutral law that has no closed form, so that points can share one solve.
     """
 
     models: ModelBlock
@@ -68,7 +83,7 @@ class ProbabilityTable:
     solve_neutral: Solve | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        # It may hold open files, which no other process can take.
+        # `solve_neutral` may hold open files, which cannot be sent to another process.
         return vars(self) | {"solve_neutral": None}
 
     def __len__(self) -> int:

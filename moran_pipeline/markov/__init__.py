@@ -1,1 +1,1 @@
-"""Finite Markov chains, given their rates. This layer knows no genetics."""
+"""Algorithms for finite Markov chains, given their rates. This layer knows no genetics."""

@@ -1,4 +1,4 @@
-"""A chain in which every move has an opposite, and an order in which to eliminate its states."""
+"""The forms in which the solvers take a sparse chain, and an order for eliminating its states."""
 
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -30,9 +30,10 @@ class Edges(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """Move d leads from state x to `neighbours[d, x]` at `rates[d, x]`, which is at most 1.
+    """A chain as a table of moves.
 
-    Moves 2p and 2p + 1 undo each other. An impossible move has the neighbour −1 and the rate 0.
+    Move d leads from state x to `neighbours[d, x]`, with the probability `rates[d, x]`. Moves 2p
+    and 2p + 1 undo each other. An impossible move has the neighbour −1 and the rate 0.
     """
 
     neighbours: Integers
@@ -59,9 +60,10 @@ class Chain(NamedTuple):
 
 
 class Cliques(NamedTuple):
-    """Sets of states in which each is a neighbour of all others, one set to a column.
+    """Sets of states in which each is a neighbour of all others, with one set in each column.
 
-    `members[i]` descends with i. `rates[j, i]` leads from member j to member i, and is 0 for j = i.
+    `members[i]` has each set's i-th state, and the states' numbers fall as i rises. `rates[j, i]`
+    leads from member j to member i, and is 0 for j = i.
     """
 
     members: Integers
@@ -75,10 +77,11 @@ class Cliques(NamedTuple):
 
 
 class Dissection(NamedTuple):
-    """A binary tree of sets of states, in which each set separates those of its two subtrees.
+    """An order of elimination by nested dissection (George, 1973).
 
-    Node t holds `order[starts[t]:starts[t + 1]]`. It comes straight after its two subtrees, whose
-    roots are `children[t]`, or −1 for a leaf.
+    It is a binary tree of sets of states. Each set is a separator: no move leads from one of its
+    subtrees to the other. Node t holds `order[starts[t]:starts[t + 1]]`. It comes straight after
+    its two subtrees, whose roots are `children[t]`, or −1 for a leaf.
     """
 
     order: Integers

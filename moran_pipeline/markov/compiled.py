@@ -1,6 +1,7 @@
-"""Compiling with numba, once for each user, kind of processor and version of the source.
+"""Decorators that compile functions with numba, and cache the machine code between runs.
 
-Importing this file imports numba, which takes most of a second. So import a file that uses it
+The cache has a folder for each kind of processor and version of the source. Importing this file
+imports numba, which takes most of a second. So a module that uses it should itself be imported only
 inside the function that needs it.
 """
 
@@ -41,15 +42,15 @@ def compiled(function: Function) -> Function:
         dispatcher = decorate(function)
     finally:
         numba.config.CACHE_DIR = setting
-    # With a full disk or a damaged file, numba then compiles as if it had no cache. It has no
-    # public way to ask for that. A version without these names just reports such a fault.
+    # This makes numba compile afresh if the disk is full or a cached file is damaged. It has no
+    # public setting for that. A version of numba without these names raises the error instead.
     with suppress(AttributeError):
         dispatcher._cache._guard_against_spurious_io_errors = lambda: suppress(Exception)
     return cast(Function, dispatcher)
 
 
 def subroutine(function: Function, *, any_order: bool = False) -> Function:
-    """Let compiled functions call `function`. With no entry from Python, it compiles faster."""
+    """Compile `function` for calls from compiled code only, which is faster to compile."""
     _version(function)
     liberties = {"fastmath": {"contract", "reassoc", "nsz"}} if any_order else {}
     return cast(Function, register_jitable(**_OPTIONS | liberties)(function))
@@ -61,10 +62,10 @@ def summation(function: Function) -> Function:
 
 
 def _version(function: Callable[..., Any]) -> str:
-    """Return a digest of all that goes into a function's machine code.
+    """Return a digest of everything that goes into a function's machine code.
 
-    numba watches only the function's own file, though it builds in what that file imports: other
-    compiled functions, and constants.
+    numba's cache watches only the function's own file. But the machine code also includes the
+    compiled functions and the constants that this file imports.
     """
     if function.__module__ not in _VERSIONS:
         hasher = hashlib.blake2b(digest_size=8)
@@ -88,7 +89,7 @@ def _target() -> str:
     """
     name = numba.config.CPU_NAME or llvm.get_host_cpu_name()
     features = ""
-    # LLVM cannot tell them on every system.
+    # LLVM cannot list the features on every system.
     with suppress(RuntimeError):
         features = llvm.get_host_cpu_features().flatten()
     chosen = [numba.config.CPU_FEATURES, bool(numba.config.ENABLE_AVX)]
@@ -96,7 +97,7 @@ def _target() -> str:
 
 
 def _cache_folder(version: str) -> str:
-    """Return a folder that can be written, or "". Left alone, numba would use the installation."""
+    """Return a folder that can be written, or "". numba's default is inside the package."""
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("moran-pipeline")
     folder = Path(root, f"compiled-{version}-{_target()}")
     try:

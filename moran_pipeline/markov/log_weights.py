@@ -1,4 +1,4 @@
-"""Laws held as logarithms of weights, one law to a row, without growth of rounding error."""
+"""Laws as logarithms of weights, one law to a row, summed so that rounding errors do not grow."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from moran_pipeline.arrays import Floats, Integers, at_columns
 
 
 class SplitSum(NamedTuple):
-    """Sums held as `coarse + fine`. Coarse parts add and subtract without rounding."""
+    """Sums that are each held as `coarse + fine`. The coarse parts add without rounding."""
 
     coarse: Floats
     fine: Floats
@@ -33,9 +33,10 @@ class Normalised(NamedTuple):
 def running_sum(steps: Floats, bound: Floats | None = None) -> SplitSum:
     """Return 0, s_0, s_0 + s_1, … along the last axis, in about twice double precision.
 
-    Adding and removing a number above `bound` (by default Σ|s|) rounds each step onto a grid on
-    which all partial sums are exact. What was rounded off is summed apart. Hence the difference of
-    any two sums keeps its relative accuracy, however long the row.
+    This is compensated summation. Adding and then subtracting a number above `bound`, which is
+    Σ|s| by default, rounds each step onto a grid on which all partial sums are exact. The parts
+    that were rounded off are summed separately. So the difference of any two sums keeps its
+    relative accuracy, however long the row is.
     """
     if bound is None:
         bound = np.abs(steps).sum(axis=-1, keepdims=True)
@@ -64,7 +65,10 @@ def normalise(log_weight: SplitSum) -> Normalised:
 
 
 def log_quotient(numerator: Floats, denominator: Floats, difference: Floats) -> Floats:
-    """Return log(numerator/denominator), given their difference worked out without cancellation."""
+    """Return log(numerator/denominator), with all its digits even if the quotient is near 1.
+
+    The caller must find their `difference` without cancellation.
+    """
     smaller = np.minimum(numerator, denominator)
     result: Floats = np.copysign(np.log1p(np.abs(difference) / smaller), difference)
     return result

@@ -1,4 +1,4 @@
-"""How far a long computation has come, for whoever listens."""
+"""Reports of the share of a long computation that is done, for a progress bar or a log."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -9,7 +9,7 @@ _LISTENER: ContextVar[Callable[[float], None] | None] = ContextVar("listener", d
 
 @contextmanager
 def listening(listener: Callable[[float], None]) -> Iterator[None]:
-    """Pass on the shares that are reported meanwhile, each from 0 to 1."""
+    """Call `listener` with each share, from 0 to 1, that is reported inside this context."""
     token = _LISTENER.set(listener)
     try:
         yield
@@ -24,6 +24,6 @@ def report_share(share: float) -> None:
 
 
 def reporting_within(start: float, stop: float) -> AbstractContextManager[None]:
-    """Let the shares that are reported meanwhile stand for one stretch of the computation."""
+    """Map the shares that are reported inside this context onto the range `start` to `stop`."""
     outer = _LISTENER.get()
     return listening(lambda share: outer(start + share * (stop - start)) if outer else None)

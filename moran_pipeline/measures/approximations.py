@@ -8,7 +8,7 @@ from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.probability_table import ProbabilityTable, shared
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.declaration import Group
-from moran_pipeline.measures.first_order import first_order_tilt, has_expansion
+from moran_pipeline.measures.first_order import first_order_change, has_expansion
 from moran_pipeline.measures.wright import diffusion_means
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
@@ -75,9 +75,9 @@ def _first_order_sums(laws: ProbabilityTable) -> tuple[Floats, Floats]:
     error, negative = np.zeros((2, len(laws)))
     if defined.any():
         neutral, difference = baseline_of(laws), divergences(laws).difference
-        tilt = first_order_tilt(laws.models, neutral.probability, neutral.mode)
-        for part in chunks(tilt.shape[1]):
+        change = first_order_change(laws.models, neutral.probability, neutral.mode)
+        for part in chunks(change.shape[1]):
             weight = neutral.probability[:, part]
-            error += np.abs(difference[:, part] - weight * tilt[:, part]).sum(axis=1) / 2
-            negative += row_dot(weight, np.maximum(-1 - tilt[:, part], 0))
+            error += np.abs(difference[:, part] - weight * change[:, part]).sum(axis=1) / 2
+            negative += row_dot(weight, np.maximum(-1 - change[:, part], 0))
     return np.where(defined, error, np.nan), np.where(defined, negative, np.nan)

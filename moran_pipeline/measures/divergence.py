@@ -87,7 +87,7 @@ def wasserstein(laws: Laws) -> Floats:
 
 
 def _wasserstein_distances(laws: ProbabilityTable) -> Floats:
-    """Under a monotone tilt the two CDFs never cross, and W1 is the shift of the mean."""
+    """Under a monotone log_ratio the two CDFs never cross, and W1 is the shift of the mean."""
     is_monotone = baseline_of(laws).is_monotone
     shift = np.abs(_mean_shifts(laws)) / laws.models.n
     if is_monotone is not None and is_monotone.all():

@@ -24,7 +24,7 @@ def has_expansion(models: ModelBlock) -> Booleans:
     return defined
 
 
-def first_order_tilt(models: ModelBlock, neutral: Floats, mode: Integers) -> Floats:
+def first_order_change(models: ModelBlock, neutral: Floats, mode: Integers) -> Floats:
     """Return ε·(h − E0[h]) of shape (models, states), given the neutral laws and their modes."""
     h = h_relative_to(models, mode)
     h -= row_dot(h, neutral)[:, None]

@@ -78,9 +78,9 @@ def peaks(laws: Laws) -> Values:
     if laws.is_estimate:
         return np.full((len(laws), laws.models.alleles), np.nan)
     if laws.models.alleles == 2:
-        return np.column_stack([_count_peaks(laws.log_ratios(0))] * 2)
+        return np.column_stack([_count_peaks(laws.log_steps(0))] * 2)
     alleles = range(laws.models.alleles)
-    return np.column_stack([_count_peaks(laws.log_ratios(i)) for i in alleles])
+    return np.column_stack([_count_peaks(laws.log_steps(i)) for i in alleles])
 
 
 @measure(

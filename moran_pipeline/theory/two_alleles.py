@@ -11,7 +11,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
-from moran_pipeline.laws.solvers.birth_death_steps import log_ratios
+from moran_pipeline.laws.solvers.birth_death_steps import log_steps
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.rational import rational_block
@@ -127,7 +127,7 @@ def product_form(model: Model) -> ProductForm:
     (0.5, 0.75, 1.0, 0.0)
     """
     one_fitness(two_alleles(model, "the product form"), "the product form")
-    steps = log_ratios(model.block)[0]
+    steps = log_steps(model.block)[0]
     coarse, fine = running_sum(steps)
     log_nu_0 = log_of(model.n / exact_fitness(model)[1]) if model.block.stages.death else 0
     weights = SignedLogs(1, coarse + (fine + log_nu_0))

@@ -6,7 +6,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.comparison.baseline import baseline_of
 from moran_pipeline.laws.solvers.choice import stationary_laws
-from moran_pipeline.measures.first_order import first_order_tilt, h_relative_to, has_expansion
+from moran_pipeline.measures.first_order import first_order_change, h_relative_to, has_expansion
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.theory.exact import one_fitness
@@ -115,8 +115,8 @@ def weak_selection_law(model: Model) -> Floats:
     """
     models = _with_expansion(model)
     neutral = baseline_of(stationary_laws(models))
-    tilt = first_order_tilt(models, neutral.probability, neutral.mode)
-    return np.asarray(neutral.probability[0] * (1 + tilt[0]))
+    change = first_order_change(models, neutral.probability, neutral.mode)
+    return np.asarray(neutral.probability[0] * (1 + change[0]))
 
 
 def _with_expansion(model: Model) -> ModelBlock:

@@ -1,11 +1,11 @@
-"""The laws π0 that π is compared with: by default, those of its model without selection."""
+"""The baseline π0 with which a law π is compared. By default it is the law without selection."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.laws.comparison.log_ratio import finite_tilt
+from moran_pipeline.laws.comparison.log_ratio import finite_log_ratio
 from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable, shared
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.solvers.method import Method
@@ -25,18 +25,18 @@ def baseline_of(laws: ProbabilityTable) -> Baseline:
         solve = laws.solve_neutral or stationary_laws
         return baseline_from(laws, solve(laws.models.neutral))
     neutral = neutral_laws(laws.models)
-    tilt = laws.log_probability - neutral.log_probability
+    log_ratio = laws.log_probability - neutral.log_probability
     if is_stationary:
-        tilt[laws.models.kernel.has(Structure.NEUTRAL_LAW)] = 0
-    return Baseline(neutral.probability, tilt, neutral.mode)
+        log_ratio[laws.models.kernel.has(Structure.NEUTRAL_LAW)] = 0
+    return Baseline(neutral.probability, log_ratio, neutral.mode)
 
 
 def baseline_from(
-    laws: ProbabilityTable, others: ProbabilityTable, tilt: Floats | None = None
+    laws: ProbabilityTable, others: ProbabilityTable, log_ratio: Floats | None = None
 ) -> Baseline:
-    """Return `others` as a baseline. By default the tilt is the difference of their logarithms."""
-    if tilt is None:
+    """Return `others` as a baseline. Without a `log_ratio`, their logarithms are subtracted."""
+    if log_ratio is None:
         with np.errstate(invalid="ignore"):
-            tilt = laws.log_probability - others.log_probability
-    tilt = finite_tilt(tilt, laws.probability, laws.log_probability)
-    return Baseline(others.probability, tilt, others.probability.argmax(axis=1), laws=others)
+            log_ratio = laws.log_probability - others.log_probability
+    log_ratio = finite_log_ratio(log_ratio, laws.probability, laws.log_probability)
+    return Baseline(others.probability, log_ratio, others.probability.argmax(axis=1), laws=others)

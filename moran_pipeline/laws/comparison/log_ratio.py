@@ -1,4 +1,8 @@
-"""The tilt T = log(π/π0), accurate to its last digits however weak selection is."""
+"""The log-ratio T = log(π/π0) of two laws, accurate however weak selection is.
+
+Where the laws are close, subtracting their logarithms would cancel most digits. A closed form then
+gives T + c directly, for some unknown constant c, and c follows because both laws sum to 1.
+"""
 
 from collections.abc import Callable
 
@@ -9,7 +13,7 @@ from moran_pipeline.markov.log_weights import Normalised
 
 Rows = slice | Booleans
 
-# From this total variation up, plain differences of two laws keep 12 digits in every measure.
+# If two laws have at least this total variation, subtracting them keeps 12 digits of every measure.
 _CLOSE = 0.05
 _NEGLIGIBLE_MASS = 1e-30
 
@@ -27,26 +31,30 @@ def as_rows(chosen: Booleans) -> Rows:
     return slice(None) if chosen.all() else chosen
 
 
-def find_tilt(law: Normalised, neutral: Normalised, raw_tilt: Callable[[Rows], Floats]) -> Floats:
-    """Return T, in the place of the neutral log-probabilities.
+def find_log_ratio(
+    law: Normalised, neutral: Normalised, unnormalised: Callable[[Rows], Floats]
+) -> Floats:
+    """Return T. It overwrites `neutral.log_probability`, to save memory.
 
-    `raw_tilt` is asked for the rows where the laws are close, and gives T + c there, with the
-    constant c that makes it 0 at the neutral mode.
+    `unnormalised` is called with the rows in which the laws are close. It must return T + c for
+    those rows, with the constant c that makes it 0 at the neutral mode.
     """
-    tilt = np.subtract(law.log_probability, neutral.log_probability, out=neutral.log_probability)
+    log_ratio = np.subtract(
+        law.log_probability, neutral.log_probability, out=neutral.log_probability
+    )
     close = are_close(law.probability, neutral.probability)
     if close.any():
         rows = as_rows(close)
-        raw = raw_tilt(rows)
+        raw = unnormalised(rows)
         raw -= _constant(raw, law.probability[rows], neutral.probability[rows])[:, None]
-        tilt[rows] = raw
-    return tilt
+        log_ratio[rows] = raw
+    return log_ratio
 
 
 def _constant(raw: Floats, law: Floats, neutral: Floats) -> Floats:
     """Return c, given t = T + c, without overflow and without rounding a tiny c away.
 
-    In every state, π0·e^min(t, 0) = e^c·π·e^−max(t, 0). Sum both sides.
+    In every state, π0·e^min(t, 0) = e^c·π·e^−max(t, 0). Summing both sides gives e^c.
     """
     under_neutral, under_law = np.zeros((2, len(raw)))
     for part in chunks(raw.shape[1]):
@@ -57,13 +65,14 @@ def _constant(raw: Floats, law: Floats, neutral: Floats) -> Floats:
     return np.log1p(under_neutral) - np.log1p(under_law)
 
 
-def finite_tilt(tilt: Floats, law: Floats, log_law: Floats) -> Floats:
-    """Mend a tilt where a solver has lost the other law to underflow, and this one has little mass.
+def finite_log_ratio(log_ratio: Floats, law: Floats, log_law: Floats) -> Floats:
+    """Replace an infinite log-ratio by its lower bound, where π0 has underflowed and π is tiny.
 
-    The true tilt there is at least log(π/1e-308). With more mass than this, it stays infinite.
+    That bound is log(π/1e-308). If π has more than a negligible mass on such states, the log-ratio
+    stays infinite.
     """
-    if (lost := np.isnan(tilt) | (tilt == np.inf)).any():
+    if (lost := np.isnan(log_ratio) | (log_ratio == np.inf)).any():
         is_slight = (law * lost).sum(axis=1, keepdims=True) < _NEGLIGIBLE_MASS
         least = np.maximum(log_law - np.log(np.finfo(np.float64).tiny), 0)
-        return np.where(lost & (is_slight | (law == 0)), least, tilt)
-    return tilt
+        return np.where(lost & (is_slight | (law == 0)), least, log_ratio)
+    return log_ratio

@@ -1,4 +1,4 @@
-"""Laws with other laws, such as another scheme's, in the place of the neutral ones."""
+"""Comparing laws with reference laws, such as those of another scheme, in place of neutral ones."""
 
 from dataclasses import replace
 
@@ -6,23 +6,23 @@ import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.laws.comparison.baseline import baseline_from, baseline_of
-from moran_pipeline.laws.comparison.log_ratio import find_tilt
+from moran_pipeline.laws.comparison.log_ratio import find_log_ratio
 from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.birth_death import BirthDeathMethod
-from moran_pipeline.laws.solvers.birth_death_steps import tilt_between
+from moran_pipeline.laws.solvers.birth_death_steps import log_ratio_between
 from moran_pipeline.markov.log_weights import Normalised
 from moran_pipeline.model.kernels.kernel import Structure
 
 
 def against(laws: ProbabilityTable, others: ProbabilityTable) -> ProbabilityTable:
     """Return the laws with `others`, which have the same states, as their baseline."""
-    return replace(laws, baseline=baseline_from(laws, others, _tilt(laws, others)))
+    return replace(laws, baseline=baseline_from(laws, others, _log_ratio(laws, others)))
 
 
-def _tilt(laws: ProbabilityTable, others: ProbabilityTable) -> Floats | None:
-    """Return log(π/π′) from the numbers that lose least to rounding, or None to subtract.
+def _log_ratio(laws: ProbabilityTable, others: ProbabilityTable) -> Floats | None:
+    """Return log(π/π′) in the most accurate way at hand, or None if plain subtraction will do.
 
-    Only laws that share their mutation can be close enough for that to matter.
+    Only laws with the same mutation can be so close that subtraction loses their difference.
     """
     pair = laws, others
     have_closed_neutral = all(each.models.all_have(Structure.ANY_PARENT) for each in pair)
@@ -33,11 +33,11 @@ def _tilt(laws: ProbabilityTable, others: ProbabilityTable) -> Floats | None:
     with np.errstate(invalid="ignore"):
         if has_constant_fitness and all(isinstance(each.method, BirthDeathMethod) for each in pair):
             mode = others.probability.argmax(axis=1)
-            return find_tilt(
+            return find_log_ratio(
                 Normalised(first, laws.probability, mode),
                 Normalised(second.copy(), others.probability, mode),
-                lambda rows: tilt_between(laws.models[rows], others.models[rows], mode[rows]),
+                lambda rows: log_ratio_between(laws.models[rows], others.models[rows], mode[rows]),
             )
-        tilt, other_tilt = baseline_of(laws).tilt, baseline_of(others).tilt
-        are_smaller = np.abs(tilt) + np.abs(other_tilt) < 1 - first - second
-        return np.where(are_smaller, tilt - other_tilt, first - second)
+        log_ratio, other_ratio = baseline_of(laws).log_ratio, baseline_of(others).log_ratio
+        are_smaller = np.abs(log_ratio) + np.abs(other_ratio) < 1 - first - second
+        return np.where(are_smaller, log_ratio - other_ratio, first - second)

@@ -1,4 +1,4 @@
-"""Solvers for the small change in log π that cancels a given net inflow to each state."""
+"""Linear solvers for the correction to log π that cancels a given net inflow to each state."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -20,42 +20,48 @@ if TYPE_CHECKING:
 
 Solver = Callable[[Floats], Floats]
 
-# In seconds. Past this, the corrections are found by iteration.
+# If elimination would take this many seconds, iteration finds the corrections.
 _LONGEST_ELIMINATION = 60
-# Iteration solves to about the single precision that its equations hold.
+# Iteration stores its equations in single precision, and solves to about that accuracy.
 _REDUCTION = 1e-6
 _MOST_STEPS = 3000
-# Rounding would swamp a correction that had to cross a deep valley. With this leak for each move,
-# such basins stay as the law weighs them, to 1e-11. That adds under 1e-22 times the leak times
-# their flow to the entropy production, which has six digits if it is a million times as much.
+# Rounding would swamp a correction that had to cross between basins. So each move leaks to the
+# pinned state with this chance, and basins keep the weights that the law gives them, within 1e-11.
+# The error in the entropy production is then under 1e-22 times the leak times their flow. A result
+# that is a million times as large has six correct digits.
 _LEAK_PER_MOVE = 1e-15
 _LEAST_PER_FLOW = 1e-31
 TOO_SMALL = "the currents are too close to zero for six digits of them to be confirmed"
 
 
 def solver_for_one_basin(laws: ProbabilityTable) -> Solver:
-    """Return the solver of one model that has no deep valley."""
+    """Return the solver for one model, which must have a single basin."""
     if _is_large(laws.models):
         return _iterative_solver(laws)
-    factors, visits = _eliminated_moves(laws)
+    factors, visits = _factorise_jump_chain(laws)
     if not factors.is_exact:
         raise ComputationError(TOO_SMALL)
-    return lambda source: _over(factors.solve(source), visits)
+    return lambda source: _safe_quotient(factors.solve(source), visits)
 
 
 def solver_within_basins(laws: ProbabilityTable, flow: float) -> tuple[Solver, float]:
-    """Return the solver of any one model, and the least entropy production that it can confirm."""
+    """Return a solver for any one model, and the least entropy production that it can confirm.
+
+    It corrects the law within each basin, and leaves the weights of the basins as they are.
+    """
     if _is_large(laws.models):
         return _iterative_solver(laws), _LEAST_PER_FLOW * flow
-    factors, visits = _eliminated_moves(laws, leak=_LEAK_PER_MOVE)
+    factors, visits = _factorise_jump_chain(laws, leak=_LEAK_PER_MOVE)
     flow_cut_off = 0.0
     if factors.hitting_time * _LEAK_PER_MOVE > 0.1:
         flow_cut_off = _LEAK_PER_MOVE * factors.solve(visits).sum()
-    return lambda source: _over(factors.solve(source), visits), _LEAST_PER_FLOW * flow_cut_off
+    return lambda source: _safe_quotient(
+        factors.solve(source), visits
+    ), _LEAST_PER_FLOW * flow_cut_off
 
 
-def _eliminated_moves(laws: ProbabilityTable, **options: Any) -> tuple["Factors", Floats]:
-    """Return the factors of the chain that moves at every step, and its visits to each state."""
+def _factorise_jump_chain(laws: ProbabilityTable, **options: Any) -> tuple["Factors", Floats]:
+    """Return the factors and stationary weights of the jump chain, which moves at every step."""
     from moran_pipeline.markov.direct.elimination import eliminate
     from moran_pipeline.model.kernels.nested_dissection import dissect
 
@@ -67,8 +73,8 @@ def _eliminated_moves(laws: ProbabilityTable, **options: Any) -> tuple["Factors"
     return eliminate(moves, dissection, int(visits.argmax()), solvable=True, **options), visits
 
 
-def _over(values: Floats, weights: Floats) -> Floats:
-    """Divide by the weights that have not underflowed."""
+def _safe_quotient(values: Floats, weights: Floats) -> Floats:
+    """Divide the values by their weights, except where a weight has underflowed to 0."""
     return values / np.where(weights > 0, weights, 1)
 
 
@@ -88,7 +94,9 @@ def _iterative_solver(laws: ProbabilityTable) -> Solver:
     equations.assemble(inflows, weights)
 
     def solve(source: Floats) -> Floats:
-        solution = equations.solve(_over(source, law) / inflows.outflow, _REDUCTION, _MOST_STEPS)
+        solution = equations.solve(
+            _safe_quotient(source, law) / inflows.outflow, _REDUCTION, _MOST_STEPS
+        )
         if not equations.has_converged:
             raise ComputationError("iteration could not resolve currents that are so small")
         return solution

@@ -23,7 +23,7 @@ class Flows:
 
     @classmethod
     def of(cls, law: Floats, edges: Edges) -> Self:
-        """Return the flows under a law. Both of an edge are 0 if either may have underflowed."""
+        """Return the flows under a law. If one may have underflowed, both on its edge are 0."""
         forward = law[edges.source] * edges.forward
         backward = law[edges.target] * edges.backward
         lost = (forward < _LEAST_FLOW) & (edges.forward > 0)
@@ -33,11 +33,14 @@ class Flows:
 
     @cached_property
     def larger(self) -> Floats:
-        """The larger flow of each edge."""
+        """The larger of the two flows on each edge."""
         return np.maximum(self.forward, self.backward)
 
     def production(self, current: Floats) -> float:
-        """Return the entropy production, given forward less backward with all its digits."""
+        """Return the entropy production Σ J·log(forward/backward).
+
+        `current` is J = forward − backward, which the caller must have found without cancellation.
+        """
         size, smaller = np.abs(current), np.minimum(self.forward, self.backward)
         with np.errstate(divide="ignore"):
             affinity = np.log1p(size / np.where(size > 0, smaller, 1))

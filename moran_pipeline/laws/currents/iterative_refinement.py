@@ -1,7 +1,7 @@
-"""Currents far smaller than the flows, for any kernel, by iterative refinement.
+"""Currents that are far smaller than the flows, for any kernel, by iterative refinement.
 
-The flows are subtracted in long decimals. What then remains of the law's own rounding shows as a
-net inflow to some states, and solves in doubles remove it.
+The flows are subtracted in decimals of many digits. The rounding error of the law then shows as a
+net inflow to some states. Solves in doubles find the corrections to the law that remove it.
 """
 
 from decimal import Decimal, localcontext
@@ -17,10 +17,10 @@ from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.model.kernels.transitions import cliques_of
 from moran_pipeline.model.rational import rational_block
 
-# Each subtraction in decimals gains up to 16 digits, and an affinity below 1e-154 has no square.
+# Each round gains up to 16 digits, and the square of an affinity below 1e-154 underflows.
 _DIGITS = range(38, 240, 16)
 _MOST_SOLVES = 16
-# A result that is this far below the numbers it came from keeps only as many digits.
+# A difference that is this much smaller than its terms has lost half of its digits.
 _HALF_THE_DIGITS = 1e-8
 _ACCURACY = 1e-7
 
@@ -28,7 +28,7 @@ _decimals = np.vectorize(Decimal, otypes=[object])
 
 
 def refined_currents(laws: ProbabilityTable, flows: Flows) -> Floats:
-    """Return one model's currents, with six digits of the largest and of the entropy production."""
+    """Return one model's currents. The largest, and the entropy production, have six digits."""
     if is_shown_reversible(laws.models):
         return np.zeros_like(flows.forward)
     solve, least_production = solver_within_basins(laws, flows.backward.sum())
@@ -43,12 +43,12 @@ def refined_currents(laws: ProbabilityTable, flows: Flows) -> Floats:
             current = current - step
             production = flows.production(current)
             largest = np.abs(current).max()
-            is_cancelled = _square(flows, _HALF_THE_DIGITS * rough) > production
+            is_cancelled = _quadratic_production(flows, _HALF_THE_DIGITS * rough) > production
             if is_cancelled or largest < _HALF_THE_DIGITS * np.abs(rough).max():
                 break
             # No current need change by more than the inflows that are left.
             is_balanced = np.abs(edges.inflow(current)).sum() <= _ACCURACY * largest
-            is_settled = _square(flows, step) <= _ACCURACY * production
+            is_settled = _quadratic_production(flows, step) <= _ACCURACY * production
             if is_balanced and is_settled and production > least_production:
                 return current
         else:
@@ -56,7 +56,7 @@ def refined_currents(laws: ProbabilityTable, flows: Flows) -> Floats:
     raise ComputationError(TOO_SMALL)
 
 
-def _square(flows: Flows, current: Floats) -> float:
+def _quadratic_production(flows: Flows, current: Floats) -> float:
     """Return Σ J²/flow, which is the entropy production of small currents."""
     return float(row_dot(current / np.where(flows.larger > 0, flows.larger, 1), current))
 
@@ -64,7 +64,7 @@ def _square(flows: Flows, current: Floats) -> float:
 def _decimal_currents(laws: ProbabilityTable, corrections: list[Floats]) -> Floats:
     """Return the current on each edge, once the `corrections` are added to log π.
 
-    They change the ratio of an edge's flows, and not their size, which the law already has right.
+    The corrections change only the ratio of an edge's two flows, whose size is already accurate.
     """
     law = _decimals(laws.probability[0])
     factors = np.full(len(law), Decimal(1))

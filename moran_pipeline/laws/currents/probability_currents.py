@@ -1,7 +1,12 @@
-"""Stationary probability currents, J(x, y) = π(x)Q(x, y) − π(y)Q(y, x).
+"""Stationary probability currents, and the entropy production (Schnakenberg, 1976).
 
-The affinity of a pair of neighbours is A = log[π(x)Q(x, y) / π(y)Q(y, x)]. Near detailed balance
-the two flows agree to many digits, and their plain difference would be noise.
+Two neighbouring states x and y have a current J and an affinity A:
+
+    J = π(x)Q(x, y) − π(y)Q(y, x),    A = log[π(x)Q(x, y) / π(y)Q(y, x)].
+
+The entropy production is Σ J·A over all such pairs. Near detailed balance the two flows agree to
+many digits, and their plain difference is noise. `small_affinities` or `iterative_refinement` then
+finds the currents.
 """
 
 from typing import TYPE_CHECKING
@@ -21,14 +26,15 @@ if TYPE_CHECKING:
 
 # The rounding error of a ratio of flows. Affinities near its square root keep only 8 digits.
 _ROUNDING = 1e-16
-# Over the largest flow. The law's error differs by up to 1e-13 between neighbours.
+# Subtraction resolves currents down to this share of the largest flow, because the law's relative
+# error differs by up to 1e-13 between neighbours.
 _LEAST_PLAIN_CURRENT = 1e-7
 # The α below which currents can be that small, however strong selection is.
 _RARE_MUTATION = 1e-7
 
 
 def stationary_currents(laws: ProbabilityTable) -> "csr_array[np.float64]":
-    """Return the antisymmetric matrix J of a block of one model; all zeros if reversible."""
+    """Return the antisymmetric matrix J of one model, which is zero if the model is reversible."""
     from scipy.sparse import csr_array
 
     model, law = laws.models, laws.probability[0]
@@ -48,7 +54,7 @@ def stationary_currents(laws: ProbabilityTable) -> "csr_array[np.float64]":
 
 
 def entropy_production_of(laws: ProbabilityTable) -> float:
-    """Return Σ J·A for one model, which must not be reversible, holding few edges at a time."""
+    """Return Σ J·A for one irreversible model. To save memory, it takes a few edges at a time."""
     model, law = laws.models, laws.probability[0]
     if model.all_have(Structure.ONE_WAY):
         return np.inf

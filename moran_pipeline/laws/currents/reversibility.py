@@ -1,8 +1,9 @@
-"""Whether a model satisfies detailed balance, which no rounded flows could show.
+"""Whether a model satisfies detailed balance. Rounded flows cannot show that, so fractions do.
 
-A kernel may state it. Otherwise Kolmogorov's criterion decides, in fractions: going round any cycle
-of states must be as likely as going round it backwards. Every cycle is a sum of triangles, in which
-one individual, or two, pass through three alleles while the others stay as they are.
+A kernel may state the answer. Otherwise Kolmogorov's criterion decides (Kelly, 1979): going round
+any cycle of states must be as likely as going round it backwards. It is enough to test triangles,
+because every cycle is a sum of them. In a triangle, one or two individuals pass through three
+alleles, while all others stay as they are.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,8 +27,9 @@ from moran_pipeline.model.selection.game_fitness import GameFitness, LinearGame
 
 # A ratio this close to 1 may differ from it by the rounding of exp(β·advantage) alone.
 ROUNDING = Fraction(1, 10 ** (LONG_DIGITS - 20))
-# For constant fitness, or a game with ε at death, a triangle's criterion is a cubic in the others'
-# counts. So it holds for all counts if it does wherever up to three of them differ from the rest.
+# For constant fitness, or a game with ε at death, a triangle's criterion is a cubic polynomial in
+# the counts of the other individuals. So it holds everywhere if it holds in all states in which at
+# most three of those individuals differ from the rest.
 _DEGREE = 3
 _MOST_ALLELES = 6
 _UNDECIDED = "the form of the kernel does not show whether it is reversible"
@@ -54,7 +56,7 @@ def unbalanced_triangle(model: ModelBlock) -> tuple[State, ...] | None:
         raise ComputationError(_UNDECIDED)
     exact = cast(Game | MatrixKernel, rational_block(model).kernel)
     alleles = range(model.alleles)
-    # Three alleles nearly always show it, at little cost.
+    # If any triangle breaks the criterion, one among three alleles nearly always does.
     subsets: list[Sequence[int]] = list(combinations(alleles, 3))
     if 3 < model.alleles <= _MOST_ALLELES:
         subsets.append(alleles)
@@ -96,7 +98,7 @@ def _triangles(exact: Kernel) -> Iterator[tuple[list[State], Fraction]]:
 
 
 def _are_enough(model: ModelBlock) -> bool:
-    """Return whether the triangles that were tried stand for all."""
+    """Return whether the triangles that were tested prove the criterion for all others."""
     if model.alleles > _MOST_ALLELES:
         return False
     if model.n - 2 <= _DEGREE:
@@ -115,10 +117,10 @@ def widened(state: State, subset: Sequence[int], alleles: int) -> State:
 
 
 def one_way_cycle(model: ModelBlock) -> tuple[State, ...]:
-    """Return a cycle that cannot be gone round backwards, for a model with a mutation of chance 0.
+    """Return a cycle that cannot be reversed, for a model in which some mutation is impossible.
 
-    One individual among allele j mutates twice, to an allele that j does not mutate to. It is then
-    replaced by a copy of j.
+    In a population of allele j, one individual mutates twice, and ends with an allele to which j
+    cannot mutate. A copy of j then replaces it.
     """
     leads = model.kernel.mutation[0] > 0
     unit = np.eye(model.alleles, dtype=int)

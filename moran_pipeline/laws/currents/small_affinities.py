@@ -1,8 +1,11 @@
-"""The affinities under constant fitness, where the flows agree to eight digits.
+"""Currents under constant fitness, for models so near detailed balance that subtraction fails.
 
-An affinity A is the bias that selection gives an edge, less the rise of T = log(π/π*) along it,
-where π* is a reversible law without that bias. The bias has all its digits. An error in T shows as
-a net inflow to some states, and Newton's method removes it.
+Let π* be the reversible law that has the model's selection at death and none at birth, and let
+T = log(π/π*). The *bias* of an edge is the logarithm of the factor by which selection at birth
+changes the ratio of its two rates. The edge's affinity is its bias less the rise of T along it.
+
+The bias comes from differences of fitness, and is accurate. An error in T shows as a net inflow to
+some states, and Newton's method removes it.
 """
 
 from itertools import combinations
@@ -18,31 +21,28 @@ from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 
-# Each step gains at least 6 digits, and an affinity below 1e-154 has no square.
+# Each step gains at least 6 digits, and the square of an affinity below 1e-154 underflows.
 _NEWTON_STEPS = 26
 
 
 def currents_from_biases(laws: ProbabilityTable, flows: Flows) -> Floats:
-    """Return the current on each edge of a model with one basin.
-
-    π* holds the selection at death, so the bias is that of the births.
-    """
+    """Return the current on each edge, for a model with one basin."""
     model, law = laws.models, laws.probability[0]
     edges, backward = flows.edges, flows.backward
     bias = _birth_biases(model.constant_fitness("the bias of an edge"))
     solve = solver_for_one_basin(laws)
     unbiased = model.with_scheme(Scheme.III) if model.stages.death else model.neutral
-    tilt = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
-    tilt -= tilt[law.argmax()]
+    log_ratio = np.log(np.where(law > 0, law, 1)) - stationary_laws(unbiased).log_probability[0]
+    log_ratio -= log_ratio[law.argmax()]
     live = backward > 0
     for _ in range(_NEWTON_STEPS):
-        rough = live * (bias - edges.rise(tilt))
+        rough = live * (bias - edges.rise(log_ratio))
         correction = solve(edges.inflow(backward * np.expm1(rough)))
         affinity: Floats = live * (rough - edges.rise(correction))
         # If the step cancelled nearly all of A, what is left may be the step's own rounding.
         if row_dot(backward, affinity**2) >= 1e-8 * row_dot(backward, rough**2):
             break
-        tilt += correction
+        log_ratio += correction
     return backward * np.expm1(affinity)
 
 

@@ -1,15 +1,18 @@
-"""Fixation of one allele in a population of another, with mutation off.
+"""The probability and the conditional mean time of fixation, for two alleles without mutation.
 
 Let one allele have k copies, and let the chain step up with probability λ_k and down with μ_k. With
 
     w_l = Π_(k=1…l) μ_k/λ_k,
 
-one copy fixes with probability 1/Σw, and then takes
+one copy fixes with probability 1/Σw. Given that it does, it takes
 
     Σ_k (w_0 + … + w_(k−1))·(w_k + … + w_(n−1)) / (λ_k·w_k·Σw)
 
-updates on average. One copy of the other allele fixes with probability w_(n−1)/Σw, and takes just
-as long.
+updates on average (Antal and Scheuring, 2006). One copy of the other allele fixes with probability
+w_(n−1)/Σw, and takes just as long.
+
+The rates of any kernel give these sums. Constant fitness also has w in closed form, which is kept
+because it is twice as fast, and a hundred times as accurate at n = 10^7.
 """
 
 from collections.abc import Iterable, Iterator
@@ -28,9 +31,9 @@ from moran_pipeline.model.kernels.kernel import Kernel
 
 
 class Fixation(NamedTuple):
-    """For one copy of i among j, at [model, i, j]. The diagonals are NaN.
+    """The fixation of one copy of allele i among allele j, at [model, i, j]. The diagonals are NaN.
 
-    The logarithms do not underflow. They reach −10^9, so they are held in extended precision.
+    `log_probability` does not underflow. It can reach −10^9, so it is held in extended precision.
     """
 
     probability: Floats
@@ -48,14 +51,15 @@ def fixation(models: ModelBlock) -> Fixation:
 
 
 def fixation_from_rates(kernel: Kernel) -> Fixation:
-    """Return the same for any kernel without mutation."""
+    """Return what `fixation` does, from the rates of any kernel without mutation."""
     return _for_every_pair(kernel, _from_rates(kernel))
 
 
 def _for_every_pair(kernel: Kernel, results: Iterable[tuple[Integers, Fixation]]) -> Fixation:
-    """Lay out the results of some pairs at a time, which have a value for each model and pair.
+    """Gather the results for batches of pairs into arrays of shape (models, m, m).
 
-    Their chances have a first axis more, for one copy of the first allele and of the second.
+    A batch has a value for each model and pair. Its probabilities have a further, first axis, which
+    says whether the single copy is of the pair's first allele or of its second.
     """
     models, alleles = kernel.shape
     probability, time = np.full((2, models, alleles, alleles), np.nan)
@@ -90,9 +94,11 @@ def _log_chances(steps: Floats) -> LongFloats:
 
 
 def _times(up: Floats, down: Floats) -> Floats:
-    """Return the mean times, from the two sums of w in each term, over w_k.
+    """Return the conditional mean times.
 
-    Either sum may overflow, and the term is then the other's. If both do, so does the time.
+    A term of the time is before·after/((before + after)·λ_k), where `before` and `after` are its
+    two sums of w, divided by w_k. Written with reciprocals, it is right even if one sum overflows.
+    If both do, the time is infinite.
     """
     before = _sums_of_products(up / down)
     after = _sums_of_products((down / up)[:, :0:-1])[:, ::-1]
@@ -102,7 +108,7 @@ def _times(up: Floats, down: Floats) -> Floats:
 
 
 def _sums_of_products(factors: Floats) -> Floats:
-    """Return x_k = factor_k·(1 + x_(k−1)) along each row, which is a bidiagonal system."""
+    """Return x_k = factor_k·(1 + x_(k−1)) along each row. BLAS solves it as a bidiagonal system."""
     from scipy.linalg.blas import dtbsv
 
     sums = np.array(factors, order="C")
@@ -114,31 +120,31 @@ def _sums_of_products(factors: Floats) -> Floats:
 
 
 def _closed_form(kernel: ConstantFitness) -> Iterator[tuple[Integers, Fixation]]:
-    # Among many alleles, most pairs are alike.
+    # With many alleles, most pairs often have the same fitnesses, and share one result.
     by_fitness: dict[bytes, Fixation] = {}
     for i, j in combinations(range(kernel.shape[1]), 2):
-        turned, pair = kernel.fitter_first(i, j)
+        is_swapped, pair = kernel.fitter_first(i, j)
         key = b"".join(stage.shares.tobytes() for stage in pair.stages if stage)
         if key not in by_fitness:
-            by_fitness[key] = _fitter_and_weaker(pair)
+            by_fitness[key] = _closed_form_of_pair(pair)
         chances, logarithms, time = by_fitness[key]
-        chances = np.where(turned, chances[::-1], chances)
-        logarithms = np.where(turned, logarithms[::-1], logarithms)
+        chances = np.where(is_swapped, chances[::-1], chances)
+        logarithms = np.where(is_swapped, logarithms[::-1], logarithms)
         yield np.array([[i, j]]), Fixation(chances, logarithms, time)
 
 
-def _fitter_and_weaker(pair: ConstantFitness) -> Fixation:
-    """Use that the products telescope, if the first allele is the fitter.
+def _closed_form_of_pair(pair: ConstantFitness) -> Fixation:
+    """Return the fixation of two alleles of constant fitness, of which the first is the fitter.
 
-    Let r ≥ 1 be its ratios of fitness multiplied over the stages, and c = ε/(n − 1) for the ratio
-    1 + ε at mate choice. Then w_l = r^(−l)·(1 + c·l).
+    Let r ≥ 1 be the product of S1/S2 over the stages. Let 1 + ε be that ratio at mate choice, and
+    c = ε/(n − 1). The product for w then telescopes to w_l = r^(−l)·(1 + c·l).
     """
     n, mating = pair.n, pair.stages.mating
     log_decay = -pair.log_advantage(0, 1)[:, None]
     slope = mating.excess(0, 1)[:, None] / (n - 1) if mating else np.zeros_like(log_decay)
     ratio = mating.values[:, :1] / mating.values[:, 1:] if mating else np.ones_like(log_decay)
 
-    # Any run of w, over its first term, combines these two sums. If c < 0, half at most cancels.
+    # Every partial sum of w follows from Σ r^(−l) and Σ l·r^(−l). If c < 0, at most half cancels.
     distance = np.arange(n, dtype=np.float64)
     plain = np.exp(log_decay * distance)
     weighted = (plain * distance).cumsum(axis=1)
@@ -155,7 +161,7 @@ def _fitter_and_weaker(pair: ConstantFitness) -> Fixation:
         time += row_dot(before, after / up)
     log_last = (n - 1) * log_decay + np.log(ratio)
     log_ends = np.array([np.zeros_like(total), log_last[:, 0]])
-    # On the way through a valley, the logarithms of two steps nearly cancel.
+    # Rare mutation adds the logarithms of steps into and out of a valley, which nearly cancel.
     log_fitness = np.zeros(pair.shape, dtype=np.longdouble)
     for stage in filter(None, pair.stages):
         log_fitness += stage.logarithms

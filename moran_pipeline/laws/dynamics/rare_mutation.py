@@ -1,7 +1,8 @@
 """The limit of rare mutation, in which each mutant is lost or fixed before the next appears.
 
-The population then holds one allele at a time, and steps from allele j to allele i at the rate
-P(j mutates to i)·ρ_ij, where ρ is the probability of fixation.
+The population then holds one allele at a time. It follows an embedded chain, which steps from
+allele j to allele i at the rate P(j mutates to i)·ρ_ij, where ρ is the probability of fixation
+(Fudenberg and Imhof, 2006).
 """
 
 from typing import NamedTuple
@@ -15,9 +16,16 @@ from moran_pipeline.model.block import ModelBlock
 
 
 class RareMutation(NamedTuple):
-    """The stationary law of that chain, of shape (models, m), and its steps for each update.
+    """The stationary behaviour of the embedded chain.
 
-    `log_flows` has those steps from allele j to allele i at [model, j, i], as logarithms.
+    Attributes
+    ----------
+    frequency
+        Its stationary law, of shape (models, m).
+    substitution_rate
+        Its mean number of steps in one update.
+    log_flows
+        The logarithm of its stationary flow from allele j to allele i, at [model, j, i].
     """
 
     frequency: Floats

@@ -1,4 +1,7 @@
-"""The spectral gap 1 − Re λ2 of the models of a block."""
+"""The spectral gap 1 − Re λ2 of each model's kernel, whose reciprocal is the relaxation time.
+
+λ2 is the eigenvalue with the largest real part after 1.
+"""
 
 from fractions import Fraction
 
@@ -14,12 +17,12 @@ from moran_pipeline.model.rational import State, rational_block, rational_kernel
 from moran_pipeline.model.states import all_states
 
 KNOWN_GAP = Structure.ANY_PARENT | Structure.NO_SELECTION
-# All eigenvalues of so many states take some seconds in a hundred digits.
+# With this many states, finding all eigenvalues to a hundred digits takes some seconds.
 _MOST_PRECISE_STATES = 36
 
 
 def spectral_gaps(laws: ProbabilityTable) -> Floats:
-    """Return the gaps. In the paper's neutral model the mean counts relax slowest, at Σu/n."""
+    """Return the gaps. The paper's neutral model has Σu/n, the decay rate of its means."""
     models = laws.models
     gaps: Floats = models.mutation.u.sum(axis=1) / models.n
     others = np.flatnonzero(~models.kernel.has(KNOWN_GAP))
@@ -38,10 +41,11 @@ def _root_rates(models: ModelBlock) -> Floats:
 
 
 def _bidiagonal_gap(entries: Floats) -> float:
-    """Return the squared smallest singular value of the bidiagonal matrix with these entries.
+    """Return the squared smallest singular value σ of the bidiagonal matrix with these entries.
 
     The tridiagonal matrix with a zero diagonal and these entries beside it has the eigenvalues 0
-    and ±σ. Bisection finds each to its own relative accuracy, however small it is.
+    and ±σ. Bisection finds each to full relative accuracy, however small it is (Demmel and Kahan,
+    1990).
     """
     from scipy.linalg import eigvalsh_tridiagonal
 
@@ -60,6 +64,7 @@ def _bidiagonal_gap(entries: Floats) -> float:
 
 
 def _solved_gap(laws: ProbabilityTable, row: int) -> float:
+    """Return one model's gap by Arnoldi's iteration, or in many digits if that fails."""
     from moran_pipeline.markov.dynamics.precise_gap import precise_gap
     from moran_pipeline.markov.dynamics.spectral_gap import spectral_gap
     from moran_pipeline.model.kernels.nested_dissection import dissect
@@ -82,10 +87,10 @@ def _exact_moves(model: ModelBlock, states: Integers) -> dict[State, dict[State,
 
 
 def _lineage_moves(model: ModelBlock) -> dict[int, dict[int, Fraction]]:
-    """Return the chain of one individual's allele, which has a neutral model's gap.
+    """Return the chain that one individual's allele follows. It has the gap of the neutral model.
 
     The mean counts follow this chain. A moment of degree d follows d lineages, each of which decays
-    at least half as fast, and so no higher moment is slower.
+    at least half as fast, so no higher moment decays more slowly than the means.
     """
     alone = model.n * np.eye(model.alleles, dtype=int)
     moves: dict[int, dict[int, Fraction]] = {}

@@ -1,6 +1,7 @@
-"""Laws on the way to equilibrium, and how long that way is.
+"""The transient law p_t = p_0·Q^t after t updates, and the mixing time.
 
-A small model's kernel is squared, which reaches any time. A large one's is stepped, within a limit.
+A small model's kernel Q is squared repeatedly, which reaches any t. A large model's law is advanced
+one update at a time, which limits t.
 """
 
 import math
@@ -25,13 +26,13 @@ if TYPE_CHECKING:
     from moran_pipeline.markov.dynamics.stepping import Stepper
 
 MAX_SQUARED_STATES = 2600
-# Updates times moves, which is a few minutes. It also keeps the rounding of the steps below 1e-9.
+# The limit on updates times moves. It takes a few minutes, and keeps rounding errors below 1e-9.
 _MAX_STEPPED_MOVES = 10**11
 _SECONDS_FOR_A_MOVE = 2e-9
 _SECONDS_FOR_A_PRODUCT = 1.5e-10
 _SECONDS_TO_START = 0.05
 _USUAL_SQUARINGS = 20
-# What the objects of one law take, beside its arrays.
+# The Python objects of one law take this much, beside its arrays.
 _BYTES_FOR_A_LAW = 1000
 
 
@@ -40,14 +41,14 @@ class _Transient(Origin):
 
 
 def most_updates(workload: Workload) -> float:
-    """Return the longest time that can be reached."""
+    """Return the largest number of updates after which the law can be computed."""
     if workload.states <= MAX_SQUARED_STATES:
         return math.inf
     return _MAX_STEPPED_MOVES // _moves(workload)
 
 
 def past_the_limit(workload: Workload) -> str:
-    """Return the end of a message on a time that cannot be reached."""
+    """Return the end of the message that refuses more updates than `most_updates`."""
     return (
         f"a model of {workload.states:,} states is limited to {most_updates(workload):,} updates; "
         f"any number works up to {MAX_SQUARED_STATES:,} states, and `mp.simulate` for any size"
@@ -55,7 +56,7 @@ def past_the_limit(workload: Workload) -> str:
 
 
 def stepping_memory(workload: Workload, laws: int) -> float:
-    """Return the bytes that the kernel takes, with some laws."""
+    """Return the bytes that the sparse kernel and a number of `laws` take."""
     return 60.0 * _moves(workload) + laws * (16.0 * workload.states + _BYTES_FOR_A_LAW)
 
 
@@ -98,7 +99,10 @@ def transient_laws(
 
 
 def mixing_times(laws: ProbabilityTable, starts: Floats, distance: float) -> list[int]:
-    """Return the fewest updates that bring each law in `starts` within a distance of one law."""
+    """Return the mixing time from each law in `starts`, for a block of one model.
+
+    That is the fewest updates after which the total variation from π is at most `distance`.
+    """
     workload, (chain, stays) = Workload.of(laws.models), _kernel(laws.models)
 
     def is_far(rows: Floats) -> Booleans:
@@ -129,7 +133,10 @@ def mixing_times(laws: ProbabilityTable, starts: Floats, distance: float) -> lis
 def _step_until(
     stepper: "Stepper", law: Floats, target: Floats, distance: float, limit: float
 ) -> int | None:
-    """Return the mixing time, or None as soon as it is seen to be past `limit`."""
+    """Return the mixing time, or None as soon as it is known to exceed `limit`.
+
+    The strides grow until one passes the mixing time, and then shrink as in a bisection.
+    """
     time = 0
     stride = 1
     is_passed = False
@@ -183,7 +190,7 @@ def _stepper(chain: Chain, stays: Floats) -> "Stepper":
 
 
 def certain_laws(model: ModelBlock, states: Integers) -> Floats:
-    """Return the laws that give all their mass to these states."""
+    """Return a law for each of some states, which gives that state the probability 1."""
     laws = np.zeros((len(states), Workload.of(model).states))
     laws[np.arange(len(states)), state_index(states, model.n)] = 1
     return laws

@@ -1,11 +1,11 @@
-"""From a joint law to the law of each allele's count, its marginal, and to covariances."""
+"""The marginal law of each allele's count, and the covariances, as sums over the joint law."""
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
 from moran_pipeline.laws.comparison.baseline import baseline_of
 from moran_pipeline.laws.comparison.divergences import divergences
-from moran_pipeline.laws.comparison.log_ratio import finite_tilt
+from moran_pipeline.laws.comparison.log_ratio import finite_log_ratio
 from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable, shared
 from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.model.block import ModelBlock
@@ -23,7 +23,10 @@ def marginals_of(laws: ProbabilityTable) -> list[Floats]:
 
 
 def against_rest(models: ModelBlock, allele: int) -> ModelBlock:
-    """Return the two-allele models of one allele and all the others, as far as mutation goes."""
+    """Return two-allele models that set one allele against all others.
+
+    They describe that count's mutation. Its selection need not follow any model of two alleles.
+    """
     return models.merged([[allele], [i for i in range(models.alleles) if i != allele]])
 
 
@@ -44,11 +47,11 @@ def marginal_law(laws: ProbabilityTable, allele: int) -> ProbabilityTable:
         else neutral_laws(pair).log_probability
     )
     with np.errstate(all="ignore"):
-        tilt = np.where(
+        log_ratio = np.where(
             2 * np.abs(difference) < other, np.log1p(difference / other), logarithm - log_other
         )
     own = marginals_of(laws)[allele]
-    beside = Baseline(other, finite_tilt(tilt, own, logarithm), other.argmax(axis=1))
+    beside = Baseline(other, finite_log_ratio(log_ratio, own, logarithm), other.argmax(axis=1))
     return ProbabilityTable(pair, laws.method, logarithm, own, beside)
 
 
@@ -56,7 +59,7 @@ def marginal_law(laws: ProbabilityTable, allele: int) -> ProbabilityTable:
 def covariances(laws: ProbabilityTable) -> Floats:
     """Return the covariances of the counts, of shape (models, m, m).
 
-    They are summed about the counts nearest the means, which keeps a narrow law's digits.
+    The sums are centred on the whole numbers nearest the means, so a narrow law keeps its digits.
     """
     n, alleles = laws.models.n, laws.models.alleles
     states, k = all_states(n, alleles), np.arange(n + 1.0)
@@ -81,8 +84,8 @@ def sum_by_count(values: Floats, n: int, alleles: int, allele: int) -> Floats:
     return np.asarray(sums, dtype=np.float64).reshape(len(values), n + 1)
 
 
-def marginal_log_ratios(laws: ProbabilityTable, allele: int) -> Floats:
-    """Return log[P(K_i = k+1)/P(K_i = k)], with 0 where that is only rounding."""
+def marginal_log_steps(laws: ProbabilityTable, allele: int) -> Floats:
+    """Return log[P(K_i = k+1)/P(K_i = k)], or 0 where rounding alone could explain it."""
     if laws.steps is not None:
         return laws.steps if allele == 0 else -laws.steps[:, ::-1]
     logarithm = _log_marginal(laws, allele)

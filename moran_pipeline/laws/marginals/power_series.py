@@ -1,12 +1,13 @@
-"""Selection at death alone: one allele's marginal from a power series, without the states.
+"""One allele's marginal under selection at death alone, from a generating function.
 
-Leave allele i out. The weights of the states in which the others total t then sum to f_t, the
-coefficient of z^t in Π(1 − S_l·z)^(−α_l), and
+Leave allele i out of the product form. The weights of the states in which the other alleles total
+t then sum to f_t, the coefficient of z^t in Π_l (1 − S_l·z)^(−α_l), and
 
     P(K_i = k) ∝ S_i^k·(α_i)_k/k! · f_(n−k) · (k/S_i + ν_(n−k)),
 
 where ν_t is the mean of Σ k_l/S_l over those states. Dividing the series by 1 − S_l·z is a
-recurrence of positive terms. Everything is held over f_t, so nothing overflows.
+recurrence of positive terms, so no state is listed and nothing cancels. Every coefficient is
+stored divided by f_t, so nothing overflows.
 """
 
 import numpy as np
@@ -47,10 +48,11 @@ def series_marginal(
 
 @compiled
 def _expand(alpha: Floats, fitness: Floats, growth: Floats, nu: Floats, weights: Floats) -> Floats:
-    """Fill in f_t/f_(t−1) and ν_t. Return the sums over t of E[k_l] and E[k_l·ν], with `weights`.
+    """Fill `growth` with f_t/f_(t−1) and `nu` with ν_t, and return a sum for each allele l.
 
-    `once` and `twice` are the coefficients of the series divided by 1 − S_l·z that often, and
-    `with_nu` is the first of these for the series of f_t·ν_t.
+    That sum is over t, of weights[0, t]·E[k_l] + weights[1, t]·E[k_l·ν]. `once` and `twice` hold
+    the coefficients of the series after one and two divisions by 1 − S_l·z. `with_nu` holds those
+    of the series of f_t·ν_t after one such division.
     """
     once, twice = np.ones(len(alpha)), np.ones(len(alpha))
     with_nu, sums = np.zeros(len(alpha)), np.zeros(len(alpha))

@@ -1,4 +1,11 @@
-"""The law of the counts among individuals drawn without replacement. Every sum is of one sign."""
+"""The law of the counts in a sample that is drawn from the population without replacement.
+
+It is a mixture of multivariate hypergeometric laws. For a sample of s individuals,
+
+    P(x) = Σ_k π(k)·Π_i C(k_i, x_i) / C(n, s).
+
+Two alleles use this sum. With more, one individual at a time is removed at random until s are left.
+"""
 
 from dataclasses import replace
 
@@ -17,7 +24,7 @@ from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.parameters import FORMS
 from moran_pipeline.model.states import all_states, count_states
 
-# Lifts probabilities clear of the subnormal numbers, which are inexact and slow.
+# Probabilities are multiplied by this to avoid subnormal numbers, which are inexact and slow.
 _SCALE = 2.0**200
 
 
@@ -31,18 +38,18 @@ def sample_law(laws: ProbabilityTable, size: int) -> ProbabilityTable:
     if laws.models.all_have(Structure.ANY_PARENT):
         # A sample of a neutral product form is the neutral law of its own size, with the same α.
         neutral = neutral_laws(sample.models)
-        tilt = sample.log_probability - neutral.log_probability
-        baseline = Baseline(neutral.probability, tilt, neutral.mode)
+        log_ratio = sample.log_probability - neutral.log_probability
+        baseline = Baseline(neutral.probability, log_ratio, neutral.mode)
     else:
         unselected = _sample_of(baseline_of(laws).probability, laws.models.neutral, size)
         baseline = baseline_from(sample, unselected)
-    # Sampling is linear, so π − π0 is sampled too where it is too small to survive subtraction.
+    # Subtracting two close samples would cancel. Sampling is linear, so sample π − π0 itself.
     if are_close(sample.probability, baseline.probability)[0]:
         difference = _sampled(divergences(laws).difference[0], laws.models, size)
         with np.errstate(all="ignore"):
             share = difference / baseline.probability
-            tilt = np.where(np.abs(share) < 0.5, np.log1p(share), baseline.tilt)
-        baseline = baseline._replace(tilt=tilt)
+            log_ratio = np.where(np.abs(share) < 0.5, np.log1p(share), baseline.log_ratio)
+        baseline = baseline._replace(log_ratio=log_ratio)
     return replace(sample, baseline=baseline)
 
 
@@ -53,12 +60,14 @@ def sample_marginals(laws: Laws, size: int) -> MarginalLaws:
     by_allele = [samples[own] for own in laws.by_allele]
     covariance = _sample_covariance(laws, size)
     method = laws.method if laws.is_estimate else _Sample()
-    variants = laws.varied(lambda own: sample_marginals(own, size))
-    return MarginalLaws(_resized(laws.models, size), method, by_allele, covariance[None], variants)
+    perturbations = laws.perturbed(lambda own: sample_marginals(own, size))
+    return MarginalLaws(
+        _resized(laws.models, size), method, by_allele, covariance[None], perturbations
+    )
 
 
 def _sample_covariance(laws: Laws, size: int) -> Floats:
-    """Scale the population's covariances, and add those of drawing from its mean counts."""
+    """Return the covariances of a sample's counts, by the law of total covariance."""
     n = laws.models.n
     k = np.arange(n + 1.0)
     means = np.concatenate([row_dot(law, k) for law in laws.marginals]) / n
@@ -100,7 +109,10 @@ def _sampled(values: Floats, model: ModelBlock, size: int) -> Floats:
 
 @compiled
 def _remove_one(values: Floats, counts: Integers, surplus: int, chance: float, out: Floats) -> None:
-    """Add the outcomes of removing a carrier of one allele, which keeps the order of the states."""
+    """Add to `out` the outcomes of removing one carrier of an allele.
+
+    The smaller states come in the same order as those that they are made from.
+    """
     target = np.uint64(0)
     for state in range(len(values)):
         if counts[state] > surplus:
@@ -110,7 +122,10 @@ def _remove_one(values: Floats, counts: Integers, surplus: int, chance: float, o
 
 @compiled
 def _mix_hypergeometric(values: Floats, size: int) -> Floats:
-    """Sum the law of the sample given each count k, which is built outwards from its mode."""
+    """Sum the hypergeometric laws of all counts k, each weighted by `values[k]`.
+
+    Each law is built outwards from its mode, until its terms are negligible.
+    """
     n = len(values) - 1
     out = np.zeros(size + 1)
     terms = np.empty(size + 1)

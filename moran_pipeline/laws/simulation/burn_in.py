@@ -1,4 +1,10 @@
-"""How long a simulated population takes to forget its start, and what it may never have shown."""
+"""The check that the burn-in is long enough, and bounds on rare excursions that were not seen.
+
+A *trial* is an extra population that starts from an extreme state, such as one fixed allele. It
+runs until its counts are within the range that the replicates usually show. If that takes longer
+than the burn-in, the estimate is declined. The time that it takes also tells how long an excursion
+to such a state would last, which `jackknife` adds to the standard errors.
+"""
 
 from typing import NamedTuple
 
@@ -8,23 +14,23 @@ from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.laws.simulation.jackknife import Excursion
 from moran_pipeline.laws.simulation.populations import Populations
 
-# A trial is looked at each time that it has grown by one part in this many.
+# The trials are checked whenever their time has grown by one part in this many.
 _PARTS = 4
 # A tail has died away if the last quarter of its range has less than this share of it.
 _DIED_AWAY = 1e-3
 
 
 class Trials(NamedTuple):
-    """What some trials showed.
+    """What the trials showed.
 
     Attributes
     ----------
     durations
-        The longest time for which each allele's count was unusually high.
+        For each allele, the longest time for which a trial had unusually many copies of it.
     mixture
-        The time for which some trial's norm was unusually low, and the last such counts.
+        The time for which some trial's counts were unusually even, and the last such counts.
     unusual
-        The counts of the trials that had not yet forgotten their start at the end.
+        The counts of the trials that were still outside the usual range when the burn-in ended.
     """
 
     durations: Floats
@@ -33,7 +39,10 @@ class Trials(NamedTuple):
 
 
 def run_trials(trials: Populations, histograms: Floats, burn_in: int) -> Trials:
-    """Run each trial until its census is in no tail of `histograms`, or the burn-in ends."""
+    """Run each trial until its census is in the usual range, or until the burn-in ends.
+
+    `histograms` has the replicates' law of each column of `Populations.census`.
+    """
     n = histograms.shape[1] - 1
     # Nine tenths of all censuses are in none of these tails.
     tail = 1 / (20 * len(histograms))
@@ -66,15 +75,16 @@ def run_trials(trials: Populations, histograms: Floats, burn_in: int) -> Trials:
 
 
 def unseen_excursions(durations: Floats, marginals: Floats) -> Floats:
-    """Return the updates for which each allele may be fixed in one more excursion."""
-    # Few trials time each allele, and they may all have been quick by luck.
+    """Return how many updates to allow for an unseen excursion in which each allele is fixed."""
+    # Each allele has only a few trials, which may all have been quick by luck.
     return np.asarray(np.maximum(durations, np.median(durations)) * _chance_to_go_on(marginals))
 
 
 def _chance_to_go_on(marginals: Floats) -> Floats:
-    """Return a bound on the chance that a count which passes the highest seen then reaches n.
+    """Return a bound on the chance that a count reaches n, once it passes its highest seen value.
 
-    Selection opposes a tail that has died away, so there the neutral chance is such a bound.
+    If the count's upper tail dies away, selection opposes the rise, and the neutral chance is a
+    bound. Otherwise the bound is 1.
     """
     distance = np.arange(marginals.shape[1]) - _quantile(marginals, 0.5)[:, None]
     farthest = (distance * (marginals > 0)).max(axis=1)

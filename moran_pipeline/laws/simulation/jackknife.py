@@ -1,8 +1,13 @@
-"""From simulated replicates to marginals with standard errors.
+"""Marginals that are pooled from simulated replicates, with jackknife standard errors.
 
-The error of any function f of the marginals has three parts, which add in quadrature: the spread of
-f when one replicate at a time is left out (the jackknife), the bias that this shows, and the change
-in f from an excursion that no replicate happened to see.
+The standard error of a function f of the marginals has three parts, whose squares are added:
+
+- the jackknife's spread, which is that of f when one replicate at a time is left out;
+- the jackknife's estimate of the bias of f;
+- the change in f from one more *excursion*, which is a rare stay at a state that no replicate
+  happened to visit.
+
+Each of these changes to the marginals is a `Perturbation`.
 """
 
 from collections.abc import Iterator
@@ -12,7 +17,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.laws.joint_and_marginal import MarginalLaws, Variant
+from moran_pipeline.laws.joint_and_marginal import MarginalLaws, Perturbation
 from moran_pipeline.laws.marginals.from_joint import against_rest
 from moran_pipeline.laws.probability_table import Baseline, Origin, ProbabilityTable
 from moran_pipeline.laws.solvers.product_form import neutral_laws
@@ -21,7 +26,7 @@ from moran_pipeline.markov.log_weights import Normalised
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
 
-# Each variant costs as much as the estimate's own measures. More alleles than this share them.
+# Each perturbation repeats all measures, so beyond this many alleles, several share an excursion.
 _MOST_EXCURSIONS = 16
 
 
@@ -41,16 +46,16 @@ class Excursion(NamedTuple):
 
 
 class Replicates(NamedTuple):
-    """All that an estimate is made from.
+    """The output of the simulations, from which an estimate is made.
 
     Attributes
     ----------
     marginals, products
         P(K_i = k) at [replicate, i, k], and E[K_i·K_j] at [replicate, i, j].
     excursions
-        The updates for which each allele may be fixed in an excursion that was not seen.
+        For each allele, the updates to allow for an unseen excursion in which it is fixed.
     mixture
-        An excursion to a mixture of alleles that may not have been seen either.
+        An unseen excursion to a mixture of alleles.
     updates
         How many updates were counted in all.
     """
@@ -70,7 +75,7 @@ class Estimate(MarginalLaws):
 
     @classmethod
     def of(cls, model: ModelBlock, replicates: Replicates) -> Self:
-        """Return the estimate, with the variants that give its errors."""
+        """Return the estimate, with the perturbations that give its errors."""
         pairs = [against_rest(model, allele) for allele in range(model.alleles)]
         neutral = list(map(_neutral_marginal, pairs))
 
@@ -81,19 +86,29 @@ class Estimate(MarginalLaws):
             return MarginalLaws(model, SIMULATION, by_allele, covariance[None])
 
         count = len(replicates.marginals)
-        variants = [
-            Variant(laws(*_mean(replicates, others)), *_jackknife_weights(count))
+        perturbations = [
+            Perturbation(laws(*_mean(replicates, others)), *_jackknife_weights(count))
             for others in ~np.eye(count, dtype=bool)
         ]
-        variants += [Variant(laws(*varied)) for varied in _with_unseen_states(replicates)]
+        perturbations += [
+            Perturbation(laws(*changed)) for changed in _with_unseen_states(replicates)
+        ]
         pooled = laws(*_mean(replicates))
         return cls(
-            model, SIMULATION, pooled.by_allele, pooled.covariance, variants, replicates=replicates
+            model,
+            SIMULATION,
+            pooled.by_allele,
+            pooled.covariance,
+            perturbations,
+            replicates=replicates,
         )
 
 
 def census_interval(n: int) -> int:
-    """Return the updates between censuses. Counts change little in n, and a census costs tens."""
+    """Return the number of updates between two censuses, at which the counts are recorded.
+
+    The counts change little in n updates, and a census costs as much as some tens of updates.
+    """
     return max(n, 64)
 
 
@@ -128,13 +143,13 @@ def _mean(replicates: Replicates, chosen: slice | Booleans = slice(None)) -> tup
 
 
 def _jackknife_weights(count: int) -> tuple[float, float]:
-    """Return the `spread` and the `bias` of a variant that leaves out one of some replicates."""
+    """Return the `spread` and `bias` of a perturbation that leaves out one replicate."""
     from scipy.special import ndtr, stdtrit
 
     share = (count - 1) / count
-    # By Student's law, two such errors cover as much as two known ones, however few the replicates.
+    # Student's t widens the error, so that ±2 errors cover 95% however few the replicates are.
     widening = stdtrit(count - 1, ndtr(2)) / 2
-    # The jackknife finds only half of a bias that falls as a square root, as a distance's does.
+    # A distance's bias falls as 1/√updates, and the jackknife finds only half of such a bias.
     return np.sqrt(share) * widening, 2 * share
 
 
@@ -148,20 +163,20 @@ def _with_unseen_states(replicates: Replicates) -> Iterator[tuple[Floats, Floats
     all_shares = replicates.excursions / replicates.updates
     for group in np.unique(groups):
         shares = (groups == group) * all_shares
-        varied = marginals.copy()
-        varied[:, n] += shares
-        varied[:, 0] += shares.sum() - shares
+        changed = marginals.copy()
+        changed[:, n] += shares
+        changed[:, 0] += shares.sum() - shares
         total = 1 + shares.sum()
-        yield varied / total, (products + n * n * np.diag(shares)) / total
+        yield changed / total, (products + n * n * np.diag(shares)) / total
     counts, updates = replicates.mixture
     share = updates / replicates.updates
-    varied = marginals.copy()
-    varied[np.arange(alleles), counts] += share
-    yield varied / (1 + share), (products + share * np.outer(counts, counts)) / (1 + share)
-    # A count that was never seen may have just missed a census, less likely the farther out it is.
+    changed = marginals.copy()
+    changed[np.arange(alleles), counts] += share
+    yield changed / (1 + share), (products + share * np.outer(counts, counts)) / (1 + share)
+    # An unseen count may have occurred between censuses, more likely if it is near a seen one.
     distance = np.array([distance_transform_edt(law == 0) for law in marginals])
     missed = census_interval(n) * (marginals == 0) / np.maximum(distance, 1)
-    varied = marginals + missed / replicates.updates
+    changed = marginals + missed / replicates.updates
     # The covariance of two rare alleles moves only if both make an excursion.
     both = np.outer(n * all_shares, n * all_shares)
-    yield varied / varied.sum(axis=1, keepdims=True), products - both
+    yield changed / changed.sum(axis=1, keepdims=True), products - both

@@ -1,4 +1,7 @@
-"""Several simulated populations of one model, advanced side by side."""
+"""Several simulated populations of one model, advanced in parallel.
+
+A *census* records a population's counts at one time. Estimates are averages over regular censuses.
+"""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -17,14 +20,16 @@ _STEPS_FOR_A_CALL = 2**22
 
 
 class Populations:
-    """Populations of a block's one model, each with its own start and random numbers.
+    """Populations of one model, each with its own start and its own random numbers.
 
-    They advance side by side, and the number of threads changes no result.
+    The number of threads changes no result.
 
     Attributes
     ----------
-    time, steps
-        The updates that each has made, and the steps of work that all have taken.
+    time
+        The number of updates that each population has made.
+    steps
+        The work done for all of them. Its unit is the work of one update that is not skipped.
     """
 
     def __init__(self, model: ModelBlock, starts: Integers, seed: np.random.SeedSequence) -> None:
@@ -33,15 +38,21 @@ class Populations:
         self._n = model.n
         self._update = model.rule.fast_updates(model)
         nothing = np.zeros((0, 0))
-        self._runs = [
-            Population(_apart(counts), _apart(np.array([0])), _random_state(own), nothing, nothing)
+        self._populations = [
+            Population(
+                _padded_copy(counts),
+                _padded_copy(np.array([0])),
+                _random_state(own),
+                nothing,
+                nothing,
+            )
             for counts, own in zip(starts, seed.spawn(len(starts)), strict=True)
         ]
 
     @property
     def counts(self) -> Integers:
         """The present counts, with a row for each population."""
-        return np.array([run.counts for run in self._runs])
+        return np.array([population.counts for population in self._populations])
 
     @property
     def census(self) -> Integers:
@@ -56,38 +67,40 @@ class Populations:
 
     def keep(self, chosen: Booleans) -> None:
         """Go on with only some of the populations."""
-        self._runs = list(compress(self._runs, chosen))
+        self._populations = list(compress(self._populations, chosen))
 
     def advance(self, updates: int) -> None:
         """Make some updates in each population."""
-        self._advance(self._runs, updates, self._n)
+        self._advance(self._populations, updates, self._n)
 
     def observe(self, updates: int, interval: int) -> tuple[Floats, Floats]:
-        """Make some updates with a census after each `interval`, and return what those found.
+        """Make some updates, with a census after each `interval`, and return two averages.
 
-        That is the histogram of each column i of `census` at [population, i, k], as shares of all
-        censuses, and E[K_i·K_j] at [population, i, j].
+        The first is the histogram of each column i of `census`, as shares, at [population, i, k].
+        The second is E[K_i·K_j], at [population, i, j].
         """
         count, alleles = self.counts.shape
         occupancy = np.zeros((count, alleles + 1, self._n + 1))
         products = np.zeros((count, alleles, alleles))
-        runs = [
-            run._replace(occupancy=occupancy[index], products=products[index])
-            for index, run in enumerate(self._runs)
+        populations = [
+            population._replace(occupancy=occupancy[index], products=products[index])
+            for index, population in enumerate(self._populations)
         ]
-        self._advance(runs, updates, interval)
+        self._advance(populations, updates, interval)
         censuses = occupancy[0, 0].sum()
         return occupancy / censuses, products / censuses
 
-    def _advance(self, runs: list[Population], updates: int, interval: int) -> None:
-        def advance_one(run: Population) -> int:
-            return self._update(run, self.time, interval, _STEPS_FOR_A_CALL)
+    def _advance(self, populations: list[Population], updates: int, interval: int) -> None:
+        def advance_one(population: Population) -> int:
+            return self._update(population, self.time, interval, _STEPS_FOR_A_CALL)
 
         self.time += updates
         with ThreadPoolExecutor(_threads()) as pool:
-            while behind := [run for run in runs if run.time[0] < self.time]:
+            while behind := [
+                population for population in populations if population.time[0] < self.time
+            ]:
                 self.steps += sum(pool.map(advance_one, behind))
-                left = np.mean([self.time - run.time for run in runs])
+                left = np.mean([self.time - population.time for population in populations])
                 report_share(float(1 - left / updates))
 
 
@@ -98,9 +111,9 @@ def _threads() -> int:
 
 
 def _random_state(seed: np.random.SeedSequence) -> Integers:
-    return _apart(np.random.SFC64(seed).state["state"]["state"])
+    return _padded_copy(np.random.SFC64(seed).state["state"]["state"])
 
 
-def _apart(values: Integers) -> Integers:
-    """Return a copy with room around it, so that no two threads write to one line of cache."""
+def _padded_copy(values: Integers) -> Integers:
+    """Return a copy with unused memory around it, so that no two threads share a cache line."""
     return np.pad(values, 16)[16:-16]

@@ -1,7 +1,7 @@
-"""The rank-normalised R-hat, which tells whether some simulated chains have the same law.
+"""The rank-normalised R-hat, which tells whether several simulated chains have the same law.
 
-See Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), Bayesian Analysis 16, 667–718. Our
-draws are whole numbers, so a chain's histogram gives their ranks, and no draw need be kept.
+See Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), Bayesian Analysis 16, 667–718. The
+draws here are whole numbers, so a chain's histogram gives their ranks, and no draw is stored.
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""Simulating replicates of a model for an estimate, and declining if they have not mixed."""
+"""Independent replicate simulations of a model, and the checks that they have converged.
+
+The replicates start from dispersed states. They must agree by the split R-hat of `r_hat`, and the
+trials of `burn_in` must forget their starts in time. Otherwise the estimate is declined.
+"""
 
 import numpy as np
 
@@ -16,21 +20,21 @@ from moran_pipeline.model.states import even_state
 _RANDOM_MIXTURES = 4
 # One trial could leave a deep basin early by luck.
 _TRIALS_FROM_A_START = 3
-# To tell how many updates would do, a few populations go on for at least this much work.
+# To advise on the number of updates, populations from this many states run for this many steps.
 _STATES_FOR_ADVICE = 4
 _LEAST_STEPS_FOR_ADVICE = 5 * 10**7
-# A replicate needs about this many times the updates over which they come to agree.
+# A replicate needs about this many times the updates that those populations take to agree.
 _MARGIN = 10
 # The usual limit, 1.01, would decline many estimates whose errors are wide but right.
 _MOST_R_HAT = 1.2
-# Even a replicate that is far too short has this many.
+# Even a replicate that is far too short takes this many censuses.
 _LEAST_CENSUSES = 16
 
 
 def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -> Replicates:
-    """Return what the replicates of a block's one model saw. `point` is its id.
+    """Simulate the replicates of a block of one model, whose id is `point`.
 
-    Each drops its first quarter, the burn-in, within which every start must be forgotten.
+    The first quarter of each replicate is its burn-in, and is not counted.
     """
     seed = np.random.SeedSequence([int(point, 16), simulation.seed])
     for_starts, for_replicates, for_trials, for_advice = seed.spawn(4)
@@ -42,13 +46,15 @@ def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -
     half = (length - burn_in) // 2
     interval = min(census_interval(model.n), length // _LEAST_CENSUSES)
 
-    runs = Populations(model, _starts(fixed, mixtures, simulation.replicates), for_replicates)
+    populations = Populations(
+        model, _starts(fixed, mixtures, simulation.replicates), for_replicates
+    )
     with reporting_within(0, 0.25):
-        runs.advance(burn_in)
+        populations.advance(burn_in)
     with reporting_within(0.25, 0.625):
-        early, early_products = runs.observe(half, interval)
+        early, early_products = populations.observe(half, interval)
     with reporting_within(0.625, 1):
-        late, late_products = runs.observe(half, interval)
+        late, late_products = populations.observe(half, interval)
     histograms = (early + late) / 2
     pooled = histograms.mean(axis=0)
 
@@ -57,8 +63,8 @@ def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -
     with reporting_within(1, 1):
         durations, mixture, unusual = run_trials(trials, pooled, burn_in)
         if len(unusual) or not have_mixed(np.vstack([early, late])):
-            states = _far_apart(np.vstack([runs.counts, unusual]))
-            steps = max(runs.steps // 2, _LEAST_STEPS_FOR_ADVICE)
+            states = _far_apart(np.vstack([populations.counts, unusual]))
+            steps = max(populations.steps // 2, _LEAST_STEPS_FOR_ADVICE)
             advice = _advice(Populations(model, states, for_advice), simulation, interval, steps)
             made = _rounded(simulation.updates)
             raise ComputationError(f"the simulation has not mixed in {made} updates; {advice}")
@@ -87,10 +93,10 @@ def _mixtures(model: ModelBlock, generator: np.random.Generator) -> Integers:
 
 
 def _mixtures_of_common(marginals: Floats, generator: np.random.Generator) -> Integers:
-    """Return random mixtures in which each allele's share follows the highest count that it had.
+    """Return random mixtures, in which each allele's share follows the highest count that it had.
 
-    A few alleles that take turns at being fixed may have a basin in their midst, which a mixture
-    of all alleles seldom leads to.
+    If a few alleles take turns at being fixed, there may be a basin in which those few coexist.
+    A mixture of all alleles seldom leads to it.
     """
     n = marginals.shape[1] - 1
     highest = (np.arange(n + 1) * (marginals > 0)).max(axis=1)
@@ -98,7 +104,7 @@ def _mixtures_of_common(marginals: Floats, generator: np.random.Generator) -> In
 
 
 def _starts(fixed: Integers, mixtures: Integers, replicates: int) -> Integers:
-    """Return a start for each replicate: half from all over each of the two lists."""
+    """Return a start for each replicate. Half have one allele fixed, and half are mixtures."""
     half = replicates // 2
     return np.vstack([_spread(fixed, replicates - half), _spread(mixtures, half)])
 
@@ -108,7 +114,7 @@ def _spread(states: Integers, count: int) -> Integers:
 
 
 def _far_apart(states: Integers) -> Integers:
-    """Return a few of some states, each as far as can be from those before it, and each twice."""
+    """Choose a few states, each as far as possible from those before it, and return each twice."""
     chosen = states[:1]
     while len(chosen) < _STATES_FOR_ADVICE:
         distance = np.abs(states[:, None] - chosen).sum(axis=2)
@@ -117,14 +123,14 @@ def _far_apart(states: Integers) -> Integers:
     return chosen.repeat(2, axis=0)
 
 
-def _advice(runs: Populations, simulation: Simulation, interval: int, steps: int) -> str:
-    """Say how many updates would do, from ever longer stretches of some populations."""
+def _advice(populations: Populations, simulation: Simulation, interval: int, steps: int) -> str:
+    """Say how many updates would be enough, by running a few populations until they agree."""
     stretch = simulation.updates // simulation.replicates // 2
     while (needed := _MARGIN * simulation.replicates * stretch) <= MOST_UPDATES:
         # The next stretch would take as much work as all before it.
-        if 2 * runs.steps > steps:
+        if 2 * populations.steps > steps:
             return f"it would take at least {_rounded(needed)} updates, and may take far more"
-        histograms, _ = runs.observe(stretch, interval)
+        histograms, _ = populations.observe(stretch, interval)
         if have_mixed(histograms):
             return f"it would take about {_rounded(needed)} updates"
         stretch *= 2

@@ -1,4 +1,4 @@
-"""Runs of the update rule itself, which check the kernel because they do not use it."""
+"""Plain simulation of the update rule. It does not use the kernel, so it is a check of it."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from moran_pipeline.model.states import even_state
 
 MAX_UPDATES = 10**13
 MAX_SEED = 2**64
-# Python sees Ctrl-C only between calls of compiled code. Their random numbers also fit the cache.
+# Python sees Ctrl-C only between calls of compiled code. So many draws also fit the cache.
 _UPDATES_PER_CALL = 2**13
 
 

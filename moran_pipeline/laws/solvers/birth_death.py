@@ -1,4 +1,13 @@
-"""Two alleles: a birth–death chain, whose law follows from π_(k+1)/π_k = λ_k/μ_(k+1)."""
+"""The stationary law of two alleles, whose count k makes a birth–death chain.
+
+The chain steps from k to k + 1 with probability λ_k, and to k − 1 with probability μ_k. Detailed
+balance gives the law:
+
+    π_(k+1)/π_k = λ_k/μ_(k+1).
+
+Any kernel gives those rates, but their quotient loses the digits of weak selection. So constant
+fitness and games find selection's share of each ratio from differences of fitness.
+"""
 
 from functools import partial
 
@@ -7,7 +16,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, chunks
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.probability_table import ProbabilityTable
-from moran_pipeline.laws.solvers.birth_death_steps import constant_fitness_laws, tilted_laws
+from moran_pipeline.laws.solvers.birth_death_steps import constant_fitness_laws, laws_from_selection
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.log_weights import normalise, running_sum
@@ -15,7 +24,7 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.game import Game
 from moran_pipeline.model.kernels.kernel import Structure
 
-# So that a game's many temporary arrays stay in the processor's cache.
+# A game's many temporary arrays stay in the processor's cache at this length.
 _STEPS_AT_ONCE = 2**13
 
 
@@ -35,12 +44,12 @@ class BirthDeathMethod(Method):
         if models.all_have(Structure.CONSTANT_FITNESS):
             return constant_fitness_laws(models, self)
         if isinstance(models.kernel, Game):
-            return tilted_laws(models, self, partial(_steps_from_biases, models.kernel))
+            return laws_from_selection(models, self, partial(_steps_from_biases, models.kernel))
         return self.solve_from_rates(models)
 
     def solve_from_rates(self, models: ModelBlock) -> ProbabilityTable:
         """Return the laws of any kernel."""
-        # A rounding that all n steps share, such as that of a ratio of fitness, grows n times.
+        # All n steps share the rounding of a ratio of fitness, which thus grows n times in the law.
         extended = models.mapped(lambda values: values.astype(np.longdouble))
         up, down = extended.kernel.birth_death_rates()
         steps = log_rate_ratios(up[:, :-1], down[:, 1:])
@@ -49,7 +58,10 @@ class BirthDeathMethod(Method):
 
 
 def _steps_from_biases(kernel: Game) -> Floats:
-    """Return the steps of log(π/π0): what selection does to each birth, less to the death after."""
+    """Return the steps of log(π/π0) in a game.
+
+    Each is the logarithm of the factor by which selection changes λ_k, less that for μ_(k+1).
+    """
     steps = np.empty((len(kernel.alpha), kernel.n))
     for part in chunks(kernel.n, _STEPS_AT_ONCE):
         k = np.arange(part.start, part.stop + 1.0)

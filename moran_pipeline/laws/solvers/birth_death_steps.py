@@ -1,11 +1,19 @@
-"""Two alleles of constant fitness: the ratios π_(k+1)/π_k, with all their digits.
+"""The steps log(π_(k+1)/π_k) of the law of two alleles with constant fitness, without cancellation.
 
-Throughout, k counts allele 1 before the step and j = n − 1 − k counts allele 2 after it. The
-log-ratio is a neutral step plus a step of the tilt, and both are written so that nothing cancels.
+Throughout, k counts allele 1 before a step, and j = n − 1 − k counts allele 2 after it. A step is
+the sum of the neutral law's step,
 
-The tilt's step is log R, where R is the product of the stages' S1/S2, plus terms that are small
-while k and j exceed α. Where stages oppose each other, or two schemes are compared, log R is what
-cancels. It is then taken out, and worked out by itself.
+    log[(j + 1)·(k + α1) / ((k + 1)·(j + α2))],
+
+and selection's step, which is that of the log-ratio log(π/π0). Selection's step has two forms:
+
+- If every stage favours the same allele, it is log(1 + g), where g is a sum of positive terms.
+- Otherwise it is log R plus terms that are small in the *interior*, where k > α1 and j > α2. R is
+  the product of S1/S2 over the stages. Opposed stages cancel in log R, and so do two schemes that
+  are compared, so log R is computed apart with all its digits.
+
+The second form would serve for both, but it takes several logarithms for a step where the first
+takes one, and makes a sweep about a third slower.
 """
 
 from collections.abc import Callable
@@ -14,7 +22,7 @@ from dataclasses import replace
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
-from moran_pipeline.laws.comparison.log_ratio import find_tilt
+from moran_pipeline.laws.comparison.log_ratio import find_log_ratio
 from moran_pipeline.laws.probability_table import Baseline, Origin, ProbabilityTable
 from moran_pipeline.markov.log_weights import (
     Normalised,
@@ -32,29 +40,29 @@ from moran_pipeline.model.kernels.staged import Stages
 def constant_fitness_laws(models: ModelBlock, origin: Origin) -> ProbabilityTable:
     """Return the laws, with the neutral ones as their baseline."""
     is_monotone = ~_are_opposed(_kernel(models))
-    return tilted_laws(models, origin, lambda: _tilt_steps(models), is_monotone)
+    return laws_from_selection(models, origin, lambda: _selection_steps(models), is_monotone)
 
 
-def tilted_laws(
+def laws_from_selection(
     models: ModelBlock,
     origin: Origin,
     find_steps: Callable[[], Floats],
     is_monotone: Booleans | None = None,
 ) -> ProbabilityTable:
-    """Return the laws that differ from the neutral ones by a tilt, given a way to its steps."""
+    """Return the laws, given a function that computes the steps of log(π/π0)."""
     steps, neutral = _neutral_laws(models)
     if models.all_have(Structure.NO_SELECTION):
-        law, tilt = neutral, np.zeros_like(neutral.probability)
+        law, log_ratio = neutral, np.zeros_like(neutral.probability)
     else:
-        tilt_steps = find_steps()
-        steps += tilt_steps
+        selection_steps = find_steps()
+        steps += selection_steps
         law = normalise(running_sum(steps))
-        tilt = find_tilt(
+        log_ratio = find_log_ratio(
             law,
             neutral,
-            lambda rows: running_sum(tilt_steps[rows]).relative_to(neutral.mode[rows]),
+            lambda rows: running_sum(selection_steps[rows]).relative_to(neutral.mode[rows]),
         )
-    baseline = Baseline(neutral.probability, tilt, neutral.mode, is_monotone)
+    baseline = Baseline(neutral.probability, log_ratio, neutral.mode, is_monotone)
     return ProbabilityTable(models, origin, law.log_probability, law.probability, baseline, steps)
 
 
@@ -62,13 +70,13 @@ def _kernel(models: ModelBlock) -> ConstantFitness:
     return models.constant_fitness("this formula")
 
 
-def log_ratios(models: ModelBlock) -> Floats:
+def log_steps(models: ModelBlock) -> Floats:
     """Return log(π_(k+1)/π_k) for k = 0, 1, …, n − 1."""
-    return _neutral_steps(models.n, models.alpha) + _tilt_steps(models)
+    return _neutral_steps(models.n, models.alpha) + _selection_steps(models)
 
 
 def _neutral_laws(models: ModelBlock) -> tuple[Floats, Normalised]:
-    """Return the neutral steps and laws, computed once for each run of rows that share α."""
+    """Return the neutral steps and laws. Consecutive rows with the same α are computed once."""
     is_new = np.r_[True, (models.alpha[1:] != models.alpha[:-1]).any(axis=1)]
     steps = _neutral_steps(models.n, models.alpha[is_new])
     laws = normalise(running_sum(steps))
@@ -83,7 +91,7 @@ def _neutral_steps(n: int, alpha: Floats) -> Floats:
 
     def step(k: Floats, j: Floats) -> Floats:
         difference = (j + 1) * (alpha_1 - 1) - (k + 1) * (alpha_2 - 1)
-        # With both α small, α − 1 has lost their digits where k and j nearly cancel.
+        # α − 1 loses the digits of a small α, and those matter where k is close to j.
         small = np.maximum(alpha_1, alpha_2) < 0.5
         if small.any():
             difference = np.where(
@@ -94,21 +102,21 @@ def _neutral_steps(n: int, alpha: Floats) -> Floats:
     return _over_steps(step, len(alpha), n)
 
 
-def _tilt_steps(models: ModelBlock) -> Floats:
-    """Return T_(k+1) − T_k. Where the stages agree, it is worked out with the fitter first."""
+def _selection_steps(models: ModelBlock) -> Floats:
+    """Return the steps of log(π/π0), each row in the form that suits it."""
     if not any(_kernel(models).stages):
         return np.zeros((len(models), models.n))
     if (opposed := _are_opposed(_kernel(models))).all():
         return _steps_between(models, models.neutral)
     if opposed.any():
         steps = np.empty((len(models), models.n))
-        steps[opposed] = _tilt_steps(models[opposed])
-        steps[~opposed] = _tilt_steps(models[~opposed])
+        steps[opposed] = _selection_steps(models[opposed])
+        steps[~opposed] = _selection_steps(models[~opposed])
         return steps
-    turned, kernel = _kernel(models).fitter_first(0, 1)
-    steps = _over_steps(lambda k, j: np.log1p(_gain(kernel, k, j)), len(models), models.n)
-    if turned.any():
-        steps[turned] = -steps[turned, ::-1]
+    is_swapped, kernel = _kernel(models).fitter_first(0, 1)
+    steps = _over_steps(lambda k, j: np.log1p(_selection_gain(kernel, k, j)), len(models), models.n)
+    if is_swapped.any():
+        steps[is_swapped] = -steps[is_swapped, ::-1]
     return steps
 
 
@@ -121,14 +129,14 @@ def _are_opposed(kernel: ConstantFitness) -> Booleans:
     return np.asarray((excess.min(axis=0) < 0) & (excess.max(axis=0) > 0))
 
 
-def tilt_between(models: ModelBlock, others: ModelBlock, anchor: Integers) -> Floats:
+def log_ratio_between(models: ModelBlock, others: ModelBlock, anchor: Integers) -> Floats:
     """Return log(π/π′) for models with the same n and α, less its value at each row's `anchor`."""
-    tilt = running_sum(_steps_between(models, others)).relative_to(anchor)
+    log_ratio = running_sum(_steps_between(models, others)).relative_to(anchor)
     # Rare mutation leaves the mass at the two ends, and the steps between those nearly cancel.
     if (rare := (models.alpha.max(axis=1) < 1) & (anchor % models.n == 0)).any():
         across = _end_to_end(_kernel(models[rare]), _kernel(others[rare]))
-        tilt[rare, models.n - anchor[rare]] = np.where(anchor[rare] == 0, across, -across)
-    return tilt
+        log_ratio[rare, models.n - anchor[rare]] = np.where(anchor[rare] == 0, across, -across)
+    return log_ratio
 
 
 def _steps_between(models: ModelBlock, others: ModelBlock) -> Floats:
@@ -137,18 +145,19 @@ def _steps_between(models: ModelBlock, others: ModelBlock) -> Floats:
     constant = _advantage_over(kernel, other)[:, None]
 
     def step(k: Floats, j: Floats) -> Floats:
-        beyond = (k > kernel.alpha[:, :1]) & (j > kernel.alpha[:, 1:])
-        # Part by part, so that a stage which both share leaves no rounding.
+        is_interior = (k > kernel.alpha[:, :1]) & (j > kernel.alpha[:, 1:])
+        # Subtracting term by term makes a stage that both models share cancel exactly.
         parts = (
-            part(kernel, k, j, beyond) - part(other, k, j, beyond) for part in (_births, _deaths)
+            part(kernel, k, j, is_interior) - part(other, k, j, is_interior)
+            for part in (_birth_terms, _death_terms)
         )
-        return beyond * constant + sum(parts)
+        return is_interior * constant + sum(parts)
 
     return _over_steps(step, len(models), models.n)
 
 
 def _advantage_over(kernel: ConstantFitness, other: ConstantFitness) -> Floats:
-    """Return log(R/R′), without the stages that both share."""
+    """Return log(R/R′). A stage that both kernels share is left out, so it adds no rounding."""
     pairs = [
         (None, None)
         if first and second and np.array_equal(first.excess(0, 1), second.excess(0, 1))
@@ -178,32 +187,40 @@ def _end_to_end(kernel: ConstantFitness, other: ConstantFitness) -> Floats:
     return np.asarray((kernel.n - 1) * _advantage_over(kernel, other) - mating + mutation)
 
 
-def _births(kernel: ConstantFitness, k: Floats, j: Floats, beyond: Booleans) -> Floats:
-    """Return what copying and mate choice add to the tilt's step, less their log R if `beyond`."""
-    step = np.zeros(beyond.shape)
+def _birth_terms(kernel: ConstantFitness, k: Floats, j: Floats, is_interior: Booleans) -> Floats:
+    """Return what copying and mate choice add to a step, less their log R in the interior."""
+    step = np.zeros(is_interior.shape)
     if not (kernel.stages.copying or kernel.stages.mating):
         return step
     for born, own, other, sign in ((0, k, j, 1), (1, j, k, -1)):
         weight, alpha = _log_parent_weight(kernel, born, own, other), kernel.alpha[:, [born]]
         term = log_share(alpha, own, -weight)
         step += sign * (
-            term if beyond.all() else np.where(beyond, term, log_share(own, alpha, weight))
+            term
+            if is_interior.all()
+            else np.where(is_interior, term, log_share(own, alpha, weight))
         )
     return step
 
 
-def _deaths(kernel: ConstantFitness, k: Floats, j: Floats, beyond: Booleans) -> Floats:
-    """Return log(ν_(k+1)/ν_k), plus log(S1/S2) unless `beyond`."""
+def _death_terms(kernel: ConstantFitness, k: Floats, j: Floats, is_interior: Booleans) -> Floats:
+    """Return what selection at death adds to a step, less its log R in the interior.
+
+    The whole is log(S1/S2) + log(ν_(k+1)/ν_k), where ν_k = k/S1 + (n − k)/S2.
+    """
     if not (death := kernel.stages.death):
-        return np.zeros(beyond.shape)
+        return np.zeros(is_interior.shape)
     ratio, excess = death.values[:, :1] / death.values[:, 1:], death.excess(0, 1)[:, None]
     before, after = k + ratio * (j + 1), k + 1 + ratio * j
-    rise = excess * np.where(beyond, -1, k + ratio * j)
-    return log_quotient(np.where(beyond, 1, ratio) * after, before, rise)
+    rise = excess * np.where(is_interior, -1, k + ratio * j)
+    return log_quotient(np.where(is_interior, 1, ratio) * after, before, rise)
 
 
 def _log_parent_weight(kernel: ConstantFitness, born: int, own: Floats, other: Floats) -> Floats:
-    """Return log(copy·mate) for a birth of one allele, given the counts of the possible mates."""
+    """Return log(copy·mate) for a birth of one allele, with the factors of `StagedKernel`.
+
+    `own` counts the possible mates that carry this allele, and `other` counts the rest.
+    """
     copying, mating, _ = kernel.stages
     weight = np.zeros((len(kernel.alpha), 1))
     if copying:
@@ -213,7 +230,7 @@ def _log_parent_weight(kernel: ConstantFitness, born: int, own: Floats, other: F
     return weight
 
 
-def _gain(kernel: ConstantFitness, k: Floats, j: Floats) -> Floats:
+def _selection_gain(kernel: ConstantFitness, k: Floats, j: Floats) -> Floats:
     """Return g such that selection multiplies π_(k+1)/π_k by 1 + g, for S = (1+ε, 1), ε ≥ 0.
 
     The kernel's copy·mate is 1 + `up` for a birth of allele 1, and 1/(1 + `down`) for one of
@@ -247,6 +264,7 @@ def _compound(gains: list[Floats]) -> Floats:
 
 
 def _over_steps(step: Callable[[Floats, Floats], Floats], rows: int, n: int) -> Floats:
+    """Evaluate `step(k, j)` for k = 0, 1, …, n − 1, in chunks that fit the processor's cache."""
     steps = np.empty((rows, n))
     for part in chunks(n):
         k = np.arange(part.start, part.stop, dtype=np.float64)

@@ -50,9 +50,9 @@ def stationary_laws(models: ModelBlock, method: Method | None = None) -> Probabi
 
 @cache
 def _reuse_freed_memory() -> None:
-    """Once it has freed a block this large, glibc keeps up to twice as much for reuse.
+    """Make glibc keep freed memory for reuse, by allocating and freeing one large block.
 
-    Until then it hands each of a law's temporary arrays back to the system, and page faults take
-    half of a sweep's time.
+    By default it hands each of a law's temporary arrays back to the system, and page faults then
+    take half of a sweep's time. After this, it keeps up to twice the size of the block.
     """
     np.empty(2**24, dtype=np.uint8)

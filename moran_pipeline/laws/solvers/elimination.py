@@ -1,6 +1,6 @@
-"""Any scheme and any number of alleles: the law by sparse elimination of the states.
+"""The stationary law of any model, by the sparse GTH elimination of `markov.direct`.
 
-The solver is imported where it is used, so that closed forms do not wait for numba.
+The solver is imported inside functions, so that closed forms do not wait for numba to load.
 """
 
 from collections.abc import Callable
@@ -20,7 +20,7 @@ from moran_pipeline.model.states import count_states, state_index
 
 
 class EliminationMethod(Method):
-    """The solver, which applies to every model."""
+    """The direct solver, which applies to every model."""
 
     name = "elimination"
     # Each probability is within 1e-11, and the flows in and out may err in opposite directions.
@@ -28,7 +28,7 @@ class EliminationMethod(Method):
     is_costly = uses_threads = underflows = True
 
     def cost(self, workload: Workload) -> Cost:
-        """Return the cost in doubles for constant fitness, and otherwise in wide numbers."""
+        """Return the cost. Only constant fitness is sure enough to need no extended range."""
         if Structure.CONSTANT_FITNESS in workload.structure:
             return _cost(workload, words=1)
         return _cost(workload, words=2)
@@ -40,18 +40,18 @@ class EliminationMethod(Method):
 def one_by_one(
     models: ModelBlock, method: Method, law_of: Callable[[ModelBlock], tuple[Floats, Floats]]
 ) -> ProbabilityTable:
-    """Return the laws of a block, given a way to log π and π of one model."""
+    """Return the laws of a block, given a function that returns log π and π of one model."""
     laws = [law_of(models[row : row + 1]) for row in range(len(models))]
     log_probability, probability = map(np.array, zip(*laws, strict=True))
     return ProbabilityTable(models, method, log_probability, probability)
 
 
 def _cost(workload: Workload, words: int) -> Cost:
-    """Return the cost of dense work on the cuts, and of some for each move.
+    """Return the cost of the dense work on the separators, plus a little for each move.
 
-    The largest cuts are about as large as a face of the simplex, so their arithmetic grows as its
-    cube and their memory as its square. The factors in m were fitted to the ordering. A number
-    takes `words` doubles, and about as many times as long.
+    The largest separators have about as many states as a face of the simplex. The arithmetic grows
+    as the cube of that number, and the memory as its square. The factors in m are fitted. Each
+    number takes `words` doubles, and the work takes about that many times as long.
     """
     m, states = workload.alleles, float(workload.states)
     face, moves = float(count_states(workload.n, m - 1)), m * (m - 1)
@@ -65,7 +65,7 @@ def _cost(workload: Workload, words: int) -> Cost:
 
 
 def _law(model: ModelBlock) -> tuple[Floats, Floats]:
-    """Return log π and π. Constant fitness has one basin, for which doubles nearly always do."""
+    """Return log π and π. Constant fitness has one basin, so doubles nearly always suffice."""
     from moran_pipeline.markov.direct.stationary import guess_mode, law_in_doubles, stationary_law
     from moran_pipeline.model.kernels.nested_dissection import dissect
 

@@ -1,6 +1,6 @@
-"""Many alleles: the law by iteration, where elimination's dense fronts would be too large.
+"""The stationary law by the iteration of `markov.iterative`, for models too large to eliminate.
 
-The solver is imported where it is used, so that closed forms do not wait for numba.
+The solver is imported inside functions, so that closed forms do not wait for numba to load.
 """
 
 from moran_pipeline.arrays import Floats
@@ -15,12 +15,13 @@ from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.kernels.transitions import cliques_of
 from moran_pipeline.model.states import all_states
 
-# Elimination has a digit more, so it stays unless it is this slow, and this many times slower.
+# Elimination is a digit more accurate. It is preferred unless it would take this many seconds, and
+# this many times as long as iteration.
 _LEAST_SECONDS_SAVED, _LEAST_GAIN = 0.5, 3
 
 
 class IterationMethod(Method):
-    """The solver for many alleles, which applies to every model."""
+    """The iterative solver, which applies to every model and pays off with many alleles."""
 
     name = "iteration"
     tolerance = 2e-11
@@ -33,8 +34,8 @@ class IterationMethod(Method):
     def cost(self, workload: Workload) -> Cost:
         """Return the cost of passes over the moves, whose number grows with n.
 
-        The memory is that of the worst case, with m basins or more. The time is that of one basin,
-        as only solving a model shows how many it has.
+        The memory is that of the worst case, with m basins or more. The time assumes one basin,
+        because only solving a model shows how many it has.
         """
         m, n = workload.alleles, workload.n
         states = float(workload.states)

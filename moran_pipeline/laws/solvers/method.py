@@ -1,4 +1,4 @@
-"""What every method of finding stationary laws says of itself."""
+"""The interface of a method that finds stationary laws."""
 
 from abc import ABC, abstractmethod
 
@@ -8,7 +8,7 @@ from moran_pipeline.model.block import ModelBlock
 
 
 class Method(Origin, ABC):
-    """A way to find stationary laws. `solving.METHODS` lists them.
+    """A way to find stationary laws. `METHODS` in `choice.py` lists them all.
 
     `uses_threads` says whether a long solve gains from several cores.
     """
@@ -20,7 +20,7 @@ class Method(Origin, ABC):
         return None
 
     def suits(self, workload: Workload) -> bool:
-        """Return whether to choose the method over those that follow it."""
+        """Return whether to choose this method over those that come after it in `METHODS`."""
         return not self.refusal(workload)
 
     @abstractmethod

@@ -1,16 +1,17 @@
-"""A game with a potential, under β at death alone: π(k) ∝ π0(k)·exp(β·Φ(k))·Σ_l k_l/S_l(k).
+"""The stationary law of a potential game, with exponential fitness at death alone.
 
-The payoffs must be A_ij = W_ij + r_i with a symmetric W. The potential is then
+The payoffs must be A_ij = W_ij + r_i with a symmetric W. The chain is then reversible, and
 
-    Φ(k) = Σ_i r_i·k_i + Σ_i k_i·(Σ_l W_il·k_l − W_ii) / (2(n−1)).
+    π(k) ∝ π0(k)·exp(β·Φ(k))·Σ_l k_l/S_l(k),
+    Φ(k) = Σ_i r_i·k_i + Σ_i k_i·(Σ_l W_il·k_l − W_ii) / (2(n−1)),
 
-The manual's page on games derives this.
+where π0 is the neutral law and Φ is the potential. The manual's page on games derives this.
 """
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, LongFloats, at_columns, chunks
-from moran_pipeline.laws.comparison.log_ratio import find_tilt
+from moran_pipeline.laws.comparison.log_ratio import find_log_ratio
 from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.solvers.product_form import log_weights, neutral_laws
@@ -50,26 +51,26 @@ def potential_laws(models: ModelBlock, game: ExponentialGame, method: Method) ->
     states = all_states(models.n, models.alleles)
     beta = game.strength[:, None]
     payoff = game.near_zero.matrix("the potential form")
-    raw_tilt = np.empty((len(models), len(states)), dtype=np.longdouble)
+    unnormalised = np.empty((len(models), len(states)), dtype=np.longdouble)
     for part in chunks(len(states)):
-        raw_tilt[:, part] = beta * potential(payoff, states[part], models.n)
-        raw_tilt[:, part] += _log_mean_mortality(game, states[part])
+        unnormalised[:, part] = beta * potential(payoff, states[part], models.n)
+        unnormalised[:, part] += _log_mean_mortality(game, states[part])
 
     coarse, fine = log_weights(models, np.zeros_like(models.alpha))
-    weight = raw_tilt + coarse + fine
+    weight = unnormalised + coarse + fine
     coarse[:] = weight - weight.max(axis=1, keepdims=True)
     fine[:] = 0
     law = normalise(SplitSum(coarse, fine))
 
     neutral = neutral_laws(models)
-    raw_tilt -= at_columns(raw_tilt, neutral.mode)
-    tilt = find_tilt(law, neutral, lambda rows: raw_tilt[rows].astype(np.float64))
-    baseline = Baseline(neutral.probability, tilt, neutral.mode)
+    unnormalised -= at_columns(unnormalised, neutral.mode)
+    log_ratio = find_log_ratio(law, neutral, lambda rows: unnormalised[rows].astype(np.float64))
+    baseline = Baseline(neutral.probability, log_ratio, neutral.mode)
     return ProbabilityTable(models, method, law.log_probability, law.probability, baseline)
 
 
 def split_payoff(payoff: Floats) -> tuple[LongFloats, LongFloats]:
-    """Return W and r, with r_1 = 0. For a game without a potential, they are a near one's."""
+    """Return W and r, with r_1 = 0. If a game has no potential, they belong to a nearby game."""
     extended = payoff.astype(np.longdouble)
     offsets = extended[:, :, 0] - extended[:, 0]
     rest = extended - offsets[:, :, None]

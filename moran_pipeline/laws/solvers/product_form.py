@@ -1,12 +1,15 @@
-"""Any number of alleles, with selection at death or none: π(k) ∝ ν(k)·Π S_i^k_i·(α_i)_k_i/k_i!.
+"""The stationary law in product form, for any number of alleles with selection at death or none.
 
-Here ν(k) = Σ k_i/S_i. With equal fitnesses this is the neutral, Dirichlet–multinomial law.
+    π(k) ∝ ν(k)·Π_i S_i^k_i·(α_i)_k_i/k_i!,    ν(k) = Σ_i k_i/S_i,
+
+where (a)_k is the rising factorial. This is Braha and de Aguiar's law for Scheme III. With equal
+fitnesses it is the neutral law, the Dirichlet–multinomial.
 """
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, chunks
-from moran_pipeline.laws.comparison.log_ratio import find_tilt
+from moran_pipeline.laws.comparison.log_ratio import find_log_ratio
 from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
@@ -43,16 +46,16 @@ class ProductFormMethod(Method):
     def solve(self, models: ModelBlock) -> ProbabilityTable:
         neutral = neutral_laws(models)
         if models.all_have(Structure.NO_SELECTION):
-            law, tilt = neutral, np.zeros_like(neutral.probability)
+            law, log_ratio = neutral, np.zeros_like(neutral.probability)
         else:
-            law, raw_tilt = _selected_laws(models, neutral.mode)
-            tilt = find_tilt(law, neutral, lambda rows: raw_tilt[rows])
-        baseline = Baseline(neutral.probability, tilt, neutral.mode)
+            law, unnormalised = _selected_laws(models, neutral.mode)
+            log_ratio = find_log_ratio(law, neutral, lambda rows: unnormalised[rows])
+        baseline = Baseline(neutral.probability, log_ratio, neutral.mode)
         return ProbabilityTable(models, self, law.log_probability, law.probability, baseline)
 
 
 def neutral_laws(models: ModelBlock) -> Normalised:
-    """Return the laws without selection, for models whose neutral form is this one."""
+    """Return the Dirichlet–multinomial laws, which are neutral under the paper's mutation."""
     return normalise(log_weights(models, np.zeros_like(models.alpha)))
 
 
@@ -61,7 +64,7 @@ def log_weights(models: ModelBlock, log_fitness: Floats) -> SplitSum:
     k = np.arange(models.n, dtype=np.float64)
     alpha = models.alpha[:, :, None]
     steps = log_quotient(alpha + k, k + 1, alpha - 1) + log_fitness[:, :, None]
-    # One bound for all alleles, so that their coarse parts also add without rounding.
+    # With one bound for all alleles, their coarse parts can be added without rounding too.
     tables = running_sum(steps, bound=np.abs(steps).sum(axis=(1, 2), keepdims=True))
     states = all_states(models.n, models.alleles)
     totals = SplitSum(np.zeros((len(models), len(states))), np.zeros((len(models), len(states))))
@@ -77,7 +80,7 @@ def _selected_laws(models: ModelBlock, neutral_mode: Integers) -> tuple[Normalis
     anchor = states[neutral_mode]
     death = models.constant_fitness("the product form").stages.death
     assert death is not None
-    # Each S is taken against that of the anchor's commonest allele, which is put first.
+    # Fitness is taken relative to the commonest allele of the anchor, which is put first.
     _, alleles = np.indices(anchor.shape)
     death = death.take(np.arange(len(models)), np.column_stack([anchor.argmax(axis=1), alleles]))
     others = range(1, models.alleles + 1)
@@ -87,15 +90,15 @@ def _selected_laws(models: ModelBlock, neutral_mode: Integers) -> tuple[Normalis
     at_anchor = np.vecdot(mortality, anchor)[:, None]
 
     coarse, fine = log_weights(models, log_fitness)
-    raw_tilt = np.empty_like(fine)
+    unnormalised = np.empty_like(fine)
     for part in chunks(len(states)):
         counts = states[part].T.astype(np.float64)
         gained = counts - anchor[:, :, None]
         rise = (excess[:, None] @ gained)[:, 0]
         log_nu = log_quotient(mortality @ counts, at_anchor, rise)
-        raw_tilt[:, part] = log_nu + (log_fitness[:, None] @ gained)[:, 0]
-        # The coarse part must show the mode, which ν can decide at the ratios that β reaches.
+        unnormalised[:, part] = log_nu + (log_fitness[:, None] @ gained)[:, 0]
+        # `normalise` finds the mode from the coarse part, and under a large β, ν can move the mode.
         whole = np.rint(log_nu)
         coarse[:, part] += whole
         fine[:, part] += log_nu - whole
-    return normalise(SplitSum(coarse, fine)), raw_tilt
+    return normalise(SplitSum(coarse, fine)), unnormalised

@@ -1,1 +1,1 @@
-"""Stationary laws by direct methods, which never subtract."""
+"""Stationary laws by Gaussian elimination, in forms that never subtract."""

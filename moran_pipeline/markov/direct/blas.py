@@ -45,7 +45,7 @@ _AS_IT_IS = ord("N")
 @subroutine
 def multiply(factor: float, left: Floats, right: Floats, keep: float, out: Floats) -> None:
     """Set out = factor·left·right + keep·out. Each matrix must have contiguous rows."""
-    # BLAS counts by columns, so it sees the transposes and takes them in the other order.
+    # BLAS stores matrices by columns, so it sees the transposes, and multiplies them in reverse.
     # fmt: off
     _dgemm((
         types.uint8(_AS_IT_IS), types.uint8(_AS_IT_IS),
@@ -60,12 +60,12 @@ def multiply(factor: float, left: Floats, right: Floats, keep: float, out: Float
 
 
 def threads_for(size: int) -> AbstractContextManager[object]:
-    """Leave BLAS the threads that it was given for matrices of this size, or hold it to one."""
+    """Limit BLAS to one thread, unless matrices of this size gain from more."""
     return nullcontext() if size >= _LEAST_FOR_THREADS else one_thread()
 
 
 def one_thread() -> AbstractContextManager[object]:
-    """Hold BLAS to one thread."""
+    """Limit BLAS to one thread."""
     blas = _controller()
     if all(library.num_threads == 1 for library in blas.lib_controllers):
         return nullcontext()

@@ -1,14 +1,16 @@
-"""Sparse elimination of all states but one, and the substitutions that use its factors.
+"""Sparse GTH elimination in doubles, and the substitutions that use its factors.
 
-This one works in doubles. Every state also jumps to the pinned one at a tiny rate, the leak, which
-keeps every number from overflowing. Let τ bound the mean time to reach the pinned state from any
-other. If τ is under 1e55, then neither the leak nor underflow carries any weight:
+All states are eliminated but one, the *pinned* state, whose weight is then fixed. To keep every
+number from overflowing, each state also jumps to the pinned one at a tiny rate, the *leak*.
 
-- A path is cut short within 3000·τ updates with a chance under 1e-16. Longer paths have a chance
-  under e^−1000, which is too little to matter to any probability that a double holds.
+Let τ bound the mean time to reach the pinned state from any other. If τ is under 1e55, neither the
+leak nor underflow changes a digit of the result:
+
+- The chance that the leak cuts a path short within 3000·τ updates is under 1e-16. Longer paths
+  have a chance under e^−1000, which is too little to change any probability that a double holds.
 - An underflow changes some rate by under 1e-377, and so a probability by under τ times as much.
 
-τ is the sum, over the panels, of the longest mean time to get from a panel to a later one.
+Here τ is the sum, over the panels, of the longest mean time to get from a panel to a later one.
 """
 
 from typing import NamedTuple
@@ -36,10 +38,10 @@ _LONGEST_TIME = 1e55
 
 
 class Factors(NamedTuple):
-    """What the panels of an elimination have left, in the notation of `dense`.
+    """The factors that an elimination leaves, in the notation of `gth`.
 
-    `weights` holds each W in turn, and `rows` each [G | F_PR] or nothing. Both are held times
-    `scale`. `hitting_time` is τ, or 0 if there was no leak.
+    `weights` holds the W of each panel in turn. `rows` holds each [G | F_PR], or is empty if only
+    the law is needed. Both are multiplied by `scale`. `hitting_time` is τ, or 0 without a leak.
     """
 
     fronts: Fronts
@@ -51,7 +53,7 @@ class Factors(NamedTuple):
 
     @property
     def is_exact(self) -> bool:
-        """Whether the usual leak, and underflow, changed no digit."""
+        """Whether τ is so short that the default leak and underflow have changed no digit."""
         return self.hitting_time < _LONGEST_TIME
 
     def relative_law(self) -> Floats:
@@ -127,11 +129,13 @@ def eliminate(
     fronts = plan_fronts(chain, dissection, pinned)
     weights = np.empty(fronts.weights_at[-1])
     rows = np.empty(fronts.rows_at[-1] if solvable else 0)
-    room, delays = Workspace.of(fronts, chain.states), np.ones(chain.states)
+    workspace, delays = Workspace.of(fronts, chain.states), np.ones(chain.states)
     time = 0.0
     with threads_for(np.diff(fronts.starts).max()):
         for stretch in fronts.stretches():
-            time += _eliminate_fronts(chain, leak, fronts, stretch, room, delays, weights, rows)
+            time += _eliminate_fronts(
+                chain, leak, fronts, stretch, workspace, delays, weights, rows
+            )
     return Factors(fronts, pinned, weights, rows, SCALE, time)
 
 
@@ -141,25 +145,27 @@ def _eliminate_fronts(
     leak: float,
     fronts: Fronts,
     stretch: tuple[int, int],
-    room: Workspace,
+    workspace: Workspace,
     delays: Floats,
     weights: Floats,
     rows: Floats,
 ) -> float:
     """Eliminate a range of fronts, and return what they add to τ.
 
-    `delays` has the mean time that passes for each update spent at a state, counting the visits to
-    eliminated states that start there.
+    `delays` has the mean time that passes for each update spent at a state. That includes the time
+    spent in eliminated states before the chain returns to the states that remain.
     """
     time = 0.0
     for node in range(*stretch):
-        front, members = assemble(chain, fronts, node, room, leak), members_of(fronts, node)
+        front, members = assemble(chain, fronts, node, workspace, leak), members_of(fronts, node)
         for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
-            own_weights = factorise(front, fronts, panel, weights, rows, room.scratch)
+            own_weights = factorise(front, fronts, panel, weights, rows, workspace.scratch)
             start, _ = bounds_of(fronts.panels, panel, len(front))
-            time += _pass_on_delays(front, start, members, own_weights, delays, room.scratch[0])
+            time += _pass_on_delays(
+                front, start, members, own_weights, delays, workspace.scratch[0]
+            )
         for state in members[: fronts.eliminated[node]]:
-            room.place[state] = -1
+            workspace.place[state] = -1
     return time
 
 

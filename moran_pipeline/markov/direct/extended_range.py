@@ -1,8 +1,9 @@
-"""Matrices of wide numbers, which have an exponent of their own and so cannot underflow.
+"""Extended-range arithmetic, in which each number has its own exponent and cannot underflow.
 
 A matrix has the shape (rows, 2, columns), and its entry (i, j) is `matrix[i, 0, j]` times 2 to the
-power `matrix[i, 1, j]`. No entry is negative. The factors of a product must be normalised, with a
-mantissa from 1 to 2. A sum is left as it comes, since its mantissa grows only with its terms.
+power `matrix[i, 1, j]`. No entry is negative. The factors of a product must be *normalised*, with
+a mantissa from 1 to 2. A sum is not normalised, because its mantissa can grow only in proportion to
+the number of its terms.
 """
 
 import numpy as np
@@ -15,11 +16,11 @@ Number = tuple[float, float]
 
 _NOTHING = -(2.0**50)
 ZERO = 0.0, _NOTHING
-# A double has 52 bits of fraction, and above them its exponent plus a bias. Working on these bits
-# takes vector instructions, which `frexp` and `ldexp` would prevent.
+# A double has 52 bits of fraction, and above them its exponent plus a bias. Loops that work on
+# these bits compile to vector instructions, which calls of `frexp` and `ldexp` would prevent.
 _FRACTION_BITS, _BIAS = 52, 1023
 _FRACTION = 2**_FRACTION_BITS - 1
-# The last bits of this number plus a small whole number are that whole number.
+# Adding this to a small whole number puts that number in the sum's lowest bits.
 _SHIFTER = 2.0**_FRACTION_BITS
 
 # For BLAS, each factor's largest entries are scaled to 2^_TOP. A term that underflows is then less
@@ -131,7 +132,7 @@ def add_product(out: Floats, corner: int, left: Floats, right: Floats) -> None:
 def _add_if_safe(
     out: Floats, row: int, first: int, sums: Floats, scale: float, scales: Floats
 ) -> bool:
-    """Add the sums to a row, if each, or else the entry that it joins, is far above underflow."""
+    """Add some sums to a row, or return False if underflow may have changed any result."""
     doubtful = 0
     for j in range(len(sums)):
         present = entry(out, row, first + j)[1] - scale - scales[j]

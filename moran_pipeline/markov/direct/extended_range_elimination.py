@@ -1,8 +1,9 @@
-"""Elimination without a leak or underflow, for chains with valleys of any depth.
+"""Sparse GTH elimination in extended range, for chains whose basins are very seldom left.
 
-A front is eliminated in doubles, as in `dense`, while its numbers stay far from the ends of their
-range. Otherwise it takes the same steps in wide numbers, and so do all the fronts above it. Nothing
-is subtracted, so every result is accurate relative to its own size, whichever state is pinned.
+A front is eliminated in doubles, by `gth`, while its numbers stay far from overflow and underflow.
+Otherwise it takes the same steps in the numbers of `extended_range`, and so do its ancestors.
+Nothing is subtracted or lost, so every result is accurate relative to its own size. Unlike
+`elimination`, this needs no leak, and any state may be pinned.
 """
 
 import numpy as np
@@ -39,13 +40,13 @@ from moran_pipeline.markov.direct.multifrontal import (
     states_of,
 )
 
-# If the entries of F and G are 0 or within these bounds, no term of F_RP·G·F_PR underflows. What
-# underflowed on the way to G is then far less than any of its entries, and hid none.
+# If the entries of F and G are 0 or within these bounds, no term of F_RP·G·F_PR underflows. Any
+# term that underflowed on the way to G is then far smaller than each of its entries.
 _LEAST, _GREATEST = 1e-130 * SCALE, 1e40 * SCALE
 _SCALE_EXPONENT = float(np.log2(SCALE))
 
 
-def wide_relative_law(chain: Chain, dissection: Dissection) -> Floats:
+def extended_relative_law(chain: Chain, dissection: Dissection) -> Floats:
     """Return the stationary law as doubles, in units that give the mode a weight from 1 to 2."""
     fronts = plan_fronts(chain, dissection, int(dissection.order[-1]), words=2)
     weights, _ = _eliminate(chain, fronts, solvable=False)
@@ -55,8 +56,8 @@ def wide_relative_law(chain: Chain, dissection: Dissection) -> Floats:
     return _as_doubles(law)
 
 
-def wide_factors(chain: Chain, dissection: Dissection, pinned: int) -> Factors:
-    """Return factors that can solve, rounded to doubles. Times past their range become inf."""
+def extended_factors(chain: Chain, dissection: Dissection, pinned: int) -> Factors:
+    """Return the factors for `Factors.solve`, rounded to doubles. A time too long becomes inf."""
     fronts = plan_fronts(chain, dissection, pinned, words=2)
     weights, rows = map(_as_doubles, _eliminate(chain, fronts, solvable=True))
     return Factors(fronts, pinned, weights, rows, 1.0, 0.0)
@@ -71,15 +72,15 @@ def _as_doubles(row: Floats) -> Floats:
 
 
 def _eliminate(chain: Chain, fronts: Fronts, *, solvable: bool) -> tuple[Floats, Floats]:
-    """Return the `weights` and `rows` of `Factors`, each as a wide matrix of one row."""
+    """Return the `weights` and `rows` of `Factors`, each as one row in extended range."""
     weights = np.empty((1, 2, fronts.weights_at[-1]))
     rows = np.empty((1, 2, fronts.rows_at[-1] if solvable else 0))
     # A front in doubles writes only the mantissas.
     weights[0, 1] = rows[0, 1] = -_SCALE_EXPONENT
-    room = Workspace.of(fronts, chain.states)
+    workspace = Workspace.of(fronts, chain.states)
     with threads_for(np.diff(fronts.starts).max()):
         for stretch in fronts.stretches():
-            _eliminate_fronts(chain, fronts, stretch, room, weights, rows)
+            _eliminate_fronts(chain, fronts, stretch, workspace, weights, rows)
     return weights, rows
 
 
@@ -88,43 +89,45 @@ def _eliminate_fronts(
     chain: Chain,
     fronts: Fronts,
     stretch: tuple[int, int],
-    room: Workspace,
+    workspace: Workspace,
     weights: Floats,
     rows: Floats,
 ) -> None:
     """Eliminate a range of fronts, each in doubles if those will do."""
     for node in range(*stretch):
-        if not _eliminate_in_doubles(chain, fronts, node, room, weights[0, 0], rows[0, 0]):
-            room.is_wide[node] = True
-            front = _assemble_wide(chain, fronts, node, room)
+        if not _eliminate_in_doubles(chain, fronts, node, workspace, weights[0, 0], rows[0, 0]):
+            workspace.is_extended[node] = True
+            front = _assemble_extended(chain, fronts, node, workspace)
             for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
-                _factorise_wide(front, fronts, panel, weights, rows)
+                _factorise_extended(front, fronts, panel, weights, rows)
         for state in members_of(fronts, node)[: fronts.eliminated[node]]:
-            room.place[state] = -1
+            workspace.place[state] = -1
 
 
 @subroutine
 def _eliminate_in_doubles(
-    chain: Chain, fronts: Fronts, node: int, room: Workspace, weights: Floats, rows: Floats
+    chain: Chain, fronts: Fronts, node: int, workspace: Workspace, weights: Floats, rows: Floats
 ) -> bool:
     """Eliminate a front, or return False if doubles fall short."""
     for child in fronts.children[node]:
-        if child >= 0 and room.is_wide[child]:
+        if child >= 0 and workspace.is_extended[child]:
             return False
-    front = assemble(chain, fronts, node, room, 0.0)
+    front = assemble(chain, fronts, node, workspace, 0.0)
     size = len(front)
     for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
         start, stop = bounds_of(fronts.panels, panel, size)
-        if _extremes(front, start, stop, start, size) + _extremes(front, stop, size, start, stop):
+        if _count_out_of_bounds(front, start, stop, start, size) + _count_out_of_bounds(
+            front, stop, size, start, stop
+        ):
             return False
-        factorise(front, fronts, panel, weights, rows, room.scratch)
-        if _extremes(front, start, stop, start, stop):
+        factorise(front, fronts, panel, weights, rows, workspace.scratch)
+        if _count_out_of_bounds(front, start, stop, start, stop):
             return False
     return True
 
 
 @subroutine
-def _extremes(front: Floats, top: int, bottom: int, first: int, last: int) -> int:
+def _count_out_of_bounds(front: Floats, top: int, bottom: int, first: int, last: int) -> int:
     """Count the entries of a block that are out of bounds, or NaN."""
     count = 0
     for i in range(top, bottom):
@@ -135,24 +138,27 @@ def _extremes(front: Floats, top: int, bottom: int, first: int, last: int) -> in
 
 
 @subroutine
-def _wide_front(fronts: Fronts, node: int, room: Workspace) -> Floats:
+def _extended_front(fronts: Fronts, node: int, workspace: Workspace) -> Floats:
     size = len(members_of(fronts, node))
-    return room.workspace[fronts.offsets[node] :][: 2 * size * size].reshape(size, 2, size)
+    return workspace.storage[fronts.offsets[node] :][: 2 * size * size].reshape(size, 2, size)
 
 
 @subroutine
-def _assemble_wide(chain: Chain, fronts: Fronts, node: int, room: Workspace) -> Floats:
-    """Return a front in wide numbers."""
-    plain, front = assemble(chain, fronts, node, room, 0.0), _wide_front(fronts, node, room)
-    # The two share their memory, and from the last row up, none is overwritten before it is read.
+def _assemble_extended(chain: Chain, fronts: Fronts, node: int, workspace: Workspace) -> Floats:
+    """Return a front in extended range."""
+    plain, front = (
+        assemble(chain, fronts, node, workspace, 0.0),
+        _extended_front(fronts, node, workspace),
+    )
+    # The two share their memory. Going up from the last row reads each number before it is lost.
     for i in range(len(front) - 1, -1, -1):
         for j in range(len(front)):
             put(front, i, j, normalised(plain[i, np.uint64(j)], -_SCALE_EXPONENT))
     for child in fronts.children[node]:
-        if child >= 0 and room.is_wide[child]:
-            rates, skip = _wide_front(fronts, child, room), fronts.eliminated[child]
-            targets = boundary_places(fronts, child, room)
-            # Put in the front's order first, a row is added with vector instructions.
+        if child >= 0 and workspace.is_extended[child]:
+            rates, skip = _extended_front(fronts, child, workspace), fronts.eliminated[child]
+            targets = boundary_places(fronts, child, workspace)
+            # Each row is first put in the front's order, so that vector instructions can add it.
             row = zeros(1, len(front))
             for i in range(len(targets)):
                 for j in range(len(targets)):
@@ -162,10 +168,10 @@ def _assemble_wide(chain: Chain, fronts: Fronts, node: int, room: Workspace) -> 
 
 
 @subroutine
-def _factorise_wide(
+def _factorise_extended(
     front: Floats, fronts: Fronts, panel: int, weights: Floats, rows: Floats
 ) -> None:
-    """Eliminate a panel, and keep its W, and its `rows` unless those are empty."""
+    """Do what `factorise` does, in extended range."""
     start, stop = bounds_of(fronts.panels, panel, len(front))
     width, rest = stop - start, len(front) - stop
     block = block_of(front, start, start, width, width + 1)
@@ -196,8 +202,9 @@ def _keep(block: Floats, out: Floats, at: int) -> None:
 
 @subroutine
 def _invert(block: Floats) -> None:
-    """Turn [F_PP | outflow to R] into G, by the Gauss–Jordan steps of `dense`."""
+    """Turn [F_PP | outflow to R] into G, by the Gauss–Jordan steps of `gth`."""
     width = len(block)
+    # numba would compile the subroutines a second time for a literal 0.
     origin = width - width
     for k in range(width):
         mantissa, exponent = row_total(block, k, k + 1)

@@ -1,14 +1,15 @@
-"""Eliminating states from a dense matrix of rates, without ever subtracting.
+"""Dense block elimination without subtraction, after Grassmann, Taksar and Heyman (1985): GTH.
 
-A panel P of states is eliminated in three steps. With R the states that remain,
+F is a matrix of rates. A *panel* P is a set of states that are eliminated together, and R is the
+set of those that remain. Eliminating P takes three steps:
 
     G = (diag(total outflow) − F_PP)⁻¹,    W = F_RP·G,    F_RR += W·F_PR.
 
-G is the mean time spent in each state of P before leaving it, and F_RR becomes the chain watched
-only while it is in R. The diagonal of F is never read.
+G has the mean time spent in each state of P before the chain leaves P. F_RR becomes the censored
+chain, which is the chain as it is seen only while it is in R. The diagonal of F is never read.
 
-Every number is held times SCALE. What underflows is then far too small to matter to a probability
-that a double can hold, even through a state that the chain takes 10^30 updates to leave.
+Every number is stored multiplied by SCALE. Whatever then underflows is far too small to change a
+probability that a double can hold, even by way of a state that takes 10^30 updates to leave.
 """
 
 import numpy as np
@@ -24,9 +25,9 @@ WIDEST_PANEL = 192
 
 @subroutine
 def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, block: Floats) -> None:
-    """Eliminate the states start…stop − 1, leaving G in their block and W in `weights`.
+    """Eliminate the states `start` to `stop` − 1, leaving G in their block and W in `weights`.
 
-    `block` is room to work in, with more rows and columns than the panel has states.
+    `block` is scratch space, with more rows and columns than the panel has states.
     """
     width = stop - start
     for i in range(width):
@@ -44,16 +45,16 @@ def eliminate_panel(front: Floats, start: int, stop: int, weights: Floats, block
 
 @subroutine
 def _invert(block: Floats, width: int) -> None:
-    """Turn [F_PP | outflow to R] into G by Gauss–Jordan steps. Row `width` is spare room.
+    """Turn [F_PP | outflow to R] into G by Gauss–Jordan steps. Row `width` is scratch space.
 
-    Each pivot is the sum of the rates that still leave its row, as Grassmann, Taksar and Heyman
-    take it, and not a diagonal entry that has been subtracted from.
+    Each pivot is the sum of the rates that still leave its row. Ordinary elimination would take the
+    diagonal entry, whose digits earlier subtractions have cancelled.
     """
     for k in range(width):
         pivot = 0.0
         for j in range(k + 1, width + 1):
             pivot += block[k, np.uint64(j)]
-        # Both factors of each product below are held times √SCALE.
+        # Both factors of each product below are stored multiplied by √SCALE.
         for j in range(width + 1):
             block[width, j] = block[k, j] * (_ROOT / pivot)
         stay = block[width, k] = SCALE * (_ROOT / pivot)

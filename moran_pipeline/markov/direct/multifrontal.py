@@ -1,10 +1,14 @@
-"""The fronts of an elimination: their members, their place in memory, and their assembly.
+"""The multifrontal method (Duff and Reid, 1983), which splits a sparse elimination into dense ones.
 
-The front of a node of the dissection is the dense matrix of rates among its members: first the
-states that it eliminates, then their boundary, which starts with the pinned state. The block of
-rates within the boundary goes to the parent.
+Each node of a nested dissection has a *front*, which is the dense matrix of rates among its
+*members*. The first members are the states that the node eliminates. The rest are their *boundary*:
+the states that they are linked to, which are eliminated later. Afterwards, the rates within the
+boundary are added to the parent's front. One state, the *pinned* one, is never eliminated, and is
+the first of every boundary.
 
-Indices are unsigned in the inner loops, which spares numba its check for negative ones.
+This file lists the members, places the fronts in memory and assembles them. `gth` does the
+arithmetic, and defines panels and the matrices F, G and W. Inner loops use unsigned indices, so
+that numba does not check for negative ones.
 """
 
 from collections.abc import Iterator
@@ -21,17 +25,26 @@ from moran_pipeline.markov.direct.gth import SCALE, WIDEST_PANEL, eliminate_pane
 from moran_pipeline.markov.progress import report_share
 
 _ELIMINATED = np.iinfo(np.int32).max
-# In multiplications.
+# Both are numbers of multiplications.
 _WORK_FOR_A_FRONT, _WORK_BETWEEN_REPORTS = 1e5, 1e10
 
 
 class Fronts(NamedTuple):
-    """Front t has `members[starts[t]:starts[t + 1]]`, and eliminates the first `eliminated[t]`.
+    """The plan of an elimination.
 
-    Its matrix stands at `offsets[t]` in a workspace of `workspace` numbers. It has the `panels`
-    from `first_panel[t]` on. In the notation of `dense`, a row (start, stop, end) says that P is
-    `members[start:stop]` and R is `members[stop:end]`. Panel p keeps its W from `weights_at[p]` on,
-    and its [G | F_PR] from `rows_at[p]` on.
+    Attributes
+    ----------
+    members, starts, eliminated
+        Front t has `members[starts[t]:starts[t + 1]]`, and eliminates the first `eliminated[t]`.
+    children
+        The two children of each front, or −1.
+    offsets, storage_size
+        Where each front's matrix starts in the workspace's storage, and the length of that.
+    panels, first_panel
+        Front t has the panels from `first_panel[t]` on. A panel's row (start, stop, end) says that
+        P is `members[start:stop]`, and R is `members[stop:end]`.
+    weights_at, rows_at
+        Where each panel's W, and its [G | F_PR], start in the arrays of factors.
     """
 
     members: Integers
@@ -39,7 +52,7 @@ class Fronts(NamedTuple):
     eliminated: Integers
     children: Integers
     offsets: Integers
-    workspace: int
+    storage_size: int
     panels: Integers
     first_panel: Integers
     weights_at: Integers
@@ -48,7 +61,7 @@ class Fronts(NamedTuple):
     def stretches(self) -> Iterator[tuple[int, int]]:
         """Yield ranges of fronts, and report the progress after each.
 
-        Python hears of progress, and of Ctrl-C, only between calls of compiled code.
+        Python can report progress, and see Ctrl-C, only between calls of compiled code.
         """
         sizes = np.diff(self.starts).astype(np.float64)
         work = np.cumsum(self.eliminated * sizes**2 + _WORK_FOR_A_FRONT)
@@ -59,23 +72,31 @@ class Fronts(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """What lasts from front to front.
+    """The memory that all fronts of an elimination share.
 
-    `place` gives each member's row and column in the front, and −1 for an eliminated state. A
-    front that `is_wide` holds the numbers of `wide` in place of doubles.
+    Attributes
+    ----------
+    storage, scratch
+        The matrices of the fronts, and space in which to invert a panel.
+    place
+        Each member's row and column in the present front, or −1 for an eliminated state.
+    targets
+        Space for the result of `boundary_places`.
+    is_extended
+        Whether each front holds numbers of `extended_range` in place of doubles.
     """
 
-    workspace: Floats
+    storage: Floats
     scratch: Floats
     place: Integers
     targets: Integers
-    is_wide: Booleans
+    is_extended: Booleans
 
     @classmethod
     def of(cls, fronts: Fronts, states: int) -> Self:
-        """Return room for some fronts."""
+        """Allocate the workspace for some fronts."""
         return cls(
-            np.empty(fronts.workspace),
+            np.empty(fronts.storage_size),
             np.empty((WIDEST_PANEL + 1, WIDEST_PANEL + 1)),
             np.empty(states, np.int32),
             np.empty(states, np.uint32),
@@ -90,8 +111,8 @@ def plan_fronts(chain: Chain, dissection: Dissection, pinned: int, words: int = 
 
     areas, side = words * np.diff(starts) ** 2, dissection.depth % 2
     offsets = np.empty_like(areas)
-    workspace = _stack(areas, children, side, offsets)
-    offsets = np.where(side, workspace - offsets - areas, offsets)
+    storage_size = _stack(areas, children, side, offsets)
+    offsets = np.where(side, storage_size - offsets - areas, offsets)
 
     panels = _list_panels(starts, eliminated)
     start, stop, end = panels.T
@@ -101,7 +122,7 @@ def plan_fronts(chain: Chain, dissection: Dissection, pinned: int, words: int = 
         eliminated,
         children,
         offsets,
-        workspace,
+        storage_size,
         panels,
         first_panel=start.searchsorted(starts),
         weights_at=np.append(0, (stop - start) * (end - stop)).cumsum(),
@@ -150,7 +171,7 @@ def _list_members(
 def _list_panels(starts: Integers, eliminated: Integers) -> Integers:
     """Return the `panels` of the fronts.
 
-    Wide panels suit BLAS, but inverting one is slow, so they pay only in a large matrix.
+    BLAS is faster with wide panels, but inverting one is slow, so only large fronts get them.
     """
     panels = np.empty((eliminated.sum(), 3), np.int64)
     count = 0
@@ -173,7 +194,7 @@ def _list_panels(starts: Integers, eliminated: Integers) -> Integers:
 def _stack(areas: Integers, children: Integers, side: Integers, offsets: Integers) -> int:
     """Place each front on one of two stacks, and return the most that both ever hold.
 
-    A front and its children are on opposite stacks, so none is ever moved to make room.
+    A front and its children are on opposite stacks, so none is ever moved to make workspace.
     """
     own = other = peak = 0
     for front in range(len(areas)):
@@ -196,7 +217,7 @@ def members_of(fronts: Fronts, node: int) -> Integers:
 
 @subroutine
 def bounds_of(panels: Integers, panel: int, size: int) -> tuple[int, int]:
-    """Return the rows at which a panel starts and stops, in its front of some size."""
+    """Return the rows at which a panel starts and stops, in a front with `size` members."""
     origin = panels[panel, 2] - size
     return panels[panel, 0] - origin, panels[panel, 1] - origin
 
@@ -209,14 +230,15 @@ def states_of(members: Integers, panels: Integers, panel: int) -> tuple[Integers
 
 
 @subroutine
-def assemble(chain: Chain, fronts: Fronts, node: int, room: Workspace, leak: float) -> Floats:
-    """Return a front in doubles, with the rates of its own states and of its children in doubles.
+def assemble(chain: Chain, fronts: Fronts, node: int, workspace: Workspace, leak: float) -> Floats:
+    """Return a front in doubles, with its own states' rates and those that its children pass on.
 
-    Each of its own states also jumps to the pinned one, at the rate `leak`.
+    Children in extended range are left to the caller. Each state that the front eliminates also
+    jumps to the pinned state, at the rate `leak`.
     """
-    members, place = members_of(fronts, node), room.place
+    members, place = members_of(fronts, node), workspace.place
     size, own = len(members), fronts.eliminated[node]
-    numbers = room.workspace[fronts.offsets[node] :][: size * size]
+    numbers = workspace.storage[fronts.offsets[node] :][: size * size]
     numbers[:] = 0
     front = numbers.reshape(size, size)
     for index in range(size):
@@ -231,19 +253,21 @@ def assemble(chain: Chain, fronts: Fronts, node: int, room: Workspace, leak: flo
                 front[i, j] += SCALE * chain.rates[move, members[i]]
                 front[j, i] += SCALE * chain.rates[move ^ 1, neighbour]
     for child in fronts.children[node]:
-        if child >= 0 and not room.is_wide[child]:
-            rates = room.workspace[fronts.offsets[child] :]
-            _add_child(front, rates, fronts.eliminated[child], boundary_places(fronts, child, room))
+        if child >= 0 and not workspace.is_extended[child]:
+            rates = workspace.storage[fronts.offsets[child] :]
+            _add_child(
+                front, rates, fronts.eliminated[child], boundary_places(fronts, child, workspace)
+            )
     return front
 
 
 @subroutine
-def boundary_places(fronts: Fronts, child: int, room: Workspace) -> Integers:
+def boundary_places(fronts: Fronts, child: int, workspace: Workspace) -> Integers:
     """Return the places of a child's boundary in the front that was assembled last."""
     boundary = members_of(fronts, child)[fronts.eliminated[child] :]
     for j in range(len(boundary)):
-        room.targets[j] = room.place[boundary[j]]
-    return room.targets[: len(boundary)]
+        workspace.targets[j] = workspace.place[boundary[j]]
+    return workspace.targets[: len(boundary)]
 
 
 @subroutine
@@ -260,7 +284,7 @@ def _add_child(front: Floats, child: Floats, skip: int, targets: Integers) -> No
 def factorise(
     front: Floats, fronts: Fronts, panel: int, weights: Floats, rows: Floats, scratch: Floats
 ) -> Floats:
-    """Eliminate a panel. Keep its W and return it, and keep its `rows` unless those are empty."""
+    """Eliminate a panel, and store and return its W. Store [G | F_PR] unless `rows` is empty."""
     start, stop = bounds_of(fronts.panels, panel, len(front))
     kept = weights[fronts.weights_at[panel] : fronts.weights_at[panel + 1]]
     own_weights = kept.reshape(len(front) - stop, stop - start)

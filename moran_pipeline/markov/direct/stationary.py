@@ -1,4 +1,4 @@
-"""The stationary law of a chain, with every probability accurate relative to its own size."""
+"""The stationary law by elimination, with every probability accurate relative to its own size."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.markov.direct.elimination import eliminate
-from moran_pipeline.markov.direct.extended_range_elimination import wide_relative_law
+from moran_pipeline.markov.direct.extended_range_elimination import extended_relative_law
 
 Law = tuple[Floats, Floats]
 
@@ -16,14 +16,15 @@ _LARGEST_RATIO = 1e15
 
 def stationary_law(chain: Chain, dissection: Dissection) -> Law:
     """Return log π and π of any irreducible chain. Below the smallest normal double, π is 0."""
-    return _normalise(wide_relative_law(chain, dissection))
+    return _normalise(extended_relative_law(chain, dissection))
 
 
 def law_in_doubles(chain: Chain, dissection: Dissection, guess: int) -> Law | None:
-    """Return the same sooner, or None if the chain takes too long to reach its mode.
+    """Return log π and π faster than `stationary_law`, or None if doubles do not suffice.
 
-    `guess` is eliminated last. If it is far from the mode, the result still shows where the mode
-    is, and a second elimination is pinned there.
+    They do not if the chain takes too long to reach its mode. The state `guess` is pinned, which
+    means that it is not eliminated. If it proves far less probable than the mode, a second
+    elimination pins the mode.
     """
     for _ in range(2):
         factors = eliminate(chain, dissection, guess)

@@ -1,4 +1,4 @@
-"""The stationary weights of a small chain, in fractions or decimals of any size."""
+"""The Markov chain tree theorem: a small chain's stationary weights, in fractions or decimals."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -12,10 +12,12 @@ Number = TypeVar("Number", Fraction, Decimal)
 def in_tree_weights(rates: Mapping[State, Mapping[State, Number]]) -> dict[State, Number]:
     """Return τ(x) for each state of an irreducible chain, given its rates between distinct states.
 
-    τ(x) sums, over the spanning trees directed towards x, the product of each tree's rates. The
-    trees are not listed: τ(x) is the determinant of the Laplacian without x, which for the state
-    eliminated last is the product of the pivots, and the others follow since τ is stationary.
-    Nothing is subtracted.
+    τ(x) is the sum, over the spanning trees directed towards x, of the product of each tree's
+    rates. The stationary law is proportional to τ.
+
+    The trees are not listed. By the matrix-tree theorem, τ(x) is the determinant of the Laplacian
+    without x. For the state that GTH elimination leaves, that is the product of the pivots. The
+    other weights follow by back substitution, and nothing is subtracted.
     """
     left: dict[State, dict[State, Any]] = {state: dict(row) for state, row in rates.items()}
     determinant: Any = 1

@@ -1,7 +1,8 @@
-"""The law of a chain after any number of updates, by squaring its dense kernel.
+"""The law of a chain after any number of updates, by repeated squaring of its dense kernel.
 
-Products of numbers that are not negative keep their relative accuracy, as a spectral expansion does
-not. Each square's rows are made to sum to 1 again, so that rounding cannot double with them.
+Products of numbers that are not negative keep their relative accuracy, which an expansion in
+eigenvectors would lose. The rows of each square are rescaled to sum to 1, so that the rounding
+error does not double with every squaring.
 """
 
 from collections import deque
@@ -13,12 +14,13 @@ from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain
 
-# A power is held times this. What is dropped is then too small to matter even after 1e300 updates.
+# A power is stored multiplied by the scale. Entries that are then negligible are dropped, and are
+# too small to matter even after 1e300 updates.
 _SCALE, _NEGLIGIBLE = 2.0**500, 1e-190
-# The bits of a mixing time below these are lost in the rounding of the distance.
+# Only this many leading bits of a mixing time survive the rounding of the distance.
 _BITS = 44
 _MOST_SQUARINGS = 996
-# In multiplications, which is 200 squarings of the largest kernel.
+# This many multiplications make 200 squarings of the largest kernel.
 _MOST_WORK = 3.6e12
 
 
@@ -50,7 +52,10 @@ def laws_after(chain: Chain, stays: Floats, start: Floats, times: Sequence[int])
 def last_times(
     chain: Chain, stays: Floats, starts: Floats, is_far: Callable[[Floats], Booleans]
 ) -> list[int]:
-    """Return the last time at which each start's law `is_far`, which then never holds again."""
+    """Return the last time at which the law from each start `is_far`, one bit at a time.
+
+    Once `is_far` is false for a law, it must stay false at all later times.
+    """
     kept: deque[tuple[int, Floats]] = deque(maxlen=_BITS)
     for bit, power in enumerate(powers(chain, stays)):
         if not is_far(starts @ power / _SCALE).any():

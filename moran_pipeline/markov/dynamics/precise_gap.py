@@ -1,7 +1,7 @@
-"""The spectral gap of a small chain, from all its eigenvalues in many digits.
+"""The spectral gap of a small chain, from all its eigenvalues in multiple precision.
 
-A defective eigenvalue is repeated, and has fewer eigenvectors than repeats. Rounding can split one
-of k repeats by the k-th root of the rounding, so doubles cannot give six digits of it.
+An eigenvalue is *defective* if it is repeated and has fewer eigenvectors than repeats. With k
+repeats, a rounding error δ can move it by the k-th root of δ, so doubles cannot give six digits.
 """
 
 from collections.abc import Mapping

@@ -1,12 +1,14 @@
 """The spectral gap 1 − Re λ2 of a chain, by Arnoldi's iteration on an inverse of I − Q.
 
-Two things spoil the usual methods. Rare moves make the gap smaller than the rounding of Q's
-diagonal; the inverse from elimination has no such rounding. A strong drift puts the left and right
-eigenvectors of λ2 on different states, and rounding then moves λ2 by the reciprocal of their
-overlap; a diagonal similarity that makes them equal in modulus removes that sensitivity.
+A *mode* is an eigenvector of Q, and its *rate* is 1 − λ. Three things spoil the usual methods:
 
-A chain that cycles has slow modes which oscillate, and so lie far from 1. For such a chain the
-iteration goes on until it has ruled out a slower mode wherever one could be.
+- Rare moves can make the gap smaller than the rounding error of Q's diagonal. The inverse that GTH
+  elimination gives never uses that diagonal.
+- A strong drift puts the left and right eigenvectors of λ2 on different states. The condition
+  number of λ2, which is the reciprocal of their overlap, is then huge. A diagonal similarity that
+  makes them equal in modulus removes that sensitivity.
+- A chain that cycles has slow modes that oscillate, and whose eigenvalues lie far from 1. For such
+  a chain, the iteration goes on until it has ruled out a slower mode wherever one could be.
 """
 
 from collections.abc import Callable
@@ -23,13 +25,13 @@ from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.direct.blas import one_thread
 from moran_pipeline.markov.direct.elimination import eliminate
-from moran_pipeline.markov.direct.extended_range_elimination import wide_factors
+from moran_pipeline.markov.direct.extended_range_elimination import extended_factors
 
 Operator = Callable[[Floats], Floats]
 Complexes = NDArray[np.complex128]
 
 _ERROR = 2e-8
-# Two runs that are both wrong can agree to _ERROR by chance, so two alone must agree to this.
+# Two wrong runs can agree within _ERROR by chance. To stop after two, they must agree within this.
 _CLOSE_AGREEMENT = 1e-11
 # Rounding splits a double eigenvalue by up to about this share, but hardly moves the pair's mean.
 _SPLIT = 3e-7
@@ -44,7 +46,8 @@ _RESIDUAL = 1e-14
 # fraction of the nearest one's are its rivals, once their relative residual is this small.
 _RIVAL = 0.1
 _RIVAL_RESIDUAL = 1e-2
-# A random vector has less than this share of its usual part along some mode about this seldom.
+# A random start has at least this share of its usual component along a mode, except with a chance
+# of about the same size.
 _LEAST_PART = 1e-4
 
 
@@ -61,7 +64,10 @@ class _Mode(NamedTuple):
 
 
 class _Problem(NamedTuple):
-    """An inverse of (1 + shift)·I − Q. `speed` is the largest outflow, or 0 if nothing cycles."""
+    """An eigenproblem, given by the `inverse` of (1 + shift)·I − Q.
+
+    `speed` is the largest outflow of any state, or 0 if the chain is known not to cycle.
+    """
 
     inverse: Operator
     states: int
@@ -110,8 +116,8 @@ def _unscaled_gap(
 def _rescaled_gap(chain: Chain, likeliest: int, shift: float, speed: float) -> tuple[float, bool]:
     """Return the gap and whether it is confirmed, given a rough value of it as `shift`.
 
-    The first scale is √π, in which a reversible chain is symmetric. Each later one is fitted to the
-    eigenvectors that were found in the last, however inexact they were.
+    The first similarity scales by √π, which makes a reversible chain symmetric. Each later one is
+    fitted to the eigenvectors from the round before, however inexact those were.
     """
     outflow = chain.rates.sum(axis=0) + shift
     log_scale = _rough_log_law(chain, likeliest, outflow) / 2
@@ -131,15 +137,16 @@ def _rescaled_gap(chain: Chain, likeliest: int, shift: float, speed: float) -> t
 
 
 def _group_inverse(chain: Chain, dissection: Dissection, law: Floats) -> tuple[Operator, float]:
-    """Return the inverse of I − Q on the vectors that sum to zero, and its unit of time.
+    """Return the group inverse of I − Q, and the unit of time in which it is expressed.
 
-    It maps the law to zero. Across a deep valley its squares would overflow in units of one update.
+    It inverts I − Q on the vectors that sum to zero, and maps the law to zero. If basins are seldom
+    left, its squares would overflow in units of one update.
     """
     mode, unit = int(law.argmax()), 1.0
     factors = eliminate(chain, dissection, mode, solvable=True)
     if not factors.is_exact:
         del factors
-        factors = wide_factors(chain, dissection, mode)
+        factors = extended_factors(chain, dissection, mode)
         # The mean times spent at each state on the way to the mode, from an even start.
         unit = float(factors.solve(np.full(chain.states, 1 / chain.states)).max())
         if not unit < _LONGEST_TIME:
@@ -173,7 +180,10 @@ def _rough_log_law(chain: Chain, likeliest: int, outflow: Floats) -> Floats:
 def _scaled_inverses(
     chain: Chain, log_scale: Floats, diagonal: Floats
 ) -> tuple[Operator, Operator]:
-    """Invert diag(`diagonal`) − rates, for rows in units of exp(`log_scale`) and for columns."""
+    """Return two ways to apply the inverse of diag(`diagonal`) − rates, after a similarity.
+
+    The first acts on row vectors in units of exp(`log_scale`), and the second is its transpose.
+    """
     rise = np.where(chain.neighbours >= 0, log_scale[chain.neighbours] - log_scale, 0)
     matrix = Chain(chain.neighbours, -chain.rates * np.exp(-rise)).matrix(diagonal)
     options = {"SymmetricMode": True}
@@ -182,13 +192,13 @@ def _scaled_inverses(
 
 
 def _slowest_mode(problem: _Problem, seed: int) -> _Mode:
-    """Find λ2 from a random starting vector.
+    """Find λ2 by Arnoldi's iteration from a random starting vector.
 
-    ARPACK wants a fixed number of eigenvalues, each to its own relative accuracy. Here those after
-    the first may be 10^20 times smaller, and are then mere rounding that never converges.
+    ARPACK does not suit, because it finds a fixed number of eigenvalues, each to its own relative
+    accuracy. Here those after the first may be 10^20 times smaller, and then never converge.
     """
     inverse, states, _, speed = problem
-    # The basis is kept whole, so a large map gets fewer steps.
+    # The whole basis is stored, so a large chain gets fewer steps.
     is_large = states >= (200_000 if speed else 50_000)
     steps = min(200 if is_large else 500, states)
     basis, hessenberg = np.empty((steps + 1, states)), np.zeros((steps + 1, steps))
@@ -254,7 +264,8 @@ def _ritz_mode(problem: _Problem, hessenberg: Floats) -> tuple[_Mode, bool]:
 def _reach(problem: _Problem, gap: float) -> float:
     """Return a bound on |1 − λ| for the modes that decay more slowly than `gap`.
 
-    One is from Gershgorin's discs. The other is Dmitriev and Dynkin's, for so many states.
+    It is the lesser of two: one from Gershgorin's discs, and that of Dmitriev and Dynkin for a
+    chain with this number of states.
     """
     return float(min(np.sqrt(2 * problem.speed * gap), problem.states * gap))
 

@@ -8,12 +8,12 @@ from moran_pipeline.markov.compiled import compiled
 
 # Python sees Ctrl-C only between calls of compiled code.
 _MOVES_PER_CALL = 10**8
-# A law is held times this, so that what is dropped lies far below the smallest double.
+# A law is stored multiplied by the scale, so negligible entries are below the smallest double.
 _SCALE, _NEGLIGIBLE = 2.0**300, 1e-260
 
 
 class Stepper:
-    """Multiplies by a chain's kernel, given the chance that each state `stays`."""
+    """Multiplies a law by a chain's sparse kernel. `stays` is the kernel's diagonal."""
 
     def __init__(self, chain: Chain, stays: Floats) -> None:
         inflows = chain.matrix(diagonal=np.zeros(chain.states)).T.tocsr()

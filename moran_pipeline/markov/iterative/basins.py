@@ -1,9 +1,11 @@
-"""The basins of a chain: sets of states that mix within, and seldom exchange with each other.
+"""Finding a chain's basins: the sets of states that it moves within quickly, and seldom leaves.
 
-Call the rate at which probability leaves a state its flow. Within a basin, strong moves lead from
-every state up to the state with the largest flow, the peak. A set that the chain seldom leaves has
-only weak moves in and out. So under any weights at which its states balance, it holds a peak,
-however wrong its total weight is.
+A state's *flow* is the rate at which probability leaves it. The *peak* of a basin is its state with
+the largest flow. A move is *strong* if it carries a fair share of a peak's flow. Within a basin,
+strong moves lead from every state up to the peak.
+
+Only weak moves enter or leave a basin. So once its states balance, it holds a peak, however wrong
+its total weight is.
 """
 
 import numpy as np
@@ -14,7 +16,7 @@ from moran_pipeline.markov.iterative.inflows import Inflows, Weights
 
 # A move is strong if it carries this share of what an average move of a peak does.
 _STRONG = 0.02
-# Where the states would not balance, a shallow basin may be the cause, and more is asked.
+# If the states would not balance, a shallow basin may be the cause. This larger share reveals it.
 _STRONGER = 0.1
 # A pin serves its basin if it has this share of the peak's flow.
 _NEAR_PEAK = 0.05
@@ -42,9 +44,9 @@ def unpinned_peaks(
 def _join(
     inflows: Inflows, log_weight: Floats, log_flow: Floats, log_share: float, peaks: Integers
 ) -> bool:
-    """Join sets to sets with a higher peak, along strong moves, and say whether any has joined.
+    """Merge each set of states into one with a higher peak, if a strong move links the two.
 
-    `peaks` has the peak of each state's set.
+    `peaks` has the peak of each state's set, as in union–find. Return whether any set was merged.
     """
     joined = peaks.copy()
     has_changed = False
@@ -75,7 +77,7 @@ def _join(
 
 @subroutine
 def _rough_log(rate: float) -> float:
-    """Return the logarithm to within 0.06, from the bits of a double. That is far faster."""
+    """Return the logarithm to within 0.06, which the bits of a double give very quickly."""
     if rate == 0:
         return -np.inf
     return float((np.float64(rate).view(np.int64) / 2**52 - 1023) * np.log(2))

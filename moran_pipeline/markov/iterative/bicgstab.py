@@ -1,14 +1,15 @@
-"""The balance equations for the ratio h of the law to a guess w, and their solution by BiCGSTAB.
+"""The balance equations for the ratio h of the law to a guess w, solved by BiCGSTAB.
 
 Each equation is divided by its state's outflow under w, which gives h = A·h with
 
     A(y, x) = w(x)·Q(x, y) / (w(y)·outflow(y)).
 
-For a good guess, A's rows sum to nearly 1 and h is nearly 1. So a small residual means relative
-accuracy, in the tails too. A holds single precision, since its only use is to correct w.
+For a good guess, the rows of A sum to nearly 1, and h is nearly 1. So a small residual means
+relative accuracy, in the tails too. A is stored in single precision, because it only corrects w.
 
-With A = L + U, the preconditioner is (D − L)·D⁻¹·(D − U), an incomplete factorisation that changes
-only the diagonal. In Eisenstat's form, it costs nothing beside the product with A.
+BiCGSTAB is the Krylov method of van der Vorst (1992). With A = L + U, its preconditioner here is
+(D − L)·D⁻¹·(D − U), a modified incomplete LU factorisation that changes only the diagonal. In the
+form of Eisenstat (1981), applying it costs no more than the product with A alone.
 """
 
 import numpy as np
@@ -81,10 +82,11 @@ def _assemble(
     pivots: Floats,
     diagonal: Floats,
 ) -> Floats:
-    """Store L/D and U/D, with 1/D as `pivots`, and return the imbalance.
+    """Store L/D and U/D, with 1/D as `pivots`, and return each state's imbalance.
 
-    The `diagonal` is 1/D too, but for the rounding of its row. Single precision then changes rates
-    by a small share, and does not make a leak that would swamp the slowest modes.
+    `diagonal` is 1/D too, but adjusted for the rounding of its row to single precision. Rounding
+    then only changes each rate slightly. Otherwise it would make probability leak, and the leak
+    would swamp the slowest modes.
     """
     mantissa, level = weights
     fill, imbalance = np.empty_like(pivots), np.empty_like(pivots)
@@ -114,7 +116,7 @@ def _assemble(
 
 @subroutine
 def _single(entry: float) -> np.float32:
-    """Subnormal numbers are slow on some processors."""
+    """Round to single precision, avoiding subnormal numbers, which can be slow."""
     return np.float32(max(entry, 1e-30))
 
 

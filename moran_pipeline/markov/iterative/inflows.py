@@ -1,7 +1,7 @@
-"""A chain as the moves into each state, and weights that cannot underflow.
+"""The iterative solver's data, which are weights and the moves into each state, and its sweeps.
 
-A weight is `mantissa`·UNIT^`level`. Unlike a logarithm, that keeps every digit however deep in a
-tail it lies, and the ratio of two weights takes no exponential.
+A weight is `mantissa`·UNIT^`level`, so it cannot underflow. Unlike a logarithm, this form keeps
+every digit however small the weight is, and the ratio of two weights needs no exponential.
 """
 
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from moran_pipeline.markov.compiled import compiled, subroutine
 _UNIT_BITS = 200
 UNIT = 2.0**_UNIT_BITS
 _LOG_UNIT = float(np.log(UNIT))
-# As a state's outflow, this holds its weight as it is.
+# A state with this outflow is held: no sweep or solve changes its weight.
 HELD = np.inf
 
 
@@ -38,7 +38,7 @@ class Weights(NamedTuple):
         multiply_weights(self, np.exp(exponents - _LOG_UNIT * levels))
 
     def plain(self) -> Floats:
-        """Return the weights as doubles in some unit, in which those deep in a tail are 0."""
+        """Return the weights as doubles, in a unit near the largest. The smallest become 0."""
         below = np.minimum(self.level.max() - self.level, 4)
         return np.asarray(self.mantissa * np.array([1, 1 / UNIT, UNIT**-2, UNIT**-3, 0])[below])
 
@@ -61,7 +61,10 @@ class Weights(NamedTuple):
 
 
 class Triangle(NamedTuple):
-    """State y is entered from `sources[starts[y]:starts[y + 1]]` at `rates`, the nearest last."""
+    """The moves from earlier states, or from later ones, as a triangle of a sparse matrix.
+
+    State y is entered from `sources[starts[y]:starts[y + 1]]` at `rates`, the nearest source last.
+    """
 
     starts: Integers
     sources: Integers
@@ -79,8 +82,9 @@ class Inflows(NamedTuple):
 def gather_inflows(cliques: Iterable[Cliques], heights: Integers) -> tuple[Inflows, Floats, Floats]:
     """Sort a chain's moves by their targets. Also return the rates at which heights rise and fall.
 
-    State y is the i-th member of a clique if `heights[i, y]` is positive. Height i rises with a
-    move to an i-th member, and falls with one from it.
+    A *height* is a whole number for each state, which a move changes by at most 1. In a population,
+    height i is the count of allele i. State y is the i-th member of a clique if `heights[i, y]` is
+    positive. Height i rises with a move to an i-th member, and falls with a move from one.
     """
     places = (heights > 0).view(np.int8)
     before = np.arange(len(heights), dtype=np.int16)
@@ -125,7 +129,7 @@ def _scatter(
 
 @subroutine
 def shifted(value: float, levels: int) -> float:
-    """Return value·UNIT^levels. What is far out of range is only roughly that."""
+    """Return value·UNIT^levels. A result far outside the range of weights is only approximate."""
     if levels == 0:
         return value
     for _ in range(min(abs(levels), 6)):
@@ -165,7 +169,7 @@ def add_weights(total: Weights, terms: Weights, mantissa: float, level: int) -> 
 
 @compiled
 def relax(inflows: Inflows, weights: Weights) -> None:
-    """Set each weight so that its state balances, forwards and then backwards: Gauss–Seidel."""
+    """Make a symmetric Gauss–Seidel sweep: balance each state, forwards and then backwards."""
     states = len(inflows.outflow)
     for step in range(2 * states):
         state = step if step < states else 2 * states - 1 - step
@@ -205,20 +209,18 @@ def balance_with_earlier(inflows: Inflows, weights: Weights) -> None:
 
 
 @compiled
-def balance_planes(
-    weights: Weights, heights: Integers, up: Floats, down: Floats, planes: int
-) -> None:
-    """Rescale the states of each height until as much crosses each plane one way as the other."""
-    levels = np.full(planes, -(2**30), dtype=np.int32)
+def balance_cuts(weights: Weights, heights: Integers, up: Floats, down: Floats, size: int) -> None:
+    """Rescale the states of each height c, until as much flows from c to c + 1 as flows back."""
+    levels = np.full(size, -(2**30), dtype=np.int32)
     for state, height in enumerate(heights):
         levels[height] = max(levels[height], weights.level[state])
-    rising, falling = np.zeros(planes), np.zeros(planes)
+    rising, falling = np.zeros(size), np.zeros(size)
     for state, height in enumerate(heights):
         weight = shifted(weights.mantissa[state], weights.level[state] - levels[height])
         rising[height] += weight * up[state]
         falling[height] += weight * down[state]
-    factors = Weights(np.ones(planes), np.zeros(planes, dtype=np.int32))
-    for below in range(planes - 1):
+    factors = Weights(np.ones(size), np.zeros(size, dtype=np.int32))
+    for below in range(size - 1):
         mantissa = factors.mantissa[below] * rising[below] / falling[below + 1]
         level = factors.level[below] + levels[below] - levels[below + 1]
         set_weight(factors, below + 1, mantissa, level)

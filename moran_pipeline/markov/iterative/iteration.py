@@ -1,9 +1,13 @@
-"""The stationary law of a chain with any number of basins, by iteration.
+"""The stationary law of a chain with any number of basins, by iteration and aggregation.
 
-No residual shows the weight of a basin that the chain seldom leaves. So one state of each is a pin,
-whose weight is held. The chain soon reaches a pin from anywhere, so the other states' equations
-hide nothing. The excursions from each pin give its rates to the others. The law of that small chain
-gives the pins their weights, and the excursions with those weights sum to the law.
+A *basin* is a set of states that the chain seldom leaves. If its total weight is wrong, the
+residual of the balance equations hardly shows it. So one state of each basin becomes a *pin*, whose
+weight is held fixed. The chain soon reaches a pin from any state, so the equations of the other
+states are well conditioned.
+
+A solve for each pin gives the weights of the paths from it until they next reach a pin, and so its
+rates to the other pins. The law of that small, censored chain gives each pin its weight. The sum of
+the solves, with those weights, is the stationary law.
 """
 
 from collections.abc import Iterable
@@ -22,7 +26,7 @@ from moran_pipeline.markov.iterative.inflows import (
     Inflows,
     Weights,
     add_weights,
-    balance_planes,
+    balance_cuts,
     balance_with_earlier,
     gather_inflows,
     relax,
@@ -70,9 +74,9 @@ def _guess(cliques: Iterable[Cliques], heights: Integers) -> tuple[Inflows, Weig
     inflows, *crossings = gather_inflows(cliques, heights)
     weights = Weights.equal(len(inflows.outflow))
     balance_with_earlier(inflows, weights)
-    # Only the guess has its planes balanced. Under cyclic selection, repeating that diverges.
+    # The cuts are balanced only once, because repeating that diverges under cyclic selection.
     for height, up, down in zip(heights, *crossings, strict=True):
-        balance_planes(weights, height, up, down, int(height.max()) + 1)
+        balance_cuts(weights, height, up, down, int(height.max()) + 1)
     return inflows, weights
 
 
@@ -81,7 +85,8 @@ def _pinned_weights(
 ) -> tuple[Weights, bool]:
     """Return the stationary weights, and whether every solve for them has balanced.
 
-    There is room for the excursions of `most_kept` pins. Those of the rest take one more solve.
+    To bound the memory, only the solves of the first `most_kept` pins are stored. Once the weights
+    of all pins are known, one further solve gives the share of all the other pins together.
     """
     rates = {}
     kept = {}
@@ -89,7 +94,7 @@ def _pinned_weights(
     solves = len(pins) + (len(pins) > most_kept)
     for done, pin in enumerate(pins):
         with reporting_within(done / solves, (done + 1) / solves):
-            weights, is_balanced = _spread(balancer, inflows, pins, {pin: Decimal(1)})
+            weights, is_balanced = _solve_with_pins(balancer, inflows, pins, {pin: Decimal(1)})
         all_balance &= is_balanced
         rates[pin] = {other: _flow_into(other, inflows, weights) for other in pins if other != pin}
         if done < most_kept:
@@ -98,7 +103,7 @@ def _pinned_weights(
     shares = {pin: Decimal(trees[pin]) / trees[pins[0]] for pin in pins}
     if rest := {pin: shares[pin] for pin in pins[most_kept:]}:
         with reporting_within(1 - 1 / solves, 1):
-            total, is_balanced = _spread(balancer, inflows, pins, rest)
+            total, is_balanced = _solve_with_pins(balancer, inflows, pins, rest)
     else:
         total = Weights.equal(len(inflows.outflow), _NOTHING)
     for pin, weights in kept.items():
@@ -112,17 +117,20 @@ def _as_weight(number: Decimal) -> tuple[float, int]:
     return float(number / _UNIT**level), level
 
 
-def _spread(
+def _solve_with_pins(
     balancer: Balancer, inflows: Inflows, pins: list[int], given: dict[int, Decimal]
 ) -> tuple[Weights, bool]:
-    """Return the weights where the pins have those given, or else 0, and whether they balance."""
+    """Solve for the weights while each pin is held at its `given` weight, or else at 0.
+
+    Also return whether the weights balance.
+    """
     outflow = inflows.outflow.copy()
     outflow[pins] = HELD
     inflows = inflows._replace(outflow=outflow)
     weights = Weights.equal(len(outflow), _NOTHING)
     for pin, weight in given.items():
         weights.mantissa[pin], weights.level[pin] = _as_weight(weight)
-    # Sweeps make a guess, until they reach no more states. Other pins may cut some off.
+    # Gauss–Seidel sweeps make a guess, until they reach no new state. Other pins may block some.
     before, unreached = None, len(outflow)
     while unreached not in (before, len(pins) - len(given)):
         relax(inflows, weights)

@@ -1,7 +1,10 @@
-"""Balancing the states from a poor guess, by Newton's method on the logarithms of the weights.
+"""Solving the balance equations from a poor guess, by Newton's method on the log-weights.
 
-A step of `ratios` is linear in the weights, and fails where they are off by orders of magnitude. In
-logarithms, the same equations have each row divided by its sum, and hold over a far wider range.
+The correction that `bicgstab` finds is linear in the weights, and fails if they are wrong by orders
+of magnitude. Newton's step for their logarithms solves the same equations with each row divided by
+its sum, and works over a far wider range. Linear corrections then finish the solve.
+
+A state's *imbalance* is its inflow divided by its outflow, less 1.
 """
 
 import numpy as np
@@ -12,16 +15,16 @@ from moran_pipeline.markov.iterative.bicgstab import RatioEquations
 from moran_pipeline.markov.iterative.inflows import HELD, Inflows, Weights, multiply_weights, relax
 from moran_pipeline.markov.progress import report_share
 
-# Where inflow and outflow differ by this factor, a sweep comes before the step.
+# If some inflow and outflow differ by this factor, a Gauss–Seidel sweep comes before the step.
 _WILD = 10
-# The imbalances at which steps become linear, and at which every basin shows.
+# Below the first imbalance, the steps are linear. Below the second, every basin can be found.
 _LINEAR, _ROUGH = 0.03, 1e-3
-# A result had this imbalance before its last step, which changed it by no more than this.
+# The weights are accepted if, at the first imbalance, a step changes them by at most the second.
 _BALANCED, _LAST_CHANGE = 1e-13, 1e-11
 _ROUNDING = 2e-16
-# By how much a solve shrinks the residual.
+# The factors by which a solve shrinks the residual, for a logarithmic step and for a linear one.
 _LOOSE, _CLOSE = 0.25, 1e-6
-# A change that is this much larger than its cause belongs to a basin that nothing holds.
+# A change that is this many times the imbalance means that some basin has no pin.
 _LARGEST_GAIN = 1e7
 _DAMPING = 0.5
 _MOST_ROUNDS, _MOST_REFUSALS = 60, 3
@@ -65,7 +68,7 @@ class Balancer:
                 self._step_in_logarithms(inflows, weights, imbalance)
             else:
                 break
-            # The next solve needs the room.
+            # The next solve needs the memory.
             del change
         return False
 

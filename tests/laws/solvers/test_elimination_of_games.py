@@ -51,7 +51,7 @@ def test_half_a_million_states_in_three_basins(beta, alpha):
     assert_matches_closed_form(mp.Model("III", 1000, alpha=alpha, beta=beta, payoff=COORDINATION))
 
 
-def test_constant_fitness_takes_wide_numbers_if_doubles_fall_short(monkeypatch):
+def test_constant_fitness_takes_extended_range_if_doubles_fall_short(monkeypatch):
     model = mp.Model("III", 30, alpha=0.5, fitness=[1.2, 1, 0.9])
     monkeypatch.setattr(elimination, "_LONGEST_TIME", 0)
     assert_matches_closed_form(model)

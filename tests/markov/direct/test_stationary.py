@@ -8,7 +8,7 @@ import pytest
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.direct.elimination import eliminate
-from moran_pipeline.markov.direct.extended_range_elimination import wide_factors
+from moran_pipeline.markov.direct.extended_range_elimination import extended_factors
 from moran_pipeline.markov.direct.stationary import law_in_doubles, stationary_law
 from moran_pipeline.markov.dynamics.spectral_gap import spectral_gap
 
@@ -82,7 +82,7 @@ def test_a_state_that_cannot_be_left_is_refused():
         stationary_law(*ring(np.arange(30) / 30, np.zeros(30)))
 
 
-@pytest.mark.parametrize("factorise", [partial(eliminate, solvable=True), wide_factors])
+@pytest.mark.parametrize("factorise", [partial(eliminate, solvable=True), extended_factors])
 def test_the_factors_solve_for_any_balanced_source(factorise):
     forward, backward, source = np.random.default_rng(2).uniform(0.1, 0.5, (3, 120))
     source -= source.mean()

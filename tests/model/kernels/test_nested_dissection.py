@@ -32,7 +32,7 @@ def test_the_estimate_follows_the_arithmetic_and_memory_of_the_fronts(alleles, n
     size = np.diff(fronts.starts).astype(float)
     boundary = size - fronts.eliminated
     operations = 2 / 3 * (size**3 - boundary**3).sum()
-    numbers = (size**2 - boundary**2).sum() / 2 + fronts.workspace
+    numbers = (size**2 - boundary**2).sum() / 2 + fronts.storage_size
     cost = EliminationMethod().cost(Workload.of(model.block))
     assert 0.8 < cost.seconds / (operations / 13e9) < 1.6
     assert 0.9 < cost.memory / (8 * numbers) < 1.6
