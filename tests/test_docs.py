@@ -30,13 +30,17 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
+def name_of(page):
+    return str(page.relative_to(CHECKOUT))
+
+
 def pages_with_examples():
     for page in PAGES:
         languages = {language for language, _, _ in BLOCK.findall(read(page))}
         if "sh" in languages:
-            yield pytest.param(page, marks=pytest.mark.slow, id=page.name)
+            yield pytest.param(page, marks=pytest.mark.slow, id=name_of(page))
         elif "python" in languages:
-            yield pytest.param(page, id=page.name)
+            yield pytest.param(page, id=name_of(page))
 
 
 def run_lines(project, code):
@@ -90,7 +94,7 @@ def test_api_page_has_every_public_name():
     assert [name for name in mp.__all__ if f"`mp.{name}" not in page] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(CHECKOUT)))
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", read(page)))
     for link in re.findall(r'(?:\]\(|src=")([^)" ]+)', prose):
