@@ -185,7 +185,7 @@ def point(
     **parameters: str | None,
 ) -> None:
     """Print one model's measures. Vectors are comma-separated."""
-    from moran_pipeline.cli.point import point_command
+    from moran_pipeline.cli.point_command import point_command
 
     written = {"updates": updates, "seed": seed, "replicates": replicates}
     simulation = {key: text for key, text in written.items() if text is not None}
@@ -222,8 +222,8 @@ def verify(
     profile: Profile = None,
 ) -> None:
     """Check every result's checksum, normalisation and balance, and solve each game again."""
+    from moran_pipeline.cli.maintenance_commands import verify_command
     from moran_pipeline.cli.options import request_from
-    from moran_pipeline.cli.upkeep_commands import verify_command
 
     request = request_from(file, config, resources, profile)
     raise typer.Exit(verify_command(request, repair))
@@ -234,8 +234,8 @@ def clean(
     file: File, config: Overrides = None, resources: Resources = None, profile: Profile = None
 ) -> None:
     """Remove the files that the present grid no longer names."""
+    from moran_pipeline.cli.maintenance_commands import clean_command
     from moran_pipeline.cli.options import request_from
-    from moran_pipeline.cli.upkeep_commands import clean_command
 
     clean_command(request_from(file, config, resources, profile).plan())
 
@@ -252,7 +252,7 @@ def export(
     config: Overrides = None,
 ) -> None:
     """Write the summary as CSV, for Excel or R."""
-    from moran_pipeline.cli.export import export_command
+    from moran_pipeline.cli.export_command import export_command
 
     export_command(results, output, config or [])
 

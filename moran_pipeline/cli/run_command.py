@@ -9,9 +9,9 @@ from itertools import chain
 from pathlib import Path
 from typing import IO
 
-from moran_pipeline.cli.engine import call_snakemake
 from moran_pipeline.cli.options import Request
 from moran_pipeline.cli.run_progress import format_seconds, headline, showing_progress, wait_printer
+from moran_pipeline.cli.snakemake_process import call_snakemake
 from moran_pipeline.errors import InputError, print_errors, print_notes
 from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.report_paths import copy_without_folders
