@@ -1,45 +1,24 @@
-# One sweep. Check it with `moran plan FILE`, and run it with `moran run FILE`.
+# Check this sweep with `moran plan FILE`, and run it with `moran run FILE`.
 
-# name: sweep          # results go to <outdir>/<name>/; by default this file's name
-# outdir: results
-# alleles: 2           # by default the length of the vectors below, else 2
-# keep_points: true    # false writes no file for each point, for very large sweeps
-
-# Moments and divergence are always computed. Add `approximations`, `dynamics` or single measures,
-# or a Python file with measures of your own.
-measures: []
-# reference: III       # adds each point's distance from this scheme, such as total_variation_vs
-
-# Every combination of these axes is a point. An axis is a value, a list or a range.
-# For a spreadsheet of points, replace `grid` with `points: table.csv`.
+# The paper's model has two alleles in a population of n individuals.
+# Each key under `grid` is an axis: a value, a list or a range. Every combination is computed.
 grid:
-  # Where fitness acts: I (copying), II (mate choice), III (death), pairs such as I+II,
-  # combined (all three) or neutral.
+  # Where fitness acts: I (copying), II (mate choice) or III (death).
   scheme: [I, II, III]
+  # The population size.
   n: 100
-  # Mutation, as `alpha` or `u`. A number applies to every allele; [[0.5, 20]] is one vector.
+  # Scaled mutation: about 2·n·u, where u is the chance of mutating to a given allele.
   alpha: [0.5, 1, 2]
-  # Selection, as `epsilon` (allele 1 has fitness 1 + epsilon), `n_epsilon`, `beta` or `fitness`.
-  # A range includes its stop. Another form is {start: 0.001, stop: 1, num: 31, scale: log}.
+  # Selection: allele 1 has fitness 1 + epsilon, and allele 2 has 1. A range includes its stop.
   epsilon: {start: 0, stop: 0.2, step: 0.02}
 
-# For a game, give what each allele gets against each. An entry may be a formula, such as b - c,
-# whose names are axes under `grid`.
-# payoff: [[5, 0], [3, 1.8]]
-# allele_names: [stag, hare]
-# formulas: {}    # parameters that are computed from the axes, as in {u: theta / (2 * n)}
+# Everything below is optional.
 
-# joint: false                  # each allele's own law alone, which reaches many alleles
-# simulation: {updates: 1e9}    # beside that, estimates the points that are too large to solve
-
-# summary_figures: false    # leaves out the two figures that every sweep gets
-# figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres
-
-# Kinds: distribution, line, heatmap, ranking, simplex, invasion.
-# An axis with several values needs a role (x, y, hue, dash, col, row) or one value under `at`.
+# Figures, by name. An axis with several values needs a role in the figure, such as `x`, `hue`
+# (colour) or `col` (a panel for each value), or else one value under `at`.
 figures:
   laws:
-    kind: distribution
+    kind: distribution    # or line, heatmap, ranking, simplex, invasion
     hue: scheme
     at: {alpha: 2, epsilon: 0.1}
   mean:
@@ -48,3 +27,32 @@ figures:
     x: epsilon
     hue: scheme
     col: alpha
+
+# Every sweep computes each law's moments, and its divergence from the neutral law. For more:
+# measures: [dynamics]    # groups, single measures, or Python files of your own
+# reference: III          # adds the distance of each law from that of this scheme
+
+# Other forms of the axes, to write under `grid` in place of those above:
+#   scheme: [neutral, I+II, combined]    # no selection, or selection at two or all three stages
+#   u: 0.01                              # mutation as a probability, in place of `alpha`
+#   alpha: [[0.5, 20]]                   # a value for each allele
+#   fitness: [1.2, 1, 0.9]               # each allele's fitness, in place of `epsilon`
+#   epsilon: {start: 0.001, stop: 1, num: 31, scale: log}
+
+# Other models:
+# alleles: 3
+# payoff: [[5, 0], [3, 1.8]]        # a game: row i has what allele i gets against each allele
+# allele_names: [stag, hare]
+# formulas: {u: theta / (2 * n)}    # in place of `alpha`, with `theta` as an axis under `grid`
+# points: table.csv                 # a table with a row for each model, in place of `grid`
+
+# Large sweeps:
+# joint: false                  # computes only each allele's own law, which reaches many alleles
+# simulation: {updates: 1e9}    # with `joint: false`, simulates what is too large to solve
+# keep_points: false            # stores the measures, but not each law
+
+# Output:
+# outdir: results           # results go to <outdir>/<name>/
+# name: sweep               # by default this file's name, without .yaml
+# summary_figures: false    # leaves out the two figures that every sweep gets
+# figure_defaults: {width: 85, formats: [pdf, svg]}    # for print; the width is in millimetres
