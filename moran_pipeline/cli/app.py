@@ -1,4 +1,4 @@
-"""The commands, their options and their help. Each imports its work only when it is called."""
+"""The commands, their options and their help. Each imports what it needs only when called."""
 
 import inspect
 import os
@@ -23,17 +23,22 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="The sweep's configuration.")]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The sweep's configuration, a YAML or JSON file.")
+]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--config", metavar="KEY=VALUE", help="Set a key as if it were in the file."),
+    typer.Option("--config", metavar="KEY=VALUE", help="Override a key, as in grid.n=50."),
 ]
 Resources = Annotated[
     list[str] | None,
-    typer.Option(metavar="mem_mb=MB", help="The memory that a job may use, if not this machine's."),
+    typer.Option(
+        metavar="mem_mb=MB", help="The memory that a job may use. Default: this machine's."
+    ),
 ]
 Profile = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Snakemake's profile, as for `moran run`.")
+    str | None,
+    typer.Option(metavar="NAME", help="The Snakemake profile of the run, such as slurm."),
 ]
 
 
@@ -53,7 +58,8 @@ def _print_version(wanted: bool) -> None:
     epilog=_examples(
         "moran run                     reproduce the paper in results/paper",
         "moran init sweep.yaml         start a sweep of your own",
-        "moran run sweep.yaml",
+        "moran plan sweep.yaml         check it, and see what it will cost",
+        "moran run sweep.yaml          compute it in results/sweep",
     )
 )
 def moran(
@@ -67,7 +73,10 @@ def moran(
 ) -> None:
     """Parameter sweeps over Moran models with selection at copying, mate choice or death.
 
-    The exit status is 0 for success, 1 for a failed run or damage found, and 2 for bad input.
+    A sweep computes the stationary law of a model at many values of its parameters. Each set of
+    values is a point, and each number computed from a law, such as its mean, is a measure.
+
+    The exit status is 0 for success, 1 if a run failed or a result is damaged, and 2 for bad input.
     """
     if sys.platform == "win32" and context.invoked_subcommand not in ("point", "init", "export"):
         raise InputError(
@@ -90,19 +99,23 @@ def run(
     ] = None,
     no_figures: Annotated[bool, typer.Option("--no-figures", help="Draw no figures.")] = False,
     report: Annotated[
-        Path | None, typer.Option(metavar="HTML", help="Also write a self-contained report.")
+        Path | None, typer.Option(metavar="HTML", help="Also write a report, as one HTML file.")
     ] = None,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Show Snakemake's own output instead of progress.")
     ] = False,
     unlock: Annotated[
-        bool, typer.Option("--unlock", help="Only clear the lock of a dead run on another host.")
+        bool,
+        typer.Option(
+            "--unlock", help="Remove the lock left by a run that died on another machine."
+        ),
     ] = False,
 ) -> None:
     """Run a sweep, or finish one that was interrupted.
 
-    Without FILE, this runs the paper's sweep. It uses all cores unless --cores is given. Other
-    options go to Snakemake.
+    FILE is the sweep's configuration. Without it, this runs the paper's sweep. All cores are used
+    unless you give --cores N, and --config KEY=VALUE overrides a key of the file. Options that are
+    not listed here are passed to Snakemake.
     """
     from moran_pipeline.cli.options import read_options
     from moran_pipeline.cli.run_command import run_command, unlock_command
@@ -121,9 +134,12 @@ def plan(
     config: Overrides = None,
     resources: Resources = None,
     profile: Profile = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the whole as JSON.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,
 ) -> None:
-    """Check a configuration and estimate its cost. Writes nothing."""
+    """Check a configuration, and estimate its time and memory.
+
+    Nothing is computed or written.
+    """
     from moran_pipeline.cli.options import request_from
     from moran_pipeline.cli.plan_command import plan_command
 
@@ -135,8 +151,6 @@ def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:
     options = []
     for name, parameter in PARAMETERS.items():
         flags = [f"--{name.replace('_', '-')}"]
-        if "_" in name:
-            flags.append(f"--{name}")
         default: Any = None
         if name == "n":
             flags.append("-n")
@@ -152,39 +166,62 @@ def _with_model_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @app.command(
+    # An option may also be spelt like its key, as in --n_epsilon.
+    context_settings={"token_normalize_func": lambda option: option.replace("_", "-")},
     epilog=_examples(
         "moran point --scheme I --n 100 --alpha 2 --epsilon 0.1",
         "moran point --scheme II --n 30 --alpha 1 --fitness 1.2,1,0.9 --measures dynamics --json",
         "moran point --scheme III --n 50 --u 0.01 --beta 1 --payoff '5,0;3,1.8'",
-    )
+    ),
 )
 @_with_model_options
 def point(
     *,
     measures: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME[,NAME…]", help="Names or .py files, beside the usual measures."),
+        typer.Option(metavar="NAME[,NAME…]", help="More measures to print, by name or .py file."),
     ] = None,
     reference: Annotated[
-        list[str] | None, typer.Option(metavar="SCHEME[,SCHEME…]", help="Also measure from these.")
+        list[str] | None,
+        typer.Option(
+            metavar="SCHEME[,SCHEME…]",
+            help="Also print the distance from the law of each of these schemes.",
+        ),
     ] = None,
     no_joint: Annotated[
-        bool, typer.Option("--no-joint", help="Use each allele's own law, for many alleles.")
+        bool,
+        typer.Option(
+            "--no-joint", help="Compute only each allele's own law. This reaches many more alleles."
+        ),
     ] = False,
     updates: Annotated[
-        str | None, typer.Option(metavar="N", help="With --no-joint, simulate a model too large.")
+        str | None,
+        typer.Option(
+            metavar="N",
+            help="With --no-joint, simulate N updates if the model is too large to solve.",
+        ),
     ] = None,
-    seed: Annotated[str | None, typer.Option(metavar="N", help="For --updates. Default 0.")] = None,
+    seed: Annotated[
+        str | None, typer.Option(metavar="N", help="The simulation's seed. Default: 0.")
+    ] = None,
     replicates: Annotated[
-        str | None, typer.Option(metavar="N", help="For --updates. Default 16.")
+        str | None,
+        typer.Option(metavar="N", help="The number of populations to simulate. Default: 16."),
     ] = None,
     no_law: Annotated[
-        bool, typer.Option("--no-law", help="Only --measures, such as rare_mutation, at any size.")
+        bool,
+        typer.Option(
+            "--no-law", help="Print only the --measures that need no law, such as rare_mutation."
+        ),
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with null for NaN.")] = False,
     **parameters: str | None,
 ) -> None:
-    """Print one model's measures. Vectors are comma-separated."""
+    """Print the measures of one model.
+
+    The paper's model needs only --scheme, --n, --alpha and --epsilon. Separate the entries of a
+    vector by commas, and the rows of a matrix by semicolons.
+    """
     from moran_pipeline.cli.point_command import point_command
 
     written = {"updates": updates, "seed": seed, "replicates": replicates}
@@ -197,17 +234,22 @@ def point(
 def init(
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="FILE", help="Where to write, if not sweep.yaml or NAME.yaml."),
+        typer.Argument(
+            metavar="FILE", help="The file to write. Default: sweep.yaml, or NAME.yaml."
+        ),
     ] = None,
     example: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
-            help=f"Write a worked example, with its files of measures: {', '.join(EXAMPLES)}.",
+            help=f"Write one of these examples, with its Python files: {', '.join(EXAMPLES)}.",
         ),
     ] = None,
 ) -> None:
-    """Write a commented configuration to start from. Never overwrites."""
+    """Write a commented configuration to start from.
+
+    An existing file is never overwritten.
+    """
     from moran_pipeline.cli.init_command import init_command
 
     init_command(file, example)
@@ -221,7 +263,11 @@ def verify(
     resources: Resources = None,
     profile: Profile = None,
 ) -> None:
-    """Check every result's checksum, normalisation and balance, and solve each game again."""
+    """Check that the stored results are complete and undamaged.
+
+    This checks each file's checksum, and that each law sums to 1 and is stationary. The law of a
+    game is also solved again.
+    """
     from moran_pipeline.cli.maintenance_commands import verify_command
     from moran_pipeline.cli.options import request_from
 
@@ -233,7 +279,7 @@ def verify(
 def clean(
     file: File, config: Overrides = None, resources: Resources = None, profile: Profile = None
 ) -> None:
-    """Remove the files that the present grid no longer names."""
+    """Remove the results that the configuration no longer asks for."""
     from moran_pipeline.cli.maintenance_commands import clean_command
     from moran_pipeline.cli.options import request_from
 
@@ -247,11 +293,16 @@ def export(
     ],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="If not summary.csv in that folder."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The file to write. Default: summary.csv in the results folder.",
+        ),
     ] = None,
     config: Overrides = None,
 ) -> None:
-    """Write the summary as CSV, for Excel or R."""
+    """Write the measures of all points as CSV, for Excel or R."""
     from moran_pipeline.cli.export_command import export_command
 
     export_command(results, output, config or [])

@@ -11,12 +11,12 @@ from moran_pipeline.errors import InputError, did_you_mean, naming
 from moran_pipeline.run.shipped import EXAMPLES, TEMPLATE_CONFIG
 from moran_pipeline.wording import quoted
 
-# It leads an editor to the schema, by a path that only holds where the examples are shipped.
+# This line tells an editor where the schema is, by a relative path that is wrong for a copy.
 _SCHEMA_LINE = re.compile(rb"# yaml-language-server:.*\n")
 
 
 def init_command(file: Path | None, example: str | None) -> None:
-    """Write the template, or else an example with its files of measures beside it."""
+    """Write the template, or an example together with the Python files that it names."""
     if example is not None and example not in EXAMPLES:
         advice = did_you_mean(example, EXAMPLES)
         raise InputError(

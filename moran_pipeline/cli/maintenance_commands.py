@@ -57,7 +57,7 @@ def verify_command(request: Request, repair: bool) -> int:
 
 
 def clean_command(plan: Plan) -> None:
-    """Remove what the plan does not name, and say how much that was."""
+    """Remove the results that the sweep no longer needs, and say how much was removed."""
     files, size = remove_unnamed(plan.contents)
     print(f"Removed {counted(files, 'file')} ({format_bytes(size)}) from {plan.folder.path}.")
     if plan.sweep.needs == "model":

@@ -1,4 +1,4 @@
-"""The Snakemake options that `moran` must understand itself, and the plan that they lead to."""
+"""Read the Snakemake options that `moran` itself needs, such as --config and --resources."""
 
 import argparse
 import os
@@ -25,7 +25,7 @@ _BYTES_IN = {"mem_mb": 1e6, "mem_mib": 2.0**20}
 
 @dataclass(frozen=True)
 class Request:
-    """What a command was asked. `passed_on` are the options that only Snakemake understands."""
+    """A command's file and options. `passed_on` are the options that only Snakemake reads."""
 
     file: Path
     overrides: Sequence[str] = ()
@@ -34,7 +34,7 @@ class Request:
 
     @property
     def is_plain(self) -> bool:
-        """Whether Snakemake is asked for nothing but the sweep, on some number of cores."""
+        """Whether no option but --cores is passed to Snakemake, and no profile applies."""
         only_cores = _ONLY_CORES.fullmatch(" ".join(self.passed_on))
         return bool(only_cores) and "SNAKEMAKE_PROFILE" not in os.environ
 

@@ -34,13 +34,13 @@ def plan_command(plan: Plan, as_json: bool) -> None:
     print(headline(plan))
     print(aligned(*shown, _work(plan, status)))
     if shown != whole:
-        print("This is a summary. --json gives the whole.")
+        print("This is a summary. --json gives the whole plan.")
     for note in filter(None, [note_on_failures(plan.contents), note_on_previous(plan.folder)]):
         print(note)
 
 
 def _summarised(lines: Mapping[str, str]) -> dict[str, str]:
-    """Cut long lines short, and name only the first and the last of too many."""
+    """Shorten long lines. If there are too many, replace the last ones by a count."""
     names = list(lines)
     if len(names) > _MOST_LINES_ON_A_SUBJECT:
         kept = _MOST_LINES_ON_A_SUBJECT - 2

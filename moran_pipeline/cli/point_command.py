@@ -81,7 +81,7 @@ def _measures_of(sweep: Sweep) -> dict[str, dict[str, Any]]:
 
 
 def _for_json(value: Any) -> Any:
-    """JSON has no such numbers, so NaN is null, and infinity is text that other languages parse."""
+    """Return None for NaN and the text `Infinity` for infinity, since JSON has neither."""
     if not isinstance(value, float) or math.isfinite(value):
         return value
     return None if math.isnan(value) else json.dumps(value)
@@ -105,7 +105,7 @@ def _comma_separated(texts: Sequence[str]) -> list[str]:
 
 
 def _split(name: str, text: str | None) -> Any:
-    """Return an option's text as a model's argument. A matrix may stay text."""
+    """Split an option's text into a list if it is a vector. `Model` reads a matrix's text."""
     if text is None:
         return None
     if name == "allele_names":

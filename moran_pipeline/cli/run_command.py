@@ -43,7 +43,7 @@ def run_command(request: Request, *, figures: bool, report: Path | None, verbose
 
 
 def unlock_command(request: Request) -> None:
-    """Clear a lock from another host. One that is held on this host stays."""
+    """Remove a lock that another machine left. The lock of a run on this machine stays."""
     folder = request.plan().folder
     if folder.lock.exists():
         with locked(folder, despite_other_host=True):
@@ -94,7 +94,7 @@ def _engine_log(plan: Plan, verbose: bool) -> AbstractContextManager[IO[str] | N
 
 
 def _run_jobs(run: Run, options: Sequence[str], log: IO[str] | None, lock: int) -> int:
-    """Call Snakemake, and again whenever it has given up a job that can go on without a cell."""
+    """Call Snakemake. If a computation got its job killed, call it again to do the others."""
 
     def count_kills() -> int:
         jobs = [*run.plan.neutral_laws, *run.plan.batches]
@@ -115,7 +115,7 @@ def _run_jobs(run: Run, options: Sequence[str], log: IO[str] | None, lock: int) 
 
 
 def _write_report(run: Run, report: Path, log: IO[str] | None) -> int:
-    """Go by way of a plain path, because Snakemake would expand a `$` in the user's."""
+    """Write the report to a temporary path first, as Snakemake expands a `$` in a path."""
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "report").with_suffix(report.suffix)
         options = Request(Path(run.plan.sweep.source)).snakemake_options
@@ -145,7 +145,7 @@ def _explain_failure(run: Run, status: int, verbose: bool) -> int:
     """Print what the jobs reported, or else the end of the log. Status 2 is a bad option."""
     log = run.plan.folder.engine_log
     causes = list(dict.fromkeys(run.job_files.failures().values()))
-    # Then the jobs had no room to say so.
+    # On a full disk, the jobs cannot write down why they failed.
     if run.plan.disk_free()[0] < _FULL_DISK:
         causes.append(f"no space is left on the disk that holds {run.plan.folder.path}")
     if not (causes or verbose):
@@ -155,5 +155,5 @@ def _explain_failure(run: Run, status: int, verbose: bool) -> int:
         causes = ["Snakemake stopped with:\n" + "\n".join(lines[-_LINES_OF_LOG:])]
     print_errors(*causes)
     where = "" if verbose else f" Snakemake's log is {log}"
-    print(f"The run failed. Finished points are kept for the next.{where}", file=sys.stderr)
+    print(f"The run failed. The finished points are kept.{where}", file=sys.stderr)
     return 2 if status == 2 else 1

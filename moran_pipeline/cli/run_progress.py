@@ -11,12 +11,12 @@ from moran_pipeline.run.run import Run
 from moran_pipeline.wording import counted
 
 _SECONDS_BETWEEN_LINES = 10
-# Counting opens a file for each job, which is dear on a shared file system.
+# Counting opens a file for each job, which is slow on a shared file system.
 _SECONDS_BETWEEN_COUNTS = 1
 
 
 class _Meter:
-    """Counts in points, but weighs the time left by their cost, which varies widely."""
+    """Counts the finished points, and estimates the time left from the cost of the others."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -26,7 +26,7 @@ class _Meter:
         self.began: float | None = None
 
     def read(self) -> tuple[float, str]:
-        """Return the points done, with shares of those in hand, and a line that says so."""
+        """Return how many points are done, including fractions, and a line for the user."""
         self._count()
         done = float(self.total)
         seconds_done = seconds_left = 0.0
@@ -123,7 +123,7 @@ def headline(plan: Plan) -> str:
 
 
 def format_seconds(seconds: float) -> str:
-    """Write a duration as roughly as an estimate deserves."""
+    """Write a duration as a whole number of days, hours, minutes or seconds."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
             return f"{seconds / length:,.0f} {unit}"

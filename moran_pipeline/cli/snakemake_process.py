@@ -28,7 +28,7 @@ def call_snakemake(
     lock: int | None = None,
     watch: Callable[[], None] = lambda: None,
 ) -> int:
-    """Run the workflow on a frozen plan, calling `watch` meanwhile, and return the exit status."""
+    """Run Snakemake on a saved plan, call `watch` while it runs, and return its exit status."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", "snakemake", *options],
@@ -37,7 +37,7 @@ def call_snakemake(
         stdout=log,
         stderr=log,
         pass_fds=() if lock is None else (lock,),
-        # Elsewhere than on Linux, an orphaned Snakemake goes on, and rightly keeps the lock.
+        # This works only on Linux. Elsewhere Snakemake outlives us, and so keeps the lock.
         preexec_fn=partial(die_with_parent, os.getpid()),
     )
     try:
@@ -51,7 +51,10 @@ def call_snakemake(
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
-    """Let Snakemake tidy up. Ctrl-C has reached it already, but a signal sent to us has not."""
+    """Stop Snakemake, and give it time to clean up.
+
+    Ctrl-C reaches it directly, but a signal that was sent to `moran` must be passed on.
+    """
     family = []
     try:
         with suppress(subprocess.TimeoutExpired):

@@ -39,6 +39,11 @@ def test_point(project):
     assert "write `0.1`" in project.moran("point", *FIGURE_1[:-1], "0,1", status=2)
 
 
+@pytest.mark.parametrize("option", [["--n-epsilon", "10"], ["--n_epsilon=10"]])
+def test_point_takes_an_option_spelt_like_its_key(project, option):
+    assert "mean_count_1       81.66614138\n" in project.moran("point", *FIGURE_1[:-2], *option)
+
+
 def test_init_gives_a_valid_file_and_never_overwrites(project):
     mine = (project.path / "sweep.yaml").read_bytes()
     assert "already exists" in project.moran("init", status=2)
