@@ -92,7 +92,7 @@ def error_text(error: BaseException) -> str:
 
 
 def error_line(error: BaseException) -> str:
-    """Return an error's text as one line of a table, however long or odd its message is."""
+    """Return an error's text as one short line of printable characters, for a table."""
     line = " ".join(_COLOUR.sub("", error_text(error)).split())
     line = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
     return shortened(line, _LONGEST_LINE)
@@ -110,12 +110,12 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def print_notes(*remarks: str) -> None:
-    """Tell the user of a command what they may not expect."""
+    """Print each remark to standard error, as a note."""
     for remark in remarks:
         print(f"Note: {remark}", file=sys.stderr)
 
 
 def print_errors(*causes: object) -> None:
-    """Tell the user of a command what went wrong."""
+    """Print each cause to standard error, as an error."""
     for cause in causes:
         print(f"Error: {cause}", file=sys.stderr)

@@ -12,16 +12,19 @@ import psutil
 
 # What a process takes with Python, NumPy, Arrow and the compiled solver loaded.
 BASE_MEMORY = 300e6
-# On a cluster, two Snakemake processes stand above the one that works.
+# On a cluster, each job also holds two Snakemake processes.
 SNAKEMAKE_MEMORY = 200e6
-# Libraries and their buffers take this many more addresses than they ever fill.
+# The virtual memory that libraries reserve and never use, which counts against `ulimit -v`.
 _RESERVED_ADDRESSES = 550e6
 # How the list of mounts writes a space or a backslash in a path.
 _OCTAL = re.compile(r"\\([0-7]{3})")
 
 
 class MemoryLimit(NamedTuple):
-    """Bytes, the words for them in a message, and what counts against them beside the work."""
+    """A limit of `size` bytes, of which the process itself takes `overhead`.
+
+    `holder` introduces it in a message, as in "this machine has".
+    """
 
     size: float
     holder: str
@@ -71,7 +74,7 @@ def _cgroup_limit_files(proc: Path) -> Iterator[Path]:
         _, _, _, root, mount_point, *_, kind, _, options = fields
         for controllers, group in groups:
             if kind == "cgroup2" and not controllers:
-                # Past `memory.high` a process is not killed, but all but stopped.
+                # Past `memory.high` a process is not killed, but is slowed almost to a halt.
                 names = ["memory.max", "memory.high"]
             elif "memory" in controllers.split(",") and "memory" in options.split(","):
                 names = ["memory.limit_in_bytes"]
@@ -98,7 +101,7 @@ def format_bytes(size: float) -> str:
 
 
 def memory_refusal(size: float, limits: Sequence[MemoryLimit] | None = None) -> str | None:
-    """Return the end of a message if so many bytes are past a limit, by default this process's."""
+    """Return why `size` bytes do not fit the limits, or None. The default is this process's."""
     for limit in memory_limits() if limits is None else limits:
         needed = size + limit.overhead
         if needed > limit.size:

@@ -1,4 +1,4 @@
-"""Numbers as people type them."""
+"""Read numbers and lists in the forms in which people type them."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Values as messages and results write them."""
+"""Format values for messages and results."""
 
 import re
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""A progress bar for computations in a notebook or terminal that turn out to be long."""
+"""A progress bar for computations that turn out to be long."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -14,7 +14,10 @@ _SECONDS_BEFORE_SHOWING = 2.0
 def progress_bar(
     total: int, show: bool | None, unit: str = "points"
 ) -> Iterator[Callable[[float], None]]:
-    """Yield a function to call with the number of points done. `show=None` decides by itself."""
+    """Yield a function to call with the number of points done.
+
+    With `show=None`, the bar appears after two seconds, and only in a terminal or a notebook.
+    """
     start = time.monotonic()
     bar: Any = None
 
@@ -53,7 +56,7 @@ def _new_bar(total: int) -> Any:
 
 @contextmanager
 def showing_shares() -> Iterator[None]:
-    """Show how far one computation has come, if it turns out to be long."""
+    """Show what fraction of one computation is done, if it turns out to be long."""
     with progress_bar(1, None, "computing") as report, listening(report):
         yield
         report(1)

@@ -76,7 +76,8 @@ def _texts(value: Any, depth: int) -> Iterator[str]:
 class Constants(NamedTuple):
     """The top-level keys that say what all points share.
 
-    `keys` has those of `CONSTANTS` that were given. `places` says where they and the formulas were.
+    `keys` has those of `CONSTANTS` that were given. `places` says where each of them, and each
+    formula, stands in the configuration.
     """
 
     keys: Mapping[str, Any]
@@ -94,7 +95,7 @@ class Constants(NamedTuple):
         return self.shared.used.union(self.shared.formulas)
 
     def place_of(self, name: str, axes: Place) -> Place:
-        """Return where a name gets its values, if the `axes` are those of a grid or of a table."""
+        """Return the place that gives a name its values. `axes` is the grid's or the table's."""
         return self.places.get(name, (*axes, name) if "grid" in axes else axes)
 
 
@@ -161,7 +162,10 @@ def _refuse_unused(shared: SharedKeys, places: Mapping[str, Place], findings: Fi
 
 
 def _refuse_scaling_twice(shared: SharedKeys, findings: Findings) -> None:
-    """Refuse a matrix in terms of the parameter that scales it, as Kimura's is in α and β."""
+    """Refuse a matrix whose entries use the parameter that multiplies the whole matrix.
+
+    This happens easily: the rates in Kimura's mutation matrix are usually called α and β.
+    """
     for key in shared.matrices:
         kind = "mutation" if key == "mutation_matrix" else "selection"
         used = in_order(shared.with_sources([key]) & AXIS_NAMES.keys())

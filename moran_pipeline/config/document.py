@@ -1,4 +1,4 @@
-"""YAML or JSON as lists, mappings and text, with the line of every entry.
+"""Read YAML or JSON as lists, mappings and text, and record the line of every entry.
 
 Scalars stay text. YAML's own guesses (`010` is 8, `1e-3` is a word, `no` is false) are never made,
 because only the configuration model knows what each key needs.
@@ -30,7 +30,7 @@ _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IG
 
 
 class Document(NamedTuple):
-    """What a file holds, where each place was written, and faults that did not stop the reading."""
+    """A file's data, the line of each entry, and the errors that did not stop the reading."""
 
     data: Any
     origins: dict[Place, str]
@@ -38,7 +38,7 @@ class Document(NamedTuple):
 
 
 def parse_document(text: str, source: str, place: Place = ()) -> Document:
-    """Read one YAML or JSON document, for a place in a configuration. `source` names it."""
+    """Read one document. `source` names it in messages, and `place` is the key that it is for."""
     # Pasting from a web page brings no-break spaces; JSON writers split rare characters in two.
     text = text.replace("\xa0", " ")
     text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
@@ -62,7 +62,7 @@ def parse_document(text: str, source: str, place: Place = ()) -> Document:
 
 
 def _advice_on_syntax(lines: list[str]) -> str:
-    """Return the end of a message on a fault in the last of these lines, if it is a common one."""
+    """Return advice on a syntax error in the last of these lines, if it is a common one."""
     # The parser takes such a comment for the start of a key, and stops only at a later line.
     if any(line.lstrip().startswith(("//", "/*")) for line in lines):
         return "; start a comment with `#`"
@@ -164,7 +164,7 @@ class _Reader:
 
 
 def _identity(place: Place, key: str) -> str:
-    """Return what tells the keys of a set apart. A figure may name both `A` and `a`."""
+    """Return a key in the form in which repeats are found. Case matters in a figure's labels."""
     match place:
         case ("figures", _, "at"):
             return axis_name(key)

@@ -75,7 +75,7 @@ def _with_defaults(
 
 
 def _takes(entry: FigureEntry, key: str, value: Any, source: FigureSource | None) -> bool:
-    """Return whether a key would bring an entry no problem of its own."""
+    """Return whether an entry can be given this key without a new problem."""
     if source is None:
         return False
     # A faulty formula must be refused later, and not left out here.
@@ -91,11 +91,11 @@ def _changed(entry: FigureEntry, key: str, value: Any) -> FigureEntry:
 def _refuse_unused(
     defaults: Mapping[str, Any], entries: list[FigureEntry], findings: Findings
 ) -> None:
-    """Refuse the defaults for values that no figure could take, which are likely mistakes."""
+    """Refuse a default label, colour or dash that no figure uses, as it is likely a mistake."""
     for key, roles in ("labels", "`hue`, `col` or `row`"), ("colors", "`hue`"):
         used = {value for entry in entries for value in getattr(entry, key, None) or ()}
         for value in defaults.get(key, ()):
-            # One house style may serve sweeps that lack some of its schemes.
+            # Users share defaults between sweeps, so a scheme that this one lacks is no mistake.
             if value not in used and not find_scheme(value):
                 findings.refuse((*_DEFAULTS, key), f"no figure's {roles} has the value `{value}`")
     dash = defaults.get("dash")

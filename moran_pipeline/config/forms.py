@@ -1,4 +1,8 @@
-"""Whether some axes make models. The rules are the same for a grid and for a table's columns."""
+"""Check that the axes of a grid, or the columns of a table, make valid models.
+
+A parameter is of a *kind*, such as mutation, which can be given in several *forms*, such as `alpha`
+or `u`. A model needs each kind in exactly one form.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -48,7 +52,7 @@ def missing_kinds(names: Collection[str], constants: Constants) -> dict[Kind, st
 
 
 def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
-    """Yield an axis's name and a cause wherever one kind is given twice, or not for all alleles."""
+    """Yield an axis and its error, if a kind is given in two forms or for only some alleles."""
     for kind in FORMS:
         given = [name for name in in_order(names) if kind_of(name) == kind]
         # `alpha_1` and `alpha_2` give mutation together, and `alpha` would give it again.
@@ -88,14 +92,14 @@ def value_faults(points: Points) -> dict[tuple[str, str], Booleans]:
 
 
 def _name_at_fault(points: Points, fault: Fault) -> str:
-    """Return the axis of the faulty allele, or else the first of the form, or a matrix's key."""
+    """Return the axis or matrix to name in the message about a fault."""
     names = [name for name in points.parameters() if form_of(name) == fault.form]
     of_allele = f"{fault.form}_{fault.allele}"
     return of_allele if of_allele in names else next(iter(names), fault.form)
 
 
 def _is_valid_at_every_size(points: Points) -> bool:
-    """Whether every point is valid at every n among them, which one block can show."""
+    """Whether every point would be valid at every n that occurs, which is quick to check."""
     if points.has_several_alleles:
         return False
     models = points.models(slice(0, len(points)))
@@ -118,7 +122,7 @@ def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str
 
 
 def remark_on_scaled_matrix(points: Points, findings: Findings) -> None:
-    """Say that u scales a mutation matrix, where that may hold the probabilities already."""
+    """Warn that u multiplies the mutation matrix, if its entries look like probabilities."""
     ends = [points.model(row).mutation for row in (0, len(points) - 1)]
     if notice := on_scaled_matrix(ends):
         findings.notice(("mutation_matrix",), notice)
@@ -174,8 +178,8 @@ def parameters_among(names: Iterable[str], constants: Constants) -> list[str]:
     return list(dict.fromkeys([*given, *constants.computed]))
 
 
-def behind(points: Points, name: str) -> list[str]:
-    """Return the parameters and matrices on which it depends whether one parameter is valid."""
+def validity_depends_on(points: Points, name: str) -> list[str]:
+    """Return the parameters and matrices that decide whether the parameter `name` is valid."""
     sizes = points.parameters("n", "alleles")
     if name == "mutation_matrix":
         return [*sizes, *points.parameters("mutation"), name]

@@ -1,4 +1,4 @@
-"""Whether formulas fit the axes: that their names are known and free, and their values finite."""
+"""Check that formulas use known names, take no reserved ones, and have finite values."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -20,14 +20,14 @@ from moran_pipeline.wording import format_parameters, format_value, quoted
 
 
 class _Written(NamedTuple):
-    """A formula, the name or the matrix that it is for, and its place."""
+    """A formula, the parameter or matrix that it computes, and its place in the file."""
 
     formula: Formula
     name: str
     place: Place
 
     def problem(self, cause: str) -> Problem:
-        """Return a problem at this place, which says where in any matrix the formula is."""
+        """Return a problem with this formula. In a matrix, it names the row and the column."""
         match self.place:
             case (_, int(row), int(column)):
                 cause = f"row {row + 1}, column {column + 1}: {cause}"
@@ -37,7 +37,7 @@ class _Written(NamedTuple):
 
 
 def _formulas(constants: Constants) -> Iterator[_Written]:
-    """Yield the formulas in the order of computing. One that a matrix repeats comes once."""
+    """Yield the formulas in the order in which they are computed, each once for a matrix."""
     for name, formula in constants.shared.formulas.items():
         yield _Written(formula, name, constants.places[name])
     for key, matrix in constants.shared.matrices.items():
@@ -57,8 +57,8 @@ def name_problems(
 ) -> Iterator[Problem]:
     """Yield each name that is given twice, or that stands for no number.
 
-    `noun` is what an axis is called. The `faulty` axes are refused already, and one of a table's
-    `labels` may have been meant.
+    `noun` is the word for an axis in messages, such as "a column". Errors in the `faulty` axes
+    are reported already. A table's `labels` are offered as corrections.
     """
     for name in in_order(constants.shared.formulas.keys() & axes.keys()):
         yield Problem(constants.places[name], f"`{name}` is also {noun}; give one")
@@ -119,13 +119,13 @@ def _find_row(written: _Written, arrays: Values, points: Points) -> tuple[int, s
 
 
 def axes_behind(points: Points, names: Collection[str], row: int) -> dict[str, Any]:
-    """Return one row's values of the axes that give some names, or matrices."""
+    """Return, at one row, the values of the axes from which `names` are computed."""
     sources = points.shared.with_sources(names) & points.axes.keys()
     return {name: points.value(name, row) for name in in_order(sources)}
 
 
 def formulas_behind(points: Points, names: Collection[str], row: int) -> str:
-    """Return the end of a message on some parameters and matrices: what computes them at a row."""
+    """Return the end of a message that shows how `names` are computed: `, where u = 1/n = 0.1`."""
     sources = points.shared.with_sources(names)
     parts = []
     for name, formula in points.shared.formulas.items():
@@ -138,7 +138,7 @@ def formulas_behind(points: Points, names: Collection[str], row: int) -> str:
 
 
 def taken_names(points: Points, measures: Sequence[Measure]) -> Iterator[tuple[str | None, str]]:
-    """Yield each axis or formula whose name results need, or None for a measure, with a refusal."""
+    """Yield each name that clashes with one in the results, and why. None stands for a measure."""
     allele_names = points.shared.allele_names
     taken = coordinate_names(measures, allele_names).union(points.parameters())
     for name in taken.intersection(canonical_key(entry.variable) for entry in measures):

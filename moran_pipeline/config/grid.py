@@ -8,12 +8,12 @@ import numpy as np
 
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.forms import (
-    behind,
     form_faults,
     make_points,
     missing_kinds,
     parameters_among,
     sorted_axes,
+    validity_depends_on,
     value_faults,
 )
 from moran_pipeline.config.formula_checks import (
@@ -43,7 +43,8 @@ WrittenGrid = Mapping[str, list[AxisItem]]
 
 # A measure adds two dimensions. NumPy has 64, but only 32 where it indexes a formula's result.
 _MOST_AXES, _MOST_AXES_BESIDE_FORMULAS = 62, 30
-# Valid with any other axis, so that one kind can be checked while another is absent or faulty.
+# These values are valid beside any others. They replace the axes that are missing or faulty, so
+# that the rest can still be checked.
 _STAND_INS: dict[str, AxisItem] = {
     "scheme": Scheme.NEUTRAL,
     "n": MAX_N,
@@ -150,14 +151,14 @@ def _remark_on_flat_lists(
 def _check_values(
     grid: Points, kinds: tuple[Kind, ...], constants: Constants, findings: Findings, place: Place
 ) -> None:
-    """Refuse each rule that some kinds' values break, at the first point that breaks it."""
+    """Check some kinds of parameter, and report each broken rule with the first point at fault."""
     probe = _probe(grid, kinds)
     for (name, cause), is_broken in value_faults(probe).items():
         is_given = name in (*grid.names, "mutation_matrix")
         own_place = constants.place_of(name, place)
         # Several grids share their matrices and formulas, which are refused only once.
         if is_given and kind_of(name) in kinds and not findings.has_refused(own_place, cause):
-            names = behind(grid, name)
+            names = validity_depends_on(grid, name)
             row = int(is_broken.argmax())
             at = axes_behind(probe, names, row)
             if name in PER_ALLELE and name in at:
@@ -168,7 +169,7 @@ def _check_values(
 
 
 def _probe(grid: Points, kinds: tuple[Kind, ...]) -> Points:
-    """Return few points that break the same rules on some kinds as the whole grid does."""
+    """Return a small grid that is valid in these kinds of parameter only if the whole one is."""
     matrices = [name for name in grid.shared.matrices if kind_of(name) in kinds]
     names = [*grid.parameters(*kinds), *matrices]
     axes = dict(grid.varying_only(["n", "alleles", *names]).axes)

@@ -1,4 +1,4 @@
-"""The files that a configuration names, kept so that a results folder can repeat its sweep."""
+"""Copies of the files that a configuration names, so that a results folder can be run again."""
 
 import hashlib
 import os
@@ -15,18 +15,18 @@ from moran_pipeline.measures.user.source_file import SourceFile
 from moran_pipeline.text import read_bytes, user_path
 
 CONFIG = "config.yaml"
-# The folder of copies that cannot have their own paths.
+# A copy goes in this folder if its own path is taken, or leads outside `inputs/`.
 _OTHER = "other/"
 
 
 class Inputs:
-    """Files by their paths within a folder of copies. Paths that users write start at `base`."""
+    """The contents of the folder `inputs/`, by path. A user's paths are relative to `base`."""
 
     def __init__(self, base: Path) -> None:
         self.base = base
         self.files: dict[str, bytes] = {}
         self.originals: set[Path] = set()
-        # Of each name that is taken. No file may have the configuration's.
+        # The digest of the file under each name. The configuration's name is reserved.
         self._digests = {CONFIG: ""}
 
     def locate(self, written: str) -> Path:
@@ -34,7 +34,7 @@ class Inputs:
         return self.base / user_path(written)
 
     def add(self, written: str) -> str:
-        """Keep a file, and return the path of its copy: as written, if that stays inside."""
+        """Add a copy of a file, and return the copy's path within `inputs/`."""
         original = self.locate(written)
         data = read_bytes(original)
         name = self._place(_folder_of_copy(written), {original.name: _digest(data)})[original.name]
@@ -43,7 +43,7 @@ class Inputs:
         return name
 
     def source(self, written: str) -> SourceFile:
-        """Keep a file of code with its modules, choose places for its data, and return it."""
+        """Add a Python file and the modules that it imports, and choose paths for its data."""
         file = SourceFile.read(self.locate(written))
         copies = {}
         beside = {}
@@ -71,7 +71,7 @@ class Inputs:
         return replace(file, name=names[file.location.name], copies=tuple(copies.items()))
 
     def _place(self, folder: PurePath, digests: Mapping[str, str]) -> dict[str, str]:
-        """Return the names of copies that stay together, given by their paths from a folder."""
+        """Choose free paths for the copies of some files, and keep their relative positions."""
         for depth in count():
             names = {path: _OTHER * depth + _inside(folder / path) for path in digests}
             taken = {names[path]: digest for path, digest in digests.items()}
@@ -102,7 +102,7 @@ def _folder_of_copy(written: str) -> PurePath:
 
 
 def _inside(path: PurePath) -> str:
-    """Return a relative path as the name of a copy, which cannot lie above the others."""
+    """Return a relative path with any leading `..` replaced, so that it stays in `inputs/`."""
     name = os.path.normpath(path)
     return re.sub(r"^(\.\./)+", _OTHER, name)
 

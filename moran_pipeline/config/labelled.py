@@ -1,4 +1,4 @@
-"""The labelled vectors and matrices in a configuration that was made in Python."""
+"""Put labelled vectors and matrices, such as pandas' Series, in the order of the alleles."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -27,7 +27,7 @@ def _plain_grid(grid: Any, order: AlleleOrder) -> Any:
     if not isinstance(grid, Mapping):
         return grid
     plain = dict(grid)
-    # Fitness comes before mutation, whose labels are known by the names that it may give.
+    # Read fitness first. Its labels may name the alleles, which mutation's labels then refer to.
     for form in reversed(PER_ALLELE):
         for key in grid:
             if axis_name(str(key)) == form:
@@ -42,7 +42,7 @@ def _plain_axis(form: str, axis: Any, order: AlleleOrder) -> Any:
             return [order.follow(form, entry) for entry in axis]
         case [_, _]:
             return [order.follow(form, row) for _, row in as_pandas(axis).iterrows()]
-        # A flat list of mutation rates is a point each, unless the alleles label it.
+        # Each rate in a flat list of mutation rates is a point, unless its labels are alleles.
         case [labels] if form in FORMS["selection"] or order.knows(labels):
             return [order.follow(form, axis)]
     return axis

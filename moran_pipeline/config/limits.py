@@ -1,6 +1,7 @@
-"""Whether a sweep's points are within the limits on states and memory, and what to do if not.
+"""Check a sweep's points against the limits on states and memory, and advise if they are too large.
 
-Only the fixed limits may change what a configuration means. Too little memory is always a refusal.
+Past a fixed limit, a sweep may leave out its laws. Too little memory is always an error, so that a
+configuration means the same on every machine.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -45,18 +46,20 @@ def within_limits(
     findings: Findings,
     place: Place,
 ) -> tuple[Needs, tuple[Measure, ...]]:
-    """Refuse points past a fixed limit, at the `place` of n.
+    """Return what to compute, and record an error at `place` for points past a fixed limit.
 
-    If what was `named` needs no law, compute only that instead.
+    If the laws are too large but the measures that the user `named` need none, return only those.
     """
-    work = _Work(points, needs, measures, named, memory=())
+    work = _SizeCheck(points, needs, measures, named, memory=())
     if needs == "marginals" and not points.shared.simulation and (reason := work.lacks_marginals()):
         advice = "remove this key"
         if not work.fits("joint", measures):
             advice = f"{_WITHOUT_LAW}, and {_ESTIMATED}"
         findings.refuse(("joint",), f"{reason}; {advice}")
         return needs, measures
-    causes = work.refusals(way_on=lambda: None if work.fits_without_law else work.way_on())
+    causes = work.refusals(
+        alternative=lambda: None if work.fits_without_law else work.alternative()
+    )
     if causes and work.fits_without_law:
         findings.notice(place, f"moments and divergence are left out, since {causes[0]}")
         return "model", named
@@ -67,13 +70,13 @@ def within_limits(
 
 def memory_refusals(sweep: Sweep, memory: Sequence[MemoryLimit]) -> list[str]:
     """Return why a sweep's points cannot be computed in this memory, if they cannot."""
-    work = _Work(sweep.points, sweep.needs, sweep.measures, sweep.named, memory)
-    return work.refusals(work.way_on)
+    work = _SizeCheck(sweep.points, sweep.needs, sweep.measures, sweep.named, memory)
+    return work.refusals(work.alternative)
 
 
 @dataclass
-class _Work:
-    """Some measures at some points, against the fixed limits and any on `memory`."""
+class _SizeCheck:
+    """Checks whether a sweep's measures fit the fixed limits, and those in `memory`."""
 
     points: Points
     needs: Needs
@@ -98,14 +101,14 @@ class _Work:
 
     @cached_property
     def fits_without_law(self) -> bool:
-        """Whether all that was named can be had with `law: false`."""
+        """Whether `law: false` can compute every measure that the user named."""
         needs_laws = references_of(self.measures) or any(entry.needs_laws for entry in self.named)
         return bool(self.named) and not needs_laws and self.fits("model", self.named)
 
-    def refusals(self, way_on: Callable[[], str | None]) -> list[str]:
+    def refusals(self, alternative: Callable[[], str | None]) -> list[str]:
         largest = self.largest(self.needs)
         try:
-            check_workloads(largest, self.measures, self.memory, None, self._is_valid, way_on)
+            check_workloads(largest, self.measures, self.memory, None, self._is_valid, alternative)
         except InputError as error:
             return str(error).splitlines()
         return []
@@ -121,15 +124,15 @@ class _Work:
             return False
 
     def lacks_marginals(self) -> str | None:
-        """Return why some point's marginals would take its joint law, if they would."""
+        """Return why some point's marginals cannot be found without its joint law, or None."""
         structures = [work.structure for work in self.largest("joint") if work.alleles > 2]
         for needed, cause in _NO_MARGINALS.items():
             if any(needed not in known for known in structures):
                 return f"{cause}, so its own law takes the joint law"
         return None
 
-    def way_on(self) -> str | None:
-        """Return advice that keeps n, if there is any."""
+    def alternative(self) -> str | None:
+        """Return advice on what can be computed without lowering n, if anything can."""
         if self.points.shared.simulation or self.needs == "model" or not self.fits("model", ()):
             return None
         if self.fits_without_law:

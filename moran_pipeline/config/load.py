@@ -1,4 +1,4 @@
-"""From a configuration, in a file or in memory, to a checked Sweep. No machine has a say in it."""
+"""Turn a configuration into a checked Sweep, which is the same on every machine."""
 
 import json
 import os
@@ -18,7 +18,7 @@ from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.config.limits import within_limits
 from moran_pipeline.config.overrides import with_overrides
 from moran_pipeline.config.resolved import resolved_keys
-from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, validate_sound_parts
+from moran_pipeline.config.schema import NAME_CHARACTERS, SweepConfig, validate_config
 from moran_pipeline.config.tables.sheet import Sheet
 from moran_pipeline.config.tables.sheet_reader import read_sheet
 from moran_pipeline.config.tables.table import build_table
@@ -46,7 +46,7 @@ def load_sweep(path: Path, overrides: Iterable[str] = ()) -> Sweep:
 def results_folder(path: Path, overrides: Iterable[str] = ()) -> Path:
     """Return where a configuration puts its results. This reads none of the files that it names."""
     data, findings = _read_file(path, overrides)
-    config, _ = validate_sound_parts(data, findings)
+    config, _ = validate_config(data, findings)
     findings.raise_errors()
     return _folder(config, _default_name(path))
 
@@ -93,12 +93,12 @@ def resolve_sweep(
 ) -> Sweep:
     """Check a configuration, and raise all its errors at once.
 
-    The paths of its files start at `base`. A `frame` is a table of points that no file holds.
+    The paths in it are relative to `base`. `frame` is a table of points from a DataFrame.
     """
-    config, left_out = validate_sound_parts(data, findings)
+    config, left_out = validate_config(data, findings)
     inputs = Inputs(base)
     measures, named = _choose_measures(config, left_out, inputs, findings)
-    # Without the formulas that were meant, the axes would seem to lack what those compute.
+    # If `formulas` has an error, stop here, or the parameters that it gives would seem missing.
     constants = None if ("formulas",) in left_out else read_constants(config, findings)
     points = None
     if constants:
@@ -107,7 +107,7 @@ def resolve_sweep(
     if constants and points:
         axes = ("points",) if config.grid is None else ("grid",)
         _check_names_and_use(points, constants, measures, findings, axes)
-        # Without the simulation that was meant, large points would seem to lack one.
+        # If `simulation` has an error, do not also report that large points need a simulation.
         if ("simulation",) not in left_out:
             place = constants.place_of("n", axes)
             needs, measures = within_limits(points, needs, measures, named, findings, place)
@@ -206,7 +206,7 @@ def _read_points(
         points = build_grid(written, refused, constants, findings)
     elif ("grid",) not in left_out and ("points",) not in left_out:
         findings.refuse((), _NEEDED)
-    # Without a refused `alleles` or `payoff`, say, these are not the points that were meant.
+    # If a key such as `payoff` has an error, these are not the points that the user meant.
     if any((name,) in left_out for name in CONSTANTS):
         return None
     return points
@@ -219,7 +219,7 @@ def _check_names_and_use(
     findings: Findings,
     axes: Place,
 ) -> None:
-    """Refuse the names that are taken, and remark on input that may not act as was meant."""
+    """Refuse names that clash with those of results, and warn of input that has no effect."""
     for name, cause in taken_names(points, measures):
         findings.refuse(("measures",) if name is None else constants.place_of(name, axes), cause)
     for name, remark in unused_axes(points, references_of(measures)):
@@ -228,6 +228,6 @@ def _check_names_and_use(
 
 
 def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:
-    """Someone who has asked for fixation should not be told to ask for it."""
+    """Remove the advice to ask for fixation from the errors, if the user has asked for it."""
     if any(measure.name.startswith("fixation") for measure in named):
         findings.errors = list(map(reworded_for_fixation, findings.errors))

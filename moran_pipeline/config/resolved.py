@@ -1,4 +1,4 @@
-"""A configuration with its defaults filled in, the same however it was spelt."""
+"""Write a configuration in a standard form, with its defaults filled in."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -43,7 +43,7 @@ def resolved_keys(
 
 
 def _grid_keys(grid: Any, points: Points) -> dict[str, list[Any]]:
-    """Return each axis's values, but keep an axis with ranges, which may stand for millions."""
+    """Return each axis's values. Ranges are not expanded, since they may hold millions."""
     written = grid.written()
     keys: dict[str, list[Any]] = {}
     for name, axis in points.axes.items():

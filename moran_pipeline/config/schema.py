@@ -1,4 +1,4 @@
-"""The configuration model. `python -m` on this module prints its JSON Schema."""
+"""The keys of a configuration, as Pydantic models. Run this module to print the JSON Schema."""
 
 import json
 import re
@@ -92,9 +92,9 @@ _EMPTY_AS_NO_KEYS = BeforeValidator(lambda value: {} if value is None else value
 
 
 class _GridKeys(Section):
-    """The axes, which are crossed: `scheme`, `n`, one form of mutation and one of selection."""
+    """The axes: `scheme`, `n`, mutation and selection. Each combination of values is a point."""
 
-    # The hundreds of axes of single alleles, and a user's own.
+    # Extra keys are the axes of single alleles, such as `alpha_1`, and the names in formulas.
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, axis_type("alpha_1")]  # type: ignore[valid-type]
 
@@ -117,7 +117,7 @@ class _GridKeys(Section):
             advice = "it belongs at the top level, not under `grid`"
         if own:
             used = ", ".join(f"`{name}`" for name in list(own.values())[:_MOST_NAMED])
-            return f"no formula uses it, as they do {used}; {advice}"
+            return f"no formula uses it (they use {used}); {advice}"
         return advice
 
     @classmethod
@@ -194,9 +194,15 @@ _Number = Annotated[Any, WithJsonSchema({"type": ["number", "string"]})]
 class SimulationKeys(Section):
     """How the points that are too large for exact marginals are estimated."""
 
-    updates: _Number = Field(description="For each point, in all its replicates.")
-    seed: _Number = Field(0, description="With a point's id, it decides the random numbers.")
-    replicates: _Number = Field(16, description="The populations that share the updates.")
+    updates: _Number = Field(
+        description="The number of updates for each point, summed over its replicates."
+    )
+    seed: _Number = Field(
+        0, description="The seed. Each point gets its own random numbers from it."
+    )
+    replicates: _Number = Field(
+        16, description="The number of independent populations to simulate."
+    )
 
 
 def _read_simulation(keys: SimulationKeys) -> dict[str, int]:
@@ -242,18 +248,18 @@ class SweepConfig(Section):
     )
     measures: Annotated[
         list[Any], BeforeValidator(OneOrMore.func, json_schema_input_type=list[str] | str)
-    ] = Field(
-        [], description="Groups, single measures or .py files, beside moments and divergence."
-    )
+    ] = Field([], description="More to compute: measures, groups of them, or .py files.")
     reference: Annotated[
         list[Annotated[Scheme, BeforeValidator(read_scheme)]],
         BeforeValidator(OneOrMore.func, json_schema_input_type=list[str | int] | str | int),
-    ] = Field([], description="The schemes from whose laws the group `distance` measures.")
+    ] = Field([], description="Adds the distance of each point's law from that of these schemes.")
     joint: bool = Field(True, description="With false, only each allele's own law is computed.")
     simulation: Annotated[SimulationKeys, AfterValidator(_read_simulation)] | None = Field(
-        None, description="Beside `joint: false`, it estimates what is too large to solve."
+        None, description="With `joint: false`, simulates the points that are too large to solve."
     )
-    law: bool = Field(True, description="With false, only the named measures, which need no law.")
+    law: bool = Field(
+        True, description="With false, no law is computed, only the `measures` that need none."
+    )
     keep_points: bool = Field(True, description="Whether to write a file for each point.")
     grid: _Grids | None = Field(
         None, description="The axes, or a list of grids. Give this or `points`."
@@ -270,16 +276,14 @@ class SweepConfig(Section):
 
     @property
     def needs(self) -> Needs:
-        """The most that is to be computed of a point."""
+        """What is computed for each point: its joint law, its marginals, or no law."""
         if not self.law:
             return "model"
         return "joint" if self.joint else "marginals"
 
 
-def validate_sound_parts(
-    data: Mapping[str, Any], findings: Findings
-) -> tuple[SweepConfig, set[Place]]:
-    """Record every error, and return what is valid with the places that were left out.
+def validate_config(data: Mapping[str, Any], findings: Findings) -> tuple[SweepConfig, set[Place]]:
+    """Record every error. Return the valid part of the configuration, and the places left out.
 
     A misspelt key counts as the one that was meant, so that it is not also reported as missing.
     """

@@ -1,6 +1,6 @@
-"""How an axis is written, and the values that this stands for.
+"""Read an axis, which is a value, a range or a list of both, and expand it into its values.
 
-A range's values are the decimals that a person would type.
+A range gives the decimals that a person would type: 0.3, and not 0.30000000000000004.
 """
 
 import math
@@ -177,7 +177,7 @@ def _or_range(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
 def _axis_of(
     name: str, read: Callable[[Any], Any], written: Any, read_entries: Any = _read_entries
 ) -> Any:
-    """Return the type of a list of entries. The JSON Schema says that it is `written` so."""
+    """Return the Pydantic type of an axis. `written` is the type that the JSON Schema shows."""
     entry = Annotated[Any, BeforeValidator(read)]
     validator = BeforeValidator(read_entries, json_schema_input_type=written)
     return TypeAliasType(name, Annotated[list[entry], validator])

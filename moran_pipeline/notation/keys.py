@@ -1,4 +1,4 @@
-"""Sets of keys as users write them: forgiving spellings, strict values, and all errors at once."""
+"""Validate the keys that users write, in any spelling, and report all errors at once."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -21,6 +21,7 @@ from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.numerals import read_list, read_number
 from moran_pipeline.wording import is_sequence, quoted
 
+# The keys and list positions that lead to an entry, as in ("grid", "alpha", 0).
 Place = tuple[str | int, ...]
 
 _MOST_SHOWN = 50
@@ -42,14 +43,14 @@ _CAUSES = {
 
 
 class Problem(NamedTuple):
-    """A cause, and the keys that lead to it, as in ("grid", "alpha", 0)."""
+    """An error's place in the configuration, and its cause."""
 
     place: Place
     cause: str
 
 
 def name_at(place: Place, key: str) -> str:
-    """Return what a key means at a canonical place. A user's own names keep their case."""
+    """Return the standard spelling of a key under `place`. A user's own names keep their case."""
     match place:
         case ("grid" | "formulas",) | ("grid", int()):
             return axis_name(key)
@@ -57,7 +58,7 @@ def name_at(place: Place, key: str) -> str:
 
 
 def canonical_place(place: Place) -> Place:
-    """Return `place` whatever the spelling of its keys."""
+    """Return `place` with its keys in their standard spelling."""
     found: Place = ()
     for key in place:
         found += (name_at(found, key) if isinstance(key, str) else key,)
@@ -66,7 +67,7 @@ def canonical_place(place: Place) -> Place:
 
 @dataclass
 class Findings:
-    """Errors and notices about one source. `origins` says where each place was written."""
+    """The errors and notices about a configuration. `origins` has each place's file and line."""
 
     source: str = ""
     origins: Mapping[Place, str] = field(default_factory=dict)
@@ -95,7 +96,7 @@ class Findings:
             raise InputError("\n".join(errors))
 
     def _located(self, place: Place, text: str) -> str:
-        """Return the text after the line and the keys of a place."""
+        """Return the text with the file, the line and the keys of a place in front."""
         nearest = canonical_place(place)
         while nearest and nearest not in self.origins:
             nearest = nearest[:-1]

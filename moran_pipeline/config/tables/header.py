@@ -98,7 +98,7 @@ class Header:
         return f"if it is `{meant}`, call it that"
 
     def _hint(self, kind: Kind) -> str:
-        """Return the end of a message about a missing kind, if a label seems to be meant for it."""
+        """Return advice on a missing column, if a label looks like a misspelling of it."""
         for label in self.labels:
             if form := closest(canonical_key(label), FORMS[kind]):
                 return f"; did you mean `{form}` by `{label}`?"

@@ -1,11 +1,11 @@
-"""The part of a model that a column was probably meant to give, though it is named otherwise."""
+"""Recognise a column's title as a misspelt parameter, so that it is not taken for a label."""
 
 import re
 from difflib import get_close_matches
 
 from moran_pipeline.model.parameters import PARAMETERS, canonical_key
 
-# Other words for the stages, with the word in our names. A name has one of `mate` and `choice`.
+# Other words for the stages, each with our own. `mate_choice` counts as the one word `mate`.
 _SYNONYMS = {
     **dict.fromkeys(("i", "birth", "copying"), "reproduction"),
     **dict.fromkeys(("ii", "mating", "choice"), "mate"),
@@ -24,7 +24,7 @@ def look_alike(title: str) -> str | None:
     """
     words = re.findall(r"[^\W\d_]+", canonical_key(title))
     meant = _RUN_TOGETHER.get("".join(words)) or _BY_WORDS.get(frozenset(map(_corrected, words)))
-    # `n_1` and `scheme_2` are no lost allele, but a user's own.
+    # `n` and `scheme` have no value for each allele, so `n_1` and `scheme_2` are labels.
     return None if meant in ("n", "scheme") else meant
 
 

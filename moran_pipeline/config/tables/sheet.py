@@ -8,7 +8,7 @@ from moran_pipeline.wording import format_bracketed, is_sequence
 if TYPE_CHECKING:
     import pandas as pd
 
-# A DataFrame has no lines, so its header is on none.
+# The line number of a DataFrame's header, which tells messages to name no line.
 _NO_LINE = 0
 
 

@@ -1,4 +1,4 @@
-"""The header and rows of a text table, whichever delimiter it has and whatever stands above it."""
+"""Find the delimiter, the header and the rows of a table in a text file."""
 
 import csv
 import io
@@ -25,7 +25,10 @@ _QUOTED_OR_DECIMAL_POINT = re.compile(r'^"|\.[0-9]')
 
 
 def read_sheet(path: Path, own: Collection[str] = ()) -> Sheet:
-    """Read a table. Its header is the row that holds the most names of axes, or `own` names."""
+    """Read a table. Its header is the row with the most names of parameters.
+
+    `own` are the names that the user's formulas use, which count as parameters too.
+    """
     # A table that is pasted from a web page is aligned with no-break spaces.
     text = _PADDING.sub(lambda gap: " " * len(gap[0]), read_text(path))
     lines = io.StringIO(text).readlines()
@@ -119,7 +122,10 @@ def _has_hash(row: Row) -> bool:
 
 
 def _without_comments(sheet: Sheet, lines: list[str]) -> Sheet:
-    """Sort out the rows that start with `#`. That is part of a label if quoted, or in every row."""
+    """Drop the rows that start with `#`.
+
+    The `#` is part of a label, and no comment, if it is quoted or if every row starts with one.
+    """
     rows = [row for row in sheet.rows if not _has_hash(row) or _holds_numbers(row)]
     skipped = list(filter(_has_hash, rows))
     starts_with_label = not is_parameter(sheet.header.cells[0])
@@ -145,7 +151,7 @@ def _count_row_names(sheet: Sheet, lines: list[str]) -> int:
     if len(lengths) != 1:
         return 0
     extra = lengths.pop() - len(names)
-    # A last comma in every row would give each a cell too many as well, as would a decimal comma.
+    # A trailing comma or a decimal comma also gives each row an extra cell, so rule those out.
     if extra < 1 or not any(sheet.column(-1)):
         return 0
     texts = (lines[row.line - 1] for row in sheet.rows)

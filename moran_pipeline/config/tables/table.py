@@ -12,9 +12,9 @@ import numpy as np
 
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.forms import (
-    behind,
     form_faults,
     make_points,
+    validity_depends_on,
     value_faults,
 )
 from moran_pipeline.config.formula_checks import first_failure, formulas_behind, name_problems
@@ -145,7 +145,7 @@ def _check_values(table: Points, sheet: Sheet, findings: Findings) -> None:
         column = name if name in AXES else f"{name} …"
         noun = "column" if name in table.axes else "formula"
         text = cause if name in MATRICES else f"{noun} `{column}`: {cause}"
-        names = behind(table, name)
+        names = validity_depends_on(table, name)
         for row in np.flatnonzero(is_broken).tolist():
             causes[sheet.rows[row].line].append(text + formulas_behind(table, names, row))
     _refuse_rows(sheet, causes, findings)
@@ -157,7 +157,7 @@ def _refuse_rows(sheet: Sheet, causes: Mapping[int, list[str]], findings: Findin
 
 
 def _remarks(sheet: Sheet, table: Points, header: Header) -> Iterator[str]:
-    """Yield what was read in one of two possible ways."""
+    """Yield a notice wherever the user may have meant something other than what was read."""
     if sheet.skipped:
         rows = counted(len(sheet.skipped), "row")
         yield f"skipped {rows} with `#` in front, from line {sheet.skipped[0].line}"
@@ -165,7 +165,7 @@ def _remarks(sheet: Sheet, table: Points, header: Header) -> Iterator[str]:
         advice = OTHER_NAMES.get(canonical_key(label))
         if advice and any(map(_NUMBER_LIKE.fullmatch, texts)):
             yield f"the column `{label}` is a label, and no part of the model; {advice}"
-    # Under a column of schemes, a row of totals has none, and is refused.
+    # If there is a column for the scheme, a row of totals lacks one, and was refused already.
     if "scheme" not in header.parameters:
         for index in _rows_like_totals(table)[:_MOST_TOTALS_NAMED]:
             yield (
