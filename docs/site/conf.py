@@ -39,7 +39,7 @@ napoleon_use_ivar = True
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
-mermaid_height = "50em"
+mermaid_height = "68em"
 mermaid_fullscreen = False
 
 html_theme = "furo"
