@@ -2,11 +2,11 @@
 
 import os
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from moran_pipeline.errors import InputError
 
+_ENCODINGS = ("utf-8", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
@@ -41,9 +41,15 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
 
 def plain_text(raw: bytes, path: Path | str) -> str:
     """Decode a file's bytes, and return text with Unix line ends."""
+    # Imported here, since most jobs read no text.
+    import chardet
+
+    # Old Windows tools end a file with Ctrl-Z, for which a short one would pass for binary.
+    sample = raw.removesuffix(b"\x1a")
+    found = chardet.detect(sample, include_encodings=_ENCODINGS, max_bytes=len(raw) + 1)
     try:
-        text = _decode(raw)
-    except UnicodeDecodeError:
+        text = raw.decode(found["encoding"] or "")
+    except (LookupError, UnicodeDecodeError):
         raise InputError(
             f"{path}: this is not a text file in UTF-8, UTF-16 or Windows-1252"
         ) from None
@@ -51,21 +57,4 @@ def plain_text(raw: bytes, path: Path | str) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}:{line}: this line holds the character NUL, which is not text")
-    # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a")
-
-
-def _decode(raw: bytes) -> str:
-    encodings = ["utf-8", "cp1252", "utf-16", "utf-32"]
-    if raw.count(0) > len(raw) / 10:
-        # UTF-16 without a byte order mark. With fewer zeros, chardet would mistake a NUL for it.
-        encodings += ["utf-16-le", "utf-16-be"]
-    else:
-        # chardet takes a tenth of a second to load, which most files need not wait for.
-        with suppress(UnicodeDecodeError):
-            return raw.decode("utf-8")
-    import chardet
-
-    found = chardet.detect(raw, include_encodings=encodings, max_bytes=len(raw))
-    # It finds no encoding for a short file with a control character, such as Ctrl-Z.
-    return raw.decode(found["encoding"] or "cp1252")

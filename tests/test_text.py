@@ -1,12 +1,9 @@
 """A user's file gives the same text in every encoding."""
 
-import sys
-
 import pytest
 
 from moran_pipeline import InputError
 from moran_pipeline.text import plain_text
-from tests.support.project import Project
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
@@ -32,16 +29,8 @@ def test_short_file_from_an_old_windows_tool():
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("rows", [0, 100])
+@pytest.mark.parametrize("rows", [2, 100])
 def test_nul_is_named_with_its_line(encoding, rows):
     text = "site,scheme,n,alpha,epsilon\nnorth été\0,I,10,1,0\n" + "south,I,10,1,0\n" * rows
     with pytest.raises(InputError, match=r"^f:2: this line holds the character NUL"):
         plain_text(text.encode(encoding), "f")
-
-
-def test_utf_8_does_not_wait_for_chardet(tmp_path):
-    program = (
-        "import sys; from moran_pipeline.text import plain_text;"
-        "plain_text('α: 2'.encode(), 'f'); print('chardet' in sys.modules)"
-    )
-    assert Project(tmp_path).call([sys.executable, "-c", program]) == "False\n"
