@@ -37,6 +37,7 @@ from moran_pipeline.model.reading.matrices import (
     read_mutation_matrix,
     read_payoff,
 )
+from moran_pipeline.model.reading.other_tools import OTHER_KEYS, OTHER_NAMES
 from moran_pipeline.model.reading.vectors import read_allele_names
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.notation.axes import AxisItem, axis_type
@@ -53,7 +54,6 @@ from moran_pipeline.notation.keys import (
     problems_in,
     tag,
 )
-from moran_pipeline.notation.other_tools import OTHER_KEYS, OTHER_NAMES
 from moran_pipeline.wording import is_sequence
 
 # Snakemake reads braces and angle brackets in a path as placeholders.

@@ -19,8 +19,8 @@ from moran_pipeline.model.parameters import (
     canonical_key,
 )
 from moran_pipeline.model.reading.formula import axis_name
+from moran_pipeline.model.reading.other_tools import OTHER_NAMES
 from moran_pipeline.model.schemes import Scheme, find_scheme
-from moran_pipeline.notation.other_tools import OTHER_NAMES
 
 # How a number, a vector or a matrix begins.
 _LIKE_A_VALUE = re.compile(r"[\[( ]*[-+−]?[.,]?[0-9]")

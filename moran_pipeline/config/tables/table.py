@@ -30,10 +30,10 @@ from moran_pipeline.model.parameters import (
     neutral_value,
 )
 from moran_pipeline.model.reading.matrices import MATRICES
+from moran_pipeline.model.reading.other_tools import OTHER_NAMES
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, find_scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, expand
 from moran_pipeline.notation.keys import Findings
-from moran_pipeline.notation.other_tools import OTHER_NAMES
 from moran_pipeline.sweeps.matching import note_on_rounding
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import counted
