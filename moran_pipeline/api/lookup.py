@@ -76,7 +76,7 @@ def _rows_with(points: Points, column: Callable[[str], Values], key: str, value:
 def _rows_with_text(axis: Axis, text: str) -> Booleans:
     matches = matching(axis, text)
     if not matches.any():
-        advice = did_you_mean(text, list(dict.fromkeys(axis.keys))[:20])
+        advice = did_you_mean(text, list(dict.fromkeys(axis.keys))[:10_000])
         raise InputError(f"no point has {axis.name}={text}; {advice}")
     return matches
 

@@ -96,7 +96,7 @@ def _work(plan: Plan, status: Status) -> dict[str, str]:
     to_do, unchecked, seconds, memory = work_left(plan, status)
     lines = {"points": f"{len(plan.sweep.distinct) - to_do:,} done, {to_do:,} to do"}
     if unchecked:
-        lines["solves"] = f"{unchecked:,} stored by other code, and kept if they balance"
+        lines["solves"] = f"{unchecked:,} from another version, to be checked and kept"
     jobs = _jobs(status)
     lines["jobs"] = ", ".join(
         f"{jobs[kind]:,} for {kind}" for kind in ("points", "tables", "figures")

@@ -103,10 +103,10 @@ class Parameter(NamedTuple):
 def _at_stages(*forms: Parameter) -> Iterator[Parameter]:
     """Yield forms of selection as they are given for each stage alone."""
     for (stage, mechanism), form in product(MECHANISMS.items(), forms):
-        placeholder, help_text = form.usage
+        placeholder, _ = form.usage
         yield form._replace(
             name=f"{form.name}_{mechanism.replace(' ', '_')}",
-            usage=(placeholder, f"{help_text.removesuffix('.')} at {mechanism} alone."),
+            usage=(placeholder, f"Like --{form.name}, at {mechanism} alone."),
             long_name=f"{form.long_name} at {mechanism}",
             label=f"{form.label} at {mechanism}",
             symbol=f"{form.symbol}({stage})",
@@ -119,7 +119,7 @@ _EPSILON = Parameter(
     "epsilon",
     "selection",
     read_number,
-    usage=("X", "Selection."),
+    usage=("X", "Selection: allele 1 has the fitness 1 + epsilon."),
     long_name="selection coefficient",
     label="Selection strength",
     symbol="ε",
@@ -130,7 +130,7 @@ _BETA = Parameter(
     "beta",
     "selection",
     read_number,
-    usage=("X", "Selection, in an exponent."),
+    usage=("X", "Selection: allele 1 has the fitness exp(beta)."),
     long_name="intensity of selection",
     label="Intensity of selection",
     symbol="β",
@@ -182,7 +182,7 @@ _TABLE = (
         "alpha",
         "mutation",
         read_rates,
-        usage=("X[,X…]", "Scaled mutation."),
+        usage=("X[,X…]", "Scaled mutation, which is about 2·n·u."),
         long_name="scaled mutation rate",
         label="Scaled mutation rate",
         symbol="α",

@@ -82,3 +82,9 @@ def test_the_limits_themselves_are_allowed(changes):
 def test_bad_parameters_are_refused(changes, cause):
     with pytest.raises(mp.InputError, match=cause):
         mp.Model(**BASE | changes)
+
+
+@pytest.mark.parametrize(("name", "advice"), [("theta", "is `alpha`"), ("s", "is `epsilon`")])
+def test_another_tools_name_is_answered_with_ours(name, advice):
+    with pytest.raises(mp.InputError, match=f"unknown parameter `{name}`; .*{advice}"):
+        mp.Model("neutral", 5, **{name: 1})

@@ -99,7 +99,7 @@ def test_changed_measure_is_computed_again_from_the_same_files(solved, solved_on
 
 def test_solve_outlives_a_change_that_leaves_the_kernel_alone(solved, solved_once, monkeypatch):
     pretend_edit(monkeypatch, "arrays")
-    assert "1 stored by other code, and kept if" in solved.moran("plan", "sweep.yaml")
+    assert "1 from another version, to be checked" in solved.moran("plan", "sweep.yaml")
     assert rewritten_by_a_run(solved) == ["III"]
     pd.testing.assert_frame_equal(solved.summary(), solved_once.summary(), check_exact=True)
     assert "is sound" in solved.moran("verify", "sweep.yaml")

@@ -52,7 +52,7 @@ def test_game_that_other_code_solved_is_solved_again(project):
     project.configure(grid, payoff=payoff).run()
     plant(project, with_a_wrong_basin(mp.Model(**grid, payoff=payoff)), "0" * 16)
     shutil.rmtree(project.results / "batches")
-    assert "kept if they balance" not in project.moran("plan", "sweep.yaml")
+    assert "to be checked and kept" not in project.moran("plan", "sweep.yaml")
     project.run()
     assert project.summary().mean_frequency_1[0] == pytest.approx(0.25, rel=1e-10)
     assert "is sound" in project.moran("verify", "sweep.yaml")

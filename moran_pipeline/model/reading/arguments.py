@@ -26,6 +26,7 @@ from moran_pipeline.model.parameters import (
     uses_advantage,
 )
 from moran_pipeline.model.reading.matrices import MATRICES, read_constant
+from moran_pipeline.model.reading.other_tools import OTHER_NAMES
 from moran_pipeline.model.reading.vectors import AlleleOrder
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
 from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
@@ -105,7 +106,8 @@ def with_vectors(arguments: Mapping[str, Any], old: ModelBlock | None = None) ->
         if name in PARAMETERS:
             joined[name] = value
         elif name not in AXIS_NAMES:
-            raise InputError(f"unknown parameter `{name}`; {did_you_mean(name, PARAMETERS)}")
+            advice = OTHER_NAMES.get(name.lower()) or did_you_mean(name, PARAMETERS)
+            raise InputError(f"unknown parameter `{name}`; {advice}")
         elif value is not None:
             entries[form_of(name)][int(allele_of(name))] = read_argument(name, read_number, value)
     for form, given in entries.items():

@@ -5,7 +5,7 @@ _BACK_MUTATION = "for two directions, write `u_1` for mutation to allele 1 and `
 _SELECTION = "selection is `epsilon`, which gives allele 1 the fitness 1 + epsilon"
 _THETA = (
     "scaled mutation is `alpha`, with α_i = 2(n−1)u_i/(1−Σu); "
-    "or say what theta means, as in `formulas: {u: theta / (2 * n)}`"
+    "a sweep can also say what theta means, as in `formulas: {u: theta / (2 * n)}`"
 )
 OTHER_NAMES = {
     **dict.fromkeys(("mu", "μ"), _MUTATION),
