@@ -88,6 +88,11 @@ class FigureSource:
         points = Points(axes, model.alleles, SharedKeys(model.parameters))
         return cls(points, (), "model")
 
+    @property
+    def has_standard_errors(self) -> bool:
+        """Whether results come with standard errors, because some of them may be estimates."""
+        return bool(self.points.shared.simulation)
+
     def has_failed(self, measure: Description, rows: Integers) -> Booleans:
         """Return which of some rows without a value have failed. At the others none is defined."""
         ids = [point for name in (LAW, measure.name) for point in self.failed_points.get(name, ())]

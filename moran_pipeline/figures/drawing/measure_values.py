@@ -61,13 +61,13 @@ class MeasureValues:
         name = "value" if "measure" in selection.result_names else measures[0].variable
         self.columns[name] = self.exact
         self.errors = np.zeros(selection.shape)
-        if selection.points.shared.simulation:
+        if source.has_standard_errors:
             errors, _, kinds = _read(source, selection, variables + ERROR_SUFFIX, alleles, others)
             # A DataArray comes without its errors.
             if kinds:
                 self.errors = self.columns[name + ERROR_SUFFIX] = errors
         self.has_errors = np.any(self.errors > 0)
-        self.footnote = {ESTIMATES: sample()} if entry.shows_estimates(selection) else {}
+        self.footnote = {ESTIMATES: sample()} if entry.shows_estimates(selection, source) else {}
 
     def report_too_large(self, panels: Panels, mark: str) -> None:
         """Give notice of any values that are too large, and of the `mark` that stands for them."""

@@ -161,14 +161,14 @@ class FigureEntry(PageKeys):
             text += f"; {listed(repeats)}"
         if selection.fixed:
             text += f". Held fixed: {plain_settings(selection.fixed, source.points)}"
-        if self.shows_estimates(selection):
+        if self.shows_estimates(selection, source):
             text += f". {ESTIMATES_WITH_BANDS if 'hue' in self.role_keys else ESTIMATES}"
         return f"{text}.{plain_definitions(source.points.shared)}"
 
-    def shows_estimates(self, selection: Selection) -> bool:
+    def shows_estimates(self, selection: Selection, source: FigureSource) -> bool:
         """Return whether a value may come from a simulation. Derived data may not tell."""
         points = selection.points
-        if not (points.shared.simulation and self._rests_on_laws):
+        if not (source.has_standard_errors and self._rests_on_laws):
             return False
         if not (has_models(points) and {"scheme", "n"} <= set(points.names)):
             return True

@@ -69,7 +69,7 @@ def draw_distribution(entry: Distribution, source: FigureSource, panels: Panels)
     table = []
     neutrals = NeutralLaws(panels.notices)
     for ax, *slots in panels.paired(selection.rows, alleles, references):
-        panel = LawPanel(ax, entry, lists_errors=bool(selection.points.shared.simulation))
+        panel = LawPanel(ax, entry, lists_errors=source.has_standard_errors)
         legend |= _draw_panel(panel, source, curves, neutrals, *slots)
         key |= marks_key(panel)
         table += [part_at(source.points, *part) for part in panel.numbers]
