@@ -1,8 +1,9 @@
 """A whole figure of any kind: on screen, or in files whose bytes depend on nothing else."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +13,6 @@ from matplotlib.text import Text
 
 from moran_pipeline.figures.data.csv_table import Table
 from moran_pipeline.figures.data.source import FigureSource
-from moran_pipeline.figures.drawing.kinds.distribution import draw_distribution
-from moran_pipeline.figures.drawing.kinds.heatmap import draw_heatmap
-from moran_pipeline.figures.drawing.kinds.invasion import draw_invasion
-from moran_pipeline.figures.drawing.kinds.line import draw_line
-from moran_pipeline.figures.drawing.kinds.ranking import draw_ranking
-from moran_pipeline.figures.drawing.kinds.simplex import draw_simplex
 from moran_pipeline.figures.drawing.layout.fitting import fit_text, lack_of_room
 from moran_pipeline.figures.drawing.layout.panels import Panels
 from moran_pipeline.figures.drawing.layout.ticks import sides_of, typeset_power_of_ten
@@ -40,14 +35,6 @@ from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.kinds import read_entry
 from moran_pipeline.version import VERSIONS
 
-_DRAWERS: dict[str, Callable[..., Table]] = {
-    "distribution": draw_distribution,
-    "line": draw_line,
-    "heatmap": draw_heatmap,
-    "ranking": draw_ranking,
-    "simplex": draw_simplex,
-    "invasion": draw_invasion,
-}
 _KEYWORDS = " ".join(f"{key}={value}" for key, value in VERSIONS.items())
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {"Software": "moran-pipeline", **{key: str(value) for key, value in VERSIONS.items()}},
@@ -64,9 +51,16 @@ _METADATA: dict[str, dict[str, Any]] = {
 def draw(entry: FigureEntry, source: FigureSource, ax: Any = None) -> Panels:
     """Draw on a user's axes, or else on a new pyplot figure."""
     with on_screen(entry, source, ax) as panels:
-        panels.add_titles()
-        _DRAWERS[entry.kind](entry, source, panels)
+        _fill(panels, source)
     return panels
+
+
+def _fill(panels: Panels, source: FigureSource) -> Table:
+    """Write the titles, and call `draw` in the module that is named after the entry's kind."""
+    panels.add_titles()
+    kind = import_module(f"{__package__}.kinds.{panels.entry.kind}")
+    numbers: Table = kind.draw(panels.entry, source, panels)
+    return numbers
 
 
 @contextmanager
@@ -120,8 +114,7 @@ def save_figure(
     style = read_style(entry.style, (files or {}).get(entry.style)) if entry.style else {}
     with file_style(style), complaints() as messages:
         panels = Panels(entry, source, None, _offscreen_figure)
-        panels.add_titles()
-        numbers = _DRAWERS[entry.kind](entry, source, panels)
+        numbers = _fill(panels, source)
         figure = panels.figure
         for axis in sides_of(figure.axes):
             typeset_power_of_ten(axis)

@@ -206,9 +206,13 @@ class FigureEntry(PageKeys):
         """Return the cost of what the figure needs beyond the stored measures."""
         if not self.shows_laws:
             return Cost()
-        with_neutral = self.kind == "distribution" and not self._mentions("reference")
-        drawing = self._cost_beside_law
-        return cost_of_laws(selection, source.needs, keep_points, drawing, with_neutral)
+        return cost_of_laws(
+            selection, source.needs, keep_points, self._cost_beside_law, self._shows_neutral_law
+        )
+
+    @property
+    def _shows_neutral_law(self) -> bool:
+        return False
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         """Return what drawing one law takes, once it is at hand."""

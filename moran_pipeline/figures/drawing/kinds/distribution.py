@@ -56,7 +56,7 @@ class DrawnLaw(NamedTuple):
     curve_id: CurveId
 
 
-def draw_distribution(entry: Distribution, source: FigureSource, panels: Panels) -> Table:
+def draw(entry: Distribution, source: FigureSource, panels: Panels) -> Table:
     """Draw each panel on a vertical scale of its own, so that no panel flattens another."""
     selection = panels.selection
     curves = Curves(entry, panels)

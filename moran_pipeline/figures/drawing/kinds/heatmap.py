@@ -35,7 +35,7 @@ _ARROWS = {
 _Coloring = tuple[Colormap, Normalize, dict[float, str]]
 
 
-def draw_heatmap(entry: Heatmap, source: FigureSource, panels: Panels) -> Table:
+def draw(entry: Heatmap, source: FigureSource, panels: Panels) -> Table:
     """Draw the cells, their colour bar, and a legend for the cells that the bar leaves out."""
     measured = MeasureValues(entry, source, panels)
     table = table_of_slots(panels.selection, measured.columns)

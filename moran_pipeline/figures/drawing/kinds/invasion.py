@@ -88,7 +88,7 @@ class _Diagram:
         return columns
 
 
-def draw_invasion(entry: Invasion, source: FigureSource, panels: Panels) -> Table:
+def draw(entry: Invasion, source: FigureSource, panels: Panels) -> Table:
     """Settle the page first, since the size of a panel decides where its labels fit."""
     selection = panels.selection
     diagrams = {}

@@ -44,7 +44,7 @@ _ROW_OF_MARKS = 0.06
 _ALL_MARKS = 0.3
 
 
-def draw_line(entry: Line, source: FigureSource, panels: Panels) -> Table:
+def draw(entry: Line, source: FigureSource, panels: Panels) -> Table:
     """Draw a curve for each `hue` and `dash`. Points are joined only along an axis of numbers."""
     selection = panels.selection
     curves = Curves(entry, panels)

@@ -47,7 +47,7 @@ ORDERS = {
 _MECHANISMS = [f"{scheme}: {name}" for scheme, name in MECHANISMS.items()]
 
 
-def draw_ranking(entry: Ranking, source: FigureSource, panels: Panels) -> Table:
+def draw(entry: Ranking, source: FigureSource, panels: Panels) -> Table:
     """Colour each cell by its order, and list the orders that occur."""
     measured = MeasureValues(entry, source, panels)
     indices = order_of(measured.exact, measured.errors)

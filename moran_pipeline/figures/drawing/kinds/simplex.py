@@ -53,7 +53,7 @@ _CELLS = "_simplex"
 _LOG_DEPTH = 1e-12
 
 
-def draw_simplex(entry: Simplex, source: FigureSource, panels: Panels) -> Table:
+def draw(entry: Simplex, source: FigureSource, panels: Panels) -> Table:
     """Draw each law with a colour scale of its own, and say how strong its current is."""
     selection = panels.selection
     if any(cells.get_label() == _CELLS for ax in panels.axes for cells in ax.collections):

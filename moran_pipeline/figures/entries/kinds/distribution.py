@@ -54,9 +54,13 @@ class Distribution(CurveEntry):
         0, description="The seed of each run of the `simulation` overlay."
     )
 
+    @property
+    def _shows_neutral_law(self) -> bool:
+        return not self._mentions("reference")
+
     def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         overlays = [_OVERLAYS[name].format_map(dict(self)) for name in self.overlay]
-        baseline = "that of the reference" if self._mentions("reference") else "the neutral law"
+        baseline = "the neutral law" if self._shows_neutral_law else "that of the reference"
         names = source.points.shared.allele_names
         allele = allele_text(allele_number(self.allele, names), names)
         if self._mentions("allele"):
