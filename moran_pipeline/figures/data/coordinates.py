@@ -47,7 +47,6 @@ class Coordinates:
     """
 
     def __init__(self, points: Points, result_axes: Iterable[Axis], named: Iterable[str]) -> None:
-        self._source = points
         computed = points.shared.formulas.keys() & map(axis_name, named)
         if computed and not points.is_table:
             points = points.rows(np.arange(len(points)))
@@ -79,9 +78,9 @@ class Coordinates:
                 return name
         if key in _WHY_NO_AXIS:
             raise InputError(_WHY_NO_AXIS[key])
-        lack = "the table has no column" if self._source.is_table else "the grid has no axis"
         known = dict.fromkeys([*self.axes, *self.points.names])
-        raise InputError(f"{lack} {quoted(written)}; {did_you_mean(written, known)}")
+        advice = did_you_mean(written, known)
+        raise InputError(f"the sweep has no axis or column {quoted(written)}; {advice}")
 
     def distinct(self, name: str, positions: slice | Integers) -> tuple[Axis, Integers]:
         """Return the distinct values at some positions, and each position's index among them."""

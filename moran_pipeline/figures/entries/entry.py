@@ -240,8 +240,7 @@ class FigureEntry(PageKeys):
             return
         selection = self.select(source)
         if not selection.has_points:
-            point = "row of the table" if source.points.is_table else "point"
-            yield Problem(("at",), f"no {point} has all of these values")
+            yield Problem(("at",), "no point has all of these values")
             return
         alleles = max(selection.allele_counts)
         if alleles < source.points.alleles:

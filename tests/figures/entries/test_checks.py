@@ -56,7 +56,7 @@ def spread(num):
         ),
         ({**LAW, "at": {"alpha": [[1, 2]]}}, one(), ("at", "alpha"), "holds single numbers"),
         ({**LAW, "at": {"alpha": 2, "α": 2}}, one(), ("at", "α"), "given twice"),
-        ({**LAW, "at": {"u": 0.01}}, one(), ("at", "u"), "the grid has no axis `u`"),
+        ({**LAW, "at": {"u": 0.01}}, one(), ("at", "u"), "has no axis or column `u`"),
         ({**LAW, "hue": "epsilom"}, one(epsilon=[0, 1]), ("hue",), "did you mean `epsilon`"),
         ({**LAW, "hue": "n", "col": "N"}, one(), ("hue",), "already `col`"),
         (LAW, one(n=[10, 20]), (), "`n` has several values and no role"),
@@ -83,7 +83,7 @@ def spread(num):
         ({**RANKING, "at": {"scheme": 1}}, one(scheme=[1, 2, 3]), ("at", "scheme"), "always"),
         ({**LAW, "hue": "site"}, SITES, (), "`epsilon` has several values"),
         ({**LAW, "at": {"site": 7}}, SITES, ("at", "site"), "`007`"),
-        ({**LAW, "at": {"site": "_a", "n": 20}}, SITES, ("at",), "no row"),
+        ({**LAW, "at": {"site": "_a", "n": 20}}, SITES, ("at",), "no point has"),
         (
             PLANE,
             table(scheme=["I"] * 50, n=[9] * 50, alpha=spread(50), epsilon=spread(50)),

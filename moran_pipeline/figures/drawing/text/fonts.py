@@ -91,13 +91,12 @@ def with_generic_families(svg: str) -> str:
     """End each list of fonts in an SVG with a generic family, for readers who lack those fonts."""
 
     def completed(match: re.Match[str]) -> str:
-        first, *others = match[2].split(", ")
-        # A reader who has only our last resort is better served by the right kind of font.
-        others = [name for name in others if name != repr(_LAST_RESORT)]
-        families = [first, *others, generic_family(first.strip("'"))]
-        return match[1] + ", ".join(dict.fromkeys(families))
+        # A reader who lacks the first font is better served by its kind than by our last resort.
+        fonts = match[0].replace(f", '{_LAST_RESORT}'", "")
+        return f"{fonts}, {generic_family(match['first'])}"
 
-    return re.sub(r'(<(?:text|tspan) [^>]*?font-family: )([^;"]+)', completed, svg)
+    pattern = r"""<(text|tspan) [^>]*?font-family: '(?P<first>[^']+)'[^;"]*"""
+    return re.sub(pattern, completed, svg)
 
 
 def generic_family(font: str) -> str:
