@@ -1,8 +1,37 @@
-"""The kinds of figure as functions, which follow matplotlib's present style.
+"""Draw the pipeline's figures in Python, with one function for each kind of figure.
 
-Beside the keys that each function names, it takes those of its kind in a configuration: `width`,
-`height`, `style`, `math`, `xlabel`, `ylabel`, `clabel`, `dash`, `labels`, `colors`, `clim` and
-`contours`.
+A function takes the results of a sweep, and the keys of a figure in a configuration as keyword
+arguments. It follows your matplotlib style, and returns the axes, so that you can draw over them.
+
+Every axis of the sweep that has several values needs either a role, such as `hue="scheme"`, or one
+value under `at`. All functions take these keys:
+
+`at`
+    For each axis that it names, one value, or several in the order to draw, as in
+    `at={"n": 100, "alpha": [2, 1]}`.
+`col`, `row`
+    The axis that gets a column, or a row, of panels for each of its values.
+`title`
+    Replaces the default title, which lists the fixed parameters.
+`labels`
+    Maps a value of `hue`, `col` or `row` to its text, as in `labels={"III": "Death"}`.
+`width`, `height`
+    The size of a new figure, in millimetres.
+`style`
+    The name of a matplotlib style, or the path of a `.mplstyle` file.
+`math`
+    If true, text between dollar signs is set as a formula.
+
+All but `simplex` and `invasion` also take these:
+
+`allele`
+    The allele that is shown, by number or name. The default is the first.
+`xscale`, `yscale`
+    "linear" or "log".
+`xlim`, `ylim`
+    The two ends of an axis, the lower first.
+`xlabel`, `ylabel`
+    Replace the labels of the axes.
 """
 
 import warnings
@@ -26,29 +55,41 @@ from moran_pipeline.single_model import Model
 
 __all__ = ["distribution", "heatmap", "invasion", "line", "ranking", "simplex"]
 
-Drawn = Results | Dataset | DataArray
+Plottable = Results | Dataset | DataArray
 
 
 def distribution(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw the law of one allele's count, with the neutral law.
+    """Draw the stationary law of one allele's count, beside the neutral law.
 
     Parameters
     ----------
     results : Results or xarray.Dataset
-        A sweep, from `open_results` or `sweep`.
+        A sweep, from `mp.open_results` or `mp.sweep`. A Dataset holds no laws, so those that are
+        drawn are computed again.
     ax : matplotlib.axes.Axes or array of them, optional
-        One for each panel. The default is a new pyplot figure.
+        The axes to draw on, one for each panel. By default, a new pyplot figure is opened.
     **keys
-        `hue` names the axis that gets a curve for each value, `allele` picks the allele, and `x` is
-        "count" or "frequency". `overlay` is any of "weak_selection", "diffusion" and "simulation",
-        the last with `updates` and `seed`. `xscale`, `yscale`, `xlim` and `ylim` set the scales.
-        `at` picks values, `col` and `row` name the axes that get panels, and `title` replaces the
-        title.
+        Those below, and those that the functions of `mp.plot` share.
 
     Returns
     -------
     matplotlib.axes.Axes or array of them
-        The panels.
+        The axes of the one panel, or an array of all panels.
+
+    Other Parameters
+    ----------------
+    hue, dash : str, optional
+        The axis whose values get a colour each, and the axis whose values get a style of line each.
+    colors : dict, optional
+        Maps a value of `hue` to its colour.
+    clabel : str, optional
+        Replaces the label of the colour bar, which more than 10 numbers under `hue` get.
+    x : {"count", "frequency"}, default "count"
+        "frequency" draws the density n·P(K = k) against k/n, so that sizes can be compared.
+    overlay : str or list of str, optional
+        What to draw over each law: any of "weak_selection", "diffusion" and "simulation".
+    updates, seed : int, optional
+        The length and the seed of each simulation. The defaults are 10,000,000 and 0.
 
     Examples
     --------
@@ -60,26 +101,38 @@ def distribution(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> 
     return _plot("distribution", results, ax, keys)
 
 
-def line(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw a measure along one axis.
+def line(results: Plottable, *, ax: Any = None, **keys: Any) -> Any:
+    """Draw a measure against one axis of the sweep.
 
     Parameters
     ----------
     results : Results, xarray.Dataset or xarray.DataArray
-        A sweep, from `open_results` or `sweep`. Any variable of a Dataset can be the `measure`, and
-        a DataArray is one itself. It is labelled by its own `long_name` and `units`.
+        A sweep, from `mp.open_results` or `mp.sweep`, or data that you derived from one. A variable
+        of your own is labelled with its attributes `long_name` and `units`.
     ax : matplotlib.axes.Axes or array of them, optional
-        One for each panel. The default is a new pyplot figure.
+        The axes to draw on, one for each panel. By default, a new pyplot figure is opened.
     **keys
-        `measure` and the axis `x` are needed. `hue` names the axis that gets a curve for each
-        value. `allele` and `other_allele` pick alleles. `xscale`, `yscale`, `xlim` and `ylim` set
-        the scales. `at` picks values, `col` and `row` name the axes that get panels, and `title`
-        replaces the title.
+        Those below, and those that the functions of `mp.plot` share.
 
     Returns
     -------
     matplotlib.axes.Axes or array of them
-        The panels.
+        The axes of the one panel, or an array of all panels.
+
+    Other Parameters
+    ----------------
+    measure : str or list of str
+        The measure to draw, or several with the same units. Leave it out for a DataArray.
+    x : str
+        The axis of the sweep that runs horizontally.
+    other_allele : int or str, optional
+        The second allele, for a measure of a pair such as `covariance`.
+    hue, dash : str, optional
+        The axis whose values get a colour each, and the axis whose values get a style of line each.
+    colors : dict, optional
+        Maps a value of `hue` to its colour.
+    clabel : str, optional
+        Replaces the label of the colour bar, which more than 10 numbers under `hue` get.
 
     Examples
     --------
@@ -91,25 +144,40 @@ def line(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
     return _plot("line", results, ax, keys)
 
 
-def heatmap(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw a measure as colours over two axes.
+def heatmap(results: Plottable, *, ax: Any = None, **keys: Any) -> Any:
+    """Draw a measure as colours over two axes of the sweep.
 
     Parameters
     ----------
     results : Results, xarray.Dataset or xarray.DataArray
-        A sweep, from `open_results` or `sweep`. Any variable of a Dataset can be the `measure`, and
-        a DataArray is one itself. It is labelled by its own `long_name` and `units`.
+        A sweep, from `mp.open_results` or `mp.sweep`, or data that you derived from one. A variable
+        of your own is labelled with its attributes `long_name` and `units`.
     ax : matplotlib.axes.Axes or array of them, optional
-        One for each panel. The default is a new pyplot figure.
+        The axes to draw on, one for each panel. By default, a new pyplot figure is opened.
     **keys
-        `measure` and the axes `x` and `y` are needed. `color_scale` is "linear" or "log". `allele`
-        and `other_allele` pick alleles. `xscale`, `yscale`, `xlim` and `ylim` set the scales. `at`
-        picks values, `col` and `row` name the axes that get panels, and `title` replaces the title.
+        Those below, and those that the functions of `mp.plot` share.
 
     Returns
     -------
     matplotlib.axes.Axes or array of them
-        The panels.
+        The axes of the one panel, or an array of all panels.
+
+    Other Parameters
+    ----------------
+    measure : str or list of str
+        The measure to draw, or several with the same units. Leave it out for a DataArray.
+    x, y : str
+        The axes of the sweep that run horizontally and vertically.
+    other_allele : int or str, optional
+        The second allele, for a measure of a pair such as `covariance`.
+    color_scale : {"linear", "log"}, default "linear"
+        How values map to colours.
+    clim : pair of float, optional
+        The ends of the colour scale. The default is the range of the values.
+    clabel : str, optional
+        Replaces the label of the colour bar.
+    contours : list of float, optional
+        The levels at which to draw labelled lines.
 
     Examples
     --------
@@ -121,25 +189,35 @@ def heatmap(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
     return _plot("heatmap", results, ax, keys)
 
 
-def ranking(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw the order of Schemes I, II and III by a measure, over two axes.
+def ranking(results: Plottable, *, ax: Any = None, **keys: Any) -> Any:
+    """Draw how a measure orders Schemes I, II and III, over two axes of the sweep.
+
+    A cell's colour gives the order, from the largest value to the smallest. The sweep must have
+    all three schemes.
 
     Parameters
     ----------
     results : Results, xarray.Dataset or xarray.DataArray
-        A sweep, from `open_results` or `sweep`. Any variable of a Dataset can be the `measure`, and
-        a DataArray is one itself. It is labelled by its own `long_name` and `units`.
+        A sweep, from `mp.open_results` or `mp.sweep`, or data that you derived from one. A variable
+        of your own is labelled with its attributes `long_name` and `units`.
     ax : matplotlib.axes.Axes or array of them, optional
-        One for each panel. The default is a new pyplot figure.
+        The axes to draw on, one for each panel. By default, a new pyplot figure is opened.
     **keys
-        `measure` and the axes `x` and `y` are needed. `allele` and `other_allele` pick alleles.
-        `xscale`, `yscale`, `xlim` and `ylim` set the scales. `at` picks values, `col` and `row`
-        name the axes that get panels, and `title` replaces the title.
+        Those below, and those that the functions of `mp.plot` share.
 
     Returns
     -------
     matplotlib.axes.Axes or array of them
-        The panels.
+        The axes of the one panel, or an array of all panels.
+
+    Other Parameters
+    ----------------
+    measure : str or list of str
+        The measure to draw, or several with the same units. Leave it out for a DataArray.
+    x, y : str
+        The axes of the sweep that run horizontally and vertically.
+    other_allele : int or str, optional
+        The second allele, for a measure of a pair such as `covariance`.
 
     Examples
     --------
@@ -153,22 +231,31 @@ def ranking(results: Drawn, *, ax: Any = None, **keys: Any) -> Any:
 
 
 def simplex(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
-    """Draw a three-allele law on the triangle, with its probability currents.
+    """Draw the stationary law of three alleles on a triangle, with its probability current.
 
     Parameters
     ----------
     results : Results or xarray.Dataset
-        A sweep, from `open_results` or `sweep`.
+        A sweep, from `mp.open_results` or `mp.sweep`. A Dataset holds no laws, so those that are
+        drawn are computed again.
     ax : matplotlib.axes.Axes or array of them, optional
-        One for each panel. The default is a new pyplot figure.
+        The axes to draw on, one for each panel. By default, a new pyplot figure is opened.
     **keys
-        `color_scale` is "linear" or "log", and `currents=False` leaves those out. `at` picks
-        values, `col` and `row` name the axes that get panels, and `title` replaces the title.
+        Those below, and those that the functions of `mp.plot` share.
 
     Returns
     -------
     matplotlib.axes.Axes or array of them
-        The panels.
+        The axes of the one panel, or an array of all panels.
+
+    Other Parameters
+    ----------------
+    color_scale : {"linear", "log"}, default "linear"
+        How values map to colours.
+    clabel : str, optional
+        Replaces the label of the colour bar.
+    currents : bool, default True
+        Whether to draw the lines along which probability circulates.
 
     Examples
     --------
@@ -183,21 +270,23 @@ def simplex(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
 def invasion(results: Results | Dataset | Model, *, ax: Any = None, **keys: Any) -> Any:
     """Draw which allele invades which, and the frequency of each when mutation is rare.
 
+    An arrow leads from a resident to a mutant whose fixation probability ρ is above the neutral
+    1/n, and is labelled with n·ρ. A dashed line joins a neutral pair.
+
     Parameters
     ----------
     results : Results, xarray.Dataset or Model
-        A sweep, from `open_results` or `sweep`, or one model. It may have up to 12 alleles, and
-        needs no law.
+        A sweep, from `mp.open_results` or `mp.sweep`, or one model. It may have up to 12 alleles.
+        No stationary law is needed.
     ax : matplotlib.axes.Axes or array of them, optional
-        One for each panel. The default is a new pyplot figure.
+        The axes to draw on, one for each panel. By default, a new pyplot figure is opened.
     **keys
-        `at` picks values, `col` and `row` name the axes that get panels, and `title` replaces the
-        title.
+        Those that the functions of `mp.plot` share.
 
     Returns
     -------
     matplotlib.axes.Axes or array of them
-        The panels.
+        The axes of the one panel, or an array of all panels.
 
     Examples
     --------
@@ -210,7 +299,7 @@ def invasion(results: Results | Dataset | Model, *, ax: Any = None, **keys: Any)
     return _plot("invasion", results, ax, keys)
 
 
-def _plot(kind: str, results: Drawn | Model, ax: Any, keys: dict[str, Any]) -> Any:
+def _plot(kind: str, results: Plottable | Model, ax: Any, keys: dict[str, Any]) -> Any:
     if keys.get("kind", kind) != kind:
         raise InputError(f"kind: this function draws a {kind}, not `{keys['kind']}`")
     if isinstance(results, DataArray) and issubclass(KINDS[kind], MeasureEntry):
@@ -246,7 +335,7 @@ def _plot(kind: str, results: Drawn | Model, ax: Any, keys: dict[str, Any]) -> A
 def _with_selected_allele(
     entry: FigureEntry, dataset: Dataset, names: Sequence[str]
 ) -> FigureEntry:
-    """Return the entry with the allele that `sel` has left in a Dataset, if it has left one."""
+    """If the user has picked one allele with `dataset.sel`, make that the entry's allele."""
     is_selected = "allele" in dataset.coords and "allele" not in dataset.dims
     if not (is_selected and hasattr(entry, "allele")):
         return entry
