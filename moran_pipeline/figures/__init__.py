@@ -1,4 +1,5 @@
-"""Figures: how they are written and checked, and in `drawing` how they are drawn.
+"""Figures: what they show (`data`), what a user asks for (`entries`), and their `drawing`.
 
-Every run plans its figures, so only `drawing` imports matplotlib.
+An entry is one figure under `figures` in a configuration. Every run checks its entries while it
+plans, and matplotlib is slow to load, so only `drawing` imports it.
 """

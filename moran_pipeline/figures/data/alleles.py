@@ -1,4 +1,4 @@
-"""Alleles as a figure's keys give them and as its text calls them: by number, or by name."""
+"""Reading and writing the alleles of a figure, by number or by name."""
 
 import re
 from collections.abc import Sequence
@@ -61,7 +61,7 @@ def allele_text(allele: int, names: Sequence[str]) -> str:
 
 
 def of_alleles(measure: str, per: Per, i: int | None, j: int | None, names: Sequence[str]) -> str:
-    """Follow a measure's name with those of its alleles. One that varies is None.
+    """Add the names of alleles i and j to a measure's name. Pass None for one that varies.
 
     >>> of_alleles("fixation probability", "ordered_pair", 2, 1, ["ALLD", "TFT"])
     'fixation probability of TFT against ALLD'

@@ -36,14 +36,13 @@ _WHY_NO_AXIS = {
 
 
 class Coordinates:
-    """Axes by name, each of which runs along one dimension, as the coordinates of a Dataset do.
+    """The axes by name. Each runs along one dimension, as the coordinates of a Dataset do.
 
-    They are the points' parameters and labels, and the `result_axes`, which are dimensions that
-    results add to those of the points: `measure`, `allele` and `reference`. Those among them whose
-    name a user's label has taken are `hidden`.
+    They are the points' parameters and labels, and the `result_axes`: `measure`, `allele` and
+    `reference`. If a label of the user's has the name of a result axis, that axis is `hidden`.
 
-    The result of a formula may run along several dimensions of a grid. So if a figure has `named`
-    one, the points are taken as the rows of a table.
+    A formula's result may vary along several dimensions of a grid. So if one is among the axes that
+    the figure has `named`, the grid is first turned into a table, with one dimension of rows.
     """
 
     def __init__(self, points: Points, result_axes: Iterable[Axis], named: Iterable[str]) -> None:
@@ -69,7 +68,7 @@ class Coordinates:
                 self.dimension_of[axis.name] = axis.name
 
     def find(self, written: str) -> str:
-        """Return the name of the axis that any spelling of it means."""
+        """Return an axis's own name, given any spelling of it."""
         if written in self.axes:
             return written
         key = canonical_key(written)
@@ -110,7 +109,7 @@ def _computed_axis(points: Points, name: str) -> Axis:
 
 
 def _label_axis(name: str, texts: NDArray[np.object_]) -> Axis:
-    """Return a table's label, as numbers if each of its texts is a plain number of its own."""
+    """Return a label column as an axis: of numbers if its texts are plain numbers, or of text."""
     as_text = Axis(name, np.where(texts.astype(bool), texts, ""), is_label=True)
     spellings = set(as_text.keys)
     if not all(map(_PLAIN_NUMBER.fullmatch, spellings)):
@@ -126,7 +125,7 @@ def _label_axis(name: str, texts: NDArray[np.object_]) -> Axis:
 
 
 def find_values(axis: Axis, written: Any) -> Integers:
-    """Return the index of each value that is written, once, along an axis without repeats."""
+    """Return the indices of the values that a user wrote, on an axis of distinct values."""
     index_of = {key: index for index, key in enumerate(axis.keys)}
     indices = []
     causes = []

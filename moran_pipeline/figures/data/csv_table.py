@@ -1,4 +1,4 @@
-"""The numbers that a figure shows, as a table with a row for each."""
+"""The table in a figure's CSV file, with a row for each number that the figure shows."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.sweeps.points import Points
 
-# Parts with the same columns.
+# A table is a list of parts, which have the same columns.
 Table = list[dict[str, NDArray[Any]]]
 
 
@@ -24,13 +24,13 @@ def table_of_slots(selection: Selection, columns: Mapping[str, NDArray[Any]]) ->
 def part_at(points: Points, rows: Any, columns: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
     """Return the parameters and labels of one or more rows, and then `columns`.
 
-    A single value stands in each row of the result.
+    A column with a single value is repeated in every row.
     """
     rows = np.atleast_1d(rows)
     first = {name: a.coordinate[points.positions(name, rows)] for name, a in points.axes.items()}
     first |= {name: points.at(name, rows).values for name in points.shared.formulas}
     first |= {name: texts[rows] for name, texts in points.labels.items()}
-    # A label gives way if it has the name of another column.
+    # A label with the name of another column gets a suffix.
     part = {f"{name}_label" if name in columns else name: first[name] for name in first}
     part.update(columns)
     return dict(zip(part, np.broadcast_arrays(*part.values()), strict=True))

@@ -1,4 +1,4 @@
-"""The neutral law of an allele's count. Two compare equal where one curve can stand for both."""
+"""The neutral law that a `distribution` draws beside each law of an allele's count."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -18,7 +18,10 @@ from moran_pipeline.model.identity import point_ids
 
 @dataclass(frozen=True)
 class NeutralLaw:
-    """What decides a law, with its probabilities, or the model to compute them from if need be."""
+    """A neutral law, given by its probabilities or by a model to compute them from.
+
+    Two are equal if their `key` is. One curve then stands for both.
+    """
 
     key: Hashable
     law: Floats | ModelBlock = field(compare=False)
@@ -32,7 +35,7 @@ class NeutralLaw:
 
 
 class NeutralLaws:
-    """Finds the neutral laws of one figure, each once, and adds to `notices` any that fails."""
+    """Finds each neutral law of a figure once, and adds a notice if one cannot be computed."""
 
     def __init__(self, notices: list[str]) -> None:
         self._notices = notices
@@ -55,6 +58,6 @@ class NeutralLaws:
         # Beside an estimate, it is NaN.
         if not self._solved[model] or np.isnan(self._solved[model]).any():
             return None
-        # Only the numbers, but for rounding, show that symmetric alleles have one law.
+        # Symmetric alleles have one law but for rounding, so the key has single precision.
         probability = self._solved[model][allele - 1]
         return NeutralLaw(probability.astype(np.float32).tobytes(), probability)

@@ -126,7 +126,7 @@ class Selection:
         return self._coordinates.axes[name].values[self._positions(name)]
 
     def undecided(self) -> Iterator[str]:
-        """Yield the axes, but for labels, that have several values in one slot."""
+        """Yield the axes that need a role, as one slot would hold several of their values."""
         for name in (*self.points.axes, *self.result_names):
             if name in self._names.values():
                 continue

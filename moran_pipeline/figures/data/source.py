@@ -39,12 +39,12 @@ class FigureSource:
     Attributes
     ----------
     needs
-        The most that is computed of a point.
+        What the sweep computes at each point: the joint law, the marginals, or no law.
     values
         Gives a measure in each row, for the alleles at some indices.
     law
-        Gives the laws of a row. Its second argument is empty, or a reference scheme to take in
-        place of the row's.
+        Gives the laws of a row. Its second argument is a scheme to use in place of the row's own,
+        or is empty.
     failed_laws
         The rows whose law could not be computed.
     failed_points
@@ -94,7 +94,7 @@ class FigureSource:
         return bool(self.points.shared.simulation)
 
     def has_failed(self, measure: Description, rows: Integers) -> Booleans:
-        """Return which of some rows without a value have failed. At the others none is defined."""
+        """Given rows that lack a value, return which failed. At the others it is not defined."""
         ids = [point for name in (LAW, measure.name) for point in self.failed_points.get(name, ())]
         if not (ids and len(rows)):
             return np.zeros(len(rows), dtype=bool)

@@ -1,4 +1,4 @@
-"""Arrows, and their labels between discs. For those, the axes must have points as their unit."""
+"""Arrows, and labelled arrows between discs, which need axes whose unit is the point."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any

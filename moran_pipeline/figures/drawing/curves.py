@@ -1,4 +1,4 @@
-"""What tells curves apart: their colours and dashes, and the key that names them."""
+"""What tells curves apart: their colours and dashes, and the legend that names them."""
 
 from collections.abc import Mapping
 
@@ -58,9 +58,9 @@ class Curves:
         self.labeller = panels.labeller
         self._panels = panels
         self._dashes_hue = entry.dashes_hue(selection.points)
-        self._has_bar = entry.has_bar(selection)
+        self._has_color_bar = entry.has_color_bar(selection)
         self._old_lines = {line for ax in panels.axes for line in ax.lines}
-        # What each style that was asked for has become, beside those of earlier layers.
+        # The style that replaces each wanted one, so that no curve looks like an earlier call's.
         self._used: dict[str, CurveStyle] = {}
         if self.hue:
             self._styles = _styles(self.hue, entry)
@@ -90,15 +90,15 @@ class Curves:
             )
         return self._used[repr(style)]
 
-    def add_key(
+    def add_legend(
         self, samples: Mapping[str, Artist], key: Mapping[str, Artist], details: Mapping[str, str]
     ) -> None:
         """Add the legend, and a colour bar if `hue` has too many numbers for it.
 
-        The arguments are those of a `Layer`.
+        `Layer` describes the arguments.
         """
         panels = self._panels
-        if self.hue and self._has_bar:
+        if self.hue and self._has_color_bar:
             self._add_bar(panels, self.hue)
             samples = self._explained_apart(samples)
         lines = [line for ax in panels.axes for line in ax.lines if line not in self._old_lines]
@@ -114,15 +114,15 @@ class Curves:
         if self.earlier:
             explain_layers(panels, [*self.earlier, layer], {})
         else:
-            if self.hue and self.dash and not self._has_bar:
+            if self.hue and self.dash and not self._has_color_bar:
                 samples = self._explained_apart(samples)
-            add_legend(panels, [*samples.items(), *key.items()], below=self._has_bar)
+            add_legend(panels, [*samples.items(), *key.items()], below=self._has_color_bar)
         layer.keep()
 
     def _explained_apart(self, entries: Mapping[str, Artist]) -> dict[str, Artist]:
         """Return a legend with an entry for each colour and each dash, and none for each curve."""
         legend: dict[str, Artist] = {}
-        if not self._has_bar:
+        if not self._has_color_bar:
             for name, style in zip(self.hue_names, self._styles, strict=True):
                 legend[name] = sample(style.color, "-", linewidth=2.5)
         lines = [entries.get(name) for name in self.names.values()]
@@ -132,7 +132,7 @@ class Curves:
             _, marker, dashes = self.style(self._styles[0], 0, dash)
             legend[name] = sample(grey(), dashes, marker if markers_differ else "", ms=3)
         for name, artist in entries.items():
-            is_on_bar = self._has_bar and name.startswith(tuple(self.hue_names))
+            is_on_bar = self._has_color_bar and name.startswith(tuple(self.hue_names))
             if name not in self.names.values() and not is_on_bar:
                 legend[name] = artist
         return legend

@@ -1,4 +1,4 @@
-"""A whole figure of any kind: on screen, or in files whose bytes depend on nothing else."""
+"""Drawing a figure of any kind: on screen, or into files that are the same on every machine."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ from moran_pipeline.figures.drawing.layout.ticks import sides_of, typeset_power_
 from moran_pipeline.figures.drawing.styles.palette import background_settings
 from moran_pipeline.figures.drawing.styles.style import (
     LEAST_DPI,
-    complaints,
+    captured_warnings,
     file_style,
     read_style,
     screen_style,
@@ -65,7 +65,7 @@ def _fill(panels: Panels, source: FigureSource) -> Table:
 
 @contextmanager
 def on_screen(entry: FigureEntry, source: FigureSource, ax: Any) -> Iterator[Panels]:
-    """Give an entry's empty panels in its style, and finish the text afterwards."""
+    """Yield empty panels to draw on in the entry's style, and finish their text afterwards."""
     style = read_style(entry.style) if entry.style else {}
     with screen_style(style):
         panels = Panels(entry, source, ax, _pyplot_figure)
@@ -75,7 +75,7 @@ def on_screen(entry: FigureEntry, source: FigureSource, ax: Any) -> Iterator[Pan
 
 
 def _finish_text(panels: Panels, style: Mapping[Any, Any]) -> None:
-    """Give each text a font that can show it, and fit it to a size that is given."""
+    """Give each text a font that can show it, and make it fit if the figure's size is given."""
     holders = [panels.figure] if panels.owns_figure else panels.axes
     # Looking for text also makes the ticks, which would else be made after the style has ended.
     texts = [text for holder in holders for text in holder.findobj(Text)]
@@ -112,7 +112,7 @@ def save_figure(
     """Draw an entry once, and write it to a path for each format. `files` may hold its style."""
     entry = read_entry(entry_data)
     style = read_style(entry.style, (files or {}).get(entry.style)) if entry.style else {}
-    with file_style(style), complaints() as messages:
+    with file_style(style), captured_warnings() as messages:
         panels = Panels(entry, source, None, _offscreen_figure)
         numbers = _fill(panels, source)
         figure = panels.figure
@@ -130,18 +130,18 @@ def save_figure(
     return Saved(figure, numbers, [*panels.notices, *_notices("\n".join(messages))])
 
 
-def _notices(complaints: str) -> Iterator[str]:
-    """Put what matplotlib complained of in a user's terms."""
-    codes = [int(code) for code in re.findall(r"Glyph (\d+) ", complaints)]
-    codes += [int(code, 16) for code in re.findall(r"glyph for .*?\[U\+([0-9a-f]+)\]", complaints)]
+def _notices(warned: str) -> Iterator[str]:
+    """Turn matplotlib's warnings into notices that say what a user can do."""
+    codes = [int(code) for code in re.findall(r"Glyph (\d+) ", warned)]
+    codes += [int(code, 16) for code in re.findall(r"glyph for .*?\[U\+([0-9a-f]+)\]", warned)]
     if missing := " ".join(map(chr, dict.fromkeys(codes))):
         yield (
             f"its font lacks {missing}; under `style`, name a .mplstyle file whose `font.family` "
             "has them"
         )
-    for family in dict.fromkeys(re.findall(r"Font family \[?'(.+?)'\]? not found", complaints)):
+    for family in dict.fromkeys(re.findall(r"Font family \[?'(.+?)'\]? not found", warned)):
         yield f"the font {family} is not installed, so another stands in for it"
-    if "constrained_layout not applied" in complaints:
+    if "constrained_layout not applied" in warned:
         yield "its text leaves no room for the panels; raise `width` or `height`"
 
 

@@ -1,4 +1,4 @@
-"""A panel of laws: the curves of each, as probabilities of counts, and limits that follow them."""
+"""One panel of a `distribution`: its laws, their overlays, and the limits that show them."""
 
 import math
 from typing import Any, NamedTuple
@@ -32,7 +32,7 @@ _LOG_DEPTH = 1e-100
 
 
 class CurveId(NamedTuple):
-    """What a curve shows: an allele at a point, and which law of it."""
+    """Which curve this is: a point's row, an allele, and a name such as `exact` or `neutral`."""
 
     row: int
     allele: int
@@ -62,10 +62,10 @@ def _overlay(
 
 
 class LawPanel:
-    """Takes curves as probabilities of counts, and draws them in the units of the entry.
+    """Draws the probabilities of counts, or densities if the entry has `x: frequency`.
 
-    `numbers` gathers each curve's row, with the columns of the points through which it was drawn.
-    Those hold the standard errors if it `lists_errors`.
+    `numbers` gathers what was drawn for the CSV file: each curve's row of the sweep, with its
+    columns. With `lists_errors`, those include the standard errors.
     """
 
     def __init__(self, ax: Axes, entry: Distribution, lists_errors: bool = False) -> None:
@@ -103,7 +103,7 @@ class LawPanel:
     def add_overlay(
         self, name: Overlay, models: ModelBlock, curve_id: CurveId, **look: Any
     ) -> None:
-        """Draw an approximation, which may leave the panel where it fails."""
+        """Draw an approximation. Where it is far off, it may run out of the panel."""
         counts, heights = _overlay(name, models, curve_id.allele, self.entry)
         line = self._add([counts, heights, np.nan], models.n, curve_id._replace(curve=name), look)
         for other in self._overlays:
@@ -115,7 +115,7 @@ class LawPanel:
         self._overlays.append(line)
 
     def finish(self) -> None:
-        """Set the scales, and limits that also hold whatever the axes held before."""
+        """Set the scales, and widen the limits to show these curves beside any earlier ones."""
         ax = self.ax
         self._extend_limits()
         # A margin keeps a spike at either end clear of the frame.

@@ -24,7 +24,7 @@ LAYER = "_moran_layer"
 
 @dataclass(eq=False)
 class Layer:
-    """What one call drew.
+    """The curves that one call of a plotting function drew.
 
     Attributes
     ----------
@@ -35,11 +35,12 @@ class Layer:
     settings
         What holds for all its curves, such as `n = 100`.
     details
-        Texts by topic, such as the start, which are shown only where layers differ in them.
+        Further facts by topic, such as the initial state. The legend shows one only if the layers
+        differ in it.
     key
         The legend's entries that hold for every layer, such as that of an overlay.
     label
-        A user's text, in place of all that would name its curve.
+        A user's text, which replaces the curve's whole name in the legend.
     """
 
     panels: Panels
@@ -57,7 +58,7 @@ class Layer:
         return [self.panels.labeller.in_full.get(text, text) for text in self.settings]
 
     def keep(self) -> None:
-        """Leave the layer for later calls to find."""
+        """Attach the layer to its lines, where later calls will find it."""
         for line in self.lines:
             setattr(line, LAYER, self)
 
@@ -85,11 +86,11 @@ def differ_in(layers: Sequence[Layer], topic: str) -> bool:
 
 
 def explain_layers(panels: Panels, layers: Sequence[Layer], first: Mapping[str, Artist]) -> None:
-    """Write the title and the legend of all layers. That starts with the entries `first`."""
+    """Write one title and one legend for all layers. The legend starts with `first`."""
     common = set.intersection(*(set(layer.settings_in_full) for layer in layers))
     written = zip(layers[0].settings, layers[0].settings_in_full, strict=True)
     title = comma_separated(*(text for text, in_full in written if in_full in common))
-    # Only some layers' titles may state the number of alleles that all of them have.
+    # The number of alleles may be a setting of one layer and a detail of another.
     alike = common | set.intersection(*(set(layer.details.values()) for layer in layers))
     entries = list(first.items())
     key: dict[str, Artist] = {}
@@ -107,7 +108,7 @@ def explain_layers(panels: Panels, layers: Sequence[Layer], first: Mapping[str, 
         title = layer.panels.labeller.given_or("title", title)
     panels.set_heading(title)
     for maker in (layer.panels for layer in layers if layer.panels.owns_figure):
-        # The title over a figure of ours is also a claim about the curves that were added to it.
+        # The title of the whole figure must also hold for the curves that were added later.
         maker.set_heading(title)
         if maker.page_legend and maker.page_legend in panels.figure.legends:
             maker.page_legend.remove()

@@ -24,17 +24,17 @@ class MeasureValues:
     Attributes
     ----------
     exact
-        The values as they were computed, which the `columns` of the figure's table hold too.
+        The values as they were computed. They go into the `columns` of the figure's CSV file.
     values
         Those to draw. They are NaN where there is none, or it is `too_large` for any scale.
     failed
         Where there is no value because it could not be computed.
-    excess, lack
+    too_large_label, no_value_label
         What a legend calls the values that are too large, and those that are not defined.
     errors
         The standard errors, which are 0 where a value is exact.
     footnote
-        A legend's entry that says so, if there are estimates.
+        The legend's entry that says that the figure has estimates. It is empty if there are none.
     """
 
     def __init__(self, entry: MeasureEntry, source: FigureSource, panels: Panels) -> None:
@@ -53,8 +53,8 @@ class MeasureValues:
         self.values[np.abs(self.values) < LEAST_DRAWN] = 0
         # A time that seems infinite has only overflowed.
         self._are_infinite = not self.is_time and np.isinf(self.exact[self.too_large]).all()
-        self.excess = "Infinite" if self._are_infinite else f"Above ${number(MOST_DRAWN)}$"
-        self.lack = "No value" if self.too_large.any() else NO_VALUE
+        self.too_large_label = "Infinite" if self._are_infinite else f"Above ${number(MOST_DRAWN)}$"
+        self.no_value_label = "No value" if self.too_large.any() else NO_VALUE
         self.label = panels.labeller.measures(measures, only(alleles), only(others))
         dimensions = max(measure.dimensions for measure in measures)
         self.columns: dict[str, Any] = dict(zip(dimensions, (alleles, others), strict=False))
@@ -83,7 +83,7 @@ class MeasureValues:
 def _read(
     source: FigureSource, selection: Selection, variables: Any, alleles: Integers, others: Integers
 ) -> tuple[Floats, Booleans, set[str]]:
-    """Return each slot's value, whether it failed, and NumPy's letters for the kinds of value."""
+    """Return each slot's value, whether it failed, and the `dtype.kind` of each column read."""
     values = np.full(selection.shape, np.nan)
     failed = np.zeros(selection.shape, dtype=bool)
     kinds: set[str] = set()
@@ -91,7 +91,8 @@ def _read(
         is_shown = (variables == measure.variable) & (alleles == i)
         if measure.reference and "reference" in selection.result_names:
             is_shown = is_shown & (selection.in_slots("reference") == measure.reference)
-        # Stored measures have no column for this diagonal. A Dataset's, without a group, have.
+        # A stored table has no column for an allele against itself, but a Dataset has one.
+        # Only the measures of a stored table have a group.
         lacks_column = measure.per == "ordered_pair" and i == j and measure.group
         if is_shown.any() and not lacks_column:
             column = source.values(measure, (i - 1, j - 1)[: len(measure.dimensions)])

@@ -1,4 +1,4 @@
-"""Where values lie along an axis: scales, limits, named ticks, and which of millions to draw."""
+"""Scales, limits and ticks along a panel's axes, and the thinning of very long curves."""
 
 import math
 from collections.abc import Iterable
@@ -71,13 +71,14 @@ class AxisScale:
     def place_evenly(self, along: Axis, labeller: Labeller) -> Floats:
         """Space the values evenly, and name as many as there is room for. Return their coordinates.
 
-        Names lie at 0, 1, 2, …. Ascending numbers keep their coordinates, on a scale that bends.
+        Names lie at 0, 1, 2, …. Numbers, which must ascend, keep their own coordinates on a
+        piecewise linear scale, so that a user can draw over them.
         """
         evenly = np.arange(len(along), dtype=np.float64)
         centres = along.values.astype(np.float64) if along.is_numeric else evenly
-        from_even = partial(_broken_line, evenly, centres)
+        from_even = partial(_piecewise_linear, evenly, centres)
         if along.is_numeric:
-            to_even = partial(_broken_line, centres, evenly)
+            to_even = partial(_piecewise_linear, centres, evenly)
             self.set_scale("function", functions=(to_even, from_even))
             self.axis.minorticks_off()
         self._name_ticks(along, centres, labeller)
@@ -105,7 +106,7 @@ def is_log(scale: str | None, along: Axis) -> bool:
     return scale == "log" if scale else along.is_log
 
 
-def _broken_line(xs: Floats, ys: Floats, x: Floats) -> Floats:
+def _piecewise_linear(xs: Floats, ys: Floats, x: Floats) -> Floats:
     """Interpolate between some points, and go on straight beyond the first and the last."""
     slopes = np.diff(ys) / np.diff(xs) if len(xs) > 1 else np.ones(1)
     piece = np.clip(np.searchsorted(xs, x) - 1, 0, len(slopes) - 1)
@@ -132,7 +133,7 @@ def padded_if_flat(values: Floats) -> tuple[float, float] | None:
 def thinned(curve: list[Floats], limits: tuple[float, float] | None) -> list[Floats]:
     """Keep the lowest and highest point of each short stretch within `limits`.
 
-    The `curve` is an x that ascends, y, and the errors.
+    `curve` holds three arrays: x in ascending order, y, and the standard errors of y.
     """
     x = curve[0]
     if len(x) <= _MOST_UNTHINNED:

@@ -59,7 +59,7 @@ class Qualifiers(NamedTuple):
 
 @dataclass(eq=False, kw_only=True)
 class _LawLayer(Layer):
-    """A layer of one law. `series` is all that sets it apart, but for its time in `updates`."""
+    """A layer of one law. Laws that differ only in their time, `updates`, share a `series`."""
 
     line: Line2D
     law: DrawnLaw
@@ -100,7 +100,7 @@ def plot_law(
 def _add_law(
     entry: Distribution, panels: Panels, laws: Laws, origin: Qualifiers, label: Any
 ) -> None:
-    """Draw a law beside those that the axes already hold, and draw again all that they share."""
+    """Draw a law beside those that the axes already hold, and redraw their title and legend."""
     names = panels.labeller.names
     earlier = layers_on(panels.axes)
     alike = [layer for layer in earlier if isinstance(layer, _LawLayer)]
@@ -138,7 +138,7 @@ def _add_law(
     layer.keep()
     alike = _in_order_of_time([*alike, layer])
     for old in list(panel.ax.lines):
-        # Those of whole figures stay, as they are part of a layer.
+        # A neutral law that `mp.plot.distribution` drew belongs to its layer, and stays.
         if old.get_gid() == NEUTRAL_ID and not hasattr(old, LAYER):
             old.remove()
     drawn = [each.law._replace(color=each.line.get_color()) for each in alike]

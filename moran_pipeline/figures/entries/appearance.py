@@ -66,7 +66,7 @@ _Color = Annotated[str, BeforeValidator(_read_color)]
 
 
 class PageKeys(Section):
-    """The keys of every kind of figure."""
+    """The keys of size, format and text, which every kind of figure has."""
 
     width: _Length | None = Field(None, description="Of the whole figure, in millimetres.")
     height: _Length | None = Field(None, description="Of the whole figure, in millimetres.")
@@ -87,13 +87,13 @@ class LabelKeys(Section):
     ylabel: Text | None = Field(None, description="The label of the vertical axis.")
 
 
-class BarKeys(Section):
+class ColorBarKeys(Section):
     """The keys of the kinds that can have a colour bar."""
 
     clabel: Text | None = Field(None, description="The label of the colour bar.")
 
 
-class CurveKeys(BarKeys):
+class CurveKeys(ColorBarKeys):
     """The keys of the kinds that draw curves."""
 
     dash: Text | None = Field(None, description="The axis that has a style of line for each value.")
@@ -102,7 +102,7 @@ class CurveKeys(BarKeys):
     )
 
 
-class HeatmapKeys(BarKeys):
+class HeatmapKeys(ColorBarKeys):
     """The keys of a heatmap's colours."""
 
     clim: Limits | None = Field(None, description="The ends of the colour scale.")

@@ -22,7 +22,7 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def selecting_stages(points: Points) -> Collection[Scheme]:
-    """Return the stages for which selection is given: all, unless it is given for each alone."""
+    """Return the stages that have a selection parameter of their own, or else all stages."""
     stages = [parameter_of(name).stage for name in points.parameters()]
     return set(filter(None, stages)) or set(MECHANISMS)
 
@@ -48,7 +48,7 @@ def scheme_name(name: str, selecting: Collection[Scheme] = tuple(MECHANISMS)) ->
 
 
 def measure_heading(measure: Description, text: str) -> str:
-    """Return a text that starts with a measure's name, with a capital unless a user typed that."""
+    """Capitalise a text that starts with a measure's name, unless a user typed that name."""
     ours = MEASURES.get(measure.variable) or DISTANCES.get(measure.variable)
     is_ours = ours is not None and ours.long_name == measure.long_name
     is_unlabelled = measure.long_name == measure.variable.replace("_", " ").strip()
@@ -96,7 +96,7 @@ def plain_settings(axes: list[Axis], points: Points) -> str:
 
 
 def plain_definitions(shared: SharedKeys) -> str:
-    """Return sentences on any advantage, game, mutation matrix and formulas, which are no axes."""
+    """Return the caption's sentences on the advantage, payoffs, mutation matrix and formulas."""
     text = _advantage_sentence(shared)
     names = f" of {listed(list(shared.allele_names))}" if shared.allele_names else ""
     if payoff := shared.matrices.get("payoff"):

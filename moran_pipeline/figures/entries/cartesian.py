@@ -43,7 +43,7 @@ class CartesianEntry(LabelKeys, FigureEntry):
         return selection.in_slots("allele", allele_number(self.allele, selection.allele_names))
 
     def scale_and_limits(self, side: str) -> tuple[str | None, Limits | None]:
-        """Return what is asked of the side `x` or `y`."""
+        """Return the scale and the limits that the entry gives for `x` or for `y`."""
         return (self.xscale, self.xlim) if side == "x" else (self.yscale, self.ylim)
 
     def _key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
@@ -99,21 +99,21 @@ class CurveEntry(CurveKeys, CartesianEntry):
             cause = f"{len(hue)} styles of line are past the limit of {MOST_DASHES}"
             yield Problem(("dash",), cause)
         if self.colors and not hue:
-            yield Problem(("colors",), "this is by the values of `hue`, which is not given")
+            yield Problem(("colors",), "this colours the values of `hue`, so `hue` is needed")
         elif self.colors and hue:
             try:
                 for written in self.colors:
                     find_key(hue, written)
             except InputError as error:
                 yield Problem(("colors",), f"{error}; `hue` has {hue.outline}")
-        if self.clabel is not None and not self.has_bar(selection):
+        if self.clabel is not None and not self.has_color_bar(selection):
             cause = (
-                f"there is no colour bar, which takes a `hue` of over {MOST_NUMBERS_IN_LEGEND} "
-                "numbers without `labels`; leave this out"
+                "there is no colour bar; leave this out. Curves get a bar only if `hue` has over "
+                f"{MOST_NUMBERS_IN_LEGEND} numbers, and `labels` renames none"
             )
             yield Problem(("clabel",), cause)
 
-    def has_bar(self, selection: Selection) -> bool:
+    def has_color_bar(self, selection: Selection) -> bool:
         """Return whether a colour bar explains `hue`, which has too many numbers for a legend."""
         hue = selection.roles.get("hue")
         if hue is None or not hue.is_numeric:

@@ -1,4 +1,4 @@
-"""Roughly what drawing costs: enough to tell a light job from a heavy one, and to refuse one."""
+"""Rough costs of drawing, by which planning sizes a figure's job or refuses it."""
 
 import math
 from collections.abc import Callable

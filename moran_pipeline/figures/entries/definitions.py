@@ -1,4 +1,4 @@
-"""The parts of a sweep's model that are no axes, such as its payoffs, as a title names them."""
+"""What a title says of the parts of a model that no axis gives, such as its payoffs."""
 
 import hashlib
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ _MATRIX_NAMES = {"payoff": "payoffs", "mutation_matrix": "mutation matrix"}
 
 
 class Definition(NamedTuple):
-    """A name, and what it stands for as a configuration writes that. `written` may be empty."""
+    """A name such as `payoffs`, and its value as a configuration writes it, if it has one."""
 
     name: str
     written: str = ""
@@ -64,7 +64,7 @@ def advantage_definition(points: Points) -> Definition:
 
 
 def _has_own_advantage(points: Points) -> bool:
-    """A game has none, and data that a user derived may no longer tell it."""
+    """Return whether the advantage is not the default. It is NaN for games and derived data."""
     if points.shared.formulas_in(["advantage"]):
         return True
     is_known = not np.isnan(points.advantage).any()
@@ -72,7 +72,7 @@ def _has_own_advantage(points: Points) -> bool:
 
 
 def _bracketed(entries: Any) -> str:
-    """Write a vector or a matrix, with endless decimals cut short."""
+    """Write a vector or a matrix, with long decimals rounded."""
     if is_sequence(entries):
         return f"[{', '.join(map(_bracketed, entries))}]"
     return format_bracketed(entries if isinstance(entries, str) else shortened(entries, 6))

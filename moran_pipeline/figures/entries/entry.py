@@ -72,7 +72,12 @@ Picks = Annotated[dict[str, Any], BeforeValidator(lambda at: {} if at is None el
 
 
 class FigureEntry(PageKeys):
-    """The keys of every kind of figure, and what a kind adds its own checks and words to."""
+    """The base class of all kinds of figure.
+
+    A kind declares its keys as fields, and must write the start of its caption in `_subject`. It
+    adds checks by overriding the methods whose names end in `_problems`. Call `problems` first, as
+    the other public methods assume a valid entry.
+    """
 
     # All kinds by name. The package `kinds`, which imports this module, sets it.
     kinds: ClassVar[Mapping[str, type["FigureEntry"]]]
@@ -118,7 +123,7 @@ class FigureEntry(PageKeys):
         return name in map(canonical_key, self._named)
 
     def _result_axes(self, source: FigureSource) -> list[Axis]:
-        """Return the dimensions that what is drawn has beside those of the points."""
+        """Return the axes that results add to those of the points, such as `reference`."""
         references = references_of(source.measures)
         if references and self._mentions("reference"):
             return [Axis("reference", np.array(references, object))]
@@ -128,22 +133,22 @@ class FigureEntry(PageKeys):
         return Coordinates(source.points, self._result_axes(source), self._named)
 
     def _role_axes(self, source: FigureSource) -> dict[str, str | None]:
-        """Map each role to the axis that it takes up, if any."""
+        """Map every role of the kind to the name of its axis, or to None."""
         return {key: getattr(self, key) for key in self.role_keys}
 
     def select(self, source: FigureSource) -> Selection:
-        """Return what a sound entry shows."""
+        """Return the results that the figure shows."""
         return Selection(self._coordinates(source), self.at, self._role_axes(source))
 
     def resolved(self, source: FigureSource) -> dict[str, Any]:
-        """Return a sound entry as JSON data that is the same however the entry was spelled."""
+        """Return the entry as JSON data, which is the same however the user spelled it."""
         data = self.model_dump(mode="json", exclude_none=True)
         coordinates = self._coordinates(source)
         for key, name in self.roles.items():
             try:
                 data[key] = coordinates.find(name)
             except InputError:
-                # It is a form of a parameter in which the points are not given.
+                # It is another form of an axis, such as `n_epsilon` on a grid of `epsilon`.
                 data[key] = canonical_key(name)
         for key in data.keys() & ALLELE_DIMENSIONS:
             data[key] = allele_number(data[key], source.points.shared.allele_names)
@@ -166,10 +171,11 @@ class FigureEntry(PageKeys):
         return f"{text}.{plain_definitions(source.points.shared)}"
 
     def shows_estimates(self, selection: Selection, source: FigureSource) -> bool:
-        """Return whether a value may come from a simulation. Derived data may not tell."""
+        """Return whether any value shown may be an estimate."""
         points = selection.points
         if not (source.has_standard_errors and self._rests_on_laws):
             return False
+        # Data that a user derived may lack the parameters that tell which points are simulated.
         if not (has_models(points) and {"scheme", "n"} <= set(points.names)):
             return True
         return any(are_estimated(table).any() for table in selection.with_references)
@@ -183,7 +189,7 @@ class FigureEntry(PageKeys):
         """Return the start of the caption, given the symbol of each role's axis."""
 
     def narrowest_panel(self, selection: Selection) -> float:
-        """Return a width in millimetres. Columns of panels wrap before they get narrower."""
+        """Return the least width of a panel in millimetres. Columns wrap so as to keep it."""
         return NARROWEST_PANEL
 
     def grid_of_panels(self, selection: Selection) -> tuple[int, int]:
@@ -194,7 +200,7 @@ class FigureEntry(PageKeys):
         return wrapped_grid(columns, (self.width or math.inf) / self.narrowest_panel(selection))
 
     def cost(self, source: FigureSource, keep_points: bool) -> Cost:
-        """Return roughly the cost of a job that draws a sound entry."""
+        """Return roughly the cost of the job that draws the figure."""
         selection = self.select(source)
         panels = cost_of_panels(selection)
         results = self._cost_of_results(selection, source, keep_points)
@@ -215,11 +221,11 @@ class FigureEntry(PageKeys):
         return False
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
-        """Return what drawing one law takes, once it is at hand."""
+        """Return the cost of drawing one law, without that of reading or computing it."""
         return Cost()
 
     def key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:
-        """Yield what is wrong whatever the points are."""
+        """Yield the problems that can be found without the sweep's points."""
         for name, written in self.at.items():
             try:
                 if canonical_key(name) in AXIS_NAMES:
@@ -229,7 +235,7 @@ class FigureEntry(PageKeys):
         yield from self._key_problems(measures, needs)
 
     def problems(self, source: FigureSource) -> Iterator[Problem]:
-        """Yield all that is wrong. A step is left out if it rests on one that has failed."""
+        """Yield every problem, but skip the checks that depend on one that has failed."""
         yield from self._key_problems(source.measures, source.needs)
         yield from self._allele_problems(source.points.alleles, source)
         if self.shows_laws and source.needs == "model":
@@ -264,7 +270,7 @@ class FigureEntry(PageKeys):
         yield from self._formula_problems("labels", *(self.labels or {}).values())
 
     def _formula_problems(self, key: str, *texts: str) -> Iterator[Problem]:
-        """Yield the formulas that cannot be set, as faults of a key."""
+        """Yield a problem under `key` for each text with a formula that matplotlib cannot set."""
         if not self.math:
             return
         # Imported here, so that planning loads matplotlib only if there may be formulas.
@@ -284,7 +290,7 @@ class FigureEntry(PageKeys):
                 yield Problem(("labels",), str(error))
 
     def _allele_problems(self, alleles: int, source: FigureSource) -> Iterator[Problem]:
-        """Yield the keys that give an allele which these lack."""
+        """Yield a problem if `allele` or `other_allele` is not among this many alleles."""
         for key in ALLELE_DIMENSIONS:
             if getattr(self, key, None) is None:
                 continue
@@ -297,7 +303,7 @@ class FigureEntry(PageKeys):
                 yield Problem((key,), f"there is no allele {allele}, as the sweep has {alleles}")
 
     def _name_problems(self, source: FigureSource) -> Iterator[Problem]:
-        """Yield the roles and the values under `at` that the source lacks, or that are repeated."""
+        """Yield a problem for each axis or value that the sweep lacks, or that is named twice."""
         coordinates = self._coordinates(source)
         for axis in coordinates.hidden:
             if len(axis) > 1 and axis.name != "allele":
@@ -331,11 +337,11 @@ class FigureEntry(PageKeys):
         """Refuse values under `at` that exist, but that the kind cannot show."""
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
-        """Yield what does not suit the values that `at` leaves."""
+        """Yield the keys that do not suit the values shown, such as a log scale for names."""
         yield from ()
 
     def _layout_problems(self, selection: Selection) -> list[Problem]:
-        """Return what keeps the results from each having a slot of their own on the page."""
+        """Return a problem if the page is too full, or if two results would share one place."""
         problems = list(count_problems(selection))
         if not problems:
             problems += size_problems(*self.grid_of_panels(selection), self.width, self.height)
@@ -346,11 +352,14 @@ class FigureEntry(PageKeys):
         return problems
 
     def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
-        """Yield what is wrong with the points shown, once each has its slot."""
+        """Yield what the kind cannot draw for the models shown. This check comes last."""
         yield from ()
 
     def _unmentioned_axes(self, points: Points) -> Iterator[Problem]:
-        """Yield the parameters that are dimensions with no role, unless a faulty name means one."""
+        """Yield a problem for each axis that varies and has no role.
+
+        After a misspelt name it yields none, because the user may have meant that very axis.
+        """
         mentioned = set(map(axis_name, [*self._named, *self.reserved]))
         if mentioned <= points.sizes.keys():
             for name in points.axes:

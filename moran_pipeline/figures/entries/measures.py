@@ -104,7 +104,7 @@ class MeasureEntry(CartesianEntry):
     def _name_problems(self, source: FigureSource) -> Iterator[Problem]:
         lacks_measure = len(self.measures_in(source.measures)) < len(self.measures)
         if lacks_measure and any(map(self._mentions, ("allele", "reference", "measure"))):
-            yield Problem(("measure",), "its roles cannot be checked until it is computed")
+            yield Problem(("measure",), "the roles cannot be checked until this is computed")
         else:
             yield from super()._name_problems(source)
 
@@ -125,7 +125,7 @@ class MeasureEntry(CartesianEntry):
                 cause = f"`{measure.variable}` is not a measure of a pair of alleles"
                 yield Problem(("other_allele",), cause)
             if is_pair and allele_has_role and not self.other_allele:
-                cause = f"`{measure.variable}` is of a pair, so beside the role this key is needed"
+                cause = f"`{measure.variable}` is a measure of a pair, so this key is needed too"
                 yield Problem(("other_allele",), cause)
             yield from self._formula_problems("measure", measure.long_name, measure.units)
         yield from super()._key_problems(measures, needs)

@@ -36,7 +36,7 @@ def find_label(written: str, roles: Mapping[str, Axis]) -> dict[str, int]:
             except InputError as error:
                 causes.append(f"{error}; `{role}` has {roles[role].outline}")
     if not places:
-        no_role = "this is by the values of `hue`, `col` or `row`, and none of those is given"
+        no_role = "this renames the values of `hue`, `col` or `row`, and none of those is given"
         raise InputError("; ".join(causes) or no_role)
     # The same number may be a value of ε in the legend and of α over a panel.
     if "hue" in places:

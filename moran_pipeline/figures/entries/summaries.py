@@ -32,7 +32,7 @@ def summary_figures(source: FigureSource) -> dict[str, FigureEntry]:
 
 
 def _roles_and_picks(points: Points) -> dict[str, Any]:
-    """Run along a dimension of selection if one varies, or else the longest; schemes come last."""
+    """Choose `x`: an axis of selection that varies, or else the longest, or else the scheme."""
     axes = Coordinates(points, (), ()).axes
     dimensions = [axes[name] for name in points.sizes if name != "scheme"]
     varying = [axis for axis in dimensions if len(axis) > 1]

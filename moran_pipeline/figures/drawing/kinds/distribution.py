@@ -48,7 +48,7 @@ _OVERLAYS: dict[Overlay, tuple[str, dict[str, Any]]] = {
 
 
 class DrawnLaw(NamedTuple):
-    """What decides how the neutral law beside a curve is drawn, if it has one."""
+    """A law that has been drawn, with the neutral law that belongs beside it, if any."""
 
     scheme: Scheme
     neutral: NeutralLaw | None
@@ -79,12 +79,12 @@ def draw(entry: Distribution, source: FigureSource, panels: Panels) -> Table:
     order = (NEUTRAL, *curves.names.values(), *legend)
     samples = {name: legend[name] for name in order if name in legend}
     details = {"allele": allele_text(allele, names)} if allele else {}
-    curves.add_key(samples, key, details)
+    curves.add_legend(samples, key, details)
     return table
 
 
 def axis_labels(x: str, allele: int | None, names: Sequence[str]) -> tuple[str, str]:
-    """Return the labels of the horizontal and the vertical axis. Several alleles are None."""
+    """Return the labels of the horizontal and the vertical axis. `allele` is None for several."""
     if names:
         counted = names[allele - 1] if allele else "the allele"
         probability = r"\mathrm{P}(K=k)"
@@ -202,7 +202,7 @@ def _is_reference(axis: Axis | None) -> bool:
 
 
 def _look_of_law(curves: Curves, curve: tuple[int, int], scheme: Scheme) -> tuple[str, CurveStyle]:
-    """Return a law's name and style. A role that tells references apart leaves it as it is."""
+    """Return a law's name and style, which ignore a role that runs over the references."""
     hue = curves.hue_names[curve[0]]
     dash = curves.dash_names[curve[1]]
     style = curves.style(scheme_style(scheme), *curve)

@@ -31,7 +31,7 @@ _ARROWS = {
     (False, True): "max",
     (True, True): "both",
 }
-# Colours for values, and the names of the only values that occur, if they are few.
+# A colour map, its scale, and the bar's tick labels if only a few distinct values occur.
 _Coloring = tuple[Colormap, Normalize, dict[float, str]]
 
 
@@ -47,9 +47,9 @@ def draw(entry: Heatmap, source: FigureSource, panels: Panels) -> Table:
     label = panels.labeller.given_or("clabel", measured.label)
     legend: dict[str, Artist] = {}
     if too_large.any():
-        legend[measured.excess] = swatch(OFF_SCALE_COLOR)
+        legend[measured.too_large_label] = swatch(OFF_SCALE_COLOR)
     if np.isnan(values[~too_large & ~failed]).any():
-        legend[measured.lack] = swatch(_NO_VALUE_COLOR)
+        legend[measured.no_value_label] = swatch(_NO_VALUE_COLOR)
     if failed.any():
         legend |= failure_key()
     legend |= measured.footnote

@@ -47,7 +47,7 @@ _MOST_IN_FULL = 6
 _WIDEST_NAME = 12
 # Names give way to numbers if they would leave the ring less than this share of its width.
 _LEAST_SHARE = 0.68
-# In points. Two discs would leave a panel so low that it passed for cramped.
+# In points. With two discs, a lower panel would get the notice that it is too small.
 _LEAST_HEIGHT = 48
 _ARROW = [(-20, 1), (9, 1), (9, 4), (20, 0), (9, -4), (9, -1), (-20, -1), (-20, 1)]
 _DASHED: dict[str, Any] = {"linestyle": (0, (4, 2.5)), "linewidth": 0.7, "marker": ""}
@@ -89,7 +89,7 @@ class _Diagram:
 
 
 def draw(entry: Invasion, source: FigureSource, panels: Panels) -> Table:
-    """Settle the page first, since the size of a panel decides where its labels fit."""
+    """Lay out the page and then draw each diagram, as a panel's size decides where labels fit."""
     selection = panels.selection
     diagrams = {}
     table = []

@@ -54,8 +54,8 @@ def draw(entry: Line, source: FigureSource, panels: Panels) -> Table:
     # Rows and alleles have numbers, but nothing lies between them.
     is_joined = along.is_numeric and along.name not in (ROW, "allele")
     lines: dict[str, list[Line2D]] = {name: [] for name in curves.names.values()}
-    # Why a value is not drawn, by the marker that stands for it, and the reasons of each curve.
-    reasons = {_UP: measured.excess, CROSS: FAILED}
+    # What each marker of a missing value means, and which of those reasons each curve has.
+    reasons = {_UP: measured.too_large_label, CROSS: FAILED}
     gaps: dict[str, set[str]] = {name: set() for name in lines}
     undrawn = measured.too_large, measured.failed
     arrays = ranks, selection.rows, measured.values, measured.errors, *undrawn
@@ -97,7 +97,7 @@ def draw(entry: Line, source: FigureSource, panels: Panels) -> Table:
             _scale_measure(ax, entry, measured, in_view)
         else:
             causes = {reasons[marker] for _, _, marker in marks}
-            add_note(ax, _either(causes or {measured.lack}).capitalize())
+            add_note(ax, _either(causes or {measured.no_value_label}).capitalize())
             ax.set_yticks([])
         if share and ax.get_autoscaley_on():
             _free_top(ax, share)
@@ -107,14 +107,14 @@ def draw(entry: Line, source: FigureSource, panels: Panels) -> Table:
     samples = {}
     for name, drawn in lines.items():
         if drawn:
-            remark = _remark(drawn, gaps[name], measured.lack)
+            remark = _remark(drawn, gaps[name], measured.no_value_label)
             samples[f"{name}: {remark}" if name and remark else name] = _sample(drawn[0])
     key = band_key() if measured.has_errors else measured.footnote
     if measured.too_large.any():
-        key[measured.excess] = sample(grey(), marker=_UP, mew=0.3)
+        key[measured.too_large_label] = sample(grey(), marker=_UP, mew=0.3)
     if measured.failed.any():
         key |= failure_key()
-    curves.add_key(samples, key, {"measure": measured.label})
+    curves.add_legend(samples, key, {"measure": measured.label})
     return table_of_slots(selection, columns | measured.columns)
 
 
@@ -128,9 +128,10 @@ def _draw_band(ax: Axes, x: Floats, y: Floats, errors: Floats, color: Any, is_jo
 
 
 def _mark_gaps(ax: Axes, marks: list[tuple[Floats, Any, str]]) -> float:
-    """Draw a row for each curve's places, colour and marker, below any rows that the panel has.
+    """Mark the values that cannot be drawn, in a row for each curve at the top of the panel.
 
-    Return the share of the panel's height that the rows take, from its top.
+    Each of the `marks` is some x values, a colour and a marker. Return the share of the panel's
+    height that all rows take, those of earlier calls included.
     """
     earlier = sum(drawn.get_gid() == _MARKS for drawn in ax.collections)
     rows = earlier + len(marks)
@@ -160,9 +161,10 @@ def _free_top(ax: Axes, share: float) -> None:
 def _horizontal(
     entry: Line, selection: Selection, values: Floats
 ) -> tuple[Axis, Integers, dict[str, Floats]]:
-    """Return the values along `x` from the left, each slot's rank among them, and their column.
+    """Return the sorted values along `x`, each slot's rank among them, and any new CSV column.
 
-    A slot that is not drawn has a negative rank. Only another form than the points' has a column.
+    A slot that is not drawn has a negative rank. A column is needed only if `x` is another form of
+    an axis, such as `n_epsilon` on a grid of `epsilon`.
     """
     along, ranks = selection.roles["x"].distinct()
     ranks = np.where(selection.filled, ranks, -1)
@@ -171,7 +173,7 @@ def _horizontal(
         forms = Axis(form, selection.shown_points.form(form), along.is_log)
         along, ranks[selection.filled] = forms.distinct()
         columns[form] = along.values[ranks]
-    # Two log scales would leave the place of a 0 empty.
+    # The point (0, 0) cannot show on two log scales, so the axis starts after it.
     is_log_log = entry.yscale == "log" and is_log(entry.xscale, along)
     starts_at_zero = along.is_numeric and len(along) > 1 and along.values[0] == 0
     if is_log_log and starts_at_zero and not values[ranks == 0].any():
@@ -180,7 +182,7 @@ def _horizontal(
 
 
 def _from_the_left(ranks: Integers, *others: NDArray[Any]) -> list[NDArray[Any]]:
-    """Return the ranks of the slots that are drawn in order, and their entries in `others`."""
+    """Sort `ranks` and the `others` by rank, without the slots that are not drawn."""
     order = ranks.argsort(kind="stable")
     drawn = order[ranks[order] >= 0]
     return [array[drawn] for array in (ranks, *others)]
@@ -195,7 +197,7 @@ def _in_view(across: AxisScale, lines: list[Line2D]) -> Any:
 
 
 def _steps(layer: int, layers: int) -> dict[str, Any]:
-    """Whole numbers often coincide, so each curve is narrower than the one beneath it."""
+    """Return the look of a step curve. As these often coincide, each is thinner than the last."""
     spare = min(1.1, 6 / layers) * (layers - 1 - layer)
     return {"drawstyle": "steps-mid", "linewidth": rcParams["lines.linewidth"] + spare}
 
@@ -232,7 +234,7 @@ def _scattered(style: CurveStyle, count: int) -> dict[str, Any]:
 
 
 def _scale_measure(ax: Axes, entry: Line, measured: MeasureValues, values: Floats) -> None:
-    """A log scale leaves out zeros, and passes through 0 if there are negative values."""
+    """Set the vertical scale. A log scale omits zeros, or turns linear near 0 for negatives."""
     up = AxisScale(ax, entry, "y")
     default = None
     if measured.is_boolean:
@@ -266,7 +268,7 @@ def _sample(line: Line2D) -> Line2D:
 
 
 def _remark(lines: list[Line2D], gaps: set[str], lack: str) -> str:
-    """Return the reason if a curve's line shows in no panel, given those of its marked gaps."""
+    """Return why a curve shows in no panel, or nothing. `gaps` says why it lacks values."""
     values = points_of(lines)[:, 1]
     if np.isnan(values).all():
         return _either(gaps or {lack})

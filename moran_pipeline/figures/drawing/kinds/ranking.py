@@ -53,23 +53,23 @@ def draw(entry: Ranking, source: FigureSource, panels: Panels) -> Table:
     indices = order_of(measured.exact, measured.errors)
     infinite = np.isposinf(measured.exact).sum(axis=-1)
     # One infinite value leads, but two have no order.
-    is_open = (infinite > 1) & ~np.isnan(measured.exact).any(axis=-1)
+    has_no_order = (infinite > 1) & ~np.isnan(measured.exact).any(axis=-1)
     failed = np.asarray(measured.failed.any(axis=-1))
     occurring = {order: index for index, order in enumerate(ORDERS) if index in indices}
     color_of = _colors(occurring)
     colors = ListedColormap(list(color_of.values())).with_extremes(bad="white")
     norm = Normalize(-0.5, len(ORDERS) - 0.5)
-    draw_cells(entry, panels, indices, is_open, failed, cmap=colors, norm=norm)
+    draw_cells(entry, panels, indices, has_no_order, failed, cmap=colors, norm=norm)
     legend: dict[str, Artist] = {}
     orders = np.full(indices.shape, None)
     for order, index in occurring.items():
         legend[f"{order} (tie)" if "=" in order else order] = swatch(color_of[order])
         orders[indices == index] = order
-    if is_open.any():
+    if has_no_order.any():
         size = "Too long" if measured.is_time else "Infinite"
         legend[f"{size} for two or all three"] = swatch(OFF_SCALE_COLOR)
-    if np.isnan(indices[~is_open & ~failed]).any():
-        legend[measured.lack] = swatch("white")
+    if np.isnan(indices[~has_no_order & ~failed]).any():
+        legend[measured.no_value_label] = swatch("white")
     if failed.any():
         legend |= failure_key()
     if count := infinite.sum():

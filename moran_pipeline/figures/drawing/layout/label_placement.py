@@ -1,8 +1,8 @@
 """Choosing places for labels, so that they cover neither each other nor other marks.
 
-A point of the plane is a complex number, x + iy, so that a product turns it. A box is three of them
-along an array's last axis: its centre, its upper right corner from there before it is turned, and
-its direction. A line is a box without height.
+A point of the plane is a complex number, x + iy, so that multiplying rotates it. A box is three
+such numbers along an array's last axis: its centre, half of its width + i·height, and the unit
+vector along its width. A line is a box without height.
 """
 
 from typing import Any
@@ -30,7 +30,7 @@ def overlaps(boxes: Complexes, others: Complexes) -> Any:
 
 
 def _depth(boxes: Complexes, others: Complexes) -> Any:
-    """Return the lesser overlap of two boxes' shadows on the two sides of the first."""
+    """Project two boxes on each side of the first, and return the lesser of the two overlaps."""
     centre, corner, direction = boxes.T[..., None]
     other_centre, other, other_direction = others.T
     offset = (other_centre - centre) / direction

@@ -33,7 +33,7 @@ _HANDLE = 0.5
 
 
 def sample(color: Any = None, linestyle: Any = "", marker: Any = "", **look: Any) -> Artist:
-    """Return what a legend shows beside a text. By default that is nothing."""
+    """Return the line or marker that a legend shows beside a text. By default it is blank."""
     return Line2D([], [], color=color, linestyle=linestyle, marker=marker, **look)
 
 
@@ -56,7 +56,7 @@ def add_legend(
 ) -> None:
     """Add one legend for all panels, once the data and the limits are in place.
 
-    An entry without text is left out. `below` says that a colour bar has the room beside them.
+    An entry without text is left out. Set `below` if a colour bar is beside the panels.
     """
     named = [(label, handle) for label, handle in entries if label]
     if not named:

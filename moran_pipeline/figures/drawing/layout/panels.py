@@ -40,9 +40,16 @@ _LETTERS = [*ascii_lowercase, *(letter * 2 for letter in ascii_lowercase)]
 
 
 class Panels:
-    """An entry's points and its axes, which are in reading order, `columns` to a line.
+    """The matplotlib axes of one figure, with the results that they are to show.
 
-    `owns_figure` unless `ax` gives a user's axes. `notices` gathers what the user should be told.
+    Attributes
+    ----------
+    axes
+        One for each panel, in reading order, in a grid of `rows` by `columns`.
+    owns_figure
+        False if a user gave the axes. The figure's size and layout are then left alone.
+    notices
+        What the user should be told about the figure.
     """
 
     def __init__(
@@ -95,7 +102,7 @@ class Panels:
         return zip(self.axes, *parts, strict=True)
 
     def label(self, x: str, y: str) -> None:
-        """Label the axes along the bottom and the left. A user's panels may lie anywhere."""
+        """Label the panels at the bottom and on the left, or all panels if a user gave them."""
         x = self.labeller.given_or("xlabel", x)
         y = self.labeller.given_or("ylabel", y)
         # At a given width, a label for each row would leave little for the panels.
@@ -115,7 +122,7 @@ class Panels:
             self._make_room_for_ticks()
 
     def grow(self, width: float = 0, height: float = 0) -> None:
-        """Make room for something beside the panels, in inches, where the size is ours to set."""
+        """Enlarge the figure by some inches, except in a direction whose size the user has set."""
         if self.owns_figure:
             if not self.entry.width:
                 self.figure.set_figwidth(self.figure.get_figwidth() + width)
@@ -123,7 +130,7 @@ class Panels:
                 self.figure.set_figheight(self.figure.get_figheight() + height)
 
     def grow_for_legend(self, width: float = 0, height: float = 0) -> None:
-        """Make room for a legend, in place of any that an earlier one had."""
+        """Enlarge the figure for a legend, less the room that the legend before it was given."""
         self.grow(*np.subtract((width, height), self._legend_room))
         self._legend_room[:] = width, height
 
@@ -143,7 +150,7 @@ class Panels:
                 return
 
     def add_titles(self) -> None:
-        """Letter and name the panels, under the user's title or else what they have in common."""
+        """Give each panel its letter and name, and the figure its title."""
         heading = self.labeller.given_or("title", comma_separated(*self._fixed))
         if len(self.axes) == 1:
             heading = comma_separated(heading, *self._names)
@@ -155,7 +162,7 @@ class Panels:
 
     @property
     def settings(self) -> list[str]:
-        """What holds for all that the panels show. A single panel's name is among that."""
+        """The settings that all curves share, such as `n = 100`."""
         names = self._names if len(self.axes) == 1 else []
         return [*self._fixed, *filter(None, names)]
 
@@ -194,7 +201,7 @@ def _given_axes(ax: Any, rows: int, columns: int) -> list[Axes]:
 
 
 class TextRoom(NamedTuple):
-    """In characters."""
+    """How many characters fit along a panel's sides."""
 
     width: float
     height: float

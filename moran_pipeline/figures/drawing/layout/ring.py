@@ -1,4 +1,4 @@
-"""Discs in a ring, each with its name outside it. Lengths are in points."""
+"""Where the discs of an `invasion` figure and their names go. Lengths are in points."""
 
 from typing import Any
 
@@ -38,7 +38,7 @@ class Ring:
         self._highs = np.maximum(self._offsets + sizes / 2, radius + _MARGIN)
 
     def centres(self, width: float, height: float) -> Any:
-        """Return the centres of the discs in the largest ring that fits, unless they would meet."""
+        """Return the discs' centres in the largest ring that fits. They never come too close."""
         # Any two discs must fit with their names, along each side on which they lie apart.
         apart = self._directions[:, None] - self._directions
         spare = (width, height) - (self._highs[:, None] - self._lows)

@@ -38,7 +38,7 @@ class CurveStyle(NamedTuple):
 
     @property
     def line(self) -> tuple[str, Any]:
-        """What tells it from another curve where no markers show."""
+        """The colour and the dashes, which must tell curves apart where no markers show."""
         return to_hex(self.color), self.linestyle
 
 

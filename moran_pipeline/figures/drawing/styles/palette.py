@@ -23,9 +23,9 @@ from moran_pipeline.wording import quoted
 
 # Past this many, markers go into a PDF as an image.
 MOST_VECTOR_MARKERS = 2000
-# Nearer to underflow than this, the margins and ticks of a log scale would reach 0.
+# The range of values that are drawn. Beyond it, a log scale's margins and ticks would reach 0
+# or infinity.
 LEAST_DRAWN = 1e-250
-# Nearer to overflow, they would be infinite.
 MOST_DRAWN = 1e250
 # The look of the band around an estimate.
 BAND: dict[str, Any] = {"alpha": 0.3, "linewidth": 0}
@@ -58,7 +58,7 @@ def grey() -> Any:
 
 
 def soft_ink() -> str:
-    """Return the colour of lines that must show well, yet leave the eye to the text on them."""
+    """Return a dark grey (or a light one on a dark background) for lines that carry labels."""
     return mixed(ink(), _background(), 0.38)
 
 
@@ -108,7 +108,7 @@ def _background() -> Any:
 
 
 def _visibility(color: Any) -> float:
-    """Return a colour's contrast with the background, in units of the least that shows."""
+    """Return a colour's contrast with the background, scaled so that 1 is just visible."""
     background = _background()
     least = _LEAST_CONTRAST_ON_DARK if is_dark(background) else _LEAST_CONTRAST_ON_LIGHT
     return _contrast(color, background) / least

@@ -17,7 +17,7 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.figures.drawing.text.fonts import font_settings, own_formula_font
+from moran_pipeline.figures.drawing.text.fonts import exact_formula_font, font_settings
 from moran_pipeline.figures.entries.appearance import is_style_file
 from moran_pipeline.text import plain_text, user_path
 
@@ -69,7 +69,7 @@ def file_of_style(name: str) -> str | None:
 
 
 def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
-    """Return the settings of a style of matplotlib's, or of a file, whose `text` may be given."""
+    """Return the settings of a named style or a .mplstyle file. `text` saves reading the file."""
     if not is_style_file(name):
         if name != "default" and name not in style.library:
             known = ["default", *(name for name in style.available if name[0] != "_")]
@@ -77,7 +77,7 @@ def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
                 f"unknown style `{name}`, and no .mplstyle file; {did_you_mean(name, known)}"
             )
         return dict(style.library.get(name, matplotlib.rcParamsDefault))
-    with tempfile.TemporaryDirectory() as folder, complaints() as messages:
+    with tempfile.TemporaryDirectory() as folder, captured_warnings() as messages:
         copy = Path(folder, "style")
         try:
             data = user_path(name).read_bytes() if text is None else text
@@ -105,7 +105,7 @@ def check_style(name: str, text: bytes | None) -> None:
     settings = read_style(name, text)
     if not is_style_file(name):
         return
-    with file_style(settings), complaints():
+    with file_style(settings), captured_warnings():
         try:
             ax = Figure(figsize=(1, 1)).add_subplot()
             ax.legend(ax.plot([0, 1]), ["$x$"])
@@ -127,13 +127,13 @@ def _style_fault(cause: str, copy: str, name: str) -> str:
 
 
 def _completed(settings: Mapping[Any, Any], fonts: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Return a style in which formulas, ticks and titles follow its text, given its `fonts`."""
+    """Add the settings for `fonts` to a style, and let ticks and titles follow its font size."""
     completed = dict(fonts)
     if "font.size" in settings:
         completed |= {f"{side}tick.labelsize": 0.9 * settings["font.size"] for side in "xy"}
     if "axes.titlesize" in settings:
         completed["figure.titlesize"] = settings["axes.titlesize"]
-    # A style's own choice for formulas holds, but its lists of fonts have been completed.
+    # A style's own font for formulas holds, but `fonts` replaces its lists of fonts for text.
     left_out = [*_NOT_OF_A_FIGURE, *(key for key in fonts if key.startswith("font."))]
     completed |= {key: settings[key] for key in settings if key not in left_out}
     # Our own labels hold formulas.
@@ -158,7 +158,7 @@ def file_style(settings: Mapping[Any, Any]) -> Iterator[None]:
     """Draw in our style with a user's on top, whatever their `matplotlibrc` holds."""
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
-        fonts = font_settings(settings) | own_formula_font(settings)
+        fonts = font_settings(settings) | exact_formula_font(settings)
         matplotlib.rcParams.update(_FILE_SETTINGS | _completed(settings, fonts) | _FIXED_SETTINGS)
         dpi = matplotlib.rcParams["savefig.dpi"]
         if dpi == "figure" or dpi < LEAST_DPI:
@@ -167,7 +167,7 @@ def file_style(settings: Mapping[Any, Any]) -> Iterator[None]:
 
 
 @contextmanager
-def complaints() -> Iterator[list[str]]:
+def captured_warnings() -> Iterator[list[str]]:
     """Collect what matplotlib logs and warns of."""
     messages: list[str] = []
     handler = logging.Handler(logging.WARNING)

@@ -1,4 +1,9 @@
-"""The fonts that a style names, and those that stand in where they fail."""
+"""The fonts that a style names, and those that stand in for them.
+
+matplotlib takes a missing character from the next font in `font.family`. But its formulas ignore
+that setting, it replaces any missing font by a sans-serif one, and it does not know that TeX's
+fonts have other signs in some places. This module closes those three gaps.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -23,8 +28,8 @@ _NOT_IN_TEX_FONT = re.compile(r'["<>^_`{|}~\xa1-\xff]|\\(?!\$)')
 def font_settings(style: Mapping[Any, Any]) -> dict[Any, Any]:
     """Return the settings that give a style's font to text and formulas, if it names one.
 
-    They name fonts outright. matplotlib looks up a family such as `serif` only as it draws, which
-    may be after the style has ended.
+    The settings name installed fonts, and no generic family such as `serif`. matplotlib would look
+    that up only as the figure is saved, when the style may no longer be in force.
     """
     families = [_installed(choices) or _stand_in(kind) for kind, choices in _wanted(style)]
     if not families:
@@ -47,8 +52,11 @@ def font_settings(style: Mapping[Any, Any]) -> dict[Any, Any]:
     return settings
 
 
-def own_formula_font(style: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Return the settings for formulas in a style's very font. They hold only while it does."""
+def exact_formula_font(style: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Return the settings that put formulas in the style's font itself, and not in a similar one.
+
+    They work only if the figure is saved while the style is in force.
+    """
     families = font_settings(style).get("font.family")
     if not families or _TEX_FONT.fullmatch(families[0]):
         return {}
@@ -71,14 +79,14 @@ def missing_fonts(style: Mapping[Any, Any]) -> Iterator[str]:
 
 
 def set_present_font(texts: Iterable[Text]) -> None:
-    """Give texts the fonts that new ones would get."""
+    """Give existing texts the fonts of the present style."""
     for text in texts:
         text.set_fontfamily(rcParams["font.family"])
         text.set_math_fontfamily(rcParams["mathtext.fontset"])
 
 
 def replace_tex_fonts(texts: Iterable[Text]) -> Iterator[str]:
-    """Give another font to each text that one of TeX's would get wrong, and yield notices."""
+    """Change the font of each text that TeX's fonts would misprint, and yield a notice for it."""
     for text in texts:
         family = text.get_fontfamily()[0]
         if _TEX_FONT.fullmatch(family) and _fails_in_tex_font(text.get_text()):

@@ -1,4 +1,4 @@
-"""A user's text as matplotlib must be given it: with its formulas, or exactly as typed."""
+"""Escaping a user's text for matplotlib, so that it shows as typed or with its formulas set."""
 
 import re
 
@@ -13,7 +13,7 @@ _LONGEST_CAUSE = 60
 
 
 def verbatim(text: str) -> str:
-    """Return a label that shows a text as it is, but for the middle of an endless word."""
+    """Escape a text so that it shows as typed. A word of over 60 characters loses its middle."""
     printable = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", text)
     half = _LONGEST_WORD // 2
     return re.sub(rf"(\S{{{half}}})\S{{2,}}(\S{{{half}}})", r"\1…\2", printable).replace("$", r"\$")

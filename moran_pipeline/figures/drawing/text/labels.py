@@ -26,7 +26,7 @@ from moran_pipeline.model.reading.formula import NAME
 from moran_pipeline.sweeps.points import ROW, Axis
 from moran_pipeline.wording import format_value
 
-# A line breaks at a space, unless that is in a formula or some counts, or beside an equals sign.
+# A line breaks at a space, but not in a formula or a list of counts, or beside an equals sign.
 _WORD = re.compile(rf"(?:^| )((?:{FORMULA.pattern}|\[[0-9, ]{{1,30}}\]|[^ ]|(?<==) | (?==))*)")
 
 _GREEK = (
@@ -53,7 +53,7 @@ class Labeller:
         # A label that formulas use or give is a quantity, and is written as parameters are.
         self._quantities = set(shared.formulas).union(*shared.uses.values())
         labels = entry.labels or {}
-        # Of the alleles. It is empty if they have only numbers.
+        # The alleles' names, if they have any.
         self.names = [self.text(labels.get(name, name)) for name in shared.allele_names]
 
     def given_or(self, key: str, default: str) -> str:
@@ -66,7 +66,7 @@ class Labeller:
         return scheme_name(name, selecting_stages(self._selection.points))
 
     def ticks(self, axis: Axis) -> list[str]:
-        """Return the values alone. Endless decimals are cut as short as keeps them apart."""
+        """Return a tick label for each value. Long decimals are rounded, but stay distinct."""
         values = axis.values.tolist()
         if axis.stands_for("allele") and self.names:
             return [self.names[allele - 1] for allele in values]
@@ -95,19 +95,19 @@ class Labeller:
         return [_equation(name, tick) for tick in ticks]
 
     def fixed(self) -> list[str]:
-        """Return the settings that hold throughout, and then the rest of the model."""
+        """Return the parts of the default title: the fixed parameters, then the definitions."""
         return [*(self.settings(axis)[0] for axis in self._selection.fixed), *self.in_full]
 
     @cached_property
     def in_full(self) -> dict[str, str]:
-        """Each definition in full, by its text in a title, which may lack the room for that."""
+        """Map each definition's text in the title, which may be a checksum, to its full text."""
         is_narrow = (self._entry.width or math.inf) < _NARROW_FIGURE
         longest = _LONGEST_IN_NARROW_TITLE if is_narrow else LONGEST_IN_TITLE
         found = definitions(self._selection.points)
         return {definition_label(each.within(longest)): definition_label(each) for each in found}
 
     def role(self, key: str) -> list[str]:
-        """Return the settings along a role, or their `labels`. An absent role has an empty one."""
+        """Return the text of each value in a role, or one empty text if the role is not given."""
         roles = self._selection.roles
         if key not in roles:
             return [""]
@@ -117,7 +117,7 @@ class Labeller:
         return names
 
     def side(self, axis: Axis) -> str:
-        """Return the label of a side of a panel along which an axis runs."""
+        """Return the label of the horizontal or vertical axis that shows an axis of the sweep."""
         if axis.is_label:
             return _quantity(axis.name) if axis.name in self._quantities else self.text(axis.name)
         if axis.name == ROW:
@@ -251,7 +251,7 @@ def _equation(name: str, value: str) -> str:
 
 
 def numbers(value: Any, digits: int) -> str:
-    """Write a number or a vector as a formula, with endless decimals cut to `digits`."""
+    """Write a number or a vector as a formula, with long decimals rounded to `digits`."""
     if not isinstance(value, list):
         return f"${number(shortened(value, digits))}$"
     return "$(" + "$, $".join(number(shortened(entry, digits)) for entry in value) + ")$"

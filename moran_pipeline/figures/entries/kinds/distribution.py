@@ -102,7 +102,7 @@ class Distribution(CurveEntry):
 
 
 def _why_undefined(overlay: Overlay, points: Points, needs: Needs) -> str | None:
-    """Return what one of the paper's approximations needs, if some point lacks it."""
+    """Return why an approximation is not defined at some of the points, or None if it is."""
     for _, models in points.blocks():
         if models.payoffs.is_game.any():
             return "assumes constant fitness, and `payoff` makes this a game"

@@ -33,7 +33,7 @@ class Line(CurveEntry, MeasureEntry):
         return f"The {self._measure_name(source)} against {x}"
 
     def other_form(self, points: Points) -> str | None:
-        """Return `x` if it is a form of mutation or selection in which the points are not given."""
+        """Return `x` if it is another form of an axis, as `n_epsilon` is of `epsilon`."""
         name = canonical_key(self.x)
         if name in map(canonical_key, [*points.names, *points.labels]) or name not in AXIS_NAMES:
             return None
@@ -46,7 +46,7 @@ class Line(CurveEntry, MeasureEntry):
         return roles
 
     def _axis_behind(self, form: str, points: Points) -> str:
-        """Return the first free axis on which another form depends. One that varies comes first."""
+        """Return an axis without a role from which `form` is computed. Prefer one that varies."""
         taken = {axis_name(name) for key, name in self.roles.items() if key != "x"}
         for name, written in self.at.items():
             if not isinstance(written, list | dict) or len(written) == 1:
@@ -67,7 +67,7 @@ class Line(CurveEntry, MeasureEntry):
             return
         given = [f"`{name}`" for name in points.parameters(parameter_of(form).kind)]
         if not has_models(points):
-            cause = "takes every parameter, and these data lack some"
+            cause = "is computed from the whole model, and these data lack some of its parameters"
         elif not given:
             cause = "has no value, as `mutation_matrix` holds the probabilities themselves"
         elif np.isnan(selection.shown_points.form(form)).any():

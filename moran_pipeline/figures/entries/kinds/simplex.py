@@ -7,7 +7,7 @@ from pydantic import Field
 
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
-from moran_pipeline.figures.entries.appearance import BarKeys
+from moran_pipeline.figures.entries.appearance import ColorBarKeys
 from moran_pipeline.figures.entries.cartesian import Scale
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.laws.tasks import costly_tasks
@@ -18,7 +18,7 @@ from moran_pipeline.notation.keys import (
 )
 
 
-class Simplex(BarKeys, FigureEntry):
+class Simplex(ColorBarKeys, FigureEntry):
     """A three-allele law on the triangle, with its probability currents."""
 
     shows_laws = True
