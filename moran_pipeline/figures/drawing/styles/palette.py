@@ -1,16 +1,15 @@
 """The colours that all figures share, and how they are kept visible on any background."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, rcParams
 from matplotlib.axes import Axes
 from matplotlib.colors import (
+    CSS4_COLORS,
     Colormap,
     ListedColormap,
-    get_named_colors_mapping,
     is_color_like,
     rgb_to_hsv,
     to_hex,
@@ -18,7 +17,7 @@ from matplotlib.colors import (
     to_rgba,
 )
 
-from moran_pipeline.errors import InputError
+from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.wording import quoted
 
 # Past this many, markers go into a PDF as an image.
@@ -140,9 +139,6 @@ def read_color(value: Any) -> str:
             "a colour is needed; put one such as '#1565c0' in quotes, as # starts a comment"
         )
     if not is_color_like(value):
-        close = get_close_matches(str(value).lower(), get_named_colors_mapping(), n=1, cutoff=0.8)
-        advice = (
-            f"did you mean `{close[0]}`?" if close else "give a name such as `teal`, or '#1565c0'"
-        )
-        raise InputError(f"unknown colour {quoted(value)}; {advice}")
+        advice = did_you_mean(str(value), CSS4_COLORS)
+        raise InputError(f"unknown colour {quoted(value)}, and no code such as '#1565c0'; {advice}")
     return value if isinstance(value, str) else to_hex(value, keep_alpha=True)

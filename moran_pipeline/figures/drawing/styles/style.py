@@ -7,7 +7,6 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any, cast
@@ -93,8 +92,6 @@ def read_style(name: str, text: bytes | None = None) -> dict[Any, Any]:
     colors = settings.get("image.cmap", "viridis")
     if colors not in matplotlib.colormaps:
         advice = did_you_mean(colors, matplotlib.colormaps)
-        if not advice.endswith("?"):
-            advice = "name one of matplotlib's, such as `cividis`"
         raise InputError(f"{name}: unknown colour map `{colors}` under `image.cmap`; {advice}")
     return settings
 
@@ -120,9 +117,8 @@ def check_style(name: str, text: bytes | None) -> None:
 
 def _style_fault(cause: str, copy: str, name: str) -> str:
     if key := re.search(r"Bad key (\S+) .*? line (\d+)", cause):
-        close = get_close_matches(key[1], list(matplotlib.rcParams), n=1, cutoff=0.5)
-        advice = f"; did you mean `{close[0]}`?" if close else ""
-        return f"{name}:{key[2]}: matplotlib has no setting `{key[1]}`{advice}"
+        advice = did_you_mean(key[1], matplotlib.rcParams)
+        return f"{name}:{key[2]}: matplotlib has no setting `{key[1]}`; {advice}"
     return re.sub(rf"(PosixPath\()?'{re.escape(copy)}'\)?", name, cause.strip().splitlines()[0])
 
 
