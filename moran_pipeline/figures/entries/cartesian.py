@@ -99,7 +99,9 @@ class CurveEntry(CurveKeys, CartesianEntry):
             cause = f"{len(hue)} styles of line are past the limit of {MOST_DASHES}"
             yield Problem(("dash",), cause)
         if self.colors and not hue:
-            yield Problem(("colors",), "this colours the values of `hue`, so `hue` is needed")
+            yield Problem(
+                ("colors",), "this sets a colour for each value of `hue`, which is not given"
+            )
         elif self.colors and hue:
             try:
                 for written in self.colors:

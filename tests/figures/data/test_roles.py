@@ -125,7 +125,7 @@ def test_dimension_of_ones_own_may_be_named_measure(data):
         ({"hue": "allele"}, "has no value for each allele"),
         ({"x": "fitness"}, "`fitness` is not one number at these points; choose from `epsilon`"),
         ({"hue": "n", "labels": {20: "a"}}, "20 is not among.*`hue` has 10"),
-        ({"colors": {"I": "red"}}, "by the values of `hue`, which is not given"),
+        ({"colors": {"I": "red"}}, "each value of `hue`, which is not given"),
         ({"hue": "scheme", "colors": {"II": "rde"}}, "unknown colour `rde`"),
         ({"width": 3.5}, "millimetres from 30"),
         ({"formats": "eps"}, "'png', 'pdf' or 'svg'"),
@@ -157,7 +157,7 @@ def test_only_the_alleles_of_the_points_shown_take_a_role(many):
 
 
 def test_pair_needs_its_second_allele_beside_a_role(many):
-    with pytest.raises(mp.InputError, match="other_allele: `covariance` is of a pair"):
+    with pytest.raises(mp.InputError, match="other_allele: `covariance` is a measure of a pair"):
         mp.plot.line(many, measure="covariance", x="alpha", hue="allele", at={"alleles": 4})
 
 

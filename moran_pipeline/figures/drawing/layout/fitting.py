@@ -41,7 +41,7 @@ def fit_text(panels: Panels) -> None:
         if lack > _SLACK and sides and not panels.entry.height:
             panels.grow(height=lack * panels.rows)
             figure.draw_without_rendering()
-        changes = [_rewrap(text, figure.bbox.size) for text in figure.texts]
+        changes = [_rewrap(text, np.array(figure.bbox.size)) for text in figure.texts]
         changes += [_rewrap(text, _room_along(ax, panels)) for text, ax in labels]
         changes += map(thin_ticks, sides)
         if not any(changes):
@@ -65,11 +65,13 @@ def lack_of_room(panels: Panels) -> Iterator[str]:
 def _room_along(ax: Axes, panels: Panels) -> Floats:
     """Return the pixels that a label may take along a panel's width and along its height."""
     page = panels.figure.bbox
-    overhang = np.minimum(np.multiply(_OVERHANG, ax.figure.dpi), page.max - ax.bbox.max)
+    to_edge = np.subtract(page.max, ax.bbox.max)
+    overhang = np.minimum(np.multiply(_OVERHANG, ax.figure.dpi), to_edge)
     # Breaking a vertical label narrows the panel, which breaks its title and so lowers the panel.
     # A least height ends that cycle.
     least = (0, page.height / panels.rows / 2)
-    return np.maximum(ax.bbox.size + 2 * overhang, least)
+    room: Floats = np.maximum(ax.bbox.size + 2 * overhang, least)
+    return room
 
 
 def _rewrap(text: Text, size: Floats) -> bool:

@@ -67,7 +67,7 @@ def add_legend(
     content = _content(named, widest)
     if title:
         content |= {"title": title, "title_fontsize": content["fontsize"], "alignment": "left"}
-    if len(panels.axes) == 1 and _add_inside(panels.axes[0], content):
+    if len(panels.axes) == 1 and _add_inside(panels, content):
         return
     if panels.owns_figure and (below or panels.columns > 1 or panels.entry.width):
         _add_below(panels, content)
@@ -101,15 +101,16 @@ def _content(entries: list[tuple[str, Artist]], widest: int) -> dict[str, Any]:
     return {"handles": samples, "labels": labels, "fontsize": size, **_LOOK}
 
 
-def _add_inside(ax: Axes, content: dict[str, Any]) -> bool:
-    """Add a legend inside a panel, and return True, if it covers nothing at its `best` place."""
+def _add_inside(panels: Panels, content: dict[str, Any]) -> bool:
+    """Add a legend inside the only panel, and return True, if its `best` place is free."""
+    (ax,) = panels.axes
     # Among scattered points, a legend's markers would pass for data.
     is_scatter = all(line.get_linestyle() == "None" for line in ax.lines)
     if is_scatter or ax.collections or ax.images or ax.patches or ax.texts:
         return False
     legend = ax.legend(loc="best", **content)
     legend.set_in_layout(False)
-    ax.get_figure(root=True).draw_without_rendering()
+    panels.figure.draw_without_rendering()
     box = legend.get_window_extent()
     is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
     if is_within and not any(_covers(box, line) for line in ax.lines):

@@ -140,5 +140,5 @@ def read_color(value: Any) -> str:
         )
     if not is_color_like(value):
         advice = did_you_mean(str(value), CSS4_COLORS)
-        raise InputError(f"unknown colour {quoted(value)}, and no code such as '#1565c0'; {advice}")
+        raise InputError(f"unknown colour {quoted(value)}; {advice}")
     return value if isinstance(value, str) else to_hex(value, keep_alpha=True)
