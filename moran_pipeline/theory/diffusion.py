@@ -10,8 +10,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.measures.wright import diffusion_means, integrals, wright_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import Model, allele_index
-from moran_pipeline.theory.exact import require_papers_model
-from moran_pipeline.theory.two_alleles import two_alleles
+from moran_pipeline.theory.assumptions import require_papers_model, two_alleles
 
 # log(1+z) − z = −z²/2 + z³/3 − …, to double precision for |z| below the limit.
 _SERIES_LIMIT = 0.01

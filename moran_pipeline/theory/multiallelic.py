@@ -9,14 +9,8 @@ from moran_pipeline.laws.solvers.product_form import log_weights
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 from moran_pipeline.single_model import Model, require_model
-from moran_pipeline.theory.exact import (
-    SignedLog,
-    SignedLogs,
-    exact_fitness,
-    log_of,
-    log_rising,
-    one_fitness,
-)
+from moran_pipeline.theory.assumptions import exact_fitness, one_fitness
+from moran_pipeline.theory.signed_logs import SignedLog, SignedLogs, log_of, log_rising
 
 
 def multiallelic_weights(model: Model) -> SignedLogs:

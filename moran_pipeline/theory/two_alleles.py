@@ -13,18 +13,11 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.solvers.birth_death_steps import log_steps
 from moran_pipeline.markov.log_weights import running_sum
-from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.rational import rational_block
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.single_model import Model, require_model
-from moran_pipeline.theory.exact import (
-    SignedLog,
-    SignedLogs,
-    exact_fitness,
-    log_of,
-    log_rising,
-    one_fitness,
-)
+from moran_pipeline.single_model import Model
+from moran_pipeline.theory.assumptions import exact_fitness, one_fitness, two_alleles
+from moran_pipeline.theory.signed_logs import SignedLog, SignedLogs, log_of, log_rising
 
 # A slope that cancels to this share of its terms is zero, but for the rounding of the parameters.
 _SINGULAR = Fraction(1, 10**15)
@@ -60,13 +53,6 @@ def birth_death_probabilities(model: Model) -> BirthDeath:
     models = two_alleles(model, "a birth–death chain")
     up, down = models.kernel.birth_death_rates()
     return BirthDeath(up[0], down[0])
-
-
-def two_alleles(model: Model, subject: str) -> ModelBlock:
-    """Return the model's block, or refuse more alleles in the name of `subject`."""
-    if require_model(model).alleles != 2:
-        raise InputError(f"{subject} needs two alleles, not {model.alleles}")
-    return model.block
 
 
 class ProductForm(NamedTuple):

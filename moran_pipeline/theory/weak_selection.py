@@ -9,7 +9,7 @@ from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.measures.first_order import first_order_change, h_relative_to, has_expansion
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import Model, require_model
-from moran_pipeline.theory.exact import one_fitness
+from moran_pipeline.theory.assumptions import one_fitness
 
 
 def weak_selection_h(model: Model) -> Floats:

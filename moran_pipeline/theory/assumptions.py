@@ -1,21 +1,18 @@
-"""Numbers that a double cannot hold: fitnesses as exact fractions, and weights as logarithms."""
+"""Checks that a model meets the assumptions of one of the paper's formulas."""
 
-import math
 from fractions import Fraction
-from typing import NamedTuple
 
-import numpy as np
-
-from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.selection.fitness import Fitness
-from moran_pipeline.single_model import Model
+from moran_pipeline.single_model import Model, require_model
 
 
-def log_of(value: Fraction) -> float:
-    """Return the logarithm of a positive fraction, with all its digits when it is near 1."""
-    return math.log1p(value - 1) if value > 0.5 else math.log(value)
+def two_alleles(model: Model, subject: str) -> ModelBlock:
+    """Return the model's block, or refuse more alleles in the name of `subject`."""
+    if require_model(model).alleles != 2:
+        raise InputError(f"{subject} needs two alleles, not {model.alleles}")
+    return model.block
 
 
 def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
@@ -43,28 +40,3 @@ def exact_fitness(model: Model) -> list[Fraction]:
     """Return the fitness of each allele, with all the digits of a small ε."""
     fitness = one_fitness(model.block, "this formula of the paper")
     return [fitness.exact(0, allele) for allele in range(model.alleles)]
-
-
-class SignedLog(NamedTuple):
-    """The number sign·exp(log)."""
-
-    sign: int
-    log: float
-
-
-class SignedLogs(NamedTuple):
-    """The numbers sign·exp(log), one for each state. They share their sign."""
-
-    sign: int
-    log: Floats
-
-    def total(self) -> SignedLog:
-        """Return their sum."""
-        from scipy.special import logsumexp
-
-        return SignedLog(self.sign, float(logsumexp(self.log)))
-
-
-def log_rising(a: float, n: int) -> float:
-    """Return log (a)_n for a > 0, as a sum: a difference of log-gammas fails when a is large."""
-    return float(np.log(a + np.arange(n)).sum())
