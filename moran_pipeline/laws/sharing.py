@@ -16,12 +16,12 @@ from moran_pipeline.model.schemes import Scheme
 
 T = TypeVar("T")
 
-# How the reason begins, at every cell that needed that law.
+# Every cell that needed a failed neutral law gives a reason that begins with this.
 NEUTRAL_FAILED = "the neutral law failed: "
 
 
 class LatestResults(Generic[T]):
-    """A function's result or error for each scheme, at the parameters that were last asked for."""
+    """A cache of a function's results, or errors, for each scheme at the latest parameters."""
 
     def __init__(self, compute: Callable[[ModelBlock], T]) -> None:
         self._compute = compute
@@ -47,7 +47,7 @@ class LatestResults(Generic[T]):
 
 
 class SharedNeutralLaw:
-    """Gives successive laws of one n and mutation the same neutral law, when they first need it."""
+    """The neutral law of consecutive points with one n and mutation, solved when first needed."""
 
     def __init__(self, solve: Solve) -> None:
         self._solve = solve
@@ -60,7 +60,7 @@ class SharedNeutralLaw:
         return self.attach(self._solve(models))
 
     def attach(self, laws: ProbabilityTable) -> ProbabilityTable:
-        """Return laws that will ask here for their neutral law."""
+        """Return the same laws, set to ask this object for their neutral law."""
         if laws.models.all_have(Structure.ANY_PARENT):
             return laws
         return replace(laws, solve_neutral=self._neutral)

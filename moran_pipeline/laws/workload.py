@@ -1,7 +1,7 @@
 """What the choice of a method depends on, and what a computation costs.
 
-Estimates of cost were fitted on one 2 GHz core. They are fixed, not measured at run time, because
-every machine must cut a sweep into the same batches.
+The formulas for costs were fitted on one 2 GHz core. They are fixed, not measured at run time,
+because every machine must cut a sweep into the same batches.
 """
 
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ _LEAST_UPDATES_IN_A_REPLICATE = 100
 
 
 class Simulation(NamedTuple):
-    """How a point is estimated: from so many updates in all, shared among the replicates."""
+    """The settings of an estimate. The `updates` are divided among the `replicates`."""
 
     updates: int
     seed: int
@@ -85,7 +85,7 @@ class Workload(NamedTuple):
 
     @property
     def is_too_large(self) -> bool:
-        """Whether a simulation would take over. No machine has a say in that."""
+        """Whether the marginals are too costly to solve. The limit is the same on any machine."""
         return any(size * count_states(self.n, size) > _MOST_SOLVED for size in self.lumped)
 
 

@@ -1,4 +1,4 @@
-"""How well the first-order law and Wright's diffusion stand in for π."""
+"""How well the weak-selection expansion and Wright's diffusion approximate the law π."""
 
 import numpy as np
 
@@ -32,10 +32,10 @@ def _diffusion_cost(workload: Workload) -> Cost:
     cost=_first_order_cost,
 )
 def weak_selection_error(laws: ProbabilityTable) -> Floats:
-    """How wrong it is to take selection as weak: the total variation between π and the first-order
-    law, which is π0 plus the term linear in ε = S1/S2 − 1. That law's negative values are kept.
-    Defined for two alleles, and for the schemes neutral and III where S2 = … = Sm. It is NaN
-    otherwise, and with a fitness for each stage.
+    """The error of the weak-selection approximation. It is the total variation between π and the
+    first-order law, which is π0 plus the term that is linear in ε = S1/S2 − 1. Negative values of
+    that law are kept. The measure is defined for two alleles, and for the schemes neutral and III
+    if S2 = … = Sm. It is NaN for other models, and if each stage has its own fitness.
     """
     return _first_order_sums(laws)[0]
 
@@ -47,8 +47,9 @@ def weak_selection_error(laws: ProbabilityTable) -> Floats:
     cost=_first_order_cost,
 )
 def weak_selection_negative_mass(laws: ProbabilityTable) -> Floats:
-    """How much probability the first-order law puts below zero, as a positive number. Above 0,
-    selection is too strong for that law to be a distribution. NaN where `weak_selection_error` is.
+    """The sum of the first-order law's negative values, as a positive number. If it is above 0,
+    selection is too strong for that law to be a distribution. It is NaN wherever
+    `weak_selection_error` is.
     """
     return _first_order_sums(laws)[1]
 
@@ -61,8 +62,9 @@ def weak_selection_negative_mass(laws: ProbabilityTable) -> Floats:
     cost=_diffusion_cost,
 )
 def diffusion_mean_frequency(models: ModelBlock) -> Floats:
-    """What diffusion theory predicts for `mean_frequency`: the mean under Wright's density x^(α1−1)
-    (1−x)^(α2−1) e^(σx), where σ = n·Σ log(S1/S2) over the stages. NaN with more than two alleles.
+    """What diffusion theory predicts for `mean_frequency`. It is the mean under Wright's density,
+    which is proportional to x^(α1−1)·(1−x)^(α2−1)·e^(σx). Here σ = n·Σ log(S1/S2), summed over the
+    stages. It is NaN with more than two alleles, and for a game.
     """
     if models.alleles > 2 or not models.all_have(Structure.CONSTANT_FITNESS):
         return np.full(models.alpha.shape, np.nan)

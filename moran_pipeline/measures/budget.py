@@ -36,10 +36,10 @@ def check_workloads(
     is_valid: Callable[[int], bool] = lambda _: True,
     way_on: Callable[[], str | None] = lambda: None,
 ) -> None:
-    """Refuse points past a limit, and advise the largest n for the scheme and m of each.
+    """Refuse points past a limit, and name the largest n that fits for each scheme and m.
 
-    With no limits on `memory`, only the fixed limits count. `is_valid` says whether the points'
-    other parameters make models at that n. `way_on` gives advice that keeps n, if there is any.
+    If `memory` is empty, only the fixed limits count. `is_valid` says whether the points' other
+    parameters are valid at a given n. `way_on` gives advice on how to keep n, if there is any.
     """
     # Of the workloads that a message would not tell apart, it names the first.
     causes: dict[tuple[Scheme, int, int], str] = {}

@@ -1,4 +1,4 @@
-"""The one declaration of each measure, from which columns, attributes, labels and docs derive."""
+"""How a measure is declared. Its columns, labels and entry in the manual follow from that."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ Compute = TypeVar("Compute", bound=Callable[[Any], Values])
 
 DEFAULT_GROUPS = ("moments", "divergence")
 ALLELE_DIMENSIONS = ("allele", "other_allele")
-# What a measure's variable ends in for its standard error.
+# The standard error of `variance` is `variance_se`.
 ERROR_SUFFIX = "_se"
 _IN_ORDER = get_args(Needs)
 
@@ -50,7 +50,7 @@ class Description:
 
     @property
     def name(self) -> str:
-        """What tables call it, such as `total_variation_vs_III`."""
+        """The name that tables use, such as `total_variation_vs_III`."""
         if self.reference:
             return f"{self.variable}_{self.reference}"
         return self.variable
@@ -109,9 +109,10 @@ class Measure(Description):
     cost
         What the measure adds to the cost of the law.
     refusal
-        Gives the reason why a point is past the measure's own limit, if it is.
+        Returns the reason why a point is too large for this measure, or None.
     stand_in
-        Whether, beside the joint law, it is computed only if it is named.
+        Whether it replaces a measure that needs the joint law. Its group then includes it only if
+        the joint law is not computed.
     """
 
     needs: Needs
@@ -123,11 +124,11 @@ class Measure(Description):
 
     @property
     def needs_laws(self) -> bool:
-        """Whether it takes more than the model."""
+        """Whether it needs the marginals or the joint law, and not only the model."""
         return self.needs != "model"
 
     def follows_from(self, computed: Needs) -> bool:
-        """Return whether it can be had from this much of a point."""
+        """Return whether what is `computed` at a point is enough for this measure."""
         return _IN_ORDER.index(self.needs) <= _IN_ORDER.index(computed)
 
     def of_models(self, models: ModelBlock) -> Values:

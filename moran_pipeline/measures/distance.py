@@ -1,4 +1,4 @@
-"""How far π is from the law of a reference scheme: each divergence, with that law for π0."""
+"""The distances between schemes: each divergence, with a reference scheme's law in place of π0."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +15,7 @@ GROUP = "distance"
 
 
 def _from_reference(divergence: Measure) -> Measure:
-    """Return a divergence measure as it is taken from laws whose baseline is the reference's."""
+    """Return the variant of a divergence measure that compares with a reference scheme."""
     return replace(
         divergence,
         variable=f"{divergence.variable}_vs",
@@ -39,7 +39,7 @@ def _cost(workload: Workload) -> Cost:
     return Cost(3e-8 * workload.probabilities, 64.0 * workload.probabilities)
 
 
-# By the name of each divergence. These have no reference yet.
+# The distance for each divergence, by that divergence's name. `select_measures` sets the reference.
 DISTANCE_FOR = {
     entry.name: _from_reference(entry) for entry in MEASURES.values() if entry.group == "divergence"
 }

@@ -50,8 +50,8 @@ def _mean_shifts(laws: ProbabilityTable) -> Floats:
     units="nats",
 )
 def kl_divergence(laws: ProbabilityTable) -> Floats:
-    """How much evidence for selection one census of the population holds on average: the expected
-    log-likelihood ratio, Σ π log(π/π0).
+    """How much evidence for selection one observation of all counts gives on average. It is the
+    Kullback–Leibler divergence, or expected log-likelihood ratio, Σ π log(π/π0).
     """
     return divergences(laws).kl_divergence
 
@@ -64,30 +64,31 @@ def total_variation(laws: ProbabilityTable) -> Floats:
 
 @measure("Hellinger distance", r"d_{\mathrm{H}}(\pi, \pi_0)", needs="joint")
 def hellinger(laws: ProbabilityTable) -> Floats:
-    """How little the two laws overlap, from 0 if they are equal to 1 if they share no state: √(½ Σ
-    (√π − √π0)²).
+    """How little π and π0 overlap, from 0 if they are equal to 1 if they share no state. It is the
+    Hellinger distance, √(½ Σ (√π − √π0)²).
     """
     return np.sqrt(np.minimum(divergences(laws).squared_hellinger, 1))
 
 
 @measure("Jensen–Shannon divergence", r"D_{\mathrm{JS}}(\pi, \pi_0)", needs="joint", units="nats")
 def jensen_shannon(laws: ProbabilityTable) -> Floats:
-    """How much one census tells about which of the two laws it came from, from 0 to log 2. It is
-    the mean of KL(π ‖ M) and KL(π0 ‖ M), where M = (π + π0)/2, and not its square root.
+    """How much one observation of all counts tells about whether it came from π or π0, from 0 to
+    log 2. It is the mean of KL(π ‖ M) and KL(π0 ‖ M), where M = (π + π0)/2. Some libraries return
+    the square root of this.
     """
     return np.minimum(divergences(laws).jensen_shannon, np.log(2))
 
 
 @measure("Wasserstein distance", r"W_1[K_{<i>}/n]", needs="marginals", per="allele")
 def wasserstein(laws: Laws) -> Floats:
-    """How far allele i's frequency must be moved, on average, to turn its neutral law into its own.
-    This is the distance W1 between the laws of K_i/n under π and π0.
+    """How far allele i's frequency must be moved, on average, to turn its neutral law into its law
+    under selection. It is the Wasserstein distance W1 between the laws of K_i/n under π and π0.
     """
     return laws.for_each_allele(_wasserstein_distances)
 
 
 def _wasserstein_distances(laws: ProbabilityTable) -> Floats:
-    """Under a monotone log_ratio the two CDFs never cross, and W1 is the shift of the mean."""
+    """Return W1. If log(π/π0) is monotone, the CDFs never cross, and W1 is the mean's shift."""
     is_monotone = baseline_of(laws).is_monotone
     shift = np.abs(_mean_shifts(laws)) / laws.models.n
     if is_monotone is not None and is_monotone.all():
@@ -112,8 +113,8 @@ def _wasserstein_distances(laws: ProbabilityTable) -> Floats:
 )
 def marginal_kl_divergence(laws: Laws) -> Floats:
     """The evidence for selection in allele i's count alone: `kl_divergence` between the laws of K_i
-    under π and π0. Beside the joint law, it is computed only if it is named. It is NaN where π0
-    is an estimate, whose logarithm is mostly noise.
+    under π and π0. If the joint law is computed, you must ask for this measure by name. It is NaN
+    if π0 is an estimate, because the logarithm of that is mostly noise.
     """
     others = baseline_of(laws.by_allele[0]).laws
     if others and others.method.is_estimate:
@@ -130,7 +131,7 @@ def marginal_kl_divergence(laws: Laws) -> Floats:
 )
 def marginal_total_variation(laws: Laws) -> Floats:
     """How much selection changes the law of allele i's count alone: `total_variation` between the
-    laws of K_i under π and π0. Beside the joint law, it is computed only if it is named.
+    laws of K_i under π and π0. If the joint law is computed, you must ask for this measure by name.
     """
     return np.column_stack([total_variation(own) for own in laws.by_allele])
 

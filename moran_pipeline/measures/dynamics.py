@@ -73,9 +73,9 @@ def fixation_cost(workload: Workload) -> Cost:
     cost=_entropy_production_cost,
 )
 def entropy_production(laws: ProbabilityTable) -> Floats:
-    """How strongly the population keeps cycling through its states in one direction: Σ π(x)Q(x,y)
-    log[π(x)Q(x,y) / π(y)Q(y,x)]. It is exactly 0 for a reversible chain, and infinite if some move
-    has no way back.
+    """How strongly the population keeps cycling through its states in one direction. It is the sum
+    of π(x)Q(x,y)·log[π(x)Q(x,y) / π(y)Q(y,x)] over all moves from x to y. It is exactly 0 for a
+    reversible chain, and infinite if some move cannot be undone in one update.
     """
     production = np.zeros(len(laws))
     for row in np.flatnonzero(~laws.models.kernel.has(Structure.REVERSIBLE)).tolist():
@@ -85,8 +85,9 @@ def entropy_production(laws: ProbabilityTable) -> Floats:
 
 @measure("reversibility", r"\mathrm{reversible}", needs="model", dtype=bool)
 def reversible(models: ModelBlock) -> Booleans:
-    """Whether, in the long run, each step between two states is as frequent as the step back. It is
-    decided from the kernel's form, or its cycles in fractions, and not from rounded flows.
+    """Whether detailed balance holds: in the long run, each step between two states is as frequent
+    as the step back. The answer comes from the model's form or from exact fractions, so rounding
+    cannot change it.
     """
     return is_reversible(models)
 
@@ -114,8 +115,8 @@ def relaxation_time(laws: ProbabilityTable) -> Floats:
     cost=fixation_cost,
 )
 def fixation_probability(models: ModelBlock) -> Floats:
-    """With mutation off, the chance that one copy of allele i takes over a population of allele j.
-    NaN for i = j.
+    """The chance that one copy of allele i takes over a population of allele j, if there is no
+    mutation. It is NaN for i = j.
     """
     return fixation(models).probability
 
@@ -129,8 +130,8 @@ def fixation_probability(models: ModelBlock) -> Floats:
     cost=fixation_cost,
 )
 def fixation_time(models: ModelBlock) -> Floats:
-    """With mutation off, the mean time that one copy of allele i takes to replace a population of
-    allele j, given that it does. NaN for i = j. In a game that keeps both alleles, it can pass
-    1e308, and is then infinite.
+    """The mean time that one copy of allele i takes to replace a population of allele j, given that
+    it does and that there is no mutation. It is NaN for i = j. In a game where the two alleles
+    coexist, the time can exceed 1e308, and is then reported as infinite.
     """
     return fixation(models).time

@@ -1,7 +1,7 @@
-"""The law to first order in ε = S1/S2 − 1: π0·[1 + ε·(h − E0[h])].
+"""The paper's weak-selection expansion, π ≈ π0·[1 + ε·(h − E0[h])] with ε = S1/S2 − 1.
 
-The terms of h_I and h_II cancel when α is large, so h is summed from its steps h(k+1) − h(k),
-in which nothing does. As in `birth_death_steps`, j = n − 1 − k.
+`theory.weak_selection_h` gives the formulas for h. Their terms cancel when α is large, so h is
+summed here from its steps h(k+1) − h(k), in which nothing cancels. Throughout, j = n − 1 − k.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""How long the chain takes to forget where it began."""
+"""The mixing time, which is how long the population takes to come near its stationary law."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ measure = Group("mixing").measure
 
 
 def _refusal(workload: Workload) -> str | None:
-    """From one of the starts, half of the population must be replaced, which takes n updates."""
+    """Refuse a model that cannot be followed for n updates, which some start is sure to need."""
     if most_updates(workload) < workload.n:
         return f"`mixing_time` takes too many updates, as {past_the_limit(workload)}"
     return None
@@ -34,8 +34,8 @@ def _refusal(workload: Workload) -> str | None:
     refusal=_refusal,
 )
 def mixing_time(laws: ProbabilityTable) -> Floats:
-    """How long equilibrium takes from a population of allele i alone: the fewest updates that bring
-    its law within 1/4 of π, in total variation.
+    """How long a population that starts with allele i alone takes to reach equilibrium. It is the
+    fewest updates after which the total variation between its law and π is at most 1/4.
     """
     starts = monomorphic_laws(laws.models)
     times = [mixing_times(laws[row : row + 1], starts, 0.25) for row in range(len(laws))]

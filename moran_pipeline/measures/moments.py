@@ -30,19 +30,19 @@ def variance(laws: Laws) -> Floats:
 
 @measure("skewness", r"\gamma_1[K_{<i>}]", needs="marginals", per="allele")
 def skewness(laws: Laws) -> Floats:
-    """How lopsided the law of K_i is. It is positive if the longer tail is towards high counts. It
-    is the third central moment over the cube of the standard deviation.
+    """How lopsided the law of K_i is: its third central moment, divided by the cube of its standard
+    deviation. It is positive if the longer tail is towards high counts.
     """
     second, third, _ = _central_moments(laws)
-    with np.errstate(all="ignore"):  # A law that has only just started has no variance.
+    with np.errstate(all="ignore"):  # A transient law may have no variance yet.
         return third / (second * np.sqrt(second))
 
 
 @measure("excess kurtosis", r"\gamma_2[K_{<i>}]", needs="marginals", per="allele")
 def excess_kurtosis(laws: Laws) -> Floats:
-    """How heavy the tails of K_i's law are. It is 0 for a normal law, and nears −2 if the time is
-    split evenly between loss and fixation. It is the fourth central moment over the squared
-    variance, minus 3.
+    """How heavy the tails of K_i's law are: its fourth central moment divided by its squared
+    variance, minus 3. It is 0 for a normal law, and nears −2 if the allele is lost half of the time
+    and fixed the other half.
     """
     second, _, fourth = _central_moments(laws)
     with np.errstate(all="ignore"):
@@ -71,9 +71,10 @@ def absent(laws: Laws) -> Floats:
     "number of peaks", r"N_{\mathrm{peaks}}[K_{<i>}]", needs="marginals", per="allele", dtype=int
 )
 def peaks(laws: Laws) -> Values:
-    """Whether allele i has one typical count or several: the number of local maxima of K_i's law,
-    the ends included. Neighbours that are equal within 1e-12 relative form one plateau. Under
-    `elimination`, maxima below 1e-280 are not seen. It is NaN for an estimate, as noise has peaks.
+    """Whether allele i has one typical count or several: the number of local maxima in the law of
+    K_i, including any at 0 and n. Neighbouring probabilities within a relative 1e-12 count as one.
+    The method `elimination` misses maxima below 1e-280. The measure is NaN for an estimate,
+    because noise makes false peaks.
     """
     if laws.is_estimate:
         return np.full((len(laws), laws.models.alleles), np.nan)
@@ -142,9 +143,10 @@ def _central_moments(laws: Laws) -> tuple[Floats, Floats, Floats]:
 
 
 def _central_moments_of(law: Floats, mean: Floats) -> Floats:
-    """Take the moments about the count nearest the mean, which keeps a narrow law's digits.
+    """Return the central moments, from those about the whole number nearest the mean.
 
-    A count's standard deviation is at least its mean's distance from there, so little cancels.
+    A count's standard deviation is at least the distance from its mean to that number. So little
+    cancels, and a narrow law keeps its digits.
     """
     origin = np.rint(mean)[:, None]
     raw = np.zeros((4, len(law)))

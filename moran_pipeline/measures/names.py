@@ -9,8 +9,8 @@ from moran_pipeline.model.parameters import canonical_key
 
 # Columns and coordinates that the results of any sweep may have.
 _IN_ALL_RESULTS = ("point", "path", "method", *ALLELE_DIMENSIONS)
-# These also stand beside the axes and measures, but not beside labels: in the workflow's own
-# files, in the list of failures, and among the dimensions of a figure.
+# Axes and measures must also avoid the names that the workflow's own files, the list of failures
+# and the dimensions of a figure use. Labels do not appear there, and may have these names.
 RESERVED = (*_IN_ALL_RESULTS, "file_size", "reference", "measure")
 RESERVED_FOR_AXES = (*RESERVED, "reason", "allele_name")
 

@@ -24,19 +24,20 @@ def _cost(workload: Workload) -> Cost:
     cost=_cost,
 )
 def rare_mutation_frequency(models: ModelBlock) -> Floats:
-    """The limit of `mean_frequency` as all mutation is scaled to zero. The population then holds
-    one allele at a time, and this is the stationary law of the chain that steps from allele j to
-    allele i at the rate P(j mutates to i)·`fixation_probability`(i, j).
+    """The limit of `mean_frequency` as all mutation probabilities shrink to zero in proportion. The
+    population then holds one allele at a time, and switches from allele j to allele i at the rate
+    P(j mutates to i)·`fixation_probability`(i, j). This measure is the stationary law of that
+    small chain.
     """
     return rare_mutation(models).frequency
 
 
 @measure("substitution rate", r"r_{\mathrm{sub}}", needs="model", units="1/update", cost=_cost)
 def substitution_rate(models: ModelBlock) -> Floats:
-    """How often one allele replaces another in that chain, at the point's own mutation
-    probabilities. It describes the population itself if mutants are lost or fixed long before the
-    next appears and, with three or more alleles, n·u is also far below the `fixation_probability`
-    of every mutant. Otherwise it can be far too low, as it leaves out tunnelling: a mutant that
-    never fixes gives rise to a second one that does.
+    """How often one allele replaces another in the chain of `rare_mutation_frequency`, at the
+    point's own mutation probabilities. It describes the real population if each mutant is lost or
+    fixed long before the next appears. With three or more alleles, n·u must also be far below the
+    `fixation_probability` of every mutant. Otherwise it can be far too low, because it leaves out
+    tunnelling, in which a mutant that never fixes gives rise to a second one that does.
     """
     return rare_mutation(models).substitution_rate

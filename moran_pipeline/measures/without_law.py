@@ -1,4 +1,4 @@
-"""The measures of one model that need no law, which is `Model.summary`."""
+"""`Model.summary`, which computes the measures that need only the model and no law."""
 
 from typing import Any
 

@@ -1,8 +1,9 @@
-"""Wright's density x^(α1−1)·(1−x)^(α2−1)·e^(σx), with σ = n·Σ log(S1/S2) over the stages.
+"""The integrals of Wright's stationary density for two alleles, x^(α1−1)·(1−x)^(α2−1)·e^(σx).
 
-Its normaliser is a confluent hypergeometric function, which libraries get wrong over much of the
-allowed range. It is integrated here instead, relative to an origin x0 in the bulk of the density.
-Throughout, y = 1 − x is carried beside x, so that both ends of the interval keep their digits.
+Here σ = n·Σ log(S1/S2), summed over the stages. The normaliser is a confluent hypergeometric
+function, which libraries get wrong over much of the allowed range. So the density is integrated
+numerically, relative to its value at an *origin* x0 in its bulk. Throughout, y = 1 − x is kept as a
+number of its own, so that both ends of the interval keep their digits.
 """
 
 from typing import NamedTuple
@@ -38,7 +39,10 @@ def diffusion_means(models: ModelBlock) -> Floats:
 
 
 def wright_of(models: ModelBlock) -> Wright:
-    """Put the origin at the one mode of x^(α1+1)·y^(α2+1)·e^(σx), a quadratic's root in x/y."""
+    """Return the parameters of each model's density.
+
+    The origin is the one mode of x^(α1+1)·y^(α2+1)·e^(σx), which solves a quadratic in x/y.
+    """
     alpha_1, alpha_2 = models.alpha[:, :1], models.alpha[:, 1:]
     sigma = models.n * models.constant_fitness("Wright's density").log_advantage(0, 1)[:, None]
     a, b = alpha_1 + 1, alpha_2 + 1
@@ -47,10 +51,10 @@ def wright_of(models: ModelBlock) -> Wright:
 
 
 def integrals(wright: Wright) -> Floats:
-    """Return the integrals of 1, x and y against the density, over x0^α1·y0^α2·e^(σ·x0).
+    """Return the integrals of 1, x and y against the density, divided by x0^α1·y0^α2·e^(σ·x0).
 
-    They come from the trapezoid rule in t, where logit x = logit x0 + width·sinh t. The nodes are
-    thus dense in the narrowest peak, and still reach the far tails that a small α makes.
+    This is tanh-sinh quadrature: the trapezoid rule in t, where logit x = logit x0 + width·sinh t.
+    The nodes are dense in the narrowest peak, and still reach the long tails of a small α.
     """
     alpha_1, alpha_2, sigma, x0, y0 = wright
     width = 1 / np.sqrt(np.maximum(1, (alpha_1 + 1) * y0**2 + (alpha_2 + 1) * x0**2))

@@ -1,4 +1,4 @@
-"""The results of Braha and de Aguiar's paper, and one for games. Each function takes a `Model`."""
+"""The formulas of Braha and de Aguiar's paper, and one for games. Each takes a `Model`."""
 
 from moran_pipeline.theory.diffusion import diffusion_density, diffusion_mean
 from moran_pipeline.theory.games import potential_form

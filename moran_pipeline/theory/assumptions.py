@@ -9,14 +9,14 @@ from moran_pipeline.single_model import Model, require_model
 
 
 def two_alleles(model: Model, subject: str) -> ModelBlock:
-    """Return the model's block, or refuse more alleles in the name of `subject`."""
+    """Return the model's block, or refuse more than two alleles. `subject` names the formula."""
     if require_model(model).alleles != 2:
         raise InputError(f"{subject} needs two alleles, not {model.alleles}")
     return model.block
 
 
 def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
-    """Return the models, or refuse a game or a mutation matrix in the name of `subject`."""
+    """Return the models, or refuse a game or a mutation matrix. `subject` names the formula."""
     if models.payoffs.is_game.any():
         raise InputError(f"{subject} assumes constant fitness, and `payoff` makes this a game")
     if models.mutation.has_matrix.any():
@@ -26,7 +26,7 @@ def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
 
 
 def one_fitness(models: ModelBlock, subject: str) -> Fitness:
-    """Return the fitness that all stages share, or refuse in the name of `subject`."""
+    """Return the fitness that all stages share, or refuse a model whose stages differ."""
     require_papers_model(models, subject)
     if not models.selection:
         raise InputError(

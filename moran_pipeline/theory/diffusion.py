@@ -1,4 +1,4 @@
-"""Wright's density and its mean, for one model. `measures.wright` integrates it."""
+"""The diffusion approximation for two alleles: Wright's stationary density, and its mean."""
 
 from fractions import Fraction
 
@@ -20,7 +20,9 @@ _SERIES = [0, 0, *(-((-1) ** power) / power for power in range(2, 10))]
 def diffusion_density(model: Model, x: ArrayLike) -> Floats:
     """Return Wright's density of allele 1's frequency at `x`, normalised over [0, 1].
 
-    It is proportional to x^(α1−1)·(1−x)^(α2−1)·e^(σx), where σ = n·Σ log(S1/S2) over the stages.
+    This is the stationary law of the diffusion that approximates a large population under weak
+    selection. It is proportional to x^(α1−1)·(1−x)^(α2−1)·e^(σx), where σ = n·Σ log(S1/S2), summed
+    over the stages at which selection acts.
 
     Parameters
     ----------
@@ -44,7 +46,7 @@ def diffusion_density(model: Model, x: ArrayLike) -> Floats:
     wright = wright_of(_covered(model, "Wright's density"))
     x = _frequencies(x)
     alpha_1, alpha_2, sigma, x0, y0 = (float(column[0, 0]) for column in wright)
-    # Of the two ways to subtract, take one that is exact near the origin.
+    # The density is taken relative to x0. This difference is exact for x near x0.
     distance = x - x0 if x0 < 0.75 else y0 - (1 - x)
     # At α = 1e12 the terms that are linear in the distance cancel to twelve digits.
     origin = Fraction(x0) if x0 < 0.75 else 1 - Fraction(y0)

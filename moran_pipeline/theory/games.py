@@ -30,10 +30,13 @@ class PotentialForm(NamedTuple):
 
 
 def potential_form(model: Model) -> PotentialForm:
-    """Return π(k) ∝ π0(k)·exp(β·Φ(k))·Σ_l k_l/S_l(k), where π0 is the neutral law.
+    """Return the stationary law of a potential game under selection at death, with its parts.
 
-    The payoffs must be A_ij = W_ij + r_i with a symmetric W, as those of two alleles always are.
-    Then Φ(k) = Σ_i r_i·k_i + Σ_i k_i·(Σ_l W_il·k_l − W_ii)/(2(n−1)).
+    The payoffs must have the form A_ij = W_ij + r_i with a symmetric W. Those of two alleles always
+    do. With the neutral law π0, the law and the potential Φ are then
+
+        π(k) ∝ π0(k)·exp(β·Φ(k))·Σ_l k_l/S_l(k)
+        Φ(k) = Σ_i r_i·k_i + Σ_i k_i·(Σ_l W_il·k_l − W_ii)/(2(n−1))
 
     Parameters
     ----------
@@ -43,8 +46,8 @@ def potential_form(model: Model) -> PotentialForm:
     Returns
     -------
     PotentialForm
-        W as `symmetric`, and r as `offsets`, with r_1 = 0. Then `potential`, `probability` and
-        `log_probability`, in the order of the states.
+        `symmetric` is W, and `offsets` is r, with r_1 = 0. The arrays `potential`, `probability`
+        and `log_probability` have a value for each state.
 
     Examples
     --------

@@ -14,7 +14,9 @@ from moran_pipeline.theory.signed_logs import SignedLog, SignedLogs, log_of, log
 
 
 def multiallelic_weights(model: Model) -> SignedLogs:
-    """Return the weight of each state, in the order of the states.
+    """Return the paper's unnormalised stationary weight of each state, in the order of the states.
+
+    With the rising factorial (a)_k = a·(a + 1)·…·(a + k − 1), the weights are
 
         neutral  n!·Π (α_i)_k_i/k_i!
         III      ν(k)·Π S_i^k_i·(α_i)_k_i/k_i!, where ν(k) = Σ k_i/S_i
@@ -48,10 +50,11 @@ def multiallelic_weights(model: Model) -> SignedLogs:
 
 
 def multiallelic_normaliser(model: Model) -> SignedLog:
-    """Return the sum of `multiallelic_weights`: Z_0 = (α0)_n, or Z_III.
+    """Return the sum of `multiallelic_weights`, which the paper calls Z_0 or Z_III.
 
-    It takes n·m steps and visits no states, so there may be any number of those. With two alleles,
-    this Z_III is that of `beta_form` over n!.
+    Z_0 is the rising factorial (α0)_n, where α0 = Σ α_i. Z_III takes n·m steps of a recurrence. No
+    state is listed, so the model may have any number of states. With two alleles, this Z_III is
+    that of `beta_form` divided by n!.
 
     Parameters
     ----------
@@ -96,7 +99,7 @@ def _log_z(n: int, alpha: tuple[float, ...], fitness: list[float]) -> float:
 
 
 def _is_neutral(model: Model) -> bool:
-    """Tell the scheme neutral from III, and refuse any other."""
+    """Return whether the scheme is neutral and not III. Refuse any other scheme."""
     one_fitness(require_model(model).block, "the multiallelic formula")
     if model.scheme not in (Scheme.NEUTRAL, Scheme.III):
         raise InputError(

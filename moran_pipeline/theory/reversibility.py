@@ -25,10 +25,12 @@ class Cycle(NamedTuple):
 def is_reversible(model: Model) -> bool:
     """Return whether the model satisfies detailed balance.
 
-    It does with two alleles, with equal fitnesses, under neutral and III, and under II and II+III
-    at n = 2. With a fitness for each stage, only those at reproduction and mate choice count.
-    For any other model of constant fitness, `witness_cycle` proves that it does not. A game does
-    if it has `potential_form`. Other games, and mutation matrices, are judged by their cycles.
+    A model of constant fitness is reversible if it has two alleles, or if selection acts neither at
+    copying nor at mate choice. At n = 2 there is no mate to choose, so only copying counts. For
+    any other such model, `witness_cycle` gives a cycle that proves it irreversible.
+
+    A game is reversible if `potential_form` applies to it. Other games, and models with a mutation
+    matrix, are tested by Kolmogorov's criterion on short cycles.
 
     Parameters
     ----------
@@ -43,7 +45,7 @@ def is_reversible(model: Model) -> bool:
     Raises
     ------
     ComputationError
-        For such a model that is shown to be neither.
+        If those cycles do not decide the question.
 
     Examples
     --------
@@ -58,10 +60,10 @@ def is_reversible(model: Model) -> bool:
 def witness_cycle(model: Model) -> Cycle | None:
     """Return three states whose Kolmogorov ratio is not 1, or None if the model is reversible.
 
-    With alleles j and l of unequal fitness and a third allele i, the cycle starts from k_i = n − 2
-    and k_j = k_l = 1, which at n = 3 is the paper's. Where that one does not exist or has the ratio
-    1, the cycle starts from k_i = n. For a game or a mutation matrix it is the first that a search
-    finds.
+    Take two alleles j and l of unequal fitness, and a third allele i. The cycle starts from the
+    state with k_i = n − 2 and k_j = k_l = 1. At n = 3, that is the paper's cycle. If it does not
+    exist, or its ratio is 1, the cycle starts from k_i = n instead. For a game or a mutation
+    matrix, the result is the first cycle that a search finds.
 
     Parameters
     ----------
@@ -104,10 +106,11 @@ def witness_cycle(model: Model) -> Cycle | None:
 
 
 def kolmogorov_ratio(model: Model, cycle: Iterable[Iterable[int]]) -> Fraction | float:
-    """Return the probability of going round a cycle of states, over that of going round backwards.
+    """Return the probability of going round a cycle, divided by that of going round it backwards.
 
-    A model is reversible if and only if this is 1 for every cycle. The result is exact, with each
-    parameter read as the decimal that it prints as. With `beta` it has 100 digits.
+    By Kolmogorov's criterion, a model is reversible if and only if this is 1 for every cycle. The
+    result is exact, with each parameter read as the decimal that it prints as. With `beta`, fitness
+    is irrational, and the result has 100 digits.
 
     Parameters
     ----------

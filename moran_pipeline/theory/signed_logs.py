@@ -35,5 +35,8 @@ class SignedLogs(NamedTuple):
 
 
 def log_rising(a: float, n: int) -> float:
-    """Return log (a)_n for a > 0, as a sum: a difference of log-gammas fails when a is large."""
+    """Return the logarithm of the rising factorial (a)_n = a·(a + 1)·…·(a + n − 1), for a > 0.
+
+    It is summed term by term, because a difference of log-gammas cancels when a is large.
+    """
     return float(np.log(a + np.arange(n)).sum())

@@ -13,9 +13,11 @@ MAX_TREE_STATES = 60
 
 
 def tree_weights(model: Model) -> list[Fraction]:
-    """Return τ(k) for each state: the sum, over spanning trees directed towards k, of Π Q(x, y).
+    """Return the weight τ(k) that the Markov chain tree theorem gives each state k.
 
-    Each parameter is read as the decimal that it prints as.
+    τ(k) is a sum over all spanning trees of the states whose edges lead towards k. Each tree adds
+    the product of the probabilities Q(x, y) of its edges. The result is exact, with each parameter
+    read as the decimal that it prints as, so that 0.1 is 1/10.
 
     Parameters
     ----------
@@ -49,7 +51,7 @@ def tree_weights(model: Model) -> list[Fraction]:
 
 
 def tree_law(model: Model) -> list[Fraction]:
-    """Return π(k) = τ(k)/Στ exactly, with the τ of `tree_weights`.
+    """Return the stationary law in exact fractions: π(k) = τ(k)/Στ, with τ from `tree_weights`.
 
     Parameters
     ----------

@@ -1,8 +1,4 @@
-"""Two alleles: the birth–death chain, and its law in product, beta and hypergeometric form.
-
-Here k counts allele 1, and ν_k = k/S1 + (n−k)/S2. A factor in [brackets] is present only where
-selection acts at death.
-"""
+"""The paper's laws for two alleles, in product, beta and hypergeometric form."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -19,7 +15,7 @@ from moran_pipeline.single_model import Model
 from moran_pipeline.theory.assumptions import exact_fitness, one_fitness, two_alleles
 from moran_pipeline.theory.signed_logs import SignedLog, SignedLogs, log_of, log_rising
 
-# A slope that cancels to this share of its terms is zero, but for the rounding of the parameters.
+# A slope that is this small beside its terms counts as zero, as the parameters were rounded.
 _SINGULAR = Fraction(1, 10**15)
 
 
@@ -89,10 +85,15 @@ class HypergeometricForm(NamedTuple):
 
 
 def product_form(model: Model) -> ProductForm:
-    """Return π_k = [ν_k·(S1/S2)^k]·C(n,k)·Π_(r<k) (a₊ + b₊·r)/(a₋ − b₋·r) / Z, for any scheme.
+    """Return the stationary law of two alleles as a product, for any scheme.
 
-    Under II, the coefficients are the paper's A1, B1, C2 and D2, and Z is its Z_II in product form.
-    Under combined, Z is its Z_C.
+    The probability of k copies of allele 1 is
+
+        π_k = [ν_k·(S1/S2)^k]·C(n,k)·Π_(r<k) (a₊ + b₊·r)/(a₋ − b₋·r) / Z.
+
+    The factor in square brackets is present only if selection acts at death, and
+    ν_k = k/S1 + (n−k)/S2. Under Scheme II, the four coefficients are the paper's A1, B1, C2 and D2,
+    and Z is its Z_II in product form. Under the combined scheme, Z is its Z_C.
 
     Parameters
     ----------
@@ -102,8 +103,8 @@ def product_form(model: Model) -> ProductForm:
     Returns
     -------
     ProductForm
-        `a_plus`, `b_plus`, `a_minus` and `b_minus`; then the `weights` and their sum Z as
-        `normaliser`, each with a `sign` and a `log`.
+        The coefficients are `a_plus`, `b_plus`, `a_minus` and `b_minus`. The `weights` are Z·π_k,
+        and `normaliser` is their sum Z. Each of those two has a `sign` and a `log`.
 
     Examples
     --------
@@ -122,9 +123,15 @@ def product_form(model: Model) -> ProductForm:
 
 
 def beta_form(model: Model) -> BetaForm:
-    """Return π_k = [ν_k]·C(n,k)·θ^k·(β1)_k·(β2)_(n−k) / Z, for any scheme.
+    """Return the stationary law of two alleles as a weighted beta-binomial law, for any scheme.
 
-    θ = [S1/S2]·b₊/b₋, β1 = a₊/b₊ and β2 = a₋/b₋ − (n−1). In the paper, (θ, β1, β2; Z) are
+    With the rising factorial (β)_k, the probability of k copies of allele 1 is
+
+        π_k = [ν_k]·C(n,k)·θ^k·(β1)_k·(β2)_(n−k) / Z.
+
+    In the notation of `product_form`, θ = [S1/S2]·b₊/b₋, β1 = a₊/b₊ and β2 = a₋/b₋ − (n−1). Factors
+    in square brackets are present only if selection acts at death. The paper's names for
+    (θ, β1, β2; Z) are
 
         neutral   (1, α1, α2; Z_0)
         I         (S1/S2, α̃1, α̃2; Z_I)
@@ -140,14 +147,14 @@ def beta_form(model: Model) -> BetaForm:
     Returns
     -------
     BetaForm
-        `theta`, `beta_1` and `beta_2`; then the `weights` and their sum Z as `normaliser`, each
-        with a `sign` and a `log`.
+        The parameters are `theta`, `beta_1` and `beta_2`. The `weights` are Z·π_k, and `normaliser`
+        is their sum Z. Each of those two has a `sign` and a `log`.
 
     Raises
     ------
     InputError
-        Where b₊ or b₋ is zero, as under II at ε = (n−1)/α2. Past that point θ and β2 are negative,
-        and so is Z if n is odd.
+        If b₊ or b₋ is zero, as under Scheme II at ε = (n−1)/α2. For a larger ε the form exists
+        again, but θ and β2 are negative, and so is Z if n is odd.
 
     Examples
     --------
@@ -166,10 +173,11 @@ def beta_form(model: Model) -> BetaForm:
 
 
 def hypergeometric_form(model: Model) -> HypergeometricForm:
-    """Return the terminating series F = 2F1(−n, β1; 1−n−β2; θ), which gives `beta_form`'s Z.
+    """Return the normaliser Z of `beta_form` in terms of Gauss's hypergeometric function.
 
-    Without selection at death, Z = (β2)_n·F. With it, Z = (β2)_n·(n·F/S2 + (1/S1 − 1/S2)·θ·F′),
-    times S2^n under III. The terms of F are all positive, and are summed as logarithms.
+    Let F = 2F1(−n, β1; 1−n−β2; θ), which is a finite sum of positive terms. Without selection at
+    death, Z = (β2)_n·F. With it, Z = (β2)_n·(n·F/S2 + (1/S1 − 1/S2)·θ·F′), and Scheme III has the
+    further factor S2^n.
 
     Parameters
     ----------
@@ -179,8 +187,8 @@ def hypergeometric_form(model: Model) -> HypergeometricForm:
     Returns
     -------
     HypergeometricForm
-        The arguments `a`, `b`, `c` and `z`; then F as `value`, its `derivative` in z and Z as
-        `normaliser`, each with a `sign` and a `log`.
+        The arguments of F are `a`, `b`, `c` and `z`. `value` is F, `derivative` is its derivative
+        in z, and `normaliser` is Z. Each of those three has a `sign` and a `log`.
 
     Examples
     --------

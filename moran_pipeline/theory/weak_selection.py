@@ -1,4 +1,4 @@
-"""The paper's law to first order in ε = S1/S2 − 1, π0·[1 + ε·(h − E0[h])], and its parts."""
+"""The paper's weak-selection expansion, π ≈ π0·[1 + ε·(h − E0[h])] with ε = S1/S2 − 1."""
 
 import numpy as np
 
@@ -13,15 +13,15 @@ from moran_pipeline.theory.assumptions import one_fitness
 
 
 def weak_selection_h(model: Model) -> Floats:
-    """Return the first-order change h in the weight of each state, in the order of the states.
+    """Return the paper's h: weak selection multiplies each state's weight by about 1 + ε·h.
 
-    With H_r(a) = Σ_(q<r) 1/(a+q), and k copies of allele 1,
+    Let the state have k copies of allele 1. With α0 = Σ α_i and H_r(a) = Σ_(q<r) 1/(a+q),
 
         h_I   = k − α1·H_k(α1)/2 + α2·H_(n−k)(α2)/2
         h_II  = (1 + α0/(n−1))·k − α1·(1 + α1/(n−1))·H_k(α1) + α2·(1 + α2/(n−1))·H_(n−k)(α2)
         h_III = (1 − 1/n)·k
 
-    A scheme of several stages has the sum of theirs.
+    If selection acts at several stages, h is the sum of the terms for those stages.
 
     Parameters
     ----------
@@ -31,7 +31,7 @@ def weak_selection_h(model: Model) -> Floats:
     Returns
     -------
     ndarray of shape (states,)
-        h.
+        h, in the order of the states.
 
     Examples
     --------
@@ -52,7 +52,7 @@ def weak_selection_h(model: Model) -> Floats:
 def weak_selection_centring(model: Model) -> float:
     """Return E0[h], the mean of `weak_selection_h` under the neutral law, in closed form.
 
-    With μ0 = n·α1/α0, the stages add these terms:
+    Let μ0 = n·α1/α0 be the neutral mean count of allele 1. Each stage with selection adds its term:
 
         I:   μ0 − (α1 − α2)·H_n(α0)/2
         II:  (1 + α0/(n−1))·[μ0 − (α1 − α2)·H_n(α0)]
@@ -93,7 +93,8 @@ def weak_selection_centring(model: Model) -> float:
 def weak_selection_law(model: Model) -> Floats:
     """Return the first-order probabilities π0·[1 + ε·(h − E0[h])], in the order of the states.
 
-    They sum to one and are not clipped, so some are negative when selection is not weak.
+    Here π0 is the neutral law, ε = S1/S2 − 1, and h is `weak_selection_h`. The values sum to one.
+    They are not clipped, so some are negative when selection is not weak.
 
     Parameters
     ----------

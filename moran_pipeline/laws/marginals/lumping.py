@@ -1,8 +1,9 @@
-"""Marginals without the states, by lumping alleles of equal fitness.
+"""Marginal laws without listing the states, by lumping (Kemeny and Snell, 1960).
 
-The kernel says which alleles form a class. The classes' totals follow the same model with their α
-summed. So one allele's law takes a model with few alleles: itself, the rest of its
-class, and each other class. A member of a class has its share of α in every covariance.
+Alleles that are equally fit at every stage form a *class*, and the kernel says which those are. The
+total counts of the classes follow the same model, with the α of each class summed. So one allele's
+law comes from a *lumped* model with few alleles: that allele, the rest of its class, and each other
+class. A class's covariances are divided among its members in proportion to their α.
 """
 
 from collections.abc import Callable
@@ -86,7 +87,10 @@ def cost_beside_solves(workload: Workload) -> Cost:
 
 
 def _lumpings(models: ModelBlock, classes: list[list[int]]) -> dict[Groups, list[list[int]]]:
-    """Map each lumping to the alleles that it serves, in sets that are alike in α too."""
+    """Map each lumped model's groups to the alleles whose laws it gives.
+
+    Those alleles come in sets whose members have the same class and α, and so the same law.
+    """
     lumpings: dict[Groups, list[list[int]]] = {}
     for members in classes:
         alike: dict[float, list[int]] = {}
