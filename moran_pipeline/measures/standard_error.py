@@ -1,5 +1,7 @@
 """The standard error of a measure, which results hold as a measure of its own."""
 
+from typing import Any
+
 import numpy as np
 
 from moran_pipeline.laws.joint_and_marginal import Laws
@@ -29,7 +31,7 @@ class _OwnStandardError(StandardError, OwnMeasure):
 def standard_error_of(measure: Measure) -> StandardError:
     """Return the standard error of a measure, such as `variance_se` for `variance`."""
     kind = _OwnStandardError if isinstance(measure, OwnMeasure) else StandardError
-    fields = dict(
+    fields: dict[str, Any] = dict(
         vars(measure),
         variable=measure.variable + ERROR_SUFFIX,
         long_name=f"standard error of {measure.long_name}",
