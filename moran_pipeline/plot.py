@@ -78,18 +78,22 @@ def distribution(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> 
 
     Other Parameters
     ----------------
-    hue, dash : str, optional
-        The axis whose values get a colour each, and the axis whose values get a style of line each.
+    hue : str, optional
+        The axis that gets a curve of its own colour for each value.
+    dash : str, optional
+        The axis that gets a style of line for each value.
     colors : dict, optional
         Maps a value of `hue` to its colour.
     clabel : str, optional
-        Replaces the label of the colour bar, which more than 10 numbers under `hue` get.
+        Replaces the label of the colour bar. There is a bar if `hue` has more than 10 numbers.
     x : {"count", "frequency"}, default "count"
         "frequency" draws the density n·P(K = k) against k/n, so that sizes can be compared.
     overlay : str or list of str, optional
         What to draw over each law: any of "weak_selection", "diffusion" and "simulation".
-    updates, seed : int, optional
-        The length and the seed of each simulation. The defaults are 10,000,000 and 0.
+    updates : int, default 10**7
+        The length of each curve's simulation.
+    seed : int, default 0
+        The seed of each curve's simulation.
 
     Examples
     --------
@@ -127,12 +131,14 @@ def line(results: Plottable, *, ax: Any = None, **keys: Any) -> Any:
         The axis of the sweep that runs horizontally.
     other_allele : int or str, optional
         The second allele, for a measure of a pair such as `covariance`.
-    hue, dash : str, optional
-        The axis whose values get a colour each, and the axis whose values get a style of line each.
+    hue : str, optional
+        The axis that gets a curve of its own colour for each value.
+    dash : str, optional
+        The axis that gets a style of line for each value.
     colors : dict, optional
         Maps a value of `hue` to its colour.
     clabel : str, optional
-        Replaces the label of the colour bar, which more than 10 numbers under `hue` get.
+        Replaces the label of the colour bar. There is a bar if `hue` has more than 10 numbers.
 
     Examples
     --------
@@ -166,8 +172,10 @@ def heatmap(results: Plottable, *, ax: Any = None, **keys: Any) -> Any:
     ----------------
     measure : str or list of str
         The measure to draw, or several with the same units. Leave it out for a DataArray.
-    x, y : str
-        The axes of the sweep that run horizontally and vertically.
+    x : str
+        The axis of the sweep that runs horizontally.
+    y : str
+        The axis of the sweep that runs vertically.
     other_allele : int or str, optional
         The second allele, for a measure of a pair such as `covariance`.
     color_scale : {"linear", "log"}, default "linear"
@@ -214,8 +222,10 @@ def ranking(results: Plottable, *, ax: Any = None, **keys: Any) -> Any:
     ----------------
     measure : str or list of str
         The measure to draw, or several with the same units. Leave it out for a DataArray.
-    x, y : str
-        The axes of the sweep that run horizontally and vertically.
+    x : str
+        The axis of the sweep that runs horizontally.
+    y : str
+        The axis of the sweep that runs vertically.
     other_allele : int or str, optional
         The second allele, for a measure of a pair such as `covariance`.
 
