@@ -195,7 +195,7 @@ class BaseLaw:
             )
 
     def _holding(self, laws: Laws) -> "BaseLaw":
-        """Return this law, or one of the variants of an estimate, as a user's measure takes it."""
+        """Return this law, or a perturbation of an estimate, as a user's measure takes it."""
         return type(self)(self.model, laws) if laws.is_estimate else self
 
     def _evaluate(self, measures: Sequence[Measure], laws: Laws) -> dict[str, Any]:

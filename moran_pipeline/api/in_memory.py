@@ -59,7 +59,7 @@ def sweep(
         `replicates`, as for `estimate`.
     law : bool, default True
         With False, only `measures` are computed, which must need no law, such as `rare_mutation`.
-    points : pandas.DataFrame or path, optional
+    points : pandas.DataFrame, str or os.PathLike, optional
         A table with a row for each point, in place of `axes`. Other columns become coordinates.
     grid : sequence of dict, optional
         Several sets of axes, whose points are joined into a table, in place of `axes`.

@@ -34,12 +34,12 @@ def check_workloads(
     memory: Sequence[MemoryLimit],
     method: Method | None = None,
     is_valid: Callable[[int], bool] = lambda _: True,
-    way_on: Callable[[], str | None] = lambda: None,
+    alternative: Callable[[], str | None] = lambda: None,
 ) -> None:
     """Refuse points past a limit, and name the largest n that fits for each scheme and m.
 
     If `memory` is empty, only the fixed limits count. `is_valid` says whether the points' other
-    parameters are valid at a given n. `way_on` gives advice on how to keep n, if there is any.
+    parameters are valid at a given n. `alternative` gives advice on how to keep n, if there is any.
     """
     # Of the workloads that a message would not tell apart, it names the first.
     causes: dict[tuple[Scheme, int, int], str] = {}
@@ -48,7 +48,7 @@ def check_workloads(
             causes.setdefault((workload.scheme, workload.n, workload.alleles), cause)
     if not causes:
         return
-    way = way_on()
+    way = alternative()
     is_valid = cache(is_valid)
     lines = []
     for (scheme, _, alleles), cause in causes.items():
@@ -122,14 +122,14 @@ def check_model(
     def is_valid(n: int) -> bool:
         return not faults(replace(model, n=n))
 
-    def way_on() -> str | None:
+    def alternative() -> str | None:
         if needs == "model" or not all(entry.follows_from("marginals") for entry in measures):
             return None
         if fits([workload_of(model, "marginals")], measures, memory):
             return "`mp.marginals` or `--no-joint` gives each allele's law at this size"
         return "`mp.estimate`, or a sweep's key `simulation`, estimates each allele's law"
 
-    check_workloads([workload_of(model, needs)], measures, memory, method, is_valid, way_on)
+    check_workloads([workload_of(model, needs)], measures, memory, method, is_valid, alternative)
 
 
 class CheckedSource(LawSource):

@@ -4,7 +4,7 @@ _MUTATION = "mutation is `u`, the chance that an offspring becomes any one given
 _BACK_MUTATION = "for two directions, write `u_1` for mutation to allele 1 and `u_2` to allele 2"
 _SELECTION = "selection is `epsilon`, which gives allele 1 the fitness 1 + epsilon"
 _THETA = (
-    "scaled mutation is `alpha`, with α_i = 2(n−1)u_i/(1−Σu); "
+    "the θ of mutation to one allele is `alpha`, and that of all mutation is `alpha_total`; "
     "a sweep can also say what theta means, as in `formulas: {u: theta / (2 * n)}`"
 )
 OTHER_NAMES = {
