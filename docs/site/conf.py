@@ -22,13 +22,12 @@ extensions = [
     "myst_parser",
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
-    "sphinxcontrib.mermaid",
     "mathml",
     "plain_markdown",
 ]
 
 myst_enable_extensions = ["dollarmath", "html_image"]
-myst_fence_as_directive = ["math", "mermaid"]
+myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
 
 # Docstrings put code between single backticks, as Markdown does.
@@ -38,9 +37,6 @@ napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
-
-mermaid_height = "68em"
-mermaid_fullscreen = False
 
 html_theme = "furo"
 html_title = f"{project} {release}"
