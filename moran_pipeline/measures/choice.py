@@ -16,14 +16,11 @@ from moran_pipeline.measures.names import RESERVED, stem_of
 from moran_pipeline.measures.standard_error import StandardError, standard_error_of
 from moran_pipeline.measures.user.functions import OwnMeasure, measure_of_function, measures_in
 from moran_pipeline.measures.user.source_file import SourceFile
-from moran_pipeline.model.parameters import AXIS_NAMES, canonical_key
+from moran_pipeline.model.parameters import PER_ALLELE, canonical_key
 from moran_pipeline.wording import is_sequence, quoted
 
-# Names that users' measures and files could have before ours did. They are taken only where used.
-_LATER_NAMES = {
-    *(name for name in AXIS_NAMES if name.startswith("beta")),
-    *("rare_mutation", "rare_mutation_frequency", "substitution_rate"),
-}
+# The parameters that a summary may list although they are no axes. Others are taken only as axes.
+_IN_EVERY_MODEL = ("scheme", "n", "alleles", *PER_ALLELE, "epsilon", "n_epsilon", "advantage")
 
 
 def select_measures(
@@ -59,13 +56,13 @@ def select_measures(
     for group in names.intersection(groups()):
         names.update(entry.name for entry in _usual_members(group, computed))
     ours = [entry for entry in MEASURES.values() if entry.name in names]
-    _check_names(own, free=_LATER_NAMES - {*groups(ours), *(entry.name for entry in ours)})
     distances = [
         replace(entry, reference=reference)
         for divergence, entry in DISTANCE_FOR.items()
         if divergence in names or entry.variable in names
         for reference in references
     ]
+    _check_names(own, [*ours, *distances])
     return (*ours, *distances, *own)
 
 
@@ -160,12 +157,15 @@ def _measures_of_file(file: SourceFile, earlier: dict[str, SourceFile]) -> Itera
     return measures_in(file)
 
 
-def _check_names(own: Iterable[Measure], free: set[str]) -> None:
-    """Refuse a name that results would confuse with another, in any spelling or with alleles."""
-    taken = {*RESERVED, *AXIS_NAMES, *MEASURES, *groups(), distance.GROUP, "advantage"} - free
+def _check_names(own: Iterable[Measure], ours: Sequence[Measure]) -> None:
+    """Refuse a name that results would confuse with another, in any spelling or with alleles.
+
+    Only those of our measures count that are computed, so that a new one breaks no user's sweep.
+    """
+    taken = {*RESERVED, *_IN_EVERY_MODEL, *groups(ours), *(entry.variable for entry in ours)}
     seen: set[str] = set()
     for entry in own:
-        if entry.group.lower() in {*groups(), distance.GROUP} - free:
+        if entry.group.lower() in groups(ours):
             raise InputError(
                 f"{entry.group}.py would give the group `{entry.group}`, which is taken; rename it"
             )

@@ -170,3 +170,12 @@ def test_costly_measure_follows_its_point_into_another_batch(project):
     times = project.summary().set_index(["n", "scheme"]).relaxation_time
     assert times[8].tolist() == [-1, -2]
     assert (times[7] > 0).all()
+
+
+def test_columns_of_a_users_measures_are_not_reused_for_one_of_ours(project):
+    functions = (f"@mp.measure\ndef rare_mutation_frequency_{i}(_): return -1\n" for i in (1, 2))
+    project.write("own.py", "import moran_pipeline as mp\n" + "".join(functions))
+    grid = {"scheme": "neutral", "n": 5, "u": [[0.01, 0.03]]}
+    project.configure(grid, measures="own.py").run()
+    project.configure(grid, measures="rare_mutation").run()
+    assert project.summary().rare_mutation_frequency_1[0] == pytest.approx(0.25)

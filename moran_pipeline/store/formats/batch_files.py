@@ -118,7 +118,7 @@ def _copy_cells(
     alleles = min(cells.points.alleles, record["alleles"])
     for entry in cells.measures:
         names = list(entry.columns(alleles))
-        is_same_code = record["versions"].get(entry.name) == contents.versions.get(entry.name)
+        is_same_code = record["versions"].get(entry.name) == contents.versions[entry.name]
         if is_same_code and set(names) <= set(table.column_names):
             usable = are_measures_sound & np.array(table[names[0]].is_valid().to_pylist())
             cells.record(entry.name, rows[usable], from_columns(entry, column, alleles)[usable])

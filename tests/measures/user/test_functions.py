@@ -92,8 +92,8 @@ def test_the_manuals_majority_is_right_for_a_sample(tmp_path):
     assert sample.summary(tmp_path / "mine.py")["majority_1"] == pytest.approx(10 / 21)
 
 
-def test_names_that_games_brought_are_taken_only_in_a_sweep_that_uses_them(tmp_path):
-    names = ["beta", "payoff", "substitution_rate", "rare_mutation_frequency", "allele_name", "law"]
+def test_name_is_taken_only_in_a_sweep_that_uses_it(tmp_path):
+    names = ["beta", "payoff", "substitution_rate", "relaxation_time", "allele_name", "law"]
     file = tmp_path / "rare_mutation.py"
     functions = (f"@mp.measure\ndef {name}(_): return {i}\n" for i, name in enumerate(names))
     file.write_text("import moran_pipeline as mp\n" + "".join(functions))
@@ -102,6 +102,7 @@ def test_names_that_games_brought_are_taken_only_in_a_sweep_that_uses_them(tmp_p
     assert '"measures": ["moments", "divergence", "rare_mutation.py"]' in data.config
     for keys, cause in [
         ({"beta": 1, "measures": file}, "`beta` is taken"),
+        ({"measures": [file, "dynamics"]}, "`relaxation_time` is taken"),
         ({"allele_names": ["a", "b"], "measures": file}, "`allele_name` is taken"),
         ({"measures": [file, "substitution_rate"]}, "the group `rare_mutation`, which is taken"),
     ]:
