@@ -7,7 +7,7 @@ from typing import Any
 from moran_pipeline.errors import InputError
 
 PACKAGE_VERSION = "0.2.0"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VERSIONS = {"format_version": FORMAT_VERSION, "package_version": PACKAGE_VERSION}
 
 

@@ -87,7 +87,7 @@ class Results:
     @cached_property
     def failures(self) -> pd.DataFrame:
         """A row for each cell that failed, with `measure` empty if it was the law."""
-        if not self.stored.record.get("failures"):
+        if not self.stored.record["failures"]:
             return pd.DataFrame(columns=["point", *self.stored.points.axes, "measure", "reason"])
         if self._failures is None:
             raise InputError(f"{self.stored.folder.failures} is missing; `moran run` restores it")
@@ -286,7 +286,7 @@ def open_results(path: str | os.PathLike[str]) -> Results:
     1260
     """
     stored = StoredSweep(user_path(path))
-    if count := stored.record.get("failures"):
+    if count := stored.record["failures"]:
         warnings.warn(
             f"{counted(count, 'cell')} could not be computed, and NaN stands there; "
             f"see `results.failures` or {stored.folder.failures}",

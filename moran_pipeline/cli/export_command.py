@@ -31,6 +31,6 @@ def export_command(results: Path, output: Path | None, overrides: Sequence[str])
     metadata = stored.file.metadata
     rows = counted(metadata.num_rows, "row")
     print(f"Wrote {target}: {rows} and {metadata.num_columns:,} columns.")
-    if failures := stored.record.get("failures"):
+    if failures := stored.record["failures"]:
         cells = counted(failures, "cell")
         print_notes(f"{cells} could not be computed; see {folder.failures}")

@@ -8,6 +8,7 @@ from moran_pipeline.errors import InputError, naming
 from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.writing import Scratch
+from moran_pipeline.sweeps.migrations import upgrade_summary
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.version import VERSIONS, check_format
 
@@ -47,18 +48,22 @@ def has_record(folder: Folder) -> bool:
 
 
 def _recorded_alleles(folder: Folder) -> list[int]:
-    records = [record for record in _records(folder) if record.get("uses_points", True)]
-    return [record["alleles"] for record in records if isinstance(record.get("alleles"), int)]
+    """Return the number of alleles in `points/`, according to each record that gives one."""
+    found = [record.get("alleles") for record in _records(folder)]
+    return [alleles for alleles in found if isinstance(alleles, int)]
 
 
 def _records(folder: Folder) -> list[dict[str, Any]]:
-    """Return the records that are sound. A run writes a damaged one again."""
+    """Return the folder's own record and its summary's, if they are sound."""
     records = []
     with suppress(OSError, ValueError, TypeError):
         records.append(dict(json.loads(folder.identity.read_text())))
     # A copy of the folder may lack its hidden files.
     with suppress(*arrow.UNREADABLE), arrow.open_parquet(folder.summary) as file:
-        records.append(arrow.read_footer(file))
+        summary = dict(upgrade_summary(arrow.read_footer(file)))
+        if not summary.get("uses_points"):
+            summary["alleles"] = None
+        records.append(summary)
     records = [record for record in records if isinstance(record.get("format_version"), int)]
     for record in records:
         check_format(record, folder.path)

@@ -27,7 +27,16 @@ def checksum_of(path: Path, name: Path) -> bytes:
 
     Text counts as if its lines ended in LF, because git changes their ends.
     """
-    return _crc(path) if name.suffix in _BINARY else _crc(path, line_end=b"\n")
+    crc = 0
+    with path.open("rb") as file:
+        while data := file.read(2**20):
+            if name.suffix not in _BINARY:
+                # Never split the two bytes that end a line.
+                while data.endswith(b"\r") and (more := file.read(1)):
+                    data += more
+                data = data.replace(b"\r\n", b"\n")
+            crc = zlib.crc32(data, crc)
+    return b"%08x" % crc
 
 
 def matches(file: Path, record: Path) -> bool:
@@ -35,25 +44,7 @@ def matches(file: Path, record: Path) -> bool:
     if not (file.is_file() and record.is_file()):
         return False
     recorded = record.read_bytes()
-    if recorded == _OPEN or recorded == checksum_of(file, file):
-        return True
-    if file.suffix in _BINARY:
-        return False
-    # Earlier releases took the checksum of text as they wrote it.
-    return recorded == _crc(file) or recorded == _crc(file, line_end=b"\r\n")
-
-
-def _crc(path: Path, line_end: bytes | None = None) -> bytes:
-    crc = 0
-    with path.open("rb") as file:
-        while data := file.read(2**20):
-            if line_end:
-                # Never part the two bytes of a line's end.
-                while data.endswith(b"\r") and (more := file.read(1)):
-                    data += more
-                data = data.replace(b"\r\n", b"\n").replace(b"\n", line_end)
-            crc = zlib.crc32(data, crc)
-    return b"%08x" % crc
+    return recorded == _OPEN or recorded == checksum_of(file, file)
 
 
 def is_as_written(folder: Folder, file: Path) -> bool:
@@ -161,13 +152,9 @@ def guarding(folder: Folder, files: Iterable[Path]) -> Iterator[None]:
 def writing_logs(folder: Folder, logs: Iterable[Path]) -> Iterator[None]:
     """Let some logs be replaced and written to meanwhile, and then take their checksums."""
     records = {log: folder.checksum(log) for log in logs}
-    records_folder = folder.checksum(folder.engine_log).parent
-    # Earlier releases took no checksums of their logs.
-    are_known = records_folder.is_dir()
-    records_folder.mkdir(parents=True, exist_ok=True)
+    folder.checksum(folder.engine_log).parent.mkdir(parents=True, exist_ok=True)
     for log, record in records.items():
-        if are_known:
-            make_room(folder, log)
+        make_room(folder, log)
         record.write_bytes(_OPEN)
     try:
         yield

@@ -15,9 +15,6 @@ from moran_pipeline.store.contents import Contents, Reason, Status
 from moran_pipeline.store.layout import Folder, draft_of
 from moran_pipeline.store.provenance import input_files, is_copy
 
-# The first release named a checksum like its file, which was of one of these kinds.
-_FIRST_SUFFIXES = (".parquet", ".nc", ".png", ".pdf")
-
 
 class Preparation:
     """The changes that make a folder a sweep's. `to_make` are the tables and figures of the run."""
@@ -34,8 +31,6 @@ class Preparation:
         needed = {*self._inputs, *chain(*contents.products.values()), folder.failures}
         self._needed = needed - self._current
         self._written = folder.written_files()
-        for old in self._first_checksums():
-            self._written.add(folder.path / old.relative_to(folder.checksums))
         # A configuration may name a copy in `inputs/`, which is the user's from then on.
         self._originals = self._originals_in_folder() - self._current
         self._written -= self._originals
@@ -47,8 +42,8 @@ class Preparation:
         if not has_results:
             names.update(self._contents.logs)
         in_the_way = {name for name in names - self._written if os.path.lexists(name)}
-        if has_results and not folder.checksums.is_dir():
-            # A copy without hidden files cannot tell ours from the user's, so all will be kept.
+        if has_results and folder.provenance not in self._written:
+            # Without checksums we cannot tell our files from the user's, so all move to `kept/`.
             in_the_way &= self._originals
         parents = {name.parent for name in names} | {folder.batches, folder.logs, folder.kept}
         in_the_way.update(path for path in parents if path.is_file())
@@ -61,8 +56,6 @@ class Preparation:
 
     def carry_out(self) -> None:
         """Move aside all that is out of date, apart from point files."""
-        for old in self._first_checksums():
-            old.replace(f"{old}.crc")
         for file in self._originals:
             ownership.disown(self._folder, file)
         for file in self._outdated():
@@ -91,10 +84,6 @@ class Preparation:
         originals = {*sweep.originals, Path(sweep.source).resolve()}
         inside = [file for file in originals if top in file.parents]
         return {self._folder.path / file.relative_to(top) for file in inside}
-
-    def _first_checksums(self) -> list[Path]:
-        records = self._folder.checksums.rglob("*")
-        return [old for old in records if old.suffix in _FIRST_SUFFIXES and old.is_file()]
 
     def _outdated(self) -> set[Path]:
         """Return the tables, figures and inputs of earlier runs that no longer hold."""

@@ -19,13 +19,14 @@ from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.tasks import is_read_back, solves_neutral
 from moran_pipeline.laws.workload import Needs, Simulation, Workload
 from moran_pipeline.measures.budget import CheckedSource, check_model
-from moran_pipeline.measures.declaration import MEASURES, Description, Values
+from moran_pipeline.measures.declaration import Description, Values
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.formats.law_files import DamagedFileError
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.point_files import PointFiles
+from moran_pipeline.sweeps.migrations import upgrade_summary
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.version import check_format
 
@@ -49,15 +50,15 @@ class StoredSweep:
         with self._reading():
             self.file = pq.ParquetFile(pa.OSFile(str(summary)), page_checksum_verification=True)
         try:
-            self.record = arrow.read_footer(self.file)
+            self.record = upgrade_summary(arrow.read_footer(self.file))
         except arrow.UNREADABLE:
             raise InputError(
                 f"{summary} lacks the description of its sweep, which is lost when another "
                 f"program, such as pandas, saves it; {self._how_to_mend}"
             ) from None
         check_format(self.record, summary)
-        self.needs: Needs = self.record.get("needs", "joint")
-        self.failed_laws = frozenset(self.record.get("failed_laws", ()))
+        self.needs: Needs = self.record["needs"]
+        self.failed_laws = frozenset(self.record["failed_laws"])
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -81,10 +82,8 @@ class StoredSweep:
 
     @cached_property
     def measures(self) -> tuple[Description, ...]:
-        """The measures that were computed. A summary may give our own by their names alone."""
-        if "descriptions" in self.record:
-            return tuple(Description.from_record(**keys) for keys in self.record["descriptions"])
-        return tuple(MEASURES[name] for name in self.record["measures"] if name in MEASURES)
+        """The measures that were computed."""
+        return tuple(Description.from_record(**keys) for keys in self.record["descriptions"])
 
     @cached_property
     def points(self) -> Points:
@@ -147,12 +146,11 @@ class StoredSweep:
 
     @cached_property
     def _files(self) -> PointFiles:
-        return PointFiles(self.folder, self.points, self.needs, self.record.get("source", ""))
+        return PointFiles(self.folder, self.points, self.needs, self.record["source"])
 
     @cached_property
     def _source(self) -> "_ReadingSource":
-        failed = self.record.get("failed_neutral_laws", ())
-        return _ReadingSource(self._extent, self._files, failed)
+        return _ReadingSource(self._extent, self._files, self.record["failed_neutral_laws"])
 
     @property
     def _extent(self) -> Needs:

@@ -36,16 +36,14 @@ def write_summary(contents: Contents, scratch: Scratch) -> None:
         "groups": sweep.groups,
         "needs": sweep.needs,
         "uses_points": uses_points(sweep),
-        "measures": [entry.name for entry in sweep.measures],
         "descriptions": [entry.to_record() for entry in sweep.measures],
         "config": sweep.config,
         "failures": len(failures),
         "failed_laws": failed_laws,
+        "failed_neutral_laws": _failed_neutral_laws(sweep.distinct, failures),
+        # A reader can trust the laws that this code stored, even where balance proves nothing.
+        "source": contents.code.laws,
     }
-    if sweep.solves_neutral or sweep.points.shared.simulation:
-        # Balance does not prove such a law, so a reader trusts only those by the sweep's own code.
-        record["source"] = contents.code.laws
-        record["failed_neutral_laws"] = _failed_neutral_laws(sweep.distinct, failures)
     repetitive = ["method", *sweep.points.axes]
     parts = (_with_own_columns(part, sweep.points) for part in _summary_parts(contents, failures))
     first = next(parts)

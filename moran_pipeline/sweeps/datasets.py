@@ -14,6 +14,7 @@ import xarray as xr
 from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
 from moran_pipeline.sweeps.cells import LAW, Failure, columns_lost
+from moran_pipeline.sweeps.migrations import upgrade_coordinate
 from moran_pipeline.sweeps.points import ROW, Points
 from moran_pipeline.sweeps.shared_keys import SharedKeys
 from moran_pipeline.sweeps.sweep import Sweep
@@ -25,8 +26,8 @@ AXES_ATTRIBUTE = "parameters"
 # The ids of the points at which a variable failed, and of those at which a Dataset's law did.
 FAILED_POINTS_ATTRIBUTE = "failed_points"
 FAILED_LAWS_ATTRIBUTE = "failed_laws"
-# Of the coordinate `n`. It holds what all points share.
-_SHARED_ATTRIBUTE = "advantage"
+# The attribute of the coordinate `n` that holds what all points share, as JSON.
+_SHARED_ATTRIBUTE = "shared"
 # The units that xarray decodes, and the attribute in which a file has them instead.
 _TIME_UNITS = re.compile(r"since|^(days|hours|minutes|(milli|micro|nano)?seconds)$")
 _STATED_UNITS = "stated_units"
@@ -110,23 +111,16 @@ def point_coordinates(points: Points) -> dict[str, xr.Variable]:
             coordinates[name].attrs["scale"] = "log"
     for name, formula in points.shared.formulas.items():
         coordinates[name].attrs["formula"] = formula.text
-    # A release that knows nothing but `advantage` must fail to read any other as that pair.
-    shared: list[Any] = [points.advantage, points.shared.advantage_form]
-    if not points.shared.is_only_advantage:
-        shared = [{"alleles": points.alleles, **points.shared.keys}]
+    shared = {"alleles": points.alleles, **points.shared.keys}
     coordinates["n"].attrs[_SHARED_ATTRIBUTE] = json.dumps(shared)
     return coordinates
 
 
 def read_shared(dataset: xr.Dataset) -> tuple[int, SharedKeys] | None:
     """Return the number of alleles and what all points share, if a Dataset still records them."""
-    keys = json.loads(dataset.attrs.get("config", "{}"))
-    if "n" in dataset.coords and _SHARED_ATTRIBUTE in dataset["n"].attrs:
-        match json.loads(dataset["n"].attrs[_SHARED_ATTRIBUTE]):
-            case [advantage, form]:
-                return len(advantage), SharedKeys({"advantage": advantage, "advantage_form": form})
-            case [recorded]:
-                keys = recorded
+    attributes = upgrade_coordinate(dataset["n"].attrs) if "n" in dataset.coords else {}
+    # The configuration has the same keys, in case a user has summed over `n` or dropped it.
+    keys = json.loads(attributes.get(_SHARED_ATTRIBUTE) or dataset.attrs.get("config", "{}"))
     return (keys["alleles"], SharedKeys(keys)) if "alleles" in keys else None
 
 

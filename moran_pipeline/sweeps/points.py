@@ -405,14 +405,10 @@ class Points:
 
     def to_record(self) -> dict[str, Any]:
         """Return all but the values, as JSON data."""
-        # A release that knows nothing but `advantage` must not find one, and take it for the model.
-        shared: dict[str, Any] = {"shared": self.shared.keys}
-        if self.shared.is_only_advantage:
-            shared = {"advantage": self.advantage, "advantage_form": self.shared.advantage_form}
         return {
             "layout": "table" if self.is_table else "grid",
             "alleles": self.alleles,
-            **shared,
+            "shared": self.shared.keys,
             "axes": [
                 {"name": name, "size": len(a), "vectors": a.holds_vectors, "log": a.is_log}
                 for name, a in self.axes.items()
@@ -437,8 +433,7 @@ class Points:
                 values = column(name)[rows]
             axes[name] = Axis(name, values, axis["log"], is_label=name not in AXIS_NAMES)
         labels = {name: column(name) for name in record["labels"]}
-        shared = SharedKeys(record.get("shared", record))
-        return cls(axes, record["alleles"], shared, is_table, labels)
+        return cls(axes, record["alleles"], SharedKeys(record["shared"]), is_table, labels)
 
     @property
     def outline(self) -> list[dict[str, str]]:

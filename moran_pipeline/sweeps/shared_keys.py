@@ -24,7 +24,7 @@ _LONGEST_OUTLINE = 80
 
 
 class Matrix:
-    """A vector or a matrix. It has NaN among its `numbers` where it has one of its `formulas`."""
+    """A vector or a matrix. Where an entry is one of `formulas`, `numbers` has NaN."""
 
     def __init__(self, written: Sequence[Any]) -> None:
         """Take entries, or rows of them. Text is a formula."""
@@ -60,13 +60,13 @@ class SharedKeys:
     matrices
         Those of `MATRICES` that are given by their entries.
     advantage_form
-        Gives the advantage for any number of alleles that no matrix is for.
+        The name of the advantage, such as `linear`, which holds unless a matrix gives it.
     formulas
-        By the name that each computes, and after those whose results it uses.
+        The formula of each name. One comes after the formulas whose results it uses.
     is_stepwise
         Whether the mutation matrix is `stepwise`, for any number of alleles.
     uses, used
-        The names that are used by each of `formulas` and by each matrix, and all of those names.
+        The names that each formula and each matrix uses, and the set of all those names.
     simulation
         How the points that are too large to solve are estimated, if they are.
     """
@@ -77,9 +77,8 @@ class SharedKeys:
         self.keys: dict[str, Any] = {} if "payoff" in given else {"advantage": "first"}
         self.keys |= {name: given[name] for name in _KEYS if given.get(name)}
         self.matrices = {key: Matrix(given[key]) for key in MATRICES if is_sequence(given.get(key))}
-        self.advantage_form: str = given.get("advantage_form", "first")
-        if isinstance(given.get("advantage"), str):
-            self.advantage_form = given["advantage"]
+        advantage = given.get("advantage")
+        self.advantage_form = advantage if isinstance(advantage, str) else "first"
         self.has_mutation_matrix = "mutation_matrix" in self.keys
         self.is_stepwise = given.get("mutation_matrix") == "stepwise"
         self.allele_names = tuple(self.keys.get("allele_names", ()))
@@ -92,11 +91,6 @@ class SharedKeys:
         for key in self.matrices:
             self.uses[key] = {name for each in self.formulas_in([key]) for name in each.names}
         self.used: set[str] = set().union(*self.uses.values())
-
-    @property
-    def is_only_advantage(self) -> bool:
-        """Whether there is nothing but an advantage in numbers, as in the paper's model."""
-        return self.keys.keys() == {"advantage"} and not self.has_formulas
 
     def formulas_in(self, keys: Collection[str]) -> list[Formula]:
         """Return the distinct formulas in the matrices under some keys."""

@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-import zlib
 from pathlib import Path
 
 import h5py
@@ -147,14 +146,12 @@ def test_copy_without_hidden_files_is_taken_over_and_nothing_is_lost(finished):
     assert set(finished.summary().n) == {11}
 
 
-@pytest.mark.parametrize("stored", ["grid", "joint"])
-def test_files_of_earlier_releases_are_known_to_be_ours(project, stored):
-    shutil.copytree(CHECKOUT / "tests/data/format_1/stored" / stored, project.results)
+def test_files_of_format_1_are_known_to_be_ours_unless_they_have_no_checksum(project):
+    shutil.copytree(CHECKOUT / "tests/data/format_1/stored/joint", project.results)
     project.write("results/sweep/logs/snakemake.log", "Building DAG")
-    alleles = pd.read_parquet(project.results / "summary.parquet").filter(regex=r"^u_\d").shape[1]
-    project.configure(alleles=alleles).run()
+    project.configure(alleles=3).run()
     project.moran("clean", "sweep.yaml")
-    assert not (project.results / "kept").exists()
+    assert list(project.versions("kept/**/*.*")) == ["kept/logs/snakemake.log"]
     assert len(list(project.results.glob("points/*/*"))) == 4
 
 
@@ -185,18 +182,13 @@ def test_export_and_report_replace_only_what_we_wrote(finished):
 
 
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
-@pytest.mark.parametrize("is_of_a_release", [False, True])
-def test_text_whose_line_ends_git_has_changed_is_sound(
-    built_once, tmp_path, line_end, is_of_a_release
-):
+def test_text_whose_line_ends_git_has_changed_is_sound(built_once, tmp_path, line_end):
     def draw(project):
         project.configure(figures={"f": FIGURE}).run(figures=True)
 
     project = Project(shutil.copytree(built_once("drawn", draw).path, tmp_path / "clone"))
     for name in ("figures/f.csv", "figures/f.svg", "inputs/config.yaml", "provenance.json"):
         data = (project.results / name).read_bytes()
-        if is_of_a_release:
-            project.write(f"results/sweep/.state/checksums/{name}.crc", f"{zlib.crc32(data):08x}")
         changed = data.replace(b"\r\n", b"\n").replace(b"\n", line_end)
         (project.results / name).write_bytes(changed)
     assert "is sound" in project.moran("verify", "sweep.yaml")

@@ -154,31 +154,56 @@ def test_format_1_opens_with_an_estimate_and_its_replicates(monkeypatch):
         assert means.sem() < error < 2 * means.sem()
 
 
+@pytest.mark.parametrize("name", sorted(path.name for path in FORMAT_1.glob("stored/*")))
+def test_variable_from_a_netcdf_file_of_format_1_is_drawn(name):
+    results = mp.open_results(FORMAT_1 / "stored" / name)
+    data = xr.load_dataset(results.path / "moments.nc")
+    assert read_dataset(data).points.ids == results.summary.point.tolist()
+    means = data.mean_count.sel(allele=1)
+    means = means.isel(alleles=0) if "alleles" in means.dims else means
+    x = {"game": "W", "matrix": "kappa", "table": "n", "labels": "n"}.get(name, "scheme")
+    drawn = np.concatenate([curve.get_ydata() for curve in mp.plot.line(means, x=x).lines])
+    assert set(means.values.ravel()) <= set(drawn)
+
+
+def test_variable_of_format_1_keeps_its_advantage_without_the_configuration():
+    means = xr.load_dataset(FORMAT_1 / "stored/marginals/moments.nc").mean_count
+    summary = pd.read_parquet(FORMAT_1 / "stored/marginals/summary.parquet")
+    assert read_dataset(means.to_dataset(), ["mean_count"]).points.ids == summary.point.tolist()
+
+
 @pytest.mark.parametrize("name", ["grid", "table", "joint", "marginals", "game", "matrix"])
 def test_configuration_of_format_1_still_runs_in_its_folder(name, tmp_path):
     project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
     project.moran("run", f"{name}.yaml", "--no-figures")
-    old, new = (
-        mp.open_results(root / "stored" / name).summary for root in (FORMAT_1, project.path)
-    )
-    pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-9, atol=1e-25)
+    old, new = (mp.open_results(root / "stored" / name) for root in (FORMAT_1, project.path))
+    summary = new.summary[old.summary.columns]
+    pd.testing.assert_frame_equal(summary, old.summary, rtol=1e-9, atol=1e-25)
+    assert new.dataset.format_version == 2
+    for file in old.path.glob("*.*"):
+        if file.is_file():
+            assert (new.path / file.name).exists()
+            # These two folders have checksums of a kind that is no longer read.
+            if name in ("grid", "table"):
+                assert (new.path / "kept" / file.name).read_bytes() == file.read_bytes()
+    assert (new.path / "kept").exists() == (name in ("grid", "table"))
 
 
 def test_newer_format_is_refused(tmp_path):
     project = Project(shutil.copytree(FORMAT_1, tmp_path / "copy"))
     folder = project.path / "stored" / "grid"
     with h5netcdf.File(folder / "moments.nc", "a") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(mp.InputError, match=r"moments.nc has format 2.*upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(mp.InputError, match=r"moments.nc has format 3.*upgrade"):
         _ = mp.open_results(folder).dataset
 
     table = pq.read_table(folder / "summary.parquet")
-    record = json.loads(table.schema.metadata[b"moran_pipeline"]) | {"format_version": 2}
+    record = json.loads(table.schema.metadata[b"moran_pipeline"]) | {"format_version": 3}
     newer = table.replace_schema_metadata({"moran_pipeline": json.dumps(record)})
     pq.write_table(newer, folder / "summary.parquet")
-    with pytest.raises(mp.InputError, match=r"summary.parquet has format 2.*upgrade"):
+    with pytest.raises(mp.InputError, match=r"summary.parquet has format 3.*upgrade"):
         mp.open_results(folder)
-    assert "has format 2" in project.moran("run", "grid.yaml", status=2)
+    assert "has format 3" in project.moran("run", "grid.yaml", status=2)
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_datasets_describe_themselves(paper, group):
     with xr.open_dataset(paper / f"{group}.nc") as dataset:
         assert dataset.scheme.values.tolist() == ["neutral", "I", "II", "III", "combined"]
         assert dataset.epsilon.values.tolist() == [i / 100 for i in range(21)]
-        assert dataset.attrs["format_version"] == 1
+        assert dataset.attrs["format_version"] == 2
         assert json.loads(dataset.attrs["config"]).keys().isdisjoint({"figures", "name", "outdir"})
         for variable in dataset.data_vars.values():
             assert variable.dims[:4] == ("scheme", "n", "alpha", "epsilon")
@@ -67,7 +67,7 @@ def test_point_file_holds_its_law_and_parameters(paper):
     assert (law.k_1.dtype, set(law.point)) == (np.int32, {row.point})
     np.testing.assert_allclose(law.probability, betabinom(50, 0.5, 0.5).pmf(law.k_1), rtol=1e-12)
     footer = json.loads(pq.read_schema(paper / row.path).metadata[b"moran_pipeline"])
-    expected = {"scheme": "neutral", "n": 50, "alpha": [0.5, 0.5], "format_version": 1}
+    expected = {"scheme": "neutral", "n": 50, "alpha": [0.5, 0.5], "format_version": 2}
     assert footer.items() >= expected.items()
 
 

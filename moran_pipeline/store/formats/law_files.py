@@ -1,6 +1,7 @@
 """One point's law, or its marginals, as a Parquet file."""
 
 import zlib
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -19,8 +20,10 @@ from moran_pipeline.laws.workload import Needs
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.layout import LARGE_FILE_STATES
+from moran_pipeline.sweeps.migrations import upgrade_estimate
 
 _ROW_GROUP = 2**19
+_REPLICATE_KEYS = ("products", "excursions", "counted_updates", "mixture", "mixture_updates")
 _ORIGINS: dict[str, Origin] = {**METHODS, SERIES.name: SERIES}
 
 
@@ -64,34 +67,33 @@ def _columns_of(estimate: Estimate) -> dict[str, Floats]:
 def _record_of(replicates: Replicates) -> dict[str, Any]:
     """Return what a footer has of an estimate's replicates."""
     marginals, products, excursions, mixture, updates = replicates
-    others = np.concatenate([products, excursions, updates], axis=None)
-    return {
+    record = {
         "products": products.tolist(),
         "excursions": excursions.tolist(),
         "counted_updates": updates,
-        "replicates_checksum": checksum(marginals, others),
         "mixture": mixture.counts.tolist(),
         "mixture_updates": mixture.updates,
-        "mixture_checksum": zlib.crc32(np.append(*mixture).astype(float).data),
     }
+    return {**record, "replicates_checksum": _replicates_checksum(marginals, record)}
 
 
-def _read_replicates(record: dict[str, Any], table: pa.Table) -> Replicates:
-    products = np.array(record["products"])
-    columns = [arrow.to_numpy(table, f"replicate_{i + 1}") for i in range(len(products))]
-    marginals = np.reshape(columns, (*products.shape[:2], -1))
-    excursions = np.ravel(record["excursions"])
-    # Earlier files have no excursion to a mixture, and their errors stay as they were.
-    counts = np.array(record.get("mixture", [0] * marginals.shape[1]))
-    mixture = Excursion(counts, record.get("mixture_updates", 0))
-    replicates = Replicates(marginals, products, excursions, mixture, record["counted_updates"])
-    expected = _record_of(replicates)
-    if record["replicates_checksum"] != expected["replicates_checksum"]:
+def _read_replicates(stored: Mapping[str, Any], table: pa.Table) -> Replicates:
+    products = np.array(stored["products"])
+    count, alleles, _ = products.shape
+    columns = [arrow.to_numpy(table, f"replicate_{i + 1}") for i in range(count)]
+    marginals = np.reshape(columns, (count, alleles, -1))
+    if stored["replicates_checksum"] != _replicates_checksum(marginals, stored):
         raise DamagedFileError("its replicates do not match their checksum")
-    if "mixture" in record and record["mixture_checksum"] != expected["mixture_checksum"]:
-        raise DamagedFileError("its mixture does not match its checksum")
-    # Some files go on with excursions to each allele's loss, which those to fixation imply.
-    return replicates._replace(excursions=excursions[: marginals.shape[1]])
+    record = upgrade_estimate(stored, alleles)
+    excursions = np.array(record["excursions"])
+    mixture = Excursion(np.array(record["mixture"]), record["mixture_updates"])
+    return Replicates(marginals, products, excursions, mixture, record["counted_updates"])
+
+
+def _replicates_checksum(marginals: Floats, record: Mapping[str, Any]) -> int:
+    """Return a CRC of the replicates' marginals, and of all that a footer says of them."""
+    numbers = [record[key] for key in _REPLICATE_KEYS if key in record]
+    return checksum(marginals, np.concatenate(numbers, axis=None))
 
 
 def checksum(probability: Floats, log_probability: Floats) -> int:

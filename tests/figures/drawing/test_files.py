@@ -49,5 +49,5 @@ def test_fonts_are_embedded_as_truetype(files):
 
 def test_both_files_record_the_versions(files):
     with Image.open(files[0]) as image:
-        assert (image.text["format_version"], image.text["package_version"]) == ("1", __version__)
-    assert f"format_version=1 package_version={__version__}".encode() in files[1].read_bytes()
+        assert (image.text["format_version"], image.text["package_version"]) == ("2", __version__)
+    assert f"format_version=2 package_version={__version__}".encode() in files[1].read_bytes()
