@@ -18,7 +18,7 @@ from moran_pipeline.syntax import syntax_digest
 
 SOURCE = '''
 """A module."""
-from moran_pipeline.model.kernels import kernel
+from moran_pipeline.model import kernel
 
 def half(x: float, *, name="a") -> str:
     """Halve."""
@@ -120,4 +120,4 @@ def test_each_module_that_writes_a_law_outdates_the_point_files(outdated_by, tmp
 
 def test_solves_do_not_depend_on_measures_nor_measures_on_figures(outdated_by):
     assert outdated_by["measures.moments"] == {"measures", "library"}
-    assert outdated_by["figures.drawing.line"] == {"library"}
+    assert outdated_by["figures.drawing.kinds.line"] == {"library"}

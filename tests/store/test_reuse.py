@@ -111,7 +111,7 @@ def test_changed_kernel_replaces_the_solves_and_so_does_changing_it_back(
     solved, solved_once, monkeypatch
 ):
     # Copying becomes neutral, so Scheme I has the neutral law.
-    pretend_edit(monkeypatch, "model.staged_kernel")
+    pretend_edit(monkeypatch, "model.kernels.staged")
     monkeypatch.setattr(staged, "_copies", lambda stages, weight, i, j: weight)
     assert rewritten_by_a_run(solved) == ["I", "III"]
     assert solved.summary().mean_count_1.tolist() == [exact_mean("neutral"), exact_mean("III")]

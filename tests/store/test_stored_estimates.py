@@ -105,11 +105,11 @@ def test_neither_an_estimate_nor_a_refusal_outlives_the_check_that_made_it(proje
     project.configure(GRID, **KEYS | {"reference": []}, simulation=SIMULATION).run()
     first = project.summary()
     with monkeypatch.context() as stricter:
-        pretend_edit(stricter, "laws.r_hat")
+        pretend_edit(stricter, "laws.simulation.r_hat")
         stricter.setattr(replicates, "r_hat", lambda histograms: np.inf)
         assert "has not mixed" in project.run(status=1)
         assert project.summary().variance_1.isna().tolist() == [True, False]
-    pretend_edit(monkeypatch, "laws.estimation")
+    pretend_edit(monkeypatch, "laws.simulation.replicates")
     project.run()
     assert project.summary().equals(first)
 
