@@ -1,0 +1,2 @@
+outdir: stored
+points: table.csv
