@@ -49,7 +49,7 @@ def verify_command(request: Request, repair: bool) -> int:
             print(f"{counted(len(damage), 'file')} damaged.", end=" ")
         print("With --repair, what is lacking is recomputed.")
         return 1
-    with locked(folder), ownership.telling_of_kept(folder):
+    with locked(folder), ownership.reporting_kept(folder):
         for path, _ in damage:
             ownership.remove(folder, path)
     had_figures = any(stamp.figure for stamp in folder.stored_stamps())

@@ -72,7 +72,7 @@ class SnakemakeAdapter:
 
     @property
     def batch_script(self) -> str:
-        """The script of a batch. On a cluster it is not watched, as a retry gets more memory."""
+        """The script of a batch. A local one restarts if it is killed; a cluster retries it."""
         return "watched_batch.py" if self._options.is_main_process else "batch.py"
 
     def growth(self, job: str) -> int:
@@ -80,9 +80,9 @@ class SnakemakeAdapter:
         return self._retries.growth(job) if self._retries else 1
 
     def repair_stamps(self, batch: str | None = None) -> list[Path]:
-        """Return a new stamp if a batch, or else any, has a summary but is unsound.
+        """Return a missing stamp if this batch, or by default any, must be computed again.
 
-        A dry run leaves that summary in place, and shows the batch's job because of the stamp.
+        A dry run leaves the batch's summary in place, so only the stamp makes it show the job.
         """
         unsound = self._run.status.unsound_batches
         if batch in unsound or (batch is None and unsound):
@@ -147,7 +147,7 @@ class SnakemakeAdapter:
         if execution is None:
             return []
         most_tries = execution.retries + 1
-        # `moran` calls Snakemake again to go on without a cell. Otherwise the last try must.
+        # To leave out a cell, `moran` calls Snakemake again. Plain Snakemake uses its last try.
         tries_at_a_cell = most_tries
         if self._owns_run:
             tries_at_a_cell -= 1

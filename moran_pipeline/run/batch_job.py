@@ -63,7 +63,7 @@ def _solve_neutral_law(run: Run, law: str) -> None:
         try:
             source.solve(contents.neutral_model(law))
         except Exception as error:
-            _stop_at_fault_of_run(run, LAW, error)
+            _raise_if_fatal(run, LAW, error)
             _log(error)
             failure = error_text(error)
     files.report("neutral", law, failure)
@@ -138,7 +138,7 @@ class _Solver:
 
 
 class _Progress:
-    """Reports the points that are `done`, with a share of the next, but not too often."""
+    """Reports the points that are `done`, plus a fraction of the next, at intervals."""
 
     def __init__(self, files: JobFiles, batch: str) -> None:
         self.done = 0
@@ -154,13 +154,13 @@ class _Progress:
 
 def _log_or_stop(run: Run, cells: Cells, failure: Failure, error: Exception) -> None:
     """Log a cell's error, or end the job if the fault is not that cell's."""
-    _stop_at_fault_of_run(run, failure.column, error)
+    _raise_if_fatal(run, failure.column, error)
     if len(cells.failures) <= _TRACEBACKS_LOGGED:
         error.add_note(f"at {cells.points.model(failure.row).describe(0)}")
         _log(error)
 
 
-def _stop_at_fault_of_run(run: Run, column: str, error: Exception) -> None:
+def _raise_if_fatal(run: Run, column: str, error: Exception) -> None:
     is_disk = column == LAW and getattr(error, "errno", None) in _DISK_ERRORS
     is_run_over = not run.scratch.path.exists()
     if is_disk or is_run_over:
@@ -174,7 +174,7 @@ def _log(error: Exception) -> None:
 
 
 def _rows_of(kills: Sequence[Kill], count: int) -> Booleans:
-    """Return the rows at which a job was killed. Computed singly, they show which is to blame."""
+    """Return the rows at which a job was killed. They are computed singly, to find the cause."""
     rows = np.zeros(count, dtype=bool)
     for kill in kills:
         rows[kill.work.first : kill.work.last + 1] = True
@@ -195,7 +195,7 @@ def _fail_killed_cells(cells: Cells, kills: Sequence[Kill]) -> None:
 
 
 def _with_same_reference(cells: Cells, row: int, column: str) -> list[str]:
-    """Return a column, with those that would compare the same two laws again."""
+    """Return a column's name, and those of the pending columns that need the same reference."""
     references = {entry.name: entry.reference for entry in cells.measures}
     reference = references.get(column)
     if not reference:

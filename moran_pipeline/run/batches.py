@@ -73,10 +73,10 @@ def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
     wanted = 2.0 ** round(math.log2(seconds.sum() / _JOBS))
     target = min(max(wanted, _SHORTEST_JOB), _LONGEST_JOB)
 
-    # The solved law whose rows a cut before each row would part, or else −1.
+    # For each row, the neutral law whose points a cut before that row would separate, or −1.
     parted = np.where(neutral.seconds > 0, np.arange(len(starts)), -1).repeat(stops - starts)
     parted[starts] = -1
-    # They are parted only if they are too much for one job.
+    # Such points are separated only if they are too much for one job.
     light = np.flatnonzero(np.add.reduceat(seconds, starts) < target)
     cuts = _possible_cuts(sweep)
     cuts = cuts[~np.isin(parted[cuts], light)]
@@ -174,7 +174,7 @@ def _possible_cuts(sweep: Sweep) -> Integers:
 
 
 def _pack(seconds: Floats, target: float) -> Integers:
-    """Return the starts of equal parts of about `target`. What takes that long stands alone."""
+    """Return the starts of equal parts of about `target` seconds. A longer item is a part."""
     heavy = np.flatnonzero(seconds >= target)
     bounds = np.unique(np.r_[0, heavy, heavy + 1, len(seconds)]).tolist()
     cuts = list(bounds)

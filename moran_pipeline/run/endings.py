@@ -1,4 +1,4 @@
-"""Why a job ended without saying so itself, in the words of the system or of SLURM."""
+"""Explaining why a job died, from what the operating system or SLURM says of it."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _OUT_OF_MEMORY = re.compile("memory|oom", re.I)
 
 
 class Cause(Enum):
-    """What ended a job. Only the first says anything about its points."""
+    """What ended a job: its own work, an interruption from outside, or a refusal to start it."""
 
     ITSELF = auto()
     INTERRUPTION = auto()

@@ -1,4 +1,4 @@
-"""The small files through which the jobs of a run, and those who watch them, speak to each other.
+"""The small files in which the jobs of a run report to each other and to the main process.
 
 This imports none of the numerics, so that watching a job costs next to nothing.
 """
@@ -31,7 +31,7 @@ class Work(NamedTuple):
 
 
 class Kill(NamedTuple):
-    """A job's end at some work. Unless it `is_final`, that work is tried again."""
+    """The work at which a job was killed, and why. Unless it `is_final`, it is tried again."""
 
     work: Work
     reason: str
@@ -40,7 +40,7 @@ class Kill(NamedTuple):
 
 @dataclass(frozen=True)
 class JobFiles:
-    """These files, in a run's scratch folder."""
+    """The reports of a run's jobs, in its scratch folder."""
 
     path: Path
 

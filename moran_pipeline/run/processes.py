@@ -1,4 +1,4 @@
-"""Processes that end with their parent, and the watch over a batch's job on this machine."""
+"""Ending a process with its parent, and restarting a local batch that was killed."""
 
 import ctypes
 import os

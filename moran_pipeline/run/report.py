@@ -1,4 +1,4 @@
-"""The words of the Snakemake report, as HTML, so that a user's text stays text."""
+"""The text of the Snakemake report, as HTML in which a user's text is escaped."""
 
 import base64
 import html

@@ -1,4 +1,4 @@
-"""What follows when a job fails: a retry with more, one without a cell, or a failed run."""
+"""After a job fails: retrying it with more memory and time, or without a cell, or giving up."""
 
 from collections import Counter
 
@@ -35,7 +35,7 @@ class Retries:
             self._doublings[job] += 1
             self._own_endings[job] = ending
         elif ending.cause is Cause.REFUSAL and job in self._own_endings:
-            # It has had all that the cluster gives, so what ended it then is the true reason.
+            # The cluster refuses a larger request, so the earlier failure is the true reason.
             self._refused.add(job)
             ending = self._own_endings[job]
         rule, _, batch = job.partition("-")

@@ -15,8 +15,8 @@ from moran_pipeline.run.plan import Plan
 from moran_pipeline.run.processes import die_with_parent
 from moran_pipeline.run.slurm.states import SlurmJobs
 from moran_pipeline.store.contents import Status
-from moran_pipeline.store.ownership import guarding, telling_of_kept, writing_logs
-from moran_pipeline.store.prepare import holding, remove_replaced
+from moran_pipeline.store.ownership import keeping_edited, reporting_kept, writing_logs
+from moran_pipeline.store.prepare import backing_up, remove_replaced
 from moran_pipeline.store.provenance import (
     correct_environment,
     describe_environment,
@@ -83,7 +83,7 @@ class Run:
         plan = self.plan
         folder = plan.folder
         contents = plan.contents
-        with locked(folder) as lock, telling_of_kept(folder):
+        with locked(folder) as lock, reporting_kept(folder):
             check_record(plan.sweep)
             remove_scratch(folder)
             try:
@@ -93,8 +93,8 @@ class Run:
                 write_inputs(contents, self.scratch)
                 print_notes(*notes_on_changed(folder, plan.products))
                 with (
-                    holding(folder, plan.products),
-                    guarding(folder, [*plan.products, *contents.batch_summaries]),
+                    backing_up(folder, plan.products),
+                    keeping_edited(folder, [*plan.products, *contents.batch_summaries]),
                     writing_logs(folder, contents.logs),
                     self._recording_provenance(),
                 ):
@@ -105,7 +105,7 @@ class Run:
 
     @contextmanager
     def _recording_provenance(self) -> Iterator[None]:
-        """Record a run that has work at its start, and any other once it has written something."""
+        """Write the provenance at the start if there is work, or at the end if a result changed."""
         before = self.plan.product_dates()
         has_work = len(before) < len(self.plan.products) or not self.plan.folder.provenance.exists()
         if has_work:

@@ -1,4 +1,4 @@
-"""What Snakemake was asked to do. This is all that we take from it beyond its documentation.
+"""The options that Snakemake was given. Only this module uses its undocumented parts.
 
 Its documentation gives a workflow no way to learn its `--configfile`, its resources, or whether it
 is a module or a dry run. So these are read from the `workflow` object, and from Snakemake's own

@@ -64,7 +64,7 @@ def check_memory(plan: Plan, status: Status) -> None:
     """Refuse the points and figures that are yet to be made, if one would not fit in memory."""
     sweep, limits = plan.sweep, memory_limits(plan.memory)
     findings = Findings(sweep.source)
-    # Looking at single cells is slow, and a batch needs no less than any of them.
+    # Looking at single cells is slow, and they all fit if their batch does.
     heavy = [
         name
         for name in status.batches
@@ -146,7 +146,7 @@ def _seconds_to_solve(workload: Workload) -> list[float]:
 
 
 def _file_states(contents: Contents, points: Points) -> NDArray[np.object_]:
-    """Return the state of each point's file. Among many, a sample stands for its neighbours."""
+    """Return the state of each point's file. Of many files, only a sample is opened."""
     states = np.full(len(points), FileState.UNUSABLE, dtype=object)
     if not contents.sweep.keep_points:
         return states

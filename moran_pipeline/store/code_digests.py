@@ -1,6 +1,6 @@
 """Digests of the code that results depend on, so that no change of code leaves a stale number.
 
-A digest covers whole layers of the package: all but those that are named here, so a new layer or
+A digest covers every layer of the package but those that it leaves out by name, so a new layer or
 module counts by default. Only syntax counts. Comments, docstrings and layout change nothing, and
 nor does the version of Python.
 """

@@ -1,8 +1,8 @@
-"""What the folder of a sweep should hold, under names that change whenever the contents could.
+"""The files that a sweep's folder should hold, and the digests that show which are up to date.
 
 A batch's id is a digest of its points, its measures and the code. The tables and each figure keep
-their plain names, and have a stamp: an empty file whose name holds such a digest. A product without
-its stamp is stale, whatever the files' dates and whatever Snakemake remembers.
+their plain names, and have a stamp: an empty file whose name holds such a digest. Such a *product*
+is stale without its stamp, whatever its date or Snakemake's records say.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -38,7 +38,7 @@ class Status(NamedTuple):
     """The work that a folder lacks, with the reasons.
 
     `reusable` are the folder's other batches by the present code, which may hold some of the cells.
-    `neutral_laws` are those to solve before the batches.
+    `neutral_laws` must be solved before the batches.
     `broken` are the tables and figures to make again, although they have their stamps.
     """
 
@@ -162,6 +162,6 @@ class Contents:
             [list(self.batches), self.sweep.config, points.to_record()],
             b"" if order is None else order.astype("<i8").tobytes(),
             [column.tolist() for column in points.labels.values()],
-            # A batch has these only for the first of the points that share a model.
+            # The batches do not cover a user's own columns, which may differ within one model.
             *(column.astype("<f8").tobytes() for column in points.own_columns().values()),
         )

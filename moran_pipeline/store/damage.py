@@ -1,4 +1,4 @@
-"""Telling a table or figure that is broken, and is made again, from one that may only be edited."""
+"""Whether a changed table or figure is broken, and must be made again, or may just be edited."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,7 +8,7 @@ from moran_pipeline.store.formats import arrow
 from moran_pipeline.store.layout import Folder
 from moran_pipeline.store.ownership import is_as_written
 
-# What the last bytes of a whole file hold. Any text with a line may be a whole table.
+# What a whole file has near its end. A CSV file of one line or more may be whole.
 _ENDINGS = {".png": b"IEND", ".pdf": b"%%EOF", ".svg": b"</svg>", ".csv": b"\n"}
 _LAST_BYTES = 2**16
 

@@ -1,4 +1,4 @@
-"""Files whose names the user chooses, such as an export or a report. They keep to the one rule."""
+"""Writing a file whose name the user chooses, such as an export, without replacing the user's."""
 
 import filecmp
 import os
@@ -55,7 +55,7 @@ def exporting(folder: Folder, target: Path, option: str) -> Iterator[Path]:
 
 
 def _records(folder: Folder, target: Path) -> list[Path]:
-    """Return the places of an export's checksum. Through the cache, sweeps can share a name."""
+    """Return where an export's checksum is kept. The cache lets another sweep reuse its name."""
     name = digest(os.fsencode(target.resolve()))
     in_cache = platformdirs.user_cache_path("moran-pipeline") / "exports" / name
     if not folder.checksums.is_dir():

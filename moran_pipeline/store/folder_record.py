@@ -37,9 +37,9 @@ def write_record(sweep: Sweep, scratch: Scratch) -> None:
     else:
         alleles = next(iter(_recorded_alleles(folder)), None)
     temporary = scratch.temporary()
-    with naming(folder.identity):
+    with naming(folder.record):
         temporary.write_text(json.dumps({"alleles": alleles, **VERSIONS}))
-    temporary.replace(folder.identity)
+    temporary.replace(folder.record)
 
 
 def has_record(folder: Folder) -> bool:
@@ -57,7 +57,7 @@ def _records(folder: Folder) -> list[dict[str, Any]]:
     """Return the folder's own record and its summary's, if they are sound."""
     records = []
     with suppress(OSError, ValueError, TypeError):
-        records.append(dict(json.loads(folder.identity.read_text())))
+        records.append(dict(json.loads(folder.record.read_text())))
     # A copy of the folder may lack its hidden files.
     with suppress(*arrow.UNREADABLE), arrow.open_parquet(folder.summary) as file:
         summary = dict(upgrade_summary(arrow.read_footer(file)))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 # From this many states, a point file is compressed.
 LARGE_FILE_STATES = 10_000
-# The folders of joint laws, of marginals, of the other laws that are solved for them, and of
-# estimates. The name of that last one goes on with the simulation's updates, seed and replicates.
+# The folders of joint laws, of marginals, of solved laws that are no points, and of estimates.
+# The last name is followed by the simulation's updates, seed and replicates.
 POINTS = "points"
 MARGINALS = "marginals"
 SOLVES = "solves"
@@ -51,7 +51,7 @@ class Folder:
         self.failures = path / "failures.csv"
         # Tables and figures that are out of date, until new ones replace them.
         self.previous = path / "previous"
-        # Files that were edited or damaged, and had to give way. Nothing is removed from here.
+        # Edited or damaged files whose names a run needed. Nothing is removed from here.
         self.kept = path / "kept"
         self.points = path / POINTS
         self.inputs = path / "inputs"
@@ -72,7 +72,7 @@ class Folder:
         self.runs = self.state / "runs"
         self.lock = self.state / "lock"
         # The folder's format and number of alleles.
-        self.identity = self.state / "folder.json"
+        self.record = self.state / "folder.json"
 
     def batch(self, batch: str) -> Path:
         """Return the path of a batch's summary."""
@@ -90,7 +90,7 @@ class Folder:
         """Return the paths of a figure, one for each format, and then that of its numbers."""
         return [self.path / "figures" / f"{name}.{suffix}" for suffix in (*formats, "csv")]
 
-    def waiting_place(self, file: Path) -> Path:
+    def in_previous(self, file: Path) -> Path:
         """Return where a table or figure waits until it is replaced."""
         return self.previous / file.relative_to(self.path)
 

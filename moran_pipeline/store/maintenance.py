@@ -44,7 +44,7 @@ def find_damage(contents: Contents, report: Callable[[int], None]) -> Iterator[D
                 yield from _check_points(files, models, files.paths(models), must_exist[part])
                 report(rows.start + part.stop)
         report(rows.stop)
-    for path, model in _side_solves(contents).items():
+    for path, model in _auxiliary_laws(contents).items():
         yield from _check_points(files, model, [path], must_exist=np.zeros(1, dtype=bool))
     for stamp, products in contents.products.items():
         if stamp.exists():
@@ -84,8 +84,8 @@ def _check_points(
         yield files.folder.path / paths[row], f"{cause} ({models.describe(row)})"
 
 
-def _side_solves(contents: Contents) -> dict[str, ModelBlock]:
-    """Return the laws behind the references and marginals by their paths, if any are stored."""
+def _auxiliary_laws(contents: Contents) -> dict[str, ModelBlock]:
+    """Return the models, by path, of the stored laws that references and marginals need."""
     files = point_files(contents)
     if not (files.simulation or (contents.folder.path / SOLVES).is_dir()):
         return {}
@@ -103,7 +103,7 @@ def remove_unnamed(contents: Contents) -> tuple[int, int]:
     check_record(contents.sweep)
     sizes = []
     with locked(folder):
-        for file in _unnamed_files(contents):
+        for file in _unused_files(contents):
             size = file.stat().st_size
             if remove_if_ours(folder, file):
                 sizes.append(size)
@@ -113,7 +113,7 @@ def remove_unnamed(contents: Contents) -> tuple[int, int]:
     return len(sizes), sum(sizes)
 
 
-def _unnamed_files(contents: Contents) -> Iterator[Path]:
+def _unused_files(contents: Contents) -> Iterator[Path]:
     """Yield summaries first, so that an interruption leaves none whose point files are gone."""
     folder = contents.folder
     batches = {*contents.batches, *map(draft_of, contents.batches)}
@@ -121,5 +121,5 @@ def _unnamed_files(contents: Contents) -> Iterator[Path]:
     # A sweep without laws says nothing of which stored ones are still wanted.
     if contents.sweep.needs == "model":
         return
-    named = {*point_files(contents).paths_of(contents.sweep.distinct), *_side_solves(contents)}
+    named = {*point_files(contents).paths_of(contents.sweep.distinct), *_auxiliary_laws(contents)}
     yield from [folder.path / path for path in folder.point_files() if path not in named]

@@ -1,7 +1,7 @@
-"""The one rule for files: we delete or replace only what we wrote, and only if it is unchanged.
+"""Deleting and replacing files. We do so only if we wrote a file and it has not changed since.
 
 A checksum shows that. A point file holds its own, and the others have theirs under `.state/`.
-An edited file cannot be told from a damaged one. If either must give way, it moves to `kept/`.
+An edited file cannot be told from a damaged one. If we need its name, it moves to `kept/`.
 """
 
 import filecmp
@@ -55,7 +55,7 @@ def is_as_written(folder: Folder, file: Path) -> bool:
 
         return has_own_checksum(file)
     if folder.state in file.parents:
-        # Stamps and marks say all in their names.
+        # Our stamps and marks are empty files.
         return file.is_file() and file.stat().st_size == 0
     return matches(file, folder.checksum(file))
 
@@ -69,17 +69,17 @@ def damage_to(folder: Folder, file: Path) -> str | None:
     return None if is_as_written(folder, file) else "it does not match its checksum"
 
 
-def make_room(folder: Folder, file: Path) -> None:
-    """Make sure that nothing is lost if a file is now replaced."""
+def keep_if_changed(folder: Folder, file: Path) -> None:
+    """Move a file to `kept/`, unless it is as we wrote it and so can be replaced."""
     if os.path.lexists(file) and not is_as_written(folder, file):
         file.rename(_place_to_keep(folder, file))
 
 
 def remove(folder: Folder, file: Path) -> None:
-    """Free a file's name."""
-    make_room(folder, file)
+    """Delete a file, or move it to `kept/` if it has changed."""
+    keep_if_changed(folder, file)
     file.unlink(missing_ok=True)
-    disown(folder, file)
+    drop_checksum(folder, file)
 
 
 def remove_if_ours(folder: Folder, file: Path) -> bool:
@@ -87,30 +87,30 @@ def remove_if_ours(folder: Folder, file: Path) -> bool:
     if not is_as_written(folder, file):
         return False
     file.unlink()
-    disown(folder, file)
+    drop_checksum(folder, file)
     return True
 
 
 def move(folder: Folder, file: Path, target: Path) -> None:
-    """Give a file of ours another name. One that has changed is kept instead."""
+    """Give a file of ours another name. One that has changed moves to `kept/` instead."""
     if not is_as_written(folder, file):
         remove(folder, file)
         return
-    make_room(folder, target)
+    keep_if_changed(folder, target)
     _prepare_name(folder, file, target)
     file.replace(target)
-    disown(folder, file)
+    drop_checksum(folder, file)
 
 
 def link(folder: Folder, file: Path, target: Path) -> bool:
-    """Give a file of ours a second name, if that is free. Return whether it has got it."""
+    """Give a file of ours a second name, if that is free. Return whether that succeeded."""
     if os.path.lexists(target) or not is_as_written(folder, file):
         return False
     try:
         _prepare_name(folder, file, target)
         target.hardlink_to(file)
     except OSError:  # Some file systems have no hard links.
-        disown(folder, target)
+        drop_checksum(folder, target)
         return False
     return True
 
@@ -122,16 +122,16 @@ def _prepare_name(folder: Folder, file: Path, target: Path) -> None:
     shutil.copyfile(folder.checksum(file), folder.checksum(target))
 
 
-def disown(folder: Folder, file: Path) -> None:
+def drop_checksum(folder: Folder, file: Path) -> None:
     """Forget that we wrote a file."""
     folder.checksum(file).unlink(missing_ok=True)
 
 
 @contextmanager
-def guarding(folder: Folder, files: Iterable[Path]) -> Iterator[None]:
-    """Keep those of some files that have changed, in case another program deletes them meanwhile.
+def keeping_edited(folder: Folder, files: Iterable[Path]) -> Iterator[None]:
+    """Copy the edited files among these to `kept/`, and drop the copy of each that survives.
 
-    Snakemake does so to the outputs of a job that it is told to run again.
+    Snakemake deletes the outputs of a job that it is told to run again.
     """
     copies = {}
     for file in files:
@@ -150,18 +150,18 @@ def guarding(folder: Folder, files: Iterable[Path]) -> Iterator[None]:
 
 @contextmanager
 def writing_logs(folder: Folder, logs: Iterable[Path]) -> Iterator[None]:
-    """Let some logs be replaced and written to meanwhile, and then take their checksums."""
+    """Mark some logs as ours while jobs write them, and take their checksums afterwards."""
     records = {log: folder.checksum(log) for log in logs}
     folder.checksum(folder.engine_log).parent.mkdir(parents=True, exist_ok=True)
     for log, record in records.items():
-        make_room(folder, log)
+        keep_if_changed(folder, log)
         record.write_bytes(_OPEN)
     try:
         yield
     finally:
         for log, record in records.items():
             if not log.is_file():
-                disown(folder, log)
+                drop_checksum(folder, log)
                 continue
             # In place, because a full disk has no room for a new file.
             with suppress(FileNotFoundError), record.open("r+b") as file:
@@ -176,8 +176,8 @@ def remove_empty_folders(top: Path) -> None:
 
 
 @contextmanager
-def telling_of_kept(folder: Folder) -> Iterator[None]:
-    """Tell the user afterwards of the files that come to `kept/` meanwhile."""
+def reporting_kept(folder: Folder) -> Iterator[None]:
+    """Tell the user at the end which files have moved to `kept/`."""
     before = set(folder.kept.rglob("*"))
     try:
         yield

@@ -1,4 +1,4 @@
-"""Where each point's file is, and when it stands in for computing the law."""
+"""Where each point's file is, and when its law can be reused."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -41,10 +41,10 @@ from moran_pipeline.syntax import digest
 
 
 class FileState(Enum):
-    """What a point's file is worth to the present code."""
+    """Whether the present code can reuse a point's file."""
 
     UNUSABLE = auto()
-    # A solve by other code. It is kept if it balances under the present kernel, which proves it.
+    # Other code solved this law. It is reused if it balances under the present kernel.
     UNCHECKED = auto()
     CURRENT = auto()
 
@@ -126,7 +126,7 @@ class PointFiles:
             with naming(target):
                 write_point(temporary, _id_in(path), laws, row, self.code)
             if os.path.isfile(target):
-                ownership.make_room(self.folder, self.folder.path / path)
+                ownership.keep_if_changed(self.folder, self.folder.path / path)
             try:
                 os.replace(temporary, target)
             except FileNotFoundError:
@@ -136,7 +136,7 @@ class PointFiles:
     def solve_paths(self, model: ModelBlock) -> list[str]:
         """Return the files that may hold the joint law of a model.
 
-        A closed form has none. It is always computed, as measures gain digits from its tilt.
+        A closed form has none. It is always computed again, which gives measures more digits.
         """
         if not best_method(Workload.of(model)).is_costly:
             return []

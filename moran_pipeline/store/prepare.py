@@ -1,4 +1,4 @@
-"""What a run does to a folder at its start and its end, so that nothing stale passes for a result.
+"""Preparing a folder for a run and tidying it afterwards, so that no stale file looks current.
 
 No result is deleted before its replacement exists: it waits in `previous/`.
 """
@@ -17,7 +17,7 @@ from moran_pipeline.store.provenance import input_files, is_copy
 
 
 class Preparation:
-    """The changes that make a folder a sweep's. `to_make` are the tables and figures of the run."""
+    """What must move out of a folder before a run writes the tables and figures `to_make`."""
 
     def __init__(self, contents: Contents, status: Status, to_make: Collection[Path]) -> None:
         self._contents = contents
@@ -27,7 +27,7 @@ class Preparation:
         self._current = self._current_files().difference(to_make)
         if folder.summary in self._current:
             self._current.update([folder.failures, folder.export])
-        # The names that the run will write to, or whose files would pass for its results.
+        # The run writes to these names, or a file there would be mistaken for its result.
         needed = {*self._inputs, *chain(*contents.products.values()), folder.failures}
         self._needed = needed - self._current
         self._written = folder.written_files()
@@ -38,7 +38,7 @@ class Preparation:
     def check(self, has_results: bool) -> None:
         """Refuse if a user's file is in the way. `has_results` says if a run has been here."""
         folder = self._folder
-        names = {*self._needed, folder.provenance, *map(folder.waiting_place, self._outdated())}
+        names = {*self._needed, folder.provenance, *map(folder.in_previous, self._outdated())}
         if not has_results:
             names.update(self._contents.logs)
         in_the_way = {name for name in names - self._written if os.path.lexists(name)}
@@ -57,7 +57,7 @@ class Preparation:
     def carry_out(self) -> None:
         """Move aside all that is out of date, apart from point files."""
         for file in self._originals:
-            ownership.disown(self._folder, file)
+            ownership.drop_checksum(self._folder, file)
         for file in self._outdated():
             self._set_aside(file)
         for file in self._needed:
@@ -95,10 +95,10 @@ class Preparation:
     def _set_aside(self, file: Path) -> None:
         folder = self._folder
         if folder.inputs in file.parents and not ownership.is_as_written(folder, file):
-            # An edited input is no stale result, and the user may yet name it.
-            ownership.disown(folder, file)
+            # An edited input stays, since the user may yet name it in a configuration.
+            ownership.drop_checksum(folder, file)
         else:
-            ownership.move(folder, file, folder.waiting_place(file))
+            ownership.move(folder, file, folder.in_previous(file))
 
     def _remove_stamps(self) -> None:
         contents, folder = self._contents, self._folder
@@ -112,7 +112,7 @@ class Preparation:
     def _remove_batches(self) -> None:
         folder = self._folder
         for batch in folder.stored_batches():
-            # Their point files may be about to be replaced, so that code must compute them again.
+            # Other code wrote this batch, and the run may replace the point files that it lists.
             if not batch.startswith(self._contents.measures_prefix):
                 ownership.remove(folder, folder.batch(batch))
         for batch in self._status.unsound_batches:
@@ -121,23 +121,23 @@ class Preparation:
 
 
 @contextmanager
-def holding(folder: Folder, products: Iterable[Path]) -> Iterator[None]:
-    """Give sound products a second name in `previous/`, which stays if the first is lost meanwhile.
+def backing_up(folder: Folder, products: Iterable[Path]) -> Iterator[None]:
+    """Link sound tables and figures into `previous/`, and drop the link of each that survives.
 
     Snakemake deletes a job's outputs before it repeats the job, as it does for a newer input.
     """
-    held = [file for file in products if ownership.link(folder, file, folder.waiting_place(file))]
+    held = [file for file in products if ownership.link(folder, file, folder.in_previous(file))]
     try:
         yield
     finally:
         for file in filter(Path.exists, held):
-            folder.waiting_place(file).unlink(missing_ok=True)
-            ownership.disown(folder, folder.waiting_place(file))
+            folder.in_previous(file).unlink(missing_ok=True)
+            ownership.drop_checksum(folder, folder.in_previous(file))
         ownership.remove_empty_folders(folder.previous)
 
 
 def remove_replaced(contents: Contents) -> None:
-    """Once the tables are whole, remove from `previous/` all that awaits no replacement."""
+    """Once the tables are whole, empty `previous/` of all but files yet to be replaced."""
     folder, products = contents.folder, contents.products
     if not all(file.exists() for file in products[contents.tables_stamp]):
         return

@@ -18,7 +18,7 @@ from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.version import PACKAGE_VERSION, VERSIONS
 
-# All that a number, a figure or a file's bytes depend on.
+# The libraries on which a number, a figure or a file's bytes depend.
 _LIBRARIES = (
     *("numpy", "scipy", "numba", "llvmlite"),
     *("pandas", "pyarrow", "xarray", "h5netcdf", "h5py"),

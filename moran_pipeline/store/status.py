@@ -75,7 +75,7 @@ def _outdated_batches(contents: Contents, stored: set[str]) -> dict[str, Reason]
 
 
 def _why_absent(earlier: Collection[str], prefix: str) -> Reason:
-    """Say why something is lacking, given the digests of its forerunners and the code's prefix."""
+    """Say why something is lacking, given its earlier digests and how the code's digest begins."""
     if not earlier:
         return Reason.NEW
     is_same_code = all(digits.startswith(prefix) for digits in earlier)

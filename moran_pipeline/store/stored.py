@@ -113,8 +113,8 @@ class StoredSweep:
     def law(self, row: int, reference: str = "", *, for_measures: bool = False) -> Laws:
         """Return one point's law or marginals, or those of a `reference` at its parameters.
 
-        They come from the point's file. For measures, only a solve or an estimate does: computing
-        the rest gives digits and covariances that no file holds.
+        They come from the point's file. With `for_measures`, a closed form is computed again,
+        since that gives digits and covariances that no file holds.
         """
         model = self.points.model(row)
         if reference:

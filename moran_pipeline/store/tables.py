@@ -116,7 +116,7 @@ def _summary_parts(
 
 
 def _with_own_columns(part: pa.Table, points: Points) -> pa.Table:
-    """Add what is no part of a row's model. Points that have any such column come in one part."""
+    """Add the labels and a user's own axes. A sweep that has any is always a single `part`."""
     for name, values in points.own_columns().items():
         part = part.set_column(part.column_names.index(name), name, arrow.numbers(values))
     for name, texts in points.labels.items():

@@ -1,6 +1,6 @@
 """Changing a results folder: one run at a time, and no file under its name before it is whole.
 
-On one host, the operating system holds the lock for its owner and frees it however the owner ends.
+On one host, the operating system holds the lock, and frees it when its owner ends in any way.
 That cannot be trusted between hosts, so the file also names its owner, and a lock from another
 host is never broken.
 
@@ -24,7 +24,7 @@ import psutil
 
 from moran_pipeline.errors import InputError, naming
 from moran_pipeline.store.layout import Folder
-from moran_pipeline.store.ownership import checksum_of, make_room
+from moran_pipeline.store.ownership import checksum_of, keep_if_changed
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Scratch:
             with naming(target):
                 yield temporary
                 record.write_bytes(checksum_of(temporary, target))
-            make_room(self.folder, target)
+            keep_if_changed(self.folder, target)
             for source, final in ((record, self.folder.checksum(target)), (temporary, target)):
                 final.parent.mkdir(parents=True, exist_ok=True)
                 source.replace(final)

@@ -28,7 +28,7 @@ FAILED_POINTS_ATTRIBUTE = "failed_points"
 FAILED_LAWS_ATTRIBUTE = "failed_laws"
 # The attribute of the coordinate `n` that holds what all points share, as JSON.
 _SHARED_ATTRIBUTE = "shared"
-# The units that xarray decodes, and the attribute in which a file has them instead.
+# xarray would read numbers with these units as times, so a file has them under another name.
 _TIME_UNITS = re.compile(r"since|^(days|hours|minutes|(milli|micro|nano)?seconds)$")
 _STATED_UNITS = "stated_units"
 _LONG_NAMES = {

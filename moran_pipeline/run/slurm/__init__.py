@@ -1,1 +1,1 @@
-"""What stands between Snakemake's plugin for SLURM and SLURM's commands."""
+"""Wrappers of SLURM's commands, which Snakemake's plugin for SLURM calls in their place."""

@@ -1,4 +1,4 @@
-"""The states of a run's SLURM jobs, in words on which Snakemake's plugin for SLURM acts.
+"""Translating the states of SLURM jobs into those that Snakemake's plugin for SLURM knows.
 
 The plugin takes any state that it does not know for a job that is under way. So it would wait for
 ever on `CANCELLED by 1000`, on a preempted job that is not requeued, and on one that asks for more
@@ -31,7 +31,7 @@ _UNDER_WAY = (
 # The endings that the plugin knows, and after which SLURM requeues no job.
 _FINAL = ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "OUT_OF_MEMORY", "BOOT_FAIL", "DEADLINE")
 _SECONDS_UNTIL_LOST = 60
-# Answers go by the cluster whose queue gave them. No cluster has this name.
+# The key of `sacct`'s answer, among those of each cluster's `squeue`.
 _ACCOUNTS = "(accounts)"
 _NO_ANSWER = "squeue does not answer"
 
@@ -158,7 +158,7 @@ def _merged(answers: dict[str, Listings]) -> Listings:
 
 
 def _best_listing(accounted: Listing, queued: Listing) -> Listing:
-    """Accounts tell endings apart best. The queue is more up to date, as after a requeue."""
+    """Prefer `sacct` for how a job ended, and `squeue`, which is more up to date, until then."""
     is_under_way = accounted.state in _UNDER_WAY or queued.state in _UNDER_WAY
     return queued if is_under_way and accounted.state not in _FINAL else accounted
 

@@ -1,4 +1,4 @@
-"""A batch's summary: a row for each point, which also vouches for the size of the point's file.
+"""A batch's summary: a row for each point, with its measures and the size of its file.
 
 A cell that is not known is null, and the footer gives the reasons of those that failed.
 """
@@ -90,7 +90,7 @@ def reuse_cells(contents: Contents, cells: Cells, batches: Iterable[str]) -> Non
                 table = file.read(use_threads=False).filter(rows.is_valid())
         except arrow.UNREADABLE:
             continue
-        # Measures from marginals differ from the others in their rounding.
+        # A measure is rounded differently if it comes from marginals, so `needs` must agree.
         is_same_simulation = record["simulation"] == cells.points.shared.keys.get("simulation")
         if record["needs"] == cells.needs and is_same_simulation:
             _copy_cells(contents, table, record, np.array(rows.drop_null().to_pylist()), cells)
