@@ -59,7 +59,7 @@ def outdated_by():
     found = {}
     for name, source in sources.items():
         after = CodeDigests.of(modules | {name: syntax_digest(source + b"\nCHANGED = 1\n")})
-        found[name] = {
+        found[name.removesuffix(".__init__")] = {
             kind for kind in CodeDigests._fields if getattr(after, kind) != getattr(before, kind)
         }
     return found
