@@ -86,10 +86,10 @@ class Contents:
         self._shared = digest(sweep.points.alleles, sweep.points.shared.keys)
         # A user's function may ask for an allele by its name, which is no part of a point's id.
         names = sweep.points.shared.allele_names
-        self.versions = {entry.name: code.measures for entry in sweep.measures}
-        for entry in sweep.measures:
-            if isinstance(entry, OwnMeasure):
-                self.versions[entry.name] = digest(entry.version, entry.per, code.library, names)
+        self.versions = {measure.name: code.measures for measure in sweep.measures}
+        for own in sweep.measures:
+            if isinstance(own, OwnMeasure):
+                self.versions[own.name] = digest(own.version, own.per, code.library, names)
         self.batches = {self._batch_id(rows): rows for rows in batches}
         self.neutral_laws = {self._neutral_id(rows): rows for rows in neutral_laws}
         self.batch_summaries = list(map(self.folder.batch, self.batches))
