@@ -24,8 +24,9 @@ from moran_pipeline.model.reading.matrices import MATRICES
 from moran_pipeline.model.reading.vectors import in_allele_order, read_allele_names, split_entries
 from moran_pipeline.model.schemes import read_scheme
 from moran_pipeline.numerals import read_argument, read_number
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.matching import SAME_WITHIN, distance, matching
-from moran_pipeline.sweeps.points import ROW, Axis, Points
+from moran_pipeline.sweeps.points import ROW, Points
 from moran_pipeline.wording import format_parameters, format_value, unwrapped
 
 

@@ -33,7 +33,8 @@ from moran_pipeline.model.reading.matrices import MATRICES
 from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
 from moran_pipeline.model.validity import Fault, agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
-from moran_pipeline.sweeps.points import Axis, Points, in_order
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points, in_order
 
 
 def missing_kinds(names: Collection[str], constants: Constants) -> dict[Kind, str]:

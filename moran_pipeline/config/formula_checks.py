@@ -14,7 +14,8 @@ from moran_pipeline.measures.names import RESERVED_FOR_AXES, coordinate_names, i
 from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.model.reading.formula import Formula
 from moran_pipeline.notation.keys import Place, Problem
-from moran_pipeline.sweeps.points import Axis, Points, in_order
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points, in_order
 from moran_pipeline.sweeps.shared_keys import SharedKeys, Values, compute
 from moran_pipeline.wording import format_parameters, format_value, quoted
 

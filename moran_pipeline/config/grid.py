@@ -35,8 +35,9 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme
 from moran_pipeline.notation.axes import MAX_POINTS, PAST_THE_LIMIT, AxisItem, count_values, expand
 from moran_pipeline.notation.keys import Findings, Place
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.matching import note_on_rounding
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import format_parameters, format_value
 
 WrittenGrid = Mapping[str, list[AxisItem]]

@@ -20,7 +20,8 @@ from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.notation.keys import Findings, Place
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.workloads import workloads
 

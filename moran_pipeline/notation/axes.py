@@ -35,7 +35,7 @@ from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES, label
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, problems_in
 from moran_pipeline.numerals import read_integer, read_number
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.wording import format_value, is_sequence, quoted
 
 MAX_POINTS = 5 * 10**6

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.wording import format_value
 
 # A value that Python computed, such as 0.1 + 0.2, still finds the one that was typed. So does one

@@ -11,7 +11,8 @@ from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Description, Per
 from moran_pipeline.model.reading.vectors import MAX_ALLELES
 from moran_pipeline.numerals import read_integer
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import quoted
 
 

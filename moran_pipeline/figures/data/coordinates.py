@@ -21,8 +21,9 @@ from moran_pipeline.model.parameters import (
 from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.notation.keys import as_list
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.matching import distance, matching
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence, quoted
 
 _MOST_REPORTED = 5

@@ -28,13 +28,14 @@ from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key
 from moran_pipeline.model.reading.vectors import read_vector, split_entries
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.datasets import (
     AXES_ATTRIBUTE,
     FAILED_LAWS_ATTRIBUTE,
     FAILED_POINTS_ATTRIBUTE,
     read_shared,
 )
-from moran_pipeline.sweeps.points import ROW, Axis, Points, in_order
+from moran_pipeline.sweeps.points import ROW, Points, in_order
 from moran_pipeline.sweeps.shared_keys import SharedKeys
 
 _PER: tuple[Per, ...] = ("point", "allele", "ordered_pair")

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Booleans, Integers
 from moran_pipeline.figures.data.coordinates import Coordinates
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points
 
 NO_ROW = -1
 

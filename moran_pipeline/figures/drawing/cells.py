@@ -16,7 +16,7 @@ from moran_pipeline.figures.drawing.scales import AxisScale
 from moran_pipeline.figures.drawing.styles.palette import MOST_VECTOR_MARKERS
 from moran_pipeline.figures.drawing.text.labels import Labeller, number
 from moran_pipeline.figures.entries.measures import PlaneEntry
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.wording import format_value
 
 # Neither the default colour maps nor the orders of a ranking have anything like it.

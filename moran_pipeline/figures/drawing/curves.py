@@ -34,7 +34,7 @@ from moran_pipeline.figures.drawing.styles.palette import grey
 from moran_pipeline.figures.drawing.text.labels import comma_separated
 from moran_pipeline.figures.entries.cartesian import CurveEntry
 from moran_pipeline.figures.entries.page_limits import MOST_NAMED_CURVES, MOST_NUMBERS_IN_LEGEND
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 
 _TICKS_ON_BAR = 6
 

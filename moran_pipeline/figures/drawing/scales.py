@@ -17,7 +17,7 @@ from moran_pipeline.figures.drawing.layout.panels import room_in
 from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN
 from moran_pipeline.figures.drawing.text.labels import Labeller, longest_line, wrapped
 from moran_pipeline.figures.entries.cartesian import CartesianEntry
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 
 # Values that differ by less than this, relative to their size, differ by rounding.
 _ROUNDING = 1e-13

@@ -9,7 +9,8 @@ from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import allele_of, parameter_of
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
-from moran_pipeline.sweeps.points import ROW, Axis, Points
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import ROW, Points
 from moran_pipeline.sweeps.shared_keys import Matrix, SharedKeys
 from moran_pipeline.wording import format_bracketed, format_value, is_sequence
 

@@ -23,7 +23,8 @@ from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import AnyCase, Problem, Text
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import format_value
 
 Scale = Annotated[Literal["linear", "log"], AnyCase]

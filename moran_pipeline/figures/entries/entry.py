@@ -40,7 +40,8 @@ from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.notation.axes import MAX_POINTS, read_axis
 from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.workloads import are_estimated
 from moran_pipeline.wording import is_sequence
 

@@ -19,7 +19,7 @@ from moran_pipeline.measures.declaration import MEASURES, Description, reference
 from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import canonical_key
 from moran_pipeline.notation.keys import Problem, Text
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.wording import is_sequence, quoted
 
 # A table is a plane of cells only if it fills this share of them.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.coordinates import find_key
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 
 RENAMED_ROLES = ("hue", "col", "row")
 

@@ -30,7 +30,7 @@ from moran_pipeline.figures.entries.kinds.distribution import Distribution, Over
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 
 NEUTRAL = scheme_name(Scheme.NEUTRAL)
 NEUTRAL_ID = "neutral law"

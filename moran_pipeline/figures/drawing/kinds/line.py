@@ -33,7 +33,8 @@ from moran_pipeline.figures.drawing.styles.palette import (
 )
 from moran_pipeline.figures.entries.kinds.line import Line
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.sweeps.points import ROW, Axis
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import ROW
 
 _MOST_MARKED_POINTS = 15
 _MARKER_SIZE = 3.2

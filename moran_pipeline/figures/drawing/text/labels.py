@@ -23,7 +23,8 @@ from moran_pipeline.figures.entries.renaming import renamed
 from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, kind_of, parameter_of
 from moran_pipeline.model.reading.formula import NAME
-from moran_pipeline.sweeps.points import ROW, Axis
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import ROW
 from moran_pipeline.wording import format_value
 
 # A line breaks at a space, but not in a formula or a list of counts, or beside an equals sign.

@@ -20,7 +20,8 @@ from moran_pipeline.notation.keys import (
     OneOrMore,
     Problem,
 )
-from moran_pipeline.sweeps.points import Axis, Points
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points
 
 Overlay = Literal["weak_selection", "diffusion", "simulation"]
 _OVERLAYS: dict[Overlay, str] = {

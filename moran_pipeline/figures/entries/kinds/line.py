@@ -17,7 +17,8 @@ from moran_pipeline.notation.keys import (
     AnyCase,
     Problem,
 )
-from moran_pipeline.sweeps.points import Axis, Points, in_order
+from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.points import Points, in_order
 
 
 class Line(CurveEntry, MeasureEntry):

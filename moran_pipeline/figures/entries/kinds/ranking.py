@@ -15,7 +15,7 @@ from moran_pipeline.notation.keys import (
     AnyCase,
     Problem,
 )
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 
 RANKED = ("I", "II", "III")
 

@@ -13,7 +13,7 @@ from moran_pipeline.figures.drawing.styles.curve_styles import scheme_style
 from moran_pipeline.figures.drawing.text.labels import Labeller
 from moran_pipeline.figures.entries.kinds import read_entry
 from moran_pipeline.measures.declaration import MEASURES
-from moran_pipeline.sweeps.points import Axis
+from moran_pipeline.sweeps.axis import Axis
 from tests.support.drawing import drawn, legend_texts, shown_texts
 from tests.support.sweeps import grid, log_range, resolved_summaries, source_of, table
 
