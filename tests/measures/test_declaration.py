@@ -24,7 +24,7 @@ def test_no_law_is_computed_for_measures_of_the_model():
 
 def test_results_draw_a_measure_that_the_package_lacks(small, tmp_path, monkeypatch):
     others = {name: entry for name, entry in MEASURES.items() if name != "variance"}
-    for module in ("store.stored", "figures.data.from_dataset", "figures.entries.measures"):
+    for module in ("sweeps.migrations", "figures.data.from_dataset", "figures.entries.measures"):
         monkeypatch.setattr(f"moran_pipeline.{module}.MEASURES", others)
     results = mp.open_results(shutil.copytree(small.results, tmp_path / "copy"))
     for source in (results, results.dataset):
