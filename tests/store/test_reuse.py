@@ -75,7 +75,7 @@ def test_edit_of_the_source_counts_unless_it_leaves_the_syntax_alone(project, tm
         assert text.count(old) == 1
         file.write_text(text.replace(old, new), encoding="utf-8")
 
-    edit("How far π is", "The distance of π")
+    edit("The distances between schemes", "How far apart the schemes are")
     edit("return values", "return (\n        values  # Finite.\n    )")
     assert "Nothing to be done" in edited.run_in_shell()
     edit("values  # Finite.", "2 * values")
