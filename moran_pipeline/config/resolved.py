@@ -19,8 +19,6 @@ def resolved_keys(
     if "alleles" not in points.axes:
         keys["alleles"] = points.alleles
     shared = dict(points.shared.keys)
-    if isinstance(shared.get("advantage"), str) and not points.has_several_alleles:
-        shared["advantage"] = points.advantage
     if not points.model(0).uses_advantage:
         del shared["advantage"]
     keys |= shared
