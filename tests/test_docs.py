@@ -94,6 +94,13 @@ def test_api_page_has_every_public_name():
     assert [name for name in mp.__all__ if f"`mp.{name}" not in page] == []
 
 
+def test_site_has_the_docstring_of_every_public_name():
+    page = read(CHECKOUT / "docs/api/package.rst")
+    listed = re.findall(r"^\.\. (?:auto\w+|data):: (\w+)$", page, re.M)
+    # The two modules have pages of their own.
+    assert sorted([*listed, "plot", "theory"]) == sorted(mp.__all__)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", read(page)))
