@@ -115,7 +115,7 @@ class Chain:
             u=[0] * len(alleles),
             advantage=of_those(self.advantage),
             payoff=self.payoff and of_those(list(map(of_those, self.payoff))),
-            number=number,
+            number=lambda value: number(self.number(value)),
             **selection,
         )
 
