@@ -1,8 +1,10 @@
 """Format values for messages and results."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
+
+_MOST_IN_A_LINE = 8
 
 
 def is_sequence(value: Any) -> bool:
@@ -33,6 +35,14 @@ def quoted(value: Any) -> str:
 def shortened(text: str, longest: int) -> str:
     """Return some text, with `…` in place of its end if it is too long."""
     return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def abridged(values: Sequence[Any], write: Callable[[Any], str]) -> str:
+    """Write some values in one line, with the middle of many left out."""
+    if len(values) <= _MOST_IN_A_LINE:
+        return ", ".join(map(write, values))
+    first = ", ".join(map(write, values[:3]))
+    return f"{first}, …, {write(values[-1])} ({len(values):,} values)"
 
 
 def format_value(value: Any) -> str:

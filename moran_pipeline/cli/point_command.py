@@ -16,11 +16,10 @@ from moran_pipeline.notation.keys import Findings
 from moran_pipeline.single_model import Model, model_from
 from moran_pipeline.sweeps.cells import LAW, describe_failures
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.wording import aligned
+from moran_pipeline.wording import abridged, aligned
 
 # With more values than this, each measure gets one line.
 _MOST_LINES = 100
-_MOST_IN_A_LINE = 8
 
 
 def point_command(
@@ -93,11 +92,7 @@ def _for_reading(value: Any, digits: int = 10) -> str:
 
 def _in_one_line(columns: Mapping[str, Any]) -> str:
     """Write a measure's values, with the middle of many left out."""
-    texts = [_for_reading(value, digits=6) for value in columns.values()]
-    if len(texts) <= _MOST_IN_A_LINE:
-        return ", ".join(texts)
-    ends = ", ".join([*texts[:3], "…", texts[-1]])
-    return f"{ends} ({len(texts):,} values)"
+    return abridged(list(columns.values()), lambda value: _for_reading(value, digits=6))
 
 
 def _comma_separated(texts: Sequence[str]) -> list[str]:

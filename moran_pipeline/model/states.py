@@ -24,6 +24,11 @@ def even_state(n: int, alleles: int) -> Integers:
     return n // alleles + (np.arange(alleles) < n % alleles)
 
 
+def monomorphic_states(n: int, alleles: int) -> Integers:
+    """Return, for each allele, the state in which it is the only one."""
+    return n * np.eye(alleles, dtype=np.int64)
+
+
 def largest_n(alleles: int, states: int) -> int:
     """Return the largest n that has at most `states` states."""
     sizes = range(MAX_N + 1)

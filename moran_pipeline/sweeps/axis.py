@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
-from moran_pipeline.wording import format_bracketed, format_value
+from moran_pipeline.wording import abridged, format_bracketed, format_value
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,4 @@ class Axis:
     def outline(self) -> str:
         """The distinct values in one line, with the middle of a long axis left out."""
         distinct = list(dict.fromkeys(self.keys))
-        if len(distinct) <= 8:
-            return ", ".join(map(format_bracketed, distinct))
-        ends = ", ".join(map(format_bracketed, [*distinct[:3], "…", distinct[-1]]))
-        return f"{ends} ({len(distinct):,} values)"
+        return abridged(distinct, format_bracketed)

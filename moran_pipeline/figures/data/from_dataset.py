@@ -11,7 +11,7 @@ import xarray as xr
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import of_alleles, symbol_for
-from moran_pipeline.figures.data.source import FigureSource, has_models
+from moran_pipeline.figures.data.source import FigureSource, identifies_models
 from moran_pipeline.figures.entries.captions import measure_heading
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.workload import Needs
@@ -77,7 +77,7 @@ def read_dataset(dataset: xr.Dataset, variables: Sequence[str] | None = None) ->
 def _with_failures(source: FigureSource, dataset: xr.Dataset) -> FigureSource:
     """Add the failures that a Dataset lists, unless its points no longer have ids to match."""
     points = source.points
-    if not (has_models(points) and {"scheme", "n"} <= set(points.names)):
+    if not identifies_models(points):
         return source
     failed_points = {
         measure.name: dataset[measure.variable].attrs.get(FAILED_POINTS_ATTRIBUTE, "").split()

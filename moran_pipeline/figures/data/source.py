@@ -32,6 +32,11 @@ def has_models(points: Points) -> bool:
     return bool(has_mutation and points.parameters("selection"))
 
 
+def identifies_models(points: Points) -> bool:
+    """Return whether the scheme and n are known too, so that each point has its id."""
+    return has_models(points) and {"scheme", "n"} <= set(points.names)
+
+
 @dataclass(frozen=True)
 class FigureSource:
     """Some points and their results. The first three attributes are enough to plan a figure.

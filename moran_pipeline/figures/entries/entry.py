@@ -15,7 +15,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import allele_number
 from moran_pipeline.figures.data.coordinates import Coordinates
 from moran_pipeline.figures.data.selection import Selection
-from moran_pipeline.figures.data.source import FigureSource, has_models
+from moran_pipeline.figures.data.source import FigureSource, identifies_models
 from moran_pipeline.figures.entries.appearance import PageKeys
 from moran_pipeline.figures.entries.captions import (
     ESTIMATES,
@@ -177,7 +177,7 @@ class FigureEntry(PageKeys):
         if not (source.has_standard_errors and self._rests_on_laws):
             return False
         # Data that a user derived may lack the parameters that tell which points are simulated.
-        if not (has_models(points) and {"scheme", "n"} <= set(points.names)):
+        if not identifies_models(points):
             return True
         return any(are_estimated(table).any() for table in selection.with_references)
 

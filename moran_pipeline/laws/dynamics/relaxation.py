@@ -14,7 +14,7 @@ from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.kernels.transitions import chain_of
 from moran_pipeline.model.rational import State, rational_block, rational_kernel
-from moran_pipeline.model.states import all_states
+from moran_pipeline.model.states import all_states, monomorphic_states
 
 KNOWN_GAP = Structure.ANY_PARENT | Structure.NO_SELECTION
 # With this many states, finding all eigenvalues to a hundred digits takes some seconds.
@@ -92,7 +92,7 @@ def _lineage_moves(model: ModelBlock) -> dict[int, dict[int, Fraction]]:
     The mean counts follow this chain. A moment of degree d follows d lineages, each of which decays
     at least half as fast, so no higher moment decays more slowly than the means.
     """
-    alone = model.n * np.eye(model.alleles, dtype=int)
+    alone = monomorphic_states(model.n, model.alleles)
     moves: dict[int, dict[int, Fraction]] = {}
     for parent, mutations in enumerate(_exact_moves(model, alone).values()):
         moves[parent] = {}

@@ -20,7 +20,7 @@ from moran_pipeline.markov.dynamics.matrix_powers import last_times, laws_after
 from moran_pipeline.markov.progress import report_share
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.transitions import chain_of
-from moran_pipeline.model.states import all_states, state_index
+from moran_pipeline.model.states import all_states, monomorphic_states, state_index
 
 if TYPE_CHECKING:
     from moran_pipeline.markov.dynamics.stepping import Stepper
@@ -198,7 +198,7 @@ def certain_laws(model: ModelBlock, states: Integers) -> Floats:
 
 def monomorphic_laws(model: ModelBlock) -> Floats:
     """Return the law of a population of each allele alone."""
-    return certain_laws(model, model.n * np.eye(model.alleles, dtype=int))
+    return certain_laws(model, monomorphic_states(model.n, model.alleles))
 
 
 def _moves(workload: Workload) -> int:

@@ -15,7 +15,7 @@ from moran_pipeline.laws.simulation.r_hat import r_hat
 from moran_pipeline.laws.workload import MOST_UPDATES, Simulation
 from moran_pipeline.markov.progress import reporting_within
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.states import even_state
+from moran_pipeline.model.states import even_state, monomorphic_states
 
 _RANDOM_MIXTURES = 4
 # One trial could leave a deep basin early by luck.
@@ -38,7 +38,7 @@ def simulate_replicates(model: ModelBlock, simulation: Simulation, point: str) -
     """
     seed = np.random.SeedSequence([int(point, 16), simulation.seed])
     for_starts, for_replicates, for_trials, for_advice = seed.spawn(4)
-    fixed = model.n * np.eye(model.alleles, dtype=np.int64)
+    fixed = monomorphic_states(model.n, model.alleles)
     generator = np.random.default_rng(for_starts)
     mixtures = _mixtures(model, generator)
     length = simulation.updates // simulation.replicates
