@@ -234,9 +234,8 @@ class MarginalLaws(Laws):
         else:
             # Two estimates are independent, so each is perturbed while the other is held.
             first, second = (replace(cast(Self, laws), perturbations=()) for laws in (self, others))
-            perturbations = self.perturbed(lambda own: own.against(second)) + others.perturbed(
-                first.against
-            )
+            perturbations = self.perturbed(lambda own: own.against(second))
+            perturbations += others.perturbed(first.against)
         return replace(self, _by_allele=by_allele, perturbations=perturbations)
 
     @staticmethod

@@ -55,9 +55,8 @@ def solver_within_basins(laws: ProbabilityTable, flow: float) -> tuple[Solver, f
     flow_cut_off = 0.0
     if factors.hitting_time * _LEAK_PER_MOVE > 0.1:
         flow_cut_off = _LEAK_PER_MOVE * factors.solve(visits).sum()
-    return lambda source: _safe_quotient(
-        factors.solve(source), visits
-    ), _LEAST_PER_FLOW * flow_cut_off
+    least_production = _LEAST_PER_FLOW * flow_cut_off
+    return lambda source: _safe_quotient(factors.solve(source), visits), least_production
 
 
 def _factorise_jump_chain(laws: ProbabilityTable, **options: Any) -> tuple["Factors", Floats]:

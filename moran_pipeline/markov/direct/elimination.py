@@ -129,7 +129,8 @@ def eliminate(
     fronts = plan_fronts(chain, dissection, pinned)
     weights = np.empty(fronts.weights_at[-1])
     rows = np.empty(fronts.rows_at[-1] if solvable else 0)
-    workspace, delays = Workspace.of(fronts, chain.states), np.ones(chain.states)
+    workspace = Workspace.of(fronts, chain.states)
+    delays = np.ones(chain.states)
     time = 0.0
     with threads_for(np.diff(fronts.starts).max()):
         for stretch in fronts.stretches():
@@ -157,7 +158,8 @@ def _eliminate_fronts(
     """
     time = 0.0
     for node in range(*stretch):
-        front, members = assemble(chain, fronts, node, workspace, leak), members_of(fronts, node)
+        front = assemble(chain, fronts, node, workspace, leak)
+        members = members_of(fronts, node)
         for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
             own_weights = factorise(front, fronts, panel, weights, rows, workspace.scratch)
             start, _ = bounds_of(fronts.panels, panel, len(front))

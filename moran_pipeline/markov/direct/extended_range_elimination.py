@@ -146,10 +146,8 @@ def _extended_front(fronts: Fronts, node: int, workspace: Workspace) -> Floats:
 @subroutine
 def _assemble_extended(chain: Chain, fronts: Fronts, node: int, workspace: Workspace) -> Floats:
     """Return a front in extended range."""
-    plain, front = (
-        assemble(chain, fronts, node, workspace, 0.0),
-        _extended_front(fronts, node, workspace),
-    )
+    plain = assemble(chain, fronts, node, workspace, 0.0)
+    front = _extended_front(fronts, node, workspace)
     # The two share their memory. Going up from the last row reads each number before it is lost.
     for i in range(len(front) - 1, -1, -1):
         for j in range(len(front)):

@@ -194,7 +194,7 @@ def _list_panels(starts: Integers, eliminated: Integers) -> Integers:
 def _stack(areas: Integers, children: Integers, side: Integers, offsets: Integers) -> int:
     """Place each front on one of two stacks, and return the most that both ever hold.
 
-    A front and its children are on opposite stacks, so none is ever moved to make workspace.
+    A front and its children are on opposite stacks, so none is ever moved to make room.
     """
     own = other = peak = 0
     for front in range(len(areas)):
