@@ -39,7 +39,7 @@ def errors_of(seed):
     return errors
 
 
-def check(seeds):
+def check(errors_of, seeds):
     """Require every comparison to hold, and return how many of each were made."""
     made, worst = Counter(), Counter()
     for seed in seeds:
@@ -48,19 +48,19 @@ def check(seeds):
             made[name] += 1
             worst[name] = max(worst[name], found)
     for name, count in made.items():
-        print(f"{name}: {count} of {len(seeds)} games, within {worst[name]:.1e}")
+        print(f"{name}: {count} of {len(seeds)} models, within {worst[name]:.1e}")
     return made
 
 
 @pytest.mark.slow
 def test_a_few_games():
-    assert check(range(12))["iteration"] >= 10
+    assert check(errors_of, range(12))["iteration"] >= 10
 
 
 @pytest.mark.soak
 def test_a_thousand_games():
     """Where iteration declines a game, elimination takes over."""
-    made = check(range(1000))
+    made = check(errors_of, range(1000))
     assert made["exact"] == 200
     assert made["potential"] > 100
     assert made["iteration"] > 990

@@ -3,8 +3,6 @@
 `-s` shows the tallies of the seeded models.
 """
 
-from collections import Counter
-
 import numpy as np
 import pytest
 
@@ -14,7 +12,7 @@ from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.verification import faults_of, law_faults
 from tests import reference
 from tests.laws.solvers.test_elimination_of_games import exact_law
-from tests.laws.solvers.test_games_soak import error
+from tests.laws.solvers.test_games_soak import check, error
 from tests.laws.solvers.test_verification import stationary_by_gth
 from tests.model.test_other_rules_and_payoffs import exact_mixing_time
 from tests.reference import dynamics
@@ -57,14 +55,7 @@ def stationary_vector(model):
     [pytest.param(21, 0, marks=pytest.mark.slow), pytest.param(2100, 10, marks=pytest.mark.soak)],
 )
 def test_seeded_matrices(count, most_declined):
-    made, worst = Counter(), Counter()
-    for seed in range(count):
-        for name, found in errors_of(seed).items():
-            assert found < (1e-10 if name == "iteration" else 1e-11), (seed, name)
-            made[name] += 1
-            worst[name] = max(worst[name], found)
-    for name, comparisons in made.items():
-        print(f"{name}: {comparisons} of {count} models, within {worst[name]:.1e}")
+    made = check(errors_of, range(count))
     assert made["means"] > 0
     assert made["iteration"] >= count - most_declined
 
