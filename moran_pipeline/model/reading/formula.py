@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -19,15 +19,28 @@ from moran_pipeline.wording import quoted
 
 NAME = re.compile(r"[^\W\d_]\w*")
 _NUMBER = re.compile(r"(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9_]+)(?:[eE][+-]?[0-9]+)?")
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
+_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
 # The signs of PDFs and word processors, and the power of R, MATLAB and spreadsheets.
-_SIGNS = str.maketrans("−–‐‑×·⋅÷", "----***/")
+_SIGNS = str.maketrans("−–‐‑×·⋅÷", "----***/") | str.maketrans({"≤": "<=", "≥": ">=", "≠": "!="})
 _RAISED_DIGITS = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_OPERATORS = {sign: sign for sign in ("+", "-", "*", "/", "**", "(", ")")} | {"^": "**"}
+_PUNCTUATION = ("+", "-", "*", "/", "**", "(", ")", "<", "<=", ">", ">=", "==", "!=")
+_OPERATORS = {sign: sign for sign in _PUNCTUATION} | {"^": "**"}
+_JOINING_WORDS = ("and", "or", "if", "else")
+_OF_SEVERAL = ("min", "max")
 # Python's parser recurses, and fails on text that is nested some hundreds deep.
 _MOST_TOKENS = 400
-_CONTENTS = "a formula has numbers, names, + - * / ^, parentheses, exp, log and sqrt"
+_KNOWN_FUNCTIONS = "exp, log, sqrt, abs, min and max"
+_CONTENTS = f"a formula has numbers, names, + - * / ^, comparisons, parentheses, {_KNOWN_FUNCTIONS}"
 WITHOUT_PLACEHOLDERS = "write the names in a formula as they are, as in `b - c`, with no $ or { }"
+_ADVICE_ON_SIGNS = {
+    ",": "write decimals with a point, and a list in brackets",
+    "=": "to compare two values, write `==`, `<=` or `>=`",
+    "&": "write `and` in place of `&`",
+    "|": "write `or` in place of `|`, and `abs(x)` for |x|",
+    "?": "write a choice as `a if test else b`",
+    "$": WITHOUT_PLACEHOLDERS,
+    "{": WITHOUT_PLACEHOLDERS,
+}
 
 Operation = Callable[..., Floats]
 # NumPy's own exp, log and power round differently on different processors, and so would ids.
@@ -36,13 +49,23 @@ FUNCTIONS: dict[str, Operation] = {
     "log": np.vectorize(math.log, otypes=[float]),
     "sqrt": np.sqrt,
 }
-_UNARY: dict[str, Operation] = {"USub": np.negative, "UAdd": np.positive, **FUNCTIONS}
+_UNARY: dict[str, Operation] = {"USub": np.negative, "UAdd": np.positive, "abs": np.abs} | FUNCTIONS
 _BINARY: dict[str, Operation] = {
     "Add": np.add,
     "Sub": np.subtract,
     "Mult": np.multiply,
     "Div": np.divide,
     "Pow": np.float_power,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_COMPARISONS: dict[type[ast.cmpop], np.ufunc] = {
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+    ast.Eq: np.equal,
+    ast.NotEq: np.not_equal,
 }
 
 
@@ -51,8 +74,24 @@ class _Name:
     name: str
 
 
+@dataclass(frozen=True)
+class _Comparison:
+    """A chain such as `a < b <= c`, whose operands are the results of the steps before."""
+
+    signs: tuple[type[ast.cmpop], ...]
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """The steps to take where the result before is not 0, and where it is. No steps keep it."""
+
+    if_true: "_Steps"
+    if_false: "_Steps"
+
+
 # A number, the value of a name, or an operation on the results of the steps before.
-_Step = float | _Name | str
+_Step = float | _Name | _Comparison | _Choice | str
+_Steps = tuple[_Step, ...]
 
 
 def axis_name(written: str) -> str:
@@ -65,8 +104,9 @@ def axis_name(written: str) -> str:
 
 def names_in(text: str) -> list[str]:
     """Return the names that some text uses, whether or not it is a sound formula."""
-    words = filter(NAME.fullmatch, _tokens(text))
-    return [axis_name(word) for word in dict.fromkeys(words) if word not in FUNCTIONS]
+    tokens = _tokens(text)
+    operands = compress(tokens, _are_operands(tokens))
+    return [axis_name(word) for word in dict.fromkeys(filter(NAME.fullmatch, operands))]
 
 
 @dataclass(frozen=True)
@@ -74,7 +114,7 @@ class Formula:
     """A formula as it was written, and the steps that compute it. Only the steps are compared."""
 
     text: str = field(compare=False)
-    steps: tuple[_Step, ...]
+    steps: _Steps
 
     @classmethod
     def parse(cls, text: str) -> "Formula":
@@ -88,29 +128,72 @@ class Formula:
     @property
     def names(self) -> list[str]:
         """The names that it uses."""
-        return list(dict.fromkeys(step.name for step in self.steps if isinstance(step, _Name)))
+        return list(dict.fromkeys(_names(self.steps)))
 
     def __call__(self, values: Mapping[str, Any]) -> Floats:
         """Return the result for arrays of values. A step that is not finite is refused."""
-        stack: list[Any] = []
-        with np.errstate(all="raise", under="ignore"):
-            for step in self.steps:
-                if isinstance(step, float):
-                    stack.append(step)
-                elif isinstance(step, _Name):
-                    stack.append(np.asarray(values[step.name], dtype=np.float64))
-                else:
-                    count = 2 if step in _BINARY else 1
-                    stack[-count:] = [self._apply(step, stack[-count:])]
-        # Adding 0 turns −0 into 0, as for a number that is typed.
-        return np.asarray(stack.pop() + 0.0)
-
-    def _apply(self, operation: str, operands: list[Any]) -> Floats:
-        function = _BINARY.get(operation) or _UNARY[operation]
         try:
-            return function(*operands)
-        except (ArithmeticError, ValueError):
-            raise InputError(f"{quoted(self.text)} {_failure(operation, *operands)}") from None
+            with np.errstate(all="raise", under="ignore"):
+                result = _compute(self.steps, values)
+        except InputError as error:
+            raise InputError(f"{quoted(self.text)} {error}") from None
+        # Adding 0 turns −0 into 0, as for a number that is typed.
+        return np.asarray(result + 0.0)
+
+
+def _names(steps: _Steps) -> Iterator[str]:
+    for step in steps:
+        if isinstance(step, _Name):
+            yield step.name
+        elif isinstance(step, _Choice):
+            yield from _names(step.if_true + step.if_false)
+
+
+def _compute(steps: _Steps, values: Mapping[str, Any]) -> Any:
+    stack: list[Any] = []
+    for step in steps:
+        match step:
+            case float():
+                stack.append(step)
+            case _Name(name):
+                stack.append(np.asarray(values[name], dtype=np.float64))
+            case _Choice():
+                stack.append(_choose(stack.pop(), step, values))
+            case _Comparison(signs):
+                count = len(signs) + 1
+                stack[-count:] = [_compare(signs, stack[-count:])]
+            case str():
+                count = 2 if step in _BINARY else 1
+                stack[-count:] = [_apply(step, stack[-count:])]
+    return stack.pop()
+
+
+def _choose(test: Any, choice: _Choice, values: Mapping[str, Any]) -> Floats:
+    """Compute each branch only where it is taken, since it need not be finite elsewhere."""
+    shapes = [np.shape(values[name]) for name in _names((choice,))]
+    shape = np.broadcast_shapes(np.shape(test), *set(shapes))
+    result = np.full(shape, test)
+    is_true = result != 0
+    for steps, is_taken in ((choice.if_true, is_true), (choice.if_false, ~is_true)):
+        if steps and is_taken.any():
+            used = {name: np.broadcast_to(values[name], shape)[is_taken] for name in _names(steps)}
+            result[is_taken] = _compute(steps, used)
+    return result
+
+
+def _compare(signs: tuple[type[ast.cmpop], ...], operands: list[Any]) -> Any:
+    holds = 1.0
+    for sign, (left, right) in zip(signs, pairwise(operands), strict=True):
+        holds = holds * _COMPARISONS[sign](left, right)
+    return holds
+
+
+def _apply(operation: str, operands: list[Any]) -> Floats:
+    function = _BINARY.get(operation) or _UNARY[operation]
+    try:
+        return function(*operands)
+    except (ArithmeticError, ValueError):
+        raise InputError(_failure(operation, *operands)) from None
 
 
 def _failure(operation: str, first: Any, second: Any = None) -> str:
@@ -135,7 +218,28 @@ def _tokens(text: str) -> list[str]:
     return _TOKEN.findall(text.translate(_SIGNS))
 
 
-def _parse(tokens: list[str]) -> tuple[_Step, ...]:
+def _are_operands(tokens: list[str]) -> list[bool]:
+    """Return which tokens are numbers or names.
+
+    Its place tells a word such as `or` or `max` from a name, so a user's axis may be called that.
+    """
+    found: list[bool] = []
+    follows_value = False
+    for token, following in pairwise([*tokens, ""]):
+        is_word = token in FUNCTIONS
+        is_word |= token in _JOINING_WORDS and follows_value
+        is_word |= token in ("abs", *_OF_SEVERAL, "not") and following == "("
+        is_word |= token == "not" and _is_number_or_name(following)
+        found.append(_is_number_or_name(token) and not is_word)
+        follows_value = found[-1] or token == ")"
+    return found
+
+
+def _is_number_or_name(token: str) -> bool:
+    return bool(NAME.fullmatch(token) or _NUMBER.fullmatch(token))
+
+
+def _parse(tokens: list[str]) -> _Steps:
     """Return the steps of a formula.
 
     Python's parser gets a placeholder for each name and number, so that `lambda` can be a name and
@@ -145,19 +249,21 @@ def _parse(tokens: list[str]) -> tuple[_Step, ...]:
         raise InputError(f"it is past the limit of {_MOST_TOKENS} numbers, names and signs")
     if tokens.count("(") != tokens.count(")"):
         raise InputError("its parentheses do not match")
+    are_operands = _are_operands(tokens)
+    takes_commas = not set(tokens).isdisjoint(_OF_SEVERAL)
     source = []
     for index, token in enumerate(tokens):
-        if _is_operand(token):
+        if are_operands[index]:
             source.append(f"_{index}")
         elif token in _OPERATORS:
             source.append(_OPERATORS[token])
-        elif token == ",":
-            raise InputError("write decimals with a point, and a list in brackets")
-        elif token in "${":
-            raise InputError(WITHOUT_PLACEHOLDERS)
+        elif NAME.fullmatch(token) or (token == "," and takes_commas):
+            source.append(token)
         else:
-            raise InputError(f"{_CONTENTS}, and no `{token}`")
-    _check_products(tokens)
+            raise InputError(_ADVICE_ON_SIGNS.get(token, f"{_CONTENTS}, and no `{token}`"))
+    _check_products(tokens, are_operands)
+    if source.count("if") != source.count("else"):
+        raise InputError(_ADVICE_ON_SIGNS["?"])
     try:
         tree = ast.parse(" ".join(source), mode="eval")
     except SyntaxError:
@@ -165,21 +271,19 @@ def _parse(tokens: list[str]) -> tuple[_Step, ...]:
     return tuple(_steps(tree.body, tokens))
 
 
-def _is_operand(token: str) -> bool:
-    return bool(NAME.fullmatch(token) or _NUMBER.fullmatch(token))
-
-
-def _check_products(tokens: list[str]) -> None:
+def _check_products(tokens: list[str], are_operands: list[bool]) -> None:
     """Refuse `2n` and `2(n - 1)`, and a function that is unknown or has no argument."""
-    for left, right in pairwise([*tokens, ""]):
-        if left in FUNCTIONS:
-            if right != "(":
-                raise InputError(f"`{left}` is a function; write `{left}(…)`")
-        elif right == "(" and NAME.fullmatch(left):
-            raise InputError(
-                f"`{left}` is no function; those are exp, log and sqrt, and a product needs `*`"
-            )
-        elif (left == ")" or _is_operand(left)) and (right == "(" or _is_operand(right)):
+    marked = [*zip(tokens, are_operands, strict=True), ("", False)]
+    for (left, is_operand), (right, is_next_operand) in pairwise(marked):
+        starts_value = is_next_operand or right in ("(", "abs", *_OF_SEVERAL, *FUNCTIONS)
+        if left in FUNCTIONS and right != "(":
+            raise InputError(f"`{left}` is a function; write `{left}(…)`")
+        if is_operand and right == "(" and NAME.fullmatch(left):
+            advice = f"those are {_KNOWN_FUNCTIONS}, and a product needs `*`"
+            if left.lower() in ("if", "ifelse", "where"):
+                advice = _ADVICE_ON_SIGNS["?"]
+            raise InputError(f"`{left}` is no function; {advice}")
+        if (is_operand or left == ")") and starts_value:
             raise InputError(f"a sign such as `*` is needed between `{left}` and `{right}`")
 
 
@@ -191,13 +295,33 @@ def _steps(node: ast.expr, tokens: list[str]) -> Iterator[_Step]:
             yield _Name(axis_name(token)) if NAME.fullmatch(token) else read_number(token)
         case ast.UnaryOp(operator, operand):
             yield from _steps(operand, tokens)
-            yield type(operator).__name__
+            is_not = isinstance(operator, ast.Not)
+            yield _Choice((0.0,), (1.0,)) if is_not else type(operator).__name__
         case ast.BinOp(left, operator, right):
             yield from _steps(left, tokens)
             yield from _steps(right, tokens)
             yield type(operator).__name__
-        case ast.Call(ast.Name(placeholder), [argument], []):
-            yield from _steps(argument, tokens)
-            yield tokens[int(placeholder[1:])]
+        case ast.Compare(first, signs, others):
+            for operand in (first, *others):
+                yield from _steps(operand, tokens)
+            yield _Comparison(tuple(map(type, signs)))
+        case ast.BoolOp(operator, [first, *others]):
+            yield from _steps(first, tokens)
+            for operand in others:
+                branch = tuple(_steps(operand, tokens))
+                yield _Choice(branch, ()) if isinstance(operator, ast.And) else _Choice((), branch)
+        case ast.IfExp(test, if_true, if_false):
+            yield from _steps(test, tokens)
+            yield _Choice(tuple(_steps(if_true, tokens)), tuple(_steps(if_false, tokens)))
+        case ast.Call(ast.Name(function), [first, *others], []):
+            if bool(others) != (function in _OF_SEVERAL):
+                needed = "one value" if others else "two or more values, with commas between them"
+                raise InputError(f"`{function}` takes {needed}")
+            yield from _steps(first, tokens)
+            for argument in others:
+                yield from _steps(argument, tokens)
+            yield from [function] * max(len(others), 1)
+        case ast.Tuple([_, *_]):
+            raise InputError(_ADVICE_ON_SIGNS[","])
         case _:
             raise InputError("a number or a name is missing in parentheses")

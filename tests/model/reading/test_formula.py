@@ -29,6 +29,16 @@ VALUES = {"x": 3.0, "S": 2.0, "s": 5.0, "lambda": 7.0, "θ": 0.5, "n": 10, "beta
         ("2 × x − x² ÷ 9 · 10⁻¹", 5.9),
         ("sqrt(x^2 + 16) + log(exp(0))", 5),
         ("exp(-1000)", 0),
+        ("(x >= 3) + (x > 3) + (x == 3) + (x != 3) + (x < 4) + (x <= 2)", 3),
+        ("(x ≥ 3) * (x ≤ 3) * (x ≠ 2)", 1),
+        ("(1 < x <= 3) + 2 * (4 > x > 3)", 1),
+        ("(x > 1) - (x > 2) - (x > 0)", -1),
+        ("x > 1 and x < 2 or not x > 5", 1),
+        ("(x - 3 or 7) + (x and 2)", 9),
+        ("min(x, 2, 5) + max(-x, -4) * abs(-2)", -4),
+        ("1 if x < 3 else 2 if x < 4 else 3", 2),
+        ("1 / (x - 3) if x != 3 else 8", 8),
+        ("x == 3 or 1 / (x - 3) > 0", 1),
         ("(" * 150 + "x" + ")" * 150, 3),
         ("-" * 399 + "x", -3),
     ],
@@ -36,6 +46,19 @@ VALUES = {"x": 3.0, "S": 2.0, "s": 5.0, "lambda": 7.0, "θ": 0.5, "n": 10, "beta
 )
 def test_formula_has_its_value(text, expected):
     assert Formula.parse(text)(VALUES) == expected
+
+
+def test_each_branch_is_computed_only_where_it_is_taken():
+    formula = Formula.parse("b / x if x > 0 else log(-x) if x else b")
+    found = formula({"x": np.array([-1.0, 0, 2]), "b": np.array([[4.0], [6]])})
+    assert found.tolist() == [[0, 4, 2], [0, 6, 3]]
+    assert formula.names == ["x", "b"]
+
+
+def test_words_of_formulas_can_still_be_names():
+    formula = Formula.parse("max(min, or) if not > 0 else abs")
+    assert formula.names == ["not", "min", "or", "abs"]
+    assert formula({"min": 2, "or": 3, "not": 1, "abs": 4}) == 3
 
 
 def test_values_are_those_of_python_to_the_last_bit():
@@ -59,7 +82,17 @@ def test_values_are_those_of_python_to_the_last_bit():
         ("(x", "parentheses do not match"),
         ("0,5 * x", "decimals with a point"),
         ("x.real", "and no `.`"),
-        ("x if x else 1", "is needed between"),
+        ("x if x", "`a if test else b`"),
+        ("x > 1 ? 1 : 0", "`a if test else b`"),
+        ("ifelse(x)", "`a if test else b`"),
+        ("x = 3", "write `==`"),
+        ("x > 1 & x < 5", "write `and`"),
+        ("x in x", "is needed between"),
+        ("2 max(x, 1)", "is needed between"),
+        ("max(x)", "two or more values"),
+        ("abs(x, min(1, 2))", "takes one value"),
+        ("min(1, 2), 3", "decimals with a point"),
+        ("1 / (x - 3) if x == 3 else 0", "divides by zero"),
         ("__import__('os')", "and no `_`"),
         ("1e999", "a finite number"),
         ("(" * 10**4 + "x" + ")" * 10**4, "past the limit"),
