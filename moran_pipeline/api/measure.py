@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args, overload
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Per
 from moran_pipeline.measures.user.functions import MARK, Declared
-from moran_pipeline.measures.user.source_file import DATA_MARK
+from moran_pipeline.user_code.source_file import DATA_MARK
 from moran_pipeline.wording import is_sequence
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]

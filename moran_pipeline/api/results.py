@@ -22,11 +22,11 @@ from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.measures.user.return_values import unmasked
-from moran_pipeline.measures.user.source_file import keeping_folder
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates, restore_time_units, with_labels
 from moran_pipeline.text import user_path
+from moran_pipeline.user_code.source_file import keeping_folder
 from moran_pipeline.version import check_format
 from moran_pipeline.wording import aligned, counted
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import yaml
 
-from moran_pipeline.measures.user.source_file import SourceFile
 from moran_pipeline.text import read_bytes, user_path
+from moran_pipeline.user_code.source_file import SourceFile
 
 CONFIG = "config.yaml"
 # A copy goes in this folder if its own path is taken, or leads outside `inputs/`.

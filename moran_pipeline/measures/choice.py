@@ -15,8 +15,8 @@ from moran_pipeline.measures.distance import DISTANCE_FOR, DISTANCES
 from moran_pipeline.measures.names import RESERVED, stem_of
 from moran_pipeline.measures.standard_error import StandardError, standard_error_of
 from moran_pipeline.measures.user.functions import OwnMeasure, measure_of_function, measures_in
-from moran_pipeline.measures.user.source_file import SourceFile
 from moran_pipeline.model.parameters import PER_ALLELE, canonical_key
+from moran_pipeline.user_code.source_file import SourceFile
 from moran_pipeline.wording import is_sequence, quoted
 
 # The parameters that a summary may list although they are no axes. Others are taken only as axes.

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.user.data_files import DataFile, file_digest
 from moran_pipeline.measures.user.functions import OwnMeasure
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.writing import Scratch
+from moran_pipeline.user_code.data_files import DataFile, file_digest
 from moran_pipeline.version import PACKAGE_VERSION, VERSIONS
 
 # The libraries on which a number, a figure or a file's bytes depend.

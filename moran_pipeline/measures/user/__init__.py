@@ -1,1 +1,1 @@
-"""Running a user's code, and watching the modules and data that it reads."""
+"""The measures that a user writes: how they are declared and called, and what they may return."""

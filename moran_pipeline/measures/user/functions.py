@@ -19,7 +19,7 @@ from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.measures.declaration import Description, Measure, Per
 from moran_pipeline.measures.user.return_values import checked_values
-from moran_pipeline.measures.user.source_file import SourceFile, keeping_folder, last_line, load
+from moran_pipeline.user_code.source_file import SourceFile, keeping_folder, last_line, load
 
 Function = Callable[[Any], Any]
 

@@ -22,12 +22,12 @@ from types import ModuleType
 from typing import Self
 
 from moran_pipeline.errors import ComputationError, InputError, error_line
-from moran_pipeline.measures.user.data_files import DataFile, DataSearch, WatchedData
-from moran_pipeline.measures.user.data_names import names_in
-from moran_pipeline.measures.user.imports import modules_in
-from moran_pipeline.measures.user.reads import USER_MARK, FileReads
 from moran_pipeline.syntax import digest, syntax_digest
 from moran_pipeline.text import read_bytes, user_path
+from moran_pipeline.user_code.data_files import DataFile, DataSearch, WatchedData
+from moran_pipeline.user_code.data_names import names_in
+from moran_pipeline.user_code.imports import modules_in
+from moran_pipeline.user_code.reads import USER_MARK, FileReads
 
 # The attribute in which a decorator leaves the patterns of the data that a function reads.
 DATA_MARK = "_moran_data"

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.user.reads import FileReads
+from moran_pipeline.user_code.reads import FileReads
 
 # The most parts of a path, such as `HERE / "tables" / "cut.txt"`, that are put together.
 _MOST_PARTS = 4
