@@ -20,6 +20,7 @@ from moran_pipeline.laws.dynamics.transient import (
 )
 from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.workload import Workload
+from moran_pipeline.measures.budget import check_strength
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.states import too_many_states
 from moran_pipeline.numerals import read_argument, read_list, read_number
@@ -138,6 +139,7 @@ def _read_time(value: Any) -> int:
 
 
 def _check_size(model: Model, memory: float, times: int = 1) -> None:
+    check_strength(model.block)
     if cause := too_many_states(model.n, model.alleles):
         raise InputError(f"{cause}; `mp.simulate` runs a model of any size")
     if cause := memory_refusal(memory):

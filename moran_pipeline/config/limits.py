@@ -13,17 +13,20 @@ from operator import attrgetter
 import numpy as np
 
 from moran_pipeline.config.forms import value_faults
+from moran_pipeline.config.formula_checks import axes_behind, formulas_behind
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import check_workloads, fits
 from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.selection.strong_selection import NO_LAW
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.workloads import workloads
+from moran_pipeline.wording import format_parameters
 
 # Why the alleles of a model cannot be merged, by the structure that it lacks.
 _NO_MARGINALS = {
@@ -31,7 +34,8 @@ _NO_MARGINALS = {
         "among more than two alleles, mutation to one depends on the parent, and so on every count"
     ),
     Structure.CONSTANT_FITNESS: (
-        "in a game of more than two alleles, an allele's fitness depends on every count"
+        "in a game of more than two alleles, an allele's fitness depends on every count, "
+        "and strong selection is computed as a game is"
     ),
 }
 _ESTIMATED = "`simulation: {updates: 1e9}` estimates each allele's law instead"
@@ -45,13 +49,18 @@ def within_limits(
     measures: tuple[Measure, ...],
     named: tuple[Measure, ...],
     findings: Findings,
-    place: Place,
+    place_of: Callable[[str], Place],
 ) -> tuple[Needs, tuple[Measure, ...]]:
-    """Return what to compute, and record an error at `place` for points past a fixed limit.
+    """Return what to compute, and record an error for points past a fixed limit.
 
     If the laws are too large but the measures that the user `named` need none, return only those.
     """
     work = _SizeCheck(points, needs, measures, named, memory=())
+    if needs != "model" and (too_strong := work.too_strong()):
+        name, cause = too_strong
+        findings.refuse(place_of(name), cause)
+        return needs, measures
+    place = place_of("n")
     if needs == "marginals" and not points.shared.simulation and (reason := work.lacks_marginals()):
         advice = "remove this key"
         if not work.fits("joint", measures):
@@ -86,12 +95,16 @@ class _SizeCheck:
     memory: Sequence[MemoryLimit]
     _largest: dict[Needs, list[Workload]] = field(default_factory=dict)
 
+    @property
+    def _variants(self) -> list[Points]:
+        """The points, and then the same under each reference."""
+        return [self.points, *map(self.points.with_scheme, references_of(self.measures))]
+
     def largest(self, needs: Needs) -> list[Workload]:
         """Return the workloads of the points and their references, each at its largest n."""
         if needs not in self._largest:
             found: list[Workload] = []
-            references = map(self.points.with_scheme, references_of(self.measures))
-            for variant in (self.points, *references):
+            for variant in self._variants:
                 distinct, _ = workloads(variant, needs)
                 found += _hardest_first(distinct)
             self._largest[needs] = list(dict.fromkeys(found))
@@ -123,6 +136,22 @@ class _SizeCheck:
             return not value_faults(replace(points, axes={**points.axes, "n": sizes}))
         except InputError:  # A formula has no value at that n.
             return False
+
+    def too_strong(self) -> tuple[str, str] | None:
+        """Return a form of β and a refusal, if it is too strong for the law of some point."""
+        if not any(Structure.TOO_STRONG in work.structure for work in self.largest(self.needs)):
+            return None
+        betas = [name for name in self.points.parameters("selection") if name.startswith("beta")]
+        for variant in self._variants:
+            distinct, indices = workloads(variant, "joint")
+            is_refused = np.array([Structure.TOO_STRONG in work.structure for work in distinct])
+            if is_refused.any():
+                row = int(is_refused[indices].argmax())
+                at = axes_behind(variant, ["scheme", *betas, *variant.shared.matrices], row)
+                behind = formulas_behind(variant, ["payoff", *betas], row)
+                where = format_parameters(at) + behind
+                return betas[-1], f"{NO_LAW}, with `law: false` (at {where})"
+        return None
 
     def lacks_marginals(self) -> str | None:
         """Return why some point's marginals cannot be found without its joint law, or None."""

@@ -109,8 +109,8 @@ def resolve_sweep(
         _check_names_and_use(points, constants, measures, findings, axes)
         # If `simulation` has an error, do not also report that large points need a simulation.
         if ("simulation",) not in left_out:
-            place = constants.place_of("n", axes)
-            needs, measures = within_limits(points, needs, measures, named, findings, place)
+            place_of = partial(constants.place_of, axes=axes)
+            needs, measures = within_limits(points, needs, measures, named, findings, place_of)
     _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
     lacks_measures = ("measures",) in left_out or ("reference",) in left_out

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers, at_columns
+from moran_pipeline.errors import ComputationError
 
 
 class SplitSum(NamedTuple):
@@ -41,7 +42,7 @@ def running_sum(steps: Floats, bound: Floats | None = None) -> SplitSum:
     if bound is None:
         bound = np.abs(steps).sum(axis=-1, keepdims=True)
     shape = (*steps.shape[:-1], steps.shape[-1] + 1)
-    fine = np.empty(shape)
+    fine = np.empty(shape, steps.dtype)
     fine[..., 0], fine[..., 1:] = 0, steps
     coarse = fine + 4 * bound
     coarse -= 4 * bound
@@ -79,3 +80,10 @@ def log_share(scaled: Floats, fixed: Floats, log_factor: Floats) -> Floats:
     return log_quotient(
         np.exp(log_factor) * scaled + fixed, scaled + fixed, np.expm1(log_factor) * scaled
     )
+
+
+def log_rate_ratios(first: Floats, second: Floats) -> Floats:
+    """Return log(first/second), or refuse a chain that cannot take every step both ways."""
+    if not (np.minimum(first, second) >= np.finfo(np.float64).tiny).all():
+        raise ComputationError("the chance of some birth or death is 0, or too small for a double")
+    return np.log(first / second)

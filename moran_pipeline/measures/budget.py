@@ -16,8 +16,10 @@ from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_limits, memory_refusal
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.selection.strong_selection import NO_LAW
 from moran_pipeline.model.validity import faults
 
 
@@ -110,6 +112,12 @@ def fits(
     return not any(_refusal(workload, measures, memory, method) for workload in workloads)
 
 
+def check_strength(model: ModelBlock) -> None:
+    """Refuse the law of a model whose selection is too strong for one."""
+    if model.all_have(Structure.TOO_STRONG):
+        raise InputError(f"{NO_LAW} (at {model.describe(0)})")
+
+
 def check_model(
     model: ModelBlock,
     measures: Sequence[Measure],
@@ -117,6 +125,8 @@ def check_model(
     needs: Needs = "joint",
 ) -> None:
     """Refuse one model that is past a limit."""
+    if needs != "model":
+        check_strength(model)
     memory = memory_limits()
 
     def is_valid(n: int) -> bool:

@@ -20,6 +20,7 @@ from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.selection.fitness import ExponentialFitness, Fitness
 from moran_pipeline.model.selection.game_fitness import ExponentialGame, GameFitness, LinearGame
 from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS, Payoffs, shared_payoffs
+from moran_pipeline.model.selection.strong_selection import StrongGame, is_strong
 from moran_pipeline.wording import format_bracketed, format_parameters, shortened
 
 RULES: dict[Scheme, UpdateRule] = dict.fromkeys(Scheme, MatingRule())
@@ -140,7 +141,17 @@ class ModelBlock:
     @property
     def kernel_kind(self) -> Integers:
         """A number for each model's class of kernel. Only models that share one share a solve."""
-        return patterns(self.payoffs.is_game, self.mutation.depends_on_parent)
+        return patterns(self.payoffs.is_game, self.mutation.depends_on_parent, *self._strong_forms)
+
+    @property
+    def is_strong(self) -> Booleans:
+        """Whether each model has strong selection in some form, whether or not a stage uses it."""
+        return np.asarray(np.any([np.zeros(len(self), dtype=bool), *self._strong_forms], axis=0))
+
+    @cached_property
+    def _strong_forms(self) -> list[Booleans]:
+        betas = [values[:, 0] for name, values in self.given.items() if name.startswith("beta")]
+        return [is_strong(beta, self.payoffs) for beta in betas]
 
     @cached_property
     def fitnesses(self) -> dict[Scheme | None, AnyFitness]:
@@ -154,7 +165,10 @@ class ModelBlock:
         strength = self.given[name][:, 0]
         if name == "n_epsilon":
             strength = strength / self.n
-        constant, game = _SCALINGS["beta" if name.startswith("beta") else "epsilon"]
+        is_beta = name.startswith("beta")
+        if is_beta and is_strong(strength, self.payoffs).any():
+            return StrongGame(self.n, strength, self.payoffs)
+        constant, game = _SCALINGS["beta" if is_beta else "epsilon"]
         if self.payoffs.is_game.any():
             return game(self.n, strength, self.payoffs)
         return constant.from_advantage(strength, self.payoffs.advantage)
@@ -197,11 +211,12 @@ class ModelBlock:
         return fitness.strength
 
     def _constant_values(self, fitness: AnyFitness) -> Floats:
-        """Return S, which is NaN in the rows that are games."""
+        """Return S, which is NaN in the rows that are games or have strong selection."""
         if isinstance(fitness, Fitness):
             return fitness.values
         constant, _ = _SCALINGS[fitness.strength_name]
-        return constant.from_advantage(fitness.strength, self.payoffs.advantage).values
+        advantage = np.where(self.is_strong[:, None], np.nan, self.payoffs.advantage)
+        return constant.from_advantage(fitness.strength, advantage).values
 
     @cached_property
     def kernel(self) -> Kernel:

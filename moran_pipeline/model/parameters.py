@@ -25,8 +25,10 @@ MIN_ALPHA, MAX_ALPHA = 1e-20, 1e12
 # Of a mutation that a matrix allows.
 MIN_CHANCE = 1e-60
 MAX_FITNESS_RATIO = 1e6
-# Of |β| times the range of the payoffs.
-MAX_EXPONENT = 100
+# Of |β| times the range of the payoffs. Past the first, selection is *strong*.
+MAX_PLAIN_EXPONENT, MAX_EXPONENT = 100, 10**4
+# A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
+PAST_BY_ROUNDING = 1 + 1e-9
 MAX_PAYOFF = 1e100
 
 Kind = Literal[

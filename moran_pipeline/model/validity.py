@@ -18,13 +18,12 @@ from moran_pipeline.model.parameters import (
     MIN_ALPHA,
     MIN_CHANCE,
     PARAMETERS,
+    PAST_BY_ROUNDING,
 )
 from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES
 from moran_pipeline.model.schemes import MECHANISMS
 from moran_pipeline.wording import counted
 
-# A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
-_ROUNDING = 1 + 1e-9
 # A smaller chance of no mutation is only the rounding of a sum such as 0.7 + 0.2 + 0.1.
 _LEAST_UNCHANGED = 1e-14
 
@@ -90,8 +89,8 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
             f"Σu, the sum of u over all {models.alleles} alleles, must be below 1",
             is_limited & (given.sum(axis=1, keepdims=True) >= 1),
         )
-    too_small = models.mutation.stated_alpha < MIN_ALPHA / _ROUNDING
-    too_large = models.mutation.stated_alpha > MAX_ALPHA * _ROUNDING
+    too_small = models.mutation.stated_alpha < MIN_ALPHA / PAST_BY_ROUNDING
+    too_large = models.mutation.stated_alpha > MAX_ALPHA * PAST_BY_ROUNDING
     is_outside = is_limited & (too_small | too_large)
     formulas = {"u": models.rule.alpha_formula, "alpha_total": "alpha_total/m"}
     alpha = f"alpha = {formulas[form]}" if form in formulas else form
@@ -158,8 +157,9 @@ def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
             # Every advantage is a mean of payoffs, and so lies between these.
             values = 1 + fitness.strength[:, None] * np.column_stack([lowest, highest])
         else:
-            is_within = np.abs(fitness.strength) * (highest - lowest) <= MAX_EXPONENT * _ROUNDING
-            cause = f"|{form}| times the range of {scaled} is past the limit of 100"
+            exponent = np.abs(fitness.strength) * (highest - lowest)
+            is_within = exponent <= MAX_EXPONENT * PAST_BY_ROUNDING
+            cause = f"|{form}| times the range of {scaled} is past the limit of 1e4"
             yield Fault(form, cause, ~is_within)
             continue
         subject = f"fitness at {MECHANISMS[parameter.stage]}" if parameter.stage else "fitness"
@@ -172,7 +172,7 @@ def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
             cause += ", and 1 + ε·advantage is not"
         yield Fault(form, cause, smallest <= 0)
         # A ratio that is NaN is not within the limit either.
-        is_within = largest / smallest <= MAX_FITNESS_RATIO * _ROUNDING
+        is_within = largest / smallest <= MAX_FITNESS_RATIO * PAST_BY_ROUNDING
         cause = f"the largest {subject} over the smallest is past the limit of 1e6"
         yield Fault(form, cause, ~is_within)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.selection.fitness import Fitness
+from moran_pipeline.model.selection.strong_selection import NOT_STRONG
 from moran_pipeline.single_model import Model, require_model
 
 
@@ -21,6 +22,8 @@ def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
         raise InputError(f"{subject} assumes constant fitness, and `payoff` makes this a game")
     if models.mutation.has_matrix.any():
         raise InputError(f"{subject} assumes the paper's mutation, and no `mutation_matrix`")
+    if models.is_strong.any():
+        raise InputError(f"{subject} {NOT_STRONG}")
     models.constant_fitness(subject)
     return models
 

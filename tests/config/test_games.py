@@ -84,7 +84,7 @@ def test_constant_rows_are_the_same_sweep_as_that_advantage():
         ({"payoff": DILEMMA, "beta": None, "fitness": [1, 2, 3]}, "no meaning beside `fitness`"),
         ({"payoff": DILEMMA, "allele_names": ["a", "b"]}, "3 alleles against 2"),
         ({"allele_names": ["a", "b"], "alleles": [2, 3]}, "`allele_names` fixes the number"),
-        ({"payoff": DILEMMA, "beta": 21}, r"past the limit of 100 \(at n=4, beta=21\)"),
+        ({"payoff": DILEMMA, "beta": 2001}, r"past the limit of 1e4 \(at n=4, beta=2001\)"),
     ],
 )
 def test_faulty_game_is_refused(keys, cause):

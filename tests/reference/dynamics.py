@@ -1,7 +1,7 @@
 """The dynamics measures by their definitions, for a chain in 150 digits."""
 
 from functools import reduce
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, product
 from math import prod
 
 import numpy as np
@@ -80,7 +80,25 @@ def fixation(chain, invader, resident):
     return chance[0], _solve_on_a_line(matrix, mixed, chance)[0] / chance[0]
 
 
-def rare_mutation(chain):
+def fixation_by_sums(chain, invader, resident):
+    """Return the same from sums of positive terms, for odds that 150 digits could not span.
+
+    The time is the sum over states of the visits to each, given that the invader takes over.
+    """
+    matrix = chain.without_mutation_among([invader, resident], real).matrix()
+    states = list(matrix)
+    ups = [matrix[x][y] for x, y in pairwise(states[1:])]
+    downs = [matrix[y][x] for x, y in pairwise(states[:-1])]
+    weights = [real(1)]
+    for up, down in zip(ups, downs, strict=True):
+        weights.append(weights[-1] * down / up)
+    below = list(accumulate(weights))
+    above = list(accumulate(weights[::-1]))[::-1]
+    visits = [below[k] * above[k + 1] / (up * weights[k + 1]) for k, up in enumerate(ups)]
+    return 1 / above[0], precise.fsum(visits) / above[0]
+
+
+def rare_mutation(chain, fixation=fixation):
     """Return the law of the chain between the fixed states, and its steps for each update.
 
     By the Markov chain tree theorem, an allele's weight is the sum over the trees that lead to it.

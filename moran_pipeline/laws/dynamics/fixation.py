@@ -23,11 +23,10 @@ import numpy as np
 
 from moran_pipeline.arrays import CHUNK, Floats, Integers, LongFloats, at_columns, chunks, row_dot
 from moran_pipeline.laws.probability_table import shared
-from moran_pipeline.laws.solvers.birth_death import log_rate_ratios
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
-from moran_pipeline.model.kernels.kernel import Kernel
+from moran_pipeline.model.kernels.kernel import Kernel, Steps
 
 
 class Fixation(NamedTuple):
@@ -44,6 +43,9 @@ class Fixation(NamedTuple):
 @shared
 def fixation(models: ModelBlock) -> Fixation:
     """Return the chance of fixation and its conditional mean time, for every pair of alleles."""
+    if any(models.stages.are_strong):
+        # The logarithm of a step may be 10^4, and n of them are added.
+        models = models.mapped(lambda values: values.astype(np.longdouble))
     kernel = models.kernel.without_mutation()
     if isinstance(kernel, ConstantFitness):
         return _for_every_pair(kernel, _closed_form(kernel))
@@ -76,10 +78,10 @@ def _from_rates(kernel: Kernel) -> Iterator[tuple[Integers, Fixation]]:
     models, alleles = kernel.shape
     pairs = np.column_stack(np.triu_indices(alleles, 1))
     for part in chunks(len(pairs), max(1, CHUNK // (models * kernel.n))):
-        up, down = (rates[:, 1:-1] for rates in kernel.rates_of_pairs(pairs[part]))
-        logarithms = _log_chances(log_rate_ratios(down, up))
+        steps = kernel.steps_of_pairs(pairs[part])
+        logarithms = _log_chances(steps.log_odds)
         chances = np.exp(logarithms).astype(np.float64)
-        yield pairs[part], Fixation(chances, logarithms, _times(up, down))
+        yield pairs[part], Fixation(chances, logarithms, _times(steps))
 
 
 def _log_chances(steps: Floats) -> LongFloats:
@@ -93,25 +95,28 @@ def _log_chances(steps: Floats) -> LongFloats:
     return np.asarray(ends.T - np.log(total))
 
 
-def _times(up: Floats, down: Floats) -> Floats:
+def _times(steps: Steps) -> Floats:
     """Return the conditional mean times.
 
-    A term of the time is before·after/((before + after)·λ_k), where `before` and `after` are its
-    two sums of w, divided by w_k. Written with reciprocals, it is right even if one sum overflows.
-    If both do, the time is infinite.
+    A term of the time is 1/(μ_k/before + λ_k/after). Here `before` is its first sum of w divided
+    by w_(k−1), and `after` is its second divided by w_k. Written so, it is right even if one sum
+    overflows or one rate underflows. If both do, the time is infinite.
     """
-    before = _sums_of_products(up / down)
-    after = _sums_of_products((down / up)[:, :0:-1])[:, ::-1]
-    after = 1 + np.column_stack([after, np.zeros(len(up))])
+    ends = np.zeros(len(steps.odds))
     with np.errstate(divide="ignore", over="ignore"):
-        return row_dot(1 / (1 / before + 1 / after), 1 / up)
+        before = _sums_of_products(1 / steps.odds[:, :-1])
+        before = 1 + np.column_stack([ends, before])
+        after = _sums_of_products(steps.odds[:, :0:-1])[:, ::-1]
+        after = 1 + np.column_stack([after, ends])
+        return np.asarray((1 / (steps.down / before + steps.up / after)).sum(axis=1))
 
 
 def _sums_of_products(factors: Floats) -> Floats:
     """Return x_k = factor_k·(1 + x_(k−1)) along each row. BLAS solves it as a bidiagonal system."""
     from scipy.linalg.blas import dtbsv
 
-    sums = np.array(factors, order="C")
+    # A factor of 0 would make NaN of an infinite sum.
+    sums = np.maximum(factors, np.finfo(np.float64).tiny, order="C")
     band = np.zeros((2, sums.shape[1]), order="F")
     for row in sums if sums.size else ():
         band[1, :-1] = -row[1:]

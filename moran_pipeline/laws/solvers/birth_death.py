@@ -14,12 +14,11 @@ from functools import partial
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks
-from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.birth_death_steps import constant_fitness_laws, laws_from_selection
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
-from moran_pipeline.markov.log_weights import normalise, running_sum
+from moran_pipeline.markov.log_weights import log_rate_ratios, normalise, running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.game import Game
 from moran_pipeline.model.kernels.kernel import Structure
@@ -70,10 +69,3 @@ def _steps_from_biases(kernel: Game) -> Floats:
         deaths = up.death[:, :-1] - down.death[:, 1:]
         steps[:, part] = births + deaths
     return steps
-
-
-def log_rate_ratios(first: Floats, second: Floats) -> Floats:
-    """Return log(first/second), or refuse a chain that cannot take every step both ways."""
-    if not (np.minimum(first, second) >= np.finfo(np.float64).tiny).all():
-        raise ComputationError("the chance of some birth or death is 0, or too small for a double")
-    return np.log(first / second)

@@ -3,12 +3,15 @@
 from functools import cached_property
 from typing import cast, final
 
-from moran_pipeline.arrays import Floats, Integers
+import numpy as np
+
+from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
-from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.kernels.kernel import Steps, Structure
 from moran_pipeline.model.kernels.staged import AnyFitness, StagedKernel, Stages
 from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.model.selection.game_fitness import GameFitness
+from moran_pipeline.model.selection.strong_selection import StrongGame
 
 _NEUTRAL = (
     Structure.NO_SELECTION | Structure.NEUTRAL_LAW | Structure.PRODUCT_FORM | Structure.REVERSIBLE
@@ -28,9 +31,28 @@ class Game(StagedKernel[AnyFitness]):
         structure = super().structure | Structure.ANY_PARENT.value
         structure[~(at_birth | at_death)] |= _NEUTRAL.value
         death = self.stages.death
-        if isinstance(death, GameFitness) and not at_birth.all():
+        if isinstance(death, StrongGame):
+            structure |= Structure.TOO_STRONG.value
+        elif isinstance(death, GameFitness) and not at_birth.all():
             structure[~at_birth & death.has_potential] |= _POTENTIAL.value
         return structure
+
+    def steps_of_pairs(self, pairs: Integers) -> Steps:
+        """Under strong selection the rates underflow, so they come from their logarithms."""
+        if not any(self.stages.are_strong):
+            return super().steps_of_pairs(pairs)
+        kernel = self._of_pairs(pairs)
+        k = np.arange(1, self.n, dtype=self.alpha.dtype)
+        biases = np.empty((2, len(kernel.alpha), len(k)), k.dtype)
+        for part in chunks(len(k)):
+            counts = np.array([k[part], self.n - k[part]])
+            for side, bias in enumerate(kernel._log_factors(counts, [(0, 1), (1, 0)])):
+                biases[side, :, part] = bias.birth + bias.death
+        neutral = (k * (self.n - k)).astype(np.float64) / (2 * self.n * (self.n - 1))
+        up, down = neutral * np.exp(biases.astype(np.float64))
+        log_odds = biases[1] - biases[0]
+        with np.errstate(over="ignore"):
+            return Steps(up, down, np.exp(log_odds.astype(np.float64)), log_odds)
 
 
 def kernel_for_any_parent(

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
+from moran_pipeline.markov.log_weights import log_rate_ratios
 
 
 class Structure(Flag):
@@ -34,6 +35,8 @@ class Structure(Flag):
     # The chain satisfies detailed balance, or does not. A kernel need not know which.
     REVERSIBLE = auto()
     IRREVERSIBLE = auto()
+    # Selection is strong, and no mutation keeps some move from underflowing. No law is computed.
+    TOO_STRONG = auto()
 
 
 class Move(NamedTuple):
@@ -42,6 +45,18 @@ class Move(NamedTuple):
     born: int
     dead: int
     probability: Floats
+
+
+class Steps(NamedTuple):
+    """λ_k and μ_k for k = 1, …, n − 1, and μ_k/λ_k with its logarithm, in a row for each chain.
+
+    All but the logarithm may have underflowed or overflowed.
+    """
+
+    up: Floats
+    down: Floats
+    odds: Floats
+    log_odds: Floats
 
 
 class Kernel(ABC):
@@ -116,3 +131,9 @@ class Kernel(ABC):
         rates = np.stack([self.birth_death_rates(*pair) for pair in pairs.tolist()], axis=2)
         up, down = rates.reshape(2, -1, self.n + 1)
         return up, down
+
+    def steps_of_pairs(self, pairs: Integers) -> Steps:
+        """Return what fixation needs of those rates."""
+        up, down = (rates[:, 1:-1] for rates in self.rates_of_pairs(pairs))
+        log_odds = log_rate_ratios(down, up)
+        return Steps(up, down, down / up, log_odds)

@@ -40,6 +40,8 @@ class MatrixKernel(Kernel):
         structure[is_neutral] |= (Structure.NO_SELECTION | Structure.NEUTRAL_LAW).value
         has_zero = (self.chances == 0).any(axis=(1, 2))
         structure[has_zero] |= (Structure.ONE_WAY | Structure.IRREVERSIBLE).value
+        *at_birth, at_death = self.stages.are_strong
+        structure[(has_zero & any(at_birth)) | at_death] |= Structure.TOO_STRONG.value
         return structure
 
     @property
@@ -75,11 +77,11 @@ class MatrixKernel(Kernel):
         """Yield each allele j, with the chance that it gives way to i at [model, i, state]."""
         counts = np.asarray(states.T, dtype=self.chances.dtype)  # Doubles, or exact numbers.
         copying, mating, death = self.stages.at(counts)
-        mortality = counts / death.relative if death else counts[None]
+        mortality = counts * death.mortality(counts) if death else counts[None]
         dies = mortality / mortality.sum(axis=1, keepdims=True)
         for dead in range(len(counts)) if dying is None else [dying]:
             others = without_one(counts, dead)
-            mates = others * mating.relative if mating else others[None]
+            mates = others * mating.among(others) if mating else others[None]
             meets = mates * (dies[:, dead] / mates.sum(axis=1))[:, None]
             yield dead, self.chances.swapaxes(1, 2) @ _copied(meets, copying, dead)
 
@@ -87,10 +89,10 @@ class MatrixKernel(Kernel):
 def _copied(meets: Floats, copying: Fitness | None, dead: int) -> Floats:
     """Return the chance that each allele is copied, given that it is the mate of `dead`."""
     if copying:
-        fitness, own = copying.relative, copying.relative[:, [dead]]
+        fitness, own = copying.paired(slice(None), [dead])
         shares = meets / (fitness + own)
         copied = shares * fitness
-        copied[:, dead] += shares.sum(axis=1) * own[:, 0]
+        copied[:, dead] += (shares * own).sum(axis=1)
     else:
         copied = meets / 2
         copied[:, dead] += copied.sum(axis=1)

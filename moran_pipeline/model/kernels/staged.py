@@ -13,7 +13,7 @@ Each factor has a neutral form, and a form in the fitness at its own stage:
 In a game, S is that at the state k, before the update.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, NamedTuple, Self, TypeVar, cast
@@ -21,13 +21,16 @@ from typing import Generic, NamedTuple, Self, TypeVar, cast
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
-from moran_pipeline.markov.log_weights import log_quotient, log_share
+from moran_pipeline.markov.log_weights import log_share
 from moran_pipeline.model.kernels.kernel import Kernel, Move
 from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.model.selection.game_fitness import GameFitness
+from moran_pipeline.model.selection.strong_selection import StrongGame
 
 AnyFitness = Fitness | GameFitness
 F = TypeVar("F", bound=AnyFitness, covariant=True)
+# Only an allele that no mate carries has a larger log(copy·mate), and it is multiplied by 0.
+_LARGEST_LOG_FACTOR = 300
 
 
 class Stages(NamedTuple, Generic[F]):
@@ -51,6 +54,18 @@ class Stages(NamedTuple, Generic[F]):
         """Return whether selection is on at each stage, for each model."""
         never = np.zeros(models, dtype=bool)
         return [fitness.varies if fitness else never for fitness in self]
+
+    @property
+    def are_strong(self) -> list[bool]:
+        """Whether selection is strong at each stage."""
+        return [isinstance(fitness, StrongGame) for fitness in self]
+
+
+class _Mates(NamedTuple):
+    """The fitness of each allele as a mate, and its total over all who may be chosen."""
+
+    fitness: Floats
+    total: Floats
 
 
 class Bias(NamedTuple):
@@ -102,19 +117,22 @@ class StagedKernel(Kernel, Generic[F]):
         return np.asarray(u[:, None, :] * ~np.eye(u.shape[1], dtype=bool))
 
     def rates_of_pairs(self, pairs: Integers) -> tuple[Floats, Floats]:
+        return self._of_pairs(pairs).birth_death_rates()
+
+    def _of_pairs(self, pairs: Integers) -> Self:
         """Make each pair a model of two alleles, so that all are computed together."""
         models = len(self.alpha)
         rows = np.arange(models).repeat(len(pairs))
-        return self.take(rows, np.tile(pairs, (models, 1))).birth_death_rates()
+        return self.take(rows, np.tile(pairs, (models, 1)))
 
     def moves(self, states: Integers | Floats, dying: int | None = None) -> Iterator[Move]:
         """Yield the moves. No step subtracts, so no digits are lost."""
         counts = np.asarray(states.T, dtype=self.alpha.dtype)  # Doubles, or exact numbers.
         stages = self.stages.at(counts)
-        for j, dies, pool in self._deaths(stages, counts, dying):
+        for j, dies, mates in self._deaths(stages, counts, dying):
             for i in range(len(counts)):
                 if i != j:
-                    weight = self._mates(stages, _copies(stages, counts[i], i, j), i, pool)
+                    weight = self._as_mate(_copies(stages, counts[i], i, j), i, mates)
                     yield Move(i, j, dies * (self.alpha[:, [i]] + weight))
 
     def stays(self, states: Integers) -> Floats:
@@ -122,32 +140,34 @@ class StagedKernel(Kernel, Generic[F]):
         counts = np.asarray(states.T, dtype=np.float64)
         stages = self.stages.at(counts)
         total = np.zeros((len(self.alpha), len(states)))
-        for j, dies, pool in self._deaths(stages, counts, None):
+        for j, dies, mates in self._deaths(stages, counts, None):
             alike = 2 * np.maximum(counts[j] - 1, 0)
-            kept = self.alpha[:, [j]] + self._mates(stages, alike, j, pool)
+            kept = self.alpha[:, [j]] + self._as_mate(alike, j, mates)
             for i in range(len(counts)):
                 if i != j:
-                    kept = kept + self._mates(stages, _copies(stages, counts[i], j, i), i, pool)
+                    kept = kept + self._as_mate(_copies(stages, counts[i], j, i), i, mates)
             total += dies * kept
         return total
 
     def _deaths(
         self, stages: Stages[Fitness], counts: Floats, dying: int | None
-    ) -> Iterator[tuple[int, Floats, Floats | None]]:
-        """Yield each allele j, with b·death_j and the total fitness of its possible mates."""
+    ) -> Iterator[tuple[int, Floats, _Mates | None]]:
+        """Yield each allele j, with b·death_j and its possible mates, if fitness chooses them."""
         _, mating, death = stages
-        mortality = 1 / death.relative if death else np.ones_like(self.alpha[:1, :, None])
+        mortality = death.mortality(counts) if death else np.ones_like(self.alpha[:1, :, None])
         total = _total(mortality, counts) if death else self.n
+        mates = None
         for j in range(len(counts)) if dying is None else [dying]:
-            pool = _total(mating.relative, without_one(counts, j)) if mating else None
-            yield j, mortality[:, j] * counts[j] / total * self.b, pool
+            if mating:
+                others = without_one(counts, j)
+                fitness = mating.among(others)
+                mates = _Mates(fitness, _total(fitness, others))
+            yield j, mortality[:, j] * counts[j] / total * self.b, mates
 
-    def _mates(
-        self, stages: Stages[Fitness], weight: Floats, i: int, pool: Floats | None
-    ) -> Floats:
-        if pool is None or not stages.mating:
+    def _as_mate(self, weight: Floats, i: int, mates: _Mates | None) -> Floats:
+        if mates is None:
             return weight
-        return weight * ((self.n - 1) * stages.mating.relative[:, i]) / pool
+        return weight * ((self.n - 1) * mates.fitness[:, i]) / mates.total
 
     def log_biases(self, states: Integers | Floats, *moves: tuple[int, int]) -> Iterator[Bias]:
         """Yield what selection does to each move (born, dead) out of some states.
@@ -155,29 +175,34 @@ class StagedKernel(Kernel, Generic[F]):
         It is built from differences of fitness, and so keeps its digits however weak selection is.
         """
         counts = np.asarray(states.T, dtype=np.float64)
+        factors = self._log_factors(counts, moves)
+        for (born, _), (at_birth, at_death) in zip(moves, factors, strict=True):
+            if self.stages.copying or self.stages.mating:
+                at_birth = np.minimum(at_birth, _LARGEST_LOG_FACTOR)
+                at_birth = log_share(counts[born], self.alpha[:, [born]], at_birth)
+            yield Bias(at_birth, at_death)
+
+    def _log_factors(self, counts: Floats, moves: Iterable[tuple[int, int]]) -> Iterator[Bias]:
+        """Yield the biases that the moves would have without mutation."""
         copying, mating, death = self.stages.at(counts)
         alleles = range(len(counts))
         for born, dead in moves:
-            at_birth = at_death = np.zeros((len(self.alpha), len(states)))
+            at_birth = at_death = np.zeros((len(self.alpha), counts.shape[1]))
             if copying:
-                at_birth = at_birth - np.log1p(copying.excess(dead, born) / 2)
+                at_birth = at_birth - copying.log_halfway(dead, born)
             if mating:
                 pairs = [(other, born) for other in alleles]
-                at_birth = at_birth - _log_mean(
-                    mating, pairs, without_one(counts, dead), self.n - 1
-                )
-            if copying or mating:
-                at_birth = log_share(counts[born], self.alpha[:, [born]], at_birth)
+                at_birth = at_birth - mating.log_mean(pairs, without_one(counts, dead), self.n - 1)
             if death:
-                at_death = -_log_mean(death, [(dead, other) for other in alleles], counts, self.n)
+                at_death = -death.log_mean([(dead, other) for other in alleles], counts, self.n)
             yield Bias(at_birth, at_death)
 
 
 def _copies(stages: Stages[Fitness], weight: Floats, i: int, j: int) -> Floats:
     if not stages.copying:
         return weight
-    fitness = stages.copying.relative
-    return weight * (2 * fitness[:, i] / (fitness[:, i] + fitness[:, j]))
+    own, other = stages.copying.paired(i, j)
+    return weight * (2 * own / (own + other))
 
 
 def without_one(counts: Floats, dead: int) -> Floats:
@@ -192,15 +217,3 @@ def _total(weights: Floats, counts: Floats) -> Floats:
     if weights.shape[2] == 1:
         return weights[:, :, 0] @ counts
     return np.asarray(np.einsum("rls,ls->rs", weights, counts))
-
-
-def _log_mean(fitness: Fitness, pairs: list[tuple[int, int]], counts: Floats, size: int) -> Floats:
-    """Return the logarithm of the mean of S_i/S_j over individuals, given each allele's (i, j)."""
-    total = surplus = np.zeros(1)
-    for count, (i, j) in zip(counts, pairs, strict=True):
-        if i == j:
-            total = total + count
-        else:
-            total = total + count * (fitness.values[:, i] / fitness.values[:, j])
-            surplus = surplus + count * fitness.excess(i, j)
-    return log_quotient(total, np.array(float(size)), surplus)

@@ -4,6 +4,9 @@ There are two ways to make updates, and both are exact. In a varied population, 
 drawn from an array, and accepted by their weight. Where one allele is nearly fixed, or where many
 draws would be rejected, alleles are drawn by their total weight, and the updates between two
 carriers of the commonest allele are skipped.
+
+A matrix game's weights follow each replacement in a few steps. Those of a game in groups, or under
+strong selection, are found afresh. That outweighs the draws, so only the second way is used.
 """
 
 import math
@@ -14,14 +17,24 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
 from moran_pipeline.model.kernels.staged import AnyFitness
+from moran_pipeline.model.rules.game_weights import (
+    ADVANTAGE,
+    COPYING,
+    DEATH,
+    MATING,
+    MORTALITY,
+    Game,
+    game_of,
+    weigh,
+    weigh_parents,
+)
 from moran_pipeline.model.rules.population import Population, take_census, uniform
+from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.model.selection.game_fitness import GameFitness
 
 if TYPE_CHECKING:
     from moran_pipeline.model.block import ModelBlock
 
-# The rows of `weights`: the fitness at each stage, and then 1 over that at death.
-COPYING, MATING, DEATH, MORTALITY = range(4)
 # With more of one allele than this, skipping updates is faster than making them.
 _NEARLY_FIXED = 0.96
 # Past this ratio of fitnesses, drawing alleles is faster than rejecting individuals.
@@ -69,13 +82,22 @@ def terms_of(model: "ModelBlock") -> Terms:
     return Terms(base, effect, is_exponential, step, least, playing, chance, cumulative / chance)
 
 
+def game_to_weigh(model: "ModelBlock") -> Game | None:
+    """Return the game of a block's one model, if it has one that `Terms` cannot hold."""
+    return None if _fits_terms(model) else game_of(model)
+
+
+def _fits_terms(model: "ModelBlock") -> bool:
+    return model.payoffs.is_linear and not any(model.stages.are_strong)
+
+
 def _fitness_terms(
     fitness: AnyFitness | None, model: "ModelBlock"
 ) -> tuple[Floats, Floats, bool, float]:
     """Return one stage's `base`, `effect`, `is_exponential` and `least`."""
     alleles = model.alleles
-    if not isinstance(fitness, GameFitness):
-        values = fitness.relative[0] if fitness else np.ones(alleles)
+    if not (isinstance(fitness, GameFitness) and _fits_terms(model)):
+        values = fitness.relative[0] if isinstance(fitness, Fitness) else np.ones(alleles)
         return values, np.zeros((alleles, alleles)), False, values.min()
     (strength,) = fitness.strength
     (payoff,) = fitness.payoffs.matrix("the simulation")
@@ -93,7 +115,9 @@ def _fitness_terms(
 
 
 @compiled
-def advance(terms: Terms, population: Population, stop: int, interval: int, steps: int) -> int:
+def advance(
+    terms: Terms, game: Game | None, population: Population, stop: int, interval: int, steps: int
+) -> int:
     """Update until the time `stop`, or for about `steps` steps of work, and return the steps made.
 
     A census is taken before every update whose time is a multiple of `interval`.
@@ -103,12 +127,14 @@ def advance(terms: Terms, population: Population, stop: int, interval: int, step
     weights = _weights(terms, counts)
     individuals = np.empty(n, dtype=np.uint8)
     is_mild = min(terms.least[MATING], terms.least[DEATH]) * _MILD_RATIO > 1
+    if game is not None:
+        weigh(game, counts, weights)
     time = population.time[0]
     next_census = -(-time // interval) * interval
     made = 0
     while time < stop and made < steps:
         commonest = int(counts.argmax())
-        if is_mild and counts[commonest] < _NEARLY_FIXED * n:
+        if game is None and is_mild and counts[commonest] < _NEARLY_FIXED * n:
             if time == next_census:
                 take_census(population, 1)
                 next_census += interval
@@ -117,7 +143,8 @@ def advance(terms: Terms, population: Population, stop: int, interval: int, step
             time += updates
             made += updates
             continue
-        skipped, dead, born = _next_event(terms, population, weights, commonest, stop - time)
+        most = stop - time
+        skipped, dead, born = _next_event(terms, game, population, weights, commonest, most)
         time = min(time + skipped + 1, stop)
         if next_census < time:
             censuses = -((next_census - time) // interval)
@@ -127,6 +154,8 @@ def advance(terms: Terms, population: Population, stop: int, interval: int, step
         counts[born] += 1
         _reweigh(terms, weights, dead, born)
         made += _STEPS_FOR_AN_EVENT
+        if game is not None and born != dead:
+            made += weigh(game, counts, weights)
     population.time[0] = time
     return made
 
@@ -173,7 +202,12 @@ def _update_individuals(
 
 @subroutine
 def _next_event(
-    terms: Terms, population: Population, weights: Floats, commonest: int, most: int
+    terms: Terms,
+    game: Game | None,
+    population: Population,
+    weights: Floats,
+    commonest: int,
+    most: int,
 ) -> tuple[int, int, int]:
     """Return how many updates are skipped, and the alleles that die and are born in the next.
 
@@ -203,6 +237,8 @@ def _next_event(
     elif draw < involves_other:
         mate = _choose(counts, weights, MATING, uniform(random) * mates)
     counts[commonest] = common
+    if game is not None:
+        weigh_parents(game, weights, dead, mate)
     both = weights[COPYING, dead] + weights[COPYING, mate]
     born = mate if uniform(random) * both < weights[COPYING, mate] else dead
     if skipped == most:
@@ -213,7 +249,7 @@ def _next_event(
 @subroutine
 def _weights(terms: Terms, counts: Integers) -> Floats:
     """Return the weights at some counts, free of the rounding that `_reweigh` has gathered."""
-    weights = np.empty((4, len(counts)))
+    weights = np.zeros((ADVANTAGE + 1, len(counts)))
     for allele in range(len(counts)):
         for stage in range(3):
             level = terms.base[stage, allele]

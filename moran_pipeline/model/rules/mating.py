@@ -33,11 +33,12 @@ class MatingRule(UpdateRule):
 
     def plain_updates(self, model: "ModelBlock") -> Callable[..., None]:
         # Imported here, since numba takes most of a second.
-        from moran_pipeline.model.rules.plain_updates import advance, game_of, weights_of
+        from moran_pipeline.model.rules.game_weights import game_of, weights_of
+        from moran_pipeline.model.rules.plain_updates import advance
 
-        return partial(advance, weights_of(model), game_of(model))
+        return partial(advance, weights_of(model), game_of(model), model.mutation.to_simulate(0))
 
     def fast_updates(self, model: "ModelBlock") -> Callable[..., int]:
-        from moran_pipeline.model.rules.fast_updates import advance, terms_of
+        from moran_pipeline.model.rules.fast_updates import advance, game_to_weigh, terms_of
 
-        return partial(advance, terms_of(model))
+        return partial(advance, terms_of(model), game_to_weigh(model))

@@ -4,67 +4,25 @@ Individuals of one allele are interchangeable, so choosing an individual is choo
 the total weight of its carriers. That takes the same time at any n and any ratio of fitnesses.
 """
 
-import math
-from typing import TYPE_CHECKING, NamedTuple
-
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.markov.compiled import compiled
-from moran_pipeline.model.selection.fitness import Fitness
-from moran_pipeline.model.selection.game_fitness import GameFitness
-
-if TYPE_CHECKING:
-    from moran_pipeline.model.block import ModelBlock
-
-
-class StageWeights(NamedTuple):
-    """For each allele: its weight at each stage, and a row of chances that its copy mutates."""
-
-    death: Floats
-    mating: Floats
-    copying: Floats
-    mutation: Floats
-
-
-class GameStages(NamedTuple):
-    """A game, with the ε and β of copying, mating and death, which are NaN if not in use.
-
-    The `least` payoff has been taken off all, so that no exponential overflows.
-    """
-
-    payoff: Floats
-    least: float
-    epsilon: Floats
-    beta: Floats
-
-
-def weights_of(model: "ModelBlock") -> StageWeights:
-    """Return the weights of a block's one model. Those of a game are set as it is played."""
-    copying, mating, death = (
-        np.array(stage.relative[0]) if isinstance(stage, Fitness) else np.ones(model.alleles)
-        for stage in model.stages
-    )
-    return StageWeights(1 / death, mating, copying, model.mutation.to_simulate(0))
-
-
-def game_of(model: "ModelBlock") -> GameStages | None:
-    """Return what the stages that play a game need, if any do."""
-    games = {at: stage for at, stage in enumerate(model.stages) if isinstance(stage, GameFitness)}
-    if not games:
-        return None
-    strengths = {"epsilon": np.full(3, np.nan), "beta": np.full(3, np.nan)}
-    for at, game in games.items():
-        strengths[game.strength_name][at] = game.strength[0]
-    (payoff,) = model.payoffs.matrix("the simulation")
-    least = float(payoff.min())
-    return GameStages(payoff - least, least, **strengths)
+from moran_pipeline.model.rules.game_weights import (
+    COPYING,
+    MATING,
+    MORTALITY,
+    Game,
+    weigh,
+    weigh_parents,
+)
 
 
 @compiled
 def advance(
-    weights: StageWeights,
-    game: GameStages | None,
+    weights: Floats,
+    game: Game | None,
+    mutation: Floats,
     draws: Floats,
     counts: Integers,
     start: int,
@@ -72,19 +30,24 @@ def advance(
     states: Integers,
     occupancy: Integers,
 ) -> None:
-    """Update `counts` from time `start`, once for each row of four uniform numbers in `draws`."""
-    death, mating, copying, mutation = weights
+    """Update `counts` from time `start`, once for each row of four uniform numbers in `draws`.
+
+    Row c of `mutation` has the chances that a copy of allele c mutates to each allele.
+    """
+    death, mating, copying = weights[MORTALITY], weights[MATING], weights[COPYING]
     any_mutation = np.array([row.sum() for row in mutation])
     next_record = (start // thin + 1) * thin
     focal, offspring = 0, -1
     for step in range(len(draws)):
         if game is not None and offspring != focal:
-            _weigh(weights, game, counts)
+            weigh(game, counts, weights)
         # An individual is chosen to be replaced, and takes a mate from among the others.
         focal = _choose(counts, death, draws[step, 0])
         counts[focal] -= 1
         mate = _choose(counts, mating, draws[step, 1])
         # Their offspring copies one of the two, and may then mutate.
+        if game is not None:
+            weigh_parents(game, weights, focal, mate)
         copies_mate = draws[step, 2] * (copying[focal] + copying[mate]) < copying[mate]
         offspring = mate if copies_mate else focal
         if draws[step, 3] < any_mutation[offspring]:
@@ -97,27 +60,6 @@ def advance(
             for allele in range(len(counts)):
                 states[next_record // thin, allele] = counts[allele]
             next_record += thin
-
-
-@compiled
-def _weigh(weights: StageWeights, game: GameStages, counts: Integers) -> None:
-    """Set the weights of the stages that play, from what an individual gets against the others."""
-    others = counts.sum() - 1
-    for allele in range(len(counts)):
-        if counts[allele] == 0:
-            continue
-        total = 0.0
-        for other in range(len(counts)):
-            total += game.payoff[allele, other] * (counts[other] - (other == allele))
-        above_least = total / others
-        for stage, by_allele in enumerate((weights.copying, weights.mating, weights.death)):
-            if not math.isnan(game.epsilon[stage]):
-                fitness = 1 + game.epsilon[stage] * (game.least + above_least)
-            elif not math.isnan(game.beta[stage]):
-                fitness = math.exp(game.beta[stage] * above_least)
-            else:
-                continue
-            by_allele[allele] = 1 / fitness if stage == 2 else fitness
 
 
 @compiled

@@ -1,14 +1,16 @@
 """A constant fitness S for each allele, held so that small differences keep their digits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, LongFloats
+from moran_pipeline.markov.log_weights import log_quotient
 
 # Past this |β·advantage|, S is divided by a common factor, so that it cannot overflow.
 _LARGEST_EXPONENT = 200
@@ -74,6 +76,18 @@ class Fitness:
         largest: Floats = self.values.max(axis=1, keepdims=True)
         return self.values / largest
 
+    def among(self, counts: Floats) -> Floats:
+        """Return S on a scale on which its sum over these individuals is a double."""
+        return self.relative
+
+    def mortality(self, counts: Floats) -> Floats:
+        """Return 1/S on such a scale."""
+        return 1 / self.relative
+
+    def paired(self, i: Any, j: Any) -> tuple[Floats, Floats]:
+        """Return S_i and S_j on a scale on which their sum is a double. Each may be any index."""
+        return self.relative[:, i], self.relative[:, j]
+
     @cached_property
     def varies(self) -> Booleans:
         """Whether some alleles differ in fitness, for each model."""
@@ -89,6 +103,21 @@ class Fitness:
         """Return log(S_i/S_j), of shape (models,)."""
         forward, backward = self.excess(i, j), self.excess(j, i)
         return np.copysign(np.log1p(np.maximum(forward, backward)), forward)
+
+    def log_halfway(self, i: int, j: int) -> Floats:
+        """Return log((1 + S_i/S_j)/2)."""
+        return np.log1p(self.excess(i, j) / 2)
+
+    def log_mean(self, pairs: Sequence[tuple[int, int]], counts: Floats, size: int) -> Floats:
+        """Return log of the mean of S_i/S_j over `size` individuals, given each allele's (i, j)."""
+        total = surplus = np.zeros(1)
+        for count, (i, j) in zip(counts, pairs, strict=True):
+            if i == j:
+                total = total + count
+            else:
+                total = total + count * (self.values[:, i] / self.values[:, j])
+                surplus = surplus + count * self.excess(i, j)
+        return log_quotient(total, np.array(float(size)), surplus)
 
 
 class ExponentialFitness(Fitness):

@@ -49,11 +49,18 @@ class LinearGame(GameFitness):
     def at(self, counts: Floats) -> Fitness:
         """Return S, built up from its least value, so that nothing cancels."""
         epsilon = self.strength[:, None, None]
-        lowest, highest = self.payoffs.range
-        worst = np.where(self.strength < 0, highest, lowest)
-        shares = self.payoffs.less(worst).mean(counts, self.n)
-        least = 1 + epsilon * worst[:, None, None]
+        shares = self._from_worst.mean(counts, self.n)
+        least = 1 + epsilon * self._worst[:, None, None]
         return Fitness(least + epsilon * shares, epsilon[:, 0], shares)
+
+    @cached_property
+    def _worst(self) -> Floats:
+        lowest, highest = self.payoffs.range
+        return np.where(self.strength < 0, highest, lowest)
+
+    @cached_property
+    def _from_worst(self) -> Payoffs:
+        return self.payoffs.less(self._worst)
 
 
 class ExponentialGame(GameFitness):

@@ -48,6 +48,19 @@ class Payoffs(ABC):
         """Return A of shape (models, m, m), or refuse in the name of a `subject` that needs it."""
         raise InputError(f"{subject} needs the payoffs of a game of two players")
 
+    def table(self, subject: str) -> Floats:
+        """Return the payoffs with a column for each set of co-players, or refuse likewise."""
+        return self.matrix(subject)
+
+    @property
+    def players(self) -> int:
+        """The number of individuals who play together."""
+        return 2
+
+    def among_own(self, n: int) -> Floats:
+        """Return each allele's advantage where it is fixed, of shape (models, m)."""
+        return self.mean(n * np.eye(self.values.shape[1]), n).diagonal(axis1=1, axis2=2)
+
     @property
     def has_potential(self) -> Booleans:
         """Whether the advantages are known to be the gradient of a function of the state."""

@@ -15,6 +15,7 @@ from moran_pipeline.figures.entries.entry import whole_number
 from moran_pipeline.laws.simulation.trajectory import MAX_SEED, MAX_UPDATES
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.first_order import has_expansion
+from moran_pipeline.model.selection.strong_selection import NOT_STRONG
 from moran_pipeline.notation.keys import (
     AnyCase,
     OneOrMore,
@@ -107,6 +108,8 @@ def _why_undefined(overlay: Overlay, points: Points, needs: Needs) -> str | None
     for _, models in points.blocks():
         if models.payoffs.is_game.any():
             return "assumes constant fitness, and `payoff` makes this a game"
+        if models.is_strong.any():
+            return NOT_STRONG
         if models.mutation.has_matrix.any():
             return (
                 "assumes the paper's mutation, without a `mutation_matrix`; `simulation` does not"
