@@ -11,7 +11,7 @@ from moran_pipeline.laws.marginals.lumping import cost_beside_solves, workload_o
 from moran_pipeline.laws.simulation.jackknife import cost_of_estimate
 from moran_pipeline.laws.solvers.choice import best_method
 from moran_pipeline.laws.solvers.method import Method
-from moran_pipeline.laws.workload import Cost, Simulation, Workload
+from moran_pipeline.laws.workload import Cost, Simulation, Workload, cost_of_payoffs
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.states import too_many_states
@@ -62,7 +62,8 @@ class Solving(Task):
         return self.forced or best_method(self.workload)
 
     def cost(self) -> Cost:
-        return self._method.cost(self.workload)
+        payoffs = cost_of_payoffs(self.workload, self.workload.alleles)
+        return payoffs.then([self._method.cost(self.workload)])
 
     def refusal(self) -> str | None:
         return too_many_states(self.workload.n, self.workload.alleles)
@@ -106,10 +107,8 @@ def tasks_of(workload: Workload, method: Method | None = None) -> list[Task]:
     if simulation := simulation_of(workload):
         return [Estimating(workload, simulation)]
     sizes = {"joint": [workload.alleles], "marginals": workload.lumped, "model": ()}
-    return [
-        Solving(Workload(workload.scheme, workload.n, alleles, workload.structure), method)
-        for alleles in sizes[workload.needs]
-    ]
+    joint = workload._replace(needs="joint", lumped=(), simulation=None)
+    return [Solving(joint._replace(alleles=alleles), method) for alleles in sizes[workload.needs]]
 
 
 def simulation_of(workload: Workload) -> Simulation | None:

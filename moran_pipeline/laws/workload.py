@@ -14,6 +14,7 @@ from moran_pipeline.laws.simulation.trajectory import MAX_SEED
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.schemes import Scheme
+from moran_pipeline.model.selection.groups import count_payoffs, seconds_to_sum, seconds_to_tabulate
 from moran_pipeline.model.states import count_states
 from moran_pipeline.numerals import read_argument, read_integer, read_number
 from moran_pipeline.wording import quoted
@@ -64,12 +65,14 @@ class Workload(NamedTuple):
     needs: Needs = "joint"
     lumped: tuple[int, ...] = ()
     simulation: Simulation | None = None
+    players: int = 2
 
     @classmethod
     def of(cls, models: ModelBlock) -> Self:
         """Return a workload that suits the joint law of every row of a block."""
         common = int(np.bitwise_and.reduce(models.kernel.structure))
-        return cls(models.scheme, models.n, models.alleles, Structure(common))
+        players = models.payoffs.players
+        return cls(models.scheme, models.n, models.alleles, Structure(common), players=players)
 
     @property
     def states(self) -> int:
@@ -100,3 +103,15 @@ class Cost(NamedTuple):
         seconds = sum(other.seconds for other in others)
         memory = max((other.memory for other in others), default=0)
         return Cost(self.seconds + seconds, self.memory + memory)
+
+
+def cost_of_payoffs(workload: Workload, alleles: int) -> Cost:
+    """Return what a game in groups adds to the cost of the kernel among so many of its alleles."""
+    if workload.players == 2:
+        return Cost()
+    size = max(workload.n, workload.players), alleles, workload.players
+    by_sum, by_table = seconds_to_sum(*size), seconds_to_tabulate(*size)
+    # The table is built between two arrays of its own size.
+    table = 3 * alleles * count_states(workload.n, alleles) if by_table < by_sum else 0
+    payoffs = count_payoffs(workload.players, workload.alleles)
+    return Cost(min(by_sum, by_table), 8.0 * (table + 4 * payoffs))

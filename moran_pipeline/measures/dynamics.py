@@ -11,7 +11,7 @@ from moran_pipeline.laws.dynamics.fixation import fixation
 from moran_pipeline.laws.dynamics.relaxation import KNOWN_GAP, spectral_gaps
 from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.elimination import EliminationMethod
-from moran_pipeline.laws.workload import Cost, Workload
+from moran_pipeline.laws.workload import Cost, Workload, cost_of_payoffs
 from moran_pipeline.measures.declaration import Group
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
@@ -62,7 +62,8 @@ def fixation_cost(workload: Workload) -> Cost:
     pairs = comb(workload.alleles, 2)
     if Structure.CONSTANT_FITNESS in workload.structure:
         return Cost(pairs * (1e-6 + 4e-8 * workload.n), 32.0 * workload.n)
-    return Cost(pairs * (5e-6 + 8e-8 * workload.n), 72.0 * workload.n)
+    seconds, memory = cost_of_payoffs(workload, alleles=2)
+    return Cost(pairs * (5e-6 + 8e-8 * workload.n + seconds), 72.0 * workload.n + memory)
 
 
 @measure(

@@ -30,6 +30,7 @@ MAX_PLAIN_EXPONENT, MAX_EXPONENT = 100, 10**4
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
 PAST_BY_ROUNDING = 1 + 1e-9
 MAX_PAYOFF = 1e100
+MAX_GROUP_PAYOFFS = 10**7
 
 Kind = Literal[
     "scheme",

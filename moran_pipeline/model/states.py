@@ -48,6 +48,11 @@ def all_states(n: int, alleles: int) -> Integers:
     """Return the counts as a read-only int32 array (states, m), each column contiguous."""
     if cause := too_many_states(n, alleles):
         raise InputError(cause)
+    return compositions(n, alleles)
+
+
+def compositions(n: int, alleles: int) -> Integers:
+    """Return the same, without a limit, and without displacing the states that are cached."""
     columns: list[Integers] = []
     left = np.array([n], dtype=np.int32)
     for _ in range(alleles - 1):
@@ -64,11 +69,11 @@ def all_states(n: int, alleles: int) -> Integers:
 def state_index(states: Integers, n: int) -> Integers:
     """Return the row of `all_states` at which each of `states` stands."""
     alleles = states.shape[-1]
+    index = states[..., -2].astype(np.int64)
+    later = states[..., -2] + states[..., -1]
     # ways[r] counts the ways to share r individuals among the alleles from `allele` on.
-    ways = np.ones(n + 1, dtype=np.int64)
-    index = np.zeros(states.shape[:-1], dtype=np.int64)
-    later = states[..., -1]
-    for allele in range(alleles - 2, -1, -1):
+    ways = np.arange(1, n + 2 if alleles > 2 else 0)
+    for allele in range(alleles - 3, -1, -1):
         ways = ways.cumsum()
         from_here = later + states[..., allele]
         index += ways[from_here] - ways[later]

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from operator import mul
 
 STAGES = {"neutral": [], "combined": ["I", "II", "III"]}
@@ -26,12 +26,13 @@ class Chain:
         alleles=2,
         advantage=None,
         payoff=None,
+        players=2,
         mutation_matrix=None,
         allele_names=None,
         number=Fraction,
         **selection,
     ):
-        self.n, self.number = n, number
+        self.n, self.number, self.players = n, number, players
         if alpha_total is not None:
             alpha = [number(alpha_total) / alleles] * alleles
         if u is None and alpha is None:
@@ -66,9 +67,21 @@ class Chain:
         return (stage in self.stages and fitness) or [self.number(1)] * len(self.u)
 
     def _mean_payoff(self, allele, counts):
-        """An individual plays each of the others once."""
-        others = [counts[a] - (a == allele) for a in self.alleles]
-        return sum(map(mul, self.payoff[allele], others)) / (self.n - 1)
+        """An individual plays once with each set of co-players that the others can make."""
+        others = [max(counts[a] - (a == allele), 0) for a in self.alleles]
+        ways = [math.prod(map(math.comb, others, each)) for each in self._co_players]
+        return sum(map(mul, self.payoff[allele], ways)) / math.comb(self.n - 1, self.players - 1)
+
+    @cached_property
+    def _co_players(self):
+        """The set of co-players in each column of the payoffs."""
+        return list(_shares(self.players - 1, len(self.u)))[::-1]
+
+    def mean_payoff(self, counts):
+        """What the population gets on average at a state."""
+        if self.payoff:
+            return sum(k * self._mean_payoff(a, counts) for a, k in enumerate(counts)) / self.n
+        return sum(map(mul, self.advantage, counts)) / self.n
 
     def _scaled(self, suffix, advantage):
         if f"epsilon{suffix}" in self.selection:
@@ -105,6 +118,11 @@ class Chain:
         def of_those(values):
             return [values[a] for a in alleles]
 
+        def column_of(some):
+            by_allele = dict(zip(alleles, some, strict=True))
+            return self._co_players.index(tuple(by_allele.get(a, 0) for a in self.alleles))
+
+        columns = list(map(column_of, _shares(self.players - 1, len(alleles))))[::-1]
         selection = {
             name: of_those(value) if name.startswith("fitness") else value
             for name, value in self.selection.items()
@@ -114,7 +132,8 @@ class Chain:
             self.n,
             u=[0] * len(alleles),
             advantage=of_those(self.advantage),
-            payoff=self.payoff and of_those(list(map(of_those, self.payoff))),
+            payoff=self.payoff and [[row[c] for c in columns] for row in of_those(self.payoff)],
+            players=self.players,
             number=lambda value: number(self.number(value)),
             **selection,
         )

@@ -25,6 +25,7 @@ from moran_pipeline.laws.workload import Cost, Simulation, Workload
 from moran_pipeline.markov.log_weights import Normalised
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.selection.groups import count_payoffs
 
 # Each perturbation repeats all measures, so beyond this many alleles, several share an excursion.
 _MOST_EXCURSIONS = 16
@@ -118,6 +119,8 @@ def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     for_an_update = 1e-8
     if not workload.structure & (Structure.CONSTANT_FITNESS | Structure.NO_SELECTION):
         for_an_update += 2.5e-9 * alleles
+        if workload.players > 2:
+            for_an_update += 1e-7 + 5e-9 * count_payoffs(workload.players, alleles)
     marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 3) * alleles
     seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
     return Cost(1 + seconds, 64.0 * marginals * workload.n)
