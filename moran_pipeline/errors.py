@@ -74,10 +74,10 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     if len(by_lower_case) <= _MOST_LISTED:
         return "choose from " + ", ".join(by_lower_case.values())
 
-    def nearness(name: str) -> tuple[bool, float]:
+    def nearness(name: str) -> float:
         # `mean` is nearer to `mean_frequency` than to any name of its own length.
-        shares_a_word = not set(name.split("_")).isdisjoint(word.split("_"))
-        return shares_a_word, SequenceMatcher(None, name, word).ratio()
+        words_in_common = len(set(name.split("_")).intersection(word.split("_")))
+        return words_in_common or SequenceMatcher(None, name, word).ratio()
 
     nearest = nlargest(3, by_lower_case, key=nearness)
     return "the nearest names are " + ", ".join(f"`{by_lower_case[name]}`" for name in nearest)

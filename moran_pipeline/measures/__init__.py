@@ -7,6 +7,15 @@ from moran_pipeline.measures import (  # noqa: I001
     dynamics,
     mixing,
     rare_mutation,
+    payoffs,
 )
 
-__all__ = ["approximations", "divergence", "dynamics", "mixing", "moments", "rare_mutation"]
+__all__ = [
+    "approximations",
+    "divergence",
+    "dynamics",
+    "mixing",
+    "moments",
+    "payoffs",
+    "rare_mutation",
+]

@@ -202,7 +202,19 @@ def exact_measures(model):
             chance, time = exact_fixation(model, i, j)
             found[f"fixation_probability_{i + 1}_{j + 1}"] = chance
             found[f"fixation_time_{i + 1}_{j + 1}"] = time
-    return found | exact_rare_mutation(chain, found)
+    found |= exact_rare_mutation(chain, found)
+    return found | exact_payoffs(chain, law, found)
+
+
+def exact_payoffs(chain, law, found):
+    fixed = {
+        tuple(chain.n * (a == i) for a in chain.alleles): found[f"rare_mutation_frequency_{i + 1}"]
+        for i in chain.alleles
+    }
+    return {
+        name: sum(share * chain.mean_payoff(state) for state, share in shares.items())
+        for name, shares in (("mean_payoff", law), ("rare_mutation_payoff", fixed))
+    }
 
 
 def exact_rare_mutation(chain, found):
@@ -234,7 +246,7 @@ def test_every_measure_follows_or_refuses(scheme, alleles):
         if entry.name == "reversible" and alleles > 2:
             with pytest.raises(mp.ComputationError, match="does not show whether"):
                 law.summary(entry.name)
-        elif entry.group == "approximations":
+        elif entry.group in ("approximations", "payoffs"):
             assert np.isnan(list(law.summary(entry.name).values())).all()
         else:
             expected = {name: exact[name] for name in entry.columns(alleles)}
