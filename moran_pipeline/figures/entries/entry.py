@@ -347,10 +347,14 @@ class FigureEntry(PageKeys):
         if not problems:
             problems += size_problems(*self.grid_of_panels(selection), self.width, self.height)
         if math.prod(selection.shape) <= 8 * MAX_POINTS:
-            problems += map(self._without_role, selection.undecided())
+            problems += map(self._without_role, self._undecided(selection))
         elif not problems:
             return [Problem((), "the roles have too many combinations; pick fewer under `at`")]
         return problems
+
+    def _undecided(self, selection: Selection) -> Iterator[str]:
+        """Yield the axes that need a role."""
+        return selection.undecided()
 
     def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
         """Yield what the kind cannot draw for the models shown. This check comes last."""

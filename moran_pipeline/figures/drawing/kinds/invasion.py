@@ -54,19 +54,24 @@ _DASHED: dict[str, Any] = {"linestyle": (0, (4, 2.5)), "linewidth": 0.7, "marker
 
 
 class _Diagram:
-    """The numbers of one point. Those of a pair are at [mutant, resident]."""
+    """The numbers of some `alleles` at one point. Those of a pair are at [mutant, resident]."""
 
-    def __init__(self, model: ModelBlock) -> None:
-        (self.frequencies,) = rare_mutation(model).frequency
-        (self.probabilities,) = fixation(model).probability
-        self.mutation = model.kernel.mutation[0].T
+    def __init__(self, model: ModelBlock, alleles: Sequence[int]) -> None:
+        # A model may have fewer alleles than others in the figure.
+        self.places = np.flatnonzero(np.less(alleles, model.alleles))
+        self.alleles = np.take(alleles, self.places)
+        self.lacks_alleles = len(self.alleles) < model.alleles
+        among = np.ix_(self.alleles, self.alleles)
+        self.frequencies = rare_mutation(model).frequency[0, self.alleles]
+        self.probabilities = fixation(model).probability[0][among]
+        self.mutation = model.kernel.mutation[0].T[among]
         self.ratios = model.n * self.probabilities
         self.invades = self.ratios > 1 + _ROUNDING
         drifts = abs(self.ratios - 1) <= _ROUNDING
         self.is_neutral = drifts & drifts.T
         # Only steps that mutation can make are drawn.
         mutates = self.mutation > 0
-        self.lacks_steps = not np.all(mutates | np.eye(model.alleles, dtype=bool))
+        self.lacks_steps = not np.all(mutates | np.eye(len(mutates), dtype=bool))
         self.arrows = self.invades & mutates
         self.dashes = self.is_neutral & (mutates | mutates.T)
 
@@ -75,8 +80,8 @@ class _Diagram:
         pairs = np.nonzero(~np.eye(len(self.frequencies), dtype=bool))
         mutants, residents = pairs
         columns = {
-            "allele": mutants + 1,
-            "other_allele": residents + 1,
+            "allele": self.alleles[mutants] + 1,
+            "other_allele": self.alleles[residents] + 1,
             "rare_mutation_frequency": self.frequencies[mutants],
             "fixation_probability": self.probabilities[pairs],
             "n_fixation_probability": self.ratios[pairs],
@@ -91,6 +96,7 @@ class _Diagram:
 def draw(entry: Invasion, source: FigureSource, panels: Panels) -> Table:
     """Lay out the page and then draw each diagram, as a panel's size decides where labels fit."""
     selection = panels.selection
+    alleles = entry.alleles(selection)
     diagrams = {}
     table = []
     for ax, row in panels.paired(selection.rows):
@@ -98,7 +104,7 @@ def draw(entry: Invasion, source: FigureSource, panels: Panels) -> Table:
         if row == NO_ROW:
             add_note(ax, NO_SUCH_ROW)
             continue
-        diagrams[ax] = _Diagram(selection.points.model(int(row)))
+        diagrams[ax] = _Diagram(selection.points.model(int(row)), alleles)
         columns = diagrams[ax].columns(selection.points.shared.has_mutation_matrix)
         table.append(part_at(selection.points, row, columns))
     # Where the width is free, a panel gets more than the least that it needs.
@@ -106,11 +112,11 @@ def draw(entry: Invasion, source: FigureSource, panels: Panels) -> Table:
     panels.grow(width=max(least_width - panels.figure.get_figwidth(), 0))
     panels.figure.draw_without_rendering()
     ax = next(iter(diagrams))
-    names = panels.labeller.names
+    names = [panels.labeller.names[allele] for allele in alleles if panels.labeller.names]
     shown = _names_that_fit(ax, names) if names else None
     key = _key(diagrams.values())
     if shown is None:
-        shown = [str(allele + 1) for allele in range(max(selection.allele_counts))]
+        shown = [str(allele + 1) for allele in alleles]
         key |= {f"{i}: {name}": sample() for i, name in zip(shown, names, strict=False)}
     foot = 0.0
     if panels.owns_figure:
@@ -155,7 +161,10 @@ def _names_that_fit(ax: Axes, names: list[str]) -> list[str] | None:
 def _key(diagrams: Collection[_Diagram]) -> dict[str, Artist]:
     """Return the legend's entries for the marks that occur."""
     ink = soft_ink()
-    key = {"Frequency under rare mutation": sample(ink, marker="o", ms=8, mfc="none", mew=0.7)}
+    among = ", among all alleles" if any(diagram.lacks_alleles for diagram in diagrams) else ""
+    key = {
+        f"Frequency under rare mutation{among}": sample(ink, marker="o", ms=8, mfc="none", mew=0.7)
+    }
     if any(diagram.arrows.any() for diagram in diagrams):
         key[r"Resident to mutant, $n\rho>1$"] = sample(ink, marker=_ARROW, ms=16, mew=0)
     if any(diagram.dashes.any() for diagram in diagrams):
@@ -179,7 +188,7 @@ def _fit_height(panels: Panels, ax: Axes, ring: Ring) -> None:
 def _draw_diagram(ax: Axes, diagram: _Diagram, names: list[str], foot: float) -> bool:
     """Draw in units of points, above a `foot` for the legend. Return whether all text is clear."""
     alleles = len(diagram.frequencies)
-    names = names[:alleles]
+    names = [names[allele] for allele in diagram.places]
     ring = _ring(ax, names)
     room = _room(ax) - [0, foot]
     # A point to spare keeps text from touching the edges.

@@ -1,19 +1,22 @@
 """The keys, checks and caption of an `invasion` figure."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from moran_pipeline.figures.data.alleles import allele_axis
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.laws.workload import Cost
 from moran_pipeline.measures.dynamics import fixation_cost
+from moran_pipeline.model.reading.vectors import MIN_ALLELES
 from moran_pipeline.notation.keys import (
     AnyCase,
     Problem,
 )
+from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.workloads import cost_in_turn
 
 _MOST_DISCS = 12
@@ -22,10 +25,25 @@ _MOST_DISCS = 12
 class Invasion(FigureEntry):
     """Which allele invades which, and the frequency of each when mutation is rare."""
 
+    reserved: ClassVar = {"allele": "shown by the discs"}
+
     kind: Annotated[Literal["invasion"], AnyCase] = Field(description="The kind of figure.")
 
+    def alleles(self, selection: Selection) -> list[int]:
+        """Return the indices of the alleles to draw, in the order to draw them."""
+        if "allele" in selection.result_names:
+            return [allele - 1 for allele in selection.shown("allele").keys]
+        return list(range(max(selection.allele_counts)))
+
     def narrowest_panel(self, selection: Selection) -> float:
-        return 27 + 4.5 * max(selection.allele_counts)
+        return 27 + 4.5 * len(self.alleles(selection))
+
+    def _result_axes(self, source: FigureSource) -> list[Axis]:
+        own = [allele_axis(source.points)] if self._mentions("allele") else []
+        return super()._result_axes(source) + own
+
+    def _undecided(self, selection: Selection) -> Iterator[str]:
+        return (name for name in selection.undecided() if name != "allele")
 
     def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         text = (
@@ -33,6 +51,8 @@ class Invasion(FigureEntry):
             "to a mutant whose fixation probability ρ is above 1/n, and is labelled with n·ρ. "
             "A dashed line joins a neutral pair"
         )
+        if self._mentions("allele"):
+            text += ". Only some alleles are drawn, with their frequencies among all"
         if source.points.shared.has_mutation_matrix:
             text += ". Steps that mutation cannot make are left out"
         return text
@@ -43,10 +63,13 @@ class Invasion(FigureEntry):
         return cost_in_turn(selection.shown_points, "model", fixation_cost)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
-        alleles = max(selection.allele_counts)
+        alleles = len(self.alleles(selection))
+        if alleles < MIN_ALLELES:
+            yield Problem(("at", "allele"), "an invasion diagram needs two alleles or more")
         if alleles > _MOST_DISCS:
             cause = (
                 f"an invasion diagram has room for {_MOST_DISCS} alleles, and these points have "
-                f"{alleles}; a `line` can show their `rare_mutation_frequency`, with `x: allele`"
+                f"{alleles}; choose some, as in `at: {{allele: [1, 2, 3]}}`, or let a `line` show "
+                "their `rare_mutation_frequency`, with `x: allele`"
             )
             yield Problem(("kind",), cause)

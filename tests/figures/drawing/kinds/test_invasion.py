@@ -161,3 +161,25 @@ def test_a_sweep_without_laws_draws_it_and_writes_its_numbers(project):
     # A defector is ahead by c + b/(n − 1) at every state.
     ratio = np.exp(-0.1 * (2 + 3 / 9))
     assert table.n_fixation_probability[3] == pytest.approx(10 * (1 - ratio) / (1 - ratio**10))
+
+
+def test_chosen_alleles_are_drawn_with_their_frequencies_among_all(project):
+    names = [f"s{i}" for i in range(14)]
+    keys = {"advantage": np.linspace(0, 1, 14).tolist(), "allele_names": names, "law": False}
+    grid = {"scheme": "III", "n": 5, "u": 1e-6, "beta": 1}
+    figure = {"kind": "invasion", "at": {"allele": ["s13", 2, "s7"]}}
+    project.configure(grid, measures="rare_mutation", figures={"f": figure}, **keys)
+    project.run(figures=True)
+    # With constant fitness, each allele's frequency is in proportion to S^(n−1).
+    weights = np.exp(4 * np.linspace(0, 1, 14))
+    shares = (weights / weights.sum())[[13, 1, 7]]
+    ax = mp.plot.invasion(mp.open_results(project.results), at=figure["at"])
+    discs, arrows, _ = marks(ax)
+    assert discs == [f"{share:.3f}" for share in shares]
+    assert set(arrows) == {(2, 1), (2, 3), (3, 1)}
+    table = pd.read_csv(project.results / "figures" / "f.csv")
+    assert table.allele.tolist() == [14, 14, 2, 2, 8, 8]
+    np.testing.assert_allclose(table.rare_mutation_frequency[::2], shares)
+
+    project.configure(grid, measures="rare_mutation", figures={"f": {"kind": "invasion"}}, **keys)
+    assert "at: {allele:" in project.moran("plan", "sweep.yaml", status=2)
