@@ -1,28 +1,36 @@
 """One Moran model, checked when it is made."""
 
+import math
+import os
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from copy import copy
 from typing import Any, Generic, TypeVar, cast
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.model.block import ModelBlock, advantage_of
+from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
     FORMS,
     PARAMETERS,
+    PAYOFF_KEYS,
     STAGE_FORMS,
     clashing_forms,
     kind_of,
     uses_advantage,
 )
 from moran_pipeline.model.reading.arguments import read_arguments, with_vectors
-from moran_pipeline.model.reading.vectors import in_allele_order, read_vector
+from moran_pipeline.model.reading.matrix_files import is_matrix_file
+from moran_pipeline.model.reading.vectors import MAX_ALLELES, in_allele_order, read_vector
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
 from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.wording import is_sequence
 
 T = TypeVar("T")
+Measures = str | Callable[..., Any] | Iterable[str | Callable[..., Any]]
+WrittenVector = str | Iterable[float | str] | Callable[..., Any]
+WrittenMatrix = str | os.PathLike[str] | Iterable[Iterable[float | str]] | Callable[..., Any]
 
 _WITHOUT_LAW = ("fixation_probability", "fixation_time", "rare_mutation")
 
@@ -86,13 +94,19 @@ class Model:
         Selection at one stage, as S.
     alleles : int, optional
         The number of alleles, m. The default is the length of the vectors given, else 2.
-    advantage : sequence of float or {"first", "linear"}, optional
+    advantage : sequence of float, {"first", "linear"} or function, optional
         Each allele's share of ε or β: 1, 0, …, 0 for "first", which is the default, and evenly from
         1 down to 0 for "linear".
-    payoff : m by m matrix, optional
+    payoff : m by m matrix, path of a CSV file, dict of formulas, or function, optional
         A game, in place of `advantage`. Row i has what allele i gets against each allele, and its
-        advantage is its mean payoff against the other n − 1 individuals.
-    mutation_matrix : m by m matrix or "stepwise", optional
+        advantage is its mean payoff against the other n − 1 individuals. With `players`, it maps
+        each allele's name to a formula for what it gets in one group, in which an allele's name
+        is its number in the group. A function returns the matrix, or takes the argument `group`
+        and returns a payoff for each allele. Formulas and functions may use `n`, `alleles` and
+        `players`.
+    players : int, optional
+        In a game of many players, the size of a group, from 2 to n.
+    mutation_matrix : m by m matrix, "stepwise", path of a CSV file, or function, optional
         R, with which a copy of allele c mutates to i ≠ c with the chance u_i·R_ci. The diagonal is
         not read, and "stepwise" has 1 between neighbours. Without `alpha`, `u` or `alpha_total`, R
         holds the chances themselves.
@@ -119,9 +133,12 @@ class Model:
     Model(scheme='II', n=100, alpha=[2.0, 2.0], epsilon=0.1)
     >>> mp.Model("II", 50, u=0.01, beta=1, payoff=[[5, 0], [3, 1.8]]).payoff
     ((5.0, 0.0), (3.0, 1.8))
+    >>> goods = {"C": "2 * C - 3", "D": "2 * C"}
+    >>> mp.Model("I", 50, u=0.01, beta=1, players=3, payoff=goods).payoff
+    ((3.0, 1.0, -1.0), (4.0, 2.0, 0.0))
     """
 
-    __slots__ = ("_block", "_named_forms")
+    __slots__ = ("_block", "_general")
 
     alpha = _Vector()
     u = _Vector()
@@ -162,14 +179,15 @@ class Model:
         fitness_mate_choice: Iterable[float] | None = None,
         fitness_death: Iterable[float] | None = None,
         alleles: int | None = None,
-        advantage: str | Iterable[float | str] | None = None,
-        payoff: str | Iterable[Iterable[float | str]] | None = None,
-        mutation_matrix: str | Iterable[Iterable[float | str]] | None = None,
+        advantage: WrittenVector | None = None,
+        payoff: WrittenMatrix | Mapping[Any, float | str] | None = None,
+        players: int | None = None,
+        mutation_matrix: WrittenMatrix | None = None,
         allele_names: Iterable[str] | None = None,
         **by_allele: float | None,
     ) -> None:
         arguments = {name: value for name, value in locals().items() if name in PARAMETERS}
-        self._block, self._named_forms = read_arguments(arguments | by_allele)
+        self._block, self._general = read_arguments(arguments | by_allele)
         _warn_of(self._block, PARAMETERS)
 
     def replace(self, **changes: Any) -> "Model":
@@ -195,8 +213,12 @@ class Model:
         """
         changes = with_vectors(changes, self._block)
         new = {name: value for name, value in changes.items() if value is not None}
-        # Names such as `linear` and `stepwise` are kept, since they suit any number of alleles.
-        old = self.parameters | self._named_forms
+        old = self.parameters
+        if "payoff" in self._general:
+            old.pop("advantage", None)
+        old |= self._general
+        if any(_is_of_pairs(new[key]) for key in PAYOFF_KEYS if key in new):
+            old["players"] = None
         if None in self._block.fitnesses and any(name in STAGE_FORMS for name in new):
             # The old scheme would switch off a new stage, so say the same stage by stage.
             old |= self._selection_by_stage()
@@ -208,24 +230,24 @@ class Model:
             value = kept.get(name)
             if isinstance(value, list) and len(set(value)) == 1:
                 kept[name] = value[0]
-        has_new_vector = any(map(is_sequence, new.values()))
+        has_new_vector = any(map(_shows_alleles, new.values()))
         kept["alleles"] = None if has_new_vector else self.alleles
         unchanged = [name for name in kept if name not in changes]
         if not uses_advantage([*unchanged, *new]):
-            kept |= dict.fromkeys(PAYOFF_KINDS)
+            kept |= dict.fromkeys([*PAYOFF_KEYS, "players"])
         model = model_from(kept | changes)
         # A change of scheme is how one switches stages off on purpose.
         _warn_of(model.block, new)
         return model
 
-    def summary(self, measures: str | Iterable[str] = _WITHOUT_LAW) -> dict[str, Any]:
+    def summary(self, measures: Measures = _WITHOUT_LAW) -> dict[str, Any]:
         """Compute measures that need no law, which works at any n and number of alleles.
 
         Parameters
         ----------
-        measures : str or sequence of str, optional
-            Groups or single measures. A group gives those of its measures that need no law. The
-            default is fixation and the limit of rare mutation.
+        measures : str, callable, or a sequence of them, optional
+            Groups, single measures, or your own with `needs="model"`. A group gives those of its
+            measures that need no law. The default is fixation and the limit of rare mutation.
 
         Returns
         -------
@@ -246,7 +268,7 @@ class Model:
         """
         from moran_pipeline.measures.without_law import summary_without_law
 
-        return summary_without_law(self._block, measures)
+        return summary_without_law(self._block, measures, self)
 
     def _selection_by_stage(self) -> dict[str, Any]:
         """Return the same selection as a form for each stage of the scheme."""
@@ -285,9 +307,18 @@ class Model:
 
     @property
     def payoff(self) -> tuple[tuple[float, ...], ...]:
-        """What each allele gets against each. Without a game, a row repeats its `advantage`."""
-        (matrix,) = self._block.payoffs.matrix("`payoff`")
-        return tuple(map(tuple, matrix.tolist()))
+        """What each allele gets against each. Without a game, a row repeats its `advantage`.
+
+        With more than two `players`, there is a column for each set of co-players. Those with more
+        of allele 1 come first, then among them those with more of allele 2, and so on.
+        """
+        (table,) = self._block.payoffs.table("`payoff`")
+        return tuple(map(tuple, table.tolist()))
+
+    @property
+    def players(self) -> int:
+        """The number of individuals who play together, which is 2 unless it was given."""
+        return self._block.payoffs.players
 
     @property
     def mutation_matrix(self) -> tuple[tuple[float, ...], ...]:
@@ -302,20 +333,33 @@ class Model:
     @property
     def parameters(self) -> dict[str, Any]:
         """The arguments in the form given, so that `Model(**model.parameters) == model`."""
-        parameters = self._block.parameters(0)
+        return self._parameters(most=math.inf)
+
+    def _parameters(self, most: float) -> dict[str, Any]:
+        """Return the arguments, with formulas for a game in groups if it has them."""
+        formulas = self._general.get("payoff")
+        has_formulas = isinstance(formulas, dict) and self._block.payoffs.is_game[0]
+        parameters = self._block.parameters(0, MAX_ALLELES**2 if has_formulas else most)
+        if has_formulas:
+            parameters |= {"players": self.players, "payoff": copy(formulas)}
         if self._block.names:
             parameters["allele_names"] = list(self._block.names)
         return parameters
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
+        parameters = self._parameters(most=MAX_ALLELES**2)
+        arguments = ", ".join(f"{name}={value!r}" for name, value in parameters.items())
         return f"Model({arguments})"
 
+    @property
+    def _identity(self) -> tuple[str, ...]:
+        return *point_ids(self._block), *self._block.names
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self.parameters == other.parameters
+        return isinstance(other, Model) and self._identity == other._identity
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(self._identity)
 
 
 def allele_index(allele: Any, alleles: int, names: Sequence[str] = ()) -> int:
@@ -344,7 +388,7 @@ def require_model(model: Any) -> Model:
 def model_from(arguments: Mapping[str, Any]) -> Model:
     """Return `Model(**arguments)`, without its notices."""
     model = object.__new__(Model)
-    model._block, model._named_forms = read_arguments(arguments)
+    model._block, model._general = read_arguments(arguments)
     return model
 
 
@@ -353,7 +397,7 @@ def model_of(block: ModelBlock) -> Model:
     model = object.__new__(Model)
     model._block = block
     is_linear = block.alleles > 2 and model.advantage == advantage_of(block.alleles, "linear")
-    model._named_forms = {"advantage": "linear"} if is_linear else {}
+    model._general = {"advantage": "linear"} if is_linear else {}
     return model
 
 
@@ -375,3 +419,14 @@ def _is_displaced(name: str, new_names: Iterable[str]) -> bool:
     """Whether an argument cannot stay beside some new ones."""
     rivals = [new for new in new_names if kind_of(new) == kind_of(name)]
     return any(clashing_forms([name, rival]) for rival in rivals)
+
+
+def _is_of_pairs(payoffs: Any) -> bool:
+    """Whether payoffs are given as a vector or a matrix, and so in no way that takes `players`."""
+    is_text_of_formulas = isinstance(payoffs, str) and ":" in payoffs
+    return not (isinstance(payoffs, Mapping) or callable(payoffs) or is_text_of_formulas)
+
+
+def _shows_alleles(value: Any) -> bool:
+    """Whether an argument may fix the number of alleles."""
+    return is_sequence(value) or isinstance(value, Mapping) or is_matrix_file(value)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import moran_pipeline as mp
+from tests.support.groups import THRESHOLD, VOLUNTARY
 
 # EGTtools 0.1.14: PairwiseComparison with Z = 6, β = 0.7, μ = 0.05 and the payoffs 1, 0.3 and −0.5.
 EGTTOOLS = {
@@ -35,6 +36,27 @@ EGTTOOLS_FIXATION = [
     [0.024169152740784336, 0.0014633761590660084, np.nan],
 ]
 EGTTOOLS_LIMIT = [0.0688340092217903, 0.3787115151639916, 0.5524544756142181]
+# With a MatrixNPlayerGameHolder for groups of five. The threshold game has Z = 9, β = 0.8 and
+# μ = 0.02. Voluntary participation has Z = 7, β = 1.5 and μ = 0.05, and its limit has Z = 50 and
+# β = 0.05. EGTtools takes a fixation probability below 1e-7 for 0, so β is small there.
+EGTTOOLS_THRESHOLD = [
+    *(0.12889092088547724, 0.050308419638137376, 0.043295441998049966, 0.03777845790605194),
+    *(0.028498536101793513, 0.021984201989556754, 0.024465221892959275, 0.04803988674189468),
+    *(0.12670186365580463, 0.49003704919027463),
+]
+EGTTOOLS_VOLUNTARY = {
+    (7, 0, 0, 0): 0.040772537273931306,
+    (4, 2, 1, 0): 0.0010551680870642733,
+    (3, 1, 0, 3): 0.0013779492523980507,
+    (2, 1, 2, 2): 0.00022598579177915344,
+    (1, 5, 0, 1): 0.003353098894781479,
+    (1, 0, 0, 6): 0.01911913957330921,
+    (0, 2, 3, 2): 0.0011601827401764,
+    (0, 0, 0, 7): 0.09310480712217796,
+}
+EGTTOOLS_VOLUNTARY_LIMIT = [
+    *(0.18900917055362845, 0.3027971659068279, 0.21926712992198144, 0.28892653361756226),
+]
 # moments 1.6.1: steady_state_1D_reversible(10, gamma=1.5, theta_fd=0.4, theta_bd=0.9).
 MOMENTS = [
     *(0.09112592936050022, 0.04948223673980912, 0.04669454425036743, 0.05006150158450671),
@@ -59,6 +81,21 @@ def test_pairwise_comparison_in_a_game(payoff, size, beta, mu, expected):
     alpha = 2 * (size - 1) * mu / ((len(payoff) - 1) * (1 - mu))
     law = mp.stationary(mp.Model("I", size, alpha=alpha, beta=beta, payoff=payoff))
     np.testing.assert_allclose(law.probability[::-1], expected, rtol=1e-12)
+
+
+def test_pairwise_comparison_in_groups():
+    def model(payoff, size, beta, mu):
+        alpha = 2 * (size - 1) * mu / ((len(payoff) - 1) * (1 - mu))
+        return mp.Model("I", size, alpha=alpha, beta=beta, players=5, payoff=payoff)
+
+    law = mp.stationary(model(THRESHOLD, 9, 0.8, 0.02))
+    np.testing.assert_allclose(law.probability[::-1], EGTTOOLS_THRESHOLD, rtol=1e-12)
+    law = mp.stationary(model(VOLUNTARY, 7, 1.5, 0.05))
+    found = dict(zip(map(tuple, law.states.tolist()), law.probability, strict=True))
+    found = {state: found[state] for state in EGTTOOLS_VOLUNTARY}
+    assert found == pytest.approx(EGTTOOLS_VOLUNTARY, rel=1e-12, abs=0)
+    limit = model(VOLUNTARY, 50, 0.05, 1e-6).summary("rare_mutation_frequency")
+    np.testing.assert_allclose(list(limit.values()), EGTTOOLS_VOLUNTARY_LIMIT, rtol=1e-12)
 
 
 def test_limit_of_small_mutation():

@@ -1,9 +1,7 @@
 """What `Law` and `Marginals` have in common, and the comparison of two of them."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,15 +11,14 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.measures.budget import naming_failure
 from moran_pipeline.measures.choice import select_measures, with_errors
-from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, Values, as_columns
-from moran_pipeline.measures.user.functions import OwnMeasure
-from moran_pipeline.single_model import Model, allele_index
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, as_columns
+from moran_pipeline.measures.user.functions import OwnMeasure, with_arguments, with_subjects
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.single_model import Measures, Model, allele_index
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-Measures = str | Callable[[Any], Any] | Iterable[str | Callable[[Any], Any]]
 
 
 class BaseLaw:
@@ -102,7 +99,7 @@ class BaseLaw:
         """
         chosen = select_measures(measures, computed=self.laws.extent)
         self._check_measures(chosen)
-        return self._evaluate(with_public_laws(chosen, self._holding), self.laws)
+        return self._evaluate(with_subjects(with_arguments(chosen, ()), self._holding), self.laws)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the law as a table.
@@ -194,8 +191,10 @@ class BaseLaw:
                 f"({self._qualifier}); take it from `mp.{function}(law.model)`"
             )
 
-    def _holding(self, laws: Laws) -> "BaseLaw":
-        """Return this law, or a perturbation of an estimate, as a user's measure takes it."""
+    def _holding(self, laws: Laws | ModelBlock) -> "BaseLaw | Model":
+        """Return this law, its model, or a perturbation of an estimate, for a user's measure."""
+        if isinstance(laws, ModelBlock):
+            return self.model
         return type(self)(self.model, laws) if laws.is_estimate else self
 
     def _evaluate(self, measures: Sequence[Measure], laws: Laws) -> dict[str, Any]:
@@ -242,17 +241,3 @@ def compare(law: BaseLaw, other: BaseLaw) -> dict[str, Any]:
         )
     measures = select_measures("divergence", computed=law.laws.extent)
     return law._evaluate(measures, law.laws.against(other.laws))
-
-
-def with_public_laws(
-    measures: Iterable[Measure], public_law: Callable[[Laws], BaseLaw]
-) -> list[Measure]:
-    """Return the measures, with a user's own wrapped so that they take a block of `Laws` too."""
-
-    def compute(entry: Measure, laws: Laws) -> Values:
-        return entry.compute(public_law(laws[row : row + 1]) for row in range(len(laws)))
-
-    return [
-        replace(entry, compute=partial(compute, entry)) if isinstance(entry, OwnMeasure) else entry
-        for entry in measures
-    ]

@@ -1,12 +1,12 @@
 """Computing a whole sweep in this process."""
 
-from moran_pipeline.api.base_law import with_public_laws
-from moran_pipeline.api.marginals import public_law
+from moran_pipeline.api.marginals import public_subject
 from moran_pipeline.api.progress_bar import progress_bar
 from moran_pipeline.config.limits import memory_refusals
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.source import LawSource
 from moran_pipeline.markov.progress import listening
+from moran_pipeline.measures.user.functions import with_subjects
 from moran_pipeline.memory import memory_limits, memory_refusal
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.sweeps.cells import Cells, describe_failures
@@ -26,7 +26,7 @@ def check_memory(sweep: Sweep) -> None:
 
 def evaluate_sweep(sweep: Sweep, progress: bool | None, keep_going: bool) -> Cells:
     """Return the cells of a sweep's distinct models."""
-    cells = Cells(sweep.distinct, with_public_laws(sweep.measures, public_law), sweep.needs)
+    cells = Cells(sweep.distinct, with_subjects(sweep.measures, public_subject), sweep.needs)
     source = LawSource(sweep.needs, sweep.points.shared.simulation)
     done = 0
     with (

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from moran_pipeline.api.base_law import Measures
 from moran_pipeline.api.computing import check_memory, evaluate_sweep
+from moran_pipeline.api.progress_bar import PLANNING, showing_shares
 from moran_pipeline.config.labelled import with_labels_followed
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.config.tables.sheet import sheet_of_frame
@@ -18,6 +18,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import PER_ALLELE
 from moran_pipeline.model.reading.vectors import AlleleOrder, split_entries
 from moran_pipeline.notation.keys import Findings
+from moran_pipeline.single_model import Measures, WrittenMatrix, WrittenVector
 from moran_pipeline.sweeps.cells import describe_failures
 from moran_pipeline.sweeps.datasets import make_dataset, with_labels
 from moran_pipeline.wording import is_sequence
@@ -33,9 +34,9 @@ def sweep(
     points: pd.DataFrame | str | os.PathLike[str] | None = None,
     grid: Iterable[Mapping[str, Any]] | Mapping[str, Any] | None = None,
     alleles: Any = None,
-    advantage: str | Iterable[float | str] | None = None,
-    payoff: Iterable[Iterable[float | str]] | None = None,
-    mutation_matrix: str | Iterable[Iterable[float | str]] | None = None,
+    advantage: WrittenVector | None = None,
+    payoff: WrittenMatrix | Mapping[Any, float | str] | None = None,
+    mutation_matrix: WrittenMatrix | None = None,
     allele_names: Iterable[str] | None = None,
     formulas: Mapping[str, Any] | None = None,
     progress: bool | None = None,
@@ -65,11 +66,12 @@ def sweep(
         Several sets of axes, whose points are joined into a table, in place of `axes`.
     alleles : int or axis, optional
         The number of alleles, as for `Model`. A list or a range is an axis.
-    advantage : sequence of float or {"first", "linear"}, optional
+    advantage : sequence of float, {"first", "linear"} or function, optional
         Each allele's share of ε or β, as for `Model`. An entry may be a formula.
-    payoff : m by m matrix, optional
-        A game, in place of `advantage`. An entry may be a formula, such as "b - c".
-    mutation_matrix : m by m matrix or "stepwise", optional
+    payoff : m by m matrix, path of a CSV file, dict of formulas, or function, optional
+        A game, as for `Model`. An entry may be a formula, such as "b - c". A game in groups needs
+        the axis `players`. Each argument of a function takes the axis of its name.
+    mutation_matrix : m by m matrix, "stepwise", path of a CSV file, or function, optional
         Mutation from each allele to each, as for `Model`. An entry may be a formula.
     allele_names : sequence of str, optional
         What to call the alleles. They become the coordinate `allele_name`. By default, the labels
@@ -85,8 +87,8 @@ def sweep(
     **axes
         `scheme`, `n`, a form of mutation and one of selection, written as under `grid` in a
         configuration: a value, a range such as `{"start": 0, "stop": 1, "num": 5}`, or a list.
-        A coordinate of another sweep's Dataset is such a list. An axis that a formula uses may
-        have a name of your own.
+        A coordinate of another sweep's Dataset is such a list. An axis that a formula, a function
+        or a measure uses may have a name of your own.
 
     Returns
     -------
@@ -136,7 +138,8 @@ def sweep(
     if isinstance(points, pd.DataFrame):
         frame = sheet_of_frame(keys.pop("points"), order)
     keys["allele_names"] = order.names or None
-    resolved = resolve_sweep(keys, Findings(), "sweep", frame=frame)
+    with showing_shares(PLANNING, show=None if progress is None or progress else False):
+        resolved = resolve_sweep(keys, Findings(), "sweep", frame=frame)
     check_memory(resolved)
     for notice in resolved.notices:
         warnings.warn(notice, stacklevel=2)

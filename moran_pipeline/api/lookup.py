@@ -8,20 +8,27 @@ import numpy as np
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Values
-from moran_pipeline.model.block import matrix_rows, payoffs_of
+from moran_pipeline.model.block import named_form
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
+    MIN_PLAYERS,
     PER_ALLELE,
     STAGE_FORMS,
     allele_of,
     canonical_key,
+    read_players,
     read_rates,
 )
-from moran_pipeline.model.reading.arguments import read_parameter
 from moran_pipeline.model.reading.formula import axis_name
-from moran_pipeline.model.reading.matrices import MATRICES
-from moran_pipeline.model.reading.vectors import in_allele_order, read_allele_names, split_entries
+from moran_pipeline.model.reading.functions import UserFunction
+from moran_pipeline.model.reading.matrices import MATRICES, read_entries
+from moran_pipeline.model.reading.vectors import (
+    AlleleOrder,
+    in_allele_order,
+    read_allele_names,
+    split_entries,
+)
 from moran_pipeline.model.schemes import read_scheme
 from moran_pipeline.numerals import read_argument, read_number
 from moran_pipeline.sweeps.axis import Axis
@@ -60,10 +67,12 @@ def _rows_with(points: Points, column: Callable[[str], Values], key: str, value:
     if name in ("scheme", ROW, *points.labels):
         text = read_scheme(value).value if name == "scheme" else str(value)
         return _rows_with_text(Axis(name, column(name)), text)
-    if name in (*MATRICES, *PER_ALLELE):
-        value = read_argument(name, in_allele_order, value, points.shared.allele_names)
     if name in MATRICES:
-        return _rows_with_matrix(points, name, value)
+        return read_argument(name, _rows_with_matrix, points, name, value)
+    if name in PER_ALLELE:
+        value = read_argument(name, in_allele_order, value, points.shared.allele_names)
+    if name == "players" and name not in points.names:
+        return np.full(len(points), read_argument(name, read_players, value) == MIN_PLAYERS)
     if name == "allele_names":
         return np.full(len(points), read_allele_names(value) == points.shared.allele_names)
     is_parameter = name in AXIS_NAMES and int(allele_of(name) or 0) <= points.alleles
@@ -84,18 +93,26 @@ def _rows_with_text(axis: Axis, text: str) -> Booleans:
 
 def _rows_with_matrix(points: Points, name: str, value: Any) -> Booleans:
     """Return where the models have this one of `MATRICES`, up to rounding."""
-    wanted = read_parameter(name, value)
-    sample = points.varying_only(["alleles", *points.shared.matrices])
+    wanted = read_entries(name, value, AlleleOrder(points.shared.allele_names or None))
+    if isinstance(wanted, UserFunction):
+        raise InputError("name the point by the values of its function's arguments")
+    used = [] if isinstance(wanted, str) else wanted.names
+    if unknown := set(used) - {*points.names, "alleles"}:
+        raise InputError(f"the sweep gives `{min(unknown)}` no value")
+    sample = points.varying_only(["alleles", "players", *used, *points.shared.matrices])
     distances = np.full(len(sample), np.inf)
-    for rows, models in sample.blocks():
-        if isinstance(wanted, tuple) and len(wanted) != models.alleles:
-            continue
-        if name == "mutation_matrix":
-            own, matrix = models.mutation.factors, matrix_rows(wanted, models.alleles)
+    for rows, models in sample.alike_but_for_n():
+        if isinstance(wanted, str):
+            matrix = named_form(name, wanted, models.alleles)
         else:
-            own = models.payoffs.values
-            matrix = payoffs_of({name: wanted}, models.alleles).values
-        distances[rows] = np.abs(own - matrix).max(axis=(1, 2)) / (np.abs(matrix).max() or 1)
+            matrix = wanted.at(sample.values_at(rows), len(rows))
+        own = models.mutation.factors if name == "mutation_matrix" else models.payoffs.values
+        matrix = matrix.reshape(*matrix.shape[:2], -1)
+        # An advantage has one column, and equals payoffs whose rows are constant.
+        widths = {matrix.shape[2], own.shape[2]} - {1}
+        if matrix.shape[1] == own.shape[1] and len(widths) < 2:
+            sizes = np.abs(matrix).max(axis=(1, 2))
+            distances[rows] = np.abs(own - matrix).max(axis=(1, 2)) / np.where(sizes, sizes, 1)
     fits = (distances == distances.min()) & (distances <= SAME_WITHIN)
     return points.spread(sample, fits)
 

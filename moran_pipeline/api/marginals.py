@@ -10,6 +10,7 @@ from moran_pipeline.laws.tasks import Estimating
 from moran_pipeline.laws.workload import Simulation, Workload
 from moran_pipeline.measures.budget import CheckedSource, check_strength
 from moran_pipeline.memory import memory_refusal
+from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.numerals import read_argument, read_integer
 from moran_pipeline.single_model import Model, model_of, require_model
 
@@ -148,3 +149,8 @@ def public_law(laws: Laws) -> BaseLaw:
     """Return one model's laws as users hold them."""
     public_class = Law if laws.extent == "joint" else Marginals
     return public_class(model_of(laws.models), laws)
+
+
+def public_subject(subject: Laws | ModelBlock) -> BaseLaw | Model:
+    """Return one model, or its laws, as a user's measure takes them."""
+    return model_of(subject) if isinstance(subject, ModelBlock) else public_law(subject)

@@ -6,19 +6,24 @@ from typing import Any, TypeVar, get_args, overload
 
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.measures.declaration import Per
-from moran_pipeline.measures.user.functions import MARK, Declared
+from moran_pipeline.measures.user.functions import MARK, Declared, Subject
 from moran_pipeline.user_code.source_file import DATA_MARK
 from moran_pipeline.wording import is_sequence
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
-Function = TypeVar("Function", bound=Callable[[Any], Any])
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @overload
 def measure(function: Function, /) -> Function: ...
 @overload
 def measure(
-    *, label: str = "", units: str = "1", per: Per = "point", data: Paths = ()
+    *,
+    label: str = "",
+    units: str = "1",
+    per: Per = "point",
+    needs: Subject = "law",
+    data: Paths = (),
 ) -> Callable[[Function], Function]: ...
 def measure(
     function: Any = None,
@@ -27,6 +32,7 @@ def measure(
     label: str = "",
     units: str = "1",
     per: Per = "point",
+    needs: Subject = "law",
     data: Paths = (),
 ) -> Any:
     """Mark a function of a law as a measure, which takes the function's name.
@@ -37,7 +43,8 @@ def measure(
     Parameters
     ----------
     function : callable
-        Takes a `Law`, or the `Marginals` in a sweep without the joint law.
+        Takes a `Law`, or the `Marginals` in a sweep without the joint law. In a sweep, any further
+        argument takes the value of your own axis or formula of that name.
     label : str, optional
         What datasets and figures call it. The default is its name.
     units : str, default "1"
@@ -45,6 +52,8 @@ def measure(
     per : {"point", "allele", "pair", "ordered_pair"}, default "point"
         Whether it returns a number, one for each allele, a symmetric matrix, or any matrix. The
         diagonal of the last is not kept.
+    needs : {"law", "model"}, default "law"
+        With "model", the function takes the `Model`, and so works where no law is computed.
     data : path or list of paths, optional
         Files or folders that it reads, from its own file's folder or the working one. They may
         hold `*`. A file that the code names in full need not be listed.
@@ -63,8 +72,11 @@ def measure(
     >>> mp.stationary(mp.Model("neutral", 3, alpha=1)).summary([majority])
     {'majority': 0.5}
     """
-    if per not in get_args(Per):
-        raise InputError(f"per: unknown value `{per}`; {did_you_mean(str(per), get_args(Per))}")
+    for name, value, choices in ("per", per, get_args(Per)), ("needs", needs, get_args(Subject)):
+        if value not in choices:
+            raise InputError(
+                f"{name}: unknown value `{value}`; {did_you_mean(str(value), choices)}"
+            )
     if not (isinstance(label, str) and isinstance(units, str)):
         raise InputError("`label` and `units` must be text")
     paths: Any = data if is_sequence(data) else [data]
@@ -74,7 +86,7 @@ def measure(
     def mark(function: Any) -> Any:
         if not callable(function):
             raise InputError(f'name the argument, as in @mp.measure(label="{function}")')
-        setattr(function, MARK, Declared(label.strip(), units, per))
+        setattr(function, MARK, Declared(label.strip(), units, per, needs))
         setattr(function, DATA_MARK, list(map(os.fspath, paths)))
         return function
 

@@ -7,6 +7,8 @@ from typing import Any
 
 from moran_pipeline.markov.progress import listening
 
+# All that may take long while a sweep is planned.
+PLANNING = "calling your function"
 _SECONDS_BEFORE_SHOWING = 2.0
 
 
@@ -55,8 +57,8 @@ def _new_bar(total: int) -> Any:
 
 
 @contextmanager
-def showing_shares() -> Iterator[None]:
+def showing_shares(work: str = "computing", show: bool | None = None) -> Iterator[None]:
     """Show what fraction of one computation is done, if it turns out to be long."""
-    with progress_bar(1, None, "computing") as report, listening(report):
+    with progress_bar(1, show, work) as report, listening(report):
         yield
         report(1)

@@ -27,12 +27,12 @@ def init_command(file: Path | None, example: str | None) -> None:
     if file.suffix.lower() == ".json":
         raise InputError(f"{file}: JSON has no comments; choose a name that ends in .yaml")
     files = {file: _SCHEMA_LINE.sub(b"", original.read_bytes())}
-    for name in _files_of_measures(original):
+    for name in _files_of_code(original):
         copy = file.parent / name
         code = original.with_name(name).read_bytes()
         if copy == file:
-            raise InputError(f"{file} is the name of the example's measures; choose another name")
-        # Two copies of one example can share their measures.
+            raise InputError(f"{file} is the name of the example's code; choose another name")
+        # Two copies of one example can share their code.
         if not (copy.is_file() and copy.read_bytes() == code):
             files[copy] = code
     _write_all_or_none(files)
@@ -40,9 +40,10 @@ def init_command(file: Path | None, example: str | None) -> None:
     print(f"Wrote {' and '.join(map(str, files))}. {then}: moran run {shlex.quote(str(file))}")
 
 
-def _files_of_measures(config: Path) -> list[str]:
-    measures = yaml.safe_load(config.read_bytes()).get("measures", [])
-    return [name for name in measures if name.endswith(".py")]
+def _files_of_code(config: Path) -> list[str]:
+    keys = yaml.safe_load(config.read_bytes())
+    names = [*keys.get("measures", []), str(keys.get("payoff")).partition(":")[0]]
+    return [name for name in dict.fromkeys(names) if name.endswith(".py")]
 
 
 def _write_all_or_none(files: dict[Path, bytes]) -> None:

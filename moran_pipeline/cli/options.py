@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
+from moran_pipeline.api.progress_bar import PLANNING, showing_shares
 from moran_pipeline.config.load import load_sweep
 from moran_pipeline.errors import InputError, print_notes
 from moran_pipeline.memory import requested_limit
@@ -58,7 +59,8 @@ class Request:
     def plan(self, *, figures: bool = True) -> Plan:
         """Check the configuration, print its notices, and return its plan."""
         memory = requested_limit(self.intent.memory, on_cluster=self.intent.on_cluster)
-        sweep = load_sweep(self.file, self.overrides)
+        with showing_shares(PLANNING):
+            sweep = load_sweep(self.file, self.overrides)
         print_notes(*sweep.notices)
         return make_plan(sweep, memory, draws_figures=figures)
 

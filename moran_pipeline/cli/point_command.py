@@ -10,6 +10,7 @@ from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError, print_notes
 from moran_pipeline.measures.declaration import as_columns
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS
+from moran_pipeline.model.reading.matrices import is_function
 from moran_pipeline.model.reading.vectors import split_entries
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings
@@ -55,8 +56,9 @@ def point_command(
 
 
 def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
-    constants = {name: value for name, value in model.parameters.items() if name in CONSTANTS}
-    grid = {name: [value] for name, value in model.parameters.items() if name not in CONSTANTS}
+    parameters = model.parameters
+    constants = {name: value for name, value in parameters.items() if name in CONSTANTS}
+    grid = {name: [value] for name, value in parameters.items() if name not in CONSTANTS}
     config = {**constants, "grid": grid, **keys, "keep_points": False}
     try:
         sweep = resolve_sweep(config, Findings(), "point")
@@ -105,7 +107,7 @@ def _split(name: str, text: str | None) -> Any:
         return None
     if name == "allele_names":
         return text.strip("[] ").split(",")
-    if not (PARAMETERS[name].per_allele or name == "advantage"):
+    if is_function(text) or not (PARAMETERS[name].per_allele or name == "advantage"):
         return text
     entries = split_entries(text)
     return entries if len(entries) > 1 else entries[0]

@@ -1,12 +1,14 @@
 """Reading the keys that all points share, which may hold formulas."""
 
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Collection, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.errors import InputError, closest, did_you_mean
 from moran_pipeline.model.parameters import (
     AXES,
@@ -15,13 +17,15 @@ from moran_pipeline.model.parameters import (
     FORMS,
     PER_ALLELE,
     canonical_key,
-    kind_of,
 )
 from moran_pipeline.model.reading.formula import FUNCTIONS, NAME, Formula, axis_name, names_in
-from moran_pipeline.model.reading.matrices import MATRICES, read_entry
-from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES
+from moran_pipeline.model.reading.functions import UserFunction
+from moran_pipeline.model.reading.matrices import MATRICES, read_entries, read_entry
+from moran_pipeline.model.reading.matrix_files import is_matrix_file
+from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES, AlleleOrder
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.numerals import read_list
+from moran_pipeline.sweeps.function_values import FunctionCalls
 from moran_pipeline.sweeps.points import in_order
 from moran_pipeline.sweeps.shared_keys import SharedKeys
 from moran_pipeline.wording import format_value, is_sequence, quoted
@@ -77,12 +81,14 @@ class Constants(NamedTuple):
     """The top-level keys that say what all points share.
 
     `keys` has those of `CONSTANTS` that were given. `places` says where each of them, and each
-    formula, stands in the configuration.
+    formula, stands in the configuration. `order` has the alleles' names, which a function's
+    results may yet give.
     """
 
     keys: Mapping[str, Any]
     shared: SharedKeys
     places: Mapping[str, Place]
+    order: AlleleOrder
 
     @property
     def computed(self) -> list[str]:
@@ -91,7 +97,7 @@ class Constants(NamedTuple):
 
     @property
     def names(self) -> set[str]:
-        """All names that formulas use or give."""
+        """All names that formulas use or give, or that a user's functions can take."""
         return self.shared.used.union(self.shared.formulas)
 
     def place_of(self, name: str, axes: Place) -> Place:
@@ -99,12 +105,22 @@ class Constants(NamedTuple):
         return self.places.get(name, (*axes, name) if "grid" in axes else axes)
 
 
-def read_constants(config: Any, findings: Findings) -> Constants | None:
+def read_constants(
+    config: Any, measure_arguments: Collection[str], inputs: Inputs, findings: Findings
+) -> Constants | None:
     """Return what a configuration's points share, or None after recording every fault."""
     errors_before = len(findings.errors)
     keys = {name: getattr(config, name) for name in CONSTANTS if getattr(config, name) is not None}
     if "advantage" in keys and "payoff" in keys:
         findings.refuse(("payoff",), "it takes the place of `advantage`; give one")
+
+    order = AlleleOrder(config.allele_names)
+    matrices = {}
+    for key in filter(keys.__contains__, MATRICES):
+        try:
+            matrices[key] = _read_matrix(key, keys[key], order, inputs)
+        except InputError as error:
+            findings.refuse((key,), str(error))
 
     formulas: dict[str, Formula] = {}
     places: dict[str, Place] = {key: (key,) for key in keys}
@@ -122,18 +138,30 @@ def read_constants(config: Any, findings: Findings) -> Constants | None:
 
     needed = {name: in_order(formulas[name].names) for name in in_order(formulas)}
     try:
-        order = [name for name in TopologicalSorter(needed).static_order() if name in formulas]
+        in_turn = [name for name in TopologicalSorter(needed).static_order() if name in formulas]
     except CycleError as error:
         circle = error.args[1][::-1]
         listed = ", which needs ".join(f"`{name}`" for name in circle[1:])
         findings.refuse(places[circle[0]], f"`{circle[0]}` needs {listed}, in a circle")
         return None
-    texts = {name: formulas[name].text for name in order}
-    shared = SharedKeys({**keys, "formulas": texts, "simulation": config.simulation})
+    texts = {name: formulas[name].text for name in in_turn}
+    others = {"formulas": texts, "simulation": config.simulation, "allele_names": order.names}
+    shared = SharedKeys({**matrices, **others, "measure_arguments": measure_arguments})
     if len(findings.errors) == errors_before:
         _refuse_unused(shared, places, findings)
-        _refuse_scaling_twice(shared, findings)
-    return Constants(keys, shared, places) if len(findings.errors) == errors_before else None
+    return Constants(keys, shared, places, order) if len(findings.errors) == errors_before else None
+
+
+def _read_matrix(key: str, value: Any, order: AlleleOrder, inputs: Inputs) -> Any:
+    """Return one of `MATRICES` as `SharedKeys` takes it. This reads any file that it names."""
+    if isinstance(value, tuple):
+        return value
+    entries = read_entries(key, value, order, inputs.base)
+    if isinstance(entries, UserFunction):
+        return FunctionCalls(entries)
+    if is_matrix_file(value):
+        inputs.add(os.fspath(value).strip())
+    return entries if isinstance(entries, str) else entries.written
 
 
 def _by_name(name: str, written: Formula | tuple[Formula, ...]) -> dict[str, Formula]:
@@ -159,21 +187,3 @@ def _refuse_unused(shared: SharedKeys, places: Mapping[str, Place], findings: Fi
         if name not in AXIS_NAMES and name not in shared.used:
             advice = did_you_mean(name, [form for form in AXES if form not in _NEVER_COMPUTED])
             findings.refuse(places[name], f"it is no parameter, and no formula uses it; {advice}")
-
-
-def _refuse_scaling_twice(shared: SharedKeys, findings: Findings) -> None:
-    """Refuse a matrix whose entries use the parameter that multiplies the whole matrix.
-
-    This happens easily: the rates in Kimura's mutation matrix are usually called α and β.
-    """
-    for key in shared.matrices:
-        kind = "mutation" if key == "mutation_matrix" else "selection"
-        used = in_order(shared.with_sources([key]) & AXIS_NAMES.keys())
-        used = [name for name in used if kind_of(name) in ("mutation", "selection")]
-        if scales := [name for name in used if kind_of(name) == kind]:
-            listed = " and ".join(f"`{name}`" for name in used)
-            findings.refuse(
-                (key,),
-                f"its entries use `{scales[0]}`, which is the model's {kind} and would scale them "
-                f"again; rename {listed}, here and among the axes",
-            )

@@ -6,6 +6,8 @@ because only the configuration model knows what each key needs.
 
 import json
 import re
+from collections.abc import Iterable
+from copy import copy
 from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
@@ -25,6 +27,7 @@ _PYTHON_OBJECT = (
     "and a range with list(), so that the file has lists such as [0.1, 0.2]"
 )
 _PLACEHOLDER = re.compile(r"\{ *\w+ *\}")
+_CALL_WITH_COMMAS = re.compile(r"\b(min|max) *\(")
 _LOOSE_MINUS = re.compile(r"[\[,:] *- +([\w.]+)")
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
@@ -107,7 +110,7 @@ class _Reader:
 
     def sequence(self, node: yaml.SequenceNode, place: Place) -> list[Any]:
         items = []
-        for index, item in enumerate(node.value):
+        for index, (item,) in enumerate(_with_whole_calls([item] for item in node.value)):
             if item.start_mark.line != node.start_mark.line:
                 self.origins[*place, index] = self.origin(item)
             items.append(self.read(item, (*place, index)))
@@ -124,7 +127,7 @@ class _Reader:
         entries: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         lines: dict[str, int] = {}
-        for key_node, value_node in node.value:
+        for key_node, value_node in _with_whole_calls(node.value):
             key = self.read(key_node, (*place, 0))
             if not isinstance(key, str):
                 raise self.fault(key_node, "a key must be a plain name")
@@ -161,6 +164,24 @@ class _Reader:
 
     def fault(self, node: yaml.Node, cause: str) -> InputError:
         return InputError(f"{self.origin(node)}: {cause}")
+
+
+def _with_whole_calls(entries: Iterable[list[Any]]) -> list[list[Any]]:
+    """Join the pieces of a formula such as `min(a, b)`, which YAML cuts at a comma in brackets.
+
+    An entry is one node of a list, or a key and its value. A further piece is a key without one.
+    """
+    joined: list[list[Any]] = []
+    for first, *others in entries:
+        last = joined[-1][-1] if joined else None
+        text = last.value if isinstance(last, yaml.ScalarNode) and not last.style else ""
+        is_open = text.count("(") > text.count(")") and _CALL_WITH_COMMAS.search(text)
+        if is_open and isinstance(first.value, str) and not any(node.value for node in others):
+            joined[-1][-1] = copy(last)
+            joined[-1][-1].value = f"{text}, {first.value}"
+        else:
+            joined.append([first, *others])
+    return joined
 
 
 def _identity(place: Place, key: str) -> str:

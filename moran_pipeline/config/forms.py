@@ -11,14 +11,16 @@ from string import digits
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, chunks
+from moran_pipeline.arrays import Booleans
 from moran_pipeline.config.constants import Constants
+from moran_pipeline.config.entry_checks import numbers_of_alleles
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
     FORMS,
+    PAYOFF_KEYS,
     Kind,
     allele_of,
     choice_of_forms,
@@ -29,8 +31,6 @@ from moran_pipeline.model.parameters import (
     parameter_of,
     uses_advantage,
 )
-from moran_pipeline.model.reading.matrices import MATRICES
-from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
 from moran_pipeline.model.validity import Fault, agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.axis import Axis
@@ -79,14 +79,14 @@ def value_faults(points: Points) -> dict[tuple[str, str], Booleans]:
     """Return the rows at which each rule is broken, by an axis's name and the rule."""
     distinct, model_of_row = points.distinct()
     broken: dict[tuple[str, str], Booleans] = defaultdict(lambda: np.zeros(len(distinct), bool))
-    for part in chunks(len(distinct), distinct.most_rows):
-        some = distinct.rows(np.arange(part.start, part.stop))
+    for alike in distinct.rows_of_one_shape():
+        some = distinct.rows(alike)
         if _is_valid_at_every_size(some):
             continue
         for rows, models in some.blocks():
             for fault in faults(models):
                 is_broken = broken[_name_at_fault(points, fault), fault.cause]
-                is_broken[part][rows] |= fault.rows
+                is_broken[alike[rows]] |= fault.rows
     if model_of_row is None:
         return broken
     return {rule: models[model_of_row] for rule, models in broken.items()}
@@ -101,9 +101,7 @@ def _name_at_fault(points: Points, fault: Fault) -> str:
 
 def _is_valid_at_every_size(points: Points) -> bool:
     """Whether every point would be valid at every n that occurs, which is quick to check."""
-    if points.has_several_alleles:
-        return False
-    models = points.models(slice(0, len(points)))
+    models = points.models(np.arange(len(points)))
     sizes = points.column("n")
     # Every rule is monotone in n, so the smallest and the largest suffice.
     return not any(faults(replace(models, n=int(n))) for n in {sizes.min(), sizes.max()})
@@ -135,16 +133,17 @@ def make_points(
     """Return a grid of the axes, with their alleles and constants, or None after saying why not."""
     names = in_order(AXIS_NAMES.keys() & {*axes, *constants.computed})
     selection = [name for name in names if kind_of(name) == "selection"]
-    for key in PAYOFF_KINDS:
+    for key in PAYOFF_KEYS:
         if key in constants.keys and selection and not uses_advantage(selection):
             form = form_of(selection[0])
             cause = f"it scales `epsilon` or `beta`, and has no meaning beside `{form}`"
             findings.refuse((key,), cause)
 
     lengths = _vector_lengths(names, axes)
-    for key in (*MATRICES, "allele_names"):
-        if isinstance(constants.keys.get(key), tuple):
-            lengths[key] = len(constants.keys[key])
+    for key, count in numbers_of_alleles(axes, constants.shared):
+        lengths[key] = count
+    if "allele_names" in constants.keys:
+        lengths["allele_names"] = len(constants.keys["allele_names"])
     stated = constants.keys.get("alleles")
     try:
         alleles = _most_alleles(axes.get("alleles"), lengths, stated)
@@ -185,7 +184,7 @@ def validity_depends_on(points: Points, name: str) -> list[str]:
     if name == "mutation_matrix":
         return [*sizes, *points.parameters("mutation"), name]
     form = [other for other in points.parameters() if form_of(other) == form_of(name)]
-    matrices = list(PAYOFF_KINDS) if uses_advantage([name]) else []
+    matrices = list(PAYOFF_KEYS) if uses_advantage([name]) else []
     return [*sizes, *form, *matrices]
 
 

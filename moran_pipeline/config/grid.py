@@ -17,7 +17,6 @@ from moran_pipeline.config.forms import (
     value_faults,
 )
 from moran_pipeline.config.formula_checks import (
-    axes_behind,
     first_failure,
     formulas_behind,
     name_problems,
@@ -108,14 +107,14 @@ def build_grid(
     grid = make_points(axes, constants, findings, place)
     if grid is None:
         return None
-    if failure := first_failure(grid, constants):
+    if failure := first_failure(grid, constants, place):
         problem, _ = failure
         findings.refuse(*problem)
         return None
 
     if "mutation" not in faulty_kinds:
         _check_values(grid, ("mutation", "mutation_matrix"), constants, findings, place)
-    _check_values(grid, ("selection", "advantage"), constants, findings, place)
+    _check_values(grid, ("selection", "advantage", "players"), constants, findings, place)
     if refused or len(findings.errors) > errors_before:
         return None
     if not grid.has_several_alleles:
@@ -161,7 +160,7 @@ def _check_values(
         if is_given and kind_of(name) in kinds and not findings.has_refused(own_place, cause):
             names = validity_depends_on(grid, name)
             row = int(is_broken.argmax())
-            at = axes_behind(probe, names, row)
+            at = probe.axes_behind(names, row)
             if name in PER_ALLELE and name in at:
                 # One number stands for every allele.
                 at[name] = np.broadcast_to(at[name], probe.model(row).alleles)

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from moran_pipeline.text import read_bytes, user_path
+from moran_pipeline.user_code.data_files import DataFile
 from moran_pipeline.user_code.source_file import SourceFile
 
 CONFIG = "config.yaml"
@@ -25,6 +26,8 @@ class Inputs:
     def __init__(self, base: Path) -> None:
         self.base = base
         self.files: dict[str, bytes] = {}
+        # The files that a user's code reads, which may be too large to hold.
+        self.data: dict[str, DataFile] = {}
         self.originals: set[Path] = set()
         # The digest of the file under each name. The configuration's name is reserved.
         self._digests = {CONFIG: ""}
@@ -43,9 +46,11 @@ class Inputs:
         return name
 
     def source(self, written: str) -> SourceFile:
-        """Add a Python file and the modules that it imports, and choose paths for its data."""
-        file = SourceFile.read(self.locate(written))
-        copies = {}
+        """Execute a Python file of measures, and add it."""
+        return self.add_code(written, SourceFile.read(self.locate(written)))
+
+    def add_code(self, written: str, file: SourceFile) -> SourceFile:
+        """Add a Python file, the modules that it imports and its data. It gets its copy's name."""
         beside = {}
         for data in file.data.files:
             self.originals.add(Path(data.location).resolve())
@@ -53,7 +58,7 @@ class Inputs:
                 beside[os.path.relpath(data.path, file.folder)] = data
             else:
                 path = str(data.path)
-                copies[self._place(PurePath(), {path: data.digest})[path]] = data
+                self.data[self._place(PurePath(), {path: data.digest})[path]] = data
 
         code = {file.location.name: file.source, **dict(file.modules)}
         digests = {path: _digest(source) for path, source in code.items()}
@@ -67,8 +72,8 @@ class Inputs:
         for path, source in code.items():
             self.files[names[path]] = source
             self.originals.add((file.folder / path).resolve())
-        copies |= {names[path]: data for path, data in beside.items()}
-        return replace(file, name=names[file.location.name], copies=tuple(copies.items()))
+        self.data |= {names[path]: data for path, data in beside.items()}
+        return replace(file, name=names[file.location.name])
 
     def _place(self, folder: PurePath, digests: Mapping[str, str]) -> dict[str, str]:
         """Choose free paths for the copies of some files, and keep their relative positions."""

@@ -1,19 +1,21 @@
 """Put labelled vectors and matrices, such as pandas' Series, in the order of the alleles."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from moran_pipeline.model.parameters import FORMS, PER_ALLELE
 from moran_pipeline.model.reading.formula import axis_name
-from moran_pipeline.model.reading.matrices import MATRICES
+from moran_pipeline.model.reading.matrices import MATRICES, in_order
 from moran_pipeline.model.reading.vectors import AlleleOrder, as_pandas, labels_of
+from moran_pipeline.numerals import read_argument
 
 
 def with_labels_followed(keys: Mapping[str, Any], order: AlleleOrder) -> dict[str, Any]:
     """Return the keys with plain lists, in the order of the alleles, in place of labelled data."""
     plain = dict(keys)
     for key in MATRICES:
-        plain[key] = order.follow(key, keys[key])
+        plain[key] = read_argument(key, partial(in_order, key), keys[key], order)
     if isinstance(formulas := keys["formulas"], Mapping):
         plain["formulas"] = {name: order.follow(name, formulas[name]) for name in formulas}
     if isinstance(grids := keys["grid"], list | tuple):

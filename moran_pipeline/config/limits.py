@@ -13,13 +13,14 @@ from operator import attrgetter
 import numpy as np
 
 from moran_pipeline.config.forms import value_faults
-from moran_pipeline.config.formula_checks import axes_behind, formulas_behind
+from moran_pipeline.config.formula_checks import formulas_behind
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.workload import Needs, Workload
 from moran_pipeline.measures.budget import check_workloads, fits
 from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.memory import MemoryLimit
 from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.parameters import PAYOFF_KEYS
 from moran_pipeline.model.selection.strong_selection import NO_LAW
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.axis import Axis
@@ -147,10 +148,10 @@ class _SizeCheck:
             is_refused = np.array([Structure.TOO_STRONG in work.structure for work in distinct])
             if is_refused.any():
                 row = int(is_refused[indices].argmax())
-                at = axes_behind(variant, ["scheme", *betas, *variant.shared.matrices], row)
-                behind = formulas_behind(variant, ["payoff", *betas], row)
-                where = format_parameters(at) + behind
-                return betas[-1], f"{NO_LAW}, with `law: false` (at {where})"
+                names = ["scheme", *betas, *PAYOFF_KEYS]
+                at = format_parameters(variant.axes_behind(names, row))
+                at += formulas_behind(variant, names, row)
+                return betas[-1], f"{NO_LAW}, with `law: false` (at {at})"
         return None
 
     def lacks_marginals(self) -> str | None:

@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from moran_pipeline.config.constants import Constants, read_constants
+from moran_pipeline.config.constants import Constants, names_used, read_constants
 from moran_pipeline.config.document import MAX_BYTES, parse_document
+from moran_pipeline.config.entry_checks import with_values_of_functions
 from moran_pipeline.config.figures import check_figures, written_figures
 from moran_pipeline.config.forms import remark_on_scaled_matrix, unused_axes
 from moran_pipeline.config.formula_checks import taken_names
@@ -26,7 +27,10 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
-from moran_pipeline.model.parameters import CONSTANTS, canonical_key
+from moran_pipeline.measures.user.functions import with_arguments
+from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
+from moran_pipeline.model.reading.matrices import MATRICES, is_function
+from moran_pipeline.model.reading.matrix_files import is_matrix_file
 from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Points
@@ -46,7 +50,7 @@ def load_sweep(path: Path, overrides: Iterable[str] = ()) -> Sweep:
 def results_folder(path: Path, overrides: Iterable[str] = ()) -> Path:
     """Return where a configuration puts its results. This reads none of the files that it names."""
     data, findings = _read_file(path, overrides)
-    config, _ = validate_config(data, findings)
+    config, _ = validate_config(_apart_from_grid(data)[0], names_used(data), findings)
     findings.raise_errors()
     return _folder(config, _default_name(path))
 
@@ -64,6 +68,12 @@ def _read_file(path: Path, overrides: Iterable[str]) -> tuple[Mapping[str, Any],
         raise InputError(f"{path}: the file {found}; {_NEEDED}")
     document = with_overrides(document, overrides)
     return document.data, Findings(str(path), document.origins, document.errors)
+
+
+def _apart_from_grid(data: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the other keys, and the grid, whose axes may be arguments of functions in those."""
+    grid = {key: value for key, value in data.items() if canonical_key(str(key)) == "grid"}
+    return {key: value for key, value in data.items() if key not in grid}, grid
 
 
 def _default_name(path: Path) -> str:
@@ -95,14 +105,27 @@ def resolve_sweep(
 
     The paths in it are relative to `base`. `frame` is a table of points from a DataFrame.
     """
-    config, left_out = validate_config(data, findings)
+    others, grid = _apart_from_grid(data)
+    own_names = names_used(data)
+    config, left_out = validate_config(others, own_names, findings)
     inputs = Inputs(base)
     measures, named = _choose_measures(config, left_out, inputs, findings)
+    constants = None
     # If `formulas` has an error, stop here, or the parameters that it gives would seem missing.
-    constants = None if ("formulas",) in left_out else read_constants(config, findings)
+    if ("formulas",) not in left_out:
+        constants = read_constants(config, _arguments_of(measures), inputs, findings)
+    own_names |= constants.names if constants else set()
     points = None
-    if constants:
-        points = _read_points(config, constants, left_out, measures, inputs, frame, findings)
+    # If a file could not be read, it is not known which axes it takes.
+    if not (findings.errors and _lacks_a_file(config, constants, left_out)):
+        with_grid, left_out_of_grid = validate_config(grid, own_names, findings)
+        config = config.model_copy(update={"grid": with_grid.grid})
+        left_out |= left_out_of_grid
+        if constants:
+            points = _read_points(config, constants, left_out, measures, inputs, frame, findings)
+    if constants and points:
+        measures, named = _with_arguments(points, measures, named, findings)
+        points = with_values_of_functions(points, constants, _arguments_of(measures), inputs)
     needs = config.needs
     if constants and points:
         axes = ("points",) if config.grid is None else ("grid",)
@@ -140,9 +163,34 @@ def resolve_sweep(
         costs,
         resolved,
         files,
+        inputs.data,
         frozenset(inputs.originals),
         tuple(findings.notices),
     )
+
+
+def _arguments_of(measures: Iterable[Measure]) -> set[str]:
+    return {name for entry in measures for name in entry.arguments}
+
+
+def _lacks_a_file(config: SweepConfig, constants: Constants | None, left_out: set[Place]) -> bool:
+    """Whether an error may be in a file or a function that the configuration names."""
+    values = list(config.measures) if ("measures",) in left_out else []
+    if not constants:
+        values += [getattr(config, key) for key in MATRICES]
+    return any(is_function(value) or is_matrix_file(value) for value in values)
+
+
+def _with_arguments(
+    points: Points, measures: Sequence[Measure], named: Sequence[Measure], findings: Findings
+) -> tuple[tuple[Measure, ...], tuple[Measure, ...]]:
+    """Return two lists of measures, with those of their arguments that the points give."""
+    own = [name for name in points.names if name not in AXIS_NAMES]
+    try:
+        return with_arguments(measures, own), with_arguments(named, own)
+    except InputError as error:
+        findings.refuse(("measures",), str(error))
+        return tuple(measures), tuple(named)
 
 
 def _choose_measures(

@@ -9,6 +9,7 @@ from moran_pipeline.measures.choice import shortest_names
 from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.notation.axes import Range
 from moran_pipeline.sweeps.points import Points
+from moran_pipeline.sweeps.shared_keys import PLANNED_KEYS
 
 
 def resolved_keys(
@@ -18,7 +19,7 @@ def resolved_keys(
     keys: dict[str, Any] = {}
     if "alleles" not in points.axes:
         keys["alleles"] = points.alleles
-    shared = dict(points.shared.keys)
+    shared = {key: value for key, value in points.shared.keys.items() if key not in PLANNED_KEYS}
     if not points.model(0).uses_advantage:
         del shared["advantage"]
     keys |= shared

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
@@ -17,7 +18,7 @@ from pydantic import (
     create_model,
 )
 
-from moran_pipeline.config.constants import names_used, read_formula
+from moran_pipeline.config.constants import read_formula
 from moran_pipeline.errors import InputError, closest
 from moran_pipeline.figures.entries.appearance import FigureDefaults
 from moran_pipeline.figures.entries.kinds import AnyEntry
@@ -31,12 +32,7 @@ from moran_pipeline.model.parameters import (
     read_alleles,
 )
 from moran_pipeline.model.reading.formula import axis_name
-from moran_pipeline.model.reading.matrices import (
-    MATRICES,
-    read_advantage,
-    read_mutation_matrix,
-    read_payoff,
-)
+from moran_pipeline.model.reading.matrices import MATRICES, read_written
 from moran_pipeline.model.reading.other_tools import OTHER_KEYS, OTHER_NAMES
 from moran_pipeline.model.reading.vectors import read_allele_names
 from moran_pipeline.model.schemes import Scheme, read_scheme
@@ -136,10 +132,13 @@ def _describe_other_axes(schema: dict[str, Any]) -> None:
 
 
 def _limit_axes(schema: dict[str, Any]) -> None:
-    """Let an axis have a name of the user's own only where there may be formulas."""
+    """Let an axis have a name of the user's own only where there may be formulas or code."""
     no_formulas = dict.fromkeys(("formulas", *MATRICES), False)
-    numbers = {"advantage": {"items": {"type": "number"}}}
-    schema["if"] = {"properties": no_formulas | numbers}
+    no_code = {"not": {"type": "string", "pattern": r"\.py"}}
+    numbers = {"advantage": {"items": {"type": "number"}, **no_code}}
+    schema["if"] = {
+        "properties": no_formulas | numbers | {"measures": {"items": no_code, **no_code}}
+    }
     pattern = f"^({'|'.join(AXES)}|({'|'.join(PER_ALLELE)})_[0-9]+)$"
     names = {"propertyNames": {"pattern": pattern}}
     schema["then"] = {"properties": {"grid": {**names, "items": names}}}
@@ -171,17 +170,18 @@ _Grids: Any = Annotated[
     Discriminator(_how_many),
 ]
 _Entries = list[float | str]
-_Advantage = Annotated[
-    Any,
-    BeforeValidator(read_advantage, json_schema_input_type=_Entries | Literal["first", "linear"]),
-]
-_Matrix = Annotated[Any, BeforeValidator(read_payoff, json_schema_input_type=list[_Entries])]
-_MutationMatrix = Annotated[
-    Any,
-    BeforeValidator(
-        read_mutation_matrix, json_schema_input_type=list[list[Any]] | Literal["stepwise"]
-    ),
-]
+# The path of a CSV file, or that of a Python file with the name of a function in it.
+_File = Annotated[str, Field(pattern=r"\.(csv|tsv|txt|py:\w+)$")]
+
+
+def _matrix_type(key: str, written: Any) -> Any:
+    reader = BeforeValidator(partial(read_written, key), json_schema_input_type=written | _File)
+    return Annotated[Any, reader]
+
+
+_Advantage: Any = _matrix_type("advantage", _Entries | Literal["first", "linear"])
+_Matrix: Any = _matrix_type("payoff", list[_Entries] | dict[str, float | str | _Entries])
+_MutationMatrix: Any = _matrix_type("mutation_matrix", list[list[Any]] | Literal["stepwise"])
 _Names = Annotated[Any, BeforeValidator(read_allele_names, json_schema_input_type=list[str])]
 _Formula = Annotated[
     Any, BeforeValidator(read_formula, json_schema_input_type=float | str | _Entries)
@@ -237,7 +237,9 @@ class SweepConfig(Section):
         None, description="Fitness is 1 + epsilon·advantage. The default is 1, 0, …, 0."
     )
     payoff: _Matrix | None = Field(
-        None, description="A game, in place of `advantage`: row i is what allele i gets."
+        None,
+        description="A game, in place of `advantage`: a matrix whose row i is what allele i gets, "
+        "a formula for each allele in a group of `players`, a CSV file, or games.py:function.",
     )
     mutation_matrix: _MutationMatrix | None = Field(
         None, description="Row c has the factors by which a copy of allele c mutates to each."
@@ -282,13 +284,15 @@ class SweepConfig(Section):
         return "joint" if self.joint else "marginals"
 
 
-def validate_config(data: Mapping[str, Any], findings: Findings) -> tuple[SweepConfig, set[Place]]:
+def validate_config(
+    data: Mapping[str, Any], in_formulas: Collection[str], findings: Findings
+) -> tuple[SweepConfig, set[Place]]:
     """Record every error. Return the valid part of the configuration, and the places left out.
 
-    A misspelt key counts as the one that was meant, so that it is not also reported as missing.
+    `in_formulas` are the names of the user's own that an axis may have. A misspelt key counts as
+    the one that was meant, so that it is not also reported as missing.
     """
     left_out: set[Place] = set()
-    in_formulas = names_used(data)
     while True:
         try:
             return SweepConfig.model_validate(data, context=in_formulas), left_out

@@ -49,7 +49,9 @@ def select_measures(
                 names.add(_known_name(item, computed, references))
         except InputError as error:
             causes.append(str(error))
-    causes += [_lacking(entry.name, computed) for entry in own if not entry.follows_from(computed)]
+    for entry in own:
+        if not entry.follows_from(computed):
+            causes.append(f'{_lacking(entry.name, computed)}, or mark it with needs="model"')
     if causes:
         raise InputError("\n".join(causes))
 

@@ -1,9 +1,10 @@
 """How a measure is declared. Its columns, labels and entry in the manual follow from that."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations_with_replacement, permutations
-from typing import Any, Literal, NamedTuple, TypeVar, get_args
+from typing import Any, Literal, NamedTuple, Self, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,6 +114,8 @@ class Measure(Description):
     stand_in
         Whether it replaces a measure that needs the joint law. Its group then includes it only if
         the joint law is not computed.
+    arguments
+        The names of a user's own whose values it takes. `given` supplies those.
     """
 
     needs: Needs
@@ -121,6 +124,13 @@ class Measure(Description):
     cost: Callable[[Workload], Cost] = no_cost
     refusal: Callable[[Workload], str | None] = _has_no_limit
     stand_in: bool = False
+    arguments: tuple[str, ...] = ()
+
+    def given(self, values: Sequence[Any]) -> Self:
+        """Return the measure at some values of its `arguments`."""
+        arguments = dict(zip(self.arguments, values, strict=True))
+        compute: Callable[..., Values] = self.compute
+        return replace(self, compute=partial(compute, values=arguments))
 
     @property
     def needs_laws(self) -> bool:

@@ -14,12 +14,14 @@ from moran_pipeline.model.kernels.kernel import Kernel, Structure
 from moran_pipeline.model.kernels.staged import AnyFitness, Stages
 from moran_pipeline.model.mutation import Mutation, stepwise
 from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE, neutral_value
+from moran_pipeline.model.reading.vectors import MAX_ALLELES
 from moran_pipeline.model.rules.mating import MatingRule
 from moran_pipeline.model.rules.update_rule import UpdateRule
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.selection.fitness import ExponentialFitness, Fitness
 from moran_pipeline.model.selection.game_fitness import ExponentialGame, GameFitness, LinearGame
-from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS, Payoffs, shared_payoffs
+from moran_pipeline.model.selection.groups import GroupPayoffs
+from moran_pipeline.model.selection.payoffs import Advantage, PayoffMatrix, Payoffs
 from moran_pipeline.model.selection.strong_selection import StrongGame, is_strong
 from moran_pipeline.wording import format_bracketed, format_parameters, shortened
 
@@ -36,18 +38,20 @@ def advantage_of(alleles: int, given: str | tuple[float, ...] | None = None) -> 
     return given if isinstance(given, tuple) else ADVANTAGES[given or "first"](alleles)
 
 
-def payoffs_of(arguments: Mapping[str, Any], alleles: int, models: int = 1) -> Payoffs:
-    """Return the payoffs that some models share, from whichever argument gives them."""
-    for key in PAYOFF_KINDS:
-        if isinstance(arguments.get(key), tuple):
-            return shared_payoffs(key, arguments[key], models)
-    return shared_payoffs("advantage", advantage_of(alleles, arguments.get("advantage")), models)
+def payoffs_from(values: Floats) -> Payoffs:
+    """Return the payoffs with these numbers: a vector, a matrix or a wider table for each model."""
+    if values.ndim == 2:
+        return Advantage(values[:, :, None])
+    is_square = values.shape[1] == values.shape[2]
+    return PayoffMatrix(values) if is_square else GroupPayoffs(values)
 
 
-def matrix_rows(values: str | Sequence[Any], alleles: int, models: int = 1) -> Floats:
-    """Return a matrix, or `stepwise`, as the `mutation_matrix` of a block that shares it."""
-    matrix = stepwise(alleles) if isinstance(values, str) else np.array(values)
-    return np.broadcast_to(matrix, (models, alleles, alleles))
+def named_form(key: str, name: str, alleles: int, models: int = 1) -> Floats:
+    """Return the advantage or the mutation matrix of a name such as `linear`, for some models."""
+    values = (
+        stepwise(alleles) if key == "mutation_matrix" else np.array(advantage_of(alleles, name))
+    )
+    return np.broadcast_to(values, (models, *values.shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,7 +248,7 @@ class ModelBlock:
         """The models without selection. Those that differ only in selection become identical."""
         given = {name: self.given[name] for name in self.given if name not in FORMS["selection"]}
         given["epsilon"] = np.zeros((len(self), 1), dtype=self.payoffs.values.dtype)
-        payoffs = payoffs_of({}, self.alleles, len(self))
+        payoffs = payoffs_from(named_form("advantage", "first", self.alleles, len(self)))
         scheme = self.rule.neutral_scheme(self.scheme)
         return replace(self, scheme=scheme, given=given, payoffs=payoffs)
 
@@ -266,12 +270,20 @@ class ModelBlock:
         payoffs = self.payoffs.take(np.arange(len(self)), np.tile(firsts, (len(self), 1)))
         return replace(self, given=given, payoffs=payoffs, names=(), mutation_matrix=matrix)
 
-    def parameters(self, row: int) -> dict[str, Any]:
-        """Return the arguments of `Model` that give one row, without the alleles' names."""
+    def parameters(self, row: int, most: float = MAX_ALLELES**2) -> dict[str, Any]:
+        """Return the arguments of `Model` that give one row, without the alleles' names.
+
+        A table of more than `most` payoffs is given by its shape alone.
+        """
         arguments: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
+        if self.payoffs.is_game[row] and self.payoffs.players > 2:
+            arguments["players"] = self.payoffs.players
         for name, values in self.stated_arrays(row).items():
             value = values[row]
-            arguments[name] = value.item() if value.size == 1 else value.tolist()
+            if value.size > most:
+                arguments[name] = "a table of {} by {:,}".format(*value.shape)
+            else:
+                arguments[name] = value.item() if value.size == 1 else value.tolist()
         if arguments.get("advantage") == list(advantage_of(self.alleles)):
             del arguments["advantage"]
         matrix = arguments.get("mutation_matrix")

@@ -30,12 +30,14 @@ MAX_PLAIN_EXPONENT, MAX_EXPONENT = 100, 10**4
 # A value typed at a limit can land just past it in binary, as 1/(1 − 0.999999) does.
 PAST_BY_ROUNDING = 1 + 1e-9
 MAX_PAYOFF = 1e100
+MIN_PLAYERS = 2
 MAX_GROUP_PAYOFFS = 10**7
 
 Kind = Literal[
     "scheme",
     "n",
     "alleles",
+    "players",
     "mutation",
     "selection",
     "advantage",
@@ -60,6 +62,11 @@ def read_n(value: Any) -> int:
 def read_alleles(value: Any) -> int:
     """Return a number of alleles within the limits."""
     return read_integer(value, MIN_ALLELES, MAX_ALLELES)
+
+
+def read_players(value: Any) -> int:
+    """Return the size of a group."""
+    return read_integer(value, MIN_PLAYERS, MAX_N)
 
 
 def read_rates(value: Any) -> float | tuple[float, ...]:
@@ -182,6 +189,16 @@ _TABLE = (
         tex="m",
     ),
     Parameter(
+        "players",
+        "players",
+        read_players,
+        usage=("D", "In a game of many players, the size of a group."),
+        long_name="number of players in a group",
+        label="Group size",
+        tex=r"\mathrm{players}",
+        units="individuals",
+    ),
+    Parameter(
         "alpha",
         "mutation",
         read_rates,
@@ -237,7 +254,10 @@ _TABLE = (
         "payoff",
         "advantage",
         None,
-        usage=("X,X;X,X…", "A game: what each allele gets against each, row by row."),
+        usage=(
+            "X,X;X,X…",
+            "A game: rows, a CSV file, games.py:function, or 'C: …; D: …'.",
+        ),
     ),
     Parameter(
         "mutation_matrix",
@@ -261,8 +281,16 @@ AXES = {name: PARAMETERS[name] for name in PARAMETERS if name == "alleles" or na
 FORMS: dict[Kind, list[str]] = {
     parameter.kind: [form.name for form in _TABLE if form.kind == parameter.kind]
     for parameter in _TABLE
-    if parameter.name not in CONSTANTS
+    if parameter.name not in (*CONSTANTS, "players")
 }
+# The whole numbers that set a model's size, with their limits.
+SIZES: dict[Any, tuple[int, int]] = {
+    "n": (MIN_N, MAX_N),
+    "alleles": (MIN_ALLELES, MAX_ALLELES),
+    "players": (MIN_PLAYERS, MAX_N),
+}
+# The keys that say what selection scales. A model has at most one.
+PAYOFF_KEYS = ("advantage", "payoff")
 STAGE_FORMS = tuple(name for name, parameter in AXES.items() if parameter.stage)
 PER_ALLELE = tuple(name for name, parameter in AXES.items() if parameter.per_allele)
 

@@ -27,6 +27,7 @@ from moran_pipeline.wording import counted
 # A smaller chance of no mutation is only the rounding of a sum such as 0.7 + 0.2 + 0.1.
 _LEAST_UNCHANGED = 1e-14
 
+MORE_PLAYERS = "a group cannot have more players than the population has individuals"
 _WITHOUT_MUTATION = (
     "without mutation there is no unique stationary law; "
     "see the measure `fixation_probability` for that case"
@@ -143,6 +144,7 @@ def _unreached(leads: Booleans) -> Iterator[Fault]:
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
     lowest, highest = models.payoffs.range
     is_game = models.payoffs.is_game
+    yield Fault("players", MORE_PLAYERS, np.full(len(models), models.payoffs.players > models.n))
     scaled = "the payoffs" if is_game.any() else "`advantage`"
     for form in models.given:
         parameter = PARAMETERS[form]

@@ -25,13 +25,13 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
-    MAX_N,
-    MIN_N,
+    SIZES,
     read_alleles,
     read_n,
+    read_players,
     read_rates,
 )
-from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES, labels_of, read_vector
+from moran_pipeline.model.reading.vectors import labels_of, read_vector
 from moran_pipeline.model.schemes import Scheme, read_scheme
 from moran_pipeline.notation.keys import AnyCase, Number, Section, as_list, problems_in
 from moran_pipeline.numerals import read_integer, read_number
@@ -40,8 +40,6 @@ from moran_pipeline.wording import format_value, is_sequence, quoted
 
 MAX_POINTS = 5 * 10**6
 PAST_THE_LIMIT = "past the limit of 5·10^6 points"
-# The axes of whole numbers, with their limits.
-_WHOLE = {"n": (MIN_N, MAX_N), "alleles": (MIN_ALLELES, MAX_ALLELES)}
 _Count = Annotated[int, BeforeValidator(lambda value: read_integer(value, 1, MAX_POINTS))]
 # A range as R, Python or MATLAB write it: `seq(2, 10)`, `np.linspace(0, 1, 5)`, `2:10` or `2..10`.
 _FOREIGN_RANGE = re.compile(r"(\w+\.)?(seq|a?range|(lin|log|geom)space|c)\(|[-+.\de]+ *(:|\.\.)")
@@ -194,6 +192,7 @@ _AXIS_TYPES: dict[Any, Any] = {
     ),
     read_n: _axis_of("SizeAxis", _or_range(read_n), _WHOLE_NUMBERS),
     read_alleles: _axis_of("AllelesAxis", _or_range(read_alleles), _WHOLE_NUMBERS),
+    read_players: _axis_of("PlayersAxis", _or_range(read_players), _WHOLE_NUMBERS),
     read_number: _axis_of("NumberAxis", _or_range(read_number), _NUMBERS),
     read_rates: _axis_of("MutationAxis", _or_range(read_rates), _RATES),
     read_vector: _axis_of("FitnessAxis", read_vector, _VECTORS, _read_vectors),
@@ -217,7 +216,7 @@ def expand(name: str, entries: list[AxisItem]) -> Axis:
     is_log = False
     for entry in entries:
         if isinstance(entry, Range):
-            values += _whole_values(entry, *_WHOLE[name]) if name in _WHOLE else entry.values()
+            values += _whole_values(entry, *SIZES[name]) if name in SIZES else entry.values()
             is_log |= entry.scale == "log"
         else:
             values.append(entry)

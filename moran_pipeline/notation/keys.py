@@ -54,6 +54,8 @@ def name_at(place: Place, key: str) -> str:
     match place:
         case ("grid" | "formulas",) | ("grid", int()):
             return axis_name(key)
+        case ("payoff" | "advantage" | "mutation_matrix",):
+            return key
     return canonical_key(key)
 
 

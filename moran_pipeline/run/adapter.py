@@ -19,6 +19,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from moran_pipeline.api.progress_bar import PLANNING, showing_shares
 from moran_pipeline.errors import InputError, print_errors, print_notes
 from moran_pipeline.memory import machine_memory, requested_limit
 from moran_pipeline.run.endings import explain_ending
@@ -61,7 +62,7 @@ class SnakemakeAdapter:
         self._owns_run = self._variable not in os.environ
         if self._owns_run:
             memory = requested_limit(self._options.memory, on_cluster=self._options.on_cluster)
-            with self._refusing():
+            with self._refusing(), showing_shares(PLANNING):
                 self._run = Run.of(make_plan(self._read_sweep(config), memory))
             print_notes(*self._run.plan.sweep.notices)
         else:

@@ -10,13 +10,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from moran_pipeline.api.base_law import with_public_laws
-from moran_pipeline.api.marginals import public_law
+from moran_pipeline.api.marginals import public_subject
 from moran_pipeline.arrays import Booleans
 from moran_pipeline.errors import ComputationError, error_text
 from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.markov.progress import listening
+from moran_pipeline.measures.user.functions import with_subjects
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.run.job_files import JobFiles, Kill, Work
@@ -74,7 +74,7 @@ def _compute_batch(run: Run, batch: str) -> None:
     """Compute the cells of a batch that no earlier summary holds, and write its summary."""
     contents, sweep = run.plan.contents, run.plan.sweep
     points = contents.points_in(batch)
-    cells = Cells(points, with_public_laws(sweep.measures, public_law), sweep.needs)
+    cells = Cells(points, with_subjects(sweep.measures, public_subject), sweep.needs)
     draft = draft_of(batch)
     reuse_cells(contents, cells, dict.fromkeys([*run.status.reusable, draft]))
     kills = run.job_files.kills(batch)

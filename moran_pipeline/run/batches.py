@@ -142,10 +142,18 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
         disk = _stored_bytes(workload) if sweep.keep_points else 0
         return share * seconds, memory, share * disk, 0
 
+    def repeated_cost(workload: Workload) -> list[float]:
+        return [sum(entry.cost(workload).seconds for entry in sweep.measures if entry.arguments)]
+
     costs = costs_by_point(points, sweep.needs, own_cost)
     for scheme in sweep.references:
         costs += costs_by_point(points.with_scheme(scheme), sweep.needs, reference_cost)
     found = PointCosts(*costs)
+    if len(points.model_starts) < len(points):
+        # The further rows of a model take only the measures that have arguments.
+        repeats = np.delete(np.arange(len(points)), points.model_starts)
+        found.seconds[repeats] = costs_by_point(points, sweep.needs, repeated_cost)[0, repeats]
+        found.disk[repeats] = 0
     found.seconds[points.block_starts] += _SECONDS_FOR_A_BLOCK
     return found
 
@@ -170,7 +178,7 @@ def _file_size(workload: Workload, extra_bytes: int = 0) -> int:
 def _possible_cuts(sweep: Sweep) -> Integers:
     """Return the rows at which a batch may start. Those that share a solve are not cut."""
     points = sweep.distinct
-    return run_starts(points.numbers) if sweep.solves_references else np.arange(len(points))
+    return run_starts(points.numbers) if sweep.solves_references else points.model_starts
 
 
 def _pack(seconds: Floats, target: float) -> Integers:

@@ -54,7 +54,9 @@ class Run:
     @staticmethod
     def join(scratch: str) -> "Run":
         """Return the run that another process began."""
-        return cast(Run, pickle.loads(Path(scratch, _FROZEN).read_bytes()))
+        run = cast(Run, pickle.loads(Path(scratch, _FROZEN).read_bytes()))
+        run.plan.sweep.points.shared.look_in(run.plan.folder.computed)
+        return run
 
     @property
     def job_files(self) -> JobFiles:

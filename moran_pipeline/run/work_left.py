@@ -130,7 +130,8 @@ def _left_of_batch(plan: Plan, status: Status, name: str) -> WorkLeft:
 
     seconds = point_costs(points, replace(sweep, measures=_pending_measures([cells]))).seconds
     (solving,) = costs_by_point(points, sweep.needs, _seconds_to_solve)
-    seconds -= np.where(states == FileState.UNUSABLE, 0, solving)
+    firsts = points.model_starts
+    seconds[firsts] -= np.where(states == FileState.UNUSABLE, 0, solving)[firsts]
     neutral_seconds = batch.neutral_seconds * (is_left & (states == FileState.UNUSABLE)).mean()
     return WorkLeft(
         int((is_left & ~is_written).sum()),

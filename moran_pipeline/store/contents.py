@@ -7,6 +7,7 @@ is stale without its stamp, whatever its date or Snakemake's records say.
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from moran_pipeline.store.layout import Folder
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.syntax import digest
+from moran_pipeline.user_code.data_files import DataFile
 
 DEFAULT_FORMATS = ("png", "pdf")
 
@@ -89,7 +91,9 @@ class Contents:
         self.versions = {measure.name: code.measures for measure in sweep.measures}
         for own in sweep.measures:
             if isinstance(own, OwnMeasure):
-                self.versions[own.name] = digest(own.version, own.per, code.library, names)
+                self.versions[own.name] = digest(
+                    own.version, own.per, code.library, names, own.arguments
+                )
         self.batches = {self._batch_id(rows): rows for rows in batches}
         self.neutral_laws = {self._neutral_id(rows): rows for rows in neutral_laws}
         self.batch_summaries = list(map(self.folder.batch, self.batches))
@@ -111,6 +115,12 @@ class Contents:
         """The files that each stamp stands for."""
         figures = {stamp: self.figure_files[name] for name, stamp in self.figure_stamps.items()}
         return {self.tables_stamp: [self.folder.summary, *self.datasets], **figures}
+
+    @cached_property
+    def values_of_functions(self) -> dict[Path, DataFile]:
+        """The files of `computed/`, each with the one that planning wrote."""
+        functions = self.sweep.points.shared.functions.values()
+        return {self.folder.computed / f.file: DataFile.at(f.path) for f in functions if f.path}
 
     @property
     def logs(self) -> list[Path]:

@@ -54,6 +54,8 @@ class Folder:
         # Edited or damaged files whose names a run needed. Nothing is removed from here.
         self.kept = path / "kept"
         self.points = path / POINTS
+        # What a user's functions returned as payoffs, as an advantage or as a mutation matrix.
+        self.computed = path / "computed"
         self.inputs = path / "inputs"
         self.provenance = path / "provenance.json"
         self.batches = path / "batches"

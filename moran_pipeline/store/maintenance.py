@@ -40,17 +40,20 @@ def find_damage(contents: Contents, report: Callable[[int], None]) -> Iterator[D
             must_exist = np.full(len(points), summary.exists())
             for failure in read_failures(summary):
                 must_exist[failure.row] &= failure.column != LAW
-            for part, models in blocks_of(points, contents.sweep.needs):
-                yield from _check_points(files, models, files.paths(models), must_exist[part])
+            starts = points.model_starts
+            for part, models in blocks_of(points.rows(starts), contents.sweep.needs):
+                paths = files.paths(models)
+                yield from _check_points(files, models, paths, must_exist[starts[part]])
                 report(rows.start + part.stop)
         report(rows.stop)
     for path, model in _auxiliary_laws(contents).items():
         yield from _check_points(files, model, [path], must_exist=np.zeros(1, dtype=bool))
-    for stamp, products in contents.products.items():
-        if stamp.exists():
-            for file in products:
-                if cause := damage_to(folder, file):
-                    yield file, cause
+    products = [file for stamp, own in contents.products.items() if stamp.exists() for file in own]
+    if contents.tables_stamp.exists():
+        products += contents.values_of_functions
+    for file in products:
+        if cause := damage_to(folder, file):
+            yield file, cause
 
 
 def memory_to_verify(sweep: Sweep) -> float:

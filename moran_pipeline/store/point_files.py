@@ -108,7 +108,8 @@ class PointFiles:
             if record["source"] == self.code:
                 return FileState.CURRENT
             is_solve = _extent_in(path) == "joint" and METHODS[record["method"]].is_costly
-            if is_solve and has_moderate_fitness(_model_in(record))[0]:
+            # A game's fitness is never moderate, and its footer may lack the payoffs.
+            if is_solve and "payoff" not in record and has_moderate_fitness(_model_in(record))[0]:
                 is_checked = self._balance_mark(path, record["checksum"]).exists()
                 return FileState.CURRENT if is_checked else FileState.UNCHECKED
         return FileState.UNUSABLE

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.measures.user.functions import OwnMeasure
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.user_code.data_files import DataFile, file_digest
@@ -28,12 +27,10 @@ _LIBRARIES = (
 
 
 def input_files(contents: Contents) -> dict[Path, bytes | DataFile]:
-    """Return what `inputs/` should hold. A configuration that is run from there stays as it is."""
+    """Return what `inputs/` and `computed/` should hold. A configuration run from there stays."""
     source = Path(contents.sweep.source).resolve()
-    files: dict[Path, bytes | DataFile] = {}
-    for entry in contents.sweep.measures:
-        if isinstance(entry, OwnMeasure) and entry.file:
-            files |= {contents.folder.inputs / name: file for name, file in entry.file.copies}
+    files: dict[Path, bytes | DataFile] = dict(contents.values_of_functions)
+    files |= {contents.folder.inputs / name: file for name, file in contents.sweep.data.items()}
     for name, data in contents.sweep.inputs.items():
         path = contents.folder.inputs / name
         files[path] = path.read_bytes() if path.resolve() == source else data

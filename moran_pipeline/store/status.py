@@ -113,8 +113,8 @@ def count_point_files(contents: Contents) -> Counter[str]:
     """Return how many of the points have a file in each subfolder. A law that failed has none."""
     points = contents.sweep.distinct
     failed = {failure.row for failure in stored_failures(contents) if failure.column == LAW}
-    subfolders = point_files(contents).subfolders_of(points)
-    return Counter(subfolder for row, subfolder in enumerate(subfolders) if row not in failed)
+    subfolders = list(point_files(contents).subfolders_of(points))
+    return Counter(subfolders[row] for row in points.model_starts.tolist() if row not in failed)
 
 
 def note_on_failures(contents: Contents) -> str | None:

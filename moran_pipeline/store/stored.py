@@ -88,7 +88,9 @@ class StoredSweep:
     @cached_property
     def points(self) -> Points:
         """The points, in the order of the summary's rows."""
-        return Points.from_record(self.record, self.column)
+        points = Points.from_record(self.record, self.column)
+        points.shared.look_in(self.folder.computed)
+        return points
 
     def table(self, columns: list[str] | None = None) -> pa.Table:
         """Return some columns of the summary, or else all."""

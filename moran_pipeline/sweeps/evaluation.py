@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Integers
+from moran_pipeline.arrays import Booleans, Integers, chunks
 from moran_pipeline.errors import ComputationError, error_line, error_text
-from moran_pipeline.laws.comparison.log_ratio import as_rows
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.sharing import LatestResults
 from moran_pipeline.laws.source import LawSource
 from moran_pipeline.measures.declaration import Measure, Values, references_of
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.cells import LAW, Cells, Failure
 from moran_pipeline.sweeps.workloads import blocks_of
 
@@ -47,21 +47,27 @@ def fill(cells: Cells, source: LawSource, singly: Booleans | None = None) -> Ite
     A block that has one of the rows in `singly` is computed one point at a time.
     """
     references = references_of(cells.measures)
-    laws = _SharedLaws(source, references)
-    for part, models in blocks_of(cells.points, cells.needs, references):
-        for chosen, columns in _pending_groups(cells, part):
-            rows = part.start + np.flatnonzero(chosen)
-            block = models[as_rows(chosen)]
+    points = cells.points
+    # A model has several rows if its measures' arguments take several values.
+    bounds = np.append(points.model_starts, len(points))
+    model_of_row = np.arange(len(bounds) - 1).repeat(np.diff(bounds))
+    has_repeats = len(bounds) <= len(points)
+    laws = _SharedLaws(source, list(Scheme) if has_repeats else references)
+    once = points.rows(bounds[:-1]) if has_repeats else points
+    for part, models in blocks_of(once, cells.needs, references):
+        first, stop = bounds[[part.start, part.stop]].tolist()
+        for chosen, columns in _pending_groups(cells, slice(first, stop)):
+            rows = first + np.flatnonzero(chosen)
+            places = model_of_row[rows] - part.start
             is_together = len(rows) > 1 and (singly is None or not singly[rows].any())
             if is_together:
-                columns = yield from _compute(cells, laws, rows, block, columns)
+                columns = yield from _compute(cells, laws, rows, models, places, columns)
             if not columns:
                 continue
             # What failed for the block is tried for each point, to find where.
-            for index in range(len(rows)):
-                one = slice(index, index + 1)
-                yield from _compute(cells, laws, rows[one], block[one], columns)
-        yield Done(part.stop)
+            for one in chunks(len(rows), 1):
+                yield from _compute(cells, laws, rows[one], models, places[one], columns)
+        yield Done(stop)
 
 
 def _pending_groups(cells: Cells, rows: slice) -> Iterator[tuple[Booleans, list[str]]]:
@@ -76,9 +82,19 @@ def _pending_groups(cells: Cells, rows: slice) -> Iterator[tuple[Booleans, list[
 
 
 def _compute(
-    cells: Cells, shared: "_SharedLaws", rows: Integers, models: ModelBlock, columns: list[str]
+    cells: Cells,
+    shared: "_SharedLaws",
+    rows: Integers,
+    block: ModelBlock,
+    places: Integers,
+    columns: list[str],
 ) -> Generator[Event, None, list[str]]:
-    """Compute some columns for a block, and return those that are still lacking."""
+    """Compute some columns, and return those that are still lacking.
+
+    Each of the `rows` has its model at one of the `places` in a block.
+    """
+    needed, places = np.unique(places, return_inverse=True)
+    models = block if len(needed) == len(block) else block[needed]
     measures = [entry for entry in cells.measures if entry.name in columns]
     # Storing to a slice is several times as fast.
     is_contiguous = rows[-1] - rows[0] == len(rows) - 1
@@ -105,11 +121,22 @@ def _compute(
         return np.array(found.method.name, dtype=object)
 
     def measure(entry: Measure) -> Values:
-        if not entry.needs_laws:
-            return entry.of_models(models)
-        if entry.reference not in laws:
+        if entry.needs_laws and entry.reference not in laws:
             laws[entry.reference] = laws[""].against(shared.reference(models, entry.reference))
-        return entry.of(laws[entry.reference])
+        if not entry.arguments:
+            return of_models(entry, slice(None))[places]
+        given = [cells.points.at(name, rows).values for name in entry.arguments]
+        values = []
+        for place, *numbers in zip(places.tolist(), *given, strict=True):
+            values.append(of_models(entry.given(numbers), slice(place, place + 1)))
+        return np.concatenate(values)
+
+    def of_models(entry: Measure, part: slice) -> Values:
+        if not entry.needs_laws:
+            return entry.of_models(models[part])
+        found = laws[entry.reference]
+        # Measures share what they have computed of the whole block.
+        return entry.of(found if len(models[part]) == len(models) else found[part])
 
     if LAW in columns or any(entry.needs_laws for entry in measures):
         yield from attempt(LAW, find_laws)
@@ -122,15 +149,15 @@ def _compute(
 
 
 class _SharedLaws:
-    """Laws from a source. Neighbouring points share those of the references."""
+    """Laws from a source. Neighbouring points share those of some `schemes`."""
 
-    def __init__(self, source: LawSource, references: Sequence[str]) -> None:
+    def __init__(self, source: LawSource, schemes: Sequence[str]) -> None:
         self.source = source
-        self._references = references
+        self._schemes = schemes
         self._latest = LatestResults(source.laws)
 
     def laws(self, models: ModelBlock) -> Laws:
-        if models.scheme in self._references:
+        if models.scheme in self._schemes:
             return self._latest(models)
         return self.source.laws(models)
 

@@ -10,24 +10,28 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from hashlib import blake2b
+from itertools import chain, pairwise
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks, patterns
+from moran_pipeline.arrays import CHUNK, Floats, Integers, chunks, patterns, run_starts
 from moran_pipeline.model.block import RULES, ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
+    MAX_N,
     PER_ALLELE,
+    SIZES,
     STAGE_FORMS,
     Kind,
     allele_of,
     form_of,
     kind_of,
 )
+from moran_pipeline.model.reading.entries import Matrix
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.shared_keys import SharedKeys, compute
@@ -131,6 +135,11 @@ class Points:
         """Return the value of one of `names` in one row."""
         return self.at(name, np.array([row])).values[0]
 
+    def axes_behind(self, names: Collection[str], row: int) -> dict[str, Any]:
+        """Return, at one row, the values of the axes from which `names` are computed."""
+        sources = self.shared.with_sources(names) & self.axes.keys()
+        return {name: self.value(name, row) for name in in_order(sources)}
+
     def positions(self, name: str, rows: Integers) -> Integers:
         """Return where along an axis each of `rows` lies."""
         return rows // self.stride(self.dimension_of(name)) % len(self.axes[name])
@@ -165,24 +174,30 @@ class Points:
         return replace(self, axes={**self.axes, "scheme": schemes})
 
     def distinct(
-        self, *, schemes_together: bool = False, by_mutation: bool = False
+        self,
+        *,
+        schemes_together: bool = False,
+        by_mutation: bool = False,
+        arguments: Sequence[str] = (),
     ) -> tuple[Self, Integers | None]:
         """Return each model once, and each row's index among them, or None if nothing moves.
 
         They are sorted so that neighbours share a block. With `schemes_together`, models that
         differ only in their scheme are neighbours instead. With `by_mutation`, those that share
-        their neutral law are neighbours before all else.
+        their neutral law are neighbours before all else. A model is repeated for each set of values
+        that it has of some `arguments`, in consecutive rows.
         """
-        # A grid's axes have no repeats, and the first ones are the scheme, n and m.
+        # A grid's axes have no repeats, and the first ones are the scheme and the sizes.
         if not (self.is_table or schemes_together or by_mutation or self.shared.has_formulas):
             return self, None
         scheme = self._ranks_by_scheme(str)
         others = self.numbers.T
         keys = [*others, scheme] if schemes_together else [scheme, *others]
-        if self.shared.entry_formulas and not schemes_together:
+        if self.shared.varies() and not schemes_together:
             keys.insert(0, self._kinds_of_matrices())
         if by_mutation:
             keys = [*self.neutral_numbers.T, *keys]
+        keys += map(self.column, arguments)
         order = np.lexsort(keys[::-1])
         is_first = np.zeros(len(self), dtype=bool)
         is_first[0] = True
@@ -193,6 +208,13 @@ class Points:
         indices[order] = is_first.cumsum() - 1
         return self.rows(order[is_first]), indices
 
+    @cached_property
+    def model_starts(self) -> Integers:
+        """Among `distinct` points, the rows whose model differs from that of the row before."""
+        if not (self.shared.measure_arguments and len(self) > 1):
+            return np.arange(len(self))
+        return run_starts(np.column_stack([self._ranks_by_scheme(str), self.numbers]))
+
     @property
     def numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models differ in the scheme at most."""
@@ -202,7 +224,9 @@ class Points:
     def neutral_numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models have the same neutral law."""
         rules = self._ranks_by_scheme(lambda scheme: RULES[scheme].name)
-        return np.column_stack([rules, self._numbers("scheme", "selection", "advantage")])
+        return np.column_stack(
+            [rules, self._numbers("scheme", "selection", "advantage", "players")]
+        )
 
     def _ranks_by_scheme(self, name_of: Callable[[Scheme], str]) -> Integers:
         """Return each point's rank in the order of a name that follows from its scheme."""
@@ -212,10 +236,10 @@ class Points:
 
     def _numbers(self, *left_out: Kind) -> NDArray[Any]:
         """Return all that tells models apart but for some kinds of parameter, sizes first."""
-        sizes = self.parameters("n", "alleles")
+        sizes = [name for name in self.parameters(*SIZES) if kind_of(name) not in left_out]
         columns = list(map(self.column, sizes))
         matrices = [key for key in self.shared.matrices if kind_of(key) not in left_out]
-        if self.shared.formulas_in(matrices):
+        if self.shared.varies(matrices):
             columns.append(self._matrix_ranks(matrices))
         for name in self.parameters():
             if name not in sizes and kind_of(name) not in left_out:
@@ -226,53 +250,87 @@ class Points:
         """Return a number for each point. Those that differ in it cannot share a block."""
         sample = self.varying_only(self.shared.matrices)
         kinds = np.empty(len(sample), dtype=np.uint8)
-        for part in chunks(len(sample), self.most_rows):
-            models = sample.models(part)
-            kinds[part] = patterns(~models.mutation.parents_agree, models.payoffs.is_game)
+        for rows, models in sample.alike_but_for_n():
+            kinds[rows] = patterns(~models.mutation.parents_agree, models.payoffs.is_game)
         return self.spread(sample, kinds)
 
     def _matrix_ranks(self, matrices: Collection[str]) -> Integers:
         """Number the distinct matrices, without holding them all, and return each point's."""
         sample = self.varying_only(matrices)
         ranks = np.zeros(len(sample), dtype=np.intp)
-        for formula in self.shared.formulas_in(matrices):
-            entry = np.broadcast_to(formula(sample.arrays), sample.shape).ravel()
+        for column in chain.from_iterable(map(sample._telling_apart, matrices)):
             # Complex numbers are sorted by their real part first.
-            distinct, ranks = np.unique(ranks + 1j * entry, return_inverse=True)
+            distinct, ranks = np.unique(ranks + 1j * column, return_inverse=True)
             if len(distinct) == len(sample):
                 break
         return self.spread(sample, ranks)
 
+    def _telling_apart(self, key: str) -> Iterator[NDArray[Any]]:
+        """Yield columns in which two points agree just if the matrix under a key is the same."""
+        entries = self.shared.matrices[key]
+        if isinstance(entries, Matrix):
+            for formula in dict.fromkeys(entries.formulas.values()):
+                yield np.broadcast_to(formula(self.arrays), self.shape).ravel()
+            return
+        digests = np.empty((len(self), 3), dtype=np.uint32)
+        for rows in self.rows_of_one_shape():
+            numbers = entries.at(self.values_at(rows), len(rows))
+            hashes = b"".join(blake2b(each.tobytes(), digest_size=12).digest() for each in numbers)
+            digests[rows] = np.frombuffer(hashes, "<u4").reshape(-1, 3)
+        yield from digests.T
+
+    def rows_of_one_shape(self, rows: Integers | None = None) -> Iterator[Integers]:
+        """Yield some rows, or all, in sets whose matrices have one shape and fit a block."""
+        rows = np.arange(len(self)) if rows is None else rows
+        shapes = np.zeros(len(rows), dtype=np.int64)
+        for name in self.parameters("alleles", "players"):
+            shapes = shapes * (MAX_N + 1) + self.at(name, rows).values.astype(np.int64)
+        for shape in np.unique(shapes):
+            alike = rows[shapes == shape]
+            for part in chunks(len(alike), self._most_rows(alike[0])):
+                yield alike[part]
+
+    def alike_but_for_n(
+        self, rows: Integers | None = None
+    ) -> Iterator[tuple[Integers, ModelBlock]]:
+        """Yield those sets with their models, which all get the first one's scheme and n."""
+        for alike in self.rows_of_one_shape(rows):
+            yield alike, self.models(alike)
+
     @property
     def block_starts(self) -> Integers:
-        """The rows whose scheme, n or m differs from that of the row before."""
+        """The rows whose scheme, or one of whose sizes, differs from that of the row before."""
         differs = np.zeros(len(self) - 1, dtype=bool)
-        for name in ("scheme", "n", "alleles"):
+        for name in self.parameters("scheme", *SIZES):
             values = self.column(name)
             differs |= values[1:] != values[:-1]
         return np.append(0, 1 + np.flatnonzero(differs))
 
-    @property
-    def most_rows(self) -> int:
-        """The most points whose models are held at once."""
-        return min(CHUNK, _ENTRIES_IN_A_BLOCK // max(1, self.shared.entries(self.alleles)))
+    def _most_rows(self, row: int) -> int:
+        """Return the most points like this one whose models are held at once."""
+        players = int(self.value("players", row)) if "players" in self.names else 2
+        entries = self.shared.entries(self.alleles, max(players, 2))
+        return min(CHUNK, max(1, _ENTRIES_IN_A_BLOCK // entries))
 
     def blocks(self) -> Iterator[tuple[slice, ModelBlock]]:
         """Yield the rows and their models in order. A block may hold games and constant rows."""
         for first, stop in pairwise([*self.block_starts.tolist(), len(self)]):
-            for part in chunks(stop - first, self.most_rows):
+            for part in chunks(stop - first, self._most_rows(first)):
                 rows = slice(first + part.start, first + part.stop)
-                yield rows, self.models(rows)
+                yield rows, self.models(np.arange(rows.start, rows.stop))
+
+    def values_at(self, rows: Integers) -> dict[str, NDArray[Any]]:
+        """Return the value of each of `names` in some rows, and the number of alleles."""
+        values = {"alleles": np.array([self.alleles])}
+        return values | {name: self.at(name, rows).values for name in self.names}
 
     def model(self, row: int) -> ModelBlock:
         """Return one row's model."""
-        return self.models(slice(row, row + 1))
+        return self.models(np.array([row]))
 
-    def models(self, rows: slice) -> ModelBlock:
-        """Return the models at consecutive rows, with the scheme, n and m of the first."""
-        numbers = np.arange(rows.start, rows.stop)
-        values = {"alleles": np.array([self.alleles])}
-        values |= {name: self.at(name, numbers).values for name in self.names}
+    def models(self, rows: Integers) -> ModelBlock:
+        """Return the models at some rows, with the scheme and the sizes of the first."""
+        values = self.values_at(rows)
         scheme = Scheme(values["scheme"][0])
         n = int(values["n"][0])
         alleles = int(values["alleles"][0])
@@ -281,9 +339,9 @@ class Points:
             columns[form_of(name)].append(values[name])
         given = {form: np.column_stack(columns[form]) for form in columns}
         for form in given.keys() & PER_ALLELE:
-            given[form] = np.broadcast_to(given[form], (len(numbers), alleles)).copy()
-        payoffs = self.shared.payoffs(values, len(numbers), alleles)
-        matrix = self.shared.mutation_matrix(values, len(numbers), alleles)
+            given[form] = np.broadcast_to(given[form], (len(rows), alleles)).copy()
+        payoffs = self.shared.payoffs(values, len(rows), alleles)
+        matrix = self.shared.mutation_matrix(values, len(rows), alleles)
         return ModelBlock(scheme, n, given, payoffs, self.shared.allele_names, matrix)
 
     @cached_property
@@ -327,7 +385,7 @@ class Points:
 
     def form(self, name: str) -> Floats:
         """Return each point's value of a numeric axis, whether or not it was given in that form."""
-        if name in ("n", "alleles") or name not in AXIS_NAMES:
+        if name in SIZES or name not in AXIS_NAMES:
             return self.column(name).astype(np.float64)
         (values,) = self.forms([form_of(name)]).values()
         if allele := allele_of(name):

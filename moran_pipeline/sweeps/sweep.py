@@ -14,6 +14,7 @@ from moran_pipeline.measures.declaration import Measure, groups, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.workloads import blocks_of, workloads
+from moran_pipeline.user_code.data_files import DataFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +33,9 @@ class Sweep:
         The resolved entries, with any summary figures.
     config
         The resolved configuration as JSON, without `figures`, `name` and `outdir`.
-    inputs, originals
-        The files that repeat the sweep, by their paths from the configuration's folder, and the
-        user's files of which they are copies.
+    inputs, data, originals
+        The files that repeat the sweep, by their paths from the configuration's folder, those
+        that its code reads, and the user's files of which all those are copies.
     notices
         How input was read where another reading was possible. Every interface shows them.
     """
@@ -51,6 +52,7 @@ class Sweep:
     figure_costs: Mapping[str, Cost]
     config: str
     inputs: Mapping[str, bytes]
+    data: Mapping[str, DataFile]
     originals: frozenset[Path]
     notices: tuple[str, ...]
 
@@ -88,12 +90,14 @@ class Sweep:
     @cached_property
     def _in_order(self) -> tuple[Points, Integers | None]:
         return self.points.distinct(
-            schemes_together=self.solves_references, by_mutation=self.solves_neutral
+            schemes_together=self.solves_references,
+            by_mutation=self.solves_neutral,
+            arguments=self.points.shared.measure_arguments,
         )
 
     @property
     def distinct(self) -> Points:
-        """Each model once, in the order of computing."""
+        """Each model once for each set of its measures' arguments, in the order of computing."""
         return self._in_order[0]
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from moran_pipeline.laws.tasks import simulation_of
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
-from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import count_states
 from moran_pipeline.sweeps.points import Points
 
@@ -28,7 +27,10 @@ def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
     """Return the distinct workloads, each with its largest n, and each point's index among them."""
     sizes = points.column("n")
     # A kernel has the same structure at any n. Without a matrix, mutation matters only for lumping.
-    relevant = [*points.parameters("scheme", "alleles", "selection"), *points.shared.matrices]
+    relevant = [
+        *points.parameters("scheme", "alleles", "players", "selection"),
+        *points.shared.matrices,
+    ]
     if needs == "marginals" or points.shared.has_mutation_matrix:
         relevant += points.parameters("mutation")
     sample = points.varying_only(relevant)
@@ -56,17 +58,16 @@ def are_estimated(points: Points) -> Booleans:
 
 def _workloads_at(points: Points, n: int, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
     """Yield the workloads that some points would have at one n, with the rows that have each."""
-    schemes, counts = points.column("scheme"), points.column("alleles")
-    for scheme, alleles in product(dict.fromkeys(points.axes["scheme"].keys), np.unique(counts)):
-        rows = np.flatnonzero((schemes == scheme) & (counts == alleles))
-        # Without laws the cost hardly depends on the structure, so the matrices are not built.
-        if needs == "model" and points.shared.entry_formulas and len(rows):
-            yield Workload(Scheme(scheme), n, int(alleles), Structure(0), needs), rows
-            continue
-        alike = points.rows(rows)
-        for part in chunks(len(rows), points.most_rows):
-            for workload, chosen in _workloads_in(replace(alike.models(part), n=n), needs):
-                yield workload, rows[part][chosen]
+    schemes = points.column("scheme")
+    for scheme in dict.fromkeys(points.axes["scheme"].keys):
+        for rows in points.rows_of_one_shape(np.flatnonzero(schemes == scheme)):
+            # Without laws the cost hardly depends on the structure, so one matrix is built.
+            if needs == "model" and points.shared.varies():
+                first = Workload.of(points.model(rows[0]))
+                yield first._replace(n=n, structure=Structure(0), needs=needs), rows
+                continue
+            for workload, chosen in _workloads_in(replace(points.models(rows), n=n), needs):
+                yield workload, rows[chosen]
 
 
 def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, Integers]]:
@@ -78,6 +79,7 @@ def _workloads_in(models: ModelBlock, needs: Needs) -> Iterator[tuple[Workload, 
     for value in np.unique(structures).tolist():
         rows = np.flatnonzero(structures == value)
         workload = Workload(models.scheme, models.n, models.alleles, Structure(value), needs)
+        workload = workload._replace(players=models.payoffs.players)
         has_classes = models.alleles > 2 and Structure.CONSTANT_FITNESS in workload.structure
         if needs != "marginals":
             yield workload, rows

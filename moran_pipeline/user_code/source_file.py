@@ -1,7 +1,7 @@
 """Running a user's code as ordinary Python, from the text that it had when a run began.
 
-numba and the workers of a process pool look for code on disk. So each process that runs a file of
-measures writes it to a temporary folder, with the modules that it imports from beside it.
+numba and the workers of a process pool look for code on disk. So each process that runs a user's
+file writes it to a temporary folder, with the modules that it imports from beside it.
 The folder is new each time, since numba's cache would not notice a change in another module.
 """
 
@@ -10,21 +10,21 @@ import re
 import shutil
 import sys
 import tempfile
-import traceback
 import weakref
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path, PurePosixPath
 from types import ModuleType
-from typing import Self
+from typing import Any, Self
 
 from moran_pipeline.errors import ComputationError, InputError, error_line
 from moran_pipeline.syntax import digest, syntax_digest
 from moran_pipeline.text import read_bytes, user_path
-from moran_pipeline.user_code.data_files import DataFile, DataSearch, WatchedData
+from moran_pipeline.user_code.calls import explain, last_line
+from moran_pipeline.user_code.data_files import DataSearch, WatchedData
 from moran_pipeline.user_code.data_names import names_in
 from moran_pipeline.user_code.imports import modules_in
 from moran_pipeline.user_code.reads import USER_MARK, FileReads
@@ -51,7 +51,6 @@ class SourceFile:
     """A file of a user's code, under the `name` that messages give it.
 
     `modules` has the path and the text of each file that it imports from beside it.
-    `copies` has a path in `inputs/` for each file of its `data`, together with that file.
     """
 
     name: str
@@ -59,15 +58,19 @@ class SourceFile:
     source: bytes
     modules: tuple[tuple[str, bytes], ...]
     data: WatchedData = field(default_factory=WatchedData)
-    copies: tuple[tuple[str, DataFile], ...] = ()
+
+    @classmethod
+    def unexecuted(cls, path: str | Path) -> Self:
+        """Return a file as it is now, with its modules but without its data."""
+        location = user_path(path)
+        names = modules_in(location.parent, [location])
+        modules = tuple((name, read_bytes(location.parent / name)) for name in names)
+        return cls(str(path), location.absolute(), read_bytes(location), modules)
 
     @classmethod
     def read(cls, path: str | Path) -> Self:
         """Return a file as it is now, with its modules and its data. This executes it."""
-        location = user_path(path)
-        names = modules_in(location.parent, [location])
-        modules = tuple((name, read_bytes(location.parent / name)) for name in names)
-        file = cls(str(path), location.absolute(), read_bytes(location), modules)
+        file = cls.unexecuted(path)
         loaded = _loaded.get(file.code)
         # What was executed earlier may hold on to data that has since been edited.
         if not loaded or loaded.find_data() != loaded.data:
@@ -137,12 +140,26 @@ class LoadedFile:
         # Only now, or each worker of a pool that starts on import would start another pool.
         self._make_importable(f"{name}.py", stand_in)
 
+    @property
+    def functions(self) -> list[str]:
+        """The names of the functions that the file itself defines."""
+        names = vars(self.module)
+        own = self.module.__name__
+        return [name for name in names if getattr(names[name], "__module__", "") == own]
+
+    def as_used(self) -> SourceFile:
+        """Return the file, with all that its functions have read so far among its data."""
+        return replace(self._file, data=self._data_after(self._reads))
+
     def find_data(self) -> WatchedData:
         """Return the file's data as it is now."""
+        return self._data_after(self._reads_of_import)
+
+    def _data_after(self, reads: FileReads) -> WatchedData:
         file = self._file
         sources = {file.folder / path: source for path, source in file.modules}
         sources[file.folder / file.location.name] = file.source
-        search = DataSearch(file.folder, self._reads_of_import)
+        search = DataSearch(file.folder, reads)
         for value in vars(self.module).values():
             for pattern in getattr(value, "__dict__", {}).get(DATA_MARK, ()):
                 search.add_declared(pattern)
@@ -164,9 +181,17 @@ class LoadedFile:
                 yield from (folder / path for path in modules_in(folder, files))
 
     @contextmanager
+    def running(self) -> Iterator[None]:
+        """Surround calls of the file's functions, in the working folder that its import left."""
+        with keeping_folder(), self._reads.recording(), self._importing():
+            if self._moved_to:
+                os.chdir(self._moved_to)
+            yield
+
+    @contextmanager
     def watching(self) -> Iterator[None]:
-        """Surround calls of the file's functions, and fail if they read data that is unwatched."""
-        with self._reads.recording(), self._importing():
+        """Do the same, and fail if they read data that is unwatched."""
+        with self.running():
             yield
         # Later calls are refused too, since the code may have cached what it read.
         self._refusal = self._refusal or self.data.refusal(self._reads, self._file.folder)
@@ -196,13 +221,14 @@ class LoadedFile:
             return None
         return PathFinder.find_spec(name, [str(self._stand_ins)])
 
-    def call(self, name: str, argument: object) -> object:
-        """Call one of the file's functions, in the working folder that its import left."""
-        if self._moved_to:
-            os.chdir(self._moved_to)
-        return getattr(self.module, name)(argument)
+    def explain(
+        self, function: Callable[..., Any], error: BaseException, file: SourceFile | None = None
+    ) -> str:
+        """Return the message for an error in one of its functions, under the name of a `file`."""
+        message = explain(function, error, self._locate(error))
+        return (file or self._file).as_written(message, self.copies)
 
-    def locate(self, error: BaseException) -> str | None:
+    def _locate(self, error: BaseException) -> str | None:
         """Return the last line of the file or its modules that an error passed through, if any."""
         return last_line(error, f"{self.copies}{os.sep}")
 
@@ -234,7 +260,7 @@ class LoadedFile:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            message = f"{self.locate(error) or self._file.name}: {error_line(error)}"
+            message = f"{self._locate(error) or self._file.name}: {error_line(error)}"
             if isinstance(error, SyntaxError) and str(self.copies) in str(error.filename):
                 message = f"{error.filename}:{error.lineno or 1}: {error.msg}"
             raise InputError(self._file.as_written(message, self.copies)) from None
@@ -273,11 +299,3 @@ def _working_folder() -> str | None:
         return os.getcwd()
     except FileNotFoundError:
         return None
-
-
-def last_line(error: BaseException, start: str) -> str | None:
-    """Return `file:line` where an error last passed through a file whose path has this `start`."""
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if frame.filename.startswith(start):
-            return f"{frame.filename}:{frame.lineno}"
-    return None

@@ -46,11 +46,14 @@ def test_the_largest_ratio_of_fitnesses(fitness):
         {"epsilon": -0.4, "payoff": CYCLIC},
         {"beta_death": 1, "epsilon_mate_choice": 0.8, "fitness_reproduction": [1, 3, 2]}
         | {"payoff": CYCLIC},
+        {"beta": 1, "players": 3, "payoff": {"A": "2 * (A > 1) - C", "B": "A * C", "C": "1 / C"}},
+        {"beta": 3000, "payoff": CYCLIC},
+        {"beta": -9000, "advantage": [1, 0, 1e-4]},
     ],
 )
 def test_steps_have_the_probabilities_of_the_transition_matrix(selection):
     model = mp.Model("combined", 3, alpha=[1, 2, 3], **selection)
-    codes = mp.stationary(model).states @ [16, 4, 1]
+    codes = mp.stationary(model.replace(scheme="neutral")).states @ [16, 4, 1]
     path = np.searchsorted(codes, mp.simulate(model, 10**6, 2, thin=1).states @ [16, 4, 1])
     steps = np.bincount(10 * path[:-1] + path[1:], minlength=100).reshape(10, 10)
     expected = steps.sum(axis=1, keepdims=True) * mp.transition_matrix(model).toarray()

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import moran_pipeline as mp
 from moran_pipeline.laws.dynamics.fixation import fixation
 from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
-from moran_pipeline.model.selection.payoffs import shared_payoffs
+from moran_pipeline.model.block import payoffs_from
 from tests import reference
 from tests.reference import censoring, dynamics
 from tests.support import strategies
@@ -85,7 +85,7 @@ def test_time_to_fix_past_the_largest_double_is_infinite():
 def test_models_of_a_block_do_not_mix():
     models = [mp.Model("II", 9, alpha=1, beta=beta, payoff=DILEMMA) for beta in (0.5, 0, -2)]
     given = {"alpha": np.ones((3, 3)), "beta": np.c_[[0.5, 0, -2]]}
-    block = replace(models[0].block, given=given, payoffs=shared_payoffs("payoff", DILEMMA, 3))
+    block = replace(models[0].block, given=given, payoffs=payoffs_from(np.array([DILEMMA] * 3)))
     singly = [rare_mutation(model.block).frequency[0] for model in models]
     np.testing.assert_array_equal(rare_mutation(block).frequency, singly)
 

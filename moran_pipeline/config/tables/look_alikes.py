@@ -24,8 +24,8 @@ def look_alike(title: str) -> str | None:
     """
     words = re.findall(r"[^\W\d_]+", canonical_key(title))
     meant = _RUN_TOGETHER.get("".join(words)) or _BY_WORDS.get(frozenset(map(_corrected, words)))
-    # `n` and `scheme` have no value for each allele, so `n_1` and `scheme_2` are labels.
-    return None if meant in ("n", "scheme") else meant
+    # These have no value for each allele, so `n_1`, `scheme_2` and `player_1` are labels.
+    return None if meant in ("n", "scheme", "players") else meant
 
 
 def _corrected(word: str) -> str:

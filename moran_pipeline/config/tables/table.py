@@ -18,7 +18,6 @@ from moran_pipeline.config.forms import (
     value_faults,
 )
 from moran_pipeline.config.formula_checks import first_failure, formulas_behind, name_problems
-from moran_pipeline.config.tables.cell_reader import CellReader
 from moran_pipeline.config.tables.header import Header
 from moran_pipeline.config.tables.sheet import Sheet
 from moran_pipeline.measures.declaration import Measure
@@ -29,6 +28,7 @@ from moran_pipeline.model.parameters import (
     is_used,
     neutral_value,
 )
+from moran_pipeline.model.reading.cell_reader import CellReader
 from moran_pipeline.model.reading.matrices import MATRICES
 from moran_pipeline.model.reading.other_tools import OTHER_NAMES
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, find_scheme
@@ -79,7 +79,7 @@ def build_table(
 
     labels = {name: np.array(sheet.column(i), dtype=object) for name, i in header.labels.items()}
     table = replace(points, is_table=True, labels=labels)
-    if failure := first_failure(table, constants):
+    if failure := first_failure(table, constants, ("points",)):
         (place, cause), row = failure
         findings.refuse(place, f"{cause} in row {sheet.rows[row].line} of {sheet.source}")
         return None

@@ -149,7 +149,7 @@ def _read_points(dataset: xr.Dataset, config: dict[str, Any], axis_names: list[s
             if coordinate.dtype == object and not coordinate.attrs:
                 labels[str(name)] = np.atleast_1d(coordinate)
     alleles, shared = read_shared(dataset) or _unknown_models(dataset)
-    candidates = in_order(set(AXIS_NAMES).union(*shared.uses.values()) - shared.formulas.keys())
+    candidates = in_order(shared.used.union(AXIS_NAMES) - shared.formulas.keys())
     names = [name for name in axis_names or candidates if name in dataset.coords]
     # In a grid, a coordinate that runs along other axes is only another form of them.
     names = [name for name in names if has_rows or dataset[name].dims in ((), (name,))]

@@ -25,9 +25,8 @@ def _not_computed(*_: object) -> NoReturn:
 
 def has_models(points: Points) -> bool:
     """Return whether every parameter is known. Data that a user derived may lack some."""
-    for matrix in points.shared.matrices.values():
-        if np.isnan(matrix.numbers).sum() > len(matrix.formulas):
-            return False
+    if not all(entries.is_known for entries in points.shared.matrices.values()):
+        return False
     has_mutation = points.parameters("mutation") or points.shared.has_mutation_matrix
     return bool(has_mutation and points.parameters("selection"))
 

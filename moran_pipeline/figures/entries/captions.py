@@ -8,11 +8,13 @@ from moran_pipeline.measures.declaration import MEASURES, Description
 from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.block import advantage_of
 from moran_pipeline.model.parameters import allele_of, parameter_of
+from moran_pipeline.model.reading.entries import Entries, Matrix
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.sweeps.axis import Axis
+from moran_pipeline.sweeps.function_values import FunctionValues
 from moran_pipeline.sweeps.points import ROW, Points
-from moran_pipeline.sweeps.shared_keys import Matrix, SharedKeys
-from moran_pipeline.wording import format_bracketed, format_value, is_sequence
+from moran_pipeline.sweeps.shared_keys import SharedKeys
+from moran_pipeline.wording import format_value, is_sequence
 
 ESTIMATES = "Includes estimates by simulation"
 ESTIMATES_WITH_BANDS = f"{ESTIMATES}, with bands of ±2 standard errors"
@@ -107,9 +109,8 @@ def plain_definitions(shared: SharedKeys) -> str:
     if shared.is_stepwise:
         text += " Mutation is stepwise."
     formulas = [f"{name} = {formula.text}" for name, formula in shared.formulas.items()]
-    advantage = shared.matrices.get("advantage")
-    if advantage and advantage.formulas:
-        formulas.append(f"advantage = {format_bracketed(advantage.written)}")
+    if advantage := shared.computed_advantage:
+        formulas.append(f"advantage = {advantage.text}")
     if formulas:
         text += f" Computed: {listed(formulas)}."
     return text
@@ -120,7 +121,7 @@ def _advantage_sentence(shared: SharedKeys) -> str:
     if shared.advantage_form != "first":
         return f" The advantage is {shared.advantage_form}."
     advantage = shared.matrices.get("advantage")
-    if not advantage or advantage.formulas:
+    if not isinstance(advantage, Matrix) or advantage.formulas:
         return ""
     numbers = tuple(advantage.numbers.tolist())
     if numbers == advantage_of(len(numbers)):
@@ -128,9 +129,9 @@ def _advantage_sentence(shared: SharedKeys) -> str:
     return f" The advantage is {_plain_value(numbers)}."
 
 
-def _written(matrix: Matrix) -> str | None:
-    """Return a matrix in brackets, unless it is too long for a caption."""
-    text = format_bracketed(matrix.written)
+def _written(entries: Entries) -> str | None:
+    """Return what is written, unless it is too long for a caption."""
+    text = f"from {entries.text}" if isinstance(entries, FunctionValues) else entries.text
     return text if len(text) <= _LONGEST_MATRIX else None
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from moran_pipeline.figures.entries.captions import shortened
 from moran_pipeline.model.block import advantage_of
+from moran_pipeline.model.reading.entries import Entries, Matrix
+from moran_pipeline.sweeps.function_values import FunctionValues
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import format_bracketed, is_sequence
 
@@ -40,7 +42,7 @@ def definitions(points: Points) -> list[Definition]:
     found = [advantage_definition(points)] if _has_own_advantage(points) else []
     for key, name in _MATRIX_NAMES.items():
         if key in shared.matrices:
-            found.append(Definition(name, _bracketed(shared.matrices[key].written)))
+            found.append(_definition(name, shared.matrices[key]))
     shows_alleles = any(each.written for each in found) or "alleles" in points.axes
     shows_alleles |= any(axis.holds_vectors for axis in points.axes.values())
     is_known = not np.isnan(points.advantage).any()
@@ -55,17 +57,23 @@ def definitions(points: Points) -> list[Definition]:
 
 def advantage_definition(points: Points) -> Definition:
     """Return the advantage, even if it is the default."""
-    matrix = points.shared.matrices.get("advantage")
-    if matrix and matrix.formulas:
-        return Definition("advantage", _bracketed(matrix.written))
+    if computed := points.shared.computed_advantage:
+        return _definition("advantage", computed)
     if points.alleles > 2 and points.advantage == advantage_of(points.alleles, "linear"):
         return Definition("linear advantage")
     return Definition("advantage", _bracketed(points.advantage))
 
 
+def _definition(name: str, entries: Entries) -> Definition:
+    if isinstance(entries, FunctionValues):
+        return Definition(f"{name} from {entries.name.strip('<>')}")
+    is_matrix = isinstance(entries, Matrix)
+    return Definition(name, _bracketed(entries.written) if is_matrix else entries.text)
+
+
 def _has_own_advantage(points: Points) -> bool:
     """Return whether the advantage is not the default. It is NaN for games and derived data."""
-    if points.shared.formulas_in(["advantage"]):
+    if points.shared.computed_advantage:
         return True
     is_known = not np.isnan(points.advantage).any()
     return is_known and points.advantage != advantage_of(points.alleles)

@@ -1,27 +1,30 @@
-"""Measures of a user's own: functions of one law, given directly or in a file.
+"""Measures of a user's own: functions of one law or model, given directly or in a file.
 
 The plan holds a file's text, so that every job runs the code with which its run began. Only the
 jobs that compute its measures execute it.
 """
 
-import inspect
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from moran_pipeline.arrays import Floats
-from moran_pipeline.errors import ComputationError, InputError, error_line
+from moran_pipeline.errors import ComputationError, InputError, did_you_mean
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.markov.progress import listening
 from moran_pipeline.measures.declaration import Description, Measure, Per
 from moran_pipeline.measures.user.return_values import checked_values
-from moran_pipeline.user_code.source_file import SourceFile, keeping_folder, last_line, load
+from moran_pipeline.model.parameters import AXIS_NAMES, form_of
+from moran_pipeline.model.reading.formula import axis_name
+from moran_pipeline.user_code.calls import arguments_of, as_argument, explain
+from moran_pipeline.user_code.source_file import SourceFile, keeping_folder, load
 
-Function = Callable[[Any], Any]
+Subject = Literal["law", "model"]
+Function = Callable[..., Any]
 
 # The attribute in which `mp.measure` leaves a `Declared`.
 MARK = "_moran_measure"
@@ -35,57 +38,87 @@ class Declared(NamedTuple):
     label: str = ""
     units: str = "1"
     per: Per = "point"
+    needs: Subject = "law"
 
 
 @dataclass(frozen=True, kw_only=True)
 class OwnMeasure(Measure):
-    """A user's function, whose `compute` takes one `Law` or `Marginals` after another.
+    """A user's function, whose `compute` takes one `Law`, `Marginals` or `Model` after another.
 
-    The `version` is that of its `file`. A function that is given directly has neither.
+    The `version` is that of its `file`. A function that is given directly has neither. Its
+    `arguments` are all that it could take, until `with_arguments` keeps those that have values.
     """
 
     file: SourceFile | None
     version: str
+    required: tuple[str, ...]
+
+
+def with_arguments(measures: Iterable[Measure], names: Collection[str]) -> tuple[Measure, ...]:
+    """Return the measures with those arguments that some names give, or refuse a lack of one."""
+    found = []
+    for entry in measures:
+        for name in entry.required if isinstance(entry, OwnMeasure) else ():
+            if name not in names:
+                advice = did_you_mean(name, names) if names else "give it a default, or an axis"
+                raise InputError(f"the argument `{name}` of `{entry.name}` has no value; {advice}")
+        arguments = tuple(name for name in entry.arguments if name in names)
+        found.append(entry if arguments == entry.arguments else replace(entry, arguments=arguments))
+    return tuple(found)
+
+
+def with_subjects(measures: Iterable[Measure], subject_of: Function) -> list[Measure]:
+    """Return the measures, with a user's own wrapped so that they take a block, as ours do.
+
+    `subject_of` turns the laws or the model of one row into what the user's function takes.
+    """
+
+    def compute(own: Function, block: Any, **values: Any) -> Any:
+        return own((subject_of(block[row : row + 1]) for row in range(len(block))), **values)
+
+    return [
+        replace(entry, compute=partial(compute, entry.compute))
+        if isinstance(entry, OwnMeasure)
+        else entry
+        for entry in measures
+    ]
 
 
 def _apply(
     description: Description,
     function: Function,
-    explain: Callable[[BaseException], str],
-    laws: Iterable[Any],
+    describe: Callable[[Function, BaseException], str],
+    subjects: Iterable[Any],
+    values: Mapping[str, Any] | None = None,
 ) -> Floats:
-    """Return a function's checked values. `explain` gives the message for whatever it raises."""
-    values = []
+    """Return a function's checked results. `describe` gives the message for whatever it raises."""
+    keywords = {}
+    if values:
+        names = {argument: axis_name(argument) for argument in arguments_of(function, skipped=1)}
+        keywords = {key: as_argument(values[name]) for key, name in names.items() if name in values}
+    results = []
     # Our progress must not be written from another folder, or by the workers of a pool.
     with listening(lambda share: None):
-        for law in laws:
+        for subject in subjects:
+            model = getattr(subject, "model", subject).block
             try:
                 with keeping_folder():
-                    values.append(checked_values(description, function(law), law.model.block))
+                    result = function(subject, **keywords)
+                    results.append(checked_values(description, result, model))
             except KeyboardInterrupt:
                 raise
             except BaseException as error:
-                raise ComputationError(explain(error)) from error
-    return np.array(values)
+                raise ComputationError(describe(function, error)) from error
+    return np.array(results)
 
 
-def _apply_from_file(description: Description, file: SourceFile, laws: Iterable[Any]) -> Floats:
+def _apply_from_file(
+    description: Description, file: SourceFile, subjects: Iterable[Any], **values: Any
+) -> Floats:
     loaded = load(file)
-
-    def explain(error: BaseException) -> str:
-        function = getattr(loaded.module, description.name)
-        return file.as_written(_explain(function, error, loaded.locate(error)), loaded.copies)
-
+    function = getattr(loaded.module, description.name)
     with loaded.watching():
-        return _apply(description, partial(loaded.call, description.name), explain, laws)
-
-
-def _explain(function: Function, error: BaseException, place: str | None = None) -> str:
-    """Return an error's message after its `place`, or else after the line where it arose."""
-    code = getattr(inspect.unwrap(function), "__code__", None)
-    if code and not place:
-        place = last_line(error, code.co_filename) or f"{code.co_filename}:{code.co_firstlineno}"
-    return f"{place}: {error_line(error)}" if place else error_line(error)
+        return _apply(description, function, partial(loaded.explain, file=file), subjects, **values)
 
 
 def measure_of_function(function: Function) -> Measure:
@@ -96,8 +129,7 @@ def measure_of_function(function: Function) -> Measure:
             f"a measure takes its function's name, and {name or function!r} has none; use `def`"
         )
     description = _described(function, name, GROUP)
-    compute = partial(_apply, description, function, partial(_explain, function))
-    return _measure(description, compute)
+    return _measure(description, function, partial(_apply, description, function, explain))
 
 
 def measures_in(file: SourceFile) -> Iterator[Measure]:
@@ -113,24 +145,37 @@ def measures_in(file: SourceFile) -> Iterator[Measure]:
     version = file.version
     for name, function in found.items():
         description = _described(function, name, Path(file.name).stem)
-        yield _measure(description, partial(_apply_from_file, description, file), file, version)
+        compute = partial(_apply_from_file, description, file)
+        yield replace(_measure(description, function, compute), file=file, version=version)
 
 
 def _described(function: Function, name: str, group: str) -> Description:
-    label, units, per = getattr(function, MARK, Declared())
+    label, units, per, _ = getattr(function, MARK, Declared())
     return Description(name, group, label or name.replace("_", " ").strip() or name, "", units, per)
 
 
-def _measure(
-    description: Description, compute: Function, file: SourceFile | None = None, version: str = ""
-) -> OwnMeasure:
+def _measure(description: Description, function: Function, compute: Function) -> OwnMeasure:
+    is_of_model = getattr(function, MARK, Declared()).needs == "model"
+    arguments = {}
+    for argument, is_required in arguments_of(function, skipped=1).items():
+        name = axis_name(argument)
+        if name not in AXIS_NAMES:
+            arguments[name] = is_required
+        elif is_required:
+            model = "model" if is_of_model else "law.model"
+            raise InputError(
+                f"the argument `{argument}` of `{description.name}` is named like a parameter, "
+                f"which a measure does not take; use `{model}.{form_of(name)}`, or another name"
+            )
     return OwnMeasure(
         **vars(description),
-        needs="marginals",
+        needs="model" if is_of_model else "marginals",
         compute=compute,
         cost=_cost,
-        file=file,
-        version=version,
+        arguments=tuple(arguments),
+        required=tuple(filter(arguments.get, arguments)),
+        file=None,
+        version="",
     )
 
 

@@ -6,14 +6,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.model.block import ModelBlock, matrix_rows, payoffs_of
+from moran_pipeline.model.block import ModelBlock, named_form, payoffs_from
 from moran_pipeline.model.parameters import (
     AXIS_NAMES,
-    CONSTANTS,
     FORMS,
     PARAMETERS,
+    PAYOFF_KEYS,
     PER_ALLELE,
     STAGE_FORMS,
     Kind,
@@ -23,50 +25,147 @@ from moran_pipeline.model.parameters import (
     form_of,
     gap_among_alleles,
     kind_of,
+    read_n,
     uses_advantage,
 )
-from moran_pipeline.model.reading.matrices import MATRICES, read_constant
+from moran_pipeline.model.reading.entries import (
+    Entries,
+    EntryError,
+    GroupFormulas,
+    Values,
+    players_fault,
+    position,
+    scaling_twice,
+)
+from moran_pipeline.model.reading.functions import UserFunction
+from moran_pipeline.model.reading.matrices import MATRICES, read_entries
 from moran_pipeline.model.reading.other_tools import OTHER_NAMES
 from moran_pipeline.model.reading.vectors import AlleleOrder
 from moran_pipeline.model.schemes import DEFAULT_SCHEME, Scheme, read_scheme
-from moran_pipeline.model.selection.payoffs import PAYOFF_KINDS
-from moran_pipeline.model.validity import agreed_alleles, faults
+from moran_pipeline.model.validity import MORE_PLAYERS, agreed_alleles, faults
 from moran_pipeline.numerals import read_argument, read_number
+from moran_pipeline.wording import quoted
 
 
 def read_arguments(arguments: Mapping[str, Any]) -> tuple[ModelBlock, dict[str, Any]]:
-    """Return the model, and those of its arguments that are a name, such as `stepwise`."""
+    """Return the model, and those of its arguments that say more than their numbers do.
+
+    Those are names such as `stepwise`, formulas and functions, which suit another n or m too.
+    """
     written = {name: value for name, value in with_vectors(arguments).items() if value is not None}
     if "scheme" not in written and written.keys().isdisjoint(STAGE_FORMS):
         raise InputError("`scheme` is needed, unless selection is given for each stage")
     scheme = read_scheme(written.get("scheme", DEFAULT_SCHEME))
-    n = read_parameter("n", written.get("n"))
+    n = read_argument("n", read_n, written.get("n"))
     if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
         written["epsilon"] = 0.0
     forms = _forms_among(written)
-    values = _read_values(written, forms)
 
-    counts = {name: len(value) for name, value in values.items() if isinstance(value, tuple)}
-    alleles = agreed_alleles(counts, values.get("alleles"))
+    order = AlleleOrder(written.get("allele_names"))
+    keys = [key for key in MATRICES if key in written]
+    matrices = {
+        key: read_argument(key, partial(read_entries, key), written[key], order) for key in keys
+    }
+    values = {"n": n} | _read_values(written, forms, order)
+    alleles, arrays = _numbers_of(matrices, values, order)
     given = {}
     for name in forms:
         width = alleles if name in PER_ALLELE else 1
         given[name] = np.full((1, width), values[name])
-    matrix = None
-    if "mutation_matrix" in values:
-        matrix = matrix_rows(values["mutation_matrix"], alleles)
-    names = values.get("allele_names", ())
-    model = ModelBlock(scheme, n, given, payoffs_of(values, alleles), names, matrix)
+    payoffs = payoffs_from(arrays.get("payoff", arrays["advantage"]))
+    model = ModelBlock(scheme, n, given, payoffs, order.names, arrays.get("mutation_matrix"))
     if found := faults(model):
         causes = "; ".join(fault.cause for fault in found)
         raise InputError(f"{causes} (at {model.describe(0)})")
-    return model, {name: value for name, value in values.items() if isinstance(value, str)}
+
+    general = {"players": values["players"]} if "players" in values else {}
+    for key, entries in matrices.items():
+        if isinstance(entries, str):
+            general[key] = entries
+        elif entries.names:
+            general[key] = written[key] if isinstance(entries, UserFunction) else entries.written
+    return model, general
 
 
-def read_parameter(name: str, value: Any) -> Any:
-    """Return one model's value of a parameter. A formula is computed, and so may use no names."""
-    read = PARAMETERS[name].read or partial(MATRICES[name], read=read_constant)
-    return read_argument(name, read, value)
+def _numbers_of(
+    matrices: Mapping[str, Entries | str], values: Mapping[str, Any], order: AlleleOrder
+) -> tuple[int, dict[str, Floats]]:
+    """Return the number of alleles, and the numbers of the advantage and of any other matrix."""
+    computed = {key: entries for key, entries in matrices.items() if isinstance(entries, Entries)}
+    known = _by_axis_name(values)
+    _check_players(computed, values.get("players"), values["n"])
+    for key, entries in computed.items():
+        read_argument(key, partial(_check_names, key), entries, known)
+
+    # A function may be all that shows the number of alleles, so it is called first if it can be.
+    arrays = {
+        key: _at(key, each, known) for key, each in computed.items() if "alleles" not in each.names
+    }
+    lengths = {name: len(value) for name, value in values.items() if isinstance(value, tuple)}
+    lengths |= {key: each.alleles for key, each in computed.items() if each.alleles}
+    lengths |= {key: array.shape[1] for key, array in arrays.items()}
+    if order.names:
+        lengths["allele_names"] = len(order.names)
+    alleles = agreed_alleles(lengths, values.get("alleles"))
+    known["alleles"] = np.array([alleles])
+    for key, given in {"advantage": "first", **matrices}.items():
+        if isinstance(given, str):
+            arrays[key] = named_form(key, given, alleles)
+        elif key not in arrays:
+            arrays[key] = _at(key, given, known)
+            agreed_alleles({key: arrays[key].shape[1]}, alleles)
+    return alleles, arrays
+
+
+def _by_axis_name(values: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
+    """Return the numbers that a formula or a function can use, as a sweep would name them."""
+    known: dict[str, NDArray[Any]] = {}
+    for name, value in values.items():
+        if isinstance(value, tuple):
+            known |= {f"{name}_{i}": np.array([entry]) for i, entry in enumerate(value, 1)}
+        else:
+            known[name] = np.array([value])
+    return known
+
+
+def _check_names(key: str, entries: Entries, known: Collection[str]) -> None:
+    """Refuse entries that use a name which one model has no value for."""
+    if isinstance(entries, GroupFormulas) and (causes := entries.clashes(())):
+        raise InputError(causes[0])
+    for index, formula in entries.formulas.items():
+        for name in entries.names_in(formula):
+            if name not in (*known, "alleles"):
+                raise InputError(
+                    f"{position(index)}a number is needed, not {quoted(formula.text)}; "
+                    f"only a sweep gives `{name}` a value"
+                )
+    if isinstance(entries, UserFunction):
+        for name, is_required in entries.arguments.items():
+            if is_required and name not in (*known, "alleles"):
+                raise InputError(
+                    f"only a sweep gives the argument `{name}` of `{entries.name}` a value; "
+                    "give it a default, or use `functools.partial`"
+                )
+    if cause := scaling_twice(key, [name for name in entries.names if name in known]):
+        raise InputError(cause)
+
+
+def _at(key: str, entries: Entries, known: Values) -> Floats:
+    try:
+        return entries.at(known, 1)
+    except EntryError as error:
+        allele = [part for part in error.index if isinstance(part, str)]
+        place = ".".join([key, *allele])
+        raise InputError(f"{place}: {position(error.index)}{error.at({})}") from error.__cause__
+
+
+def _check_players(matrices: Mapping[str, Entries], players: int | None, n: int) -> None:
+    """Refuse a number of players, or the lack of one, that does not suit the payoffs."""
+    used = [name for entries in matrices.values() for name in entries.names]
+    if fault := players_fault(matrices, players, used):
+        raise InputError(": ".join(fault))
+    if players and players > n and any(entries.is_of_groups for entries in matrices.values()):
+        raise InputError(f"players: {MORE_PLAYERS} (at n={n}, players={players})")
 
 
 def _forms_among(written: Collection[str]) -> list[str]:
@@ -75,7 +174,7 @@ def _forms_among(written: Collection[str]) -> list[str]:
     if "mutation_matrix" not in written or any(name in written for name in FORMS["mutation"]):
         forms += _given_forms("mutation", written)
     forms += _given_forms("selection", written)
-    match [key for key in PAYOFF_KINDS if key in written]:
+    match [key for key in PAYOFF_KEYS if key in written]:
         case [first, second, *_]:
             raise InputError(f"`{second}` takes the place of `{first}`; give one")
         case [key] if not uses_advantage(forms):
@@ -85,17 +184,20 @@ def _forms_among(written: Collection[str]) -> list[str]:
     return forms
 
 
-def _read_values(written: Mapping[str, Any], forms: Collection[str]) -> dict[str, Any]:
-    """Return the values of the forms and the constants, in one order of the alleles."""
-    order = AlleleOrder(written.get("allele_names"))
+def _read_values(
+    written: Mapping[str, Any], forms: Collection[str], order: AlleleOrder
+) -> dict[str, Any]:
+    """Return the values of the forms and the sizes, with vectors in the order of the alleles."""
     plain = dict(written)
-    for name in (*MATRICES, *reversed(PER_ALLELE)):
+    for name in reversed(PER_ALLELE):
         if name in written:
             plain[name] = order.follow(name, written[name])
-    if order.names:
-        plain["allele_names"] = order.names
-    names = [name for name in (*forms, *CONSTANTS) if name in plain]
-    return {name: read_parameter(name, plain[name]) for name in names}
+    readers = {name: PARAMETERS[name].read for name in (*forms, "alleles", "players")}
+    return {
+        name: read_argument(name, read, plain[name])
+        for name, read in readers.items()
+        if read and name in plain
+    }
 
 
 def with_vectors(arguments: Mapping[str, Any], old: ModelBlock | None = None) -> dict[str, Any]:

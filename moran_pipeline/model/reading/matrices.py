@@ -1,9 +1,11 @@
-"""Reading the advantage, the payoffs and the mutation matrix, whose entries may be formulas."""
+"""Reading the advantage, the payoffs and the mutation matrix: entries, a file or a function."""
 
 import math
+import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,17 +13,27 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import ADVANTAGES
+from moran_pipeline.model.reading.entries import Entries, GroupFormulas, Matrix, refuse_transposed
 from moran_pipeline.model.reading.formula import Formula
-from moran_pipeline.model.reading.vectors import read_rows, read_square, read_vector
-from moran_pipeline.numerals import read_number
+from moran_pipeline.model.reading.functions import IN_FILE, UserFunction
+from moran_pipeline.model.reading.matrix_files import BOTH_PLAYERS, is_matrix_file, read_matrix_file
+from moran_pipeline.model.reading.vectors import (
+    MAX_ALLELES,
+    MIN_ALLELES,
+    AlleleOrder,
+    is_by_allele,
+    read_rows,
+    read_table,
+    read_vector,
+    split_entries,
+)
+from moran_pipeline.model.selection.groups import players_of
+from moran_pipeline.numerals import read_argument, read_number
+from moran_pipeline.text import user_path
 from moran_pipeline.wording import is_sequence, quoted
-
-EntryReader = Callable[[Any], float | str]
 
 # Two numbers in a cell, or the first of them where YAML has cut `(3, 3)` at its comma.
 _PAIR = re.compile(r"[^()]+,[^()]+|\([^()]+(,[^()]+\))?")
-# A sum of probabilities that were rounded to three decimals may be this far off.
-_ROUNDED_SUM = 5e-3
 
 
 def read_entry(value: Any) -> float | str:
@@ -33,24 +45,66 @@ def read_entry(value: Any) -> float | str:
     return Formula.parse(value).text
 
 
-def read_constant(value: Any) -> float:
-    """Return a number, or the result of a formula that uses no names, such as `1/3`."""
-    entry = read_entry(value)
-    if not isinstance(entry, str):
-        return entry
-    formula = Formula.parse(entry)
-    if formula.names:
-        raise InputError(
-            f"a number is needed, not {quoted(entry)}; only a sweep gives `{formula.names[0]}` "
-            "a value"
-        )
-    return float(formula({}))
+def is_function(value: Any) -> bool:
+    """Return whether a value is a function, or text that names one in a file."""
+    return callable(value) or (isinstance(value, str) and bool(IN_FILE.fullmatch(value.strip())))
 
 
-def read_advantage(value: Any, read: EntryReader = read_entry) -> str | tuple[Any, ...]:
+def read_written(key: str, value: Any) -> Any:
+    """Return what is written under one of `MATRICES`. A file or a function is read later."""
+    if is_function(value) or is_matrix_file(value):
+        return value
+    return MATRICES[key](value)
+
+
+def in_order(key: str, value: Any, order: AlleleOrder, folder: Path = Path()) -> Any:
+    """Return a value without labels, in the order of the alleles. A file is read from `folder`."""
+    if isinstance(value, str) and key == "payoff" and ":" in value and not is_function(value):
+        value = value if is_matrix_file(value) else _split_formulas(value)
+    if is_matrix_file(value) and not is_function(os.fspath(value)):
+        value = read_matrix_file(folder / user_path(os.fspath(value).strip()))
+    if not is_by_allele(value):
+        return order.of_labelled(value)
+    by_allele = order.of_mapping(value)
+    is_of_groups = key == "payoff" and not any(map(is_sequence, by_allele.values()))
+    return by_allele if is_of_groups else list(by_allele.values())
+
+
+def read_entries(key: str, value: Any, order: AlleleOrder, folder: Path = Path()) -> Entries | str:
+    """Return what is given under one of `MATRICES`, which may be a name such as `stepwise`."""
+    if callable(value):
+        return UserFunction(key, value, order)
+    if is_function(os.fspath(value) if isinstance(value, os.PathLike) else value):
+        return UserFunction.in_file(key, os.fspath(value).strip(), order, folder)
+    plain = in_order(key, value, order, folder)
+    if is_matrix_file(value):
+        written = read_argument(os.fspath(value), MATRICES[key], plain)
+    else:
+        written = MATRICES[key](plain)
+    return written if isinstance(written, str) else entries_of(written, order.names)
+
+
+def entries_of(written: Any, allele_names: Sequence[str]) -> Entries:
+    """Return the entries of a list, of rows, or of a formula for each allele."""
+    return GroupFormulas(written, allele_names) if isinstance(written, Mapping) else Matrix(written)
+
+
+def _split_formulas(text: str) -> dict[str, str]:
+    """Return the formulas in text such as `C: b - c; D: b`."""
+    text = text.strip().removeprefix("{").removesuffix("}").replace("\n", ";")
+    formulas = {}
+    for part in filter(None, split_entries(text, separators=";,")):
+        name, colon, formula = (piece.strip(" '\"") for piece in part.partition(":"))
+        if not colon or name in formulas:
+            raise InputError(f"write each allele once, as in `C: b - c; D: b`, not {quoted(part)}")
+        formulas[name] = formula
+    return formulas
+
+
+def read_advantage(value: Any) -> str | tuple[Any, ...]:
     """Return an entry for each allele, or the name of a form in `ADVANTAGES`."""
     if not isinstance(value, str):
-        return read_vector(value, read)
+        return read_vector(value, read_entry)
     name = value.strip().lower()
     if name not in ADVANTAGES:
         raise InputError(
@@ -59,24 +113,33 @@ def read_advantage(value: Any, read: EntryReader = read_entry) -> str | tuple[An
     return name
 
 
-def read_payoff(value: Any, read: EntryReader = read_entry) -> tuple[tuple[Any, ...], ...]:
-    """Return a square matrix."""
+def read_payoff(value: Any) -> tuple[tuple[Any, ...], ...] | dict[Any, Any]:
+    """Return a row for each allele, or else a formula for what each gets in a group."""
+    if isinstance(value, str) and ":" in value:
+        value = _split_formulas(value)
+    if is_by_allele(value):
+        return _read_by_allele(value)
     rows = read_rows(value)
     if all(row and _is_pair(row[0]) for row in rows):
-        raise InputError(
-            "each cell has the payoffs of both players; give the row player's alone, "
-            "as in [[3, 0], [5, 1]]"
-        )
-    return read_square(rows, read)
+        raise InputError(BOTH_PLAYERS)
+    widths = set(map(len, rows))
+    is_of_groups = len(widths) == 1 and players_of(len(rows), *widths)
+    return read_table(rows, read_entry, len(rows[0]) if is_of_groups else len(rows))
+
+
+def _read_by_allele(value: Mapping[Any, Any]) -> dict[Any, Any]:
+    if not MIN_ALLELES <= len(value) <= MAX_ALLELES:
+        raise InputError(f"a formula is needed for each of {MIN_ALLELES} to {MAX_ALLELES} alleles")
+    if all(map(is_sequence, value.values())):
+        return dict(value)
+    return {key: read_argument(str(key), read_entry, entry) for key, entry in value.items()}
 
 
 def _is_pair(entry: Any) -> bool:
     return is_sequence(entry) or (isinstance(entry, str) and bool(_PAIR.fullmatch(entry)))
 
 
-def read_mutation_matrix(
-    value: Any, read: EntryReader = read_entry
-) -> str | tuple[tuple[Any, ...], ...]:
+def read_mutation_matrix(value: Any) -> str | tuple[tuple[Any, ...], ...]:
     """Return `stepwise`, or a square matrix with 0 in place of its diagonal."""
     if isinstance(value, str) and not re.search("[0-9,;]", value):
         if value.strip().lower() != "stepwise":
@@ -89,8 +152,8 @@ def read_mutation_matrix(
         [0.0 if allele == parent else entry for allele, entry in enumerate(row)]
         for parent, row in enumerate(rows)
     ]
-    matrix = read_square(without_diagonal, read)
-    _refuse_transposed(_typical_values(rows))
+    matrix = read_table(without_diagonal, read_entry, len(rows))
+    refuse_transposed(_typical_values(rows))
     return matrix
 
 
@@ -111,23 +174,8 @@ def _typical_values(rows: Sequence[Sequence[Any]]) -> Floats:
     return matrix
 
 
-def _refuse_transposed(matrix: Floats) -> None:
-    """Refuse a stochastic matrix or a rate matrix that has a column for each parent."""
-    size = np.abs(matrix).max()
-    for total in (1, 0):
-        columns_off = np.abs(matrix.sum(axis=0) - total).max()
-        rows_off = np.abs(matrix.sum(axis=1) - total).max()
-        # Rare mutation leaves every sum close to the total, so the two are compared.
-        columns_fit_better = rows_off > max(100 * columns_off, 1e-14 * size)
-        if columns_fit_better and columns_off <= _ROUNDED_SUM * size:
-            raise InputError(
-                f"its columns sum to {total} and its rows do not, so it is transposed; "
-                "row c must hold the mutations from allele c"
-            )
-
-
 # The keys whose entries may be formulas.
-MATRICES: dict[str, Callable[..., Any]] = {
+MATRICES: dict[str, Callable[[Any], Any]] = {
     "advantage": read_advantage,
     "payoff": read_payoff,
     "mutation_matrix": read_mutation_matrix,

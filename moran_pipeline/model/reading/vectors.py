@@ -5,7 +5,7 @@ never dropped.
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
@@ -51,13 +51,13 @@ def read_rows(value: Any) -> list[list[Any]]:
     return list(map(_entries, rows))
 
 
-def read_square(
-    rows: Sequence[Sequence[Any]], read_entry: Callable[[Any], T]
+def read_table(
+    rows: Sequence[Sequence[Any]], read_entry: Callable[[Any], T], width: int
 ) -> tuple[tuple[T, ...], ...]:
-    """Return the entries of some rows, which must make a square matrix."""
+    """Return the entries of some rows, which must all have this `width`."""
     matrix = []
     for number, row in enumerate(rows, 1):
-        if len(row) != len(rows):
+        if len(row) != width:
             raise InputError(
                 f"row {number} has {counted(len(row), 'value')}, but the matrix has "
                 f"{len(rows)} rows and must be square"
@@ -100,12 +100,12 @@ def _in_own_order(value: Any) -> list[Any]:
     return read_list(value)
 
 
-def split_entries(text: str) -> list[str]:
+def split_entries(text: str, separators: str = ";, ") -> list[str]:
     """Return the entries of a vector or the rows of a matrix, in text such as `[1.2, 1]`."""
     text = " ".join(text.split()).removeprefix("array")
     while _is_enclosed(text):
         text = text[1:-1].strip()
-    for separator in ";, ":
+    for separator in separators:
         entries = _split_outside_brackets(text.rstrip(";, "), separator)
         if len(entries) > 1:
             break
@@ -135,6 +135,11 @@ def _depths(text: str) -> list[int]:
     return list(accumulate((letter in "[(") - (letter in "])") for letter in text))
 
 
+def is_by_allele(value: Any) -> bool:
+    """Return whether a value is a dict. One of SciPy's sparse matrices only looks like one."""
+    return isinstance(value, Mapping) and not is_sequence(value)
+
+
 def labels_of(value: Any) -> list[list[str]]:
     """Return the labels along each axis of a Series, DataFrame or DataArray. Others have none."""
     return [list(map(_label_text, axis)) for axis in getattr(as_pandas(value), "axes", ())]
@@ -150,18 +155,35 @@ class AlleleOrder:
 
     def follow(self, argument: str, value: Any) -> Any:
         """Return a value as `in_allele_order` does. `argument` names it in a refusal."""
-        self.names = self.names or read_argument(argument, _names_from, value)
-        return read_argument(argument, in_allele_order, value, self.names)
+        return read_argument(argument, self.of_labelled, value)
+
+    def of_labelled(self, value: Any) -> Any:
+        """Return a value as `in_allele_order` does."""
+        self.names = self.names or _names_from(labels_of(value))
+        return in_allele_order(value, self.names)
+
+    def of_mapping(self, by_allele: Mapping[Any, Any]) -> dict[str, Any]:
+        """Return a dict whose keys name or number the alleles, in the order of the alleles."""
+        labels = list(map(_label_text, by_allele))
+        is_numbered = bool(numbers_in(labels))
+        if not (self.names or is_numbered):
+            self.names = read_allele_names(labels)
+        if not (is_numbered or sorted(labels) == sorted(self.names)):
+            raise InputError(
+                f"it has {_listed(labels)}, and needs each of the alleles {_listed(self.names)}"
+            )
+        values = list(by_allele.values())
+        return {labels[place]: values[place] for place in order_of(labels, self.names)}
 
     def knows(self, labels: Sequence[str]) -> bool:
         """Return whether any of some labels is the name of an allele."""
-        return not set(labels).isdisjoint(self.names) and not _numbers(labels)
+        return not set(labels).isdisjoint(self.names) and not numbers_in(labels)
 
 
-def _names_from(value: Any) -> tuple[str, ...]:
+def _names_from(sides: list[list[str]]) -> tuple[str, ...]:
     """Return the names that a value's labels give the alleles, unless they only number them."""
-    for labels in labels_of(value):
-        if not _numbers(labels):
+    for labels in sides:
+        if not numbers_in(labels):
             try:
                 return read_allele_names(labels)
             except InputError as error:
@@ -175,10 +197,12 @@ def in_allele_order(value: Any, names: Sequence[str]) -> Any:
     if not sides:
         return value
     value = as_pandas(value)
-    # What is not square is refused by its shape.
     if len(set(value.shape)) == 1:
         for axis, labels in enumerate(_with_both_sides(sides)):
             value = value.take(order_of(labels, names), axis=axis)
+    # The columns of a game in groups follow the order of its rows, so those cannot be moved.
+    elif sorted(sides[0]) == sorted(names) and sides[0] != list(names):
+        raise InputError(f"it is not square, so its rows must be in the order {_listed(names)}")
     return read_list(value)
 
 
@@ -187,7 +211,7 @@ def order_of(labels: Iterable[Any], names: Sequence[str]) -> list[int]:
     texts = list(map(_label_text, labels))
     if sorted(texts) == sorted(names):
         return [texts.index(name) for name in names]
-    if numbers := _numbers(texts):
+    if numbers := numbers_in(texts):
         return sorted(range(len(texts)), key=numbers.__getitem__)
     known = f"their names, {_listed(names)}" if names else "names that they have"
     raise InputError(
@@ -198,7 +222,7 @@ def order_of(labels: Iterable[Any], names: Sequence[str]) -> list[int]:
 
 def _with_both_sides(sides: list[list[str]]) -> list[list[str]]:
     """Return a matrix's labels. A side that pandas numbered by default has those of the other."""
-    named = [labels for labels in sides if not _numbers(labels)]
+    named = [labels for labels in sides if not numbers_in(labels)]
     if not named:
         return sides
     default = list(map(str, range(len(named[0]))))
@@ -211,7 +235,7 @@ def _with_both_sides(sides: list[list[str]]) -> list[list[str]]:
     return sides
 
 
-def _numbers(labels: Sequence[str]) -> list[int]:
+def numbers_in(labels: Sequence[str]) -> list[int]:
     """Return the labels' numbers if they count the alleles, from 1 or from 0 as pandas does."""
     matches = map(_NUMBERED.fullmatch, labels)
     numbers = [int(match[1]) for match in matches if match]

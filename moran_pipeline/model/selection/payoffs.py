@@ -1,10 +1,9 @@
 """What each allele gets, which `epsilon` or `beta` then turns into its fitness."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -144,13 +143,3 @@ class PayoffMatrix(Payoffs):
         lowest, highest = self.range
         allowed = np.minimum(rounding, 64 * _ROUNDING * (highest - lowest)[:, None, None])
         return np.asarray((np.abs(mismatch) <= allowed).all(axis=(1, 2)))
-
-
-# By the argument that gives each.
-PAYOFF_KINDS: dict[str, type[Payoffs]] = {kind.key: kind for kind in (Advantage, PayoffMatrix)}
-
-
-def shared_payoffs(key: str, values: Sequence[Any], models: int = 1) -> Payoffs:
-    """Return the payoffs of some models that all have the same value of the argument `key`."""
-    rows = np.reshape(values, (len(values), -1))
-    return PAYOFF_KINDS[key](np.broadcast_to(rows, (models, *rows.shape)))

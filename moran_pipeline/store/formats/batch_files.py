@@ -3,9 +3,9 @@
 A cell that is not known is null, and the footer gives the reasons of those that failed.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from moran_pipeline.store.ownership import damage_to
 from moran_pipeline.store.point_files import PointFiles
 from moran_pipeline.store.writing import Scratch
 from moran_pipeline.sweeps.cells import LAW, Cells, Failure
+from moran_pipeline.sweeps.points import Points
 
 _FILE_SIZE = "file_size"
 
@@ -79,49 +80,66 @@ def reuse_cells(contents: Contents, cells: Cells, batches: Iterable[str]) -> Non
     """Fill in the cells that the sound summaries of other batches hold of the same points."""
     for path in filter(Path.exists, map(contents.folder.batch, batches)):
         # Imported here, as most jobs have nothing to reuse.
-        from pyarrow.compute import index_in
+        from pyarrow.compute import is_in
 
         try:
-            rows = index_in(read_batch(path, ["point"])["point"], arrow.texts(cells.points.ids))
-            if rows.null_count == len(rows) or damage_to(contents.folder, path):
+            is_wanted = is_in(read_batch(path, ["point"])["point"], arrow.texts(cells.points.ids))
+            if not is_wanted.combine_chunks().true_count or damage_to(contents.folder, path):
                 continue
             with arrow.open_parquet(path) as file:
                 record = arrow.read_footer(file)
-                table = file.read(use_threads=False).filter(rows.is_valid())
+                table = file.read(use_threads=False).filter(is_wanted)
         except arrow.UNREADABLE:
             continue
         # A measure is rounded differently if it comes from marginals, so `needs` must agree.
         is_same_simulation = record["simulation"] == cells.points.shared.keys.get("simulation")
         if record["needs"] == cells.needs and is_same_simulation:
-            _copy_cells(contents, table, record, np.array(rows.drop_null().to_pylist()), cells)
+            _copy_cells(contents, table, record, cells)
 
 
 def _copy_cells(
-    contents: Contents, table: pa.Table, record: Mapping[str, Any], rows: Integers, cells: Cells
+    contents: Contents, table: pa.Table, record: Mapping[str, Any], cells: Cells
 ) -> None:
-    """Copy part of a summary, whose footer is `record`, to these rows of the cells."""
+    """Copy what part of a summary, whose footer is `record`, has of the cells."""
     column = partial(arrow.to_numpy, table)
-    sizes = column(_FILE_SIZE)
+    matching = cache(partial(_matching_rows, table, cells.points))
+    rows, stored = matching(())
+    sizes = column(_FILE_SIZE)[stored]
     had_law = ~np.isnan(sizes)
+    are_measures_sound = np.zeros(len(cells.points), dtype=bool)
     if contents.sweep.keep_points:
         files = point_files(contents)
         paths = np.array(files.paths_of(cells.points), dtype=object)[rows]
         is_law_done = sizes == list(map(files.size, paths))
         # What came from a law whose file is damaged is not to be trusted.
-        had_other_file = column("path") != paths
-        are_measures_sound = is_law_done | (had_law & had_other_file)
+        had_other_file = column("path")[stored] != paths
+        are_measures_sound[rows] = is_law_done | (had_law & had_other_file)
     else:
         is_law_done = had_law
-        are_measures_sound = had_law
-    cells.record(LAW, rows[is_law_done], column("method")[is_law_done])
+        are_measures_sound[rows] = had_law
+    cells.record(LAW, rows[is_law_done], column("method")[stored[is_law_done]])
 
     alleles = min(cells.points.alleles, record["alleles"])
     for entry in cells.measures:
         names = list(entry.columns(alleles))
         is_same_code = record["versions"].get(entry.name) == contents.versions[entry.name]
         if is_same_code and set(names) <= set(table.column_names):
-            usable = are_measures_sound & np.array(table[names[0]].is_valid().to_pylist())
-            cells.record(entry.name, rows[usable], from_columns(entry, column, alleles)[usable])
+            rows, stored = matching(entry.arguments)
+            is_valid = np.array(table[names[0]].is_valid().to_pylist())
+            usable = are_measures_sound[rows] & is_valid[stored]
+            values = from_columns(entry, column, alleles)
+            cells.record(entry.name, rows[usable], values[stored[usable]])
+
+
+def _matching_rows(
+    table: pa.Table, points: Points, arguments: Sequence[str]
+) -> tuple[Integers, Integers]:
+    """Return the rows of the points, and of a summary, that agree in their id and `arguments`."""
+    stored = zip(*(table[name].to_pylist() for name in ("point", *arguments)), strict=True)
+    row_of = {key: row for row, key in enumerate(stored)}
+    wanted = zip(points.ids, *(points.column(name).tolist() for name in arguments), strict=True)
+    found = np.array([row_of.get(key, -1) for key in wanted])
+    return np.flatnonzero(found >= 0), found[found >= 0]
 
 
 def read_batch(path: Path, columns: list[str] | None = None) -> pa.Table:

@@ -9,9 +9,8 @@ import moran_pipeline as mp
 from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.measures.choice import select_measures
-from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.block import ModelBlock, payoffs_from
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.selection.payoffs import shared_payoffs
 from tests.support.strategies import magnitudes, models
 
 CLOSED = (
@@ -113,7 +112,7 @@ def test_a_block_gives_each_row_what_it_would_get_alone(scheme, alleles):
         Scheme(scheme),
         20,
         {"alpha": alpha, "epsilon": epsilon},
-        shared_payoffs("advantage", advantage, len(alpha)),
+        payoffs_from(np.tile(advantage, (len(alpha), 1))),
     )
     together = stationary_laws(block)
     alone = [stationary_laws(block[row : row + 1]) for row in range(len(block))]

@@ -10,10 +10,9 @@ from threadpoolctl import threadpool_limits
 
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers.choice import stationary_laws
-from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.block import ModelBlock, payoffs_from
 from moran_pipeline.model.kernels.nested_dissection import dissect
 from moran_pipeline.model.schemes import Scheme
-from moran_pipeline.model.selection.payoffs import shared_payoffs
 from tests import reference
 from tests.support.series import few_in_ci
 from tests.support.strategies import ALPHAS, EPSILONS, SCHEMES, models, vectors
@@ -128,7 +127,7 @@ def test_a_block_solves_each_row_with_one_ordering():
         Scheme.II,
         23,
         {"alpha": alpha, "epsilon": epsilon},
-        shared_payoffs("advantage", (1.0, 0.5, 0.0), len(alpha)),
+        payoffs_from(np.tile([1.0, 0.5, 0.0], (len(alpha), 1))),
     )
     dissect.cache_clear()
     together = stationary_laws(block).probability

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import moran_pipeline as mp
 from moran_pipeline.laws.solvers import elimination as method
 from moran_pipeline.markov.direct import elimination
-from tests import reference
 from tests.laws.solvers.test_elimination import assert_matches_closed_form, assert_same_law
 from tests.reference import censoring
+from tests.support.groups import exact_chain
 from tests.support.series import few_in_ci
 from tests.support.strategies import exponential_models, games
 
@@ -20,7 +20,7 @@ TWO_PAIRS = [[1, 2, 0, 0], [2, 1, 0, 0], [0, 0, 1, 2.002], [0, 0, 2.002, 1]]
 
 
 def exact_law(model):
-    chain = reference.Chain(**model.parameters, number=reference.real)
+    chain = exact_chain(model)
     return np.array([float(p) for p in censoring.stationary(chain)])
 
 

@@ -124,9 +124,9 @@ def test_ordinary_read_needs_no_declaration(project, monkeypatch, name, value, t
     for number in (1, 2):
         store(project, name, number)
         assert LAW.summary("code/own.py") == {"mine": number}
-        file = load_sweep(project.path / "sweep.yaml").measures[-1].file
-        versions.add(file.version)
-        assert [copy for copy, _ in file.copies] == [name]
+        sweep = load_sweep(project.path / "sweep.yaml")
+        versions.add(sweep.measures[-1].file.version)
+        assert list(sweep.data) == [name]
     assert len(versions) == 2
 
 

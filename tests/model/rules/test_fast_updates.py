@@ -7,9 +7,10 @@ from scipy.stats import chisquare
 import moran_pipeline as mp
 from moran_pipeline.laws.simulation.populations import Populations
 from moran_pipeline.model.rules.population import Population, uniform
-from tests import reference
+from tests.support.groups import exact_chain
 
 GAME = [[0.5, -1, 2], [1, 0, -0.5], [-1, 1.5, 0.25]]
+IN_GROUPS = {"A": "2 * (A > 1) - C / 2", "B": "A * C - 1", "C": "1 / C"}
 ALPHA = [0.3, 0.1, 0.6]
 STAGES = {"beta_reproduction": 1, "beta_mate_choice": -0.8, "beta_death": 0.6}
 # With mild selection, a varied population is updated by individuals, and a fixed one by alleles.
@@ -22,6 +23,11 @@ MODELS = {
     "a linear game": mp.Model("combined", 4, alpha=ALPHA, epsilon=0.7, payoff=GAME),
     "a steep linear game": mp.Model("combined", 3, alpha=ALPHA, epsilon=-0.499, payoff=GAME),
     "a matrix": mp.Model("I", 4, u=[0.05, 0.3, 0.1], epsilon=2, mutation_matrix="stepwise"),
+    "groups": mp.Model("combined", 5, alpha=ALPHA, players=3, payoff=IN_GROUPS, **STAGES),
+    "linear groups": mp.Model("combined", 5, alpha=ALPHA, players=4, payoff=IN_GROUPS, epsilon=0.4),
+    "one group": mp.Model("II+III", 4, alpha=ALPHA, players=4, payoff=IN_GROUPS, beta=-1),
+    "strong groups": mp.Model("I+II", 5, alpha=ALPHA, players=3, payoff=IN_GROUPS, beta=1000),
+    "strong and constant": mp.Model("II", 3, alpha=ALPHA, advantage=[1, 0, 1e-4], beta=9000),
 }
 
 
@@ -35,9 +41,9 @@ def test_random_numbers_are_those_of_numpy():
 @pytest.mark.parametrize("name", MODELS)
 def test_state_after_some_updates_has_the_exact_law(name):
     model, updates, runs = MODELS[name], 11, 8000
-    moves = reference.Chain(**model.parameters, number=float).matrix()
+    moves = exact_chain(model).matrix()
     states = list(moves)
-    matrix = np.array([[moves[state].get(other, 0) for other in states] for state in states])
+    matrix = np.array([[moves[state].get(other, 0) for other in states] for state in states], float)
     start = (1, model.n - 1, 0)
     expected = runs * np.linalg.matrix_power(matrix, updates)[states.index(start)]
 

@@ -52,7 +52,7 @@ class Labeller:
         self._selection = selection
         shared = selection.points.shared
         # A label that formulas use or give is a quantity, and is written as parameters are.
-        self._quantities = set(shared.formulas).union(*shared.uses.values())
+        self._quantities = shared.used.union(shared.formulas)
         labels = entry.labels or {}
         # The alleles' names, if they have any.
         self.names = [self.text(labels.get(name, name)) for name in shared.allele_names]
@@ -130,7 +130,7 @@ class Labeller:
         if self.names and (allele := allele_of(axis.name)):
             preposition = "to" if kind_of(axis.name) == "mutation" else "of"
             return f"{label} {preposition} {self.names[int(allele) - 1]}, ${symbol}$"
-        return f"{label} ${symbol}$" if symbol else label
+        return f"{label} ${symbol}$" if symbol and not _WORD_AS_SYMBOL.fullmatch(symbol) else label
 
     def measures(self, measures: Sequence[Description], i: int | None, j: int | None) -> str:
         """Return the name of some measures for alleles i and j, any symbol, and their units."""

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.parameters import FORMS, PER_ALLELE, read_alleles, read_n
+from moran_pipeline.model.parameters import FORMS, PER_ALLELE, SIZES, read_n
 from moran_pipeline.model.schemes import read_scheme
-from moran_pipeline.numerals import read_number
+from moran_pipeline.numerals import read_integer, read_number
 
 _SIGN = r"[+\-−–]?"
 _THOUSANDS = re.compile(rf"{_SIGN}[1-9][0-9]{{0,2}}([.,])[0-9]{{3}}(?:\1[0-9]{{3}})*")
@@ -60,8 +60,8 @@ class CellReader:
             return read_scheme(text).value
         if name == "n":
             return self._size(text)
-        if name == "alleles":
-            return read_alleles(self._number(text))
+        if name in SIZES:
+            return read_integer(self._number(text), *SIZES[name])
         # One mutation rate may serve all alleles, but fitness is always a vector.
         if name in PER_ALLELE and (name in FORMS["selection"] or self._is_vector(text)):
             return self._vector(text)
