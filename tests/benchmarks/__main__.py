@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("sizes", "sweeps", "solver", "alleles", "games", "mutation", "simulation", "planning")
+BENCHMARKS = (
+    *("sizes", "sweeps", "solver", "alleles", "games", "groups"),
+    *("mutation", "simulation", "planning"),
+)
 
 if __name__ == "__main__":
     names = sys.argv[1:] or BENCHMARKS
