@@ -10,7 +10,7 @@ import yaml
 from scipy.optimize import brentq
 
 import moran_pipeline as mp
-from moran_pipeline.config.load import load_sweep
+from moran_pipeline.config.load import load_sweep, module_sweep
 
 CONFIG = Path(__file__).parents[2] / "config"
 DOCS = CONFIG.parent / "docs"
@@ -216,3 +216,27 @@ def test_stepwise_mutation_empties_the_lower_peak_and_drives_a_current():
     assert rates[fixed, last_copy] == 0
     assert f"{law.probability[last_copy] * rates[last_copy, fixed]:.1e}" == "1.2e-04"
     assert r"$1.2 \times 10^{-4}$ per update" in text
+
+
+def test_cooperation_sets_in_at_a_risk_of_a_half():
+    data = matrix_study("collective_risk").sel(allele=1)
+    text = page("collective_risk")
+    for risk in (0.35, 0.5, 1):
+        cells = " | ".join(f"{mean:.3f}" for mean in data.mean_frequency.sel(risk=risk).values)
+        assert f"| {risk} | {cells} |" in text
+    assert f"by more than {np.ptp(data.mean_frequency.values, axis=0).max():.3f}." in text
+    assert data.peaks.sel(risk=0.5).values.min() >= 2
+    assert data.mean_payoff.idxmin("risk").values.tolist() == [0.4] * 3
+    assert data.mean_payoff.sel(risk=[0.4, 1]).values.round(2).tolist() == [[0.63, 0.87]] * 3
+
+
+def test_payoffs_of_the_memory_one_strategies():
+    """With the error rate e, ALLD cooperates with e, and TFT with 2e(1 − e) against it."""
+    payoff = f"{CONFIG}/memory_one.py:repeated_dilemma"
+    keys = {"scheme": "I", "n": 100, "u": 1e-6, "beta": 1, "b": 3, "error": 0.1}
+    config = {"name": "a", "payoff": payoff, "law": False, "measures": "rare_mutation"}
+    points = module_sweep({**config, "grid": keys}).points
+    defector, mirror = map(points.shared.allele_names.index, ("ALLD", "TFT"))
+    (matrix,) = points.model(0).payoffs.values
+    expected = [[3 * 0.1 - 0.1, 3 * 0.18 - 0.1], [3 * 0.1 - 0.18, 3 * 0.5 - 0.5]]
+    np.testing.assert_allclose(matrix[np.ix_(*[[defector, mirror]] * 2)], expected, rtol=1e-12)
