@@ -171,7 +171,10 @@ class BaseLaw:
     def _check_measures(self, measures: Sequence[Measure]) -> None:
         """Refuse measures that this law cannot give."""
         for entry in measures:
-            if not (isinstance(entry, OwnMeasure) or entry.group in DEFAULT_GROUPS):
+            is_of_any_law = isinstance(entry, OwnMeasure) or entry.group in DEFAULT_GROUPS
+            # A whole population has payoffs at any time, and a sample has none.
+            is_of_any_time = entry.name == "mean_payoff" and self.size == self.model.n
+            if not (is_of_any_law or is_of_any_time):
                 self._require_equilibrium(f"`{entry.name}`")
 
     def _check_figure(self, keys: dict[str, Any]) -> None:

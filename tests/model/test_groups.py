@@ -168,6 +168,10 @@ def test_samples_marginals_transients_and_estimates_follow_the_law():
     assert law.sample(2).summary()["mean_frequency_1"] == pytest.approx(mean, rel=1e-12)
     assert mp.marginals(model).summary()["mean_frequency_1"] == pytest.approx(mean, rel=1e-12)
     np.testing.assert_allclose(mp.transient(model, 10**6).probability, law.probability, rtol=1e-9)
+    at_start = mp.transient(model, 0, start=[0, 0, 12]).summary("mean_payoff")
+    assert at_start == {"mean_payoff": pytest.approx(1 / 4)}
+    with pytest.raises(mp.InputError, match="belongs to a whole population"):
+        law.sample(5).summary("mean_payoff")
     found = mp.estimate(model, 4 * 10**6, seed=0).summary("mean_frequency")
     assert abs(found["mean_frequency_1"] - mean) < 4 * found["mean_frequency_se_1"] < 0.02
     with pytest.raises(mp.InputError, match="potential form needs"):

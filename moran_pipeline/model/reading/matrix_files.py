@@ -4,7 +4,8 @@ import csv
 import io
 import os
 import re
-from itertools import dropwhile
+from collections import Counter
+from itertools import dropwhile, filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,12 @@ Rows = list[list[str]]
 
 _FILE_NAME = re.compile(r".*\.(csv|tsv|txt|xlsx?|ods)", re.IGNORECASE)
 _MOST_BYTES = 10**7
-# A later one may stand within a cell, as a decimal comma or a space in a name does.
+# A tie goes to the first, since a later one may stand within a cell, as a decimal comma does.
 _DELIMITERS = "\t;|, "
-_NUMBER = re.compile(r"[-+−–]?[.,]?[0-9][-+−0-9.,'’ eE]*")
+# A comment, which a spreadsheet's #DIV/0! is not, Excel's line for the delimiter, or a code fence.
+_NO_CELLS = re.compile(r'[" ]*(#(?![A-Z][A-Z/0]+\b)|sep=|```)')
+_NUMBER = re.compile(r"[-+−–]?[.,]?[0-9][-+−0-9.,'’\seE]*")
+_IN_PARENTHESES = re.compile(r"\(\s*([0-9][0-9.]*)\s*\)")
 # R's names for the columns of a matrix that has none.
 _DEFAULT_NAME = re.compile(r"^[VX](?=[0-9]+$)")
 BOTH_PLAYERS = (
@@ -52,14 +56,11 @@ def read_matrix_file(path: Path) -> Any:
 
 def _cut_into_cells(lines: list[str]) -> tuple[str, Rows]:
     """Return the delimiter and the cells, without a title, comments and empty rows or columns."""
-    lines = [line for line in lines if not line.lstrip('" ').startswith(("#", "sep="))]
-    for delimiter in _DELIMITERS:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        rows = [[cell.strip() for cell in cells] for cells in reader]
-        rows = list(dropwhile(_is_title, filter(any, rows)))
-        if len(rows) > 1 and any(len(list(filter(None, cells))) > 1 for cells in rows):
-            break
-    else:
+    lines = list(filterfalse(_NO_CELLS.match, lines))
+    choices = {delimiter: _rows(lines, delimiter) for delimiter in _DELIMITERS}
+    delimiter = max(choices, key=lambda mark: _count_cut(choices[mark]))
+    rows = choices[delimiter]
+    if len(rows) < 2 or not _count_cut(rows):
         raise InputError("no matrix was found; it needs a line for each allele, such as 3,0")
     width = max(map(len, rows))
     # R's `write.table` leaves out the corner.
@@ -67,6 +68,18 @@ def _cut_into_cells(lines: list[str]) -> tuple[str, Rows]:
         rows[0].insert(0, "")
     columns = zip(*(cells + [""] * (width - len(cells)) for cells in rows), strict=True)
     return delimiter, list(map(list, zip(*filter(any, columns), strict=True)))
+
+
+def _rows(lines: list[str], delimiter: str) -> Rows:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows = ([cell.strip() for cell in cells] for cells in reader)
+    return list(dropwhile(_is_title, filter(any, rows)))
+
+
+def _count_cut(rows: Rows) -> int:
+    """Return how many rows have been cut into the same number of cells, which is not one."""
+    widths = Counter(len(cells) for cells in rows if len(list(filter(None, cells))) > 1)
+    return max(widths.values(), default=0)
 
 
 def _is_title(cells: list[str]) -> bool:
@@ -125,6 +138,9 @@ def _with_numbers(rows: Rows, delimiter: str) -> list[list[float | str]]:
         and [",".join(pair[::-1]) for pair in pairs] == mirrored
     ):
         raise InputError(BOTH_PLAYERS)
+    for bracketed in filter(None, map(_IN_PARENTHESES.fullmatch, texts)):
+        number = bracketed[1]
+        raise InputError(f"`{bracketed[0]}` is ambiguous: write `-{number}` or `{number}`")
     numbers = list(filter(_NUMBER.fullmatch, texts))
     values, refusals = CellReader({"": numbers}, delimiter).read_column("", numbers)
     for text, cause in refusals.items():

@@ -56,6 +56,8 @@ def test_symmetric_matrix_is_not_taken_for_labels(tmp_path, text):
         ("", "no matrix was found"),
         ("5,0\n3,", "matrix.csv: row 2, column 2: "),
         ("5,0,1,1\n3,1,1,1\n1,1,1,1", "must be square"),
+        ("5,(0.25)\n3,1", "`\\(0.25\\)` is ambiguous: write `-0.25`"),
+        ("#DIV/0!,0\n3,1", "row 1, column 1: `#DIV/0!`"),
         ("3,3;0,5\n5,0;1,1", "both players"),
         ('"1,500",0\n3,1.5', "`1,500` is ambiguous"),
         (",a,b\na,1,2\nc,3,4", "both must name the same alleles"),

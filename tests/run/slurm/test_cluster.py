@@ -97,6 +97,25 @@ def test_neutral_law_that_batches_share_is_a_job_before_them(cluster, tmp_path):
     assert_same_results(project, local)
 
 
+@pytest.mark.soak
+def test_jobs_get_the_payoffs_of_a_function_without_running_it(cluster, tmp_path):
+    code = """\
+        import os
+        assert "SLURM_JOB_ID" not in os.environ
+
+        def goods(group, r):
+            return [r * group[0] / 5 - 1, r * group[0] / 5, 0.5]
+    """
+    grid = {"scheme": ["I", "III"], "n": 30, "players": 5, "u": 0.01, "beta": 1, "r": [2, 3]}
+    keys = {"payoff": "games.py:goods", "alleles": 3, "measures": "payoffs"}
+    local = Project(tmp_path / "local").write("games.py", code).configure(grid, **keys)
+    local.run()
+    project = Project(tmp_path / "cluster", cluster).write("games.py", code).configure(grid, **keys)
+    project.run_in_shell(*ON_SLURM)
+    assert len(submitted(project)) == 1
+    assert_same_results(project, local)
+
+
 def test_job_that_is_killed_for_memory_is_retried_with_more_and_then_loses_one_cell(
     cluster, tmp_path
 ):
