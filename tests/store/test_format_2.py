@@ -63,6 +63,19 @@ def test_game_opens_with_its_formulas_its_names_and_its_mutation_matrix(monkeypa
         assert_row_is_exact(results, row, chain)
 
 
+def test_groups_open_with_the_payoffs_that_a_function_gave(monkeypatch):
+    monkeypatch.delattr(EliminationMethod, "solve")
+    results = mp.open_results(STORED / "groups")
+    assert results.dataset.at_least.shape == (1, 1, 2, 1, 1, 2)
+    for row in results.summary.itertuples():
+        payoff = [[k - 1 for k in range(row.players, 0, -1)], list(range(row.players))[::-1]]
+        keys = {"u": [0.0625] * 2, "beta": 0.5, "players": row.players, "payoff": payoff}
+        chain = reference.Chain("III", 5, **keys, number=reference.real)
+        assert_row_is_exact(results, row, chain)
+        tail = list(reference.stationary(chain).values())[int(row.cut) :]
+        assert row.at_least == pytest.approx(float(sum(tail)), rel=1e-12)
+
+
 def test_estimate_opens_with_its_replicates(monkeypatch):
     monkeypatch.delattr(replicates, "simulate_replicates")
     results = mp.open_results(STORED / "estimates")
@@ -83,7 +96,7 @@ def test_netcdf_file_gives_back_its_points(name):
     assert read_dataset(means.to_dataset(), ["mean_count"]).points.ids == summary.point.tolist()
 
 
-@pytest.mark.parametrize("name", ["grid", "table", "game"])
+@pytest.mark.parametrize("name", ["grid", "table", "game", "groups"])
 def test_configuration_still_runs_in_its_folder(name, tmp_path):
     project = Project(shutil.copytree(FORMAT_2, tmp_path / "copy"))
     project.moran("run", f"{name}.yaml", "--no-figures")
