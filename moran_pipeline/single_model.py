@@ -219,6 +219,9 @@ class Model:
         old |= self._general
         if any(_is_of_pairs(new[key]) for key in PAYOFF_KEYS if key in new):
             old["players"] = None
+        is_table = "payoff" not in (*self._general, *new) and self.players > 2
+        if is_table and new.get("players", self.players) != self.players:
+            raise InputError("players: this model has only its payoffs' numbers; give `payoff` too")
         if None in self._block.fitnesses and any(name in STAGE_FORMS for name in new):
             # The old scheme would switch off a new stage, so say the same stage by stage.
             old |= self._selection_by_stage()

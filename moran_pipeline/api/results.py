@@ -4,7 +4,7 @@ import io
 import os
 import warnings
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +23,11 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.measures.user.return_values import unmasked
 from moran_pipeline.model.identity import point_ids
+from moran_pipeline.model.parameters import AXIS_NAMES
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates, restore_time_units, with_labels
 from moran_pipeline.text import user_path
+from moran_pipeline.user_code.calls import arguments_of, as_argument
 from moran_pipeline.user_code.source_file import keeping_folder
 from moran_pipeline.version import check_format
 from moran_pipeline.wording import aligned, counted
@@ -150,13 +152,14 @@ class Results:
         """
         return self._law(self._row(parameters))
 
-    def apply(self, function: Callable[[Any], Any], progress: bool | None = None) -> xr.DataArray:
+    def apply(self, function: Callable[..., Any], progress: bool | None = None) -> xr.DataArray:
         """Evaluate a function of the law at every point. It is NaN where the law failed.
 
         Parameters
         ----------
         function : callable
-            Takes what `law` gives, and returns a number or an array of one shape.
+            Takes what `law` gives, and returns a number or an array of one shape. As in a measure,
+            any further argument takes the value of your own axis or formula of that name.
         progress : bool, optional
             Whether to show a progress bar. By default one appears in a terminal or notebook once
             the work has taken two seconds.
@@ -181,12 +184,16 @@ class Results:
         values: dict[int, NDArray[Any]] = {}
         errors: dict[int, Floats] = {}
         shape: tuple[int, ...] = ()
+        own_axes = points.shared.used.intersection(points.names).difference(AXIS_NAMES)
+        arguments = own_axes.intersection(arguments_of(function, skipped=1))
         with progress_bar(len(points), progress) as report:
             for done, row in enumerate(self.stored.rows_by_mutation(), 1):
                 if row in self.stored.failed_laws:
                     continue
                 laws = self.stored.law(row, for_measures=True)
-                value = _value(function, laws)
+                own = {name: as_argument(points.value(name, row)) for name in arguments}
+                at_point = partial(function, **own)
+                value = _value(at_point, laws)
                 if values and value.shape != shape:
                     raise InputError(
                         f"the function must give one shape at every point, but gave "
@@ -194,7 +201,7 @@ class Results:
                     )
                 shape = value.shape
                 values[row] = value
-                errors[row] = _standard_error(function, laws, value)
+                errors[row] = _standard_error(at_point, laws, value)
                 report(done)
         dimensions = (*points.sizes, *(f"dim_{i}" for i in range(len(shape))))
 

@@ -87,6 +87,7 @@ def name_problems(
             for name, is_required in function.arguments.items():
                 if name not in known and (is_required or name in axes):
                     why = _why_unknown(name, axes, [*known, *labels], noun)
+                    why += function.on_counts if "players" in known else ""
                     causes.append(f"the argument `{name}` of `{function.name}` {why}")
         yield from (Problem((key,), cause) for cause in causes if cause)
     for written in _formulas(constants):
@@ -99,7 +100,10 @@ def name_problems(
                 if len(written.formula.steps) > 1:
                     subject += f" uses `{name}`, which"
                 choices = [other for other in (*known, *labels, *counts) if other != written.name]
-                yield written.problem(f"{subject} {_why_unknown(name, axes, choices, noun)}")
+                why = _why_unknown(name, axes, choices, noun)
+                if name in shared.allele_names and not counts:
+                    why = "is a count only in the formulas of `payoff` for a group"
+                yield written.problem(f"{subject} {why}")
 
 
 def _why_unknown(name: str, axes: Mapping[str, Axis], known: Sequence[str], noun: str) -> str:

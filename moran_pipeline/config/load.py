@@ -111,8 +111,8 @@ def resolve_sweep(
     inputs = Inputs(base)
     measures, named = _choose_measures(config, left_out, inputs, findings)
     constants = None
-    # If `formulas` has an error, stop here, or the parameters that it gives would seem missing.
-    if ("formulas",) not in left_out:
+    # After an error in these keys, what they give would seem missing, and what they use needless.
+    if left_out.isdisjoint([("formulas",), ("payoff",)]):
         constants = read_constants(config, _arguments_of(measures), inputs, findings)
     own_names |= constants.names if constants else set()
     points = None

@@ -124,6 +124,8 @@ def _known_name(written: str, computed: Needs, references: Sequence[str]) -> str
     if name == distance.GROUP or name in DISTANCES:
         if not references:
             raise InputError(f"`{name}` needs a scheme to compare with, as in `reference: III`")
+    elif ".py:" in name:
+        raise InputError(f"name only the file, `{written.split('.py:')[0]}.py`, for its measures")
     elif name not in known:
         raise InputError(f"unknown measure `{written}`; {did_you_mean(written, known)}")
     everything = (*MEASURES.values(), *DISTANCES.values())

@@ -3,6 +3,7 @@
 import inspect
 import traceback
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from moran_pipeline.errors import error_line
@@ -11,7 +12,8 @@ _TAKES_A_KEYWORD = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.K
 
 
 def arguments_of(function: Callable[..., Any], skipped: int = 0) -> dict[str, bool]:
-    """Return whether each named argument is required, after the first `skipped` ones."""
+    """Return whether each argument after the first `skipped` is required, unless it is bound."""
+    bound = function.keywords if isinstance(function, partial) else {}
     try:
         parameters = list(inspect.signature(function).parameters.values())[skipped:]
     except (TypeError, ValueError):  # Some functions in C show no arguments.
@@ -19,7 +21,7 @@ def arguments_of(function: Callable[..., Any], skipped: int = 0) -> dict[str, bo
     return {
         parameter.name: parameter.default is parameter.empty
         for parameter in parameters
-        if parameter.kind in _TAKES_A_KEYWORD
+        if parameter.kind in _TAKES_A_KEYWORD and parameter.name not in bound
     }
 
 

@@ -37,9 +37,9 @@ def donation(b, c=1):
 def test_function_is_called_once_for_each_set_of_its_arguments():
     calls = Counter()
 
-    def game(b, N, ratio, c=1, unused="kept"):
-        calls[b, N, ratio, c, unused] += 1
-        return donation(b * N / 6, c * ratio)
+    def game(b, n, ratio, c=1, unused="kept"):
+        calls[b, n, ratio, c, unused] += 1
+        return donation(b * n / 6, c * ratio)
 
     keys = {"formulas": {"ratio": "b / 2"}, "b": [2, 4], **MODEL, "scheme": ["I", "II"]}
     found = mp.sweep(payoff=game, **keys | {"beta": [1, 2]})
@@ -264,3 +264,41 @@ def test_point_command_takes_a_function(project):
     options = [f"--{name}={value}" for name, value in MODEL.items()]
     found = json.loads(project.moran("point", *options, "--payoff", "games.py:game", "--json"))
     assert found["payoff"] == [[2, 0], [6, 1]]
+
+
+def goods_among(group, r=6, N=5, u=0.0):
+    return [r * group[0] / N - 1 + u, r * group[0] / N]
+
+
+def test_bound_argument_keeps_its_value_even_if_a_parameter_has_its_name():
+    keys = MODEL | {"players": 5, "payoff": partial(goods_among, r=5, N=5, u=0.5)}
+    assert mp.Model(**keys).payoff == ((4.5, 3.5, 2.5, 1.5, 0.5), (4, 3, 2, 1, 0))
+    expected = mp.sweep(**keys | {"payoff": {1: "k_1 - 0.5", 2: "k_1"}})
+    xr.testing.assert_equal(mp.sweep(**keys), expected)
+
+
+@pytest.mark.parametrize("make", [mp.Model, mp.sweep])
+@pytest.mark.parametrize("payoff", [goods_among, {"C": "3 * C / N - 1", "D": "3 * C / N"}])
+def test_capital_n_is_not_taken_for_the_population_in_a_group(make, payoff):
+    with pytest.raises(mp.InputError, match="`N` is ambiguous; write `players`"):
+        make(**MODEL, players=5, payoff=payoff)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"payoff": lambda C, D: [C, D]}, "only the argument `group` takes the counts"),
+        ({"payoff": {"C": "step(C)", "D": 0}}, r"^[^\n]*`step` is no function[^\n]*$"),
+        ({"payoff": {"C": "x", "D": 0}, "formulas": {"x": "2 * C"}}, "is a count only in"),
+        ({"payoff": {"C": "C // 2", "D": 0}}, r"write `floor\(a / b\)`"),
+        ({"payoff": lambda group: [2 ** -group[0], 0]}, r"not allowed\. \(at"),
+    ],
+)
+def test_usual_mistakes_in_a_group_game_get_their_own_advice(keys, message):
+    with pytest.raises(mp.InputError, match=message):
+        mp.sweep(**MODEL, players=5, **keys)
+
+
+def test_threshold_can_be_rounded():
+    model = mp.Model(**MODEL, players=3, payoff={"C": "ceil(C / 2)", "D": "floor(D / 2)"})
+    assert model.payoff == ((2, 1, 1), (0, 1, 1))

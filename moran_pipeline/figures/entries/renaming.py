@@ -6,7 +6,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.coordinates import find_key
 from moran_pipeline.sweeps.axis import Axis
 
-RENAMED_ROLES = ("hue", "col", "row")
+RENAMED_ROLES = ("hue", "dash", "col", "row")
 
 
 def renamed(
@@ -36,7 +36,7 @@ def find_label(written: str, roles: Mapping[str, Axis]) -> dict[str, int]:
             except InputError as error:
                 causes.append(f"{error}; `{role}` has {roles[role].outline}")
     if not places:
-        no_role = "this renames the values of `hue`, `col` or `row`, and none of those is given"
+        no_role = "this renames the values of `hue`, `dash`, `col` or `row`, and none is given"
         raise InputError("; ".join(causes) or no_role)
     # The same number may be a value of ε in the legend and of α over a panel.
     if "hue" in places:

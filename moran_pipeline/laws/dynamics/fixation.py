@@ -71,7 +71,8 @@ def _for_every_pair(kernel: Kernel, results: Iterable[tuple[Integers, Fixation]]
             probability[:, i, j] = found.probability[side].reshape(models, -1)
             logarithm[:, i, j] = found.log_probability[side].reshape(models, -1)
             time[:, i, j] = found.time.reshape(models, -1)
-    return Fixation(probability, logarithm, time)
+    # Rounding may take a certain fixation past 1.
+    return Fixation(np.minimum(probability, 1), np.minimum(logarithm, 0), time)
 
 
 def _from_rates(kernel: Kernel) -> Iterator[tuple[Integers, Fixation]]:

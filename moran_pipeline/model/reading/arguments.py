@@ -144,7 +144,7 @@ def _check_names(key: str, entries: Entries, known: Collection[str]) -> None:
             if is_required and name not in (*known, "alleles"):
                 raise InputError(
                     f"only a sweep gives the argument `{name}` of `{entries.name}` a value; "
-                    "give it a default, or use `functools.partial`"
+                    f"give it a default, or in Python use `functools.partial`{entries.on_counts}"
                 )
     if cause := scaling_twice(key, [name for name in entries.names if name in known]):
         raise InputError(cause)
@@ -209,6 +209,8 @@ def with_vectors(arguments: Mapping[str, Any], old: ModelBlock | None = None) ->
             joined[name] = value
         elif name not in AXIS_NAMES:
             advice = OTHER_NAMES.get(name.lower()) or did_you_mean(name, PARAMETERS)
+            if "payoff" in arguments and not advice.endswith("?"):
+                advice += "; only a sweep gives values to the names in payoffs"
             raise InputError(f"unknown parameter `{name}`; {advice}")
         elif value is not None:
             entries[form_of(name)][int(allele_of(name))] = read_argument(name, read_number, value)

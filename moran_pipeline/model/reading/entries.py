@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.parameters import AXIS_NAMES, PAYOFF_KEYS, kind_of
-from moran_pipeline.model.reading.formula import Formula, axis_name
+from moran_pipeline.model.reading.formula import NAME, Formula, axis_name
 from moran_pipeline.model.selection.groups import groups_of, players_of, too_many_payoffs
 from moran_pipeline.wording import format_bracketed, format_parameters
 
@@ -181,6 +181,9 @@ class GroupFormulas(Entries):
         """Return a refusal for each count that has the name of a parameter, or one of these."""
         used = {name for formula in self.formulas.values() for name in formula.names}
         causes = []
+        words = {word for each in self.formulas.values() for word in NAME.findall(each.text)}
+        if "N" in words and "n" not in self.counts:
+            causes.append(in_capitals("N", "n"))
         for name, allele in self.counts.items():
             if name in own_names and name not in AXIS_NAMES:
                 causes.append(f"`{name}` is both an allele and an axis; rename one of them")
@@ -208,6 +211,13 @@ class GroupFormulas(Entries):
                 error.group = describe_group(group, self._allele_names)
                 raise
         return payoffs
+
+
+def in_capitals(written: str, name: str) -> str:
+    """Return the refusal of a name such as `N`, which many write for the size of a group."""
+    if name == "n":
+        return f"`{written}` is ambiguous; write `players` for a group, or `n` for the population"
+    return f"`{written}` is ambiguous; write `{name}` for that parameter, or choose another name"
 
 
 def checked_players(values: Values, alleles: int) -> int:

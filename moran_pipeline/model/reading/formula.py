@@ -19,7 +19,7 @@ from moran_pipeline.wording import quoted
 
 NAME = re.compile(r"[^\W\d_]\w*")
 _NUMBER = re.compile(r"(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9_]+)(?:[eE][+-]?[0-9]+)?")
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
+_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|//|[<>=!]=|\S")
 # The signs of PDFs and word processors, and the power of R, MATLAB and spreadsheets.
 _SIGNS = str.maketrans("−–‐‑×·⋅÷", "----***/") | str.maketrans({"≤": "<=", "≥": ">=", "≠": "!="})
 _RAISED_DIGITS = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
@@ -29,12 +29,13 @@ _JOINING_WORDS = ("and", "or", "if", "else")
 _OF_SEVERAL = ("min", "max")
 # Python's parser recurses, and fails on text that is nested some hundreds deep.
 _MOST_TOKENS = 400
-_KNOWN_FUNCTIONS = "exp, log, sqrt, abs, min and max"
+_KNOWN_FUNCTIONS = "exp, log, sqrt, abs, floor, ceil, min and max"
 _CONTENTS = f"a formula has numbers, names, + - * / ^, comparisons, parentheses, {_KNOWN_FUNCTIONS}"
 WITHOUT_PLACEHOLDERS = "write the names in a formula as they are, as in `b - c`, with no $ or { }"
 _ADVICE_ON_SIGNS = {
     ",": "write decimals with a point, and a list in brackets",
     "=": "to compare two values, write `==`, `<=` or `>=`",
+    "//": "write `floor(a / b)` in place of `a // b`",
     "&": "write `and` in place of `&`",
     "|": "write `or` in place of `|`, and `abs(x)` for |x|",
     "?": "write a choice as `a if test else b`",
@@ -49,7 +50,9 @@ FUNCTIONS: dict[str, Operation] = {
     "log": np.vectorize(math.log, otypes=[float]),
     "sqrt": np.sqrt,
 }
-_UNARY: dict[str, Operation] = {"USub": np.negative, "UAdd": np.positive, "abs": np.abs} | FUNCTIONS
+# These are functions only before a parenthesis, so an axis may have their names.
+_OF_ONE: dict[str, Operation] = {"abs": np.abs, "floor": np.floor, "ceil": np.ceil}
+_UNARY: dict[str, Operation] = {"USub": np.negative, "UAdd": np.positive} | _OF_ONE | FUNCTIONS
 _BINARY: dict[str, Operation] = {
     "Add": np.add,
     "Sub": np.subtract,
@@ -228,7 +231,7 @@ def _are_operands(tokens: list[str]) -> list[bool]:
     for token, following in pairwise([*tokens, ""]):
         is_word = token in FUNCTIONS
         is_word |= token in _JOINING_WORDS and follows_value
-        is_word |= token in ("abs", *_OF_SEVERAL, "not") and following == "("
+        is_word |= token in (*_OF_ONE, *_OF_SEVERAL, "not") and following == "("
         is_word |= token == "not" and _is_number_or_name(following)
         found.append(_is_number_or_name(token) and not is_word)
         follows_value = found[-1] or token == ")"
@@ -275,7 +278,7 @@ def _check_products(tokens: list[str], are_operands: list[bool]) -> None:
     """Refuse `2n` and `2(n - 1)`, and a function that is unknown or has no argument."""
     marked = [*zip(tokens, are_operands, strict=True), ("", False)]
     for (left, is_operand), (right, is_next_operand) in pairwise(marked):
-        starts_value = is_next_operand or right in ("(", "abs", *_OF_SEVERAL, *FUNCTIONS)
+        starts_value = is_next_operand or right in ("(", *_OF_ONE, *_OF_SEVERAL, *FUNCTIONS)
         if left in FUNCTIONS and right != "(":
             raise InputError(f"`{left}` is a function; write `{left}(…)`")
         if is_operand and right == "(" and NAME.fullmatch(left):

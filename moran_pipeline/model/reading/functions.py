@@ -12,12 +12,14 @@ import numpy as np
 from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.markov.progress import listening, report_share
+from moran_pipeline.model.parameters import AXIS_NAMES
 from moran_pipeline.model.reading.entries import (
     Entries,
     EntryError,
     Values,
     checked_players,
     describe_group,
+    in_capitals,
     position,
     refuse_transposed,
     shape_fault,
@@ -34,6 +36,7 @@ from moran_pipeline.wording import counted, is_sequence
 IN_FILE = re.compile(r"(.+\.py)(?: *::? *(\w*)(?:\(\))?)?", re.IGNORECASE)
 _GROUPS_AT_ONCE = 2**10
 _PLAIN_TYPES = (list, tuple, np.ndarray)
+_MISCOUNTED = re.compile("IndexError|unpack|shape|for each of")
 _ON_ALLELES = "if there are not {} alleles, give `allele_names` or `alleles`"
 
 
@@ -63,6 +66,9 @@ class UserFunction(Entries):
         required = arguments_of(function)
         self.is_of_groups = key == "payoff" and required.pop("group", None) is not None
         self._taken = {argument: axis_name(argument) for argument in required}
+        for argument, name in self._taken.items():
+            if name in AXIS_NAMES and argument != argument.lower():
+                raise InputError(f"the argument of `{self.name}`: {in_capitals(argument, name)}")
         self.arguments = {name: required[argument] for argument, name in self._taken.items()}
 
     @classmethod
@@ -88,6 +94,13 @@ class UserFunction(Entries):
         """The names on whose values it depends, if they have any."""
         of_groups = ["alleles", "players"] if self.is_of_groups else []
         return list(dict.fromkeys([*of_groups, *self.arguments]))
+
+    @property
+    def on_counts(self) -> str:
+        """The end of a message about an argument without a value, which may be meant as counts."""
+        if self._key != "payoff" or self.is_of_groups:
+            return ""
+        return "; only the argument `group` takes the counts in a group"
 
     def at(self, values: Values, count: int) -> Floats:
         """Call the function for one point. A sweep keeps the results in `FunctionValues`."""
@@ -166,7 +179,9 @@ class UserFunction(Entries):
                     raise InputError(f"{cause} for allele {allele + 1}")
         except EntryError as error:
             is_assumed = alleles == MIN_ALLELES and not self._order.names and not row
-            cause = f"{error}; {_ON_ALLELES.format(alleles)}" if is_assumed else str(error)
+            cause = str(error)
+            if is_assumed and _MISCOUNTED.search(cause):
+                cause += f"; {_ON_ALLELES.format(alleles)}"
             raise EntryError(cause, group=describe_group(groups[row], self._order.names)) from None
         return payoffs
 

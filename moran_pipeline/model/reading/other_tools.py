@@ -14,7 +14,7 @@ OTHER_NAMES = {
     **dict.fromkeys(("s", "selection"), _SELECTION),
     **dict.fromkeys(("gamma", "γ", "ns"), "selection times n is `n_epsilon`"),
     "h": "individuals are haploid, and dominance is a game, as in `payoff: [[1, h], [h, 0]]`",
-    "ne": "the population size is `n`",
+    **dict.fromkeys(("ne", "z"), "the population size is `n`, and that of a group is `players`"),
 }
 OTHER_KEYS = {
     **dict.fromkeys(("game", "matrix", "payoff_matrix"), "a game's matrix is `payoff`"),

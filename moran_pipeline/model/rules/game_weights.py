@@ -176,7 +176,8 @@ def _mean_payoff(game: Game, counts: Integers, ways: Floats, focal: int) -> tupl
     # are drawn from it, and the column and the weight that the choices before it have come to.
     wanted, available, drawn, column = np.empty((4, len(counts)), dtype=np.int64)
     weight = np.empty(len(counts))
-    wanted[0], available[0] = game.players - 1, counts.sum()
+    wanted[0] = game.players - 1
+    available[0] = counts.sum()
     drawn[0] = min(wanted[0], counts[0]) + 1
     column[0], weight[0] = 0, 1.0
     total = total_weight = 0.0

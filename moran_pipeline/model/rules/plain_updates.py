@@ -34,7 +34,9 @@ def advance(
 
     Row c of `mutation` has the chances that a copy of allele c mutates to each allele.
     """
-    death, mating, copying = weights[MORTALITY], weights[MATING], weights[COPYING]
+    death = weights[MORTALITY]
+    mating = weights[MATING]
+    copying = weights[COPYING]
     any_mutation = np.array([row.sum() for row in mutation])
     next_record = (start // thin + 1) * thin
     focal, offspring = 0, -1

@@ -86,6 +86,11 @@ def test_labels_rename_panels_and_a_number_is_no_scheme_there(data):
     ]
 
 
+def test_labels_rename_the_values_of_dash(data):
+    keys = {"hue": "alpha", "dash": "scheme", "at": {"n": data.n[0]}}
+    assert "Fermi" in legend_texts(mp.plot.line(data, **LINE, **keys, labels={"I": "Fermi"}))
+
+
 def test_a_value_of_hue_is_renamed_only_in_the_legend(data):
     keys = {"hue": "epsilon", "col": "alpha", "at": {"scheme": "I"}}
     left, right = mp.plot.distribution(data, **keys, labels={1: "strong", 2: "often"})

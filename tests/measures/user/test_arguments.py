@@ -126,5 +126,7 @@ def test_run_keeps_each_cell_and_computes_only_new_arguments(project):
     law = results.law(epsilon=0.5)
     found = results.summary.query("epsilon == 0.5")
     assert found.at_least.tolist() == [2 * at_least(law, cut) for cut in (0, 1, 6)]
+    applied = results.apply(at_least).sel(epsilon=0.5).values.ravel()
+    assert (2 * applied).tolist() == found.at_least.tolist()
     assert "is sound" in project.moran("verify", "sweep.yaml")
     assert "Nothing to be done" in project.run()

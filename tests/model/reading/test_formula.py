@@ -77,7 +77,7 @@ def test_values_are_those_of_python_to_the_last_bit():
         ("exp x", "`exp` is a function"),
         ("exp()", "missing in parentheses"),
         ("exp(*x)", "missing in parentheses"),
-        ("x // 2", "missing beside a sign"),
+        ("x // 2", "write .floor"),
         ("", "missing"),
         ("(x", "parentheses do not match"),
         ("0,5 * x", "decimals with a point"),

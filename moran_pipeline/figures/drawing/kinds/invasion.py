@@ -228,6 +228,8 @@ def _ratio(value: float, alleles: int) -> str:
         return f"$1{{+}}{number(value - 1, 1)}$"
     if value >= 1e5:
         return f"${number(value, 2)}$"
-    decimals = (2 if alleles <= _MOST_IN_FULL else 1) - math.floor(math.log10(value))
+    decimals = 2 if alleles <= _MOST_IN_FULL else 1
+    # Rounding may reach the next power of ten.
+    decimals -= math.floor(math.log10(float(f"{value:.{decimals}e}")))
     decimals = max(decimals, -math.floor(math.log10(value - 1)), 0)
     return f"{value:.{decimals}f}"

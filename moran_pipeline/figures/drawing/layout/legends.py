@@ -87,8 +87,10 @@ def add_legend(
 
 def add_legend_at_foot(ax: Axes, entries: Iterable[tuple[str, Artist]]) -> float:
     """Add a legend along the bottom of a panel, inside it. Return its height in points."""
-    content = _content(list(entries), _WIDEST_ENTRY) | {"loc": "lower center", "borderaxespad": 0}
-    legend = _in_fewest_lines(ax.legend, content, ax.bbox.width / ax.figure.dpi)
+    width = ax.bbox.width / ax.figure.dpi
+    widest = min(_WIDEST_ENTRY, int(characters_in(width - _HANDLE)))
+    content = _content(list(entries), widest) | {"loc": "lower center", "borderaxespad": 0}
+    legend = _in_fewest_lines(ax.legend, content, width)
     legend.set_in_layout(False)
     return float(72 * _inches(legend).height)
 

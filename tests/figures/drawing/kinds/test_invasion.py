@@ -183,3 +183,12 @@ def test_chosen_alleles_are_drawn_with_their_frequencies_among_all(project):
 
     project.configure(grid, measures="rare_mutation", figures={"f": {"kind": "invasion"}}, **keys)
     assert "at: {allele:" in project.moran("plan", "sweep.yaml", status=2)
+
+
+def test_legend_stays_within_a_narrow_panel_and_a_certain_invasion_is_n():
+    data = mp.sweep(scheme="I", n=100, u=1e-3, beta=[7.9, 40], measures="rare_mutation", law=False)
+    _, axes = plt.subplots(1, 2, figsize=(3.3, 2.2))
+    for ax, beta in zip(axes, data.beta.values, strict=True):
+        mp.plot.invasion(data, at={"beta": beta}, ax=ax)
+        assert ax.get_legend().get_window_extent().width <= ax.bbox.width
+        assert marks(ax)[1] == {(2, 1): "100"}
