@@ -8,7 +8,7 @@ measures: [rare_mutation, memory_one.py]
 grid:
   scheme: I
   n: 100
-  u: 1e-6
+  u: 1.0e-6
   beta: 1
   b: {start: 1, stop: 5, step: 0.1}
   error: [0.001, 0.01, 0.1]

@@ -341,7 +341,7 @@ class Model:
     def _parameters(self, most: float) -> dict[str, Any]:
         """Return the arguments, with formulas for a game in groups if it has them."""
         formulas = self._general.get("payoff")
-        has_formulas = isinstance(formulas, dict) and self._block.payoffs.is_game[0]
+        has_formulas = isinstance(formulas, dict) and "payoff" in self._block.stated_arrays(0)
         parameters = self._block.parameters(0, MAX_ALLELES**2 if has_formulas else most)
         if has_formulas:
             parameters |= {"players": self.players, "payoff": copy(formulas)}

@@ -27,7 +27,7 @@ from moran_pipeline.model.parameters import AXIS_NAMES
 from moran_pipeline.store.stored import StoredSweep
 from moran_pipeline.sweeps.datasets import point_coordinates, restore_time_units, with_labels
 from moran_pipeline.text import user_path
-from moran_pipeline.user_code.calls import arguments_of, as_argument
+from moran_pipeline.user_code.calls import arguments_of, as_arguments
 from moran_pipeline.user_code.source_file import keeping_folder
 from moran_pipeline.version import check_format
 from moran_pipeline.wording import aligned, counted
@@ -191,8 +191,8 @@ class Results:
                 if row in self.stored.failed_laws:
                     continue
                 laws = self.stored.law(row, for_measures=True)
-                own = {name: as_argument(points.value(name, row)) for name in arguments}
-                at_point = partial(function, **own)
+                own = {name: points.value(name, row) for name in arguments}
+                at_point = partial(function, **as_arguments(function, own))
                 value = _value(at_point, laws)
                 if values and value.shape != shape:
                     raise InputError(

@@ -9,7 +9,7 @@ from moran_pipeline.api.computing import check_memory, evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError, print_notes
 from moran_pipeline.measures.declaration import as_columns
-from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS
+from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS, kind_of
 from moran_pipeline.model.reading.matrices import is_function
 from moran_pipeline.model.reading.vectors import split_entries
 from moran_pipeline.model.validity import reworded_for_fixation
@@ -59,6 +59,8 @@ def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
     parameters = model.parameters
     constants = {name: value for name, value in parameters.items() if name in CONSTANTS}
     grid = {name: [value] for name, value in parameters.items() if name not in CONSTANTS}
+    if isinstance(constants.get("payoff"), dict):
+        grid = _by_single_numbers(grid)
     config = {**constants, "grid": grid, **keys, "keep_points": False}
     try:
         sweep = resolve_sweep(config, Findings(), "point")
@@ -67,6 +69,19 @@ def _sweep_of(model: Model, keys: Mapping[str, Any]) -> Sweep:
         raise InputError(_as_options(str(error))) from None
     print_notes(*map(_as_options, sweep.notices))
     return sweep
+
+
+def _by_single_numbers(grid: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    """Return a grid of one point without vectors, as formulas can use only numbers."""
+    found = {}
+    for name, (value,) in grid.items():
+        if not isinstance(value, list):
+            found[name] = [value]
+        elif kind_of(name) == "mutation" and len(set(value)) == 1:
+            found[name] = value[:1]
+        else:
+            found |= {f"{name}_{allele}": [entry] for allele, entry in enumerate(value, 1)}
+    return found
 
 
 def _measures_of(sweep: Sweep) -> dict[str, dict[str, Any]]:

@@ -22,6 +22,9 @@ def with_overrides(document: Document, settings: Iterable[str]) -> Document:
         parsed = parse_document(text, _OVERRIDE, canonical_place(tuple(keys.split("."))))
         errors += parsed.errors
         value = parsed.data
+        # A game's formulas belong together, so only a dotted key changes one alone.
+        if canonical_place((keys,)) == ("payoff",):
+            data = _merged(data, {keys: None}, (), origins)
         for key in reversed(keys.split(".")):
             value = {key: value}
         data = _merged(data, value, (), origins)

@@ -105,12 +105,13 @@ class ModelBlock:
     def stated_arrays(self, row: int) -> dict[str, Floats]:
         """Return the arrays in the simplest form that gives one row's model.
 
-        Payoffs that make no game are an advantage, and a mutation matrix of ones is left out.
+        Payoffs of two players that make no game are an advantage, and a mutation matrix of ones is
+        left out. A group keeps its size, since a user's measure may read that.
         """
         arrays = self.arrays
         if not self.mutation.has_matrix[row]:
             arrays.pop("mutation_matrix", None)
-        if not self.payoffs.is_game[row]:
+        if not self.payoffs.is_game[row] and self.payoffs.players == 2:
             del arrays[self.payoffs.key]
             if self.uses_advantage:
                 arrays["advantage"] = self.payoffs.advantage
@@ -276,7 +277,7 @@ class ModelBlock:
         A table of more than `most` payoffs is given by its shape alone.
         """
         arguments: dict[str, Any] = {"scheme": self.scheme.value, "n": self.n}
-        if self.payoffs.is_game[row] and self.payoffs.players > 2:
+        if self.payoffs.players > 2:
             arguments["players"] = self.payoffs.players
         for name, values in self.stated_arrays(row).items():
             value = values[row]

@@ -137,6 +137,8 @@ class FunctionCalls(Entries):
         if len(result) != alleles:
             cause = f"returned values for {len(result)} alleles, and the model has {alleles}"
             raise EntryError(f"`{self.function.name}` {cause}", row)
+        if fault := self.function.players_fault(result, values):
+            raise EntryError(fault, row)
         if result.shape != first.shape:
             cause = f"returned the shape {result.shape}, after {first.shape}"
             raise EntryError(f"`{self.function.name}` {cause}", row)

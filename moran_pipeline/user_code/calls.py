@@ -2,7 +2,7 @@
 
 import inspect
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,10 @@ _TAKES_A_KEYWORD = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.K
 
 
 def arguments_of(function: Callable[..., Any], skipped: int = 0) -> dict[str, bool]:
-    """Return whether each argument after the first `skipped` is required, unless it is bound."""
+    """Return whether each argument is required, of those that could take a number from an axis.
+
+    That leaves out the first `skipped`, those that are bound, and those whose default is text.
+    """
     bound = function.keywords if isinstance(function, partial) else {}
     try:
         parameters = list(inspect.signature(function).parameters.values())[skipped:]
@@ -22,17 +25,27 @@ def arguments_of(function: Callable[..., Any], skipped: int = 0) -> dict[str, bo
         parameter.name: parameter.default is parameter.empty
         for parameter in parameters
         if parameter.kind in _TAKES_A_KEYWORD and parameter.name not in bound
+        if not isinstance(parameter.default, str)
     }
 
 
-def as_argument(value: Any) -> int | float:
-    """Return an axis's value, which may be one of NumPy's numbers, as a function gets it."""
+def as_arguments(function: Callable[..., Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values of axes as a function gets them. One annotated `int` is that, if whole."""
+    annotations = getattr(getattr(function, "func", function), "__annotations__", {})
+    arguments = {name: _as_number(value) for name, value in values.items()}
+    for name, value in arguments.items():
+        if isinstance(value, _WholeFloat) and annotations.get(name) in (int, "int"):
+            arguments[name] = int(value)
+    return arguments
+
+
+def _as_number(value: Any) -> Any:
     value = value.item() if hasattr(value, "item") else value
     return _WholeFloat(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _staying_whole(operation: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda *operands: as_argument(operation(*operands))
+    return lambda *operands: _as_number(operation(*operands))
 
 
 class _WholeFloat(float):
@@ -47,6 +60,10 @@ class _WholeFloat(float):
     __rsub__ = _staying_whole(float.__rsub__)
     __floordiv__ = _staying_whole(float.__floordiv__)
     __rfloordiv__ = _staying_whole(float.__rfloordiv__)
+    __mod__ = _staying_whole(float.__mod__)
+    __rmod__ = _staying_whole(float.__rmod__)
+    __pow__ = _staying_whole(float.__pow__)
+    __rpow__ = _staying_whole(float.__rpow__)
     __neg__ = _staying_whole(float.__neg__)
 
     def __index__(self) -> int:

@@ -302,3 +302,47 @@ def test_usual_mistakes_in_a_group_game_get_their_own_advice(keys, message):
 def test_threshold_can_be_rounded():
     model = mp.Model(**MODEL, players=3, payoff={"C": "ceil(C / 2)", "D": "floor(D / 2)"})
     assert model.payoff == ((2, 1, 1), (0, 1, 1))
+
+
+@pytest.mark.parametrize("players", [[2, 5], [3, 4]])
+def test_result_must_suit_every_size_of_group(players):
+    table = [[1, 2, 3][: players[0]], [3, 2, 1][: players[0]]]
+    with pytest.raises(mp.InputError, match="`players` is"):
+        mp.sweep(**MODEL, payoff=lambda: table, players=players)
+
+
+def test_argument_annotated_int_is_one():
+    def drawn(seed: int, k):
+        return np.random.default_rng(seed).random((2**k, 2 + k % 1))
+
+    data = mp.sweep(**MODEL, payoff=drawn, seed=7, k=1)
+    expected = mp.sweep(**MODEL, payoff=np.random.default_rng(7).random((2, 2)))
+    assert data.mean_count.values.ravel().tolist() == expected.mean_count.values.ravel().tolist()
+
+
+def test_label_stays_text_beside_an_argument_whose_default_is_text():
+    def letters(law, kind="abc"):
+        return len(kind)
+
+    data = mp.sweep(points=pd.DataFrame([MODEL | {"kind": "weak"}]), measures=[letters])
+    assert (data.letters.item(), data.kind.item()) == (3, "weak")
+
+
+def test_groups_of_two_sizes_are_two_models_even_without_a_game():
+    small, large = (mp.Model(**MODEL, players=d, payoff={"C": -1, "D": 0}) for d in (3, 5))
+    assert small != large
+    assert mp.Model(**large.parameters).players == 5
+
+
+def test_game_on_the_command_line_replaces_the_whole_game(project):
+    project.configure(MODEL | {"players": 3}, payoff={"C": "C", "D": 1})
+    path = project.path / "sweep.yaml"
+    assert load_sweep(path, ["payoff={A: A, B: 1}"]).points.shared.allele_names == ("A", "B")
+    assert load_sweep(path, ["payoff.D=2"]).points.model(0).payoffs.values[0, 1, 0] == 2
+
+
+def test_point_command_takes_a_formula_in_a_rate_of_mutation(project):
+    options = [f"--{name}={value}" for name, value in MODEL.items()]
+    text = project.moran("point", *options, "--players=3", "--payoff=C: C * u; D: 0", "--json")
+    expected = mp.Model(**MODEL, players=3, payoff={"C": "C * 0.01", "D": 0})
+    assert json.loads(text)["mean_count_1"] == mp.stationary(expected).summary()["mean_count_1"]

@@ -95,9 +95,8 @@ def test_two_players_make_the_matrix_game_and_equal_payoffs_an_advantage():
     keys = {"scheme": "I", "n": 9, "alpha": 1, "beta": 1, "allele_names": ["C", "D"]}
     in_pairs = mp.Model(**keys, players=2, payoff={"C": "3 * (C - 1)", "D": "1 + 4 * C"})
     assert in_pairs == mp.Model(**keys, payoff=[[3, 0], [5, 1]])
-    assert mp.Model(**keys, players=4, payoff={"C": 2, "D": 0}) == mp.Model(
-        **keys, advantage=[2, 0]
-    )
+    constant = mp.stationary(mp.Model(**keys, players=4, payoff={"C": 2, "D": 0}))
+    assert constant.summary() == mp.stationary(mp.Model(**keys, advantage=[2, 0])).summary()
 
 
 @pytest.mark.parametrize(

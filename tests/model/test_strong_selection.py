@@ -111,3 +111,8 @@ def test_formulas_of_the_paper_refuse():
     assert np.isnan(list(mp.stationary(model).summary("approximations").values())).all()
     with pytest.raises(mp.InputError, match="at most 100"):
         mp.theory.weak_selection_law(model)
+
+
+def test_constant_advantage_is_irreversible_however_strong():
+    model = mp.Model("II", 12, u=0.01, beta=1000, alleles=3)
+    assert model.summary("reversible") == {"reversible": False}

@@ -20,7 +20,7 @@ from moran_pipeline.measures.declaration import Description, Measure, Per
 from moran_pipeline.measures.user.return_values import checked_values
 from moran_pipeline.model.parameters import AXIS_NAMES, form_of
 from moran_pipeline.model.reading.formula import axis_name
-from moran_pipeline.user_code.calls import arguments_of, as_argument, explain
+from moran_pipeline.user_code.calls import arguments_of, as_arguments, explain
 from moran_pipeline.user_code.source_file import SourceFile, keeping_folder, load
 
 Subject = Literal["law", "model"]
@@ -95,7 +95,8 @@ def _apply(
     keywords = {}
     if values:
         names = {argument: axis_name(argument) for argument in arguments_of(function, skipped=1)}
-        keywords = {key: as_argument(values[name]) for key, name in names.items() if name in values}
+        given = {key: values[name] for key, name in names.items() if name in values}
+        keywords = as_arguments(function, given)
     results = []
     # Our progress must not be written from another folder, or by the workers of a pool.
     with listening(lambda share: None):

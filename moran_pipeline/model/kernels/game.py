@@ -31,6 +31,11 @@ class Game(StagedKernel[AnyFitness]):
         structure = super().structure | Structure.ANY_PARENT.value
         structure[~(at_birth | at_death)] |= _NEUTRAL.value
         death = self.stages.death
+        if any(self.stages.are_strong):
+            # Strong selection may have constant advantages, which break detailed balance as ever.
+            strong = next(stage for stage in self.stages if isinstance(stage, StrongGame))
+            is_irreversible = at_birth & ~strong.payoffs.is_game & (self.shape[1] > 2)
+            structure[is_irreversible] |= Structure.IRREVERSIBLE.value
         if isinstance(death, StrongGame):
             structure |= Structure.TOO_STRONG.value
         elif isinstance(death, GameFitness) and not at_birth.all():

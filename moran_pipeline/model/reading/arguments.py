@@ -123,6 +123,8 @@ def _by_axis_name(values: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
     for name, value in values.items():
         if isinstance(value, tuple):
             known |= {f"{name}_{i}": np.array([entry]) for i, entry in enumerate(value, 1)}
+            if len(set(value)) == 1:
+                known[name] = np.array(value[:1])
         else:
             known[name] = np.array([value])
     return known

@@ -28,7 +28,7 @@ from moran_pipeline.model.reading.formula import axis_name
 from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES, AlleleOrder, is_by_allele
 from moran_pipeline.model.selection.groups import count_payoffs, groups_of
 from moran_pipeline.numerals import read_list
-from moran_pipeline.user_code.calls import arguments_of, as_argument, explain
+from moran_pipeline.user_code.calls import arguments_of, as_arguments, explain
 from moran_pipeline.user_code.source_file import LoadedFile, SourceFile, keeping_folder
 from moran_pipeline.wording import counted, is_sequence
 
@@ -105,8 +105,8 @@ class UserFunction(Entries):
     def at(self, values: Values, count: int) -> Floats:
         """Call the function for one point. A sweep keeps the results in `FunctionValues`."""
         assert count == 1
-        taken = self._taken.items()
-        keywords = {key: as_argument(values[name][0]) for key, name in taken if name in values}
+        given = {key: values[name][0] for key, name in self._taken.items() if name in values}
+        keywords = as_arguments(self._function, given)
         if self.is_of_groups:
             return self._in_every_group(keywords, values)[None]
         with self._calling():
@@ -118,6 +118,13 @@ class UserFunction(Entries):
             self._check(numbers, values)
         # Adding 0 turns −0 into 0, as for a number that is typed.
         return numbers[None] + 0.0
+
+    def players_fault(self, numbers: Floats, values: Values) -> str | None:
+        """Return why a result does not suit the `players` at some points, if it does not."""
+        if self._key == "mutation_matrix":
+            return None
+        players = int(values["players"][0]) if "players" in values else None
+        return shape_fault(numbers.shape, players, self.names)
 
     def _check(self, numbers: Floats, values: Values) -> None:
         """Refuse a vector or a matrix of the wrong shape, or one that is not finite."""
@@ -132,10 +139,8 @@ class UserFunction(Entries):
             if self._key == "payoff" and numbers.ndim == 1:
                 needed += ", or take the argument `group`"
             raise InputError(f"`{self.name}` must return {needed}, not {_shape_of(numbers)}")
-        if self._key != "mutation_matrix":
-            players = int(values["players"][0]) if "players" in values else None
-            if cause := shape_fault(numbers.shape, players, self.names):
-                raise InputError(cause)
+        if cause := self.players_fault(numbers, values):
+            raise InputError(cause)
         if not np.isfinite(numbers).all():
             index = tuple(np.argwhere(~np.isfinite(numbers))[0].tolist())
             raise InputError(f"{position(index)}`{self.name}` returned {numbers[index]}")
@@ -178,7 +183,7 @@ class UserFunction(Entries):
                     cause = f"`{self.name}` returned {payoffs[row, allele]}"
                     raise InputError(f"{cause} for allele {allele + 1}")
         except EntryError as error:
-            is_assumed = alleles == MIN_ALLELES and not self._order.names and not row
+            is_assumed = alleles == MIN_ALLELES != len(self._order.names) and not row
             cause = str(error)
             if is_assumed and _MISCOUNTED.search(cause):
                 cause += f"; {_ON_ALLELES.format(alleles)}"

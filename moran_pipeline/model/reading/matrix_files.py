@@ -97,6 +97,9 @@ def _without_edges(rows: Rows) -> tuple[list[str], list[str], Rows]:
         return left[1:], top[1:], [cells[1:] for cells in rows[1:]]
     if len(left) == len(top) + 1 and _are_labels(top):
         return [], top, rows[1:]
+    # The columns of a game in groups are sets of co-players, whose titles say nothing of the order.
+    if len(top) > len(left) > 2 and not top[0] and _are_names(top[1:]) and _are_names(left[1:]):
+        raise InputError("a table for more than two players takes no titles above its columns")
     if len(top) > len(left) and _are_names(left):
         return left, [], [cells[1:] for cells in rows]
     return [], [], rows

@@ -63,9 +63,11 @@ class Invasion(FigureEntry):
         return cost_in_turn(selection.shown_points, "model", fixation_cost)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
-        alleles = len(self.alleles(selection))
-        if alleles < MIN_ALLELES:
-            yield Problem(("at", "allele"), "an invasion diagram needs two alleles or more")
+        chosen = self.alleles(selection)
+        alleles = len(chosen)
+        if sum(allele < min(selection.allele_counts) for allele in chosen) < MIN_ALLELES:
+            cause = "an invasion diagram needs two alleles or more, in every panel"
+            yield Problem(("at", "allele"), cause)
         if alleles > _MOST_DISCS:
             cause = (
                 f"an invasion diagram has room for {_MOST_DISCS} alleles, and these points have "

@@ -192,3 +192,9 @@ def test_legend_stays_within_a_narrow_panel_and_a_certain_invasion_is_n():
         mp.plot.invasion(data, at={"beta": beta}, ax=ax)
         assert ax.get_legend().get_window_extent().width <= ax.bbox.width
         assert marks(ax)[1] == {(2, 1): "100"}
+
+
+def test_every_panel_needs_two_of_the_chosen_alleles():
+    data = mp.sweep(scheme="I", n=5, u=0.01, beta=1, alleles=[2, 4], advantage="linear")
+    with pytest.raises(mp.InputError, match="two alleles or more, in every panel"):
+        mp.plot.invasion(data, col="alleles", at={"allele": [1, 4]})
