@@ -185,6 +185,7 @@ def test_chosen_alleles_are_drawn_with_their_frequencies_among_all(project):
     assert "at: {allele:" in project.moran("plan", "sweep.yaml", status=2)
 
 
+@pytest.mark.filterwarnings("ignore:.*no room of their own")
 def test_legend_stays_within_a_narrow_panel_and_a_certain_invasion_is_n():
     data = mp.sweep(scheme="I", n=100, u=1e-3, beta=[7.9, 40], measures="rare_mutation", law=False)
     _, axes = plt.subplots(1, 2, figsize=(3.3, 2.2))
