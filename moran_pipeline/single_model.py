@@ -69,11 +69,13 @@ class Model:
     scheme : str or int
         Where fitness acts: "I" (copying), "II" (mate choice), "III" (death), two of them as in
         "I+III", "combined" (all three) or "neutral". With a fitness for each stage, the default is
-        "combined", and another scheme switches off the stages that it lacks.
+        "combined", and another scheme switches off the stages that it lacks. "classical" is the
+        Moran process of the textbooks, which takes one fitness.
     n : int
         The number of individuals, from 2 to 10^7.
     alpha : float or sequence of float, optional
-        Mutation, scaled: α_i = 2(n−1)u_i/(1−Σu). One number serves all alleles.
+        Mutation, scaled: α_i = 2(n−1)u_i/(1−Σu), or n·u_i/(1−Σu) under the classical rule. One
+        number serves all alleles.
     u : float or sequence of float, optional
         Mutation, as the chance that an offspring becomes allele i.
     alpha_total : float, optional
@@ -222,7 +224,8 @@ class Model:
         is_table = "payoff" not in (*self._general, *new) and self.players > 2
         if is_table and new.get("players", self.players) != self.players:
             raise InputError("players: this model has only its payoffs' numbers; give `payoff` too")
-        if None in self._block.fitnesses and any(name in STAGE_FORMS for name in new):
+        is_for_all_stages = None in self._block.fitnesses and self.scheme is not Scheme.CLASSICAL
+        if is_for_all_stages and any(name in STAGE_FORMS for name in new):
             # The old scheme would switch off a new stage, so say the same stage by stage.
             old |= self._selection_by_stage()
             del old["scheme"]

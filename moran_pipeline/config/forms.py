@@ -7,6 +7,7 @@ or `u`. A model needs each kind in exactly one form.
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from string import digits
 
 import numpy as np
@@ -15,6 +16,7 @@ from moran_pipeline.arrays import Booleans
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.entry_checks import numbers_of_alleles
 from moran_pipeline.errors import InputError
+from moran_pipeline.model.block import RULES
 from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
     AXES,
@@ -31,10 +33,12 @@ from moran_pipeline.model.parameters import (
     parameter_of,
     uses_advantage,
 )
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.validity import Fault, agreed_alleles, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.points import Points, in_order
+from moran_pipeline.wording import format_parameters
 
 
 def missing_kinds(names: Collection[str], constants: Constants) -> dict[Kind, str]:
@@ -79,7 +83,9 @@ def value_faults(points: Points) -> dict[tuple[str, str], Booleans]:
     """Return the rows at which each rule is broken, by an axis's name and the rule."""
     distinct, model_of_row = points.distinct()
     broken: dict[tuple[str, str], Booleans] = defaultdict(lambda: np.zeros(len(distinct), bool))
-    for alike in distinct.rows_of_one_shape():
+    rules = distinct.rule_ranks
+    by_rule = (np.flatnonzero(rules == rule) for rule in range(rules.max() + 1))
+    for alike in chain.from_iterable(map(distinct.rows_of_one_shape, by_rule)):
         some = distinct.rows(alike)
         if _is_valid_at_every_size(some):
             continue
@@ -90,6 +96,16 @@ def value_faults(points: Points) -> dict[tuple[str, str], Booleans]:
     if model_of_row is None:
         return broken
     return {rule: models[model_of_row] for rule, models in broken.items()}
+
+
+def reference_faults(points: Points, references: Iterable[str]) -> Iterator[str]:
+    """Yield why the points make no models under a reference that has another update rule."""
+    own_rules = {RULES[scheme] for scheme in points.axes["scheme"].keys}
+    for reference in references:
+        if own_rules != {RULES[Scheme(reference)]}:
+            for (name, cause), is_broken in value_faults(points.with_scheme(reference)).items():
+                at = points.axes_behind(["n", name], int(is_broken.argmax()))
+                yield f"under `{reference}`, {cause} (at {format_parameters(at)})"
 
 
 def _name_at_fault(points: Points, fault: Fault) -> str:
@@ -181,6 +197,8 @@ def parameters_among(names: Iterable[str], constants: Constants) -> list[str]:
 def validity_depends_on(points: Points, name: str) -> list[str]:
     """Return the parameters and matrices that decide whether the parameter `name` is valid."""
     sizes = points.parameters("n", "alleles")
+    if "scheme" in points.axes and Scheme.CLASSICAL in points.axes["scheme"].keys:
+        sizes.append("scheme")
     if name == "mutation_matrix":
         return [*sizes, *points.parameters("mutation"), name]
     form = [other for other in points.parameters() if form_of(other) == form_of(name)]

@@ -177,6 +177,10 @@ def _probe(grid: Points, kinds: tuple[Kind, ...]) -> Points:
         is_replaced = name == "alpha" and grid.shared.has_mutation_matrix
         if not (grid.parameters(kind_of(name)) or is_replaced):
             axes[name] = expand(name, [value])
+    if "scheme" in grid.axes:
+        # The schemes of one update rule are valid alike.
+        _, firsts = np.unique(grid.varying_only(["scheme"]).rule_ranks, return_index=True)
+        axes["scheme"] = grid.axes["scheme"][firsts]
     if "n" in axes and "n" not in grid.shared.with_sources(names):
         # A rule that some n breaks is broken by the smallest or the largest.
         axes["n"] = axes["n"][np.unique([0, len(axes["n"]) - 1])]

@@ -12,7 +12,7 @@ from moran_pipeline.config.constants import Constants, names_used, read_constant
 from moran_pipeline.config.document import MAX_BYTES, parse_document
 from moran_pipeline.config.entry_checks import with_values_of_functions
 from moran_pipeline.config.figures import check_figures, written_figures
-from moran_pipeline.config.forms import remark_on_scaled_matrix, unused_axes
+from moran_pipeline.config.forms import reference_faults, remark_on_scaled_matrix, unused_axes
 from moran_pipeline.config.formula_checks import taken_names
 from moran_pipeline.config.grid import build_grid, join_grids
 from moran_pipeline.config.inputs import Inputs
@@ -130,8 +130,11 @@ def resolve_sweep(
     if constants and points:
         axes = ("points",) if config.grid is None else ("grid",)
         _check_names_and_use(points, constants, measures, findings, axes)
+        faults = list(reference_faults(points, references_of(measures)))
+        for cause in faults:
+            findings.refuse(("reference",), cause)
         # If `simulation` has an error, do not also report that large points need a simulation.
-        if ("simulation",) not in left_out:
+        if ("simulation",) not in left_out and not faults:
             place_of = partial(constants.place_of, axes=axes)
             needs, measures = within_limits(points, needs, measures, named, findings, place_of)
     _reword_for_fixation(named, findings)

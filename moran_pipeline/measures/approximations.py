@@ -35,7 +35,8 @@ def weak_selection_error(laws: ProbabilityTable) -> Floats:
     """The error of the weak-selection approximation. It is the total variation between π and the
     first-order law, which is π0 plus the term that is linear in ε = S1/S2 − 1. Negative values of
     that law are kept. The measure is defined for two alleles, and for the schemes neutral and III
-    if S2 = … = Sm. It is NaN for other models, and if each stage has its own fitness.
+    if S2 = … = Sm. It is NaN for other models, if each stage has its own fitness, and under the
+    classical rule.
     """
     return _first_order_sums(laws)[0]
 

@@ -10,13 +10,15 @@ from moran_pipeline.arrays import Booleans, Floats, Integers, chunks, row_dot
 from moran_pipeline.markov.log_weights import running_sum
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.states import all_states
 
 
 def has_expansion(models: ModelBlock) -> Booleans:
     """Return whether each model has a first-order law."""
     fitness = models.selection
-    if not (fitness and models.all_have(Structure.CONSTANT_FITNESS)):
+    is_papers = models.all_have(Structure.CONSTANT_FITNESS) and models.scheme != Scheme.CLASSICAL
+    if not (fitness and is_papers):
         return np.zeros(len(models), dtype=bool)
     defined = np.full(len(models), models.alleles == 2 or not _has_harmonic_terms(models))
     for allele in range(2, models.alleles):

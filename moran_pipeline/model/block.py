@@ -15,7 +15,7 @@ from moran_pipeline.model.kernels.staged import AnyFitness, Stages
 from moran_pipeline.model.mutation import Mutation, stepwise
 from moran_pipeline.model.parameters import ADVANTAGES, FORMS, PARAMETERS, PER_ALLELE, neutral_value
 from moran_pipeline.model.reading.vectors import MAX_ALLELES
-from moran_pipeline.model.rules.mating import MatingRule
+from moran_pipeline.model.rules.moran_rules import ClassicalRule, MatingRule
 from moran_pipeline.model.rules.update_rule import UpdateRule
 from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.model.selection.fitness import ExponentialFitness, Fitness
@@ -26,6 +26,7 @@ from moran_pipeline.model.selection.strong_selection import StrongGame, is_stron
 from moran_pipeline.wording import format_bracketed, format_parameters, shortened
 
 RULES: dict[Scheme, UpdateRule] = dict.fromkeys(Scheme, MatingRule())
+RULES[Scheme.CLASSICAL] = ClassicalRule()
 # How each strength of selection makes a fitness, from an advantage and from a game.
 _SCALINGS: dict[str, tuple[type[Fitness], type[GameFitness]]] = {
     "epsilon": (Fitness, LinearGame),
@@ -188,7 +189,8 @@ class ModelBlock:
     def stages(self) -> Stages[AnyFitness]:
         """The fitness at each stage that the scheme switches on."""
         common = self.fitnesses.get(None)
-        acting = {stage: self.fitnesses.get(stage, common) for stage in self.scheme.stages}
+        stages = self.rule.stages(self.scheme)
+        acting = {stage: self.fitnesses.get(stage, common) for stage in stages}
         return Stages(*map(acting.get, MECHANISMS))
 
     def form(self, name: str) -> Floats:
@@ -208,7 +210,8 @@ class ModelBlock:
         common = self.fitnesses.get(None) if stage in (None, *self.scheme.stages) else None
         fitness = self.fitnesses.get(stage, common)
         if fitness is None:
-            return np.full(shape, neutral_value(name) if stage else np.nan)
+            is_neutral = stage and self.scheme is not Scheme.CLASSICAL
+            return np.full(shape, neutral_value(name) if is_neutral else np.nan)
         if name in PER_ALLELE:
             return self._constant_values(fitness)
         if fitness.strength is None or not name.startswith(fitness.strength_name):

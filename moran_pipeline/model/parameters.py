@@ -164,7 +164,7 @@ _TABLE = (
         "scheme",
         "scheme",
         read_scheme,
-        usage=("NAME", "neutral, I, II, III, I+II, … or combined."),
+        usage=("NAME", "neutral, I, II, III, I+II, …, combined or classical."),
         long_name="selection scheme",
         label="Scheme",
     ),
@@ -357,8 +357,9 @@ def is_used(axis_name: str, schemes: Iterable[str]) -> bool:
     parameter = parameter_of(axis_name)
     if parameter.kind != "selection":
         return True
-    stages = {stage for scheme in schemes for stage in Scheme(scheme).stages}
-    return parameter.stage in stages if parameter.stage else bool(stages)
+    if parameter.stage:
+        return any(parameter.stage in Scheme(scheme).stages for scheme in schemes)
+    return any(scheme != Scheme.NEUTRAL for scheme in schemes)
 
 
 def neutral_value(axis_name: str) -> float:

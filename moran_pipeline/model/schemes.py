@@ -1,4 +1,4 @@
-"""Schemes: the sets of stages of an update at which fitness acts."""
+"""Schemes: the sets of stages of an update at which fitness acts, and the classical rule."""
 
 import re
 from enum import StrEnum
@@ -10,7 +10,10 @@ from moran_pipeline.wording import unwrapped
 
 
 class Scheme(StrEnum):
-    """The stages under selection: I is copying, II is mate choice and III is death."""
+    """The stages under selection: I is copying, II is mate choice and III is death.
+
+    The classical rule is another kind of update, and has none of these stages.
+    """
 
     NEUTRAL = "neutral"
     I = "I"  # noqa: E741
@@ -20,6 +23,7 @@ class Scheme(StrEnum):
     I_III = "I+III"
     II_III = "II+III"
     COMBINED = "combined"
+    CLASSICAL = "classical"
 
     def __repr__(self) -> str:
         return repr(self.value)
@@ -29,7 +33,7 @@ class Scheme(StrEnum):
         """The one-stage schemes of which this one is made."""
         if self is Scheme.COMBINED:
             return tuple(MECHANISMS)
-        if self is Scheme.NEUTRAL:
+        if self in (Scheme.NEUTRAL, Scheme.CLASSICAL):
             return ()
         return tuple(map(Scheme, self.split("+")))
 
@@ -38,13 +42,18 @@ class Scheme(StrEnum):
 MECHANISMS = {Scheme.I: "reproduction", Scheme.II: "mate choice", Scheme.III: "death"}
 # Beside selection for each stage, the scheme that is taken if none is named.
 DEFAULT_SCHEME = Scheme.COMBINED
-_BY_STAGES = {frozenset(scheme.stages): scheme for scheme in Scheme}
+_BY_STAGES = {frozenset(scheme.stages): scheme for scheme in Scheme if scheme.stages}
 # No other gap may go, or `I II` would become `III`.
-_FILLER = re.compile(r"^scheme[\s_-]*|(?<=mate)[\s_-]+")
+_FILLER = re.compile(r"^scheme[\s_-]*|(?<=mate)[\s_-]+|(?<=birth)[\s_–-]+")
 _STAGE_NAMES = {
     **dict.fromkeys(("i", "1", "reproduction"), Scheme.I),
     **dict.fromkeys(("ii", "2", "matechoice"), Scheme.II),
     **dict.fromkeys(("iii", "3", "death"), Scheme.III),
+}
+_OTHER_NAMES = {
+    "neutral": Scheme.NEUTRAL,
+    "combined": Scheme.COMBINED,
+    **dict.fromkeys(("classical", "textbook", "birthdeath"), Scheme.CLASSICAL),
 }
 # As programs write a whole number that they hold as a double.
 _ZEROS = re.compile(r"(?<=[123])(?:[.,]0*(?:e[+-]?0+)?|e[+-]?0+)(?=\s*(?:\+|$))")
@@ -65,8 +74,8 @@ def find_scheme(text: str) -> Scheme | None:
     """Return the scheme that a text names, if any."""
     plain = _ZEROS.sub("", text.lower())
     words = [_FILLER.sub("", word.strip()) for word in plain.split("+")]
-    if words in (["neutral"], ["combined"]):
-        return Scheme(words[0])
+    if len(words) == 1 and words[0] in _OTHER_NAMES:
+        return _OTHER_NAMES[words[0]]
     stages = frozenset(_STAGE_NAMES[word] for word in words if word in _STAGE_NAMES)
     # An unknown or repeated word leaves fewer stages than words.
     return _BY_STAGES[stages] if len(stages) == len(words) else None
@@ -83,7 +92,7 @@ def _advice(text: str) -> str:
         if joined := find_scheme("+".join(schemes)):
             advice += f", or `{joined}` for one scheme with all those stages"
         return advice
-    names = ["neutral", "combined", "reproduction", "mate_choice", "death"]
+    names = ["neutral", "combined", "classical", "reproduction", "mate_choice", "death"]
     if meant := closest(text.lower(), names):
         return f"did you mean `{meant}`?"
     return f"choose from {', '.join(Scheme)}"

@@ -21,13 +21,14 @@ from moran_pipeline.model.parameters import (
     PAST_BY_ROUNDING,
 )
 from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES
-from moran_pipeline.model.schemes import MECHANISMS
+from moran_pipeline.model.schemes import MECHANISMS, Scheme
 from moran_pipeline.wording import counted
 
 # A smaller chance of no mutation is only the rounding of a sum such as 0.7 + 0.2 + 0.1.
 _LEAST_UNCHANGED = 1e-14
 
 MORE_PLAYERS = "a group cannot have more players than the population has individuals"
+_ONE_FITNESS = "the classical rule has no stages, and takes one `epsilon`, `beta` or `fitness`"
 _WITHOUT_MUTATION = (
     "without mutation there is no unique stationary law; "
     "see the measure `fixation_probability` for that case"
@@ -150,6 +151,8 @@ def _selection_rules(models: ModelBlock) -> Iterator[Fault]:
         parameter = PARAMETERS[form]
         if parameter.kind != "selection":
             continue
+        if parameter.stage and models.scheme is Scheme.CLASSICAL:
+            yield Fault(form, _ONE_FITNESS, np.ones(len(models), dtype=bool))
         is_huge = is_game & (np.maximum(highest, -lowest) > MAX_PAYOFF)
         yield Fault(form, "the payoffs must be within the limits ±1e100", is_huge)
         fitness = models.fitnesses[parameter.stage]

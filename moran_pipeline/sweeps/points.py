@@ -223,10 +223,13 @@ class Points:
     @property
     def neutral_numbers(self) -> NDArray[Any]:
         """A row for each point. Rows are equal if their models have the same neutral law."""
-        rules = self._ranks_by_scheme(lambda scheme: RULES[scheme].name)
-        return np.column_stack(
-            [rules, self._numbers("scheme", "selection", "advantage", "players")]
-        )
+        numbers = self._numbers("scheme", "selection", "advantage", "players")
+        return np.column_stack([self.rule_ranks, numbers])
+
+    @property
+    def rule_ranks(self) -> Integers:
+        """A number for each point's update rule."""
+        return self._ranks_by_scheme(lambda scheme: RULES[scheme].name)
 
     def _ranks_by_scheme(self, name_of: Callable[[Scheme], str]) -> Integers:
         """Return each point's rank in the order of a name that follows from its scheme."""

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.model.selection.strong_selection import NOT_STRONG
 from moran_pipeline.single_model import Model, require_model
@@ -17,7 +18,9 @@ def two_alleles(model: Model, subject: str) -> ModelBlock:
 
 
 def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
-    """Return the models, or refuse a game or a mutation matrix. `subject` names the formula."""
+    """Return the models, or refuse what the paper lacks. `subject` names the formula."""
+    if models.scheme is Scheme.CLASSICAL:
+        raise InputError(f"{subject} assumes the paper's update rule, and not the classical one")
     if models.payoffs.is_game.any():
         raise InputError(f"{subject} assumes constant fitness, and `payoff` makes this a game")
     if models.mutation.has_matrix.any():

@@ -92,7 +92,8 @@ def witness_cycle(model: Model) -> Cycle | None:
         assert triangle is not None
         return Cycle(triangle, kolmogorov_ratio(model, triangle))
     stages = models.kernel.stages
-    parents = [stage for stage in stages[: 1 + (n > 2)] if stage and stage.varies[0]]
+    has_choice = models.kernel.parents.choices(n) > 1
+    parents = [stage for stage in stages[: 1 + has_choice] if stage and stage.varies[0]]
     j, l = 0, next(i for i in range(1, model.alleles) if parents[0].excess(i, 0)[0])  # noqa: E741
     i = 2 if l == 1 else 1
 

@@ -51,8 +51,11 @@ def test_the_largest_ratio_of_fitnesses(fitness):
         {"beta": -9000, "advantage": [1, 0, 1e-4]},
     ],
 )
-def test_steps_have_the_probabilities_of_the_transition_matrix(selection):
-    model = mp.Model("combined", 3, alpha=[1, 2, 3], **selection)
+@pytest.mark.parametrize("scheme", ["combined", "classical"])
+def test_steps_have_the_probabilities_of_the_transition_matrix(scheme, selection):
+    if scheme == "classical" and "beta_death" in selection:
+        selection = {"beta": 1, "payoff": CYCLIC, "mutation_matrix": "stepwise"}
+    model = mp.Model(scheme, 3, alpha=[1, 2, 3], **selection)
     codes = mp.stationary(model.replace(scheme="neutral")).states @ [16, 4, 1]
     path = np.searchsorted(codes, mp.simulate(model, 10**6, 2, thin=1).states @ [16, 4, 1])
     steps = np.bincount(10 * path[:-1] + path[1:], minlength=100).reshape(10, 10)

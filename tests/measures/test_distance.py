@@ -44,6 +44,11 @@ def test_two_alleles_over_the_whole_range(model, scheme):
     check(model, scheme, REFERENCE_ROUNDING)
 
 
+@given(models(n=(2, 14)))
+def test_classical_rule_as_the_reference(model):
+    check(model, "classical", REFERENCE_ROUNDING)
+
+
 @pytest.mark.parametrize("alpha", [1e-20, 1e-8, 2])
 @pytest.mark.parametrize("epsilon", [1e-12, 1e-3])
 def test_schemes_that_agree_without_mutation(alpha, epsilon):

@@ -94,31 +94,6 @@ class RuleOfChains(UpdateRule):
         return Scheme.NEUTRAL
 
 
-class TextbookChain(reference.Chain):
-    """A parent is chosen from all n by its fitness, and its offspring replaces any of the n."""
-
-    def __init__(self, scheme, n, alpha, **others):
-        number = others["number"]
-        u = [number(value) / (n + sum(map(number, alpha))) for value in alpha]
-        super().__init__(scheme, n, u=u, **others)
-
-    def who_mates(self, counts, dead):
-        weights = {a: counts[a] * self._bias("II", a, counts) for a in self.alleles if counts[a]}
-        return [(a, weight / sum(weights.values())) for a, weight in weights.items()]
-
-    def who_is_copied(self, dead, mate, counts=None):
-        return [(mate, 1)]
-
-
-class TextbookRule(RuleOfChains):
-    """A rule with its own α and its own neutral law, beside the paper's in one sweep."""
-
-    neutral_scheme = UpdateRule.neutral_scheme
-
-    def alpha_factor(self, n):
-        return n
-
-
 class Majority(Payoffs):
     """An allele gets its second payoff where it has a majority, which is not linear."""
 
@@ -297,22 +272,6 @@ def test_another_rule_has_other_ids(monkeypatch):
     ours = point_ids(model_with("III", 2).block)
     use_rates_of(OtherChain, monkeypatch)
     assert point_ids(model_with("III", 2).block) != ours
-
-
-@pytest.mark.parametrize("matrix", [None, [[0, 1, 4], [2, 0, 1], [1, 3, 0]]])
-def test_two_rules_in_one_sweep_share_neither_alpha_nor_a_neutral_law(matrix, monkeypatch):
-    monkeypatch.setitem(RULES, Scheme.II, TextbookRule(TextbookChain))
-    keys = {"n": 3, "epsilon": 0.5, "mutation_matrix": matrix}
-    alpha = [0.1, 0.2, 0.05]
-    assert mp.Model("II", **keys, alpha=alpha).u == pytest.approx(np.divide(alpha, 3.35))
-    dataset = mp.sweep(scheme=["I", "II", "III"], alpha=[alpha], **keys)
-    for scheme, kind in {"I": reference.Chain, "II": TextbookChain, "III": reference.Chain}.items():
-        law, neutral = (
-            reference.stationary(kind(each, **keys, alpha=alpha, number=reference.real))
-            for each in (scheme, "neutral")
-        )
-        found = dataset.total_variation.sel(scheme=scheme).item()
-        assert found == pytest.approx(float(derived.distance(law, neutral)), rel=1e-9)
 
 
 def majority_game(scheme, alleles, **selection):

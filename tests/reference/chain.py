@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from operator import mul
 
-STAGES = {"neutral": [], "combined": ["I", "II", "III"]}
+STAGES = {"neutral": [], "combined": ["I", "II", "III"], "classical": ["II"]}
 
 
 MECHANISMS = {"I": "reproduction", "II": "mate_choice", "III": "death"}
@@ -33,13 +33,15 @@ class Chain:
         **selection,
     ):
         self.n, self.number, self.players = n, number, players
+        self.is_classical = scheme == "classical"
+        self.alpha_factor = n if self.is_classical else 2 * (n - 1)
         if alpha_total is not None:
             alpha = [number(alpha_total) / alleles] * alleles
         if u is None and alpha is None:
             u = [1] * (alleles if mutation_matrix == "stepwise" else len(mutation_matrix))
         if u is None:
             alpha = [number(value) for value in alpha]
-            u = [value / (2 * (n - 1) + sum(alpha)) for value in alpha]
+            u = [value / (self.alpha_factor + sum(alpha)) for value in alpha]
         self.u = [number(value) for value in u]
         self.alleles = range(len(u))
         if mutation_matrix == "stepwise":
@@ -94,7 +96,7 @@ class Chain:
 
     @property
     def alpha(self):
-        return [2 * (self.n - 1) * rate / (1 - sum(self.u)) for rate in self.u]
+        return [self.alpha_factor * rate / (1 - sum(self.u)) for rate in self.u]
 
     @property
     def states(self):
@@ -103,6 +105,9 @@ class Chain:
 
     def neutral(self):
         """Return the chain with the same mutation and no selection."""
+        if self.is_classical:
+            keys = {"u": self.u, "mutation_matrix": self.mutation_matrix, "number": self.number}
+            return Chain("classical", self.n, **keys, epsilon=0)
         return Chain(
             "neutral",
             self.n,
@@ -128,7 +133,7 @@ class Chain:
             for name, value in self.selection.items()
         }
         return Chain(
-            "+".join(self.stages) or "neutral",
+            "classical" if self.is_classical else "+".join(self.stages) or "neutral",
             self.n,
             u=[0] * len(alleles),
             advantage=of_those(self.advantage),
@@ -165,6 +170,8 @@ class Chain:
 
     def step(self, counts):
         """Return {next state: probability} for one update, staying put included."""
+        if self.is_classical:
+            return self._classical_step(counts)
         outcomes = defaultdict(int)
         for dead, p_dead in self.who_dies(counts):
             for mate, p_mate in self.who_mates(counts, dead):
@@ -174,6 +181,17 @@ class Chain:
                         after[dead] -= 1
                         after[born] += 1
                         outcomes[tuple(after)] += p_dead * p_mate * p_copied * p_born
+        return dict(outcomes)
+
+    def _classical_step(self, counts):
+        """A parent is drawn from all by its fitness, and its offspring replaces anyone."""
+        present = [a for a in self.alleles if counts[a]]
+        outcomes = defaultdict(int)
+        for parent, p in _chances({a: counts[a] * self._bias("II", a, counts) for a in present}):
+            for born, p_born in self.what_it_becomes(parent):
+                for dead in present:
+                    after = tuple(k + (a == born) - (a == dead) for a, k in enumerate(counts))
+                    outcomes[after] += p * p_born * counts[dead] / self.n
         return dict(outcomes)
 
     def matrix(self):

@@ -7,6 +7,7 @@ import moran_pipeline as mp
 
 STAGES = ("reproduction", "mate_choice", "death")
 SCHEMES = ("neutral", "I", "II", "III", "I+II", "I+III", "II+III", "combined")
+WITH_CLASSICAL = (*SCHEMES, "classical", "classical")
 
 
 def magnitudes(smallest, largest):
@@ -41,7 +42,7 @@ def selections(alleles):
 
 
 @st.composite
-def models(draw, *, schemes=SCHEMES, alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
+def models(draw, *, schemes=WITH_CLASSICAL, alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
     """Models under one of `schemes`. `alleles` and `n` are each (least, most)."""
     count = draw(st.integers(*alleles))
     alpha = draw(st.one_of(vectors(alphas, count), vectors(alphas, count), alphas))
@@ -83,7 +84,7 @@ def payoffs(draw, alleles):
 
 
 @st.composite
-def games(draw, *, schemes=SCHEMES[1:], alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
+def games(draw, *, schemes=WITH_CLASSICAL[1:], alleles=(2, 2), n=(2, 40), alphas=ALPHAS):
     """Games under one of `schemes`, with `beta`, with `epsilon`, or with a form for each stage."""
     count = draw(st.integers(*alleles))
     payoff = draw(payoffs(count))
@@ -94,26 +95,28 @@ def games(draw, *, schemes=SCHEMES[1:], alleles=(2, 2), n=(2, 40), alphas=ALPHAS
             return {f"beta{suffix}": sign * draw(EXPONENTS) / np.ptp(payoff)}
         return {f"epsilon{suffix}": sign * draw(magnitudes(1e-10, 0.999)) / np.abs(payoff).max()}
 
-    if draw(st.integers(0, 3)):
+    scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
+    if draw(st.integers(0, 3)) or scheme == "classical":
         given = selection("")
     else:
         first, second, third = draw(st.permutations(STAGES))
         given = selection(f"_{first}") | selection(f"_{second}")
         if draw(st.booleans()):
             given[f"fitness_{third}"] = draw(vectors(magnitudes(0.1, 10), count))
-    scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
     return mp.Model(scheme, size, alpha=draw(vectors(alphas, count)), payoff=payoff, **given)
 
 
 @st.composite
-def exponential_models(draw, *, schemes=SCHEMES, alleles=(2, 2), n=(2, 40)):
+def exponential_models(draw, *, schemes=WITH_CLASSICAL, alleles=(2, 2), n=(2, 40)):
     """Models of constant fitness exp(β·advantage), with one β or one for each of two stages."""
     count = draw(st.integers(*alleles))
     advantage = draw(vectors(PAYOFFS, count).filter(np.ptp))
     names = draw(st.sampled_from([["beta"], ["beta"], ["beta_mate_choice", "beta_death"]]))
+    scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
+    if scheme == "classical":
+        names = ["beta"]
     signs = st.sampled_from([1, -1])
     given = {name: draw(signs) * draw(EXPONENTS) / np.ptp(advantage) for name in names}
-    scheme, size = draw(st.sampled_from(schemes)), draw(st.integers(*n))
     return mp.Model(scheme, size, alpha=draw(vectors(ALPHAS, count)), advantage=advantage, **given)
 
 

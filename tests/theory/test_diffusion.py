@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 import moran_pipeline as mp
 from tests.reference import Chain, real
 from tests.reference.approximations import Wright, wide
-from tests.support.strategies import models
+from tests.support.strategies import SCHEMES, models
 from tests.support.tolerances import promised
 
 HARD = [
@@ -37,7 +37,7 @@ def assert_matches(model, integrate):
 
 
 @settings(max_examples=40)
-@given(models(n=(2, 60)))
+@given(models(schemes=SCHEMES, n=(2, 60)))
 def test_against_the_confluent_series(model):
     assert_matches(model, Wright.by_series)
 
@@ -50,7 +50,7 @@ def test_corners_against_quadrature(model):
 
 @pytest.mark.slow
 @settings(max_examples=20)
-@given(models(n=(1000, 10**7)))
+@given(models(schemes=SCHEMES, n=(1000, 10**7)))
 @example(mp.Model("II", 10**7, alpha=[7e5, 9e5], n_epsilon=-3e5))
 def test_large_populations_against_quadrature(model):
     assert_matches(model, Wright.by_quadrature)

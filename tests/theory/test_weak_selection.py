@@ -10,7 +10,7 @@ from tests.reference import Chain, paper, real, stationary
 from tests.reference.approximations import first_order_law
 from tests.support.strategies import ALPHAS, EPSILONS, SCHEMES, magnitudes, models, vectors
 
-WITH_EXPANSION = models(n=(2, 12)) | st.builds(
+WITH_EXPANSION = models(schemes=SCHEMES, n=(2, 12)) | st.builds(
     mp.Model,
     st.sampled_from(["III", "neutral"]),
     st.integers(2, 3),
@@ -84,7 +84,7 @@ def test_the_error_shrinks_as_epsilon_squared(scheme, n, alpha, n_epsilon):
     assert larger < 101 * smaller or max(alpha) < 0.01
 
 
-@given(models(alleles=(3, 4), n=(2, 4)))
+@given(models(schemes=SCHEMES, alleles=(3, 4), n=(2, 4)))
 @settings(max_examples=40)
 def test_measures_are_nan_exactly_where_undefined(model):
     shares = model.fitness if np.isnan(model.epsilon) else model.advantage

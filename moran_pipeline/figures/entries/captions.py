@@ -43,6 +43,8 @@ def scheme_name(name: str, selecting: Collection[Scheme] = tuple(MECHANISMS)) ->
     mechanisms = [MECHANISMS[stage] for stage in stages]
     if scheme is Scheme.NEUTRAL:
         return "Neutral"
+    if scheme is Scheme.CLASSICAL:
+        return "Classical Moran rule"
     if scheme is not Scheme.COMBINED:
         return f"Scheme {scheme} ({', '.join(mechanisms) or 'no selection'})"
     if len(stages) == len(MECHANISMS):

@@ -143,9 +143,11 @@ def _closed_form_of_pair(pair: ConstantFitness) -> Fixation:
     """Return the fixation of two alleles of constant fitness, of which the first is the fitter.
 
     Let r ≥ 1 be the product of S1/S2 over the stages. Let 1 + ε be that ratio at mate choice, and
-    c = ε/(n − 1). The product for w then telescopes to w_l = r^(−l)·(1 + c·l).
+    c = ε/(n − 1). The product for w then telescopes to w_l = r^(−l)·(1 + c·l). Under the
+    classical rule both steps draw from the same n individuals, and c is 0.
     """
-    n, mating = pair.n, pair.stages.mating
+    n = pair.n
+    mating = pair.stages.mating if pair.parents.set_aside else None
     log_decay = -pair.log_advantage(0, 1)[:, None]
     slope = mating.excess(0, 1)[:, None] / (n - 1) if mating else np.zeros_like(log_decay)
     ratio = mating.values[:, :1] / mating.values[:, 1:] if mating else np.ones_like(log_decay)

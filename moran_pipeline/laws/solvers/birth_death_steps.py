@@ -172,6 +172,7 @@ def _end_to_end(kernel: ConstantFitness, other: ConstantFitness) -> Floats:
     """Return log(π/π′) at k = n less that at k = 0.
 
     Without mutation the sum of the steps telescopes to (n−1)·log R − log(S1/S2 at mate choice).
+    The classical rule lacks the second term.
     """
     terms = []
     for own in (kernel, other):
@@ -182,7 +183,7 @@ def _end_to_end(kernel: ConstantFitness, other: ConstantFitness) -> Floats:
             mutation += log_share(alpha_1, k, -_log_parent_weight(own, 0, k, j)).sum(axis=1)
             mutation -= log_share(alpha_2, k, -_log_parent_weight(own, 1, k, j)).sum(axis=1)
         mating = own.stages.mating.log_ratio(0, 1) if own.stages.mating else 0 * mutation
-        terms.append(np.array([mating, mutation]))
+        terms.append(np.array([own.parents.set_aside * mating, mutation]))
     mating, mutation = terms[0] - terms[1]
     return np.asarray((kernel.n - 1) * _advantage_over(kernel, other) - mating + mutation)
 
@@ -200,6 +201,10 @@ def _birth_terms(kernel: ConstantFitness, k: Floats, j: Floats, is_interior: Boo
             if is_interior.all()
             else np.where(is_interior, term, log_share(own, alpha, weight))
         )
+    if (mating := kernel.stages.mating) and not kernel.parents.set_aside:
+        # The two births draw from populations that differ in the individual who is replaced.
+        ratio, excess = mating.values[:, :1] / mating.values[:, 1:], mating.excess(0, 1)[:, None]
+        step += is_interior * log_quotient(ratio * (k + 1) + j, ratio * k + j + 1, excess)
     return step
 
 
@@ -219,13 +224,14 @@ def _death_terms(kernel: ConstantFitness, k: Floats, j: Floats, is_interior: Boo
 def _log_parent_weight(kernel: ConstantFitness, born: int, own: Floats, other: Floats) -> Floats:
     """Return log(copy·mate) for a birth of one allele, with the factors of `StagedKernel`.
 
-    `own` counts the possible mates that carry this allele, and `other` counts the rest.
+    Apart from the one who is replaced, `own` individuals carry this allele, and `other` do not.
     """
     copying, mating, _ = kernel.stages
     weight = np.zeros((len(kernel.alpha), 1))
     if copying:
         weight -= np.log1p(copying.excess(1 - born, born) / 2)[:, None]
     if mating:
+        other = other + 1 - kernel.parents.set_aside
         weight = weight - log_share(other, own, mating.log_ratio(1 - born, born)[:, None])
     return weight
 
@@ -243,8 +249,11 @@ def _selection_gain(kernel: ConstantFitness, k: Floats, j: Floats) -> Floats:
         ups.append(copying / (2 + copying))
         downs.append(copying / 2)
     if mating is not None:
-        ups.append(mating * j / ((1 + mating) * k + j))
-        downs.append(mating * (k / (k + j)))
+        # The one who is replaced carries the other allele, and may be drawn too.
+        replaced = 1 - kernel.parents.set_aside
+        rivals = j + replaced
+        ups.append(mating * rivals / ((1 + mating) * k + rivals))
+        downs.append(mating * ((k + replaced) / kernel.parents.choices(kernel.n)))
     if ups:
         up, down = _compound(ups), _compound(downs)
         gains.append(up * k / (kernel.alpha[:, :1] + k))

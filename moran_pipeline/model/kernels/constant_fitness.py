@@ -1,4 +1,4 @@
-"""The paper's kernel: a constant fitness S at each stage, and mutation whatever the parent."""
+"""The kernel of a constant fitness S at each stage, and of mutation whatever the parent."""
 
 import math
 from functools import cached_property

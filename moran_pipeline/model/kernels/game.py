@@ -8,6 +8,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats, Integers, chunks
 from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernels.kernel import Steps, Structure
+from moran_pipeline.model.kernels.parents import Parents
 from moran_pipeline.model.kernels.staged import AnyFitness, StagedKernel, Stages
 from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.model.selection.game_fitness import GameFitness
@@ -53,7 +54,9 @@ class Game(StagedKernel[AnyFitness]):
             counts = np.array([k[part], self.n - k[part]])
             for side, bias in enumerate(kernel._log_factors(counts, [(0, 1), (1, 0)])):
                 biases[side, :, part] = bias.birth + bias.death
-        neutral = (k * (self.n - k)).astype(np.float64) / (2 * self.n * (self.n - 1))
+        neutral = (k * (self.n - k)).astype(np.float64) / (
+            self.n * self.parents.alpha_factor(self.n)
+        )
         up, down = neutral * np.exp(biases.astype(np.float64))
         log_odds = biases[1] - biases[0]
         with np.errstate(over="ignore"):
@@ -61,9 +64,9 @@ class Game(StagedKernel[AnyFitness]):
 
 
 def kernel_for_any_parent(
-    n: int, alpha: Floats, stages: Stages[AnyFitness]
+    n: int, alpha: Floats, stages: Stages[AnyFitness], parents: Parents
 ) -> ConstantFitness | Game:
     """Return the kernel of mutation that does not depend on the parent."""
     if any(isinstance(fitness, GameFitness) for fitness in stages):
-        return Game(n, alpha, stages)
-    return ConstantFitness(n, alpha, cast(Stages[Fitness], stages))
+        return Game(n, alpha, stages, parents)
+    return ConstantFitness(n, alpha, cast(Stages[Fitness], stages), parents)

@@ -18,7 +18,7 @@ from moran_pipeline.markov.log_weights import log_rate_ratios
 class Structure(Flag):
     """What is known of a model beyond its moves."""
 
-    # The kernel is a `ConstantFitness`, for which the paper's formulas hold.
+    # The kernel is a `ConstantFitness`, which has one basin and closed forms for two alleles.
     CONSTANT_FITNESS = auto()
     # Mutation is the same from any parent, so that the neutral law has the product form.
     ANY_PARENT = auto()

@@ -1,8 +1,10 @@
-"""The kernel of the paper's rule where mutation depends on the allele that was copied.
+"""The kernel of an update in which mutation depends on the allele that was copied.
 
 With M_ci the chance that a copy of allele c ends as allele i, and p the chance of copying the mate,
 
     Q(k, k + e_i − e_j) = P(j dies) · Σ_r P(the mate is r) · [p·M_ri + (1−p)·M_ji].
+
+Under the classical rule the mate is the only parent, and p is 1.
 """
 
 from collections.abc import Iterator
@@ -15,7 +17,8 @@ import numpy as np
 from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.model.kernels.game import kernel_for_any_parent
 from moran_pipeline.model.kernels.kernel import Kernel, Move, Structure
-from moran_pipeline.model.kernels.staged import AnyFitness, Stages, without_one
+from moran_pipeline.model.kernels.parents import Parents
+from moran_pipeline.model.kernels.staged import AnyFitness, Stages
 from moran_pipeline.model.selection.fitness import Fitness
 
 
@@ -27,6 +30,7 @@ class MatrixKernel(Kernel):
     n: int
     chances: Floats
     stages: Stages[AnyFitness]
+    parents: Parents
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -52,7 +56,7 @@ class MatrixKernel(Kernel):
         return None
 
     def without_mutation(self) -> Kernel:
-        return kernel_for_any_parent(self.n, np.zeros(self.shape), self.stages)
+        return kernel_for_any_parent(self.n, np.zeros(self.shape), self.stages, self.parents)
 
     def take(self, rows: Integers, alleles: Integers) -> Self:
         """Return the kernel of some rows. Each keeps only its own row of `alleles`."""
@@ -80,10 +84,11 @@ class MatrixKernel(Kernel):
         mortality = counts * death.mortality(counts) if death else counts[None]
         dies = mortality / mortality.sum(axis=1, keepdims=True)
         for dead in range(len(counts)) if dying is None else [dying]:
-            others = without_one(counts, dead)
+            others = self.parents.candidates(counts, dead)
             mates = others * mating.among(others) if mating else others[None]
             meets = mates * (dies[:, dead] / mates.sum(axis=1))[:, None]
-            yield dead, self.chances.swapaxes(1, 2) @ _copied(meets, copying, dead)
+            copied = _copied(meets, copying, dead) if self.parents.set_aside else meets
+            yield dead, self.chances.swapaxes(1, 2) @ copied
 
 
 def _copied(meets: Floats, copying: Fitness | None, dead: int) -> Floats:

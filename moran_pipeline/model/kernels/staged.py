@@ -1,4 +1,4 @@
-"""The kernel of the paper's update rule, with a fitness S at each of its three stages.
+"""The kernel of an update with a fitness S at each of its three stages.
 
 One update replaces an individual of allele j by one of allele i with probability
 
@@ -10,7 +10,8 @@ Each factor has a neutral form, and a form in the fitness at its own stage:
     copy_ij = 1        or  2·S_i / (S_i + S_j)
     mate_ij = 1        or  (n−1)·S_i / (Σ_l S_l·k_l − S_j)
 
-In a game, S is that at the state k, before the update.
+In a game, S is that at the state k, before the update. Under the classical rule the mate is the
+only parent, and is drawn from all n. Then mate_ij = n·S_i / Σ_l S_l·k_l, and the rest is neutral.
 """
 
 from collections.abc import Iterable, Iterator
@@ -23,6 +24,7 @@ import numpy as np
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.log_weights import log_share
 from moran_pipeline.model.kernels.kernel import Kernel, Move
+from moran_pipeline.model.kernels.parents import Parents
 from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.model.selection.game_fitness import GameFitness
 from moran_pipeline.model.selection.strong_selection import StrongGame
@@ -86,12 +88,13 @@ class StagedKernel(Kernel, Generic[F]):
     n: int
     alpha: Floats
     stages: Stages[F]
+    parents: Parents
 
     @cached_property
     def b(self) -> Floats:
-        """u_i/α_i = 1/(2(n−1) + Σα), of shape (models, 1)."""
+        """u_i/α_i, of shape (models, 1)."""
         total: Floats = self.alpha.sum(axis=1, keepdims=True)
-        return 1 / (2 * (self.n - 1) + total)
+        return 1 / (self.parents.alpha_factor(self.n) + total)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -99,9 +102,9 @@ class StagedKernel(Kernel, Generic[F]):
 
     @property
     def biases_births(self) -> Booleans:
-        """Whether selection acts on who is born. Two individuals leave no mate to choose."""
+        """Whether selection acts on who is born. Two individuals may leave no mate to choose."""
         at_copying, at_mating, _ = self.stages.select(len(self.alpha))
-        return at_copying | (at_mating & (self.n > 2))
+        return at_copying | (at_mating & (self.parents.choices(self.n) > 1))
 
     def without_mutation(self) -> Self:
         return replace(self, alpha=np.zeros_like(self.alpha))
@@ -141,10 +144,10 @@ class StagedKernel(Kernel, Generic[F]):
         stages = self.stages.at(counts)
         total = np.zeros((len(self.alpha), len(states)))
         for j, dies, mates in self._deaths(stages, counts, None):
-            alike = 2 * np.maximum(counts[j] - 1, 0)
+            alike = (1 + self.parents.set_aside) * self.parents.candidates(counts, j)[j]
             kept = self.alpha[:, [j]] + self._as_mate(alike, j, mates)
             for i in range(len(counts)):
-                if i != j:
+                if i != j and self.parents.set_aside:
                     kept = kept + self._as_mate(_copies(stages, counts[i], j, i), i, mates)
             total += dies * kept
         return total
@@ -159,7 +162,7 @@ class StagedKernel(Kernel, Generic[F]):
         mates = None
         for j in range(len(counts)) if dying is None else [dying]:
             if mating:
-                others = without_one(counts, j)
+                others = self.parents.candidates(counts, j)
                 fitness = mating.among(others)
                 mates = _Mates(fitness, _total(fitness, others))
             yield j, mortality[:, j] * counts[j] / total * self.b, mates
@@ -167,7 +170,7 @@ class StagedKernel(Kernel, Generic[F]):
     def _as_mate(self, weight: Floats, i: int, mates: _Mates | None) -> Floats:
         if mates is None:
             return weight
-        return weight * ((self.n - 1) * mates.fitness[:, i]) / mates.total
+        return weight * (self.parents.choices(self.n) * mates.fitness[:, i]) / mates.total
 
     def log_biases(self, states: Integers | Floats, *moves: tuple[int, int]) -> Iterator[Bias]:
         """Yield what selection does to each move (born, dead) out of some states.
@@ -192,7 +195,8 @@ class StagedKernel(Kernel, Generic[F]):
                 at_birth = at_birth - copying.log_halfway(dead, born)
             if mating:
                 pairs = [(other, born) for other in alleles]
-                at_birth = at_birth - mating.log_mean(pairs, without_one(counts, dead), self.n - 1)
+                others = self.parents.candidates(counts, dead)
+                at_birth = at_birth - mating.log_mean(pairs, others, self.parents.choices(self.n))
             if death:
                 at_death = -death.log_mean([(dead, other) for other in alleles], counts, self.n)
             yield Bias(at_birth, at_death)
@@ -203,13 +207,6 @@ def _copies(stages: Stages[Fitness], weight: Floats, i: int, j: int) -> Floats:
         return weight
     own, other = stages.copying.paired(i, j)
     return weight * (2 * own / (own + other))
-
-
-def without_one(counts: Floats, dead: int) -> Floats:
-    """Return the counts once an individual of allele `dead` is set aside."""
-    others = counts.copy()
-    others[dead] = np.maximum(others[dead] - 1, 0)
-    return others
 
 
 def _total(weights: Floats, counts: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The paper's update rule as fast as it can be run, for estimates.
+"""Updates as fast as they can be made, for estimates.
 
 There are two ways to make updates, and both are exact. In a varied population, individuals are
 drawn from an array, and accepted by their weight. Where one allele is nearly fixed, or where many
@@ -16,6 +16,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.compiled import compiled, subroutine, summation
+from moran_pipeline.model.kernels.parents import Parents
 from moran_pipeline.model.kernels.staged import AnyFitness
 from moran_pipeline.model.rules.game_weights import (
     ADVANTAGE,
@@ -59,6 +60,8 @@ class Terms(NamedTuple):
     mutation_chance, mutation
         Each offspring is a candidate for mutation with `mutation_chance`. For a candidate, row c
         of `mutation` has the cumulative chances that a copy of allele c becomes each allele.
+    set_aside
+        1 if the one who is replaced is a parent, and 0 if the mate is the only one.
     """
 
     base: Floats
@@ -69,9 +72,10 @@ class Terms(NamedTuple):
     playing: Integers
     mutation_chance: float
     mutation: Floats
+    set_aside: int
 
 
-def terms_of(model: "ModelBlock") -> Terms:
+def terms_of(model: "ModelBlock", parents: Parents) -> Terms:
     """Return a block's one model in the terms of the compiled code."""
     stages = [_fitness_terms(fitness, model) for fitness in model.stages]
     base, effect, is_exponential, least = map(np.array, zip(*stages, strict=True))
@@ -79,7 +83,8 @@ def terms_of(model: "ModelBlock") -> Terms:
     playing = np.flatnonzero(effect.any(axis=(1, 2)))
     cumulative = model.mutation.to_simulate(0).cumsum(axis=1)
     chance = cumulative.max()
-    return Terms(base, effect, is_exponential, step, least, playing, chance, cumulative / chance)
+    mutation = cumulative / chance
+    return Terms(base, effect, is_exponential, step, least, playing, chance, mutation, *parents)
 
 
 def game_to_weigh(model: "ModelBlock") -> Game | None:
@@ -171,6 +176,7 @@ def _update_individuals(
         individuals[n : n + counts[allele]] = allele
         n += counts[allele]
     is_game = len(terms.playing) > 0
+    set_aside = terms.set_aside
     mutates_at = _failures(random, terms.mutation_chance, updates)
     for update in range(updates):
         # The whole part of a draw is an individual, and its fraction accepts or rejects it.
@@ -184,10 +190,10 @@ def _update_individuals(
             draw = uniform(random) * n
             other = np.uint32(draw)
             mate = individuals[other]
-            if draw - other < weights[MATING, mate] and other != focal:
+            if draw - other < weights[MATING, mate] and (other != focal or not set_aside):
                 break
         # The accepted fraction is still uniform below the mate's weight, which saves a draw.
-        both = weights[COPYING, dead] + weights[COPYING, mate]
+        both = set_aside * weights[COPYING, dead] + weights[COPYING, mate]
         copies_mate = (draw - other) * both < weights[COPYING, mate] * weights[MATING, mate]
         born = mate if copies_mate else dead
         if update == mutates_at:
@@ -220,7 +226,7 @@ def _next_event(
     mates = _total(counts, weights, MATING)
     common_deaths = common * weights[MORTALITY, commonest]
     other_dies = deaths / (deaths + common_deaths)
-    other_mates = mates / (mates + (common - 1) * weights[MATING, commonest])
+    other_mates = mates / (mates + (common - terms.set_aside) * weights[MATING, commonest])
     involves_other = other_dies + common_deaths / (deaths + common_deaths) * other_mates
     chance = terms.mutation_chance + (1 - terms.mutation_chance) * involves_other
     skipped = _failures(random, chance, most)
@@ -231,15 +237,15 @@ def _next_event(
     if draw < other_dies:
         dead = _choose(counts, weights, MORTALITY, uniform(random) * deaths)
         counts[commonest] = common
-        counts[dead] -= 1
+        counts[dead] -= terms.set_aside
         mate = _choose(counts, weights, MATING, uniform(random) * _total(counts, weights, MATING))
-        counts[dead] += 1
+        counts[dead] += terms.set_aside
     elif draw < involves_other:
         mate = _choose(counts, weights, MATING, uniform(random) * mates)
     counts[commonest] = common
     if game is not None:
         weigh_parents(game, weights, dead, mate)
-    both = weights[COPYING, dead] + weights[COPYING, mate]
+    both = terms.set_aside * weights[COPYING, dead] + weights[COPYING, mate]
     born = mate if uniform(random) * both < weights[COPYING, mate] else dead
     if skipped == most:
         return most, dead, dead

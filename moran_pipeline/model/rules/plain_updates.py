@@ -1,25 +1,37 @@
-"""The paper's update rule, one update after another, as it is told in words.
+"""Each update rule, one update after another, as it is told in words.
 
 Individuals of one allele are interchangeable, so choosing an individual is choosing an allele by
 the total weight of its carriers. That takes the same time at any n and any ratio of fitnesses.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from moran_pipeline.arrays import Floats, Integers
-from moran_pipeline.markov.compiled import compiled
+from moran_pipeline.markov.compiled import compiled, subroutine
 from moran_pipeline.model.rules.game_weights import (
     COPYING,
     MATING,
     MORTALITY,
     Game,
+    game_of,
     weigh,
     weigh_parents,
+    weights_of,
 )
+
+if TYPE_CHECKING:
+    from moran_pipeline.model.block import ModelBlock
+
+
+def terms_of(model: "ModelBlock") -> tuple[Floats, Game | None, Floats]:
+    """Return the `weights`, the `game` and the `mutation` of a block's one model."""
+    return weights_of(model), game_of(model), model.mutation.to_simulate(0)
 
 
 @compiled
-def advance(
+def advance_by_mating(
     weights: Floats,
     game: Game | None,
     mutation: Floats,
@@ -55,13 +67,53 @@ def advance(
         if draws[step, 3] < any_mutation[offspring]:
             offspring = _mutant(mutation[offspring], draws[step, 3])
         counts[offspring] += 1
+        next_record = _record(counts, start + step + 1, next_record, thin, states, occupancy)
 
-        for allele in range(len(counts)):
-            occupancy[allele, counts[allele]] += 1
-        if start + step + 1 == next_record:
-            for allele in range(len(counts)):
-                states[next_record // thin, allele] = counts[allele]
-            next_record += thin
+
+@compiled
+def advance_classically(
+    weights: Floats,
+    game: Game | None,
+    mutation: Floats,
+    draws: Floats,
+    counts: Integers,
+    start: int,
+    thin: int,
+    states: Integers,
+    occupancy: Integers,
+) -> None:
+    """Do the same under the classical rule, which leaves the third number of a row unused."""
+    alike = np.ones(len(counts))
+    fitness = weights[MATING]
+    any_mutation = np.array([row.sum() for row in mutation])
+    next_record = (start // thin + 1) * thin
+    dead, offspring = 0, -1
+    for step in range(len(draws)):
+        if game is not None and offspring != dead:
+            weigh(game, counts, weights)
+        # A parent is chosen by its fitness, and its offspring may mutate.
+        offspring = _choose(counts, fitness, draws[step, 1])
+        if draws[step, 3] < any_mutation[offspring]:
+            offspring = _mutant(mutation[offspring], draws[step, 3])
+        # The offspring replaces anyone, perhaps its parent.
+        dead = _choose(counts, alike, draws[step, 0])
+        counts[dead] -= 1
+        counts[offspring] += 1
+        next_record = _record(counts, start + step + 1, next_record, thin, states, occupancy)
+
+
+@subroutine
+def _record(
+    counts: Integers, time: int, due: int, thin: int, states: Integers, occupancy: Integers
+) -> int:
+    """Tally the counts, keep them if a record is `due` at this time, and return the next such."""
+    for allele in range(len(counts)):
+        occupancy[allele, counts[allele]] += 1
+    if time < due:
+        return due
+    for allele in range(len(counts)):
+        states[due // thin, allele] = counts[allele]
+    return due + thin
 
 
 @compiled

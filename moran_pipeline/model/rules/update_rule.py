@@ -36,6 +36,10 @@ class UpdateRule(ABC):
     def kernel(self, models: "ModelBlock") -> Kernel:
         """Return the probabilities of one update."""
 
+    def stages(self, scheme: Scheme) -> tuple[Scheme, ...]:
+        """Return the stages of the kernel at which fitness acts under one of its schemes."""
+        return scheme.stages
+
     def neutral_scheme(self, scheme: Scheme) -> Scheme:
         """Return the scheme of this rule under which a model without selection is solved."""
         return scheme
@@ -43,7 +47,7 @@ class UpdateRule(ABC):
     def plain_updates(self, model: "ModelBlock") -> Callable[..., None]:
         """Return a function that updates a block's one model as the rule is told in words.
 
-        It takes the arguments of `plain_updates.advance` from `draws` on.
+        It takes the arguments of `plain_updates.advance_by_mating` from `draws` on.
         """
         raise self._not_simulated(model)
 

@@ -31,7 +31,9 @@ def assert_sound(model):
     assert law.probability.min() >= 0
     assert law.probability.sum() == pytest.approx(1, abs=1e-13)
     assert np.isfinite(law.log_probability).all()
-    groups = ["moments", "divergence"] + ["approximations"] * (model.alleles == 2)
+    groups = ["moments", "divergence"]
+    if model.alleles == 2 and model.scheme != "classical":
+        groups.append("approximations")
     for name, value in law.summary(groups).items():
         assert np.isfinite(value), name
         assert value >= 0 or name.startswith(SIGNED), name

@@ -11,6 +11,7 @@ from tests.support.groups import exact_chain
 
 GAME = [[0.5, -1, 2], [1, 0, -0.5], [-1, 1.5, 0.25]]
 IN_GROUPS = {"A": "2 * (A > 1) - C / 2", "B": "A * C - 1", "C": "1 / C"}
+ONWARD = [[0, 1, 0], [0, 0, 3], [2, 0, 0]]
 ALPHA = [0.3, 0.1, 0.6]
 STAGES = {"beta_reproduction": 1, "beta_mate_choice": -0.8, "beta_death": 0.6}
 # With mild selection, a varied population is updated by individuals, and a fixed one by alleles.
@@ -28,6 +29,13 @@ MODELS = {
     "one group": mp.Model("II+III", 4, alpha=ALPHA, players=4, payoff=IN_GROUPS, beta=-1),
     "strong groups": mp.Model("I+II", 5, alpha=ALPHA, players=3, payoff=IN_GROUPS, beta=1000),
     "strong and constant": mp.Model("II", 3, alpha=ALPHA, advantage=[1, 0, 1e-4], beta=9000),
+    "classical": mp.Model("classical", 3, alpha=ALPHA, fitness=[1, 3, 9]),
+    "classical and steep": mp.Model("classical", 3, alpha=ALPHA, fitness=[100, 2, 1]),
+    "a classical game": mp.Model("classical", 3, alpha=ALPHA, beta=1, payoff=GAME),
+    "classical groups": mp.Model(
+        "classical", 4, alpha=ALPHA, players=3, payoff=IN_GROUPS, beta=900
+    ),
+    "classical matrix": mp.Model("classical", 2, u=0.1, fitness=[3, 2, 1], mutation_matrix=ONWARD),
 }
 
 
