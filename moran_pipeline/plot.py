@@ -14,7 +14,7 @@ value under `at`. All functions take these keys:
 `title`
     Replaces the default title, which lists the fixed parameters.
 `labels`
-    Maps a value of `hue`, `col` or `row` to its text, as in `labels={"III": "Death"}`.
+    Maps a value of `hue`, `dash`, `col` or `row` to its text, as in `labels={"III": "Death"}`.
 `width`, `height`
     The size of a new figure, in millimetres.
 `style`
@@ -49,7 +49,6 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.figure import draw
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.kinds import KINDS, read_entry
-from moran_pipeline.figures.entries.kinds.invasion import Invasion
 from moran_pipeline.figures.entries.measures import MeasureEntry
 from moran_pipeline.single_model import Model
 
@@ -324,7 +323,7 @@ def _plot(kind: str, results: Plottable | Model, ax: Any, keys: dict[str, Any]) 
     elif isinstance(results, Dataset):
         source = read_dataset(results, entry.measures if isinstance(entry, MeasureEntry) else None)
         entry = _with_selected_allele(entry, results, source.points.shared.allele_names)
-    elif isinstance(results, Model) and isinstance(entry, Invasion):
+    elif isinstance(results, Model) and entry.needs_only_models:
         source = FigureSource.of_model(results)
     else:
         given = type(results).__name__

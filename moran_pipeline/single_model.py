@@ -59,7 +59,7 @@ class Model:
     The paper's model needs only `scheme`, `n`, `alpha` and `epsilon`. Mutation and selection can
     each be given in other forms, one at a time, and the neutral scheme needs no selection. Every
     form is then an attribute, which is NaN where it has no value. A model cannot be changed, and
-    equal models compare equal.
+    equal models compare equal. Without mutation, u is 0, and there is no stationary law.
 
     A vector or a matrix may be a list, an array, a sparse matrix, a Series or a DataFrame. Labels
     say which allele an entry is for, and name the alleles unless `allele_names` does.
@@ -236,6 +236,8 @@ class Model:
             value = kept.get(name)
             if isinstance(value, list) and len(set(value)) == 1:
                 kept[name] = value[0]
+        if "mutation_matrix" in new and kept.get("u") == 0:
+            del kept["u"]
         has_new_vector = any(map(_shows_alleles, new.values()))
         kept["alleles"] = None if has_new_vector else self.alleles
         unchanged = [name for name in kept if name not in changes]

@@ -8,7 +8,7 @@ from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.source import LawSource
 from moran_pipeline.laws.tasks import Estimating
 from moran_pipeline.laws.workload import Simulation, Workload
-from moran_pipeline.measures.budget import CheckedSource, check_strength
+from moran_pipeline.measures.budget import CheckedSource, check_has_law
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.numerals import read_argument, read_integer
@@ -133,7 +133,7 @@ def estimate(model: Model, updates: int | float, seed: int, *, replicates: int =
     (['heterozygosity', 'heterozygosity_se'], 0.9)
     """
     block = require_model(model).block
-    check_strength(block)
+    check_has_law(block)
     simulation = Simulation.read(updates, seed, replicates)
     task = Estimating(Workload.of(block), simulation)
     subject = f"an estimate of n={model.n} with {model.alleles} alleles"

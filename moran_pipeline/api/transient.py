@@ -22,6 +22,7 @@ from moran_pipeline.laws.joint_and_marginal import JointLaws
 from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import check_strength
 from moran_pipeline.memory import memory_refusal
+from moran_pipeline.model.ergodicity import require_law
 from moran_pipeline.model.states import too_many_states
 from moran_pipeline.numerals import read_argument, read_list, read_number
 from moran_pipeline.single_model import Model, require_model
@@ -53,7 +54,8 @@ def transient(model: Model, updates: Any, *, start: WrittenStart = None) -> Law 
     Returns
     -------
     Law or list of Law
-        A law for each time. Its divergence is measured from the neutral stationary law.
+        A law for each time. Its divergence is measured from the neutral stationary law, and is
+        NaN if there is none.
 
     Raises
     ------
@@ -112,7 +114,7 @@ def mixing_time(model: Model, start: WrittenStart = None, distance: float = 0.25
     >>> mp.mixing_time(model), mp.mixing_time(model, start=[30, 0])
     (737, 379)
     """
-    require_model(model)
+    require_law(require_model(model).block)
     origin = None if start is None else read_start(start, model)
     wanted = read_argument("distance", read_number, distance)
     if not _LEAST_DISTANCE <= wanted < 1:

@@ -12,7 +12,6 @@ from moran_pipeline.measures.declaration import as_columns
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS, kind_of
 from moran_pipeline.model.reading.matrices import is_function
 from moran_pipeline.model.reading.vectors import split_entries
-from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings
 from moran_pipeline.single_model import Model, model_from
 from moran_pipeline.sweeps.cells import LAW, describe_failures
@@ -35,12 +34,7 @@ def point_command(
     `extent` has the keys `joint`, `law` and `simulation` of a configuration.
     """
     names = _comma_separated(measures)
-    try:
-        model = model_from({name: _split(name, text) for name, text in parameters.items()})
-    except InputError as error:
-        if any(name.startswith(("fixation", "dynamics")) for name in names):
-            raise InputError(reworded_for_fixation(str(error))) from None
-        raise
+    model = model_from({name: _split(name, text) for name, text in parameters.items()})
     keys = {"measures": names, "reference": _comma_separated(references), **extent}
     measured = _measures_of(_sweep_of(model, keys))
     values = {name: value for columns in measured.values() for name, value in columns.items()}

@@ -10,6 +10,8 @@ import numpy as np
 
 from moran_pipeline.config.inputs import Inputs
 from moran_pipeline.errors import InputError, closest, did_you_mean
+from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.ergodicity import faults_for_law
 from moran_pipeline.model.parameters import (
     AXES,
     AXIS_NAMES,
@@ -23,6 +25,7 @@ from moran_pipeline.model.reading.functions import UserFunction
 from moran_pipeline.model.reading.matrices import MATRICES, read_entries, read_entry
 from moran_pipeline.model.reading.matrix_files import is_matrix_file
 from moran_pipeline.model.reading.vectors import MAX_ALLELES, MIN_ALLELES, AlleleOrder
+from moran_pipeline.model.validity import Fault, faults
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.numerals import read_list
 from moran_pipeline.sweeps.function_values import FunctionCalls
@@ -82,13 +85,18 @@ class Constants(NamedTuple):
 
     `keys` has those of `CONSTANTS` that were given. `places` says where each of them, and each
     formula, stands in the configuration. `order` has the alleles' names, which a function's
-    results may yet give.
+    results may yet give. `needs_law` says whether every point must have a stationary law.
     """
 
     keys: Mapping[str, Any]
     shared: SharedKeys
     places: Mapping[str, Place]
     order: AlleleOrder
+    needs_law: bool
+
+    def faults_of(self, models: ModelBlock) -> list[Fault]:
+        """Return the rules that some of the sweep's models break."""
+        return faults_for_law(models) if self.needs_law else faults(models)
 
     @property
     def computed(self) -> list[str]:
@@ -106,7 +114,11 @@ class Constants(NamedTuple):
 
 
 def read_constants(
-    config: Any, measure_arguments: Collection[str], inputs: Inputs, findings: Findings
+    config: Any,
+    measure_arguments: Collection[str],
+    needs_law: bool,
+    inputs: Inputs,
+    findings: Findings,
 ) -> Constants | None:
     """Return what a configuration's points share, or None after recording every fault."""
     errors_before = len(findings.errors)
@@ -149,7 +161,9 @@ def read_constants(
     shared = SharedKeys({**matrices, **others, "measure_arguments": measure_arguments})
     if len(findings.errors) == errors_before:
         _refuse_unused(shared, places, findings)
-    return Constants(keys, shared, places, order) if len(findings.errors) == errors_before else None
+    if len(findings.errors) > errors_before:
+        return None
+    return Constants(keys, shared, places, order, needs_law)
 
 
 def _read_matrix(key: str, value: Any, order: AlleleOrder, inputs: Inputs) -> Any:

@@ -5,7 +5,7 @@ or `u`. A model needs each kind in exactly one form.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from string import digits
@@ -16,7 +16,7 @@ from moran_pipeline.arrays import Booleans
 from moran_pipeline.config.constants import Constants
 from moran_pipeline.config.entry_checks import numbers_of_alleles
 from moran_pipeline.errors import InputError
-from moran_pipeline.model.block import RULES
+from moran_pipeline.model.block import RULES, ModelBlock
 from moran_pipeline.model.notices import on_scaled_matrix, on_unused_selection
 from moran_pipeline.model.parameters import (
     AXES,
@@ -39,6 +39,8 @@ from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.points import Points, in_order
 from moran_pipeline.wording import format_parameters
+
+Check = Callable[[ModelBlock], list[Fault]]
 
 
 def missing_kinds(names: Collection[str], constants: Constants) -> dict[Kind, str]:
@@ -79,7 +81,7 @@ def form_faults(names: Collection[str]) -> Iterator[tuple[str, str]]:
                 yield last, cause
 
 
-def value_faults(points: Points) -> dict[tuple[str, str], Booleans]:
+def value_faults(points: Points, faults_of: Check = faults) -> dict[tuple[str, str], Booleans]:
     """Return the rows at which each rule is broken, by an axis's name and the rule."""
     distinct, model_of_row = points.distinct()
     broken: dict[tuple[str, str], Booleans] = defaultdict(lambda: np.zeros(len(distinct), bool))
@@ -87,10 +89,10 @@ def value_faults(points: Points) -> dict[tuple[str, str], Booleans]:
     by_rule = (np.flatnonzero(rules == rule) for rule in range(rules.max() + 1))
     for alike in chain.from_iterable(map(distinct.rows_of_one_shape, by_rule)):
         some = distinct.rows(alike)
-        if _is_valid_at_every_size(some):
+        if _is_valid_at_every_size(some, faults_of):
             continue
         for rows, models in some.blocks():
-            for fault in faults(models):
+            for fault in faults_of(models):
                 is_broken = broken[_name_at_fault(points, fault), fault.cause]
                 is_broken[alike[rows]] |= fault.rows
     if model_of_row is None:
@@ -115,12 +117,12 @@ def _name_at_fault(points: Points, fault: Fault) -> str:
     return of_allele if of_allele in names else next(iter(names), fault.form)
 
 
-def _is_valid_at_every_size(points: Points) -> bool:
+def _is_valid_at_every_size(points: Points, faults_of: Check) -> bool:
     """Whether every point would be valid at every n that occurs, which is quick to check."""
     models = points.models(np.arange(len(points)))
     sizes = points.column("n")
     # Every rule is monotone in n, so the smallest and the largest suffice.
-    return not any(faults(replace(models, n=int(n))) for n in {sizes.min(), sizes.max()})
+    return not any(faults_of(replace(models, n=int(n))) for n in {sizes.min(), sizes.max()})
 
 
 def unused_axes(points: Points, references: Iterable[str]) -> Iterator[tuple[str, str]]:

@@ -67,6 +67,8 @@ def build_grid(
     for kind, needed in missing_kinds(names, constants).items():
         if kind == "selection" and written["scheme"] == [Scheme.NEUTRAL]:
             written["epsilon"] = [0.0]
+        elif kind == "mutation" and not constants.needs_law:
+            written["u"] = [0.0]
         else:
             findings.refuse(place, f"an axis is needed for {needed}")
     faulty = set(refused)
@@ -153,7 +155,7 @@ def _check_values(
 ) -> None:
     """Check some kinds of parameter, and report each broken rule with the first point at fault."""
     probe = _probe(grid, kinds)
-    for (name, cause), is_broken in value_faults(probe).items():
+    for (name, cause), is_broken in value_faults(probe, constants.faults_of).items():
         is_given = name in (*grid.names, "mutation_matrix")
         own_place = constants.place_of(name, place)
         # Several grids share their matrices and formulas, which are refused only once.

@@ -12,7 +12,12 @@ from moran_pipeline.config.constants import Constants, names_used, read_constant
 from moran_pipeline.config.document import MAX_BYTES, parse_document
 from moran_pipeline.config.entry_checks import with_values_of_functions
 from moran_pipeline.config.figures import check_figures, written_figures
-from moran_pipeline.config.forms import reference_faults, remark_on_scaled_matrix, unused_axes
+from moran_pipeline.config.forms import (
+    reference_faults,
+    remark_on_scaled_matrix,
+    unused_axes,
+    value_faults,
+)
 from moran_pipeline.config.formula_checks import taken_names
 from moran_pipeline.config.grid import build_grid, join_grids
 from moran_pipeline.config.inputs import Inputs
@@ -28,16 +33,17 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.measures.choice import choice_without_law, select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, references_of
 from moran_pipeline.measures.user.functions import with_arguments
+from moran_pipeline.model.ergodicity import faults_for_law
 from moran_pipeline.model.parameters import AXIS_NAMES, CONSTANTS, canonical_key
 from moran_pipeline.model.reading.matrices import MATRICES, is_function
 from moran_pipeline.model.reading.matrix_files import is_matrix_file
-from moran_pipeline.model.validity import reworded_for_fixation
 from moran_pipeline.notation.keys import Findings, Place
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.text import read_text
 from moran_pipeline.wording import quoted
 
+_NO_LAW = "moments and divergence are left out, since some point has no stationary law"
 _NEEDED = "a configuration needs `grid`, with scheme, n, alpha and epsilon, or a table as `points`"
 
 
@@ -113,7 +119,8 @@ def resolve_sweep(
     constants = None
     # After an error in these keys, what they give would seem missing, and what they use needless.
     if left_out.isdisjoint([("formulas",), ("payoff",)]):
-        constants = read_constants(config, _arguments_of(measures), inputs, findings)
+        needs_law = _asks_for_equilibrium(config, named)
+        constants = read_constants(config, _arguments_of(measures), needs_law, inputs, findings)
     own_names |= constants.names if constants else set()
     points = None
     # If a file could not be read, it is not known which axes it takes.
@@ -130,6 +137,9 @@ def resolve_sweep(
     if constants and points:
         axes = ("points",) if config.grid is None else ("grid",)
         _check_names_and_use(points, constants, measures, findings, axes)
+        if config.law and not constants.needs_law and value_faults(points, faults_for_law):
+            findings.notice(axes, _NO_LAW)
+            needs, measures = "model", named
         faults = list(reference_faults(points, references_of(measures)))
         for cause in faults:
             findings.refuse(("reference",), cause)
@@ -137,7 +147,6 @@ def resolve_sweep(
         if ("simulation",) not in left_out and not faults:
             place_of = partial(constants.place_of, axes=axes)
             needs, measures = within_limits(points, needs, measures, named, findings, place_of)
-    _reword_for_fixation(named, findings)
     # One fault among the measures should not come back as a fault of every figure.
     lacks_measures = ("measures",) in left_out or ("reference",) in left_out
     entries = check_figures(config, points, measures, needs, inputs, findings, lacks_measures)
@@ -170,6 +179,18 @@ def resolve_sweep(
         frozenset(inputs.originals),
         tuple(findings.notices),
     )
+
+
+def _asks_for_equilibrium(config: SweepConfig, named: Sequence[Measure]) -> bool:
+    """Whether the points must have a stationary law, or else moments and divergence can go."""
+    if any(entry.is_of_equilibrium for entry in named):
+        return True
+    if not config.law:
+        return False
+    figures = config.figures.values()
+    if config.reference or config.simulation or any(entry.shows_laws for entry in figures):
+        return True
+    return not (named or (figures and all(entry.needs_only_models for entry in figures)))
 
 
 def _arguments_of(measures: Iterable[Measure]) -> set[str]:
@@ -208,7 +229,8 @@ def _choose_measures(
     if references and not config.law:
         findings.refuse(("reference",), "it compares laws, and `law: false` computes none")
         references = []
-    if not (defaults or config.measures or ("measures",) in left_out):
+    has_figures = any(entry.needs_only_models for entry in config.figures.values())
+    if not (defaults or config.measures or has_figures or ("measures",) in left_out):
         cause = f"without a law, `measures` must name what to compute; {choice_without_law()}"
         findings.refuse(("law",), cause)
     select = partial(
@@ -276,9 +298,3 @@ def _check_names_and_use(
     for name, remark in unused_axes(points, references_of(measures)):
         findings.notice(constants.place_of(name, axes), remark)
     remark_on_scaled_matrix(points, findings)
-
-
-def _reword_for_fixation(named: Sequence[Measure], findings: Findings) -> None:
-    """Remove the advice to ask for fixation from the errors, if the user has asked for it."""
-    if any(measure.name.startswith("fixation") for measure in named):
-        findings.errors = list(map(reworded_for_fixation, findings.errors))

@@ -61,6 +61,7 @@ def weak_selection_negative_mass(laws: ProbabilityTable) -> Floats:
     needs="model",
     per="allele",
     cost=_diffusion_cost,
+    assumes_law=True,
 )
 def diffusion_mean_frequency(models: ModelBlock) -> Floats:
     """What diffusion theory predicts for `mean_frequency`. It is the mean under Wright's density,

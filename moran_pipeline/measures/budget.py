@@ -16,6 +16,7 @@ from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.memory import MemoryLimit, memory_limits, memory_refusal
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.ergodicity import require_law
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.parameters import MAX_N, MIN_N
 from moran_pipeline.model.schemes import Scheme
@@ -118,6 +119,12 @@ def check_strength(model: ModelBlock) -> None:
         raise InputError(f"{NO_LAW} (at {model.describe(0)})")
 
 
+def check_has_law(model: ModelBlock) -> None:
+    """Refuse a model whose stationary law does not exist, or cannot be computed at any size."""
+    require_law(model)
+    check_strength(model)
+
+
 def check_model(
     model: ModelBlock,
     measures: Sequence[Measure],
@@ -126,7 +133,9 @@ def check_model(
 ) -> None:
     """Refuse one model that is past a limit."""
     if needs != "model":
-        check_strength(model)
+        check_has_law(model)
+    elif any(entry.is_of_equilibrium for entry in measures):
+        require_law(model)
     memory = memory_limits()
 
     def is_valid(n: int) -> bool:

@@ -114,6 +114,8 @@ class Measure(Description):
     stand_in
         Whether it replaces a measure that needs the joint law. Its group then includes it only if
         the joint law is not computed.
+    assumes_law
+        Whether it has a meaning only if there is a stationary law, though it needs only the model.
     arguments
         The names of a user's own whose values it takes. `given` supplies those.
     """
@@ -124,6 +126,7 @@ class Measure(Description):
     cost: Callable[[Workload], Cost] = no_cost
     refusal: Callable[[Workload], str | None] = _has_no_limit
     stand_in: bool = False
+    assumes_law: bool = False
     arguments: tuple[str, ...] = ()
 
     def given(self, values: Sequence[Any]) -> Self:
@@ -136,6 +139,11 @@ class Measure(Description):
     def needs_laws(self) -> bool:
         """Whether it needs the marginals or the joint law, and not only the model."""
         return self.needs != "model"
+
+    @property
+    def is_of_equilibrium(self) -> bool:
+        """Whether the model must have a stationary law."""
+        return self.needs_laws or self.assumes_law
 
     def follows_from(self, computed: Needs) -> bool:
         """Return whether what is `computed` at a point is enough for this measure."""

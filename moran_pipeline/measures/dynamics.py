@@ -84,7 +84,7 @@ def entropy_production(laws: ProbabilityTable) -> Floats:
     return production
 
 
-@measure("reversibility", r"\mathrm{reversible}", needs="model", dtype=bool)
+@measure("reversibility", r"\mathrm{reversible}", needs="model", dtype=bool, assumes_law=True)
 def reversible(models: ModelBlock) -> Booleans:
     """Whether detailed balance holds: in the long run, each step between two states is as frequent
     as the step back. The answer comes from the model's form or from exact fractions, so rounding

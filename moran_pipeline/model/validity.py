@@ -1,6 +1,6 @@
 """Which values of mutation and selection make a model, checked a block at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
@@ -29,10 +29,6 @@ _LEAST_UNCHANGED = 1e-14
 
 MORE_PLAYERS = "a group cannot have more players than the population has individuals"
 _ONE_FITNESS = "the classical rule has no stages, and takes one `epsilon`, `beta` or `fitness`"
-_WITHOUT_MUTATION = (
-    "without mutation there is no unique stationary law; "
-    "see the measure `fixation_probability` for that case"
-)
 
 
 class Fault(NamedTuple):
@@ -46,24 +42,21 @@ class Fault(NamedTuple):
 
 def faults(models: ModelBlock) -> list[Fault]:
     """Return the rules that some model breaks. A row has at most one fault of each kind."""
-    found: list[Fault] = []
+    every = np.ones(len(models), dtype=bool)
     with np.errstate(all="ignore"):
         mutation_rules = chain(_mutation_rules(models), _matrix_rules(models.mutation))
-        for rules in (mutation_rules, _selection_rules(models)):
-            sound = np.ones(len(models), dtype=bool)
-            for fault in rules:
-                rows = fault.rows & sound
-                if rows.any():
-                    found.append(fault._replace(rows=rows))
-                    sound &= ~rows
+        return first_faults(mutation_rules, every) + first_faults(_selection_rules(models), every)
+
+
+def first_faults(rules: Iterable[Fault], among: Booleans) -> list[Fault]:
+    """Return the rules that are broken `among` some rows, with each row under its first alone."""
+    found = []
+    for fault in rules:
+        rows = fault.rows & among
+        if rows.any():
+            found.append(fault._replace(rows=rows))
+            among = among & ~rows
     return found
-
-
-def reworded_for_fixation(message: str) -> str:
-    """Return a refusal as it should read for someone who has asked for fixation."""
-    return message.replace(
-        _WITHOUT_MUTATION, "fixation switches mutation off itself, so give any positive value"
-    )
 
 
 def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
@@ -75,15 +68,7 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
         return Fault(form, cause, np.asarray(broken.any(axis=1)))
 
     given = models.given[form]
-    yield rule(f"{form} must be positive", given < 0)
-    is_zero = given == 0
-    yield rule(f"{form} must be positive: {_WITHOUT_MUTATION}", is_zero.all(axis=1, keepdims=True))
-    for index in np.flatnonzero(is_zero.any(axis=0)).tolist():
-        cause = (
-            f"{form} must be positive for every allele: nothing mutates to allele {index + 1}, "
-            "so in the long run it is lost; give it a small value, such as 1e-15"
-        )
-        yield Fault(form, cause, is_zero[:, index], index + 1)
+    yield rule(f"{form} must be positive, or 0", given < 0)
     # With a matrix, the limits are on the products of u with its entries.
     is_limited = ~models.mutation.has_matrix[:, None] | (form != "u")
     if form == "u":
@@ -91,7 +76,7 @@ def _mutation_rules(models: ModelBlock) -> Iterator[Fault]:
             f"Σu, the sum of u over all {models.alleles} alleles, must be below 1",
             is_limited & (given.sum(axis=1, keepdims=True) >= 1),
         )
-    too_small = models.mutation.stated_alpha < MIN_ALPHA / PAST_BY_ROUNDING
+    too_small = (given > 0) & (models.mutation.stated_alpha < MIN_ALPHA / PAST_BY_ROUNDING)
     too_large = models.mutation.stated_alpha > MAX_ALPHA * PAST_BY_ROUNDING
     is_outside = is_limited & (too_small | too_large)
     formulas = {"u": models.rule.alpha_formula, "alpha_total": "alpha_total/m"}
@@ -118,28 +103,9 @@ def _matrix_rules(mutation: Mutation) -> Iterator[Fault]:
         )
     unchanged = mutation.chances.diagonal(axis1=1, axis2=2)[:, :, None]
     yield from by_row(too_much, ~(unchanged > _LEAST_UNCHANGED))
-    is_faint = (mutation.matrix > 0) & (mutation.chances < MIN_CHANCE)
+    is_possible = (mutation.matrix > 0) & (mutation.stated_u != 0)[:, None]
+    is_faint = is_possible & (mutation.chances < MIN_CHANCE)
     yield from by_row("gives a probability below the limit of 1e-60", is_faint)
-    yield from _unreached(mutation.matrix > 0)
-
-
-def _unreached(leads: Booleans) -> Iterator[Fault]:
-    """Yield a fault for alleles that allele 1 does not lead to, or that do not lead to it."""
-    for steps, cause in (
-        (leads, "from allele 1 to {}"),
-        (leads.swapaxes(1, 2), "from {} to allele 1"),
-    ):
-        reached = steps[:, 0] | (np.arange(steps.shape[1]) == 0)
-        while (new := np.matmul(reached[:, None], steps)[:, 0] & ~reached).any():
-            reached |= new
-        for pattern in np.unique(reached[~reached.all(axis=1)], axis=0):
-            numbers = np.flatnonzero(~pattern) + 1
-            alleles = f"allele{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers))}"
-            message = (
-                f"in mutation_matrix, no mutations lead {cause.format(alleles)}; "
-                "every allele must be within reach of every other"
-            )
-            yield Fault("mutation_matrix", message, (reached == pattern).all(axis=1))
 
 
 def _selection_rules(models: ModelBlock) -> Iterator[Fault]:

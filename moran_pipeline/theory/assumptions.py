@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.ergodicity import require_law
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.model.selection.fitness import Fitness
 from moran_pipeline.model.selection.strong_selection import NOT_STRONG
@@ -27,6 +28,7 @@ def require_papers_model(models: ModelBlock, subject: str) -> ModelBlock:
         raise InputError(f"{subject} assumes the paper's mutation, and no `mutation_matrix`")
     if models.is_strong.any():
         raise InputError(f"{subject} {NOT_STRONG}")
+    require_law(models)
     models.constant_fitness(subject)
     return models
 

@@ -13,7 +13,7 @@ from moran_pipeline.laws.solvers.potential import (
     potential_laws,
     split_payoff,
 )
-from moran_pipeline.measures.budget import check_strength
+from moran_pipeline.measures.budget import check_has_law
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.selection.game_fitness import ExponentialGame
 from moran_pipeline.model.states import all_states
@@ -59,7 +59,7 @@ def potential_form(model: Model) -> PotentialForm:
     (array([0., 1.]), array([2., 1., 2.]))
     """
     models = require_model(model).block
-    check_strength(models)
+    check_has_law(models)
     game = ExponentialGame(model.n, np.array([model.beta_death]), models.payoffs)
     acts_at_birth = any(stage and stage.varies[0] for stage in models.stages[:2])
     is_potential = not np.isnan(model.beta_death) and game.has_potential[0]

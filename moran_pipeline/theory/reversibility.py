@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.currents import reversibility
+from moran_pipeline.model.ergodicity import require_law
 from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernels.kernel import Structure
 from moran_pipeline.model.rational import State, is_exponential, rational_block, rational_kernel
@@ -54,7 +55,8 @@ def is_reversible(model: Model) -> bool:
     >>> [mp.theory.is_reversible(model) for model in models]
     [False, True]
     """
-    return bool(reversibility.is_reversible(require_model(model).block)[0])
+    require_law(require_model(model).block)
+    return bool(reversibility.is_reversible(model.block)[0])
 
 
 def witness_cycle(model: Model) -> Cycle | None:

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.markov.direct.tree_theorem import in_tree_weights
+from moran_pipeline.model.ergodicity import require_law
 from moran_pipeline.model.rational import is_exponential, rational_block, rational_kernel
 from moran_pipeline.model.states import all_states, count_states, largest_n
 from moran_pipeline.single_model import Model, require_model
@@ -43,6 +44,7 @@ def tree_weights(model: Model) -> list[Fraction]:
             f"the tree theorem is limited to {MAX_TREE_STATES} states, and n={n} with {alleles} "
             f"alleles has more; {f'n={fits} fits' if fits > 1 else 'no n fits'}"
         )
+    require_law(model.block)
     if is_exponential(model.block):
         raise InputError("the tree theorem gives fractions, which exp(β·advantage) is not")
     states = [tuple(state) for state in all_states(n, alleles).tolist()]

@@ -69,7 +69,7 @@ def test_the_limits_themselves_are_allowed(changes):
         ({"alpha": 1e-21}, "1e-20 to 1e12"),
         ({"alpha": [1]}, "1 allele; the limits are 2 to 64"),
         ({"alpha": [[1, 1]]}, "a number is needed, not a list"),
-        ({"alpha": None}, "give one of `alpha`, `u`"),
+        ({"alpha": None}, "give a positive `alpha` or `u`"),
         ({"u": 0.1}, "found `alpha` and `u`"),
         ({"epsilon": None}, "give one of `epsilon`"),
         ({"epsilon": float("nan")}, "finite"),
@@ -81,7 +81,7 @@ def test_the_limits_themselves_are_allowed(changes):
 )
 def test_bad_parameters_are_refused(changes, cause):
     with pytest.raises(mp.InputError, match=cause):
-        mp.Model(**BASE | changes)
+        mp.stationary(mp.Model(**BASE | changes))
 
 
 @pytest.mark.parametrize(("name", "advice"), [("theta", "is `alpha`"), ("s", "is `epsilon`")])

@@ -94,4 +94,4 @@ def test_replace_keeps_the_matrix():
 )
 def test_refusal_names_the_row_or_the_alleles(matrix, changes, message):
     with pytest.raises(mp.InputError, match=message):
-        model_with(matrix, **changes)
+        mp.stationary(model_with(matrix, **changes))

@@ -61,9 +61,13 @@ class Header:
         schemes = set(sheet.column(self.axes["scheme"])) if "scheme" in self.axes else set()
         # A table of the neutral scheme alone needs no selection.
         is_all_neutral = set(map(find_scheme, schemes)) == {Scheme.NEUTRAL}
-        self.is_neutral = "selection" in self.missing and is_all_neutral
-        if self.is_neutral:
-            del self.missing["selection"]
+        # The parameters that have no column, and are 0 at every point.
+        self.zeros = []
+        if is_all_neutral and self.missing.pop("selection", ""):
+            self.zeros.append("epsilon")
+        # A label that resembles mutation is likelier a mistake than a table without any.
+        if not (constants.needs_law or self._hint("mutation")) and self.missing.pop("mutation", ""):
+            self.zeros.append("u")
 
     def faults(self, measures: Sequence[Measure]) -> Iterator[str]:
         """Yield every reason to refuse the header, in a sweep of these measures."""

@@ -64,8 +64,8 @@ def build_table(
     sheet, columns = _read_rows(sheet, header, findings)
     if not sheet.rows:
         return None
-    if header.is_neutral:
-        columns["epsilon"] = [0.0] * len(sheet.rows)
+    for name in header.zeros:
+        columns[name] = [0.0] * len(sheet.rows)
     columns.setdefault("scheme", [DEFAULT_SCHEME] * len(sheet.rows))
     axes = {name: expand(name, values) for name, values in columns.items()}
     problems = list(name_problems(constants, axes, "a column", labels=header.labels))
@@ -83,7 +83,7 @@ def build_table(
         (place, cause), row = failure
         findings.refuse(place, f"{cause} in row {sheet.rows[row].line} of {sheet.source}")
         return None
-    _check_values(table, sheet, findings)
+    _check_values(table, constants, sheet, findings)
     if len(findings.errors) > errors_before:
         return None
     findings.notices += [f"{sheet.source}: {text}" for text in _remarks(sheet, table, header)]
@@ -139,9 +139,9 @@ def _stray_cells(sheet: Sheet, header: Header) -> defaultdict[int, list[str]]:
     return causes
 
 
-def _check_values(table: Points, sheet: Sheet, findings: Findings) -> None:
+def _check_values(table: Points, constants: Constants, sheet: Sheet, findings: Findings) -> None:
     causes = defaultdict(list)
-    for (name, cause), is_broken in value_faults(table).items():
+    for (name, cause), is_broken in value_faults(table, constants.faults_of).items():
         column = name if name in AXES else f"{name} …"
         noun = "column" if name in table.axes else "formula"
         text = cause if name in MATRICES else f"{noun} `{column}`: {cause}"

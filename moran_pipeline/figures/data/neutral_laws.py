@@ -13,6 +13,7 @@ from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.marginals.from_joint import against_rest
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.ergodicity import lacks_law
 from moran_pipeline.model.identity import point_ids
 
 
@@ -43,6 +44,8 @@ class NeutralLaws:
 
     def of(self, laws: Laws, allele: int) -> NeutralLaw | None:
         """Return the law that an allele's count would have without selection."""
+        if lacks_law(laws.models):
+            return None
         if not laws.models.mutation.depends_on_parent[0]:
             # All other alleles then act as one.
             pair = against_rest(laws.models, allele - 1).neutral

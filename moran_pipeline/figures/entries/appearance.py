@@ -76,7 +76,7 @@ class PageKeys(Section):
         None, description="Whether text between dollar signs, in titles and labels, is a formula."
     )
     labels: Annotated[dict[str, Text], BeforeValidator(_by_text)] | None = Field(
-        None, description="From a value of `hue`, `col` or `row` to its text."
+        None, description="From a value of `hue`, `dash`, `col` or `row` to its text."
     )
 
 

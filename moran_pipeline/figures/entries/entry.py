@@ -88,6 +88,8 @@ class FigureEntry(PageKeys):
     reserved: ClassVar[Mapping[str, str]] = {}
     # Whether it draws the laws themselves, and not their measures.
     shows_laws: ClassVar[bool] = False
+    # Whether it is drawn from the models alone, without any result.
+    needs_only_models: ClassVar[bool] = False
 
     kind: str
     at: Picks = Field(

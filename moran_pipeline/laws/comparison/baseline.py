@@ -10,6 +10,7 @@ from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable, sh
 from moran_pipeline.laws.solvers.choice import stationary_laws
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.solvers.product_form import neutral_laws
+from moran_pipeline.model.ergodicity import lacks_law
 from moran_pipeline.model.kernels.kernel import Structure
 
 
@@ -19,7 +20,7 @@ def baseline_of(laws: ProbabilityTable) -> Baseline:
     if laws.baseline is not None:
         return laws.baseline
     is_stationary = isinstance(laws.method, Method)
-    if not laws.models.all_have(Structure.ANY_PARENT):
+    if not (laws.models.all_have(Structure.ANY_PARENT) or lacks_law(laws.models)):
         if is_stationary and laws.models.all_have(Structure.NEUTRAL_LAW):
             return baseline_from(laws, replace(laws), np.zeros_like(laws.probability))
         solve = laws.solve_neutral or stationary_laws

@@ -13,6 +13,7 @@ from moran_pipeline.arrays import Floats, LongFloats
 from moran_pipeline.laws.dynamics.fixation import fixation
 from moran_pipeline.laws.probability_table import shared
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.ergodicity import within_reach
 
 
 class RareMutation(NamedTuple):
@@ -37,13 +38,37 @@ class RareMutation(NamedTuple):
 def rare_mutation(models: ModelBlock) -> RareMutation:
     """Return the limit. It works with logarithms, as ρ may underflow in both directions."""
     with np.errstate(divide="ignore"):
-        log_mutation = np.log(models.kernel.mutation)
+        log_mutation = np.log(mutation_in_limit(models))
     log_rates = log_mutation + fixation(models).log_probability.swapaxes(1, 2)
     log_rates[:, np.eye(models.alleles, dtype=bool)] = -np.inf
-    log_frequency = _log_stationary(log_rates)
+    log_frequency = _log_long_run(log_rates)
     log_flows = log_frequency[:, :, None] + log_rates
     frequency, steps = np.exp(log_frequency), np.exp(log_flows).sum(axis=(1, 2))
+    steps[~models.kernel.mutation.any(axis=(1, 2))] = 0
     return RareMutation(frequency.astype(np.float64), steps.astype(np.float64), log_flows)
+
+
+def mutation_in_limit(models: ModelBlock) -> Floats:
+    """Return the chances of mutation at [model, from, to], or equal ones if all are 0."""
+    chances = models.kernel.mutation
+    return np.where(chances.any(axis=(1, 2), keepdims=True), chances, 1 - np.eye(models.alleles))
+
+
+def _log_long_run(log_rates: LongFloats) -> LongFloats:
+    """Return the laws of small chains, which are NaN where the long run depends on the start."""
+    leads = log_rates > -np.inf
+    if leads[:, 1:, 0].all():
+        return _log_stationary(log_rates)
+    # The elimination needs a first state to which all others lead.
+    is_reached_by_all = np.asarray(within_reach(leads).all(axis=1))
+    logarithms = np.full(leads.shape[:2], np.nan, log_rates.dtype)
+    has_law = is_reached_by_all.any(axis=1)
+    firsts = is_reached_by_all.argmax(axis=1)
+    for first in np.unique(firsts[has_law]).tolist():
+        rows = has_law & (firsts == first)
+        turned = np.roll(log_rates[rows], -first, axis=(1, 2))
+        logarithms[rows] = np.roll(_log_stationary(turned), first, axis=1)
+    return logarithms
 
 
 def _log_stationary(log_rates: LongFloats) -> LongFloats:

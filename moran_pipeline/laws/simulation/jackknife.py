@@ -78,7 +78,7 @@ class Estimate(MarginalLaws):
     def of(cls, model: ModelBlock, replicates: Replicates) -> Self:
         """Return the estimate, with the perturbations that give its errors."""
         pairs = [against_rest(model, allele) for allele in range(model.alleles)]
-        neutral = list(map(_neutral_marginal, pairs))
+        neutral = list(map(neutral_laws, pairs))
 
         def laws(marginals: Floats, products: Floats) -> MarginalLaws:
             by_allele = list(map(_with_baseline, pairs, marginals[:, None], neutral))
@@ -124,14 +124,6 @@ def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
     marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 3) * alleles
     seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
     return Cost(1 + seconds, 64.0 * marginals * workload.n)
-
-
-def _neutral_marginal(pair: ModelBlock) -> Normalised:
-    """Return one count's neutral law, which is NaN if it has no closed form."""
-    if pair.all_have(Structure.ANY_PARENT):
-        return neutral_laws(pair)
-    unknown = np.full((1, pair.n + 1), np.nan)
-    return Normalised(unknown, unknown, np.zeros(1, dtype=int))
 
 
 def _with_baseline(pair: ModelBlock, probability: Floats, neutral: Normalised) -> ProbabilityTable:

@@ -22,7 +22,7 @@ from moran_pipeline.markov.log_weights import (
 )
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
-from moran_pipeline.model.states import all_states
+from moran_pipeline.model.states import all_states, count_states
 
 
 class ProductFormMethod(Method):
@@ -55,7 +55,10 @@ class ProductFormMethod(Method):
 
 
 def neutral_laws(models: ModelBlock) -> Normalised:
-    """Return the Dirichlet–multinomial laws, which are neutral under the paper's mutation."""
+    """Return the Dirichlet–multinomial laws, which are NaN unless every α is positive."""
+    if not (models.alpha > 0).all():
+        unknown = np.full((len(models), count_states(models.n, models.alleles)), np.nan)
+        return Normalised(unknown, unknown, np.zeros(len(models), dtype=int))
     return normalise(log_weights(models, np.zeros_like(models.alpha)))
 
 

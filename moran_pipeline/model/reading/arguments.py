@@ -59,6 +59,8 @@ def read_arguments(arguments: Mapping[str, Any]) -> tuple[ModelBlock, dict[str, 
     n = read_argument("n", read_n, written.get("n"))
     if scheme is Scheme.NEUTRAL and written.keys().isdisjoint(FORMS["selection"]):
         written["epsilon"] = 0.0
+    if written.keys().isdisjoint([*FORMS["mutation"], "mutation_matrix"]):
+        written["u"] = 0.0
     forms = _forms_among(written)
 
     order = AlleleOrder(written.get("allele_names"))

@@ -36,7 +36,7 @@ from moran_pipeline.figures.drawing.styles.palette import (
 from moran_pipeline.figures.drawing.text.labels import number, wrapped
 from moran_pipeline.figures.entries.kinds.invasion import Invasion
 from moran_pipeline.laws.dynamics.fixation import fixation
-from moran_pipeline.laws.dynamics.rare_mutation import rare_mutation
+from moran_pipeline.laws.dynamics.rare_mutation import mutation_in_limit, rare_mutation
 from moran_pipeline.model.block import ModelBlock
 
 # How far rounding may leave n·ρ from 1 for a neutral mutant.
@@ -70,7 +70,7 @@ class _Diagram:
         drifts = abs(self.ratios - 1) <= _ROUNDING
         self.is_neutral = drifts & drifts.T
         # Only steps that mutation can make are drawn.
-        mutates = self.mutation > 0
+        mutates = mutation_in_limit(model)[0].T[among] > 0
         self.lacks_steps = not np.all(mutates | np.eye(len(mutates), dtype=bool))
         self.arrows = self.invades & mutates
         self.dashes = self.is_neutral & (mutates | mutates.T)
@@ -204,7 +204,7 @@ def _draw_diagram(ax: Axes, diagram: _Diagram, names: list[str], foot: float) ->
         text = ax.text(middle.real, middle.imag, name, fontsize="small", **CENTRED)
         text.set(va="center", linespacing=LINE_SPACING)
     for (x, y), frequency in zip(centres, diagram.frequencies, strict=True):
-        color = color_map(PALE_COLORS)(frequency)
+        color = color_map(PALE_COLORS)(np.nan_to_num(frequency))
         disc = Circle((x, y), ring.radius, fc=color, ec=soft_ink(), lw=0.7, zorder=5, clip_on=False)
         ax.add_artist(disc)
         # Thin black digits fade on a middle shade sooner than white ones do.
@@ -219,6 +219,8 @@ def _draw_diagram(ax: Axes, diagram: _Diagram, names: list[str], foot: float) ->
 
 
 def _frequency(value: float, alleles: int) -> str:
+    if np.isnan(value):
+        return "–"
     return f"{value:.3f}" if alleles <= _MOST_IN_FULL else f"{value:.2f}"
 
 

@@ -25,6 +25,7 @@ _MOST_DISCS = 12
 class Invasion(FigureEntry):
     """Which allele invades which, and the frequency of each when mutation is rare."""
 
+    needs_only_models = True
     reserved: ClassVar = {"allele": "shown by the discs"}
 
     kind: Annotated[Literal["invasion"], AnyCase] = Field(description="The kind of figure.")
