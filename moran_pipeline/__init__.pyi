@@ -6,6 +6,7 @@ from .api.in_memory import sweep
 from .api.law import Law, stationary
 from .api.marginals import Marginals, estimate, marginals
 from .api.measure import measure
+from .api.passage import Passage, passage
 from .api.results import Results, open_results
 from .api.trajectory import Trajectory, simulate
 from .api.transient import mixing_time, transient
@@ -23,6 +24,7 @@ __all__ = [
     "Law",
     "Marginals",
     "Model",
+    "Passage",
     "Results",
     "Trajectory",
     "compare",
@@ -31,6 +33,7 @@ __all__ = [
     "measure",
     "mixing_time",
     "open_results",
+    "passage",
     "plot",
     "simulate",
     "stationary",

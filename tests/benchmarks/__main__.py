@@ -5,7 +5,7 @@ import sys
 
 BENCHMARKS = (
     *("sizes", "sweeps", "solver", "alleles", "games", "groups"),
-    *("mutation", "simulation", "planning"),
+    *("mutation", "passages", "simulation", "planning"),
 )
 
 if __name__ == "__main__":

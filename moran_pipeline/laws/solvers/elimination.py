@@ -30,8 +30,8 @@ class EliminationMethod(Method):
     def cost(self, workload: Workload) -> Cost:
         """Return the cost. Only constant fitness is sure enough to need no extended range."""
         if Structure.CONSTANT_FITNESS in workload.structure:
-            return _cost(workload, words=1)
-        return _cost(workload, words=2)
+            return cost_with_words(workload, words=1)
+        return cost_with_words(workload, words=2)
 
     def solve(self, models: ModelBlock) -> ProbabilityTable:
         return one_by_one(models, self, _law)
@@ -46,7 +46,7 @@ def one_by_one(
     return ProbabilityTable(models, method, log_probability, probability)
 
 
-def _cost(workload: Workload, words: int) -> Cost:
+def cost_with_words(workload: Workload, words: int) -> Cost:
     """Return the cost of the dense work on the separators, plus a little for each move.
 
     The largest separators have about as many states as a face of the simplex. The arithmetic grows
@@ -75,6 +75,6 @@ def _law(model: ModelBlock) -> tuple[Floats, Floats]:
         centre = int(state_index((n + np.arange(alleles)) // alleles, n))
         if law := law_in_doubles(chain, dissection, guess_mode(chain, centre)):
             return law
-        if refusal := memory_refusal(_cost(Workload.of(model), words=2).memory):
+        if refusal := memory_refusal(cost_with_words(Workload.of(model), words=2).memory):
             raise ComputationError(f"the chain is too slow for doubles, and elimination {refusal}")
     return stationary_law(chain, dissection)

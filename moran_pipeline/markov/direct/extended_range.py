@@ -31,6 +31,15 @@ _LEAST_SAFE = _TOP - 950
 _ROWS_AT_ONCE = 128
 
 
+def extended(values: Floats) -> Floats:
+    """Return a matrix of one row, given its entries as doubles or as long doubles."""
+    mantissas, exponents = np.frexp(values)
+    row = np.empty((1, 2, len(values)))
+    row[0, 0] = 2 * mantissas
+    row[0, 1] = np.where(mantissas, exponents - 1, _NOTHING)
+    return row
+
+
 @subroutine
 def power_of_two(exponent: float) -> float:
     """Return 2^exponent for a whole exponent up to 1023, and 0 below −1022."""
@@ -55,6 +64,19 @@ def times(first: Number, second: Number) -> Number:
 
 
 @subroutine
+def plus(first: Number, second: Number) -> Number:
+    """Return the normalised sum of two numbers."""
+    return normalised(*_sum(first, second))
+
+
+@subroutine
+def _sum(first: Number, second: Number) -> Number:
+    larger = max(first[1], second[1])
+    mantissa = first[0] * power_of_two(first[1] - larger)
+    return mantissa + second[0] * power_of_two(second[1] - larger), larger
+
+
+@subroutine
 def entry(matrix: Floats, row: int, column: int) -> Number:
     """Return one entry."""
     i, j = np.uint64(row), np.uint64(column)
@@ -71,11 +93,7 @@ def put(matrix: Floats, row: int, column: int, number: Number) -> None:
 @subroutine
 def add(matrix: Floats, row: int, column: int, number: Number) -> None:
     """Add a number to one entry."""
-    mantissa, exponent = entry(matrix, row, column)
-    larger = max(exponent, number[1])
-    mantissa *= power_of_two(exponent - larger)
-    mantissa += number[0] * power_of_two(number[1] - larger)
-    put(matrix, row, column, (mantissa, larger))
+    put(matrix, row, column, _sum(entry(matrix, row, column), number))
 
 
 @subroutine

@@ -6,9 +6,11 @@ Nothing is subtracted or lost, so every result is accurate relative to its own s
 `elimination`, this needs no leak, and any state may be pinned.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from moran_pipeline.arrays import Floats
+from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine
@@ -21,6 +23,7 @@ from moran_pipeline.markov.direct.extended_range import (
     add_product,
     block_of,
     entry,
+    extended,
     normalised,
     put,
     row_total,
@@ -50,7 +53,7 @@ def extended_relative_law(chain: Chain, dissection: Dissection) -> Floats:
     """Return the stationary law as doubles, in units that give the mode a weight from 1 to 2."""
     fronts = plan_fronts(chain, dissection, int(dissection.order[-1]), words=2)
     weights, _ = _eliminate(chain, fronts, solvable=False)
-    law = np.ones((1, 2, chain.states))
+    law = extended((np.arange(chain.states) == dissection.order[-1]).astype(np.float64))
     _substitute_back(fronts, weights, law)
     law[0, 1] -= law[0, 1].max()
     return _as_doubles(law)
@@ -61,6 +64,22 @@ def extended_factors(chain: Chain, dissection: Dissection, pinned: int) -> Facto
     fronts = plan_fronts(chain, dissection, pinned, words=2)
     weights, rows = map(_as_doubles, _eliminate(chain, fronts, solvable=True))
     return Factors(fronts, pinned, weights, rows, 1.0, 0.0)
+
+
+def extended_solver(chain: Chain, dissection: Dissection) -> Callable[[Floats], None]:
+    """Return a function that turns a row x into x·(I − Q)⁻¹, where Q lacks the last state."""
+    fronts = plan_fronts(chain, dissection, chain.states - 1, words=2)
+    weights, rows = _eliminate(chain, fronts, solvable=True)
+    nothing = extended(np.zeros(1))
+
+    def solve(source: Floats) -> None:
+        x = np.concatenate([source, nothing], axis=2)
+        _substitute_forward(fronts, rows, x)
+        x[:, :, -1:] = nothing
+        _substitute_back(fronts, weights, x)
+        source[:] = x[:, :, :-1]
+
+    return solve
 
 
 def _as_doubles(row: Floats) -> Floats:
@@ -221,14 +240,40 @@ def _invert(block: Floats) -> None:
 
 
 @compiled
-def _substitute_back(fronts: Fronts, weights: Floats, law: Floats) -> None:
-    """From the last panel to the first, set x_P = x_R·W."""
+def _substitute_forward(fronts: Fronts, rows: Floats, x: Floats) -> None:
+    """From the first panel to the last, set x_P = x_P·G and then x_R += x_P·F_PR."""
+    for panel in range(len(fronts.panels)):
+        own, rest = states_of(fronts.members, fronts.panels, panel)
+        at, stride = fronts.rows_at[panel], len(own) + len(rest)
+        _multiply(x, own, rows, at, stride, zeros(1, len(own)), own)
+        _multiply(x, own, rows, at + len(own), stride, _entries(x, rest), rest)
+
+
+@compiled
+def _substitute_back(fronts: Fronts, weights: Floats, x: Floats) -> None:
+    """From the last panel to the first, set x_P += x_R·W."""
     for panel in range(len(fronts.panels) - 1, -1, -1):
         own, rest = states_of(fronts.members, fronts.panels, panel)
-        totals = zeros(1, len(own))
-        for i, state in enumerate(rest):
-            factor, at = entry(law, 0, state), fronts.weights_at[panel] + i * len(own)
-            for j in range(len(own)):
-                add(totals, 0, j, times(factor, normalised(*entry(weights, 0, at + j))))
-        for j, state in enumerate(own):
-            put(law, 0, state, normalised(*entry(totals, 0, j)))
+        _multiply(x, rest, weights, fronts.weights_at[panel], len(own), _entries(x, own), own)
+
+
+@subroutine
+def _entries(x: Floats, states: Integers) -> Floats:
+    """Return some entries of a row, as a row."""
+    found = np.empty((1, 2, len(states)))
+    for j, state in enumerate(states):
+        put(found, 0, j, entry(x, 0, state))
+    return found
+
+
+@subroutine
+def _multiply(
+    x: Floats, sources: Integers, matrix: Floats, at: int, stride: int, sums: Floats, to: Integers
+) -> None:
+    """Set x[to] = sums + x[sources]·matrix. Its rows start `at` an index, and `stride` apart."""
+    for i, state in enumerate(sources):
+        factor = entry(x, 0, state)
+        for j in range(len(to)):
+            add(sums, 0, j, times(factor, normalised(*entry(matrix, 0, at + i * stride + j))))
+    for j, state in enumerate(to):
+        put(x, 0, state, normalised(*entry(sums, 0, j)))

@@ -18,7 +18,7 @@ def chain_of(model: ModelBlock) -> Chain:
     pairs = combinations(range(model.alleles), 2)
     moves = [move for i, j in pairs for move in ((i, j), (j, i))]
     row = {move: index for index, move in enumerate(moves)}
-    rates = np.empty((len(row), len(states)))
+    rates = np.empty((len(row), len(states)), dtype=model.payoffs.values.dtype)
     for part in chunks(len(states)):
         for born, dead, (probability,) in model.kernel.moves(states[part]):
             rates[row[born, dead], part] = probability
