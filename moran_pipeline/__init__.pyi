@@ -2,6 +2,7 @@
 
 from . import plot, theory
 from .api.base_law import BaseLaw, compare
+from .api.gradient import gradient
 from .api.in_memory import sweep
 from .api.law import Law, stationary
 from .api.marginals import Marginals, estimate, marginals
@@ -29,6 +30,7 @@ __all__ = [
     "Trajectory",
     "compare",
     "estimate",
+    "gradient",
     "marginals",
     "measure",
     "mixing_time",

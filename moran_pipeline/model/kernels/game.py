@@ -52,7 +52,7 @@ class Game(StagedKernel[AnyFitness]):
         biases = np.empty((2, len(kernel.alpha), len(k)), k.dtype)
         for part in chunks(len(k)):
             counts = np.array([k[part], self.n - k[part]])
-            for side, bias in enumerate(kernel._log_factors(counts, [(0, 1), (1, 0)])):
+            for side, bias in enumerate(kernel.log_factors(counts, [(0, 1), (1, 0)])):
                 biases[side, :, part] = bias.birth + bias.death
         neutral = (k * (self.n - k)).astype(np.float64) / (
             self.n * self.parents.alpha_factor(self.n)

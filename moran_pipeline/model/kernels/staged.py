@@ -178,14 +178,14 @@ class StagedKernel(Kernel, Generic[F]):
         It is built from differences of fitness, and so keeps its digits however weak selection is.
         """
         counts = np.asarray(states.T, dtype=np.float64)
-        factors = self._log_factors(counts, moves)
+        factors = self.log_factors(counts, moves)
         for (born, _), (at_birth, at_death) in zip(moves, factors, strict=True):
             if self.stages.copying or self.stages.mating:
                 at_birth = np.minimum(at_birth, _LARGEST_LOG_FACTOR)
                 at_birth = log_share(counts[born], self.alpha[:, [born]], at_birth)
             yield Bias(at_birth, at_death)
 
-    def _log_factors(self, counts: Floats, moves: Iterable[tuple[int, int]]) -> Iterator[Bias]:
+    def log_factors(self, counts: Floats, moves: Iterable[tuple[int, int]]) -> Iterator[Bias]:
         """Yield the biases that the moves would have without mutation."""
         copying, mating, death = self.stages.at(counts)
         alleles = range(len(counts))

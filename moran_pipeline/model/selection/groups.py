@@ -115,7 +115,8 @@ class GroupPayoffs(Payoffs):
         return last - state_index(co_players, self.players - 1)
 
     def mean(self, counts: Floats, n: int) -> Floats:
-        if self._is_table_cheaper(n):
+        # The sum also extends the means between whole counts.
+        if self._is_table_cheaper(n) and not (counts % 1).any():
             return self._base + self._at_all_states(n)[:, :, state_index(counts.T.astype(int), n)]
         groups = groups_of(self.players, len(counts))
         means = np.empty((len(self.values), *counts.shape), self.values.dtype)
