@@ -52,7 +52,7 @@ from moran_pipeline.figures.entries.kinds import KINDS, read_entry
 from moran_pipeline.figures.entries.measures import MeasureEntry
 from moran_pipeline.single_model import Model
 
-__all__ = ["distribution", "heatmap", "invasion", "line", "ranking", "simplex"]
+__all__ = ["distribution", "gradient", "heatmap", "invasion", "line", "ranking", "simplex"]
 
 Plottable = Results | Dataset | DataArray
 
@@ -83,6 +83,8 @@ def distribution(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> 
         The axis that gets a style of line for each value.
     colors : dict, optional
         Maps a value of `hue` to its colour.
+    sharey : bool, default False
+        Whether all panels have one vertical scale.
     clabel : str, optional
         Replaces the label of the colour bar. There is a bar if `hue` has more than 10 numbers.
     x : {"count", "frequency"}, default "count"
@@ -136,6 +138,8 @@ def line(results: Plottable, *, ax: Any = None, **keys: Any) -> Any:
         The axis that gets a style of line for each value.
     colors : dict, optional
         Maps a value of `hue` to its colour.
+    sharey : bool, default False
+        Whether all panels have one vertical scale.
     clabel : str, optional
         Replaces the label of the colour bar. There is a bar if `hue` has more than 10 numbers.
 
@@ -265,6 +269,10 @@ def simplex(results: Results | Dataset, *, ax: Any = None, **keys: Any) -> Any:
         Replaces the label of the colour bar.
     currents : bool, default True
         Whether to draw the lines along which probability circulates.
+    gradient : bool, default False
+        Whether to draw the gradient of selection in place of those lines.
+    mutation : bool, default False
+        Whether that gradient includes mutation.
 
     Examples
     --------
@@ -306,6 +314,49 @@ def invasion(results: Results | Dataset | Model, *, ax: Any = None, **keys: Any)
     ['C', 'D', '0.039', '0.961', '3.62']
     """
     return _plot("invasion", results, ax, keys)
+
+
+def gradient(results: Results | Dataset | Model, *, ax: Any = None, **keys: Any) -> Any:
+    """Draw the gradient of selection, which is the mean change of the counts in one update.
+
+    Two alleles give a curve against the frequency, and three give lines of flow on a triangle.
+    Stable rest points are filled, and others are open.
+
+    Parameters
+    ----------
+    results : Results, xarray.Dataset or Model
+        A sweep, from `mp.open_results` or `mp.sweep`, or one model. No stationary law is needed.
+    ax : matplotlib.axes.Axes or array of them, optional
+        The axes to draw on, one for each panel. By default, a new pyplot figure is opened.
+    **keys
+        Those below, and those that the functions of `mp.plot` share.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
+        The axes of the one panel, or an array of all panels.
+
+    Other Parameters
+    ----------------
+    mutation : bool, default False
+        Whether the change includes that by mutation.
+    hue, dash : str, optional
+        With two alleles, the axes that get a colour, and a style of line, for each value.
+    colors : dict, optional
+        Maps a value of `hue` to its colour.
+    sharey : bool, default False
+        Whether all panels have one vertical scale.
+    clabel : str, optional
+        Replaces the label of the colour bar.
+
+    Examples
+    --------
+    >>> import moran_pipeline as mp
+    >>> ax = mp.plot.gradient(mp.Model("I", 50, beta=1, payoff=[[5, 0], [3, 1.8]]))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['Stable rest point', 'Rest point, not stable']
+    """
+    return _plot("gradient", results, ax, keys)
 
 
 def _plot(kind: str, results: Plottable | Model, ax: Any, keys: dict[str, Any]) -> Any:

@@ -18,7 +18,7 @@ from moran_pipeline.sweeps.points import Points
 
 _DEFAULTS = ("figure_defaults",)
 # Defaults that suit some figures and not others.
-_MAY_NOT_FIT = ("dash", "clim", "contours", "clabel")
+_MAY_NOT_FIT = ("dash", "clim", "contours", "clabel", "sharey")
 
 
 def check_figures(

@@ -16,6 +16,7 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.drawing.layout.fitting import fit_text, lack_of_room
 from moran_pipeline.figures.drawing.layout.panels import Panels
 from moran_pipeline.figures.drawing.layout.ticks import sides_of, typeset_power_of_ten
+from moran_pipeline.figures.drawing.scales import share_vertical_scale
 from moran_pipeline.figures.drawing.styles.palette import background_settings
 from moran_pipeline.figures.drawing.styles.style import (
     LEAST_DPI,
@@ -60,6 +61,8 @@ def _fill(panels: Panels, source: FigureSource) -> Table:
     panels.add_titles()
     kind = import_module(f"{__package__}.kinds.{panels.entry.kind}")
     numbers: Table = kind.draw(panels.entry, source, panels)
+    if getattr(panels.entry, "sharey", False):
+        share_vertical_scale(panels)
     return numbers
 
 

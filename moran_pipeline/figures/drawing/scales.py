@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from moran_pipeline.arrays import Booleans, Floats
 from moran_pipeline.figures.data.alleles import holds_names
-from moran_pipeline.figures.drawing.layout.panels import room_in
+from moran_pipeline.figures.drawing.layout.panels import Panels, room_in
 from moran_pipeline.figures.drawing.styles.palette import LEAST_DRAWN
 from moran_pipeline.figures.drawing.text.labels import Labeller, longest_line, wrapped
 from moran_pipeline.figures.entries.cartesian import CartesianEntry
@@ -118,6 +118,24 @@ def linear_below(values: Floats) -> float:
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     smallest = max(sizes.min(), 1e-30 * sizes.max(), LEAST_DRAWN)
     return float(10 ** np.floor(np.log10(smallest)))
+
+
+def share_vertical_scale(panels: Panels) -> None:
+    """Give all panels that show something one scale, with limits that hold what each shows."""
+    drawn = [ax for ax in panels.axes if len(ax.get_yticks())]
+    if not drawn:
+        return
+    # A panel of zeros, or one with negative values, has not kept to a log scale.
+    leader = max(drawn, key=lambda ax: ("linear", "log", "symlog").index(ax.get_yscale()))
+    is_log = leader.get_yscale() == "log"
+    limits = [ax.get_ylim() for ax in drawn if ax.get_yscale() == "log" or not is_log]
+    for ax in drawn:
+        if ax is not leader and not ax.get_shared_y_axes().joined(ax, leader):
+            ax.sharey(leader)
+        if panels.owns_figure and panels.axes.index(ax) % panels.columns:
+            ax.tick_params(which="both", labelleft=False)
+            ax.yaxis.offsetText.set_visible(False)
+    leader.set_ylim(np.min(limits), np.max(limits))
 
 
 def padded_if_flat(values: Floats) -> tuple[float, float] | None:

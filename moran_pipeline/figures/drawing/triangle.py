@@ -25,7 +25,7 @@ from moran_pipeline.model.states import all_states, count_states, state_index
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_COLOR = "#111111"
+INK = "#111111"
 _LINES = 5
 # With so few states, contours would be too angular to read, and each step has room for an arrow.
 LARGEST_N_WITH_ARROWS = 9
@@ -48,9 +48,7 @@ def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
             start = centres[source]
             step = centres[target] - start
             tail, tip = start + 0.12 * step, start + 0.88 * step
-            add_arrow(
-                ax, tail, tip, 1.3 + 2.4 * share, color=_COLOR, lw=0.2 + 1.4 * share, zorder=3
-            )
+            add_arrow(ax, tail, tip, 1.3 + 2.4 * share, color=INK, lw=0.2 + 1.4 * share, zorder=3)
     return largest
 
 
@@ -59,24 +57,29 @@ def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> Non
     psi = _stream_function(currents, n)
     levels = np.abs(psi).max() * (np.arange(-_LINES, _LINES) + 0.5) / _LINES
     # This algorithm keeps the higher values on a line's left, as the flow does.
-    x, y = _position(*(np.indices(psi.shape) / n)).T
+    x, y = position(*(np.indices(psi.shape) / n)).T
     contours = ax.contour(x, y, psi.T, levels, algorithm="mpl2014")
     contours.remove()
     heads: list[Floats] = []
     # Short loops have the least room for an arrow, so they choose first.
     for loop in sorted(chain(*contours.allsegs), key=len):
-        distances = np.append(0, np.hypot(*np.diff(loop, axis=0).T).cumsum())
-        length = distances[-1]
-        if length < _SHORTEST_LOOP:
-            continue
-        ax.plot(*loop.T, color=_COLOR, linewidth=0.55, linestyle="-", marker="")
-        spacing = length / math.ceil(length / _ARROW_SPACING)
-        for middle in np.arange(spacing / 2, length, spacing):
-            stretch = [middle - 0.012, middle + 0.012]
-            tail, head = np.transpose([np.interp(stretch, distances, side) for side in loop.T])
-            if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
-                heads.append(head)
-                add_arrow(ax, tail, head, 3.5, color=_COLOR, linewidth=0, zorder=3)
+        draw_line_with_arrows(ax, loop, heads)
+
+
+def draw_line_with_arrows(ax: Axes, line: Floats, heads: list[Floats]) -> None:
+    """Draw a line, with arrows that are clear of other `heads` and are added to those."""
+    distances = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
+    length = distances[-1]
+    if length < _SHORTEST_LOOP:
+        return
+    ax.plot(*line.T, color=INK, linewidth=0.55, linestyle="-", marker="")
+    spacing = length / math.ceil(length / _ARROW_SPACING)
+    for middle in np.arange(spacing / 2, length, spacing):
+        stretch = [middle - 0.012, middle + 0.012]
+        tail, head = np.transpose([np.interp(stretch, distances, side) for side in line.T])
+        if all(math.dist(head, other) > _ARROW_CLEARANCE for other in heads):
+            heads.append(head)
+            add_arrow(ax, tail, head, 3.5, color=INK, linewidth=0, zorder=3)
 
 
 def loop_strengths(currents: "csr_array[np.float64]", n: int) -> Floats:
@@ -105,7 +108,7 @@ def _stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
     return psi / 6
 
 
-def _position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
+def position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
     """Return where the frequencies of alleles 1 and 2 lie, with (x, y) along the last axis."""
     x_1, x_2 = np.asarray(x_1), np.asarray(x_2)
     return np.stack([1 - x_2 - x_1 / 2, HEIGHT * x_1], axis=-1)
@@ -113,7 +116,7 @@ def _position(x_1: ArrayLike, x_2: ArrayLike) -> Floats:
 
 def _centres(n: int) -> Floats:
     """Return where each state lies."""
-    return _position(*(all_states(n, 3)[:, :2].T / n))
+    return position(*(all_states(n, 3)[:, :2].T / n))
 
 
 def hexagons(values: Floats, n: int) -> tuple[Floats, Integers, Floats]:
@@ -143,7 +146,7 @@ def draw_outline(ax: Axes, n: int) -> None:
     # In frequency, a hexagon reaches this far past the triangle's side.
     near = -2 / (3 * min(n, _MOST_CELLS_ALONG_SIDE))
     far = 1 - 2 * near
-    corners = _position([far, near, near], [near, far, near])
+    corners = position([far, near, near], [near, far, near])
     ax.add_artist(Polygon(corners, fill=False, edgecolor="0.5", linewidth=0.4, in_layout=False))
 
 

@@ -100,6 +100,7 @@ class CurveKeys(ColorBarKeys):
     colors: Annotated[dict[str, _Color], BeforeValidator(_by_text)] | None = Field(
         None, description="From a value of `hue` to its colour."
     )
+    sharey: bool | None = Field(None, description="Whether all panels have one vertical scale.")
 
 
 class HeatmapKeys(ColorBarKeys):

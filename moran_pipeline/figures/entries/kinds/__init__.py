@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Discriminator, Tag, ValidationError
 from moran_pipeline.errors import InputError, did_you_mean
 from moran_pipeline.figures.entries.entry import FigureEntry
 from moran_pipeline.figures.entries.kinds.distribution import Distribution
+from moran_pipeline.figures.entries.kinds.gradient import Gradient
 from moran_pipeline.figures.entries.kinds.heatmap import Heatmap
 from moran_pipeline.figures.entries.kinds.invasion import Invasion
 from moran_pipeline.figures.entries.kinds.line import Line
@@ -31,6 +32,7 @@ KINDS: dict[str, type[FigureEntry]] = {
     "ranking": Ranking,
     "simplex": Simplex,
     "invasion": Invasion,
+    "gradient": Gradient,
 }
 FigureEntry.kinds = KINDS
 

@@ -10,6 +10,8 @@ from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.appearance import ColorBarKeys
 from moran_pipeline.figures.entries.cartesian import Scale
 from moran_pipeline.figures.entries.entry import FigureEntry
+from moran_pipeline.figures.entries.kinds.gradient import gradient_in_words
+from moran_pipeline.figures.entries.page_limits import NARROWEST_TRIANGLE
 from moran_pipeline.laws.tasks import costly_tasks
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.notation.keys import (
@@ -26,25 +28,33 @@ class Simplex(ColorBarKeys, FigureEntry):
     kind: Annotated[Literal["simplex"], AnyCase] = Field(description="The kind of figure.")
     color_scale: Scale = Field("linear", description="How probabilities map to colours.")
     currents: bool = Field(True, description="Whether to draw the lines of the net current.")
+    gradient: bool | None = Field(
+        None, description="Whether to draw the gradient of selection in place of the current."
+    )
+    mutation: bool | None = Field(None, description="Whether that gradient includes mutation.")
 
     def narrowest_panel(self, selection: Selection) -> float:
-        return 55
+        return NARROWEST_TRIANGLE
 
     def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         text = "The stationary law of three alleles"
         if self._mentions("reference"):
             text += ", less that of the reference"
-        if self.currents:
+        if self.gradient:
+            text += f", with the lines and rest points of the {gradient_in_words(self.mutation)}"
+        elif self.currents:
             text += ", with the lines along which probability circulates"
         return text
 
     def _cost_beside_law(self, workload: Workload) -> Cost:
         # A law with a closed form is reversible, and has no currents.
-        if self.currents and costly_tasks(workload):
+        if self.currents and not self.gradient and costly_tasks(workload):
             return Cost(3e-6 * workload.states, 500.0 * workload.states)
         return Cost(0, 100.0 * workload.states)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
+        if self.mutation and not self.gradient:
+            yield Problem(("mutation",), "it belongs to the gradient; add `gradient: true`")
         for alleles in selection.allele_counts - {3}:
             yield Problem(("kind",), f"a simplex needs three alleles, and the sweep has {alleles}")
 
