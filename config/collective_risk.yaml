@@ -21,3 +21,5 @@ figures:
     {kind: line, measure: mean_frequency, allele: C, x: risk, hue: scheme, width: 120, title: ""}
   collective_risk_law:
     {kind: distribution, hue: scheme, col: risk, at: {risk: [0.35, 0.5, 1]}, title: ""}
+  collective_risk_gradient:
+    {kind: gradient, hue: risk, width: 85, title: "", at: {scheme: I, risk: [0.25, 0.5, 0.75]}}

@@ -10,17 +10,19 @@ payoff:
   - [2.92, 0.82, 2.92]
 measures: [rare_mutation, fixation_probability]
 grid:
-  scheme: [I, II, III]
+  scheme: [I, II, III, classical]
   n: 50
   alpha: 5
   beta: {start: 0.01, stop: 10, num: 19, scale: log}
 figures:
-  prisoners_dilemma_simplex: {kind: simplex, col: scheme, at: {beta: 10}}
+  prisoners_dilemma_simplex: {kind: simplex, col: scheme, at: {scheme: [I, II, III], beta: 10}}
+  prisoners_dilemma_gradient:
+    {kind: gradient, col: beta, mutation: true, at: {scheme: I, beta: [1, 10]}}
   prisoners_dilemma_invasion:
     kind: invasion
     col: scheme
     row: beta
-    at: {beta: [1, 10]}
+    at: {scheme: [I, II, III], beta: [1, 10]}
     labels: {I: Scheme I, II: Scheme II, III: Scheme III}
   prisoners_dilemma_defectors:
     {kind: line, measure: mean_frequency, allele: ALLD, x: beta, hue: scheme}

@@ -6,7 +6,7 @@ reference: III
 measures: [samples.py]
 keep_points: false
 grid:
-  scheme: [I, II]
+  scheme: [I, II, classical]
   n: [100, 1000, 10000]
   alpha: [0.2, 2, 20]
   epsilon: {start: 0.001, stop: 10, num: 25, scale: log}

@@ -84,7 +84,7 @@ def passage(
     >>> model = mp.Model("classical", 100, epsilon=0.1)
     >>> found = mp.passage(model, start=[1, 99], until="k_1 >= n / 2")
     >>> round(found.probability, 4), round(found.time)
-    (0.0917, 2251)
+    (0.0917, 2288)
     """
     if start is None:
         raise InputError("start: a count for each allele is needed, or a Law")

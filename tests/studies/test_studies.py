@@ -175,18 +175,20 @@ def matrix_study(name, **axes):
     given = yaml.safe_load((CONFIG / f"{name}.yaml").read_text(encoding="utf-8"))
     wanted = ("payoff", "mutation_matrix", "allele_names", "measures")
     keys = {key: given[key] for key in wanted if key in given}
+    keys["measures"] = [CONFIG / m if m.endswith(".py") else m for m in keys.get("measures", [])]
     return mp.sweep(**given["grid"] | axes, **keys).squeeze()
 
 
 def test_the_stage_of_selection_decides_how_common_defectors_are():
     data = matrix_study("prisoners_dilemma", beta=[1, 10])
     defectors = data.sel(allele=2, beta=10)
-    assert defectors.mean_frequency.values.round(3).tolist() == [0.190, 0.401, 0.094]
-    assert defectors.rare_mutation_frequency.values.round(3).tolist() == [0.998] * 3
+    assert defectors.mean_frequency.values.round(3).tolist() == [0.190, 0.401, 0.094, 0.405]
+    assert defectors.rare_mutation_frequency.values.round(3).tolist() == [0.998] * 4
     text = page("prisoners_dilemma")
     assert "0.190 of the population under Scheme I, 0.401 under II and 0.094 under III" in text
+    assert "close to Scheme II, and gives 0.405" in text
     tit_for_tat_invades = 50 * data.fixation_probability.sel(allele=3, other_allele=2) > 1
-    assert tit_for_tat_invades.values.tolist() == [[True, False]] * 3
+    assert tit_for_tat_invades.values.tolist() == [[True, False]] * 4
 
 
 def test_the_schemes_agree_on_who_is_more_common_in_a_social_dilemma():
@@ -216,6 +218,21 @@ def test_stepwise_mutation_empties_the_lower_peak_and_drives_a_current():
     assert rates[fixed, last_copy] == 0
     assert f"{law.probability[last_copy] * rates[last_copy, fixed]:.1e}" == "1.2e-04"
     assert r"$1.2 \times 10^{-4}$ per update" in text
+
+
+def test_population_tunnels_through_the_valley():
+    data = matrix_study("valley_crossing", u=[1e-9, 1e-4]).squeeze()
+    assert data.crossing_time[0] / data.substitution_time[0] == pytest.approx(1, abs=0.01)
+    found = [f"{data[name][1].item():.1e}" for name in ("crossing_time", "substitution_time")]
+    assert found == ["1.9e+08", "1.3e+11"]
+    sentence = r"$1.9 \times 10^8$ updates, where substitutions alone would take $1.3 \times"
+    assert sentence in page("fitness_valley")
+
+
+def test_classical_rule_is_as_far_from_death_as_mate_choice_is():
+    data = mp.sweep(scheme=["II", "classical"], n=1000, alpha=2, epsilon=1, reference="III")
+    assert data.total_variation_vs.values.ravel().round(3).tolist() == [0.342] * 2
+    assert "each is 0.342 from Scheme III" in page("scheme_distance")
 
 
 def test_cooperation_sets_in_at_a_risk_of_a_half():

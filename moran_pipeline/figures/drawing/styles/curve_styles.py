@@ -51,7 +51,8 @@ _SCHEMES: dict[str, CurveStyle] = {
     Scheme.I_II: CurveStyle("#8c564b", "<"),
     Scheme.I_III: CurveStyle("#009e73", ">"),
     Scheme.II_III: CurveStyle("#b05cc6", "p"),
-    Scheme.CLASSICAL: CurveStyle("#17a2b8", "h"),
+    # It often lies on the curve of Scheme II.
+    Scheme.CLASSICAL: CurveStyle("#17a2b8", "h", DASHES[3]),
 }
 
 
