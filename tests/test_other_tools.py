@@ -115,7 +115,9 @@ def test_gap_to_the_diffusion_falls_as_one_over_n(scheme, stages):
     assert gap(1000) / gap(10_000) == pytest.approx(10, rel=0.01)
 
 
-@pytest.mark.parametrize(("scheme", "holds"), [("I", True), ("II", False), ("III", True)])
+@pytest.mark.parametrize(
+    ("scheme", "holds"), [("I", True), ("II", False), ("III", True), ("classical", True)]
+)
 def test_textbook_fixation_probability(scheme, holds):
     law = mp.stationary(mp.Model(scheme, 20, alpha=1, fitness=[1.3, 1]))
     found = law.summary("fixation_probability")["fixation_probability_1_2"]
@@ -139,9 +141,23 @@ def test_textbook_model_where_it_is_ours_exactly():
     n, v = 12, np.array([0.02, 0.07])
     neutral = mp.stationary(mp.Model("neutral", n, alpha=n * v / (1 - v.sum())))
     assert neutral.probability == pytest.approx(textbook_law(n, v, [1, 1]), rel=1e-12)
-    assert v / neutral.model.u == pytest.approx(2, rel=0.15)
+    classical = mp.stationary(mp.Model("classical", n, u=v, fitness=[3, 1]))
+    assert classical.probability == pytest.approx(textbook_law(n, v, [3, 1]), rel=1e-12)
     mating = mp.stationary(mp.Model("II", n, alpha=(n - 1) * v / (1 - v.sum()), fitness=[3, 1]))
     assert mating.probability == pytest.approx(textbook_law(n, v, [3, 1], dies_first=True), 1e-12)
+
+
+def test_selection_on_survival_is_scheme_three():
+    n, v, mortality = 12, np.array([0.02, 0.07]), np.array([1 / 3, 1])
+
+    def chance(counts, born, dead):
+        dies = counts[dead] * mortality[dead] / (counts @ mortality)
+        return dies * (counts[born] / (n - 1) * (1 - v.sum()) + v[born])
+
+    ratios = [chance((k, n - k), 0, 1) / chance((k + 1, n - k - 1), 1, 0) for k in range(n)]
+    weights = np.cumprod([1, *ratios])
+    law = mp.stationary(mp.Model("III", n, alpha=(n - 1) * v / (1 - v.sum()), fitness=[3, 1]))
+    assert law.probability == pytest.approx(weights / weights.sum(), rel=1e-12)
 
 
 @pytest.mark.parametrize("scheme", ["I", "II", "III"])

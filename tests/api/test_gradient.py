@@ -12,9 +12,7 @@ from tests.support.groups import PUBLIC_GOODS, exact_chain, seeded_group_game, s
 from tests.support.strategies import games, models, staged_models, with_matrices
 
 SMALL = {"alleles": (2, 4), "n": (2, 5)}
-ANY_MODEL = (
-    models(**SMALL) | staged_models(**SMALL) | games(**SMALL) | with_matrices(games(**SMALL))
-)
+ANY_MODEL = models(**SMALL) | staged_models(**SMALL) | games(**SMALL)
 
 
 def assert_is_exact(model, mutation, floor):
@@ -30,7 +28,7 @@ def assert_is_exact(model, mutation, floor):
 
 
 @settings(max_examples=40)
-@given(ANY_MODEL, st.booleans())
+@given(ANY_MODEL | with_matrices(games(**SMALL)), st.booleans())
 def test_any_model(model, mutation):
     assert_is_exact(model, mutation, floor=1e-11)
 

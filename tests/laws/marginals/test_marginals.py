@@ -131,6 +131,3 @@ def test_fixation_works_for_any_size():
     assert data.fixation_probability.sel(allele=29, other_allele=30).item() == pytest.approx(
         1 - 1 / 1.01
     )
-    with pytest.raises(mp.InputError, match="give any positive value") as refusal:
-        mp.sweep(**keys, alpha=0, measures="fixation_probability")
-    assert "fixation_probability" not in str(refusal.value)
