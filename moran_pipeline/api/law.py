@@ -147,7 +147,7 @@ class Law(BaseLaw):
 
     def _check_measures(self, measures: Sequence[Measure]) -> None:
         super()._check_measures(measures)
-        if not self._qualifier:
+        if not self._qualifier and any(entry.has_limits for entry in measures):
             check_model(self.model.block, measures, METHODS[self.method])
 
     def __repr__(self) -> str:

@@ -1,9 +1,11 @@
 """The arrays that hold joint laws: a probability for each state, for each model of a block."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.model.block import ModelBlock
@@ -23,8 +25,7 @@ class Origin:
     tolerance
         The relative difference to allow between the flows into and out of a state.
     is_costly
-        Whether reading a law from its file is cheaper than computing it. Such laws are computed
-        one model at a time.
+        Whether reading a law from its file is cheaper than computing it.
     underflows
         Whether `log_probability` is −inf where `probability` is 0.
     is_estimate
@@ -82,6 +83,19 @@ class ProbabilityTable:
     steps: Floats | None = None
     solve_neutral: Solve | None = None
 
+    @staticmethod
+    def joined(
+        models: ModelBlock, parts: Mapping[tuple[int, ...], "ProbabilityTable"]
+    ) -> "ProbabilityTable":
+        """Return the laws of a block, given solved laws by the rows that they are of."""
+        first, *others = tables = list(parts.values())
+        if not others:
+            return first
+        order = np.concatenate(list(parts)).argsort()
+        log_probability = np.concatenate([table.log_probability for table in tables])[order]
+        probability = np.concatenate([table.probability for table in tables])[order]
+        return ProbabilityTable(models, first.method, log_probability, probability)
+
     def __getstate__(self) -> dict[str, Any]:
         # `solve_neutral` may hold open files, which cannot be sent to another process.
         return vars(self) | {"solve_neutral": None}
@@ -89,7 +103,7 @@ class ProbabilityTable:
     def __len__(self) -> int:
         return len(self.models)
 
-    def __getitem__(self, rows: slice) -> "ProbabilityTable":
+    def __getitem__(self, rows: slice | Integers) -> "ProbabilityTable":
         def cut(value: Any) -> Any:
             if isinstance(value, Baseline):
                 return Baseline(*map(cut, value))

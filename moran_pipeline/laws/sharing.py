@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from moran_pipeline.errors import ComputationError, error_text
 from moran_pipeline.laws.probability_table import ProbabilityTable, Solve
 from moran_pipeline.laws.tasks import solves_neutral
@@ -66,7 +68,8 @@ class SharedNeutralLaw:
         return replace(laws, solve_neutral=self._neutral)
 
     def _neutral(self, models: ModelBlock) -> ProbabilityTable:
+        _, firsts, places = np.unique(point_ids(models), return_index=True, return_inverse=True)
         try:
-            return self._latest(models)
+            return self._latest(models[firsts])[places]
         except Exception as error:
             raise ComputationError(NEUTRAL_FAILED + error_text(error)) from error

@@ -1,8 +1,8 @@
 """How a measure is declared. Its columns, labels and entry in the manual follow from that."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations_with_replacement, permutations
 from typing import Any, Literal, NamedTuple, Self, TypeVar, get_args
 
@@ -61,20 +61,13 @@ class Description:
         """The dimensions of alleles that the measure adds to those of the grid."""
         return ALLELE_DIMENSIONS[: {"point": 0, "allele": 1}.get(self.per, 2)]
 
-    def columns(self, alleles: int) -> dict[str, tuple[int, ...]]:
+    def columns(self, alleles: int) -> Mapping[str, tuple[int, ...]]:
         """Map the name of each of the measure's table columns to its allele indices, from 0."""
-        indices: dict[Per, Iterable[tuple[int, ...]]] = {
-            "point": [()],
-            "allele": [(i,) for i in range(alleles)],
-            "pair": combinations_with_replacement(range(alleles), 2),
-            "ordered_pair": permutations(range(alleles), 2),
-        }
-        return {self.column(at): at for at in indices[self.per]}
+        return _columns(self.name, self.per, alleles)
 
     def column(self, alleles: tuple[int, ...]) -> str:
         """Return the name of the column that holds the value for alleles at these indices."""
-        at = sorted(alleles) if self.per == "pair" else alleles
-        return self.name + "".join(f"_{i + 1}" for i in at)
+        return _column(self.name, sorted(alleles) if self.per == "pair" else alleles)
 
     def to_record(self) -> dict[str, str]:
         """Return the description as a summary's footer holds it."""
@@ -86,6 +79,21 @@ class Description:
         """Return the description that `to_record` gave."""
         variable = name.removesuffix(f"_{reference}") if reference else name
         return Description(variable, reference=reference, **others)
+
+
+@lru_cache(maxsize=256)
+def _columns(name: str, per: Per, alleles: int) -> Mapping[str, tuple[int, ...]]:
+    indices: dict[Per, Iterable[tuple[int, ...]]] = {
+        "point": [()],
+        "allele": [(i,) for i in range(alleles)],
+        "pair": combinations_with_replacement(range(alleles), 2),
+        "ordered_pair": permutations(range(alleles), 2),
+    }
+    return {_column(name, at): at for at in indices[per]}
+
+
+def _column(name: str, alleles: Iterable[int]) -> str:
+    return name + "".join(f"_{i + 1}" for i in alleles)
 
 
 def no_cost(_: Workload) -> Cost:
@@ -144,6 +152,11 @@ class Measure(Description):
     def is_of_equilibrium(self) -> bool:
         """Whether the model must have a stationary law."""
         return self.needs_laws or self.assumes_law
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether it may be too large for a model whose law is not."""
+        return self.cost is not no_cost or self.refusal is not _has_no_limit
 
     def follows_from(self, computed: Needs) -> bool:
         """Return whether what is `computed` at a point is enough for this measure."""
@@ -211,7 +224,8 @@ def from_columns(measure: Description, column: Callable[[str], Values], alleles:
 def as_columns(measure: Description, values: Values) -> dict[str, Values]:
     """Spread a measure's allele dimensions over table columns such as `covariance_1_2`."""
     columns = measure.columns(values.shape[-1])
-    return {name: np.moveaxis(values, 0, -1)[index] for name, index in columns.items()}
+    by_allele = values.transpose(*range(1, values.ndim), 0)
+    return {name: by_allele[index] for name, index in columns.items()}
 
 
 def references_of(measures: Iterable[Description]) -> list[str]:

@@ -124,11 +124,11 @@ class _Solver:
         self._record(work)
 
     def solve(self, models: ModelBlock) -> ProbabilityTable:
+        if self._failures and (failed := self._failures.keys() & point_ids(models)):
+            raise ComputationError(self._failures[min(failed)])
         if len(models) > 1:
             return stationary_laws(models)
         (law,) = point_ids(models)
-        if law in self._failures:
-            raise ComputationError(self._failures[law])
         if self._work.column != LAW and self._kills_at_measures >= _MOST_KILLS:
             raise ComputationError(_NOT_TRIED)
         self._record(self._work._replace(law=law))

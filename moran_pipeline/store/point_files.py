@@ -7,6 +7,8 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from moran_pipeline.errors import ComputationError, naming
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
 from moran_pipeline.laws.probability_table import ProbabilityTable, Solve
@@ -141,8 +143,11 @@ class PointFiles:
         """
         if not best_method(Workload.of(model)).is_costly:
             return []
-        (point,) = point_ids(model)
-        subfolders = (POINTS, f"{POINTS}_{model.alleles}", SOLVES)
+        return self.files_of_solve(point_ids(model)[0], model.alleles)
+
+    def files_of_solve(self, point: str, alleles: int) -> list[str]:
+        """Return the same, given the id of a model whose law takes a solve."""
+        subfolders = (POINTS, f"{POINTS}_{alleles}", SOLVES)
         paths = [point_path(point, subfolder) for subfolder in subfolders]
         return [path for path in paths if self.state(path) is not FileState.UNUSABLE]
 
@@ -204,15 +209,34 @@ class StoringSource(LawSource):
         self._files = files
         self._ids = set(points.ids)
         self._temporary = temporary
+        # The files that the latest solve wrote, which `keep` need not open again.
+        self._current: set[str] = set()
 
     def solve(self, models: ModelBlock) -> ProbabilityTable:
-        """Return joint laws, from a file if one is sound."""
-        for path in self._files.solve_paths(models):
-            if laws := self._checked(path, models):
-                return laws
+        """Return joint laws. Those that no sound file holds are solved together."""
+        if not best_method(Workload.of(models)).is_costly:
+            return self._solve(models)
+        ids = point_ids(models)
+        stored = {row: self._stored(point, models, row) for row, point in enumerate(ids)}
+        parts: dict[tuple[int, ...], ProbabilityTable]
+        parts = {(row,): laws for row, laws in stored.items() if laws}
+        if lacking := tuple(row for row, laws in stored.items() if not laws):
+            parts[lacking] = self._solved(models[np.array(lacking)] if parts else models)
+        return ProbabilityTable.joined(models, parts)
+
+    def _stored(self, point: str, models: ModelBlock, row: int) -> ProbabilityTable | None:
+        paths = self._files.files_of_solve(point, models.alleles)
+        return next(filter(None, (self._checked(p, models[row : row + 1]) for p in paths)), None)
+
+    def _solved(self, models: ModelBlock) -> ProbabilityTable:
+        """Solve and store laws: in a point's own file if that is to hold one, else in `solves/`."""
         laws = self._solve(models)
-        if laws.method.is_costly:
-            self._write(JointLaws(laws), [self._path_of_solve(models)])
+        paths = [
+            own if point in self._ids and _extent_in(own) == "joint" else point_path(point, SOLVES)
+            for point, own in zip(point_ids(models), self._files.paths(models), strict=True)
+        ]
+        self._write(JointLaws(laws), paths)
+        self._current = set(paths)
         return laws
 
     def estimate(self, model: ModelBlock, simulation: Simulation) -> Laws:
@@ -235,8 +259,9 @@ class StoringSource(LawSource):
 
     def keep(self, laws: Laws) -> None:
         """Give each of some points its file."""
-        if self._temporary:
-            self._write(laws, self._files.paths(laws.models))
+        paths = self._files.paths(laws.models) if self._temporary else []
+        if not self._current.issuperset(paths):
+            self._write(laws, paths)
 
     def _checked(self, path: str, model: ModelBlock) -> ProbabilityTable | None:
         try:
@@ -247,14 +272,6 @@ class StoringSource(LawSource):
         if laws and self._files.state(path) is FileState.UNCHECKED:
             self._files.mark_balanced(path, laws)
         return laws
-
-    def _path_of_solve(self, model: ModelBlock) -> str:
-        """Return a point's own file if that is to hold this law, and otherwise one in `solves/`."""
-        (point,) = point_ids(model)
-        (own,) = self._files.paths(model)
-        if point in self._ids and _extent_in(own) == "joint":
-            return own
-        return point_path(point, SOLVES)
 
     def _write(self, laws: Laws, paths: Sequence[str]) -> None:
         if self._temporary:

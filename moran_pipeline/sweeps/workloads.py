@@ -10,15 +10,13 @@ from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
 from moran_pipeline.laws.comparison.log_ratio import as_rows
 from moran_pipeline.laws.marginals.lumping import lumped_sizes
 from moran_pipeline.laws.solvers.choice import METHODS, best_method
-from moran_pipeline.laws.tasks import simulation_of
+from moran_pipeline.laws.solvers.method import STATES_IN_A_BLOCK
+from moran_pipeline.laws.tasks import simulation_of, solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
-from moran_pipeline.model.states import count_states
 from moran_pipeline.sweeps.points import Points
 
-# With fewer, calls cost more than their arithmetic. With more, the arrays outgrow the cache.
-_STATES_IN_A_BLOCK = 2**16
 # Beyond this many values of n, costs are interpolated between them.
 _SIZES_ESTIMATED = 64
 
@@ -119,17 +117,15 @@ def cost_in_turn(points: Points, needs: Needs, cost_of: Callable[[Workload], Cos
 def blocks_of(
     points: Points, needs: Needs, references: Sequence[str] = ()
 ) -> Iterator[tuple[slice, ModelBlock]]:
-    """Yield the points in blocks that fit the processor's cache. A solve is a block of its own."""
+    """Yield the points in blocks that fit the processor's cache."""
 
     def rows_for(models: ModelBlock) -> int:
         if needs == "model":
-            return max(1, _STATES_IN_A_BLOCK // max(models.n, models.alleles**2))
+            return max(1, STATES_IN_A_BLOCK // max(models.n, models.alleles**2))
         if needs == "marginals" and models.alleles > 2:
             return 1
-        variants = [models, *map(models.with_scheme, references)]
-        if any(best_method(Workload.of(variant)).is_costly for variant in variants):
-            return 1
-        return max(1, _STATES_IN_A_BLOCK // count_states(models.n, models.alleles))
+        variants = map(Workload.of, [models, *map(models.with_scheme, references)])
+        return min(best_method(workload).models_at_once(workload) for workload in variants)
 
     for rows, block in points.blocks():
         for first, stop in pairwise(_changes_of_method(block, needs, references)):
@@ -150,5 +146,8 @@ def _changes_of_method(models: ModelBlock, needs: Needs, references: Sequence[st
         methods = np.empty(len(models), dtype=np.intp)
         for workload, rows in _workloads_in(variant, needs):
             methods[rows] = list(METHODS).index(best_method(workload).name)
+            # Such a model takes the neutral law that others share.
+            if Structure.NEUTRAL_LAW in workload.structure and solves_neutral(workload):
+                methods[rows] = -1
         differs |= np.diff(methods) != 0
     return [0, *(1 + np.flatnonzero(differs)).tolist(), len(models)]

@@ -5,7 +5,7 @@ import sys
 
 BENCHMARKS = (
     *("sizes", "sweeps", "solver", "alleles", "games", "groups"),
-    *("mutation", "passages", "simulation", "planning"),
+    *("mutation", "passages", "small_models", "simulation", "planning"),
 )
 
 if __name__ == "__main__":

@@ -3,8 +3,6 @@
 The solver is imported inside functions, so that closed forms do not wait for numba to load.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from moran_pipeline.arrays import Floats
@@ -15,8 +13,11 @@ from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
-from moran_pipeline.model.kernels.transitions import chain_of
+from moran_pipeline.model.kernels.transitions import chains_of
 from moran_pipeline.model.states import count_states, state_index
+
+# Models of so few states are solved a block at a time, with one plan of elimination for all.
+_MOST_SMALL_STATES = 6000
 
 
 class EliminationMethod(Method):
@@ -33,17 +34,11 @@ class EliminationMethod(Method):
             return cost_with_words(workload, words=1)
         return cost_with_words(workload, words=2)
 
+    def models_at_once(self, workload: Workload) -> int:
+        return super().models_at_once(workload) if workload.states <= _MOST_SMALL_STATES else 1
+
     def solve(self, models: ModelBlock) -> ProbabilityTable:
-        return one_by_one(models, self, _law)
-
-
-def one_by_one(
-    models: ModelBlock, method: Method, law_of: Callable[[ModelBlock], tuple[Floats, Floats]]
-) -> ProbabilityTable:
-    """Return the laws of a block, given a function that returns log π and π of one model."""
-    laws = [law_of(models[row : row + 1]) for row in range(len(models))]
-    log_probability, probability = map(np.array, zip(*laws, strict=True))
-    return ProbabilityTable(models, method, log_probability, probability)
+        return ProbabilityTable(models, self, *_laws(models))
 
 
 def cost_with_words(workload: Workload, words: int) -> Cost:
@@ -58,23 +53,30 @@ def cost_with_words(workload: Workload, words: int) -> Cost:
     dimension = max(m - 2, 1)
     arithmetic = words * (0.3 + 9.9 / dimension**2.7) * face**3
     numbers = words * (1.2 + 12 / dimension**2) * face**2
+    # Small models share the planning, and the calls that build their chains.
+    fixed = 1e-4 if states <= _MOST_SMALL_STATES else 3e-3 + 3e-5 * moves
     return Cost(
-        3e-3 + 3e-5 * moves + arithmetic / 13e9 + 2e-8 * numbers + (1e-6 + 3e-8 * moves) * states,
+        fixed + arithmetic / 13e9 + 2e-8 * numbers + (1e-6 + 3e-8 * moves) * states,
         8 * numbers + (380 * words + 12 * moves) * states,
     )
 
 
-def _law(model: ModelBlock) -> tuple[Floats, Floats]:
+def _laws(models: ModelBlock) -> tuple[Floats, Floats]:
     """Return log π and π. Constant fitness has one basin, so doubles nearly always suffice."""
-    from moran_pipeline.markov.direct.stationary import guess_mode, law_in_doubles, stationary_law
+    from moran_pipeline.markov.direct.stationary import (
+        guess_mode,
+        law_in_doubles,
+        laws_in_any_range,
+    )
     from moran_pipeline.model.kernels.nested_dissection import dissect
 
-    n, alleles = model.n, model.alleles
-    dissection, chain = dissect(n, alleles), chain_of(model)
-    if model.all_have(Structure.CONSTANT_FITNESS):
+    n, alleles = models.n, models.alleles
+    dissection, chains = dissect(n, alleles), chains_of(models)
+    is_large = chains[0].states > _MOST_SMALL_STATES
+    if is_large and len(chains) == 1 and models.all_have(Structure.CONSTANT_FITNESS):
         centre = int(state_index((n + np.arange(alleles)) // alleles, n))
-        if law := law_in_doubles(chain, dissection, guess_mode(chain, centre)):
+        if law := law_in_doubles(chains[0], dissection, guess_mode(chains[0], centre)):
             return law
-        if refusal := memory_refusal(cost_with_words(Workload.of(model), words=2).memory):
+        if refusal := memory_refusal(cost_with_words(Workload.of(models), words=2).memory):
             raise ComputationError(f"the chain is too slow for doubles, and elimination {refusal}")
-    return stationary_law(chain, dissection)
+    return laws_in_any_range(chains, dissection)

@@ -3,10 +3,12 @@
 The solver is imported inside functions, so that closed forms do not wait for numba to load.
 """
 
+import numpy as np
+
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.probability_table import ProbabilityTable
-from moran_pipeline.laws.solvers.elimination import EliminationMethod, one_by_one
+from moran_pipeline.laws.solvers.elimination import EliminationMethod
 from moran_pipeline.laws.solvers.method import Method
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.memory import memory_refusal
@@ -31,6 +33,9 @@ class IterationMethod(Method):
         own, other = self.cost(workload).seconds, EliminationMethod().cost(workload).seconds
         return other > max(_LEAST_GAIN * own, _LEAST_SECONDS_SAVED)
 
+    def models_at_once(self, workload: Workload) -> int:
+        return 1
+
     def cost(self, workload: Workload) -> Cost:
         """Return the cost of passes over the moves, whose number grows with n.
 
@@ -48,7 +53,9 @@ class IterationMethod(Method):
 
     def solve(self, models: ModelBlock) -> ProbabilityTable:
         try:
-            return one_by_one(models, self, _law)
+            laws = [_law(models[row : row + 1]) for row in range(len(models))]
+            log_probability, probability = map(np.array, zip(*laws, strict=True))
+            return ProbabilityTable(models, self, log_probability, probability)
         except ComputationError as error:
             cause = str(error)
         if refusal := memory_refusal(EliminationMethod().cost(Workload.of(models)).memory):

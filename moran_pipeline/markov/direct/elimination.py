@@ -30,8 +30,10 @@ from moran_pipeline.markov.direct.multifrontal import (
     factorise,
     members_of,
     plan_fronts,
+    release,
     states_of,
 )
+from moran_pipeline.markov.progress import report_share
 
 _LEAK = 1e-75
 _LONGEST_TIME = 1e55
@@ -133,10 +135,11 @@ def eliminate(
     delays = np.ones(chain.states)
     time = 0.0
     with threads_for(np.diff(fronts.starts).max()):
-        for stretch in fronts.stretches():
+        for first, stop, share in fronts.stretches():
             time += _eliminate_fronts(
-                chain, leak, fronts, stretch, workspace, delays, weights, rows
+                chain, leak, fronts, (first, stop), workspace, delays, weights, rows
             )
+            report_share(share)
     return Factors(fronts, pinned, weights, rows, SCALE, time)
 
 
@@ -166,8 +169,7 @@ def _eliminate_fronts(
             time += _pass_on_delays(
                 front, start, members, own_weights, delays, workspace.scratch[0]
             )
-        for state in members[: fronts.eliminated[node]]:
-            workspace.place[state] = -1
+        release(fronts, node, workspace)
     return time
 
 

@@ -6,7 +6,8 @@ Nothing is subtracted or lost, so every result is accurate relative to its own s
 `elimination`, this needs no leak, and any state may be pinned.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 
 import numpy as np
 
@@ -40,8 +41,10 @@ from moran_pipeline.markov.direct.multifrontal import (
     factorise,
     members_of,
     plan_fronts,
+    release,
     states_of,
 )
+from moran_pipeline.markov.progress import report_share
 
 # If the entries of F and G are 0 or within these bounds, no term of F_RP·G·F_PR underflows. Any
 # term that underflowed on the way to G is then far smaller than each of its entries.
@@ -49,27 +52,34 @@ _LEAST, _GREATEST = 1e-130 * SCALE, 1e40 * SCALE
 _SCALE_EXPONENT = float(np.log2(SCALE))
 
 
-def extended_relative_law(chain: Chain, dissection: Dissection) -> Floats:
-    """Return the stationary law as doubles, in units that give the mode a weight from 1 to 2."""
-    fronts = plan_fronts(chain, dissection, int(dissection.order[-1]), words=2)
-    weights, _ = _eliminate(chain, fronts, solvable=False)
-    law = extended((np.arange(chain.states) == dissection.order[-1]).astype(np.float64))
-    _substitute_back(fronts, weights, law)
-    law[0, 1] -= law[0, 1].max()
-    return _as_doubles(law)
+def extended_relative_laws(chains: Sequence[Chain], dissection: Dissection) -> Floats:
+    """Return a stationary law in each row, in units that give its mode a weight from 1 to 2.
+
+    The chains have the same neighbours, so one plan and one workspace serve them all.
+    """
+    pinned = int(dissection.order[-1])
+    elimination = _Elimination(plan_fronts(chains[0], dissection, pinned, words=2), solvable=False)
+    is_pinned = np.arange(len(dissection.order)) == pinned
+    laws = extended(is_pinned.astype(np.float64)).repeat(len(chains), axis=0)
+    with elimination.threads():
+        for row, chain in enumerate(chains):
+            elimination.run(chain)
+            _substitute_back(elimination.fronts, elimination.weights, laws[row : row + 1])
+    laws[:, 1] -= laws[:, 1].max(axis=1, keepdims=True)
+    return _as_doubles(laws)
 
 
 def extended_factors(chain: Chain, dissection: Dissection, pinned: int) -> Factors:
     """Return the factors for `Factors.solve`, rounded to doubles. A time too long becomes inf."""
     fronts = plan_fronts(chain, dissection, pinned, words=2)
-    weights, rows = map(_as_doubles, _eliminate(chain, fronts, solvable=True))
+    (weights,), (rows,) = map(_as_doubles, _factors(chain, fronts))
     return Factors(fronts, pinned, weights, rows, 1.0, 0.0)
 
 
 def extended_solver(chain: Chain, dissection: Dissection) -> Callable[[Floats], None]:
     """Return a function that turns a row x into x·(I − Q)⁻¹, where Q lacks the last state."""
     fronts = plan_fronts(chain, dissection, chain.states - 1, words=2)
-    weights, rows = _eliminate(chain, fronts, solvable=True)
+    weights, rows = _factors(chain, fronts)
     nothing = extended(np.zeros(1))
 
     def solve(source: Floats) -> None:
@@ -82,45 +92,78 @@ def extended_solver(chain: Chain, dissection: Dissection) -> Callable[[Floats], 
     return solve
 
 
-def _as_doubles(row: Floats) -> Floats:
-    """Round a matrix of one row to doubles, in place."""
-    mantissa, exponent = row[0]
+def _as_doubles(matrix: Floats) -> Floats:
+    """Round a matrix to doubles, in place."""
+    mantissa, exponent = matrix.swapaxes(0, 1)
     with np.errstate(over="ignore"):
         mantissa *= np.exp2(exponent, out=exponent)
     return np.asarray(mantissa)
 
 
-def _eliminate(chain: Chain, fronts: Fronts, *, solvable: bool) -> tuple[Floats, Floats]:
-    """Return the `weights` and `rows` of `Factors`, each as one row in extended range."""
-    weights = np.empty((1, 2, fronts.weights_at[-1]))
-    rows = np.empty((1, 2, fronts.rows_at[-1] if solvable else 0))
-    # A front in doubles writes only the mantissas.
-    weights[0, 1] = rows[0, 1] = -_SCALE_EXPONENT
-    workspace = Workspace.of(fronts, chain.states)
-    with threads_for(np.diff(fronts.starts).max()):
-        for stretch in fronts.stretches():
-            _eliminate_fronts(chain, fronts, stretch, workspace, weights, rows)
-    return weights, rows
+def _factors(chain: Chain, fronts: Fronts) -> tuple[Floats, Floats]:
+    elimination = _Elimination(fronts, solvable=True)
+    with elimination.threads():
+        elimination.run(chain)
+    return elimination.weights, elimination.rows
+
+
+class _Elimination:
+    """A plan with its memory. `weights` and `rows` are those of `Factors`, in extended range."""
+
+    def __init__(self, fronts: Fronts, *, solvable: bool) -> None:
+        self.fronts = fronts
+        self.weights = np.empty((1, 2, fronts.weights_at[-1]))
+        self.rows = np.empty((1, 2, fronts.rows_at[-1] if solvable else 0))
+        self._workspace = Workspace.of(fronts, fronts.eliminated.sum() + 1)
+        self._stretches = fronts.stretches()
+
+    def threads(self) -> AbstractContextManager[object]:
+        return threads_for(np.diff(self.fronts.starts).max())
+
+    def run(self, chain: Chain) -> None:
+        """Eliminate each front in doubles if those will do.
+
+        Most chains need no other numbers, and then the code for those is never compiled.
+        """
+        # A front in doubles writes only the mantissas.
+        self.weights[0, 1] = self.rows[0, 1] = -_SCALE_EXPONENT
+        self._workspace.is_extended[:] = False
+        arguments = chain, self.fronts, self._workspace, self.weights, self.rows
+        for first, stop, share in self._stretches:
+            node = first
+            while (node := _eliminate_while_in_doubles(*arguments, node, stop)) < stop:
+                _eliminate_extended(*arguments, node)
+                node += 1
+            report_share(share)
 
 
 @compiled
-def _eliminate_fronts(
+def _eliminate_while_in_doubles(
     chain: Chain,
     fronts: Fronts,
-    stretch: tuple[int, int],
     workspace: Workspace,
     weights: Floats,
     rows: Floats,
-) -> None:
-    """Eliminate a range of fronts, each in doubles if those will do."""
-    for node in range(*stretch):
+    first: int,
+    stop: int,
+) -> int:
+    """Eliminate a range of fronts, and return the first for which doubles fall short, or `stop`."""
+    for node in range(first, stop):
         if not _eliminate_in_doubles(chain, fronts, node, workspace, weights[0, 0], rows[0, 0]):
-            workspace.is_extended[node] = True
-            front = _assemble_extended(chain, fronts, node, workspace)
-            for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
-                _factorise_extended(front, fronts, panel, weights, rows)
-        for state in members_of(fronts, node)[: fronts.eliminated[node]]:
-            workspace.place[state] = -1
+            return node
+        release(fronts, node, workspace)
+    return stop
+
+
+@compiled
+def _eliminate_extended(
+    chain: Chain, fronts: Fronts, workspace: Workspace, weights: Floats, rows: Floats, node: int
+) -> None:
+    workspace.is_extended[node] = True
+    front = _assemble_extended(chain, fronts, node, workspace)
+    for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
+        _factorise_extended(front, fronts, panel, weights, rows)
+    release(fronts, node, workspace)
 
 
 @subroutine

@@ -11,7 +11,6 @@ arithmetic, and defines panels and the matrices F, G and W. Inner loops use unsi
 that numba does not check for negative ones.
 """
 
-from collections.abc import Iterator
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple, Self
@@ -22,7 +21,6 @@ from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled, subroutine
 from moran_pipeline.markov.direct.gth import SCALE, WIDEST_PANEL, eliminate_panel
-from moran_pipeline.markov.progress import report_share
 
 _ELIMINATED = np.iinfo(np.int32).max
 # Both are numbers of multiplications.
@@ -58,17 +56,16 @@ class Fronts(NamedTuple):
     weights_at: Integers
     rows_at: Integers
 
-    def stretches(self) -> Iterator[tuple[int, int]]:
-        """Yield ranges of fronts, and report the progress after each.
+    def stretches(self) -> list[tuple[int, int, float]]:
+        """Return ranges of fronts, each with the share of the work that is done after it.
 
         Python can report progress, and see Ctrl-C, only between calls of compiled code.
         """
         sizes = np.diff(self.starts).astype(np.float64)
         work = np.cumsum(self.eliminated * sizes**2 + _WORK_FOR_A_FRONT)
         ends = np.flatnonzero(np.diff(work // _WORK_BETWEEN_REPORTS)) + 1
-        for first, last in pairwise([0, *ends.tolist(), len(work)]):
-            yield first, last
-            report_share(work[last - 1] / work[-1])
+        ranges = pairwise([0, *ends.tolist(), len(work)])
+        return [(first, last, work[last - 1] / work[-1]) for first, last in ranges]
 
 
 class Workspace(NamedTuple):
@@ -259,6 +256,13 @@ def assemble(chain: Chain, fronts: Fronts, node: int, workspace: Workspace, leak
                 front, rates, fronts.eliminated[child], boundary_places(fronts, child, workspace)
             )
     return front
+
+
+@subroutine
+def release(fronts: Fronts, node: int, workspace: Workspace) -> None:
+    """Mark the states of a front as eliminated."""
+    for index in range(fronts.starts[node], fronts.starts[node] + fronts.eliminated[node]):
+        workspace.place[fronts.members[index]] = -1
 
 
 @subroutine

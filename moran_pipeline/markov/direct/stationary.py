@@ -1,12 +1,14 @@
 """The stationary law by elimination, with every probability accurate relative to its own size."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from moran_pipeline.arrays import Floats
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.compiled import compiled
 from moran_pipeline.markov.direct.elimination import eliminate
-from moran_pipeline.markov.direct.extended_range_elimination import extended_relative_law
+from moran_pipeline.markov.direct.extended_range_elimination import extended_relative_laws
 
 Law = tuple[Floats, Floats]
 
@@ -14,13 +16,16 @@ Law = tuple[Floats, Floats]
 _LARGEST_RATIO = 1e15
 
 
-def stationary_law(chain: Chain, dissection: Dissection) -> Law:
-    """Return log π and π of any irreducible chain. Below the smallest normal double, π is 0."""
-    return _normalise(extended_relative_law(chain, dissection))
+def laws_in_any_range(chains: Sequence[Chain], dissection: Dissection) -> Law:
+    """Return log π and π of irreducible chains with the same neighbours, in a row for each.
+
+    Below the smallest normal double, π is 0.
+    """
+    return _normalise(extended_relative_laws(chains, dissection))
 
 
 def law_in_doubles(chain: Chain, dissection: Dissection, guess: int) -> Law | None:
-    """Return log π and π faster than `stationary_law`, or None if doubles do not suffice.
+    """Return the same for one chain, and faster, or None if doubles do not suffice.
 
     They do not if the chain takes too long to reach its mode. The state `guess` is pinned, which
     means that it is not eliminated. If it proves far less probable than the mode, a second
@@ -31,7 +36,7 @@ def law_in_doubles(chain: Chain, dissection: Dissection, guess: int) -> Law | No
         weights, is_exact = factors.relative_law(), factors.is_exact
         del factors  # Two sets of them would double the memory.
         if weights.max() < _LARGEST_RATIO * weights[guess]:
-            return _normalise(weights) if is_exact else None
+            return _normalise(weights[None]) if is_exact else None
         guess = int(weights.argmax())
     return None
 
@@ -42,11 +47,11 @@ def guess_mode(chain: Chain, start: int) -> int:
 
 
 def _normalise(weights: Floats) -> Law:
-    mode = weights.argmax()
-    weights /= weights[mode]
+    mode = np.arange(len(weights)), weights.argmax(axis=1)
+    weights /= weights[mode][:, None]
     # Leaving the mode out of the sum keeps log π accurate where π = 1 − 1e-20.
     weights[mode] = 0
-    rest = weights.sum()
+    rest = weights.sum(axis=1, keepdims=True)
     weights[mode] = 1
     weights[weights < (1 + rest) * np.finfo(np.float64).tiny] = 0
     with np.errstate(divide="ignore"):

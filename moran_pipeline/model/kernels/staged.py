@@ -212,5 +212,6 @@ def _copies(stages: Stages[Fitness], weight: Floats, i: int, j: int) -> Floats:
 def _total(weights: Floats, counts: Floats) -> Floats:
     """Return Σ_l weight_l·k_l, given weights of shape (models, m, states) or (models, m, 1)."""
     if weights.shape[2] == 1:
-        return weights[:, :, 0] @ counts
+        # A product for each model rounds in the same way whichever models are beside it.
+        return np.asarray(weights.swapaxes(1, 2) @ counts)[:, 0]
     return np.asarray(np.einsum("rls,ls->rs", weights, counts))

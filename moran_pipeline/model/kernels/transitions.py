@@ -14,21 +14,27 @@ from moran_pipeline.model.states import all_states
 
 def chain_of(model: ModelBlock) -> Chain:
     """Return the chain of a block of one model."""
-    states = all_states(model.n, model.alleles)
-    pairs = combinations(range(model.alleles), 2)
+    (chain,) = chains_of(model)
+    return chain
+
+
+def chains_of(models: ModelBlock) -> list[Chain]:
+    """Return the chain of each model. They share their table of neighbours."""
+    states = all_states(models.n, models.alleles)
+    pairs = combinations(range(models.alleles), 2)
     moves = [move for i, j in pairs for move in ((i, j), (j, i))]
     row = {move: index for index, move in enumerate(moves)}
-    rates = np.empty((len(row), len(states)), dtype=model.payoffs.values.dtype)
+    rates = np.empty((len(models), len(row), len(states)), dtype=models.payoffs.values.dtype)
     for part in chunks(len(states)):
-        for born, dead, (probability,) in model.kernel.moves(states[part]):
-            rates[row[born, dead], part] = probability
+        for born, dead, probability in models.kernel.moves(states[part]):
+            rates[:, row[born, dead], part] = probability
 
     # A move maps the states that hold `dead` onto those that hold `born`, and keeps their order.
     holding = [np.flatnonzero(counts) for counts in states.T]
-    neighbours = np.full(rates.shape, -1, dtype=np.int32)
+    neighbours = np.full(rates.shape[1:], -1, dtype=np.int32)
     for (born, dead), index in row.items():
         neighbours[index][holding[dead]] = holding[born]
-    return Chain(neighbours, rates)
+    return [Chain(neighbours, own) for own in rates]
 
 
 def cliques_of(model: ModelBlock, number: Callable[[Any], Any] = np.float64) -> Iterator[Cliques]:

@@ -9,8 +9,12 @@ from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain, Dissection
 from moran_pipeline.markov.direct.elimination import eliminate
 from moran_pipeline.markov.direct.extended_range_elimination import extended_factors
-from moran_pipeline.markov.direct.stationary import law_in_doubles, stationary_law
+from moran_pipeline.markov.direct.stationary import law_in_doubles, laws_in_any_range
 from moran_pipeline.markov.dynamics.spectral_gap import spectral_gap
+
+
+def stationary_law(chain, dissection):
+    return [rows[0] for rows in laws_in_any_range([chain], dissection)]
 
 
 def ring(forward, backward):
@@ -28,7 +32,7 @@ def ring(forward, backward):
 @pytest.mark.parametrize("guess", [0, 7, 150, 299])
 def test_a_circulating_walk_spends_its_time_in_proportion_to_its_stays(guess):
     stay = 10 ** np.random.default_rng(1).uniform(0, 30, 300)
-    _, law = law_in_doubles(*ring(0.7 / stay, 0.1 / stay), guess)
+    _, (law,) = law_in_doubles(*ring(0.7 / stay, 0.1 / stay), guess)
     np.testing.assert_allclose(law, stay / stay.sum(), rtol=1e-13)
 
 
@@ -38,7 +42,7 @@ def test_a_guess_far_in_the_tail_is_put_right(guess):
     states = np.arange(400)
     forward = np.where(states < 200, 0.5e-6, 0.5)
     backward = np.where((states > 200) | (states == 0), 0.5e-6, 0.5)
-    log_law, law = law_in_doubles(*ring(forward, backward), guess)
+    (log_law,), (law,) = law_in_doubles(*ring(forward, backward), guess)
     exact = np.minimum(states, 400 - states) * np.log(1e-6) - np.log1p(2e-6 / (1 - 1e-6))
     held = exact > np.log(np.finfo(float).tiny)
     np.testing.assert_allclose(log_law[held], exact[held], rtol=1e-13)
@@ -66,7 +70,7 @@ def test_two_wells_are_weighed_across_any_valley(steepness):
 
 def test_doubles_give_no_law_once_the_leak_could_show():
     walk, exact = two_wells(2.0)
-    np.testing.assert_allclose(law_in_doubles(*walk, 0)[1], exact, rtol=1e-13)
+    np.testing.assert_allclose(law_in_doubles(*walk, 0)[1][0], exact, rtol=1e-13)
     for steepness in (5.0, 8.0, 2.0**40):
         assert law_in_doubles(*two_wells(steepness)[0], 0) is None
 
