@@ -27,8 +27,8 @@ def rare_mutation_frequency(models: ModelBlock) -> Floats:
     """The limit of `mean_frequency` as all mutation probabilities shrink to zero in proportion. The
     population then holds one allele at a time, and switches from allele j to allele i at the rate
     P(j mutates to i)·`fixation_probability`(i, j). This measure is the stationary law of that
-    small chain. Without mutation, it takes all mutations as equally likely. It is NaN if mutation
-    leads only one way, and the long run depends on the start.
+    small chain. Without mutation, it takes all mutations as equally likely, or as a mutation matrix
+    weighs them. It is NaN if mutation leads only one way, and the long run depends on the start.
     """
     return rare_mutation(models).frequency
 

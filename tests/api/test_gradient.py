@@ -74,11 +74,11 @@ def test_stag_hunt_rests_where_the_payoffs_are_equal(scheme, beta, n):
     found = rest_points_of(mp.Model(scheme, n, beta=beta, payoff=[[4, 0], [3, 1]]))
     inner = (n + 3) / 2, (n - 3) / 2
     # At n = 5, a single hare neither gains nor loses.
-    assert found == {(0, n): beta > 0, (n, 0): beta > 0 and n > 5, inner: beta < 0}
+    assert found == {(0, n): beta > 0, (n, 0): beta > 0 and n > 5, inner: beta < 0 and n > 5}
 
 
 @pytest.mark.parametrize(("win", "is_stable"), [(0.99, False), (1, False), (1.01, True)])
-@pytest.mark.parametrize("n", [7, 30, 3000])
+@pytest.mark.parametrize("n", [4, 30, 3000])
 def test_centre_of_a_cyclic_game_attracts_if_a_win_outweighs_a_loss(n, win, is_stable):
     payoff = [[0, -1, win], [win, 0, -1], [-1, win, 0]]
     corners = dict.fromkeys([(n, 0, 0), (0, n, 0), (0, 0, n)], False)
@@ -104,3 +104,43 @@ def test_rounding_makes_no_stable_point_in_a_game_that_is_neutral():
     found = rest_points_of(mp.Model("I", 30, beta=1, players=7, payoff=payoff))
     assert len(found) == 13
     assert not any(found.values())
+
+
+@pytest.mark.parametrize("u", [1e-2, 1e-4, 1e-9])
+@pytest.mark.parametrize("n", [10, 1000])
+def test_balance_of_mutation_and_selection_is_the_leading_eigenvector(n, u):
+    fitness = np.array([1, 0.9, 0.8])
+    for matrix in (1 - np.eye(3), np.eye(3, k=1)):
+        model = mp.Model("classical", n, u=u, fitness=fitness, mutation_matrix=matrix)
+        found = rest_points(model.block, mutation_of(model.block, is_included=True))
+        (stable,) = [point.counts for point in found if point.is_stable]
+        chances = u * matrix + np.diag(1 - u * matrix.sum(axis=1))
+        rates, vectors = np.linalg.eig((fitness[:, None] * chances).T)
+        leading = vectors[:, rates.argmax()]
+        np.testing.assert_allclose(stable, n * leading / leading.sum(), rtol=1e-6, atol=1e-9)
+
+
+def test_each_corner_of_a_coordination_game_keeps_its_attractor_under_rare_mutation():
+    found = rest_points_of(mp.Model("I", 50, beta=1, u=1e-3, payoff=np.eye(3)), mutation=True)
+    assert sorted(found.values()) == [False] * 4 + [True] * 3
+
+
+def test_two_equal_strategies_rest_along_a_line_that_is_not_stable():
+    found = rest_points_of(mp.Model("I", 30, beta=1, payoff=[[-1, -1, 2], [-1, -1, 2], [0, 0, 1]]))
+    assert {counts[2] for counts in found} == {0, 14, 30}
+    assert sum(min(counts) > 0 for counts in found) > 5
+    assert not any(found.values())
+
+
+@pytest.mark.parametrize("scheme", ["I", "II", "III", "classical"])
+@pytest.mark.parametrize("beta", [1, 30, 3000])
+def test_strong_selection_makes_no_false_points(scheme, beta):
+    """The payoffs are equal where k_i − 1 is in proportion to 1, 1/2 and 1/3."""
+    found = rest_points_of(mp.Model(scheme, 47, beta=beta, payoff=-np.diag([1, 2, 3])))
+    assert len(found) == 7
+    assert [counts for counts in found if found[counts]] == [(25, 13, 9)]
+
+
+def test_end_of_a_neutral_stretch_is_not_stable():
+    found = rest_points_of(mp.Model("I", 50, beta=1, players=5, payoff={"A": "-(A > 2)", "B": 0}))
+    assert found == dict.fromkeys([(0, 50), (1, 49), (2, 48), (50, 0)], False)

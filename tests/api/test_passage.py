@@ -135,6 +135,12 @@ def test_condition_may_be_written_in_any_way():
     assert len({mp.passage(NAMED, [6, 0, 0], until) for until in ways}) == 1
 
 
+def test_share_of_n_is_not_rounded_to_the_next_count():
+    model = mp.Model("I", 100, epsilon=0.1)
+    ways = ["k_1 >= 7", "k_1 >= 0.07 * n", "k_1 == 0.07 * n", "k_1 >= ceil(0.07 * n)"]
+    assert len({mp.passage(model, [1, 99], until) for until in ways}) == 1
+
+
 def test_passage_is_a_measure_of_the_model():
     @mp.measure(needs="model")
     def wait(model, level):

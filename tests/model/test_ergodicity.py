@@ -81,8 +81,9 @@ def test_no_mutation_is_equal_mutation_in_the_limit_and_makes_no_substitutions()
         ([[0, 0.1, 0.1], [0, 0, 0], [0, 0, 0]], [np.nan] * 3),
     ],
 )
-def test_limit_of_mutation_that_leads_one_way(matrix, expected):
-    model = mp.Model("neutral", 9, mutation_matrix=matrix)
+@pytest.mark.parametrize("u", [None, 0])
+def test_limit_of_mutation_that_leads_one_way(u, matrix, expected):
+    model = mp.Model("neutral", 9, u=u, mutation_matrix=matrix)
     found = list(model.summary("rare_mutation_frequency").values())
     np.testing.assert_allclose(found, expected, rtol=1e-14)
     assert len(mp.plot.invasion(model).patches) == 3

@@ -128,14 +128,21 @@ def share_vertical_scale(panels: Panels) -> None:
     # A panel of zeros, or one with negative values, has not kept to a log scale.
     leader = max(drawn, key=lambda ax: ("linear", "log", "symlog").index(ax.get_yscale()))
     is_log = leader.get_yscale() == "log"
-    limits = [ax.get_ylim() for ax in drawn if ax.get_yscale() == "log" or not is_log]
+    showing = [ax for ax in drawn if ax.get_yscale() == "log" or not is_log]
+    limits = np.array([ax.get_ylim() for ax in showing])
+    # The limits around a flat curve are arbitrary, so only its level counts.
+    is_flat = np.array([ax.get_autoscaley_on() for ax in showing])
+    is_flat &= [ax.dataLim.height for ax in showing] < _ROUNDING * np.ptp(limits, axis=1)
+    if not is_flat.all():
+        limits = np.where(is_flat[:, None], [ax.dataLim.intervaly for ax in showing], limits)
     for ax in drawn:
         if ax is not leader and not ax.get_shared_y_axes().joined(ax, leader):
+            ax.set_yscale("linear")
             ax.sharey(leader)
         if panels.owns_figure and panels.axes.index(ax) % panels.columns:
             ax.tick_params(which="both", labelleft=False)
             ax.yaxis.offsetText.set_visible(False)
-    leader.set_ylim(np.min(limits), np.max(limits))
+    leader.set_ylim(limits.min(), limits.max())
 
 
 def padded_if_flat(values: Floats) -> tuple[float, float] | None:

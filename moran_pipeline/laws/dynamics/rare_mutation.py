@@ -49,9 +49,11 @@ def rare_mutation(models: ModelBlock) -> RareMutation:
 
 
 def mutation_in_limit(models: ModelBlock) -> Floats:
-    """Return the chances of mutation at [model, from, to], or equal ones if all are 0."""
+    """Return the chances of mutation at [model, from, to], or stand-ins if all are 0."""
     chances = models.kernel.mutation
-    return np.where(chances.any(axis=(1, 2), keepdims=True), chances, 1 - np.eye(models.alleles))
+    for stand_in in (models.mutation.factors, 1 - np.eye(models.alleles)):
+        chances = np.where(chances.any(axis=(1, 2), keepdims=True), chances, stand_in)
+    return chances
 
 
 def _log_long_run(log_rates: LongFloats) -> LongFloats:

@@ -9,10 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.laws.dynamics.gradient import gradient_at
@@ -22,15 +21,18 @@ from moran_pipeline.model.states import compositions, state_index
 
 # The cells along a side of the first lattice, by the number of alleles in a face.
 _FIRST_CELLS = {2: 2000, 3: 90}
-# A finer lattice has so many cells along a side, and is as wide as so many of the last one's.
-_FINER_CELLS, _CELLS_COVERED = 24, 4
-_REFINEMENTS = 7
+# A finer lattice has so many cells along a side, and reaches so many of the last one's cells.
+_FINER_CELLS, _REACH = 24, 1.5
+_REFINEMENTS = 9
+# Smaller shares of a cell's values, or of its width, are taken for rounding.
+_NEGLIGIBLE = 1e-9
 # A gradient of this share of the largest payoff times the strength of selection may be rounding.
 _ROUNDING = 1e-13
-# A centre, which orbits circle for ever, seems to attract by at most this share of its speed.
+# The centre of closed orbits, or a line of rest points, seems to attract by at most this share.
 _LEAST_ATTRACTION = 1e-5
 # More rest points than this in one face lie along a line, of which only some are given.
 _MOST_IN_A_FACE = 11
+_MOST_REFINED = 60
 
 
 class RestPoint(NamedTuple):
@@ -78,60 +80,87 @@ class _Face:
         if spare < 0:
             return
         size = int(np.clip(spare, 1, _FIRST_CELLS[len(corners)]))
-        nodes = np.rint(least + _lattice(spare * corners, size))
+        # Whole counts are faster in large groups. Rounding their running totals keeps their sum.
+        totals = (least + _lattice(spare * corners, size)).cumsum(axis=1)
+        nodes = np.diff(np.rint(totals), axis=1, prepend=0)
         values = self._values(nodes)
-        cells = nodes[_cells(size, len(corners))]
-        weights = _zero_weights(values[_cells(size, len(corners))])
-        holding = np.flatnonzero((weights >= 0).all(axis=1))
-        for index in _some_of(holding):
-            yield from self._refined(cells[index])
-        # Where selection is neutral, every state of an edge is at rest.
-        if len(corners) == 2:
-            yield from (RestPoint(counts, False) for counts in _some_of(nodes[values[:, 0] == 0]))
+        cells = _cells(size, len(corners))
+        is_neutral = self._where_neutral(values)
+        if len(corners) == 2 or not spare:
+            yield from (RestPoint(k, False) for k in _some_of(nodes[is_neutral], _MOST_IN_A_FACE))
+        cells = cells[~is_neutral[cells].any(axis=1)] if spare else cells[:0]
+        guesses, _ = _zeros(nodes[cells], values[cells])
+        found = [self._refined(guess, spare / size) for guess in _some_of(guesses, _MOST_REFINED)]
+        points = list(filter(None, found))
+        yield from (point for point in points if point.is_stable)
+        others = np.array([point.counts for point in points if not point.is_stable])
+        yield from (RestPoint(counts, False) for counts in _some_of(others, _MOST_IN_A_FACE))
 
-    def _refined(self, cell: Floats) -> Iterator[RestPoint]:
-        """Yield the rest point in a cell, unless a closer look finds none."""
-        counts = cell.mean(axis=0)
-        indices = _cells(_FINER_CELLS, len(cell))
+    def _where_neutral(self, values: Floats) -> Booleans:
+        """Return the nodes that are at rest beside another such node, or beside a fixed state."""
+        is_resting = ~values.any(axis=1)
+        beside = np.pad(is_resting, 1, constant_values=not self._has_mutation)
+        return np.asarray(is_resting & (beside[:-2] | beside[2:]))
+
+    def _refined(self, counts: Floats, width: float) -> RestPoint | None:
+        """Return the rest point near a guess from a cell of some width, unless there is none."""
+        unit = np.eye(len(counts))[self.present]
+        cells = _cells(_FINER_CELLS, len(unit))
         for _ in range(_REFINEMENTS):
-            corners = np.maximum(counts + _CELLS_COVERED * (cell - cell.mean(axis=0)), 0)
-            corners *= self.model.n / corners.sum(axis=1, keepdims=True)
-            nodes = _lattice(corners, _FINER_CELLS)
-            weights = _zero_weights(self._values(nodes)[indices])
-            holding = np.flatnonzero((weights >= 0).all(axis=1))
-            if not len(holding):
-                return
-            zeros = np.einsum("cv,cva->ca", weights[holding], nodes[indices[holding]])
+            least = np.maximum(counts - _REACH * width, 0)
+            spare = self.model.n - least.sum()
+            nodes = least + _lattice(spare * unit, _FINER_CELLS)
+            zeros, holding = _zeros(nodes[cells], self._values(nodes)[cells])
+            if not len(zeros):
+                return None
             nearest = np.abs(zeros - counts).sum(axis=1).argmin()
-            counts, cell = zeros[nearest], nodes[indices[holding[nearest]]]
-        yield RestPoint(counts, self._attracts(cell) and self._resists_invasion(counts))
+            counts, cell = zeros[nearest], nodes[cells[holding[nearest]]]
+            width = spare / _FINER_CELLS
+        return RestPoint(counts, self._attracts(cell) and self._resists_invasion(counts))
 
     def _attracts(self, cell: Floats) -> bool:
         """Whether the gradient within the face leads into a rest point, given its tiny cell."""
-        free = self.present[:-1]
+        # Leaving out the commonest allele keeps a rare one's fast rate apart from the slow ones.
+        free = [allele for allele in self.present if allele != cell[0].argmax()]
         changes = gradient_at(self.model, cell, self.mutation)[:, free]
         steps = cell[1:, free] - cell[0, free]
-        rates = np.linalg.eigvals(np.linalg.solve(steps, changes[1:] - changes[0]))
-        return bool(rates.real.max() < -_LEAST_ATTRACTION * np.abs(rates).max())
+        jacobian = np.linalg.solve(steps, changes[1:] - changes[0])
+        if len(free) == 1:
+            return bool(jacobian.item() < 0)
+        (a, b), (c, d) = jacobian / (np.abs(jacobian).max() or 1)
+        determinant = a * d - b * c
+        # Mutation leaves no lines of rest points, but may make one direction very slow.
+        scale = abs(a * d) + abs(b * c) if self._has_mutation else 1
+        is_isolated = determinant > _LEAST_ATTRACTION * scale
+        return bool(is_isolated and a + d < -_LEAST_ATTRACTION * np.sqrt(determinant))
 
     def _resists_invasion(self, counts: Floats) -> bool:
-        """Whether single copies of the absent alleles decline."""
-        if not self.absent:
-            return True
-        invaded = counts * (1 - 1 / self.model.n) + np.eye(len(counts))[self.absent]
-        growth = gradient_at(self.model, invaded, self.mutation)[:, self.absent]
-        return bool(np.linalg.eigvals(growth).real.max() < -self._noise)
+        """Whether single copies of the absent alleles decline, whichever resident they replace."""
+        unit = np.eye(len(counts))
+        for resident in np.flatnonzero(counts >= 1) if self.absent else ():
+            invaded = counts - unit[resident] + unit[self.absent]
+            growth = gradient_at(self.model, invaded, self.mutation)[:, self.absent]
+            if np.linalg.eigvals(growth).real.max() >= -self._noise:
+                return False
+        return True
 
     def _values(self, nodes: Floats) -> Floats:
         """Return m − 1 numbers at each node, which vanish together just at a rest point.
 
-        They are differences of growth rates, which are nearer to linear than the gradient is.
+        Without mutation they are differences of growth rates, which are nearer to linear than the
+        gradient is.
         """
         changes = gradient_at(self.model, nodes, self.mutation)[:, self.present]
+        if self._has_mutation:
+            return changes[:, 1:]
         with np.errstate(divide="ignore", invalid="ignore"):
-            rates = changes / np.where(self._is_selected_only, nodes[:, self.present], self.model.n)
+            rates = changes / nodes[:, self.present]
         values = rates[:, :-1] - rates[:, -1:]
         return np.where(np.abs(values) <= self._noise, 0, values)
+
+    @property
+    def _has_mutation(self) -> bool:
+        return not self._is_selected_only.all()
 
     @cached_property
     def _is_selected_only(self) -> Booleans:
@@ -162,19 +191,25 @@ def _cells(size: int, corners: int) -> Integers:
     return state_index(np.concatenate(cells), size)
 
 
-def _zero_weights(values: Floats) -> Floats:
-    """Return the weights of each cell's corners at which the values vanish, or else NaN."""
-    corners = range(values.shape[1])
-    # Scaled, so that a product of two tiny values cannot underflow.
-    values = values / max(np.nanmax(np.abs(values), initial=0), np.finfo(np.float64).tiny)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        minors = [(-1) ** i * np.linalg.det(np.delete(values, i, axis=1)) for i in corners]
-        weights = np.column_stack(minors) / np.sum(minors, axis=0)[:, None]
-    # A point on a cell's side must not fall between two cells.
-    return np.where(np.abs(weights) < 1e-9, 0, weights)
+def _zeros(corners: Floats, values: Floats) -> tuple[Floats, Integers]:
+    """Return where the interpolated values vanish, and the cells that hold those points.
+
+    Both arguments are at [cell, corner]. Of a line on which they vanish, one point is given.
+    """
+    changes_sign = (values.min(axis=1) <= 0) & (values.max(axis=1) >= 0)
+    cells = np.flatnonzero(changes_sign.all(axis=1))
+    largest = np.abs(values[cells]).max(axis=1, keepdims=True)
+    scaled = values[cells] / np.where(largest, largest, 1)
+    # The corners' weights make each value 0, and sum to 1.
+    equations = np.pad(scaled, [(0, 0), (0, 0), (0, 1)], constant_values=1)
+    weights = np.linalg.pinv(equations, _NEGLIGIBLE)[:, -1]
+    misses = np.einsum("cv,cve->ce", weights, equations) - np.eye(values.shape[1])[-1]
+    holds = (np.abs(misses) < 1e3 * _NEGLIGIBLE).all(axis=1) & (weights > -_NEGLIGIBLE).all(axis=1)
+    cells = cells[holds]
+    return np.einsum("cv,cva->ca", weights[holds], corners[cells]).clip(min=0), cells
 
 
-def _some_of(items: NDArray[Any]) -> NDArray[Any]:
-    """Return all of a few items, or some that are evenly spread among many."""
-    places = np.linspace(0, len(items) - 1, min(len(items), _MOST_IN_A_FACE))
-    return items.take(places.round().astype(int), axis=0)
+def _some_of(rows: Floats, most: int) -> Floats:
+    """Return all of a few rows, or some that are evenly spread among many."""
+    places = np.linspace(0, len(rows) - 1, min(len(rows), most))
+    return rows.take(places.round().astype(int), axis=0)

@@ -29,6 +29,7 @@ _JOINING_WORDS = ("and", "or", "if", "else")
 _OF_SEVERAL = ("min", "max")
 # Python's parser recurses, and fails on text that is nested some hundreds deep.
 _MOST_TOKENS = 400
+_ROUNDING = 2e-15
 _KNOWN_FUNCTIONS = "exp, log, sqrt, abs, floor, ceil, min and max"
 _CONTENTS = f"a formula has numbers, names, + - * / ^, comparisons, parentheses, {_KNOWN_FUNCTIONS}"
 WITHOUT_PLACEHOLDERS = "write the names in a formula as they are, as in `b - c`, with no $ or { }"
@@ -44,6 +45,14 @@ _ADVICE_ON_SIGNS = {
 }
 
 Operation = Callable[..., Floats]
+
+
+def _snapped(value: Any, other: Any) -> Any:
+    """Return `other` where `value` differs from it by rounding alone, as 0.07·100 does from 7."""
+    with np.errstate(over="ignore"):
+        return np.where(np.abs(value - other) <= _ROUNDING * np.abs(other), other, value)
+
+
 # NumPy's own exp, log and power round differently on different processors, and so would ids.
 FUNCTIONS: dict[str, Operation] = {
     "exp": np.vectorize(math.exp, otypes=[float]),
@@ -51,7 +60,11 @@ FUNCTIONS: dict[str, Operation] = {
     "sqrt": np.sqrt,
 }
 # These are functions only before a parenthesis, so an axis may have their names.
-_OF_ONE: dict[str, Operation] = {"abs": np.abs, "floor": np.floor, "ceil": np.ceil}
+_OF_ONE: dict[str, Operation] = {
+    "abs": np.abs,
+    "floor": lambda x: np.floor(_snapped(x, np.rint(x))),
+    "ceil": lambda x: np.ceil(_snapped(x, np.rint(x))),
+}
 _UNARY: dict[str, Operation] = {"USub": np.negative, "UAdd": np.positive} | _OF_ONE | FUNCTIONS
 _BINARY: dict[str, Operation] = {
     "Add": np.add,
@@ -187,7 +200,7 @@ def _choose(test: Any, choice: _Choice, values: Mapping[str, Any]) -> Floats:
 def _compare(signs: tuple[type[ast.cmpop], ...], operands: list[Any]) -> Any:
     holds = 1.0
     for sign, (left, right) in zip(signs, pairwise(operands), strict=True):
-        holds = holds * _COMPARISONS[sign](left, right)
+        holds = holds * _COMPARISONS[sign](_snapped(left, right), right)
     return holds
 
 

@@ -103,3 +103,13 @@ def test_panels_may_share_a_vertical_scale(draw, keys):
         heights = next(iter(curves(ax).values())).get_ydata()
         assert limits[0] <= ax.get_ylim()[0] or not np.any(heights)
         assert np.nanmax(heights) <= limits[1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_shared_scale_is_that_of_the_data():
+    data = mp.sweep(scheme="I", n=50, alpha=[1, 2, 3], epsilon=[-0.01, 0, 0.01])
+    keys = {"x": "alpha", "col": "epsilon", "sharey": True}
+    assert mp.plot.line(data, measure="kl_divergence", **keys)[1].get_ylim()[1] < 0.01
+    assert mp.plot.gradient(data.sel(alpha=1), col="epsilon", sharey=True)[1].get_ylim()[1] < 0.002
+    low, high = mp.plot.line(data, measure="mean_shift", yscale="log", **keys)[2].get_ylim()
+    assert low < 0 < high
