@@ -29,7 +29,7 @@ MAX_SQUARED_STATES = 2600
 # The limit on updates times moves. It takes a few minutes, and keeps rounding errors below 1e-9.
 _MAX_STEPPED_MOVES = 10**11
 _SECONDS_FOR_A_MOVE = 2e-9
-_SECONDS_FOR_A_PRODUCT = 1.5e-10
+_SECONDS_FOR_A_PRODUCT = 2.5e-11
 _SECONDS_TO_START = 0.05
 _USUAL_SQUARINGS = 20
 # The Python objects of one law take this much, beside its arrays.

@@ -7,10 +7,11 @@ error does not double with every squaring.
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats
+from moran_pipeline.arrays import Booleans, Floats, chunks
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.markov.chain import Chain
 
@@ -22,31 +23,70 @@ _BITS = 44
 _MOST_SQUARINGS = 996
 # This many multiplications make 200 squarings of the largest kernel.
 _MOST_WORK = 3.6e12
+_ROWS_AT_ONCE = 128
 
 
 def powers(chain: Chain, stays: Floats) -> Iterator[Floats]:
     """Yield the kernel to the powers 1, 2, 4, …, until its rows are all the stationary law."""
     power = chain.matrix(diagonal=stays).toarray()
+    blocks = list(chunks(len(power), _ROWS_AT_ONCE))
+    spans = [slice(0, len(power))] * len(blocks)
     while True:
-        power *= _SCALE / power.sum(axis=1, keepdims=True)
-        power[power < _NEGLIGIBLE] = 0
+        spans = [_tidy(power[rows], span) for rows, span in zip(blocks, spans, strict=True)]
         yield power
-        highest = power.max(axis=0)
-        if (highest - power.min(axis=0) <= 1e-12 * highest + _NEGLIGIBLE).all():
+        if _has_equal_rows(power[[0, -1]]) and _has_equal_rows(power):
             return
-        power = power @ power
+        power, spans = _square(power, blocks, spans)
+
+
+def _tidy(rows: Floats, span: slice) -> slice:
+    """Rescale rows that are 0 outside a span of columns, and return the span that is left."""
+    band = rows[:, span]
+    band *= _SCALE / band.sum(axis=1, keepdims=True)
+    band[band < _NEGLIGIBLE] = 0
+    first, last = np.flatnonzero(band.any(axis=0))[[0, -1]].tolist()
+    return slice(span.start + first, span.start + last + 1)
+
+
+def _square(power: Floats, blocks: list[slice], spans: list[slice]) -> tuple[Floats, list[slice]]:
+    """Return the square and its spans. Few updates do not lead far, so early powers are banded."""
+    if all(span.stop - span.start == len(power) for span in spans):
+        return power @ power, spans
+    square = np.zeros_like(power)
+    wider = []
+    for rows, span in zip(blocks, spans, strict=True):
+        onward = spans[span.start // _ROWS_AT_ONCE : (span.stop - 1) // _ROWS_AT_ONCE + 1]
+        columns = slice(min(each.start for each in onward), max(each.stop for each in onward))
+        np.matmul(power[rows, span], power[span, columns], out=square[rows, columns])
+        wider.append(columns)
+    return square, wider
+
+
+def _has_equal_rows(power: Floats) -> bool:
+    highest = power.max(axis=0)
+    return bool((highest - power.min(axis=0) <= 1e-12 * highest + _NEGLIGIBLE).all())
 
 
 def laws_after(chain: Chain, stays: Floats, start: Floats, times: Sequence[int]) -> Floats:
     """Return the law after each number of updates, a row for each."""
-    laws, left = np.tile(start, (len(times), 1)), list(times)
+    laws = np.tile(start, (len(times), 1))
+    left = np.array(times, dtype=object)
     for power in powers(chain, stays):
-        odd = [row for row, time in enumerate(left) if time % 2]
-        laws[odd] = laws[odd] @ power / _SCALE
-        if not any(left := [time // 2 for time in left]):
+        # A further squaring would halve the products with a law that are left.
+        is_last = left.sum() <= 2 * _products_like_a_squaring(chain)
+        products = left if is_last else left % 2
+        for done in range(products.max()):
+            laws[products > done] = laws[products > done] @ power / _SCALE
+        left = (left - products) // 2
+        if not left.any():
             break
-    laws[[time > 0 for time in left]] = power[0] / _SCALE
+    laws[left > 0] = power[0] / _SCALE
     return laws
+
+
+def _products_like_a_squaring(chain: Chain) -> int:
+    """Return how many products with a law take as long as one squaring."""
+    return chain.states // 16
 
 
 def last_times(
@@ -57,21 +97,22 @@ def last_times(
     Once `is_far` is false for a law, it must stay false at all later times.
     """
     kept: deque[tuple[int, Floats]] = deque(maxlen=_BITS)
+    laws = starts.copy()
+    times = np.zeros(len(starts), dtype=object)
     for bit, power in enumerate(powers(chain, stays)):
-        if not is_far(starts @ power / _SCALE).any():
+        # A few products often reach the end, which saves the last squarings.
+        for _ in range(1 + _products_like_a_squaring(chain) // 8):
+            if not (has_moved := _advance_while_far(laws, times, bit, power, is_far)):
+                break
+        if not has_moved:
             break
         if bit >= min(_MOST_SQUARINGS, _MOST_WORK / chain.states**3):
             raise ComputationError(
                 f"mixing takes more than {2.0**bit:.0e} updates".replace("+", "")
             )
         kept.append((bit, power))
-    laws = starts.copy()
-    times = np.zeros(len(starts), dtype=object)
     for bit, power in reversed(kept):
-        later = laws @ power / _SCALE
-        still_far = is_far(later)
-        laws[still_far] = later[still_far]
-        times[still_far] += 2**bit
+        _advance_while_far(laws, times, bit, power, is_far)
     # A start that mixes within the bits that were dropped needs them after all.
     dropped = kept[0][0] if kept else 0
     is_early = times < 2 ** (dropped + 30)
@@ -79,3 +120,14 @@ def last_times(
         kept.clear()
         times[is_early] = last_times(chain, stays, starts[is_early], is_far)
     return list(times)
+
+
+def _advance_while_far(
+    laws: Floats, times: Any, bit: int, power: Floats, is_far: Callable[[Floats], Booleans]
+) -> bool:
+    """Advance the laws that are still far after 2^bit updates, and return whether any is."""
+    later = laws @ power / _SCALE
+    still_far = is_far(later)
+    laws[still_far] = later[still_far]
+    times[still_far] += 2**bit
+    return bool(still_far.any())
