@@ -1,7 +1,7 @@
 """Array types, and the chunk size that keeps temporaries in the processor's cache."""
 
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ Booleans = NDArray[np.bool_]
 Number = TypeVar("Number", bound=np.floating[Any])
 
 CHUNK = 2**15
+_TERMS_ON_ONE_THREAD = 2**13
 
 
 def run_starts(rows: NDArray[Any]) -> Integers:
@@ -42,8 +43,7 @@ def row_dot(left: Floats, right: Floats) -> Floats:
 
     OpenBLAS shares out a product of over 10,000 terms, which on a busy machine is far slower.
     """
-    first, *others = chunks(left.shape[-1], 2**13)
-    total: Floats = np.vecdot(left[..., first], right[..., first])
-    for part in others:
-        total += np.vecdot(left[..., part], right[..., part])
-    return total
+    if left.shape[-1] <= _TERMS_ON_ONE_THREAD:
+        return cast(Floats, np.vecdot(left, right))
+    parts = chunks(left.shape[-1], _TERMS_ON_ONE_THREAD)
+    return cast(Floats, sum(np.vecdot(left[..., part], right[..., part]) for part in parts))

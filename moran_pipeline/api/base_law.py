@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from moran_pipeline.arrays import Floats
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.budget import naming_failure
 from moran_pipeline.measures.choice import select_measures, with_errors
 from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, as_columns
@@ -97,6 +99,8 @@ class BaseLaw:
         >>> law.summary("mean_count")
         {'mean_count_1': 1.5, 'mean_count_2': 1.5}
         """
+        if measures is DEFAULT_GROUPS:
+            return self._evaluate(_default_measures(self.laws.extent), self.laws)
         chosen = select_measures(measures, computed=self.laws.extent)
         self._check_measures(chosen)
         return self._evaluate(with_subjects(with_arguments(chosen, ()), self._holding), self.laws)
@@ -208,6 +212,12 @@ class BaseLaw:
             with naming_failure(entry.name, self.model.block):
                 columns |= as_columns(entry, entry.of(laws))
         return {name: column.item() for name, column in columns.items()}
+
+
+@cache
+def _default_measures(computed: Needs) -> Sequence[Measure]:
+    """Return moments and divergence, which any law can give."""
+    return select_measures(DEFAULT_GROUPS, computed=computed)
 
 
 def compare(law: BaseLaw, other: BaseLaw) -> dict[str, Any]:

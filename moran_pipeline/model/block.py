@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -263,7 +264,9 @@ class ModelBlock:
         its α is NaN. Groups of one allele each can still put the alleles in another order.
         """
         firsts = [group[0] for group in groups]
-        given = {"alpha": np.column_stack([self.alpha[:, group].sum(axis=1) for group in groups])}
+        members = [allele for group in groups for allele in group]
+        starts = list(accumulate(map(len, groups[:-1]), initial=0))
+        given = {"alpha": np.add.reduceat(self.alpha[:, members], starts, axis=1)}
         matrix = None
         if self.mutation.depends_on_parent.any() and len(groups) == self.alleles:
             given = {}

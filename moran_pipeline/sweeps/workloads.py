@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers, chunks
 from moran_pipeline.laws.comparison.log_ratio import as_rows
-from moran_pipeline.laws.marginals.lumping import lumped_sizes
+from moran_pipeline.laws.marginals.lumping import changes_of_lumping, lumped_sizes
 from moran_pipeline.laws.solvers.choice import METHODS, best_method
 from moran_pipeline.laws.solvers.method import STATES_IN_A_BLOCK
 from moran_pipeline.laws.tasks import simulation_of, solves_neutral
@@ -19,6 +19,7 @@ from moran_pipeline.sweeps.points import Points
 
 # Beyond this many values of n, costs are interpolated between them.
 _SIZES_ESTIMATED = 64
+_SERIES = Structure.PRODUCT_FORM | Structure.CONSTANT_FITNESS
 
 
 def workloads(points: Points, needs: Needs) -> tuple[list[Workload], Integers]:
@@ -117,37 +118,57 @@ def cost_in_turn(points: Points, needs: Needs, cost_of: Callable[[Workload], Cos
 def blocks_of(
     points: Points, needs: Needs, references: Sequence[str] = ()
 ) -> Iterator[tuple[slice, ModelBlock]]:
-    """Yield the points in blocks that fit the processor's cache."""
+    """Yield the points in blocks that fit the processor's cache, and are computed in one way.
 
-    def rows_for(models: ModelBlock) -> int:
-        if needs == "model":
-            return max(1, STATES_IN_A_BLOCK // max(models.n, models.alleles**2))
-        if needs == "marginals" and models.alleles > 2:
-            return 1
-        variants = map(Workload.of, [models, *map(models.with_scheme, references)])
-        return min(best_method(workload).models_at_once(workload) for workload in variants)
-
-    for rows, block in points.blocks():
-        for first, stop in pairwise(_changes_of_method(block, needs, references)):
-            models = block[first:stop]
-            offset = rows.start + first
-            for part in chunks(len(models), rows_for(models)):
-                yield slice(offset + part.start, offset + part.stop), models[part]
-
-
-def _changes_of_method(models: ModelBlock, needs: Needs, references: Sequence[str]) -> list[int]:
-    """Return the ends of the runs of rows that share a kind of kernel and a method.
-
-    Blocks stay within such a run, so that a point's result does not depend on its neighbours.
+    So a point's result does not depend on its neighbours.
     """
-    differs = np.diff(models.kernel_kind) != 0
-    variants = [models, *map(models.with_scheme, references)] if needs == "joint" else []
-    for variant in variants:
+    for rows, block in points.blocks():
+        if len(block) == 1:
+            yield rows, block
+            continue
+        for run in _runs(_changes_of_method(block, needs, references)):
+            models = block[run]
+            first = rows.start + run.start
+            for part in _parts(models, needs, references):
+                yield slice(first + part.start, first + part.stop), models[part]
+
+
+def _runs(differs: Booleans) -> Iterator[slice]:
+    """Yield the runs of rows, given whether each row after the first differs from the last."""
+    ends = [0, *(1 + np.flatnonzero(differs)).tolist(), len(differs) + 1]
+    return starmap(slice, pairwise(ends))
+
+
+def _parts(models: ModelBlock, needs: Needs, references: Sequence[str]) -> Iterator[slice]:
+    """Cut models that share their methods into blocks."""
+    n, alleles = models.n, models.alleles
+    if needs == "model":
+        yield from chunks(len(models), max(1, STATES_IN_A_BLOCK // max(n, alleles**2)))
+        return
+    variants = [models, *map(models.with_scheme, references)]
+    if needs == "joint" or alleles == 2:
+        sizes = [best_method(work).models_at_once(work) for work in map(Workload.of, variants)]
+        yield from chunks(len(models), min(sizes))
+    elif all(variant.all_have(_SERIES) for variant in variants):
+        # The marginals are computed in turn, so each may fill the cache.
+        for part in chunks(len(models), max(1, STATES_IN_A_BLOCK // max(4 * n, alleles**2))):
+            changes = [changes_of_lumping(variant[part]) for variant in variants]
+            for run in _runs(np.any(changes, axis=0)):
+                yield slice(part.start + run.start, part.start + run.stop)
+    else:
+        yield from chunks(len(models), 1)
+
+
+def _changes_of_method(models: ModelBlock, needs: Needs, references: Sequence[str]) -> Booleans:
+    """Return whether each row has another kind of kernel, or method, than the one before it."""
+    differs: Booleans = np.diff(models.kernel_kind) != 0
+    has_one_method = needs == "model" or models.alleles == 2
+    for variant in [] if has_one_method else [models, *map(models.with_scheme, references)]:
         methods = np.empty(len(models), dtype=np.intp)
-        for workload, rows in _workloads_in(variant, needs):
+        for workload, rows in _workloads_in(variant, "joint"):
             methods[rows] = list(METHODS).index(best_method(workload).name)
             # Such a model takes the neutral law that others share.
             if Structure.NEUTRAL_LAW in workload.structure and solves_neutral(workload):
                 methods[rows] = -1
         differs |= np.diff(methods) != 0
-    return [0, *(1 + np.flatnonzero(differs)).tolist(), len(models)]
+    return differs

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, row_dot
+from moran_pipeline.arrays import Booleans, Floats, row_dot
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws, MarginalLaws
 from moran_pipeline.laws.marginals.from_joint import covariances, marginal_law
 from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
@@ -31,7 +31,7 @@ SERIES = _Series()
 def marginal_laws(
     models: ModelBlock, solve: Callable[[ModelBlock], ProbabilityTable]
 ) -> MarginalLaws:
-    """Return the marginals of one model, or of many with two alleles. `solve` gives joint laws."""
+    """Return the marginals of models whose alleles merge alike. `solve` gives joint laws."""
     classes = models.kernel.allele_classes()
     if classes is None:
         joint = JointLaws(solve(models))
@@ -41,18 +41,27 @@ def marginal_laws(
     for groups, alleles in _lumpings(models, classes).items():
         lumped = models.merged(groups)
         laws = solve(lumped) if _is_solved(models, groups) else None
+        place_of = {member: place for place, group in enumerate(groups) for member in group}
+        places = np.array([place_of[allele] for allele in range(models.alleles)])
         for first, *alike in alleles:
             own, with_groups = _one_allele(lumped, groups.index((first,)), laws)
             for allele in (first, *alike):
                 found[allele] = own
-                swapped = {first: allele, allele: first}
-                for place, group in enumerate(groups):
-                    members = [swapped.get(member, member) for member in group]
-                    share = models.alpha[:, members] / lumped.alpha[:, [place]]
-                    covariance[:, allele, members] = with_groups[:, [place]] * share
+                swapped = places.copy()
+                swapped[[first, allele]] = places[[allele, first]]
+                share = models.alpha / lumped.alpha[:, swapped]
+                covariance[:, allele] = with_groups[:, swapped] * share
     by_allele = [found[allele] for allele in range(models.alleles)]
     method = max((own.method for own in by_allele), key=lambda m: (m.is_costly, m.name))
     return MarginalLaws(models, method, by_allele, _symmetric(covariance, by_allele))
+
+
+def changes_of_lumping(models: ModelBlock) -> Booleans:
+    """Return whether other alleles are alike in each model than in the one before it."""
+    stages = [stage for stage in models.constant_fitness("lumping").stages if stage]
+    values = np.stack([models.alpha, *(s.shares * s.varies[:, None] for s in stages)], axis=1)
+    are_alike = values[..., None] == values[..., None, :]
+    return np.asarray((are_alike[1:] != are_alike[:-1]).any(axis=(1, 2, 3)))
 
 
 def lumped_models(model: ModelBlock) -> list[ModelBlock]:
@@ -117,8 +126,7 @@ def _one_allele(
     if laws is None:
         from moran_pipeline.laws.marginals.power_series import series_marginal
 
-        own, covariance = series_marginal(lumped, place, SERIES)
-        return own, covariance[None]
+        return series_marginal(lumped, place, SERIES)
     own = laws if lumped.alleles == 2 else marginal_law(laws, place)
     return own, covariances(laws)[:, place]
 

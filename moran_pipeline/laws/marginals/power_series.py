@@ -21,29 +21,37 @@ from moran_pipeline.model.block import ModelBlock
 
 
 def series_marginal(
-    model: ModelBlock, allele: int, origin: Origin
+    models: ModelBlock, allele: int, origin: Origin
 ) -> tuple[ProbabilityTable, Floats]:
-    """Return one allele's law, and its covariance with each of the others, for one model."""
-    n = model.n
-    death = model.constant_fitness("the series").stages.death
+    """Return one allele's law in each model, and its covariance with each of the others."""
+    n = models.n
+    death = models.constant_fitness("the series").stages.death
     assert death is not None
-    fitness = death.values[0] / death.values[0, allele]
-    others = np.delete(model.alpha[0], allele), np.delete(fitness, allele)
-    growth, nu = np.empty((2, n + 1))
-    _expand(*others, growth, nu, np.zeros((2, n + 1)))
+    is_other = np.arange(models.alleles) != allele
+    fitness = death.values.compress(is_other, axis=1) / death.values[:, [allele]]
+    others = models.alpha.compress(is_other, axis=1), fitness
+    growth, nu = np.empty((2, len(models), n + 1))
+    _expand_all(*others, growth, nu, np.zeros((len(models), 2, n + 1)))
 
-    k, alpha = np.arange(n + 1.0), model.alpha[0, allele]
-    total_nu = k + nu[::-1]
-    steps = log_quotient(alpha + k[:-1], k[1:], np.array(alpha - 1))
-    steps += np.log(total_nu[1:] / (total_nu[:-1] * growth[:0:-1]))
-    law = normalise(running_sum(steps[None]))
+    k, alpha = np.arange(n + 1.0), models.alpha[:, [allele]]
+    total_nu = k + nu[:, ::-1]
+    steps = log_quotient(alpha + k[:-1], k[1:], alpha - 1)
+    steps += np.log(total_nu[:, 1:] / (total_nu[:, :-1] * growth[:, :0:-1]))
+    law = normalise(running_sum(steps))
 
-    distance = k - np.rint(row_dot(law.probability[0], k))
-    distance -= row_dot(law.probability[0], distance)
-    weight = law.probability[0] * distance / total_nu
-    covariance = _expand(*others, growth, nu, np.array([weight * k, weight])[:, ::-1].copy())
-    laws = ProbabilityTable(against_rest(model, allele), origin, *law[:2], steps=steps[None])
-    return laws, np.insert(covariance, allele, np.nan)
+    distance = k - np.rint(row_dot(law.probability, k))[:, None]
+    distance -= row_dot(law.probability, distance)[:, None]
+    weight = law.probability * distance / total_nu
+    weights = np.stack([weight * k, weight], axis=1)[:, :, ::-1].copy()
+    covariance = np.full(models.alpha.shape, np.nan)
+    covariance[:, is_other] = _expand_all(*others, growth, nu, weights)
+    laws = ProbabilityTable(against_rest(models, allele), origin, *law[:2], steps=steps)
+    return laws, covariance
+
+
+def _expand_all(*arrays: Floats) -> Floats:
+    """Apply `_expand` to each model's row of some arrays."""
+    return np.array(list(map(_expand, *arrays)))
 
 
 @compiled

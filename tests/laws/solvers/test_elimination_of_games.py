@@ -52,7 +52,7 @@ def test_half_a_million_states_in_three_basins(beta, alpha):
 
 
 def test_constant_fitness_takes_extended_range_if_doubles_fall_short(monkeypatch):
-    model = mp.Model("III", 30, alpha=0.5, fitness=[1.2, 1, 0.9])
+    model = mp.Model("III", 120, alpha=0.5, fitness=[1.2, 1, 0.9])
     monkeypatch.setattr(elimination, "_LONGEST_TIME", 0)
     assert_matches_closed_form(model)
     monkeypatch.setattr(method, "memory_refusal", lambda size: "needs more memory")
