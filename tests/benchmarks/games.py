@@ -102,7 +102,9 @@ def beside_constant_fitness():
             run_function(one_point, kind, *size, threads=1).result for kind in kinds
         )
         ratios[f"the slowest game with β = 1 at {size}"] = max(games[:-1]) / constant
-        ratios[f"coordination with β = 10 at {size}"] = games[-1] / constant
+        # Coordination has a basin for each allele, and iteration takes a solve for each basin.
+        solves = size[0] if size[0] > 4 else 1
+        ratios[f"a solve of coordination with β = 10 at {size}"] = games[-1] / constant / solves
         rows.append([size, f"{constant:.3g}", *(f"{game / constant:.2f}" for game in games)])
     print_table(["m, n", "Constant fitness, CPU s", *kinds[1:]], rows)
     return [

@@ -31,7 +31,7 @@ from moran_pipeline.markov.direct.extended_range import (
     times,
     zeros,
 )
-from moran_pipeline.markov.direct.gth import SCALE
+from moran_pipeline.markov.direct.gth import SCALE, WIDEST_PANEL
 from moran_pipeline.markov.direct.multifrontal import (
     Fronts,
     Workspace,
@@ -61,10 +61,11 @@ def extended_relative_laws(chains: Sequence[Chain], dissection: Dissection) -> F
     elimination = _Elimination(plan_fronts(chains[0], dissection, pinned, words=2), solvable=False)
     is_pinned = np.arange(len(dissection.order)) == pinned
     laws = extended(is_pinned.astype(np.float64)).repeat(len(chains), axis=0)
+    sums = np.empty((1, 2, WIDEST_PANEL))
     with elimination.threads():
         for row, chain in enumerate(chains):
             elimination.run(chain)
-            _substitute_back(elimination.fronts, elimination.weights, laws[row : row + 1])
+            _substitute_back(elimination.fronts, elimination.weights, laws[row : row + 1], sums)
     laws[:, 1] -= laws[:, 1].max(axis=1, keepdims=True)
     return _as_doubles(laws)
 
@@ -81,12 +82,13 @@ def extended_solver(chain: Chain, dissection: Dissection) -> Callable[[Floats], 
     fronts = plan_fronts(chain, dissection, chain.states - 1, words=2)
     weights, rows = _factors(chain, fronts)
     nothing = extended(np.zeros(1))
+    sums = np.empty((1, 2, np.diff(fronts.starts).max()))
 
     def solve(source: Floats) -> None:
         x = np.concatenate([source, nothing], axis=2)
-        _substitute_forward(fronts, rows, x)
+        _substitute_forward(fronts, rows, x, sums)
         x[:, :, -1:] = nothing
-        _substitute_back(fronts, weights, x)
+        _substitute_back(fronts, weights, x, sums)
         source[:] = x[:, :, :-1]
 
     return solve
@@ -149,8 +151,19 @@ def _eliminate_while_in_doubles(
 ) -> int:
     """Eliminate a range of fronts, and return the first for which doubles fall short, or `stop`."""
     for node in range(first, stop):
-        if not _eliminate_in_doubles(chain, fronts, node, workspace, weights[0, 0], rows[0, 0]):
-            return node
+        for child in fronts.children[node]:
+            if child >= 0 and workspace.is_extended[child]:
+                return node
+        front = assemble(chain, fronts, node, workspace, 0.0)
+        size = len(front)
+        for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
+            start, end = bounds_of(fronts.panels, panel, size)
+            leaving = _count_out_of_bounds(front, start, end, start, size)
+            if leaving or _count_out_of_bounds(front, end, size, start, end):
+                return node
+            factorise(front, fronts, panel, weights[0, 0], rows[0, 0], workspace.scratch)
+            if _count_out_of_bounds(front, start, end, start, end):
+                return node
         release(fronts, node, workspace)
     return stop
 
@@ -164,28 +177,6 @@ def _eliminate_extended(
     for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
         _factorise_extended(front, fronts, panel, weights, rows)
     release(fronts, node, workspace)
-
-
-@subroutine
-def _eliminate_in_doubles(
-    chain: Chain, fronts: Fronts, node: int, workspace: Workspace, weights: Floats, rows: Floats
-) -> bool:
-    """Eliminate a front, or return False if doubles fall short."""
-    for child in fronts.children[node]:
-        if child >= 0 and workspace.is_extended[child]:
-            return False
-    front = assemble(chain, fronts, node, workspace, 0.0)
-    size = len(front)
-    for panel in range(fronts.first_panel[node], fronts.first_panel[node + 1]):
-        start, stop = bounds_of(fronts.panels, panel, size)
-        if _count_out_of_bounds(front, start, stop, start, size) + _count_out_of_bounds(
-            front, stop, size, start, stop
-        ):
-            return False
-        factorise(front, fronts, panel, weights, rows, workspace.scratch)
-        if _count_out_of_bounds(front, start, stop, start, stop):
-            return False
-    return True
 
 
 @subroutine
@@ -283,30 +274,27 @@ def _invert(block: Floats) -> None:
 
 
 @compiled
-def _substitute_forward(fronts: Fronts, rows: Floats, x: Floats) -> None:
+def _substitute_forward(fronts: Fronts, rows: Floats, x: Floats, sums: Floats) -> None:
     """From the first panel to the last, set x_P = x_P·G and then x_R += x_P·F_PR."""
     for panel in range(len(fronts.panels)):
         own, rest = states_of(fronts.members, fronts.panels, panel)
         at, stride = fronts.rows_at[panel], len(own) + len(rest)
-        _multiply(x, own, rows, at, stride, zeros(1, len(own)), own)
-        _multiply(x, own, rows, at + len(own), stride, _entries(x, rest), rest)
+        for j in range(len(own)):
+            put(sums, 0, j, ZERO)
+        _multiply(x, own, rows, at, stride, sums, own)
+        for j, state in enumerate(rest):
+            put(sums, 0, j, entry(x, 0, state))
+        _multiply(x, own, rows, at + len(own), stride, sums, rest)
 
 
 @compiled
-def _substitute_back(fronts: Fronts, weights: Floats, x: Floats) -> None:
-    """From the last panel to the first, set x_P += x_R·W."""
+def _substitute_back(fronts: Fronts, weights: Floats, x: Floats, sums: Floats) -> None:
+    """From the last panel to the first, set x_P += x_R·W. `sums` is a row of scratch space."""
     for panel in range(len(fronts.panels) - 1, -1, -1):
         own, rest = states_of(fronts.members, fronts.panels, panel)
-        _multiply(x, rest, weights, fronts.weights_at[panel], len(own), _entries(x, own), own)
-
-
-@subroutine
-def _entries(x: Floats, states: Integers) -> Floats:
-    """Return some entries of a row, as a row."""
-    found = np.empty((1, 2, len(states)))
-    for j, state in enumerate(states):
-        put(found, 0, j, entry(x, 0, state))
-    return found
+        for j in range(len(own)):
+            put(sums, 0, j, entry(x, 0, own[j]))
+        _multiply(x, rest, weights, fronts.weights_at[panel], len(own), sums, own)
 
 
 @subroutine

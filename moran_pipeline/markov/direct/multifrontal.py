@@ -104,14 +104,15 @@ class Workspace(NamedTuple):
 def plan_fronts(chain: Chain, dissection: Dissection, pinned: int, words: int = 1) -> Fronts:
     """Return the fronts that eliminate every state but `pinned`. A number takes `words` doubles."""
     children = dissection.children
-    members, starts, eliminated = _list_members(chain.neighbours, dissection, pinned)
+    members, starts, eliminated = _members(chain.neighbours, dissection, pinned)
 
     areas, side = words * np.diff(starts) ** 2, dissection.depth % 2
     offsets = np.empty_like(areas)
     storage_size = _stack(areas, children, side, offsets)
     offsets = np.where(side, storage_size - offsets - areas, offsets)
 
-    panels = _list_panels(starts, eliminated)
+    panels = np.empty((eliminated.sum(), 3), np.int64)
+    panels = panels[: _list_panels(starts, eliminated, panels)]
     start, stop, end = panels.T
     return Fronts(
         members,
@@ -127,19 +128,41 @@ def plan_fronts(chain: Chain, dissection: Dissection, pinned: int, words: int = 
     )
 
 
-@compiled
-def _list_members(
+def _members(
     neighbours: Integers, dissection: Dissection, pinned: int
 ) -> tuple[Integers, Integers, Integers]:
-    """Return the `members`, `starts` and `eliminated` of the fronts."""
+    """Return the `members`, `starts` and `eliminated` of the fronts.
+
+    Arrays are made here, because numba takes long to compile each function that makes one.
+    """
+    states, count = len(dissection.order), len(dissection.children)
+    members = np.empty(8 * states, np.int32)
+    starts, eliminated = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
+    seen = np.full(states, -1, np.int32)
+    arguments = neighbours, dissection, pinned, starts, eliminated, seen
+    front = 0
+    while (front := _list_members(*arguments, members, front)) < count:
+        members = np.concatenate((members, members))
+    return members, starts, eliminated
+
+
+@compiled
+def _list_members(
+    neighbours: Integers,
+    dissection: Dissection,
+    pinned: int,
+    starts: Integers,
+    eliminated: Integers,
+    seen: Integers,
+    members: Integers,
+    first: int,
+) -> int:
+    """List fronts from the `first` on, and return the one for which `members` may be too short."""
     order, ranges, children, _ = dissection
-    members = np.empty(8 * len(order), np.int32)
-    starts, eliminated = np.zeros(len(ranges), np.int64), np.zeros(len(children), np.int64)
-    seen = np.full(len(order), -1, np.int32)
-    end = 0
-    for front in range(len(children)):
+    end = starts[first]
+    for front in range(first, len(children)):
         if end + len(order) > len(members):
-            members = np.concatenate((members, members))
+            return front
         for state in order[ranges[front] : ranges[front + 1]]:
             if state != pinned:
                 seen[state], members[end] = _ELIMINATED, state
@@ -161,16 +184,15 @@ def _list_members(
                     seen[state], members[end] = front, state
                     end += 1
         starts[front + 1] = end
-    return members, starts, eliminated
+    return len(children)
 
 
 @compiled
-def _list_panels(starts: Integers, eliminated: Integers) -> Integers:
-    """Return the `panels` of the fronts.
+def _list_panels(starts: Integers, eliminated: Integers, panels: Integers) -> int:
+    """Fill in the `panels` of the fronts, and return their number.
 
     BLAS is faster with wide panels, but inverting one is slow, so only large fronts get them.
     """
-    panels = np.empty((eliminated.sum(), 3), np.int64)
     count = 0
     for front, own in enumerate(eliminated):
         start, end = starts[front], starts[front + 1]
@@ -184,7 +206,7 @@ def _list_panels(starts: Integers, eliminated: Integers) -> Integers:
             panels[count, 2] = end
             start = stop
             count += 1
-    return panels[:count]
+    return count
 
 
 @compiled
