@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from moran_pipeline.arrays import Integers, run_starts
+from moran_pipeline.arrays import Integers, chunks, run_starts
 from moran_pipeline.laws.marginals.lumping import lumped_models, workload_of
 from moran_pipeline.laws.tasks import costly_tasks, is_read_back, solves_neutral
 from moran_pipeline.laws.workload import Cost, Needs, Workload
@@ -118,7 +118,7 @@ class Sweep:
         for variant in variants:
             for _, models in blocks_of(variant, self.needs):
                 if is_read_back(self._workload(models)):
-                    yield models
+                    yield from (models[one] for one in chunks(len(models), 1))
                 elif self.needs == "marginals":
                     lumped = lumped_models(models)
                     yield from (each for each in lumped if is_read_back(Workload.of(each)))

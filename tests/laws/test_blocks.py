@@ -40,8 +40,10 @@ def test_run_solves_a_block_at_once_and_only_what_no_file_holds(project, monkeyp
     monkeypatch.setattr(EliminationMethod, "solve", counting)
     grid = {"scheme": "I", "n": 6, "alpha": 1}
     project.configure(grid | {"beta": [2, 4]}, payoff=CYCLIC).run()
-    project.configure(grid | {"beta": [1, 2, 3, 4, 5]}, payoff=CYCLIC, measures="mean_payoff").run()
-    assert sizes == [2, 3]
+    project.configure(grid | {"beta": [1, 2, 3, 4, 5]}, payoff=CYCLIC, reference="II").run()
+    assert sum(sizes) == 2 + 3 + 5
+    project.moran("clean", "sweep.yaml")
+    assert len(list(project.results.glob("solves/*/*"))) == 5
     expected = mp.sweep(**grid, beta=[1, 2, 3, 4, 5], payoff=CYCLIC).mean_count
     np.testing.assert_array_equal(mp.open_results(project.results).dataset.mean_count, expected)
     assert "is sound" in project.moran("verify", "sweep.yaml")

@@ -3,6 +3,8 @@
 The solver is imported inside functions, so that closed forms do not wait for numba to load.
 """
 
+from math import comb
+
 import numpy as np
 
 from moran_pipeline.arrays import Floats
@@ -35,7 +37,10 @@ class EliminationMethod(Method):
         return cost_with_words(workload, words=2)
 
     def models_at_once(self, workload: Workload) -> int:
-        return super().models_at_once(workload) if workload.states <= _MOST_SMALL_STATES else 1
+        if workload.states > _MOST_SMALL_STATES:
+            return 1
+        # A block holds a rate for every move, and their number grows with the pairs of alleles.
+        return max(1, 3 * super().models_at_once(workload) // comb(workload.alleles, 2))
 
     def solve(self, models: ModelBlock) -> ProbabilityTable:
         return ProbabilityTable(models, self, *_laws(models))
