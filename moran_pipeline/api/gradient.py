@@ -8,7 +8,7 @@ from moran_pipeline.errors import InputError
 from moran_pipeline.laws.dynamics.gradient import gradient_at, mutation_of
 from moran_pipeline.laws.workload import Workload, cost_of_payoffs
 from moran_pipeline.memory import memory_refusal
-from moran_pipeline.model.states import all_states, too_many_states
+from moran_pipeline.model.states import all_states, allele_columns, too_many_states
 from moran_pipeline.single_model import Model, require_model
 from moran_pipeline.wording import quoted
 
@@ -61,6 +61,5 @@ def gradient(model: Model, *, mutation: bool = False) -> "pd.DataFrame":
         raise InputError(f"the gradient at n={model.n} with {model.alleles} alleles {cause}")
     states = all_states(model.n, model.alleles).astype(np.int64)
     changes = gradient_at(block, states, mutation_of(block, is_included=bool(mutation)))
-    columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
-    columns |= {f"gradient_{i + 1}": change for i, change in enumerate(changes.T)}
+    columns = allele_columns("k", states) | allele_columns("gradient", changes)
     return pd.DataFrame(columns)

@@ -15,7 +15,7 @@ from moran_pipeline.laws.workload import Workload
 from moran_pipeline.measures.budget import naming_failure
 from moran_pipeline.memory import memory_refusal
 from moran_pipeline.model.reading.formula import Formula, axis_name
-from moran_pipeline.model.states import all_states, too_many_states
+from moran_pipeline.model.states import all_states, allele_columns, too_many_states
 from moran_pipeline.numerals import read_argument
 from moran_pipeline.single_model import Model, allele_index, require_model
 from moran_pipeline.wording import is_sequence, quoted
@@ -131,7 +131,7 @@ def _states_that_meet(condition: Any, model: Model) -> Booleans:
 
 
 def _computed(formula: Formula, states: Integers, model: Model) -> Any:
-    known: dict[str, Any] = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
+    known = allele_columns("k", states)
     known |= dict(zip(map(axis_name, model.block.names), states.T, strict=False))
     if "n" in known and "n" in formula.names:
         raise InputError("`n` is both an allele and the population's size; write `k_1` and so on")

@@ -24,7 +24,7 @@ from moran_pipeline.laws.marginals.from_joint import (
 from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.model.block import ModelBlock
-from moran_pipeline.model.states import all_states
+from moran_pipeline.model.states import all_states, allele_columns
 
 
 class Perturbation(NamedTuple):
@@ -180,7 +180,7 @@ class JointLaws(Laws):
 
     @staticmethod
     def outcomes(n: int, alleles: int) -> dict[str, Integers]:
-        return {f"k_{i + 1}": counts for i, counts in enumerate(all_states(n, alleles).T)}
+        return allele_columns("k", all_states(n, alleles))
 
     def probabilities(self, row: int) -> tuple[Floats, Floats]:
         return self._block.probability[row], self._block.log_probability[row]

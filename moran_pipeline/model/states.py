@@ -4,8 +4,10 @@ from bisect import bisect_right
 from decimal import Decimal
 from functools import lru_cache
 from math import comb
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moran_pipeline.arrays import Integers
 from moran_pipeline.errors import InputError
@@ -27,6 +29,11 @@ def even_state(n: int, alleles: int) -> Integers:
 def monomorphic_states(n: int, alleles: int) -> Integers:
     """Return, for each allele, the state in which it is the only one."""
     return n * np.eye(alleles, dtype=np.int64)
+
+
+def allele_columns(name: str, table: NDArray[Any]) -> dict[str, Any]:
+    """Return the columns of a table (states, m), under the names `name_1` … `name_m`."""
+    return {f"{name}_{allele + 1}": column for allele, column in enumerate(table.T)}
 
 
 def largest_n(alleles: int, states: int) -> int:

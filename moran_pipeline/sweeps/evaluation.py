@@ -136,7 +136,8 @@ def _compute(
             return entry.of_models(models[part])
         found = laws[entry.reference]
         # Measures share what they have computed of the whole block.
-        return entry.of(found if len(models[part]) == len(models) else found[part])
+        is_whole = part == slice(None) or len(models) == 1
+        return entry.of(found if is_whole else found[part])
 
     if LAW in columns or any(entry.needs_laws for entry in measures):
         yield from attempt(LAW, find_laws)

@@ -63,10 +63,13 @@ class Header:
         is_all_neutral = set(map(find_scheme, schemes)) == {Scheme.NEUTRAL}
         # The parameters that have no column, and are 0 at every point.
         self.zeros = []
-        if is_all_neutral and self.missing.pop("selection", ""):
+        if is_all_neutral and "selection" in self.missing:
+            del self.missing["selection"]
             self.zeros.append("epsilon")
         # A label that resembles mutation is likelier a mistake than a table without any.
-        if not (constants.needs_law or self._hint("mutation")) and self.missing.pop("mutation", ""):
+        needs_mutation = constants.needs_law or bool(self._hint("mutation"))
+        if not needs_mutation and "mutation" in self.missing:
+            del self.missing["mutation"]
             self.zeros.append("u")
 
     def faults(self, measures: Sequence[Measure]) -> Iterator[str]:

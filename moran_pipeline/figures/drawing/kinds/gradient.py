@@ -26,7 +26,7 @@ from moran_pipeline.figures.drawing.triangle import draw_outline, frame, hexagon
 from moran_pipeline.figures.entries.kinds.gradient import Gradient, gradient_in_words
 from moran_pipeline.laws.dynamics.gradient import gradient_at, mutation_of
 from moran_pipeline.laws.dynamics.rest_points import RestPoint, rest_points
-from moran_pipeline.model.states import compositions
+from moran_pipeline.model.states import allele_columns, compositions
 
 _MOST_STEPS_OF_A_CURVE = 1000
 _MOST_LISTED_ALONG_SIDE = 40
@@ -160,8 +160,7 @@ def _columns(states: Floats, changes: Floats, points: Sequence[RestPoint]) -> di
     """Return a row for each state, and then one for each rest point."""
     counts = np.vstack([states, *(point.counts for point in points)])
     changes = np.pad(changes, [(0, len(points)), (0, 0)])
-    columns: dict[str, Any] = {f"k_{i + 1}": column for i, column in enumerate(counts.T)}
-    columns |= {f"gradient_{i + 1}": column for i, column in enumerate(changes.T)}
+    columns = allele_columns("k", counts) | allele_columns("gradient", changes)
     kinds = ["stable" if point.is_stable else "not stable" for point in points]
     columns["rest_point"] = np.array([""] * len(states) + kinds, dtype=object)
     return columns

@@ -33,6 +33,7 @@ from moran_pipeline.laws.currents.reversibility import is_shown_reversible
 from moran_pipeline.laws.dynamics.gradient import mutation_of
 from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.states import allele_columns
 
 
 def draw(entry: Simplex, source: FigureSource, panels: Panels) -> Table:
@@ -60,7 +61,7 @@ def draw(entry: Simplex, source: FigureSource, panels: Panels) -> Table:
         frame(
             ax, min(n, MARKER_SIZED_CELLS) if entry.gradient else n, panels.labeller.names, footnote
         )
-        columns = {f"k_{i + 1}": counts for i, counts in enumerate(states.T)}
+        columns = allele_columns("k", states)
         if reference:
             columns.update(reference=reference, difference=values)
         else:
