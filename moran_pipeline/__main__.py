@@ -1,14 +1,13 @@
 """The `moran` command, which is also `python -m moran_pipeline`."""
 
-import atexit
-import gc
 import sys
+
+from moran_pipeline.run.start_up import seldom_collect_garbage
 
 
 def main() -> None:
     """Run the command line. Ctrl-C may come at any time, even while it is being imported."""
-    # Python's last search for garbage is needless, and takes a tenth of a short command.
-    atexit.register(gc.freeze)
+    seldom_collect_garbage()
     try:
         from moran_pipeline.cli import app
 

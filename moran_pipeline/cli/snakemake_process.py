@@ -31,7 +31,7 @@ def call_snakemake(
     """Run Snakemake on a saved plan, call `watch` while it runs, and return its exit status."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", "snakemake", *options],
+        [sys.executable, "-P", "-m", "moran_pipeline.cli.snakemake_main", *options],
         env=os.environ | {RUN_VARIABLE: str(run.scratch.path)},
         stdin=subprocess.DEVNULL,
         stdout=log,
