@@ -5,7 +5,7 @@ import sys
 
 BENCHMARKS = (
     *("sizes", "sweeps", "solver", "alleles", "games", "groups"),
-    *("mutation", "passages", "small_models", "simulation", "planning"),
+    *("mutation", "passages", "small_models", "interfaces", "simulation", "planning"),
 )
 
 if __name__ == "__main__":
