@@ -17,8 +17,9 @@ from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.workloads import costs_by_point
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
+# A job that loads the compiled solver takes 1.5 seconds to start.
 _JOBS = 16
-_SHORTEST_JOB, _LONGEST_JOB = 4.0, 512.0
+_SHORTEST_JOB, _LONGEST_JOB = 8.0, 512.0
 # A method that can use threads gets them only for a point that takes at least this many seconds.
 _SECONDS_FOR_THREADS = 20.0
 _SECONDS_FOR_A_BLOCK = 1e-3

@@ -50,7 +50,9 @@ def column(values: NDArray[Any]) -> pa.Array:
 
 def repeated_text(value: str, count: int) -> pa.Array:
     """Return a column that holds one text in every row."""
-    return pa.repeat(texts([value])[0], count)
+    encoded = value.encode()
+    offsets = np.arange(count + 1, dtype=np.int32) * len(encoded)
+    return pa.StringArray.from_buffers(count, pa.py_buffer(offsets), pa.py_buffer(encoded * count))
 
 
 def to_numpy(table: pa.Table, name: str) -> NDArray[Any]:
