@@ -18,7 +18,7 @@ grid:
 # (colour) or `col` (a panel for each value), or else one value under `at`.
 figures:
   laws:
-    kind: distribution    # or line, heatmap, ranking, simplex, invasion
+    kind: distribution    # or line, heatmap, ranking, simplex, gradient, invasion
     hue: scheme
     at: {alpha: 2, epsilon: 0.1}
   mean:
@@ -34,6 +34,7 @@ figures:
 
 # Other forms of the axes, to write under `grid` in place of those above:
 #   scheme: [neutral, I+II, combined]    # no selection, or selection at two or all three stages
+#   scheme: classical                    # the textbook rule, with one parent for each birth
 #   u: 0.01                              # mutation as a probability, in place of `alpha`
 #   alpha: [[0.5, 20]]                   # a value for each allele
 #   fitness: [1.2, 1, 0.9]               # each allele's fitness, in place of `epsilon`
@@ -43,6 +44,7 @@ figures:
 # alleles: 3
 # payoff: [[5, 0], [3, 1.8]]        # a game: row i has what allele i gets against each allele
 # allele_names: [stag, hare]
+# payoff: {C: 2 * C - 3, D: 2 * C}  # a game in groups, with `players` as an axis under `grid`
 # formulas: {u: theta / (2 * n)}    # in place of `alpha`, with `theta` as an axis under `grid`
 # points: table.csv                 # a table with a row for each model, in place of `grid`
 

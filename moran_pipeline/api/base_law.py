@@ -13,7 +13,7 @@ from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.workload import Needs
 from moran_pipeline.measures.budget import naming_failure
 from moran_pipeline.measures.choice import select_measures, with_errors
-from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, as_columns
+from moran_pipeline.measures.declaration import DEFAULT_GROUPS, Measure, as_numbers
 from moran_pipeline.measures.user.functions import OwnMeasure, with_arguments, with_subjects
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.single_model import Measures, Model, allele_index
@@ -207,11 +207,11 @@ class BaseLaw:
     def _evaluate(self, measures: Sequence[Measure], laws: Laws) -> dict[str, Any]:
         if laws.is_estimate:
             measures = with_errors(measures)
-        columns: dict[str, Any] = {}
+        numbers: dict[str, Any] = {}
         for entry in measures:
             with naming_failure(entry.name, self.model.block):
-                columns |= as_columns(entry, entry.of(laws))
-        return {name: column.item() for name, column in columns.items()}
+                numbers |= as_numbers(entry, entry.of(laws))
+        return numbers
 
 
 @cache

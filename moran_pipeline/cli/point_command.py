@@ -8,7 +8,7 @@ from typing import Any
 from moran_pipeline.api.computing import check_memory, evaluate_sweep
 from moran_pipeline.config.load import resolve_sweep
 from moran_pipeline.errors import ComputationError, InputError, print_notes
-from moran_pipeline.measures.declaration import as_columns
+from moran_pipeline.measures.declaration import as_numbers
 from moran_pipeline.model.parameters import CONSTANTS, PARAMETERS, kind_of
 from moran_pipeline.model.reading.matrices import is_function
 from moran_pipeline.model.reading.vectors import split_entries
@@ -85,8 +85,7 @@ def _measures_of(sweep: Sweep) -> dict[str, dict[str, Any]]:
         raise ComputationError(describe_failures(cells.points, cells.failures))
     measured = {"method": {"method": cells.values[LAW].item()}}
     for entry in sweep.measures:
-        columns = as_columns(entry, cells.values[entry.name])
-        measured[entry.name] = {name: column.item() for name, column in columns.items()}
+        measured[entry.name] = as_numbers(entry, cells.values[entry.name])
     return measured
 
 

@@ -7,8 +7,6 @@ because every machine must cut a sweep into the same batches.
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple, Self
 
-import numpy as np
-
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.simulation.trajectory import MAX_SEED
 from moran_pipeline.model.block import ModelBlock
@@ -70,9 +68,9 @@ class Workload(NamedTuple):
     @classmethod
     def of(cls, models: ModelBlock) -> Self:
         """Return a workload that suits the joint law of every row of a block."""
-        common = int(np.bitwise_and.reduce(models.kernel.structure))
+        structure = models.kernel.common_structure
         players = models.payoffs.players
-        return cls(models.scheme, models.n, models.alleles, Structure(common), players=players)
+        return cls(models.scheme, models.n, models.alleles, structure, players=players)
 
     @property
     def states(self) -> int:

@@ -66,7 +66,8 @@ def weak_selection_negative_mass(laws: ProbabilityTable) -> Floats:
 def diffusion_mean_frequency(models: ModelBlock) -> Floats:
     """What diffusion theory predicts for `mean_frequency`. It is the mean under Wright's density,
     which is proportional to x^(α1−1)·(1−x)^(α2−1)·e^(σx). Here σ = n·Σ log(S1/S2), summed over the
-    stages. It is NaN with more than two alleles, for a game, and under strong selection.
+    stages; the classical rule counts as one stage. It is NaN with more than two alleles, for a
+    game, and under strong selection.
     """
     if models.alleles > 2 or not models.all_have(Structure.CONSTANT_FITNESS):
         return np.full(models.alpha.shape, np.nan)

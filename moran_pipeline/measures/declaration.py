@@ -224,8 +224,14 @@ def from_columns(measure: Description, column: Callable[[str], Values], alleles:
 def as_columns(measure: Description, values: Values) -> dict[str, Values]:
     """Spread a measure's allele dimensions over table columns such as `covariance_1_2`."""
     columns = measure.columns(values.shape[-1])
-    by_allele = values.transpose(*range(1, values.ndim), 0)
+    by_allele = np.moveaxis(values, 0, -1)
     return {name: by_allele[index] for name, index in columns.items()}
+
+
+def as_numbers(measure: Description, values: Values) -> dict[str, Any]:
+    """Return one model's values by the names of their columns."""
+    columns = measure.columns(values.shape[-1])
+    return {name: values.item(0, *index) for name, index in columns.items()}
 
 
 def references_of(measures: Iterable[Description]) -> list[str]:

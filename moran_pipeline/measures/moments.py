@@ -172,7 +172,9 @@ def _count_peaks(steps: Floats) -> Integers:
     slope[:, 0], slope[:, -1] = 1, -1
     np.subtract(steps > _PLATEAU, steps < -_PLATEAU, out=slope[:, 1:-1], dtype=np.int8)
     joined = slope.ravel()
-    starts = np.append(0, 1 + np.flatnonzero(joined[1:] != joined[:-1]))
-    starts = starts[joined[starts] != 0]
-    tops = starts[1:][np.diff(joined[starts]) < 0]
+    is_new = np.ones(len(joined), dtype=bool)
+    is_new[1:] = joined[1:] != joined[:-1]
+    (starts,) = (is_new & (joined != 0)).nonzero()
+    signs = joined[starts]
+    tops = starts[1:][signs[1:] < signs[:-1]]
     return np.bincount(tops // slope.shape[1])

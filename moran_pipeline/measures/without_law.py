@@ -4,7 +4,7 @@ from typing import Any
 
 from moran_pipeline.measures.budget import check_model, naming_failure
 from moran_pipeline.measures.choice import select_measures
-from moran_pipeline.measures.declaration import as_columns
+from moran_pipeline.measures.declaration import as_numbers
 from moran_pipeline.measures.user.functions import with_arguments, with_subjects
 from moran_pipeline.model.block import ModelBlock
 
@@ -17,8 +17,8 @@ def summary_without_law(model: ModelBlock, listed: Any, subject: Any) -> dict[st
     chosen = with_arguments(select_measures(listed, computed="model"), ())
     measures = with_subjects(chosen, lambda _: subject)
     check_model(model, measures, needs="model")
-    columns: dict[str, Any] = {}
+    numbers: dict[str, Any] = {}
     for entry in measures:
         with naming_failure(entry.name, model):
-            columns |= as_columns(entry, entry.compute(model))
-    return {name: column.item() for name, column in columns.items()}
+            numbers |= as_numbers(entry, entry.compute(model))
+    return numbers

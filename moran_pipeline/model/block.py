@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import accumulate
 from typing import Any
 
@@ -153,7 +153,8 @@ class ModelBlock:
     @property
     def is_strong(self) -> Booleans:
         """Whether each model has strong selection in some form, whether or not a stage uses it."""
-        return np.asarray(np.any([np.zeros(len(self), dtype=bool), *self._strong_forms], axis=0))
+        never = np.zeros(len(self), dtype=bool)
+        return reduce(np.logical_or, self._strong_forms, never)
 
     @cached_property
     def _strong_forms(self) -> list[Booleans]:
@@ -234,7 +235,7 @@ class ModelBlock:
 
     def all_have(self, structure: Structure) -> bool:
         """Return whether every model is known to have some structure."""
-        return bool(self.kernel.has(structure).all())
+        return structure in self.kernel.common_structure
 
     def constant_fitness(self, subject: str) -> ConstantFitness:
         """Return the kernel with its α and S, or refuse another in the name of `subject`."""

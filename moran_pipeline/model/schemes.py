@@ -2,6 +2,7 @@
 
 import re
 from enum import StrEnum
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -28,7 +29,7 @@ class Scheme(StrEnum):
     def __repr__(self) -> str:
         return repr(self.value)
 
-    @property
+    @cached_property
     def stages(self) -> tuple["Scheme", ...]:
         """The one-stage schemes of which this one is made."""
         if self is Scheme.COMBINED:

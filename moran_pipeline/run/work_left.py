@@ -98,7 +98,7 @@ def _sweep_of_pending_cells(plan: Plan, status: Status, batches: Sequence[str]) 
 
 
 def _pending_rows(cells: Cells) -> Booleans:
-    return np.asarray(np.any([cells.pending(column) for column in cells.values], axis=0))
+    return np.asarray(cells.all_pending().any(axis=0))
 
 
 def _pending_measures(tables: Sequence[Cells]) -> tuple[Measure, ...]:

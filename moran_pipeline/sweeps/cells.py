@@ -49,15 +49,20 @@ class Cells:
                 self.values[entry.name] = np.full(shape, np.nan)
             else:
                 self.values[entry.name] = np.zeros(shape, entry.dtype)
-        self.known = {column: np.zeros(len(points), dtype=bool) for column in self.values}
-        self.failed = {column: np.zeros(len(points), dtype=bool) for column in self.values}
+        self._known, self._failed = np.zeros((2, len(self.values), len(points)), dtype=bool)
+        self.known = dict(zip(self.values, self._known, strict=True))
+        self.failed = dict(zip(self.values, self._failed, strict=True))
         self.failures: list[Failure] = []
         if needs == "model":
             self.known[LAW][:] = True
 
-    def pending(self, column: str, rows: slice = slice(None)) -> Booleans:
+    def pending(self, column: str) -> Booleans:
         """Return where a column is neither known nor has failed."""
-        return ~(self.known[column][rows] | self.failed[column][rows])
+        return np.asarray(~(self.known[column] | self.failed[column]))
+
+    def all_pending(self, rows: slice = slice(None)) -> Booleans:
+        """Return the same for some rows of every column, at [column, row]."""
+        return np.asarray(~(self._known[:, rows] | self._failed[:, rows]))
 
     def record(self, column: str, rows: Integers | slice, values: Values) -> None:
         """Store the values of some rows, which may have fewer alleles than the sweep's most."""

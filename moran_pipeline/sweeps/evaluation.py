@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -72,12 +73,11 @@ def fill(cells: Cells, source: LawSource, singly: Booleans | None = None) -> Ite
 
 def _pending_groups(cells: Cells, rows: slice) -> Iterator[tuple[Booleans, list[str]]]:
     """Yield the groups of rows that lack the same columns, with those columns."""
-    columns = np.array(list(cells.values))
-    pending = np.array([cells.pending(column, rows) for column in cells.values])
+    pending = cells.all_pending(rows)
     while pending.any():
         lacking = pending[:, pending.any(axis=0).argmax()]
         alike = (pending == lacking[:, None]).all(axis=0)
-        yield alike, columns[lacking].tolist()
+        yield alike, list(compress(cells.values, lacking))
         pending[:, alike] = False
 
 

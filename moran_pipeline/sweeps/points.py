@@ -115,7 +115,7 @@ class Points:
         """The length of each dimension."""
         return {self.dimension_of(name): len(axis) for name, axis in self.axes.items()}
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """The shape of a measure over these points."""
         return tuple(self.sizes.values())

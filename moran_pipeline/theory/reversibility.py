@@ -28,7 +28,8 @@ def is_reversible(model: Model) -> bool:
 
     A model of constant fitness is reversible if it has two alleles, or if selection acts neither at
     copying nor at mate choice. At n = 2 there is no mate to choose, so only copying counts. For
-    any other such model, `witness_cycle` gives a cycle that proves it irreversible.
+    any other such model, `witness_cycle` gives a cycle that proves it irreversible. The classical
+    rule is irreversible if three or more alleles are not all equally fit.
 
     A game is reversible if `potential_form` applies to it. Other games, and models with a mutation
     matrix, are tested by Kolmogorov's criterion on short cycles.
@@ -36,7 +37,7 @@ def is_reversible(model: Model) -> bool:
     Parameters
     ----------
     model : Model
-        Any model.
+        Any model that has a stationary law.
 
     Returns
     -------

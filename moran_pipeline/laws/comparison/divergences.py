@@ -42,7 +42,7 @@ def divergences(laws: ProbabilityTable) -> Divergences:
     if not baseline.log_ratio.any():
         return Divergences(difference, *sums)
     close = are_close(laws.probability, baseline.probability)
-    far = ~close | (close.mean() < _FEW)
+    far = ~close | (np.count_nonzero(close) < _FEW * len(close))
     for chosen, sum_up in ((far, _by_subtraction), (close, _from_log_ratio)):
         if chosen.any():
             rows = as_rows(chosen)

@@ -77,10 +77,11 @@ def log_steps(models: ModelBlock) -> Floats:
 
 def _neutral_laws(models: ModelBlock) -> tuple[Floats, Normalised]:
     """Return the neutral steps and laws. Consecutive rows with the same α are computed once."""
-    is_new = np.r_[True, (models.alpha[1:] != models.alpha[:-1]).any(axis=1)]
+    is_new = np.ones(len(models), dtype=bool)
+    is_new[1:] = (models.alpha[1:] != models.alpha[:-1]).any(axis=1)
     steps = _neutral_steps(models.n, models.alpha[is_new])
     laws = normalise(running_sum(steps))
-    if is_new.all():
+    if len(steps) == len(models):
         return steps, laws
     run = is_new.cumsum() - 1
     return steps[run], Normalised(laws.log_probability[run], laws.probability[run], laws.mode[run])

@@ -7,6 +7,7 @@ structure, such as a product form, and a shortcut is taken only if the kernel st
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from enum import Flag, auto
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -96,6 +97,11 @@ class Kernel(ABC):
         """The value of each model's `Structure`. Any birth–death chain is reversible."""
         models, alleles = self.shape
         return np.full(models, Structure.REVERSIBLE.value if alleles == 2 else 0)
+
+    @cached_property
+    def common_structure(self) -> Structure:
+        """What is known of every one of the models."""
+        return Structure(int(np.bitwise_and.reduce(self.structure)))
 
     def has(self, structure: Structure) -> Booleans:
         """Return whether each model is known to have all of some structure."""
