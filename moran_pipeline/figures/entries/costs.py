@@ -45,15 +45,13 @@ def cost_of_laws(
         if keep_points and costly_tasks(workload):
             count = workload.probabilities
             law = Cost(_SECONDS_TO_READ_A_PROBABILITY * count, _BYTES_TO_READ_A_PROBABILITY * count)
-        more = drawing(workload)
-        return Cost(law.seconds + more.seconds + _SECONDS_TO_DRAW_A_LAW, law.memory + more.memory)
+        return law.then([drawing(workload), Cost(_SECONDS_TO_DRAW_A_LAW)])
 
     tables = selection.with_references
     points = tables[0]
-    seconds, memories = zip(*(cost_in_turn(t, needs, cost_of_one) for t in tables), strict=True)
     neutral = Cost()
     if with_neutral and points.shared.has_mutation_matrix:
         _, firsts = np.unique(points.neutral_numbers, axis=0, return_index=True)
         neutral = cost_in_turn(points.rows(firsts).with_scheme("neutral"), needs, cost_of_one)
     # A neutral law is found while the point's own is in memory.
-    return Cost(sum(seconds) + neutral.seconds, max(memories) + neutral.memory)
+    return neutral.then([cost_in_turn(table, needs, cost_of_one) for table in tables])

@@ -42,7 +42,7 @@ from moran_pipeline.notation.keys import Problem, Text
 from moran_pipeline.numerals import read_integer
 from moran_pipeline.sweeps.axis import Axis
 from moran_pipeline.sweeps.points import Points
-from moran_pipeline.sweeps.workloads import are_estimated
+from moran_pipeline.sweeps.workloads import are_estimated, cost_in_turn
 from moran_pipeline.wording import is_sequence
 
 _REPEATS = {"hue": "a curve", "dash": "a style of line", "col": "a panel", "row": "a row of panels"}
@@ -205,26 +205,21 @@ class FigureEntry(PageKeys):
     def cost(self, source: FigureSource, keep_points: bool) -> Cost:
         """Return roughly the cost of the job that draws the figure."""
         selection = self.select(source)
-        panels = cost_of_panels(selection)
-        results = self._cost_of_results(selection, source, keep_points)
-        return Cost(panels.seconds + results.seconds, panels.memory + results.memory)
-
-    def _cost_of_results(
-        self, selection: Selection, source: FigureSource, keep_points: bool
-    ) -> Cost:
-        """Return the cost of what the figure needs beyond the stored measures."""
-        if not self.shows_laws:
-            return Cost()
-        return cost_of_laws(
-            selection, source.needs, keep_points, self._cost_beside_law, self._shows_neutral_law
-        )
+        results = Cost()
+        if self.needs_only_models:
+            results = cost_in_turn(selection.shown_points, "model", self._cost_of_drawing)
+        elif self.shows_laws:
+            results = cost_of_laws(
+                selection, source.needs, keep_points, self._cost_of_drawing, self._shows_neutral_law
+            )
+        return cost_of_panels(selection).then([results])
 
     @property
     def _shows_neutral_law(self) -> bool:
         return False
 
-    def _cost_beside_law(self, workload: Workload) -> Cost:
-        """Return the cost of drawing one law, without that of reading or computing it."""
+    def _cost_of_drawing(self, workload: Workload) -> Cost:
+        """Return the cost of drawing one point, without that of reading or computing its law."""
         return Cost()
 
     def key_problems(self, measures: Sequence[Description], needs: Needs) -> Iterator[Problem]:

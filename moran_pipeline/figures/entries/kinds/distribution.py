@@ -77,7 +77,7 @@ class Distribution(CurveEntry):
             axes.append(allele_axis(source.points))
         return axes
 
-    def _cost_beside_law(self, workload: Workload) -> Cost:
+    def _cost_of_drawing(self, workload: Workload) -> Cost:
         # The neutral law and each overlay are a curve too.
         memory = 50.0 * (2 + len(self.overlay)) * workload.n
         if "simulation" not in self.overlay:

@@ -11,7 +11,6 @@ from moran_pipeline.figures.entries.cartesian import CurveEntry
 from moran_pipeline.figures.entries.page_limits import NARROWEST_TRIANGLE
 from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.notation.keys import AnyCase, Problem
-from moran_pipeline.sweeps.workloads import cost_in_turn
 
 _ONLY_OF_CURVES = ("hue", "dash", "sharey", "xscale", "yscale", "xlim", "ylim")
 
@@ -44,14 +43,9 @@ class Gradient(CurveEntry):
             "one update. Stable rest points are filled, and others are open"
         )
 
-    def _cost_of_results(
-        self, selection: Selection, source: FigureSource, keep_points: bool
-    ) -> Cost:
-        def cost(workload: Workload) -> Cost:
-            # A game in groups weighs every group at some thousands of states.
-            return Cost(0.1 + 1e-4 * workload.players ** (workload.alleles - 1))
-
-        return cost_in_turn(selection.shown_points, "model", cost)
+    def _cost_of_drawing(self, workload: Workload) -> Cost:
+        # A game in groups weighs every group at some thousands of states.
+        return Cost(0.1 + 1e-4 * workload.players ** (workload.alleles - 1))
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         counts = selection.allele_counts

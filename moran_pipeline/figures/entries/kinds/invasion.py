@@ -9,7 +9,7 @@ from moran_pipeline.figures.data.alleles import allele_axis
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.entry import FigureEntry
-from moran_pipeline.laws.workload import Cost
+from moran_pipeline.laws.workload import Cost, Workload
 from moran_pipeline.measures.dynamics import fixation_cost
 from moran_pipeline.model.reading.vectors import MIN_ALLELES
 from moran_pipeline.notation.keys import (
@@ -17,7 +17,6 @@ from moran_pipeline.notation.keys import (
     Problem,
 )
 from moran_pipeline.sweeps.axis import Axis
-from moran_pipeline.sweeps.workloads import cost_in_turn
 
 _MOST_DISCS = 12
 
@@ -58,10 +57,8 @@ class Invasion(FigureEntry):
             text += ". Steps that mutation cannot make are left out"
         return text
 
-    def _cost_of_results(
-        self, selection: Selection, source: FigureSource, keep_points: bool
-    ) -> Cost:
-        return cost_in_turn(selection.shown_points, "model", fixation_cost)
+    def _cost_of_drawing(self, workload: Workload) -> Cost:
+        return fixation_cost(workload)
 
     def _axis_problems(self, selection: Selection) -> Iterator[Problem]:
         chosen = self.alleles(selection)

@@ -46,7 +46,7 @@ class Simplex(ColorBarKeys, FigureEntry):
             text += ", with the lines along which probability circulates"
         return text
 
-    def _cost_beside_law(self, workload: Workload) -> Cost:
+    def _cost_of_drawing(self, workload: Workload) -> Cost:
         # A law with a closed form is reversible, and has no currents.
         if self.currents and not self.gradient and costly_tasks(workload):
             return Cost(3e-6 * workload.states, 500.0 * workload.states)
