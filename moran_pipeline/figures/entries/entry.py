@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from moran_pipeline.errors import InputError
-from moran_pipeline.figures.data.alleles import allele_number
+from moran_pipeline.figures.data.alleles import allele_axis, allele_number
 from moran_pipeline.figures.data.coordinates import Coordinates
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource, identifies_models
@@ -90,6 +90,8 @@ class FigureEntry(PageKeys):
     shows_laws: ClassVar[bool] = False
     # Whether it is drawn from the models alone, without any result.
     needs_only_models: ClassVar[bool] = False
+    # Whether a role or `at` may always name `allele`, like an axis.
+    has_allele_axis: ClassVar[bool] = False
 
     kind: str
     at: Picks = Field(
@@ -127,10 +129,13 @@ class FigureEntry(PageKeys):
 
     def _result_axes(self, source: FigureSource) -> list[Axis]:
         """Return the axes that results add to those of the points, such as `reference`."""
+        axes = []
         references = references_of(source.measures)
         if references and self._mentions("reference"):
-            return [Axis("reference", np.array(references, object))]
-        return []
+            axes.append(Axis("reference", np.array(references, object)))
+        if self.has_allele_axis and self._mentions("allele"):
+            axes.append(allele_axis(source.points))
+        return axes
 
     def _coordinates(self, source: FigureSource) -> Coordinates:
         return Coordinates(source.points, self._result_axes(source), self._named)
@@ -344,14 +349,11 @@ class FigureEntry(PageKeys):
         if not problems:
             problems += size_problems(*self.grid_of_panels(selection), self.width, self.height)
         if math.prod(selection.shape) <= 8 * MAX_POINTS:
-            problems += map(self._without_role, self._undecided(selection))
+            undecided = [name for name in selection.undecided() if name not in self.reserved]
+            problems += map(self._without_role, undecided)
         elif not problems:
             return [Problem((), "the roles have too many combinations; pick fewer under `at`")]
         return problems
-
-    def _undecided(self, selection: Selection) -> Iterator[str]:
-        """Yield the axes that need a role."""
-        return selection.undecided()
 
     def _content_problems(self, selection: Selection, source: FigureSource) -> Iterator[Problem]:
         """Yield what the kind cannot draw for the models shown. This check comes last."""

@@ -67,8 +67,7 @@ def read_entry(data: Mapping[str, Any]) -> FigureEntry:
     try:
         return KINDS[_kind_of(data)].model_validate(data)
     except ValidationError as error:
-        problems = list(problems_in(error))
-    raise refusal(problems)
+        raise refusal(problems_in(error)) from None
 
 
 def refusal(problems: Iterable[Problem]) -> InputError:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from moran_pipeline.figures.data.alleles import allele_axis, allele_number, allele_text
+from moran_pipeline.figures.data.alleles import allele_number, allele_text
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.captions import listed
@@ -43,6 +43,7 @@ class Distribution(CurveEntry):
 
     role_keys = ("row", "col", "hue", "dash")
     shows_laws = True
+    has_allele_axis = True
 
     kind: Annotated[Literal["distribution"], AnyCase] = Field(description="The kind of figure.")
     x: Annotated[Literal["count", "frequency"], AnyCase] = Field(
@@ -70,12 +71,6 @@ class Distribution(CurveEntry):
         return (
             f"The stationary law of the {self.x} of {allele}, with {listed([baseline, *overlays])}"
         )
-
-    def _result_axes(self, source: FigureSource) -> list[Axis]:
-        axes = super()._result_axes(source)
-        if self._mentions("allele"):
-            axes.append(allele_axis(source.points))
-        return axes
 
     def _cost_of_drawing(self, workload: Workload) -> Cost:
         # The neutral law and each overlay are a curve too.

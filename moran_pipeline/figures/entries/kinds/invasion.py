@@ -5,7 +5,6 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from moran_pipeline.figures.data.alleles import allele_axis
 from moran_pipeline.figures.data.selection import Selection
 from moran_pipeline.figures.data.source import FigureSource
 from moran_pipeline.figures.entries.entry import FigureEntry
@@ -16,7 +15,6 @@ from moran_pipeline.notation.keys import (
     AnyCase,
     Problem,
 )
-from moran_pipeline.sweeps.axis import Axis
 
 _MOST_DISCS = 12
 
@@ -25,6 +23,7 @@ class Invasion(FigureEntry):
     """Which allele invades which, and the frequency of each when mutation is rare."""
 
     needs_only_models = True
+    has_allele_axis = True
     reserved: ClassVar = {"allele": "shown by the discs"}
 
     kind: Annotated[Literal["invasion"], AnyCase] = Field(description="The kind of figure.")
@@ -37,13 +36,6 @@ class Invasion(FigureEntry):
 
     def narrowest_panel(self, selection: Selection) -> float:
         return 27 + 4.5 * len(self.alleles(selection))
-
-    def _result_axes(self, source: FigureSource) -> list[Axis]:
-        own = [allele_axis(source.points)] if self._mentions("allele") else []
-        return super()._result_axes(source) + own
-
-    def _undecided(self, selection: Selection) -> Iterator[str]:
-        return (name for name in selection.undecided() if name != "allele")
 
     def _subject(self, symbols: Mapping[str, str], source: FigureSource) -> str:
         text = (
