@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -53,25 +52,6 @@ def shade(
     is_signed: bool = False,
 ) -> None:
     """Colour the cells that `hexagons` gives, under the lines that have been drawn."""
-    bar = _draw_cells(ax, corners, values, is_log, is_signed)
-    bar.ax.set_title(wrapped(label, 0.35 * room_in(ax).width), fontsize="small", pad=4)
-    if has_own_color_map():
-        _set_off_lines(ax)
-        draw_outline(ax, n)
-
-
-def _set_off_lines(ax: Axes) -> None:
-    """Give the black lines and arrows a white edge, as a user's colour map may be dark."""
-    marks: list[Line2D | Patch] = [*ax.lines, *ax.patches]
-    for mark in marks:
-        edge = withStroke(linewidth=mark.get_linewidth() + 0.9, foreground="white")
-        mark.set_path_effects([edge])
-
-
-def _draw_cells(
-    ax: Axes, corners: Floats, values: Floats, is_log: bool, is_signed: bool
-) -> Colorbar:
-    """Draw the values, and return the colour bar."""
     peak = np.abs(values).max() or 1
     extend = "neither"
     ticks: Locator = MaxNLocator(2 if is_signed else 3, symmetric=is_signed)
@@ -105,4 +85,15 @@ def _draw_cells(
         bar.formatter = FuncFormatter(lambda value, _: f"${number(value, 3)}$")
     bar.minorticks_off()
     bar.ax.tick_params(labelsize="x-small", length=2, pad=1.5)
-    return bar
+    bar.ax.set_title(wrapped(label, 0.35 * room_in(ax).width), fontsize="small", pad=4)
+    if has_own_color_map():
+        _set_off_lines(ax)
+        draw_outline(ax, n)
+
+
+def _set_off_lines(ax: Axes) -> None:
+    """Give the black lines and arrows a white edge, as a user's colour map may be dark."""
+    marks: list[Line2D | Patch] = [*ax.lines, *ax.patches]
+    for mark in marks:
+        edge = withStroke(linewidth=mark.get_linewidth() + 0.9, foreground="white")
+        mark.set_path_effects([edge])

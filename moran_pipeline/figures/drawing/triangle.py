@@ -52,9 +52,9 @@ def draw_steps(ax: Axes, currents: "csr_array[np.float64]", n: int) -> float:
     return largest
 
 
-def draw_streamlines(ax: Axes, currents: "csr_array[np.float64]", n: int) -> None:
-    """Draw evenly spaced contours of ψ with arrows."""
-    psi = _stream_function(currents, n)
+def draw_streamlines(ax: Axes, loops: Floats, n: int) -> None:
+    """Draw evenly spaced contours of ψ with arrows, given the `loop_strengths`."""
+    psi = _stream_function(loops, n)
     levels = np.abs(psi).max() * (np.arange(-_LINES, _LINES) + 0.5) / _LINES
     # This algorithm keeps the higher values on a line's left, as the flow does.
     x, y = position(*(np.indices(psi.shape) / n)).T
@@ -95,16 +95,16 @@ def loop_strengths(currents: "csr_array[np.float64]", n: int) -> Floats:
     return np.stack([inverted + falling, inverted])
 
 
-def _stream_function(currents: "csr_array[np.float64]", n: int) -> Floats:
+def _stream_function(loops: Floats, n: int) -> Floats:
     """Return ψ[k_1, k_2], the mean of the six loops around a state.
 
     It is 0 on the edges of the triangle and beyond them.
     """
-    upright, inverted = loop_strengths(currents, n)
+    upright, inverted = loops
     psi = np.zeros((n + 1, n + 1))
     psi[1:-1, 1:-1] = upright[1:, 1:] + upright[:-1, 1:] + upright[1:, :-1]
     psi[1:-1, 1:-1] += inverted[:-1, :-1] + inverted[:-1, 1:] + inverted[1:, :-1]
-    psi[np.add.outer(np.arange(n + 1), np.arange(n + 1)) >= n] = 0
+    psi[np.indices(psi.shape).sum(axis=0) >= n] = 0
     return psi / 6
 
 

@@ -95,7 +95,8 @@ def _draw_currents(ax: Axes, laws: ProbabilityTable, panels: Panels) -> str:
         return "Net current too small to resolve"
     if n <= LARGEST_N_WITH_ARROWS:
         return f"Largest current ${number(draw_steps(ax, currents, n), 2)}$ per update"
-    draw_streamlines(ax, currents, n)
+    loops = loop_strengths(currents, n)
+    draw_streamlines(ax, loops, n)
     # The lines follow a mean of the loops, which would understate a narrow eddy.
-    circulation = np.abs(loop_strengths(currents, n)).max()
+    circulation = np.abs(loops).max()
     return f"Circulation ${number(circulation, 2)}$ per update"
