@@ -23,14 +23,13 @@ from moran_pipeline.model.reading.vectors import (
     AlleleOrder,
     is_by_allele,
     read_rows,
-    read_table,
     read_vector,
     split_entries,
 )
 from moran_pipeline.model.selection.groups import players_of
 from moran_pipeline.numerals import read_argument, read_number
 from moran_pipeline.text import user_path
-from moran_pipeline.wording import is_sequence, quoted
+from moran_pipeline.wording import counted, is_sequence, quoted
 
 # Two numbers in a cell, or the first of them where YAML has cut `(3, 3)` at its comma.
 _PAIR = re.compile(r"[^()]+,[^()]+|\([^()]+(,[^()]+\))?")
@@ -46,8 +45,10 @@ def read_entry(value: Any) -> float | str:
 
 
 def is_function(value: Any) -> bool:
-    """Return whether a value is a function, or text that names one in a file."""
-    return callable(value) or (isinstance(value, str) and bool(IN_FILE.fullmatch(value.strip())))
+    """Return whether a value is a function, or text or a path that names one in a file."""
+    if isinstance(value, str | os.PathLike):
+        return bool(IN_FILE.fullmatch(os.fspath(value).strip()))
+    return callable(value)
 
 
 def read_written(key: str, value: Any) -> Any:
@@ -59,10 +60,12 @@ def read_written(key: str, value: Any) -> Any:
 
 def in_order(key: str, value: Any, order: AlleleOrder, folder: Path = Path()) -> Any:
     """Return a value without labels, in the order of the alleles. A file is read from `folder`."""
-    if isinstance(value, str) and key == "payoff" and ":" in value and not is_function(value):
-        value = value if is_matrix_file(value) else _split_formulas(value)
-    if is_matrix_file(value) and not is_function(os.fspath(value)):
+    if is_function(value):
+        return value
+    if is_matrix_file(value):
         value = read_matrix_file(folder / user_path(os.fspath(value).strip()))
+    elif isinstance(value, str) and key == "payoff" and ":" in value:
+        value = _split_formulas(value)
     if not is_by_allele(value):
         return order.of_labelled(value)
     by_allele = order.of_mapping(value)
@@ -74,7 +77,7 @@ def read_entries(key: str, value: Any, order: AlleleOrder, folder: Path = Path()
     """Return what is given under one of `MATRICES`, which may be a name such as `stepwise`."""
     if callable(value):
         return UserFunction(key, value, order)
-    if is_function(os.fspath(value) if isinstance(value, os.PathLike) else value):
+    if is_function(value):
         return UserFunction.in_file(key, os.fspath(value).strip(), order, folder)
     plain = in_order(key, value, order, folder)
     if is_matrix_file(value):
@@ -124,7 +127,24 @@ def read_payoff(value: Any) -> tuple[tuple[Any, ...], ...] | dict[Any, Any]:
         raise InputError(BOTH_PLAYERS)
     widths = set(map(len, rows))
     is_of_groups = len(widths) == 1 and players_of(len(rows), *widths)
-    return read_table(rows, read_entry, len(rows[0]) if is_of_groups else len(rows))
+    return _read_table(rows, len(rows[0]) if is_of_groups else len(rows))
+
+
+def _read_table(rows: Sequence[Sequence[Any]], width: int) -> tuple[tuple[Any, ...], ...]:
+    """Return the entries of some rows, which must all have this `width`."""
+    matrix = []
+    for number, row in enumerate(rows, 1):
+        if len(row) != width:
+            raise InputError(
+                f"row {number} has {counted(len(row), 'value')}, but the matrix has "
+                f"{len(rows)} rows and must be square"
+            )
+        entries = [
+            read_argument(f"row {number}, column {column}", read_entry, entry)
+            for column, entry in enumerate(row, 1)
+        ]
+        matrix.append(tuple(entries))
+    return tuple(matrix)
 
 
 def _read_by_allele(value: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -152,7 +172,7 @@ def read_mutation_matrix(value: Any) -> str | tuple[tuple[Any, ...], ...]:
         [0.0 if allele == parent else entry for allele, entry in enumerate(row)]
         for parent, row in enumerate(rows)
     ]
-    matrix = read_table(without_diagonal, read_entry, len(rows))
+    matrix = _read_table(without_diagonal, len(rows))
     refuse_transposed(_typical_values(rows))
     return matrix
 

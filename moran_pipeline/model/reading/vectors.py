@@ -7,13 +7,11 @@ never dropped.
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 from moran_pipeline.errors import InputError
 from moran_pipeline.numerals import read_argument, read_list, read_number
 from moran_pipeline.wording import counted, is_sequence, quoted, shortened
-
-T = TypeVar("T")
 
 MIN_ALLELES, MAX_ALLELES = 2, 64
 
@@ -49,25 +47,6 @@ def read_rows(value: Any) -> list[list[Any]]:
         if not is_sequence(row):
             raise InputError(f"row {number} must be a list, as in [3, 0], not {quoted(row)}")
     return list(map(_entries, rows))
-
-
-def read_table(
-    rows: Sequence[Sequence[Any]], read_entry: Callable[[Any], T], width: int
-) -> tuple[tuple[T, ...], ...]:
-    """Return the entries of some rows, which must all have this `width`."""
-    matrix = []
-    for number, row in enumerate(rows, 1):
-        if len(row) != width:
-            raise InputError(
-                f"row {number} has {counted(len(row), 'value')}, but the matrix has "
-                f"{len(rows)} rows and must be square"
-            )
-        entries = [
-            read_argument(f"row {number}, column {column}", read_entry, entry)
-            for column, entry in enumerate(row, 1)
-        ]
-        matrix.append(tuple(entries))
-    return tuple(matrix)
 
 
 def read_allele_names(value: Any) -> tuple[str, ...]:
