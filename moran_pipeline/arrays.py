@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 LongFloats = NDArray[np.longdouble]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
+Values = NDArray[Any]
 Number = TypeVar("Number", bound=np.floating[Any])
 
 CHUNK = 2**15

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans
+from moran_pipeline.arrays import Booleans, Values
 from moran_pipeline.errors import InputError, did_you_mean
-from moran_pipeline.measures.declaration import Values
 from moran_pipeline.model.block import named_form
 from moran_pipeline.model.parameters import (
     AXES,

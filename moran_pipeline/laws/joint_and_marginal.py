@@ -11,14 +11,13 @@ from typing import ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers
+from moran_pipeline.arrays import Floats, Integers, Values, chunks
 from moran_pipeline.errors import InputError
 from moran_pipeline.laws.comparison.reference import against
 from moran_pipeline.laws.marginals.from_joint import (
     against_rest,
     covariances,
     marginal_law,
-    marginal_log_steps,
     marginals_of,
 )
 from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
@@ -100,20 +99,16 @@ class Laws(ABC):
 
     @property
     @abstractmethod
-    def by_allele(self) -> list[ProbabilityTable]:
-        """The law of each K_i with its baseline, in a model of two alleles: i, and all others."""
+    def as_marginals(self) -> "MarginalLaws":
+        """The law of each K_i with its baseline."""
 
     @property
     @abstractmethod
     def covariance(self) -> Floats:
-        """The covariances of the counts, of shape (models, m, m)."""
+        """The covariances of the counts, at [model, i, j]. The diagonal may be NaN."""
 
     @abstractmethod
-    def log_steps(self, allele: int) -> Floats:
-        """Return log[P(K_i = k+1)/P(K_i = k)], or 0 where rounding alone could explain it."""
-
-    @abstractmethod
-    def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
+    def for_each_allele(self, function: Callable[[ProbabilityTable], Values]) -> Values:
         """Apply a function that takes a joint law and returns a column for each allele.
 
         Column i must depend only on the law of K_i, so that the marginals are enough.
@@ -162,17 +157,16 @@ class JointLaws(Laws):
         return marginals_of(self._block)
 
     @cached_property
-    def by_allele(self) -> list[ProbabilityTable]:
-        return [marginal_law(self._block, allele) for allele in range(self.models.alleles)]
+    def as_marginals(self) -> "MarginalLaws":
+        alleles = range(self.models.alleles)
+        tables = [marginal_law(self._block, allele) for allele in alleles]
+        return MarginalLaws(self.models, self.method, tables, alleles, self.covariance)
 
     @property
     def covariance(self) -> Floats:
         return covariances(self._block)
 
-    def log_steps(self, allele: int) -> Floats:
-        return marginal_log_steps(self._block, allele)
-
-    def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
+    def for_each_allele(self, function: Callable[[ProbabilityTable], Values]) -> Values:
         return function(self._block)
 
     def against(self, others: Laws) -> Self:
@@ -194,41 +188,63 @@ class JointLaws(Laws):
 
 @dataclass(frozen=True, eq=False)
 class MarginalLaws(Laws):
-    """The law of each allele's count, for models whose states are not listed."""
+    """The law of each allele's count, for models whose states are not listed.
+
+    Attributes
+    ----------
+    tables
+        Laws of one allele against the rest. A table has a row for each model, and may then have
+        those rows for further alleles, so that several alleles are measured together.
+    places
+        For each allele, which of those sets of rows is its own, counted through all the tables.
+        Alleles that are alike share one.
+    """
 
     extent = "marginals"
 
     models: ModelBlock
     method: Origin
-    _by_allele: list[ProbabilityTable]
+    tables: list[ProbabilityTable]
+    places: Sequence[int]
     _covariance: Floats
     perturbations: Sequence[Perturbation] = ()
 
     def __getitem__(self, rows: slice) -> Self:
-        by_allele = [own[rows] for own in self.by_allele]
+        tables = [own[rows] for own in self.distinct]
         covariance = self.covariance[rows]
-        return replace(self, models=self.models[rows], _by_allele=by_allele, _covariance=covariance)
+        return replace(self, models=self.models[rows], tables=tables, _covariance=covariance)
 
-    @property
-    def marginals(self) -> list[Floats]:
-        return [own.probability for own in self.by_allele]
+    @cached_property
+    def distinct(self) -> list[ProbabilityTable]:
+        """A table for each of the sets of rows that `places` counts."""
+        return [table[rows] for table in self.tables for rows in chunks(len(table), len(self))]
 
     @property
     def by_allele(self) -> list[ProbabilityTable]:
-        return self._by_allele
+        """The law of each K_i with its baseline, in a model of two alleles: i, and all others."""
+        return [self.distinct[place] for place in self.places]
+
+    @cached_property
+    def marginals(self) -> list[Floats]:
+        shape = -1, len(self), self.models.n + 1
+        distinct = [law for table in self.tables for law in table.probability.reshape(shape)]
+        return [distinct[place] for place in self.places]
+
+    @property
+    def as_marginals(self) -> Self:
+        return self
 
     @property
     def covariance(self) -> Floats:
         return self._covariance
 
-    def log_steps(self, allele: int) -> Floats:
-        return marginal_log_steps(self.by_allele[allele], 0)
-
-    def for_each_allele(self, function: Callable[[ProbabilityTable], Floats]) -> Floats:
-        return np.column_stack([function(own)[:, 0] for own in self.by_allele])
+    def for_each_allele(self, function: Callable[[ProbabilityTable], Values]) -> Values:
+        values = np.concatenate([function(table)[:, 0] for table in self.tables])
+        by_place = values.reshape(-1, len(self), *values.shape[1:])
+        return by_place.swapaxes(0, 1).take(self.places, axis=1)
 
     def against(self, others: Laws) -> Self:
-        by_allele = list(map(against, self.by_allele, others.by_allele))
+        tables = list(map(against, self.by_allele, others.as_marginals.by_allele))
         if others is self:
             perturbations = self.perturbed(lambda own: own.against(own))
         else:
@@ -236,7 +252,7 @@ class MarginalLaws(Laws):
             first, second = (replace(cast(Self, laws), perturbations=()) for laws in (self, others))
             perturbations = self.perturbed(lambda own: own.against(second))
             perturbations += others.perturbed(first.against)
-        return replace(self, _by_allele=by_allele, perturbations=perturbations)
+        return replace(self, tables=tables, places=range(len(tables)), perturbations=perturbations)
 
     @staticmethod
     def outcomes(n: int, alleles: int) -> dict[str, Integers]:
@@ -244,9 +260,10 @@ class MarginalLaws(Laws):
         return {"allele": allele + 1, "count": count}
 
     def probabilities(self, row: int) -> tuple[Floats, Floats]:
-        probability = np.concatenate([own.probability[row] for own in self.by_allele])
-        log_probability = np.concatenate([own.log_probability[row] for own in self.by_allele])
-        return probability, log_probability
+        rows = slice(row, None, len(self))
+        laws = np.concatenate([table.probability[rows] for table in self.tables])
+        logarithms = np.concatenate([table.log_probability[rows] for table in self.tables])
+        return laws.take(self.places, axis=0).ravel(), logarithms.take(self.places, axis=0).ravel()
 
     @classmethod
     def from_probabilities(
@@ -260,7 +277,8 @@ class MarginalLaws(Laws):
             ProbabilityTable(against_rest(model, i), method, log_probability[i], probability[i])
             for i in range(alleles)
         ]
-        return cls(model, method, by_allele, np.full((1, alleles, alleles), np.nan))
+        covariance = np.full((1, alleles, alleles), np.nan)
+        return cls(model, method, by_allele, range(alleles), covariance)
 
 
 LAWS_BY_EXTENT: dict[Needs, type[Laws]] = {"joint": JointLaws, "marginals": MarginalLaws}

@@ -104,6 +104,10 @@ class ProbabilityTable:
         return len(self.models)
 
     def __getitem__(self, rows: slice | Integers) -> "ProbabilityTable":
+        # Returning the table itself keeps what measures have computed of it.
+        if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
+            return self
+
         def cut(value: Any) -> Any:
             if isinstance(value, Baseline):
                 return Baseline(*map(cut, value))

@@ -7,14 +7,13 @@ from itertools import combinations_with_replacement, permutations
 from typing import Any, Literal, NamedTuple, Self, TypeVar, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
+from moran_pipeline.arrays import Values
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.model.block import ModelBlock
 
 Per = Literal["point", "allele", "pair", "ordered_pair"]
-Values = NDArray[Any]
 Compute = TypeVar("Compute", bound=Callable[[Any], Values])
 
 DEFAULT_GROUPS = ("moments", "divergence")
@@ -230,8 +229,8 @@ def as_columns(measure: Description, values: Values) -> dict[str, Values]:
 
 def as_numbers(measure: Description, values: Values) -> dict[str, Any]:
     """Return one model's values by the names of their columns."""
-    columns = measure.columns(values.shape[-1])
-    return {name: values.item(0, *index) for name, index in columns.items()}
+    (own,) = values
+    return {name: own.item(index) for name, index in measure.columns(values.shape[-1]).items()}
 
 
 def references_of(measures: Iterable[Description]) -> list[str]:

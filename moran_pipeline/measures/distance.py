@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from moran_pipeline.arrays import Values
 from moran_pipeline.errors import ComputationError
 from moran_pipeline.laws.workload import Cost, Workload
-from moran_pipeline.measures.declaration import MEASURES, Measure, Values
+from moran_pipeline.measures.declaration import MEASURES, Measure
 
 GROUP = "distance"
 

@@ -116,10 +116,10 @@ def marginal_kl_divergence(laws: Laws) -> Floats:
     under π and π0. If the joint law is computed, you must ask for this measure by name. It is NaN
     if π0 is an estimate, because the logarithm of that is mostly noise.
     """
-    others = baseline_of(laws.by_allele[0]).laws
+    others = baseline_of(laws.as_marginals.tables[0]).laws
     if others and others.method.is_estimate:
         return np.full((len(laws), laws.models.alleles), np.nan)
-    return np.column_stack([kl_divergence(own) for own in laws.by_allele])
+    return laws.as_marginals.for_each_allele(lambda own: kl_divergence(own)[:, None])
 
 
 @measure(
@@ -133,7 +133,7 @@ def marginal_total_variation(laws: Laws) -> Floats:
     """How much selection changes the law of allele i's count alone: `total_variation` between the
     laws of K_i under π and π0. If the joint law is computed, you must ask for this measure by name.
     """
-    return np.column_stack([total_variation(own) for own in laws.by_allele])
+    return laws.as_marginals.for_each_allele(lambda own: total_variation(own)[:, None])
 
 
 def _area_between(difference: Floats, size: Floats) -> Floats:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers, chunks, row_dot
+from moran_pipeline.arrays import Floats, Integers, Values, chunks, row_dot
 from moran_pipeline.laws.joint_and_marginal import Laws
+from moran_pipeline.laws.marginals.from_joint import marginal_log_steps, marginals_of, mean_counts
 from moran_pipeline.laws.probability_table import ProbabilityTable, shared
-from moran_pipeline.measures.declaration import Group, Values
+from moran_pipeline.measures.declaration import Group
 
 measure = Group("moments").measure
 
@@ -13,11 +14,9 @@ _PLATEAU = 1e-12
 
 
 @measure("mean count", r"\mathrm{E}[K_{<i>}]", needs="marginals", units="individuals", per="allele")
-@shared
 def mean_count(laws: Laws) -> Floats:
     """How many individuals carry allele i on average: E[K_i]."""
-    k = np.arange(laws.models.n + 1.0)
-    return np.minimum(np.column_stack([row_dot(law, k) for law in laws.marginals]), laws.models.n)
+    return np.minimum(laws.for_each_allele(mean_counts), laws.models.n)
 
 
 @measure(
@@ -25,7 +24,8 @@ def mean_count(laws: Laws) -> Floats:
 )
 def variance(laws: Laws) -> Floats:
     """How widely allele i's count wanders about its mean: E[(K_i − E[K_i])²]."""
-    return _central_moments(laws)[0]
+    second, _, _ = _central_moments(laws)
+    return np.asarray(second)
 
 
 @measure("skewness", r"\gamma_1[K_{<i>}]", needs="marginals", per="allele")
@@ -35,7 +35,7 @@ def skewness(laws: Laws) -> Floats:
     """
     second, third, _ = _central_moments(laws)
     with np.errstate(all="ignore"):  # A transient law may have no variance yet.
-        return third / (second * np.sqrt(second))
+        return np.asarray(third / (second * np.sqrt(second)))
 
 
 @measure("excess kurtosis", r"\gamma_2[K_{<i>}]", needs="marginals", per="allele")
@@ -46,7 +46,7 @@ def excess_kurtosis(laws: Laws) -> Floats:
     """
     second, _, fourth = _central_moments(laws)
     with np.errstate(all="ignore"):
-        return fourth / second**2 - 3
+        return np.asarray(fourth / second**2 - 3)
 
 
 @measure("mean frequency", r"\mathrm{E}[K_{<i>}]/n", needs="marginals", per="allele")
@@ -78,10 +78,7 @@ def peaks(laws: Laws) -> Values:
     """
     if laws.is_estimate:
         return np.full((len(laws), laws.models.alleles), np.nan)
-    if laws.models.alleles == 2:
-        return np.column_stack([_count_peaks(laws.log_steps(0))] * 2)
-    alleles = range(laws.models.alleles)
-    return np.column_stack([_count_peaks(laws.log_steps(i)) for i in alleles])
+    return laws.for_each_allele(_peaks)
 
 
 @measure(
@@ -131,15 +128,19 @@ def entropy(laws: ProbabilityTable) -> Floats:
 
 
 @shared
-def _central_moments(laws: Laws) -> tuple[Floats, Floats, Floats]:
-    """Return the second, third and fourth central moments, each of shape (models, m)."""
-    means = mean_count(laws).T
-    if laws.models.alleles == 2:
-        moments = _central_moments_of(laws.marginals[0], means[0])[:, :, None].repeat(2, axis=2)
-        moments[1, :, 1] = 0.0 - moments[1, :, 0]
-    else:
-        moments = np.stack(list(map(_central_moments_of, laws.marginals, means)), axis=2)
-    return moments[0], moments[1], moments[2]
+def _central_moments(laws: Laws) -> Floats:
+    """Return the second, third and fourth central moments, at [moment, model, allele]."""
+    return laws.for_each_allele(_moments_by_allele).transpose(2, 0, 1)
+
+
+def _moments_by_allele(laws: ProbabilityTable) -> Floats:
+    """Return those moments at [model, allele, moment]."""
+    means = mean_counts(laws).T
+    if laws.models.alleles > 2:
+        return np.stack(list(map(_central_moments_of, marginals_of(laws), means)), axis=1)
+    moments = _central_moments_of(laws.probability, means[0])[:, None].repeat(2, axis=1)
+    moments[:, 1, 1] = 0.0 - moments[:, 0, 1]
+    return moments
 
 
 def _central_moments_of(law: Floats, mean: Floats) -> Floats:
@@ -162,7 +163,14 @@ def _central_moments_of(law: Floats, mean: Floats) -> Floats:
             third - first * (3 * second - 2 * first * first),
             fourth - first * (4 * third - first * (6 * second - 3 * first * first)),
         ]
-    )
+    ).T
+
+
+def _peaks(laws: ProbabilityTable) -> Integers:
+    if laws.models.alleles == 2:
+        return _count_peaks(marginal_log_steps(laws, 0))[:, None].repeat(2, axis=1)
+    alleles = range(laws.models.alleles)
+    return np.column_stack([_count_peaks(marginal_log_steps(laws, i)) for i in alleles])
 
 
 def _count_peaks(steps: Floats) -> Integers:

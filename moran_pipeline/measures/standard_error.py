@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from moran_pipeline.arrays import Values
 from moran_pipeline.laws.joint_and_marginal import Laws
-from moran_pipeline.measures.declaration import ERROR_SUFFIX, Measure, Values, no_cost
+from moran_pipeline.measures.declaration import ERROR_SUFFIX, Measure, no_cost
 from moran_pipeline.measures.user.functions import OwnMeasure
 from moran_pipeline.model.block import ModelBlock
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from moran_pipeline.arrays import Values
 from moran_pipeline.errors import ComputationError, InputError
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws
 from moran_pipeline.laws.marginals.lumping import workload_of
@@ -19,7 +20,7 @@ from moran_pipeline.laws.probability_table import ProbabilityTable
 from moran_pipeline.laws.tasks import is_read_back, solves_neutral
 from moran_pipeline.laws.workload import Needs, Simulation, Workload
 from moran_pipeline.measures.budget import CheckedSource, check_model
-from moran_pipeline.measures.declaration import Description, Values
+from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.store.formats import arrow

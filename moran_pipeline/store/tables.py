@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from moran_pipeline.arrays import Values
 from moran_pipeline.laws.sharing import NEUTRAL_FAILED
-from moran_pipeline.measures.declaration import Description, Values, from_columns
+from moran_pipeline.measures.declaration import Description, from_columns
 from moran_pipeline.model.identity import point_ids
 from moran_pipeline.store.contents import Contents
 from moran_pipeline.store.folder_record import uses_points

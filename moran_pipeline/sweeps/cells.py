@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Integers
+from moran_pipeline.arrays import Booleans, Integers, Values
 from moran_pipeline.laws.workload import Needs
-from moran_pipeline.measures.declaration import Measure, Values
+from moran_pipeline.measures.declaration import Measure
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.wording import counted, format_parameters
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from moran_pipeline.measures.declaration import Values
+from moran_pipeline.arrays import Values
 from moran_pipeline.model.parameters import AXIS_NAMES, allele_of, parameter_of
 from moran_pipeline.sweeps.cells import LAW, Failure, columns_lost
 from moran_pipeline.sweeps.migrations import upgrade_coordinate

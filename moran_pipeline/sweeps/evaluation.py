@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Integers, chunks
+from moran_pipeline.arrays import Booleans, Integers, Values, chunks
 from moran_pipeline.errors import ComputationError, error_line, error_text
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.sharing import LatestResults
 from moran_pipeline.laws.source import LawSource
-from moran_pipeline.measures.declaration import Measure, Values, references_of
+from moran_pipeline.measures.declaration import Measure, references_of
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.schemes import Scheme
 from moran_pipeline.sweeps.cells import LAW, Cells, Failure

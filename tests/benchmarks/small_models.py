@@ -46,6 +46,11 @@ AGAINST_RELEASE = {
         " epsilon=[e / 500 for e in range(1, 101)])",
         1 / 10,
     ),
+    "the same in a loop": (
+        "[mp.marginals(mp.Model('III', 100, alpha=1, alleles=20, advantage='linear',"
+        " epsilon=e / 500)).summary() for e in range(1, 101)]",
+        1 / 10,
+    ),
     "a law after 10^7 updates at n = 2,500": (
         "mp.transient(mp.Model('II', 2500, alpha=0.5, epsilon=1e-3), 10**7)",
         1 / 3,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from moran_pipeline.arrays import Values
 from moran_pipeline.errors import InputError
 from moran_pipeline.figures.data.alleles import of_alleles, symbol_for
 from moran_pipeline.figures.data.source import FigureSource, identifies_models
@@ -22,7 +23,6 @@ from moran_pipeline.measures.declaration import (
     MEASURES,
     Description,
     Per,
-    Values,
 )
 from moran_pipeline.measures.distance import DISTANCES
 from moran_pipeline.model.parameters import AXIS_NAMES, PER_ALLELE, canonical_key

@@ -53,7 +53,8 @@ class NeutralLaws:
         (model,) = point_ids(laws.models.neutral)
         if model not in self._solved:
             try:
-                self._solved[model] = [baseline_of(own).probability[0] for own in laws.by_allele]
+                by_allele = laws.as_marginals.by_allele
+                self._solved[model] = [baseline_of(own).probability[0] for own in by_allele]
             except ComputationError as error:
                 at = laws.models.neutral.describe(0)
                 self._notices.append(f"the neutral law is not drawn at {at}: {error}")

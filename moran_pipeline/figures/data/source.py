@@ -7,10 +7,10 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Integers
+from moran_pipeline.arrays import Booleans, Integers, Values
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.workload import Needs
-from moran_pipeline.measures.declaration import Description, Values
+from moran_pipeline.measures.declaration import Description
 from moran_pipeline.model.parameters import AXES, FORMS, PER_ALLELE
 from moran_pipeline.notation.axes import read_axis
 from moran_pipeline.single_model import Model

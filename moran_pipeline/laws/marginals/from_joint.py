@@ -1,5 +1,7 @@
 """The marginal law of each allele's count, and the covariances, as sums over the joint law."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from moran_pipeline.arrays import Floats, chunks, row_dot
@@ -8,7 +10,7 @@ from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.comparison.log_ratio import finite_log_ratio
 from moran_pipeline.laws.probability_table import Baseline, ProbabilityTable, shared
 from moran_pipeline.laws.solvers.product_form import neutral_laws
-from moran_pipeline.model.block import ModelBlock
+from moran_pipeline.model.block import ModelBlock, payoffs_from
 from moran_pipeline.model.states import all_states
 
 # A method that underflows loses states near the smallest double, which would make false peaks.
@@ -22,12 +24,30 @@ def marginals_of(laws: ProbabilityTable) -> list[Floats]:
     return [sum_by_count(laws.probability, n, alleles, i) for i in range(alleles)]
 
 
+@shared
+def mean_counts(laws: ProbabilityTable) -> Floats:
+    """Return E[K_i], of shape (models, m)."""
+    k = np.arange(laws.models.n + 1.0)
+    return np.column_stack([row_dot(law, k) for law in marginals_of(laws)])
+
+
 def against_rest(models: ModelBlock, allele: int) -> ModelBlock:
     """Return two-allele models that set one allele against all others.
 
     They describe that count's mutation. Its selection need not follow any model of two alleles.
     """
     return models.merged([[allele], [i for i in range(models.alleles) if i != allele]])
+
+
+def each_against_rest(models: ModelBlock, alleles: Sequence[int]) -> ModelBlock:
+    """Return such models without selection, with the block's rows for each allele in turn."""
+    is_other = ~np.eye(models.alleles, dtype=bool).take(alleles, axis=0)
+    own = models.alpha.T.take(alleles, axis=0)
+    rest = (is_other[:, None] * models.alpha).sum(axis=2)
+    given = {"alpha": np.column_stack([own.ravel(), rest.ravel()])}
+    given["epsilon"] = np.zeros((own.size, 1))
+    payoffs = payoffs_from(np.zeros((own.size, 2)))
+    return ModelBlock(models.scheme, models.n, given, payoffs)
 
 
 def marginal_law(laws: ProbabilityTable, allele: int) -> ProbabilityTable:
@@ -62,9 +82,8 @@ def covariances(laws: ProbabilityTable) -> Floats:
     The sums are centred on the whole numbers nearest the means, so a narrow law keeps its digits.
     """
     n, alleles = laws.models.n, laws.models.alleles
-    states, k = all_states(n, alleles), np.arange(n + 1.0)
-    means = np.column_stack([row_dot(law, k) for law in marginals_of(laws)])
-    origin = np.rint(means)[:, :, None]
+    states = all_states(n, alleles)
+    origin = np.rint(mean_counts(laws))[:, :, None]
     result, offset = np.zeros((len(laws), alleles, alleles)), np.zeros((len(laws), alleles))
     for part in chunks(len(states)):
         distance = states[part].T - origin

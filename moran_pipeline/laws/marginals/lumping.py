@@ -6,19 +6,25 @@ law comes from a *lumped* model with few alleles: that allele, the rest of its c
 class. A class's covariances are divided among its members in proportion to their α.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, row_dot
+from moran_pipeline.arrays import Booleans, Floats, chunks
 from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws, MarginalLaws
-from moran_pipeline.laws.marginals.from_joint import covariances, marginal_law
-from moran_pipeline.laws.probability_table import Origin, ProbabilityTable
+from moran_pipeline.laws.marginals.from_joint import covariances, marginal_law, mean_counts
+from moran_pipeline.laws.probability_table import Origin, ProbabilityTable, Solve
 from moran_pipeline.laws.workload import Cost, Needs, Simulation, Workload
 from moran_pipeline.model.block import ModelBlock
 from moran_pipeline.model.kernels.kernel import Structure
 
 Groups = tuple[tuple[int, ...], ...]
+Sets = list[list[int]]
+
+# The series of several alleles are computed together, while their arrays fit the cache.
+_STATES_IN_A_SERIES = 2**15
 
 
 class _Series(Origin):
@@ -28,32 +34,65 @@ class _Series(Origin):
 SERIES = _Series()
 
 
-def marginal_laws(
-    models: ModelBlock, solve: Callable[[ModelBlock], ProbabilityTable]
-) -> MarginalLaws:
+class _Part(NamedTuple):
+    """The laws of some sets of like `alleles`, with a block's rows for each set in turn.
+
+    `with_classes` has their covariance with another allele of each class, divided by that one's α.
+    """
+
+    alleles: Sets
+    table: ProbabilityTable
+    with_classes: Floats
+
+
+def marginal_laws(models: ModelBlock, solve: Solve) -> MarginalLaws:
     """Return the marginals of models whose alleles merge alike. `solve` gives joint laws."""
     classes = models.kernel.allele_classes()
     if classes is None:
-        joint = JointLaws(solve(models))
-        return MarginalLaws(models, joint.method, joint.by_allele, joint.covariance)
-    found: dict[int, ProbabilityTable] = {}
-    covariance = np.empty((len(models), models.alleles, models.alleles))
-    for groups, alleles in _lumpings(models, classes).items():
+        return JointLaws(solve(models)).as_marginals
+    found = [*_by_solving(models, classes, solve), *_by_series(models, classes)]
+    tables = [part.table for part in found]
+    method = max((table.method for table in tables), key=lambda m: (m.is_costly, m.name))
+    places = _index_of_set([alike for part in found for alike in part.alleles])
+
+    with_classes = np.concatenate([part.with_classes for part in found])
+    by_place = with_classes.reshape(-1, len(models), len(classes)).swapaxes(0, 1)
+    covariance = by_place[:, places][:, :, _index_of_set(classes)] * models.alpha[:, None]
+    laws = MarginalLaws(models, method, tables, places, covariance)
+    return replace(laws, _covariance=_symmetric(laws))
+
+
+def _by_solving(models: ModelBlock, classes: Sets, solve: Solve) -> Iterator[_Part]:
+    for groups, sets in _lumpings(models, classes).items():
         lumped = models.merged(groups)
-        laws = solve(lumped) if _is_solved(models, groups) else None
-        place_of = {member: place for place, group in enumerate(groups) for member in group}
-        places = np.array([place_of[allele] for allele in range(models.alleles)])
-        for first, *alike in alleles:
-            own, with_groups = _one_allele(lumped, groups.index((first,)), laws)
-            for allele in (first, *alike):
-                found[allele] = own
-                swapped = places.copy()
-                swapped[[first, allele]] = places[[allele, first]]
-                share = models.alpha / lumped.alpha[:, swapped]
-                covariance[:, allele] = with_groups[:, swapped] * share
-    by_allele = [found[allele] for allele in range(models.alleles)]
-    method = max((own.method for own in by_allele), key=lambda m: (m.is_costly, m.name))
-    return MarginalLaws(models, method, by_allele, _symmetric(covariance, by_allele))
+        laws = solve(lumped)
+        group_of = _index_of_set(groups)
+        for alike in sets:
+            first = alike[0]
+            place = group_of[first]
+            # An allele that is a class by itself has only its variance there, which is not used.
+            others = [next((i for i in members if i != first), first) for members in classes]
+            with_groups = covariances(laws)[:, place] / lumped.alpha
+            table = laws if lumped.alleles == 2 else marginal_law(laws, place)
+            yield _Part([alike], table, with_groups[:, [group_of[i] for i in others]])
+
+
+def _by_series(models: ModelBlock, classes: Sets) -> Iterator[_Part]:
+    solved = _classes_to_solve(models, classes)
+    sets = _alike_in(models, [members for members in classes if members not in solved])
+    at_once = max(1, _STATES_IN_A_SERIES // (len(models) * models.n))
+    for part in chunks(len(sets), at_once):
+        # Imported here, since numba takes most of a second.
+        from moran_pipeline.laws.marginals.power_series import series_marginals
+
+        firsts = [alike[0] for alike in sets[part]]
+        yield _Part(sets[part], *series_marginals(models, firsts, classes, SERIES))
+
+
+def _index_of_set(sets: Sequence[Sequence[int]]) -> list[int]:
+    """Return, for each allele, which of some sets it is in."""
+    index_of = {allele: index for index, members in enumerate(sets) for allele in members}
+    return [index_of[allele] for allele in range(len(index_of))]
 
 
 def changes_of_lumping(models: ModelBlock) -> Booleans:
@@ -69,8 +108,7 @@ def lumped_models(model: ModelBlock) -> list[ModelBlock]:
     classes = model.kernel.allele_classes()
     if classes is None:
         return [model]
-    lumpings = _lumpings(model, classes)
-    return [model.merged(groups) for groups in lumpings if _is_solved(model, groups)]
+    return list(map(model.merged, _lumpings(model, classes)))
 
 
 def lumped_sizes(model: ModelBlock) -> tuple[int, ...]:
@@ -78,8 +116,7 @@ def lumped_sizes(model: ModelBlock) -> tuple[int, ...]:
     classes = model.kernel.allele_classes()
     if classes is None:
         return (model.alleles,)
-    sizes = [len(groups) for groups in _lumpings(model, classes) if _is_solved(model, groups)]
-    return tuple(sorted(sizes, reverse=True))
+    return tuple(sorted(map(len, _lumpings(model, classes)), reverse=True))
 
 
 def workload_of(model: ModelBlock, needs: Needs, simulation: Simulation | None = None) -> Workload:
@@ -91,56 +128,55 @@ def workload_of(model: ModelBlock, needs: Needs, simulation: Simulation | None =
 def cost_beside_solves(workload: Workload) -> Cost:
     """Return the cost of the marginals, with their measures, apart from any joint laws."""
     m, n = workload.alleles, workload.n
-    series = 6e-9 * m * m * n if Structure.PRODUCT_FORM in workload.structure else 0
-    return Cost((1e-3 * (m > 2) + 4e-7 * n) * m + series, 70.0 * m * n)
+    seconds = 4e-7 * m * n
+    if Structure.PRODUCT_FORM in workload.structure:
+        seconds += 6e-9 * m * m * n
+    elif m > 2:
+        seconds += 1e-3 * m
+    return Cost(seconds, 70.0 * m * n)
 
 
-def _lumpings(models: ModelBlock, classes: list[list[int]]) -> dict[Groups, list[list[int]]]:
-    """Map each lumped model's groups to the alleles whose laws it gives.
-
-    Those alleles come in sets whose members have the same class and α, and so the same law.
-    """
-    lumpings: dict[Groups, list[list[int]]] = {}
+def _alike_in(models: ModelBlock, classes: Sets) -> Sets:
+    """Return the sets of alleles that have the same class and α, and so the same law."""
+    alpha = models.alpha[0].tolist()
+    sets: dict[tuple[int, float], list[int]] = {}
     for members in classes:
-        alike: dict[float, list[int]] = {}
         for allele in members:
-            alike.setdefault(models.alpha[0, allele], []).append(allele)
-        for alleles in alike.values():
-            rest = (tuple(i for i in each if i != alleles[0]) for each in classes)
-            groups = ((alleles[0],), *filter(None, rest))
-            # Alleles that are a class each share a solve. A closed form wants its own allele first.
-            key = tuple(sorted(groups)) if len(groups) > 2 else groups
-            lumpings.setdefault(key, []).append(alleles)
+            sets.setdefault((members[0], alpha[allele]), []).append(allele)
+    return list(sets.values())
+
+
+def _lumpings(models: ModelBlock, classes: Sets) -> dict[Groups, Sets]:
+    """Map the groups of each lumped model to be solved to the like alleles whose laws it gives."""
+    lumpings: dict[Groups, Sets] = {}
+    for alike in _alike_in(models, _classes_to_solve(models, classes)):
+        rest = (tuple(i for i in each if i != alike[0]) for each in classes)
+        groups = ((alike[0],), *filter(None, rest))
+        # Alleles that are a class each share a solve. A closed form wants its own allele first.
+        key = tuple(sorted(groups)) if len(groups) > 2 else groups
+        lumpings.setdefault(key, []).append(alike)
     return lumpings
 
 
-def _is_solved(models: ModelBlock, groups: Groups) -> bool:
-    """Return whether a lumped model's joint law is needed. A product form has a series."""
-    return len(groups) == 2 or not models.all_have(Structure.PRODUCT_FORM)
+def _classes_to_solve(models: ModelBlock, classes: Sets) -> Sets:
+    """Return the classes whose laws come from joint ones.
+
+    A product form has a series instead, unless the lumped model has only two alleles.
+    """
+    if not models.all_have(Structure.PRODUCT_FORM) or len(classes) == 1:
+        return classes
+    return [members for members in classes if len(classes) == 2 and len(members) == 1]
 
 
-def _one_allele(
-    lumped: ModelBlock, place: int, laws: ProbabilityTable | None
-) -> tuple[ProbabilityTable, Floats]:
-    """Return the law of one allele of a lumped model, and its covariance with each."""
-    if laws is None:
-        from moran_pipeline.laws.marginals.power_series import series_marginal
-
-        return series_marginal(lumped, place, SERIES)
-    own = laws if lumped.alleles == 2 else marginal_law(laws, place)
-    return own, covariances(laws)[:, place]
+def _symmetric(laws: MarginalLaws) -> Floats:
+    """Take each pair's covariance from the commoner allele's row, where less has cancelled."""
+    rank = laws.for_each_allele(mean_counts).argsort().argsort()
+    covariance = laws.covariance
+    chosen = np.where(rank[:, :, None] > rank[:, None, :], covariance, covariance.swapaxes(1, 2))
+    return np.where(np.eye(laws.models.alleles, dtype=bool), np.nan, chosen)
 
 
-def _symmetric(covariance: Floats, by_allele: list[ProbabilityTable]) -> Floats:
-    """Take each pair's value from the commoner allele's row, where less has cancelled."""
-    k = np.arange(by_allele[0].models.n + 1.0)
-    rank = np.column_stack([row_dot(own.probability, k) for own in by_allele]).argsort().argsort()
-    return np.where(rank[:, :, None] > rank[:, None, :], covariance, covariance.swapaxes(1, 2))
-
-
-def laws_of(
-    models: ModelBlock, needs: Needs, solve: Callable[[ModelBlock], ProbabilityTable]
-) -> Laws:
+def laws_of(models: ModelBlock, needs: Needs, solve: Solve) -> Laws:
     """Return the joint laws or the marginals of a block. `solve` gives joint laws."""
     if needs == "joint":
         return JointLaws(solve(models))

@@ -11,11 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from moran_pipeline.arrays import Floats, Integers, row_dot
+from moran_pipeline.arrays import Floats, Integers
 from moran_pipeline.laws.comparison.baseline import baseline_from, baseline_of
 from moran_pipeline.laws.comparison.divergences import divergences
 from moran_pipeline.laws.comparison.log_ratio import are_close
 from moran_pipeline.laws.joint_and_marginal import Laws, MarginalLaws
+from moran_pipeline.laws.marginals.from_joint import mean_counts
 from moran_pipeline.laws.probability_table import Baseline, Origin, ProbabilityTable
 from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.markov.compiled import compiled
@@ -55,22 +56,19 @@ def sample_law(laws: ProbabilityTable, size: int) -> ProbabilityTable:
 
 def sample_marginals(laws: Laws, size: int) -> MarginalLaws:
     """Return the marginals of a sample from one model. Each needs only its allele's own law."""
-    # Alleles that are alike share one law.
-    samples = {own: sample_law(own, size) for own in dict.fromkeys(laws.by_allele)}
-    by_allele = [samples[own] for own in laws.by_allele]
+    marginals = laws.as_marginals
+    tables = [sample_law(own, size) for own in marginals.distinct]
     covariance = _sample_covariance(laws, size)
     method = laws.method if laws.is_estimate else _Sample()
     perturbations = laws.perturbed(lambda own: sample_marginals(own, size))
-    return MarginalLaws(
-        _resized(laws.models, size), method, by_allele, covariance[None], perturbations
-    )
+    models = _resized(laws.models, size)
+    return MarginalLaws(models, method, tables, marginals.places, covariance[None], perturbations)
 
 
 def _sample_covariance(laws: Laws, size: int) -> Floats:
     """Return the covariances of a sample's counts, by the law of total covariance."""
     n = laws.models.n
-    k = np.arange(n + 1.0)
-    means = np.concatenate([row_dot(law, k) for law in laws.marginals]) / n
+    means = laws.for_each_allele(mean_counts)[0] / n
     of_one_draw = np.diag(means) - np.outer(means, means)
     of_population = laws.covariance[0] * (size - 1) / n
     return np.asarray(size / (n - 1) * (of_population + (n - size) * of_one_draw))

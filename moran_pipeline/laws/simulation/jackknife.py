@@ -18,7 +18,7 @@ import numpy as np
 
 from moran_pipeline.arrays import Booleans, Floats, Integers
 from moran_pipeline.laws.joint_and_marginal import MarginalLaws, Perturbation
-from moran_pipeline.laws.marginals.from_joint import against_rest
+from moran_pipeline.laws.marginals.from_joint import each_against_rest
 from moran_pipeline.laws.probability_table import Baseline, Origin, ProbabilityTable
 from moran_pipeline.laws.solvers.product_form import neutral_laws
 from moran_pipeline.laws.workload import Cost, Simulation, Workload
@@ -77,14 +77,15 @@ class Estimate(MarginalLaws):
     @classmethod
     def of(cls, model: ModelBlock, replicates: Replicates) -> Self:
         """Return the estimate, with the perturbations that give its errors."""
-        pairs = [against_rest(model, allele) for allele in range(model.alleles)]
-        neutral = list(map(neutral_laws, pairs))
+        alleles = range(model.alleles)
+        pairs = each_against_rest(model, alleles)
+        neutral = neutral_laws(pairs)
 
         def laws(marginals: Floats, products: Floats) -> MarginalLaws:
-            by_allele = list(map(_with_baseline, pairs, marginals[:, None], neutral))
+            table = _with_baseline(pairs, marginals, neutral)
             means = marginals @ np.arange(model.n + 1)
             covariance = products - np.outer(means, means)
-            return MarginalLaws(model, SIMULATION, by_allele, covariance[None])
+            return MarginalLaws(model, SIMULATION, [table], alleles, covariance[None])
 
         count = len(replicates.marginals)
         perturbations = [
@@ -98,7 +99,8 @@ class Estimate(MarginalLaws):
         return cls(
             model,
             SIMULATION,
-            pooled.by_allele,
+            pooled.tables,
+            alleles,
             pooled.covariance,
             perturbations,
             replicates=replicates,
@@ -121,16 +123,17 @@ def cost_of_estimate(workload: Workload, simulation: Simulation) -> Cost:
         for_an_update += 2.5e-9 * alleles
         if workload.players > 2:
             for_an_update += 1e-7 + 5e-9 * count_payoffs(workload.players, alleles)
-    marginals = (simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 3) * alleles
-    seconds = for_an_update * simulation.updates + marginals * (4e-4 + 2e-7 * workload.n)
-    return Cost(1 + seconds, 64.0 * marginals * workload.n)
+    perturbations = simulation.replicates + min(alleles, _MOST_EXCURSIONS) + 3
+    probabilities = perturbations * alleles * workload.n
+    seconds = for_an_update * simulation.updates + 1e-3 * perturbations + 2e-7 * probabilities
+    return Cost(0.1 + seconds, 64.0 * probabilities)
 
 
-def _with_baseline(pair: ModelBlock, probability: Floats, neutral: Normalised) -> ProbabilityTable:
+def _with_baseline(pairs: ModelBlock, probability: Floats, neutral: Normalised) -> ProbabilityTable:
     with np.errstate(divide="ignore"):
         logarithm = np.log(probability)
     baseline = Baseline(neutral.probability, logarithm - neutral.log_probability, neutral.mode)
-    return ProbabilityTable(pair, SIMULATION, logarithm, probability, baseline)
+    return ProbabilityTable(pairs, SIMULATION, logarithm, probability, baseline)
 
 
 def _mean(replicates: Replicates, chosen: slice | Booleans = slice(None)) -> tuple[Floats, Floats]:

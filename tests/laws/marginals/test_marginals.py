@@ -82,12 +82,24 @@ def test_sample_refuses_what_needs_the_whole_population():
     assert sample.plot(allele=2).lines[0].get_ydata().tolist() == sample.marginal(2).tolist()
 
 
-def test_series_keeps_the_tails_of_a_large_population():
-    model = mp.Model("III", 1500, alpha=[1e-9, 30, 0.5], fitness=[1.3, 1, 0.9])
+@pytest.mark.parametrize("fittest", [1.3, 3])
+def test_series_keeps_the_tails_of_a_large_population(fittest):
+    model = mp.Model("III", 1500, alpha=[1e-9, 30, 0.5], fitness=[fittest, 1, 0.9])
     marginals, law = mp.marginals(model), mp.stationary(model)
     assert marginals.method == "series"
     for allele in (1, 2, 3):
         np.testing.assert_allclose(marginals.marginal(allele), law.marginal(allele), 1e-10, 1e-290)
+
+
+@pytest.mark.parametrize("n", [50, 12_000, 40_000])
+def test_a_class_is_divided_by_alpha_however_many_series_are_computed_at_once(n):
+    alpha = np.array([0.5, 2, 0.5, 3])
+    model = mp.Model("III", n, alpha=[1, *alpha], fitness=[1 + 3 / n, 1, 1, 1, 1])
+    found = mp.marginals(model).summary()
+    merged = mp.stationary(mp.Model("III", n, alpha=[1, 6], fitness=[1 + 3 / n, 1])).summary()
+    for name in ("mean_count", "covariance_1"):
+        divided = [found[f"{name}_{allele}"] for allele in (2, 3, 4, 5)]
+        assert divided == pytest.approx(merged[f"{name}_2"] * alpha / 6, rel=1e-9)
 
 
 def test_neutral_marginals_are_beta_binomial_and_approach_ewens():
