@@ -14,12 +14,11 @@ from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.workloads import costs_by_point
+from moran_pipeline.sweeps.workloads import costs_by_point, workloads
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
-# A job that loads the compiled solver takes 1.5 seconds to start.
 _JOBS = 16
-_SHORTEST_JOB, _LONGEST_JOB = 8.0, 512.0
+_SHORTEST_JOB, _LONGEST_JOB = 4.0, 512.0
 # A method that can use threads gets them only for a point that takes at least this many seconds.
 _SECONDS_FOR_THREADS = 20.0
 _SECONDS_FOR_A_BLOCK = 1e-3
@@ -70,9 +69,7 @@ def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
     stops = np.append(starts[1:], len(sweep.distinct))
     seconds = costs.seconds.copy()
     seconds[starts] += neutral.seconds
-    # A power of two, so that a small change to the grid seldom moves the cuts.
-    wanted = 2.0 ** round(math.log2(seconds.sum() / _JOBS))
-    target = min(max(wanted, _SHORTEST_JOB), _LONGEST_JOB)
+    target = _seconds_of_a_job(sweep, seconds.sum())
 
     # For each row, the neutral law whose points a cut before that row would separate, or −1.
     parted = np.where(neutral.seconds > 0, np.arange(len(starts)), -1).repeat(stops - starts)
@@ -93,6 +90,15 @@ def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
     nothing = costs.at(slice(0))
     laws = [_job(sweep, slice(starts[i], stops[i]), nothing, neutral.at([i])) for i in shared]
     return batches, laws
+
+
+def _seconds_of_a_job(sweep: Sweep, total: float) -> float:
+    """Return a power of two, so that a small change to the grid seldom moves the cuts."""
+    wanted = 2.0 ** round(math.log2(total / _JOBS))
+    distinct, _ = workloads(sweep.distinct, sweep.needs)
+    # A job that solves or simulates takes another second to load its compiled code.
+    shortest = 2 * _SHORTEST_JOB if any(map(costly_tasks, distinct)) else _SHORTEST_JOB
+    return min(max(wanted, shortest), _LONGEST_JOB)
 
 
 def _job(sweep: Sweep, rows: slice, points: PointCosts, neutral: PointCosts) -> Batch:
