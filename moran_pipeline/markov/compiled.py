@@ -18,13 +18,12 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding as llvm
 import numba
 import platformdirs
-from numba.extending import register_jitable
 
 from moran_pipeline.syntax import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _VERSIONS: dict[str, str] = {}
 
 
@@ -38,7 +37,7 @@ def compiled(function: Function) -> Function:
     # numba reads this setting while it decorates. Other users of numba keep their own.
     setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        decorate = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+        decorate = numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)
         dispatcher = decorate(function)
     finally:
         numba.config.CACHE_DIR = setting
@@ -50,10 +49,14 @@ def compiled(function: Function) -> Function:
 
 
 def subroutine(function: Function, *, any_order: bool = False) -> Function:
-    """Compile `function` for calls from compiled code only, which is faster to compile."""
+    """Compile `function` for calls from compiled code only, which is faster to compile.
+
+    It has no entry for Python, so a call from there crashes. Use its `py_func` instead.
+    """
     _version(function)
     liberties = {"fastmath": {"contract", "reassoc", "nsz"}} if any_order else {}
-    return cast(Function, register_jitable(**_OPTIONS | liberties)(function))
+    decorate = numba.njit(no_cpython_wrapper=True, **_OPTIONS | liberties)
+    return cast(Function, decorate(function))
 
 
 def summation(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """The fast simulation against the chain that the update rule gives, built independently."""
 
+import numba
 import numpy as np
 import pytest
 from scipy.stats import chisquare
@@ -41,8 +42,8 @@ MODELS = {
 
 def test_random_numbers_are_those_of_numpy():
     state = np.random.SFC64(3).state["state"]["state"]
-    with np.errstate(over="ignore"):
-        found = [uniform(state) for _ in range(100)]
+    draw = numba.njit(lambda state: uniform(state))
+    found = [draw(state) for _ in range(100)]
     assert found == np.random.Generator(np.random.SFC64(3)).random(100).tolist()
 
 
