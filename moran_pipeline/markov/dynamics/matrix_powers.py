@@ -28,9 +28,11 @@ _ROWS_AT_ONCE = 128
 
 def powers(chain: Chain, stays: Floats) -> Iterator[Floats]:
     """Yield the kernel to the powers 1, 2, 4, …, until its rows are all the stationary law."""
-    power = chain.matrix(diagonal=stays).toarray()
+    kernel = chain.matrix(diagonal=stays)
+    power = kernel.toarray()
     blocks = list(chunks(len(power), _ROWS_AT_ONCE))
-    spans = [slice(0, len(power))] * len(blocks)
+    reached = [kernel[rows].indices for rows in blocks]
+    spans = [slice(columns.min(), columns.max() + 1) for columns in reached]
     while True:
         spans = [_tidy(power[rows], span) for rows, span in zip(blocks, spans, strict=True)]
         yield power
@@ -52,7 +54,7 @@ def _square(power: Floats, blocks: list[slice], spans: list[slice]) -> tuple[Flo
     """Return the square and its spans. Few updates do not lead far, so early powers are banded."""
     if all(span.stop - span.start == len(power) for span in spans):
         return power @ power, spans
-    square = np.zeros_like(power)
+    square = np.zeros(power.shape)
     wider = []
     for rows, span in zip(blocks, spans, strict=True):
         onward = spans[span.start // _ROWS_AT_ONCE : (span.stop - 1) // _ROWS_AT_ONCE + 1]
