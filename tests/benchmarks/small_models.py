@@ -1,7 +1,8 @@
 """Many small models, and small runs, each beside a baseline from the same run.
 
 One baseline is version 0.1.0, which is taken from git's history. Every measurement has a fresh
-process and one thread.
+process and one thread. The machine's speed drifts, so a work and its baseline take turns for a few
+rounds, and the least time of each counts.
 """
 
 import json
@@ -21,6 +22,7 @@ from tests.benchmarks.harness import (
 )
 
 RELEASE = "93e721e"
+ROUNDS = 3
 MORAN = [sys.executable, "-m", "moran_pipeline"]
 CYCLIC = [[0, -1, 2], [2, 0, -1], [-1, 2, 0]]
 KINDS = {
@@ -63,7 +65,7 @@ AGAINST_RELEASE = {
 _TIMING = """
 import time, moran_pipeline as mp
 times = []
-while len(times) < {repeats} and sum(times) < 10:
+while len(times) < {repeats} and sum(times) < 8:
     start = time.process_time()
     {work}
     times.append(time.process_time() - start)
@@ -81,7 +83,7 @@ for index in range(10_000):
 """
 
 
-def seconds(work, package=CHECKOUT, repeats=4, **variables):
+def seconds(work, package=CHECKOUT, repeats=2, **variables):
     """Return the least CPU time of a statement, with the package that is in some folder."""
     code = _TIMING.format(work=work, repeats=repeats)
     environment = os.environ | dict.fromkeys(THREAD_VARIABLES, "1") | variables
@@ -146,6 +148,16 @@ def against_release(folder):
     yield "the first game, against 0.1.0", *first, 1 / 2
 
 
+def least_times(part):
+    rounds = []
+    for _ in range(ROUNDS):
+        with tempfile.TemporaryDirectory() as path:
+            rounds.append(list(part(Path(path))))
+    for repeats in zip(*rounds, strict=True):
+        names, ours, baselines, targets = zip(*repeats, strict=True)
+        yield names[0], min(ours), min(baselines), targets[0]
+
+
 PARTS = (three_alleles, many_sizes, large_run, small_run, against_release)
 
 if __name__ == "__main__":
@@ -153,8 +165,7 @@ if __name__ == "__main__":
     results = []
     for part in PARTS:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            with tempfile.TemporaryDirectory() as path:
-                results += part(Path(path))
+            results += least_times(part)
     rows = [[name, f"{ours:.2g}", f"{baseline:.2g}"] for name, ours, baseline, _ in results]
     print_table(["Work", "Seconds", "Baseline"], rows)
     met = [print_target(name, ours / other, at_most=most) for name, ours, other, most in results]
