@@ -62,7 +62,7 @@ def in_order(key: str, value: Any, order: AlleleOrder, folder: Path = Path()) ->
     """Return a value without labels, in the order of the alleles. A file is read from `folder`."""
     if is_function(value):
         return value
-    if is_matrix_file(value):
+    if is_matrix_file(value) and key != "advantage":
         value = read_matrix_file(folder / user_path(os.fspath(value).strip()))
     elif isinstance(value, str) and key == "payoff" and ":" in value:
         value = _split_formulas(value)

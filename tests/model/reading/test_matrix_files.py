@@ -69,6 +69,13 @@ def test_refusal_names_the_cause(tmp_path, text, cause):
         read(tmp_path, text)
 
 
+def test_advantage_is_no_matrix_and_so_no_file(project):
+    project.write("shares.csv", "1,0,0.5\n").configure(advantage="shares.csv")
+    assert "a list with a number for each allele is needed" in project.run(status=2)
+    with pytest.raises(mp.InputError, match="a list"):
+        mp.Model("I", 5, alpha=1, beta=1, advantage=project.path / "shares.csv")
+
+
 def test_configuration_reads_it_from_its_own_folder_and_keeps_a_copy(project):
     text = ",C,D\nC,b - 1,-1\nD,b,0\n"
     project.write("games/donation.csv", text).configure(
