@@ -124,7 +124,8 @@ def _compute(
         if entry.needs_laws and entry.reference not in laws:
             laws[entry.reference] = laws[""].against(shared.reference(models, entry.reference))
         if not entry.arguments:
-            return of_models(entry, slice(None))[places]
+            found = of_models(entry, slice(None))
+            return found if len(found) == len(rows) else found[places]
         given = [cells.points.at(name, rows).values for name in entry.arguments]
         values = []
         for place, *numbers in zip(places.tolist(), *given, strict=True):
