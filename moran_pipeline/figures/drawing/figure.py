@@ -123,7 +123,7 @@ def save_figure(
             typeset_power_of_ten(axis)
         _finish_text(panels, style)
         if not (entry.width or entry.height):
-            figure.draw_without_rendering()
+            panels.lay_out()
         # Each further layout would move things a little, so the formats would differ.
         figure.set_layout_engine(None)
         for suffix, target in targets.items():

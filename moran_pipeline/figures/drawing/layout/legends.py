@@ -112,7 +112,7 @@ def _add_inside(panels: Panels, content: dict[str, Any]) -> bool:
         return False
     legend = ax.legend(loc="best", **content)
     legend.set_in_layout(False)
-    panels.figure.draw_without_rendering()
+    panels.lay_out()
     box = legend.get_window_extent()
     is_within = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
     if is_within and not any(_covers(box, line) for line in ax.lines):

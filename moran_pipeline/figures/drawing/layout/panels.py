@@ -149,6 +149,14 @@ class Panels:
             if np.allclose([ax.bbox.bounds for ax in self.axes], before, atol=0.5):
                 return
 
+    def lay_out(self) -> None:
+        """Put the panels in their places. Only a user's figure must be drawn for that."""
+        engine = self.figure.get_layout_engine()
+        if self.owns_figure and engine:
+            engine.execute(self.figure)
+        else:
+            self.figure.draw_without_rendering()
+
     def add_titles(self) -> None:
         """Give each panel its letter and name, and the figure its title."""
         heading = self.labeller.given_or("title", comma_separated(*self._fixed))
