@@ -25,9 +25,9 @@ from moran_pipeline.sweeps.sweep import Sweep
 from moran_pipeline.sweeps.workloads import costs_by_point
 
 # Starting Python and its libraries, which is most of the time of a small sweep.
-_SECONDS_TO_START_A_RUN = 3.0
-_SECONDS_TO_START_A_BATCH = 1.5
-_SECONDS_TO_START_THE_TABLES = 3.0
+_SECONDS_TO_START_A_RUN = 2.0
+_SECONDS_TO_START_A_BATCH = 1.0
+_SECONDS_TO_START_THE_TABLES = 1.5
 _SECONDS_FOR_A_ROW = 1.5e-5
 # Reading every footer of a large batch would be slow, and a change of code outdates all alike.
 _FOOTERS_READ = 100

@@ -11,7 +11,7 @@ from moran_pipeline.laws.tasks import costly_tasks, law_cost
 from moran_pipeline.laws.workload import Cost, Needs, Workload
 from moran_pipeline.sweeps.workloads import cost_in_turn
 
-_SECONDS_TO_START = 2.5
+_SECONDS_TO_START = 1.5
 _SECONDS_FOR_A_PANEL = 0.5
 _SECONDS_TO_DRAW_A_LAW = 0.01
 _SECONDS_TO_READ_A_PROBABILITY = 2e-7
