@@ -42,7 +42,7 @@ test-slow: $(VENV)/.with-test
 test-cluster: $(VENV)/.with-test $(VENV)/.with-slurm
 	$(RUN) pytest -q -m 'cluster and not soak'
 
-soak: $(VENV)/.with-test
+soak: $(VENV)/.with-test $(VENV)/.with-slurm
 	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal -m soak
 
 lint: $(VENV)/.with-lint
