@@ -2,16 +2,16 @@
 
 import sys
 
-from moran_pipeline.run.start_up import seldom_collect_garbage
+from moran_pipeline.run.start_up import seldom_collecting_garbage
 
 
 def main() -> None:
     """Run the command line. Ctrl-C may come at any time, even while it is being imported."""
-    seldom_collect_garbage()
     try:
-        from moran_pipeline.cli import app
+        with seldom_collecting_garbage():
+            from moran_pipeline.cli import app
 
-        app.main()
+            app.main()
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         sys.exit(130)

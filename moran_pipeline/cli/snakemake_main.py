@@ -3,12 +3,12 @@
 import runpy
 import threading
 
-from moran_pipeline.run.start_up import seldom_collect_garbage
+from moran_pipeline.run.start_up import seldom_collecting_garbage
 
 if __name__ == "__main__":
-    seldom_collect_garbage()
     try:
-        runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
+        with seldom_collecting_garbage():
+            runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
     finally:
         # Python would wait a second for the timer that was to wake the scheduler again.
         for thread in threading.enumerate():

@@ -179,10 +179,11 @@ class SnakemakeAdapter:
 
     def _end(self) -> None:
         """Free the folder. Jobs whose cells failed have succeeded, but the run has not."""
-        from moran_pipeline.store.status import note_on_failures
-
         if not self._owns_run:
             return
+        # Imported here, so that only the run's owner waits for Arrow.
+        from moran_pipeline.store.status import note_on_failures
+
         self._ending.close()
         if note := note_on_previous(self.plan.folder):
             print(note, file=sys.stderr)

@@ -1,16 +1,22 @@
 """Making a short process start and end sooner."""
 
-import atexit
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _OBJECTS_BETWEEN_SEARCHES = 200_000
 
 
-def seldom_collect_garbage() -> None:
+@contextmanager
+def seldom_collecting_garbage() -> Iterator[None]:
     """Spare Python most searches for garbage, which take up to a third of its time to import.
 
-    Our own arrays are freed without any search. A user's measure may leave cycles of references,
-    so the job that computes a batch keeps Python's default.
+    Later searches, such as the one at exit, leave out all that exists when this ends.
     """
+    usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
-    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.set_threshold(*usual)
