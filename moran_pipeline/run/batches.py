@@ -14,7 +14,7 @@ from moran_pipeline.memory import BASE_MEMORY
 from moran_pipeline.store.layout import LARGE_FILE_STATES
 from moran_pipeline.sweeps.points import Points
 from moran_pipeline.sweeps.sweep import Sweep
-from moran_pipeline.sweeps.workloads import costs_by_point, workloads
+from moran_pipeline.sweeps.workloads import costs_by_point
 
 # A sweep aims at this many jobs, unless they would be too short to start or too long to lose.
 _JOBS = 16
@@ -47,12 +47,13 @@ class Batch(NamedTuple):
 
 
 class PointCosts(NamedTuple):
-    """Seconds, peak bytes and bytes of files for each point, and the threads that it can use."""
+    """Each point's seconds, peak bytes, bytes of files, usable threads and own costly tasks."""
 
     seconds: Floats
     memory: Floats
     disk: Floats
     threads: Floats
+    tasks: Floats
 
     def at(self, rows: slice | Integers | list[int]) -> "PointCosts":
         """Return the costs of some of the points."""
@@ -69,7 +70,7 @@ def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
     stops = np.append(starts[1:], len(sweep.distinct))
     seconds = costs.seconds.copy()
     seconds[starts] += neutral.seconds
-    target = _seconds_of_a_job(sweep, seconds.sum())
+    target = _seconds_of_a_job(seconds.sum(), costs)
 
     # For each row, the neutral law whose points a cut before that row would separate, or −1.
     parted = np.where(neutral.seconds > 0, np.arange(len(starts)), -1).repeat(stops - starts)
@@ -92,18 +93,17 @@ def cut_into_batches(sweep: Sweep) -> tuple[list[Batch], list[Batch]]:
     return batches, laws
 
 
-def _seconds_of_a_job(sweep: Sweep, total: float) -> float:
+def _seconds_of_a_job(total: float, costs: PointCosts) -> float:
     """Return a power of two, so that a small change to the grid seldom moves the cuts."""
     wanted = 2.0 ** round(math.log2(total / _JOBS))
-    distinct, _ = workloads(sweep.distinct, sweep.needs)
     # A job that solves or simulates takes another second to load its compiled code.
-    shortest = 2 * _SHORTEST_JOB if any(map(costly_tasks, distinct)) else _SHORTEST_JOB
+    shortest = 2 * _SHORTEST_JOB if costs.tasks.any() else _SHORTEST_JOB
     return min(max(wanted, shortest), _LONGEST_JOB)
 
 
 def _job(sweep: Sweep, rows: slice, points: PointCosts, neutral: PointCosts) -> Batch:
     """Return the job that computes some points, and some neutral laws."""
-    seconds, memory, disk, usable = np.hstack([points, neutral])
+    seconds, memory, disk, usable, _ = np.hstack([points, neutral])
     cells = 2 * len(points.seconds) * sweep.row_bytes
     threads = int(usable[seconds >= _SECONDS_FOR_THREADS].max(initial=1))
     peak = BASE_MEMORY + memory.max() + cells
@@ -115,9 +115,9 @@ def _neutral_laws(sweep: Sweep) -> tuple[Integers, PointCosts]:
 
     def cost_of(workload: Workload) -> tuple[float, ...]:
         if not solves_neutral(workload):
-            return 0, 0, 0, 0
+            return 0, 0, 0, 0, 0
         disk = _stored_bytes(workload) if sweep.keep_points else 0
-        return *law_cost(workload), disk, _threads(workload)
+        return *law_cost(workload), disk, _threads(workload), 0
 
     points = sweep.distinct
     starts = run_starts(points.neutral_numbers) if sweep.solves_neutral else np.array([0])
@@ -130,15 +130,16 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
 
     def own_cost(workload: Workload) -> tuple[float, ...]:
         seconds, memory = point_cost(workload, sweep.measures)
+        tasks = costly_tasks(workload)
         disk = 0
         if sweep.keep_points:
-            lengths = [task.workload.probabilities for task in costly_tasks(workload)]
+            lengths = [task.workload.probabilities for task in tasks]
             disk = _stored_bytes(workload)
             if not is_read_back(workload):
                 lengths.append(workload.probabilities)
                 disk += _file_size(workload)
             seconds += _SECONDS_FOR_A_FILE + _SECONDS_TO_WRITE_A_STATE * sum(lengths)
-        return seconds, memory, disk, _threads(workload)
+        return seconds, memory, disk, _threads(workload), len(tasks)
 
     def reference_cost(workload: Workload) -> tuple[float, ...]:
         seconds, memory = law_cost(workload)
@@ -147,7 +148,7 @@ def point_costs(points: Points, sweep: Sweep) -> PointCosts:
             # The schemes share the solve, and have it for nothing if it is one of theirs.
             share = 0 if workload.scheme in schemes else 1 / len(schemes)
         disk = _stored_bytes(workload) if sweep.keep_points else 0
-        return share * seconds, memory, share * disk, 0
+        return share * seconds, memory, share * disk, 0, 0
 
     def repeated_cost(workload: Workload) -> list[float]:
         return [sum(entry.cost(workload).seconds for entry in sweep.measures if entry.arguments)]
