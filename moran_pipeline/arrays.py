@@ -34,6 +34,11 @@ def chunks(length: int, size: int = CHUNK) -> Iterator[slice]:
         yield slice(start, min(start + size, length))
 
 
+def is_whole(rows: slice | Integers | Booleans, length: int) -> bool:
+    """Return whether an index is a slice that takes all rows, in their order."""
+    return isinstance(rows, slice) and rows.indices(length) == (0, length, 1)
+
+
 def at_columns(rows: NDArray[Number], columns: Integers) -> NDArray[Number]:
     """Pick one entry from each row, as a column that broadcasts against `rows`."""
     return rows[np.arange(len(rows)), columns][:, None]

@@ -239,9 +239,8 @@ class MarginalLaws(Laws):
         return self._covariance
 
     def for_each_allele(self, function: Callable[[ProbabilityTable], Values]) -> Values:
-        values = np.concatenate([function(table)[:, 0] for table in self.tables])
-        by_place = values.reshape(-1, len(self), *values.shape[1:])
-        return by_place.swapaxes(0, 1).take(self.places, axis=1)
+        values = [function(table)[:, 0] for table in self.tables]
+        return by_model_and_allele(values, len(self), self.places)
 
     def against(self, others: Laws) -> Self:
         tables = list(map(against, self.by_allele, others.as_marginals.by_allele))
@@ -279,6 +278,13 @@ class MarginalLaws(Laws):
         ]
         covariance = np.full((1, alleles, alleles), np.nan)
         return cls(model, method, by_allele, range(alleles), covariance)
+
+
+def by_model_and_allele(values: Sequence[Values], models: int, places: Sequence[int]) -> Values:
+    """Arrange the values for the rows of some `MarginalLaws.tables` at [model, allele]."""
+    joined = np.concatenate(values)
+    by_place = joined.reshape(-1, models, *joined.shape[1:])
+    return by_place.swapaxes(0, 1).take(places, axis=1)
 
 
 LAWS_BY_EXTENT: dict[Needs, type[Laws]] = {"joint": JointLaws, "marginals": MarginalLaws}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, Integers
+from moran_pipeline.arrays import Booleans, Floats, Integers, is_whole
 from moran_pipeline.model.block import ModelBlock
 
 Block = TypeVar("Block")
@@ -105,7 +105,7 @@ class ProbabilityTable:
 
     def __getitem__(self, rows: slice | Integers) -> "ProbabilityTable":
         # Returning the table itself keeps what measures have computed of it.
-        if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
+        if is_whole(rows, len(self)):
             return self
 
         def cut(value: Any) -> Any:

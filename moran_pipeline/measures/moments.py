@@ -24,8 +24,7 @@ def mean_count(laws: Laws) -> Floats:
 )
 def variance(laws: Laws) -> Floats:
     """How widely allele i's count wanders about its mean: E[(K_i − E[K_i])²]."""
-    second, _, _ = _central_moments(laws)
-    return np.asarray(second)
+    return _central_moments(laws)[0]
 
 
 @measure("skewness", r"\gamma_1[K_{<i>}]", needs="marginals", per="allele")
@@ -35,7 +34,7 @@ def skewness(laws: Laws) -> Floats:
     """
     second, third, _ = _central_moments(laws)
     with np.errstate(all="ignore"):  # A transient law may have no variance yet.
-        return np.asarray(third / (second * np.sqrt(second)))
+        return third / (second * np.sqrt(second))
 
 
 @measure("excess kurtosis", r"\gamma_2[K_{<i>}]", needs="marginals", per="allele")
@@ -46,7 +45,7 @@ def excess_kurtosis(laws: Laws) -> Floats:
     """
     second, _, fourth = _central_moments(laws)
     with np.errstate(all="ignore"):
-        return np.asarray(fourth / second**2 - 3)
+        return fourth / second**2 - 3
 
 
 @measure("mean frequency", r"\mathrm{E}[K_{<i>}]/n", needs="marginals", per="allele")
@@ -128,9 +127,10 @@ def entropy(laws: ProbabilityTable) -> Floats:
 
 
 @shared
-def _central_moments(laws: Laws) -> Floats:
-    """Return the second, third and fourth central moments, at [moment, model, allele]."""
-    return laws.for_each_allele(_moments_by_allele).transpose(2, 0, 1)
+def _central_moments(laws: Laws) -> tuple[Floats, Floats, Floats]:
+    """Return the second, third and fourth central moments, each of shape (models, m)."""
+    moments = laws.for_each_allele(_moments_by_allele)
+    return moments[..., 0], moments[..., 1], moments[..., 2]
 
 
 def _moments_by_allele(laws: ProbabilityTable) -> Floats:
@@ -138,6 +138,7 @@ def _moments_by_allele(laws: ProbabilityTable) -> Floats:
     means = mean_counts(laws).T
     if laws.models.alleles > 2:
         return np.stack(list(map(_central_moments_of, marginals_of(laws), means)), axis=1)
+    # K_2 = n − K_1 has the same moments, but for the sign of the third.
     moments = _central_moments_of(laws.probability, means[0])[:, None].repeat(2, axis=1)
     moments[:, 1, 1] = 0.0 - moments[:, 0, 1]
     return moments

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, Integers, patterns
+from moran_pipeline.arrays import Booleans, Floats, Integers, is_whole, patterns
 from moran_pipeline.errors import InputError
 from moran_pipeline.model.kernels.constant_fitness import ConstantFitness
 from moran_pipeline.model.kernels.kernel import Kernel, Structure
@@ -78,7 +78,7 @@ class ModelBlock:
 
     def __getitem__(self, rows: slice | Integers | Booleans) -> "ModelBlock":
         # Returning the block itself keeps its cached kernel and fitnesses.
-        if isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
+        if is_whole(rows, len(self)):
             return self
         return self.mapped(lambda values: values[rows])
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Integers, Values, chunks
+from moran_pipeline.arrays import Booleans, Integers, Values, chunks, is_whole
 from moran_pipeline.errors import ComputationError, error_line, error_text
 from moran_pipeline.laws.joint_and_marginal import Laws
 from moran_pipeline.laws.sharing import LatestResults
@@ -137,8 +137,7 @@ def _compute(
             return entry.of_models(models[part])
         found = laws[entry.reference]
         # Measures share what they have computed of the whole block.
-        is_whole = part == slice(None) or len(models) == 1
-        return entry.of(found if is_whole else found[part])
+        return entry.of(found if is_whole(part, len(models)) else found[part])
 
     if LAW in columns or any(entry.needs_laws for entry in measures):
         yield from attempt(LAW, find_laws)

@@ -7,13 +7,17 @@ class. A class's covariances are divided among its members in proportion to thei
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from moran_pipeline.arrays import Booleans, Floats, chunks
-from moran_pipeline.laws.joint_and_marginal import JointLaws, Laws, MarginalLaws
+from moran_pipeline.arrays import CHUNK, Booleans, Floats, chunks
+from moran_pipeline.laws.joint_and_marginal import (
+    JointLaws,
+    Laws,
+    MarginalLaws,
+    by_model_and_allele,
+)
 from moran_pipeline.laws.marginals.from_joint import covariances, marginal_law, mean_counts
 from moran_pipeline.laws.probability_table import Origin, ProbabilityTable, Solve
 from moran_pipeline.laws.workload import Cost, Needs, Simulation, Workload
@@ -22,9 +26,6 @@ from moran_pipeline.model.kernels.kernel import Structure
 
 Groups = tuple[tuple[int, ...], ...]
 Sets = list[list[int]]
-
-# The series of several alleles are computed together, while their arrays fit the cache.
-_STATES_IN_A_SERIES = 2**15
 
 
 class _Series(Origin):
@@ -55,11 +56,10 @@ def marginal_laws(models: ModelBlock, solve: Solve) -> MarginalLaws:
     method = max((table.method for table in tables), key=lambda m: (m.is_costly, m.name))
     places = _index_of_set([alike for part in found for alike in part.alleles])
 
-    with_classes = np.concatenate([part.with_classes for part in found])
-    by_place = with_classes.reshape(-1, len(models), len(classes)).swapaxes(0, 1)
-    covariance = by_place[:, places][:, :, _index_of_set(classes)] * models.alpha[:, None]
-    laws = MarginalLaws(models, method, tables, places, covariance)
-    return replace(laws, _covariance=_symmetric(laws))
+    means = by_model_and_allele([mean_counts(own)[:, 0] for own in tables], len(models), places)
+    with_classes = by_model_and_allele([part.with_classes for part in found], len(models), places)
+    covariance = with_classes[:, :, _index_of_set(classes)] * models.alpha[:, None]
+    return MarginalLaws(models, method, tables, places, _symmetric(covariance, means))
 
 
 def _by_solving(models: ModelBlock, classes: Sets, solve: Solve) -> Iterator[_Part]:
@@ -80,7 +80,8 @@ def _by_solving(models: ModelBlock, classes: Sets, solve: Solve) -> Iterator[_Pa
 def _by_series(models: ModelBlock, classes: Sets) -> Iterator[_Part]:
     solved = _classes_to_solve(models, classes)
     sets = _alike_in(models, [members for members in classes if members not in solved])
-    at_once = max(1, _STATES_IN_A_SERIES // (len(models) * models.n))
+    # Several series are computed together, while their arrays fit the cache.
+    at_once = max(1, CHUNK // (len(models) * models.n))
     for part in chunks(len(sets), at_once):
         # Imported here, since numba takes most of a second.
         from moran_pipeline.laws.marginals.power_series import series_marginals
@@ -168,12 +169,11 @@ def _classes_to_solve(models: ModelBlock, classes: Sets) -> Sets:
     return [members for members in classes if len(classes) == 2 and len(members) == 1]
 
 
-def _symmetric(laws: MarginalLaws) -> Floats:
+def _symmetric(covariance: Floats, means: Floats) -> Floats:
     """Take each pair's covariance from the commoner allele's row, where less has cancelled."""
-    rank = laws.for_each_allele(mean_counts).argsort().argsort()
-    covariance = laws.covariance
+    rank = means.argsort().argsort()
     chosen = np.where(rank[:, :, None] > rank[:, None, :], covariance, covariance.swapaxes(1, 2))
-    return np.where(np.eye(laws.models.alleles, dtype=bool), np.nan, chosen)
+    return np.where(np.eye(means.shape[1], dtype=bool), np.nan, chosen)
 
 
 def laws_of(models: ModelBlock, needs: Needs, solve: Solve) -> Laws:

@@ -54,6 +54,7 @@ def _square(power: Floats, blocks: list[slice], spans: list[slice]) -> tuple[Flo
     """Return the square and its spans. Few updates do not lead far, so early powers are banded."""
     if all(span.stop - span.start == len(power) for span in spans):
         return power @ power, spans
+    # Unlike `zeros_like`, this leaves the memory outside the band untouched.
     square = np.zeros(power.shape)
     wider = []
     for rows, span in zip(blocks, spans, strict=True):
