@@ -41,7 +41,8 @@ def test_run_solves_a_block_at_once_and_only_what_no_file_holds(project, monkeyp
     grid = {"scheme": "I", "n": 6, "alpha": 1}
     project.configure(grid | {"beta": [2, 4]}, payoff=CYCLIC).run()
     project.configure(grid | {"beta": [1, 2, 3, 4, 5]}, payoff=CYCLIC, reference="II").run()
-    assert sum(sizes) == 2 + 3 + 5
+    # The second run solves its new points, their references, and those of the stored points.
+    assert sizes == [2, 3, 3, 2]
     project.moran("clean", "sweep.yaml")
     assert len(list(project.results.glob("solves/*/*"))) == 5
     expected = mp.sweep(**grid, beta=[1, 2, 3, 4, 5], payoff=CYCLIC).mean_count
