@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import psutil
 
 CHECKOUT = Path(__file__).parents[2]
+MORAN = [sys.executable, "-m", "moran_pipeline"]
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 

@@ -5,15 +5,22 @@ command line to time only the features whose names have one of them.
 """
 
 import json
+import os
 import runpy
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tests.benchmarks.harness import describe_machine, print_table, run_command, run_function, timed
+from tests.benchmarks.harness import (
+    MORAN,
+    describe_machine,
+    print_table,
+    run_command,
+    run_function,
+    timed,
+)
 
-MORAN = [sys.executable, "-m", "moran_pipeline"]
 SMALL_MODELS = 100
 THREE = {"advantage": [0.3, -1, 0.8]}
 GAME = {"payoff": [[1, -2, 3], [2, 0.5, -1], [-1, 2, 0]]}
@@ -84,8 +91,6 @@ def configuration(feature, n, points):
 
 def in_python(folder):
     """Return the CPU seconds of a user's loop, of `mp.sweep` and of `results.apply`."""
-    import os
-
     import moran_pipeline as mp
 
     os.chdir(folder)

@@ -7,13 +7,13 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks.harness import (
+    MORAN,
     describe_machine,
     print_table,
     print_target,
     run_command,
     run_function,
 )
-from tests.benchmarks.sizes import MORAN
 
 RUN = [*MORAN, "run", "sweep.yaml", "--cores", "1"]
 SMALL = {"scheme": "I", "n": 50, "alpha": 2, "epsilon": 0.1}

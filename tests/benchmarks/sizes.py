@@ -4,6 +4,7 @@ import sys
 import tempfile
 
 from tests.benchmarks.harness import (
+    MORAN,
     describe_machine,
     print_table,
     print_target,
@@ -14,7 +15,6 @@ from tests.benchmarks.harness import (
 
 SIZES = (10**5, 10**6, 10**7)
 SAMPLED = ((10**6, 2), (1000, 3))
-MORAN = [sys.executable, "-m", "moran_pipeline"]
 
 
 def ours(n):

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from tests.benchmarks.harness import (
     CHECKOUT,
+    MORAN,
     THREAD_VARIABLES,
     describe_machine,
     print_table,
@@ -23,7 +24,6 @@ from tests.benchmarks.harness import (
 
 RELEASE = "93e721e"
 ROUNDS = 3
-MORAN = [sys.executable, "-m", "moran_pipeline"]
 CYCLIC = [[0, -1, 2], [2, 0, -1], [-1, 2, 0]]
 KINDS = {
     "constant fitness": {"advantage": [1, 0, -0.5]},
